@@ -1,0 +1,20 @@
+"""The checks fail independently."""
+
+from collections.abc import Iterator, Sequence
+
+from tankframe.api import AggregationRule, Blocks, Check, hookimpl
+from tankframe_plugins import sources
+
+
+def a_block_each(checks: Sequence[Check]) -> Blocks:
+    return [[check] for check in checks]
+
+
+@hookimpl
+def tankframe_aggregation() -> Iterator[AggregationRule]:
+    yield AggregationRule.separable(
+        name="product",
+        summary="The product of the checks' reliabilities. The lower bound, and the normative estimate.",
+        source=sources.SAFE_LIFE,
+        blocks=a_block_each,
+    )

@@ -1,0 +1,20 @@
+"""The tank is as reliable as its weakest check."""
+
+from collections.abc import Iterator, Sequence
+
+from tankframe.api import AggregationRule, Blocks, Check, hookimpl
+from tankframe_plugins import sources
+
+
+def one_block(checks: Sequence[Check]) -> Blocks:
+    return [checks]
+
+
+@hookimpl
+def tankframe_aggregation() -> Iterator[AggregationRule]:
+    yield AggregationRule.separable(
+        name="weakest-link",
+        summary="The least reliable check. The upper bound on reliability.",
+        source=sources.RESTORATION,
+        blocks=one_block,
+    )

@@ -1,0 +1,1 @@
+"""Wear laws and strength factor models."""

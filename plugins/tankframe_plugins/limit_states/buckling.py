@@ -1,0 +1,75 @@
+"""Buckling of the shell under axial and external pressure."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tankframe.api import Array, Check, LimitState, Tank, TankState, hookimpl, one_of, quantity
+from tankframe_plugins import sources
+
+
+def axial_coefficient(slenderness: Array) -> Array:
+    """C in σ_cr1 = C·E·δ/r, by the slenderness r/δ."""
+    stocky = np.minimum(0.14, 0.04 + 40 / slenderness)
+    slender = np.maximum(0.085 - 1e-5 * slenderness, 0.065 - 2e-6 * np.minimum(slenderness, 5000))
+    return np.where(slenderness < 1220, stocky, slender)
+
+
+def buckling(
+    tank: Tank, *, shell_model: str, weight_factor: float, snow_factor: float, vacuum_factor: float
+) -> Iterator[Check]:
+    """1 − σ1/σ_cr1 − σ2/σ_cr2."""
+    radius, modulus, loads, height = tank.radius, tank.steel.elastic_modulus, tank.loads, tank.height
+    steel_weight, vacuum = weight_factor * tank.steel.unit_weight, vacuum_factor * loads.vacuum
+    roof_load = weight_factor * loads.roof + snow_factor * loads.snow + vacuum
+    courses = tank.select(["courses"])
+
+    def axial_ratio(state: TankState) -> Array:
+        force = (steel_weight * state.design_thickness("roof") + roof_load) * (radius / 2)
+        worst = np.asarray(0.0)
+        for course in reversed(courses):
+            force = force + steel_weight * course.height * state.design_thickness(course.name)
+            slenderness = radius / state[course.name].thickness
+            worst = np.maximum(worst, force * slenderness * slenderness / axial_coefficient(slenderness))
+        return worst / (modulus * radius)
+
+    def hoop_ratio(state: TankState) -> Array:
+        # Both shell models come down to H/δ_c^2.5.
+        if shell_model == "mean-thickness":
+            mean = sum(course.height / height * state[course.name].thickness for course in courses)
+            compliance = height * np.asarray(mean) ** -2.5
+        else:
+            compliance = np.asarray(sum(each.height * state[each.name].thickness ** -2.5 for each in courses))
+        return np.asarray((vacuum + 0.5 * loads.wind) * radius**1.5 / (0.55 * modulus) * compliance)
+
+    def margin(state: TankState) -> Array:
+        return 1 - axial_ratio(state) - hoop_ratio(state)
+
+    caution = (
+        "Buckling uses the papers' mean thickness, which is less safe than the reduced height of "
+        "GOST 31385 (`shell_model: reduced-height`)."
+        if shell_model == "mean-thickness"
+        else ""
+    )
+    yield Check("shell", margin, reads=tank.course_names, monotone=True, caution=caution)
+
+
+@hookimpl
+def tankframe_limit_state() -> Iterator[LimitState]:
+    yield LimitState(
+        name="buckling",
+        summary="The shell resists buckling under weight, snow, vacuum and wind.",
+        source=f"{sources.RESTORATION}. The terms are our choice; the reduced height is from GOST 31385",
+        function=buckling,
+        options={
+            "shell_model": one_of(
+                "How unequal courses resist external pressure. The papers' mean thickness is the less safe.",
+                "mean-thickness",
+                "reduced-height",
+            ),
+            **{
+                f"{name}_factor": quantity(f"The load factor on {load}.", default=1, above=0, maximum=3)
+                for name, load in (("weight", "wall and roof"), ("snow", "snow"), ("vacuum", "the vacuum"))
+            },
+        },
+    )

@@ -1,0 +1,58 @@
+"""The allowable stress φ·R·f that the strength checks share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import frozen
+
+from tankframe.api import (
+    Array,
+    Distribution,
+    Element,
+    TankState,
+    UnsuitableError,
+    Variable,
+    for_element,
+    quantity,
+    uncertain,
+)
+
+
+def factor_option(description: str, default: float | None = 1.0) -> dict[str, Any]:
+    return uncertain(quantity(description, default=default, above=0, maximum=3))
+
+
+DEFECT_FACTORS = {
+    "geometry_factor": factor_option("η1, for defects of shape."),
+    "tolerance_factor": factor_option("η2, for the rolling tolerance."),
+    "settlement_factor": factor_option("ξ4, for uneven settlement."),
+}
+OVERPRESSURE_FACTOR = quantity("The load factor on the overpressure.", default=1, above=0, maximum=3)
+
+
+@frozen
+class Capacity:
+    """An element's design strength and its factors, each of which may be random."""
+
+    element: str
+    variables: tuple[Variable, ...]
+
+    @classmethod
+    def of(cls, element: Element, factors: Mapping[str, Any]) -> "Capacity":
+        """`factors` holds option values under the names of their random variables."""
+        if element.design_strength is None:
+            raise UnsuitableError(f"{element.name} has no design strength", "Give tank.steel.design_strength, in MPa.")
+        laws = {name: Distribution.from_option(for_element(value, element)) for name, value in factors.items()}
+        laws["steel.strength"] = element.design_strength
+        return cls(element.name, tuple(Variable(name, law, True, 0.0) for name, law in laws.items()))
+
+    def stress(self, state: TankState) -> Array:
+        """φ·R·f, in MPa."""
+        stress = state[self.element].strength_factor
+        constant = 1.0
+        for variable in self.variables:
+            if variable.distribution.sd:
+                stress = stress * state.value(variable)
+            else:
+                constant *= variable.distribution.mean
+        return constant * stress

@@ -1,0 +1,81 @@
+"""The hoop strength of each course."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+from tankframe.api import (
+    Array,
+    Check,
+    LimitState,
+    Tank,
+    TankState,
+    UnsuitableError,
+    element_list,
+    hookimpl,
+    per_course,
+    quantity,
+)
+from tankframe_plugins import sources
+from tankframe_plugins.limit_states.capacity import (
+    DEFECT_FACTORS,
+    OVERPRESSURE_FACTOR,
+    Capacity,
+    factor_option,
+)
+
+
+def hoop_margin(capacity: Capacity, hoop_force: float, state: TankState) -> Array:
+    """φ·R·f·δ − N, in N/mm."""
+    return capacity.stress(state) * state[capacity.element].thickness - hoop_force
+
+
+def hoop_strength(
+    tank: Tank,
+    *,
+    elements: list[str],
+    factor: Any,
+    design_point: float,
+    overpressure_factor: float,
+    first_course_factor: Any = None,
+    first_course_geometry_factor: Any = None,
+    **defects: Any,
+) -> Iterator[Check]:
+    if first_course_factor is None:
+        first_course_factor = factor if isinstance(factor, list) else 0.6
+    for course in tank.select(elements):
+        if course.name not in tank.course_names:
+            raise UnsuitableError(f"{course.name} is not a course", "List courses only.", "elements")
+        if design_point * 1000 > course.height:
+            raise UnsuitableError(f"it lies above the top of {course.name}", "It is in m.", "design_point")
+        factors = {"hoop-strength.factor": first_course_factor if course.course == 1 else factor, **defects}
+        if course.course == 1 and first_course_geometry_factor is not None:
+            factors["geometry_factor"] = first_course_geometry_factor
+        capacity = Capacity.of(course, factors)
+        pressure = tank.product_pressure(course.elevation + design_point * 1000)
+        pressure += overpressure_factor * tank.loads.overpressure
+        margin = partial(hoop_margin, capacity, pressure * tank.radius)
+        yield Check(course.name, margin, variables=capacity.variables, monotone=True)
+
+
+@hookimpl
+def tankframe_limit_state() -> Iterator[LimitState]:
+    yield LimitState(
+        name="hoop-strength",
+        summary="Each course carries its hoop force.",
+        source=f"{sources.RESTORATION}; {sources.SAFE_LIFE}",
+        function=hoop_strength,
+        options={
+            "elements": element_list("courses"),
+            "first_course_factor": factor_option(
+                "The working-condition factor of course 1: 0.6, unless `factor` lists every course.", None
+            ),
+            "factor": per_course(factor_option("The working-condition factor of the other courses.", 0.9)),
+            "design_point": quantity(
+                "Where the pressure is taken, above the course's lower edge.", "m", default=0, minimum=0
+            ),
+            "first_course_geometry_factor": factor_option("η1 of course 1, if it differs.", None),
+            **{name: per_course(option) for name, option in DEFECT_FACTORS.items()},
+            "overpressure_factor": OVERPRESSURE_FACTOR,
+        },
+    )

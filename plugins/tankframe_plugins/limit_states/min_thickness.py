@@ -1,0 +1,39 @@
+"""The least thickness that general wear may leave."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from tankframe.api import Array, Check, LimitState, Tank, TankState, element_list, hookimpl, quantity
+from tankframe_plugins import sources
+
+
+def min_thickness(
+    tank: Tank, *, elements: list[str], fraction: float | None = None, minimum: float | None = None
+) -> Iterator[Check]:
+    """δ − fraction·δ0, or δ − minimum, in mm."""
+
+    def margin(element: str, state: TankState) -> Array:
+        if minimum is not None:
+            return state[element].thickness - minimum
+        return state[element].thickness - (0.5 if fraction is None else fraction) * state.design_thickness(element)
+
+    for element in tank.select(elements):
+        yield Check(element.name, partial(margin, element.name), monotone=True)
+
+
+@hookimpl
+def tankframe_limit_state() -> Iterator[LimitState]:
+    yield LimitState(
+        name="min-thickness",
+        summary="General wear leaves enough of the plate.",
+        source=f"{sources.RESTORATION}; {sources.OPERATIONAL}",
+        function=min_thickness,
+        options={
+            "elements": element_list("bottom", "roof"),
+            "fraction": quantity(
+                "The share of the design thickness that must remain, 0.5 if not given.", minimum=0, maximum=1
+            ),
+            "minimum": quantity("A code's own least thickness, instead.", "mm", minimum=0, maximum=100),
+        },
+        exclusive=(("fraction", "minimum"),),
+    )

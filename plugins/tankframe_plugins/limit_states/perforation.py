@@ -1,0 +1,33 @@
+"""A pit going through the plate."""
+
+from collections.abc import Iterator
+from functools import partial
+
+from tankframe.api import Array, Check, Element, LimitState, Tank, TankState, element_list, flag, hookimpl
+from tankframe_plugins import sources
+
+
+def perforation(tank: Tank, *, elements: list[str], count_general_loss: bool) -> Iterator[Check]:
+    """δ0 − Δ⁻ − ε − ξ, in mm. Reinforcement does not count."""
+
+    def margin(element: Element, state: TankState) -> Array:
+        plate = state[element.name]
+        left = plate.as_built - element.tolerance - plate.pit_depth
+        return left - plate.loss if count_general_loss else left
+
+    for element in tank.select(elements):
+        yield Check(element.name, partial(margin, element), monotone=True, local=True)
+
+
+@hookimpl
+def tankframe_limit_state() -> Iterator[LimitState]:
+    yield LimitState(
+        name="perforation",
+        summary="No pit goes through the plate.",
+        source=f"{sources.RESTORATION}; {sources.OPERATIONAL}",
+        function=perforation,
+        options={
+            "elements": element_list("bottom", "roof"),
+            "count_general_loss": flag("Whether pits start from the generally worn surface.", default=True),
+        },
+    )

@@ -1,0 +1,129 @@
+"""The failure boundary of a monotone event, and the probability beyond it.
+
+Seen along the diagonal of standard normal space, on which every variable worsens at once, the boundary
+has one depth s(w) over each point w of the plane across it, and no jump: its slope is bounded.
+So q = ∫ φ(w)·Φ(−s(w)) dw, and the trapezoid rule converges fast.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from tankframe.api import Array, Estimate, Event, Mask, Rows, UnsuitableError, first_failure
+
+REACH = 12.0
+SMALLEST = 1e-32
+ROOT_TOLERANCE = 2e-5
+_LINE = np.linspace(-REACH, REACH, 25)[None]
+_SCAN = np.array([[-REACH, -5, -2, 0, 2, 4, 6, 9, REACH]])
+_ROOT_TWO_PI = math.sqrt(2 * math.pi)
+
+
+def _axes_of_three() -> Array:
+    # Turned about the diagonal by an odd angle, so that no crease runs along the grid.
+    across = np.array([[1, 1], [-1, 1], [0, -2]]) / np.sqrt([2, 6])
+    turn = np.array([[math.cos(0.35), -math.sin(0.35)], [math.sin(0.35), math.cos(0.35)]])
+    return np.column_stack([np.full(3, 3**-0.5), across @ turn])
+
+
+# Rows are variables. The first column is the diagonal, and the others lie across it.
+AXES = {2: np.array([[1, 1], [1, -1]]) / math.sqrt(2), 3: _axes_of_three()}
+_TOLERANCE = {2: 3e-4, 3: 5e-4}
+_FINEST = {2: 2.0**-10, 3: 2.0**-5}
+_ROWS_AT_ONCE = {2: 1024, 3: 48}
+
+
+def density(x: Array) -> Array:
+    return np.exp(-0.5 * x * x) / _ROOT_TWO_PI
+
+
+def probability_beyond(event: Event) -> Estimate:
+    """The failure probability of a monotone event in up to three variables."""
+    count = len(event.variables)
+    if count == 0:
+        return Estimate((event.margin([])[:, 0] < 0).astype(float))
+    if count == 1:
+        critical = first_failure(lambda z, rows: event.take(rows).margin([z]), _LINE, ROOT_TOLERANCE)
+        return Estimate(np.where(critical < REACH, ndtr(-critical), 0.0))
+    rows, step = np.arange(event.size), _ROWS_AT_ONCE[count]
+    parts = [_integrate(event.take(rows[start : start + step])) for start in range(0, event.size, step)]
+    probability, error = np.concatenate(parts, axis=1)
+    return Estimate(np.where(probability > SMALLEST, np.minimum(probability, 1.0), 0.0), error)
+
+
+def depths(event: Event, axes: Array, rows: Rows, across: Array, scan: Array = _SCAN) -> Array:
+    """The boundary's depth in each of `rows`, over the points `across`, shaped (len(axes[0]) − 1, rows)."""
+    lines, offsets = event.take(rows), axes[:, 1:] @ across
+
+    def margin(depth: Array, some: Rows | None) -> Array:
+        starts = offsets if some is None else offsets[:, some]
+        return lines.take(some).margin(starts[:, :, None] + axes[:, :1, None] * depth)
+
+    return first_failure(margin, scan, ROOT_TOLERANCE)
+
+
+def _integrate(event: Event) -> Array:
+    """Halve the grid until it settles, finding roots only where interpolation might be off enough to matter."""
+    count = len(event.variables)
+    axes, spacing, over_grid = AXES[count], 2.0, tuple(range(1, count))
+    nodes = np.arange(-REACH, REACH + 1, spacing)
+    depth = np.empty((event.size, *[nodes.size] * (count - 1)))
+    rows, result = np.arange(event.size), np.zeros((2, event.size))
+    where = np.nonzero(np.ones(depth.shape, bool))
+    depth[where] = depths(event, axes, where[0], nodes[np.array(where[1:])])
+    doubt = np.full(depth.shape, 1.0)
+    weights = _weights(nodes, count)
+    probability = (weights * ndtr(-depth)).sum(axis=over_grid)
+
+    while rows.size:
+        if spacing <= _FINEST[count]:
+            raise UnsuitableError(f"the integral for {event.checks[0]} does not settle", "Use `probability: sampling`.")
+        spacing /= 2
+        nodes = np.linspace(-REACH, REACH, 2 * nodes.size - 1)
+        weights = _weights(nodes, count)
+        depth, doubt, new = _halve(depth, doubt)
+        allowed = _TOLERANCE[count] * (np.minimum(probability, np.maximum(1 - probability, 0.01)) + SMALLEST)
+        at_stake = weights * density(np.maximum(np.abs(depth) - doubt, 0)) * doubt
+        needed = new & (at_stake > 1e-3 * np.expand_dims(allowed, over_grid))
+        where = np.nonzero(needed)
+        guess, near = depth[where], np.maximum(doubt[where] / 16, 0.45 * ROOT_TOLERANCE)
+        doubt = doubt * new / 4
+        if guess.size:
+            far = np.full_like(near, 4 * spacing)
+            near = np.minimum(near, far)
+            scan = np.clip(guess[:, None] + np.column_stack([-far, -near, near, far]), -REACH, REACH)
+            depth[where] = depths(event, axes, rows[where[0]], nodes[np.array(where[1:])], scan)
+            doubt[where] = np.abs(depth[where] - guess)
+
+        previous, probability = probability, (weights * ndtr(-depth)).sum(axis=over_grid)
+        # How far the interpolation was off bounds the error at a crease, and never vanishes by chance.
+        # Across a plane the creases' errors largely cancel.
+        creases = (weights * density(depth) * doubt).sum(axis=over_grid) / (1 if count == 2 else 20)
+        error = np.maximum(np.abs(probability - previous), creases)
+        result[:, rows] = probability, error
+        unsettled = (error > allowed) | (spacing > 0.5)
+        rows, depth, doubt, probability = (each[unsettled] for each in (rows, depth, doubt, probability))
+    return result
+
+
+def _weights(nodes: Array, count: int) -> Array:
+    line = density(nodes)
+    line /= line.sum()
+    return line if count == 2 else np.outer(line, line)
+
+
+def _halve(depth: Array, doubt: Array) -> tuple[Array, Array, Mask]:
+    """The depths on a grid twice as fine, by cubics; the doubt near each node; and which nodes are new."""
+    for axis in range(1, depth.ndim):
+        coarse, unsure = depth.swapaxes(axis, -1), doubt.swapaxes(axis, -1)
+        depth = np.empty((*coarse.shape[:-1], 2 * coarse.shape[-1] - 1))
+        sums = coarse[..., 1:] + coarse[..., :-1]
+        depth[..., ::2], depth[..., 1::2] = coarse, sums / 2
+        depth[..., 3:-3:2] += (sums[..., 1:-1] - coarse[..., 3:] - coarse[..., :-3]) / 16
+        doubt = np.empty_like(depth)
+        doubt[..., ::2], doubt[..., 1::2] = unsure, np.maximum(unsure[..., 1:], unsure[..., :-1])
+        depth, doubt = depth.swapaxes(axis, -1), doubt.swapaxes(axis, -1)
+    new = np.ones(depth.shape[1:], bool)
+    new[(slice(None, None, 2),) * new.ndim] = False
+    return np.clip(depth, -REACH, REACH), doubt, new

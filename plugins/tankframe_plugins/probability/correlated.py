@@ -1,0 +1,65 @@
+"""The failure of any of several groups whose rates are joined by a Gaussian copula.
+
+Each group's variables are √ρ·(common part) + √(1 − ρ)·(own part). Given the common parts, the groups are
+independent, so only a double integral is left. It gives the overlap of the groups' failures, which is
+taken from the sum of their own probabilities.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from tankframe.api import Array, Estimate, Event, UnsuitableError
+from tankframe_plugins.probability.boundary import AXES, REACH, density, depths
+
+_KINDS = ("general", "local")
+_SOLVED = np.linspace(-REACH, REACH, 385)
+
+
+def correlated_union(parts: list[Event], own: list[Estimate], correlation: float) -> Estimate:
+    """`parts` share no variable, and `own` holds their probabilities."""
+    if 0.999 < correlation < 1:
+        raise UnsuitableError("'exact' cannot resolve a correlation between 0.999 and 1", "Give 1.")
+    boundaries = np.array([_boundary(part) for part in parts])
+    overlap, rough = (
+        np.array([_overlap(boundaries[:, row], correlation, coarsening) for row in range(parts[0].size)])
+        for coarsening in (1, 2)
+    )
+    singles = np.array([estimate.probability for estimate in own])
+    probability = np.clip(singles.sum(axis=0) - overlap, singles.max(axis=0), 1.0)
+    return Estimate(probability, np.abs(overlap - rough) + sum(e.error for e in own if e.error is not None))
+
+
+def _boundary(part: Event) -> Array:
+    kinds = [name.rpartition(".")[2] for name in part.variables]
+    if len(set(kinds)) < len(kinds) or not set(kinds) <= set(_KINDS):
+        raise UnsuitableError(
+            "with a correlation, 'exact' takes only each group's two rates, and here "
+            f"{', '.join(part.variables)} act together",
+            "Use `probability: sampling`.",
+        )
+    rows, across = np.repeat(np.arange(part.size), _SOLVED.size), np.tile(_SOLVED, part.size)
+    axes = AXES[2][[_KINDS.index(kind) for kind in kinds]]
+    return depths(part, axes, rows, across[None]).reshape(part.size, -1)
+
+
+def _overlap(boundaries: Array, correlation: float, coarsening: int) -> float:
+    """Σ q − P(any fails), from each group's boundary."""
+    solved, boundaries = _SOLVED[::coarsening], boundaries[:, ::coarsening]
+    if correlation == 1:
+        beyond = ndtr(-boundaries)
+        return float((beyond.sum(axis=0) - beyond.max(axis=0)) @ density(solved) * (solved[1] - solved[0]))
+    common, own = math.sqrt(correlation), math.sqrt(1 - correlation)
+    spacing = min(0.25, 0.5 * own / common) * coarsening
+    nodes = np.arange(-9, 9 + spacing / 2, spacing)
+    fine = solved if own > solved[1] - solved[0] else np.arange(-REACH, REACH, own * coarsening / 2)
+    smoothing = density((fine[:, None] - common * nodes) / own)
+    smoothing /= smoothing.sum(axis=0)
+    union, overlap = np.zeros((2, nodes.size, nodes.size))
+    for boundary in boundaries:
+        failing = ndtr((common * nodes[:, None] - np.interp(fine, solved, boundary)) / own) @ smoothing
+        both = union * failing
+        overlap, union = overlap + both, union + failing - both
+    weights = density(nodes) * spacing
+    return float(weights @ overlap @ weights)

@@ -1,0 +1,68 @@
+"""The papers' reliability index: the margin linearised at the mean rates."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from tankframe.api import Array, Estimate, Event, ProbabilityMethod, hookimpl
+from tankframe_plugins import sources
+
+STEP = 1e-4
+
+
+def normal_index(event: Event) -> Estimate:
+    """q = Φ(−mean/sd) of the linearised margin."""
+    index = _index(event)
+    past = np.flatnonzero((index < 0) & np.isfinite(index))
+    if past.size and event.monotone:
+        index[past] = _least_so_far(event.take(past))
+    return Estimate(ndtr(-index))
+
+
+def _index(event: Event) -> Array:
+    count = len(event.variables)
+    # One-sided differences, because a rate is cut off at zero just below a small mean.
+    steps = STEP * np.hstack([np.zeros((count, 1)), np.eye(count), 2 * np.eye(count)])
+    margins = event.margin(steps[:, None, :], linear=True)
+    mean = margins[:, 0]
+    with np.errstate(all="ignore"):
+        change = margins[:, 1:] - margins[:, :1]
+        slopes = (4 * change[:, :count] - change[:, count:]) / (2 * STEP)
+        sd = np.sqrt((slopes * slopes).sum(axis=1))
+        index = np.where(sd > 0, mean / sd, np.where(mean < 0, -np.inf, np.inf))
+    if event.monotone:
+        # A failed junction's margin climbs back towards zero as it thins; it has still failed.
+        index[(mean < 0) & (slopes > 0).any(axis=1)] = -np.inf
+    return index
+
+
+def _least_so_far(event: Event) -> Array:
+    """The least index since the last repair. Past failure, a curved margin lets the index creep back up."""
+    least = np.empty(event.size)
+    rows = np.arange(event.size)
+    shares = np.tile([0, 1e-4, 0.1, 0.25, 0.5, 1], (event.size, 1))
+    for _ in range(8):
+        indices = _index(event.take(np.repeat(rows, shares.shape[1])).earlier(shares.ravel()))
+        indices = indices.reshape(shares.shape)
+        least[rows], best = indices.min(axis=1), indices.argmin(axis=1)
+        behind = np.flatnonzero(shares[np.arange(rows.size), best] > 0)
+        if not behind.size:
+            break
+        rows, shares, best = rows[behind], shares[behind], best[behind]
+        low, centre, high = (
+            shares[np.arange(rows.size), np.clip(best + side, 0, shares.shape[1] - 1)] for side in (-1, 0, 1)
+        )
+        shares = np.vstack([np.linspace(low, centre, 6), np.linspace(centre, high, 6)[1:]]).T
+    return least
+
+
+@hookimpl
+def tankframe_probability() -> Iterator[ProbabilityMethod]:
+    yield ProbabilityMethod(
+        name="normal-index",
+        summary="The margin linearised at the mean rates and taken as normal. Quick; poor for skewed rates.",
+        source=sources.RESTORATION,
+        function=normal_index,
+        sets_by="exact",
+    )

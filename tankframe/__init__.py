@@ -1,0 +1,34 @@
+"""Reliability, safe life, repair planning and design of corroding steel oil tanks."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tankframe.analysis.assessment import Assessment, assess
+    from tankframe.errors import InputError, PluginError, TankframeError
+    from tankframe.study.loader import load_study
+    from tankframe.study.study import Study
+
+__version__ = "0.1.0"
+__all__ = ["Assessment", "InputError", "PluginError", "Study", "TankframeError", "assess", "load_study"]
+
+# Imported on first use, so that `tankframe --help` does not wait for numpy.
+_HOMES = {
+    "Assessment": "analysis.assessment",
+    "InputError": "errors",
+    "PluginError": "errors",
+    "Study": "study.study",
+    "TankframeError": "errors",
+    "assess": "analysis.assessment",
+    "load_study": "study.loader",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tankframe' has no attribute '{name}'")
+    return getattr(import_module(f"tankframe.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,111 @@
+"""Failure probabilities over time with no further repairs, and the lives that follow from them."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import ndtri
+
+from tankframe.analysis.reliability import Reliability
+from tankframe.arrays import Array, first_failure
+from tankframe.hooks.pipeline import Choice
+from tankframe.model.blocks import Probability, Term, checks_in
+from tankframe.model.checks import Check
+from tankframe.model.event import Estimate
+
+LIFE_TOLERANCE = 1e-3
+
+# A failure probability, given a way to ask for those of checks and sets, and how many times are asked for.
+Curve: TypeAlias = Callable[[Probability, int], Array]
+
+
+class Forecast:
+    """Each probability is computed once, however many rules, subtotals and lives ask for it."""
+
+    def __init__(self, reliability: Reliability, times: Array) -> None:
+        self.reliability, self.times = reliability, times
+        self._clocks = {times.tobytes(): reliability.model.clocks(times)}
+        self._estimates: dict[tuple[Term, float, bytes], Estimate] = {}
+
+    def estimate(self, term: Term, correlation: float = 0.0, times: Array | None = None) -> Estimate:
+        times = self.times if times is None else times
+        term, when = self.reliability.canonical(term), times.tobytes()
+        if (term, correlation, when) not in self._estimates:
+            if when not in self._clocks:
+                self._clocks[when] = self.reliability.model.clocks(times)
+            estimate = self.reliability.estimate(term, self._clocks[when], correlation=correlation)
+            self._estimates[term, correlation, when] = estimate
+        return self._estimates[term, correlation, when]
+
+    def of_check(self, check: Check) -> Curve:
+        return lambda probability, size: probability(check)
+
+    def of_rule(self, rule: Choice, checks: Sequence[Check]) -> Curve:
+        return lambda probability, size: self.reliability.aggregate(rule, checks, probability, size)
+
+    def values(self, curve: Curve) -> Array:
+        return curve(lambda term, correlation=0.0: self.estimate(term, correlation).probability, self.times.size)
+
+    def interval(self, curve: Curve) -> tuple[Array, Array] | None:
+        """The curve with every estimate at the low end of its error, and at the high end; None if none has one."""
+        stated = False
+
+        def shifted(sign: int) -> Array:
+            def probability(term: Term, correlation: float = 0.0) -> Array:
+                nonlocal stated
+                estimate = self.estimate(term, correlation)
+                if estimate.error is None:
+                    return estimate.probability
+                stated = True
+                return np.clip(estimate.probability + sign * estimate.error, 0.0, 1.0)
+
+            return curve(probability, self.times.size)
+
+        lower = shifted(-1)
+        return (lower, shifted(1)) if stated else None
+
+    def life(self, curve: Curve, target: float) -> float | None:
+        """The first service age at which the curve misses the target; None if it holds to the horizon."""
+        limit, values = 1 - target, self.values(curve)
+        after = int(np.argmax(values > limit))
+        if not values[after] > limit:
+            return None
+        if after == 0:
+            return float(self.times[0])
+
+        def reserve(probability: Array) -> Array:
+            # The reliability index is nearly straight in time, where the probability is not.
+            gap = np.abs(ndtri(limit) - np.clip(ndtri(probability), -40, 40))
+            return np.where(probability > limit, -np.maximum(gap, 1e-300), gap)[None]
+
+        def margin(times: Array, _rows: object) -> Array:
+            return reserve(curve(self._between(times[0], after, 1e-9 * limit), times.size))
+
+        bracket = slice(after - 1, after + 1)
+        scan, scanned = self.times[None, bracket], reserve(values[bracket])
+        return float(first_failure(margin, scan, LIFE_TOLERANCE, scanned=scanned, scale=1.5, spare_points=4)[0])
+
+    def governing(self, checks: Sequence[Check], life: float | None) -> Check:
+        """The check most likely to have failed when the life ends, or else at the horizon."""
+        after = self.times.size - 1 if life is None else int(np.searchsorted(self.times, life))
+        curves = {check: self.estimate(check).probability for check in checks}
+        if life is None or after == 0:
+            # Checks that are certain to have failed tie, and the first of them will do.
+            return max(checks, key=lambda check: curves[check][after])
+        floor = max(curve[after - 1] for curve in curves.values())
+        rivals = [check for check in checks if curves[check][after] >= floor or not check.monotone]
+        if len(rivals) == 1:
+            return rivals[0]
+        just_after = np.array([min(life + LIFE_TOLERANCE, self.times[after])])
+        return max(rivals or checks, key=lambda check: self.estimate(check, times=just_after).probability[0])
+
+    def _between(self, times: Array, after: int, negligible: float) -> Probability:
+        """Probabilities at times just before `self.times[after]`, skipping those too small to matter."""
+
+        def probability(term: Term, correlation: float = 0.0) -> Array:
+            bound = self.estimate(term, correlation).probability[after]
+            if bound < negligible and all(check.monotone for check in checks_in(term)):
+                return np.full(times.size, bound)
+            return self.estimate(term, correlation, times).probability
+
+        return probability

@@ -1,0 +1,98 @@
+"""What all results share. Their JSON Schemas are generated from these classes."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeAlias
+
+import attrs
+from attrs import field, frozen
+
+from tankframe.arrays import Array
+from tankframe.hooks.pipeline import Choice
+from tankframe.study.study import Study
+
+ByTime: TypeAlias = tuple[float, ...]
+
+
+@frozen
+class PluginUsed:
+    """A plugin that the result rests on, who provided it, and the source of its method."""
+
+    hook: str
+    name: str
+    provider: str
+    version: str
+    source: str
+
+
+@frozen
+class Provenance:
+    """Enough to repeat the run. `study` is the resolved study, and loads as it is."""
+
+    tankframe: str
+    study: Mapping[str, Any]
+    plugins: tuple[PluginUsed, ...]
+    seed: int | None
+
+
+@frozen
+class CheckName:
+    """Names a check."""
+
+    limit_state: str
+    element: str
+
+    def __str__(self) -> str:
+        return f"{self.limit_state} of {self.element}"
+
+
+@frozen
+class Interval:
+    """Bounds on a failure probability, by time: a 95 % interval if it was sampled, else its numerical error."""
+
+    lower: ByTime
+    upper: ByTime
+
+
+@frozen(kw_only=True)
+class Result:
+    format: int = 1
+    warnings: tuple[str, ...]
+    provenance: Provenance = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        data: dict[str, Any] = plain(self)
+        data["provenance"] = data.pop("provenance")
+        return data
+
+
+def plain(value: Any) -> Any:
+    """Records as dictionaries and tuples as lists, all the way down."""
+    if isinstance(value, str | float | int | None):
+        return value
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    return {each.name: plain(getattr(value, each.name)) for each in attrs.fields(type(value))}
+
+
+def by_time(values: Array) -> ByTime:
+    return tuple(values.tolist())
+
+
+def interval_of(bounds: tuple[Array, Array] | None) -> Interval | None:
+    return None if bounds is None else Interval(by_time(bounds[0]), by_time(bounds[1]))
+
+
+def provenance_of(study: Study, others: Iterable[Choice]) -> Provenance:
+    """`others` are the plugins used besides the degradation models and the limit states."""
+    from tankframe import __version__
+
+    choices = (*study.pipeline.degradation, *study.pipeline.limit_states, *others)
+    plugins = (
+        PluginUsed(each.plugin.hook, each.name, each.provider.name, each.provider.version, each.plugin.source)
+        for each in choices
+    )
+    seed = next((each.options["seed"] for each in choices if isinstance(each.options.get("seed"), int)), None)
+    return Provenance(__version__, study.to_dict(), tuple(dict.fromkeys(plugins)), seed)

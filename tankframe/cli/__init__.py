@@ -1,0 +1,1 @@
+"""The command line: it calls the Python API and prints."""

@@ -1,0 +1,79 @@
+"""The commands that start, check and look up inputs."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from tankframe.cli.shared import json_option, plugins_option, print_json, print_warnings, takes_study
+from tankframe.errors import InputError, Problem, suggest
+from tankframe.files import data_folder, write_atomically
+from tankframe.text import printable
+
+if TYPE_CHECKING:
+    from tankframe import Study
+
+
+@click.command()
+@click.argument("file", default="study.yaml", type=click.Path(path_type=Path))
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+def init(file: Path, force: bool) -> None:
+    """Write a commented study to start from (study.yaml by default)."""
+    if file.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(Problem("the commented study is YAML", "End the name with .yaml.", str(file)))
+    if file.exists() and not force:
+        raise InputError(Problem("the file exists", "Choose another name, or add --force.", str(file)))
+    write_atomically(file, (data_folder("tank_library") / "template.yaml").read_text(encoding="utf-8"))
+    click.echo(printable(f"Wrote {file}. Put in your tank, then run: tankframe assess {file}"))
+
+
+@click.command()
+@takes_study
+def validate(study: "Study", as_json: bool) -> None:
+    """Check a study without running it; with --json, print it resolved."""
+    if as_json:
+        print_json({"format": 1, "valid": True, "warnings": study.warnings, "study": study.to_dict()})
+    else:
+        counts = f"{len(study.model.checks)} checks at {study.times.size} times"
+        click.echo(printable(f"The study of {study.tank.name} is valid: {counts}."))
+    print_warnings(study.warnings)
+
+
+@click.command()
+@click.argument("name", default="study")
+@plugins_option
+def schema(name: str, plugins_dirs: tuple[Path, ...]) -> None:
+    """Print the JSON Schema of a study, for an editor; or that of the input or result NAME."""
+    from tankframe.hooks.registry import load_registry
+    from tankframe.study.schemas import schema_names, standalone_schema
+
+    if name not in schema_names():
+        raise InputError(Problem(f"there is no schema '{name}'", suggest(name, schema_names())))
+    print_json(standalone_schema(name, load_registry(plugins_dirs)))
+
+
+@click.command()
+@click.argument("name", required=False)
+@json_option
+def library(name: str | None, as_json: bool) -> None:
+    """List the shipped studies, tanks and corrosion statistics; or print the entry NAME."""
+    from tankframe.cli.views.screen import Screen
+    from tankframe.study.documents import read_document
+    from tankframe.study.library import SHELVES, shelf
+
+    entries = [(kind, each, read_document(path)) for kind in SHELVES for each, path in shelf(kind).items()]
+    named = [entry for entry in entries if name in (None, entry[1])]
+    if not named:
+        fix = suggest(name, dict.fromkeys(each for _, each, _ in entries))
+        raise InputError(Problem(f"the library has no entry '{name}'", fix))
+    if as_json:
+        print_json(
+            [{"kind": kind, "name": each, "source": doc.data["source"], "data": doc.data} for kind, each, doc in named]
+        )
+    elif name:
+        click.echo("---\n".join(f"# The {kind} {name}\n{document.text}" for kind, _, document in named), nl=False)
+    else:
+        Screen().table(["kind", "name", "source"], [(kind, each, doc.data["source"]) for kind, each, doc in named])
+
+
+COMMANDS = [init, validate, schema, library]

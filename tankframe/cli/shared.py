@@ -1,0 +1,73 @@
+"""Options and output that the commands share."""
+
+import json
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tankframe.errors import InputError, Problem
+from tankframe.text import printable
+
+Command = Callable[..., None]
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+plugins_option = click.option(
+    "--plugins-dir",
+    "plugins_dirs",
+    metavar="DIR",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="Also load the plugins in this folder's .py files. Repeatable.",
+)
+
+
+def study_options(command: Command) -> Command:
+    """Passes the command `preset`, `overrides`, `plugins_dirs` and `as_json`."""
+    preset = click.option("--preset", metavar="NAME", help="Replace the study's pipeline with this preset.")
+    overrides = click.option(
+        "--set",
+        "overrides",
+        metavar="KEY=VALUE",
+        multiple=True,
+        callback=lambda context, parameter, settings: dict(map(parse_setting, settings)),
+        help="Change one key, as in tank.age=20. Repeatable.",
+    )
+    return preset(overrides(plugins_option(json_option(command))))
+
+
+def takes_study(command: Command) -> Command:
+    """Gives the command the STUDY argument and its options, and passes it the loaded study."""
+
+    @wraps(command)
+    def loading(study: str, preset: str | None, overrides: Any, plugins_dirs: Any, **options: Any) -> None:
+        from tankframe import load_study
+
+        command(load_study(study, preset=preset, overrides=overrides, plugins_dirs=plugins_dirs), **options)
+
+    return click.argument("study")(study_options(loading))
+
+
+def parse_setting(setting: str) -> tuple[str, Any]:
+    from tankframe.study.overrides import parse_value
+
+    key, equals, text = setting.partition("=")
+    if not equals:
+        raise InputError(Problem("there is no '='", "Write it as tank.age=20.", f"--set {setting}"))
+    return key.strip(), parse_value(text, f"--set {key}")
+
+
+def refuse_both(as_json: bool, as_csv: bool) -> None:
+    if as_json and as_csv:
+        raise click.UsageError("Give --json or --csv, not both.")
+
+
+def print_json(data: object) -> None:
+    click.echo(json.dumps(data, indent=2, allow_nan=False))
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        click.echo(f"warning: {printable(warning)}", err=True)

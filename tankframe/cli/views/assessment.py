@@ -1,0 +1,65 @@
+"""An assessment on a terminal: the verdict, then the checks, worst first."""
+
+from tankframe.analysis.assessment import Assessment
+from tankframe.cli.views.screen import Screen
+from tankframe.phrases import (
+    age_text,
+    index_text,
+    life_text,
+    normative_verdict,
+    probability_text,
+    verdict,
+    worst_first,
+)
+from tankframe.study.study import Study
+
+
+def show_assessment(result: Assessment, study: Study) -> None:
+    screen, horizon = Screen(), result.times[-1]
+    screen.say(verdict(result, study.tank), "bold" if result.meets_target else "bold red")
+    screen.say(normative_verdict(result))
+    screen.say()
+
+    def thickness(value: float | None) -> str:
+        return "-" if value is None else f"{value:.2f}"
+
+    def outlook(curve: tuple[float, ...], life: float | None) -> list[str]:
+        return [
+            probability_text(curve[0]),
+            probability_text(curve[-1]),
+            index_text(curve[-1]),
+            life_text(life, horizon),
+        ]
+
+    rows = [
+        [
+            check.limit_state,
+            check.element,
+            thickness(check.thickness),
+            thickness(check.required_thickness),
+            *outlook(check.failure_probability, check.safe_life),
+        ]
+        for check in worst_first(result)
+    ]
+    rows.append(["whole tank", "", "", "", *outlook(result.system.failure_probability, result.system.safe_life)])
+    end = age_text(horizon)
+    header = [
+        "check",
+        "element",
+        "now\nmm",
+        "required\nmm",
+        "q\nnow",
+        f"q\nat {end}",
+        f"index\nat {end}",
+        "safe\nlife",
+    ]
+    screen.table(header, rows, numbers=range(2, 8))
+    screen.say()
+    screen.say(
+        "q is the failure probability: that a check is broken and a repair is due, not that the tank collapses. "
+        "It is cumulative since the last repair, not annual. The index is the reliability index of q. "
+        "Thicknesses are at the mean rates. Lives are service ages in years, with no further repairs."
+    )
+    pipeline = study.pipeline
+    wear = " + ".join(choice.name for choice in pipeline.degradation)
+    screen.say(f"Methods: {wear}; {pipeline.probability.name}; {pipeline.aggregation.name}.")

@@ -1,0 +1,86 @@
+"""Plugins as a study chose them, each with its options."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from tankframe.arrays import Array
+from tankframe.errors import InputError, PluginError, Problem, TankframeError, UnsuitableError
+from tankframe.hooks.records import WearLaw
+from tankframe.hooks.registry import Provider
+
+
+def unplaced(error: UnsuitableError) -> Problem:
+    return Problem(error.message, error.fix)
+
+
+@frozen(eq=False)
+class Choice:
+    """A plugin bound to its options. Whatever goes wrong in a call names the plugin."""
+
+    plugin: Any
+    provider: Provider
+    options: Mapping[str, Any]
+    place: Callable[[UnsuitableError], Problem] = unplaced
+    target: float | None = None
+
+    @property
+    def name(self) -> str:
+        return str(self.plugin.name)
+
+    def __str__(self) -> str:
+        return f"the {self.plugin.noun} '{self.name}'"
+
+    def __call__(self, *inputs: object) -> Any:
+        try:
+            return self.plugin.function(*inputs, **self.options)
+        except Exception:
+            with self.blamed():
+                raise
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        try:
+            yield
+        except TankframeError:
+            raise
+        except UnsuitableError as error:
+            raise InputError(self.place(error)) from None
+        except Exception as error:
+            raise PluginError(f"{self} failed: {type(error).__name__}: {error}") from error
+
+    def checked(self, result: Any, what: str, subject: object) -> Array:
+        """A result as an array, if it holds only numbers that are not negative."""
+        try:
+            values = np.asarray(result, dtype=float)
+            least = values.min()
+        except (TypeError, ValueError):
+            raise PluginError(f"{self} returned a {what} for {subject} that is not a number") from None
+        if not least >= 0:
+            raise PluginError(f"{self} returned a {what} of {'NaN' if np.isnan(least) else least} for {subject}")
+        return values
+
+
+@frozen(eq=False)
+class Pipeline:
+    """The study's choices. `set_probability` is the method for sets of checks: `probability`, if it can."""
+
+    degradation: tuple[Choice, ...]
+    limit_states: tuple[Choice, ...]
+    probability: Choice
+    set_probability: Choice
+    aggregation: Choice
+    cost: Choice | None = None
+    discounting: Choice | None = None
+    planner: Choice | None = None
+
+    @property
+    def wear_law(self) -> Choice:
+        return next(choice for choice in self.degradation if isinstance(choice.plugin, WearLaw))
+
+    @property
+    def factor_models(self) -> tuple[Choice, ...]:
+        return tuple(choice for choice in self.degradation if not isinstance(choice.plugin, WearLaw))

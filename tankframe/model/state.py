@@ -1,0 +1,119 @@
+"""The worn tank at given clocks and values of the random variables."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.arrays import Array
+from tankframe.errors import PluginError
+from tankframe.model.checks import Check
+from tankframe.model.clocks import Clocks
+from tankframe.model.corrosion import Rates, Wear
+from tankframe.model.distributions import Variable
+
+if TYPE_CHECKING:
+    from tankframe.model.model import Model
+
+_ONE = np.asarray(1.0)
+
+
+@frozen(eq=False)
+class ElementState:
+    """A worn element, as arrays that broadcast against each other.
+
+    `thickness` is max(0, as built + reinforcement − loss), in mm.
+    `strength_factor` is the product of the pipeline's factor models.
+    """
+
+    thickness: Array
+    as_built: Array
+    loss: Array
+    pit_depth: Array
+    strength_factor: Array
+
+
+class TankState:
+    """What a margin reads: `state[element]`, `state.value(variable)` and `state.design_thickness(element)`."""
+
+    def __init__(
+        self,
+        model: "Model",
+        clocks: Mapping[str, Clocks],
+        z: Mapping[str, Array] | None = None,
+        *,
+        linear: bool = False,
+        plates: Mapping[str, Array] | None = None,
+        given: Mapping[str, ElementState] | None = None,
+    ) -> None:
+        self._model, self._clocks, self._z = model, clocks, z or {}
+        self._linear, self._plates = linear, plates or {}
+        self._states = dict(given or {})
+        self._values: dict[int, Array] = {}
+
+    def __getitem__(self, element: str) -> ElementState:
+        if element not in self._states:
+            self._states[element] = self._wear(element)
+        return self._states[element]
+
+    def value(self, variable: Variable) -> Array:
+        """The values of one of the check's `variables`."""
+        return variable.at(self._z.get(variable.name), linear=self._linear)
+
+    def design_thickness(self, element: str) -> Array:
+        """In mm. Read it here and not from the tank, and plate sizes can be tried in bulk."""
+        part = self._model.tank.elements[element]
+        return np.asarray(self._plates.get(part.plate, part.thickness))
+
+    def _rate(self, variable: Variable) -> Array:
+        # Courses mostly share one variable, and some quantile functions are slow.
+        if id(variable) not in self._values:
+            self._values[id(variable)] = self.value(variable)
+        return self._values[id(variable)]
+
+    def _wear(self, name: str) -> ElementState:
+        model, clocks, element = self._model, self._clocks[name], self._model.tank.elements[name]
+        if element.plate in self._plates:
+            element = evolve(element, thickness=self._plates[element.plate])
+        general, local = model.rates[name]
+        law = model.wear_law
+        wear = law(element, clocks, Rates(self._rate(general), self._rate(local)))
+        if not isinstance(wear, Wear):
+            raise PluginError(f"{law} returned {type(wear).__name__}, not Wear")
+        loss = law.checked(wear.loss, "loss", name)
+        pit_depth = law.checked(wear.pit_depth, "pit depth", name)
+        factor = _ONE
+        for choice in model.factor_models:
+            factor = factor * choice.checked(choice(element, clocks, wear), "strength factor", name)
+        whole = as_built = np.asarray(element.thickness)
+        for reinforcement in clocks.reinforcements:
+            whole = whole + reinforcement.thickness
+        return ElementState(np.maximum(whole - loss, 0.0), as_built, loss, pit_depth, factor)
+
+
+def raw_margin(check: Check, state: TankState) -> Array:
+    """The margin just as the plugin gives it."""
+    try:
+        with np.errstate(all="ignore"):
+            return np.asarray(check.margin(state), dtype=float)
+    except PluginError:
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"the limit state '{check.limit_state}' failed on {check.element}: {type(error).__name__}: {error}"
+        ) from error
+
+
+def margin_of(check: Check, state: TankState) -> Array:
+    """The margin, negative wherever one of the check's plates is worn through, and never NaN."""
+    with np.errstate(all="ignore"):
+        thinnest = state[check.reads[0]].thickness
+        for element in check.reads[1:]:
+            thinnest = np.minimum(thinnest, state[element].thickness)
+    margin = raw_margin(check, state)
+    if margin.shape != thinnest.shape or not thinnest.all():
+        margin = np.where(thinnest > 0, margin, -1.0)
+    if np.isnan(margin.min()):
+        raise PluginError(f"the limit state '{check.limit_state}' returned NaN on {check.element}")
+    return margin

@@ -1,0 +1,165 @@
+"""`load_study`: from a file, a library name or a mapping to a validated study."""
+
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from tankframe.errors import InputError, Problem, UnsuitableError
+from tankframe.hooks.records import Preset
+from tankframe.hooks.registry import Registry, load_registry
+from tankframe.model.model import Model, build_model
+from tankframe.study import library
+from tankframe.study.build import build_corrosion, build_tank
+from tankframe.study.cautions import input_warnings
+from tankframe.study.choices import Chooser
+from tankframe.study.consistency import check_consistency
+from tankframe.study.dates import parse_date
+from tankframe.study.documents import given_document, read_document
+from tankframe.study.keys import ABSENT, lookup
+from tankframe.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
+from tankframe.study.overrides import apply_override
+from tankframe.study.schemas import resolved_study_schema
+from tankframe.study.study import Recipe, Study
+from tankframe.study.validation import Validation
+
+# These decide what the study is stacked on, so they are set before the others.
+_FOUNDATIONS = ("base", "preset", *(f"{section}.base" for section in SECTIONS))
+
+
+def load_study(
+    source: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    preset: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    plugins_dirs: Iterable[str | os.PathLike[str]] = (),
+) -> Study:
+    """Read and check a study: a YAML, JSON or TOML file, a name in the library, or a mapping.
+
+    `preset` replaces its pipeline. `overrides` maps dotted keys to values; None removes a key.
+    `plugins_dirs` are folders of plugin files. Raises InputError with every problem found.
+    """
+    if isinstance(source, Mapping):
+        document = given_document("the study", source)
+    else:
+        try:
+            document = read_document(library.find("study", os.fspath(source), Path()))
+        except UnsuitableError as error:
+            raise InputError(Problem(error.message, error.fix)) from None
+    folders = [plugins_dirs] if isinstance(plugins_dirs, str | os.PathLike) else plugins_dirs
+    return load_recipe(Recipe(document, preset, tuple((overrides or {}).items()), tuple(map(Path, folders))))
+
+
+def load_recipe(recipe: Recipe) -> Study:
+    registry = load_registry(recipe.plugins_dirs)
+    stack = _stack(recipe)
+    validation = Validation(
+        stack, problems=[*dict.fromkeys(p for each in stack.layers for p in each.document.problems)]
+    )
+    preset = _add_preset(recipe, registry, validation)
+    data = _overridden(recipe, validation)
+    data = _checked(data, recipe, validation)
+    chooser = Chooser(registry, validation, preset)
+    pipeline = chooser.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
+    if pipeline is None or not (validation.is_sound("tank") and validation.is_sound("corrosion")):
+        raise _refusal(validation)
+
+    tank = build_tank(data["tank"])
+    corrosion = build_corrosion(data["corrosion"], tank)
+    try:
+        model = build_model(tank, corrosion, pipeline)
+    except InputError as error:
+        validation.problems += error.problems
+        raise _refusal(validation) from None
+    _check_model(model, validation)
+    if validation.problems:
+        raise _refusal(validation)
+    warnings = (*registry.warnings, *input_warnings(data, stack, model, chooser.assumed))
+    horizon, step, target = (float(data[key]) for key in ("horizon", "step", "target"))
+    return Study(tank, horizon, step, target, warnings, corrosion, pipeline, model, data, registry, recipe)
+
+
+def _refusal(validation: Validation) -> InputError:
+    return InputError(*sorted(dict.fromkeys(validation.problems), key=lambda each: (each.file, each.line or 0)))
+
+
+def _stack(recipe: Recipe) -> Stack:
+    data = recipe.document.data
+    for name, value in recipe.overrides:
+        if name in _FOUNDATIONS:
+            section = name.partition(".")[0]
+            if section in SECTIONS and isinstance(data.get(section), str):
+                data = data | {section: {}}
+            data, _ = apply_override(data, name, value)
+    layers = study_layers(recipe.document, data)
+    return Stack(without_pipelines(layers) if recipe.preset else layers)
+
+
+def _add_preset(recipe: Recipe, registry: Registry, validation: Validation) -> Preset | None:
+    """Put the preset at the foot of the stack."""
+    layers = validation.stack.layers
+    if recipe.preset:
+        layers.append(Layer(given_document("--preset", recipe.preset), recipe.preset, ("preset",)))
+    name = validation.stack.merged().get("preset")
+    if not isinstance(name, str):
+        return None
+    try:
+        preset = registry.find("preset", name).plugin
+    except UnsuitableError as error:
+        validation.report(("preset",), error.message, error.fix)
+        validation.excuse(("pipeline",))
+        return None
+    assert isinstance(preset, Preset)
+    data = {"pipeline": preset.pipeline} | ({"actions": preset.actions} if preset.actions else {})
+    document = given_document(f"preset {name}", data)
+    layers.insert(0, Layer(document, document.data | {"pipeline": spelt_out(document.data["pipeline"])}))
+    return preset
+
+
+def _overridden(recipe: Recipe, validation: Validation) -> dict[str, Any]:
+    data = validation.stack.merged()
+    for name, value in recipe.overrides:
+        if name not in _FOUNDATIONS:
+            try:
+                data, layer = apply_override(data, name, value)
+                validation.stack.layers.append(layer)
+            except InputError as error:
+                validation.problems += error.problems
+    return data
+
+
+def _checked(data: dict[str, Any], recipe: Recipe, validation: Validation) -> dict[str, Any]:
+    courses, commissioned = lookup(data, ("tank", "courses")), lookup(data, ("tank", "commissioned"))
+    schema = resolved_study_schema()
+    if (
+        isinstance(courses, list)
+        and 0 < len(courses) <= schema["properties"]["tank"]["properties"]["courses"]["maxItems"]
+    ):
+        validation.courses = len(courses)
+    with suppress(UnsuitableError):
+        validation.commissioned = parse_date(str(commissioned))
+    for section in SECTIONS:
+        if lookup(data, (section, "base")) is not ABSENT:
+            validation.report((section, "base"), "cannot be set inside a mapping here", f"Set {section}.base itself.")
+    data = validation.checked(data, schema)
+    check_consistency(data, validation)
+    if isinstance(data.get("tank"), dict):
+        data["tank"].setdefault("name", recipe.document.path.stem if recipe.document.path else "tank")
+    return data
+
+
+def _check_model(model: Model, validation: Validation) -> None:
+    key, seen = ("pipeline", "limit_states"), set()
+    missing: dict[tuple[str, str], str] = {}
+    if not model.checks:
+        validation.report(key, "these limit states give no check on this tank", "Add another.")
+    for check in model.checks:
+        if str(check) in seen:
+            validation.report(key, f"{check} is listed twice", "Give the entries different `elements`.")
+        seen.add(str(check))
+        for element, kind in model.unknown_rates(check):
+            group = model.tank.elements[element].group
+            missing.setdefault((group, kind), f"{check.limit_state} needs the {kind} corrosion rate of {element}")
+    for (group, kind), message in missing.items():
+        validation.report(("corrosion", group, kind), message, "Give it, in mm/yr; 0 if there is none.")

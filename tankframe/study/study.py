@@ -1,0 +1,60 @@
+"""A validated study, ready to run."""
+
+import copy
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from tankframe.arrays import Array
+from tankframe.hooks.pipeline import Pipeline
+from tankframe.hooks.registry import Registry
+from tankframe.model.corrosion import Corrosion
+from tankframe.model.model import Model
+from tankframe.model.tank import Tank
+from tankframe.study.documents import Document
+
+
+@frozen
+class Recipe:
+    """What a study was loaded from, so that it can be loaded again with a change."""
+
+    document: Document
+    preset: str | None
+    overrides: tuple[tuple[str, Any], ...]
+    plugins_dirs: tuple[Path, ...]
+
+    def changed(self, overrides: Mapping[str, Any]) -> "Recipe":
+        return evolve(self, overrides=(*self.overrides, *overrides.items()))
+
+
+@frozen(eq=False)
+class Study:
+    """Made by `load_study`. Its `tank`, `horizon`, `step`, `target`, `warnings` and `to_dict` are public."""
+
+    tank: Tank
+    horizon: float
+    step: float
+    target: float
+    warnings: tuple[str, ...]
+    corrosion: Mapping[str, Corrosion] = field(repr=False)
+    pipeline: Pipeline = field(repr=False)
+    model: Model = field(repr=False)
+    resolved: Mapping[str, Any] = field(repr=False)
+    registry: Registry = field(repr=False)
+    recipe: Recipe = field(repr=False)
+
+    @property
+    def times(self) -> Array:
+        """The tank's age, each step after it, and the horizon."""
+        steps = math.ceil((self.horizon - self.tank.age) / self.step - 1e-9)
+        times = np.append(np.round(self.tank.age + self.step * np.arange(steps), 12), self.horizon)
+        times[0] = self.tank.age
+        return times
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study with its bases, preset, defaults and units resolved. `load_study` takes it back."""
+        return copy.deepcopy(dict(self.resolved))

@@ -1,0 +1,9 @@
+import os
+
+from hypothesis import settings
+
+# Tests already run one process to a core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")

@@ -1,0 +1,5 @@
+format: 1
+preset: restoration
+corrosion: illustrative
+tank:
+  base: rvs-5001

@@ -1,0 +1,6 @@
+format: 1
+base: rvs-5000
+pipeline:
+  limit_states:
+    - buckling
+    - hoop-strenght

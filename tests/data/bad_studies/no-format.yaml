@@ -1,0 +1,3 @@
+preset: restoration
+tank: rvs-5000
+corrosion: illustrative

@@ -1,0 +1,3 @@
+format: 1
+tank: rvs-5000
+corrosion: illustrative

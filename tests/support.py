@@ -1,0 +1,82 @@
+"""What many tests share."""
+
+import json
+import textwrap
+from pathlib import Path
+
+import jsonschema
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+import tankframe
+from tankframe.cli.main import tankframe as commands
+from tankframe.study.schemas import read_schema
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+RADIUS = 10460.0
+UNIT_WEIGHT = 900 * 9.80665e-9
+
+
+def study(source="rvs-5000", overrides=None, **options):
+    return tankframe.load_study(source, overrides=overrides, **options)
+
+
+def assessed(overrides=None, source="rvs-5000", **options):
+    return tankframe.assess(study(source, overrides, **options))
+
+
+def reference(name):
+    """A reference study's path, and its expected results."""
+    folder = DATA / "reference"
+    return folder / f"{name}.study.json", json.loads((folder / f"{name}.expected.json").read_text())
+
+
+def check_of(result, limit_state, element):
+    return next(check for check in result.checks if (check.limit_state, check.element) == (limit_state, element))
+
+
+def curve(result, limit_state, element):
+    return np.array(check_of(result, limit_state, element).failure_probability)
+
+
+def law(kind, mean, sd):
+    return {"distribution": kind, "mean": mean, "sd": sd}
+
+
+def only(*limit_states, method="exact"):
+    """Overrides that leave just these limit states."""
+    return {"pipeline.limit_states": list(limit_states), "pipeline.probability": method}
+
+
+def problems(source="rvs-5000", overrides=None, **options):
+    with pytest.raises(tankframe.InputError) as caught:
+        study(source, overrides, **options)
+    return caught.value.problems
+
+
+def run(*arguments):
+    return CliRunner().invoke(commands, [str(each) for each in arguments], catch_exceptions=False)
+
+
+def run_json(command, *arguments, status=0):
+    """A command's JSON, once it is known to be strict and to fit its schema."""
+    result = run(command, *arguments, "--json")
+    assert result.exit_code == status, result.stderr
+    data = json.loads(result.stdout, parse_constant=lambda name: pytest.fail(f"{name} in JSON"))
+    jsonschema.validate(data, read_schema(command))
+    return data
+
+
+def write(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
+    return path
+
+
+def plugin_folder(folder, hook, record, body="", name="mine"):
+    """Write a plugin file that yields `record`, and give its folder."""
+    head = "import numpy as np\nfrom tankframe.api import *\nABOUT = dict(summary='A test.', source='The tests')\n"
+    tail = f"\n@hookimpl\ndef tankframe_{hook}():\n    yield {record}\n"
+    return write(folder / f"{name}.py", head + textwrap.dedent(body) + tail).parent

@@ -5,16 +5,29 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tankframe.analysis.assessment import Assessment, assess
+    from tankframe.analysis.comparison import Comparison, compare
     from tankframe.errors import InputError, PluginError, TankframeError
     from tankframe.study.loader import load_study
     from tankframe.study.study import Study
 
 __version__ = "0.1.0"
-__all__ = ["Assessment", "InputError", "PluginError", "Study", "TankframeError", "assess", "load_study"]
+__all__ = [
+    "Assessment",
+    "Comparison",
+    "InputError",
+    "PluginError",
+    "Study",
+    "TankframeError",
+    "assess",
+    "compare",
+    "load_study",
+]
 
 # Imported on first use, so that `tankframe --help` does not wait for numpy.
 _HOMES = {
     "Assessment": "analysis.assessment",
+    "Comparison": "analysis.comparison",
+    "compare": "analysis.comparison",
     "InputError": "errors",
     "PluginError": "errors",
     "Study": "study.study",

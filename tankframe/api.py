@@ -62,6 +62,7 @@ __all__ = [
     "Variable",
     "Wear",
     "WearLaw",
+    "assert_conforms",
     "combine_blocks",
     "element_list",
     "first_failure",
@@ -74,3 +75,10 @@ __all__ = [
     "quantity",
     "uncertain",
 ]
+
+
+def assert_conforms(*subjects: object) -> None:
+    """Run the conformance kit on records, or on all that modules yield. AssertionError lists each broken rule."""
+    from tankframe.conformance import kit
+
+    kit.assert_conforms(*subjects)

@@ -1,6 +1,7 @@
 """Numbers and verdicts in words, for terminals and pages alike. Rounding never makes a tank look safer."""
 
 import math
+from collections.abc import Sequence
 from statistics import NormalDist
 
 from tankframe.analysis.assessment import Assessment, CheckResult
@@ -38,6 +39,11 @@ def life_text(life: float | None, horizon: float) -> str:
 
 def target_text(target: float) -> str:
     return f"{target:.12g}"
+
+
+def sample_times(times: Sequence[float]) -> list[float]:
+    """About ten of them, with the first and the last."""
+    return [*times[: -1 : math.ceil(len(times) / 9)], times[-1]]
 
 
 def worst_first(result: Assessment) -> list[CheckResult]:

@@ -11,6 +11,7 @@ from click.testing import CliRunner
 
 import tankframe
 from tankframe.cli.main import tankframe as commands
+from tankframe.model.state import TankState, margin_of
 from tankframe.study.schemas import read_schema
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -80,3 +81,10 @@ def plugin_folder(folder, hook, record, body="", name="mine"):
     head = "import numpy as np\nfrom tankframe.api import *\nABOUT = dict(summary='A test.', source='The tests')\n"
     tail = f"\n@hookimpl\ndef tankframe_{hook}():\n    yield {record}\n"
     return write(folder / f"{name}.py", head + textwrap.dedent(body) + tail).parent
+
+
+def margins(entry, overrides=None, age=0.0):
+    """One limit state's margins by element, at the mean rates."""
+    model = study(overrides=only(entry) | (overrides or {})).model
+    state = TankState(model, model.clocks(np.asarray(age)))
+    return {check.element: float(margin_of(check, state)) for check in model.checks}

@@ -4,6 +4,11 @@ SHIPPED = tuple(
     f"{__name__}.{module}"
     for module in (
         "degradation.linear",
+        "degradation.power_law",
+        "degradation.mechanochemical",
+        "degradation.surface_damage",
+        "degradation.crack_growth",
+        "degradation.fatigue_table",
         "limit_states.hoop_strength",
         "limit_states.junction_bending",
         "limit_states.buckling",
@@ -11,8 +16,12 @@ SHIPPED = tuple(
         "limit_states.perforation",
         "probability.normal_index",
         "probability.exact",
+        "probability.form",
+        "probability.sampling",
         "aggregation.weakest_link",
         "aggregation.product",
+        "aggregation.common_cause",
+        "aggregation.joint",
         "presets",
     )
 )

@@ -16,6 +16,7 @@ from tankframe.analysis.results import (
     provenance_of,
 )
 from tankframe.analysis.thickness import present_thicknesses
+from tankframe.hooks.pipeline import Choice
 from tankframe.model.checks import Check
 from tankframe.study.study import Study
 
@@ -95,7 +96,7 @@ def assess(study: Study) -> Assessment:
     """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs."""
     forecast = Forecast(Reliability(study.model, study.pipeline), study.times)
     checks = _check_results(study, forecast)
-    system = system_result(study, forecast)
+    system = system_result(study, forecast, study.pipeline.aggregation)
     subtotals = {}
     for name, members in _parts(study).items():
         curve = forecast.of_rule(study.pipeline.aggregation, members)
@@ -114,8 +115,8 @@ def assess(study: Study) -> Assessment:
     )
 
 
-def system_result(study: Study, forecast: Forecast) -> SystemResult:
-    curve = forecast.of_rule(study.pipeline.aggregation, study.model.checks)
+def system_result(study: Study, forecast: Forecast, rule: Choice) -> SystemResult:
+    curve = forecast.of_rule(rule, study.model.checks)
     life = forecast.life(curve, study.target)
     governing = forecast.governing(study.model.checks, life)
     return SystemResult(

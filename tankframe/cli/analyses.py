@@ -1,10 +1,10 @@
 """The commands that answer a question about one tank."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from tankframe.cli.shared import print_json, print_warnings, refuse_both, takes_study
+from tankframe.cli.shared import parse_setting, print_json, print_warnings, refuse_both, takes_study
 from tankframe.text import csv_text
 
 if TYPE_CHECKING:
@@ -13,8 +13,12 @@ if TYPE_CHECKING:
 csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print the failure probability curves as CSV.")
 
 
-def _print_curves(times: tuple[float, ...], curves: dict[str, tuple[float, ...]]) -> None:
-    click.echo(csv_text([["age", *curves], *zip(times, *curves.values(), strict=True)]), nl=False)
+def _print_curves(curves: dict[str, tuple[tuple[float, ...], tuple[float, ...]]]) -> None:
+    """Each curve is its times and its values."""
+    columns = [dict(zip(*curve, strict=True)) for curve in curves.values()]
+    times = sorted({time for column in columns for time in column})
+    rows = ([time, *(column.get(time) for column in columns)] for time in times)
+    click.echo(csv_text([["age", *curves], *rows]), nl=False)
 
 
 @click.command()
@@ -29,8 +33,9 @@ def assess(study: "Study", as_json: bool, as_csv: bool) -> None:
     if as_json:
         print_json(result.to_dict())
     elif as_csv:
-        checks = {f"{check.limit_state} {check.element}": check.failure_probability for check in result.checks}
-        _print_curves(result.times, {"system": result.system.failure_probability} | checks)
+        curves = {"system": result.system.failure_probability}
+        curves |= {f"{check.limit_state} {check.element}": check.failure_probability for check in result.checks}
+        _print_curves({name: (result.times, values) for name, values in curves.items()})
     else:
         from tankframe.cli.views.assessment import show_assessment
 
@@ -38,4 +43,37 @@ def assess(study: "Study", as_json: bool, as_csv: bool) -> None:
     print_warnings(result.warnings)
 
 
-COMMANDS = [assess]
+def _names(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str]:
+    return [name.strip() for names in lists for name in names.split(",") if name.strip()]
+
+
+def _values(context: click.Context, parameter: click.Parameter, setting: str | None) -> tuple[str, list[Any]] | None:
+    if setting is None:
+        return None
+    key, equals, values = setting.partition("=")
+    return parse_setting(f"{key}{equals}[{values}]")
+
+
+@click.command()
+@takes_study
+@click.option("--presets", metavar="A,B", multiple=True, callback=_names, help="Compare these presets instead.")
+@click.option("--vary", metavar="KEY=A,B", callback=_values, help="Compare these values of one key instead.")
+@csv_option
+def compare(study: "Study", as_json: bool, as_csv: bool, **what: Any) -> None:
+    """What the aggregation rules, or several presets or values, say side by side."""
+    import tankframe
+
+    refuse_both(as_json, as_csv)
+    result = tankframe.compare(study, **what)
+    if as_json:
+        print_json(result.to_dict())
+    elif as_csv:
+        _print_curves({name: (each.times, each.failure_probability) for name, each in result.rules.items()})
+    else:
+        from tankframe.cli.views.comparison import show_comparison
+
+        show_comparison(result)
+    print_warnings(result.warnings)
+
+
+COMMANDS = [assess, compare]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tankframe.cli.shared import json_option, plugins_option, print_json, print_warnings
+from tankframe.text import printable
 
 if TYPE_CHECKING:
     from tankframe.hooks.registry import Registered
@@ -53,3 +54,51 @@ def describe(name: str, plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
     else:
         show_plugins(registry.named(name))
     print_warnings(registry.warnings)
+
+
+@plugins.command()
+@click.argument("hook")
+@click.argument("name")
+@click.option("--package", is_flag=True, help="Write an installable package, not a single file.")
+@click.option(
+    "--dir",
+    "folder",
+    metavar="DIR",
+    type=click.Path(path_type=Path),
+    help="Where: plugins/ for a file, here for a package.",
+)
+def new(hook: str, name: str, package: bool, folder: Path | None) -> None:
+    """Write a working plugin for HOOK, such as degradation, with its test."""
+    from tankframe.cli.scaffold import write_plugin
+
+    paths = write_plugin(hook, name, folder or Path("." if package else "plugins"), package=package)
+    home, name = paths[0].parent, name.replace("_", "-")
+    check = f"tankframe plugins check {name}"
+    then = f"pip install -e ./{home} && {check}" if package else f"{check} --plugins-dir {home}"
+    click.echo(printable(f"Wrote {', '.join(map(str, paths))}.\nEdit the plugin, then run: {then}"))
+
+
+@plugins.command()
+@click.argument("names", nargs=-1)
+@plugins_option
+@json_option
+def check(names: tuple[str, ...], plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
+    """Run the conformance kit on the named plugins, or on all. Exits 1 if a rule is broken."""
+    from tankframe.conformance.kit import check_plugin
+    from tankframe.hooks.registry import load_registry
+
+    registry, results = load_registry(plugins_dirs), []
+    for entry in [entry for name in names for entry in registry.named(name)] or registry.entries:
+        plugin, findings = entry.plugin, check_plugin(entry.plugin, registry)
+        faults = [{"rule": each.rule, "fault": each.fault} for each in findings if each.fault]
+        results.append({"hook": plugin.hook, "name": plugin.name, "passed": not faults, "faults": faults})
+        if not as_json:
+            rules = len({each.rule for each in findings})
+            click.echo(printable(f"{'FAILED' if faults else 'passed'}  {plugin.name} ({plugin.noun}, {rules} rules)"))
+            for fault in faults:
+                click.echo(printable(f"    {fault['rule']}: {fault['fault']}"))
+    if as_json:
+        print_json(results)
+    print_warnings(registry.warnings)
+    if not all(result["passed"] for result in results) or (registry.warnings and not names):
+        raise click.exceptions.Exit(1)

@@ -24,9 +24,21 @@ plugins_option = click.option(
 )
 
 
+def _at_most_one(context: click.Context, parameter: click.Parameter, values: tuple[str, ...]) -> str | None:
+    if len(values) > 1:
+        raise click.BadParameter("give it once. To line presets up, use `compare --presets A,B`.")
+    return values[0] if values else None
+
+
 def study_options(command: Command) -> Command:
     """Passes the command `preset`, `overrides`, `plugins_dirs` and `as_json`."""
-    preset = click.option("--preset", metavar="NAME", help="Replace the study's pipeline with this preset.")
+    preset = click.option(
+        "--preset",
+        metavar="NAME",
+        multiple=True,
+        callback=_at_most_one,
+        help="Replace the study's pipeline with this preset.",
+    )
     overrides = click.option(
         "--set",
         "overrides",

@@ -1,6 +1,6 @@
 """The records that plugins yield from their hooks."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
@@ -16,7 +16,8 @@ class Plugin:
     """What every record has. `options` maps each option's name to its JSON Schema.
 
     An option with no default is passed only if the study gives it, unless it is `required`.
-    Of each group of options in `exclusive`, a study may give one at most.
+    Of each group of options in `exclusive`, a study may give one at most, and the others then have no default.
+    The conformance kit tries the defaults, and each set of options in `examples`.
     """
 
     hook: ClassVar[str]
@@ -28,6 +29,16 @@ class Plugin:
     options: Mapping[str, Mapping[str, Any]] = field(factory=dict)
     required: tuple[str, ...] = ()
     exclusive: tuple[tuple[str, ...], ...] = ()
+    examples: Sequence[Mapping[str, Any]] = ()
+
+    def defaults(self, given: Collection[str] = ()) -> dict[str, Any]:
+        """The defaults that apply beside the options given."""
+        displaced = {name for group in self.exclusive if not set(group).isdisjoint(given) for name in group}
+        return {
+            name: option["default"]
+            for name, option in self.options.items()
+            if "default" in option and name not in given and name not in displaced
+        }
 
     @property
     def schema(self) -> dict[str, Any]:

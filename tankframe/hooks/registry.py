@@ -81,12 +81,12 @@ def _installed() -> Registry:
     from tankframe_plugins import SHIPPED
 
     shipped = Provider("tankframe", __version__)
-    entries = [entry for name in SHIPPED for entry in _collect(importlib.import_module(name), shipped)]
+    entries = [entry for name in SHIPPED for entry in plugins_in(importlib.import_module(name), shipped)]
     warnings = []
     for point in importlib.metadata.entry_points(group="tankframe"):
         provider = Provider(point.dist.name, point.dist.version) if point.dist else Provider(point.name, "")
         try:
-            entries += _collect(point.load(), provider)
+            entries += plugins_in(point.load(), provider)
         except Exception as error:
             warnings.append(f"The plugin package {provider.name} failed to load ({_describe(error)}).")
     return Registry(tuple(entries), tuple(warnings))
@@ -102,13 +102,16 @@ def _file_plugins(path: Path, content: bytes) -> list[Registered]:
     try:
         if "__builtins__" not in vars(module):
             exec(compile(content, path, "exec"), vars(module))
-        return _collect(module, Provider(path.name, f"sha256:{checksum}"))
+        return plugins_in(module, Provider(path.name, f"sha256:{checksum}"))
     except Exception as error:
         del sys.modules[module.__name__]
         raise PluginError(f"the plugin file {path} failed to load: {_describe(error)}") from error
 
 
-def _collect(module: object, provider: Provider) -> list[Registered]:
+def plugins_in(module: object, provider: Provider) -> list[Registered]:
+    """The records that a module's hooks yield; or the record itself, if it is given one."""
+    if isinstance(module, Plugin):
+        return [Registered(module, provider)]
     # A manager for each module tells us who provided each record.
     manager = pluggy.PluginManager("tankframe")
     manager.add_hookspecs(specs)

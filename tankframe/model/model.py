@@ -68,18 +68,16 @@ def build_model(tank: Tank, corrosion: Mapping[str, Corrosion], pipeline: "Pipel
     checks = [
         evolve(
             check,
-            limit_state=choice.name,
-            target=choice.target,
             monotone=check.monotone and monotone_wear,
-            depends_on=_variables_of(check, choice, model),
+            depends_on=_variables_of(check, model),
         )
         for choice in pipeline.limit_states
-        for check in _checks_of(choice, tank)
+        for check in checks_of(choice, tank)
     ]
     return evolve(model, checks=tuple(checks))
 
 
-def _checks_of(choice: "Choice", tank: Tank) -> list[Check]:
+def checks_of(choice: "Choice", tank: Tank) -> list[Check]:
     with choice.blamed():
         checks = list(choice(tank))
     for check in checks:
@@ -87,16 +85,15 @@ def _checks_of(choice: "Choice", tank: Tank) -> list[Check]:
             raise PluginError(f"{choice} gave {type(check).__name__}, not a Check")
         if not check.reads or not set(check.reads) <= set(tank.elements):
             raise PluginError(f"{choice} gave a check that reads {check.reads}: not elements of the tank")
-    return checks
+    return [evolve(check, limit_state=choice.name, target=choice.target) for check in checks]
 
 
-def _variables_of(check: Check, choice: "Choice", model: Model) -> tuple[str, ...]:
+def _variables_of(check: Check, model: Model) -> tuple[str, ...]:
     offered = [*(rate for element in check.reads for rate in model.rates[element]), *check.variables]
     names = list(dict.fromkeys(variable.name for variable in offered if variable.distribution.sd > 0))
     year = np.asarray(1.0)
     clocks = dict.fromkeys(check.reads, Clocks(year, year, year))
-    named = evolve(check, limit_state=choice.name)
-    return inputs_used(names, lambda z: margin_of(named, TankState(model, clocks, z)))
+    return inputs_used(names, lambda z: margin_of(check, TankState(model, clocks, z)))
 
 
 def inputs_used(names: Sequence[Name], evaluate: Callable[[dict[Name, Array]], Array]) -> tuple[Name, ...]:

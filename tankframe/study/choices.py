@@ -11,7 +11,7 @@ from tankframe.hooks.records import Plugin, Preset, WearLaw
 from tankframe.hooks.registry import Registry
 from tankframe.study.keys import Key
 from tankframe.study.layers import Stack
-from tankframe.study.schemas import Schema, entry_schema, resolved_study_schema
+from tankframe.study.schemas import Schema, entry_schema, resolved_study_schema, without_defaults
 from tankframe.study.validation import Validation
 
 
@@ -57,8 +57,9 @@ class Chooser:
             return None
         plugin = found.plugin
         self._settle_exclusive(plugin, entry, key)
-        self._note_assumed(plugin, entry, key)
-        entry.update(validation.checked(entry, entry_schema(schema, plugin.schema), key))
+        defaults = plugin.defaults(entry)
+        self._note_assumed(plugin, entry, defaults, key)
+        entry.update(validation.checked(entry | defaults, entry_schema(schema, without_defaults(plugin.schema)), key))
         options = {name: value for name, value in entry.items() if name not in schema["properties"]}
         return Choice(plugin, found.provider, options, partial(_place, validation.stack, key), entry.get("target"))
 
@@ -72,15 +73,16 @@ class Chooser:
             if len(strongest) > 1:
                 self.validation.report((*key, strongest[1]), f"cannot be given with '{strongest[0]}'", "Keep one.")
 
-    def _note_assumed(self, plugin: Plugin, entry: dict[str, Any], key: Key) -> None:
-        stack = self.validation.stack
-        for name, option in plugin.options.items():
-            label = f"{plugin.name}.{name}"
-            displaced = any(name in group and set(group) & set(entry) for group in plugin.exclusive)
-            if name not in entry and option.get("x-assumed") and not displaced:
-                self.assumed.append(f"{label} = {option['default']}")
-            elif name in entry and self.preset and label in self.preset.assumed and stack.rank((*key, name)) == 0:
-                self.assumed.append(f"{label} = {entry[name]}")
+    def _note_assumed(self, plugin: Plugin, entry: dict[str, Any], defaults: dict[str, Any], key: Key) -> None:
+        of_preset = self.preset.assumed if self.preset else ()
+        values = [f"{name} = {value}" for name, value in defaults.items() if plugin.options[name].get("x-assumed")]
+        values += [
+            f"{name} = {value}"
+            for name, value in entry.items()
+            if f"{plugin.name}.{name}" in of_preset and self.validation.stack.rank((*key, name)) == 0
+        ]
+        if values:
+            self.assumed.append(f"{plugin.name} ({', '.join(values)})")
 
     def _check_degradation(self, choices: tuple[Choice, ...]) -> None:
         key, names = ("pipeline", "degradation"), [choice.name for choice in choices]

@@ -51,8 +51,8 @@ def load_study(
     return load_recipe(Recipe(document, preset, tuple((overrides or {}).items()), tuple(map(Path, folders))))
 
 
-def load_recipe(recipe: Recipe) -> Study:
-    registry = load_registry(recipe.plugins_dirs)
+def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
+    registry = registry or load_registry(recipe.plugins_dirs)
     stack = _stack(recipe)
     validation = Validation(
         stack, problems=[*dict.fromkeys(p for each in stack.layers for p in each.document.problems)]

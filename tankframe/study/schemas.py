@@ -43,6 +43,12 @@ def entry_schema(entry: Schema, options: Schema) -> Schema:
     return options | {"properties": entry["properties"] | options["properties"]}
 
 
+def without_defaults(options: Schema) -> Schema:
+    """A plugin's options schema that fills nothing in: which defaults apply is the plugin record's to say."""
+    bare = {name: {k: v for k, v in option.items() if k != "default"} for name, option in options["properties"].items()}
+    return options | {"properties": bare}
+
+
 def standalone_schema(name: str, registry: Registry) -> Schema:
     """A schema that needs no other file, and that knows the plugins, so that an editor can complete them."""
     schema = read_schema(name)

@@ -10,7 +10,8 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from tankframe.arrays import Array
-from tankframe.hooks.pipeline import Pipeline
+from tankframe.errors import InputError, UnsuitableError
+from tankframe.hooks.pipeline import Choice, Pipeline, unplaced
 from tankframe.hooks.registry import Registry
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.model import Model
@@ -54,6 +55,16 @@ class Study:
         times = np.append(np.round(self.tank.age + self.step * np.arange(steps), 12), self.horizon)
         times[0] = self.tank.age
         return times
+
+    def default_choice(self, hook: str, name: str) -> Choice:
+        """Another plugin than the study's own, with its default options."""
+        try:
+            found = self.registry.find(hook, name)
+            if found.plugin.required:
+                raise UnsuitableError(f"it needs the option '{found.plugin.required[0]}'", "Choose it in the study.")
+        except UnsuitableError as error:
+            raise InputError(unplaced(error)) from None
+        return Choice(found.plugin, found.provider, found.plugin.defaults())
 
     def to_dict(self) -> dict[str, Any]:
         """The study with its bases, preset, defaults and units resolved. `load_study` takes it back."""

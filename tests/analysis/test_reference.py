@@ -5,8 +5,7 @@ import pytest
 
 from support import assessed, curve, reference
 
-STUDIES = ["assess-normal-index", "assess-lognormal"]
-RULES = ["weakest-link", "product"]
+STUDIES = ["assess-normal-index", "assess-lognormal", "assess-initial-stress", "assess-operational"]
 
 
 def assert_matches(result, values, expected, times):
@@ -27,9 +26,7 @@ def test_every_check_and_the_safe_life(name):
     assert result.system.safe_life == pytest.approx(expected["safe_life"], abs=0.01)
 
 
-@pytest.mark.parametrize(
-    ("name", "rule"), [(name, rule) for name in STUDIES for rule in reference(name)[1]["system"] if rule in RULES]
-)
+@pytest.mark.parametrize(("name", "rule"), [(name, rule) for name in STUDIES for rule in reference(name)[1]["system"]])
 def test_every_rule(name, rule):
     path, expected = reference(name)
     result = assessed({"pipeline.aggregation": rule}, path)

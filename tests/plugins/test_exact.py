@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from support import assessed, curve, law, only
+from support import RADIUS, UNIT_WEIGHT, assessed, curve, law, only
+from tankframe import InputError
 
 LAWS = {
     "normal": lambda mean, sd: (law("normal", mean, sd), stats.norm(mean, sd)),
@@ -44,3 +45,23 @@ def test_perforation_in_two_variables(kind, rates):
 def test_a_negative_rate_counts_as_zero_and_is_no_failure():
     overrides = only("min-thickness") | {"corrosion.roof.general": law("normal", 0.001, 0.005)}
     assert curve(assessed(overrides), "min-thickness", "roof")[-1] == pytest.approx(stats.norm.sf(7.3), rel=1e-5, abs=0)
+
+
+def test_three_variables_with_a_crease():
+    """Course 7 fails by strength or by a pit. Given the general rate, the two are independent."""
+    entries = [{"use": name, "elements": ["course-7"]} for name in ("hoop-strength", "perforation")]
+    overrides = {"tank.steel.design_strength": law("normal", 200, 15), "pipeline.aggregation": "joint", "step": 20}
+    force = (UNIT_WEIGHT * (14200 - 6 * 1490) + 0.002) * RADIUS
+
+    def given_general(u):
+        weak, pitted = stats.norm.cdf(force / 0.9 / (4 - 40 * u), 200, 15), stats.norm.sf(0.09 - u, 0.04, 0.012)
+        return stats.norm.pdf(u, 0.01, 0.0027) * (weak + pitted - weak * pitted)
+
+    found = assessed(only(*entries) | overrides).system.failure_probability[-1]
+    assert found == pytest.approx(integrate.quad(given_general, -0.01, 0.04)[0], rel=5e-4)
+
+
+def test_too_many_variables_are_refused_with_the_methods_that_take_them():
+    factors = dict.fromkeys(["factor", "geometry_factor", "settlement_factor"], law("normal", 0.9, 0.05))
+    with pytest.raises(InputError, match=r"pipeline\.probability.*there are 4.*`probability: form` or `sampling`"):
+        assessed(only({"use": "hoop-strength", **factors}))

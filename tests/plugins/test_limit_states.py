@@ -2,17 +2,9 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from support import RADIUS, UNIT_WEIGHT, assessed, check_of, curve, only, problems, study
-from tankframe.model.state import TankState, margin_of
+from support import RADIUS, UNIT_WEIGHT, assessed, check_of, curve, law, margins, only, problems, study
 
 PRESSURE = UNIT_WEIGHT * 14200 + 0.002
-
-
-def margins(entry, overrides=None, age=0.0):
-    """By element, at the mean rates."""
-    model = study(overrides=only(entry) | (overrides or {})).model
-    state = TankState(model, model.clocks(np.asarray(age)))
-    return {check.element: float(margin_of(check, state)) for check in model.checks}
 
 
 def test_hoop_strength_and_its_options():
@@ -100,3 +92,57 @@ def test_a_check_may_have_its_own_target():
     assert check_of(result, "perforation", "bottom").safe_life == pytest.approx(4.5 / 0.265, abs=1e-3)
     assert result.normative.safe_life == pytest.approx(4.5 / 0.265, abs=1e-3)
     assert result.system.safe_life == pytest.approx(9.9176, abs=1e-3)
+
+
+# The worked example of the methods page: p = 100 kPa and a unit weight of 9 kN/m³.
+WORKED = {
+    "tank.diameter": 22.8,
+    "tank.bottom.thickness": 7,
+    "tank.product": {"density": 9000 / 9.80665, "fill_height": 10},
+    "tank.loads.overpressure": 10,
+}
+SOIL = {"moment": "elastic", "overhang": "50 mm", "line_load": 20}
+
+
+@pytest.mark.parametrize(
+    ("options", "moment"),
+    [
+        (SOIL | {"bedding_modulus": 50}, 577.5),
+        (SOIL | {"bedding_modulus": 100}, 912.5),
+        (SOIL | {"bedding_modulus": 200}, 1238.2),
+        ({"moment": "clamped"}, 3368.2),
+        ({"moment": "flexible"}, 1140),
+        ({"moment": "flexible", "coefficient": 0.2, "overpressure_factor": 2}, 2508),
+        ({"moment": 2.5}, 2500),
+        ({"moment": "700 N*m/m"}, 700),
+    ],
+)
+def test_junction_moments(options, moment):
+    margin = margins({"use": "junction-bending", **options}, WORKED)["junction"]
+    assert (1.2 * 230 * 100 - margin) / 6 == pytest.approx(moment, abs=0.05)
+
+
+@pytest.mark.parametrize("options", [{"moment": "elastic"}, {"overhang": 0.05}, {"coefficient": 0.2}])
+def test_a_moments_options_are_neither_guessed_nor_ignored(options):
+    assert "moment" in problems(overrides=only({"use": "junction-bending", **options}))[0].message
+
+
+def test_the_factors_of_the_safe_life_paper_multiply():
+    factors = {"geometry_factor": 0.9, "tolerance_factor": 0.95, "settlement_factor": 0.8}
+    hoop = margins({"use": "hoop-strength", "first_course_geometry_factor": 0.7, **factors})
+    assert hoop["course-1"] == pytest.approx(0.6 * 0.7 * 0.95 * 0.8 * 2300 - PRESSURE * RADIUS)
+    assert hoop["course-10"] == pytest.approx(0.9 * 0.684 * 920 - (UNIT_WEIGHT * 790 + 0.002) * RADIUS)
+    junction = margins({"use": "junction-bending", "factor": 1, "plasticity_factor": 1.5, "moment": 0, **factors})
+    assert junction["junction"] == pytest.approx(0.684 * 1.5 * 23000)
+
+
+@pytest.mark.parametrize("method", ["exact", "form"])
+def test_random_strength_and_factors_each_add_a_variable(method):
+    entry = {"use": "hoop-strength", "elements": ["course-1"], "settlement_factor": law("lognormal", 1, 0.02)}
+    result = assessed(
+        only(entry, method=method) | {"tank.steel.design_strength": law("lognormal", 260, 13), "step": 40}
+    )
+    variance = np.log1p(0.02**2) + np.log1p(0.05**2)
+    expected = stats.norm.cdf(np.log(PRESSURE * RADIUS / 6), np.log(260) - variance / 2, np.sqrt(variance))
+    assert result.checks[0].failure_probability[0] == pytest.approx(expected, rel=1e-4)
+    assert result.checks[0].failure_probability[1] > 5 * expected

@@ -61,6 +61,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="The shell resists buckling under weight, snow, vacuum and wind.",
         source=f"{sources.RESTORATION}. The terms are our choice; the reduced height is from GOST 31385",
         function=buckling,
+        examples=[{"shell_model": "reduced-height"}],
         options={
             "shell_model": one_of(
                 "How unequal courses resist external pressure. The papers' mean thickness is the less safe.",

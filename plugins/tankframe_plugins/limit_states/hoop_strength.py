@@ -65,6 +65,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="Each course carries its hoop force.",
         source=f"{sources.RESTORATION}; {sources.SAFE_LIFE}",
         function=hoop_strength,
+        examples=[{"settlement_factor": {"distribution": "lognormal", "mean": 0.95, "sd": 0.05}}],
         options={
             "elements": element_list("courses"),
             "first_course_factor": factor_option(

@@ -68,6 +68,12 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="The foot of the wall carries its bending moment.",
         source=f"{sources.RESTORATION}; {sources.SAFE_LIFE}. The moment formulas are our choice",
         function=junction_bending,
+        examples=[
+            {"moment": "flexible"},
+            {"moment": 3},
+            {"moment": "elastic", "bedding_modulus": 100, "overhang": 0.05, "line_load": 20},
+            {"moment": "elastic", "bedding_modulus": 30, "overhang": 0.05, "line_load": 70},
+        ],
         options={
             "factor": factor_option("The working-condition factor.", 1.2),
             "moment": moment | {"x-names": ["clamped", "flexible", "elastic"], "default": "clamped"},

@@ -8,14 +8,14 @@ from tankframe_plugins import sources
 
 
 def min_thickness(
-    tank: Tank, *, elements: list[str], fraction: float | None = None, minimum: float | None = None
+    tank: Tank, *, elements: list[str], fraction: float = 0.0, minimum: float | None = None
 ) -> Iterator[Check]:
     """δ − fraction·δ0, or δ − minimum, in mm."""
 
     def margin(element: str, state: TankState) -> Array:
         if minimum is not None:
             return state[element].thickness - minimum
-        return state[element].thickness - (0.5 if fraction is None else fraction) * state.design_thickness(element)
+        return state[element].thickness - fraction * state.design_thickness(element)
 
     for element in tank.select(elements):
         yield Check(element.name, partial(margin, element.name), monotone=True)
@@ -31,9 +31,10 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         options={
             "elements": element_list("bottom", "roof"),
             "fraction": quantity(
-                "The share of the design thickness that must remain, 0.5 if not given.", minimum=0, maximum=1
+                "The share of the design thickness that must remain.", default=0.5, minimum=0, maximum=1
             ),
             "minimum": quantity("A code's own least thickness, instead.", "mm", minimum=0, maximum=100),
         },
+        examples=[{"minimum": 2.5, "elements": ["courses"]}],
         exclusive=(("fraction", "minimum"),),
     )

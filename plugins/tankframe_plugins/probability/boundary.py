@@ -45,7 +45,8 @@ def probability_beyond(event: Event) -> Estimate:
         return Estimate((event.margin([])[:, 0] < 0).astype(float))
     if count == 1:
         critical = first_failure(lambda z, rows: event.take(rows).margin([z]), _LINE, ROOT_TOLERANCE)
-        return Estimate(np.where(critical < REACH, ndtr(-critical), 0.0))
+        found = np.abs(critical) < REACH
+        return Estimate(np.where(found, ndtr(-critical), critical < 0), found * density(critical) * ROOT_TOLERANCE)
     rows, step = np.arange(event.size), _ROWS_AT_ONCE[count]
     parts = [_integrate(event.take(rows[start : start + step])) for start in range(0, event.size, step)]
     probability, error = np.concatenate(parts, axis=1)

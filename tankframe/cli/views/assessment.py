@@ -1,6 +1,7 @@
 """An assessment on a terminal: the verdict, then the checks, worst first."""
 
 from tankframe.analysis.assessment import Assessment
+from tankframe.analysis.results import CheckName
 from tankframe.cli.views.screen import Screen
 from tankframe.phrases import (
     age_text,
@@ -41,6 +42,9 @@ def show_assessment(result: Assessment, study: Study) -> None:
         ]
         for check in worst_first(result)
     ]
+    for part in ("wall", "body"):
+        if subtotal := result.subtotals.get(part):
+            rows.append([f"whole {part}", "", "", "", *outlook(subtotal.failure_probability, subtotal.safe_life)])
     rows.append(["whole tank", "", "", "", *outlook(result.system.failure_probability, result.system.safe_life)])
     end = age_text(horizon)
     header = [
@@ -60,6 +64,25 @@ def show_assessment(result: Assessment, study: Study) -> None:
         "It is cumulative since the last repair, not annual. The index is the reliability index of q. "
         "Thicknesses are at the mean rates. Lives are service ages in years, with no further repairs."
     )
+    _show_method_details(screen, result)
     pipeline = study.pipeline
     wear = " + ".join(choice.name for choice in pipeline.degradation)
     screen.say(f"Methods: {wear}; {pipeline.probability.name}; {pipeline.aggregation.name}.")
+
+
+def _show_method_details(screen: Screen, result: Assessment) -> None:
+    """The error and the importance factors, where the method gives them, as the safe life ends."""
+    system, times = result.system, result.times
+    at = next((at for at, time in enumerate(times) if system.safe_life is not None and time >= system.safe_life), -1)
+    if system.interval:
+        low, high = (probability_text(bound[at]) for bound in (system.interval.lower, system.interval.upper))
+        seed = result.provenance.seed
+        basis = "numerical error" if seed is None else f"95 % interval, seed {seed}"
+        if system.interval.upper[at] > 1.002 * system.interval.lower[at]:
+            screen.say(f"At age {age_text(times[at])} the tank's q lies between {low} and {high} ({basis}).")
+    governing = next(
+        check for check in result.checks if CheckName(check.limit_state, check.element) == system.governing
+    )
+    shares = [f"{name} {share[at]:.0%}" for name, share in (governing.importance or {}).items() if share[at]]
+    if shares:
+        screen.say(f"Importance factors of {system.governing} at age {age_text(times[at])}: {', '.join(shares)}.")

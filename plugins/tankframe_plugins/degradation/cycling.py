@@ -1,0 +1,15 @@
+"""What filling and emptying do to a shell element."""
+
+import numpy as np
+
+from tankframe.api import Array, Clocks, Element
+
+
+def stress_range(element: Element) -> Array:
+    """Δσ = (p − overpressure)·r/δ0, in MPa; zero off the shell."""
+    return np.asarray(element.product_pressure * element.radius / element.thickness)
+
+
+def cycles_endured(element: Element, clocks: Clocks) -> Array:
+    """The cycles since its cracks were last reset."""
+    return element.cycles_per_year * clocks.crack_age

@@ -1,0 +1,98 @@
+"""The first-order reliability method: q = Φ(−β), with β the distance to the nearest point of failure.
+
+The search keeps to the boundary. It finds the boundary along a direction by a bracketed root, turns towards the
+normal there, and takes only turns that come nearer. So it cannot diverge, as the usual iteration does where a rate is
+cut off at zero or a plate is worn through.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from tankframe.api import Array, Estimate, Event, ProbabilityMethod, Rows, UnsuitableError, first_failure, hookimpl
+
+FARTHEST = 36.0
+NEGLIGIBLE_INDEX = 12.0
+_RADII = np.concatenate([np.arange(0, 12, 0.75), np.linspace(12, FARTHEST, 7)])[None]
+_TURNS = np.array([0.02, 0.15, 0.5, 1.0, 2.0])
+
+
+class _Search:
+    """In rows where the median tank has failed, the sides are swapped, and it seeks the nearest safe point."""
+
+    def __init__(self, event: Event) -> None:
+        self.event, self.count = event, len(event.variables)
+        self.side = np.where(event.margin(np.zeros((self.count, 1, 1)))[:, 0] < 0, -1.0, 1.0)
+
+    def margin(self, rows: Rows, z: Array) -> Array:
+        margin = self.event.take(rows).margin(z)
+        return np.where(self.side[rows, None] > 0, margin, -margin - 1e-300)
+
+    def normal(self, rows: Rows, points: Array) -> Array:
+        """The unit vector down the margin at each point, shaped (variables, rows); zero where it is flat."""
+        steps = 1e-5 * np.hstack([-np.eye(self.count), np.eye(self.count)])
+        margins = self.margin(rows, points[:, :, None] + steps[:, None, :])
+        with np.errstate(invalid="ignore"):
+            return _unit(np.nan_to_num(margins[:, : self.count] - margins[:, self.count :], posinf=0, neginf=0).T)
+
+    def nearest(self, rows: Rows, directions: Array) -> tuple[Array, Array]:
+        """The least distance to the boundary along directions shaped (variables, rows, tries), and its direction."""
+        flat, repeated = directions.reshape(self.count, -1), np.repeat(rows, directions.shape[2])
+
+        def along(radius: Array, some: Rows | None) -> Array:
+            chosen = slice(None) if some is None else some
+            return self.margin(repeated[chosen], flat[:, chosen, None] * radius)
+
+        distances = first_failure(along, _RADII, 1e-6).reshape(rows.size, -1)
+        return distances.min(axis=1), directions[:, np.arange(rows.size), distances.argmin(axis=1)]
+
+
+def _unit(vectors: Array) -> Array:
+    return np.asarray(vectors / np.maximum(np.sqrt((vectors * vectors).sum(axis=0)), 1e-300))
+
+
+def form(event: Event) -> Estimate:
+    search, rows = _Search(event), np.arange(event.size)
+    if not search.count:
+        return Estimate((search.side < 0).astype(float), importance={})
+    starts = _unit(np.hstack([np.eye(search.count), np.ones((search.count, 1))]))
+    starts = starts if event.monotone else np.hstack([starts, -starts])
+    downhill = search.normal(rows, np.zeros((search.count, event.size)))
+    index, direction = search.nearest(rows, np.dstack([starts[:, None, :] * search.side[:, None], downhill]))
+
+    moving = np.flatnonzero(index < FARTHEST) if search.count > 1 else rows[:0]
+    for _ in range(200):
+        if not moving.size:
+            break
+        now = direction[:, moving]
+        normal = search.normal(moving, now * index[moving])
+        nearer, turned = search.nearest(moving, _unit(now[:, :, None] + (normal - now)[:, :, None] * _TURNS))
+        gain = index[moving] - nearer
+        index[moving], direction[:, moving] = np.minimum(nearer, index[moving]), np.where(gain > 0, turned, now)
+        moving = moving[(gain > 1e-8) & (nearer < NEGLIGIBLE_INDEX + 1000 * gain)]
+    if moving.size:
+        raise UnsuitableError(f"'form' does not converge on {event.checks[0]}", "Use `probability: sampling`.")
+
+    found = index < NEGLIGIBLE_INDEX
+    shares = np.where(index > 1e-6, direction, downhill) ** 2 * found
+    caution = (
+        f"'form' finds one design point, and '{event.checks[0].limit_state}' or its wear is not declared monotone, "
+        "so there may be others. Check with `probability: sampling`."
+    )
+    return Estimate(
+        ndtr(-search.side * np.where(found, index, np.inf)),
+        importance=dict(zip(event.variables, shares, strict=True)),
+        warnings=() if event.monotone else (caution,),
+    )
+
+
+@hookimpl
+def tankframe_probability() -> Iterator[ProbabilityMethod]:
+    yield ProbabilityMethod(
+        name="form",
+        summary="The first-order method, for any number of variables, with importance factors.",
+        source="The Hasofer–Lind reliability index; not in the papers",
+        function=form,
+        sets_by="exact",
+    )

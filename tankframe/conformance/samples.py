@@ -1,0 +1,87 @@
+"""The sample study on which plugins are tried. It has plugins of its own, so it rests on no other."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from tankframe.arrays import Array, first_failure
+from tankframe.hooks.pipeline import Choice, Pipeline
+from tankframe.hooks.records import AggregationRule, LimitState, Method, ProbabilityMethod, WearLaw
+from tankframe.hooks.registry import Provider
+from tankframe.model.blocks import Blocks
+from tankframe.model.checks import Check
+from tankframe.model.clocks import Clocks, Repair
+from tankframe.model.corrosion import Corrosion, Rates, Wear
+from tankframe.model.distributions import Distribution
+from tankframe.model.event import Estimate, Event
+from tankframe.model.model import Model, build_model
+from tankframe.model.state import TankState
+from tankframe.model.tank import Course, Element, Loads, Plate, Product, Steel, Tank
+
+PROVIDER = Provider("the conformance kit", "")
+_ABOUT: dict[str, Any] = {"name": "sample", "summary": "", "source": ""}
+
+TANK = Tank(
+    "sample",
+    radius=8000.0,
+    courses=(Course(4000.0, 9.0, 0.5), Course(4000.0, 6.0, 0.5), Course(4000.0, 5.0, 0.4)),
+    bottom=Plate(6.0, 0.5),
+    roof=Plate(4.0, 0.3),
+    steel=Steel(Distribution(240.0), 206000.0, 7850.0),
+    product=Product(900.0, 11000.0),
+    loads=Loads(overpressure=0.002, vacuum=0.00025, snow=0.0005, wind=0.0003, roof=0.0002, cycles_per_year=50.0),
+    age=10.0,
+    history=(Repair(6.0, "bottom", "partial"),),
+)
+CORROSION = dict.fromkeys(TANK.elements, Corrosion(Distribution(0.06, 0.02), Distribution(0.12, 0.04, "lognormal")))
+
+
+def _steady(element: Element, clocks: Clocks, rates: Rates) -> Wear:
+    return Wear(rates.general * clocks.age, rates.local * clocks.pit_age)
+
+
+def _thinning(element: str, state: TankState) -> Array:
+    return state[element].thickness - state.design_thickness(element) / 2
+
+
+def _pitting(element: str, state: TankState) -> Array:
+    return state[element].thickness - state[element].pit_depth
+
+
+def _checks(tank: Tank) -> Iterator[Check]:
+    for element in ("course-1", "course-3", "junction", "bottom", "roof"):
+        yield Check(element, partial(_thinning, element), monotone=True)
+    for element in ("course-3", "bottom"):
+        yield Check(element, partial(_pitting, element), monotone=True, local=True)
+
+
+def _along_the_diagonal(event: Event) -> Estimate:
+    """Crude, but smooth and quick, which is all that trying a planner needs."""
+    count = len(event.variables)
+    line = np.linspace(-8, 8, 9)[None]
+    return Estimate(ndtr(-first_failure(lambda z, rows: event.take(rows).margin([z / count**0.5] * count), line, 1e-9)))
+
+
+def _one_block(checks: Sequence[Check]) -> Blocks:
+    return [checks]
+
+
+def choice_of(plugin: Method, **options: Any) -> Choice:
+    return Choice(plugin, PROVIDER, options)
+
+
+_PROBABILITY = choice_of(ProbabilityMethod(function=_along_the_diagonal, **_ABOUT))
+PIPELINE = Pipeline(
+    degradation=(choice_of(WearLaw(function=_steady, monotone=True, **_ABOUT)),),
+    limit_states=(choice_of(LimitState(function=_checks, **_ABOUT)),),
+    probability=_PROBABILITY,
+    set_probability=_PROBABILITY,
+    aggregation=choice_of(AggregationRule.separable(blocks=_one_block, **_ABOUT)),
+)
+
+
+def sample_model(pipeline: Pipeline = PIPELINE, tank: Tank = TANK) -> Model:
+    return build_model(tank, CORROSION, pipeline)

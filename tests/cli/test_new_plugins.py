@@ -1,0 +1,83 @@
+"""From `plugins new`, and from the worked plugin of the docs, to a passing run."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from support import ROOT, assessed, run, write
+from tankframe.api import assert_conforms
+from tankframe.hooks.records import RECORD_TYPES
+from tankframe.hooks.registry import load_registry
+
+USES = {
+    "degradation": "pipeline.degradation=[my-idea]",
+    "limit_state": "pipeline.limit_states=[my-idea]",
+    "probability": "pipeline.probability=my-idea",
+    "aggregation": "pipeline.aggregation=my-idea",
+    "preset": "preset=my-idea",
+}
+
+
+def python(*arguments, **options):
+    return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+@pytest.mark.parametrize("hook", USES)
+def test_a_new_plugin_conforms_and_takes_effect(tmp_path, hook):
+    assert run("plugins", "new", hook, "my-idea", "--dir", tmp_path).exit_code == 0
+    assert_conforms(load_registry([tmp_path]).find(hook, "my-idea").plugin)
+    result = run("assess", "rvs-5000", "--plugins-dir", tmp_path, "--set", USES[hook], "--json")
+    assert json.loads(result.stdout)["system"] != assessed().to_dict()["system"]
+
+
+def test_its_test_passes_and_nothing_is_overwritten(tmp_path):
+    run("plugins", "new", "limit-state", "json", "--dir", tmp_path)
+    assert "1 passed" in python("-m", "pytest", "-q", "-p", "no:hypothesispytest", cwd=tmp_path).stdout
+    for hook, name in (("limit_state", "json"), ("degradation", "linear"), ("degradation", "../x"), ("wear", "x")):
+        assert run("plugins", "new", hook, name, "--dir", tmp_path).exit_code == 2
+
+
+def test_every_hook_is_documented():
+    page = (ROOT / "docs" / "plugins.md").read_text("utf-8")
+    assert [hook for hook in RECORD_TYPES if f"`tankframe_{hook}`" not in page] == []
+
+
+EVERY_COMBINATION = """
+import json, tankframe
+from tankframe.hooks.registry import load_registry
+names = lambda hook: [entry.plugin.name for entry in load_registry().of_hook(hook)]
+lives = {}
+for method in names("probability"):
+    for rule in names("aggregation"):
+        stages = {"degradation": [{"use": "coating", "life": 6}], "probability": method, "aggregation": rule}
+        overrides = {"pipeline": stages, "horizon": 18, "step": 3}
+        result = tankframe.assess(tankframe.load_study("rvs-5000", overrides=overrides))
+        lives[f"{method} {rule}"] = result.system.safe_life
+print(json.dumps([lives, result.provenance.plugins[0].provider, result.warnings]))
+"""
+
+
+def test_the_coating_of_the_docs_installs_by_entry_point_and_runs_under_every_method_and_rule(tmp_path):
+    run("plugins", "new", "degradation", "coating", "--package", "--dir", tmp_path)
+    package, site = tmp_path / "tankframe-coating", tmp_path / "site"
+    code = re.search(r'title="plugins/coating.py"\n(.*?)```', (ROOT / "docs" / "plugins.md").read_text("utf-8"), re.S)[
+        1
+    ]
+    write(package / "tankframe_coating.py", code)
+    python("-m", "hatchling", "build", "-t", "wheel", cwd=package, check=True)
+    with zipfile.ZipFile(next((package / "dist").glob("*.whl"))) as wheel:
+        wheel.extractall(site)
+    write(site / "faulty-1.dist-info" / "METADATA", "Name: faulty\nVersion: 1")
+    write(site / "faulty-1.dist-info" / "entry_points.txt", "[tankframe]\nfaulty = no_such_module")
+
+    done = python("-c", EVERY_COMBINATION, env=os.environ | {"PYTHONPATH": str(site)}, cwd=tmp_path)
+    lives, provider, warnings = json.loads(done.stdout)
+    assert len(lives) == 16
+    assert list(lives.values()) == pytest.approx([6 + 9.9176] * 16, abs=0.03)
+    assert provider == "tankframe-coating"
+    assert "faulty failed to load" in warnings[0]

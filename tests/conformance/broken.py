@@ -1,0 +1,109 @@
+"""Plugins with one fault each, and the rule that must catch it."""
+
+import numpy as np
+
+from tankframe.api import (
+    AggregationRule,
+    Check,
+    Estimate,
+    FactorModel,
+    LimitState,
+    Preset,
+    ProbabilityMethod,
+    Wear,
+    WearLaw,
+    quantity,
+)
+
+ABOUT = {"name": "broken", "summary": "Broken.", "source": "The tests"}
+NOISE = np.random.default_rng(0)
+
+
+def steady(element, clocks, rates, **options):
+    return Wear(rates.general * clocks.age, rates.local * clocks.pit_age)
+
+
+def scaled_in_place(element, clocks, rates):
+    rates.general[...] *= 2
+    return steady(element, clocks, rates)
+
+
+def law(function, **fields):
+    return WearLaw(**ABOUT | fields, function=function)
+
+
+def state(margin, **fields):
+    return LimitState(**ABOUT, function=lambda tank: [Check("roof", lambda state: margin(state["roof"]), **fields)])
+
+
+def thinned_in_place(roof):
+    roof.thickness[...] -= 1
+    return roof.thickness
+
+
+def crude(event):
+    z = np.random.default_rng(0).standard_normal((len(event.variables), 1, 2000))
+    return (event.margin(z) < 0).mean(axis=1)
+
+
+def method(function):
+    return ProbabilityMethod(**ABOUT, function=lambda event: Estimate(function(event)))
+
+
+def aged_in_place(event):
+    next(iter(event._clocks.values())).age[...] += 1
+    return crude(event)
+
+
+def largest(checks, probability):
+    return np.max([probability(check) for check in checks], axis=0)
+
+
+def largest_in_place(checks, probability):
+    return np.maximum(probability(checks[0]), largest(checks, probability), out=probability(checks[0]))
+
+
+def rule(function, **fields):
+    return AggregationRule(**ABOUT, function=function, **fields)
+
+
+BROKEN = [
+    ("options_schema", law(steady, name="Bad Name")),
+    ("options_schema", law(steady, options={"n": {"description": "n", "type": "numbr"}})),
+    ("options_schema", law(steady, options={"n": quantity("n", default=-1, minimum=0)})),
+    ("options_schema", law(steady, options={"n": {"type": "number"}})),
+    ("options_schema", law(steady, options={"n": quantity("n")}, required=("n",))),
+    ("pickling", law(lambda element, clocks, rates: steady(element, clocks, rates))),
+    ("loads_in_a_study", Preset(**ABOUT, pipeline={"probability": "exakt"})),
+    ("broadcasting", law(lambda e, c, r: Wear(r.general.mean() * c.age, r.local * c.pit_age))),
+    ("broadcasting", law(lambda e, c, r: Wear(r.general * max(c.age, 0), r.local * c.pit_age))),
+    ("broadcasting", law(lambda e, c, r: Wear(np.zeros(7), r.local * c.pit_age))),
+    ("broadcasting", law(lambda e, c, r: Wear(r.general * c.age / float(e.thickness), r.local * c.pit_age))),
+    ("valid_values", law(lambda e, c, r: Wear(r.general * (c.age - 2), r.local * c.pit_age))),
+    ("valid_values", FactorModel(**ABOUT, function=lambda e, c, wear: 1 - wear.loss)),
+    ("inputs_unchanged", law(scaled_in_place)),
+    ("repeatability", law(lambda e, c, r: Wear(r.general * c.age * NOISE.random(), r.local * c.pit_age))),
+    ("no_wear_at_age_zero", law(lambda e, c, r: Wear(r.general * (c.age + 1), r.local * c.pit_age))),
+    ("no_wear_at_age_zero", FactorModel(**ABOUT, function=lambda e, c, wear: 0.9)),
+    ("repairs_reset_their_own_clocks", law(lambda e, c, r: Wear(r.general * c.age, r.local * c.age))),
+    ("repairs_reset_their_own_clocks", law(lambda e, c, r: Wear(r.general * c.pit_age, r.local * c.pit_age))),
+    ("declared_monotonicity", law(lambda e, c, r: Wear(r.general * np.sin(c.age / 20) ** 2, 0), monotone=True)),
+    ("declared_monotonicity", law(lambda e, c, r: Wear(c.age / (1 + r.general) / 99, 0), monotone=True)),
+    ("broadcasting", state(lambda roof: roof.thickness.min() - 1)),
+    ("valid_values", state(lambda roof: np.sqrt(roof.thickness - 1))),
+    ("inputs_unchanged", state(thinned_in_place)),
+    ("repeatability", state(lambda roof: roof.thickness - NOISE.random())),
+    ("declared_monotonicity", state(lambda roof: np.abs(roof.thickness - 2) - 0.5, monotone=True)),
+    ("broadcasting", method(lambda event: crude(event)[::-1])),
+    ("valid_values", method(lambda event: 2 * crude(event))),
+    ("inputs_unchanged", method(aged_in_place)),
+    ("repeatability", method(lambda event: crude(event) * NOISE.uniform(0.9999, 1))),
+    ("certainty_without_scatter", method(lambda event: 1 - crude(event))),
+    ("series_bounds", method(lambda event: crude(event.only(event.checks[:1])))),
+    ("broadcasting", rule(lambda checks, p: np.maximum.accumulate(largest(checks, p)[::-1]))),
+    ("inputs_unchanged", rule(largest_in_place)),
+    ("repeatability", rule(lambda checks, p: largest(checks, p) * NOISE.uniform(1, 1.001))),
+    ("series_bounds", rule(lambda checks, p: np.mean([p(check) for check in checks], axis=0))),
+    ("series_bounds", rule(lambda checks, p: 1 - np.prod([1 - p(check) for check in checks], axis=0))),
+    ("declared_blocks", rule(largest, blocks=lambda checks: [[check] for check in checks])),
+]

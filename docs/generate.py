@@ -24,7 +24,12 @@ from tankframe.hooks.registry import load_registry
 from tankframe.study.schemas import resolved_study_schema
 
 ROOT = Path(__file__).resolve().parent.parent
-RESULTS = {"assess": tankframe.Assessment, "compare": tankframe.Comparison}
+RESULTS = {
+    "assess": tankframe.Assessment,
+    "compare": tankframe.Comparison,
+    "plan": tankframe.Plan,
+    "design": tankframe.Design,
+}
 SIMPLE_TYPES = {str: "string", float: "number", int: "integer", bool: "boolean", type(None): "null"}
 
 

@@ -5,7 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tankframe.analysis.assessment import Assessment, assess
-    from tankframe.analysis.comparison import Comparison, compare
+    from tankframe.analysis.comparison import compare
+    from tankframe.analysis.outcomes import Comparison
+    from tankframe.analysis.scheduling import Plan, plan
+    from tankframe.analysis.sizing import Design, design
     from tankframe.errors import InputError, PluginError, TankframeError
     from tankframe.study.loader import load_study
     from tankframe.study.study import Study
@@ -14,20 +17,28 @@ __version__ = "0.1.0"
 __all__ = [
     "Assessment",
     "Comparison",
+    "Design",
     "InputError",
+    "Plan",
     "PluginError",
     "Study",
     "TankframeError",
     "assess",
     "compare",
+    "design",
     "load_study",
+    "plan",
 ]
 
 # Imported on first use, so that `tankframe --help` does not wait for numpy.
 _HOMES = {
     "Assessment": "analysis.assessment",
-    "Comparison": "analysis.comparison",
+    "Comparison": "analysis.outcomes",
     "compare": "analysis.comparison",
+    "Plan": "analysis.scheduling",
+    "plan": "analysis.scheduling",
+    "Design": "analysis.sizing",
+    "design": "analysis.sizing",
     "InputError": "errors",
     "PluginError": "errors",
     "Study": "study.study",

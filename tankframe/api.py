@@ -15,24 +15,31 @@ from tankframe.hooks.records import (
     AggregationRule,
     Catalog,
     CostModel,
+    DesignPlanner,
     Discounting,
     FactorModel,
     LimitState,
     Preset,
     ProbabilityMethod,
+    SchedulePlanner,
     WearLaw,
 )
 from tankframe.hooks.specs import hookimpl
 from tankframe.model.blocks import Blocks, Probability, Term, combine_blocks
 from tankframe.model.checks import Check, independent_sets
-from tankframe.model.clocks import Clocks, Reinforcement
+from tankframe.model.clocks import Clocks, Reinforcement, Repair
 from tankframe.model.corrosion import Rates, Wear
 from tankframe.model.distributions import Distribution, Variable
 from tankframe.model.event import Estimate, Event
 from tankframe.model.state import ElementState, TankState
 from tankframe.model.tank import Element, Tank
+from tankframe.planning.actions import Action, Visits, Work, work_of
+from tankframe.planning.design_problem import DesignProblem, Sizing
+from tankframe.planning.prices import Prices
+from tankframe.planning.schedule_problem import LastRepairs, Schedule, ScheduleProblem
 
 __all__ = [
+    "Action",
     "AggregationRule",
     "Array",
     "Blocks",
@@ -40,6 +47,8 @@ __all__ = [
     "Check",
     "Clocks",
     "CostModel",
+    "DesignPlanner",
+    "DesignProblem",
     "Discounting",
     "Distribution",
     "Element",
@@ -47,21 +56,30 @@ __all__ = [
     "Estimate",
     "Event",
     "FactorModel",
+    "LastRepairs",
     "LimitState",
     "Mask",
     "Preset",
+    "Prices",
     "Probability",
     "ProbabilityMethod",
     "Rates",
     "Reinforcement",
+    "Repair",
     "Rows",
+    "Schedule",
+    "SchedulePlanner",
+    "ScheduleProblem",
+    "Sizing",
     "Tank",
     "TankState",
     "Term",
     "UnsuitableError",
     "Variable",
+    "Visits",
     "Wear",
     "WearLaw",
+    "Work",
     "assert_conforms",
     "combine_blocks",
     "element_list",
@@ -74,6 +92,7 @@ __all__ = [
     "per_course",
     "quantity",
     "uncertain",
+    "work_of",
 ]
 
 

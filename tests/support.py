@@ -88,3 +88,11 @@ def margins(entry, overrides=None, age=0.0):
     model = study(overrides=only(entry) | (overrides or {})).model
     state = TankState(model, model.clocks(np.asarray(age)))
     return {check.element: float(margin_of(check, state)) for check in model.checks}
+
+
+def planned(overrides=None, source="rvs-5000", **options):
+    return tankframe.plan(study(source, overrides, **options))
+
+
+def designed(overrides=None, source="rvs-5000", **options):
+    return tankframe.design(study(source, overrides, **options))

@@ -22,6 +22,17 @@ SHIPPED = tuple(
         "aggregation.product",
         "aggregation.common_cause",
         "aggregation.joint",
+        "cost.replacement_value",
+        "cost.price_list",
+        "discounting.continuous",
+        "discounting.none",
+        "planners.exact",
+        "planners.greedy",
+        "planners.fixed_interval",
+        "planners.given",
+        "planners.design_exact",
+        "planners.design_greedy",
+        "catalogs",
         "presets",
     )
 )

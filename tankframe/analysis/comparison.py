@@ -5,16 +5,19 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve
 
 from tankframe.analysis.assessment import system_result
 from tankframe.analysis.forecast import Forecast
-from tankframe.analysis.mean_rates import CodeCheck, code_check
+from tankframe.analysis.mean_rates import code_check
+from tankframe.analysis.outcomes import Comparison, Outcome, RuleError
+from tankframe.analysis.plan_comparison import compare_plans
 from tankframe.analysis.reliability import Reliability
-from tankframe.analysis.results import ByTime, CheckName, Interval, Result, by_time, provenance_of
+from tankframe.analysis.results import by_time, provenance_of
 from tankframe.errors import InputError, Problem
 from tankframe.hooks.pipeline import Choice
-from tankframe.phrases import age_text, life_text, probability_text
+from tankframe.numerals import age_text, life_text, probability_text
+from tankframe.planning.problem import Progress
 from tankframe.study.loader import load_recipe
 from tankframe.study.study import Study
 
@@ -23,48 +26,23 @@ JUDGED_FROM = 1e-6
 EQUAL_WITHIN = 1e-3
 
 
-@frozen
-class RuleError:
-    """How a rule departs from the reference rule.
+def compare(
+    study: Study,
+    *,
+    presets: Sequence[str] = (),
+    vary: tuple[str, Sequence[Any]] | None = None,
+    planners: Sequence[str] = (),
+    targets: Sequence[float] = (),
+    progress: Progress | None = None,
+) -> Comparison:
+    """Every aggregation rule on one study; or the study under each of `presets`; or with each value of one key.
 
-    `direction` is `unsafe` if it ever understates the failure probability, `safe` if it only overstates it, or `equal`.
-    `probability` is its largest relative error, with its sign, and `safe_life` its error in years.
+    With `planners`, `targets` or both, it compares the plans, or the designs, that they give.
     """
-
-    direction: str
-    probability: float
-    safe_life: float | None
-
-
-@frozen
-class Outcome:
-    """What one rule, preset or value says. It has its own `times`, which a varied key may change."""
-
-    times: ByTime
-    failure_probability: ByTime
-    safe_life: float | None
-    governing: CheckName
-    interval: Interval | None
-    error: RuleError | None = None
-
-
-@frozen(kw_only=True)
-class Comparison(Result):
-    """The result of `compare`. `rules` holds what is compared; `varied` says what: `rule`, `preset` or a key."""
-
-    tank: str
-    varied: str
-    reference: str | None
-    times: ByTime
-    rules: Mapping[str, Outcome]
-    code_check: CodeCheck
-    summary: str
-
-
-def compare(study: Study, *, presets: Sequence[str] = (), vary: tuple[str, Sequence[Any]] | None = None) -> Comparison:
-    """Every aggregation rule on one study; or the study under each of `presets`; or with each value of one key."""
-    if presets and vary:
-        raise InputError(Problem("presets and a key cannot be compared at once", "Choose one."))
+    if sum(map(bool, (presets, vary, planners or targets))) > 1:
+        raise InputError(Problem("presets, a key, and planners or targets cannot be compared at once", "Choose one."))
+    if planners or targets:
+        return compare_plans(study, planners, targets, progress)
     if presets:
         return _line_up(study, "preset", {name: load_recipe(evolve(study.recipe, preset=name)) for name in presets})
     if vary:

@@ -35,10 +35,11 @@ class Reliability:
         clocks: Mapping[str, Clocks],
         plates: Mapping[str, Array] | None = None,
         correlation: float = 0.0,
+        ceiling: float = 1.0,
     ) -> Estimate:
         own = self.pipeline.probability
         method = own if isinstance(term, Check) else self.pipeline.set_probability
-        event = Event.of(self.model, checks_in(term), clocks, plates, correlation)
+        event = Event.of(self.model, checks_in(term), clocks, plates, correlation, ceiling)
         estimate = method(event)
         if not isinstance(estimate, Estimate):
             raise PluginError(f"{method} returned {type(estimate).__name__}, not an Estimate")

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tankframe.cli.shared import parse_setting, print_json, print_warnings, refuse_both, takes_study
+from tankframe.cli.shared import NOT_FEASIBLE, parse_setting, print_json, print_warnings, refuse_both, takes_study
+from tankframe.cli.views.progress import shown_progress
 from tankframe.text import csv_text
 
 if TYPE_CHECKING:
@@ -47,6 +48,10 @@ def _names(context: click.Context, parameter: click.Parameter, lists: tuple[str,
     return [name.strip() for names in lists for name in names.split(",") if name.strip()]
 
 
+def _numbers(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[float]:
+    return [click.FLOAT(each, parameter, context) for each in _names(context, parameter, lists)]
+
+
 def _values(context: click.Context, parameter: click.Parameter, setting: str | None) -> tuple[str, list[Any]] | None:
     if setting is None:
         return None
@@ -58,13 +63,16 @@ def _values(context: click.Context, parameter: click.Parameter, setting: str | N
 @takes_study
 @click.option("--presets", metavar="A,B", multiple=True, callback=_names, help="Compare these presets instead.")
 @click.option("--vary", metavar="KEY=A,B", callback=_values, help="Compare these values of one key instead.")
+@click.option("--planners", metavar="A,B", multiple=True, callback=_names, help="Compare these planners' answers.")
+@click.option("--targets", metavar="A,B", multiple=True, callback=_numbers, help="Plan, or design, for each target.")
 @csv_option
 def compare(study: "Study", as_json: bool, as_csv: bool, **what: Any) -> None:
-    """What the aggregation rules, or several presets or values, say side by side."""
+    """What the aggregation rules, or several presets, values or planners, say side by side."""
     import tankframe
 
     refuse_both(as_json, as_csv)
-    result = tankframe.compare(study, **what)
+    with shown_progress() as progress:
+        result = tankframe.compare(study, progress=progress, **what)
     if as_json:
         print_json(result.to_dict())
     elif as_csv:
@@ -76,4 +84,44 @@ def compare(study: "Study", as_json: bool, as_csv: bool, **what: Any) -> None:
     print_warnings(result.warnings)
 
 
-COMMANDS = [assess, compare]
+@click.command()
+@takes_study
+@click.option("--csv", "as_csv", is_flag=True, help="Print the schedule as CSV.")
+def plan(study: "Study", as_json: bool, as_csv: bool) -> None:
+    """What to survey or repair, when, and at what cost."""
+    import tankframe
+    from tankframe.cli.views.planning import schedule_rows, show_plan
+
+    refuse_both(as_json, as_csv)
+    with shown_progress() as progress:
+        result = tankframe.plan(study, progress=progress)
+    if as_json:
+        print_json(result.to_dict())
+    elif as_csv:
+        click.echo(csv_text(schedule_rows(result)), nl=False)
+    else:
+        show_plan(result)
+    print_warnings([*result.warnings, *[f"Not feasible: {result.reason}"] * (as_csv and not result.feasible)])
+    if not result.feasible:
+        raise click.exceptions.Exit(NOT_FEASIBLE)
+
+
+@click.command()
+@takes_study
+def design(study: "Study", as_json: bool) -> None:
+    """How thick a new tank's plates should be."""
+    import tankframe
+    from tankframe.cli.views.planning import show_design
+
+    with shown_progress() as progress:
+        result = tankframe.design(study, progress=progress)
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show_design(result)
+    print_warnings(result.warnings)
+    if not result.feasible:
+        raise click.exceptions.Exit(NOT_FEASIBLE)
+
+
+COMMANDS = [assess, compare, plan, design]

@@ -12,6 +12,7 @@ from tankframe.errors import InputError, Problem
 from tankframe.text import printable
 
 Command = Callable[..., None]
+NOT_FEASIBLE = 3
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 plugins_option = click.option(

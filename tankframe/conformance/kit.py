@@ -9,7 +9,7 @@ from typing import Any
 from attrs import frozen
 from jsonschema import Draft202012Validator, SchemaError
 
-from tankframe.conformance import aggregation, degradation, limit_states, probability
+from tankframe.conformance import aggregation, cost, degradation, discounting, limit_states, planners, probability
 from tankframe.conformance.rules import BrokenRuleError, Rule, require
 from tankframe.conformance.samples import PROVIDER, TANK
 from tankframe.errors import InputError
@@ -28,6 +28,9 @@ RULES: Mapping[str, tuple[Rule, ...]] = {
     "limit_state": limit_states.RULES,
     "probability": probability.RULES,
     "aggregation": aggregation.RULES,
+    "cost": cost.RULES,
+    "discounting": discounting.RULES,
+    "planner": planners.RULES,
 }
 
 
@@ -116,6 +119,6 @@ def _pickling(plugin: Plugin) -> None:
 
 def _loads(plugin: Plugin, registry: Registry) -> None:
     """Data must make a valid study of the library's example."""
-    if isinstance(plugin, Preset):
-        study = {"format": 1, "base": "rvs-5000"}
-        load_recipe(Recipe(given_document("a sample study", study), plugin.name, (), ()), registry)
+    is_preset = isinstance(plugin, Preset)
+    study = {"format": 1, "base": "rvs-5000"} | ({} if is_preset else {"actions": plugin.name})
+    load_recipe(Recipe(given_document("a sample study", study), plugin.name if is_preset else None, (), ()), registry)

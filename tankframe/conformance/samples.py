@@ -5,12 +5,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 from scipy.special import ndtr
 
 from tankframe.arrays import Array, first_failure
 from tankframe.hooks.pipeline import Choice, Pipeline
-from tankframe.hooks.records import AggregationRule, LimitState, Method, ProbabilityMethod, WearLaw
-from tankframe.hooks.registry import Provider
+from tankframe.hooks.records import AggregationRule, CostModel, LimitState, Method, ProbabilityMethod, WearLaw
+from tankframe.hooks.registry import Provider, Registry
 from tankframe.model.blocks import Blocks
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks, Repair
@@ -20,6 +21,10 @@ from tankframe.model.event import Estimate, Event
 from tankframe.model.model import Model, build_model
 from tankframe.model.state import TankState
 from tankframe.model.tank import Course, Element, Loads, Plate, Product, Steel, Tank
+from tankframe.planning.actions import Action, Budget, Work
+from tankframe.planning.prices import Prices
+from tankframe.study.documents import given_document
+from tankframe.study.study import Recipe, Study
 
 PROVIDER = Provider("the conformance kit", "")
 _ABOUT: dict[str, Any] = {"name": "sample", "summary": "", "source": ""}
@@ -85,3 +90,41 @@ PIPELINE = Pipeline(
 
 def sample_model(pipeline: Pipeline = PIPELINE, tank: Tank = TANK) -> Model:
     return build_model(tank, CORROSION, pipeline)
+
+
+def _prices(tank: Tank) -> Prices:
+    return Prices(
+        repair=lambda repair, state: 900.0 if repair.kind == "full" else 100 + 50 * state.loss,
+        failure_loss=4000.0,
+        tank_value=5000.0,
+        visit=20.0,
+        plate_value=lambda plate, thickness: 100 * thickness,
+    )
+
+
+def sample_study(target: float, *, new: bool) -> Study:
+    """Four control points and three actions for a schedule; three plate sizes for a design."""
+    tank = (
+        evolve(TANK, age=0.0, history=()) if new else evolve(TANK, age=4.0, history=(Repair(2.0, "bottom", "partial"),))
+    )
+    pipeline = evolve(PIPELINE, cost=choice_of(CostModel(function=_prices, **_ABOUT)))
+    full, partial_repair = Work(frozenset(["full"])), Work(frozenset(["partial"]))
+    return Study(
+        tank=tank,
+        horizon=24.0,
+        step=5.0,
+        target=target,
+        warnings=(),
+        corrosion=CORROSION,
+        pipeline=pipeline,
+        model=sample_model(pipeline, tank),
+        resolved={"plate_sizes": [5, 7, 9]},
+        registry=Registry((), ()),
+        recipe=Recipe(given_document("the kit's sample", {}), None, (), ()),
+        actions=(
+            Action("pits", dict.fromkeys(("course-3", "bottom"), partial_repair)),
+            Action("top", dict.fromkeys(("course-3", "roof"), full)),
+            Action("bottom", {"bottom": full}),
+        ),
+        budget=Budget("none", 0.0),
+    )

@@ -63,6 +63,14 @@ class Choice:
             raise PluginError(f"{self} returned a {what} of {'NaN' if np.isnan(least) else least} for {subject}")
         return values
 
+    def finite(self, result: Any, what: str, subject: object, shape: tuple[int, ...] | None = None) -> Array:
+        """As `checked`, with no infinity either; and spread to a shape, if one is given."""
+        values = self.checked(result, what, subject)
+        if np.isinf(values.max()):
+            raise PluginError(f"{self} returned an infinite {what} for {subject}")
+        with self.blamed():
+            return values if shape is None else np.broadcast_to(values, shape)
+
 
 @frozen(eq=False)
 class Pipeline:

@@ -143,12 +143,22 @@ class Discounting(Method):
 
 @frozen(kw_only=True, eq=False)
 class Planner(Method):
-    """The cheapest result of a study's planner is set against that of each `baseline` planner."""
+    """A result's cost is set against that of each `baseline` planner of its kind."""
 
     hook = "planner"
     noun = "planner"
 
     baseline: bool = False
+
+
+@frozen(kw_only=True, eq=False)
+class SchedulePlanner(Planner):
+    """`function(problem: ScheduleProblem) -> Schedule`."""
+
+
+@frozen(kw_only=True, eq=False)
+class DesignPlanner(Planner):
+    """`function(problem: DesignProblem) -> Sizing`."""
 
 
 @frozen(kw_only=True, eq=False)
@@ -166,6 +176,7 @@ class Preset(Plugin):
     """A `pipeline` and `actions`, as data in a study's own form.
 
     `assumed` lists the options, as `plugin.option`, whose values the source does not give.
+    The first preset that is the `default_for` "plan" or "design" completes a study that does not say how.
     """
 
     hook = "preset"
@@ -174,6 +185,7 @@ class Preset(Plugin):
     pipeline: Mapping[str, Any]
     actions: str | None = None
     assumed: Sequence[str] = ()
+    default_for: str | None = None
 
 
 RECORD_TYPES: Mapping[str, type[Plugin]] = {

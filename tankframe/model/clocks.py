@@ -68,24 +68,36 @@ class Clocks:
         )
 
 
-def clocks_at(times: Array, repairs: Iterable[Repair]) -> Clocks:
-    """One element's clocks at these service ages. A repair at t has already happened at t."""
+def years_between(earlier: Array | float, later: Array) -> Array:
+    """Rounded, so that equal spans are equal numbers whenever they start."""
+    return np.round(later - earlier, 10)
+
+
+def clocks_at(times: Array, repairs: Iterable[Repair], as_of: Array | None = None) -> Clocks:
+    """One element's clocks at these service ages. A repair at t has already happened at t.
+
+    With `as_of`, each row counts only the repairs up to that earlier age.
+    """
     ordered = sorted(repairs, key=lambda repair: (repair.at, REPAIR_KINDS.index(repair.kind)))
+    known, unrepaired = times if as_of is None else as_of, years_between(0.0, times)
 
     def years_since(*kinds: str) -> Array:
-        years = times
+        years = unrepaired
         for repair in ordered:
             if repair.kind in kinds:
-                years = np.where(times >= repair.at, times - repair.at, years)
+                years = np.where(known >= repair.at, years_between(repair.at, times), years)
         return years
 
     age = years_since("full")
     reinforcements = []
     for repair in ordered:
         if repair.kind == "reinforce":
-            in_place = (times >= repair.at) & (times - repair.at <= age)
+            since = years_between(repair.at, times)
+            in_place = (known >= repair.at) & (since <= age)
             reinforcements.append(
-                Reinforcement(np.clip(times - repair.at, 0, age), np.where(in_place, repair.thickness, 0.0))
+                Reinforcement(
+                    np.where(known >= repair.at, np.minimum(since, age), 0.0), np.where(in_place, repair.thickness, 0.0)
+                )
             )
     return Clocks(age, years_since("full", "partial"), years_since("full", "cracks"), tuple(reinforcements))
 

@@ -33,6 +33,7 @@ class Event:
 
     Its `variables` are standard normal, and a larger value is always the more harmful. They are independent,
     but for `correlation` between the groups' general rates, and between their local rates.
+    Of a probability above `ceiling` the caller needs to know only that it is above.
     """
 
     _model: Model
@@ -41,6 +42,7 @@ class Event:
     _clocks: Mapping[str, Clocks]
     _plates: Mapping[str, Array] = field(factory=dict)
     correlation: float = 0.0
+    ceiling: float = 1.0
 
     @classmethod
     def of(
@@ -50,12 +52,13 @@ class Event:
         clocks: Mapping[str, Clocks],
         plates: Mapping[str, Array] | None = None,
         correlation: float = 0.0,
+        ceiling: float = 1.0,
     ) -> "Event":
         """From clocks, and any trial plate thicknesses, that hold one value for each row."""
         checks = tuple(checks)
         needed = {element: clocks[element] for check in checks for element in check.reads}
         size = len(next(iter(needed.values())).age)
-        return cls(model, checks, size, needed, plates or {}, correlation)._mapped(lambda x: x[:, None], size)
+        return cls(model, checks, size, needed, plates or {}, correlation, ceiling)._mapped(lambda x: x[:, None], size)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
@@ -110,4 +113,5 @@ class Event:
             {name: changed[clocks] for name, clocks in self._clocks.items()},
             {name: change(sizes) for name, sizes in self._plates.items()},
             self.correlation,
+            self.ceiling,
         )

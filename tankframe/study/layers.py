@@ -70,15 +70,21 @@ def merge(weaker: Any, stronger: Any) -> Any:
     return weaker | {key: merge(weaker.get(key), value) for key, value in stronger.items()}
 
 
-def spelt_out(pipeline: Any) -> Any:
-    """A pipeline in which each bare name has become `use: name`."""
+def spelt_out(study: dict[str, Any]) -> dict[str, Any]:
+    """A study in which each bare name has become a mapping, so that it can take options."""
 
-    def entry(value: Any) -> Any:
-        if isinstance(value, list):
-            return [{"use": item} if isinstance(item, str) else item for item in value]
-        return {"use": value} if isinstance(value, str) else value
+    def entry(value: Any, key: str = "use") -> Any:
+        return {key: value} if isinstance(value, str) else value
 
-    return {key: entry(value) for key, value in pipeline.items()} if isinstance(pipeline, dict) else pipeline
+    study = study | {
+        name: entry(study[name], key) for name, key in (("actions", "use"), ("budget", "mode")) if name in study
+    }
+    if isinstance(study.get("pipeline"), dict):
+        study["pipeline"] = {
+            stage: [entry(item) for item in value] if isinstance(value, list) else entry(value)
+            for stage, value in study["pipeline"].items()
+        }
+    return study
 
 
 def study_layers(document: Document, data: dict[str, Any], trail: tuple[Path, ...] = ()) -> list[Layer]:
@@ -96,9 +102,7 @@ def study_layers(document: Document, data: dict[str, Any], trail: tuple[Path, ..
             layers = [_without(layer, section) for layer in layers if layer.at != (section,)]
             data[section] = dict(data[section])
             layers += _section_layers(section, document, (section,), data[section].pop("base"), trail)
-    if "pipeline" in data:
-        data["pipeline"] = spelt_out(data["pipeline"])
-    return [*layers, Layer(document, data)]
+    return [*layers, Layer(document, spelt_out(data))]
 
 
 def without_pipelines(layers: list[Layer]) -> list[Layer]:

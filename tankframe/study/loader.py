@@ -12,6 +12,7 @@ from tankframe.hooks.registry import Registry, load_registry
 from tankframe.model.model import Model, build_model
 from tankframe.study import library
 from tankframe.study.build import build_corrosion, build_tank
+from tankframe.study.catalog import build_actions, build_budget
 from tankframe.study.cautions import input_warnings
 from tankframe.study.choices import Chooser
 from tankframe.study.consistency import check_consistency
@@ -62,6 +63,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
     data = _checked(data, recipe, validation)
     chooser = Chooser(registry, validation, preset)
     pipeline = chooser.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
+    actions, budget = build_actions(data.get("actions"), registry, validation), build_budget(data, validation)
     if pipeline is None or not (validation.is_sound("tank") and validation.is_sound("corrosion")):
         raise _refusal(validation)
 
@@ -77,7 +79,9 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         raise _refusal(validation)
     warnings = (*registry.warnings, *input_warnings(data, stack, model, chooser.assumed))
     horizon, step, target = (float(data[key]) for key in ("horizon", "step", "target"))
-    return Study(tank, horizon, step, target, warnings, corrosion, pipeline, model, data, registry, recipe)
+    return Study(
+        tank, horizon, step, target, warnings, corrosion, pipeline, model, data, registry, recipe, actions, budget
+    )
 
 
 def _refusal(validation: Validation) -> InputError:
@@ -113,7 +117,7 @@ def _add_preset(recipe: Recipe, registry: Registry, validation: Validation) -> P
     assert isinstance(preset, Preset)
     data = {"pipeline": preset.pipeline} | ({"actions": preset.actions} if preset.actions else {})
     document = given_document(f"preset {name}", data)
-    layers.insert(0, Layer(document, document.data | {"pipeline": spelt_out(document.data["pipeline"])}))
+    layers.insert(0, Layer(document, spelt_out(document.data)))
     return preset
 
 

@@ -26,8 +26,10 @@ def apply_override(study: dict[str, Any], name: str, value: Any) -> tuple[dict[s
     """
     document = given_document(f"--set {name}", value)
     parts, value = name.split("."), document.data
-    if parts[0] == "pipeline" and len(parts) < 3:
-        value = spelt_out(value) if len(parts) == 1 else spelt_out({"entry": value})["entry"]
+    if len(parts) == 1:
+        value = spelt_out({name: value})[name]
+    elif parts[0] == "pipeline" and len(parts) == 2:
+        value = spelt_out({"pipeline": {name: value}})["pipeline"][name]
     key: list[str | int] = []
 
     def refuse(message: str, fix: str) -> InputError:

@@ -16,6 +16,7 @@ from tankframe.hooks.registry import Registry
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.model import Model
 from tankframe.model.tank import Tank
+from tankframe.planning.actions import Action, Budget
 from tankframe.study.documents import Document
 
 
@@ -47,6 +48,13 @@ class Study:
     resolved: Mapping[str, Any] = field(repr=False)
     registry: Registry = field(repr=False)
     recipe: Recipe = field(repr=False)
+    actions: tuple[Action, ...] = field(repr=False)
+    budget: Budget = field(repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def plate_sizes(self) -> list[float]:
+        return list(self.resolved["plate_sizes"])
 
     @property
     def times(self) -> Array:

@@ -116,6 +116,8 @@ class Validation:
         if isinstance(value, dict):
             for name, item in value.items():
                 self._check_annotations(item, _member(schema, name), (*key, name))
+                if schema.get("x-element-keys"):
+                    self.check_element(name, (*key, name), "courses")
             if schema.get("x-distribution") and self.is_sound(*key):
                 for where, message, fix in _distribution_faults(value):
                     self.report((*key, *where), message, fix)
@@ -159,7 +161,9 @@ def _worded(error: ValidationError, key: Key) -> Iterator[tuple[Key, str, str]]:
     if rule == "additionalProperties" and isinstance(value, dict):
         for name in (name for name in value if not _member(schema, name)):
             fix = suggest(name, [*schema.get("properties", {}), *schema.get("x-example-keys", [])])
-            if name[:1].isdigit():
+            if "x-keys" in schema:
+                fix = schema["x-keys"]
+            elif name[:1].isdigit():
                 fix = "Inside braces a decimal comma starts a new key: use a point, or put the value in quotes."
             yield (*key, name), "unknown key", fix
     elif rule == "required" and isinstance(value, dict) and isinstance(limit, list):

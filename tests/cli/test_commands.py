@@ -8,7 +8,7 @@ import pytest
 
 from support import assessed, run, run_json
 from tankframe.files import write_atomically
-from tankframe.phrases import probability_text, years_text
+from tankframe.numerals import probability_text, years_text
 from tankframe.text import csv_text
 
 

@@ -9,7 +9,7 @@ import zipfile
 
 import pytest
 
-from support import ROOT, assessed, run, write
+from support import ROOT, run, run_json, write
 from tankframe.api import assert_conforms
 from tankframe.hooks.records import RECORD_TYPES
 from tankframe.hooks.registry import load_registry
@@ -20,6 +20,10 @@ USES = {
     "probability": "pipeline.probability=my-idea",
     "aggregation": "pipeline.aggregation=my-idea",
     "preset": "preset=my-idea",
+    "cost": "pipeline.cost=my-idea",
+    "discounting": "pipeline.discounting=my-idea",
+    "planner": "pipeline.planner=my-idea",
+    "catalog": "actions=my-idea",
 }
 
 
@@ -27,12 +31,13 @@ def python(*arguments, **options):
     return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, **options)
 
 
-@pytest.mark.parametrize("hook", USES)
+@pytest.mark.parametrize("hook", RECORD_TYPES)
 def test_a_new_plugin_conforms_and_takes_effect(tmp_path, hook):
     assert run("plugins", "new", hook, "my-idea", "--dir", tmp_path).exit_code == 0
     assert_conforms(load_registry([tmp_path]).find(hook, "my-idea").plugin)
-    result = run("assess", "rvs-5000", "--plugins-dir", tmp_path, "--set", USES[hook], "--json")
-    assert json.loads(result.stdout)["system"] != assessed().to_dict()["system"]
+    command, key = ("plan", "cost") if hook in ("cost", "discounting", "planner", "catalog") else ("assess", "system")
+    changed = json.loads(run(command, "rvs-5000", "--plugins-dir", tmp_path, "--set", USES[hook], "--json").stdout)
+    assert changed[key] not in (None, run_json(command, "rvs-5000")[key])
 
 
 def test_its_test_passes_and_nothing_is_overwritten(tmp_path):

@@ -4,12 +4,20 @@ import numpy as np
 
 from tankframe.api import (
     AggregationRule,
+    Catalog,
     Check,
+    CostModel,
+    DesignPlanner,
+    Discounting,
     Estimate,
     FactorModel,
     LimitState,
     Preset,
+    Prices,
     ProbabilityMethod,
+    Schedule,
+    SchedulePlanner,
+    Sizing,
     Wear,
     WearLaw,
     quantity,
@@ -67,7 +75,48 @@ def rule(function, **fields):
     return AggregationRule(**ABOUT, function=function, **fields)
 
 
+def cost(price, **fields):
+    return CostModel(**ABOUT, function=lambda tank: Prices(repair=lambda repair, state: price(state), **fields))
+
+
+def discounting(function):
+    return Discounting(**ABOUT, function=function)
+
+
+def planner(function):
+    return SchedulePlanner(**ABOUT, function=function)
+
+
+def uncapped_in_place(problem):
+    problem.caps[...] = 0
+    return Schedule({})
+
+
+def thickest(problem):
+    plates = dict.fromkeys(problem.plates, problem.sizes[-1])
+    return Sizing(plates, optimal=not problem.evaluate(plates).faults)
+
+
 BROKEN = [
+    ("loads_in_a_study", Catalog(**ABOUT, actions=[{"name": "a", "repairs": {"flor": "full"}}])),
+    ("broadcasting", cost(lambda state: state.loss.mean())),
+    ("valid_values", cost(lambda state: 5 - state.loss)),
+    ("valid_values", cost(lambda state: 5, plate_value=lambda plate, thickness: thickness - 3)),
+    ("inputs_unchanged", cost(lambda state: np.multiply(state.loss, 2, out=state.loss))),
+    ("repeatability", cost(lambda state: NOISE.random())),
+    ("broadcasting", discounting(lambda years: 0.97 ** np.arange(years.size))),
+    ("valid_values", discounting(lambda years: 1 - 0.03 * years)),
+    ("inputs_unchanged", discounting(lambda years: np.power(0.97, years, out=years))),
+    ("repeatability", discounting(lambda years: NOISE.random() ** years)),
+    ("today_counts_in_full", discounting(lambda years: 0.97 ** (years + 1))),
+    ("valid_answer", planner(lambda problem: Schedule({99: problem.actions[:1]}))),
+    ("valid_answer", planner(lambda problem: Schedule(None))),
+    ("valid_answer", planner(lambda problem: Schedule({}, optimal=True))),
+    ("inputs_unchanged", planner(uncapped_in_place)),
+    ("repeatability", planner(lambda problem: Schedule({int(NOISE.integers(4)): problem.actions[:1]}))),
+    ("honest_claims", planner(lambda problem: Schedule(None, optimal=True, reason="I gave up."))),
+    ("honest_claims", planner(lambda problem: Schedule(None, lower_bound=1e9, reason="I gave up."))),
+    ("honest_claims", DesignPlanner(**ABOUT, function=thickest)),
     ("options_schema", law(steady, name="Bad Name")),
     ("options_schema", law(steady, options={"n": {"description": "n", "type": "numbr"}})),
     ("options_schema", law(steady, options={"n": quantity("n", default=-1, minimum=0)})),

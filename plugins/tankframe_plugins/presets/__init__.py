@@ -1,16 +1,11 @@
 """Presets: a TOML file for each."""
 
-import tomllib
 from collections.abc import Iterator
-from pathlib import Path
 
 from tankframe.api import Preset, hookimpl
-from tankframe_plugins import sources
+from tankframe_plugins.data import fields_beside
 
 
 @hookimpl
 def tankframe_preset() -> Iterator[Preset]:
-    for path in sorted(Path(__file__).parent.glob("*.toml")):
-        data = tomllib.loads(path.read_text(encoding="utf-8"))
-        source = data.pop("source").format_map(vars(sources))
-        yield Preset(name=path.stem, source=source, **data)
+    return (Preset(**fields) for fields in fields_beside(__file__))

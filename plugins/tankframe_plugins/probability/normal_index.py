@@ -15,7 +15,7 @@ def normal_index(event: Event) -> Estimate:
     """q = Φ(−mean/sd) of the linearised margin."""
     index = _index(event)
     past = np.flatnonzero((index < 0) & np.isfinite(index))
-    if past.size and event.monotone:
+    if past.size and event.monotone and event.ceiling > 0.5:
         index[past] = _least_so_far(event.take(past))
     return Estimate(ndtr(-index))
 

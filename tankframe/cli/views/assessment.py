@@ -3,15 +3,8 @@
 from tankframe.analysis.assessment import Assessment
 from tankframe.analysis.results import CheckName
 from tankframe.cli.views.screen import Screen
-from tankframe.phrases import (
-    age_text,
-    index_text,
-    life_text,
-    normative_verdict,
-    probability_text,
-    verdict,
-    worst_first,
-)
+from tankframe.numerals import age_text, index_text, life_text, probability_text
+from tankframe.phrases.assessment import normative_verdict, verdict, worst_first
 from tankframe.study.study import Study
 
 

@@ -1,12 +1,16 @@
 """A comparison on a terminal."""
 
-from tankframe.analysis.comparison import Comparison, Outcome
+from tankframe.analysis.outcomes import Comparison, Outcome
 from tankframe.cli.views.screen import Screen
-from tankframe.phrases import age_text, life_text, probability_text, sample_times
+from tankframe.numerals import age_text, life_text, money_text, probability_text, sample_times
+from tankframe.phrases.planning import standing
 
 
 def show_comparison(result: Comparison) -> None:
     screen = Screen()
+    if any(each.plan or each.design for each in result.rules.values()):
+        _show_costs(screen, result)
+        return
     screen.say(f"{result.tank}: the cumulative failure probability by age, for each {result.varied}", "bold")
     screen.say()
     curves = [dict(zip(each.times, each.failure_probability, strict=True)) for each in result.rules.values()]
@@ -42,4 +46,27 @@ def show_comparison(result: Comparison) -> None:
     else:
         when = f"passes until age {life_text(code.safe_life, 0)}" if code.passes else "FAILS today"
         screen.say(f"The deterministic code check at the mean rates {when} ({code.governing}).")
+    screen.say(result.summary, "bold")
+
+
+def _show_costs(screen: Screen, result: Comparison) -> None:
+    screen.say(f"{result.tank}: the cost for each {result.varied}", "bold")
+    screen.say()
+    rows, reasons = [], []
+    for name, each in result.rules.items():
+        answer = each.plan or each.design
+        assert answer is not None
+        what = ""
+        if each.plan:
+            what = ", ".join(f"{age_text(action.at)} {action.action}" for action in each.plan.actions)
+        elif each.design and each.design.courses:
+            courses = " ".join(f"{size:g}" for size in each.design.courses)
+            what = f"courses {courses}, bottom {each.design.bottom:g}, roof {each.design.roof:g} mm"
+        amounts = [money_text(answer.cost.risk), money_text(answer.cost.total)] if answer.cost else ["-", "-"]
+        rows.append([name, standing(answer), *amounts, what])
+        reasons += [f"{name}: {answer.reason}"] * (not answer.feasible)
+    screen.table([result.varied, "standing", "risk", "total", "answer"], rows, numbers=(2, 3))
+    screen.say()
+    for reason in reasons:
+        screen.say(reason)
     screen.say(result.summary, "bold")

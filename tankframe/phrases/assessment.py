@@ -1,49 +1,10 @@
-"""Numbers and verdicts in words, for terminals and pages alike. Rounding never makes a tank look safer."""
+"""An assessment in words."""
 
 import math
-from collections.abc import Sequence
-from statistics import NormalDist
 
 from tankframe.analysis.assessment import Assessment, CheckResult
 from tankframe.model.tank import Tank
-
-
-def probability_text(probability: float) -> str:
-    if probability < 1e-30:
-        return "<1e-30" if probability else "0"
-    if 0.9995 < probability < 1:
-        return ">0.999"
-    return f"{probability:.2e}" if probability < 1e-3 else f"{probability:#.3g}"
-
-
-def index_text(probability: float) -> str:
-    """The reliability index β = −Φ⁻¹(q)."""
-    if not 1e-30 < probability < 1 - 1e-15:
-        return ">11" if probability < 0.5 else "<-7"
-    return f"{-NormalDist().inv_cdf(probability):.2f}"
-
-
-def years_text(years: float) -> str:
-    """Rounded down to a tenth."""
-    return f"{math.floor(years * 10 + 0.02) / 10:.1f}"
-
-
-def age_text(age: float) -> str:
-    """A control point, which is mostly a whole number."""
-    return f"{round(age, 2):g}"
-
-
-def life_text(life: float | None, horizon: float) -> str:
-    return f">{age_text(horizon)}" if life is None else years_text(life)
-
-
-def target_text(target: float) -> str:
-    return f"{target:.12g}"
-
-
-def sample_times(times: Sequence[float]) -> list[float]:
-    """About ten of them, with the first and the last."""
-    return [*times[: -1 : math.ceil(len(times) / 9)], times[-1]]
+from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text
 
 
 def worst_first(result: Assessment) -> list[CheckResult]:

@@ -1,0 +1,78 @@
+"""The owner's own prices."""
+
+from collections.abc import Iterator, Mapping
+
+from tankframe.api import CostModel, ElementState, Prices, Repair, Tank, UnsuitableError, flag, hookimpl, quantity
+from tankframe_plugins import sources
+from tankframe_plugins.cost.loss import LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS
+
+
+def price_list(
+    tank: Tank,
+    *,
+    prices: Mapping[str, Mapping[str, float]],
+    visit: float,
+    discount_risk: bool,
+    tank_value: float | None = None,
+    failure_loss: float = 0,
+    failure_loss_ratio: float = 0,
+) -> Prices:
+    listed = {
+        name: {
+            "cracks": 0.0,
+            **(prices.get("courses", {}) if name in tank.course_names else {}),
+            **prices.get(name, {}),
+        }
+        for name in tank.elements
+    }
+    plates = [listed[name] for name in tank.elements if name != "junction"]
+    if tank_value is None and all("full" in plate for plate in plates):
+        tank_value = sum(plate["full"] for plate in plates)
+    if tank_value is None and failure_loss_ratio:
+        raise UnsuitableError(
+            "the loss is a multiple of the tank's value, which is not known", "Give `failure_loss` or `tank_value`."
+        )
+
+    def price(repair: Repair, state: ElementState) -> float:
+        if repair.kind not in listed[repair.element]:
+            message = f"there is no price for a `{repair.kind}` repair of {repair.element}, which an action makes"
+            raise UnsuitableError(message, "Give one; 0 if it is free.", "prices")
+        return listed[repair.element][repair.kind]
+
+    return Prices(
+        repair=price,
+        failure_loss=failure_loss,
+        failure_loss_ratio=failure_loss_ratio,
+        tank_value=tank_value,
+        visit=visit,
+        discount_risk=discount_risk,
+    )
+
+
+@hookimpl
+def tankframe_cost() -> Iterator[CostModel]:
+    money = quantity("A price.", minimum=0, maximum=1e15)
+    repairs = dict.fromkeys(("full", "partial", "reinforce", "cracks"), money)
+    each = {"full": 9000, "partial": 700, "reinforce": 2000}
+    yield CostModel(
+        name="price-list",
+        summary="Your own price for each repair, and a fixed cost for each visit.",
+        source=sources.OWN,
+        function=price_list,
+        options={
+            "prices": {
+                "description": "By element, or `courses` for each, as `bottom: {partial: 2000, full: 30000}`.",
+                "type": "object",
+                "x-element-keys": True,
+                "additionalProperties": {"type": "object", "properties": repairs, "additionalProperties": False},
+            },
+            "visit": money | {"description": "Emptying, cleaning and downtime, once for each visit.", "default": 0},
+            "tank_value": money
+            | {"description": "For the budget and ψ; if not given, the sum of the plates' full repairs."},
+            **LOSS_OPTIONS,
+            "discount_risk": flag("Whether risk is discounted like repairs.", default=False),
+        },
+        required=("prices",),
+        exclusive=LOSS_IS_GIVEN_ONCE,
+        examples=[{"prices": dict.fromkeys(("courses", "junction", "bottom", "roof"), each), "visit": 500}],
+    )

@@ -1,0 +1,1 @@
+"""Planners of schedules and of plate sizes."""

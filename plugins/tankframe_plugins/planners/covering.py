@@ -1,0 +1,33 @@
+"""What the rule-of-thumb planners share: choosing the cheapest action that does some work."""
+
+from collections.abc import Iterable, Mapping
+
+from tankframe.api import Action, ScheduleProblem, Visits, Work
+
+PARTIAL, FULL = Work(frozenset(["partial"])), Work(frozenset(["full"]))
+
+
+def does(action: Action, needs: Mapping[str, Work]) -> bool:
+    return all(element in action.work and action.work[element].covers(work) for element, work in needs.items())
+
+
+def renewals(action: Action) -> int:
+    return sum("full" in work.kinds for work in action.work.values())
+
+
+def in_order_of_price(problem: ScheduleProblem, actions: Iterable[Action], point: int, visits: Visits) -> list[Action]:
+    return sorted(actions, key=lambda action: round(sum(problem.evaluator.prices(point, (action,), visits)), 6))
+
+
+def cheapest_doing(problem: ScheduleProblem, needs: Mapping[str, Work], point: int, visits: Visits) -> Action | None:
+    """Of the actions that do all this and renew the least besides, the cheapest."""
+    able = [action for action in problem.actions if does(action, needs)]
+    least = min(map(renewals, able), default=0)
+    return next(
+        iter(in_order_of_price(problem, (each for each in able if renewals(each) == least), point, visits)), None
+    )
+
+
+def free_point(visits: Visits, point: int) -> int | None:
+    """The control point, or else the nearest free one before it."""
+    return next((each for each in range(point, -1, -1) if not visits.get(each)), None)

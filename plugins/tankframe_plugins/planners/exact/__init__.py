@@ -1,0 +1,73 @@
+"""The proven cheapest schedule.
+
+`decomposition` splits the tank into `units`, and tabulates each over its own clocks.
+`bounds` gives each unit's least cost to go. `search` is a forward dynamic programme over the whole tank's clocks,
+which drops a state once its cost and that bound reach the best plan known. A pass that drops nothing else is a proof.
+"""
+
+import math
+from collections.abc import Iterator
+
+from tankframe.api import Schedule, SchedulePlanner, ScheduleProblem, Visits, hookimpl, quantity
+from tankframe_plugins import sources
+from tankframe_plugins.planners.exact.bounds import Bounds
+from tankframe_plugins.planners.exact.decomposition import Decomposition
+from tankframe_plugins.planners.exact.search import search
+from tankframe_plugins.planners.greedy import greedy
+from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, time_limited
+
+FIRST_WIDTH = 150
+
+
+def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Schedule:
+    best: Visits | None = None
+    upper, lower, width = math.inf, 0.0, min(FIRST_WIDTH, max_states)
+    try:
+        with time_limited(problem, time_limit):
+            tank = Decomposition(problem, 20 * max(max_states, 10_000))
+            bounds = Bounds(tank)
+            while True:
+                lower = max(lower, bounds.least)
+                found = search(tank, bounds, upper, width)
+                if found.visits is not None:
+                    best, upper = found.visits, found.cost
+                lower = max(lower, min(found.least_dropped, upper))
+                if lower >= upper * (1 - 1e-9):
+                    break
+                if width == max_states:
+                    fix = "raise that, or take a longer step"
+                    raise LimitReachedError(f"It reached its `max_states` of {max_states:,}; {fix}.")
+                bounds.tighten(upper, found.path)
+                width = min(8 * width, max_states)
+    except LimitReachedError as stop:
+        return _best_so_far(problem, best, upper, lower, str(stop))
+    if best is None:
+        reason = (
+            f"No schedule holds the target beyond year {problem.times[found.reached]:g}, with one action at each "
+            "control point and within the budget. A shorter step, a larger budget or a lower target would help."
+        )
+        return Schedule(None, optimal=True, reason=reason)
+    return Schedule(best, optimal=True, lower_bound=problem.evaluator.evaluate(best).total)
+
+
+def _best_so_far(problem: ScheduleProblem, best: Visits | None, upper: float, lower: float, reason: str) -> Schedule:
+    by_rule = greedy(problem).visits
+    if by_rule is not None:
+        priced = problem.evaluator.evaluate(by_rule)
+        if not priced.faults and priced.total < upper:
+            best, upper = by_rule, priced.total
+    if best is None:
+        reason = f"The search found no plan, and has not proved that there is none. {reason}"
+    return Schedule(best, lower_bound=min(lower, upper) if math.isfinite(lower) else 0.0, reason=reason)
+
+
+@hookimpl
+def tankframe_planner() -> Iterator[SchedulePlanner]:
+    states = quantity("The most states to keep at one control point. It bounds the memory.", default=200_000, minimum=1)
+    yield SchedulePlanner(
+        name="exact",
+        summary="The proven cheapest schedule, by a bounded dynamic programme.",
+        source=sources.OWN,
+        function=exact,
+        options={"time_limit": TIME_LIMIT, "max_states": states | {"type": "integer"}},
+    )

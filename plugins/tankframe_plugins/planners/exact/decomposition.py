@@ -1,0 +1,107 @@
+"""The scheduling problem split into units, with each term tabulated on the unit that it depends on."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, Term, Work, work_of
+from tankframe_plugins.planners.exact.units import Unit
+from tankframe_plugins.planners.limits import LimitReachedError
+
+MOST_OPENINGS = 5000
+MOST_MERGED_STATES = 500_000
+# A set is at least as likely to fail as any part of it, but for the error of the quadrature.
+PART_OF_A_SET = 0.998
+
+
+class Decomposition:
+    """The problem in units. The last unit holds the elements that no action touches.
+
+    `options[i]` lists what may be done at control point i, `moves[i][unit]` each option's move, and `fees[i]` what
+    it costs beyond its repairs. `tables` holds each term that depends on one unit alone, with that unit's place.
+    """
+
+    def __init__(self, problem: ScheduleProblem, most_states: int) -> None:
+        self.problem = problem
+        singles: list[tuple[Action, ...]] = [(), *((action,) for action in problem.actions)]
+        first = singles if problem.evaluator.openers else _combinations(problem)
+        works = {id(options): [work_of(option) for option in options] for options in (singles, first)}
+        alike: dict[tuple[Work, ...], list[str]] = {}
+        for element in problem.tank.elements:
+            alike.setdefault(tuple(work.get(element, Work()) for work in works[id(singles)]), []).append(element)
+        untouched = alike.pop((Work(),) * len(singles), [])
+        every = [work for each in works.values() for work in each]
+        self.units = [Unit(problem, [group], every, most_states) for group in alike.values()]
+        for check in problem.checks:
+            # A check that no unit owns is missing from the lower bounds, so join its units if their states allow.
+            joined = [unit for unit in self.units if unit.elements & set(check.reads)]
+            if len(joined) > 1 and np.prod([unit.counts for unit in joined], axis=0, dtype=float).sum() < min(
+                MOST_MERGED_STATES, most_states
+            ):
+                merged = Unit(problem, [group for unit in joined for group in unit.groups], every, most_states)
+                self.units = [*(unit for unit in self.units if unit not in joined), merged]
+        self.units.append(Unit(problem, [untouched] if untouched else [], every, most_states))
+
+        def described(options: list[tuple[Action, ...]]) -> tuple[Rows, Array]:
+            moves = [[unit.moves.index(unit.move_of(work)) for work in works[id(options)]] for unit in self.units]
+            fees = [sum(action.fee for action in option) + problem.prices.visit * bool(option) for option in options]
+            return np.array(moves), np.array(fees, dtype=float)
+
+        later = problem.times.size - 2
+        self.options = [first, *[singles] * later]
+        self.moves, self.fees = zip(described(first), *[described(singles)] * later, strict=True)
+        self.tables: dict[Term, tuple[int, Array]] = {}
+        self._all_clocks: dict[int, Mapping[str, Clocks]] = {}
+        self.floors = [self._floors(block) for block in problem.blocks]
+        for check in problem.own_limits:
+            self._tabulate(check)
+        self._all_clocks.clear()
+
+    def owner(self, term: Term) -> int | None:
+        """The one unit whose repairs a term depends on, or None if there are several."""
+        elements = self.problem.elements_of(term)
+        owners = [place for place, unit in enumerate(self.units[:-1]) if elements & unit.elements]
+        return None if len(owners) > 1 else next(iter(owners), len(self.units) - 1)
+
+    def _tabulate(self, term: Term) -> tuple[int, Array] | None:
+        place = self.owner(term)
+        if place is not None and term not in self.tables:
+            unit = self.units[place]
+            self.problem.progress("tabulating probabilities")
+            if place not in self._all_clocks:
+                untouched = self.units[-1].clocks(unit.layer_of_column - 1)
+                self._all_clocks = {place: untouched | unit.clocks(np.arange(unit.size))}
+            self.tables[term] = place, self.problem.failure_probability(term, self._all_clocks[place]).reshape(2, -1)
+        return self.tables.get(term)
+
+    def _floors(self, block: Sequence[Term]) -> dict[int, Array]:
+        """By unit: what the block's probability is at least, given that unit's state."""
+        floors: dict[int, Array] = {}
+        for term in block:
+            parts: list[tuple[Term, float]] = [(term, 1.0)]
+            if self.owner(term) is None and not isinstance(term, Check):
+                owners = {check: self.owner(check) for check in term}
+                parts = [
+                    (tuple(c for c in term if owners[c] == place), PART_OF_A_SET)
+                    for place in set(owners.values()) - {None}
+                ]
+            for part, share in parts:
+                if found := self._tabulate(part):
+                    floors[found[0]] = np.maximum(floors.get(found[0], 0.0), share * found[1])
+        return floors
+
+
+def _combinations(problem: ScheduleProblem) -> list[tuple[Action, ...]]:
+    """Everything that actions can do together, each by the least fees and the fewest actions."""
+    best: dict[frozenset[tuple[str, Work]], tuple[Action, ...]] = {frozenset(): ()}
+
+    def burden(option: tuple[Action, ...]) -> tuple[float, int]:
+        return sum(action.fee for action in option), len(option)
+
+    for action in problem.actions:
+        for option in [(*earlier, action) for earlier in best.values()]:
+            work = frozenset(work_of(option).items())
+            best[work] = min(best.get(work, option), option, key=burden)
+        if len(best) > MOST_OPENINGS:
+            raise LimitReachedError("The actions combine in too many ways at the first control point; list fewer.")
+    return sorted(best.values(), key=len)

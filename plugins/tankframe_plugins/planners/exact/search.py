@@ -1,0 +1,143 @@
+"""One pass of the forward dynamic programme over the whole tank's states."""
+
+import math
+
+import numpy as np
+from attrs import frozen
+
+from tankframe.api import Array, Check, Clocks, Rows, Term, Visits
+from tankframe_plugins.planners.exact.bounds import Bounds
+from tankframe_plugins.planners.exact.decomposition import Decomposition
+from tankframe_plugins.planners.exact.units import state_keys
+
+_CELLS_AT_ONCE = 1_000_000
+
+
+@frozen(eq=False)
+class Pass:
+    """The best plan below the upper bound, if any, and the columns of its states in the units' tables.
+
+    No plan that the pass dropped for want of room costs less than `least_dropped`. It `reached` this control point.
+    """
+
+    visits: Visits | None
+    cost: float
+    path: Rows | None
+    least_dropped: float
+    reached: int
+
+
+class _Beam:
+    def __init__(self, upper: float) -> None:
+        self.upper, self.least_dropped = upper * (1 - 1e-10), math.inf
+
+    def keep(self, bounds: Array, room: int) -> Rows:
+        """The places of the lowest bounds that are below the upper one, in their own order."""
+        kept = np.flatnonzero(bounds < self.upper)
+        if kept.size > room:
+            ranked = kept[np.argpartition(bounds[kept], room)]
+            self.least_dropped = min(self.least_dropped, float(bounds[ranked[room]]))
+            kept = np.sort(ranked[:room])
+        return kept
+
+
+def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pass:
+    problem, beam = tank.problem, _Beam(upper)
+    states, costs, counts = np.zeros((len(tank.units), 1), np.intp), np.zeros(1), np.zeros(1, np.intp)
+    trail = []
+    for point in bounds.points:
+        tank.problem.progress(f"searching year {problem.times[point]:g} with {costs.size:,} states")
+        parents, options = _promising(tank, bounds, beam, point, states, costs, 6 * width)
+        moves = tank.moves[point][:, options]
+        units = list(zip(tank.units, states[:, parents], moves, strict=True))
+        prices = tank.fees[point][options] + sum(unit.prices[point][state, move] for unit, state, move in units)
+        states = np.array([unit.follows[point][state, move] for unit, state, move in units])
+        costs, counts = costs[parents] + prices * problem.discount[point], counts[parents] + (options > 0)
+
+        kept = np.flatnonzero(prices <= problem.caps[point] * (1 + 1e-12))
+        kept = kept[_cheapest_of_each_state(states[:, kept], costs[kept], counts[kept])]
+        ahead = sum(each[point + 1][state] for each, state in zip(bounds.ahead, states[:, kept], strict=True))
+        costs[kept] += _risk(tank, point, states[:, kept])
+        kept = kept[beam.keep(costs[kept] + ahead, width)]
+        if not kept.size:
+            return Pass(None, math.inf, None, beam.least_dropped, point)
+        states, costs, counts = states[:, kept], costs[kept], counts[kept]
+        trail.append((parents[kept].astype(np.int32), options[kept].astype(np.int16)))
+
+    place = best = int(np.lexsort((counts, _rounded(costs)))[0])
+    chosen = []
+    for parents32, options16 in reversed(trail):
+        chosen.append(int(options16[place]))
+        place = parents32[place]
+    chosen.reverse()
+    visits = {point: tank.options[point][option] for point, option in enumerate(chosen) if option}
+    return Pass(visits, float(costs[best]), _path(tank, chosen), beam.least_dropped, len(trail))
+
+
+def _promising(
+    tank: Decomposition, bounds: Bounds, beam: _Beam, point: int, states: Rows, costs: Array, room: int
+) -> tuple[Rows, Rows]:
+    """The pairs of a state and an option whose bound is below the best plan's cost."""
+    fees = np.where(np.isfinite(bounds.tolls[point][0]), tank.fees[point] * tank.problem.discount[point], np.inf)
+    pairs, values, step = np.zeros(0, np.intp), np.zeros(0), max(_CELLS_AT_ONCE // fees.size, 1)
+    for start in range(0, costs.size, step):
+        tank.problem.progress("")
+        table = costs[start : start + step, None] + fees
+        for through, state, moves in zip(
+            bounds.through, states[:, start : start + step], tank.moves[point], strict=True
+        ):
+            table += through[point][state].take(moves, axis=1)
+        below = np.flatnonzero(table.ravel() < beam.upper)
+        pairs, values = np.append(pairs, below + start * fees.size), np.append(values, table.ravel()[below])
+        kept = beam.keep(values, room)
+        pairs, values = pairs[kept], values[kept]
+    return pairs // fees.size, pairs % fees.size
+
+
+def _rounded(costs: Array) -> Array:
+    """Costs that differ only by rounding are equal, so that the plan with fewer actions wins."""
+    return np.asarray(np.round(costs / (costs.max(initial=0) or 1.0), 13), dtype=float)
+
+
+def _cheapest_of_each_state(states: Rows, costs: Array, counts: Rows) -> Rows:
+    key = state_keys(states)
+    order = np.lexsort((counts, _rounded(costs), key))
+    return np.asarray(order[np.diff(key[order], prepend=-1) != 0])
+
+
+def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
+    """The risk of the interval after the control point, by the study's own rule; infinite where a target is missed."""
+    problem, size = tank.problem, states.shape[1]
+    if not size:
+        return np.zeros(0)
+    columns = [state + unit.rows(point + 1).start for unit, state in zip(tank.units, states, strict=True)]
+
+    def probability(term: Term, correlation: float = 0.0) -> Array:
+        term = term if isinstance(term, Check) else tuple(term)
+        if term in tank.tables and not correlation:
+            place, table = tank.tables[term]
+            return table[:, columns[place]].ravel()
+        elements = problem.elements_of(term)
+        places = [place for place, unit in enumerate(tank.units) if elements & unit.elements]
+        _, first, among = np.unique(state_keys(states[places]), return_index=True, return_inverse=True)
+        clocks: dict[str, Clocks] = {}
+        for place in places:
+            clocks |= tank.units[place].clocks(columns[place][first])
+        values = problem.failure_probability(term, clocks, correlation).reshape(2, -1)
+        return values[:, among].ravel()
+
+    curve = problem.aggregate(probability, 2 * size).reshape(2, -1)
+    missed = curve > problem.limit
+    for check, limit in problem.own_limits.items():
+        missed |= probability(check).reshape(2, -1) > limit
+    return np.where(missed.any(axis=0), np.inf, problem.risk_weights[:, point] @ curve)
+
+
+def _path(tank: Decomposition, chosen: list[int]) -> Rows:
+    path = np.zeros((len(tank.units), len(chosen)), np.intp)
+    for place, unit in enumerate(tank.units):
+        state = 0
+        for point, option in enumerate(chosen):
+            state = unit.follows[point][state, tank.moves[point][place, option]]
+            path[place, point] = unit.rows(point + 1).start + state
+    return path

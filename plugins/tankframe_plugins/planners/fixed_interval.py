@@ -1,0 +1,107 @@
+"""The calendar practice for RVS tanks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tankframe.api import Action, Schedule, SchedulePlanner, ScheduleProblem, Visits, Work, hookimpl, quantity
+from tankframe_plugins.planners.covering import FULL, PARTIAL, cheapest_doing, does, free_point, renewals
+
+
+def fixed_interval(
+    problem: ScheduleProblem,
+    *,
+    partial_every: float,
+    full_every: float,
+    old_from: float,
+    old_partial_every: float,
+    old_full_every: float,
+) -> Schedule:
+    """Mend the pits in all that a survey reaches, and renew what would not last until the next one that reaches it."""
+    outside, everything = (*problem.tank.course_names, "roof"), tuple(problem.tank.elements)
+    scopes = dict.fromkeys(_due(problem, partial_every, old_from, old_partial_every), outside)
+    scopes |= dict.fromkeys(_due(problem, full_every, old_from, old_full_every), everything)
+    mendable = {
+        element
+        for action in problem.actions
+        if not renewals(action)
+        for element in action.work
+        if does(action, {element: PARTIAL})
+    }
+    visits: dict[int, tuple[Action, ...]] = {}
+    for point, scope in sorted(scopes.items()):
+        problem.progress("")
+        needs = {element: PARTIAL for element in scope if element in mendable}
+        for element in scope:
+            until = min(
+                (later for later in scopes if later > point and element in scopes[later]), default=problem.times.size
+            )
+            if _renewal_saves(problem, visits, needs, element, slice(point, until)):
+                needs[element] = FULL
+        _place(problem, visits, needs, point)
+    return Schedule(visits)
+
+
+def _due(problem: ScheduleProblem, every: float, old_from: float, old_every: float) -> Iterator[int]:
+    """The last control point at or before each date of the calendar."""
+    times, age = problem.times, 0.0
+    while (age := age + (every if age < old_from - 1e-9 else old_every)) < times[-1] - 1e-9:
+        if age >= times[0] - 1e-9:
+            yield int(np.searchsorted(times, age + 1e-9)) - 1
+
+
+def _renewal_saves(problem: ScheduleProblem, visits: Visits, needs: dict[str, Work], element: str, span: slice) -> bool:
+    if not any(does(action, {element: FULL}) for action in problem.actions):
+        return False
+    checks = [check for check in problem.checks if element in check.reads]
+    limits = np.array([problem.limit_of(check) for check in checks])
+
+    def worst(work: dict[str, Work]) -> np.ndarray:
+        curves = problem.evaluator.curves(checks, {**visits, span.start: (Action("", work),)})
+        return np.array([curve[:, span].max() for curve in curves])
+
+    kept = worst(needs)
+    if not (kept > limits).any():
+        return False
+    renewed = worst(needs | {element: FULL})
+    # A check on the whole shell needs several courses renewed, so there any gain counts.
+    shared = np.array([len(check.reads) > 1 for check in checks])
+    return bool(((kept > limits) & ((renewed <= limits) | (shared & (renewed < kept)))).any())
+
+
+def _place(problem: ScheduleProblem, visits: dict[int, tuple[Action, ...]], needs: dict[str, Work], point: int) -> None:
+    """One action if one does it all. Otherwise one for each need, renewals first, at the free points before."""
+    single = cheapest_doing(problem, needs, point, visits) if needs else None
+    if single and (FULL in needs.values() or not renewals(single)) and not visits.get(point):
+        visits[point] = (single,)
+        return
+    order = sorted(needs, key=lambda element: (needs[element] != FULL, element != "bottom"))
+    chosen: list[Action] = []
+    for element in order:
+        free = free_point(visits, point)
+        if free is not None and not any(does(action, {element: needs[element]}) for action in chosen):
+            action = cheapest_doing(problem, {element: needs[element]}, free, visits)
+            if action:
+                chosen.append(action)
+                visits[free] = (action,)
+
+
+@hookimpl
+def tankframe_planner() -> Iterator[SchedulePlanner]:
+    def years(description: str, default: float) -> dict[str, object]:
+        return quantity(description, "yr", default=default, minimum=0.1, maximum=300)
+
+    yield SchedulePlanner(
+        name="fixed-interval",
+        summary="Today's calendar: surveys at fixed service ages, whatever the tank's state.",
+        source="The practice for RVS tanks, from one secondary source. What a survey repairs is our choice",
+        function=fixed_interval,
+        options={
+            "partial_every": years("Between surveys from outside, of courses and roof.", 5),
+            "full_every": years("Between full surveys.", 10),
+            "old_from": years("The age from which the shorter intervals apply.", 20),
+            "old_partial_every": years("Between an old tank's surveys from outside.", 4),
+            "old_full_every": years("Between an old tank's full surveys.", 8),
+        },
+        baseline=True,
+    )

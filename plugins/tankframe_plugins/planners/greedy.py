@@ -1,0 +1,125 @@
+"""The papers' rule: act at the last control point at which the target still holds."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tankframe.api import Action, Check, Schedule, SchedulePlanner, ScheduleProblem, Visits, Work, hookimpl
+from tankframe_plugins import sources
+from tankframe_plugins.planners.covering import cheapest_doing, free_point, in_order_of_price, renewals
+
+_ORDER = ("bottom", "roof", "junction")
+
+
+class _Greedy:
+    """`needs` remembers what each visit is for, so that a survey can be widened to do more."""
+
+    def __init__(self, problem: ScheduleProblem) -> None:
+        self.problem, self.evaluator = problem, problem.evaluator
+        self.visits: dict[int, tuple[Action, ...]] = {}
+        self.needs: dict[int, dict[str, Work]] = {}
+        self.surveying = any(action.renews for action in problem.actions)
+
+    def run(self) -> Schedule:
+        for _ in range(self.problem.times.size * len(self.problem.tank.elements)):
+            self.problem.progress("")
+            missed = np.flatnonzero(self.evaluator.misses(self.visits))
+            if len(self.visits.get(0, ())) > 1 and 0 not in missed and self.evaluator.openers:
+                # Actions may combine only where no single one will do.
+                singles = [action for each in self.evaluator.openers for action in each]
+                self.visits[0] = (in_order_of_price(self.problem, singles, 0, {})[0],)
+                continue
+            if not missed.size:
+                return Schedule(self.visits)
+            checks = self.first_to_mend(int(missed[0]))
+            if not self.mend(checks, int(missed[0])):
+                break
+        year = self.problem.times[missed[0]]
+        return Schedule(None, reason=f"The greedy rule finds no repair for {checks[0]} by year {year:g}. Try `exact`.")
+
+    def strain(self, checks: list[Check], visits: Visits, interval: int) -> list[float]:
+        """Each check's probability in the interval, over its limit."""
+        curves = self.evaluator.curves(checks, visits)
+        return [
+            curve[:, interval].max() / self.problem.limit_of(check) for check, curve in zip(checks, curves, strict=True)
+        ]
+
+    def first_to_mend(self, interval: int) -> list[Check]:
+        """The failing checks of the first element in the order bottom, roof, junction, courses."""
+        checks, order = list(self.problem.checks), [*_ORDER, *self.problem.tank.course_names]
+        failing = [
+            check
+            for check, strain in zip(checks, self.strain(checks, self.visits, interval), strict=True)
+            if strain > 1
+        ]
+        # Under a product rule the tank can miss its target while no check does.
+        failing = failing or [self.evaluator.worst_check(self.visits, interval)]
+        first = min((check.reads[0] for check in failing), key=order.index)
+        return [check for check in failing if check.reads[0] == first]
+
+    def mend(self, checks: list[Check], interval: int) -> bool:
+        """Take the lightest action that would do for the interval; or else, the lightest that helps."""
+        before, helpful = max(self.strain(checks, self.visits, interval)), None
+        for point, actions, needs in self.candidates(checks, interval):
+            trial = self.visits | {point: actions}
+            after = max(self.strain(checks, trial, interval))
+            if after <= (1 if before > 1 else before / 2):
+                helpful = trial, point, needs
+                break
+            if helpful is None and after < 0.99 * before and before <= 1:
+                helpful = trial, point, needs
+        if helpful:
+            self.visits, self.needs[helpful[1]] = helpful[0], helpful[2]
+        return helpful is not None
+
+    def candidates(
+        self, checks: list[Check], interval: int
+    ) -> Iterator[tuple[int, tuple[Action, ...], dict[str, Work]]]:
+        elements = list(dict.fromkeys(element for check in checks for element in check.reads))
+        touching = [action for action in self.problem.actions if action.work.keys() & set(elements)]
+
+        def weight(action: Action) -> tuple[int, bool]:
+            own = [action.work.get(element, Work()) for element in elements]
+            return sum("full" in work.kinds for work in own), any(work.reinforcement for work in own)
+
+        if self.surveying:
+            needs = {
+                tuple((each, action.work[each]) for each in elements if each in action.work): action
+                for action in touching
+            }
+            for need in sorted(needs, key=lambda each: (weight(needs[each]), sum(len(work.kinds) for _, work in each))):
+                yield from self.surveys_for(dict(need), interval)
+            return
+        point = 0 if interval == 0 else free_point(self.visits, interval)
+        if point is not None:
+            ordered = in_order_of_price(self.problem, touching, point, self.visits)
+            for action in sorted(ordered, key=lambda each: (weight(each), renewals(each) > 0)):
+                if action not in self.visits.get(point, ()):
+                    yield point, (*self.visits.get(point, ()), action), {}
+
+    def surveys_for(
+        self, need: dict[str, Work], interval: int
+    ) -> Iterator[tuple[int, tuple[Action, ...], dict[str, Work]]]:
+        """Join the work to a visit at this control point or the one before; or else make a visit for it."""
+        taken = [point for point in (interval, interval - 1) if point in self.visits]
+        for point in (*taken, free_point(self.visits, interval)):
+            if point is not None:
+                earlier = self.needs.get(point, {})
+                needs = earlier | {element: earlier.get(element, work) | work for element, work in need.items()}
+                if action := cheapest_doing(self.problem, needs, point, self.visits):
+                    yield point, (action,), needs
+
+
+def greedy(problem: ScheduleProblem) -> Schedule:
+    return _Greedy(problem).run()
+
+
+@hookimpl
+def tankframe_planner() -> Iterator[SchedulePlanner]:
+    yield SchedulePlanner(
+        name="greedy",
+        summary="The papers' rule: act at the last control point at which the target still holds.",
+        source=f"{sources.RESTORATION}; {sources.SURVEYS}. The order and the handling of clashes are our choice",
+        function=greedy,
+        baseline=True,
+    )

@@ -1,0 +1,77 @@
+"""A plan or a design on a terminal."""
+
+from collections.abc import Sequence
+
+from tankframe.analysis.scheduling import Plan
+from tankframe.analysis.sizing import Design
+from tankframe.cli.views.screen import Screen
+from tankframe.numerals import age_text, money_text, probability_text, sample_times
+from tankframe.phrases.planning import cost_verdict, purpose_text, savings, work_text
+
+
+def show_plan(result: Plan) -> None:
+    screen = Screen()
+    screen.say(cost_verdict(result), "bold" if result.feasible else "bold red")
+    if result.cost is None:
+        return
+    screen.say()
+    dated = any(action.year for action in result.actions)
+    rows = [
+        [
+            age_text(each.at),
+            *[str(each.year)] * dated,
+            each.action,
+            work_text(each),
+            money_text(each.cost),
+            purpose_text(each),
+        ]
+        for each in result.actions
+    ]
+    if rows:
+        screen.table(
+            ["age", *["year"] * dated, "action", "repairs", "cost", "called for by"], rows, numbers=(0, 3 + dated)
+        )
+    else:
+        screen.say("It has no action.")
+    screen.say()
+    repairs, risk, total = map(money_text, (result.cost.repairs, result.cost.risk, result.cost.total))
+    screen.say(f"Repairs {repairs} (discounted) + risk {risk} = {total}.")
+    for sentence in savings(result):
+        screen.say(sentence)
+    screen.say()
+    screen.say("The tank's failure probability under the plan, cumulative since the last repair:")
+    shown = {result.times[0], *(action.at for action in result.actions), result.times[-1]}
+    curve = zip(result.times, result.system.before_action, result.system.failure_probability, strict=True)
+    rows = [[age_text(time), *map(probability_text, both)] for time, *both in curve if time in shown]
+    screen.table(["age", "before the action", "after"], rows, numbers=range(3))
+
+
+def show_design(result: Design) -> None:
+    screen = Screen()
+    screen.say(cost_verdict(result), "bold" if result.feasible else "bold red")
+    if result.cost is None or result.system is None:
+        return
+    screen.say()
+    courses = {f"course-{number}": size for number, size in enumerate(result.courses, 1)}
+    plates = {"roof": result.roof, **dict(reversed(courses.items())), "bottom": result.bottom}
+    screen.table(["plate", "mm"], [[name, f"{size:g}"] for name, size in plates.items()], numbers=(1,))
+    screen.say()
+    if result.junction is not None:
+        screen.say(f"The junction alone needs {result.junction:g} mm.")
+    cost = result.cost
+    parts = f"Construction {money_text(cost.construction)} + upkeep {money_text(cost.upkeep)}"
+    screen.say(f"{parts} + risk {money_text(cost.risk)} = {money_text(cost.total)}.")
+    for sentence in savings(result):
+        screen.say(sentence)
+    screen.say()
+    curve = dict(zip(result.times, result.system.failure_probability, strict=True))
+    rows = [[age_text(time), probability_text(curve[time])] for time in sample_times(result.times)]
+    screen.table(["age", "cumulative failure probability"], rows, numbers=range(2))
+
+
+def schedule_rows(result: Plan) -> list[Sequence[object]]:
+    header = ["age", "year", "action", "repairs", "cost", "called for by"]
+    return [
+        header,
+        *([each.at, each.year, each.action, work_text(each), each.cost, purpose_text(each)] for each in result.actions),
+    ]

@@ -1,0 +1,85 @@
+"""The rules for cost models."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from tankframe.arrays import Array
+from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
+from tankframe.conformance.samples import TANK
+from tankframe.hooks.pipeline import Choice
+from tankframe.model.clocks import REPAIR_KINDS, Repair
+from tankframe.model.state import ElementState
+from tankframe.planning.prices import prices_of
+
+LOSSES = np.linspace(0, 12, 25)
+SIZES = np.arange(1.0, 31)
+
+
+def _worn(element: str, loss: Array) -> ElementState:
+    plate = np.asarray(TANK.elements[element].thickness)
+    return ElementState(np.maximum(plate - loss, 0), plate, loss.copy(), loss / 2, np.asarray(1.0))
+
+
+def _repairs() -> Iterator[Repair]:
+    return (
+        Repair(0.0, element, kind, 2.0 * (kind == "reinforce")) for element in TANK.elements for kind in REPAIR_KINDS
+    )
+
+
+def _price(choice: Choice, repair: Repair, loss: Array) -> Array:
+    return spread(prices_of(choice, TANK).repair(repair, _worn(repair.element, loss)), loss.shape, "the price")
+
+
+def broadcasting(choice: Choice) -> None:
+    for repair in _repairs():
+        together, alone = (
+            _price(choice, repair, LOSSES),
+            np.array([_price(choice, repair, np.asarray(each)) for each in LOSSES]),
+        )
+        require(
+            alike(together, alone),
+            "a price depends on the other rows",
+            repair=repair,
+            loss=LOSSES,
+            together=together,
+            alone=alone,
+        )
+
+
+def valid_values(choice: Choice) -> None:
+    for repair in _repairs():
+        prices = _price(choice, repair, LOSSES)
+        require(
+            np.isfinite(prices) & (prices >= 0),
+            "a price is negative or not finite",
+            repair=repair,
+            loss=LOSSES,
+            price=prices,
+        )
+    value = prices_of(choice, TANK).plate_value
+    for plate in ("course-1", "bottom", "roof") if value else ():
+        assert value is not None
+        values = spread(value(plate, SIZES.copy()), SIZES.shape, "the value")
+        require(
+            np.isfinite(values) & (values >= 0),
+            "a value is negative or not finite",
+            plate=plate,
+            thickness=SIZES,
+            value=values,
+        )
+
+
+def inputs_unchanged(choice: Choice) -> None:
+    require_unchanged(partial(choice, TANK), options=choice.options)
+    for repair in _repairs():
+        state = _worn(repair.element, LOSSES)
+        require_unchanged(partial(prices_of(choice, TANK).repair, repair, state), state=state)
+
+
+def repeatability(choice: Choice) -> None:
+    require_repeatable(lambda: [_price(choice, repair, LOSSES) for repair in _repairs()], loss=LOSSES)
+
+
+RULES: tuple[Rule, ...] = (broadcasting, valid_values, inputs_unchanged, repeatability)

@@ -1,0 +1,60 @@
+"""A plan or a design in words."""
+
+from collections.abc import Sequence
+
+from tankframe.analysis.scheduling import Plan, PlannedAction
+from tankframe.analysis.sizing import Design
+from tankframe.numerals import age_text, money_text, target_text
+
+
+def standing(result: Plan | Design) -> str:
+    return "proved optimal" if result.optimal else "feasible" if result.feasible else "NOT feasible"
+
+
+def cost_verdict(result: Plan | Design) -> str:
+    """The one sentence that a plan or a design comes down to."""
+    noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
+    if not result.feasible or result.cost is None:
+        return f"`{result.planner}` gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {result.reason}"
+    proof = "It is proved the cheapest." if result.optimal else "It is not proved the cheapest."
+    if not result.optimal and result.lower_bound:
+        proof += f" None costs less than {money_text(result.lower_bound)}."
+    return (
+        f"{result.tank} holds its target reliability of {target} up to age {age_text(result.times[-1])} "
+        f"with this {noun}, at a total cost of {money_text(result.cost.total)}. {proof}"
+    )
+
+
+def savings(result: Plan | Design) -> list[str]:
+    sentences = []
+    for name, other in result.baselines.items():
+        if other.total is None:
+            sentences.append(f"`{name}` gives no answer: {other.reason}")
+        else:
+            saving = other.saving or 0.0
+            gap = f"this saves {saving:z.1%}" if saving > -5e-4 else f"this costs {-saving:.1%} more"
+            fault = "" if other.feasible else f" `{name}` is not feasible: {other.reason}."
+            sentences.append(f"`{name}` costs {money_text(other.total)}: {gap}.{fault}")
+    return sentences
+
+
+def work_text(action: PlannedAction) -> str:
+    """As `full: bottom, junction; partial: course-1..10`."""
+    elements: dict[str, list[str]] = {}
+    for element, kind in action.repairs.items():
+        for each in (kind, *action.other_repairs.get(element, ())):
+            elements.setdefault(each, []).append(element)
+    return "; ".join(f"{kind}: {elements_text(names)}" for kind, names in sorted(elements.items()))
+
+
+def elements_text(names: Sequence[str]) -> str:
+    """Runs of courses become ranges."""
+    numbers = sorted(int(name.removeprefix("course-")) for name in names if name.startswith("course-"))
+    starts, ends = ([number for number in numbers if number + side not in numbers] for side in (-1, 1))
+    runs = [f"course-{start}" + f"..{end}" * (end > start) for start, end in zip(starts, ends, strict=True)]
+    return ", ".join([*runs, *(name for name in names if not name.startswith("course-"))])
+
+
+def purpose_text(action: PlannedAction) -> str:
+    checks = ", ".join(map(str, action.called_for_by)) or "-"
+    return checks if action.required or not action.called_for_by else f"less risk: {checks}"

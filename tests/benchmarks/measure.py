@@ -1,0 +1,35 @@
+"""What the benchmarks share. Each is a script that prints a Markdown table for docs/benchmarks.md."""
+
+import multiprocessing
+import resource
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+
+def timed(call, *, for_seconds=2.0):
+    """The least time of repeated calls, in seconds, and the last result."""
+    times, end = [], time.perf_counter() + for_seconds
+    while not times or time.perf_counter() < end:
+        start = time.perf_counter()
+        result = call()
+        times.append(time.perf_counter() - start)
+    return min(times), result
+
+
+def _with_memory(function, arguments):
+    return function(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def in_own_process(function, *arguments):
+    """The function's result, and the peak memory in MB of a new process that ran it."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_memory, function, arguments).result()
+
+
+def row(*cells):
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def header(*titles):
+    row(*titles)
+    row(*["---"] * len(titles))

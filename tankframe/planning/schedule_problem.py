@@ -10,6 +10,7 @@ from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array
 from tankframe.errors import InputError, Problem
 from tankframe.model.blocks import Term, checks_in
+from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks, Reinforcement, clocks_at, years_between
 from tankframe.model.state import TankState
 from tankframe.planning.actions import Action, Visits, Work
@@ -94,8 +95,10 @@ class ScheduleProblem(PlanningProblem):
         )
         return Clocks(age, pit_age, crack_age, tuple(added))
 
-    def clocks_read(self, elements: Iterable[str]) -> frozenset[str]:
-        """The names of the clocks of these elements that any check or price depends on."""
+    def clocks_read(self, elements: Iterable[str] | Check) -> frozenset[str]:
+        """The names of the clocks of these elements that any check or price depends on; or those of one check."""
+        if isinstance(elements, Check):
+            return self._tabulation.clocks_read(elements)
         names: frozenset[str] = frozenset()
         for element in elements:
             names = names.union(

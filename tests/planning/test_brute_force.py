@@ -11,6 +11,7 @@ from support import law, plugin_folder, study
 from tankframe.analysis.reliability import Reliability
 from tankframe.planning.design_problem import DesignProblem
 from tankframe.planning.schedule_problem import ScheduleProblem
+from tankframe_plugins.planners.exact import decomposition
 
 RULES = ["weakest-link", "product", "common-cause", "joint"]
 OWN = [
@@ -104,6 +105,15 @@ def test_exact_equals_brute_force_and_no_planner_beats_it(seed, actions, points)
     assert result.feasible == result.optimal == math.isfinite(least)
     assert (result.cost.total if result.feasible else math.inf) == pytest.approx(least, rel=1e-8)
     assert all(other.saving > -1e-9 for other in result.baselines.values() if other.feasible)
+
+
+@pytest.mark.parametrize("seed", [9, 10, 11])
+def test_a_check_across_units_that_are_too_large_to_merge(seed, monkeypatch):
+    monkeypatch.setattr(decomposition, "MOST_MERGED_STATES", 0)
+    loaded = study(overrides=scheduling(seed, OWN, 4) | {"tank.loads.wind": 1.1, "budget": "none"})
+    result = tankframe.plan(loaded)
+    assert result.cost.total == pytest.approx(cheapest_schedule(loaded), rel=1e-8)
+    assert any(check.limit_state == "buckling" for action in result.actions for check in action.called_for_by)
 
 
 def test_the_seeded_problems_are_worth_solving():

@@ -1,15 +1,17 @@
 """The scheduling problem split into units, with each term tabulated on the unit that it depends on."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, Term, Work, work_of
-from tankframe_plugins.planners.exact.units import Unit
+from tankframe_plugins.planners.exact.units import TooManyStatesError, Unit
 from tankframe_plugins.planners.limits import LimitReachedError
 
 MOST_OPENINGS = 5000
 MOST_MERGED_STATES = 500_000
+MOST_SHADOW_STATES = 500_000
 # A set is at least as likely to fail as any part of it, but for the error of the quadrature.
 PART_OF_A_SET = 0.998
 
@@ -40,6 +42,13 @@ class Decomposition:
             ):
                 merged = Unit(problem, [group for unit in joined for group in unit.groups], every, most_states)
                 self.units = [*(unit for unit in self.units if unit not in joined), merged]
+        real = list(self.units)
+        for check in problem.checks:
+            spanned = [unit for unit in real if unit.elements & set(check.reads)]
+            if len(spanned) > 1:
+                groups = [group for unit in spanned for group in unit.groups]
+                with suppress(TooManyStatesError):
+                    self.units.append(Unit(problem, groups, every, min(MOST_SHADOW_STATES, most_states), check))
         self.units.append(Unit(problem, [untouched] if untouched else [], every, most_states))
 
         def described(options: list[tuple[Action, ...]]) -> tuple[Rows, Array]:
@@ -59,9 +68,17 @@ class Decomposition:
 
     def owner(self, term: Term) -> int | None:
         """The one unit whose repairs a term depends on, or None if there are several."""
+        owners = [place for place in self.places_of(term) if place < len(self.units) - 1]
+        if len(owners) > 1:
+            return next(
+                (place for place, unit in enumerate(self.units) if term in (unit.shadows, (unit.shadows,))), None
+            )
+        return next(iter(owners), len(self.units) - 1)
+
+    def places_of(self, term: Term) -> list[int]:
+        """The units that hold a term's elements."""
         elements = self.problem.elements_of(term)
-        owners = [place for place, unit in enumerate(self.units[:-1]) if elements & unit.elements]
-        return None if len(owners) > 1 else next(iter(owners), len(self.units) - 1)
+        return [place for place, unit in enumerate(self.units) if elements & unit.elements and not unit.shadows]
 
     def _tabulate(self, term: Term) -> tuple[int, Array] | None:
         place = self.owner(term)

@@ -117,8 +117,7 @@ def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
         if term in tank.tables and not correlation:
             place, table = tank.tables[term]
             return table[:, columns[place]].ravel()
-        elements = problem.elements_of(term)
-        places = [place for place, unit in enumerate(tank.units) if elements & unit.elements]
+        places = tank.places_of(term)
         _, first, among = np.unique(state_keys(states[places]), return_index=True, return_inverse=True)
         clocks: dict[str, Clocks] = {}
         for place in places:

@@ -29,6 +29,7 @@ RESULTS = {
     "compare": tankframe.Comparison,
     "plan": tankframe.Plan,
     "design": tankframe.Design,
+    "readings": tankframe.Readings,
 }
 SIMPLE_TYPES = {str: "string", float: "number", int: "integer", bool: "boolean", type(None): "null"}
 
@@ -62,7 +63,7 @@ def key_rows(schema: dict[str, Any], prefix: str = "") -> Iterator[list[str]]:
         yield [f"`{prefix}{name}`", member.get("x-unit", ""), "" if default in ({}, []) else str(default), about]
         inner = member.get("items", member)
         is_copy = prefix == "corrosion." and name != "shell"
-        if not (inner.get("x-distribution") or inner.get("x-hook") or is_copy):
+        if not (inner.get("x-distribution") or inner.get("x-hook") or inner.get("x-brief") or is_copy):
             yield from key_rows(inner, f"{prefix}{name}{'.N' if 'items' in member else ''}.")
 
 

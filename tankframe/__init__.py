@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from tankframe.analysis.scheduling import Plan, plan
     from tankframe.analysis.sizing import Design, design
     from tankframe.errors import InputError, PluginError, TankframeError
+    from tankframe.readings.records import Readings
+    from tankframe.study.inspections import load_readings
     from tankframe.study.loader import load_study
     from tankframe.study.study import Study
 
@@ -21,17 +23,21 @@ __all__ = [
     "InputError",
     "Plan",
     "PluginError",
+    "Readings",
     "Study",
     "TankframeError",
     "assess",
     "compare",
     "design",
+    "load_readings",
     "load_study",
     "plan",
 ]
 
 # Imported on first use, so that `tankframe --help` does not wait for numpy.
 _HOMES = {
+    "Readings": "readings.records",
+    "load_readings": "study.inspections",
     "Assessment": "analysis.assessment",
     "Comparison": "analysis.outcomes",
     "compare": "analysis.comparison",

@@ -1,6 +1,7 @@
 """Everything a plugin may import. Inside plugins the units are N, mm, MPa and years."""
 
 from tankframe.arrays import Array, Mask, Rows, first_failure
+from tankframe.calibration.evidence import Evidence, Survey, Update
 from tankframe.errors import UnsuitableError
 from tankframe.hooks.options import (
     element_list,
@@ -13,6 +14,7 @@ from tankframe.hooks.options import (
 )
 from tankframe.hooks.records import (
     AggregationRule,
+    Calibration,
     Catalog,
     CostModel,
     DesignPlanner,
@@ -28,9 +30,10 @@ from tankframe.hooks.specs import hookimpl
 from tankframe.model.blocks import Blocks, Probability, Term, combine_blocks
 from tankframe.model.checks import Check, independent_sets
 from tankframe.model.clocks import Clocks, Reinforcement, Repair
-from tankframe.model.corrosion import Rates, Wear
+from tankframe.model.corrosion import Corrosion, Rates, Surplus, Wear
 from tankframe.model.distributions import Distribution, Variable
 from tankframe.model.event import Estimate, Event
+from tankframe.model.findings import Finding, Outlook
 from tankframe.model.state import ElementState, TankState
 from tankframe.model.tank import Element, Tank
 from tankframe.planning.actions import Action, Visits, Work, work_of
@@ -43,9 +46,11 @@ __all__ = [
     "AggregationRule",
     "Array",
     "Blocks",
+    "Calibration",
     "Catalog",
     "Check",
     "Clocks",
+    "Corrosion",
     "CostModel",
     "DesignPlanner",
     "DesignProblem",
@@ -55,10 +60,13 @@ __all__ = [
     "ElementState",
     "Estimate",
     "Event",
+    "Evidence",
     "FactorModel",
+    "Finding",
     "LastRepairs",
     "LimitState",
     "Mask",
+    "Outlook",
     "Preset",
     "Prices",
     "Probability",
@@ -71,10 +79,13 @@ __all__ = [
     "SchedulePlanner",
     "ScheduleProblem",
     "Sizing",
+    "Surplus",
+    "Survey",
     "Tank",
     "TankState",
     "Term",
     "UnsuitableError",
+    "Update",
     "Variable",
     "Visits",
     "Wear",

@@ -46,3 +46,11 @@ def sample_times(times: Sequence[float]) -> list[float]:
 def money_text(amount: float) -> str:
     """Whole units of the user's currency, or cents where the amounts are small."""
     return f"{amount:,.0f}" if abs(amount) >= 100 or amount == 0 else f"{amount:.2f}"
+
+
+def elements_text(names: Sequence[str]) -> str:
+    """Runs of courses become ranges."""
+    numbers = sorted(int(name.removeprefix("course-")) for name in names if name.startswith("course-"))
+    starts, ends = ([number for number in numbers if number + side not in numbers] for side in (-1, 1))
+    runs = [f"course-{start}" + f"..{end}" * (end > start) for start, end in zip(starts, ends, strict=True)]
+    return ", ".join([*runs, *(name for name in names if not name.startswith("course-"))])

@@ -1,12 +1,17 @@
 """What many tests share."""
 
+import datetime
 import json
 import textwrap
 from pathlib import Path
 
 import jsonschema
 import numpy as np
+import odf.opendocument
+import odf.table
+import openpyxl
 import pytest
+import xlwt
 from click.testing import CliRunner
 
 import tankframe
@@ -96,3 +101,44 @@ def planned(overrides=None, source="rvs-5000", **options):
 
 def designed(overrides=None, source="rvs-5000", **options):
     return tankframe.design(study(source, overrides, **options))
+
+
+def workbook(path, sheets):
+    """Write sheets, by name, of rows of cells; the ending chooses the format."""
+    if path.suffix == ".xlsx":
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for name, rows in sheets.items():
+            sheet = book.create_sheet(name)
+            for row in rows:
+                sheet.append(row)
+    elif path.suffix == ".xls":
+        book, dated = xlwt.Workbook(), xlwt.easyxf(num_format_str="DD.MM.YYYY")
+        for name, rows in sheets.items():
+            sheet = book.add_sheet(name)
+            for number, row in enumerate(rows):
+                for place, cell in enumerate(row):
+                    sheet.write(number, place, cell, *[dated] * isinstance(cell, datetime.date))
+    else:
+        book = odf.opendocument.OpenDocumentSpreadsheet()
+        for name, rows in sheets.items():
+            book.spreadsheet.addElement(table := odf.table.Table(name=name))
+            for row in rows:
+                table.addElement(line := odf.table.TableRow())
+                for cell in row:
+                    kinds = {
+                        float: {"valuetype": "float", "value": cell},
+                        datetime.date: {"valuetype": "date", "datevalue": cell},
+                    }
+                    text = {"valuetype": "string", "stringvalue": cell} if cell else {}
+                    line.addElement(odf.table.TableCell(**kinds.get(type(cell), text)))
+    book.save(str(path))
+    return path
+
+
+def surveyed(folder, surveys, overrides=None, column="thickness_mm", **entry):
+    """The library's study with readings, given as (element, age, values)."""
+    lines = (f"{element},{age},{value}\n" for element, age, values in surveys for value in values)
+    path = write(folder / "readings.csv", f"element,age,{column}\n{''.join(lines)}")
+    entry = {"file": str(path)} | {key: value for key, value in entry.items() if value is not None}
+    return study(overrides={"readings": [entry]} | (overrides or {}))

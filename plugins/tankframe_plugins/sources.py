@@ -9,3 +9,4 @@ OPERATIONAL = "Semenets and Afanasyev, Models of the operational reliability of 
 DESIGN = "The paper on the optimal design of steel oil tanks (in Ukrainian)"
 SURVEYS = "The paper on planning the surveys of steel oil tanks (in Russian, 2018)"
 OWN = "tankframe's own; not in the papers"
+API_653 = "API 653, from inspection reports and secondary sources, and not from the standard's own text"

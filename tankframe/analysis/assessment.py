@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from attrs import frozen
 
+from tankframe.analysis.bands import ThicknessBand, thickness_bands
+from tankframe.analysis.findings import FindingResult, findings_of
 from tankframe.analysis.forecast import Forecast
 from tankframe.analysis.reliability import Reliability
 from tankframe.analysis.results import (
@@ -16,6 +18,7 @@ from tankframe.analysis.results import (
     provenance_of,
 )
 from tankframe.analysis.thickness import present_thicknesses
+from tankframe.calibration.summary import CalibrationResult
 from tankframe.hooks.pipeline import Choice
 from tankframe.model.checks import Check
 from tankframe.study.study import Study
@@ -80,6 +83,7 @@ class Assessment(Result):
     """The result of `assess`. Times are service ages in years, and probabilities are cumulative.
 
     `subtotals` holds each element, the `wall`, and the `body` (wall and junction).
+    `findings` holds the figures that the limit states' code asks for. `calibration` is null with no readings.
     """
 
     tank: str
@@ -90,6 +94,9 @@ class Assessment(Result):
     normative: NormativeVerdict
     checks: tuple[CheckResult, ...]
     subtotals: Mapping[str, Subtotal]
+    thickness: Mapping[str, ThicknessBand]
+    findings: Mapping[str, FindingResult]
+    calibration: CalibrationResult | None
 
 
 def assess(study: Study) -> Assessment:
@@ -110,6 +117,9 @@ def assess(study: Study) -> Assessment:
         normative=_normative_verdict(study.model.checks, checks),
         checks=checks,
         subtotals=subtotals,
+        thickness=thickness_bands(study),
+        findings=findings_of(study),
+        calibration=study.calibration,
         warnings=(*study.warnings, *forecast.reliability.warnings),
         provenance=provenance_of(study, forecast.reliability.used),
     )

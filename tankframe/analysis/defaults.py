@@ -48,9 +48,11 @@ def ready_to_design(study: Study) -> Study:
         kept = tuple(each for each in study.recipe.overrides if not each[0].startswith("pipeline.planner"))
         note = f"The study has no design planner, so the preset '{name}' replaces its pipeline."
         study = _noting(load_recipe(evolve(study.recipe, preset=name, overrides=kept), study.registry), study, note)
-    if study.tank.age or study.tank.history:
-        anew = study.recipe.changed({"tank.age": 0, "tank.history": []})
+    if study.tank.age or study.tank.history or study.readings:
+        anew = study.recipe.changed({"tank.age": 0, "tank.history": [], "readings": []})
         study = _noting(
-            load_recipe(anew, study.registry), study, "A design is of a new tank: its service so far is ignored."
+            load_recipe(anew, study.registry),
+            study,
+            "A design is of a new tank: its service and its readings are ignored.",
         )
     return _completed(study, "design", ("pipeline.cost",))

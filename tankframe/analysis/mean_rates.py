@@ -1,13 +1,12 @@
 """The deterministic code check: every margin at the mean rates."""
 
-from functools import partial
-
 import numpy as np
 from attrs import frozen
 
 from tankframe.analysis.results import CheckName
 from tankframe.arrays import Array, first_failure
 from tankframe.model.checks import Check
+from tankframe.model.model import Model
 from tankframe.model.state import TankState, margin_of
 from tankframe.study.study import Study
 
@@ -21,17 +20,21 @@ class CodeCheck:
     governing: CheckName | None
 
 
-def code_check(study: Study) -> CodeCheck:
-    def margin(check: Check, times: Array, _rows: object = None) -> Array:
-        return np.broadcast_to(margin_of(check, TankState(study.model, study.model.clocks(times))), times.shape)
+def first_breach(model: Model, check: Check, times: Array) -> float | None:
+    """The service age at which a margin turns negative, if it does by the last of `times`."""
 
-    times, lives, passes = study.times[None], {}, True
-    for check in study.model.checks:
-        margins = margin(check, times)
-        passes &= bool(margins[0, 0] >= 0)
-        if margins.min() < 0:
-            lives[check] = float(first_failure(partial(margin, check), times, 1e-6, scanned=margins, scale=10)[0])
+    def margin(ages: Array, _rows: object = None) -> Array:
+        return np.broadcast_to(margin_of(check, TankState(model, model.clocks(ages))), ages.shape)
+
+    margins = margin(times[None])
+    return float(first_failure(margin, times[None], 1e-6, scanned=margins, scale=10)[0]) if margins.min() < 0 else None
+
+
+def code_check(study: Study) -> CodeCheck:
+    model, times = study.model, study.times
+    lives = {check: life for check in model.checks if (life := first_breach(model, check, times)) is not None}
     first = min(lives, key=lives.__getitem__, default=None)
     if first is None:
         return CodeCheck(True, None, None)
+    passes = first_breach(model, first, times[:1]) is None
     return CodeCheck(passes, lives[first], CheckName(first.limit_state, first.element))

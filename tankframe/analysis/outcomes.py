@@ -8,6 +8,7 @@ from tankframe.analysis.mean_rates import CodeCheck
 from tankframe.analysis.results import ByTime, CheckName, Interval, Result
 from tankframe.analysis.scheduling import Plan
 from tankframe.analysis.sizing import Design
+from tankframe.calibration.summary import CalibrationResult
 
 
 @frozen
@@ -55,3 +56,4 @@ class Comparison(Result):
     rules: Mapping[str, Outcome]
     code_check: CodeCheck
     summary: str
+    calibration: CalibrationResult | None

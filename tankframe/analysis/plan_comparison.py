@@ -40,6 +40,7 @@ def compare_plans(
         times=by_time(study.times),
         rules={label: _outcome(result) for label, result in results.items()},
         code_check=code_check(study),
+        calibration=study.calibration,
         summary=_cost_spread(results),
         warnings=tuple(
             dict.fromkeys([*study.notes, *(each for result in results.values() for each in result.warnings)])

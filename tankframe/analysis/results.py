@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, TypeAlias
 
-import attrs
 from attrs import field, frozen
 
 from tankframe.arrays import Array
 from tankframe.hooks.pipeline import Choice
+from tankframe.plain import plain
 from tankframe.study.study import Study
 
 ByTime: TypeAlias = tuple[float, ...]
@@ -26,12 +26,16 @@ class PluginUsed:
 
 @frozen
 class Provenance:
-    """Enough to repeat the run. `study` is the resolved study, and loads as it is."""
+    """Enough to repeat the run. `study` is the resolved study, and loads as it is.
+
+    `files` gives the SHA-256 of each file of readings.
+    """
 
     tankframe: str
     study: Mapping[str, Any]
     plugins: tuple[PluginUsed, ...]
     seed: int | None
+    files: Mapping[str, str]
 
 
 @frozen
@@ -66,17 +70,6 @@ class Result:
         return data
 
 
-def plain(value: Any) -> Any:
-    """Records as dictionaries and tuples as lists, all the way down."""
-    if isinstance(value, str | float | int | None):
-        return value
-    if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
-        return [plain(item) for item in value]
-    return {each.name: plain(getattr(value, each.name)) for each in attrs.fields(type(value))}
-
-
 def by_time(values: Array) -> ByTime:
     return tuple(values.tolist())
 
@@ -89,10 +82,17 @@ def provenance_of(study: Study, others: Iterable[Choice]) -> Provenance:
     """`others` are the plugins used besides the degradation models and the limit states."""
     from tankframe import __version__
 
-    choices = (*study.pipeline.degradation, *study.pipeline.limit_states, *others)
+    calibration = filter(None, [study.pipeline.calibration] if study.calibrated else [])
+    choices = (*study.pipeline.degradation, *study.pipeline.limit_states, *calibration, *others)
     plugins = (
         PluginUsed(each.plugin.hook, each.name, each.provider.name, each.provider.version, each.plugin.source)
         for each in choices
     )
     seed = next((each.options["seed"] for each in choices if isinstance(each.options.get("seed"), int)), None)
-    return Provenance(__version__, study.to_dict(), tuple(dict.fromkeys(plugins)), seed)
+    return Provenance(
+        __version__,
+        study.to_dict(),
+        tuple(dict.fromkeys(plugins)),
+        seed,
+        {each.file: each.sha256 for each in study.readings},
+    )

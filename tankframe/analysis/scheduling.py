@@ -10,6 +10,7 @@ from tankframe.analysis.defaults import ready_to_plan
 from tankframe.analysis.reliability import Reliability
 from tankframe.analysis.results import ByTime, CheckName, Result, by_time, provenance_of
 from tankframe.arrays import Array
+from tankframe.calibration.summary import CalibrationResult
 from tankframe.errors import PluginError
 from tankframe.hooks.pipeline import Choice
 from tankframe.planning.actions import Action, Visits
@@ -80,6 +81,7 @@ class Plan(Result):
     baselines: Mapping[str, Baseline]
     times: ByTime
     system: PlanCurve
+    calibration: CalibrationResult | None
 
 
 def plan(study: Study, *, progress: Progress | None = None) -> Plan:
@@ -109,6 +111,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         baselines=baselines,
         times=by_time(problem.times),
         system=PlanCurve.of(priced.failure_probability if priced else unrepaired, unrepaired[0, 0]),
+        calibration=study.calibration,
         warnings=(*study.notes, *study.warnings, *reliability.warnings, *unproved_warning(planner, schedule)),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )

@@ -4,9 +4,18 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tankframe.cli.shared import NOT_FEASIBLE, parse_setting, print_json, print_warnings, refuse_both, takes_study
+from tankframe.cli.shared import (
+    NOT_FEASIBLE,
+    parse_setting,
+    print_json,
+    print_warnings,
+    refuse_both,
+    takes_study,
+    units_option,
+)
 from tankframe.cli.views.progress import shown_progress
 from tankframe.text import csv_text
+from tankframe.units import Units
 
 if TYPE_CHECKING:
     from tankframe import Study
@@ -24,8 +33,9 @@ def _print_curves(curves: dict[str, tuple[tuple[float, ...], tuple[float, ...]]]
 
 @click.command()
 @takes_study
+@units_option
 @csv_option
-def assess(study: "Study", as_json: bool, as_csv: bool) -> None:
+def assess(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
     """How reliable the tank is, what governs, and how long it is safe."""
     import tankframe
 
@@ -40,7 +50,7 @@ def assess(study: "Study", as_json: bool, as_csv: bool) -> None:
     else:
         from tankframe.cli.views.assessment import show_assessment
 
-        show_assessment(result, study)
+        show_assessment(result, study, units)
     print_warnings(result.warnings)
 
 
@@ -61,12 +71,13 @@ def _values(context: click.Context, parameter: click.Parameter, setting: str | N
 
 @click.command()
 @takes_study
+@units_option
 @click.option("--presets", metavar="A,B", multiple=True, callback=_names, help="Compare these presets instead.")
 @click.option("--vary", metavar="KEY=A,B", callback=_values, help="Compare these values of one key instead.")
 @click.option("--planners", metavar="A,B", multiple=True, callback=_names, help="Compare these planners' answers.")
 @click.option("--targets", metavar="A,B", multiple=True, callback=_numbers, help="Plan, or design, for each target.")
 @csv_option
-def compare(study: "Study", as_json: bool, as_csv: bool, **what: Any) -> None:
+def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: Any) -> None:
     """What the aggregation rules, or several presets, values or planners, say side by side."""
     import tankframe
 
@@ -80,14 +91,15 @@ def compare(study: "Study", as_json: bool, as_csv: bool, **what: Any) -> None:
     else:
         from tankframe.cli.views.comparison import show_comparison
 
-        show_comparison(result)
+        show_comparison(result, units)
     print_warnings(result.warnings)
 
 
 @click.command()
 @takes_study
+@units_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print the schedule as CSV.")
-def plan(study: "Study", as_json: bool, as_csv: bool) -> None:
+def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
     """What to survey or repair, when, and at what cost."""
     import tankframe
     from tankframe.cli.views.planning import schedule_rows, show_plan
@@ -100,7 +112,7 @@ def plan(study: "Study", as_json: bool, as_csv: bool) -> None:
     elif as_csv:
         click.echo(csv_text(schedule_rows(result)), nl=False)
     else:
-        show_plan(result)
+        show_plan(result, units)
     print_warnings([*result.warnings, *[f"Not feasible: {result.reason}"] * (as_csv and not result.feasible)])
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
@@ -108,7 +120,8 @@ def plan(study: "Study", as_json: bool, as_csv: bool) -> None:
 
 @click.command()
 @takes_study
-def design(study: "Study", as_json: bool) -> None:
+@units_option
+def design(study: "Study", units: Units, as_json: bool) -> None:
     """How thick a new tank's plates should be."""
     import tankframe
     from tankframe.cli.views.planning import show_design
@@ -118,7 +131,7 @@ def design(study: "Study", as_json: bool) -> None:
     if as_json:
         print_json(result.to_dict())
     else:
-        show_design(result)
+        show_design(result, units)
     print_warnings(result.warnings)
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)

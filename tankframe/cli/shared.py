@@ -10,11 +10,19 @@ import click
 
 from tankframe.errors import InputError, Problem
 from tankframe.text import printable
+from tankframe.units import UNITS
 
 Command = Callable[..., None]
 NOT_FEASIBLE = 3
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+units_option = click.option(
+    "--units",
+    type=click.Choice(list(UNITS), case_sensitive=False),
+    default="si",
+    callback=lambda context, parameter, name: UNITS[name],
+    help="Show inches, feet and psi with `us`. JSON and CSV keep their units.",
+)
 plugins_option = click.option(
     "--plugins-dir",
     "plugins_dirs",

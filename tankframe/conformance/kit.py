@@ -9,7 +9,16 @@ from typing import Any
 from attrs import frozen
 from jsonschema import Draft202012Validator, SchemaError
 
-from tankframe.conformance import aggregation, cost, degradation, discounting, limit_states, planners, probability
+from tankframe.conformance import (
+    aggregation,
+    calibration,
+    cost,
+    degradation,
+    discounting,
+    limit_states,
+    planners,
+    probability,
+)
 from tankframe.conformance.rules import BrokenRuleError, Rule, require
 from tankframe.conformance.samples import PROVIDER, TANK
 from tankframe.errors import InputError
@@ -28,6 +37,7 @@ RULES: Mapping[str, tuple[Rule, ...]] = {
     "limit_state": limit_states.RULES,
     "probability": probability.RULES,
     "aggregation": aggregation.RULES,
+    "calibration": calibration.RULES,
     "cost": cost.RULES,
     "discounting": discounting.RULES,
     "planner": planners.RULES,

@@ -81,6 +81,7 @@ class Pipeline:
     probability: Choice
     set_probability: Choice
     aggregation: Choice
+    calibration: Choice | None = None
     cost: Choice | None = None
     discounting: Choice | None = None
     planner: Choice | None = None

@@ -126,6 +126,18 @@ def _by_blocks(
 
 
 @frozen(kw_only=True, eq=False)
+class Calibration(Method):
+    """`function(evidence: Evidence) -> Update`, for each element that has readings.
+
+    The first that is a `default` serves a study that has readings and names no calibration.
+    """
+
+    hook = "calibration"
+    noun = "calibration"
+    default: bool = False
+
+
+@frozen(kw_only=True, eq=False)
 class CostModel(Method):
     """`function(tank) -> Prices`."""
 
@@ -195,6 +207,7 @@ RECORD_TYPES: Mapping[str, type[Plugin]] = {
         LimitState,
         ProbabilityMethod,
         AggregationRule,
+        Calibration,
         CostModel,
         Discounting,
         Planner,

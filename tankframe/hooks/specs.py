@@ -35,6 +35,12 @@ def tankframe_aggregation() -> Iterable[records.AggregationRule]:
 
 
 @hookspec
+def tankframe_calibration() -> Iterable[records.Calibration]:
+    """Yield ways to update corrosion rates from readings."""
+    return ()
+
+
+@hookspec
 def tankframe_cost() -> Iterable[records.CostModel]:
     """Yield cost models."""
     return ()

@@ -9,6 +9,7 @@ from tankframe.arrays import Array
 from tankframe.model.distributions import Variable
 
 if TYPE_CHECKING:
+    from tankframe.model.findings import Finding, Outlook
     from tankframe.model.state import TankState
 
 
@@ -20,6 +21,7 @@ class Check:
     `variables` are its own random inputs, read with `state.value`.
     `monotone` promises that once failed it stays failed as wear grows or a variable worsens.
     `local` says that a partial repair mends it. A `caution` is shown to the user as a warning.
+    `findings(outlook)` yields any figures that its code asks for, such as the date of the next inspection.
     The kernel fills in `limit_state`, the check's own `target`, and the variables that it `depends_on`.
     """
 
@@ -30,6 +32,7 @@ class Check:
     monotone: bool = field(default=False, kw_only=True)
     local: bool = field(default=False, kw_only=True)
     caution: str = field(default="", kw_only=True)
+    findings: Callable[["Outlook"], Iterable["Finding"]] | None = field(default=None, kw_only=True)
     limit_state: str = field(default="", kw_only=True)
     target: float | None = field(default=None, kw_only=True)
     depends_on: tuple[str, ...] = field(default=(), kw_only=True)

@@ -34,12 +34,14 @@ class Clocks:
     """An element's years since its last full repair, and since its pits and its cracks were last reset.
 
     The arrays broadcast against each other. `reinforcements` are listed oldest first.
+    `original` is 0 where a plan has renewed the plate that is there today, and else 1; None stands for all 1.
     """
 
     age: Array
     pit_age: Array
     crack_age: Array
     reinforcements: tuple[Reinforcement, ...] = ()
+    original: Array | None = None
 
     def map(self, change: Callable[[Array], Array]) -> "Clocks":
         """The clocks with every array reshaped or indexed alike."""
@@ -49,6 +51,7 @@ class Clocks:
             age if self.pit_age is self.age else change(self.pit_age),
             age if self.crack_age is self.age else change(self.crack_age),
             tuple(Reinforcement(change(each.age), change(each.thickness)) for each in self.reinforcements),
+            None if self.original is None else change(self.original),
         )
 
     def since_last_repair(self) -> Array:
@@ -65,6 +68,7 @@ class Clocks:
             self.pit_age + years,
             self.crack_age + years,
             tuple(Reinforcement(each.age + years, each.thickness) for each in self.reinforcements),
+            self.original,
         )
 
 

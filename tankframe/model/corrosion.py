@@ -1,5 +1,6 @@
 """Corrosion statistics, and what degradation models take and give."""
 
+import numpy as np
 from attrs import frozen
 
 from tankframe.arrays import Array
@@ -28,3 +29,19 @@ class Wear:
 
     loss: Array
     pit_depth: Array
+
+
+@frozen(eq=False)
+class Surplus:
+    """How much thicker than its design the plate that is there today was when new, in mm.
+
+    It is normal, with this `sd`. Its mean is interpolated in `means` by the general rate: for the same readings,
+    a plate that wears faster must have started thicker.
+    """
+
+    rates: Array
+    means: Array
+    sd: float = 0.0
+
+    def mean_at(self, rate: Array | float) -> Array:
+        return np.asarray(np.interp(rate, self.rates, self.means))

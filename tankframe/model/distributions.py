@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 from scipy import special
 
 from tankframe.arrays import Array, first_failure
@@ -14,11 +14,17 @@ from tankframe.arrays import Array, first_failure
 
 @frozen
 class Distribution:
-    """A law given by its own mean and standard deviation. With sd = 0 it is a constant."""
+    """A law given by its own mean and standard deviation. With sd = 0 it is a constant.
+
+    Any other law is given by its `quantiles`, at Φ(z) for evenly spaced z from −12 to 12.
+    """
 
     mean: float
     sd: float = 0.0
     kind: str = "normal"
+    quantiles: Array | None = field(
+        default=None, kw_only=True, repr=False, eq=lambda table: None if table is None else table.tobytes()
+    )
 
     @classmethod
     def from_option(cls, value: float | Mapping[str, Any]) -> "Distribution":
@@ -32,6 +38,8 @@ class Distribution:
 
     def at(self, z: Array) -> Array:
         """The value at the quantile Φ(z), accurate far into both tails."""
+        if self.quantiles is not None:
+            return np.asarray(np.interp(z, np.linspace(-12, 12, self.quantiles.size), self.quantiles))
         # At so small a scatter every law is normal, and the shape parameters would overflow.
         kind = self.kind if self.sd > 1e-7 * abs(self.mean) else "normal"
         return np.asarray(_QUANTILES[kind](self.mean, self.sd, z))

@@ -68,6 +68,11 @@ class Event:
     def monotone(self) -> bool:
         return all(check.monotone for check in self.checks)
 
+    @property
+    def skewed(self) -> list[str]:
+        """Those of `variables` whose harmful tail is markedly longer than a normal one."""
+        return [name for name in self.variables if name in self._model.skewed]
+
     def correlation_matrix(self) -> Array:
         """The correlations between `variables`."""
         kinds = {rate.name: kind for rates in self._model.rates.values() for kind, rate in enumerate(rates)}

@@ -1,6 +1,7 @@
 """A tank joined to its corrosion statistics, degradation models and checks."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
@@ -10,7 +11,7 @@ from tankframe.arrays import Array
 from tankframe.errors import PluginError
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks, tank_clocks
-from tankframe.model.corrosion import Corrosion
+from tankframe.model.corrosion import Corrosion, Surplus
 from tankframe.model.distributions import Distribution, Variable
 from tankframe.model.state import TankState, margin_of
 from tankframe.model.tank import Tank
@@ -32,7 +33,22 @@ class Model:
     rates: Mapping[str, tuple[Variable, Variable]]
     wear_law: "Choice"
     factor_models: tuple["Choice", ...]
+    surpluses: Mapping[str, tuple[Surplus, Variable]]
     checks: tuple[Check, ...] = ()
+
+    @cached_property
+    def skewed(self) -> frozenset[str]:
+        """The variables whose harmful tail is markedly longer than a normal one."""
+        every = [
+            *(rate for rates in self.rates.values() for rate in rates),
+            *(v for c in self.checks for v in c.variables),
+        ]
+        far = np.asarray(2.5)
+        return frozenset(
+            each.name
+            for each in every
+            if (each.at(far) - each.at(far, linear=True)) * (-1 if each.resistance else 1) > 0.2 * each.distribution.sd
+        )
 
     def clocks(self, times: Array) -> Mapping[str, Clocks]:
         """The clocks at these service ages, with no repairs but those of the history."""
@@ -48,7 +64,9 @@ class Model:
         ]
 
 
-def build_model(tank: Tank, corrosion: Mapping[str, Corrosion], pipeline: "Pipeline") -> Model:
+def build_model(
+    tank: Tank, corrosion: Mapping[str, Corrosion], pipeline: "Pipeline", surpluses: Mapping[str, Surplus] | None = None
+) -> Model:
     """Ask the limit states for their checks, and find which variables each one depends on."""
     shared: dict[Variable, Variable] = {}
 
@@ -63,7 +81,11 @@ def build_model(tank: Tank, corrosion: Mapping[str, Corrosion], pipeline: "Pipel
         )
         for name, element in tank.elements.items()
     }
-    model = Model(tank, rates, pipeline.wear_law, pipeline.factor_models)
+    measured = {
+        name: (each, Variable(f"{tank.elements[name].group}.thickness", Distribution(0.0, each.sd), resistance=True))
+        for name, each in (surpluses or {}).items()
+    }
+    model = Model(tank, rates, pipeline.wear_law, pipeline.factor_models, measured)
     monotone_wear = all(choice.plugin.monotone for choice in pipeline.degradation)
     checks = [
         evolve(
@@ -90,6 +112,7 @@ def checks_of(choice: "Choice", tank: Tank) -> list[Check]:
 
 def _variables_of(check: Check, model: Model) -> tuple[str, ...]:
     offered = [*(rate for element in check.reads for rate in model.rates[element]), *check.variables]
+    offered += [model.surpluses[element][1] for element in check.reads if element in model.surpluses]
     names = list(dict.fromkeys(variable.name for variable in offered if variable.distribution.sd > 0))
     year = np.asarray(1.0)
     clocks = dict.fromkeys(check.reads, Clocks(year, year, year))

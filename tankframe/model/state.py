@@ -12,8 +12,10 @@ from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks
 from tankframe.model.corrosion import Rates, Wear
 from tankframe.model.distributions import Variable
+from tankframe.model.tank import Element
 
 if TYPE_CHECKING:
+    from tankframe.hooks.pipeline import Choice
     from tankframe.model.model import Model
 
 _ONE = np.asarray(1.0)
@@ -24,6 +26,7 @@ class ElementState:
     """A worn element, as arrays that broadcast against each other.
 
     `thickness` is max(0, as built + reinforcement − loss), in mm.
+    With readings, `as_built` is the best estimate, and `loss` also holds the doubt about it.
     `strength_factor` is the product of the pipeline's factor models.
     """
 
@@ -77,19 +80,32 @@ class TankState:
         if element.plate in self._plates:
             element = evolve(element, thickness=self._plates[element.plate])
         general, local = model.rates[name]
-        law = model.wear_law
-        wear = law(element, clocks, Rates(self._rate(general), self._rate(local)))
-        if not isinstance(wear, Wear):
-            raise PluginError(f"{law} returned {type(wear).__name__}, not Wear")
-        loss = law.checked(wear.loss, "loss", name)
-        pit_depth = law.checked(wear.pit_depth, "pit depth", name)
+        wear = wear_of(model.wear_law, element, clocks, Rates(self._rate(general), self._rate(local)))
+        loss, pit_depth = wear.loss, wear.pit_depth
         factor = _ONE
         for choice in model.factor_models:
             factor = factor * choice.checked(choice(element, clocks, wear), "strength factor", name)
-        whole = as_built = np.asarray(element.thickness)
+        as_built = np.asarray(element.thickness)
+        if name in model.surpluses:
+            surplus, scatter = model.surpluses[name]
+            kept = _ONE if clocks.original is None else clocks.original
+            usual = surplus.mean_at(general.at(None))
+            as_built = as_built + kept * usual
+            loss = loss - kept * (surplus.mean_at(self._rate(general)) - usual + self.value(scatter))
+        whole = as_built
         for reinforcement in clocks.reinforcements:
             whole = whole + reinforcement.thickness
-        return ElementState(np.maximum(whole - loss, 0.0), as_built, loss, pit_depth, factor)
+        thickness = np.maximum(whole - loss, 0.0)
+        return ElementState(
+            thickness, as_built, np.maximum(loss, 0.0) if name in model.surpluses else loss, pit_depth, factor
+        )
+
+
+def wear_of(law: "Choice", element: Element, clocks: Clocks, rates: Rates) -> Wear:
+    wear = law(element, clocks, rates)
+    if not isinstance(wear, Wear):
+        raise PluginError(f"{law} returned {type(wear).__name__}, not Wear")
+    return Wear(law.checked(wear.loss, "loss", element.name), law.checked(wear.pit_depth, "pit depth", element.name))
 
 
 def raw_margin(check: Check, state: TankState) -> Array:

@@ -5,6 +5,7 @@ import math
 from tankframe.analysis.assessment import Assessment, CheckResult
 from tankframe.model.tank import Tank
 from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text
+from tankframe.units import Units
 
 
 def worst_first(result: Assessment) -> list[CheckResult]:
@@ -45,3 +46,35 @@ def normative_verdict(result: Assessment) -> str:
         state = f"serviceable until age {years_text(normative.safe_life)} ({normative.governing})"
     capital = life_text(normative.capital_life, horizon)
     return f"Check by check: {state}. Life up to the first capital repair: {capital} years."
+
+
+def tank_summary(tank: Tank, units: Units) -> str:
+    diameter, height, fill = (
+        units.length.text(size / 1000) for size in (2 * tank.radius, tank.height, tank.product.fill_height)
+    )
+    strength = tank.steel.design_strength
+    steel = f"; design strength {units.stress.text(strength.mean)}" if strength else ""
+    gas = f"; overpressure {units.pressure.text(tank.loads.overpressure * 1000)}"
+    return f"{diameter} across and {height} high, filled to {fill}{gas}{steel}"
+
+
+def finding_rows(result: Assessment, tank: Tank, units: Units) -> list[list[str]]:
+    """The code's figures, and our own date beside them: what, its value, what governs, and why."""
+
+    def when(age: float) -> str:
+        date = tank.date_at(age)
+        return f"age {years_text(age)}" + (f" ({date})" if date else "") + ": DUE NOW" * (age <= tank.age)
+
+    def level(height: float) -> str:
+        # Rounded down, as a limit must be.
+        shown = math.floor(height / units.length.size * 100 + 1e-6) / 100 * units.length.size
+        return units.length.text(shown) + ": BELOW THE FILL" * (height * 1000 < tank.product.fill_height - 1e-6)
+
+    rows = [
+        [name.replace("_", " "), when(each.value) if each.unit == "yr" else level(each.value), each.element, each.basis]
+        for name, each in result.findings.items()
+    ]
+    system = result.system
+    own = f"after age {age_text(result.times[-1])}" if system.safe_life is None else when(system.safe_life)
+    basis = f"reliability falls to {target_text(result.target)}"
+    return [*rows, ["risk-based date", own, system.governing.element, basis]] if rows else []

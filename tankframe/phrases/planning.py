@@ -1,10 +1,8 @@
 """A plan or a design in words."""
 
-from collections.abc import Sequence
-
 from tankframe.analysis.scheduling import Plan, PlannedAction
 from tankframe.analysis.sizing import Design
-from tankframe.numerals import age_text, money_text, target_text
+from tankframe.numerals import age_text, elements_text, money_text, target_text
 
 
 def standing(result: Plan | Design) -> str:
@@ -47,14 +45,14 @@ def work_text(action: PlannedAction) -> str:
     return "; ".join(f"{kind}: {elements_text(names)}" for kind, names in sorted(elements.items()))
 
 
-def elements_text(names: Sequence[str]) -> str:
-    """Runs of courses become ranges."""
-    numbers = sorted(int(name.removeprefix("course-")) for name in names if name.startswith("course-"))
-    starts, ends = ([number for number in numbers if number + side not in numbers] for side in (-1, 1))
-    runs = [f"course-{start}" + f"..{end}" * (end > start) for start, end in zip(starts, ends, strict=True)]
-    return ", ".join([*runs, *(name for name in names if not name.startswith("course-"))])
-
-
 def purpose_text(action: PlannedAction) -> str:
     checks = ", ".join(map(str, action.called_for_by)) or "-"
     return checks if action.required or not action.called_for_by else f"less risk: {checks}"
+
+
+def plate_sizes(result: Design) -> dict[str, float]:
+    """The courses from the bottom up, the bottom and the roof."""
+    courses = {f"course-{number}": size for number, size in enumerate(result.courses, 1)}
+    return (
+        {} if result.bottom is None or result.roof is None else courses | {"bottom": result.bottom, "roof": result.roof}
+    )

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tankframe.arrays import Array, Mask
 from tankframe.model.blocks import Term
@@ -43,7 +43,7 @@ class Evaluator:
         self._problem = problem
         times = problem.times
         self._ends, self._starts = np.concatenate([times[:-1], times[1:]]), np.tile(times[:-1], 2)
-        self._clocks: dict[tuple[tuple[float, str, float], ...], Clocks] = {}
+        self._clocks: dict[tuple[object, ...], Clocks] = {}
         self._curves: dict[tuple[object, ...], Array] = {}
         self._prices: dict[tuple[object, ...], float] = {}
 
@@ -120,11 +120,17 @@ class Evaluator:
     def _tank_clocks(self, visits: Visits) -> dict[str, Clocks]:
         clocks = {}
         for element, repairs in self._histories(visits).items():
-            key = tuple((repair.at, repair.kind, repair.thickness) for repair in repairs)
+            renewal = self._first_renewal(element, repairs)
+            key = (renewal, *((repair.at, repair.kind, repair.thickness) for repair in repairs))
             if key not in self._clocks:
-                self._clocks[key] = clocks_at(self._ends, repairs, as_of=self._starts)
+                own = clocks_at(self._ends, repairs, as_of=self._starts)
+                self._clocks[key] = evolve(own, original=(self._starts < renewal).astype(float))
             clocks[element] = self._clocks[key]
         return clocks
+
+    def _first_renewal(self, element: str, repairs: list[Repair]) -> float:
+        past = sum(repair.element == element for repair in self._problem.tank.history)
+        return next((repair.at for repair in repairs[past:] if repair.kind == "full"), np.inf)
 
     def _curve(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         term = term if isinstance(term, Check) else tuple(term)
@@ -137,6 +143,7 @@ class Evaluator:
         key = (point, element, work, *history)
         if key not in self._prices:
             clocks = clocks_at(np.asarray(self._problem.times[point]), history)
+            clocks = evolve(clocks, original=np.asarray(float(np.isinf(self._first_renewal(element, history)))))
             self._prices[key] = float(self._problem.price(element, work, clocks))
         return self._prices[key]
 

@@ -93,7 +93,7 @@ class ScheduleProblem(PlanningProblem):
             np.minimum(np.minimum(before, age), years_between(reset, times))
             for before, reset in ((past.pit_age, last.pits), (past.crack_age, last.cracks))
         )
-        return Clocks(age, pit_age, crack_age, tuple(added))
+        return Clocks(age, pit_age, crack_age, tuple(added), kept.astype(float))
 
     def clocks_read(self, elements: Iterable[str] | Check) -> frozenset[str]:
         """The names of the clocks of these elements that any check or price depends on; or those of one check."""

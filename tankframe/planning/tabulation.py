@@ -65,6 +65,8 @@ class Tabulation:
         for element, names in read.items():
             own = clocks[element]
             columns += [getattr(own, name) for name in CLOCK_NAMES if name in names]
+            if element in self.reliability.model.surpluses:
+                columns.append(np.ones(own.age.shape) if own.original is None else own.original)
             added = [each for each in own.reinforcements if each.thickness.any()]
             columns += [column for each in added for column in (each.thickness, each.age * (each.thickness > 0))]
             layout.append(len(added))

@@ -35,7 +35,7 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
     yield from (f"Assumed for this tank: {sentence}" for sentence in study["tank"].get("assumed", []))
     if assumed:
         yield f"These values are assumed, not published: {'; '.join(dict.fromkeys(assumed))}."
-    if model.tank.commissioned and stack.rank(("tank", "age")) < 0:
+    if model.tank.commissioned and stack.rank(("tank", "age")) < 0 and not study["readings"]:
         yield "The tank has a commissioning date but no `age`, so it is taken as new."
     yield from dict.fromkeys(check.caution for check in model.checks if check.caution)
 

@@ -79,6 +79,9 @@ def spelt_out(study: dict[str, Any]) -> dict[str, Any]:
     study = study | {
         name: entry(study[name], key) for name, key in (("actions", "use"), ("budget", "mode")) if name in study
     }
+    if isinstance(study.get("readings"), str | list | dict):
+        files = study["readings"] if isinstance(study["readings"], list) else [study["readings"]]
+        study["readings"] = [entry(each, "file") for each in files]
     if isinstance(study.get("pipeline"), dict):
         study["pipeline"] = {
             stage: [entry(item) for item in value] if isinstance(value, list) else entry(value)

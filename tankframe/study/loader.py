@@ -6,8 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from tankframe.calibration.calibrating import calibrate
 from tankframe.errors import InputError, Problem, UnsuitableError
-from tankframe.hooks.records import Preset
+from tankframe.hooks.records import Calibration, Preset
 from tankframe.hooks.registry import Registry, load_registry
 from tankframe.model.model import Model, build_model
 from tankframe.study import library
@@ -18,6 +19,7 @@ from tankframe.study.choices import Chooser
 from tankframe.study.consistency import check_consistency
 from tankframe.study.dates import parse_date
 from tankframe.study.documents import given_document, read_document
+from tankframe.study.inspections import Inspections, read_inspections
 from tankframe.study.keys import ABSENT, lookup
 from tankframe.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
 from tankframe.study.overrides import apply_override
@@ -61,27 +63,66 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
     preset = _add_preset(recipe, registry, validation)
     data = _overridden(recipe, validation)
     data = _checked(data, recipe, validation)
+    inspections = read_inspections(data, validation) if data.get("readings") else Inspections()
+    check_consistency(data, validation)
+    idle = _settle_calibration(data, registry)
     chooser = Chooser(registry, validation, preset)
     pipeline = chooser.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
     actions, budget = build_actions(data.get("actions"), registry, validation), build_budget(data, validation)
-    if pipeline is None or not (validation.is_sound("tank") and validation.is_sound("corrosion")):
+    unread = data.get("readings") and validation.problems
+    if pipeline is None or unread or not (validation.is_sound("tank") and validation.is_sound("corrosion")):
         raise _refusal(validation)
 
     tank = build_tank(data["tank"])
     corrosion = build_corrosion(data["corrosion"], tank)
     try:
-        model = build_model(tank, corrosion, pipeline)
+        no_reading = sum(each.no_reading for each in inspections.files)
+        calibrated = (
+            calibrate(tank, corrosion, pipeline, inspections.series, no_reading) if inspections.series else None
+        )
+        model = calibrated.model if calibrated else build_model(tank, corrosion, pipeline)
     except InputError as error:
         validation.problems += error.problems
         raise _refusal(validation) from None
     _check_model(model, validation)
     if validation.problems:
         raise _refusal(validation)
-    warnings = (*registry.warnings, *input_warnings(data, stack, model, chooser.assumed))
-    horizon, step, target = (float(data[key]) for key in ("horizon", "step", "target"))
     return Study(
-        tank, horizon, step, target, warnings, corrosion, pipeline, model, data, registry, recipe, actions, budget
+        tank=tank,
+        horizon=float(data["horizon"]),
+        step=float(data["step"]),
+        target=float(data["target"]),
+        warnings=(
+            *registry.warnings,
+            *(calibrated.warnings if calibrated else idle),
+            *inspections.warnings,
+            *input_warnings(data, stack, model, chooser.assumed),
+        ),
+        corrosion=calibrated.corrosion if calibrated else corrosion,
+        pipeline=pipeline,
+        model=model,
+        resolved=data,
+        registry=registry,
+        recipe=recipe,
+        actions=actions,
+        budget=budget,
+        readings=tuple(inspections.files),
+        calibrated=calibrated,
     )
+
+
+def _settle_calibration(data: dict[str, Any], registry: Registry) -> list[str]:
+    """Give a study with readings the default calibration. Gives a warning if one has no readings to work on."""
+    stages = data.get("pipeline")
+    if not isinstance(stages, dict):
+        return []
+    if not data.get("readings"):
+        return ["The study has no `readings`, so its calibration has no effect."] * bool(stages.get("calibration"))
+    offered = (entry.plugin for entry in registry.of_hook("calibration"))
+    default = next(plugin for plugin in offered if isinstance(plugin, Calibration) and plugin.default)
+    if isinstance(stages.setdefault("calibration", {}), dict):
+        stages["calibration"].setdefault("use", default.name)
+    return []
 
 
 def _refusal(validation: Validation) -> InputError:
@@ -147,7 +188,6 @@ def _checked(data: dict[str, Any], recipe: Recipe, validation: Validation) -> di
         if lookup(data, (section, "base")) is not ABSENT:
             validation.report((section, "base"), "cannot be set inside a mapping here", f"Set {section}.base itself.")
     data = validation.checked(data, schema)
-    check_consistency(data, validation)
     if isinstance(data.get("tank"), dict):
         data["tank"].setdefault("name", recipe.document.path.stem if recipe.document.path else "tank")
     return data

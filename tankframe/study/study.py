@@ -10,6 +10,8 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from tankframe.arrays import Array
+from tankframe.calibration.calibrating import Calibrated
+from tankframe.calibration.summary import CalibrationResult
 from tankframe.errors import InputError, UnsuitableError
 from tankframe.hooks.pipeline import Choice, Pipeline, unplaced
 from tankframe.hooks.registry import Registry
@@ -17,6 +19,7 @@ from tankframe.model.corrosion import Corrosion
 from tankframe.model.model import Model
 from tankframe.model.tank import Tank
 from tankframe.planning.actions import Action, Budget
+from tankframe.readings.records import Readings
 from tankframe.study.documents import Document
 
 
@@ -50,7 +53,13 @@ class Study:
     recipe: Recipe = field(repr=False)
     actions: tuple[Action, ...] = field(repr=False)
     budget: Budget = field(repr=False)
+    readings: tuple[Readings, ...] = field(default=(), repr=False)
+    calibrated: Calibrated | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def calibration(self) -> CalibrationResult | None:
+        return self.calibrated.result if self.calibrated else None
 
     @property
     def plate_sizes(self) -> list[float]:

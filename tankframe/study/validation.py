@@ -70,7 +70,7 @@ class Validation:
         return value
 
     def _normalised(self, value: Any, schema: Schema, key: Key) -> Any:
-        if value is None and _types(schema) == ["array"]:
+        if value is None and _types(schema)[:1] == ["array"]:
             return []
         if isinstance(value, dict) and "object" in _types(schema):
             defaults = {
@@ -128,7 +128,7 @@ class Validation:
                 message = f"has {len(value)} values, and the tank has {self.courses} courses"
                 self.report(key, message, "Give one value, or one for each course.")
         elif isinstance(value, str) and "x-element" in schema:
-            self.check_element(value, key, *(["courses"] if schema["x-element"] == "courses" else []))
+            self.check_element(value, key, *{schema["x-element"]} - {"one"})
 
     def check_element(self, name: str, key: Key, *others: str) -> None:
         names = (*element_names(self.courses or 200), *others)

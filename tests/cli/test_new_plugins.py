@@ -20,6 +20,7 @@ USES = {
     "probability": "pipeline.probability=my-idea",
     "aggregation": "pipeline.aggregation=my-idea",
     "preset": "preset=my-idea",
+    "calibration": "pipeline.calibration=my-idea",
     "cost": "pipeline.cost=my-idea",
     "discounting": "pipeline.discounting=my-idea",
     "planner": "pipeline.planner=my-idea",
@@ -36,8 +37,9 @@ def test_a_new_plugin_conforms_and_takes_effect(tmp_path, hook):
     assert run("plugins", "new", hook, "my-idea", "--dir", tmp_path).exit_code == 0
     assert_conforms(load_registry([tmp_path]).find(hook, "my-idea").plugin)
     command, key = ("plan", "cost") if hook in ("cost", "discounting", "planner", "catalog") else ("assess", "system")
-    changed = json.loads(run(command, "rvs-5000", "--plugins-dir", tmp_path, "--set", USES[hook], "--json").stdout)
-    assert changed[key] not in (None, run_json(command, "rvs-5000")[key])
+    study = "in-service" if hook == "calibration" else "rvs-5000"
+    changed = json.loads(run(command, study, "--plugins-dir", tmp_path, "--set", USES[hook], "--json").stdout)
+    assert changed[key] not in (None, run_json(command, study)[key])
 
 
 def test_its_test_passes_and_nothing_is_overwritten(tmp_path):

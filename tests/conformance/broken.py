@@ -4,11 +4,13 @@ import numpy as np
 
 from tankframe.api import (
     AggregationRule,
+    Calibration,
     Catalog,
     Check,
     CostModel,
     DesignPlanner,
     Discounting,
+    Distribution,
     Estimate,
     FactorModel,
     LimitState,
@@ -18,6 +20,7 @@ from tankframe.api import (
     Schedule,
     SchedulePlanner,
     Sizing,
+    Update,
     Wear,
     WearLaw,
     quantity,
@@ -97,7 +100,15 @@ def thickest(problem):
     return Sizing(plates, optimal=not problem.evaluate(plates).faults)
 
 
+def calibration(rate):
+    return Calibration(**ABOUT, function=lambda evidence: Update(Distribution(rate(evidence.thickness[-1]))))
+
+
 BROKEN = [
+    ("valid_values", calibration(lambda last: (last.unworn - last.values.mean()) / last.age)),
+    ("inputs_unchanged", calibration(lambda last: np.negative(last.values, out=last.values).size)),
+    ("repeatability", calibration(lambda last: 1 + NOISE.random())),
+    ("no_hidden_loss", calibration(lambda last: 0.1)),
     ("loads_in_a_study", Catalog(**ABOUT, actions=[{"name": "a", "repairs": {"flor": "full"}}])),
     ("broadcasting", cost(lambda state: state.loss.mean())),
     ("valid_values", cost(lambda state: 5 - state.loss)),

@@ -17,7 +17,8 @@ def normal_index(event: Event) -> Estimate:
     past = np.flatnonzero((index < 0) & np.isfinite(index))
     if past.size and event.monotone and event.ceiling > 0.5:
         index[past] = _least_so_far(event.take(past))
-    return Estimate(ndtr(-index))
+    caution = "'normal-index' takes skewed laws as normal, which understates the risk. Use `probability: exact`."
+    return Estimate(ndtr(-index), warnings=(caution,) if event.skewed else ())
 
 
 def _index(event: Event) -> Array:

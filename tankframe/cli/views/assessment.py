@@ -2,20 +2,20 @@
 
 from tankframe.analysis.assessment import Assessment
 from tankframe.analysis.results import CheckName
+from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, index_text, life_text, probability_text
-from tankframe.phrases.assessment import normative_verdict, verdict, worst_first
+from tankframe.phrases.assessment import finding_rows, normative_verdict, tank_summary, verdict, worst_first
 from tankframe.study.study import Study
+from tankframe.units import Units
 
 
-def show_assessment(result: Assessment, study: Study) -> None:
+def show_assessment(result: Assessment, study: Study, units: Units) -> None:
     screen, horizon = Screen(), result.times[-1]
+    show_alarms(screen, result.calibration, units)
     screen.say(verdict(result, study.tank), "bold" if result.meets_target else "bold red")
     screen.say(normative_verdict(result))
     screen.say()
-
-    def thickness(value: float | None) -> str:
-        return "-" if value is None else f"{value:.2f}"
 
     def outlook(curve: tuple[float, ...], life: float | None) -> list[str]:
         return [
@@ -29,8 +29,8 @@ def show_assessment(result: Assessment, study: Study) -> None:
         [
             check.limit_state,
             check.element,
-            thickness(check.thickness),
-            thickness(check.required_thickness),
+            units.thickness.number(check.thickness),
+            units.thickness.number(check.required_thickness),
             *outlook(check.failure_probability, check.safe_life),
         ]
         for check in worst_first(result)
@@ -43,14 +43,18 @@ def show_assessment(result: Assessment, study: Study) -> None:
     header = [
         "check",
         "element",
-        "now\nmm",
-        "required\nmm",
+        f"now\n{units.thickness.name}",
+        f"required\n{units.thickness.name}",
         "q\nnow",
         f"q\nat {end}",
         f"index\nat {end}",
         "safe\nlife",
     ]
     screen.table(header, rows, numbers=range(2, 8))
+    if findings := finding_rows(result, study.tank, units):
+        screen.say()
+        screen.table(["by the code", "value", "governs", "basis"], findings)
+    show_rates(screen, result.calibration, units)
     screen.say()
     screen.say(
         "q is the failure probability: that a check is broken and a repair is due, not that the tank collapses. "
@@ -60,6 +64,7 @@ def show_assessment(result: Assessment, study: Study) -> None:
     _show_method_details(screen, result)
     pipeline = study.pipeline
     wear = " + ".join(choice.name for choice in pipeline.degradation)
+    screen.say(f"The tank: {tank_summary(study.tank, units)}.")
     screen.say(f"Methods: {wear}; {pipeline.probability.name}; {pipeline.aggregation.name}.")
 
 

@@ -1,16 +1,26 @@
 """A comparison on a terminal."""
 
 from tankframe.analysis.outcomes import Comparison, Outcome
+from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, life_text, money_text, probability_text, sample_times
-from tankframe.phrases.planning import standing
+from tankframe.phrases.planning import plate_sizes, standing
+from tankframe.units import Units
 
 
-def show_comparison(result: Comparison) -> None:
+def show_comparison(result: Comparison, units: Units) -> None:
     screen = Screen()
+    show_alarms(screen, result.calibration, units)
     if any(each.plan or each.design for each in result.rules.values()):
-        _show_costs(screen, result)
-        return
+        _show_costs(screen, result, units)
+    else:
+        _show_curves(screen, result)
+    show_rates(screen, result.calibration, units)
+    screen.say()
+    screen.say(result.summary, "bold")
+
+
+def _show_curves(screen: Screen, result: Comparison) -> None:
     screen.say(f"{result.tank}: the cumulative failure probability by age, for each {result.varied}", "bold")
     screen.say()
     curves = [dict(zip(each.times, each.failure_probability, strict=True)) for each in result.rules.values()]
@@ -46,10 +56,9 @@ def show_comparison(result: Comparison) -> None:
     else:
         when = f"passes until age {life_text(code.safe_life, 0)}" if code.passes else "FAILS today"
         screen.say(f"The deterministic code check at the mean rates {when} ({code.governing}).")
-    screen.say(result.summary, "bold")
 
 
-def _show_costs(screen: Screen, result: Comparison) -> None:
+def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
     screen.say(f"{result.tank}: the cost for each {result.varied}", "bold")
     screen.say()
     rows, reasons = [], []
@@ -60,13 +69,11 @@ def _show_costs(screen: Screen, result: Comparison) -> None:
         if each.plan:
             what = ", ".join(f"{age_text(action.at)} {action.action}" for action in each.plan.actions)
         elif each.design and each.design.courses:
-            courses = " ".join(f"{size:g}" for size in each.design.courses)
-            what = f"courses {courses}, bottom {each.design.bottom:g}, roof {each.design.roof:g} mm"
+            *courses, bottom, roof = map(units.thickness.plate, plate_sizes(each.design).values())
+            what = f"courses {' '.join(courses)}, bottom {bottom}, roof {roof} {units.thickness.name}"
         amounts = [money_text(answer.cost.risk), money_text(answer.cost.total)] if answer.cost else ["-", "-"]
         rows.append([name, standing(answer), *amounts, what])
         reasons += [f"{name}: {answer.reason}"] * (not answer.feasible)
     screen.table([result.varied, "standing", "risk", "total", "answer"], rows, numbers=(2, 3))
-    screen.say()
     for reason in reasons:
         screen.say(reason)
-    screen.say(result.summary, "bold")

@@ -4,13 +4,16 @@ from collections.abc import Sequence
 
 from tankframe.analysis.scheduling import Plan
 from tankframe.analysis.sizing import Design
+from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, money_text, probability_text, sample_times
-from tankframe.phrases.planning import cost_verdict, purpose_text, savings, work_text
+from tankframe.phrases.planning import cost_verdict, plate_sizes, purpose_text, savings, work_text
+from tankframe.units import Units
 
 
-def show_plan(result: Plan) -> None:
+def show_plan(result: Plan, units: Units) -> None:
     screen = Screen()
+    show_alarms(screen, result.calibration, units)
     screen.say(cost_verdict(result), "bold" if result.feasible else "bold red")
     if result.cost is None:
         return
@@ -44,20 +47,20 @@ def show_plan(result: Plan) -> None:
     curve = zip(result.times, result.system.before_action, result.system.failure_probability, strict=True)
     rows = [[age_text(time), *map(probability_text, both)] for time, *both in curve if time in shown]
     screen.table(["age", "before the action", "after"], rows, numbers=range(3))
+    show_rates(screen, result.calibration, units)
 
 
-def show_design(result: Design) -> None:
+def show_design(result: Design, units: Units) -> None:
     screen = Screen()
     screen.say(cost_verdict(result), "bold" if result.feasible else "bold red")
     if result.cost is None or result.system is None:
         return
     screen.say()
-    courses = {f"course-{number}": size for number, size in enumerate(result.courses, 1)}
-    plates = {"roof": result.roof, **dict(reversed(courses.items())), "bottom": result.bottom}
-    screen.table(["plate", "mm"], [[name, f"{size:g}"] for name, size in plates.items()], numbers=(1,))
+    rows = [[name, units.thickness.plate(size)] for name, size in plate_sizes(result).items()]
+    screen.table(["plate", units.thickness.name], rows, numbers=(1,))
     screen.say()
     if result.junction is not None:
-        screen.say(f"The junction alone needs {result.junction:g} mm.")
+        screen.say(f"The junction alone needs {units.thickness.plate(result.junction)} {units.thickness.name}.")
     cost = result.cost
     parts = f"Construction {money_text(cost.construction)} + upkeep {money_text(cost.upkeep)}"
     screen.say(f"{parts} + risk {money_text(cost.risk)} = {money_text(cost.total)}.")

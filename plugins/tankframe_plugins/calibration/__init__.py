@@ -1,0 +1,1 @@
+"""Ways to update corrosion rates from readings."""

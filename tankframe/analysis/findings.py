@@ -1,0 +1,65 @@
+"""Gathering the figures that the checks' codes ask for."""
+
+import math
+from functools import partial
+
+import numpy as np
+from attrs import frozen
+
+from tankframe.analysis.mean_rates import first_breach
+from tankframe.errors import PluginError
+from tankframe.model.checks import Check
+from tankframe.model.findings import Outlook
+from tankframe.model.state import TankState
+from tankframe.study.study import Study
+
+_YEARS = np.linspace(0, 200, 41)
+
+
+@frozen
+class FindingResult:
+    """A figure in `m`, or a service age in `yr` with its `date` if that is known. `element` governs it."""
+
+    value: float
+    unit: str
+    date: str | None
+    element: str
+    basis: str
+
+
+def findings_of(study: Study) -> dict[str, FindingResult]:
+    results: dict[str, FindingResult] = {}
+    for check in (check for check in study.model.checks if check.findings):
+        choice = next(each for each in study.pipeline.limit_states if each.name == check.limit_state)
+        with choice.blamed():
+            for finding in check.findings(_outlook(study, check)) if check.findings else ():
+                value = float(choice.finite(finding.value, finding.name, check.element))
+                if finding.unit not in ("m", "yr"):
+                    raise PluginError(f"{choice} gave a finding in {finding.unit}, not in m or yr")
+                if finding.name not in results or value < results[finding.name].value:
+                    date = study.tank.date_at(value) if finding.unit == "yr" else None
+                    results[finding.name] = FindingResult(
+                        value, finding.unit, date.isoformat() if date else None, check.element, finding.basis
+                    )
+    return results
+
+
+def _outlook(study: Study, check: Check) -> Outlook:
+    tank, model = study.tank, study.model
+    surveyed = [
+        each.age for each in (study.calibration.surveys if study.calibration else ()) if each.element in check.reads
+    ]
+    repaired = [repair.at for repair in tank.history if repair.element in check.reads]
+    inspected = max([*surveyed, *repaired]) if surveyed else tank.age
+    rate_known = bool(surveyed) or not study.resolved["corrosion"]["illustrative"]
+    return Outlook(
+        TankState(model, model.clocks(np.asarray(tank.age))),
+        inspected,
+        rate_known,
+        partial(_life, study, check, inspected),
+    )
+
+
+def _life(study: Study, check: Check, since: float) -> float:
+    breach = first_breach(study.model, check, since + _YEARS)
+    return math.inf if breach is None else breach - since

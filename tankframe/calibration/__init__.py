@@ -1,0 +1,1 @@
+"""From a tank's readings to its own corrosion rates."""

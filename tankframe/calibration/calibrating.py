@@ -1,0 +1,64 @@
+"""A study's model, calibrated by its readings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from attrs import frozen
+
+from tankframe.calibration.evidence import SAME_TIME
+from tankframe.calibration.summary import CalibrationResult, low_readings, rate_updates, survey_summary
+from tankframe.calibration.surveys import Dated, Sourced, surveys_of
+from tankframe.calibration.updating import update_rates
+from tankframe.hooks.pipeline import Pipeline
+from tankframe.model.corrosion import Corrosion
+from tankframe.model.model import Model, build_model
+from tankframe.model.tank import Tank
+from tankframe.numerals import age_text, elements_text
+
+MOST_SUSPECTS_SHOWN = 10
+
+
+@frozen(eq=False)
+class Calibrated:
+    corrosion: Mapping[str, Corrosion]
+    model: Model
+    result: CalibrationResult
+    surveys: tuple[Sourced, ...]
+    warnings: tuple[str, ...]
+
+
+def calibrate(
+    tank: Tank, prior: Mapping[str, Corrosion], pipeline: Pipeline, series: Sequence[Dated], no_reading: int
+) -> Calibrated:
+    assert pipeline.calibration is not None
+    surveys, suspects = surveys_of(tank, series)
+    updated = update_rates(tank, prior, surveys, pipeline)
+    model = build_model(tank, updated.corrosion, pipeline, updated.surpluses)
+    result = CalibrationResult(
+        method=pipeline.calibration.name,
+        below_limit=tuple(low_readings(model, surveys, suspects)),
+        rates=tuple(rate_updates(prior, updated)),
+        surveys=tuple(map(survey_summary, surveys)),
+        suspects=tuple(suspects),
+        no_reading=no_reading,
+    )
+    return Calibrated(updated.corrosion, model, result, tuple(surveys), tuple(_warnings(tank, result)))
+
+
+def _warnings(tank: Tank, result: CalibrationResult) -> Iterator[str]:
+    yield from (each.sentence(f"{each.value:.4g} mm") for each in result.below_limit)
+    conflicts: dict[str, list[str]] = {}
+    for rate in (each for each in result.rates if each.conflict):
+        conflicts.setdefault(str(rate.conflict), []).append(rate.element)
+    for conflict, elements in conflicts.items():
+        yield f"The readings of {elements_text(elements)} conflict with the study: {conflict}"
+    # The low ones first.
+    suspects = sorted(result.suspects, key=lambda each: not each.used or "thicker" in each.reason)
+    yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
+    if len(suspects) > MOST_SUSPECTS_SHOWN:
+        yield f"{len(suspects) - MOST_SUSPECTS_SHOWN:,} more readings are suspect: --json lists them all."
+    measured = {each.element for each in result.surveys}
+    if unmeasured := [name for name in tank.elements if name not in measured and name != "junction"]:
+        yield f"There are no readings of {elements_text(unmeasured)}."
+    for repair in tank.history:
+        if any(each.element == repair.element and abs(each.age - repair.at) <= SAME_TIME for each in result.surveys):
+            yield f"The survey of {repair.element} at age {age_text(repair.at)} is taken to come before its repair."

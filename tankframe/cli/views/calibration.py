@@ -1,0 +1,18 @@
+"""What the readings showed, on a terminal."""
+
+from tankframe.calibration.summary import CalibrationResult
+from tankframe.cli.views.screen import Screen
+from tankframe.phrases.calibration import RATE_HEADER, alarms, rate_rows, rates_title
+from tankframe.units import Units
+
+
+def show_alarms(screen: Screen, result: CalibrationResult | None, units: Units) -> None:
+    for sentence in alarms(result, units):
+        screen.say(sentence, "bold red")
+
+
+def show_rates(screen: Screen, result: CalibrationResult | None, units: Units) -> None:
+    if result:
+        screen.say()
+        screen.say(f"{rates_title(result, units)}:")
+        screen.table(RATE_HEADER, rate_rows(result, units), numbers=range(2, 6))

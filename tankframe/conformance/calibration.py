@@ -1,0 +1,85 @@
+"""The rules for calibrations."""
+
+from functools import partial
+
+import numpy as np
+
+from tankframe.arrays import Array
+from tankframe.calibration.evidence import Evidence, Survey
+from tankframe.calibration.updating import update_of
+from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
+from tankframe.conformance.samples import CORROSION, PIPELINE, TANK
+from tankframe.hooks.pipeline import Choice
+from tankframe.model.corrosion import Corrosion
+
+ELEMENT = TANK.elements["course-1"]
+AGE = 20.0
+_SCATTER = np.linspace(-0.1, 0.1, 9)
+
+
+def _evidence(loss: float, depth: float = 2.0, surveys: int = 2, prior: Corrosion = CORROSION["course-1"]) -> Evidence:
+    """Wear that has grown steadily to this loss and this deepest pit."""
+    ages = np.linspace(0, AGE, surveys + 1)[1:].tolist()
+    thickness = (
+        Survey.of(ELEMENT, (), age, ELEMENT.thickness - loss * age / AGE + _SCATTER) for age in ages if depth or loss
+    )
+    pits = (Survey.of(ELEMENT, (), age, depth * age / AGE * (0.8 + 2 * _SCATTER), 0.5) for age in ages if depth)
+    return Evidence(ELEMENT, prior, tuple(thickness), tuple(pits), 0.0, PIPELINE.wear_law)
+
+
+def _today(choice: Choice, evidence: Evidence) -> Array:
+    """The loss and the pit depth that the forecast starts from, at the mean rates."""
+    update = update_of(choice, evidence)
+    general, local = update.general or evidence.prior.general, update.local or evidence.prior.local
+    assert general is not None and local is not None
+    surplus = update.surplus.mean_at(general.mean) if update.surplus else 0.0
+    return np.array([general.mean * AGE - surplus, local.mean * AGE])
+
+
+def valid_values(choice: Choice) -> None:
+    """Plates above their design thickness, no pits, one survey and no prior are all ordinary."""
+    for loss, depth, surveys in ((1.0, 2.0, 3), (-0.4, 0.1, 2), (0.5, 0.0, 1), (6.0, 8.0, 1)):
+        for prior in (CORROSION["course-1"], Corrosion()):
+            update = update_of(choice, _evidence(loss, depth, surveys, prior))
+            for law in filter(None, (update.general, update.local)):
+                quantiles = law.at(np.linspace(-8, 8, 33))
+                require(
+                    np.diff(quantiles) >= 0,
+                    "a rate's quantiles are NaN, or fall",
+                    loss=loss,
+                    depth=depth,
+                    surveys=surveys,
+                )
+
+
+def inputs_unchanged(choice: Choice) -> None:
+    evidence = _evidence(1.0)
+    require_unchanged(
+        partial(choice, evidence), thickness=evidence.thickness, pits=evidence.pits, options=choice.options
+    )
+
+
+def repeatability(choice: Choice) -> None:
+    require_repeatable(lambda: _today(choice, _evidence(1.0)))
+
+
+def no_hidden_loss(choice: Choice) -> None:
+    for loss, depth in ((1.5, 3.0), (2.5, 5.0), (5.0, 7.0)):
+        evidence = _evidence(loss, depth)
+        starts = _today(choice, evidence)
+        require(
+            starts[0] >= loss - 0.01,
+            "the forecast starts thicker than the survey",
+            measured_loss=loss,
+            forecast_loss=starts[0],
+        )
+        if update_of(choice, evidence).local:
+            require(
+                starts[1] >= depth - 0.01,
+                "the forecast starts shallower than a pit",
+                measured=depth,
+                forecast=starts[1],
+            )
+
+
+RULES: tuple[Rule, ...] = (valid_values, inputs_unchanged, repeatability, no_hidden_loss)

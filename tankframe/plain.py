@@ -1,0 +1,17 @@
+"""Results as JSON's own types."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+
+def plain(value: Any) -> Any:
+    """Records as dictionaries and tuples as lists, all the way down."""
+    if isinstance(value, str | float | int | None):
+        return value
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    return {each.name: plain(getattr(value, each.name)) for each in attrs.fields(type(value))}

@@ -1,0 +1,1 @@
+"""From an inspector's spreadsheet to readings in mm."""

@@ -1,0 +1,163 @@
+"""Settling what each column of a table holds, from its heading, its content and the user's mapping."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from statistics import median
+
+from attrs import evolve
+
+from tankframe.errors import UnsuitableError, suggest
+from tankframe.readings.cells import is_number
+from tankframe.readings.header import Row
+from tankframe.readings.headings import KEYS, PIT_DEPTH, THICKNESS, Heading, heading_of, says_measured
+from tankframe.readings.names import element_of, words_of
+from tankframe.sheets import column_letters
+from tankframe.study.dates import possible_dates
+
+_COMPASS = {"s", "e", "w"}
+
+
+def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Sequence[str]]) -> list[Heading]:
+    """A heading for each column. Its role is one of the keys, `reading`, or `other` if it is not used."""
+    contents = [[row[at] for row in sample if at < len(row) and row[at]] for at in range(len(titles))]
+    headings = [heading_of(title) for title in titles]
+    mapped = _mapped(titles, mapping)
+    for at, heading in enumerate(headings):
+        role = mapped.get(at)
+        if role in (THICKNESS, PIT_DEPTH):
+            headings[at] = evolve(heading, role="reading", kind=role)
+        elif role:
+            headings[at] = evolve(heading, role="other" if role == "ignore" else role)
+        elif heading.role in mapping or (
+            heading.role in ("reading", "position", "unknown", "blank") and (heading.kind or THICKNESS) in mapping
+        ):
+            headings[at] = evolve(heading, role="location" if heading.role in KEYS else "other")
+    _settle_keys(headings, titles, contents, mapped)
+    _settle_readings(headings, titles, contents, mapped)
+    return headings
+
+
+def _mapped(titles: Row, mapping: Mapping[str, Sequence[str]]) -> dict[int, str]:
+    """A column is named by its title, or else by its letter."""
+    roles: dict[int, str] = {}
+    for role, names in mapping.items():
+        for name in names:
+            places = [at for at, title in enumerate(titles) if title and words_of(title) == words_of(name)]
+            places = places or [at for at in range(len(titles)) if column_letters(at) == name]
+            if not places:
+                raise UnsuitableError(f"there is no column '{name}'", suggest(name, filter(None, titles)))
+            roles |= dict.fromkeys(places, role)
+    return roles
+
+
+def _share(cells: Sequence[str], test: Callable[[str], object]) -> float:
+    return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
+
+
+def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]) -> None:
+    def places(*roles: str) -> list[int]:
+        return [at for at, heading in enumerate(headings) if heading.role in roles]
+
+    def recast(at: int, role: str) -> None:
+        headings[at] = evolve(headings[at], role=role)
+
+    for at in places("date"):
+        if at not in mapped and contents[at] and all(re.fullmatch(r"\d{1,3}([.,]\d+)?", cell) for cell in contents[at]):
+            recast(at, "age")
+    if not places("date", "age"):
+        for at in places("unknown", "blank"):
+            if at not in mapped and _share(contents[at], possible_dates) > 0.8:
+                recast(at, "date")
+    if "element" not in mapped.values():
+        # The column that names the most elements is theirs, whatever its title.
+        declared = places("element")
+        others = [
+            at for at in places("location", "unknown", "blank", "kind") if at not in mapped and not places("course")
+        ]
+        shares = {at: _share(contents[at], element_of) for at in (*declared, *others)}
+        eligible = [
+            at
+            for at, share in shares.items()
+            if share > 0.6 or (at in declared and _share(contents[at], str.isdecimal) < 1)
+        ]
+        best = max(eligible, key=lambda at: (at in declared and shares[at] > 0, shares[at]), default=None)
+        best = declared[0] if best is None and declared and not places("course") else best
+        for at in {*declared, *([] if best is None else [best])}:
+            recast(at, "element" if at == best else "location")
+    for role in ("date", "age", "tank", "course", "unit"):
+        if len(places(role)) > 1:
+            both = " and ".join(f"'{titles[at]}'" for at in places(role))
+            raise UnsuitableError(f"{both} could each be the {role}", f"Name one as `{role}` under `columns`.")
+
+
+def _settle_readings(
+    headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]
+) -> None:
+    keyed = any(heading.role in ("element", "course") for heading in headings)
+    bare = {words_of(title) for title in titles}
+    for at, heading in enumerate(headings):
+        numeric = _share(contents[at], is_number) > 0.5
+        if at in mapped:
+            continue
+        if heading.role == "blank" and numeric and at and headings[at - 1].role == "reading":
+            headings[at] = headings[at - 1]
+        elif heading.role == "position":
+            is_serial = words_of(titles[at]) == "n" and not bare & _COMPASS
+            role = "location" if is_serial else "reading" if numeric or not contents[at] else "unknown"
+            if at and headings[at - 1].role == "reading" and words_of(titles[at]).isdecimal():
+                heading = headings[at - 1]
+            # Beside a column of elements, "Bottom" is a place on the plate.
+            headings[at] = evolve(
+                heading, role=role, element=None if keyed and heading.element == "bottom" else heading.element
+            )
+    for kind in (THICKNESS, PIT_DEPTH):
+        if not any(each.role == "reading" and (each.kind or THICKNESS) == kind for each in headings):
+            for at in _summary_to_read(headings, titles, kind):
+                headings[at] = evolve(headings[at], role="reading")
+    _refuse_lookalikes(headings, titles, contents)
+    for at, heading in enumerate(headings):
+        if heading.role not in (*KEYS, "reading"):
+            headings[at] = evolve(heading, role="other")
+
+
+def _summary_to_read(headings: list[Heading], titles: Row, kind: str) -> list[int]:
+    """With no readings, the worst summary stands in. A lone "minimum" may be the required one, so it does not."""
+    own = {
+        at: words_of(titles[at])
+        for at, each in enumerate(headings)
+        if each.role == "summary" and (each.kind or THICKNESS) == kind
+    }
+    least = [at for at, words in own.items() if re.search(r"\b(min|low|least|м[иі]н|на[ий]мен)", words)]
+    greatest = [at for at, words in own.items() if re.search(r"\b(max|deepest|макс|на[ий]б)", words)]
+    means = [at for at in own if at not in least + greatest]
+    if kind == PIT_DEPTH:
+        return greatest
+    return [at for at in least if means or says_measured(titles[at])] or means
+
+
+def _refuse_lookalikes(headings: list[Heading], titles: Row, contents: list[list[str]]) -> None:
+    """A column of unknown title whose numbers look like the readings is neither taken nor dropped on a guess."""
+
+    def typical(cells: list[str]) -> float | None:
+        values = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"\d*[.,]?\d+", cell)]
+        return median(values) if len(values) > len(cells) / 2 else None
+
+    read = [at for at, heading in enumerate(headings) if heading.role == "reading"]
+    fix = "Name it under `columns`, as `thickness`, `pit_depth` or `ignore`."
+    for at in (at for at, heading in enumerate(headings) if heading.role in ("unknown", "blank")):
+        own, counts = typical(contents[at]), all(cell.isdecimal() for cell in contents[at])
+        for other in read:
+            level = typical(contents[other])
+            if (
+                own
+                and level
+                and 0.6 < own / level < 1.4
+                and counts == all(cell.isdecimal() for cell in contents[other])
+            ):
+                raise UnsuitableError(f"column {column_letters(at)}, '{titles[at]}', may hold readings", fix)
+    if not read:
+        listed = ", ".join(f"'{title}'" for title in titles if title)
+        raise UnsuitableError(
+            f"none of {listed[:300]} is known to hold readings",
+            "Name them under `columns`, as `thickness` or `pit_depth`.",
+        )

@@ -1,0 +1,85 @@
+"""The names of a tank's parts, in English, Ukrainian and Russian."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+# What else a name can mean: the shell with no course, and a part that is not modelled.
+SHELL, FITTING = "shell", "fitting"
+COURSE = r"(?:courses?|crs|rings?|strakes?|пояс\w*)"
+_LOOKALIKES = str.maketrans("aceiopxykmtbh", "асеіорхукмтвн")
+_NUMERALS = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx".split()  # noqa: SIM905
+_ORDINALS = (
+    "first|bottom|lowest|перв|перш|нижн",
+    "second|втор|друг",
+    "third|трет",
+    "fourth|четв",
+    "fifth|пят",
+    "sixth|шест|шост",
+    "seventh|седьм|сьом",
+    "eighth|восьм",
+    "ninth|девят",
+    "tenth|десят",
+    "eleventh|одинн?адцат|одинадцят",
+    "twelfth|двенадцат|дванадцят",
+)
+_SHELL = r"(?:shell|wall|стен\w*|стін\w*|корпус\w*)"
+_BOTTOM = r"(?:bottom|floor|btm|днищ\w*|дно|дна)"
+_ROOF = r"(?:roof|deck|покрів\w*|кровл\w*|крыш[аиеу]|дах\w?)"
+_JUNCTION = rf"junction|chime|corner weld|утор|сопряж|спряж|{_SHELL} to {_BOTTOM}|{_BOTTOM} to {_SHELL}"
+_FITTING = (
+    r"\b(?:nozzle|noz\b|man ?way|man ?hole|pip(?:e|ing)|flange|stair|ladder|rafter|column|girder|sump|vent|repad"
+    r"|reinforc|annular|pontoon|патруб|люк|лаз|штуцер|труб|флан|лестн|сход[иі]|драбин|окра[йеїи]|понтон|зумпф|балк)"
+)
+
+
+def words_of(text: str) -> str:
+    """Lower-case words and numbers, one space apart."""
+    plain = re.sub("['’ʼ`]", "", unicodedata.normalize("NFKC", text[:300].replace("#", " no ").replace("№", " no ")))
+    words = re.findall(r'[^\W\d_]+|\d+|[%°"”]', plain.casefold().replace("ё", "е"))
+    # Typists mix Latin letters into Cyrillic words, above all the Ukrainian і.
+    return " ".join(word if word.isascii() else word.translate(_LOOKALIKES) for word in words)
+
+
+def _number(word: str) -> int | None:
+    roman = word.translate(str.maketrans("іх", "ix"))
+    if roman in _NUMERALS:
+        return _NUMERALS.index(roman) + 1
+    if word.isdecimal():
+        return int(word) if len(word) < 4 else None
+    return next((number for number, stems in enumerate(_ORDINALS, 1) if re.match(stems, word)), None)
+
+
+@lru_cache(maxsize=4096)
+def element_of(text: str, *, numbers_are_courses: bool = False) -> str | None:
+    """The element that a text names, or SHELL, or FITTING; None if it names none, or several."""
+    words = re.sub(r"\b(?:no|nr|number|n|номер) (?=\w)|(?<=\d) (?:st|nd|rd|th|[иыі]?й)\b", "", words_of(text))
+    if re.search(_FITTING, words):
+        return FITTING
+    if re.search(_JUNCTION, words):
+        return "junction"
+    patterns = (
+        rf"^(?:{_SHELL} )?(\w+) (?:{_SHELL} )?{COURSE}\b(?! \d+$)",
+        rf"\b{COURSE} (?:{_SHELL} )?(\w+)\b(?! \d)",
+        rf"\b(\w+) {COURSE}$",
+        rf"^(?:{_SHELL}|{_SHELL} c|sc|c|п) (\d+)$",
+        *[r"^(\w+)$"] * (numbers_are_courses and not re.search(_BOTTOM, words)),
+    )
+    for pattern in patterns:
+        if (found := re.search(pattern, words)) and (number := _number(found[1])):
+            return f"course-{number}"
+    named = [
+        name
+        for name, word in (("bottom", _BOTTOM), ("roof", _ROOF), (SHELL, _SHELL))
+        if re.search(rf"\b{word}\b", words)
+    ]
+    return named[0] if len(named) == 1 and not re.search(rf"\b{COURSE}\b", words) else None
+
+
+def is_element(name: str | None) -> bool:
+    return name not in (None, SHELL, FITTING)
+
+
+def tank_key(name: str) -> str:
+    """What is left of a tank's name to match on: `Tank T-104`, `t104` and a Cyrillic `Т 104` are one."""
+    return re.sub(r"\b(?:tank|no|резервуар)\b| ", "", words_of(name)).translate(_LOOKALIKES)

@@ -1,0 +1,43 @@
+"""The units in which results are shown. JSON and CSV keep their own."""
+
+from attrs import frozen
+
+
+@frozen
+class Unit:
+    """`size` is in the unit that results have."""
+
+    name: str
+    size: float
+    decimals: int
+
+    def number(self, value: float | None) -> str:
+        return "-" if value is None else f"{value / self.size:z,.{self.decimals}f}"
+
+    def text(self, value: float) -> str:
+        return f"{self.number(value)} {self.name}"
+
+    def plate(self, value: float) -> str:
+        """A plate size, with no idle zeros."""
+        return f"{round(value / self.size, 4):g}"
+
+
+@frozen
+class Units:
+    thickness: Unit
+    length: Unit
+    rate: Unit
+    stress: Unit
+    pressure: Unit
+
+
+UNITS = {
+    "si": Units(Unit("mm", 1, 2), Unit("m", 1, 2), Unit("mm/yr", 1, 3), Unit("MPa", 1, 0), Unit("kPa", 1, 2)),
+    "us": Units(
+        Unit("in", 25.4, 3),
+        Unit("ft", 0.3048, 2),
+        Unit("in/yr", 25.4, 4),
+        Unit("psi", 0.006894757293168361, 0),
+        Unit("psi", 6.894757293168361, 3),
+    ),
+}

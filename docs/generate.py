@@ -12,7 +12,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import attrs
 import click
 
 import tankframe
@@ -21,6 +20,7 @@ from tankframe.cli.views.plugins import option_rows
 from tankframe.files import write_atomically
 from tankframe.hooks.records import RECORD_TYPES
 from tankframe.hooks.registry import load_registry
+from tankframe.plain import shown_fields
 from tankframe.study.schemas import resolved_study_schema
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -30,6 +30,8 @@ RESULTS = {
     "plan": tankframe.Plan,
     "design": tankframe.Design,
     "readings": tankframe.Readings,
+    "report": tankframe.Report,
+    "fleet": tankframe.Fleet,
 }
 SIMPLE_TYPES = {str: "string", float: "number", int: "integer", bool: "boolean", type(None): "null"}
 
@@ -46,7 +48,7 @@ def schema_of(annotation: Any) -> dict[str, Any]:
     if origin is Mapping:
         return {"type": "object"} | ({} if arguments[1] is Any else {"additionalProperties": schema_of(arguments[1])})
     # Later releases may add fields, so a result's schema stays open.
-    properties = {field.name: schema_of(field.type) for field in attrs.fields(annotation)}
+    properties = {field.name: schema_of(field.type) for field in shown_fields(annotation)}
     description = " ".join(inspect.getdoc(annotation).split())
     return {"description": description, "type": "object", "properties": properties, "required": list(properties)}
 

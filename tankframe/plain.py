@@ -14,4 +14,9 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
         return [plain(item) for item in value]
-    return {each.name: plain(getattr(value, each.name)) for each in attrs.fields(type(value))}
+    return {each.name: plain(getattr(value, each.name)) for each in shown_fields(type(value))}
+
+
+def shown_fields(record: type) -> list[Any]:
+    """Private fields stay out of JSON."""
+    return [each for each in attrs.fields(record) if not each.name.startswith("_")]

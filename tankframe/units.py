@@ -2,6 +2,8 @@
 
 from attrs import frozen
 
+from tankframe.errors import InputError, Problem, suggest
+
 
 @frozen
 class Unit:
@@ -24,6 +26,7 @@ class Unit:
 
 @frozen
 class Units:
+    name: str
     thickness: Unit
     length: Unit
     rate: Unit
@@ -32,8 +35,9 @@ class Units:
 
 
 UNITS = {
-    "si": Units(Unit("mm", 1, 2), Unit("m", 1, 2), Unit("mm/yr", 1, 3), Unit("MPa", 1, 0), Unit("kPa", 1, 2)),
+    "si": Units("si", Unit("mm", 1, 2), Unit("m", 1, 2), Unit("mm/yr", 1, 3), Unit("MPa", 1, 0), Unit("kPa", 1, 2)),
     "us": Units(
+        "us",
         Unit("in", 25.4, 3),
         Unit("ft", 0.3048, 2),
         Unit("in/yr", 25.4, 4),
@@ -41,3 +45,9 @@ UNITS = {
         Unit("psi", 6.894757293168361, 3),
     ),
 }
+
+
+def units_named(name: str) -> Units:
+    if name not in UNITS:
+        raise InputError(Problem(f"there are no units '{name}'", suggest(name, UNITS)))
+    return UNITS[name]

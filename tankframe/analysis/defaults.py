@@ -32,6 +32,10 @@ def _completed(study: Study, command: str, keys: tuple[str, ...]) -> Study:
     return _noting(load_recipe(study.recipe.changed(missing), study.registry), study, note)
 
 
+def with_costs(study: Study) -> Study:
+    return _completed(study, "plan", ("pipeline.cost",))
+
+
 def ready_to_plan(study: Study) -> Study:
     if designs(study):
         message = f"{study.pipeline.planner} sizes plates, and makes no schedule"

@@ -1,10 +1,11 @@
 """What all results share. Their JSON Schemas are generated from these classes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from attrs import field, frozen
 
+from tankframe import __version__
 from tankframe.arrays import Array
 from tankframe.hooks.pipeline import Choice
 from tankframe.plain import plain
@@ -78,21 +79,21 @@ def interval_of(bounds: tuple[Array, Array] | None) -> Interval | None:
     return None if bounds is None else Interval(by_time(bounds[0]), by_time(bounds[1]))
 
 
-def provenance_of(study: Study, others: Iterable[Choice]) -> Provenance:
-    """`others` are the plugins used besides the degradation models and the limit states."""
-    from tankframe import __version__
-
+def _choices(study: Study, others: Iterable[Choice]) -> tuple[Choice, ...]:
     calibration = filter(None, [study.pipeline.calibration] if study.calibrated else [])
-    choices = (*study.pipeline.degradation, *study.pipeline.limit_states, *calibration, *others)
+    return (*study.pipeline.degradation, *study.pipeline.limit_states, *calibration, *others)
+
+
+def plugins_used(study: Study, others: Iterable[Choice]) -> tuple[PluginUsed, ...]:
+    """`others` are those used besides the degradation models, the limit states and the calibration."""
     plugins = (
         PluginUsed(each.plugin.hook, each.name, each.provider.name, each.provider.version, each.plugin.source)
-        for each in choices
+        for each in _choices(study, others)
     )
-    seed = next((each.options["seed"] for each in choices if isinstance(each.options.get("seed"), int)), None)
-    return Provenance(
-        __version__,
-        study.to_dict(),
-        tuple(dict.fromkeys(plugins)),
-        seed,
-        {each.file: each.sha256 for each in study.readings},
-    )
+    return tuple(dict.fromkeys(plugins))
+
+
+def provenance_of(study: Study, others: Collection[Choice]) -> Provenance:
+    seeds = (each.options["seed"] for each in _choices(study, others) if isinstance(each.options.get("seed"), int))
+    files = {each.file: each.sha256 for each in study.readings}
+    return Provenance(__version__, study.to_dict(), plugins_used(study, others), next(seeds, None), files)

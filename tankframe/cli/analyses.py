@@ -1,17 +1,20 @@
 """The commands that answer a question about one tank."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from tankframe.cli.shared import (
     NOT_FEASIBLE,
+    page_path,
     parse_setting,
     print_json,
     print_warnings,
     refuse_both,
     takes_study,
     units_option,
+    write_page,
 )
 from tankframe.cli.views.progress import shown_progress
 from tankframe.text import csv_text
@@ -137,4 +140,32 @@ def design(study: "Study", units: Units, as_json: bool) -> None:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
 
-COMMANDS = [assess, compare, plan, design]
+@click.command()
+@takes_study
+@units_option
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE.html",
+    callback=page_path,
+    help="Where to write it: report.html, unless --json is given.",
+)
+def report(study: "Study", units: Units, as_json: bool, output: Path | None) -> None:
+    """All of it on one page, for a person to sign."""
+    import tankframe
+
+    with shown_progress() as progress:
+        result = tankframe.report(study, progress=progress)
+    if output or not as_json:
+        write_page(output or Path("report.html"), result.to_html(units.name), quietly=as_json)
+    if as_json:
+        print_json(result.to_dict())
+    print_warnings(
+        [
+            *result.warnings,
+            *(f"Not feasible: {each.reason}" for each in (result.plan, result.design) if each and not each.feasible),
+        ]
+    )
+
+
+COMMANDS = [assess, compare, plan, design, report]

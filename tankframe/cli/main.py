@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from tankframe import __version__
-from tankframe.cli import analyses, inputs, plugins, readings
+from tankframe.cli import analyses, fleet, inputs, plugins, readings
 from tankframe.errors import InputError, PluginError
 from tankframe.text import printable
 
@@ -36,7 +36,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*analyses.COMMANDS, readings.readings, *inputs.COMMANDS, plugins.plugins],
+    commands=[*analyses.COMMANDS, fleet.fleet, readings.readings, *inputs.COMMANDS, plugins.plugins],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="tankframe")

@@ -1,6 +1,7 @@
 """Options and output that the commands share."""
 
 import json
+import os
 from collections.abc import Callable, Iterable
 from functools import wraps
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 import click
 
 from tankframe.errors import InputError, Problem
+from tankframe.files import write_atomically
 from tankframe.text import printable
 from tankframe.units import UNITS
 
@@ -92,3 +94,19 @@ def print_json(data: object) -> None:
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"warning: {printable(warning)}", err=True)
+
+
+def page_path(context: click.Context, parameter: click.Parameter, name: str | None) -> Path | None:
+    """Checked before the work is done. The ending keeps a slip from overwriting a study."""
+    if name is None:
+        return None
+    if Path(name).suffix.lower() not in (".html", ".htm"):
+        raise InputError(Problem("the page is HTML", "End the name with .html.", name))
+    if not os.path.isdir(Path(name).parent):  # noqa: PTH112
+        raise InputError(Problem("cannot be written: there is no such folder", "Check the path.", name))
+    return Path(name)
+
+
+def write_page(path: Path, html: str, *, quietly: bool) -> None:
+    write_atomically(path, html)
+    click.echo(printable(f"Wrote {path}."), err=quietly)

@@ -19,10 +19,14 @@ from tankframe.hooks.records import RECORD_TYPES, Plugin
 
 @frozen
 class Provider:
-    """Where a plugin came from: a distribution and its version, or a file and its checksum."""
+    """Where a plugin came from: a distribution and its version, or a file and its checksum.
+
+    `module` is the name under which an installed one is imported.
+    """
 
     name: str
     version: str
+    module: str = ""
 
 
 @frozen
@@ -80,11 +84,13 @@ def _installed() -> Registry:
     from tankframe import __version__
     from tankframe_plugins import SHIPPED
 
-    shipped = Provider("tankframe", __version__)
+    shipped = Provider("tankframe", __version__, "tankframe_plugins")
     entries = [entry for name in SHIPPED for entry in plugins_in(importlib.import_module(name), shipped)]
     warnings = []
     for point in importlib.metadata.entry_points(group="tankframe"):
-        provider = Provider(point.dist.name, point.dist.version) if point.dist else Provider(point.name, "")
+        provider = Provider(
+            *((point.dist.name, point.dist.version) if point.dist else (point.name, "")), module=point.module
+        )
         try:
             entries += plugins_in(point.load(), provider)
         except Exception as error:

@@ -4,8 +4,15 @@ import math
 
 from tankframe.analysis.assessment import Assessment, CheckResult
 from tankframe.model.tank import Tank
-from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text
+from tankframe.numerals import age_text, index_text, life_text, probability_text, target_text, years_text
+from tankframe.phrases.tables import Table
 from tankframe.units import Units
+
+HOW_TO_READ = (
+    "q is the failure probability: that a check is broken and a repair is due, not that the tank collapses. "
+    "It is cumulative since the last repair, not annual. The index is the reliability index of q. "
+    "Thicknesses are at the mean rates. Lives are service ages in years, with no further repairs."
+)
 
 
 def worst_first(result: Assessment) -> list[CheckResult]:
@@ -58,8 +65,8 @@ def tank_summary(tank: Tank, units: Units) -> str:
     return f"{diameter} across and {height} high, filled to {fill}{gas}{steel}"
 
 
-def finding_rows(result: Assessment, tank: Tank, units: Units) -> list[list[str]]:
-    """The code's figures, and our own date beside them: what, its value, what governs, and why."""
+def finding_table(result: Assessment, tank: Tank, units: Units) -> Table:
+    """The code's figures, and our own date beside them."""
 
     def when(age: float) -> str:
         date = tank.date_at(age)
@@ -77,4 +84,45 @@ def finding_rows(result: Assessment, tank: Tank, units: Units) -> list[list[str]
     system = result.system
     own = f"after age {age_text(result.times[-1])}" if system.safe_life is None else when(system.safe_life)
     basis = f"reliability falls to {target_text(result.target)}"
-    return [*rows, ["risk-based date", own, system.governing.element, basis]] if rows else []
+    return Table(
+        ["by the code", "value", "governs", "basis"], [*rows, ["risk-based date", own, system.governing.element, basis]]
+    )
+
+
+def check_table(result: Assessment, units: Units) -> Table:
+    horizon = result.times[-1]
+
+    def outlook(curve: tuple[float, ...], life: float | None) -> list[str]:
+        return [
+            probability_text(curve[0]),
+            probability_text(curve[-1]),
+            index_text(curve[-1]),
+            life_text(life, horizon),
+        ]
+
+    rows = [
+        [
+            check.limit_state,
+            check.element,
+            units.thickness.number(check.thickness),
+            units.thickness.number(check.required_thickness),
+            *outlook(check.failure_probability, check.safe_life),
+        ]
+        for check in worst_first(result)
+    ]
+    for part in ("wall", "body"):
+        if subtotal := result.subtotals.get(part):
+            rows.append([f"whole {part}", "", "", "", *outlook(subtotal.failure_probability, subtotal.safe_life)])
+    rows.append(["whole tank", "", "", "", *outlook(result.system.failure_probability, result.system.safe_life)])
+    end = age_text(horizon)
+    header = [
+        "check",
+        "element",
+        f"now\n{units.thickness.name}",
+        f"required\n{units.thickness.name}",
+        "q\nnow",
+        f"q\nat {end}",
+        f"index\nat {end}",
+        "safe\nlife",
+    ]
+    return Table(header, rows, range(2, 8))

@@ -1,9 +1,8 @@
 """What the readings showed, in words and rows."""
 
 from tankframe.calibration.summary import CalibrationResult, RateEstimate
+from tankframe.phrases.tables import Table
 from tankframe.units import Units
-
-RATE_HEADER = ("element", "rate", "prior", "measured", "short term", "updated", "note")
 
 
 def alarms(result: CalibrationResult | None, units: Units) -> list[str]:
@@ -14,18 +13,18 @@ def alarms(result: CalibrationResult | None, units: Units) -> list[str]:
 def rates_title(result: CalibrationResult, units: Units) -> str:
     count = sum(each.count for each in result.surveys)
     return (
-        f"Corrosion rates in {units.rate.name} (mean ± sd), by `{result.method}` from {count:,} readings; "
+        f"Corrosion rates in {units.rate.name} (mean ± sd), by '{result.method}' from {count:,} readings; "
         f"{len(result.suspects):,} suspect, and {result.no_reading:,} cells with no reading"
     )
 
 
-def rate_rows(result: CalibrationResult, units: Units) -> list[list[str]]:
+def rate_table(result: CalibrationResult, units: Units) -> Table:
     number = units.rate.number
 
     def spread(rate: RateEstimate | None) -> str:
         return "-" if rate is None else f"{number(rate.mean)} ± {number(rate.sd)}"
 
-    return [
+    rows = [
         [
             each.element,
             each.rate,
@@ -37,3 +36,4 @@ def rate_rows(result: CalibrationResult, units: Units) -> list[list[str]]:
         ]
         for each in result.rates
     ]
+    return Table(("element", "rate", "prior", "measured", "short term", "updated", "note"), rows, range(2, 6))

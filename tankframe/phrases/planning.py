@@ -1,8 +1,10 @@
 """A plan or a design in words."""
 
-from tankframe.analysis.scheduling import Plan, PlannedAction
+from tankframe.analysis.scheduling import Plan, PlanCost, PlannedAction
 from tankframe.analysis.sizing import Design
 from tankframe.numerals import age_text, elements_text, money_text, target_text
+from tankframe.phrases.tables import Table
+from tankframe.units import Units
 
 
 def standing(result: Plan | Design) -> str:
@@ -13,7 +15,7 @@ def cost_verdict(result: Plan | Design) -> str:
     """The one sentence that a plan or a design comes down to."""
     noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
     if not result.feasible or result.cost is None:
-        return f"`{result.planner}` gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {result.reason}"
+        return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {result.reason}"
     proof = "It is proved the cheapest." if result.optimal else "It is not proved the cheapest."
     if not result.optimal and result.lower_bound:
         proof += f" None costs less than {money_text(result.lower_bound)}."
@@ -27,12 +29,12 @@ def savings(result: Plan | Design) -> list[str]:
     sentences = []
     for name, other in result.baselines.items():
         if other.total is None:
-            sentences.append(f"`{name}` gives no answer: {other.reason}")
+            sentences.append(f"'{name}' gives no answer: {other.reason}")
         else:
             saving = other.saving or 0.0
             gap = f"this saves {saving:z.1%}" if saving > -5e-4 else f"this costs {-saving:.1%} more"
-            fault = "" if other.feasible else f" `{name}` is not feasible: {other.reason}."
-            sentences.append(f"`{name}` costs {money_text(other.total)}: {gap}.{fault}")
+            fault = "" if other.feasible else f" '{name}' is not feasible: {other.reason}."
+            sentences.append(f"'{name}' costs {money_text(other.total)}: {gap}.{fault}")
     return sentences
 
 
@@ -56,3 +58,38 @@ def plate_sizes(result: Design) -> dict[str, float]:
     return (
         {} if result.bottom is None or result.roof is None else courses | {"bottom": result.bottom, "roof": result.roof}
     )
+
+
+def plate_table(result: Design, units: Units) -> Table:
+    return Table(
+        ["plate", units.thickness.name],
+        [[name, units.thickness.plate(size)] for name, size in plate_sizes(result).items()],
+        (1,),
+    )
+
+
+def action_table(result: Plan) -> Table:
+    dated = any(action.year for action in result.actions)
+    rows = [
+        [
+            age_text(each.at),
+            *[str(each.year)] * dated,
+            each.action,
+            work_text(each),
+            money_text(each.cost),
+            purpose_text(each),
+        ]
+        for each in result.actions
+    ]
+    return Table(["age", *["year"] * dated, "action", "repairs", "cost", "called for by"], rows, (0, 3 + dated))
+
+
+def cost_sum(result: Plan | Design) -> str:
+    cost = result.cost
+    if cost is None:
+        return ""
+    if isinstance(cost, PlanCost):
+        parts = f"Repairs {money_text(cost.repairs)} (discounted)"
+    else:
+        parts = f"Construction {money_text(cost.construction)} + upkeep {money_text(cost.upkeep)}"
+    return f"{parts} + risk {money_text(cost.risk)} = {money_text(cost.total)}."

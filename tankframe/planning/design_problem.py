@@ -59,7 +59,7 @@ class DesignProblem(PlanningProblem):
             raise InputError(self._cost.place(refusal))
         self.plates = (*self.tank.course_names, "bottom", "roof")
         self.sizes = np.array(sorted(set(study.plate_sizes)), dtype=float)
-        self._weights = np.append(self._risk_weights[0], 0) + np.append(0, self._risk_weights[1])
+        self._weights = np.append(self._time_weights[0], 0) + np.append(0, self._time_weights[1])
 
     def value(self, plate: str, thickness: Array) -> Array:
         assert self.prices.plate_value is not None

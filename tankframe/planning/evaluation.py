@@ -47,10 +47,16 @@ class Evaluator:
         self._curves: dict[tuple[object, ...], Array] = {}
         self._prices: dict[tuple[object, ...], float] = {}
 
+    def of(self, twin: "ScheduleProblem") -> "Evaluator":
+        """That of a problem which differs only in its discounts, tolls and caps."""
+        other = Evaluator(twin)
+        other._clocks, other._curves, other._prices = self._clocks, self._curves, self._prices
+        return other
+
     def evaluate(self, visits: Visits) -> Evaluation:
         problem, curve = self._problem, self.tank_curve(visits)
         prices = {point: self.prices(point, actions, visits) for point, actions in sorted(visits.items()) if actions}
-        repairs = sum(sum(each) * problem.discount[point] for point, each in prices.items())
+        repairs = sum(sum(each) * problem.discount[point] + problem.toll[point] for point, each in prices.items())
         faults = (*self._target_faults(visits), *self._budget_faults(prices), *self._rule_faults(visits))
         return Evaluation(curve, prices, float(repairs), float((problem.risk_weights * curve).sum()), faults)
 

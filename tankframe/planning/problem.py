@@ -58,7 +58,12 @@ class PlanningProblem:
         return [list(asked)]
 
     @cached_property
-    def _risk_weights(self) -> Array:
+    def risk_weights(self) -> Array:
+        """The risk is these times the tank's failure probability at the start and the end of each interval."""
+        return self.prices.loss * self._time_weights
+
+    @cached_property
+    def _time_weights(self) -> Array:
         """Half of each interval, at its start and at its end; discounted if the cost model discounts risk."""
         factors = self.discount if self.prices.discount_risk else np.ones(self.times.size)
         return np.asarray(np.diff(self.times) / 2 * np.array([factors[:-1], factors[1:]]))

@@ -1,5 +1,6 @@
 """The problem that a schedule planner solves."""
 
+import copy
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
@@ -48,10 +49,10 @@ class LastRepairs:
 class ScheduleProblem(PlanningProblem):
     """Choose at most one of `actions` at each control point, `times[:-1]`, at the least cost.
 
-    The cost is the discounted price of the visits, plus `risk_weights` times the tank's failure probability at the
-    start and the end of each interval. A visit's price must be within `caps`. Where no single action gets the tank
-    through the first interval, several may combine there. A plan reinforces a plate once between renewals at most.
-    `evaluator` prices and checks any schedule.
+    The cost is each visit's price times its `discount`, and its `toll`; plus `risk_weights` times the tank's failure
+    probability at the start and the end of each interval. A visit's price must be within `caps`. Where no single action
+    gets the tank through the first interval, several may combine there. A plan reinforces a plate once between
+    renewals at most. `evaluator` prices and checks any schedule.
     """
 
     def __init__(self, study: Study, reliability: Reliability, progress: Progress | None = None) -> None:
@@ -62,12 +63,20 @@ class ScheduleProblem(PlanningProblem):
             raise InputError(Problem(message, fix, study.recipe.document.name, key="budget"))
         self.actions: tuple[Action, ...] = study.actions
         self.caps = study.budget.caps(self.times[:-1], self.prices.tank_value or 0.0)
-        self.risk_weights = self.prices.loss * self._risk_weights
+        self.toll: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
 
     @cached_property
     def evaluator(self) -> Evaluator:
         return Evaluator(self)
+
+    def in_a_farm(self, surcharge: Array, toll: Array, caps: Array) -> "ScheduleProblem":
+        """The same problem where money and visits are scarce. It shares the probabilities known so far."""
+        twin = copy.copy(self)
+        twin.risk_weights = self.risk_weights
+        twin.discount, twin.toll, twin.caps = self.discount + np.append(surcharge, 0), toll, np.minimum(self.caps, caps)
+        twin.evaluator = self.evaluator.of(twin)
+        return twin
 
     def failure_probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         """By row. Rows that are alike, now or in an earlier call, are computed once."""

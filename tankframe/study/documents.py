@@ -1,6 +1,7 @@
 """Reading a YAML, JSON or TOML file into plain data, within limits, and finding the line of any key."""
 
 import datetime
+import hashlib
 import json
 import re
 import tomllib
@@ -33,6 +34,7 @@ class Document:
     known_lines: Mapping[Key, int] | None = None
     problems: tuple[Problem, ...] = ()
     warning: str | None = None
+    sha256: str = ""
 
     @property
     def folder(self) -> Path:
@@ -80,7 +82,9 @@ def _parse(path: Path, content: bytes) -> Document:
     if not isinstance(data, dict):
         found = "is empty" if data is None else "does not hold keys and values"
         raise InputError(Problem(f"the file {found}", "`tankframe init` writes an example.", name, 1))
-    return Document(name, _plain(data, name), path, text, lines, tuple(problems), warning)
+    return Document(
+        name, _plain(data, name), path, text, lines, tuple(problems), warning, hashlib.sha256(content).hexdigest()
+    )
 
 
 def _read_json(text: str, name: str) -> tuple[Any, list[Problem]]:

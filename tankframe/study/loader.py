@@ -50,8 +50,11 @@ def load_study(
             document = read_document(library.find("study", os.fspath(source), Path()))
         except UnsuitableError as error:
             raise InputError(Problem(error.message, error.fix)) from None
-    folders = [plugins_dirs] if isinstance(plugins_dirs, str | os.PathLike) else plugins_dirs
-    return load_recipe(Recipe(document, preset, tuple((overrides or {}).items()), tuple(map(Path, folders))))
+    return load_recipe(Recipe(document, preset, tuple((overrides or {}).items()), paths_in(plugins_dirs)))
+
+
+def paths_in(paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]]) -> tuple[Path, ...]:
+    return (Path(paths),) if isinstance(paths, str | os.PathLike) else tuple(map(Path, paths))
 
 
 def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
@@ -106,6 +109,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         recipe=recipe,
         actions=actions,
         budget=budget,
+        documents=tuple(layer.document for layer in stack.layers),
         readings=tuple(inspections.files),
         calibrated=calibrated,
     )

@@ -53,6 +53,7 @@ class Study:
     recipe: Recipe = field(repr=False)
     actions: tuple[Action, ...] = field(repr=False)
     budget: Budget = field(repr=False)
+    documents: tuple[Document, ...] = field(default=(), repr=False)
     readings: tuple[Readings, ...] = field(default=(), repr=False)
     calibrated: Calibrated | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)

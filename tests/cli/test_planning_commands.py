@@ -12,8 +12,8 @@ def test_plan_says_what_when_why_and_the_saving():
     assert "16,665. It is proved the cheapest" in lines[0]
     text = [" ".join(line.split()) for line in lines]
     assert "21 2025 course-1-full full: course-1 6,918 hoop-strength of course-1" in text
-    assert "`greedy` costs 19,183: this saves 13.1%." in text
-    assert any(line.startswith("`fixed-interval` costs") for line in text)
+    assert "'greedy' costs 19,183: this saves 13.1%." in text
+    assert any(line.startswith("'fixed-interval' costs") for line in text)
 
 
 def test_json_and_csv():

@@ -4,63 +4,33 @@ from tankframe.analysis.assessment import Assessment
 from tankframe.analysis.results import CheckName
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
-from tankframe.numerals import age_text, index_text, life_text, probability_text
-from tankframe.phrases.assessment import finding_rows, normative_verdict, tank_summary, verdict, worst_first
+from tankframe.numerals import age_text, probability_text
+from tankframe.phrases.assessment import (
+    HOW_TO_READ,
+    check_table,
+    finding_table,
+    normative_verdict,
+    tank_summary,
+    verdict,
+)
 from tankframe.study.study import Study
 from tankframe.units import Units
 
 
 def show_assessment(result: Assessment, study: Study, units: Units) -> None:
-    screen, horizon = Screen(), result.times[-1]
+    screen = Screen()
     show_alarms(screen, result.calibration, units)
     screen.say(verdict(result, study.tank), "bold" if result.meets_target else "bold red")
     screen.say(normative_verdict(result))
     screen.say()
 
-    def outlook(curve: tuple[float, ...], life: float | None) -> list[str]:
-        return [
-            probability_text(curve[0]),
-            probability_text(curve[-1]),
-            index_text(curve[-1]),
-            life_text(life, horizon),
-        ]
-
-    rows = [
-        [
-            check.limit_state,
-            check.element,
-            units.thickness.number(check.thickness),
-            units.thickness.number(check.required_thickness),
-            *outlook(check.failure_probability, check.safe_life),
-        ]
-        for check in worst_first(result)
-    ]
-    for part in ("wall", "body"):
-        if subtotal := result.subtotals.get(part):
-            rows.append([f"whole {part}", "", "", "", *outlook(subtotal.failure_probability, subtotal.safe_life)])
-    rows.append(["whole tank", "", "", "", *outlook(result.system.failure_probability, result.system.safe_life)])
-    end = age_text(horizon)
-    header = [
-        "check",
-        "element",
-        f"now\n{units.thickness.name}",
-        f"required\n{units.thickness.name}",
-        "q\nnow",
-        f"q\nat {end}",
-        f"index\nat {end}",
-        "safe\nlife",
-    ]
-    screen.table(header, rows, numbers=range(2, 8))
-    if findings := finding_rows(result, study.tank, units):
+    screen.show(check_table(result, units))
+    if result.findings:
         screen.say()
-        screen.table(["by the code", "value", "governs", "basis"], findings)
+        screen.show(finding_table(result, study.tank, units))
     show_rates(screen, result.calibration, units)
     screen.say()
-    screen.say(
-        "q is the failure probability: that a check is broken and a repair is due, not that the tank collapses. "
-        "It is cumulative since the last repair, not annual. The index is the reliability index of q. "
-        "Thicknesses are at the mean rates. Lives are service ages in years, with no further repairs."
-    )
+    screen.say(HOW_TO_READ)
     _show_method_details(screen, result)
     pipeline = study.pipeline
     wear = " + ".join(choice.name for choice in pipeline.degradation)

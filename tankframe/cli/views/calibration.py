@@ -2,7 +2,7 @@
 
 from tankframe.calibration.summary import CalibrationResult
 from tankframe.cli.views.screen import Screen
-from tankframe.phrases.calibration import RATE_HEADER, alarms, rate_rows, rates_title
+from tankframe.phrases.calibration import alarms, rate_table, rates_title
 from tankframe.units import Units
 
 
@@ -15,4 +15,4 @@ def show_rates(screen: Screen, result: CalibrationResult | None, units: Units) -
     if result:
         screen.say()
         screen.say(f"{rates_title(result, units)}:")
-        screen.table(RATE_HEADER, rate_rows(result, units), numbers=range(2, 6))
+        screen.show(rate_table(result, units))

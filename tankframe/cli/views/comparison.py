@@ -1,9 +1,10 @@
 """A comparison on a terminal."""
 
-from tankframe.analysis.outcomes import Comparison, Outcome
+from tankframe.analysis.outcomes import Comparison
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
-from tankframe.numerals import age_text, life_text, money_text, probability_text, sample_times
+from tankframe.numerals import age_text, money_text, probability_text, sample_times
+from tankframe.phrases.comparison import code_verdict, rule_table
 from tankframe.phrases.planning import plate_sizes, standing
 from tankframe.units import Units
 
@@ -31,31 +32,9 @@ def _show_curves(screen: Screen, result: Comparison) -> None:
     screen.table(["age", *result.rules], rows, numbers=range(len(curves) + 1))
     screen.say()
 
-    def errors(outcome: Outcome) -> list[str]:
-        error = outcome.error
-        if error is None:
-            return ["", "", "the reference"] if result.reference else []
-        life = "-" if error.safe_life is None else f"{error.safe_life:+z.2f}"
-        return [life, f"{error.probability:+z.1%}", error.direction]
-
-    header = [
-        result.varied,
-        "safe life",
-        "governs",
-        *(["life\nerror", "largest\nq error", "side"] if result.reference else []),
-    ]
-    rows = [
-        [name, life_text(each.safe_life, each.times[-1]), str(each.governing), *errors(each)]
-        for name, each in result.rules.items()
-    ]
-    screen.table(header, rows, numbers=(1, 3, 4))
+    screen.show(rule_table(result))
     screen.say()
-    code = result.code_check
-    if code.safe_life is None:
-        screen.say("The deterministic code check at the mean rates passes up to the horizon.")
-    else:
-        when = f"passes until age {life_text(code.safe_life, 0)}" if code.passes else "FAILS today"
-        screen.say(f"The deterministic code check at the mean rates {when} ({code.governing}).")
+    screen.say(code_verdict(result))
 
 
 def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:

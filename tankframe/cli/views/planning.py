@@ -6,8 +6,16 @@ from tankframe.analysis.scheduling import Plan
 from tankframe.analysis.sizing import Design
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
-from tankframe.numerals import age_text, money_text, probability_text, sample_times
-from tankframe.phrases.planning import cost_verdict, plate_sizes, purpose_text, savings, work_text
+from tankframe.numerals import age_text, probability_text, sample_times
+from tankframe.phrases.planning import (
+    action_table,
+    cost_sum,
+    cost_verdict,
+    plate_table,
+    purpose_text,
+    savings,
+    work_text,
+)
 from tankframe.units import Units
 
 
@@ -18,27 +26,12 @@ def show_plan(result: Plan, units: Units) -> None:
     if result.cost is None:
         return
     screen.say()
-    dated = any(action.year for action in result.actions)
-    rows = [
-        [
-            age_text(each.at),
-            *[str(each.year)] * dated,
-            each.action,
-            work_text(each),
-            money_text(each.cost),
-            purpose_text(each),
-        ]
-        for each in result.actions
-    ]
-    if rows:
-        screen.table(
-            ["age", *["year"] * dated, "action", "repairs", "cost", "called for by"], rows, numbers=(0, 3 + dated)
-        )
+    if result.actions:
+        screen.show(action_table(result))
     else:
         screen.say("It has no action.")
     screen.say()
-    repairs, risk, total = map(money_text, (result.cost.repairs, result.cost.risk, result.cost.total))
-    screen.say(f"Repairs {repairs} (discounted) + risk {risk} = {total}.")
+    screen.say(cost_sum(result))
     for sentence in savings(result):
         screen.say(sentence)
     screen.say()
@@ -56,14 +49,11 @@ def show_design(result: Design, units: Units) -> None:
     if result.cost is None or result.system is None:
         return
     screen.say()
-    rows = [[name, units.thickness.plate(size)] for name, size in plate_sizes(result).items()]
-    screen.table(["plate", units.thickness.name], rows, numbers=(1,))
+    screen.show(plate_table(result, units))
     screen.say()
     if result.junction is not None:
         screen.say(f"The junction alone needs {units.thickness.plate(result.junction)} {units.thickness.name}.")
-    cost = result.cost
-    parts = f"Construction {money_text(cost.construction)} + upkeep {money_text(cost.upkeep)}"
-    screen.say(f"{parts} + risk {money_text(cost.risk)} = {money_text(cost.total)}.")
+    screen.say(cost_sum(result))
     for sentence in savings(result):
         screen.say(sentence)
     screen.say()

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Sequence
 
 from rich import box
 from rich.console import Console
-from rich.table import Table
+from rich.table import Table as Grid
 from rich.text import Text
 
+from tankframe.phrases.tables import Table
 from tankframe.text import printable
 
 
@@ -19,10 +20,13 @@ class Screen:
         # In a pipe a sentence stays on one line, where a script can find it.
         self._console.print(Text(printable(text), style), soft_wrap=not self._console.is_terminal)
 
+    def show(self, table: Table) -> None:
+        self.table(table.header, table.rows, numbers=table.numbers)
+
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]], *, numbers: Iterable[int] = ()) -> None:
         """`numbers` are the columns to set to the right."""
         table, right = (
-            Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)),
+            Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0)),
             set(numbers),
         )
         rows = [[printable(cell) for cell in row] for row in rows]

@@ -1,7 +1,7 @@
 """Lower bounds on the cost to go.
 
 Let each unit pick its own action at every control point, and pay only for its own repairs and a share of the fees and
-of the risk. The sum of the units' optima is then a lower bound. It stays one if `tolls` that add up to zero are moved
+of the risk. The sum of the units' optima is then a lower bound. It stays one if `transfers` that add up to zero pass
 between the units, and `tighten` moves them until the units tend to pick alike.
 """
 
@@ -16,15 +16,15 @@ from tankframe_plugins.planners.exact.decomposition import Decomposition
 class Bounds:
     """`ahead[unit][i][state]` bounds the unit's cost from control point i on.
 
-    `through[unit][i][state, move]` does so given its move there, less that control point's toll.
+    `through[unit][i][state, move]` does so given its move there, less that control point's transfer.
     """
 
     def __init__(self, tank: Decomposition) -> None:
         self.tank, problem, count = tank, tank.problem, len(tank.units)
         self.points = range(problem.times.size - 1)
-        self.tolls = [np.tile(tank.fees[i] * problem.discount[i] / max(count - 1, 1), (count, 1)) for i in self.points]
-        for tolls in self.tolls:
-            tolls[-1] *= count == 1
+        self.transfers = [np.tile(tank.overheads[i] / max(count - 1, 1), (count, 1)) for i in self.points]
+        for transfers in self.transfers:
+            transfers[-1] *= count == 1
         self.shares = [np.full((len(floors), 2, len(self.points)), 1 / max(len(floors), 1)) for floors in tank.floors]
         self._barred = [self._barred_states(place) for place in range(count)]
         self._spend = [[self._discounted(place, i) for i in self.points] for place in range(count)]
@@ -74,11 +74,11 @@ class Bounds:
                 risks[place] += (weights * floor).sum(axis=0)
         return risks
 
-    def _move_tolls(self, place: int, point: int) -> Array:
-        """The least toll for each move."""
-        tolls = np.full(len(self.tank.units[place].moves), np.inf)
-        np.minimum.at(tolls, self.tank.moves[point][place], self.tolls[point][place])
-        return tolls
+    def _move_transfers(self, place: int, point: int) -> Array:
+        """The least transfer for each move."""
+        transfers = np.full(len(self.tank.units[place].moves), np.inf)
+        np.minimum.at(transfers, self.tank.moves[point][place], self.transfers[point][place])
+        return transfers
 
     def _backward(self, behind: list[list[Array]] | None = None) -> None:
         for i in reversed(self.points):
@@ -88,7 +88,7 @@ class Bounds:
             if behind:
                 self._even_out(i, behind[i])
             for place, through in enumerate(self.through):
-                self.ahead[place][i] = (through[i] + self._move_tolls(place, i)).min(axis=1)
+                self.ahead[place][i] = (through[i] + self._move_transfers(place, i)).min(axis=1)
 
     def _forward(self) -> list[list[Array]]:
         """By control point and unit: the least cost of reaching each state."""
@@ -98,28 +98,28 @@ class Bounds:
             behind.append([])
             for place, unit in enumerate(self.tank.units):
                 reached = np.full(self.ahead[place][i + 1].size, np.inf)
-                costs = behind[i][place][:, None] + self._spend[place][i] + self._move_tolls(place, i)
+                costs = behind[i][place][:, None] + self._spend[place][i] + self._move_transfers(place, i)
                 np.minimum.at(reached, unit.follows[i].ravel(), costs.ravel())
                 behind[-1].append(reached + self._risk[place][unit.rows(i + 1)])
         return behind
 
     def _even_out(self, point: int, behind: list[Array]) -> None:
-        """Shift the tolls so that each option looks equally good to every unit. This never lowers the bound."""
-        tolls, moves = self.tolls[point], self.tank.moves[point]
+        """Shift the transfers so that each option looks equally good to every unit. This never lowers the bound."""
+        transfers, moves = self.transfers[point], self.tank.moves[point]
         best = np.array(
             [
                 (reached[:, None] + through[point]).min(axis=0)[moves[place]]
                 for place, (reached, through) in enumerate(zip(behind, self.through, strict=True))
             ]
         )
-        best += tolls
+        best += transfers
         possible = np.isfinite(best).all(axis=0)
         if possible.any():
             regret = best[:, possible] - best[:, possible].min(axis=1, keepdims=True)
             weights = np.ones((len(best), 1))
             weights[-1] = len(best) == 1
-            tolls[:, possible] += weights / weights.sum() * regret.sum(axis=0) - regret
-        tolls[:, ~possible] = np.inf
+            transfers[:, possible] += weights / weights.sum() * regret.sum(axis=0) - regret
+        transfers[:, ~possible] = np.inf
 
     def tighten(self, upper: float, path: Rows | None) -> None:
         """Raise the bound while that pays. `path` holds the best plan's states, shaped (units, intervals)."""

@@ -20,7 +20,8 @@ class Decomposition:
     """The problem in units. The last unit holds the elements that no action touches.
 
     `options[i]` lists what may be done at control point i, `moves[i][unit]` each option's move, and `fees[i]` what
-    it costs beyond its repairs. `tables` holds each term that depends on one unit alone, with that unit's place.
+    it costs beyond its repairs; `overheads[i]` is that discounted, with the toll.
+    `tables` holds each term that depends on one unit alone, with that unit's place.
     """
 
     def __init__(self, problem: ScheduleProblem, most_states: int) -> None:
@@ -59,6 +60,10 @@ class Decomposition:
         later = problem.times.size - 2
         self.options = [first, *[singles] * later]
         self.moves, self.fees = zip(described(first), *[described(singles)] * later, strict=True)
+        self.overheads = [
+            fees * problem.discount[i] + problem.toll[i] * (np.arange(fees.size) > 0)
+            for i, fees in enumerate(self.fees)
+        ]
         self.tables: dict[Term, tuple[int, Array]] = {}
         self._all_clocks: dict[int, Mapping[str, Clocks]] = {}
         self.floors = [self._floors(block) for block in problem.blocks]

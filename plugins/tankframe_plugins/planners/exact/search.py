@@ -52,7 +52,8 @@ def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pas
         units = list(zip(tank.units, states[:, parents], moves, strict=True))
         prices = tank.fees[point][options] + sum(unit.prices[point][state, move] for unit, state, move in units)
         states = np.array([unit.follows[point][state, move] for unit, state, move in units])
-        costs, counts = costs[parents] + prices * problem.discount[point], counts[parents] + (options > 0)
+        costs = costs[parents] + prices * problem.discount[point] + problem.toll[point] * (options > 0)
+        counts = counts[parents] + (options > 0)
 
         kept = np.flatnonzero(prices <= problem.caps[point] * (1 + 1e-12))
         kept = kept[_cheapest_of_each_state(states[:, kept], costs[kept], counts[kept])]
@@ -78,7 +79,7 @@ def _promising(
     tank: Decomposition, bounds: Bounds, beam: _Beam, point: int, states: Rows, costs: Array, room: int
 ) -> tuple[Rows, Rows]:
     """The pairs of a state and an option whose bound is below the best plan's cost."""
-    fees = np.where(np.isfinite(bounds.tolls[point][0]), tank.fees[point] * tank.problem.discount[point], np.inf)
+    fees = np.where(np.isfinite(bounds.transfers[point][0]), tank.overheads[point], np.inf)
     pairs, values, step = np.zeros(0, np.intp), np.zeros(0), max(_CELLS_AT_ONCE // fees.size, 1)
     for start in range(0, costs.size, step):
         tank.problem.progress("")

@@ -1,0 +1,97 @@
+"""The command for many tanks at once."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tankframe.cli.shared import (
+    NOT_FEASIBLE,
+    page_path,
+    print_json,
+    print_warnings,
+    refuse_both,
+    study_options,
+    write_page,
+)
+from tankframe.errors import UnsuitableError
+from tankframe.text import csv_text, printable
+
+INTERRUPTED = 130
+
+
+def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[int, float] | None:
+    from tankframe.study.quantities import parse_quantity
+
+    amounts: dict[int, float] = {}
+    for setting in settings:
+        year, _, amount = setting.rpartition("=")
+        if not (year or "0").isdecimal() or int(year or 0) in amounts:
+            raise click.BadParameter("give each year once, as 50000 or 2030=80000.")
+        try:
+            amounts[int(year or 0)] = parse_quantity(amount, None)
+        except UnsuitableError as error:
+            raise click.BadParameter(f"{error.message}. {error.fix}") from None
+    return amounts or None
+
+
+@click.command()
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@study_options
+@click.option("--plan", is_flag=True, help="Plan the tanks, even with no shared limit.")
+@click.option(
+    "--budget",
+    metavar="[YEAR=]AMOUNT",
+    multiple=True,
+    callback=_budget,
+    help="The shared budget of each year, from YEAR on. Repeatable.",
+)
+@click.option("--max-out", metavar="N", type=int, help="The most tanks out of service in one year.")
+@click.option("--sort", type=click.Choice(["life", "risk"]), default="life", help="The order of the table and the CSV.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print a row for each tank as CSV.")
+@click.option("-o", "--output", metavar="FILE.html", callback=page_path, help="Also write an overview page.")
+@click.option("--workers", metavar="N", type=int, help="How many processes; one for each core by default.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this dask scheduler instead.")
+@click.option("--cache", metavar="DIR", help="Where finished work is kept: TANKFRAME_CACHE, or your cache folder.")
+@click.option("--no-cache", is_flag=True, help="Neither use nor keep finished work.")
+def fleet(
+    paths: tuple[str, ...],
+    as_json: bool,
+    as_csv: bool,
+    sort: str,
+    output: Path | None,
+    cache: str | None,
+    no_cache: bool,
+    **options: Any,
+) -> None:
+    """Which tanks first, under one budget. A PATH is a study, a folder of studies, or a register."""
+    import platformdirs
+
+    import tankframe
+    from tankframe.cli.views.fleet import fleet_rows, progress_bar, show_fleet
+
+    refuse_both(as_json, as_csv)
+    cache = None if no_cache else cache or os.environ.get("TANKFRAME_CACHE") or platformdirs.user_cache_dir("tankframe")
+    try:
+        with progress_bar() as progress:
+            result = tankframe.fleet(paths, cache=cache, progress=progress, **options)
+    except KeyboardInterrupt:
+        click.echo("Stopped." + " Finished tanks are kept: run the same command to resume." * bool(cache), err=True)
+        raise click.exceptions.Exit(INTERRUPTED) from None
+    if as_json:
+        print_json(result.to_dict())
+    elif as_csv:
+        click.echo(csv_text(fleet_rows(result, sort)), nl=False)
+    else:
+        show_fleet(result, sort)
+    if output:
+        write_page(output, result.to_html(), quietly=as_json or as_csv)
+    print_warnings(result.warnings)
+    for failure in result.failures:
+        for message in failure.messages:
+            click.echo(printable(f"error: {failure.source} is left out: {message}"), err=True)
+    if result.failures:
+        raise click.exceptions.Exit(2 if any(each.bad_input for each in result.failures) else 1)
+    if result.plan and not result.plan.feasible:
+        raise click.exceptions.Exit(NOT_FEASIBLE)

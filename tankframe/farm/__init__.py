@@ -1,0 +1,1 @@
+"""Many tanks at once: ranking them, and planning them under one budget."""

@@ -4,13 +4,16 @@ import math
 from functools import partial
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tankframe.analysis.mean_rates import first_breach
+from tankframe.calibration.evidence import SAME_TIME
 from tankframe.errors import PluginError
 from tankframe.model.checks import Check
 from tankframe.model.findings import Outlook
+from tankframe.model.model import Model
 from tankframe.model.state import TankState
+from tankframe.readings.headings import THICKNESS
 from tankframe.study.study import Study
 
 _YEARS = np.linspace(0, 200, 41)
@@ -29,10 +32,11 @@ class FindingResult:
 
 def findings_of(study: Study) -> dict[str, FindingResult]:
     results: dict[str, FindingResult] = {}
+    model = _at_the_thinnest(study)
     for check in (check for check in study.model.checks if check.findings):
         choice = next(each for each in study.pipeline.limit_states if each.name == check.limit_state)
         with choice.blamed():
-            for finding in check.findings(_outlook(study, check)) if check.findings else ():
+            for finding in check.findings(_outlook(study, model, check)) if check.findings else ():
                 value = float(choice.finite(finding.value, finding.name, check.element))
                 if finding.unit not in ("m", "yr"):
                     raise PluginError(f"{choice} gave a finding in {finding.unit}, not in m or yr")
@@ -44,8 +48,23 @@ def findings_of(study: Study) -> dict[str, FindingResult]:
     return results
 
 
-def _outlook(study: Study, check: Check) -> Outlook:
-    tank, model = study.tank, study.model
+def _at_the_thinnest(study: Study) -> Model:
+    """A code goes by a plate's thinnest reading, where the forecast goes by its mean."""
+    model, surpluses = study.model, dict(study.model.surpluses)
+    latest = {
+        each.element: each
+        for each in (study.calibration.surveys if study.calibration else ())
+        if each.kind == THICKNESS
+    }
+    for name in latest.keys() & surpluses.keys():
+        (surplus, scatter), survey = surpluses[name], latest[name]
+        then = TankState(model, model.clocks(np.asarray(max(survey.age - 2 * SAME_TIME, 0.0))))[name].thickness
+        surpluses[name] = evolve(surplus, means=surplus.means - max(float(then) - survey.least, 0.0)), scatter
+    return evolve(model, surpluses=surpluses)
+
+
+def _outlook(study: Study, model: Model, check: Check) -> Outlook:
+    tank = study.tank
     surveyed = [
         each.age for each in (study.calibration.surveys if study.calibration else ()) if each.element in check.reads
     ]
@@ -56,10 +75,10 @@ def _outlook(study: Study, check: Check) -> Outlook:
         TankState(model, model.clocks(np.asarray(tank.age))),
         inspected,
         rate_known,
-        partial(_life, study, check, inspected),
+        partial(_life, model, check, inspected),
     )
 
 
-def _life(study: Study, check: Check, since: float) -> float:
-    breach = first_breach(study.model, check, since + _YEARS)
+def _life(model: Model, check: Check, since: float) -> float:
+    breach = first_breach(model, check, since + _YEARS)
     return math.inf if breach is None else breach - since

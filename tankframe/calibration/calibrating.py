@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from attrs import frozen
 
 from tankframe.calibration.evidence import SAME_TIME
-from tankframe.calibration.summary import CalibrationResult, low_readings, rate_updates, survey_summary
+from tankframe.calibration.summary import CalibrationResult, RateUpdate, low_readings, rate_updates, survey_summary
 from tankframe.calibration.surveys import Dated, Sourced, surveys_of
 from tankframe.calibration.updating import update_rates
 from tankframe.hooks.pipeline import Pipeline
@@ -13,6 +13,8 @@ from tankframe.model.corrosion import Corrosion
 from tankframe.model.model import Model, build_model
 from tankframe.model.tank import Tank
 from tankframe.numerals import age_text, elements_text
+from tankframe.readings.headings import THICKNESS
+from tankframe.readings.suspects import REPEATABILITY
 
 MOST_SUSPECTS_SHOWN = 10
 
@@ -41,16 +43,22 @@ def calibrate(
         suspects=tuple(suspects),
         no_reading=no_reading,
     )
-    return Calibrated(updated.corrosion, model, result, tuple(surveys), tuple(_warnings(tank, result)))
+    return Calibrated(updated.corrosion, model, result, tuple(surveys), tuple(_warnings(model, result)))
 
 
-def _warnings(tank: Tank, result: CalibrationResult) -> Iterator[str]:
+def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
+    tank = model.tank
     yield from (each.sentence(f"{each.value:.4g} mm") for each in result.below_limit)
     conflicts: dict[str, list[str]] = {}
     for rate in (each for each in result.rates if each.conflict):
         conflicts.setdefault(str(rate.conflict), []).append(rate.element)
     for conflict, elements in conflicts.items():
         yield f"The readings of {elements_text(elements)} conflict with the study: {conflict}"
+    if faster := [each.element for each in result.rates if _outruns(each, result)]:
+        yield f"A measured rate of {elements_text(faster)} is far above the updated one. Compare the calibrations."
+    watched = {check.element for check in model.checks if check.local}
+    if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
+        yield f"No check uses the pits of {elements_text(list(dict.fromkeys(unused)))}. Add a limit state that does."
     # The low ones first.
     suspects = sorted(result.suspects, key=lambda each: not each.used or "thicker" in each.reason)
     yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
@@ -62,3 +70,12 @@ def _warnings(tank: Tank, result: CalibrationResult) -> Iterator[str]:
     for repair in tank.history:
         if any(each.element == repair.element and abs(each.age - repair.at) <= SAME_TIME for each in result.surveys):
             yield f"The survey of {repair.element} at age {age_text(repair.at)} is taken to come before its repair."
+
+
+def _outruns(rate: RateUpdate, result: CalibrationResult) -> bool:
+    """Whether the long-term or the short-term rate exceeds the forecast's by more than a gauge could err."""
+    ages = [each.age for each in result.surveys if (each.element, each.kind) == (rate.element, THICKNESS)]
+    if rate.rate != "general" or not ages or not rate.updated:
+        return False
+    spans = ((rate.measured, ages[-1]), (rate.short_term, ages[-1] - ages[max(len(ages) - 2, 0)]))
+    return any(measured and (measured - 1.25 * rate.updated.upper) * years > REPEATABILITY for measured, years in spans)

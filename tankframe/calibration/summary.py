@@ -60,9 +60,9 @@ class SurveySummary:
 
 @frozen
 class LowReading:
-    """A reading, in mm, at which a check is broken, and that no repair has followed."""
+    """A reading, in mm, that no repair has followed. It breaks `limit_state`; or, if that is null, it is a hole."""
 
-    limit_state: str
+    limit_state: str | None
     element: str
     kind: str
     value: float
@@ -73,7 +73,8 @@ class LowReading:
     def sentence(self, value: str) -> str:
         doubt = f" It {self.suspect}." if self.suspect else ""
         what = "reads" if self.kind == THICKNESS else "has a pit of"
-        fault = f"{self.element} {what} {value}, which breaks {self.limit_state}"
+        harm = f"breaks {self.limit_state}" if self.limit_state else "goes through the plate"
+        fault = f"{self.element} {what} {value}, which {harm}"
         return f"A READING IS BELOW A LIMIT: {fault} ({self.place}).{doubt}"
 
 
@@ -163,14 +164,17 @@ def low_readings(model: Model, surveys: Sequence[Sourced], suspects: Sequence[Su
             for check in model.checks
             if check.reads == (each.element,) and (each.kind == THICKNESS or check.local)
         )
-        broken = next((check for check in own if margin_of(check, state) < 0), None)
-        if broken and left <= found.get((each.element, each.kind), (np.inf,))[0]:
+        unpitted = TankState(model, clocks, given={each.element: evolve(trial, pit_depth=np.asarray(0.0))})
+        # A pit is not blamed for a check that the plate breaks without it.
+        blamed = (check for check in own if each.kind == THICKNESS or margin_of(check, unpitted) >= 0)
+        broken = next((check.limit_state for check in blamed if margin_of(check, state) < 0), None)
+        if (broken or (each.kind != THICKNESS and value >= plate.thickness)) and left <= found.get(
+            (each.element, each.kind), (np.inf,)
+        )[0]:
             place = (source.file, source.series.sheet, row)
             doubt = next((s.reason for s in suspects if (s.file, s.sheet, s.row, s.value) == (*place, value)), None)
             found[each.element, each.kind] = (
                 left,
-                LowReading(
-                    broken.limit_state, each.element, each.kind, value, each.survey.age, place_text(*place), doubt
-                ),
+                LowReading(broken, each.element, each.kind, value, each.survey.age, place_text(*place), doubt),
             )
     return [reading for _, reading in found.values()]

@@ -22,7 +22,7 @@ class Finding:
 
 @frozen(eq=False)
 class Outlook:
-    """One check at the mean rates. `state` is today's.
+    """One check at the mean rates, and at each measured plate's thinnest reading. `state` is today's.
 
     `inspected` is the service age at its element's latest survey or repair, or today's if it has no readings.
     `life()` gives the years from then until its margin is zero, or infinity if that takes centuries.

@@ -43,7 +43,7 @@ def reading_of(text: str, unit: str | None) -> float | None:
         return None
     if possible_dates(text):
         raise UnsuitableError(f"'{text}' is a date", "A spreadsheet may have turned a number into it: type it again.")
-    if not is_number(text) and not re.search("[¼½¾⅛⅜⅝⅞]", text):
+    if re.search(r"[.,]\d+-\d", text) or not (is_number(text) or re.search("[¼½¾⅛⅜⅝⅞]", text)):
         raise UnsuitableError(
             f"'{text[:40]}' is not a reading", "Give a number, or n/a; or list the row in `skip_rows`."
         )
@@ -76,6 +76,7 @@ def is_rough(text: str) -> bool:
 
 
 def _readings_of(text: str) -> dict[str, datetime.date]:
+    text = re.sub(r"^\d\d?[-–](?=\d\d?\.\d\d?\.)", "", text)
     if re.fullmatch(r"[1-7]\d{4}([.,]\d*)?", text):
         return {"ymd": _SPREADSHEET_EPOCH + datetime.timedelta(days=int(text[:5]))}
     if year := re.fullmatch(r"((?:19|20)\d\d)(?: ?[гр]\.?)?", text):

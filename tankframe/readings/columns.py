@@ -9,7 +9,17 @@ from attrs import evolve
 from tankframe.errors import UnsuitableError, suggest
 from tankframe.readings.cells import is_number
 from tankframe.readings.header import Row
-from tankframe.readings.headings import KEYS, PIT_DEPTH, THICKNESS, Heading, heading_of, says_measured
+from tankframe.readings.headings import (
+    GREATEST,
+    KEYS,
+    LEAST,
+    PIT_DEPTH,
+    THICKNESS,
+    Heading,
+    heading_of,
+    says_measured,
+    strange_words,
+)
 from tankframe.readings.names import element_of, words_of
 from tankframe.sheets import column_letters
 from tankframe.study.dates import possible_dates
@@ -17,8 +27,16 @@ from tankframe.study.dates import possible_dates
 _COMPASS = {"s", "e", "w"}
 
 
+class NoReadingsError(UnsuitableError):
+    """A table has no column of readings. That is a fault only if no other table has."""
+
+
 def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Sequence[str]]) -> list[Heading]:
-    """A heading for each column. Its role is one of the keys, `reading`, or `other` if it is not used."""
+    """A heading for each column. Besides the keys, three roles matter.
+
+    A `reading` is used. A `reserve` is a summary that is used only where there are no readings, or it is worse than all
+    of them. Of a `watched` one the user is warned in that case.
+    """
     contents = [[row[at] for row in sample if at < len(row) and row[at]] for at in range(len(titles))]
     headings = [heading_of(title) for title in titles]
     mapped = _mapped(titles, mapping)
@@ -29,7 +47,8 @@ def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Seq
         elif role:
             headings[at] = evolve(heading, role="other" if role == "ignore" else role)
         elif heading.role in mapping or (
-            heading.role in ("reading", "position", "unknown", "blank") and (heading.kind or THICKNESS) in mapping
+            heading.role in ("reading", "position", "doubtful", "summary", "unknown", "blank")
+            and (heading.kind or THICKNESS) in mapping
         ):
             headings[at] = evolve(heading, role="location" if heading.role in KEYS else "other")
     _settle_keys(headings, titles, contents, mapped)
@@ -61,8 +80,18 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
     def recast(at: int, role: str) -> None:
         headings[at] = evolve(headings[at], role=role)
 
+    keys = [words_of(titles[at]) for at in places(*KEYS) if at not in mapped]
+    if len(set(keys)) < len(keys) and not mapped:
+        raise UnsuitableError(
+            "the header repeats itself, as if tables stood side by side",
+            "Put one under the other, or name one's `columns` by their letters.",
+        )
     for at in places("date"):
-        if at not in mapped and contents[at] and all(re.fullmatch(r"\d{1,3}([.,]\d+)?", cell) for cell in contents[at]):
+        if (
+            at not in mapped
+            and contents[at]
+            and all(re.fullmatch(r"\d{1,3}([.,]\d\d?)?", cell) for cell in contents[at])
+        ):
             recast(at, "age")
     if not places("date", "age"):
         for at in places("unknown", "blank"):
@@ -93,46 +122,60 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
 def _settle_readings(
     headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]
 ) -> None:
-    keyed = any(heading.role in ("element", "course") for heading in headings)
-    bare = {words_of(title) for title in titles}
+    bare = {words_of(title).partition(" ")[0] for title in titles}
+    # Beside a column of elements, or beside "Top", "Bottom" is a place on the plate.
+    placed = "top" in bare or any(heading.role in ("element", "course") for heading in headings)
     for at, heading in enumerate(headings):
-        numeric = _share(contents[at], is_number) > 0.5
         if at in mapped:
             continue
-        if heading.role == "blank" and numeric and at and headings[at - 1].role == "reading":
-            headings[at] = headings[at - 1]
+        numeric, follows = _share(contents[at], is_number) > 0.5, at and headings[at - 1].role == "reading"
+        if follows and numeric and (heading.role == "blank" or (heading.role == "position" and titles[at].isdecimal())):
+            heading = headings[at - 1]
         elif heading.role == "position":
             is_serial = words_of(titles[at]) == "n" and not bare & _COMPASS
-            role = "location" if is_serial else "reading" if numeric or not contents[at] else "unknown"
-            if at and headings[at - 1].role == "reading" and words_of(titles[at]).isdecimal():
-                heading = headings[at - 1]
-            # Beside a column of elements, "Bottom" is a place on the plate.
-            headings[at] = evolve(
-                heading, role=role, element=None if keyed and heading.element == "bottom" else heading.element
+            heading = evolve(
+                heading, role="location" if is_serial else "reading" if numeric or not contents[at] else "unknown"
             )
+        headings[at] = (
+            evolve(heading, element=None)
+            if placed and words_of(titles[at]).startswith("bottom") and not heading.kind
+            else heading
+        )
     for kind in (THICKNESS, PIT_DEPTH):
-        if not any(each.role == "reading" and (each.kind or THICKNESS) == kind for each in headings):
-            for at in _summary_to_read(headings, titles, kind):
-                headings[at] = evolve(headings[at], role="reading")
+        own = [at for at, each in enumerate(headings) if (each.kind or THICKNESS) == kind and at not in mapped]
+        _settle_doubts(headings, titles, own)
+        for at, role in _summaries(headings, titles, own, kind).items():
+            headings[at] = evolve(headings[at], role=role)
     _refuse_lookalikes(headings, titles, contents)
-    for at, heading in enumerate(headings):
-        if heading.role not in (*KEYS, "reading"):
-            headings[at] = evolve(heading, role="other")
 
 
-def _summary_to_read(headings: list[Heading], titles: Row, kind: str) -> list[int]:
-    """With no readings, the worst summary stands in. A lone "minimum" may be the required one, so it does not."""
-    own = {
-        at: words_of(titles[at])
-        for at, each in enumerate(headings)
-        if each.role == "summary" and (each.kind or THICKNESS) == kind
-    }
-    least = [at for at, words in own.items() if re.search(r"\b(min|low|least|м[иі]н|на[ий]мен)", words)]
-    greatest = [at for at, words in own.items() if re.search(r"\b(max|deepest|макс|на[ий]б)", words)]
-    means = [at for at in own if at not in least + greatest]
+def _settle_doubts(headings: list[Heading], titles: Row, own: list[int]) -> None:
+    """A doubtful title holds readings if nothing else does. Beside "Measured", a bare "Thickness" is doubtful too."""
+    read = [at for at in own if headings[at].role == "reading"]
+    bare = [
+        at for at in read if not (says_measured(titles[at]) or headings[at].element or re.search(r"\d", titles[at]))
+    ]
+    if any(says_measured(titles[at]) for at in read):
+        for at in (at for at in bare if headings[at].kind == THICKNESS):
+            headings[at] = evolve(headings[at], role="unknown")
+    doubtful = [at for at in own if headings[at].role == "doubtful"]
+    alike = len({tuple(strange_words(words_of(titles[at]))) for at in doubtful}) == 1
+    for at in doubtful:
+        headings[at] = evolve(headings[at], role="reading" if alike and not read else "unknown")
+
+
+def _summaries(headings: list[Heading], titles: Row, own: list[int], kind: str) -> dict[int, str]:
+    """The worst summary is a `reserve` if it is surely measured. A plain "minimum" may be the required one."""
+    summaries = {at: words_of(titles[at]) for at in own if headings[at].role == "summary"}
+    least, greatest = (
+        [at for at, words in summaries.items() if re.search(pattern, words)] for pattern in (LEAST, GREATEST)
+    )
+    means = [at for at in summaries if at not in least + greatest]
     if kind == PIT_DEPTH:
-        return greatest
-    return [at for at in least if means or says_measured(titles[at])] or means
+        return dict.fromkeys(greatest, "reserve")
+    alone = not any(each.role == "reading" and each.kind != PIT_DEPTH for each in headings)
+    roles = {at: "reserve" if says_measured(titles[at]) or (alone and means) else "watched" for at in least}
+    return roles if not alone or "reserve" in roles.values() else roles | dict.fromkeys(means, "reserve")
 
 
 def _refuse_lookalikes(headings: list[Heading], titles: Row, contents: list[list[str]]) -> None:
@@ -155,9 +198,16 @@ def _refuse_lookalikes(headings: list[Heading], titles: Row, contents: list[list
                 and counts == all(cell.isdecimal() for cell in contents[other])
             ):
                 raise UnsuitableError(f"column {column_letters(at)}, '{titles[at]}', may hold readings", fix)
-    if not read:
+    for at in read:
+        # As in `roof,2,9` under `element,thickness,note`.
+        split = at + 1 < len(titles) and re.match("note|comment|remark|прим", words_of(titles[at + 1]))
+        if split and contents[at + 1] and all(cell.isdecimal() for cell in contents[at] + contents[at + 1]):
+            raise UnsuitableError(
+                f"'{titles[at + 1]}' holds only digits, as if decimal commas had split the readings", "Use semicolons."
+            )
+    if not any(heading.role in ("reading", "reserve") for heading in headings):
         listed = ", ".join(f"'{title}'" for title in titles if title)
-        raise UnsuitableError(
+        raise NoReadingsError(
             f"none of {listed[:300]} is known to hold readings",
             "Name them under `columns`, as `thickness` or `pit_depth`.",
         )

@@ -8,10 +8,11 @@ from attrs import frozen
 
 from tankframe.readings.cells import is_number
 from tankframe.readings.headings import KEYS, heading_of
-from tankframe.readings.names import words_of
+from tankframe.readings.names import element_of, words_of
+from tankframe.study.dates import possible_dates
 
 Row = Sequence[str]
-_HOLDS_READINGS = ("reading", "position", "summary")
+_HOLDS_READINGS = ("reading", "position", "doubtful", "summary")
 _LOOK_AHEAD = 50
 
 
@@ -42,7 +43,7 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
     for row in rows[end : end + _LOOK_AHEAD]:
         if sum(map(bool, row)) > 1 and _reads_as_header(row, named):
             return None
-        if any(is_number(row[at]) for at in valued if at < len(row)):
+        if not is_labelled(row) and any(is_number(row[at]) for at in valued if at < len(row)):
             return (
                 Header(titles, place, end)
                 if any(title for title in titles[1:]) or not any(row[1:]) or is_number(row[0])
@@ -51,6 +52,14 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
         if sum(map(bool, titles)) == 1 and any(row):
             return None
     return None
+
+
+def is_labelled(row: Row) -> bool:
+    """Whether it is a label and its value, as in a title block."""
+    cells = [cell for cell in row if cell]
+    if len(cells) > 1 and heading_of(cells[0]).role == "date" and possible_dates(cells[1]):
+        return True
+    return len(cells) > 1 and cells[0].endswith(":") and not cells[1].endswith(":") and not element_of(cells[0])
 
 
 def _counting(count: int) -> list[str]:
@@ -74,11 +83,14 @@ def _numbers_are_labels(row: Row) -> bool:
 def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
     if any(words_of(cell) in named for cell in row if cell):
         return True
-    if not _numbers_are_labels(row):
+    if not _numbers_are_labels(row) or is_labelled(row):
         return False
     headings = [heading_of(cell) for cell in row if cell and not (is_number(cell) and heading_of(cell).unit)]
     keyed = sum(each.role in KEYS for each in headings)
-    worded = any(each.role in ("reading", "summary") and (each.kind or each.unit or not each.date) for each in headings)
+    worded = any(
+        each.role in ("reading", "doubtful", "summary") and (each.kind or each.unit or not each.date)
+        for each in headings
+    )
     by_element = sum(bool(each.element) for each in headings)
     if by_element == 1 and not keyed and len(headings) > 1:
         return False

@@ -7,10 +7,13 @@ from pathlib import Path
 from tankframe.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.files import read_bytes
 from tankframe.readings.cells import date_of, date_order, is_number, is_rough
+from tankframe.readings.columns import NoReadingsError
+from tankframe.readings.gathered import Gathered, Group
 from tankframe.readings.header import Header, header_at
+from tankframe.readings.layout import named_columns
 from tankframe.readings.names import FITTING, SHELL, tank_key
 from tankframe.readings.records import Hints, Readings, Series, place_text
-from tankframe.readings.rows import Gathered, Group, TableWalk, named_columns
+from tankframe.readings.rows import TableWalk
 from tankframe.readings.suspects import suspects_of
 from tankframe.readings.titles import context_of, context_of_sheet
 from tankframe.sheets import MOST_BYTES, Sheet, read_sheets
@@ -27,9 +30,13 @@ def import_readings(path: Path, hints: Hints, own_tank: str | None = None) -> Re
     gathered = Gathered(file, warnings=warnings)
     for sheet in _chosen(sheets, hints, file):
         _gather(sheet, hints, gathered)
+    gathered.settle_summaries()
+    gathered.warnings += [
+        f"{each.file}, {each.key or 'a table'} was not read: {each.message}." for each in gathered.barren
+    ]
     if not gathered.groups and not gathered.problems:
         fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
-        raise InputError(Problem("no readings were found", fix, file))
+        raise InputError(*(gathered.barren or [Problem("no readings were found", fix, file)]))
     series = _series(_of_tank(gathered, hints.tank, own_tank), hints, gathered)
     if gathered.problems:
         problems = sorted(gathered.problems.values(), key=lambda each: each.line or 0)
@@ -57,14 +64,16 @@ def _chosen(sheets: list[Sheet], hints: Hints, file: str) -> list[Sheet]:
     return chosen
 
 
-def _first_header(sheet: Sheet, hints: Hints) -> Header | None:
+def _first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
     places = [
-        place for place, row in enumerate(sheet.rows[:MOST_TITLE_ROWS]) if any(row) and place + 1 not in hints.skip_rows
+        place
+        for place, row in enumerate(sheet.rows[start : start + MOST_TITLE_ROWS], start)
+        if any(row) and place + 1 not in hints.skip_rows
     ]
     named = named_columns(hints)
     header = next(filter(None, (header_at(sheet.rows, place, named) for place in places)), None)
     first_numbers = next((place for place in places if any(map(is_number, sheet.rows[place]))), None)
-    if header or first_numbers is None or not hints.columns:
+    if header or start or first_numbers is None or not hints.columns:
         return header
     # Columns mapped by letter need no header that we can read.
     return Header(("",) * max(map(len, sheet.rows)), first_numbers, first_numbers)
@@ -89,6 +98,12 @@ def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     while header:
         try:
             table = TableWalk(sheet, header, context, hints, gathered)
+        except NoReadingsError as error:
+            key = f"sheet '{sheet.name}'" * bool(sheet.name)
+            gathered.barren.append(Problem(error.message, error.fix, gathered.file, header.start + 1, key))
+            end, header = header.end, _first_header(sheet, hints, header.end)
+            context = context_of(sheet.rows[max(end, header.start - 3) : header.start] if header else []).over(context)
+            continue
         except UnsuitableError as error:
             gathered.refuse(error, sheet.name, header.start + 1)
             return
@@ -162,7 +177,7 @@ def _modelled(groups: list[Group], gathered: Gathered) -> Iterator[Group]:
     for group in groups:
         if group.element == SHELL or (group.element is None and group.name):
             what = "does not say which course" if group.element else "names no element"
-            fix = f"Say what it is under `elements`, as {{{group.name[:40]}: course-1}}; `ignore` leaves it out."
+            fix = f"Say what it is under `elements`, as {{{group.name[:40]}: ELEMENT}}; `ignore` leaves it out."
             gathered.refuse(
                 UnsuitableError(f"'{group.name[:60]}' {what}", fix), group.sheet, gathered.groups[group][0][1]
             )

@@ -58,6 +58,9 @@ def element_of(text: str, *, numbers_are_courses: bool = False) -> str | None:
         return FITTING
     if re.search(_JUNCTION, words):
         return "junction"
+    # Roofs and bottoms have rings too.
+    if re.search(rf"\b{_ROOF}\b|^(?!bottom){_BOTTOM}\b", words):
+        words = re.sub(rf"\b{COURSE}\b", "", words)
     patterns = (
         rf"^(?:{_SHELL} )?(\w+) (?:{_SHELL} )?{COURSE}\b(?! \d+$)",
         rf"\b{COURSE} (?:{_SHELL} )?(\w+)\b(?! \d)",

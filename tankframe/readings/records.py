@@ -60,8 +60,8 @@ class Suspect:
 
     def __str__(self) -> str:
         what = f"{self.element or 'the'} {self.kind.replace('_', ' ')} of {self.value:.4g} mm"
-        fate = "kept" if self.used else "left out"
-        return f"{place_text(self.file, self.sheet, self.row)}: {what} {self.reason}; it is {fate}."
+        fate = "" if self.used else "; it is left out"
+        return f"{place_text(self.file, self.sheet, self.row)}: {what} {self.reason}{fate}."
 
 
 @frozen(kw_only=True)

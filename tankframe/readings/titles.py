@@ -8,11 +8,12 @@ from attrs import evolve, frozen
 from tankframe.readings.cells import date_in
 from tankframe.readings.header import Row
 from tankframe.readings.headings import NOT_MEASURED, PIT, PIT_DEPTH, THICKNESS, heading_of, speaks_of_readings, unit_in
-from tankframe.readings.names import element_of, is_element, words_of
+from tankframe.readings.names import SHELL, element_of, words_of
 
 _ANOTHER_DATE = (
-    rf"{NOT_MEASURED}|\b(?:next|due|built|commission|construct|erect|install|report date|date of report|print|issue"
-    r"|rev|calibr|след|наступн|ввод|введен|постро|побуд|дата отчет|дата звіт|пов[еі]рк)"
+    rf"{NOT_MEASURED}|\b(?:next|last|due|built|manuf|fabric|commission|construct|erect|install"
+    r"|report date|date of report|print|issue"
+    r"|rev|calibr|изготов|виготов|след|наступн|ввод|введен|постро|побуд|дата отчет|дата звіт|пов[еі]рк)"
 )
 _TANK = re.compile(
     r"(?i)^(?:tank|резервуар)(?: (?:id|name|number))?\b[ .]*(?:[:#№]|no\b\.?)*[: ]*([^,;]*\d[^,; ]*|(?<=: )[^,;]+|$)"
@@ -63,7 +64,7 @@ def context_of(rows: Iterable[Row]) -> Context:
                 units.append(unit)
             element = element_of(cell)
             if (
-                is_element(element)
+                element not in (None, SHELL)
                 and len(cells) <= 2
                 and (":" not in cell or heading_of(cell.partition(":")[0]).role == "element")
                 and not after
@@ -71,6 +72,8 @@ def context_of(rows: Iterable[Row]) -> Context:
                 elements.append(str(element))
             if (tank := _TANK.match(cell)) and (tank[1] or (after and not cell[tank.end() :].strip())):
                 tanks.append(tank[1] or after)
+            elif re.fullmatch(r"(?i)(?:рвс\w*|rvs|tk?|т)[- ]?\d+(?: ?(?:№|#|no\.?) ?\d+)?", cell) and len(cells) == 1:
+                tanks.append(cell)
             if not after:
                 kinds += [PIT_DEPTH] * bool(re.search(PIT, words)) + [THICKNESS] * bool(
                     re.search(r"thick|то[лв]щ", words)

@@ -108,7 +108,7 @@ def test_the_prior_never_hides_a_measured_loss(prior, tmp_path):
     study = surveyed(tmp_path, [("roof", 10, [4.9, 5, 5.1])], ROOF | {"corrosion.roof.general": prior})
     assert band(study).median[0] <= 5.005
     assert rate_of(study).updated.mean == pytest.approx(0.1, rel=0.01)
-    assert "roof conflict with the study: the plate has thinned more" in " ".join(study.warnings)
+    assert "roof conflict with the study: at age 10 the plate has thinned more" in " ".join(study.warnings)
 
 
 def test_nor_does_a_thick_plate_or_an_earlier_calm(tmp_path):

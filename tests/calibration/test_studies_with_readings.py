@@ -84,12 +84,12 @@ def test_exact_plans_with_readings_as_the_evaluator_prices_them():
     assert "takes skewed laws as normal" in " ".join(result.warnings)
 
 
-@pytest.mark.parametrize("method", ["sampling", "form"])
-def test_the_methods_agree_on_a_calibrated_tank(method):
+def test_sampling_agrees_on_a_calibrated_tank_and_form_errs_as_it_does_elsewhere():
     def life(name):
         return assessed(only("perforation", method=name) | {"step": 8}, "in-service").system.safe_life
 
-    assert life(method) == pytest.approx(life("exact"), abs=0.1)
+    assert life("sampling") == pytest.approx(life("exact"), abs=0.03)
+    assert 1 < life("form") / life("exact") < 1.01
 
 
 @pytest.mark.parametrize(
@@ -129,3 +129,17 @@ def test_dates_tanks_and_ages(tmp_path):
     ]
     assert "listed twice" in str(problems(overrides=dated | {"readings": [path, path]})[0])
     assert "has no effect" in study(overrides={"pipeline.calibration": "long-term"}).warnings[0]
+
+
+def test_a_hole_is_an_alarm_even_where_no_check_looks_at_pits(tmp_path):
+    warnings = surveyed(tmp_path, [("course-1", 10, [10.2])], column="pit_depth_mm").warnings
+    assert "which goes through the plate" in warnings[0]
+    assert "No check uses the pits of course-1" in " ".join(warnings)
+
+
+@pytest.mark.parametrize(("calibration", "first"), [("long-term", 9.95), ("short-term", 9.01)])
+def test_a_far_faster_measured_rate_is_warned_of(calibration, first, tmp_path):
+    loaded = surveyed(
+        tmp_path, [("course-1", 16, [first]), ("course-1", 20, [9.0])], {"pipeline.calibration": calibration}
+    )
+    assert "A measured rate of course-1 is far above" in " ".join(loaded.warnings)

@@ -256,3 +256,36 @@ NAMES = {
 @pytest.mark.parametrize("element", NAMES)
 def test_names(element):
     assert {name: element_of(name) for name in NAMES[element]} == dict.fromkeys(NAMES[element], element)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected", "warning"),
+    [
+        (
+            "Element,Location,UT mm\nFloor,A,4.5\n,Lowest point,3.1\n,Previous repair,3.2\n,Loss,0.7\n,Sump,9",
+            {"bottom": [3.1, 3.2, 4.5]},
+            "Sump",
+        ),
+        ("Element,UT (mm),Min measured (mm)\nRoof,2.9,2.1\nRoof,2.8,2.8", {"roof": [2.1, 2.8, 2.9]}, None),
+        ("Element,1 (mm),2 (mm),Min\nRoof,2.9,2.8,1.1", {"roof": [2.8, 2.9]}, "row 2: a minimum of 1.1 mm"),
+        ("Element,Point,UT mm\nRoof,1,2.9\n,Minimum,1.1", {"roof": [2.9]}, "row 3: a minimum of 1.1 mm"),
+        ("Course,Top (mm),Bottom (mm)\n1,9.5,7.1", {"course-1": [7.1, 9.5]}, None),
+        (
+            "Элемент;Толщина по паспорту, мм;Толщина, мм\nто же\nКровля, 1 пояс;3;2,5\n-//-;3;2,6",
+            {"roof": [2.5, 2.6]},
+            "row 2 is not understood",
+        ),
+        ("Element,UT (mm),Underside loss (mm)\nFloor,4.5,1.2", {"bottom": [4.5]}, "'Underside loss (mm)'"),
+        ("Course 1\nPoint,UT mm\n1,9.5\nNozzles\nPoint,UT mm\n1,12.7", {"course-1": [9.5]}, "not modelled"),
+        (
+            "Year built:,1998\nHeight (ft):,40\nПояс,С мм,Ю\n1,9.5,9.6\nCorrosion rate,0.03,0.1",
+            {"course-1": [9.5, 9.6]},
+            None,
+        ),
+    ],
+)
+def test_nothing_worse_is_lost_in_silence_and_nothing_else_is_a_reading(text, expected, warning, tmp_path):
+    path = write(tmp_path / "a.csv", text)
+    assert understood(path) == {(element, None): values for element, values in expected.items()}
+    warnings = " ".join(tankframe.load_readings(path).warnings)
+    assert warning in warnings if warning else not warnings

@@ -49,7 +49,7 @@ def tankframe_calibration() -> Iterator[Calibration]:
             "pit_scatter": share("The Gumbel scale of pits over the deepest one, before their depths are seen.", 0.15),
             "pit_error": share("How far the deepest pit strays from the wear law, as a share of its depth.", 0.1),
             "conflict_level": quantity(
-                "A survey less likely than this refutes the rate.", default=0.005, minimum=1e-6, maximum=0.2
+                "A survey less likely than this refutes the rate.", default=0.01, minimum=1e-6, maximum=0.2
             ),
         },
         examples=[{"inspected_share": 1, "as_built_sd": 0}],

@@ -11,6 +11,7 @@ from scipy.special import gammainccinv, ndtr
 
 from tankframe.api import Array, Evidence, Survey, Update
 from tankframe_plugins.calibration.posterior import Posterior
+from tankframe_plugins.calibration.thinning import GOOD_NEWS_NEEDS
 
 DEEPER = "the pits are deeper than their rate allows, so the forecast uses the latest of them alone."
 SHALLOWER = "the pits are shallower than their rate allows. Check the share of the area that was searched."
@@ -82,7 +83,7 @@ def update_local(evidence: Evidence, general: float, errors: PitErrors, conflict
         deeper = belief.weights @ ndtr(deepest.scores(depths(deepest.survey, belief.rates))) @ deepest.weights
         if deeper < conflict_level and belief.is_informed:
             prior, used, conflict = None, [], DEEPER
-        elif deeper > 1 - conflict_level and belief.is_informed:
+        elif deeper > 1 - conflict_level / GOOD_NEWS_NEEDS and belief.is_informed:
             conflict = conflict or SHALLOWER
         used.append(deepest)
         belief = Posterior.of(prior, log_likelihood)

@@ -13,6 +13,8 @@ from tankframe_plugins.calibration.posterior import Posterior
 
 # In mm: an as-built sd so wide that the plate's level says nothing of the rate.
 UNKNOWN_LEVEL = 10.0
+# Good news must be this many times less likely than bad news before it refutes the study.
+GOOD_NEWS_NEEDS = 10
 FASTER = "the plate has thinned more than its rate allows, so the forecast uses the readings alone."
 SLOWER = "the plate has thinned less than its rate allows, so the forecast uses the readings alone."
 OFF_DESIGN = "the plate is far from its design thickness, so that is not relied on. Check the tank's plates."
@@ -76,6 +78,11 @@ class _Fit:
         gaps = self.surplus_shown(survey, belief.rates) - mean
         return float(belief.weights @ ndtr(gaps / np.sqrt(variance + self.errors.variance(survey))))
 
+    def above_latest(self, belief: Posterior) -> float:
+        """How much thicker than its mean reading the plate is believed to be at the latest survey."""
+        plate = self.plates[-1]
+        return float(belief.weights @ (self.level(plate, belief.rates)[0] - self.surplus_shown(plate.surveys[-1], belief.rates)))
+
     def with_last(self, *surveys: Survey, as_built_sd: float | None = None) -> "_Fit":
         last = self.plates[-1]
         last = _Plate(last.renewed, as_built_sd or last.as_built_sd, surveys)
@@ -94,31 +101,35 @@ class _Fit:
             recent = self.with_last(earlier[-1], survey, as_built_sd=UNKNOWN_LEVEL) if earlier else plain
             freed = evolve(recent, prior=None, plates=recent.plates[-1:])
             return (freed, FASTER) if freed.posterior().is_informed else (unlevelled, OFF_DESIGN)
-        if max(thinner, 0.5 if belief.is_informed else unworn) <= 1 - conflict_level:
+        if max(thinner, 0.5 if belief.is_informed else unworn) <= 1 - conflict_level / GOOD_NEWS_NEEDS:
             return plain, None
         # Within one standard deviation of no wear at all, a slower rate explains it.
         if unworn < 0.84:
             return evolve(plain, prior=None), SLOWER
         if not earlier:
             return unlevelled, OFF_DESIGN
-        return (self, THICKER) if unworn > 1 - conflict_level else (plain, None)
+        return (self, THICKER) if unworn > 1 - conflict_level / GOOD_NEWS_NEEDS else (plain, None)
 
 
 def update_general(evidence: Evidence, errors: Errors, conflict_level: float) -> Update:
-    fit, conflicts = _Fit(evidence, errors, evidence.prior.general), dict[str, None]()
+    fit, conflicts = _Fit(evidence, errors, evidence.prior.general), dict[str, str]()
     for survey in evidence.thickness:
         if not fit.plates or fit.plates[-1].renewed != survey.renewed:
             fit = evolve(fit, plates=(*fit.plates, _Plate(survey.renewed, errors.as_built_sd)))
         fit, conflict = fit.taking(survey, conflict_level)
-        conflicts |= {conflict: None} if conflict else {}
+        conflicts |= {conflict: f"at age {survey.age:.3g} {conflict}"} if conflict else {}
     belief, plate, surplus = fit.posterior(), fit.plates[-1], None
     if not belief.is_informed and not fit.prior:
         return Update()
     if plate.renewed == evidence.renewed:
         means, variance, _ = fit.level(plate, belief.rates)
-        # The forecast never starts above the latest survey.
-        excess = float(belief.weights @ (means - fit.surplus_shown(plate.surveys[-1], belief.rates)))
+        # The study's rate must not lift the forecast's start above what the surveys alone show.
+        alone = evolve(fit, prior=None, plates=(evolve(plate, as_built_sd=UNKNOWN_LEVEL),))
+        allowed = max(alone.above_latest(alone.posterior()), 0.0) if len(plate.surveys) > 2 else 0.0
+        excess = fit.above_latest(belief) - allowed
         surplus = Surplus(belief.rates, means - max(excess, 0.0), variance**0.5)
     return Update(
-        belief.distribution(), surplus=surplus, conflicts={"general": " Also, ".join(conflicts)} if conflicts else {}
+        belief.distribution(),
+        surplus=surplus,
+        conflicts={"general": " Then ".join(conflicts.values())} if conflicts else {},
     )

@@ -12,7 +12,7 @@ import numpy as np
 from attrs import frozen
 
 from tankframe.arrays import Array
-from tankframe.farm.selection import Alternative, Selection, fits, usage_of
+from tankframe.farm.selection import SMALL_FARM, Alternative, Selection, fits, most_tanks, total_of, usage_of
 
 MOST_ROUNDS = 14
 CLOSE_ENOUGH = 0.003
@@ -30,8 +30,8 @@ class Offer:
     bound: float
 
 
-# Given what is being done, the prices, and each tank's caps on its spend by year.
-Ask = Callable[[str, Array, Mapping[int, Array]], Mapping[int, Offer]]
+# Given what is being done, the prices, each tank's caps on its spend by year, and whether speed beats proof.
+Ask = Callable[[str, Array, Mapping[int, Array], bool], Mapping[int, Offer]]
 
 
 class Coordination:
@@ -66,8 +66,8 @@ class Coordination:
         chosen = self.choose()
         generator = np.random.default_rng(0)
         for attempt in range(min(max(REPLANNED_TANKS // len(alone), 1), 12)):
-            if len(chosen) == len(alone) and sum(each.total for each in chosen) <= self.lower_bound * (
-                1 + (1e-9 if len(alone) <= 10 else 0.01)
+            if len(chosen) == len(alone) and total_of(chosen) <= self.lower_bound * (
+                1 + (1e-9 if len(alone) <= SMALL_FARM else 0.01)
             ):
                 break
             self.replan(chosen, generator if attempt else None)
@@ -78,21 +78,24 @@ class Coordination:
         """Halfway between the best prices so far and the programme's own, which alone would swing wildly."""
         typical = np.mean([offer.plans[0].total for offer in self.first.values()])
         penalties, caps = np.repeat([OVERSPENDING, OVERSPENDING * typical / 2], self.years), self.caps(self.limits)
+        last = math.inf
         for number in range(1, MOST_ROUNDS + 1):
-            cost, _, prices = self.selection().relaxed(penalties)
-            if cost <= self.lower_bound * (1 + CLOSE_ENOUGH):
+            relaxation = self.selection().relaxed(penalties)
+            cost, overspent = relaxation.cost, relaxation.overspent
+            # While the limits are broken, the bound is of no use, and only new plans are.
+            stalled, last = overspent and cost > 0.99 * last, cost
+            if cost <= self.lower_bound * (1 + CLOSE_ENOUGH) or stalled:
                 break
-            prices = (prices + self.prices) / 2
-            offers = self.ask(f"Pricing the limits, round {number}", prices, dict.fromkeys(self.first, caps))
+            prices = (relaxation.prices + self.prices) / 2
+            offers = self.ask(f"Pricing the limits, round {number}", prices, dict.fromkeys(self.first, caps), overspent)
             self.add(offers)
             bound = sum(offer.bound for offer in offers.values()) - float(prices[prices > 0] @ self.limits[prices > 0])
             if bound > self.lower_bound:
                 self.lower_bound, self.prices = bound, prices
 
     def choose(self, incumbent: Sequence[Alternative] = ()) -> list[Alternative]:
-        selection = self.selection()
-        chosen = (selection.cheapest() if math.isfinite(self.lower_bound) else None) or selection.most_tanks()
-        return min(chosen, list(incumbent), key=lambda plans: (-len(plans), sum(each.total for each in plans)))
+        chosen = self.selection().cheapest() or most_tanks(list(self.pool.values()), self.limits)
+        return min(chosen, list(incumbent), key=lambda plans: (-len(plans), total_of(plans)))
 
     def replan(self, chosen: Sequence[Alternative], generator: np.random.Generator | None) -> None:
         """Each tank plans in the room that the others leave. With a generator, some others are given other plans."""
@@ -109,7 +112,7 @@ class Coordination:
                 ).tolist():
                     others[other] = by_tank[other][min(generator.geometric(0.25) - 1, len(by_tank[other]) - 1)]
             caps[tank] = self.caps(self.limits - usage_of(list(others.values()), self.limits.size))
-        self.add(self.ask("Fitting the plans together", np.zeros(self.limits.size), caps))
+        self.add(self.ask("Fitting the plans together", np.zeros(self.limits.size), caps, True))
 
 
 def flattest_plans(ask: Ask, first: Mapping[int, Offer], limits: Array) -> list[Alternative] | None:
@@ -126,11 +129,20 @@ def flattest_plans(ask: Ask, first: Mapping[int, Offer], limits: Array) -> list[
     chosen = search.best()
     if len(chosen) < len(first):
         return None
-    for _ in range(4 if len(first) > 10 else 8):
+    for _ in range(5):
         search.limits[:years] = 0.8 * peak(chosen)
-        prices = search.selection().relaxed(np.repeat([OVERSPENDING, OVERSPENDING * peak(chosen)], years))[2]
-        search.add(ask("Seeking the least budget", prices, dict.fromkeys(first, np.full(years, 0.999 * peak(chosen)))))
-        search.limits[:years] = 0.97 * peak(chosen)
-        search.replan(chosen, None)
-        chosen = min(chosen, search.selection().flattest() or chosen, key=peak)
+        prices = search.selection().relaxed(np.repeat([1.0, peak(chosen)], years) * OVERSPENDING).prices
+        search.add(
+            ask(
+                "Seeking the least budget", prices / 4, dict.fromkeys(first, np.full(years, 0.999 * peak(chosen))), True
+            )
+        )
+        if len(first) <= SMALL_FARM:
+            search.limits[:years] = 0.999 * peak(chosen)
+            search.replan(chosen, None)
+        low = peak(chosen) / 2
+        for _ in range(4 if len(first) > SMALL_FARM else 10):
+            search.limits[:years] = middle = (low + peak(chosen)) / 2
+            flatter = search.selection().cheapest(hurried=True)
+            low, chosen = (low, flatter) if flatter else (middle, chosen)
     return chosen

@@ -46,9 +46,9 @@ class FarmPlanner:
             return None
         return max(dates).year if len(dates) == len(self.tanks) else None
 
-    def ask(self, doing: str, prices: Array, caps: Mapping[int, Array]) -> dict[int, Offer]:
+    def ask(self, doing: str, prices: Array, caps: Mapping[int, Array], hurried: bool) -> dict[int, Offer]:
         surcharge, toll = prices.reshape(2, -1).tolist()
-        calls = [(self.jobs[tank], (surcharge, toll, own.tolist())) for tank, own in caps.items()]
+        calls = [(self.jobs[tank], (surcharge, toll, own.tolist(), hurried)) for tank, own in caps.items()]
         offers = {}
         for tank, answer in zip(caps, self.dispatch.answers(doing, plan_tank, calls, 2), strict=True):
             if failure := failure_of(self.jobs[tank], answer):
@@ -84,7 +84,7 @@ class FarmPlanner:
         )
         first = {
             tank: offer
-            for tank, offer in self.ask("Planning each tank", np.zeros(limits.size), free).items()
+            for tank, offer in self.ask("Planning each tank", np.zeros(limits.size), free, False).items()
             if offer.plans
         }
         search = Coordination(self.ask, first, limits)

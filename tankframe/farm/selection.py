@@ -8,11 +8,14 @@ from attrs import frozen
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
-from tankframe.arrays import Array
+from tankframe.arrays import Array, Rows
 from tankframe.farm.results import FleetAction
+from tankframe.farm.swapping import swap_until_it_fits
 
 # Limits on work and not on time, so that a result does not depend on the machine.
-_SEARCH: Any = {"node_limit": 200, "mip_rel_gap": 2e-3}
+MOST_NODES = 100
+MOST_ALTERNATIVES = 800
+SMALL_FARM = 10
 
 
 @frozen(eq=False)
@@ -32,87 +35,92 @@ class Alternative:
         return cls(tank, total, actions, usage.ravel())
 
 
+@frozen(eq=False)
+class Relaxation:
+    """Its cost, whether it breaks a limit, each limit's price, and how much worse than its own choice each plan is."""
+
+    cost: float
+    overspent: bool
+    prices: Array
+    regrets: Array
+
+
 class Selection:
     """`limits` are laid out like a usage, and are infinite where there is none."""
 
     def __init__(self, alternatives: Sequence[Alternative], limits: Array) -> None:
         self.alternatives, self.limits, self.capped = alternatives, limits, np.isfinite(limits)
-        tanks = np.unique([each.tank for each in alternatives], return_inverse=True)[1]
-        self.one_each = sparse.csr_array((np.ones(tanks.size), (tanks, np.arange(tanks.size))))
-        usage = np.array([each.usage for each in alternatives]).T
+        self.owners = np.unique([each.tank for each in alternatives], return_inverse=True)[1]
+        self.one_each = sparse.csr_array((np.ones(self.owners.size), (self.owners, np.arange(self.owners.size))))
+        usage = np.array([each.usage for each in alternatives])
         # Rows and costs near 1 keep the solver's tolerances meaningful in any currency.
-        self.units = np.repeat([max(usage[: limits.size // 2].max(initial=0), 1e-9), 1.0], limits.size // 2)
-        self.usage = sparse.csr_array(usage / self.units[:, None])
-        self.totals = np.array([each.total for each in alternatives])
-        self.money = max(float(self.totals.mean()), 1e-9)
+        units = np.repeat([max(usage[:, : limits.size // 2].max(initial=0), 1e-9), 1.0], limits.size // 2)
+        self.units = units[self.capped]
+        self.usage, self.room = usage[:, self.capped] / self.units, limits[self.capped] / self.units
+        totals = np.array([each.total for each in alternatives])
+        self.money = max(float(np.median(totals)), 1e-9)
+        self.costs = totals / self.money
 
-    def relaxed(self, penalties: Array) -> tuple[float, Array, Array]:
-        """With plans mixed freely, and limits broken at a price: the cost, each plan's share and each limit's price."""
-        count, units = int(self.capped.sum()), self.units[self.capped]
-        costs = np.append(self.totals, penalties[self.capped] * units) / self.money
-        # The stubs do not know that HiGHS takes sparse matrices.
-        result = linprog(  # type: ignore[call-overload]
-            costs,
-            A_ub=sparse.hstack([self.usage[self.capped], -sparse.eye_array(count)]),
-            b_ub=self.limits[self.capped] / units,
-            A_eq=sparse.hstack([self.one_each, sparse.csr_array((self.one_each.shape[0], count))]),
-            b_eq=np.ones(self.one_each.shape[0]),
-        )
+    def relaxed(self, penalties: Array) -> Relaxation:
+        """Plans may be mixed, and each limit may be broken at its penalty."""
+        count, choices = self.units.size, self.one_each.shape[0]
+        rows: Any = sparse.hstack([sparse.csr_array(self.usage.T), -sparse.eye_array(count)])
+        one_each: Any = sparse.hstack([self.one_each, sparse.csr_array((choices, count))])
+        costs = np.append(self.costs, penalties[self.capped] * self.units / self.money)
+        result: Any = linprog(costs, A_ub=rows, b_ub=self.room, A_eq=one_each, b_eq=np.ones(choices))
         if result.status:
             raise RuntimeError(f"HiGHS did not solve the relaxation: {result.message}")
-        prices = np.zeros(self.limits.size)
-        prices[self.capped] = np.maximum(-result.ineqlin.marginals, 0) * self.money / units
-        return float(result.fun) * self.money, result.x[: self.totals.size], prices
-
-    def cheapest(self) -> list[Alternative] | None:
-        return self._solved(self.totals / self.money, 1)
-
-    def most_tanks(self) -> list[Alternative]:
-        """As many tanks as can be held within the limits; of such choices, a cheap one."""
-        return self._solved(0.2 * self.totals / max(self.totals.max(), 1e-9) / self.one_each.shape[0] - 1, 0) or []
-
-    def flattest(self) -> list[Alternative] | None:
-        """The choice whose dearest year is the cheapest. It keeps the limits on visits alone."""
-        years = self.limits.size // 2
-        peak = sparse.csr_array(np.repeat([[-1.0], [0.0]], years, axis=0))
-        result = milp(
-            np.append(np.zeros(self.totals.size), 1),
-            constraints=[
-                LinearConstraint(
-                    sparse.hstack([self.usage, peak]), -np.inf, np.append(np.zeros(years), self.limits[years:])
-                ),
-                LinearConstraint(sparse.hstack([self.one_each, sparse.csr_array((self.one_each.shape[0], 1))]), 1, 1),
-            ],
-            integrality=np.append(np.ones(self.totals.size, int), 0),
-            options=_SEARCH | {"mip_rel_gap": 0.01},
+        prices, shares = np.zeros(self.limits.size), result.x[: self.costs.size]
+        prices[self.capped] = np.maximum(-result.ineqlin.marginals, 0) * self.money / self.units
+        overspent = bool((result.x[self.costs.size :] > 1e-6).any())
+        return Relaxation(
+            result.fun * self.money, overspent, prices, result.lower.marginals[: self.costs.size] - shares
         )
-        return self._chosen(result.x)
 
-    def _solved(self, costs: Array, least_each: int) -> list[Alternative] | None:
-        constraints = [
-            LinearConstraint(self.usage, -np.inf, self.limits / self.units),
-            LinearConstraint(self.one_each, least_each, 1),
-        ]
-        small = {"mip_rel_gap": 1e-9} if self.one_each.shape[0] <= 10 else {}
-        chosen = self._chosen(
-            milp(
-                costs,
-                constraints=constraints,
-                integrality=np.ones(costs.size, int),
-                bounds=Bounds(0, 1),
-                options=_SEARCH | small,
-            ).x
+    def cheapest(self, *, hurried: bool = False) -> list[Alternative] | None:
+        """The best choice found that keeps the limits. In a hurry, a large farm gets only the local search."""
+        penalties = np.zeros(self.limits.size)
+        penalties[self.capped] = 1e3 * self.costs.max() * self.money / self.units
+        relaxation, choices = self.relaxed(penalties), self.one_each.shape[0]
+        if relaxation.overspent:
+            return None
+        ranked = np.argsort(relaxation.regrets, kind="stable")
+        start = ranked[np.unique(self.owners[ranked], return_index=True)[1]]
+        found = (
+            [swap_until_it_fits(self.costs, self.usage, self.room, self.owners, start)] if choices > SMALL_FARM else []
         )
+        if not (hurried and found):
+            found.append(self._whole(ranked[: max(MOST_ALTERNATIVES, 4 * choices)], 2e-3 if found else 1e-9))
+        plans = ([self.alternatives[at] for at in each.tolist()] for each in found if each is not None)
         # The solver's own tolerance must not let a cent over a limit through.
-        return chosen if chosen is not None and fits(chosen, self.limits) else None
+        return min((each for each in plans if fits(each, self.limits)), key=total_of, default=None)
 
-    def _chosen(self, shares: Array | None) -> list[Alternative] | None:
+    def _whole(self, allowed: Rows, gap: float) -> Rows | None:
         """Whatever the solver's status, it either has a whole choice or has none."""
-        return (
-            None
-            if shares is None
-            else [self.alternatives[at] for at in np.flatnonzero(shares[: self.totals.size] > 0.5).tolist()]
-        )
+        options: Any = {"node_limit": MOST_NODES, "mip_rel_gap": gap}
+        shares = milp(
+            self.costs[allowed],
+            constraints=[
+                LinearConstraint(self.usage[allowed].T, -np.inf, self.room),
+                LinearConstraint(self.one_each[:, allowed], 1, 1),
+            ],
+            integrality=np.ones(allowed.size, int),
+            bounds=Bounds(0, 1),
+            options=options,
+        ).x
+        return None if shares is None else np.sort(allowed[shares > 0.5])
+
+
+def most_tanks(alternatives: Sequence[Alternative], limits: Array) -> list[Alternative]:
+    """Plans for as many tanks as can be held within the limits; of such choices, a cheap one."""
+    tanks, dearest = sorted({each.tank for each in alternatives}), max(each.total for each in alternatives)
+    idle = [Alternative(tank, min(len(tanks) + 1, 20) * dearest + 1, (), np.zeros(limits.size)) for tank in tanks]
+    chosen = Selection([*alternatives, *idle], limits).cheapest() or []
+    return [each for each in chosen if each not in idle]
+
+
+def total_of(chosen: Sequence[Alternative]) -> float:
+    return sum(each.total for each in chosen)
 
 
 def usage_of(chosen: Sequence[Alternative], size: int) -> Array:

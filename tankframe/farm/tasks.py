@@ -101,12 +101,14 @@ def _problem(job: Job, run: str) -> tuple[Study, ScheduleProblem]:
 
 
 @_answering
-def plan_tank(job: Job, run: str, surcharge: list[float], toll: list[float], caps: list[float]) -> Answer:
+def plan_tank(
+    job: Job, run: str, surcharge: list[float], toll: list[float], caps: list[float], hurried: bool
+) -> Answer:
     """The tank's best plan at these prices and caps, each by year; its near neighbours; and a bound on all plans."""
     study, own = _problem(job, run)
     assert study.pipeline.planner is not None
     years = np.floor(own.times[:-1] - study.tank.age + 1e-6).astype(int)
-    problem = own.in_a_farm(*(np.array(each, dtype=float)[years] for each in (surcharge, toll, caps)))
+    problem = own.in_a_farm(np.array(surcharge)[years], np.array(toll)[years], np.array(caps)[years], hurried)
     schedule, priced = solve(problem, study.pipeline.planner)
     answer: Answer = {
         "plans": [],
@@ -115,7 +117,7 @@ def plan_tank(job: Job, run: str, surcharge: list[float], toll: list[float], cap
     }
     answer["plugins"] = plain(plugins_used(study, filter(None, [study.pipeline.discounting, study.pipeline.planner])))
     if priced is None or priced.faults or schedule.visits is None:
-        return answer | {"reason": reason_of(problem, schedule, priced), "proved": schedule.optimal}
+        return answer | {"reason": "" if hurried else reason_of(problem, schedule, priced), "proved": schedule.optimal}
     # A schedule that the user gave, or a rule made, is not ours to move.
     for visits in (
         schedule.visits,

@@ -53,6 +53,7 @@ class ScheduleProblem(PlanningProblem):
     probability at the start and the end of each interval. A visit's price must be within `caps`. Where no single action
     gets the tank through the first interval, several may combine there. A plan reinforces a plate once between
     renewals at most. `evaluator` prices and checks any schedule.
+    If it is `hurried`, a good plan soon is worth more than a proof.
     """
 
     def __init__(self, study: Study, reliability: Reliability, progress: Progress | None = None) -> None:
@@ -63,6 +64,7 @@ class ScheduleProblem(PlanningProblem):
             raise InputError(Problem(message, fix, study.recipe.document.name, key="budget"))
         self.actions: tuple[Action, ...] = study.actions
         self.caps = study.budget.caps(self.times[:-1], self.prices.tank_value or 0.0)
+        self.hurried = False
         self.toll: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
 
@@ -70,10 +72,10 @@ class ScheduleProblem(PlanningProblem):
     def evaluator(self) -> Evaluator:
         return Evaluator(self)
 
-    def in_a_farm(self, surcharge: Array, toll: Array, caps: Array) -> "ScheduleProblem":
+    def in_a_farm(self, surcharge: Array, toll: Array, caps: Array, hurried: bool) -> "ScheduleProblem":
         """The same problem where money and visits are scarce. It shares the probabilities known so far."""
         twin = copy.copy(self)
-        twin.risk_weights = self.risk_weights
+        twin.risk_weights, twin.hurried = self.risk_weights, hurried
         twin.discount, twin.toll, twin.caps = self.discount + np.append(surcharge, 0), toll, np.minimum(self.caps, caps)
         twin.evaluator = self.evaluator.of(twin)
         return twin

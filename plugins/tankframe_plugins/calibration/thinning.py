@@ -81,7 +81,9 @@ class _Fit:
     def above_latest(self, belief: Posterior) -> float:
         """How much thicker than its mean reading the plate is believed to be at the latest survey."""
         plate = self.plates[-1]
-        return float(belief.weights @ (self.level(plate, belief.rates)[0] - self.surplus_shown(plate.surveys[-1], belief.rates)))
+        return float(
+            belief.weights @ (self.level(plate, belief.rates)[0] - self.surplus_shown(plate.surveys[-1], belief.rates))
+        )
 
     def with_last(self, *surveys: Survey, as_built_sd: float | None = None) -> "_Fit":
         last = self.plates[-1]

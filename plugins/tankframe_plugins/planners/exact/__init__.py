@@ -17,6 +17,8 @@ from tankframe_plugins.planners.greedy import greedy
 from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, time_limited
 
 FIRST_WIDTH = 150
+# Up to this many pairs of a state and an option, another pass costs less than tightening the bound.
+CHEAP_PASS = 20_000
 
 
 def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Schedule:
@@ -37,8 +39,11 @@ def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Sc
                 if width == max_states:
                     fix = "raise that, or take a longer step"
                     raise LimitReachedError(f"It reached its `max_states` of {max_states:,}; {fix}.")
-                bounds.tighten(upper, found.path)
+                if problem.hurried and width > FIRST_WIDTH:
+                    return Schedule(best, lower_bound=lower, reason="The search was cut short.")
                 width = min(8 * width, max_states)
+                if width * len(tank.options[-1]) > CHEAP_PASS and not problem.hurried:
+                    bounds.tighten(upper, found.path)
     except LimitReachedError as stop:
         return _best_so_far(problem, best, upper, lower, str(stop))
     if best is None:

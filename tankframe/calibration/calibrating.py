@@ -73,7 +73,7 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
 
 
 def _outruns(rate: RateUpdate, result: CalibrationResult) -> bool:
-    """Whether the long-term or the short-term rate exceeds the forecast's by more than a gauge could err."""
+    """Whether the rate since new, or since the last survey, exceeds the forecast's by more than a gauge could err."""
     ages = [each.age for each in result.surveys if (each.element, each.kind) == (rate.element, THICKNESS)]
     if rate.rate != "general" or not ages or not rate.updated:
         return False

@@ -26,7 +26,7 @@ class Dispatch:
     run: str = field(factory=secrets.token_hex)
 
     def answers(self, doing: str, task: Task, calls: Sequence[tuple[Job, tuple[Any, ...]]], batch: int) -> list[Answer]:
-        keys = [digest(task.__name__, *call) for call in calls]
+        keys = [digest(task.__name__, job.inputs, rest) for job, rest in calls]
         answers = {}
         for place, key in enumerate(keys):
             kept = self.cache.get(key)

@@ -28,6 +28,11 @@ class Job:
     register: tuple[str, int] | None = None
     may_be_a_part: bool = False
 
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        """All but its place in a register, so that a row may move and keep its cached result."""
+        return self.study, self.overrides, self.preset, self.plugins_dirs, self.may_be_a_part
+
     def is_a_part(self) -> bool:
         if not self.may_be_a_part:
             return False

@@ -20,7 +20,7 @@ from tankframe.planning.actions import Budget
 
 # One amount for every year; or the amount from each year on, by years from now or by calendar year.
 SharedBudget = float | Mapping[int, float]
-NO_ROOM = "No plan for it was found within the shared limits."
+NO_ROOM = "No room for it was found beside the other tanks."
 
 
 class FarmPlanner:
@@ -53,6 +53,7 @@ class FarmPlanner:
         for tank, answer in zip(caps, self.dispatch.answers(doing, plan_tank, calls, 2), strict=True):
             if failure := failure_of(self.jobs[tank], answer):
                 self.failures.setdefault(tank, failure)
+                self.reasons.setdefault(tank, failure.messages[0])
                 offers[tank] = Offer([], 0.0)
                 continue
             plans = [
@@ -93,6 +94,7 @@ class FarmPlanner:
             search.add({0: Offer(flattest, 0.0)})
             chosen = search.choose(flattest if fits(flattest, limits) else chosen)
             least = math.ceil(usage_of(flattest, limits.size)[: self.years].max())
+        self._explain(first.keys() - {each.tank for each in chosen}, search)
         held = {each.tank: TankPlan(True, None, each.actions, each.total) for each in chosen}
         held |= {place: TankPlan(True, None, (), 0.0) for place in ended if self.tanks[place].meets_target}
         tanks = [
@@ -105,6 +107,13 @@ class FarmPlanner:
             if place in first or place not in self.failures
         ]
         return self._result(tanks, chosen, search, None if len(chosen) == len(first) else least, start, max_out), tanks
+
+    def _explain(self, missed: set[int], search: Coordination) -> None:
+        """A tank that would not fit even with the limits to itself gets its own planner's reason."""
+        for tank in missed:
+            del self.reasons[tank]
+        caps = dict.fromkeys(sorted(missed), search.caps(search.limits))
+        self.ask("Finding what is in the way", np.zeros(search.limits.size), caps, False)
 
     def _result(
         self,

@@ -69,7 +69,7 @@ def fleet(
                 warnings.append(f"{job.source} holds a tank or rates and no study, so it is not ranked.")
             else:
                 assessed.append(job)
-                tanks.append(_tank(answer["tank"]))
+                tanks.append(_tank(answer["tank"] | {"source": job.source}))
                 plugins |= dict.fromkeys(PluginUsed(**each) for each in answer["plugins"])
         if tanks and (plan or budget is not None or max_out is not None):
             from tankframe.farm.planning import FarmPlanner

@@ -11,6 +11,7 @@ from tankframe.errors import InputError, Problem
 Task = Callable[..., dict[str, Any]]
 Batch = list[tuple[int, tuple[Any, ...]]]
 CONNECT_SECONDS = 20
+TRIES_ALONE = 2
 LOST = {"fault": ["its worker process died each time that it was tried"]}
 
 
@@ -73,8 +74,9 @@ class Workers:
         lost: Batch = []
         yield from self._spread(task, batches, 2 * self._count, lost)
         # One at a time, so that a call which kills its worker takes no other with it.
-        again, lost = [[call] for call in lost], []
-        yield from self._spread(task, again, 1, lost)
+        for _ in range(TRIES_ALONE):
+            again, lost = [[call] for call in lost], []
+            yield from self._spread(task, again, 1, lost)
         yield [(place, LOST) for place, _ in lost]
 
     def _spread(

@@ -102,7 +102,8 @@ def _installed() -> Registry:
 def _file_plugins(path: Path, content: bytes) -> list[Registered]:
     checksum = hashlib.sha256(content).hexdigest()[:12]
     # The name is the same in every process, so that the plugin's functions can be pickled.
-    module = ModuleType(f"tankframe_file_{path.stem.replace('.', '_')}_{checksum}")
+    place = hashlib.sha256(bytes(path)).hexdigest()[:8]
+    module = ModuleType(f"tankframe_file_{path.stem.replace('.', '_')}_{place}_{checksum}")
     module.__file__ = str(path)
     module = sys.modules.setdefault(module.__name__, module)
     try:

@@ -44,15 +44,17 @@ def verdict(result: Assessment, tank: Tank) -> str:
 
 
 def normative_verdict(result: Assessment) -> str:
-    normative, horizon = result.normative, result.times[-1]
+    normative = result.normative
     if not normative.serviceable:
         state = f"NOT serviceable, because {normative.governing} misses its own target"
     elif normative.safe_life is None:
         state = "serviceable up to the horizon"
     else:
         state = f"serviceable until age {years_text(normative.safe_life)} ({normative.governing})"
-    capital = life_text(normative.capital_life, horizon)
-    return f"Check by check: {state}. Life up to the first capital repair: {capital} years."
+    capital = "No capital repair is due by the horizon."
+    if normative.capital_life is not None:
+        capital = f"The first capital repair is due at age {years_text(normative.capital_life)}."
+    return f"Check by check: {state}. {capital}"
 
 
 def tank_summary(tank: Tank, units: Units) -> str:

@@ -21,9 +21,11 @@ def fleet_verdict(result: Fleet) -> list[str]:
         sentences.append(f"A READING IS BELOW A LIMIT in {_names(low)}.")
     if tanks:
         riskiest = min(tanks, key=lambda tank: tank.risk_rank)
+        missing = sum(not tank.meets_target for tank in tanks)
+        by_risk = "and by risk" if riskiest is tanks[0] else f"and {riskiest.name} by risk"
         sentences.append(
-            f"{sum(not tank.meets_target for tank in tanks):,} of {len(tanks):,} tanks miss their target today. "
-            f"{tanks[0].name} comes first by remaining life, and {riskiest.name} by risk."
+            f"Tanks that miss their target today: {missing:,} of {len(tanks):,}. "
+            f"{tanks[0].name} comes first by remaining life, {by_risk}."
         )
     return sentences + (list(_plan_verdict(result.plan)) if result.plan else [])
 

@@ -1,84 +1,20 @@
 """The exact planners against every answer to small seeded problems."""
 
 import math
-from itertools import combinations, product
+from itertools import product
 
-import numpy as np
 import pytest
 
 import tankframe
-from support import law, plugin_folder, study
+from small_problems import OWN, feasible_schedules, scheduling, small
+from support import plugin_folder, study
 from tankframe.analysis.reliability import Reliability
 from tankframe.planning.design_problem import DesignProblem
-from tankframe.planning.schedule_problem import ScheduleProblem
 from tankframe_plugins.planners.exact import decomposition
-
-RULES = ["weakest-link", "product", "common-cause", "joint"]
-OWN = [
-    {"name": "patch", "repairs": {"bottom": "partial", "roof": "partial"}, "fee": 150},
-    {"name": "band", "repairs": {"course-1": "reinforce", "junction": "reinforce"}, "thickness": 1},
-    {"name": "top", "repairs": {"roof": "full", "course-2": "full"}},
-    {"name": "foot", "repairs": {"bottom": "full", "course-1": "full", "junction": "full"}},
-]
-
-
-def small(seed):
-    """A tank of two courses, with random rates and target."""
-    generator = np.random.default_rng(seed)
-
-    def rate(mean):
-        mean *= generator.uniform(0.7, 1.3)
-        return law("normal", mean, mean * generator.uniform(0.15, 0.35))
-
-    overrides = {
-        "tank.diameter": 12,
-        "tank.courses": [{"height": 4, "thickness": 4}, {"height": 4, "thickness": 4}],
-        "tank.product.fill_height": 8,
-        "corrosion.shell.general": rate(0.025),
-        "corrosion.junction.general": rate(0.015),
-        "corrosion.bottom.local": rate(0.2),
-        "corrosion.roof.local": rate(0.07),
-        "target": float(generator.choice([0.9, 0.99])),
-        "pipeline.aggregation": RULES[seed % 4],
-    }
-    return overrides, generator
-
-
-def scheduling(seed, actions, points):
-    overrides, generator = small(seed)
-    age, step = float(generator.choice([0, 9.5, 15])), float(generator.choice([4, 5.5]))
-    history = [
-        {"at": age / 2, "element": "bottom", "repair": "partial"},
-        {"at": 3, "element": "course-1", "repair": "reinforce", "thickness": 0.5},
-    ]
-    prices = {
-        name: {"full": generator.uniform(2000, 6000), "partial": generator.uniform(50, 500), "reinforce": 700}
-        for name in ("courses", "junction", "bottom", "roof")
-    }
-    listed = {"use": "price-list", "prices": prices, "visit": 400, "failure_loss": 3e4, "discount_risk": seed % 2 == 0}
-    return overrides | {
-        "tank.age": age,
-        "tank.history": history if age else [],
-        "step": step,
-        "horizon": age + step * (points - 0.3),
-        "actions": actions,
-        "budget": "none" if seed % 5 else {"share": 0.03},
-        "pipeline.cost": listed if seed % 3 == 0 else {"use": "replacement-value", "failure_loss_ratio": 3},
-        "pipeline.degradation": ["linear"] if seed % 2 else ["mechanochemical", "crack-growth"],
-    }
 
 
 def cheapest_schedule(loaded):
-    problem = ScheduleProblem(loaded, Reliability(loaded.model, loaded.pipeline))
-    evaluator, singles = problem.evaluator, [(), *((action,) for action in problem.actions)]
-    several = (each for count in range(2, 5) for each in combinations(problem.actions, count))
-    plans = [{0: first} for first in (singles if evaluator.openers else several)]
-    for point in range(1, problem.times.size - 1):
-        # Nothing later can mend an interval that has been missed.
-        plans = [
-            plan | {point: option} for plan in plans if not evaluator.misses(plan)[:point].any() for option in singles
-        ]
-    return min((each.total for each in map(evaluator.evaluate, plans) if not each.faults), default=math.inf)
+    return min((each.total for each in feasible_schedules(loaded)), default=math.inf)
 
 
 SURVEYS = [

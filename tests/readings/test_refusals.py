@@ -20,7 +20,7 @@ HEAD = "element,date,thickness_mm\n"
         (HEAD + "roof,soon,2.9", 2, "'soon' is not a date"),
         ("element,date,thickness\nroof,2020-01-01,2.9", 2, "no unit"),
         (HEAD + "roof,2020-01-01,2,9", 2, "decimal commas"),
-        ("element,thickness_mm,note\nroof,2,9,\nroof,2,,ok", 2, "decimal commas"),
+        ("element,thickness_mm,note\nroof,2,9,\nroof,2,ok", 2, "decimal commas"),
         (HEAD + "roof,2020-01-01,2.9\nroof,2020-01-01,hole", 3, "'hole' is not a reading"),
         (HEAD + "roof,2020-01-01,2.9\nroof,2020-01-01,<1", 3, "'<1' is not a reading"),
         (HEAD + "roof,2020-01-01,-2.9", 2, "cannot be a thickness"),

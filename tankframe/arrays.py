@@ -10,6 +10,10 @@ Array: TypeAlias = NDArray[np.float64]
 Rows: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
+_NEIGHBOURS = np.array([[-1], [0]])
+_TEETH = {count: np.arange(count)[:, None] - (count - 1) / 2 for count in range(2, 11)}
+_STEPS = {count: np.arange(count)[:, None] / count for count in (2, 4)}
+
 
 def first_failure(
     margin: Callable[[Array, Rows | None], Array],
@@ -18,7 +22,7 @@ def first_failure(
     *,
     scanned: Array | None = None,
     scale: float = 1.0,
-    spare_points: int = 256,
+    spare_points: int = 512,
 ) -> Array:
     """Where each row's margin first turns negative, for many rows at once.
 
@@ -26,48 +30,55 @@ def first_failure(
     shaped (rows, points). `scan` holds rising points, for each row or for all, and `scanned` their margins
     if known. A row that fails at the first point gives that point, and one that never fails gives the last.
 
-    Only the sign is trusted, so jumps and plateaus are safe. Values just speed the search: each round
-    closes on the secant estimate from both sides, as if the margin curved over a length of `scale`.
-    SciPy's elementwise solver needs about three times as many calls, and calls are the cost here.
+    Only the sign is trusted, so jumps and plateaus are safe. Values just speed the search: each round lays a comb of
+    points about the secant estimate, as if the margin curved over a length of `scale`. A round may take
+    `spare_points` in all. SciPy's elementwise solver needs three times as many calls, and calls are the cost here.
     """
-    values = margin(scan, None) if scanned is None else scanned
-    points = np.broadcast_to(scan, values.shape)
-    failed = values < 0
-    roots = np.where(failed[:, 0], points[:, 0], points[:, -1])
-    first = failed.argmax(axis=1)
-    rows = np.flatnonzero(first)
-    within, first = rows, first[rows]
+    # Points run down the columns, since numpy is slow along a short last axis. Margins inherit that layout.
+    values = (margin(scan, None) if scanned is None else scanned).T
+    failed, points = values < 0, scan.T
+    roots, first = np.where(failed[0], points[0], points[-1]), failed.argmax(axis=0)
+    rows = first.nonzero()[0]
+    around = first[rows] + _NEIGHBOURS
+    at_low, at_high = values[around, rows]
+    low, high = points[around, rows if points.shape[1] > 1 else 0]
+    rounds = 0
     with np.errstate(all="ignore"):
         while rows.size:
-            low, high = points[within, first - 1], points[within, first]
-            at_low, at_high = values[within, first - 1], values[within, first]
             width = high - low
             share = np.fmax(np.fmin(at_low / (at_low - at_high), 1.0), 0.0)
             roots[rows] = low + share * width
-            still = width > tolerance
-            if not still.all():
+            wide = (width > tolerance).nonzero()[0]
+            if not wide.size:
+                break
+            if wide.size < rows.size:
                 rows, low, high, at_low, at_high, width, share = (
-                    column[still] for column in (rows, low, high, at_low, at_high, width, share)
+                    column[wide] for column in (rows, low, high, at_low, at_high, width, share)
                 )
-                if not rows.size:
-                    break
-            shares = _next_shares(share, width, tolerance, scale, spare_points)
-            points = low[:, None] + shares * width[:, None]
-            points[:, -1] = high
+            rounds += 1
+            points = low + width * _comb(share, width / scale, tolerance / width, spare_points // rows.size, rounds)
+            points[-1] = high
             values = np.empty_like(points)
-            values[:, 0], values[:, -1] = at_low, at_high
-            values[:, 1:-1] = margin(points[:, 1:-1], None if rows.size == roots.size else rows)
-            within, first = np.arange(rows.size), (values < 0).argmax(axis=1)
+            values[0], values[-1] = at_low, at_high
+            values[1:-1] = margin(points[1:-1].T, None if rows.size == roots.size else rows).T
+            around = ((values < 0).argmax(axis=0) + _NEIGHBOURS) * rows.size + np.arange(rows.size)
+            (low, high), (at_low, at_high) = points.take(around), values.take(around)
     return roots
 
 
-def _next_shares(secant: Array, width: Array, tolerance: float, scale: float, spare_points: int) -> Array:
-    """Sorted places in each bracket: its ends, even steps that ensure progress, and two beside the secant."""
-    parts = min(max(spare_points // secant.size, 2), 12)
-    reach = np.maximum(0.05 * width / scale, 0.45 * tolerance / width)
-    shares = np.empty((secant.size, parts + 3))
-    shares[:, 2:] = np.arange(parts + 1) / parts
-    shares[:, 0] = np.maximum(secant - reach, 0.0)
-    shares[:, 1] = np.minimum(secant + reach, 1.0)
-    shares.sort(axis=1)
+def _comb(secant: Array, bend: Array, finest: Array, spare: int, rounds: int) -> Array:
+    """Rising shares of each bracket: its ends, and teeth about the secant estimate.
+
+    A search that drags on also gets even steps from each end to the teeth, which ensure progress.
+    """
+    teeth, steps = min(max(spare, 2), 10), 1 if rounds < 3 and spare < 6 else 2 if rounds < 3 or spare < 12 else 4
+    spacing = np.maximum(secant * (1 - secant) * bend * (0.5 * rounds / (teeth - 1)), 0.9 * finest)
+    spacing = np.minimum(spacing, 1 / (teeth + 1))
+    shares = np.empty((teeth + 2 * steps, secant.size))
+    middle = shares[steps:-steps]
+    np.minimum(np.maximum(secant + spacing * _TEETH[teeth], 0.0), 1.0, out=middle)
+    if steps == 1:
+        shares[0], shares[-1] = 0.0, 1.0
+    else:
+        shares[:steps], shares[-steps:] = middle[0] * _STEPS[steps], 1 - (1 - middle[-1]) * _STEPS[steps][::-1]
     return shares

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analysis.forecast import Forecast
+from tankframe.analysis.forecast import LIFE_TOLERANCE, Forecast
 from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array
 from tankframe.model.blocks import Term, checks_in
@@ -72,17 +72,31 @@ def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
             forecast.of_rule(study.pipeline.aggregation, forecast.reliability.model.checks), study.target
         )
 
+    usual = life(base)
+
+    def varied(inputs: _Inputs) -> float | None:
+        variant = _Variant(study, base, inputs)
+        return usual if monotone and _ends_as_usual(study, variant, usual) else life(variant)
+
     for name, change, vary in _variations(study):
         progress(f"varying {name}")
-        found.append(
-            Influence(name, change, *(life(_Variant(study, base, vary(own, 1 + side * change))) for side in (-1, 1)))
-        )
+        found.append(Influence(name, change, *(varied(vary(own, 1 + side * change)) for side in (-1, 1))))
 
     def swing(each: Influence) -> float:
-        lives = [study.horizon if value is None else value for value in (each.lowered, each.raised, life(base))]
+        lives = [study.horizon if value is None else value for value in (each.lowered, each.raised, usual)]
         return max(lives) - min(lives)
 
     return tuple(sorted((each for each in found if swing(each) > 0.05), key=swing, reverse=True))
+
+
+def _ends_as_usual(study: Study, variant: Forecast, usual: float | None) -> bool:
+    """Most changes leave the life where it was, which a look at one or two times shows."""
+    times = np.array([study.horizon] if usual is None else [usual - 2 * LIFE_TOLERANCE, usual + 2 * LIFE_TOLERANCE])
+    expected = [False] if usual is None else [False, True]
+    if times[0] < study.tank.age:
+        times, expected = np.array([study.tank.age]), [True]
+    curve = variant.of_rule(study.pipeline.aggregation, variant.reliability.model.checks)
+    return bool((variant.values(curve, np.minimum(times, study.horizon)) > 1 - study.target).tolist() == expected)
 
 
 def _variations(study: Study) -> Iterator[tuple[str, float, Any]]:

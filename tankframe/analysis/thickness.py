@@ -12,6 +12,7 @@ from tankframe.model.state import TankState, raw_margin
 _SCAN = -np.append(np.geomspace(2000, 0.01, 40), 1e-9)[None]
 
 
+@np.errstate(all="ignore")
 def present_thicknesses(model: Model) -> dict[Check, tuple[float | None, float | None]]:
     """For each check: its element's thickness, and that at which its margin is zero, in mm.
 

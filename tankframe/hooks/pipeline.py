@@ -56,7 +56,7 @@ class Choice:
         """A result as an array, if it holds only numbers that are not negative."""
         try:
             values = np.asarray(result, dtype=float)
-            least = values.min()
+            least = np.minimum.reduce(values, axis=None)
         except (TypeError, ValueError):
             raise PluginError(f"{self} returned a {what} for {subject} that is not a number") from None
         if not least >= 0:

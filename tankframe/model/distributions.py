@@ -39,10 +39,18 @@ class Distribution:
     def at(self, z: Array) -> Array:
         """The value at the quantile Φ(z), accurate far into both tails."""
         if self.quantiles is not None:
-            return np.asarray(np.interp(z, np.linspace(-12, 12, self.quantiles.size), self.quantiles))
+            return _tabulated(self.quantiles, z)
         # At so small a scatter every law is normal, and the shape parameters would overflow.
         kind = self.kind if self.sd > 1e-7 * abs(self.mean) else "normal"
         return np.asarray(_QUANTILES[kind](self.mean, self.sd, z))
+
+
+def _tabulated(quantiles: Array, z: Array) -> Array:
+    # The grid is even, so `np.interp`'s search for each place would be wasted.
+    place = (np.minimum(np.maximum(z, -12.0), 12 - 1e-12) + 12) * ((quantiles.size - 1) / 24)
+    below = place.astype(np.intp)
+    low = quantiles[below]
+    return np.asarray(low + (place - below) * (quantiles[1:][below] - low))
 
 
 def _normal(mean: float, sd: float, z: Array) -> Array:

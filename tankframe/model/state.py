@@ -1,5 +1,6 @@
 """The worn tank at given clocks and values of the random variables."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
@@ -7,7 +8,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.arrays import Array
-from tankframe.errors import PluginError
+from tankframe.errors import PluginError, TankframeError
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks
 from tankframe.model.corrosion import Rates, Wear
@@ -105,15 +106,15 @@ def wear_of(law: "Choice", element: Element, clocks: Clocks, rates: Rates) -> We
     wear = law(element, clocks, rates)
     if not isinstance(wear, Wear):
         raise PluginError(f"{law} returned {type(wear).__name__}, not Wear")
-    return Wear(law.checked(wear.loss, "loss", element.name), law.checked(wear.pit_depth, "pit depth", element.name))
+    loss, pit_depth = law.checked(wear.loss, "loss", element.name), law.checked(wear.pit_depth, "pit depth", element.name)
+    return wear if loss is wear.loss and pit_depth is wear.pit_depth else Wear(loss, pit_depth)
 
 
 def raw_margin(check: Check, state: TankState) -> Array:
-    """The margin just as the plugin gives it."""
+    """The margin just as the plugin gives it. The caller silences numpy's warnings."""
     try:
-        with np.errstate(all="ignore"):
-            return np.asarray(check.margin(state), dtype=float)
-    except PluginError:
+        return np.asarray(check.margin(state), dtype=float)
+    except TankframeError:
         raise
     except Exception as error:
         raise PluginError(
@@ -121,15 +122,15 @@ def raw_margin(check: Check, state: TankState) -> Array:
         ) from error
 
 
+@np.errstate(all="ignore")
 def margin_of(check: Check, state: TankState) -> Array:
     """The margin, negative wherever one of the check's plates is worn through, and never NaN."""
-    with np.errstate(all="ignore"):
-        thinnest = state[check.reads[0]].thickness
-        for element in check.reads[1:]:
-            thinnest = np.minimum(thinnest, state[element].thickness)
+    thinnest = state[check.reads[0]].thickness
+    for element in check.reads[1:]:
+        thinnest = np.minimum(thinnest, state[element].thickness)
     margin = raw_margin(check, state)
-    if margin.shape != thinnest.shape or not thinnest.all():
+    if margin.shape != thinnest.shape or not np.minimum.reduce(thinnest, axis=None) > 0:
         margin = np.where(thinnest > 0, margin, -1.0)
-    if np.isnan(margin.min()):
+    if math.isnan(np.minimum.reduce(margin, axis=None)):
         raise PluginError(f"the limit state '{check.limit_state}' returned NaN on {check.element}")
     return margin

@@ -69,7 +69,9 @@ def thickness_forecast(result: Assessment, elements: Sequence[str] = (), units: 
         raise InputError(Problem(f"there is no forecast for '{name}'", suggest(name, result.thickness)))
     columns = max(min(len(names), 3), 1)
     rows = max(-(-len(names) // columns), 1)
-    figure = new_figure(1.75 * rows, 2.5 * columns)
+    # Fixed margins, since a report has many of these and a layout engine doubles the time of each.
+    figure = Figure((2.5 * columns, 1.8 * rows))
+    figure.subplots_adjust(0.27 / columns, 0.26 / rows, 1 - 0.04 / columns, 1 - 0.15 / rows, 0.45, 0.7)
     for place, name in enumerate(names, 1):
         _band(figure.add_subplot(rows, columns, place), result, name, units_named(units).thickness)
     return figure

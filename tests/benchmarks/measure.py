@@ -16,6 +16,12 @@ def timed(call, *, for_seconds=2.0):
     return min(times), result
 
 
+def in_turns(*calls, rounds=7):
+    """The least time and the last result of each call. They take turns, so that a busy spell slows all alike."""
+    turns = [[timed(call, for_seconds=0.3) for call in calls] for _ in range(rounds)]
+    return [(min(seconds for seconds, _ in own), own[-1][1]) for own in zip(*turns, strict=True)]
+
+
 def _with_memory(function, arguments):
     return function(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 

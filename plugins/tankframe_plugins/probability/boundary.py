@@ -31,6 +31,10 @@ def _axes_of_three() -> Array:
 AXES = {2: np.array([[1, 1], [1, -1]]) / math.sqrt(2), 3: _axes_of_three()}
 _TOLERANCE = {2: 3e-4, 3: 5e-4}
 _FINEST = {2: 2.0**-10, 3: 2.0**-5}
+# A call of the margin costs about as much as this many more points in it.
+_SPARE_POINTS = 2400
+# Up to this many lines, all those of the first three grids are solved in one search.
+_FEW_LINES = 400
 _ROWS_AT_ONCE = {2: 1024, 3: 48}
 
 
@@ -59,9 +63,10 @@ def depths(event: Event, axes: Array, rows: Rows, across: Array, scan: Array = _
 
     def margin(depth: Array, some: Rows | None) -> Array:
         starts = offsets if some is None else offsets[:, some]
-        return lines.take(some).margin(starts[:, :, None] + axes[:, :1, None] * depth)
+        # Built transposed, so that the long axis is the contiguous one.
+        return lines.take(some).margin((starts[:, None, :] + axes[:, :1, None] * depth.T).swapaxes(1, 2))
 
-    return first_failure(margin, scan, ROOT_TOLERANCE)
+    return first_failure(margin, scan, ROOT_TOLERANCE, spare_points=_SPARE_POINTS)
 
 
 def _integrate(event: Event) -> Array:
@@ -69,10 +74,10 @@ def _integrate(event: Event) -> Array:
     count = len(event.variables)
     axes, spacing, over_grid = AXES[count], 2.0, tuple(range(1, count))
     nodes = np.arange(-REACH, REACH + 1, spacing)
-    depth = np.empty((event.size, *[nodes.size] * (count - 1)))
     rows, result = np.arange(event.size), np.zeros((2, event.size))
-    where = np.nonzero(np.ones(depth.shape, bool))
-    depth[where] = depths(event, axes, where[0], nodes[np.array(where[1:])])
+    ahead = 4 if event.size * (4 * nodes.size) ** (count - 1) <= _FEW_LINES else 1
+    solved = _whole_grid(event, np.arange(-REACH, REACH + 0.1, spacing / ahead))
+    depth = solved[:, ::ahead]
     doubt = np.full(depth.shape, 1.0)
     weights = _weights(nodes, count)
     probability = (weights * ndtr(-depth)).sum(axis=over_grid)
@@ -90,12 +95,14 @@ def _integrate(event: Event) -> Array:
         where = np.nonzero(needed)
         guess, near = depth[where], np.maximum(doubt[where] / 16, 0.45 * ROOT_TOLERANCE)
         doubt = doubt * new / 4
-        if guess.size:
+        if nodes.size <= solved.shape[1]:
+            depth[where] = solved[:, :: round(spacing * ahead / 2)][where]
+        elif guess.size:
             far = np.full_like(near, 4 * spacing)
             near = np.minimum(near, far)
-            scan = np.clip(guess[:, None] + np.column_stack([-far, -near, near, far]), -REACH, REACH)
+            scan = np.clip(guess[:, None] + np.array([-far, -near, near, far]).T, -REACH, REACH)
             depth[where] = depths(event, axes, rows[where[0]], nodes[np.array(where[1:])], scan)
-            doubt[where] = np.abs(depth[where] - guess)
+        doubt[where] = np.abs(depth[where] - guess)
 
         previous, probability = probability, (weights * ndtr(-depth)).sum(axis=over_grid)
         # How far the interpolation was off bounds the error at a crease, and never vanishes by chance.
@@ -106,6 +113,13 @@ def _integrate(event: Event) -> Array:
         unsettled = (error > allowed) | (spacing > 0.5)
         rows, depth, doubt, probability = (each[unsettled] for each in (rows, depth, doubt, probability))
     return result
+
+
+def _whole_grid(event: Event, nodes: Array) -> Array:
+    count = len(event.variables)
+    shape = (event.size, *[nodes.size] * (count - 1))
+    places = np.indices(shape).reshape(count, -1)
+    return depths(event, AXES[count], places[0], nodes[places[1:]]).reshape(shape)
 
 
 def _weights(nodes: Array, count: int) -> Array:

@@ -27,6 +27,7 @@ from tankframe.hooks.records import (
     WearLaw,
 )
 from tankframe.hooks.specs import hookimpl
+from tankframe.model.actions import Action, Visits, Work, work_of
 from tankframe.model.blocks import Blocks, Probability, Term, combine_blocks
 from tankframe.model.checks import Check, independent_sets
 from tankframe.model.clocks import Clocks, Reinforcement, Repair
@@ -36,7 +37,6 @@ from tankframe.model.event import Estimate, Event
 from tankframe.model.findings import Finding, Outlook
 from tankframe.model.state import ElementState, TankState
 from tankframe.model.tank import Element, Tank
-from tankframe.planning.actions import Action, Visits, Work, work_of
 from tankframe.planning.design_problem import DesignProblem, Sizing
 from tankframe.planning.prices import Prices
 from tankframe.planning.schedule_problem import LastRepairs, Schedule, ScheduleProblem

@@ -63,7 +63,7 @@ def first_failure(
             values[1:-1] = margin(points[1:-1].T, None if rows.size == roots.size else rows).T
             around = ((values < 0).argmax(axis=0) + _NEIGHBOURS) * rows.size + np.arange(rows.size)
             (low, high), (at_low, at_high) = points.take(around), values.take(around)
-    return roots
+    return np.asarray(roots)
 
 
 def _comb(secant: Array, bend: Array, finest: Array, spare: int, rounds: int) -> Array:

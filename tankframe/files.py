@@ -1,7 +1,6 @@
 """Finding the shipped data, and reading and writing users' files safely."""
 
 import os
-import secrets
 import shutil
 from functools import cache
 from pathlib import Path
@@ -39,7 +38,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def write_atomically(path: Path, text: str) -> None:
     """Write a whole file or leave the old one as it was."""
-    draft = path.parent / f".{secrets.token_hex(8)}.tmp"
+    draft = path.parent / f".{os.urandom(8).hex()}.tmp"
     try:
         try:
             with draft.open("x", encoding="utf-8", newline="") as stream:

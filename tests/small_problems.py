@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from support import law
-from tankframe.analysis.reliability import Reliability
+from tankframe.model.reliability import Reliability
 from tankframe.planning.schedule_problem import ScheduleProblem
 
 RULES = ["weakest-link", "product", "common-cause", "joint"]

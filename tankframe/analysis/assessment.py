@@ -7,7 +7,6 @@ from attrs import frozen
 from tankframe.analysis.bands import ThicknessBand, thickness_bands
 from tankframe.analysis.findings import FindingResult, findings_of
 from tankframe.analysis.forecast import Forecast
-from tankframe.analysis.reliability import Reliability
 from tankframe.analysis.results import (
     ByTime,
     CheckName,
@@ -18,9 +17,10 @@ from tankframe.analysis.results import (
     provenance_of,
 )
 from tankframe.analysis.thickness import present_thicknesses
-from tankframe.calibration.summary import CalibrationResult
+from tankframe.calibration.results import CalibrationResult
 from tankframe.hooks.pipeline import Choice
 from tankframe.model.checks import Check
+from tankframe.model.reliability import Reliability
 from tankframe.study.study import Study
 
 

@@ -12,10 +12,10 @@ from tankframe.analysis.forecast import Forecast
 from tankframe.analysis.mean_rates import code_check
 from tankframe.analysis.outcomes import Comparison, Outcome, RuleError
 from tankframe.analysis.plan_comparison import compare_plans
-from tankframe.analysis.reliability import Reliability
 from tankframe.analysis.results import by_time, provenance_of
 from tankframe.errors import InputError, Problem
 from tankframe.hooks.pipeline import Choice
+from tankframe.model.reliability import Reliability
 from tankframe.numerals import age_text, life_text, probability_text
 from tankframe.planning.problem import Progress
 from tankframe.study.loader import load_recipe

@@ -13,7 +13,7 @@ from tankframe.model.checks import Check
 from tankframe.model.findings import Outlook
 from tankframe.model.model import Model
 from tankframe.model.state import TankState
-from tankframe.readings.headings import THICKNESS
+from tankframe.readings.records import THICKNESS
 from tankframe.study.study import Study
 
 _YEARS = np.linspace(0, 200, 41)

@@ -6,12 +6,12 @@ from typing import TypeAlias
 import numpy as np
 from scipy.special import ndtri
 
-from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array, first_failure
 from tankframe.hooks.pipeline import Choice
 from tankframe.model.blocks import Probability, Term, checks_in
 from tankframe.model.checks import Check
 from tankframe.model.event import Estimate
+from tankframe.model.reliability import Reliability
 
 LIFE_TOLERANCE = 1e-3
 # As a share of the limit: a change in the curve this small does not move a life.

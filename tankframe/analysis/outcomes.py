@@ -8,7 +8,7 @@ from tankframe.analysis.mean_rates import CodeCheck
 from tankframe.analysis.results import ByTime, CheckName, Interval, Result
 from tankframe.analysis.scheduling import Plan
 from tankframe.analysis.sizing import Design
-from tankframe.calibration.summary import CalibrationResult
+from tankframe.calibration.results import CalibrationResult
 
 
 @frozen

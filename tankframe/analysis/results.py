@@ -80,7 +80,7 @@ def interval_of(bounds: tuple[Array, Array] | None) -> Interval | None:
 
 
 def _choices(study: Study, others: Iterable[Choice]) -> tuple[Choice, ...]:
-    calibration = filter(None, [study.pipeline.calibration] if study.calibrated else [])
+    calibration = filter(None, [study.pipeline.calibration] if study.calibration else [])
     return (*study.pipeline.degradation, *study.pipeline.limit_states, *calibration, *others)
 
 

@@ -7,13 +7,13 @@ from attrs import frozen
 
 from tankframe.analysis.baselines import Baseline, answer_of, baselines_of, check_claims, unproved_warning
 from tankframe.analysis.defaults import ready_to_plan
-from tankframe.analysis.reliability import Reliability
 from tankframe.analysis.results import ByTime, CheckName, Result, by_time, provenance_of
 from tankframe.arrays import Array
-from tankframe.calibration.summary import CalibrationResult
+from tankframe.calibration.results import CalibrationResult
 from tankframe.errors import PluginError
 from tankframe.hooks.pipeline import Choice
-from tankframe.planning.actions import Action, Visits
+from tankframe.model.actions import Action, Visits
+from tankframe.model.reliability import Reliability
 from tankframe.planning.diagnosis import obstacle
 from tankframe.planning.evaluation import Evaluation
 from tankframe.planning.problem import Progress

@@ -8,7 +8,6 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.analysis.forecast import LIFE_TOLERANCE, Forecast
-from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array
 from tankframe.model.blocks import Term, checks_in
 from tankframe.model.checks import Check
@@ -16,6 +15,7 @@ from tankframe.model.corrosion import Corrosion, Surplus
 from tankframe.model.distributions import Distribution
 from tankframe.model.event import Estimate
 from tankframe.model.model import build_model
+from tankframe.model.reliability import Reliability
 from tankframe.model.tank import Tank
 from tankframe.planning.problem import Progress
 from tankframe.study.study import Study

@@ -7,10 +7,10 @@ from attrs import frozen
 
 from tankframe.analysis.baselines import Baseline, answer_of, baselines_of, check_claims, unproved_warning
 from tankframe.analysis.defaults import ready_to_design
-from tankframe.analysis.reliability import Reliability
 from tankframe.analysis.results import ByTime, Result, by_time, provenance_of
 from tankframe.errors import PluginError
 from tankframe.hooks.pipeline import Choice
+from tankframe.model.reliability import Reliability
 from tankframe.planning.design_problem import DesignEvaluation, DesignProblem, Sizing
 from tankframe.planning.problem import Progress
 from tankframe.study.study import Study

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from attrs import frozen
 
 from tankframe.calibration.evidence import SAME_TIME
-from tankframe.calibration.summary import CalibrationResult, RateUpdate, low_readings, rate_updates, survey_summary
-from tankframe.calibration.surveys import Dated, Sourced, surveys_of
+from tankframe.calibration.results import CalibrationResult, RateUpdate
+from tankframe.calibration.summary import low_readings, rate_updates, survey_summary
+from tankframe.calibration.surveys import DatedSeries, surveys_of
 from tankframe.calibration.updating import update_rates
 from tankframe.hooks.pipeline import Pipeline
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.model import Model, build_model
 from tankframe.model.tank import Tank
 from tankframe.numerals import age_text, elements_text
-from tankframe.readings.headings import THICKNESS
+from tankframe.readings.records import THICKNESS
 from tankframe.readings.suspects import REPEATABILITY
 
 MOST_SUSPECTS_SHOWN = 10
@@ -24,12 +25,11 @@ class Calibrated:
     corrosion: Mapping[str, Corrosion]
     model: Model
     result: CalibrationResult
-    surveys: tuple[Sourced, ...]
     warnings: tuple[str, ...]
 
 
 def calibrate(
-    tank: Tank, prior: Mapping[str, Corrosion], pipeline: Pipeline, series: Sequence[Dated], no_reading: int
+    tank: Tank, prior: Mapping[str, Corrosion], pipeline: Pipeline, series: Sequence[DatedSeries], no_reading: int
 ) -> Calibrated:
     assert pipeline.calibration is not None
     surveys, suspects = surveys_of(tank, series)
@@ -43,7 +43,7 @@ def calibrate(
         suspects=tuple(suspects),
         no_reading=no_reading,
     )
-    return Calibrated(updated.corrosion, model, result, tuple(surveys), tuple(_warnings(model, result)))
+    return Calibrated(updated.corrosion, model, result, tuple(_warnings(model, result)))
 
 
 def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:

@@ -33,16 +33,6 @@ class Survey:
     renewed: float
     share: float | None = None
 
-    @classmethod
-    def of(
-        cls, element: Element, history: tuple[Repair, ...], age: float, values: Array, share: float | None = None
-    ) -> "Survey":
-        """A survey comes before a repair of the same date, since it is what finds the need."""
-        earlier = [repair for repair in history if repair.element == element.name and repair.at < age - SAME_TIME]
-        clocks = clocks_at(np.asarray(age), earlier)
-        unworn = float(element.thickness + sum(each.thickness for each in clocks.reinforcements))
-        return cls(age, values, clocks, unworn, last_renewal(element.name, tuple(earlier)), share)
-
 
 def last_renewal(element: str, history: tuple[Repair, ...]) -> float:
     return max((each.at for each in history if (each.element, each.kind) == (element, "full")), default=0.0)
@@ -97,3 +87,13 @@ class Update:
     local: Distribution | None = None
     surplus: Surplus | None = None
     conflicts: Mapping[str, str] = field(factory=dict)
+
+
+def survey_of(
+    element: Element, history: tuple[Repair, ...], age: float, values: Array, share: float | None = None
+) -> Survey:
+    """A survey comes before a repair of the same date, since it is what finds the need."""
+    earlier = [repair for repair in history if repair.element == element.name and repair.at < age - SAME_TIME]
+    clocks = clocks_at(np.asarray(age), earlier)
+    unworn = float(element.thickness + sum(each.thickness for each in clocks.reinforcements))
+    return Survey(age, values, clocks, unworn, last_renewal(element.name, tuple(earlier)), share)

@@ -1,93 +1,21 @@
-"""What results say of a tank's readings: prior, measured and updated rates, and any reading below a limit."""
+"""Summing up a calibration: the rates before and after, the surveys, and any reading below a limit."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve
 
 from tankframe.calibration.evidence import SAME_TIME, Evidence
-from tankframe.calibration.surveys import Sourced
+from tankframe.calibration.results import LowReading, RateEstimate, RateUpdate, SurveySummary
+from tankframe.calibration.surveys import SourcedSurvey
 from tankframe.calibration.updating import RATE_KINDS, Updated
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.distributions import Distribution
 from tankframe.model.model import Model
 from tankframe.model.state import TankState, margin_of
-from tankframe.readings.headings import THICKNESS
-from tankframe.readings.records import Suspect, place_text
+from tankframe.readings.records import THICKNESS, Suspect, place_text
 
 NINETY_PERCENT = np.array([-1.6448536269514722, 1.6448536269514722])
-
-
-@frozen
-class RateEstimate:
-    """A rate in mm/yr, with its 90 % interval."""
-
-    mean: float
-    sd: float
-    lower: float
-    upper: float
-
-
-@frozen
-class RateUpdate:
-    """An element's `general` or `local` rate. `measured` runs from the design thickness to the latest survey, or
-    gives its deepest pit; `short_term` runs between the last two surveys. `taken_from` names the measured course
-    whose rate an unmeasured element took.
-    """
-
-    element: str
-    rate: str
-    prior: RateEstimate | None
-    measured: float | None
-    short_term: float | None
-    updated: RateEstimate | None
-    conflict: str | None
-    taken_from: str | None
-
-
-@frozen
-class SurveySummary:
-    """The readings of one `kind` that were used, in mm."""
-
-    element: str
-    kind: str
-    age: float
-    count: int
-    mean: float
-    least: float
-    greatest: float
-
-
-@frozen
-class LowReading:
-    """A reading, in mm, that no repair has followed. It breaks `limit_state`; or, if that is null, it is a hole."""
-
-    limit_state: str | None
-    element: str
-    kind: str
-    value: float
-    age: float
-    place: str
-    suspect: str | None
-
-    def sentence(self, value: str) -> str:
-        doubt = f" It {self.suspect}." if self.suspect else ""
-        what = "reads" if self.kind == THICKNESS else "has a pit of"
-        harm = f"breaks {self.limit_state}" if self.limit_state else "goes through the plate"
-        fault = f"{self.element} {what} {value}, which {harm}"
-        return f"A READING IS BELOW A LIMIT: {fault} ({self.place}).{doubt}"
-
-
-@frozen
-class CalibrationResult:
-    """What the readings showed. `no_reading` counts the cells that were blank, n/a or 0."""
-
-    method: str
-    below_limit: tuple[LowReading, ...]
-    rates: tuple[RateUpdate, ...]
-    surveys: tuple[SurveySummary, ...]
-    suspects: tuple[Suspect, ...]
-    no_reading: int
 
 
 def rate_updates(prior: Mapping[str, Corrosion], updated: Updated) -> Iterator[RateUpdate]:
@@ -129,7 +57,7 @@ def _measured(evidence: Evidence, kind: str, rates: Corrosion) -> tuple[float | 
     return evidence.general_rate(loss, last), short_term
 
 
-def survey_summary(each: Sourced) -> SurveySummary:
+def survey_summary(each: SourcedSurvey) -> SurveySummary:
     values = each.survey.values
     return SurveySummary(
         each.element,
@@ -142,7 +70,7 @@ def survey_summary(each: Sourced) -> SurveySummary:
     )
 
 
-def low_readings(model: Model, surveys: Sequence[Sourced], suspects: Sequence[Suspect]) -> list[LowReading]:
+def low_readings(model: Model, surveys: Sequence[SourcedSurvey], suspects: Sequence[Suspect]) -> list[LowReading]:
     """For each element and kind: the worst reading that breaks a check, if one does."""
     clocks, found = model.clocks(np.asarray(model.tank.age)), dict[tuple[str, str], tuple[float, LowReading]]()
     today = TankState(model, clocks)

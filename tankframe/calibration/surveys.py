@@ -6,11 +6,10 @@ from itertools import compress, pairwise
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.calibration.evidence import SAME_TIME, Survey
+from tankframe.calibration.evidence import SAME_TIME, Survey, survey_of
 from tankframe.errors import InputError, Problem
 from tankframe.model.tank import Tank
-from tankframe.readings.headings import THICKNESS
-from tankframe.readings.records import Series, Suspect
+from tankframe.readings.records import THICKNESS, Series, Suspect
 from tankframe.readings.suspects import outliers, slip_of, thicker_than_before
 
 # In years. Readings this close together are one survey, and share its error.
@@ -20,7 +19,7 @@ FASTEST = 10.0
 
 
 @frozen
-class Dated:
+class DatedSeries:
     """A series of this tank, at a service `age`."""
 
     file: str
@@ -35,29 +34,29 @@ class Dated:
 
 
 @frozen
-class Sourced:
+class SourcedSurvey:
     """A survey, and the series that it came from, less their readings that are not used."""
 
     element: str
     kind: str
     survey: Survey
-    sources: tuple[Dated, ...]
+    sources: tuple[DatedSeries, ...]
 
-    def worst(self) -> tuple[Dated, int]:
+    def worst(self) -> tuple[DatedSeries, int]:
         """The thinnest reading, or the deepest pit."""
         sign = 1 if self.kind == THICKNESS else -1
         places = ((source, at) for source in self.sources for at in range(len(source.series.values)))
         return min(places, key=lambda place: sign * place[0].series.values[place[1]])
 
 
-def surveys_of(tank: Tank, every: Sequence[Dated]) -> tuple[list[Sourced], list[Suspect]]:
+def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSurvey], list[Suspect]]:
     """The surveys, oldest first, and the suspect readings."""
-    groups: dict[tuple[str, str], list[Sourced]] = {}
+    groups: dict[tuple[str, str], list[SourcedSurvey]] = {}
     suspects, problems = list[Suspect](), list[Problem]()
     for dated in sorted(every, key=lambda each: each.age):
         series = dated.series
         element = tank.elements[str(series.element)]
-        survey = Survey.of(element, tank.history, dated.age, np.array(series.values), dated.share)
+        survey = survey_of(element, tank.history, dated.age, np.array(series.values), dated.share)
         used, flagged = outliers(dated.file, series, survey.unworn)
         suspects += flagged
         problems += _impossible(dated, survey)
@@ -67,7 +66,7 @@ def surveys_of(tank: Tank, every: Sequence[Dated]) -> tuple[list[Sourced], list[
             rows=tuple(compress(series.rows, used)),
             locations=tuple(compress(series.locations, used)),
         )
-        own = Sourced(
+        own = SourcedSurvey(
             element.name,
             series.kind,
             evolve(survey, values=survey.values[used]),
@@ -93,14 +92,14 @@ def _is_one(first: Survey, second: Survey) -> bool:
     return gap < ONE_SURVEY and float(second.clocks.since_last_repair()) > gap - SAME_TIME
 
 
-def _joined(first: Sourced, second: Sourced) -> Sourced:
+def _joined(first: SourcedSurvey, second: SourcedSurvey) -> SourcedSurvey:
     shares = [each.survey.share for each in (first, second)]
     share = None if None in shares else min(filter(None, shares))
     survey = evolve(first.survey, values=np.append(first.survey.values, second.survey.values), share=share)
     return evolve(first, survey=survey, sources=(*first.sources, *second.sources))
 
 
-def _impossible(dated: Dated, survey: Survey) -> Iterator[Problem]:
+def _impossible(dated: DatedSeries, survey: Survey) -> Iterator[Problem]:
     series, plate = dated.series, f"a plate of {survey.unworn:.4g} mm"
     if series.kind == THICKNESS:
         level = float(np.median(survey.values))

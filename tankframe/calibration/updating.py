@@ -7,13 +7,13 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.calibration.evidence import Evidence, Update, last_renewal
-from tankframe.calibration.surveys import Sourced
+from tankframe.calibration.surveys import SourcedSurvey
 from tankframe.errors import PluginError
 from tankframe.hooks.pipeline import Choice, Pipeline
 from tankframe.model.corrosion import Corrosion, Surplus
 from tankframe.model.distributions import Distribution
 from tankframe.model.tank import Tank
-from tankframe.readings.headings import PIT_DEPTH, THICKNESS
+from tankframe.readings.records import PIT_DEPTH, THICKNESS
 
 RATE_KINDS = ("general", "local")
 _ONE_IN_A_HUNDRED = np.asarray(2.33)
@@ -30,7 +30,9 @@ class Updated:
     lenders: Mapping[tuple[str, str], str]
 
 
-def update_rates(tank: Tank, prior: Mapping[str, Corrosion], surveys: Sequence[Sourced], pipeline: Pipeline) -> Updated:
+def update_rates(
+    tank: Tank, prior: Mapping[str, Corrosion], surveys: Sequence[SourcedSurvey], pipeline: Pipeline
+) -> Updated:
     assert pipeline.calibration is not None
     evidence, corrosion, lenders = {}, dict(prior), {}
     for name, element in tank.elements.items():

@@ -22,7 +22,7 @@ INTERRUPTED = 130
 
 
 def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[int, float] | None:
-    from tankframe.study.quantities import parse_quantity
+    from tankframe.parsing.quantities import parse_quantity
 
     amounts: dict[int, float] = {}
     for setting in settings:

@@ -1,5 +1,6 @@
 """The `tankframe` command, and its exit statuses. Commands import what is slow only when they run."""
 
+import gc
 import io
 import os
 import sys
@@ -9,7 +10,7 @@ import click
 
 from tankframe import __version__
 from tankframe.cli import analyses, fleet, inputs, plugins, readings
-from tankframe.errors import InputError, PluginError
+from tankframe.errors import InputError, TankframeError
 from tankframe.text import printable
 
 
@@ -29,7 +30,7 @@ class _Commands(click.Group):
         except Exception as error:
             if os.environ.get("TANKFRAME_DEBUG"):
                 raise
-            cause = str(error) if isinstance(error, PluginError) else f"a fault in tankframe: {error!r}"
+            cause = str(error) if isinstance(error, TankframeError) else f"a fault in tankframe: {error!r}"
             click.echo(f"error: {printable(cause)}\nSet TANKFRAME_DEBUG=1 to see where.", err=True)
             ctx.exit(1)
 
@@ -54,4 +55,9 @@ def main() -> None:
         # A console that cannot show a name must not lose the result.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    tankframe(prog_name="tankframe")
+    # Imports make many objects and no garbage, so the usual threshold only slows the start.
+    gc.set_threshold(50_000)
+    try:
+        tankframe(prog_name="tankframe")
+    finally:
+        gc.freeze()

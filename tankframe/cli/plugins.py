@@ -89,11 +89,11 @@ def check(names: tuple[str, ...], plugins_dirs: tuple[Path, ...], as_json: bool)
 
     registry, results = load_registry(plugins_dirs), []
     for entry in [entry for name in names for entry in registry.named(name)] or registry.entries:
-        plugin, findings = entry.plugin, check_plugin(entry.plugin, registry)
-        faults = [{"rule": each.rule, "fault": each.fault} for each in findings if each.fault]
+        plugin, trials = entry.plugin, check_plugin(entry.plugin, registry)
+        faults = [{"rule": each.rule, "fault": each.fault} for each in trials if each.fault]
         results.append({"hook": plugin.hook, "name": plugin.name, "passed": not faults, "faults": faults})
         if not as_json:
-            rules = len({each.rule for each in findings})
+            rules = len({each.rule for each in trials})
             click.echo(printable(f"{'FAILED' if faults else 'passed'}  {plugin.name} ({plugin.noun}, {rules} rules)"))
             for fault in faults:
                 click.echo(printable(f"    {fault['rule']}: {fault['fault']}"))

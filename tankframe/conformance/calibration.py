@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from tankframe.arrays import Array
-from tankframe.calibration.evidence import Evidence, Survey
+from tankframe.calibration.evidence import Evidence, survey_of
 from tankframe.calibration.updating import update_of
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import CORROSION, PIPELINE, TANK
@@ -21,9 +21,9 @@ def _evidence(loss: float, depth: float = 2.0, surveys: int = 2, prior: Corrosio
     """Wear that has grown steadily to this loss and this deepest pit."""
     ages = np.linspace(0, AGE, surveys + 1)[1:].tolist()
     thickness = (
-        Survey.of(ELEMENT, (), age, ELEMENT.thickness - loss * age / AGE + _SCATTER) for age in ages if depth or loss
+        survey_of(ELEMENT, (), age, ELEMENT.thickness - loss * age / AGE + _SCATTER) for age in ages if depth or loss
     )
-    pits = (Survey.of(ELEMENT, (), age, depth * age / AGE * (0.8 + 2 * _SCATTER), 0.5) for age in ages if depth)
+    pits = (survey_of(ELEMENT, (), age, depth * age / AGE * (0.8 + 2 * _SCATTER), 0.5) for age in ages if depth)
     return Evidence(ELEMENT, prior, tuple(thickness), tuple(pits), 0.0, PIPELINE.wear_law)
 
 

@@ -45,53 +45,53 @@ RULES: Mapping[str, tuple[Rule, ...]] = {
 
 
 @frozen
-class Finding:
+class Trial:
     """One rule tried on one plugin. `fault` is None if the plugin kept it."""
 
     rule: str
     fault: str | None
 
 
-def check_plugin(plugin: Plugin, registry: Registry) -> list[Finding]:
+def check_plugin(plugin: Plugin, registry: Registry) -> list[Trial]:
     """Every rule, with the plugin's default options and with each of its examples."""
-    findings = [
+    trials = [
         _tried("options_schema", partial(_options_schema, plugin)),
         _tried("pickling", partial(_pickling, plugin)),
     ]
-    if findings[0].fault:
-        return findings
+    if trials[0].fault:
+        return trials
     if not isinstance(plugin, Method):
-        return [*findings, _tried("loads_in_a_study", partial(_loads, plugin, registry))]
+        return [*trials, _tried("loads_in_a_study", partial(_loads, plugin, registry))]
     for given, options in _option_sets(plugin):
         for rule in RULES.get(plugin.hook, ()):
-            findings.append(_tried(rule.__name__, partial(rule, Choice(plugin, PROVIDER, options)), given))
-    return findings
+            trials.append(_tried(rule.__name__, partial(rule, Choice(plugin, PROVIDER, options)), given))
+    return trials
 
 
 def assert_conforms(*subjects: object) -> None:
-    entries = [entry for subject in subjects for entry in plugins_in(subject, PROVIDER)]
+    entries = plugins_in(list(dict.fromkeys(subjects)), PROVIDER)
     if not entries:
         raise AssertionError("there is no plugin to check: no hook yields a record")
     names = {(entry.plugin.hook, entry.plugin.name) for entry in entries}
     others = (entry for entry in load_registry().entries if (entry.plugin.hook, entry.plugin.name) not in names)
     registry = Registry((*others, *entries), ())
     faults = [
-        f"{entry.plugin.name}: {finding.rule}: {finding.fault}"
+        f"{entry.plugin.name}: {trial.rule}: {trial.fault}"
         for entry in entries
-        for finding in check_plugin(entry.plugin, registry)
-        if finding.fault
+        for trial in check_plugin(entry.plugin, registry)
+        if trial.fault
     ]
     if faults:
         raise AssertionError("\n".join(faults))
 
 
-def _tried(rule: str, attempt: Callable[[], object], options: Mapping[str, Any] | None = None) -> Finding:
+def _tried(rule: str, attempt: Callable[[], object], options: Mapping[str, Any] | None = None) -> Trial:
     try:
         attempt()
     except Exception as error:
         fault = str(error) if isinstance(error, BrokenRuleError) else f"on the kit's sample arrays: {error}"
-        return Finding(rule, f"{fault} (with the options {dict(options)})" if options else fault)
-    return Finding(rule, None)
+        return Trial(rule, f"{fault} (with the options {dict(options)})" if options else fault)
+    return Trial(rule, None)
 
 
 def _option_sets(plugin: Plugin) -> Iterator[tuple[Mapping[str, Any], dict[str, Any]]]:

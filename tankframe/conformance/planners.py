@@ -10,11 +10,11 @@ from attrs import frozen
 
 from tankframe.analysis import scheduling, sizing
 from tankframe.analysis.baselines import Priced
-from tankframe.analysis.reliability import Reliability
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import sample_study
 from tankframe.hooks.pipeline import Choice
 from tankframe.hooks.records import DesignPlanner
+from tankframe.model.reliability import Reliability
 from tankframe.planning.design_problem import DesignProblem, Sizing
 from tankframe.planning.schedule_problem import Schedule, ScheduleProblem
 

@@ -13,7 +13,7 @@ from tankframe.hooks.pipeline import Choice
 from tankframe.model.checks import Check
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.distributions import Distribution
-from tankframe.model.event import Estimate, Event
+from tankframe.model.event import Estimate, event_of
 from tankframe.model.model import Model, build_model
 
 AGES = np.array([10.0, 20, 30, 40, 60])
@@ -21,7 +21,7 @@ AGES = np.array([10.0, 20, 30, 40, 60])
 
 def _estimate(choice: Choice, model: Model, checks: Sequence[Check], ages: Array = AGES) -> tuple[Array, Array]:
     """The probabilities, and how far they may be off."""
-    estimate = choice(Event.of(model, checks, model.clocks(ages.copy())))
+    estimate = choice(event_of(model, checks, model.clocks(ages.copy())))
     require(isinstance(estimate, Estimate), f"it returned {type(estimate).__name__}, not an Estimate")
     values = np.asarray(estimate.probability, dtype=float)
     require(values.shape == ages.shape, f"it returned the shape {values.shape} for {ages.size} rows", ages=list(ages))
@@ -46,7 +46,7 @@ def valid_values(choice: Choice) -> None:
 
 def inputs_unchanged(choice: Choice) -> None:
     model = sample_model()
-    event = Event.of(model, model.checks[-1:], model.clocks(AGES.copy()))
+    event = event_of(model, model.checks[-1:], model.clocks(AGES.copy()))
     require_unchanged(partial(choice, event), event=event, options=choice.options)
 
 

@@ -12,6 +12,7 @@ from tankframe.arrays import Array, first_failure
 from tankframe.hooks.pipeline import Choice, Pipeline
 from tankframe.hooks.records import AggregationRule, CostModel, LimitState, Method, ProbabilityMethod, WearLaw
 from tankframe.hooks.registry import Provider, Registry
+from tankframe.model.actions import Action, Budget, Work
 from tankframe.model.blocks import Blocks
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks, Repair
@@ -21,7 +22,6 @@ from tankframe.model.event import Estimate, Event
 from tankframe.model.model import Model, build_model
 from tankframe.model.state import TankState
 from tankframe.model.tank import Course, Element, Loads, Plate, Product, Steel, Tank
-from tankframe.planning.actions import Action, Budget, Work
 from tankframe.planning.prices import Prices
 from tankframe.study.documents import given_document
 from tankframe.study.study import Recipe, Study

@@ -7,11 +7,11 @@ from typing import Any
 
 from attrs import evolve
 
-from tankframe import sheets
 from tankframe.errors import InputError, Problem, UnsuitableError
 from tankframe.farm.job import Job
 from tankframe.farm.register import register_jobs
 from tankframe.farm.results import Failure
+from tankframe.parsing import tables
 from tankframe.study import documents, library
 
 
@@ -55,7 +55,7 @@ def _jobs_at(name: str, warnings: list[str]) -> Iterator[Job | Failure]:
         if not studies:
             raise InputError(Problem("the folder has no study files", "Name a register itself, not its folder.", name))
         yield from (Job(str(each), str(each.resolve()), may_be_a_part=True) for each in studies)
-    elif path.suffix.lower() in sheets.SUFFIXES:
+    elif path.suffix.lower() in tables.SUFFIXES:
         yield from register_jobs(path, warnings)
     else:
         yield Job(name, str(library.find("study", name, Path()).resolve()))

@@ -16,7 +16,7 @@ from tankframe.farm.job import Job
 from tankframe.farm.results import Failure, FleetAction, FleetPlan, FleetTank, FleetYear, TankPlan
 from tankframe.farm.selection import Alternative, fits, usage_of
 from tankframe.farm.tasks import plan_tank
-from tankframe.planning.actions import Budget
+from tankframe.model.actions import Budget
 
 # One amount for every year; or the amount from each year on, by years from now or by calendar year.
 SharedBudget = float | Mapping[int, float]

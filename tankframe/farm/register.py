@@ -13,12 +13,13 @@ from tankframe.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.farm.job import Job
 from tankframe.farm.results import Failure
 from tankframe.files import read_bytes
+from tankframe.parsing.dates import parse_date, possible_dates
+from tankframe.parsing.sheet import Sheet, column_letters
+from tankframe.parsing.tables import MOST_BYTES, read_sheets
 from tankframe.readings.cells import date_of, date_order, is_no_reading, is_rough
 from tankframe.readings.names import words_of
 from tankframe.readings.records import place_text
-from tankframe.sheets import MOST_BYTES, Sheet, column_letters, read_sheets
 from tankframe.study import library
-from tankframe.study.dates import parse_date, possible_dates
 from tankframe.study.overrides import parse_value
 from tankframe.study.schemas import Schema, resolved_study_schema
 
@@ -119,6 +120,7 @@ def _columns(path: Path, sheet: Sheet, place: int) -> dict[int, _Column]:
 
 def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator[Job | Failure]:
     columns, header, base = _columns(path, sheet, place), sheet.rows[place], ""
+    _fill_merged(sheet, place)
     rows = [
         (number, row) for number, row in enumerate(sheet.rows[place + 1 :], place + 2) if any(row) and row != header
     ]
@@ -149,6 +151,14 @@ def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator
             yield Failure(source, True, (str(Problem(error.message, error.fix, str(path), number)),))
         except InputError as error:
             yield Failure(source, True, tuple(map(str, error.problems)))
+
+
+def _fill_merged(sheet: Sheet, header: int) -> None:
+    """A value that is merged down several rows holds for each, where a blank would mean the base's own."""
+    for (top, column), (bottom, _) in sheet.merged:
+        for row in sheet.rows[top + 1 : bottom + 1] if top > header else ():
+            if column < len(row) and any(row):
+                row[column] = sheet.rows[top][column]
 
 
 def _says_something(cell: str) -> bool:

@@ -1,6 +1,10 @@
 """Choosing one of each tank's alternative plans, with HiGHS."""
 
-from collections.abc import Sequence
+import ctypes
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -96,19 +100,37 @@ class Selection:
         return min((each for each in plans if fits(each, self.limits)), key=total_of, default=None)
 
     def _whole(self, allowed: Rows, gap: float) -> Rows | None:
-        """Whatever the solver's status, it either has a whole choice or has none."""
+        """No status of the solver is relied on: what it gives counts if it is one plan for each tank."""
         options: Any = {"node_limit": MOST_NODES, "mip_rel_gap": gap}
-        shares = milp(
-            self.costs[allowed],
-            constraints=[
-                LinearConstraint(self.usage[allowed].T, -np.inf, self.room),
-                LinearConstraint(self.one_each[:, allowed], 1, 1),
-            ],
-            integrality=np.ones(allowed.size, int),
-            bounds=Bounds(0, 1),
-            options=options,
-        ).x
-        return None if shares is None else np.sort(allowed[shares > 0.5])
+        with _c_output_discarded():
+            shares = milp(
+                self.costs[allowed],
+                constraints=[
+                    LinearConstraint(self.usage[allowed].T, -np.inf, self.room),
+                    LinearConstraint(self.one_each[:, allowed], 1, 1),
+                ],
+                integrality=np.ones(allowed.size, int),
+                bounds=Bounds(0, 1),
+                options=options,
+            ).x
+        chosen = allowed[:0] if shares is None else np.sort(allowed[shares > 0.5])
+        return chosen if np.array_equal(np.sort(self.owners[chosen]), np.arange(self.one_each.shape[0])) else None
+
+
+@contextmanager
+def _c_output_discarded() -> Iterator[None]:
+    """Some builds of HiGHS print a line of their own now and then, which would spoil a JSON result."""
+    flush = ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush
+    flush(None)
+    with Path(os.devnull).open("wb") as nowhere:
+        kept = os.dup(1)
+        os.dup2(nowhere.fileno(), 1)
+        try:
+            yield
+        finally:
+            flush(None)
+            os.dup2(kept, 1)
+            os.close(kept)
 
 
 def most_tanks(alternatives: Sequence[Alternative], limits: Array) -> list[Alternative]:

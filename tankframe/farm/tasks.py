@@ -11,7 +11,6 @@ import numpy as np
 from tankframe.analysis.assessment import system_result
 from tankframe.analysis.defaults import ready_to_plan, with_costs
 from tankframe.analysis.forecast import Forecast
-from tankframe.analysis.reliability import Reliability
 from tankframe.analysis.results import plugins_used
 from tankframe.analysis.scheduling import reason_of, solve
 from tankframe.arrays import Rows
@@ -20,10 +19,11 @@ from tankframe.farm.fingerprints import Fingerprints
 from tankframe.farm.job import Job
 from tankframe.farm.results import FleetAction, FleetTank
 from tankframe.hooks.registry import Registry, load_registry
+from tankframe.model.actions import Visits
+from tankframe.model.reliability import Reliability
 from tankframe.plain import plain
-from tankframe.planning.actions import Visits
 from tankframe.planning.problem import PlanningProblem
-from tankframe.planning.schedule_problem import ScheduleProblem
+from tankframe.planning.schedule_problem import ScheduleProblem, in_a_farm
 from tankframe.study.study import Study
 
 Answer = dict[str, Any]
@@ -108,7 +108,7 @@ def plan_tank(
     study, own = _problem(job, run)
     assert study.pipeline.planner is not None
     years = np.floor(own.times[:-1] - study.tank.age + 1e-6).astype(int)
-    problem = own.in_a_farm(np.array(surcharge)[years], np.array(toll)[years], np.array(caps)[years], hurried)
+    problem = in_a_farm(own, np.array(surcharge)[years], np.array(toll)[years], np.array(caps)[years], hurried)
     schedule, priced = solve(problem, study.pipeline.planner)
     answer: Answer = {
         "plans": [],

@@ -2,16 +2,17 @@
 
 import signal
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from typing import Any
 
-from tankframe.errors import InputError, Problem
+from tankframe.errors import InputError, Problem, TankframeError
 
 Task = Callable[..., dict[str, Any]]
 Batch = list[tuple[int, tuple[Any, ...]]]
 CONNECT_SECONDS = 20
 TRIES_ALONE = 2
+RESUME = "Finished tanks are in the cache, if there is one."
 LOST = {"fault": ["its worker process died each time that it was tried"]}
 
 
@@ -91,12 +92,26 @@ class Workers:
             except BrokenExecutor:
                 if not running:
                     self._drop_pool()
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
+            for future in self._finished(running):
                 batch = running.pop(future)
                 try:
                     yield future.result()
                 except self._losses:
                     lost += batch
+                except CancelledError:
+                    raise TankframeError(f"the scheduler at {self._scheduler} dropped the work. {RESUME}") from None
+                except Exception as error:
+                    raise TankframeError(f"a worker cannot run tankframe ({error!r}). {RESUME}") from error
+
+    def _finished(self, running: Collection[Future[Any]]) -> Collection[Future[Any]]:
+        """dask keeps a task waiting for ever if all its workers are gone."""
+        done = wait(running, CONNECT_SECONDS, FIRST_COMPLETED).done
+        if not done and self._client:
+            try:
+                self._client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)
+            except (OSError, RuntimeError):
+                raise TankframeError(f"no dask workers are left at {self._scheduler}. {RESUME}") from None
+        return done
 
     def _drop_pool(self) -> None:
         if self._pool is not None and not self._client:

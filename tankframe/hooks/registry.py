@@ -4,7 +4,7 @@ import hashlib
 import importlib
 import importlib.metadata
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -85,14 +85,14 @@ def _installed() -> Registry:
     from tankframe_plugins import SHIPPED
 
     shipped = Provider("tankframe", __version__, "tankframe_plugins")
-    entries = [entry for name in SHIPPED for entry in plugins_in(importlib.import_module(name), shipped)]
+    entries = plugins_in([importlib.import_module(name) for name in SHIPPED], shipped)
     warnings = []
     for point in importlib.metadata.entry_points(group="tankframe"):
         provider = Provider(
             *((point.dist.name, point.dist.version) if point.dist else (point.name, "")), module=point.module
         )
         try:
-            entries += plugins_in(point.load(), provider)
+            entries += plugins_in([point.load()], provider)
         except Exception as error:
             warnings.append(f"The plugin package {provider.name} failed to load ({_describe(error)}).")
     return Registry(tuple(entries), tuple(warnings))
@@ -109,22 +109,22 @@ def _file_plugins(path: Path, content: bytes) -> list[Registered]:
     try:
         if "__builtins__" not in vars(module):
             exec(compile(content, path, "exec"), vars(module))
-        return plugins_in(module, Provider(path.name, f"sha256:{checksum}"))
+        return plugins_in([module], Provider(path.name, f"sha256:{checksum}"))
     except Exception as error:
         del sys.modules[module.__name__]
         raise PluginError(f"the plugin file {path} failed to load: {_describe(error)}") from error
 
 
-def plugins_in(module: object, provider: Provider) -> list[Registered]:
-    """The records that a module's hooks yield; or the record itself, if it is given one."""
-    if isinstance(module, Plugin):
-        return [Registered(module, provider)]
-    # A manager for each module tells us who provided each record.
+def plugins_in(modules: Sequence[object], provider: Provider) -> list[Registered]:
+    """The records that the modules' hooks yield. A record stands for itself."""
+    # A manager for each provider tells us whose each record is.
     manager = pluggy.PluginManager("tankframe")
     manager.add_hookspecs(specs)
-    manager.register(module)
+    # Hooks are called last in, first out.
+    for module in reversed([each for each in modules if not isinstance(each, Plugin)]):
+        manager.register(module)
     manager.check_pending()
-    entries = []
+    entries = [Registered(each, provider) for each in modules if isinstance(each, Plugin)]
     for hook, record_type in RECORD_TYPES.items():
         for yielded in getattr(manager.hook, f"tankframe_{hook}")():
             for record in yielded:

@@ -44,22 +44,6 @@ class Event:
     correlation: float = 0.0
     ceiling: float = 1.0
 
-    @classmethod
-    def of(
-        cls,
-        model: Model,
-        checks: Iterable[Check],
-        clocks: Mapping[str, Clocks],
-        plates: Mapping[str, Array] | None = None,
-        correlation: float = 0.0,
-        ceiling: float = 1.0,
-    ) -> "Event":
-        """From clocks, and any trial plate thicknesses, that hold one value for each row."""
-        checks = tuple(checks)
-        needed = {element: clocks[element] for check in checks for element in check.reads}
-        size = len(next(iter(needed.values())).age)
-        return cls(model, checks, size, needed, plates or {}, correlation, ceiling)._mapped(lambda x: x[:, None], size)
-
     @cached_property
     def variables(self) -> tuple[str, ...]:
         return tuple(sorted({name for check in self.checks for name in check.depends_on}))
@@ -120,3 +104,18 @@ class Event:
             self.correlation,
             self.ceiling,
         )
+
+
+def event_of(
+    model: Model,
+    checks: Iterable[Check],
+    clocks: Mapping[str, Clocks],
+    plates: Mapping[str, Array] | None = None,
+    correlation: float = 0.0,
+    ceiling: float = 1.0,
+) -> Event:
+    """From clocks, and any trial plate thicknesses, that hold one value for each row."""
+    checks = tuple(checks)
+    needed = {element: clocks[element] for check in checks for element in check.reads}
+    size = len(next(iter(needed.values())).age)
+    return Event(model, checks, size, needed, plates or {}, correlation, ceiling)._mapped(lambda x: x[:, None], size)

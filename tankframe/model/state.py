@@ -106,7 +106,10 @@ def wear_of(law: "Choice", element: Element, clocks: Clocks, rates: Rates) -> We
     wear = law(element, clocks, rates)
     if not isinstance(wear, Wear):
         raise PluginError(f"{law} returned {type(wear).__name__}, not Wear")
-    loss, pit_depth = law.checked(wear.loss, "loss", element.name), law.checked(wear.pit_depth, "pit depth", element.name)
+    loss, pit_depth = (
+        law.checked(wear.loss, "loss", element.name),
+        law.checked(wear.pit_depth, "pit depth", element.name),
+    )
     return wear if loss is wear.loss and pit_depth is wear.pit_depth else Wear(loss, pit_depth)
 
 

@@ -1,6 +1,6 @@
 """What the readings showed, in words and rows."""
 
-from tankframe.calibration.summary import CalibrationResult, RateEstimate
+from tankframe.calibration.results import CalibrationResult, RateEstimate
 from tankframe.phrases.tables import Table
 from tankframe.units import Units
 

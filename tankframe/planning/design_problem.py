@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, field, frozen
 
-from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array
 from tankframe.errors import InputError, PluginError, UnsuitableError
 from tankframe.model.blocks import Term, checks_in
 from tankframe.model.checks import Check
 from tankframe.model.model import Model, build_model, inputs_used
+from tankframe.model.reliability import Reliability
 from tankframe.model.state import TankState, margin_of
 from tankframe.numerals import age_text
 from tankframe.planning.problem import PlanningProblem, Progress

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from tankframe.model.actions import Action, Work, work_of
 from tankframe.model.checks import Check
 from tankframe.numerals import age_text, money_text
-from tankframe.planning.actions import Action, Work, work_of
 from tankframe.planning.schedule_problem import ScheduleProblem
 
 

@@ -8,11 +8,11 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.arrays import Array, Mask
+from tankframe.model.actions import Action, Visits, Work, work_of
 from tankframe.model.blocks import Term
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks, Repair, clocks_at
 from tankframe.numerals import age_text, money_text, probability_text
-from tankframe.planning.actions import Action, Visits, Work, work_of
 
 if TYPE_CHECKING:
     from tankframe.planning.schedule_problem import ScheduleProblem
@@ -39,19 +39,14 @@ class Evaluation:
 class Evaluator:
     """Replays a schedule as a history of repairs."""
 
-    def __init__(self, problem: "ScheduleProblem") -> None:
+    def __init__(self, problem: "ScheduleProblem", twin: "Evaluator | None" = None) -> None:
+        """It shares what a `twin` knows, whose problem differs only in its discounts, tolls and caps."""
         self._problem = problem
         times = problem.times
         self._ends, self._starts = np.concatenate([times[:-1], times[1:]]), np.tile(times[:-1], 2)
-        self._clocks: dict[tuple[object, ...], Clocks] = {}
-        self._curves: dict[tuple[object, ...], Array] = {}
-        self._prices: dict[tuple[object, ...], float] = {}
-
-    def of(self, twin: "ScheduleProblem") -> "Evaluator":
-        """That of a problem which differs only in its discounts, tolls and caps."""
-        other = Evaluator(twin)
-        other._clocks, other._curves, other._prices = self._clocks, self._curves, self._prices
-        return other
+        self._clocks: dict[tuple[object, ...], Clocks] = twin._clocks if twin else {}
+        self._curves: dict[tuple[object, ...], Array] = twin._curves if twin else {}
+        self._prices: dict[tuple[object, ...], float] = twin._prices if twin else {}
 
     def evaluate(self, visits: Visits) -> Evaluation:
         problem, curve = self._problem, self.tank_curve(visits)

@@ -6,10 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array
 from tankframe.model.blocks import Blocks, Probability, Term
 from tankframe.model.checks import Check
+from tankframe.model.reliability import Reliability
 from tankframe.planning.prices import prices_of
 from tankframe.study.study import Study
 

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 from attrs import field, frozen
 
-from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array
 from tankframe.errors import InputError, Problem
+from tankframe.model.actions import Action, Visits, Work
 from tankframe.model.blocks import Term, checks_in
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks, Reinforcement, clocks_at, years_between
+from tankframe.model.reliability import Reliability
 from tankframe.model.state import TankState
-from tankframe.planning.actions import Action, Visits, Work
 from tankframe.planning.evaluation import Evaluator
 from tankframe.planning.problem import PlanningProblem, Progress
 from tankframe.planning.tabulation import Tabulation, clocks_read
@@ -72,14 +72,6 @@ class ScheduleProblem(PlanningProblem):
     def evaluator(self) -> Evaluator:
         return Evaluator(self)
 
-    def in_a_farm(self, surcharge: Array, toll: Array, caps: Array, hurried: bool) -> "ScheduleProblem":
-        """The same problem where money and visits are scarce. It shares the probabilities known so far."""
-        twin = copy.copy(self)
-        twin.risk_weights, twin.hurried = self.risk_weights, hurried
-        twin.discount, twin.toll, twin.caps = self.discount + np.append(surcharge, 0), toll, np.minimum(self.caps, caps)
-        twin.evaluator = self.evaluator.of(twin)
-        return twin
-
     def failure_probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         """By row. Rows that are alike, now or in an earlier call, are computed once."""
         return self._tabulation.probability(term, clocks, correlation)
@@ -122,3 +114,16 @@ class ScheduleProblem(PlanningProblem):
     @staticmethod
     def elements_of(term: Term) -> frozenset[str]:
         return frozenset(element for check in checks_in(term) for element in check.reads)
+
+
+def in_a_farm(problem: ScheduleProblem, surcharge: Array, toll: Array, caps: Array, hurried: bool) -> ScheduleProblem:
+    """The same problem where money and visits are scarce. It shares the probabilities known so far."""
+    twin = copy.copy(problem)
+    twin.risk_weights, twin.hurried = problem.risk_weights, hurried
+    twin.discount, twin.toll, twin.caps = (
+        problem.discount + np.append(surcharge, 0),
+        toll,
+        np.minimum(problem.caps, caps),
+    )
+    twin.evaluator = Evaluator(twin, problem.evaluator)
+    return twin

@@ -4,12 +4,12 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from tankframe.analysis.reliability import Reliability
 from tankframe.arrays import Array, Rows
 from tankframe.model.blocks import Term, checks_in
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks
 from tankframe.model.model import inputs_used
+from tankframe.model.reliability import Reliability
 from tankframe.model.state import TankState, margin_of
 
 CLOCK_NAMES = ("age", "pit_age", "crack_age")

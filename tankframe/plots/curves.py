@@ -22,7 +22,7 @@ from tankframe.plots.style import (
     probability_axis,
     styled,
 )
-from tankframe.readings.headings import THICKNESS
+from tankframe.readings.records import THICKNESS
 from tankframe.units import Unit, units_named
 
 MOST_CHECKS = 5

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 
 from tankframe.errors import UnsuitableError
-from tankframe.study.dates import possible_dates
-from tankframe.study.quantities import parse_number, split_quantity, unit_factor
+from tankframe.parsing.dates import possible_dates
+from tankframe.parsing.quantities import parse_number, split_quantity, unit_factor
 
 _MILLIMETRES = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "cm": 10.0, "um": 1e-3}
 _NO_READING = re.compile(

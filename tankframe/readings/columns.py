@@ -7,22 +7,13 @@ from statistics import median
 from attrs import evolve
 
 from tankframe.errors import UnsuitableError, suggest
+from tankframe.parsing.dates import possible_dates
+from tankframe.parsing.sheet import column_letters
 from tankframe.readings.cells import is_number
 from tankframe.readings.header import Row
-from tankframe.readings.headings import (
-    GREATEST,
-    KEYS,
-    LEAST,
-    PIT_DEPTH,
-    THICKNESS,
-    Heading,
-    heading_of,
-    says_measured,
-    strange_words,
-)
+from tankframe.readings.headings import GREATEST, KEYS, LEAST, Heading, heading_of, says_measured, strange_words
 from tankframe.readings.names import element_of, words_of
-from tankframe.sheets import column_letters
-from tankframe.study.dates import possible_dates
+from tankframe.readings.records import PIT_DEPTH, THICKNESS
 
 _COMPASS = {"s", "e", "w"}
 

@@ -6,9 +6,8 @@ from typing import NamedTuple
 from attrs import define, field
 
 from tankframe.errors import Problem, UnsuitableError
-from tankframe.readings.headings import THICKNESS
-from tankframe.readings.records import Table, place_text
-from tankframe.sheets import column_letters
+from tankframe.parsing.sheet import column_letters
+from tankframe.readings.records import THICKNESS, FoundTable, place_text
 
 
 class Group(NamedTuple):
@@ -31,7 +30,7 @@ class Gathered:
     groups: dict[Group, list[tuple[float, int, str]]] = field(factory=lambda: defaultdict(list))
     summaries: dict[tuple[str, Group], list[tuple[float, int, str]]] = field(factory=lambda: defaultdict(list))
     barren: list[Problem] = field(factory=list)
-    tables: list[Table] = field(factory=list)
+    tables: list[FoundTable] = field(factory=list)
     no_reading: int = 0
     problems: dict[tuple[str, str], Problem] = field(factory=dict)
     warnings: list[str] = field(factory=list)

@@ -6,10 +6,10 @@ from itertools import zip_longest
 
 from attrs import frozen
 
+from tankframe.parsing.dates import possible_dates
 from tankframe.readings.cells import is_number
 from tankframe.readings.headings import KEYS, heading_of
 from tankframe.readings.names import element_of, words_of
-from tankframe.study.dates import possible_dates
 
 Row = Sequence[str]
 _HOLDS_READINGS = ("reading", "position", "doubtful", "summary")

@@ -7,8 +7,8 @@ from attrs import evolve, frozen
 
 from tankframe.readings.cells import date_in
 from tankframe.readings.names import COURSE, element_of, is_element, words_of
+from tankframe.readings.records import PIT_DEPTH, THICKNESS
 
-THICKNESS, PIT_DEPTH = "thickness", "pit_depth"
 KEYS = frozenset({"element", "course", "location", "date", "age", "tank", "unit", "kind"})
 
 _UNITS = {

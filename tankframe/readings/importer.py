@@ -6,6 +6,9 @@ from pathlib import Path
 
 from tankframe.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.files import read_bytes
+from tankframe.parsing.quantities import parse_quantity
+from tankframe.parsing.sheet import Sheet
+from tankframe.parsing.tables import MOST_BYTES, read_sheets
 from tankframe.readings.cells import date_of, date_order, is_number, is_rough
 from tankframe.readings.columns import NoReadingsError
 from tankframe.readings.gathered import Gathered, Group
@@ -16,8 +19,6 @@ from tankframe.readings.records import Hints, Readings, Series, place_text
 from tankframe.readings.rows import TableWalk
 from tankframe.readings.suspects import suspects_of
 from tankframe.readings.titles import context_of, context_of_sheet
-from tankframe.sheets import MOST_BYTES, Sheet, read_sheets
-from tankframe.study.quantities import parse_quantity
 
 MOST_TITLE_ROWS = 100
 MOST_PROBLEMS = 20

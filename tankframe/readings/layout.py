@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 from attrs import evolve, frozen
 
 from tankframe.errors import UnsuitableError
+from tankframe.parsing.sheet import column_letters
 from tankframe.readings.cells import is_number, millimetres_in
 from tankframe.readings.columns import settle_columns
 from tankframe.readings.header import Header, Row
-from tankframe.readings.headings import KEYS, THICKNESS, Heading
+from tankframe.readings.headings import KEYS, Heading
 from tankframe.readings.names import words_of
-from tankframe.readings.records import Column, Hints, Table
+from tankframe.readings.records import THICKNESS, Column, FoundTable, Hints
 from tankframe.readings.titles import Context, sole
-from tankframe.sheets import column_letters
 
 
 @frozen(eq=False)
@@ -28,7 +28,7 @@ class Layout:
     valued: Mapping[int, Heading]
     ranks: Mapping[int, int]
     unknown: Sequence[str]
-    table: Table
+    table: FoundTable
 
     @classmethod
     def of(cls, sheet: str, header: Header, sample: Sequence[Row], context: Context, hints: Hints) -> "Layout":
@@ -67,7 +67,7 @@ class Layout:
                 for at, each in headings.items()
                 if each.role == "unknown" and any(is_number(cell) for row in sample for cell in row[at : at + 1])
             ],
-            table=Table(sheet, header.start + 1, tuple(columns)),
+            table=FoundTable(sheet, header.start + 1, tuple(columns)),
         )
 
 

@@ -7,6 +7,8 @@ from attrs import field, frozen
 
 from tankframe.plain import plain
 
+THICKNESS, PIT_DEPTH = "thickness", "pit_depth"
+
 
 @frozen
 class Column:
@@ -19,7 +21,7 @@ class Column:
 
 
 @frozen
-class Table:
+class FoundTable:
     """A table that was found, and the row of its header."""
 
     sheet: str
@@ -73,7 +75,7 @@ class Readings:
     sha256: str
     count: int
     no_reading: int
-    tables: tuple[Table, ...]
+    tables: tuple[FoundTable, ...]
     series: tuple[Series, ...]
     suspects: tuple[Suspect, ...]
     warnings: tuple[str, ...]

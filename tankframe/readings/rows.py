@@ -5,25 +5,15 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from tankframe.errors import UnsuitableError
+from tankframe.parsing.sheet import Sheet
 from tankframe.readings.cells import is_no_reading, is_number, reading_of
 from tankframe.readings.gathered import Gathered, Group
 from tankframe.readings.header import Header, Row, header_at, is_labelled
-from tankframe.readings.headings import (
-    DERIVED,
-    LEAST,
-    LOSS,
-    NOT_MEASURED,
-    PIT,
-    PIT_DEPTH,
-    SUMMARY,
-    THICKNESS,
-    heading_of,
-)
+from tankframe.readings.headings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
 from tankframe.readings.layout import Layout, named_columns
 from tankframe.readings.names import FITTING, SHELL, element_of, is_element, words_of
-from tankframe.readings.records import Hints, place_text
+from tankframe.readings.records import PIT_DEPTH, THICKNESS, Hints, place_text
 from tankframe.readings.titles import Context, context_of, sole
-from tankframe.sheets import Sheet
 
 # A new value of a key clears those below it.
 _NESTING = {"tank": ("element", "course", "date", "age"), "element": ("course",), "course": (), "date": (), "age": ()}

@@ -5,8 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from tankframe.arrays import Array, Mask
-from tankframe.readings.headings import THICKNESS
-from tankframe.readings.records import Series, Suspect
+from tankframe.readings.records import THICKNESS, Series, Suspect
 
 # A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
 FAR, FAR_SHARE = 5.0, 0.1

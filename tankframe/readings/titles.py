@@ -7,8 +7,9 @@ from attrs import evolve, frozen
 
 from tankframe.readings.cells import date_in
 from tankframe.readings.header import Row
-from tankframe.readings.headings import NOT_MEASURED, PIT, PIT_DEPTH, THICKNESS, heading_of, speaks_of_readings, unit_in
+from tankframe.readings.headings import NOT_MEASURED, PIT, heading_of, speaks_of_readings, unit_in
 from tankframe.readings.names import SHELL, element_of, words_of
+from tankframe.readings.records import PIT_DEPTH, THICKNESS
 
 _ANOTHER_DATE = (
     rf"{NOT_MEASURED}|\b(?:next|last|due|built|manuf|fabric|commission|construct|erect|install"

@@ -9,8 +9,8 @@ from typing import Any
 from tankframe.errors import UnsuitableError, suggest
 from tankframe.hooks.records import Catalog
 from tankframe.hooks.registry import Registry
+from tankframe.model.actions import Action, Budget, Work
 from tankframe.model.tank import DAYS_PER_YEAR, element_names
-from tankframe.planning.actions import Action, Budget, Work
 from tankframe.study.keys import Key
 from tankframe.study.schemas import resolved_study_schema
 from tankframe.study.validation import Validation

@@ -8,15 +8,18 @@ from typing import Any
 
 from attrs import define, field
 
+from tankframe.calibration.calibrating import Calibrated, calibrate
 from tankframe.calibration.evidence import SAME_TIME
-from tankframe.calibration.surveys import Dated
+from tankframe.calibration.surveys import DatedSeries
 from tankframe.errors import InputError, UnsuitableError
 from tankframe.files import is_file
-from tankframe.model.tank import element_names
+from tankframe.hooks.pipeline import Pipeline
+from tankframe.model.corrosion import Corrosion
+from tankframe.model.tank import Tank, element_names
 from tankframe.numerals import age_text
+from tankframe.parsing.dates import service_age
 from tankframe.readings.importer import import_readings
 from tankframe.readings.records import Hints, Readings, Series
-from tankframe.study.dates import service_age
 from tankframe.study.documents import given_document
 from tankframe.study.layers import Layer, Stack
 from tankframe.study.schemas import resolved_study_schema
@@ -49,8 +52,12 @@ def hints_of(entry: Mapping[str, Any]) -> Hints:
 @define
 class Inspections:
     files: list[Readings] = field(factory=list)
-    series: list[Dated] = field(factory=list)
+    series: list[DatedSeries] = field(factory=list)
     warnings: list[str] = field(factory=list)
+
+    def calibrated(self, tank: Tank, prior: Mapping[str, Corrosion], pipeline: Pipeline) -> Calibrated | None:
+        no_reading = sum(each.no_reading for each in self.files)
+        return calibrate(tank, prior, pipeline, self.series, no_reading) if self.series else None
 
 
 def read_inspections(study: dict[str, Any], validation: Validation) -> Inspections:
@@ -80,8 +87,8 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
     return found
 
 
-def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Validation) -> Dated:
-    dated = Dated(file, series, series.age or 0.0, entry.get("inspected_share"))
+def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Validation) -> DatedSeries:
+    dated = DatedSeries(file, series, series.age or 0.0, entry.get("inspected_share"))
     try:
         if series.element is None:
             raise UnsuitableError("these readings name no element", "Give `element` beside the file in the study.")
@@ -93,7 +100,7 @@ def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Vali
                 raise UnsuitableError(
                     f"the date gives an age of {age:.1f}, and the age is {series.age:g}", "Check tank.commissioned."
                 )
-            return Dated(file, series, age, dated.share)
+            return DatedSeries(file, series, age, dated.share)
         if series.age is None:
             raise UnsuitableError("these readings have no date", "Give `date` or `age` beside the file in the study.")
     except UnsuitableError as error:
@@ -114,7 +121,9 @@ def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation
         message = f"the survey at age {age_text(latest.age)} is after the tank's age, {age_text(tank['age'])}"
         validation.problems.append(latest.problem(message, "Raise tank.age, or check the dates."))
     elif late > 0:
-        found.series = [Dated(each.file, each.series, min(each.age, tank["age"]), each.share) for each in found.series]
+        found.series = [
+            DatedSeries(each.file, each.series, min(each.age, tank["age"]), each.share) for each in found.series
+        ]
         found.warnings += [f"The survey at age {age_text(latest.age)} is counted at the tank's age."] * (
             late > SAME_TIME
         )

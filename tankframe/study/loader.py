@@ -4,28 +4,29 @@ import os
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tankframe.calibration.calibrating import calibrate
 from tankframe.errors import InputError, Problem, UnsuitableError
 from tankframe.hooks.records import Calibration, Preset
 from tankframe.hooks.registry import Registry, load_registry
 from tankframe.model.model import Model, build_model
+from tankframe.parsing.dates import parse_date
 from tankframe.study import library
 from tankframe.study.build import build_corrosion, build_tank
 from tankframe.study.catalog import build_actions, build_budget
 from tankframe.study.cautions import input_warnings
 from tankframe.study.choices import Chooser
 from tankframe.study.consistency import check_consistency
-from tankframe.study.dates import parse_date
 from tankframe.study.documents import given_document, read_document
-from tankframe.study.inspections import Inspections, read_inspections
 from tankframe.study.keys import ABSENT, lookup
 from tankframe.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
 from tankframe.study.overrides import apply_override
 from tankframe.study.schemas import resolved_study_schema
 from tankframe.study.study import Recipe, Study
 from tankframe.study.validation import Validation
+
+if TYPE_CHECKING:
+    from tankframe.study.inspections import Inspections
 
 # These decide what the study is stacked on, so they are set before the others.
 _FOUNDATIONS = ("base", "preset", *(f"{section}.base" for section in SECTIONS))
@@ -66,7 +67,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
     preset = _add_preset(recipe, registry, validation)
     data = _overridden(recipe, validation)
     data = _checked(data, recipe, validation)
-    inspections = read_inspections(data, validation) if data.get("readings") else Inspections()
+    inspections = _inspections(data, validation)
     check_consistency(data, validation)
     idle = _settle_calibration(data, registry)
     chooser = Chooser(registry, validation, preset)
@@ -79,10 +80,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
     tank = build_tank(data["tank"])
     corrosion = build_corrosion(data["corrosion"], tank)
     try:
-        no_reading = sum(each.no_reading for each in inspections.files)
-        calibrated = (
-            calibrate(tank, corrosion, pipeline, inspections.series, no_reading) if inspections.series else None
-        )
+        calibrated = inspections.calibrated(tank, corrosion, pipeline) if inspections else None
         model = calibrated.model if calibrated else build_model(tank, corrosion, pipeline)
     except InputError as error:
         validation.problems += error.problems
@@ -98,7 +96,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         warnings=(
             *registry.warnings,
             *(calibrated.warnings if calibrated else idle),
-            *inspections.warnings,
+            *(inspections.warnings if inspections else ()),
             *input_warnings(data, stack, model, chooser.assumed),
         ),
         corrosion=calibrated.corrosion if calibrated else corrosion,
@@ -110,9 +108,18 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         actions=actions,
         budget=budget,
         documents=tuple(layer.document for layer in stack.layers),
-        readings=tuple(inspections.files),
-        calibrated=calibrated,
+        readings=tuple(inspections.files if inspections else ()),
+        calibration=calibrated.result if calibrated else None,
     )
+
+
+def _inspections(data: dict[str, Any], validation: Validation) -> "Inspections | None":
+    if not data.get("readings"):
+        return None
+    # The importer is slow to load, and most studies do not need it.
+    from tankframe.study.inspections import read_inspections
+
+    return read_inspections(data, validation)
 
 
 def _settle_calibration(data: dict[str, Any], registry: Registry) -> list[str]:

@@ -10,15 +10,14 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from tankframe.arrays import Array
-from tankframe.calibration.calibrating import Calibrated
-from tankframe.calibration.summary import CalibrationResult
+from tankframe.calibration.results import CalibrationResult
 from tankframe.errors import InputError, UnsuitableError
 from tankframe.hooks.pipeline import Choice, Pipeline, unplaced
 from tankframe.hooks.registry import Registry
+from tankframe.model.actions import Action, Budget
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.model import Model
 from tankframe.model.tank import Tank
-from tankframe.planning.actions import Action, Budget
 from tankframe.readings.records import Readings
 from tankframe.study.documents import Document
 
@@ -55,12 +54,8 @@ class Study:
     budget: Budget = field(repr=False)
     documents: tuple[Document, ...] = field(default=(), repr=False)
     readings: tuple[Readings, ...] = field(default=(), repr=False)
-    calibrated: Calibrated | None = field(default=None, repr=False)
+    calibration: CalibrationResult | None = field(default=None, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
-
-    @property
-    def calibration(self) -> CalibrationResult | None:
-        return self.calibrated.result if self.calibrated else None
 
     @property
     def plate_sizes(self) -> list[float]:

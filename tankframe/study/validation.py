@@ -11,10 +11,10 @@ from jsonschema import Draft202012Validator, ValidationError
 
 from tankframe.errors import Problem, UnsuitableError, suggest
 from tankframe.model.tank import element_names
-from tankframe.study.dates import parse_date, possible_dates, service_age
+from tankframe.parsing.dates import parse_date, possible_dates, service_age
+from tankframe.parsing.quantities import parse_quantity
 from tankframe.study.keys import Key, dotted
 from tankframe.study.layers import Stack
-from tankframe.study.quantities import parse_quantity
 from tankframe.study.schemas import Schema
 
 _TYPE_WORDS = {

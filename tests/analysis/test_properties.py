@@ -75,3 +75,13 @@ def test_units_change_nothing(tank):
 @given(tanks(), rates(0.5))
 def test_unused_variables_change_nothing(tank, pitting):
     assert assessed(tank | {"corrosion.shell.local": pitting}).checks == assessed(tank).checks
+
+
+def test_the_index_of_a_failed_shell_does_not_creep_back_at_a_kink_of_its_margin():
+    tank = {
+        "tank.diameter": 20.7,
+        "tank.courses": [{"height": 2.5, "thickness": 6}] * 2,
+        "tank.product.fill_height": 0,
+        "corrosion.shell.general": law("normal", 0.25, 0.075),
+    }
+    assert (np.diff(curve(assessed(tank), "buckling", "shell")) > -1e-4).all()

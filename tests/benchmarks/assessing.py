@@ -28,7 +28,9 @@ SIZES = {
 
 
 def commands():
-    runs = [partial(subprocess.run, [sys.executable, *each], check=True, capture_output=True) for each in COMMANDS.values()]
+    runs = [
+        partial(subprocess.run, [sys.executable, *each], check=True, capture_output=True) for each in COMMANDS.values()
+    ]
     header("whole process", "time, s")
     for name, (seconds, _) in zip(COMMANDS, in_turns(*runs), strict=True):
         row(name, f"{seconds:.2f}")
@@ -45,7 +47,9 @@ def peak_memory(study):
 def assessments():
     header("assessment in process", "time, ms", "memory, MB")
     for name in ("normal-index", "lognormal", "operational"):
-        studies = [tankframe.load_study(REFERENCE / f"assess-{name}.study.json", overrides=each) for each in SIZES.values()]
+        studies = [
+            tankframe.load_study(REFERENCE / f"assess-{name}.study.json", overrides=each) for each in SIZES.values()
+        ]
         results = in_turns(*(partial(tankframe.assess, study) for study in studies), rounds=3)
         for size, study, (seconds, _) in zip(SIZES, studies, results, strict=True):
             row(f"{name}, {size}", f"{seconds * 1000:,.0f}", f"{peak_memory(study):.1f}")

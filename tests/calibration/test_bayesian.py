@@ -7,7 +7,7 @@ from scipy import stats
 
 import tankframe
 from support import check_of, curve, law, only, surveyed
-from tankframe.calibration.evidence import Evidence, Survey
+from tankframe.calibration.evidence import Evidence, survey_of
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.distributions import Distribution
 
@@ -75,7 +75,7 @@ def test_ninety_percent_intervals_cover_future_thickness(ages, prior, degradatio
                 12 + generator.normal(0, 0.2),
             )
             *measured, truth[name] = (
-                built - evidence.wear(Survey.of(element, (), age, np.zeros(1)), max(rate, 0)).loss
+                built - evidence.wear(survey_of(element, (), age, np.zeros(1)), max(rate, 0)).loss
                 for age in (*ages, 40.0)
             )
             rows += [
@@ -240,7 +240,7 @@ def test_ninety_percent_intervals_cover_the_deepest_pit(share, tmp_path):
             element,
             Corrosion(Distribution(0.0)),
             (),
-            (evolve(Survey.of(element, (), 10.0, seen), share=share),),
+            (evolve(survey_of(element, (), 10.0, seen), share=share),),
             0,
             study.pipeline.wear_law,
         )

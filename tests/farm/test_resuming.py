@@ -12,7 +12,14 @@ import pytest
 
 import tankframe
 from support import plugin_folder, run, write
+from tankframe.farm import workers
 
+ON_LOOPBACK = {
+    "host": "127.0.0.1",
+    "protocol": "tcp://",
+    "dashboard_address": "127.0.0.1:0",
+    "scheduler_kwargs": {"dashboard": False},
+}
 PLUGIN = """
 import os, pathlib, time
 FOLDER = pathlib.Path(__file__).parent
@@ -114,15 +121,19 @@ def test_after_ctrl_c_a_rerun_resumes(farm):
     gate = write(farm.plugins / "wait at T5", "")
     (farm.plugins / "asked").touch()
     arguments = [farm.register, "--plugins-dir", farm.plugins, "--cache", farm.folder / "cache", "--workers", "2"]
-    command = [sys.executable, "-m", "tankframe", "fleet", *arguments]
+    # A shell's background jobs inherit an order to ignore Ctrl-C.
+    start = "import signal; signal.signal(2, signal.default_int_handler); from tankframe.cli.main import main; main()"
+    command = [sys.executable, "-c", start, "fleet", *arguments]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True) as process:
-        while "T5" not in farm.asked() and process.poll() is None:
-            time.sleep(0.02)
-        os.killpg(process.pid, signal.SIGINT)
-        message = process.communicate(timeout=60)[1]
+        try:
+            while "T5" not in farm.asked() and process.poll() is None:
+                time.sleep(0.02)
+            os.killpg(process.pid, signal.SIGINT)
+            message = process.communicate(timeout=60)[1]
+        finally:
+            gate.unlink()
     assert process.returncode == 130
     assert "resume" in message and "Traceback" not in message
-    gate.unlink()
     again = farm.recomputed()
     # Four tanks are handed out at a time, so two had been stored before the last was begun.
     assert "T5" in again and len(again) <= 4
@@ -145,9 +156,24 @@ def test_dask_gives_the_same_results_and_survives_a_lost_worker(farm):
     local = farm.run(max_out=3, workers=1)
     assert local.plan.feasible and local.plan.total > farm.run(plan=True, workers=1).plan.total
     write(farm.plugins / "die at T2 once", "")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard": False}}
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster:
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **ON_LOOPBACK) as cluster:
         arguments = "--plugins-dir", farm.plugins, "--max-out", 3, "--no-cache", "--json"
         result = run("fleet", farm.register, "--scheduler", cluster.scheduler_address, *arguments)
     assert not list(farm.plugins.glob("die*"))
     assert json.loads(result.stdout) == local.to_dict()
+
+
+def test_a_cluster_that_loses_every_worker_ends_the_run(farm, monkeypatch):
+    gate = write(farm.plugins / "wait at T1", "")
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **ON_LOOPBACK) as cluster:
+
+        def progress(doing, done, total):
+            monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.3)
+            if done == 1:
+                cluster.sync(cluster.workers[0].close, executor_wait=False)
+
+        try:
+            with pytest.raises(tankframe.TankframeError, match="no dask workers are left"):
+                farm.run(scheduler=cluster.scheduler_address, progress=progress)
+        finally:
+            gate.unlink()

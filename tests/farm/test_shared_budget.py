@@ -1,6 +1,8 @@
 """A farm's plan against every combination of its tanks' schedules."""
 
+import ctypes
 import json
+import os
 from functools import cache
 from itertools import product
 
@@ -158,3 +160,17 @@ def test_a_larger_farm_comes_near_its_optimum(tmp_path):
     result, least = tankframe.fleet(files, budget=budget, workers=1), optimum_over_every_plan(seeds, budget)
     assert_keeps_its_limits(result, budget, None)
     assert alone.total < result.plan.lower_bound <= least <= result.plan.total * (1 + 1e-6) < 1.01 * least
+
+
+@pytest.mark.skipif(os.name == "nt", reason="It calls the C library.")
+def test_what_the_solver_prints_does_not_reach_the_result(monkeypatch, capfd):
+    library = ctypes.CDLL(None)
+
+    def chatty(*arguments, **options):
+        library.puts(b"HighsMipSolverData")
+        return milp(*arguments, **options)
+
+    monkeypatch.setattr("tankframe.farm.selection.milp", chatty)
+    assert Selection(random_alternatives(0, 1)[0], np.full(4, 1000.0)).cheapest()
+    library.fflush(None)
+    assert capfd.readouterr().out == ""

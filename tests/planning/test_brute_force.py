@@ -8,7 +8,7 @@ import pytest
 import tankframe
 from small_problems import OWN, feasible_schedules, scheduling, small
 from support import plugin_folder, study
-from tankframe.analysis.reliability import Reliability
+from tankframe.model.reliability import Reliability
 from tankframe.planning.design_problem import DesignProblem
 from tankframe_plugins.planners.exact import decomposition
 

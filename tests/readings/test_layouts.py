@@ -7,6 +7,7 @@ import pytest
 
 import tankframe
 from support import workbook, write
+from tankframe.parsing.tables import read_sheets
 from tankframe.readings.names import element_of
 
 DAY = datetime.date(2016, 5, 31)
@@ -138,7 +139,7 @@ EXPECTED = {(element, "2016-05-31"): values for element, values in CLEAN.items()
 def test_a_layout_as_text_and_as_a_workbook(layout, tmp_path):
     path = write(tmp_path / "a.csv", LAYOUTS[layout])
     assert understood(path) == EXPECTED
-    rows = tankframe.sheets.read_sheets(path.read_bytes(), "a")[0][0].rows
+    rows = read_sheets(path.read_bytes(), "a")[0][0].rows
     cells = [[float(cell) if cell.replace(".", "", 1).isdecimal() else cell or None for cell in row] for row in rows]
     assert understood(workbook(tmp_path / "a.xlsx", {"Sheet1": cells})) == EXPECTED
 

@@ -4,9 +4,9 @@ import jsonschema
 import pytest
 
 from support import DATA, ROOT, assessed, run, study, write
+from tankframe.parsing.dates import parse_date
+from tankframe.parsing.quantities import parse_quantity
 from tankframe.study import library
-from tankframe.study.dates import parse_date
-from tankframe.study.quantities import parse_quantity
 
 YAML = """\
 format: 1

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from tankframe.api import Array, Estimate, Event, ProbabilityMethod, hookimpl
+from tankframe.api import Array, Estimate, Event, ProbabilityMethod, Rows, hookimpl
 from tankframe_plugins import sources
 
 STEP = 1e-4
+_SHARES_BACK = np.append([0, 1e-4], np.arange(1, 41) / 40)
 
 
 def normal_index(event: Event) -> Estimate:
@@ -40,22 +41,22 @@ def _index(event: Event) -> Array:
 
 def _least_so_far(event: Event) -> Array:
     """The least index since the last repair. Past failure, a curved margin lets the index creep back up."""
-    least = np.empty(event.size)
-    rows = np.arange(event.size)
-    shares = np.tile([0, 1e-4, 0.1, 0.25, 0.5, 1], (event.size, 1))
-    for _ in range(8):
-        indices = _index(event.take(np.repeat(rows, shares.shape[1])).earlier(shares.ravel()))
-        indices = indices.reshape(shares.shape)
-        least[rows], best = indices.min(axis=1), indices.argmin(axis=1)
-        behind = np.flatnonzero(shares[np.arange(rows.size), best] > 0)
-        if not behind.size:
-            break
-        rows, shares, best = rows[behind], shares[behind], best[behind]
-        low, centre, high = (
-            shares[np.arange(rows.size), np.clip(best + side, 0, shares.shape[1] - 1)] for side in (-1, 0, 1)
-        )
+
+    def indices(rows: Rows, shares: Array) -> Array:
+        return _index(event.take(np.repeat(rows, shares.shape[1])).earlier(shares.ravel())).reshape(shares.shape)
+
+    scanned = indices(np.arange(event.size), np.tile(_SHARES_BACK, (event.size, 1)))
+    least, inner = scanned.min(axis=1), scanned[:, 1:-1]
+    # Each kink of the margin makes the index jump, so it may dip more than once.
+    rows, places = np.nonzero((inner < scanned[:, :-2]) & (inner <= scanned[:, 2:]) & np.isfinite(inner))
+    low, centre, high = (_SHARES_BACK[places + side] for side in range(3))
+    for _ in range(7 if rows.size else 0):
         shares = np.vstack([np.linspace(low, centre, 6), np.linspace(centre, high, 6)[1:]]).T
-    return least
+        found = indices(rows, shares)
+        np.minimum.at(least, rows, found.min(axis=1))
+        best = found.argmin(axis=1)
+        low, centre, high = (shares[np.arange(rows.size), np.clip(best + side, 0, 10)] for side in (-1, 0, 1))
+    return np.asarray(least)
 
 
 @hookimpl

@@ -1,6 +1,6 @@
 """What the readings showed, on a terminal."""
 
-from tankframe.calibration.summary import CalibrationResult
+from tankframe.calibration.results import CalibrationResult
 from tankframe.cli.views.screen import Screen
 from tankframe.phrases.calibration import alarms, rate_table, rates_title
 from tankframe.units import Units

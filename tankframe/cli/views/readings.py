@@ -5,8 +5,7 @@ from statistics import fmean
 
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text
-from tankframe.readings.headings import THICKNESS
-from tankframe.readings.records import Readings
+from tankframe.readings.records import THICKNESS, Readings
 from tankframe.units import Units
 
 MOST_SHOWN = 200

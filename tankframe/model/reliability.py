@@ -1,23 +1,26 @@
 """Asking the pipeline's plugins for probabilities, and checking what they answer."""
 
 from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tankframe.arrays import Array
 from tankframe.errors import PluginError
-from tankframe.hooks.pipeline import Choice, Pipeline
 from tankframe.model.blocks import Probability, Term, checks_in
 from tankframe.model.checks import Check
 from tankframe.model.clocks import Clocks
-from tankframe.model.event import Estimate, Event
+from tankframe.model.event import Estimate, event_of
 from tankframe.model.model import Model
+
+if TYPE_CHECKING:
+    from tankframe.hooks.pipeline import Choice, Pipeline
 
 
 class Reliability:
     """One model under one pipeline. It remembers the methods that it used, and their warnings."""
 
-    def __init__(self, model: Model, pipeline: Pipeline) -> None:
+    def __init__(self, model: Model, pipeline: "Pipeline") -> None:
         self.model, self.pipeline = model, pipeline
         self.used: dict[Choice, None] = {}
         self.warnings: dict[str, None] = {}
@@ -39,7 +42,7 @@ class Reliability:
     ) -> Estimate:
         own = self.pipeline.probability
         method = own if isinstance(term, Check) else self.pipeline.set_probability
-        event = Event.of(self.model, checks_in(term), clocks, plates, correlation, ceiling)
+        event = event_of(self.model, checks_in(term), clocks, plates, correlation, ceiling)
         estimate = method(event)
         if not isinstance(estimate, Estimate):
             raise PluginError(f"{method} returned {type(estimate).__name__}, not an Estimate")
@@ -53,12 +56,12 @@ class Reliability:
             self.warnings[f"'{own.name}' takes one check at a time, so sets of checks use '{method.name}'."] = None
         return Estimate(probability, error, estimate.importance)
 
-    def aggregate(self, rule: Choice, checks: Sequence[Check], probability: Probability, size: int) -> Array:
+    def aggregate(self, rule: "Choice", checks: Sequence[Check], probability: Probability, size: int) -> Array:
         self.used[rule] = None
         return _probabilities(rule, rule(tuple(checks), probability), size, "the tank")
 
 
-def _probabilities(choice: Choice, result: object, size: int, subject: object) -> Array:
+def _probabilities(choice: "Choice", result: object, size: int, subject: object) -> Array:
     values = choice.checked(result, "probability", subject)
     if values.shape != (size,):
         raise PluginError(f"{choice} returned the shape {values.shape} for {subject}, not {(size,)}")

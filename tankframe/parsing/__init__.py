@@ -1,0 +1,1 @@
+"""Text as people and spreadsheets write it: numbers, units, dates and tables."""

@@ -4,7 +4,8 @@ from attrs import frozen
 
 from tankframe.errors import InputError, Problem
 
-MOST_CELLS = 10_000_000
+MOST_CELLS = 5_000_000
+MOST_ROWS = 1_048_576
 MOST_COLUMNS = 1000
 
 
@@ -26,6 +27,6 @@ def column_letters(place: int) -> str:
 
 
 def check_size(rows: int, columns: int, file: str) -> None:
-    if columns > MOST_COLUMNS or rows * columns > MOST_CELLS:
-        message = f"a sheet spans more than the limit of {MOST_COLUMNS:,} columns or {MOST_CELLS:,} cells"
+    if columns > MOST_COLUMNS or rows > MOST_ROWS or rows * columns > MOST_CELLS:
+        message = f"a sheet is past the limit of {MOST_COLUMNS:,} columns, {MOST_ROWS:,} rows or {MOST_CELLS:,} cells"
         raise InputError(Problem(message, "Delete stray cells far from the table, or split it.", file))

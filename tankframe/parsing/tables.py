@@ -29,6 +29,9 @@ def read_sheets(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
 def _delimited(text: str, file: str) -> Sheet:
     if text.lstrip().startswith(("<", "%PDF", "{\\rtf")):
         raise InputError(Problem("this is a document, not a table", "Save it as CSV or XLSX.", file))
+    # Before any cell is made. Half of the marks may be decimal commas.
+    lines, marks = text.count("\n"), max(map(text.count, "\t;|,"))
+    check_size(lines, marks // (2 * lines + 2), file)
     declared = re.match(r'"?sep=([^"\n])"?[;,\t]*\n', text)
     if declared:
         delimiter, text = declared[1], text[declared.end() - 1 :]

@@ -192,6 +192,8 @@ def _worded(error: ValidationError, key: Key) -> Iterator[tuple[Key, str, str]]:
         )
     elif rule in ("minItems", "minProperties"):
         yield key, "has too few entries", f"Give at least {limit}."
+    elif rule == "maxProperties":
+        yield key, f"has more entries than the limit of {limit}", hint or "Give fewer."
     elif rule == "maxLength":
         yield key, f"is longer than the limit of {limit} characters", "Shorten it."
     else:

@@ -1,11 +1,13 @@
 import csv
 import io
 import json
+import re
 import subprocess
 import sys
 
 import pytest
 
+import tankframe
 from support import assessed, run, run_json
 from tankframe.files import write_atomically
 from tankframe.numerals import probability_text, years_text
@@ -88,3 +90,11 @@ def test_python_m_works_and_help_imports_nothing_slow():
     )
     assert "assess" in done.stdout
     assert "numpy" not in done.stderr
+    assert tankframe.__version__ in run("--version").stdout
+
+
+def test_an_assessment_imports_only_what_it_needs():
+    command = [sys.executable, "-X", "importtime", "-m", "tankframe", "assess", "rvs-5000"]
+    imported = set(re.findall(r"\| +(\S+)", subprocess.run(command, capture_output=True, text=True).stderr))
+    assert "numpy" in imported
+    assert not imported & {"pint", "matplotlib", "scipy.stats", "scipy.optimize", "tankframe.readings.importer"}

@@ -32,6 +32,8 @@ def test_the_report_of_tank_t_6105():
         ({"yield_strength": "25 ksi"}, 0, 0.8 * 25000 * 0.7),
         ({"yield_strength": "25 ksi"}, 2, 0.88 * 25000 * 0.7),
         ({"yield_strength": "60 ksi", "tensile_strength": "90 ksi"}, 0, 0.429 * 80000 * 0.7),
+        ({"allowable_stress": "21 ksi"}, 2, 21000 * 0.7),
+        ({"allowable_stress": ["20 ksi", "21 ksi", "22 ksi", "23 ksi", "24 ksi"]}, 2, 22000 * 0.7),
         ({"tensile_cap": "50 ksi"}, 0, 0.429 * 50000 * 0.7),
         ({"lower_courses": 3}, 2, 0.429 * 55000 * 0.7),
         ({"lower_yield_share": 0.5}, 0, 15000 * 0.7),

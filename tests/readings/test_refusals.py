@@ -41,6 +41,7 @@ HEAD = "element,date,thickness_mm\n"
         ("", None, "no readings were found"),
         ("<html><table>", None, "not a table"),
         ("PK\x03\x04 broken", None, "workbook cannot be read"),
+        pytest.param("a" + "\n" * 1_100_000, None, "1,048,576 rows", id="rows"),
         ("," * 2000, None, "limit of 1,000 columns"),
     ],
 )
@@ -118,3 +119,18 @@ def test_the_commands_options(tmp_path):
     rows = list(csv.DictReader(io.StringIO(run("readings", path, *options, "--age", 12, "--csv").stdout)))
     assert [(row["element"], row["age"], row["thickness_mm"]) for row in rows] == [("bottom", "12.0", "6.35")]
     assert "Did you mean 'bottom'" in run("readings", path, "--element", "botom").stderr
+
+
+def test_the_command_picks_a_sheet_and_a_tank_and_dates_the_readings(tmp_path):
+    rows = [
+        ["tank", "element", "date", "thickness_mm"],
+        ["A1", "roof", "03/04/2020", 2.9],
+        ["B2", "roof", "03/04/2020", 2.5],
+    ]
+    path = workbook(tmp_path / "a.xlsx", {"Two": rows, "Undated": [["element", "thickness_mm"], ["roof", 2.7]]})
+
+    def found(*options):
+        return [(each["date"], each["values"]) for each in run_json("readings", path, *options)["series"]]
+
+    assert found("--sheet", "Two", "--tank", "B2", "--date-order", "mdy") == [("2020-03-04", [2.5])]
+    assert found("--sheet", "Undated", "--date", "2021-05-06") == [("2021-05-06", [2.7])]

@@ -79,6 +79,8 @@ PAST_LIMITS = {
     "dotted.toml": "a." * 100_000 + "a = 1",
     "laughs.yaml": LAUGHS,
     "aliases.yaml": "a: &a 1\nb: [" + "*a, " * 600 + "]",
+    "units.yaml": HEAD
+    + f"actions: [{{name: a, repairs: {{roof: full}}, may_renew: { ({unit: ['roof'] for unit in 'abcdefghijkl'}) }}}]",
     "courses.yaml": HEAD + "tank:\n  courses:\n" + "  - {height: 1, thickness: 5}\n" * 201,
 }
 

@@ -62,7 +62,7 @@ class _Course:
             if name == "ultrasonic" and not outlook.rate_known:
                 cap, basis = options["unknown_rate_cap"], "the rate is not known"
             # Of the courses that reach the cap, the one nearest to its limit is shown.
-            due = outlook.inspected + min(years, cap - 1e-9 / (1 + years))
+            due = outlook.inspected + min(years, cap * (1 - 1e-10 / (1 + years)))
             yield Finding(f"next_{name}_inspection", due, "yr", f"{basis}; at most {cap:g}")
 
 

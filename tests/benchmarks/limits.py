@@ -1,0 +1,52 @@
+"""Inputs at the stated limits, each as a whole command under a cap on memory and on processor time."""
+
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from measure import header, row
+
+MOST_BYTES, MOST_SECONDS = 3 * 2**30, 120
+HEAD = "format: 1\nbase: rvs-5000\n"
+COURSES = "tank:\n  courses:\n" + "".join(
+    f"  - {{height: 0.075, thickness: {12 - n * 0.035:.2f}}}\n" for n in range(200)
+)
+STEPS = "step: 0.008\n"
+REPAIRS = "tank:\n  age: 30\n  history:\n" + "  - {at: 1, element: bottom, repair: partial}\n" * 1000
+WIDE = "element,age," + ",".join(f"t{n} mm" for n in range(1, 999)) + "\n" + ("roof,10" + ",2.9" * 998 + "\n") * 4990
+CASES = {
+    "a study of 500 kB": ("assess", HEAD + "#\n" * 249_000),
+    "1,000 repairs": ("assess", HEAD + REPAIRS),
+    "200 courses": ("assess", HEAD + COURSES),
+    "200 courses, `plan`": ("plan", HEAD + COURSES),
+    "5,000 steps": ("assess", HEAD + STEPS),
+    "5,000 steps, `operational`": ("assess", HEAD + STEPS + "preset: operational"),
+    "5,000 steps, `plan`": ("plan", HEAD + STEPS),
+    "200 courses and 5,000 steps": ("assess", HEAD + STEPS + COURSES),
+    "a million rows of readings": ("readings", "element,age,thickness_mm\n" + "roof,10,2.9\n" * 1_048_000),
+    "5 million cells of readings": ("readings", WIDE),
+    "past the limits: 49 MB of blank rows": ("readings", "\n" * 49_000_000),
+    "past the limits: 49 MB of commas": ("readings", "," * 49_000_000),
+}
+
+
+def capped():
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
+
+
+if __name__ == "__main__":
+    header("input", "time, s", "memory, MB", "exit status")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (command, text) in CASES.items():
+            path = Path(folder, "input.csv" if command == "readings" else "input.yaml")
+            path.write_text(text)
+            start, quiet = time.perf_counter(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            process = subprocess.Popen([sys.executable, "-m", "tankframe", command, path], preexec_fn=capped, **quiet)
+            _, status, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            row(name, f"{seconds:.1f}", f"{usage.ru_maxrss / 1024:,.0f}", os.waitstatus_to_exitcode(status))

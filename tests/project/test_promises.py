@@ -1,0 +1,49 @@
+"""What users' programs and files rely on. A line of promises.txt, or a file of format-1/, is never changed."""
+
+import json
+import runpy
+
+import pytest
+
+import tankframe
+from support import DATA, ROOT, study
+
+SURFACE = runpy.run_path(str(ROOT / "tests" / "project" / "surface.py"))
+EXAMPLES = DATA / "format-1"
+
+
+def test_every_promise_is_kept_and_none_is_made_by_accident():
+    offered, promised = SURFACE["surface"](), SURFACE["promised"]()
+    assert not promised - offered, "users rely on these"
+    assert not offered - promised, "make these private, or run `python tests/project/surface.py` to promise them"
+
+
+def holds(found, stored):
+    """Later releases may add keys."""
+    if isinstance(stored, dict):
+        return all(key in found and holds(found[key], value) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(found) == len(stored) and all(map(holds, found, stored))
+    return found == (pytest.approx(stored) if isinstance(stored, float) else stored)
+
+
+def test_a_study_of_format_1_opens_whole_and_so_does_its_resolved_form():
+    stored = json.loads((EXAMPLES / "resolved.json").read_text("utf-8"))
+    stored["readings"][0]["file"] = str(EXAMPLES / stored["readings"][0]["file"])
+    for name in ("study.yaml", "resolved.json"):
+        loaded = study(EXAMPLES / name)
+        assert holds(loaded.to_dict(), stored)
+        assert [(each.at, each.action) for each in tankframe.plan(loaded).actions] == [
+            (pytest.approx(27, abs=0.01), "patch")
+        ]
+
+
+def test_readings_and_a_register_of_format_1():
+    readings = tankframe.load_readings(EXAMPLES / "readings.csv")
+    assert [(each.element, each.kind, each.date, each.values) for each in readings.series] == [
+        ("roof", "thickness", "2016-05-01", (3.6, 3.7)),
+        ("roof", "thickness", "2026-05-01", (3.3, 3.4)),
+        ("bottom", "pit_depth", "2026-05-01", (1.9, 1.6)),
+    ]
+    tanks = tankframe.fleet(EXAMPLES / "register.csv", workers=1).tanks
+    assert {tank.name: tank.horizon for tank in tanks} == {"Резервуар 7": 42, "Old": 30}

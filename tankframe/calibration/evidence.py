@@ -48,13 +48,21 @@ class Evidence:
     pits: tuple[Survey, ...]
     renewed: float
     _law: Choice
+    _known: dict[tuple[object, ...], Wear] = field(factory=dict, init=False, repr=False)
 
     def wear(self, survey: Survey, general: Array | float, local: Array | float = 0.0) -> Wear:
         """What the study's wear law gives at a survey for these rates, which broadcast."""
         rates = Rates(*np.broadcast_arrays(np.asarray(general, dtype=float), np.asarray(local, dtype=float)))
-        with np.errstate(all="ignore"):
-            wear = wear_of(self._law, self.element, survey.clocks, rates)
-        return Wear(*(np.broadcast_to(each, rates.general.shape) for each in (wear.loss, wear.pit_depth)))
+        # An update asks about the same grid of rates many times.
+        key = survey, rates.general.shape, rates.general.tobytes(), rates.local.tobytes()
+        if key not in self._known:
+            if len(self._known) >= 32:
+                self._known.clear()
+            with np.errstate(all="ignore"):
+                wear = wear_of(self._law, self.element, survey.clocks, rates)
+            parts = (np.broadcast_to(each.copy(), rates.general.shape) for each in (wear.loss, wear.pit_depth))
+            self._known[key] = Wear(*parts)
+        return self._known[key]
 
     def general_rate(self, loss: float, survey: Survey, since: Survey | None = None) -> float | None:
         """The rate at which the plate has lost this much by a survey, since new or since another; None if none does."""

@@ -40,6 +40,7 @@ _TITLES = {
     "readings": r"readings(?: files?)?|замеры|заміри",
     _UNUSED: r"no|no [пз] п|notes?|comments?|remarks?|description|site|location|owner|product|примечани\w|примітк\w",
 }
+_TOTAL = r"(?:grand |sub ?)?totals?|sum|average|mean|итого|всего|всього|усього|разом"
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]+)[)\]]|,\s*(\S+))$")
 
 
@@ -136,7 +137,12 @@ def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator
         named = next((cells.pop(column) for column in list(cells) if column.key == _BASE), "")
         if not cells and not named:
             continue
+        if not named and any(re.fullmatch(_TOTAL, words_of(cell)) for cell in row[:2]):
+            warnings.append(f"{source} is a total, and no tank.")
+            continue
         try:
+            if not named:
+                _check_is_a_tank([column.key for column in cells], columns)
             _check_width(row, columns, len(header), sheet)
             # A blank base means the one above.
             base = named or base
@@ -164,6 +170,13 @@ def _fill_merged(sheet: Sheet, header: int) -> None:
 def _says_something(cell: str) -> bool:
     # `none` is a budget and a discounting rule.
     return cell == "none" or not is_no_reading(cell) or cell.lower() in ("x", "х")
+
+
+def _check_is_a_tank(given: list[str], columns: dict[int, _Column]) -> None:
+    """With no base of its own, a footnote or a row of sums would pass for a tank like the one above."""
+    has_names = any(column.key == "tank.name" for column in columns.values())
+    if has_names and (len(given) < 2 or "tank.name" not in given):
+        raise UnsuitableError("the row may be a note, and not a tank", "Give its base study, or delete it.")
 
 
 def _check_width(row: Sequence[str], columns: dict[int, _Column], width: int, sheet: Sheet) -> None:

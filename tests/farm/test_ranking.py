@@ -77,6 +77,7 @@ def test_a_register_as_a_spreadsheet_saves_it(encoding, register, tmp_path):
         "2;Б;;9,0;0,75",
         ";;;;",
         "3;C; RVS-5000 ;12;0,85",
+        ";Итого:;;26;2,5",
     ]
     (tmp_path / "saved.csv").write_bytes("\r\n".join(lines).encode(encoding))
     assert ranked(tmp_path / "saved.csv") == [pytest.approx(each) for each in ranked(register)]
@@ -100,6 +101,8 @@ def test_a_register_in_a_workbook(ending, register, tmp_path):
         ("D,rvs-5000,3,0.9", ["farm.csv:5", "density"]),
         ("D,rvs-500,3,900", ["farm.csv:5", "rvs-5000"]),
         ("D,rvs-5000,3,5,900", ["farm.csv:5", "decimal comma"]),
+        ("Checked in May,,,", ["farm.csv:5", "may be a note"]),
+        (",,26,2500", ["farm.csv:5", "may be a note"]),
         ("D,rvs-5000,soon,900", ["farm.csv:5", "tank.age"]),
     ],
 )

@@ -1,6 +1,7 @@
 """A rate's posterior on a grid, accurate far into both tails."""
 
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from attrs import frozen
@@ -13,6 +14,15 @@ NODES = 1201
 FASTEST = 40.0
 # The log-density at twelve standard deviations, and a little more.
 _DEPTH = 76.0
+
+
+# Most surveys and elements ask for the same grids, and some laws' quantiles are slow.
+@lru_cache(maxsize=64)
+def _grid(prior: Distribution | None, low: float, high: float) -> tuple[Array, Array]:
+    nodes = np.linspace(low, high, NODES)
+    rates = np.maximum(prior.at(nodes), 0.0) if prior else nodes
+    rates.flags.writeable = False
+    return nodes, rates
 
 
 @frozen(eq=False)
@@ -29,8 +39,7 @@ class Posterior:
             return cls(np.array([prior.mean]), np.ones(1))
         low, high = (-14.0, 14.0) if prior else (0.0, FASTEST)
         for _ in range(8):
-            nodes = np.linspace(low, high, NODES)
-            rates = np.maximum(prior.at(nodes), 0.0) if prior else nodes
+            nodes, rates = _grid(prior, low, high)
             density = log_likelihood(rates) - (nodes * nodes / 2 if prior else 0.0)
             first, last = np.flatnonzero(density >= density.max() - _DEPTH)[[0, -1]]
             if last - first > NODES / 2:

@@ -106,6 +106,7 @@ def _line_up(study: Study, varied: str, studies: Mapping[str, Study]) -> Compari
         outcomes[label] = _outcome(each, forecast, each.pipeline.aggregation)
         used += [*each.pipeline.degradation, *each.pipeline.limit_states, *forecast.reliability.used]
         warnings += [*each.warnings, *forecast.reliability.warnings]
+    missing = ", ".join(name for name, each in outcomes.items() if each.safe_life == each.times[0])
     shortest, longest = (outcomes[name].governing for name in _extremes(outcomes))
     cause = (
         f"{shortest} governs the shortest, and {longest} the longest" if shortest != longest else f"{shortest} governs"
@@ -118,7 +119,7 @@ def _line_up(study: Study, varied: str, studies: Mapping[str, Study]) -> Compari
         rules=outcomes,
         code_check=code_check(study),
         calibration=study.calibration,
-        summary=f"{_life_spread(outcomes)}; {cause}.",
+        summary=f"{_life_spread(outcomes)}; {cause}." + f" The target is missed today with {missing}." * bool(missing),
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=provenance_of(study, used),
     )

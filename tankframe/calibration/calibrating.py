@@ -7,9 +7,9 @@ from attrs import frozen
 from tankframe.calibration.evidence import SAME_TIME
 from tankframe.calibration.results import CalibrationResult, RateUpdate
 from tankframe.calibration.summary import low_readings, rate_updates, survey_summary
-from tankframe.calibration.surveys import DatedSeries, surveys_of
+from tankframe.calibration.surveys import DatedSeries, SourcedSurvey, surveys_of
 from tankframe.calibration.updating import update_rates
-from tankframe.hooks.pipeline import Pipeline
+from tankframe.hooks.pipeline import Choice, Pipeline
 from tankframe.model.corrosion import Corrosion
 from tankframe.model.model import Model, build_model
 from tankframe.model.tank import Tank
@@ -43,7 +43,9 @@ def calibrate(
         suspects=tuple(suspects),
         no_reading=no_reading,
     )
-    return Calibrated(updated.corrosion, model, result, tuple(_warnings(model, result)))
+    return Calibrated(
+        updated.corrosion, model, result, (*_warnings(model, result), *_unknown_share(surveys, pipeline.calibration))
+    )
 
 
 def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
@@ -70,6 +72,15 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
     for repair in tank.history:
         if any(each.element == repair.element and abs(each.age - repair.at) <= SAME_TIME for each in result.surveys):
             yield f"The survey of {repair.element} at age {age_text(repair.at)} is taken to come before its repair."
+
+
+def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Iterator[str]:
+    elements = dict.fromkeys(each.element for each in surveys if each.kind != THICKNESS and each.survey.share is None)
+    if elements and (share := calibration.options.get("inspected_share")):
+        yield (
+            f"The pits of {elements_text(list(elements))} have no `inspected_share`, so it is assumed that {share:g} "
+            "of the area was searched. The safe life depends much on that."
+        )
 
 
 def _outruns(rate: RateUpdate, result: CalibrationResult) -> bool:

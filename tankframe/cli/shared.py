@@ -23,7 +23,7 @@ units_option = click.option(
     type=click.Choice(list(UNITS), case_sensitive=False),
     default="si",
     callback=lambda context, parameter, name: UNITS[name],
-    help="Show inches, feet and psi with `us`. JSON and CSV keep their units.",
+    help="Show inches, feet, psi and mpy with `us`. JSON and CSV keep their units.",
 )
 plugins_option = click.option(
     "--plugins-dir",

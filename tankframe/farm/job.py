@@ -42,11 +42,16 @@ class Job:
 
     def load(self, registry: Registry) -> Study:
         try:
-            return load_recipe(
+            study = load_recipe(
                 Recipe(read_document(Path(self.study)), self.preset, self.overrides, self.plugins_dirs), registry
             )
         except InputError as error:
             raise InputError(*map(self._placed, error.problems)) from None
+        given = dict(self.overrides)
+        if self.register and "tank.commissioned" in given and "tank.age" not in given and not study.tank.age:
+            fix = "Add an `age` column, or date them all with `--set tank.age=DATE`."
+            raise InputError(Problem("with a commissioning date and no age it would count as new", fix, *self.register))
+        return study
 
     def _placed(self, problem: Problem) -> Problem:
         if self.register and problem.file.startswith("--set "):

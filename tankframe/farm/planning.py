@@ -79,6 +79,8 @@ class FarmPlanner:
         limits = np.append(
             _caps(budget, self.years, start), np.full(self.years, np.inf if max_out is None else max_out)
         )
+        if isinstance(budget, Mapping) and min(year - (start or 0) * (year > 300) for year in budget) > 0:
+            self.warnings.append(f"The budget begins in year {min(budget)}, and nothing is spent before that.")
         ended = {place for place, tank in enumerate(self.tanks) if tank.horizon == tank.age}
         free = dict.fromkeys(
             (place for place in range(len(self.tanks)) if place not in ended), np.full(self.years, np.inf)

@@ -33,6 +33,8 @@ class TankPlan:
 class FleetTank:
     """One tank with no further repairs. `risk` is in money, up to its own horizon. Ranks count from 1, the worst.
 
+    `risk_rank` goes by `risk_per_year`, the mean over the next ten years, since tanks have unequal years left.
+
     `below_limit` names the elements that have a reading below a limit; such a tank ranks first by life.
     """
 
@@ -49,6 +51,7 @@ class FleetTank:
     governing: CheckName
     below_limit: tuple[str, ...]
     risk: float
+    risk_per_year: float
     warnings: tuple[str, ...]
     life_rank: int = 0
     risk_rank: int = 0

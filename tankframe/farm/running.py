@@ -2,7 +2,6 @@
 
 import math
 import os
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -24,7 +23,7 @@ from tankframe.farm.workers import Workers
 from tankframe.hooks.registry import load_registry
 from tankframe.study.loader import paths_in
 
-MOST_WARNINGS = 12
+MOST_WARNINGS, MOST_NAMES = 12, 6
 
 
 def fleet(
@@ -110,7 +109,7 @@ def _tank(data: dict[str, Any]) -> FleetTank:
 
 
 def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
-    by_risk = sorted(tanks, key=lambda tank: -tank.risk)
+    by_risk = sorted(tanks, key=lambda tank: -tank.risk_per_year)
     ranked = [evolve(tank, risk_rank=rank) for rank, tank in enumerate(by_risk, 1)]
     ranked.sort(
         key=lambda tank: (
@@ -123,11 +122,13 @@ def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
 
 
 def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:
-    counts = Counter(warning for tank in tanks for warning in tank.warnings)
-    whose = {warning: tank.name for tank in tanks for warning in tank.warnings}
+    whose: dict[str, list[str]] = {}
+    for tank in tanks:
+        for warning in tank.warnings:
+            whose.setdefault(warning, []).append(tank.name)
     shown = [
-        f"{whose[warning] if count == 1 else f'{count:,} tanks'}: {warning}"
-        for warning, count in counts.most_common(MOST_WARNINGS)
+        f"{', '.join(names) if len(names) <= MOST_NAMES else f'{len(names):,} tanks'}: {warning}"
+        for warning, names in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]
     ]
-    rest = len(counts) - len(shown)
+    rest = len(whose) - len(shown)
     return shown + [f"{rest:,} more warnings stand with their tanks, in the JSON result."] * bool(rest)

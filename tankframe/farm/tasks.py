@@ -13,7 +13,7 @@ from tankframe.analysis.defaults import ready_to_plan, with_costs
 from tankframe.analysis.forecast import Forecast
 from tankframe.analysis.results import plugins_used
 from tankframe.analysis.scheduling import reason_of, solve
-from tankframe.arrays import Rows
+from tankframe.arrays import Array, Rows
 from tankframe.errors import InputError, PluginError
 from tankframe.farm.fingerprints import Fingerprints
 from tankframe.farm.job import Job
@@ -27,6 +27,7 @@ from tankframe.planning.schedule_problem import ScheduleProblem, in_a_farm
 from tankframe.study.study import Study
 
 Answer = dict[str, Any]
+RANKED_YEARS = 10
 # A dask worker's threads share the problems that it keeps, and the plugin files that it loads.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -63,6 +64,7 @@ def assess_tank(job: Job, run: str) -> Answer:
     reliability = Reliability(study.model, study.pipeline)
     system = system_result(study, Forecast(reliability, study.times), study.pipeline.aggregation)
     curve, date = np.array(system.failure_probability), study.tank.date_at(study.tank.age)
+    problem = PlanningProblem(study, reliability)
     tank = FleetTank(
         name=study.tank.name,
         source=job.source,
@@ -78,11 +80,18 @@ def assess_tank(job: Job, run: str) -> Answer:
         below_limit=tuple(dict.fromkeys(each.element for each in study.calibration.below_limit))
         if study.calibration
         else (),
-        risk=float((PlanningProblem(study, reliability).risk_weights * [curve[:-1], curve[1:]]).sum()),
+        risk=float((problem.risk_weights * [curve[:-1], curve[1:]]).sum()),
+        risk_per_year=problem.prices.loss * _mean_ahead(problem.times, curve),
         warnings=(*study.notes, *study.warnings, *reliability.warnings),
     )
     used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))
     return {"tank": plain(tank), "plugins": plain(used), "inputs": fingerprints.of_study(study)}
+
+
+def _mean_ahead(times: Array, curve: Array) -> float:
+    """Over the years by which tanks are ranked, or up to the horizon if that is nearer."""
+    ahead = np.unique(np.minimum(times, times[0] + RANKED_YEARS))
+    return float(np.trapezoid(np.interp(ahead, times, curve), ahead) / np.ptp(ahead) if ahead.size > 1 else curve[0])
 
 
 _PROBLEMS: dict[str, tuple[Study, ScheduleProblem]] = {}

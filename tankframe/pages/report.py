@@ -34,6 +34,7 @@ def report_page(report: Report, study: Study, units: Units) -> str:
         comparison=comparison,
         planning=planning,
         alarms=alarms,
+        shorter=comparison.reference_caution(report.comparison, system.safe_life),
         is_sound=result.meets_target
         and result.normative.serviceable
         and not alarms
@@ -66,7 +67,7 @@ def _next_action(report: Report, study: Study) -> str:
         steps.append(
             (
                 first,
-                " and ".join(each.action for each in plan.actions if each.at == first) + ", by the plan",
+                "the plan's " + " and ".join(f"'{each.action}'" for each in plan.actions if each.at == first),
             )
         )
     elif lives := [life for life in (system.safe_life, result.normative.safe_life) if life is not None]:

@@ -1,7 +1,7 @@
 """A comparison in words."""
 
 from tankframe.analysis.outcomes import Comparison, Outcome
-from tankframe.numerals import life_text
+from tankframe.numerals import life_text, years_text
 from tankframe.phrases.tables import Table
 
 
@@ -32,3 +32,13 @@ def code_verdict(result: Comparison) -> str:
         return "The deterministic code check at the mean rates passes up to the horizon."
     when = f"passes until age {life_text(code.safe_life, 0)}" if code.passes else "FAILS today"
     return f"The deterministic code check at the mean rates {when} ({code.governing})."
+
+
+def reference_caution(result: Comparison, life: float | None) -> str | None:
+    """Said if the study's own rule gives the tank a longer `life` than the reference rule does."""
+    true = result.rules[result.reference].safe_life if result.reference else None
+    if true is None or (life is not None and life - true < 0.1):
+        return None
+    return (
+        f"Counting all checks together (the rule '{result.reference}'), the safe life ends at age {years_text(true)}."
+    )

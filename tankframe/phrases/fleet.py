@@ -7,8 +7,8 @@ from tankframe.numerals import age_text, life_text, money_text, probability_text
 from tankframe.phrases.tables import Table
 
 HOW_TO_READ = (
-    "Life is the remaining safe life in years, and risk is in money up to each tank's horizon; both are with no "
-    "further repairs. q is the cumulative failure probability today."
+    "Life is the remaining safe life in years. Risk is the mean loss in money a year, over the next ten years or up "
+    "to the horizon. Both are with no further repairs. q is the cumulative failure probability today."
 )
 
 
@@ -61,14 +61,14 @@ def tank_table(tanks: Sequence[FleetTank]) -> Table:
             age_text(tank.age),
             life_text(tank.remaining_life, tank.horizon - tank.age),
             probability_text(tank.failure_probability),
-            money_text(tank.risk),
+            money_text(tank.risk_per_year),
             f"A LOW READING in {', '.join(tank.below_limit)}" if tank.below_limit else str(tank.governing),
             *[_next_action(tank)] * planned,
         ]
         for tank in tanks
     ]
     return Table(
-        ["by\nlife", "by\nrisk", "tank", "age", "life", "q", "risk", "governs", *["next action"] * planned],
+        ["by\nlife", "by\nrisk", "tank", "age", "life", "q", "risk\na year", "governs", *["next action"] * planned],
         rows,
         (0, 1, 3, 4, 5, 6),
     )
@@ -101,4 +101,8 @@ def year_table(result: Fleet) -> Table:
 
 
 def reasons(result: Fleet) -> list[str]:
-    return [f"{tank.name}: {tank.plan.reason}" for tank in result.tanks if tank.plan and not tank.plan.feasible]
+    return [
+        f"{tank.name} (years are its ages, and it is {age_text(tank.age)} now): {tank.plan.reason}"
+        for tank in result.tanks
+        if tank.plan and not tank.plan.feasible
+    ]

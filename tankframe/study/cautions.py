@@ -37,6 +37,12 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
         yield f"These values are assumed, not published: {'; '.join(dict.fromkeys(assumed))}."
     if model.tank.commissioned and stack.rank(("tank", "age")) < 0 and not study["readings"]:
         yield "The tank has a commissioning date but no `age`, so it is taken as new."
+    if not any(check.local for check in model.checks) and any(
+        "local" in rates for rates in corrosion.values() if isinstance(rates, dict)
+    ):
+        yield "No check of this pipeline looks at pits, so the pitting rates do not count. A pit may go through sooner."
+    if 0 < model.tank.product.fill_height < 0.02 * model.tank.height:
+        yield f"The fill is only {model.tank.product.fill_height:g} mm high. Check its unit."
     yield from dict.fromkeys(check.caution for check in model.checks if check.caution)
 
 

@@ -57,7 +57,11 @@ def _check_times(study: dict[str, Any], validation: Validation) -> None:
         age, horizon = study["tank"]["age"], study["horizon"]
         if horizon < age:
             message = f"the horizon, {horizon:g} years, is before the tank's age, {age:g}"
-            validation.report(("horizon",), message, "It is a service age, not a time from now: raise it.")
+            validation.report(
+                ("horizon",),
+                message,
+                "It is a service age, not a time from now: raise it, in the study or with `--set horizon=AGE`.",
+            )
         elif validation.is_sound("step") and horizon - age > MOST_STEPS * study["step"]:
             message = f"makes more time steps than the limit of {MOST_STEPS:,}"
             validation.report(("step",), message, "Take a longer step: safe lives do not depend on it.")

@@ -35,16 +35,48 @@ def test_each_tank_is_as_assess_finds_it(register):
     for tank, (_, age, density) in zip(tanks, reversed(ROWS), strict=True):
         alone = assessed({"tank.age": age, "tank.product.density": density})
         assert tank.remaining_life == alone.system.remaining_life
+        assert tank.risk_per_year == pytest.approx(100 * np.trapezoid(alone.system.failure_probability[:11]))
         assert tank.risk == pytest.approx(1000 * np.trapezoid(alone.system.failure_probability, alone.times))
 
 
 def test_life_and_risk_rank_apart(tmp_path):
-    text = "name,base,age,pipeline.cost.failure_loss\nold,rvs-5000,8,10\ndear,rvs-5000,1,1e6"
+    text = "name,base,age,pipeline.cost.failure_loss\nold,rvs-5000,8,10\ndear,rvs-5000,5,1e6"
     path = write(tmp_path / "farm.csv", text)
     for order, first in (("life", "old"), ("risk", "dear")):
         rows = list(csv.DictReader(io.StringIO(run("fleet", path, "--csv", "--sort", order, "--workers", 1).stdout)))
         assert (rows[0]["name"], rows[0][f"{order}_rank"]) == (first, "1")
     assert "old comes first by remaining life, and dear by risk" in run("fleet", path, "--workers", 1).stdout
+
+
+def test_a_tank_near_its_horizon_is_not_taken_for_a_small_risk(tmp_path):
+    path = write(tmp_path / "farm.csv", "name,base,age\nnew,rvs-5000,0\nmid,,15\nold,,39\nended,,40")
+    tanks = sorted(tankframe.fleet(path, workers=1).tanks, key=lambda tank: tank.risk_rank)
+    assert [tank.name for tank in tanks] == ["ended", "old", "mid", "new"]
+
+
+def test_a_type_serves_as_the_base_and_carries_down_with_it(tmp_path):
+    typed = write(tmp_path / "a.csv", "Tank,Type,Age,Specific gravity\nA,RVS-400,5,0.8\nB,,5,0.8")
+    based = write(tmp_path / "b.csv", "name,base,type,age,density\nA,rvs-5000,rvs-400,5,800\nB,,,5,800")
+    assert ranked(typed) == ranked(based)
+    assert ranked(typed)[0][1:] == ranked(typed)[1][1:]
+
+
+def test_values_that_a_register_does_not_give_are_named(tmp_path):
+    text = "name;base;age;fill height (mm)\nA;rvs-5000;;?\nB;rvs-5000;2,5;14.200\nC;rvs-5000;3;14,2"
+    result = tankframe.fleet(write(tmp_path / "farm.csv", text), workers=1)
+    assert "could separate thousands" in result.failures[0].messages[0]
+    warnings = " ".join(result.warnings)
+    assert all(
+        each in warnings for each in ("no tank.age in row 2", "fill_height in row 2", "C: The fill is only 14.2 mm")
+    )
+
+
+def test_the_options_of_readings_in_a_register(tmp_path):
+    write(tmp_path / "ut.csv", "element,age,pit_depth_mm\nbottom,5,1.1\nbottom,5,0.9")
+    text = "name,base,age,readings,readings.0.inspected_share\nA,rvs-5000,5,ut.csv,\nB,rvs-5000,5,ut.csv,0.9"
+    result = tankframe.fleet(write(tmp_path / "farm.csv", text), workers=1)
+    assert result.tanks[0].remaining_life < result.tanks[1].remaining_life
+    assert any(each.startswith("A: The pits of bottom have no `inspected_share`") for each in result.warnings)
 
 
 def test_a_reading_below_a_limit_comes_first(tmp_path):
@@ -101,6 +133,7 @@ def test_a_register_in_a_workbook(ending, register, tmp_path):
         ("D,rvs-5000,3,0.9", ["farm.csv:5", "density"]),
         ("D,rvs-500,3,900", ["farm.csv:5", "rvs-5000"]),
         ("D,rvs-5000,3,5,900", ["farm.csv:5", "decimal comma"]),
+        ("D,rvs-5000,?,900", ["farm.csv:5", "the age is"]),
         ("Checked in May,,,", ["farm.csv:5", "may be a note"]),
         (",,26,2500", ["farm.csv:5", "may be a note"]),
         ("D,rvs-5000,soon,900", ["farm.csv:5", "tank.age"]),
@@ -121,6 +154,7 @@ def test_one_bad_tank_is_named_and_the_others_are_ranked(row, words, tmp_path):
     [
         ("name,base,tank.diametr\nA,rvs-5000,20", "diameter"),
         ("name,base,colour\nA,rvs-5000,red", "Head it `notes`"),
+        ("name,base,year built\nA,rvs-5000,2004", "would count as new"),
         ("name,age\nA,3", "`base` column"),
         ("base,age,tank.age\nrvs-5000,1,2", "second column"),
         ("name,base\n", "no tanks"),

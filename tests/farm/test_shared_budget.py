@@ -108,6 +108,7 @@ def test_a_budget_may_change_over_the_years(tmp_path):
     dated = "--set", "tank.commissioned=2020-03-01", "--budget", "2028=1e6", "--budget", "2030=3e6"
     years = run_json("fleet", *farm(tmp_path, [1]), *dated)["plan"]["years"]
     assert [(year["calendar_year"], year["budget"]) for year in years[1:3]] == [(2029, 1e6), (2030, 3e6)]
+    assert "begins in year 1" in run("fleet", *farm(tmp_path, [1]), "--budget", "1=1e6").stderr
     assert "calendar years" in run("fleet", *farm(tmp_path, [1]), "--budget", "2030=1e6").stderr
 
 

@@ -7,7 +7,7 @@ import matplotlib.figure
 import pytest
 
 import tankframe
-from support import assessed, run, run_json, study, surveyed, write
+from support import assessed, law, run, run_json, study, surveyed, write
 from tankframe import plots
 from tankframe.plots.drawing import remaining_lives
 
@@ -44,7 +44,7 @@ def test_the_verdict_comes_first(report, page):
     ]
     first = text_of(page.partition('id="verdict"')[2].partition("<figure>")[0])
     assert "Remaining safe life 9.9 years Governing check perforation of bottom" in first
-    assert f"Next action At age {report.plan.actions[0].at:g}: <i>patch $a$, by the plan" in first
+    assert f"Next action At age {report.plan.actions[0].at:g}: the plan's '<i>patch $a$'" in first
     assert "only illustrative" in first
 
 
@@ -113,6 +113,14 @@ def test_a_design_study_shows_its_design():
     result = tankframe.report(study(overrides={"step": 10, "plate_sizes": [4, 6, 8, 12]}, preset="design"))
     assert "design" in sections(result.to_html()) and result.plan is None
     assert result.assessment.thickness["bottom"].median[0] == result.design.bottom != 5
+    assert any("No check of this pipeline looks at pits" in each for each in result.warnings)
+
+
+def test_the_verdict_says_when_the_joint_rule_ends_the_life_sooner(page):
+    alike = {"tank.roof": {"thickness": 5, "tolerance": 0.5}, "corrosion.roof.local": law("normal", 0.237, 0.08)}
+    result = tankframe.report(study(overrides=alike | {"horizon": 12, "step": 4, "pipeline.planner": None}))
+    assert "(the rule 'joint'), the safe life ends at age 9.5." in text_of(result.to_html())
+    assert "Counting all checks together" not in page
 
 
 def test_a_low_reading_heads_the_page(tmp_path):

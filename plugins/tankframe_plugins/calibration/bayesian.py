@@ -45,7 +45,12 @@ def tankframe_calibration() -> Iterator[Calibration]:
             "as_built_sd": length("The scatter of that, from plate to plate.", 0.2),
             "survey_sd": length("The error common to all readings of a survey.", 0.1),
             "reading_sd": length("The least scatter of single readings; their own, if that is more.", 0.1),
-            "inspected_share": share("The share of the area searched for pits, where a file's entry gives none.", 0.25),
+            "inspected_share": quantity(
+                "The share of the area searched for pits, where a file's entry gives none. Results warn of it.",
+                default=0.25,
+                minimum=1e-4,
+                maximum=1,
+            ),
             "pit_scatter": share("The Gumbel scale of pits over the deepest one, before their depths are seen.", 0.15),
             "pit_error": share("How far the deepest pit strays from the wear law, as a share of its depth.", 0.1),
             "conflict_level": quantity(

@@ -51,6 +51,7 @@ def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
         "safe_life",
         "remaining_life",
         "risk",
+        "risk_per_year",
     )
     planned = ["held", "plan_total", "actions"] * bool(result.plan)
     yield [*fields, "governing", "below_limit", *planned, "error"]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from attrs import define, field
-from jsonschema import Draft202012Validator, ValidationError
+from jsonschema import ValidationError
 
 from tankframe.errors import Problem, UnsuitableError, suggest
 from tankframe.model.tank import element_names
@@ -16,6 +16,7 @@ from tankframe.parsing.quantities import parse_quantity
 from tankframe.study.keys import Key, dotted
 from tankframe.study.layers import Stack
 from tankframe.study.schemas import Schema
+from tankframe.study.validator import Validator
 
 _TYPE_WORDS = {
     "number": "a number",
@@ -60,7 +61,7 @@ class Validation:
         """The value with its defaults filled in and its quantities in the schema's units."""
         value = self._normalised(value, schema, key)
         settled = set(self._faulty)
-        for error in Draft202012Validator(schema).iter_errors(value):
+        for error in Validator(schema).iter_errors(value):
             at = (*key, *error.absolute_path)
             if not any(at[:length] in settled for length in range(len(at) + 1)):
                 for where, message, fix in _worded(error, at):

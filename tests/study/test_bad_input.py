@@ -1,6 +1,6 @@
 import pytest
 
-from support import DATA, problems, run, write
+from support import DATA, problems, run, study, write
 
 BAD = DATA / "bad_studies"
 EXPECTED = {line.partition(":")[0]: line for line in (BAD / "expected.txt").read_text(encoding="utf-8").splitlines()}
@@ -93,3 +93,9 @@ def test_input_past_a_limit_is_refused(tmp_path, name):
 @pytest.mark.parametrize("source", ["nothing.yaml", "rvs-500000", ".", "x" * 5000])
 def test_a_study_that_is_not_there(source):
     assert run("assess", source).exit_code == 2
+
+
+def test_a_part_that_was_valid_once_does_not_vouch_for_another():
+    study(overrides={"tank.age": 1})
+    for _ in range(2):
+        assert [each.key for each in problems(overrides={"tank.age": True})] == ["tank.age"]

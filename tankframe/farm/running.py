@@ -104,8 +104,9 @@ def _check_options(
 
 
 def _tank(data: dict[str, Any]) -> FleetTank:
-    lists = {name: tuple(data[name]) for name in ("below_limit", "warnings")}
-    return FleetTank(**data | lists | {"governing": CheckName(**data["governing"])})
+    fields: dict[str, Any] = data | {name: tuple(data[name]) for name in ("below_limit", "warnings")}
+    fields["governing"] = CheckName(**data["governing"])
+    return FleetTank(**fields)
 
 
 def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:

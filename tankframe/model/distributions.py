@@ -79,7 +79,7 @@ def _weibull(mean: float, sd: float, z: Array) -> Array:
 def _weibull_inverse_shape(variation: float) -> float:
     def shortfall(log_power: Array, _rows: object) -> Array:
         power = np.exp(log_power)
-        return math.log1p(variation**2) + 2 * special.gammaln(1 + power) - special.gammaln(1 + 2 * power)
+        return np.asarray(math.log1p(variation**2) + 2 * special.gammaln(1 + power) - special.gammaln(1 + 2 * power))
 
     return math.exp(first_failure(shortfall, np.linspace(-18.0, 4.0, 23)[None], 1e-10)[0])
 

@@ -198,10 +198,10 @@ def _checked(data: dict[str, Any], recipe: Recipe, validation: Validation) -> di
     for section in SECTIONS:
         if lookup(data, (section, "base")) is not ABSENT:
             validation.report((section, "base"), "cannot be set inside a mapping here", f"Set {section}.base itself.")
-    data = validation.checked(data, schema)
-    if isinstance(data.get("tank"), dict):
-        data["tank"].setdefault("name", recipe.document.path.stem if recipe.document.path else "tank")
-    return data
+    checked: dict[str, Any] = validation.checked(data, schema)
+    if isinstance(checked.get("tank"), dict):
+        checked["tank"].setdefault("name", recipe.document.path.stem if recipe.document.path else "tank")
+    return checked
 
 
 def _check_model(model: Model, validation: Validation) -> None:

@@ -26,7 +26,7 @@ def buckling(
 
     def axial_ratio(state: TankState) -> Array:
         force = (steel_weight * state.design_thickness("roof") + roof_load) * (radius / 2)
-        worst = np.asarray(0.0)
+        worst: Array = np.asarray(0.0)
         for course in reversed(courses):
             force = force + steel_weight * course.height * state.design_thickness(course.name)
             slenderness = radius / state[course.name].thickness

@@ -31,7 +31,7 @@ def _scouts(seed: int, count: int) -> Array:
     directions = np.hstack([axes, -axes, scattered, np.abs(scattered)])
     directions /= np.linalg.norm(directions, axis=0)
     steps = np.arange(0, 1, 1 / 24) + generator.uniform(0, 1 / 24, (directions.shape[1], 1))
-    return (directions[:, :, None] * (REACH * steps * (1 + steps**4))).reshape(count, -1)
+    return np.asarray(directions[:, :, None] * (REACH * steps * (1 + steps**4))).reshape(count, -1)
 
 
 @frozen(eq=False)

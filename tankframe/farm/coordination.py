@@ -50,6 +50,11 @@ class Coordination:
             if key not in self.pool or plan.total < self.pool[key].total:
                 self.pool[key] = plan
 
+    def ask_and_keep(self, doing: str, prices: Array, caps: Mapping[int, Array], hurried: bool) -> Mapping[int, Offer]:
+        offers = self.ask(doing, prices, caps, hurried)
+        self.add(offers)
+        return offers
+
     def selection(self) -> Selection:
         return Selection(list(self.pool.values()), self.limits)
 
@@ -57,13 +62,13 @@ class Coordination:
         """A negative cap forbids a visit, even a free one."""
         return np.where(room[self.years :] >= 1, room[: self.years], -1.0)
 
-    def best(self) -> list[Alternative]:
+    def best(self, incumbent: Sequence[Alternative] = ()) -> list[Alternative]:
         """A plan for every tank if one is found; or else for as many as can be held."""
         alone = [offer.plans[0] for offer in self.first.values()]
         if fits(alone, self.limits):
             return alone
         self.seek_prices()
-        chosen = self.choose()
+        chosen = self.choose(incumbent)
         generator = np.random.default_rng(0)
         for attempt in range(min(max(REPLANNED_TANKS // len(alone), 1), 12)):
             if len(chosen) == len(alone) and total_of(chosen) <= self.lower_bound * (
@@ -87,13 +92,14 @@ class Coordination:
             if cost <= self.lower_bound * (1 + CLOSE_ENOUGH) or stalled:
                 break
             prices = (relaxation.prices + self.prices) / 2
-            offers = self.ask(f"Pricing the limits, round {number}", prices, dict.fromkeys(self.first, caps), overspent)
-            self.add(offers)
+            offers = self.ask_and_keep(
+                f"Pricing the limits, round {number}", prices, dict.fromkeys(self.first, caps), overspent
+            )
             bound = sum(offer.bound for offer in offers.values()) - float(prices[prices > 0] @ self.limits[prices > 0])
             if bound > self.lower_bound:
                 self.lower_bound, self.prices = bound, prices
 
-    def choose(self, incumbent: Sequence[Alternative] = ()) -> list[Alternative]:
+    def choose(self, incumbent: Sequence[Alternative]) -> list[Alternative]:
         chosen = self.selection().cheapest() or most_tanks(list(self.pool.values()), self.limits)
         return min(chosen, list(incumbent), key=lambda plans: (-len(plans), total_of(plans)))
 
@@ -112,7 +118,7 @@ class Coordination:
                 ).tolist():
                     others[other] = by_tank[other][min(generator.geometric(0.25) - 1, len(by_tank[other]) - 1)]
             caps[tank] = self.caps(self.limits - usage_of(list(others.values()), self.limits.size))
-        self.add(self.ask("Fitting the plans together", np.zeros(self.limits.size), caps, True))
+        self.ask_and_keep("Fitting the plans together", np.zeros(self.limits.size), caps, True)
 
 
 def flattest_plans(ask: Ask, first: Mapping[int, Offer], limits: Array) -> list[Alternative] | None:
@@ -129,14 +135,12 @@ def flattest_plans(ask: Ask, first: Mapping[int, Offer], limits: Array) -> list[
     chosen = search.best()
     if len(chosen) < len(first):
         return None
-    for _ in range(5):
-        search.limits[:years] = 0.8 * peak(chosen)
+    peaks = [peak(chosen)]
+    while len(peaks) < 4 or (len(peaks) <= MOST_ROUNDS and peaks[-1] < 0.98 * peaks[-3]):
+        search.limits[:years] = 0.75 * peak(chosen)
         prices = search.selection().relaxed(np.repeat([1.0, peak(chosen)], years) * OVERSPENDING).prices
-        search.add(
-            ask(
-                "Seeking the least budget", prices / 4, dict.fromkeys(first, np.full(years, 0.999 * peak(chosen))), True
-            )
-        )
+        caps = dict.fromkeys(first, np.full(years, 0.999 * peak(chosen)))
+        search.ask_and_keep("Seeking the least budget", prices / 4, caps, True)
         if len(first) <= SMALL_FARM:
             search.limits[:years] = 0.999 * peak(chosen)
             search.replan(chosen, None)
@@ -145,4 +149,5 @@ def flattest_plans(ask: Ask, first: Mapping[int, Offer], limits: Array) -> list[
             search.limits[:years] = middle = (low + peak(chosen)) / 2
             flatter = search.selection().cheapest(hurried=True)
             low, chosen = (low, flatter) if flatter else (middle, chosen)
+        peaks.append(peak(chosen))
     return chosen

@@ -92,9 +92,8 @@ class FarmPlanner:
         }
         search = Coordination(self.ask, first, limits)
         chosen, least = search.best(), None
-        if len(chosen) < len(first) and (flattest := flattest_plans(self.ask, first, limits)):
-            search.add({0: Offer(flattest, 0.0)})
-            chosen = search.choose(flattest if fits(flattest, limits) else chosen)
+        if len(chosen) < len(first) and (flattest := flattest_plans(search.ask_and_keep, first, limits)):
+            chosen = search.best(flattest) if fits(flattest, limits) else search.choose(chosen)
             least = math.ceil(usage_of(flattest, limits.size)[: self.years].max())
         self._explain(first.keys() - {each.tank for each in chosen}, search)
         held = {each.tank: TankPlan(True, None, each.actions, each.total) for each in chosen}

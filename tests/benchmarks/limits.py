@@ -17,20 +17,21 @@ COURSES = "tank:\n  courses:\n" + "".join(
 )
 STEPS = "step: 0.008\n"
 REPAIRS = "tank:\n  age: 30\n  history:\n" + "  - {at: 1, element: bottom, repair: partial}\n" * 1000
-WIDE = "element,age," + ",".join(f"t{n} mm" for n in range(1, 999)) + "\n" + ("roof,10" + ",2.9" * 998 + "\n") * 4990
+WIDE = "element,age," + ",".join(f"t{n} mm" for n in range(1, 999)) + "\n"
+# Each text is made when it is needed, since a child starts with the memory of its parent.
 CASES = {
-    "a study of 500 kB": ("assess", HEAD + "#\n" * 249_000),
-    "1,000 repairs": ("assess", HEAD + REPAIRS),
-    "200 courses": ("assess", HEAD + COURSES),
-    "200 courses, `plan`": ("plan", HEAD + COURSES),
-    "5,000 steps": ("assess", HEAD + STEPS),
-    "5,000 steps, `operational`": ("assess", HEAD + STEPS + "preset: operational"),
-    "5,000 steps, `plan`": ("plan", HEAD + STEPS),
-    "200 courses and 5,000 steps": ("assess", HEAD + STEPS + COURSES),
-    "a million rows of readings": ("readings", "element,age,thickness_mm\n" + "roof,10,2.9\n" * 1_048_000),
-    "5 million cells of readings": ("readings", WIDE),
-    "past the limits: 49 MB of blank rows": ("readings", "\n" * 49_000_000),
-    "past the limits: 49 MB of commas": ("readings", "," * 49_000_000),
+    "a study of 500 kB": ("assess", lambda: HEAD + "#\n" * 249_000),
+    "1,000 repairs": ("assess", lambda: HEAD + REPAIRS),
+    "200 courses": ("assess", lambda: HEAD + COURSES),
+    "200 courses, `plan`": ("plan", lambda: HEAD + COURSES),
+    "5,000 steps": ("assess", lambda: HEAD + STEPS),
+    "5,000 steps, `operational`": ("assess", lambda: HEAD + STEPS + "preset: operational"),
+    "5,000 steps, `plan`": ("plan", lambda: HEAD + STEPS),
+    "200 courses and 5,000 steps": ("assess", lambda: HEAD + STEPS + COURSES),
+    "a million rows of readings": ("readings", lambda: "element,age,thickness_mm\n" + "roof,10,2.9\n" * 1_048_000),
+    "5 million cells of readings": ("readings", lambda: WIDE + ("roof,10" + ",2.9" * 998 + "\n") * 4990),
+    "past the limits: 49 MB of blank rows": ("readings", lambda: "\n" * 49_000_000),
+    "past the limits: 49 MB of commas": ("readings", lambda: "," * 49_000_000),
 }
 
 
@@ -44,7 +45,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for name, (command, text) in CASES.items():
             path = Path(folder, "input.csv" if command == "readings" else "input.yaml")
-            path.write_text(text)
+            path.write_text(text())
             start, quiet = time.perf_counter(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
             process = subprocess.Popen([sys.executable, "-m", "tankframe", command, path], preexec_fn=capped, **quiet)
             _, status, usage = os.wait4(process.pid, 0)

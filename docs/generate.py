@@ -17,11 +17,11 @@ import click
 import tankframe
 from tankframe.cli.main import tankframe as commands
 from tankframe.cli.views.plugins import option_rows
-from tankframe.files import write_atomically
-from tankframe.hooks.records import RECORD_TYPES
-from tankframe.hooks.registry import load_registry
+from tankframe.inputs.plugins import load_registry
+from tankframe.inputs.study.schemas import resolved_study_schema
+from tankframe.kernel.records import RECORD_TYPES
+from tankframe.outputs.files import write_atomically
 from tankframe.plain import shown_fields
-from tankframe.study.schemas import resolved_study_schema
 
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = {

@@ -1,25 +1,28 @@
 """Reliability, safe life, repair planning and design of corroding steel oil tanks."""
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from tankframe import display
+from tankframe.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from tankframe import plots
-    from tankframe.analysis.assessment import Assessment, assess
-    from tankframe.analysis.comparison import compare
-    from tankframe.analysis.outcomes import Comparison
-    from tankframe.analysis.reporting import Report, report
-    from tankframe.analysis.scheduling import Plan, plan
-    from tankframe.analysis.sizing import Design, design
-    from tankframe.errors import InputError, PluginError, TankframeError
-    from tankframe.farm.results import Fleet
-    from tankframe.farm.running import fleet
-    from tankframe.readings.records import Readings
-    from tankframe.study.inspections import load_readings
-    from tankframe.study.loader import load_study
-    from tankframe.study.study import Study
+    from tankframe.analyses.assessment import Assessment, assess
+    from tankframe.analyses.comparison import compare
+    from tankframe.analyses.farm.results import Fleet
+    from tankframe.analyses.farm.running import fleet
+    from tankframe.analyses.loading import load_study
+    from tankframe.analyses.outcomes import Comparison
+    from tankframe.analyses.reporting import Report, report
+    from tankframe.analyses.scheduling import Plan, plan
+    from tankframe.analyses.sizing import Design, design
+    from tankframe.analyses.study import Study
+    from tankframe.inputs.readings.records import Readings
+    from tankframe.inputs.study.inspections import load_readings
+    from tankframe.kernel.errors import InputError, PluginError, TankframeError
 
-__version__ = "0.1.0"
 __all__ = [
     "Assessment",
     "Comparison",
@@ -45,25 +48,25 @@ __all__ = [
 
 # Imported on first use, so that `tankframe --help` does not wait for numpy.
 _HOMES = {
-    "Report": "analysis.reporting",
-    "report": "analysis.reporting",
-    "Fleet": "farm.results",
-    "fleet": "farm.running",
-    "Readings": "readings.records",
-    "load_readings": "study.inspections",
-    "Assessment": "analysis.assessment",
-    "Comparison": "analysis.outcomes",
-    "compare": "analysis.comparison",
-    "Plan": "analysis.scheduling",
-    "plan": "analysis.scheduling",
-    "Design": "analysis.sizing",
-    "design": "analysis.sizing",
-    "InputError": "errors",
-    "PluginError": "errors",
-    "Study": "study.study",
-    "TankframeError": "errors",
-    "assess": "analysis.assessment",
-    "load_study": "study.loader",
+    "Report": "analyses.reporting",
+    "report": "analyses.reporting",
+    "Fleet": "analyses.farm.results",
+    "fleet": "analyses.farm.running",
+    "Readings": "inputs.readings.records",
+    "load_readings": "inputs.study.inspections",
+    "Assessment": "analyses.assessment",
+    "Comparison": "analyses.outcomes",
+    "compare": "analyses.comparison",
+    "Plan": "analyses.scheduling",
+    "plan": "analyses.scheduling",
+    "Design": "analyses.sizing",
+    "design": "analyses.sizing",
+    "InputError": "kernel.errors",
+    "PluginError": "kernel.errors",
+    "Study": "analyses.study",
+    "TankframeError": "kernel.errors",
+    "assess": "analyses.assessment",
+    "load_study": "analyses.loading",
 }
 
 
@@ -77,3 +80,12 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return [*__all__, "__version__"]
+
+
+def _on_first_use(module: str, function: str) -> Callable[..., str]:
+    return lambda *arguments: str(getattr(import_module(f"tankframe.outputs.{module}"), function)(*arguments))
+
+
+display.writers.update(
+    report=_on_first_use("pages.report", "report_page"), fleet=_on_first_use("pages.fleet", "fleet_page")
+)

@@ -1,9 +1,19 @@
 """Everything a plugin may import. Inside plugins the units are N, mm, MPa and years."""
 
-from tankframe.arrays import Array, Mask, Rows, first_failure
-from tankframe.calibration.evidence import Evidence, Survey, Update
-from tankframe.errors import UnsuitableError
-from tankframe.hooks.options import (
+from tankframe.analyses.planning.design_problem import DesignProblem, Sizing
+from tankframe.analyses.planning.schedule_problem import LastRepairs, Schedule, ScheduleProblem
+from tankframe.kernel.actions import Action, Visits, Work, work_of
+from tankframe.kernel.arrays import Array, Mask, Rows, first_failure
+from tankframe.kernel.blocks import Blocks, Probability, Term, combine_blocks
+from tankframe.kernel.checks import Check, independent_sets
+from tankframe.kernel.clocks import Clocks, Reinforcement, Repair
+from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
+from tankframe.kernel.distributions import Distribution, Variable
+from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.event import Estimate, Event
+from tankframe.kernel.evidence import Evidence, Survey, Update
+from tankframe.kernel.findings import Finding, Outlook
+from tankframe.kernel.options import (
     element_list,
     flag,
     for_element,
@@ -12,7 +22,8 @@ from tankframe.hooks.options import (
     quantity,
     uncertain,
 )
-from tankframe.hooks.records import (
+from tankframe.kernel.prices import Prices
+from tankframe.kernel.records import (
     AggregationRule,
     Calibration,
     Catalog,
@@ -26,20 +37,9 @@ from tankframe.hooks.records import (
     SchedulePlanner,
     WearLaw,
 )
-from tankframe.hooks.specs import hookimpl
-from tankframe.model.actions import Action, Visits, Work, work_of
-from tankframe.model.blocks import Blocks, Probability, Term, combine_blocks
-from tankframe.model.checks import Check, independent_sets
-from tankframe.model.clocks import Clocks, Reinforcement, Repair
-from tankframe.model.corrosion import Corrosion, Rates, Surplus, Wear
-from tankframe.model.distributions import Distribution, Variable
-from tankframe.model.event import Estimate, Event
-from tankframe.model.findings import Finding, Outlook
-from tankframe.model.state import ElementState, TankState
-from tankframe.model.tank import Element, Tank
-from tankframe.planning.design_problem import DesignProblem, Sizing
-from tankframe.planning.prices import Prices
-from tankframe.planning.schedule_problem import LastRepairs, Schedule, ScheduleProblem
+from tankframe.kernel.specs import hookimpl
+from tankframe.kernel.state import ElementState, TankState
+from tankframe.kernel.tank import Element, Tank
 
 __all__ = [
     "Action",

@@ -5,8 +5,8 @@ from itertools import combinations
 import numpy as np
 
 from support import law
-from tankframe.model.reliability import Reliability
-from tankframe.planning.schedule_problem import ScheduleProblem
+from tankframe.analyses.planning.schedule_problem import ScheduleProblem
+from tankframe.kernel.reliability import Reliability
 
 RULES = ["weakest-link", "product", "common-cause", "joint"]
 OWN = [

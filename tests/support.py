@@ -16,8 +16,8 @@ from click.testing import CliRunner
 
 import tankframe
 from tankframe.cli.main import tankframe as commands
-from tankframe.model.state import TankState, margin_of
-from tankframe.study.schemas import read_schema
+from tankframe.inputs.study.schemas import read_schema
+from tankframe.kernel.state import TankState, margin_of
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"

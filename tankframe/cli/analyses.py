@@ -17,8 +17,8 @@ from tankframe.cli.shared import (
     write_page,
 )
 from tankframe.cli.views.progress import shown_progress
-from tankframe.text import csv_text
-from tankframe.units import Units
+from tankframe.outputs.text import csv_text
+from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
     from tankframe import Study

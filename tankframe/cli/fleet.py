@@ -15,14 +15,14 @@ from tankframe.cli.shared import (
     study_options,
     write_page,
 )
-from tankframe.errors import UnsuitableError
-from tankframe.text import csv_text, printable
+from tankframe.kernel.errors import UnsuitableError
+from tankframe.outputs.text import csv_text, printable
 
 INTERRUPTED = 130
 
 
 def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[int, float] | None:
-    from tankframe.parsing.quantities import parse_quantity
+    from tankframe.inputs.parsing.quantities import parse_quantity
 
     amounts: dict[int, float] = {}
     for setting in settings:

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import click
 
 from tankframe.cli.shared import json_option, plugins_option, print_json, print_warnings, takes_study
-from tankframe.errors import InputError, Problem, suggest
-from tankframe.files import data_folder, write_atomically
-from tankframe.text import printable
+from tankframe.inputs.files import data_folder
+from tankframe.kernel.errors import InputError, Problem, suggest
+from tankframe.outputs.files import write_atomically
+from tankframe.outputs.text import printable
 
 if TYPE_CHECKING:
     from tankframe import Study
@@ -44,8 +45,8 @@ def validate(study: "Study", as_json: bool) -> None:
 @plugins_option
 def schema(name: str, plugins_dirs: tuple[Path, ...]) -> None:
     """Print the JSON Schema of a study, for an editor; or that of the input or result NAME."""
-    from tankframe.hooks.registry import load_registry
-    from tankframe.study.schemas import schema_names, standalone_schema
+    from tankframe.inputs.plugins import load_registry
+    from tankframe.inputs.study.schemas import schema_names, standalone_schema
 
     if name not in schema_names():
         raise InputError(Problem(f"there is no schema '{name}'", suggest(name, schema_names())))
@@ -58,8 +59,8 @@ def schema(name: str, plugins_dirs: tuple[Path, ...]) -> None:
 def library(name: str | None, as_json: bool) -> None:
     """List the shipped studies, tanks and corrosion statistics; or print the entry NAME."""
     from tankframe.cli.views.screen import Screen
-    from tankframe.study.documents import read_document
-    from tankframe.study.library import SHELVES, shelf
+    from tankframe.inputs.study.documents import read_document
+    from tankframe.inputs.study.library import SHELVES, shelf
 
     entries = [(kind, each, read_document(path)) for kind in SHELVES for each, path in shelf(kind).items()]
     named = [entry for entry in entries if name in (None, entry[1])]

@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from tankframe import __version__
 from tankframe.cli import analyses, fleet, inputs, plugins, readings
-from tankframe.errors import InputError, TankframeError
-from tankframe.text import printable
+from tankframe.kernel.errors import InputError, TankframeError
+from tankframe.outputs.text import printable
+from tankframe.version import __version__
 
 
 class _Commands(click.Group):

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tankframe.cli.shared import json_option, plugins_option, print_json, print_warnings
-from tankframe.text import printable
+from tankframe.outputs.text import printable
 
 if TYPE_CHECKING:
-    from tankframe.hooks.registry import Registered
+    from tankframe.kernel.registry import Registered
 
 
 @click.group()
@@ -29,7 +29,7 @@ def _as_data(entry: "Registered") -> dict[str, Any]:
 def list_plugins(plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
     """List every plugin, preset and catalog."""
     from tankframe.cli.views.plugins import show_plugin_list
-    from tankframe.hooks.registry import load_registry
+    from tankframe.inputs.plugins import load_registry
 
     registry = load_registry(plugins_dirs)
     if as_json:
@@ -46,7 +46,7 @@ def list_plugins(plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
 def describe(name: str, plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
     """Show a plugin's summary, source and options."""
     from tankframe.cli.views.plugins import show_plugins
-    from tankframe.hooks.registry import load_registry
+    from tankframe.inputs.plugins import load_registry
 
     registry = load_registry(plugins_dirs)
     if as_json:
@@ -85,7 +85,7 @@ def new(hook: str, name: str, package: bool, folder: Path | None) -> None:
 def check(names: tuple[str, ...], plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
     """Run the conformance kit on the named plugins, or on all. Exits 1 if a rule is broken."""
     from tankframe.conformance.kit import check_plugin
-    from tankframe.hooks.registry import load_registry
+    from tankframe.inputs.plugins import load_registry
 
     registry, results = load_registry(plugins_dirs), []
     for entry in [entry for name in names for entry in registry.named(name)] or registry.entries:

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from tankframe.cli.shared import json_option, print_json, print_warnings, refuse_both, units_option
-from tankframe.text import csv_text
-from tankframe.units import Units
+from tankframe.outputs.text import csv_text
+from tankframe.outputs.units import Units
 
 
 def _pairs(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[str, list[str]]:

@@ -6,10 +6,10 @@ import sys
 from pathlib import Path
 from string import Template
 
-from tankframe.errors import InputError, Problem, suggest
-from tankframe.files import write_atomically
-from tankframe.hooks.records import RECORD_TYPES
-from tankframe.hooks.registry import load_registry
+from tankframe.inputs.plugins import load_registry
+from tankframe.kernel.errors import InputError, Problem, suggest
+from tankframe.kernel.records import RECORD_TYPES
+from tankframe.outputs.files import write_atomically
 
 _TEMPLATES = Path(__file__).parent / "templates"
 

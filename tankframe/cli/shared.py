@@ -9,10 +9,10 @@ from typing import Any
 
 import click
 
-from tankframe.errors import InputError, Problem
-from tankframe.files import write_atomically
-from tankframe.text import printable
-from tankframe.units import UNITS
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.outputs.files import write_atomically
+from tankframe.outputs.text import printable
+from tankframe.outputs.units import UNITS
 
 Command = Callable[..., None]
 NOT_FEASIBLE = 3
@@ -74,7 +74,7 @@ def takes_study(command: Command) -> Command:
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
-    from tankframe.study.overrides import parse_value
+    from tankframe.inputs.study.overrides import parse_value
 
     key, equals, text = setting.partition("=")
     if not equals:

@@ -5,12 +5,12 @@ from functools import reduce
 
 import numpy as np
 
-from tankframe.arrays import Array
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import sample_model
-from tankframe.hooks.pipeline import Choice
-from tankframe.model.blocks import Term, checks_in, combine_blocks, either
-from tankframe.model.checks import Check
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.blocks import Term, checks_in, combine_blocks, either
+from tankframe.kernel.checks import Check
+from tankframe.kernel.pipeline import Choice
 
 
 class _Table(dict[Check, Array]):

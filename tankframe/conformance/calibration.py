@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from tankframe.arrays import Array
-from tankframe.calibration.evidence import Evidence, survey_of
-from tankframe.calibration.updating import update_of
+from tankframe.analyses.calibration.updating import update_of
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import CORROSION, PIPELINE, TANK
-from tankframe.hooks.pipeline import Choice
-from tankframe.model.corrosion import Corrosion
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.corrosion import Corrosion
+from tankframe.kernel.evidence import Evidence, survey_of
+from tankframe.kernel.pipeline import Choice
 
 ELEMENT = TANK.elements["course-1"]
 AGE = 20.0

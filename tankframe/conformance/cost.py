@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from tankframe.arrays import Array
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
 from tankframe.conformance.samples import TANK
-from tankframe.hooks.pipeline import Choice
-from tankframe.model.clocks import REPAIR_KINDS, Repair
-from tankframe.model.state import ElementState
-from tankframe.planning.prices import prices_of
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.clocks import REPAIR_KINDS, Repair
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.prices import prices_of
+from tankframe.kernel.state import ElementState
 
 LOSSES = np.linspace(0, 12, 25)
 SIZES = np.arange(1.0, 31)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from tankframe.arrays import Array
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
 from tankframe.conformance.samples import TANK
-from tankframe.hooks.pipeline import Choice
-from tankframe.hooks.records import WearLaw
-from tankframe.model.clocks import Clocks, Reinforcement
-from tankframe.model.corrosion import Rates, Wear
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.clocks import Clocks, Reinforcement
+from tankframe.kernel.corrosion import Rates, Wear
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.records import WearLaw
 
 ELEMENTS = ("course-1", "course-3", "junction", "bottom", "roof")
 Inputs = dict[str, Array]

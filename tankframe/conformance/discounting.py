@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from tankframe.arrays import Array
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
-from tankframe.hooks.pipeline import Choice
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.pipeline import Choice
 
 YEARS = np.append(0, np.geomspace(0.01, 300, 30))
 

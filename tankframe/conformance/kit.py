@@ -9,6 +9,7 @@ from typing import Any
 from attrs import frozen
 from jsonschema import Draft202012Validator, SchemaError
 
+from tankframe.analyses.loading import load_recipe
 from tankframe.conformance import (
     aggregation,
     calibration,
@@ -21,16 +22,16 @@ from tankframe.conformance import (
 )
 from tankframe.conformance.rules import BrokenRuleError, Rule, require
 from tankframe.conformance.samples import PROVIDER, TANK
-from tankframe.errors import InputError
-from tankframe.hooks.pipeline import Choice
-from tankframe.hooks.records import Method, Plugin, Preset
-from tankframe.hooks.registry import Registry, load_registry, plugins_in
-from tankframe.study.documents import given_document
-from tankframe.study.layers import Layer, Stack
-from tankframe.study.loader import load_recipe
-from tankframe.study.schemas import without_defaults
-from tankframe.study.study import Recipe
-from tankframe.study.validation import Validation
+from tankframe.inputs.plugins import load_registry
+from tankframe.inputs.study.documents import given_document
+from tankframe.inputs.study.layers import Layer, Stack
+from tankframe.inputs.study.recipe import Recipe
+from tankframe.inputs.study.schemas import without_defaults
+from tankframe.inputs.study.validation import Validation
+from tankframe.kernel.errors import InputError
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.records import Method, Plugin, Preset
+from tankframe.kernel.registry import Registry, plugins_in
 
 RULES: Mapping[str, tuple[Rule, ...]] = {
     "degradation": degradation.RULES,

@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.arrays import Array
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
 from tankframe.conformance.samples import PIPELINE, TANK, sample_model
-from tankframe.hooks.pipeline import Choice
-from tankframe.model.checks import Check
-from tankframe.model.model import Model, checks_of
-from tankframe.model.state import ElementState, TankState, raw_margin
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.checks import Check
+from tankframe.kernel.model import Model, checks_of
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.state import ElementState, TankState, raw_margin
 
 Inputs = dict[str, Array]
 

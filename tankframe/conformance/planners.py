@@ -8,15 +8,15 @@ from typing import Any
 
 from attrs import frozen
 
-from tankframe.analysis import scheduling, sizing
-from tankframe.analysis.baselines import Priced
+from tankframe.analyses import scheduling, sizing
+from tankframe.analyses.baselines import Priced
+from tankframe.analyses.planning.design_problem import DesignProblem, Sizing
+from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import sample_study
-from tankframe.hooks.pipeline import Choice
-from tankframe.hooks.records import DesignPlanner
-from tankframe.model.reliability import Reliability
-from tankframe.planning.design_problem import DesignProblem, Sizing
-from tankframe.planning.schedule_problem import Schedule, ScheduleProblem
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.records import DesignPlanner
+from tankframe.kernel.reliability import Reliability
 
 # The last cannot be held.
 TARGETS = (0.9, 0.999, 1 - 1e-15)

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 from attrs import evolve
 
-from tankframe.arrays import Array
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import CORROSION, PIPELINE, TANK, sample_model
-from tankframe.hooks.pipeline import Choice
-from tankframe.model.checks import Check
-from tankframe.model.corrosion import Corrosion
-from tankframe.model.distributions import Distribution
-from tankframe.model.event import Estimate, event_of
-from tankframe.model.model import Model, build_model
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.checks import Check
+from tankframe.kernel.corrosion import Corrosion
+from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.event import Estimate, event_of
+from tankframe.kernel.model import Model, build_model
+from tankframe.kernel.pipeline import Choice
 
 AGES = np.array([10.0, 20, 30, 40, 60])
 

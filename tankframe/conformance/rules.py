@@ -7,8 +7,8 @@ from typing import Any, TypeAlias
 import attrs
 import numpy as np
 
-from tankframe.arrays import Array, Mask
-from tankframe.hooks.pipeline import Choice
+from tankframe.kernel.arrays import Array, Mask
+from tankframe.kernel.pipeline import Choice
 
 Rule: TypeAlias = Callable[[Choice], None]
 

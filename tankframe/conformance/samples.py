@@ -8,23 +8,24 @@ import numpy as np
 from attrs import evolve
 from scipy.special import ndtr
 
-from tankframe.arrays import Array, first_failure
-from tankframe.hooks.pipeline import Choice, Pipeline
-from tankframe.hooks.records import AggregationRule, CostModel, LimitState, Method, ProbabilityMethod, WearLaw
-from tankframe.hooks.registry import Provider, Registry
-from tankframe.model.actions import Action, Budget, Work
-from tankframe.model.blocks import Blocks
-from tankframe.model.checks import Check
-from tankframe.model.clocks import Clocks, Repair
-from tankframe.model.corrosion import Corrosion, Rates, Wear
-from tankframe.model.distributions import Distribution
-from tankframe.model.event import Estimate, Event
-from tankframe.model.model import Model, build_model
-from tankframe.model.state import TankState
-from tankframe.model.tank import Course, Element, Loads, Plate, Product, Steel, Tank
-from tankframe.planning.prices import Prices
-from tankframe.study.documents import given_document
-from tankframe.study.study import Recipe, Study
+from tankframe.analyses.study import Study
+from tankframe.inputs.study.documents import given_document
+from tankframe.inputs.study.recipe import Recipe
+from tankframe.kernel.actions import Action, Budget, Work
+from tankframe.kernel.arrays import Array, first_failure
+from tankframe.kernel.blocks import Blocks
+from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks, Repair
+from tankframe.kernel.corrosion import Corrosion, Rates, Wear
+from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.event import Estimate, Event
+from tankframe.kernel.model import Model, build_model
+from tankframe.kernel.pipeline import Choice, Pipeline
+from tankframe.kernel.prices import Prices
+from tankframe.kernel.records import AggregationRule, CostModel, LimitState, Method, ProbabilityMethod, WearLaw
+from tankframe.kernel.registry import Provider, Registry
+from tankframe.kernel.state import TankState
+from tankframe.kernel.tank import Course, Element, Loads, Plate, Product, Steel, Tank
 
 PROVIDER = Provider("the conformance kit", "")
 _ABOUT: dict[str, Any] = {"name": "sample", "summary": "", "source": ""}

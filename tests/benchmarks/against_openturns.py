@@ -10,7 +10,7 @@ import peer
 from measure import header, in_turns, row
 
 import tankframe
-from tankframe.model.reliability import Reliability
+from tankframe.kernel.reliability import Reliability
 
 STUDY = Path(__file__).parent.parent / "data" / "reference" / "assess-lognormal.study.json"
 EXPECTED = json.loads(STUDY.with_name("assess-lognormal.expected.json").read_text())

@@ -9,9 +9,9 @@ import pytest
 
 import tankframe
 from support import assessed, run, run_json
-from tankframe.files import write_atomically
 from tankframe.numerals import probability_text, years_text
-from tankframe.text import csv_text
+from tankframe.outputs.files import write_atomically
+from tankframe.outputs.text import csv_text
 
 
 def test_assess_gives_the_verdict_first_and_the_worst_check_next():
@@ -97,4 +97,4 @@ def test_an_assessment_imports_only_what_it_needs():
     command = [sys.executable, "-X", "importtime", "-m", "tankframe", "assess", "rvs-5000"]
     imported = set(re.findall(r"\| +(\S+)", subprocess.run(command, capture_output=True, text=True).stderr))
     assert "numpy" in imported
-    assert not imported & {"pint", "matplotlib", "scipy.stats", "scipy.optimize", "tankframe.readings.importer"}
+    assert not imported & {"pint", "matplotlib", "scipy.stats", "scipy.optimize", "tankframe.inputs.readings.importer"}

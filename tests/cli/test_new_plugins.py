@@ -11,8 +11,8 @@ import pytest
 
 from support import ROOT, run, run_json, write
 from tankframe.api import assert_conforms
-from tankframe.hooks.records import RECORD_TYPES
-from tankframe.hooks.registry import load_registry
+from tankframe.inputs.plugins import load_registry
+from tankframe.kernel.records import RECORD_TYPES
 
 USES = {
     "degradation": "pipeline.degradation=[my-idea]",
@@ -56,7 +56,7 @@ def test_every_hook_is_documented():
 
 EVERY_COMBINATION = """
 import json, tankframe
-from tankframe.hooks.registry import load_registry
+from tankframe.inputs.plugins import load_registry
 names = lambda hook: [entry.plugin.name for entry in load_registry().of_hook(hook)]
 lives = {}
 for method in names("probability"):

@@ -6,7 +6,7 @@ from conformance.broken import BROKEN, law, steady
 from support import plugin_folder, run
 from tankframe.api import assert_conforms
 from tankframe.conformance.kit import RULES, check_plugin
-from tankframe.hooks.registry import load_registry
+from tankframe.inputs.plugins import load_registry
 
 REGISTRY = load_registry()
 

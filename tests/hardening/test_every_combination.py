@@ -13,7 +13,7 @@ import tankframe
 from small_problems import small
 from support import study, write
 from tankframe.api import DesignPlanner, WearLaw
-from tankframe.hooks.registry import load_registry
+from tankframe.inputs.plugins import load_registry
 
 PRICES = {name: {"full": 4000, "partial": 300, "cracks": 100} for name in ("courses", "junction", "bottom", "roof")}
 NEEDED = {

@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from support import DATA, run, workbook
-from tankframe.parsing.tables import read_sheets
-from tankframe.study.documents import read_document
+from tankframe.inputs.parsing.tables import read_sheets
+from tankframe.inputs.study.documents import read_document
 
 EXAMPLES = DATA / "format-1"
 WIDE = """Tank:;T-104;Date:;12.05.2026

@@ -4,7 +4,7 @@ from scipy import integrate
 
 from support import RADIUS, UNIT_WEIGHT, assessed, problems, study
 from tankframe import InputError
-from tankframe.model.state import TankState
+from tankframe.kernel.state import TankState
 
 FORCE = (UNIT_WEIGHT * 14200 + 0.002) * RADIUS
 STRESS_RANGE = UNIT_WEIGHT * 14200 * RADIUS / 10

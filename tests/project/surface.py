@@ -12,14 +12,14 @@ import click
 
 import tankframe
 from tankframe import api
+from tankframe.analyses.planning.design_problem import DesignEvaluation
+from tankframe.analyses.planning.evaluation import Evaluation, Evaluator
 from tankframe.cli.main import tankframe as commands
-from tankframe.errors import Problem
-from tankframe.hooks import specs
-from tankframe.hooks.registry import load_registry
-from tankframe.planning.design_problem import DesignEvaluation
-from tankframe.planning.evaluation import Evaluation, Evaluator
-from tankframe.study.library import SHELVES, shelf
-from tankframe.study.schemas import read_schema, resolved_study_schema, schema_names
+from tankframe.inputs.plugins import load_registry
+from tankframe.inputs.study.library import SHELVES, shelf
+from tankframe.inputs.study.schemas import read_schema, resolved_study_schema, schema_names
+from tankframe.kernel import specs
+from tankframe.kernel.errors import Problem
 
 PROMISES = Path(__file__).with_name("promises.txt")
 OF_A_STUDY = ("tank", "horizon", "step", "target", "warnings", "to_dict")

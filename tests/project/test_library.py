@@ -2,8 +2,8 @@ import pytest
 
 import tankframe
 from support import run_json, study
-from tankframe.study.documents import read_document
-from tankframe.study.library import SHELVES, shelf
+from tankframe.inputs.study.documents import read_document
+from tankframe.inputs.study.library import SHELVES, shelf
 
 
 @pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in SHELVES for name in shelf(kind)])

@@ -1,11 +1,12 @@
 """An assessment on a terminal: the verdict, then the checks, worst first."""
 
-from tankframe.analysis.assessment import Assessment
-from tankframe.analysis.results import CheckName
+from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.results import CheckName
+from tankframe.analyses.study import Study
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, probability_text
-from tankframe.phrases.assessment import (
+from tankframe.outputs.phrases.assessment import (
     HOW_TO_READ,
     check_table,
     finding_table,
@@ -13,8 +14,7 @@ from tankframe.phrases.assessment import (
     tank_summary,
     verdict,
 )
-from tankframe.study.study import Study
-from tankframe.units import Units
+from tankframe.outputs.units import Units
 
 
 def show_assessment(result: Assessment, study: Study, units: Units) -> None:

@@ -1,9 +1,9 @@
 """What the readings showed, on a terminal."""
 
-from tankframe.calibration.results import CalibrationResult
+from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.cli.views.screen import Screen
-from tankframe.phrases.calibration import alarms, rate_table, rates_title
-from tankframe.units import Units
+from tankframe.outputs.phrases.calibration import alarms, rate_table, rates_title
+from tankframe.outputs.units import Units
 
 
 def show_alarms(screen: Screen, result: CalibrationResult | None, units: Units) -> None:

@@ -1,12 +1,12 @@
 """A comparison on a terminal."""
 
-from tankframe.analysis.outcomes import Comparison
+from tankframe.analyses.outcomes import Comparison
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, money_text, probability_text, sample_times
-from tankframe.phrases.comparison import code_verdict, rule_table
-from tankframe.phrases.planning import plate_sizes, standing
-from tankframe.units import Units
+from tankframe.outputs.phrases.comparison import code_verdict, rule_table
+from tankframe.outputs.phrases.planning import plate_sizes, standing
+from tankframe.outputs.units import Units
 
 
 def show_comparison(result: Comparison, units: Units) -> None:

@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from tankframe.analyses.farm.dispatch import FleetProgress
+from tankframe.analyses.farm.results import Fleet
 from tankframe.cli.views.progress import shown_progress
 from tankframe.cli.views.screen import Screen
-from tankframe.farm.dispatch import FleetProgress
-from tankframe.farm.results import Fleet
 from tankframe.numerals import age_text
-from tankframe.phrases.fleet import HOW_TO_READ, fleet_verdict, ordered, reasons, tank_table, year_table
+from tankframe.outputs.phrases.fleet import HOW_TO_READ, fleet_verdict, ordered, reasons, tank_table, year_table
 
 MOST_SHOWN = 100
 

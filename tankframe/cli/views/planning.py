@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from tankframe.analysis.scheduling import Plan
-from tankframe.analysis.sizing import Design
+from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.sizing import Design
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, probability_text, sample_times
-from tankframe.phrases.planning import (
+from tankframe.outputs.phrases.planning import (
     action_table,
     cost_sum,
     cost_verdict,
@@ -16,7 +16,7 @@ from tankframe.phrases.planning import (
     savings,
     work_text,
 )
-from tankframe.units import Units
+from tankframe.outputs.units import Units
 
 
 def show_plan(result: Plan, units: Units) -> None:

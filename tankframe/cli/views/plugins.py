@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable
 
 from tankframe.cli.views.screen import Screen
-from tankframe.hooks.records import RECORD_TYPES, Catalog, Plugin, Preset
-from tankframe.hooks.registry import Registered, Registry
+from tankframe.kernel.records import RECORD_TYPES, Catalog, Plugin, Preset
+from tankframe.kernel.registry import Registered, Registry
 
 
 def show_plugin_list(registry: Registry) -> None:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 import click
 
-from tankframe.text import printable
+from tankframe.outputs.text import printable
 
 # In seconds. A quick search shows nothing, and a log gets few lines.
 QUIET_FOR = 1.5

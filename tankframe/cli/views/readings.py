@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from tankframe.cli.views.screen import Screen
+from tankframe.inputs.readings.records import THICKNESS, Readings
 from tankframe.numerals import age_text
-from tankframe.readings.records import THICKNESS, Readings
-from tankframe.units import Units
+from tankframe.outputs.units import Units
 
 MOST_SHOWN = 200
 

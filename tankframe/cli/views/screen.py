@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from tankframe.phrases.tables import Table
-from tankframe.text import printable
+from tankframe.outputs.phrases.tables import Table
+from tankframe.outputs.text import printable
 
 
 class Screen:

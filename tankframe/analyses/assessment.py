@@ -1,0 +1,191 @@
+"""`assess`: how reliable the tank is, what governs, and how long it is safe."""
+
+from collections.abc import Mapping, Sequence
+
+from attrs import frozen
+
+from tankframe.analyses.bands import ThicknessBand, thickness_bands
+from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.analyses.findings import FindingResult, findings_of
+from tankframe.analyses.forecast import Forecast
+from tankframe.analyses.results import (
+    ByTime,
+    CheckName,
+    Interval,
+    Result,
+    by_time,
+    interval_of,
+    provenance_of,
+)
+from tankframe.analyses.study import Study
+from tankframe.analyses.thickness import present_thicknesses
+from tankframe.kernel.checks import Check
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.reliability import Reliability
+
+
+@frozen
+class CheckResult:
+    """One limit state on one element. `safe_life` is against the check's own `target`.
+
+    `thickness` and `required_thickness` are in mm, today and at the mean rates.
+    `importance` is each variable's share of the uncertainty, by time, if the method gives it.
+    """
+
+    limit_state: str
+    element: str
+    failure_probability: ByTime
+    safe_life: float | None
+    required_thickness: float | None
+    thickness: float | None
+    target: float
+    interval: Interval | None
+    importance: Mapping[str, ByTime] | None
+
+
+@frozen
+class SystemResult:
+    """The whole tank, by the study's rule.
+
+    `safe_life` is a service age: the tank's age if it already misses the target, null if it holds to the horizon.
+    """
+
+    failure_probability: ByTime
+    safe_life: float | None
+    remaining_life: float | None
+    governing: CheckName
+    interval: Interval | None
+
+
+@frozen
+class Subtotal:
+    """Some of the checks, by the study's rule and against its target."""
+
+    failure_probability: ByTime
+    safe_life: float | None
+
+
+@frozen
+class NormativeVerdict:
+    """The tank is serviceable while every check meets its own target.
+
+    `capital_life` leaves out the checks that a partial repair mends.
+    """
+
+    serviceable: bool
+    safe_life: float | None
+    governing: CheckName | None
+    capital_life: float | None
+
+
+@frozen(kw_only=True)
+class Assessment(Result):
+    """The result of `assess`. Times are service ages in years, and probabilities are cumulative.
+
+    `subtotals` holds each element, the `wall`, and the `body` (wall and junction).
+    `findings` holds the figures that the limit states' code asks for. `calibration` is null with no readings.
+    """
+
+    tank: str
+    target: float
+    meets_target: bool
+    times: ByTime
+    system: SystemResult
+    normative: NormativeVerdict
+    checks: tuple[CheckResult, ...]
+    subtotals: Mapping[str, Subtotal]
+    thickness: Mapping[str, ThicknessBand]
+    findings: Mapping[str, FindingResult]
+    calibration: CalibrationResult | None
+
+
+def assess(study: Study) -> Assessment:
+    """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs."""
+    forecast = Forecast(Reliability(study.model, study.pipeline), study.times)
+    checks = _check_results(study, forecast)
+    system = system_result(study, forecast, study.pipeline.aggregation)
+    subtotals = {}
+    for name, members in _parts(study).items():
+        curve = forecast.of_rule(study.pipeline.aggregation, members)
+        subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
+    return Assessment(
+        tank=study.tank.name,
+        target=study.target,
+        meets_target=system.failure_probability[0] <= 1 - study.target,
+        times=by_time(forecast.times),
+        system=system,
+        normative=_normative_verdict(study.model.checks, checks),
+        checks=checks,
+        subtotals=subtotals,
+        thickness=thickness_bands(study),
+        findings=findings_of(study),
+        calibration=study.calibration,
+        warnings=(*study.warnings, *forecast.reliability.warnings),
+        provenance=provenance_of(study, forecast.reliability.used),
+    )
+
+
+def system_result(study: Study, forecast: Forecast, rule: Choice) -> SystemResult:
+    curve = forecast.of_rule(rule, study.model.checks)
+    life = forecast.life(curve, study.target)
+    governing = forecast.governing(study.model.checks, life)
+    return SystemResult(
+        failure_probability=by_time(forecast.values(curve)),
+        safe_life=life,
+        remaining_life=None if life is None else life - study.tank.age,
+        governing=CheckName(governing.limit_state, governing.element),
+        interval=interval_of(forecast.interval(curve)),
+    )
+
+
+def _check_results(study: Study, forecast: Forecast) -> tuple[CheckResult, ...]:
+    results = []
+    for check, (thickness, required) in present_thicknesses(study.model).items():
+        curve, estimate, target = (
+            forecast.of_check(check),
+            forecast.estimate(check),
+            check.target or study.target,
+        )
+        shares = estimate.importance
+        results.append(
+            CheckResult(
+                limit_state=check.limit_state,
+                element=check.element,
+                failure_probability=by_time(estimate.probability),
+                safe_life=forecast.life(curve, target),
+                required_thickness=required,
+                thickness=thickness,
+                target=target,
+                interval=interval_of(forecast.interval(curve)),
+                importance=None if shares is None else {name: by_time(share) for name, share in shares.items()},
+            )
+        )
+    return tuple(results)
+
+
+def _parts(study: Study) -> dict[str, list[Check]]:
+    courses = set(study.tank.course_names)
+    parts: dict[str, list[Check]] = {name: [] for name in (*study.tank.elements, "wall", "body")}
+    for check in study.model.checks:
+        if check.element in study.tank.elements:
+            parts[check.element].append(check)
+        if set(check.reads) <= courses:
+            parts["wall"].append(check)
+        if all(element == "junction" or element in courses for element in check.reads):
+            parts["body"].append(check)
+    return {name: members for name, members in parts.items() if members}
+
+
+def _normative_verdict(checks: Sequence[Check], results: Sequence[CheckResult]) -> NormativeVerdict:
+    ending = [
+        (result.safe_life, -result.failure_probability[0], place)
+        for place, result in enumerate(results)
+        if result.safe_life is not None
+    ]
+    first = results[min(ending)[2]] if ending else None
+    return NormativeVerdict(
+        serviceable=all(result.failure_probability[0] <= 1 - result.target for result in results),
+        safe_life=first.safe_life if first else None,
+        governing=CheckName(first.limit_state, first.element) if first else None,
+        capital_life=min((life for life, _, place in ending if not checks[place].local), default=None),
+    )

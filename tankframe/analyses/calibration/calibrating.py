@@ -1,0 +1,92 @@
+"""A study's model, calibrated by its readings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from attrs import frozen
+
+from tankframe.analyses.calibration.results import CalibrationResult, RateUpdate
+from tankframe.analyses.calibration.summary import low_readings, rate_updates, survey_summary
+from tankframe.analyses.calibration.surveys import SourcedSurvey, surveys_of
+from tankframe.analyses.calibration.updating import update_rates
+from tankframe.inputs.readings.records import THICKNESS, DatedSeries
+from tankframe.inputs.readings.suspects import REPEATABILITY
+from tankframe.kernel.corrosion import Corrosion
+from tankframe.kernel.evidence import SAME_TIME
+from tankframe.kernel.model import Model, build_model
+from tankframe.kernel.pipeline import Choice, Pipeline
+from tankframe.kernel.tank import Tank
+from tankframe.numerals import age_text, elements_text
+
+MOST_SUSPECTS_SHOWN = 10
+
+
+@frozen(eq=False)
+class Calibrated:
+    corrosion: Mapping[str, Corrosion]
+    model: Model
+    result: CalibrationResult
+    warnings: tuple[str, ...]
+
+
+def calibrate(
+    tank: Tank, prior: Mapping[str, Corrosion], pipeline: Pipeline, series: Sequence[DatedSeries], no_reading: int
+) -> Calibrated:
+    assert pipeline.calibration is not None
+    surveys, suspects = surveys_of(tank, series)
+    updated = update_rates(tank, prior, surveys, pipeline)
+    model = build_model(tank, updated.corrosion, pipeline, updated.surpluses)
+    result = CalibrationResult(
+        method=pipeline.calibration.name,
+        below_limit=tuple(low_readings(model, surveys, suspects)),
+        rates=tuple(rate_updates(prior, updated)),
+        surveys=tuple(map(survey_summary, surveys)),
+        suspects=tuple(suspects),
+        no_reading=no_reading,
+    )
+    return Calibrated(
+        updated.corrosion, model, result, (*_warnings(model, result), *_unknown_share(surveys, pipeline.calibration))
+    )
+
+
+def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
+    tank = model.tank
+    yield from (each.sentence(f"{each.value:.4g} mm") for each in result.below_limit)
+    conflicts: dict[str, list[str]] = {}
+    for rate in (each for each in result.rates if each.conflict):
+        conflicts.setdefault(str(rate.conflict), []).append(rate.element)
+    for conflict, elements in conflicts.items():
+        yield f"The readings of {elements_text(elements)} conflict with the study: {conflict}"
+    if faster := [each.element for each in result.rates if _outruns(each, result)]:
+        yield f"A measured rate of {elements_text(faster)} is far above the updated one. Compare the calibrations."
+    watched = {check.element for check in model.checks if check.local}
+    if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
+        yield f"No check uses the pits of {elements_text(list(dict.fromkeys(unused)))}. Add a limit state that does."
+    # The low ones first.
+    suspects = sorted(result.suspects, key=lambda each: not each.used or "thicker" in each.reason)
+    yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
+    if len(suspects) > MOST_SUSPECTS_SHOWN:
+        yield f"{len(suspects) - MOST_SUSPECTS_SHOWN:,} more readings are suspect: --json lists them all."
+    measured = {each.element for each in result.surveys}
+    if unmeasured := [name for name in tank.elements if name not in measured and name != "junction"]:
+        yield f"There are no readings of {elements_text(unmeasured)}."
+    for repair in tank.history:
+        if any(each.element == repair.element and abs(each.age - repair.at) <= SAME_TIME for each in result.surveys):
+            yield f"The survey of {repair.element} at age {age_text(repair.at)} is taken to come before its repair."
+
+
+def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Iterator[str]:
+    elements = dict.fromkeys(each.element for each in surveys if each.kind != THICKNESS and each.survey.share is None)
+    if elements and (share := calibration.options.get("inspected_share")):
+        yield (
+            f"The pits of {elements_text(list(elements))} have no `inspected_share`, so it is assumed that {share:g} "
+            "of the area was searched. The safe life depends much on that."
+        )
+
+
+def _outruns(rate: RateUpdate, result: CalibrationResult) -> bool:
+    """Whether the rate since new, or since the last survey, exceeds the forecast's by more than a gauge could err."""
+    ages = [each.age for each in result.surveys if (each.element, each.kind) == (rate.element, THICKNESS)]
+    if rate.rate != "general" or not ages or not rate.updated:
+        return False
+    spans = ((rate.measured, ages[-1]), (rate.short_term, ages[-1] - ages[max(len(ages) - 2, 0)]))
+    return any(measured and (measured - 1.25 * rate.updated.upper) * years > REPEATABILITY for measured, years in spans)

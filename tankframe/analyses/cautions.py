@@ -1,0 +1,59 @@
+"""Warnings about a valid study: which inputs are illustrative or assumed, and which look like slips."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from tankframe.inputs.study.build import rate_entry
+from tankframe.inputs.study.keys import lookup
+from tankframe.inputs.study.layers import Stack
+from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.model import Model
+
+# In mm/yr. Far above what tanks suffer, and about what a rate in mils a year looks like.
+_SUSPECT_RATE = {"general": 1.0, "local": 3.0}
+
+
+def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: list[str]) -> Iterator[str]:
+    """Also leaves `corrosion.illustrative` true only if an illustrative rate is in use."""
+    yield from dict.fromkeys(layer.document.warning for layer in stack.layers if layer.document.warning)
+    illustrative, corrosion = [], study["corrosion"]
+    for entry, kind in _rates_in_use(corrosion, model):
+        key = ("corrosion", entry, kind)
+        layer = stack.origin(key)
+        if len(layer.at) < 2 and lookup(layer.data, ("corrosion", "illustrative")[len(layer.at) :]) is True:
+            illustrative.append(f"{entry} {kind}")
+        rate = corrosion[entry][kind]
+        mean = Distribution.from_option(rate).mean
+        if mean > _SUSPECT_RATE[kind]:
+            yield f"corrosion.{entry}.{kind} is {mean:g} mm/yr, which is very high. Is it in mils a year (mpy)?"
+    if illustrative:
+        yield (
+            f"These corrosion rates are only illustrative: {', '.join(illustrative)}. "
+            "Put in your own before you decide anything."
+        )
+    corrosion["illustrative"] = bool(illustrative)
+    yield from (f"Assumed for this tank: {sentence}" for sentence in study["tank"].get("assumed", []))
+    if assumed:
+        yield f"These values are assumed, not published: {'; '.join(dict.fromkeys(assumed))}."
+    if model.tank.commissioned and stack.rank(("tank", "age")) < 0 and not study["readings"]:
+        yield "The tank has a commissioning date but no `age`, so it is taken as new."
+    if not any(check.local for check in model.checks) and any(
+        "local" in rates for rates in corrosion.values() if isinstance(rates, dict)
+    ):
+        yield "No check of this pipeline looks at pits, so the pitting rates do not count. A pit may go through sooner."
+    if 0 < model.tank.product.fill_height < 0.02 * model.tank.height:
+        yield f"The fill is only {model.tank.product.fill_height:g} mm high. Check its unit."
+    yield from dict.fromkeys(check.caution for check in model.checks if check.caution)
+
+
+def _rates_in_use(corrosion: dict[str, Any], model: Model) -> Iterator[tuple[str, str]]:
+    read = {element for check in model.checks for element in check.reads}
+    varying = {name for check in model.checks for name in check.depends_on}
+    used = (
+        (rate_entry(corrosion, name, element.group, kind), kind)
+        for name, element in model.tank.elements.items()
+        if name in read
+        for kind, rate in zip(("general", "local"), model.rates[name], strict=True)
+        if rate.name in varying or rate.distribution.sd == 0
+    )
+    return ((entry, kind) for entry, kind in dict.fromkeys(used) if entry)

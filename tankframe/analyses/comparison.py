@@ -1,0 +1,174 @@
+"""`compare`: what several rules, presets or values of a key say about one tank, side by side."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from tankframe.analyses.assessment import system_result
+from tankframe.analyses.forecast import Forecast
+from tankframe.analyses.loading import load_recipe
+from tankframe.analyses.mean_rates import code_check
+from tankframe.analyses.outcomes import Comparison, Outcome, RuleError
+from tankframe.analyses.plan_comparison import compare_plans
+from tankframe.analyses.planning.problem import Progress
+from tankframe.analyses.results import by_time, provenance_of
+from tankframe.analyses.study import Study
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.reliability import Reliability
+from tankframe.numerals import age_text, life_text, probability_text
+
+# Rules are judged where the reference's probability is at least this, and are equal within this share of it.
+JUDGED_FROM = 1e-6
+EQUAL_WITHIN = 1e-3
+
+
+def compare(
+    study: Study,
+    *,
+    presets: Sequence[str] = (),
+    vary: tuple[str, Sequence[Any]] | None = None,
+    planners: Sequence[str] = (),
+    targets: Sequence[float] = (),
+    progress: Progress | None = None,
+) -> Comparison:
+    """Every aggregation rule on one study; or the study under each of `presets`; or with each value of one key.
+
+    With `planners`, `targets` or both, it compares the plans, or the designs, that they give.
+    """
+    if sum(map(bool, (presets, vary, planners or targets))) > 1:
+        raise InputError(Problem("presets, a key, and planners or targets cannot be compared at once", "Choose one."))
+    if planners or targets:
+        return compare_plans(study, planners, targets, progress)
+    if presets:
+        return _line_up(study, "preset", {name: load_recipe(evolve(study.recipe, preset=name)) for name in presets})
+    if vary:
+        key, values = vary
+        if not values:
+            raise InputError(Problem(f"there are no values of {key} to compare", "Give some."))
+        return _line_up(
+            study, key, {_label(value): load_recipe(study.recipe.changed({key: value})) for value in values}
+        )
+    return _compare_rules(study)
+
+
+def _label(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _outcome(study: Study, forecast: Forecast, rule: Choice) -> Outcome:
+    system = system_result(study, forecast, rule)
+    return Outcome(
+        by_time(forecast.times), system.failure_probability, system.safe_life, system.governing, system.interval
+    )
+
+
+def _compare_rules(study: Study) -> Comparison:
+    forecast, own = Forecast(Reliability(study.model, study.pipeline), study.times), study.pipeline.aggregation
+    outcomes, reference, left_out = dict[str, Outcome](), None, []
+    for entry in study.registry.of_hook("aggregation"):
+        name = entry.plugin.name
+        try:
+            rule = own if name == own.name else study.default_choice("aggregation", name)
+            outcomes[name] = _outcome(study, forecast, rule)
+        except InputError as error:
+            if name == own.name:
+                raise
+            left_out.append(f"The rule '{name}' is left out: {error.problems[0].message}. {error.problems[0].fix}")
+            continue
+        reference = reference or (name if rule.plugin.reference else None)
+    if reference:
+        truth = outcomes[reference]
+        outcomes |= {
+            name: evolve(each, error=_error(each, truth)) for name, each in outcomes.items() if name != reference
+        }
+    return Comparison(
+        tank=study.tank.name,
+        varied="rule",
+        reference=reference,
+        times=by_time(forecast.times),
+        rules=outcomes,
+        code_check=code_check(study),
+        calibration=study.calibration,
+        summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, forecast)}.",
+        warnings=(*study.warnings, *forecast.reliability.warnings, *left_out),
+        provenance=provenance_of(study, forecast.reliability.used),
+    )
+
+
+def _line_up(study: Study, varied: str, studies: Mapping[str, Study]) -> Comparison:
+    outcomes, used, warnings = {}, list[Choice](), list[str]()
+    for label, each in studies.items():
+        forecast = Forecast(Reliability(each.model, each.pipeline), each.times)
+        outcomes[label] = _outcome(each, forecast, each.pipeline.aggregation)
+        used += [*each.pipeline.degradation, *each.pipeline.limit_states, *forecast.reliability.used]
+        warnings += [*each.warnings, *forecast.reliability.warnings]
+    missing = ", ".join(name for name, each in outcomes.items() if each.safe_life == each.times[0])
+    shortest, longest = (outcomes[name].governing for name in _extremes(outcomes))
+    cause = (
+        f"{shortest} governs the shortest, and {longest} the longest" if shortest != longest else f"{shortest} governs"
+    )
+    return Comparison(
+        tank=study.tank.name,
+        varied=varied,
+        reference=None,
+        times=by_time(study.times),
+        rules=outcomes,
+        code_check=code_check(study),
+        calibration=study.calibration,
+        summary=f"{_life_spread(outcomes)}; {cause}." + f" The target is missed today with {missing}." * bool(missing),
+        warnings=tuple(dict.fromkeys(warnings)),
+        provenance=provenance_of(study, used),
+    )
+
+
+def _error(outcome: Outcome, truth: Outcome) -> RuleError:
+    def bounds(each: Outcome) -> Any:
+        return np.array([each.interval.lower, each.interval.upper] if each.interval else [each.failure_probability] * 2)
+
+    values, true = np.array(outcome.failure_probability), np.array(truth.failure_probability)
+    judged = true >= min(JUDGED_FROM, max(true.max(), 1e-300))
+    (low, high), (true_low, true_high) = bounds(outcome)[:, judged], bounds(truth)[:, judged]
+    over, under = (low > true_high * (1 + EQUAL_WITHIN)).any(), (high < true_low * (1 - EQUAL_WITHIN)).any()
+    lives = (outcome.safe_life, truth.safe_life)
+    return RuleError(
+        direction="unsafe" if under else "safe" if over else "equal",
+        probability=float(max(values[judged] / true[judged] - 1, key=abs, default=0.0)),
+        safe_life=None if lives[0] is None or lives[1] is None else lives[0] - lives[1],
+    )
+
+
+def _extremes(outcomes: Mapping[str, Outcome]) -> tuple[str, str]:
+    lives = {name: np.inf if each.safe_life is None else each.safe_life for name, each in outcomes.items()}
+    return min(lives, key=lives.__getitem__), max(lives, key=lives.__getitem__)
+
+
+def _life_spread(outcomes: Mapping[str, Outcome]) -> str:
+    shortest, longest = _extremes(outcomes)
+    low, high = (life_text(outcomes[name].safe_life, outcomes[name].times[-1]) for name in (shortest, longest))
+    if low == high:
+        return f"All give a safe life of {low} years"
+    return f"The safe life ranges from {low} years ({shortest}) to {high} ({longest})"
+
+
+def _widest_gap(outcomes: Mapping[str, Outcome], forecast: Forecast) -> str:
+    """Where the rules differ most. They differ in how they count the second check, so that one is the cause."""
+    names, curves = list(outcomes), np.array([each.failure_probability for each in outcomes.values()])
+    low, high = curves.min(axis=0), curves.max(axis=0)
+    gaps = np.where(high >= min(JUDGED_FROM, high.max()), (high - low) / np.maximum(high, 1e-300), 0.0)
+    at = int(gaps.argmax())
+    ranked = sorted(forecast.reliability.model.checks, key=lambda check: -forecast.estimate(check).probability[at])
+    if gaps[at] <= EQUAL_WITHIN:
+        return f"the failure probabilities agree too, because {outcomes[names[0]].governing} outweighs the other checks"
+    if sum(forecast.estimate(check).probability[at] for check in ranked[1:]) < (high[at] - low[at]) / 2:
+        cause = f"because the methods for single checks and for sets disagree, above all on {ranked[0]}"
+    else:
+        cause = f"because {ranked[1]} counts beside {ranked[0]}"
+    return (
+        f"the failure probability differs most at age {age_text(forecast.times[at])}, from "
+        f"{probability_text(low[at])} ({names[curves[:, at].argmin()]}) to "
+        f"{probability_text(high[at])} ({names[curves[:, at].argmax()]}), {cause}"
+    )

@@ -1,0 +1,58 @@
+"""Handing tasks to the workers, unless the cache has their answers."""
+
+import secrets
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from attrs import define, field
+
+from tankframe.analyses.farm.cache import Cache
+from tankframe.analyses.farm.fingerprints import Fingerprints, digest
+from tankframe.analyses.farm.tasks import Answer
+from tankframe.analyses.farm.workers import Task, Workers
+from tankframe.inputs.farm.job import Failure, Job
+
+# What is being done, how much of it is finished, and how much there is.
+FleetProgress = Callable[[str, int, int], None]
+
+
+@define
+class Dispatch:
+    workers: Workers
+    cache: Cache
+    fingerprints: Fingerprints
+    progress: FleetProgress
+    run: str = field(factory=secrets.token_hex)
+
+    def answers(self, doing: str, task: Task, calls: Sequence[tuple[Job, tuple[Any, ...]]], batch: int) -> list[Answer]:
+        keys = [digest(task.__name__, job.inputs, rest) for job, rest in calls]
+        answers = {}
+        for place, key in enumerate(keys):
+            kept = self.cache.get(key)
+            if kept and not self.fingerprints.changed(kept.pop("inputs")):
+                answers[place] = kept
+        doing += f" ({len(answers):,} from the cache)" * bool(answers)
+        self.progress(doing, len(answers), len(calls))
+        missing = [(place, (job, self.run, *rest)) for place, (job, rest) in enumerate(calls) if place not in answers]
+        for results in self.workers.run(task, missing, batch):
+            checked = {place: self._checked(answer) for place, answer in results}
+            self.cache.put({keys[place]: answer for place, answer in checked.items() if "inputs" in answer})
+            answers |= {
+                place: {name: value for name, value in answer.items() if name != "inputs"}
+                for place, answer in checked.items()
+            }
+            self.progress(doing, len(answers), len(calls))
+        return [answers[place] for place in range(len(calls))]
+
+    def _checked(self, answer: Answer) -> Answer:
+        changed = self.fingerprints.changed(answer.get("inputs", {}))
+        return (
+            {"fault": [f"the {name} changed during the run, or differs on the worker" for name in changed]}
+            if changed
+            else answer
+        )
+
+
+def failure_of(job: Job, answer: Answer) -> Failure | None:
+    messages = answer.get("bad_input") or answer.get("fault")
+    return Failure(job.source, "bad_input" in answer, tuple(messages)) if messages else None

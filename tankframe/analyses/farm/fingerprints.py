@@ -1,0 +1,72 @@
+"""Telling whether what a result was computed from has changed."""
+
+import hashlib
+import sys
+from collections.abc import Iterable, Mapping
+from functools import cache
+from pathlib import Path
+
+from tankframe.analyses.study import Study
+from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.registry import Registry
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode(errors="replace")).hexdigest()
+
+
+@cache
+def code_digest(module: str) -> str:
+    """That of the source of a module's whole package, since an edit need not change a version."""
+    top = sys.modules.get(module.partition(".")[0])
+    files: Iterable[Path] = [Path(str(top.__file__))] if top and getattr(top, "__file__", None) else []
+    if top and hasattr(top, "__path__"):
+        files = sorted(
+            path for folder in top.__path__ for ending in ("py", "toml") for path in Path(folder).rglob(f"*.{ending}")
+        )
+    return digest(*(path.read_bytes().replace(b"\r", b"") for path in files if path.is_file()))
+
+
+class Fingerprints:
+    """By name: the checksum of a file, of a plugin's code, or of tankframe's own. Each is taken once."""
+
+    def __init__(self, registry: Registry) -> None:
+        self._registry, self._known = registry, dict[str, str]()
+
+    def of_study(self, study: Study) -> dict[str, str]:
+        """Files count as they were when they were read."""
+        files = {str(each.path.resolve()): each.sha256 for each in study.documents if each.path}
+        files |= {str(Path(each.file).resolve()): each.sha256 for each in study.readings}
+        pipeline, actions = study.pipeline, study.resolved.get("actions")
+        choices = (
+            *pipeline.degradation,
+            *pipeline.limit_states,
+            pipeline.probability,
+            pipeline.set_probability,
+            pipeline.aggregation,
+        )
+        optional = (pipeline.calibration, pipeline.cost, pipeline.discounting, pipeline.planner)
+        plugins = [f"{each.plugin.hook} {each.name}" for each in (*choices, *filter(None, optional))]
+        plugins += [f"preset {study.resolved['preset']}"] if "preset" in study.resolved else []
+        plugins += [f"catalog {actions['use']}"] if isinstance(actions, dict) else []
+        code = ["code tankframe", *(f"plugin {name}" for name in plugins)]
+        return {f"file {path}": checksum for path, checksum in files.items()} | {name: self[name] for name in code}
+
+    def changed(self, recorded: Mapping[str, str]) -> list[str]:
+        return [name for name, checksum in recorded.items() if self[name] != checksum]
+
+    def __getitem__(self, name: str) -> str:
+        if name not in self._known:
+            try:
+                self._known[name] = self._taken(*name.split(" ", 1))
+            except (OSError, UnsuitableError):
+                self._known[name] = ""
+        return self._known[name]
+
+    def _taken(self, kind: str, name: str) -> str:
+        if kind == "file":
+            return hashlib.sha256(Path(name).read_bytes()).hexdigest()
+        if kind == "code":
+            return code_digest(name)
+        provider = self._registry.find(*name.split(" ", 1)).provider
+        return digest(provider.version, provider.module and code_digest(provider.module))

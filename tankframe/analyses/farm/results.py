@@ -1,0 +1,119 @@
+"""The result of `fleet`."""
+
+from typing import Any
+
+from attrs import field, frozen
+
+from tankframe import display
+from tankframe.analyses.results import CheckName, PluginUsed
+from tankframe.inputs.farm.job import Failure
+from tankframe.plain import plain
+
+
+@frozen
+class FleetAction:
+    """An action at the service age `at`, which is in this `year` from now, and its undiscounted `cost`."""
+
+    year: int
+    at: float
+    action: str
+    renews: tuple[str, ...]
+    cost: float
+
+
+@frozen
+class TankPlan:
+    """A tank's share of the farm's plan. One that is not `feasible` gets no work, and `reason` says why."""
+
+    feasible: bool
+    reason: str | None
+    actions: tuple[FleetAction, ...]
+    total: float
+
+
+@frozen(kw_only=True)
+class FleetTank:
+    """One tank with no further repairs. `risk` is in money, up to its own horizon. Ranks count from 1, the worst.
+
+    `risk_rank` goes by `risk_per_year`, the mean over the next ten years, since tanks have unequal years left.
+
+    `below_limit` names the elements that have a reading below a limit; such a tank ranks first by life.
+    """
+
+    name: str
+    source: str
+    age: float
+    date: str | None
+    horizon: float
+    target: float
+    meets_target: bool
+    failure_probability: float
+    safe_life: float | None
+    remaining_life: float | None
+    governing: CheckName
+    below_limit: tuple[str, ...]
+    risk: float
+    risk_per_year: float
+    warnings: tuple[str, ...]
+    life_rank: int = 0
+    risk_rank: int = 0
+    plan: TankPlan | None = None
+
+
+@frozen
+class FleetYear:
+    """The `year` from now, its undiscounted `spend`, and its visits, each of which takes a tank out of service."""
+
+    year: int
+    calendar_year: int | None
+    budget: float | None
+    spend: float
+    out_of_service: int
+
+
+@frozen(kw_only=True)
+class FleetPlan:
+    """`total` is the discounted repairs and the risk of all tanks. It is `feasible` if no tank is `missed`.
+
+    No plan for the tanks that can be held costs less than `lower_bound`, and `gap` is the share of `total` above that.
+    Both are null if the caps leave a tank out; `least_budget` is then the least yearly amount found that would do.
+    """
+
+    feasible: bool
+    optimal: bool
+    total: float
+    lower_bound: float | None
+    gap: float | None
+    missed: tuple[str, ...]
+    least_budget: float | None
+    max_out: int | None
+    years: tuple[FleetYear, ...]
+
+
+@frozen
+class FleetProvenance:
+    """The versions and the plugins that the result rests on."""
+
+    tankframe: str
+    plugins: tuple[PluginUsed, ...]
+
+
+@frozen(kw_only=True)
+class Fleet:
+    """The result of `fleet`. `tanks` are in the order of their `life_rank`."""
+
+    format: int = 1
+    warnings: tuple[str, ...]
+    tanks: tuple[FleetTank, ...] = field(repr=False)
+    failures: tuple[Failure, ...]
+    plan: FleetPlan | None
+    provenance: FleetProvenance = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        data: dict[str, Any] = plain(self)
+        return data
+
+    def to_html(self) -> str:
+        """An overview on one page that needs no other file."""
+        return display.writers["fleet"](self)

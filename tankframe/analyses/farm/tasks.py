@@ -1,0 +1,171 @@
+"""What a worker does for one tank. Answers are plain data, so that they can be sent and cached."""
+
+import threading
+from collections.abc import Callable, Iterator
+from functools import lru_cache, wraps
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tankframe.analyses.assessment import system_result
+from tankframe.analyses.defaults import ready_to_plan, with_costs
+from tankframe.analyses.farm.fingerprints import Fingerprints
+from tankframe.analyses.farm.results import FleetAction, FleetTank
+from tankframe.analyses.forecast import Forecast
+from tankframe.analyses.loading import load_recipe
+from tankframe.analyses.planning.problem import PlanningProblem
+from tankframe.analyses.planning.schedule_problem import ScheduleProblem, in_a_farm
+from tankframe.analyses.results import plugins_used
+from tankframe.analyses.scheduling import reason_of, solve
+from tankframe.analyses.study import Study
+from tankframe.inputs.farm.job import Job
+from tankframe.inputs.plugins import load_registry
+from tankframe.kernel.actions import Visits
+from tankframe.kernel.arrays import Array, Rows
+from tankframe.kernel.errors import InputError, PluginError, Problem
+from tankframe.kernel.registry import Registry
+from tankframe.kernel.reliability import Reliability
+from tankframe.plain import plain
+
+Answer = dict[str, Any]
+RANKED_YEARS = 10
+# A dask worker's threads share the problems that it keeps, and the plugin files that it loads.
+_ONE_AT_A_TIME = threading.Lock()
+
+
+def _answering(task: Callable[..., Answer]) -> Callable[..., Answer]:
+    """One bad tank must not stop the others."""
+
+    @wraps(task)
+    def guarded(*arguments: Any) -> Answer:
+        try:
+            with _ONE_AT_A_TIME:
+                return task(*arguments)
+        except InputError as error:
+            return {"bad_input": list(map(str, error.problems))}
+        except Exception as error:
+            return {"fault": [str(error) if isinstance(error, PluginError) else f"a fault in tankframe: {error!r}"]}
+
+    return guarded
+
+
+@lru_cache(maxsize=4)
+def _registry(plugins_dirs: tuple[Path, ...], run: str) -> tuple[Registry, Fingerprints]:
+    """Loaded anew in each `run`, since a cluster's workers outlive an edit to a plugin."""
+    registry = load_registry(plugins_dirs)
+    return registry, Fingerprints(registry)
+
+
+def _load(job: Job, registry: Registry) -> Study:
+    try:
+        study = load_recipe(job.recipe(), registry)
+    except InputError as error:
+        raise InputError(*map(job.placed, error.problems)) from None
+    given = dict(job.overrides)
+    if job.register and "tank.commissioned" in given and "tank.age" not in given and not study.tank.age:
+        fix = "Add an `age` column, or date them all with `--set tank.age=DATE`."
+        raise InputError(Problem("with a commissioning date and no age it would count as new", fix, *job.register))
+    return study
+
+
+@_answering
+def assess_tank(job: Job, run: str) -> Answer:
+    if job.is_a_part():
+        return {"part": True}
+    registry, fingerprints = _registry(job.plugins_dirs, run)
+    study = with_costs(_load(job, registry))
+    reliability = Reliability(study.model, study.pipeline)
+    system = system_result(study, Forecast(reliability, study.times), study.pipeline.aggregation)
+    curve, date = np.array(system.failure_probability), study.tank.date_at(study.tank.age)
+    problem = PlanningProblem(study, reliability)
+    tank = FleetTank(
+        name=study.tank.name,
+        source=job.source,
+        age=study.tank.age,
+        date=date.isoformat() if date else None,
+        horizon=study.horizon,
+        target=study.target,
+        meets_target=system.failure_probability[0] <= 1 - study.target,
+        failure_probability=system.failure_probability[0],
+        safe_life=system.safe_life,
+        remaining_life=system.remaining_life,
+        governing=system.governing,
+        below_limit=tuple(dict.fromkeys(each.element for each in study.calibration.below_limit))
+        if study.calibration
+        else (),
+        risk=float((problem.risk_weights * [curve[:-1], curve[1:]]).sum()),
+        risk_per_year=problem.prices.loss * _mean_ahead(problem.times, curve),
+        warnings=(*study.notes, *study.warnings, *reliability.warnings),
+    )
+    used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))
+    return {"tank": plain(tank), "plugins": plain(used), "inputs": fingerprints.of_study(study)}
+
+
+def _mean_ahead(times: Array, curve: Array) -> float:
+    """Over the years by which tanks are ranked, or up to the horizon if that is nearer."""
+    ahead = np.unique(np.minimum(times, times[0] + RANKED_YEARS))
+    return float(np.trapezoid(np.interp(ahead, times, curve), ahead) / np.ptp(ahead) if ahead.size > 1 else curve[0])
+
+
+_PROBLEMS: dict[str, tuple[Study, ScheduleProblem]] = {}
+MOST_PROBLEMS_KEPT = 128
+
+
+def _problem(job: Job, run: str) -> tuple[Study, ScheduleProblem]:
+    """A tank is planned again and again, at other prices, so its probabilities are worth keeping."""
+    key = f"{run} {job!r}"
+    if key not in _PROBLEMS:
+        if len(_PROBLEMS) >= MOST_PROBLEMS_KEPT or not all(each.startswith(run) for each in _PROBLEMS):
+            _PROBLEMS.clear()
+        study = ready_to_plan(_load(job, _registry(job.plugins_dirs, run)[0]))
+        _PROBLEMS[key] = study, ScheduleProblem(study, Reliability(study.model, study.pipeline))
+    return _PROBLEMS[key]
+
+
+@_answering
+def plan_tank(
+    job: Job, run: str, surcharge: list[float], toll: list[float], caps: list[float], hurried: bool
+) -> Answer:
+    """The tank's best plan at these prices and caps, each by year; its near neighbours; and a bound on all plans."""
+    study, own = _problem(job, run)
+    assert study.pipeline.planner is not None
+    years = np.floor(own.times[:-1] - study.tank.age + 1e-6).astype(int)
+    problem = in_a_farm(own, np.array(surcharge)[years], np.array(toll)[years], np.array(caps)[years], hurried)
+    schedule, priced = solve(problem, study.pipeline.planner)
+    answer: Answer = {
+        "plans": [],
+        "bound": schedule.lower_bound,
+        "inputs": _registry(job.plugins_dirs, run)[1].of_study(study),
+    }
+    answer["plugins"] = plain(plugins_used(study, filter(None, [study.pipeline.discounting, study.pipeline.planner])))
+    if priced is None or priced.faults or schedule.visits is None:
+        return answer | {"reason": "" if hurried else reason_of(problem, schedule, priced), "proved": schedule.optimal}
+    # A schedule that the user gave, or a rule made, is not ours to move.
+    for visits in (
+        schedule.visits,
+        *(_neighbours(schedule.visits, years.size) if schedule.lower_bound is not None else ()),
+    ):
+        if plan := _plan(own, visits, years):
+            answer["plans"].append(plan)
+    return answer
+
+
+def _neighbours(visits: Visits, points: int) -> Iterator[Visits]:
+    """With one visit a step earlier or later."""
+    for point, actions in visits.items():
+        for moved in (point - 1, point + 1):
+            if 0 <= moved < points and moved not in visits:
+                yield {at: each for at, each in visits.items() if at != point} | {moved: actions}
+
+
+def _plan(problem: ScheduleProblem, visits: Visits, years: Rows) -> Answer | None:
+    if problem.evaluator.misses(visits).any():
+        return None
+    priced = problem.evaluator.evaluate(visits)
+    actions = [
+        FleetAction(int(years[point]), float(problem.times[point]), action.name, action.renews, float(price))
+        for point, prices in priced.prices.items()
+        for action, price in zip(visits[point], prices, strict=True)
+    ]
+    return None if priced.faults else {"total": priced.total, "actions": plain(actions)}

@@ -1,0 +1,161 @@
+"""Failure probabilities over time with no further repairs, and the lives that follow from them."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+import numpy as np
+from scipy.special import ndtri
+
+from tankframe.kernel.arrays import Array, first_failure
+from tankframe.kernel.blocks import Probability, Term, checks_in
+from tankframe.kernel.checks import Check
+from tankframe.kernel.event import Estimate
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.reliability import Reliability
+
+LIFE_TOLERANCE = 1e-3
+# As a share of the limit: a change in the curve this small does not move a life.
+_UNSEEN = 1e-7
+
+# A failure probability, given a way to ask for those of checks and sets, and how many times are asked for.
+Curve: TypeAlias = Callable[[Probability, int], Array]
+# A term, and the correlation that it is asked for with.
+Asked: TypeAlias = tuple[Term, float]
+
+
+class Forecast:
+    """Each probability is computed once, however many rules, subtotals and lives ask for it."""
+
+    def __init__(self, reliability: Reliability, times: Array) -> None:
+        self.reliability, self.times = reliability, times
+        self._clocks = {times.tobytes(): reliability.model.clocks(times)}
+        self._estimates: dict[tuple[Term, float, bytes], Estimate] = {}
+
+    def estimate(self, term: Term, correlation: float = 0.0, times: Array | None = None) -> Estimate:
+        times = self.times if times is None else times
+        term, when = self.reliability.canonical(term), times.tobytes()
+        if (term, correlation, when) not in self._estimates:
+            if when not in self._clocks:
+                self._clocks[when] = self.reliability.model.clocks(times)
+            estimate = self.reliability.estimate(term, self._clocks[when], correlation=correlation)
+            self._estimates[term, correlation, when] = estimate
+        return self._estimates[term, correlation, when]
+
+    def of_check(self, check: Check) -> Curve:
+        return lambda probability, size: probability(check)
+
+    def of_rule(self, rule: Choice, checks: Sequence[Check]) -> Curve:
+        return lambda probability, size: self.reliability.aggregate(rule, checks, probability, size)
+
+    def values(self, curve: Curve, times: Array | None = None) -> Array:
+        size = (self.times if times is None else times).size
+        return curve(lambda term, correlation=0.0: self.estimate(term, correlation, times).probability, size)
+
+    def interval(self, curve: Curve) -> tuple[Array, Array] | None:
+        """The curve with every estimate at the low end of its error, and at the high end; None if none has one."""
+        stated = False
+
+        def shifted(sign: int) -> Array:
+            def probability(term: Term, correlation: float = 0.0) -> Array:
+                nonlocal stated
+                estimate = self.estimate(term, correlation)
+                if estimate.error is None:
+                    return estimate.probability
+                stated = True
+                return np.clip(estimate.probability + sign * estimate.error, 0.0, 1.0)
+
+            return curve(probability, self.times.size)
+
+        lower = shifted(-1)
+        return (lower, shifted(1)) if stated else None
+
+    def life(self, curve: Curve, target: float) -> float | None:
+        """The first service age at which the curve misses the target; None if it holds to the horizon."""
+        limit, values = 1 - target, self.values(curve)
+        after = int(np.argmax(values > limit))
+        if not values[after] > limit:
+            return None
+        if after == 0:
+            return float(self.times[0])
+
+        def reserve(probability: Array) -> Array:
+            # The reliability index is nearly straight in time, where the probability is not.
+            gap = np.abs(ndtri(limit) - np.clip(ndtri(probability), -40, 40))
+            return np.where(probability > limit, -np.maximum(gap, 1e-300), gap)[None]
+
+        still = self._still(curve, after, limit)
+
+        def margin(times: Array, _rows: object) -> Array:
+            return reserve(curve(self._between(times[0], after, still), times.size))
+
+        reserves, (start, end) = reserve(values)[0], self.times[after - 1 : after + 1]
+        near = slice(max(after - 3, 0), after + 3)
+        # A smooth curve's own neighbours place the life so well that one look mostly confirms it.
+        guess = _zero_of(self.times[near], reserves[near], start, end) + 0.45 * LIFE_TOLERANCE * np.array([[-1, 1]])
+        looks = np.clip(guess, start, end)
+        scan = np.hstack([[[start]], looks, [[end]]])
+        scanned = np.hstack([[[reserves[after - 1]]], margin(looks, None), [[reserves[after]]]])
+        return float(first_failure(margin, scan, LIFE_TOLERANCE, scanned=scanned, scale=1.5, spare_points=4)[0])
+
+    def governing(self, checks: Sequence[Check], life: float | None) -> Check:
+        """The check most likely to have failed when the life ends, or else at the horizon."""
+        after = self.times.size - 1 if life is None else int(np.searchsorted(self.times, life))
+        curves = {check: self.estimate(check).probability for check in checks}
+        if life is None or after == 0:
+            # Checks that are certain to have failed tie, and the first of them will do.
+            return max(checks, key=lambda check: curves[check][after])
+        floor = max(curve[after - 1] for curve in curves.values())
+        rivals = [check for check in checks if curves[check][after] >= floor or not check.monotone]
+        if len(rivals) == 1:
+            return rivals[0]
+        just_after = np.array([min(life + LIFE_TOLERANCE, self.times[after])])
+        return max(rivals or checks, key=lambda check: self.estimate(check, times=just_after).probability[0])
+
+    def _still(self, curve: Curve, after: int, limit: float) -> set[Asked]:
+        """The monotone terms whose change over the step before `self.times[after]` does not show in the curve.
+
+        Each is moved alone from one end of the step to the other, with the others at its start and at its end.
+        """
+        places: dict[Asked, int] = {}
+
+        def noting(term: Term, correlation: float = 0.0) -> Array:
+            places.setdefault((self.reliability.canonical(term), correlation), len(places))
+            return self.estimate(term, correlation).probability
+
+        curve(noting, self.times.size)
+        count = len(places)
+        if count == 1:
+            return set()
+        alone = np.eye(count + 1, dtype=int)
+        ends = after - 1 + np.hstack([alone, 1 - alone])
+
+        def trial(term: Term, correlation: float = 0.0) -> Array:
+            own = ends[places.get((self.reliability.canonical(term), correlation), count)]
+            return np.asarray(self.estimate(term, correlation).probability[own])
+
+        values = curve(trial, 2 * count + 2).reshape(2, -1)
+        unseen = np.abs(values - values[:, -1:]).max(axis=0) <= _UNSEEN * limit
+        return {
+            asked for asked, place in places.items() if unseen[place] and all(c.monotone for c in checks_in(asked[0]))
+        }
+
+    def _between(self, times: Array, after: int, still: set[Asked]) -> Probability:
+        """Probabilities at times just before `self.times[after]`. Terms that are `still` stay at their worst."""
+
+        def probability(term: Term, correlation: float = 0.0) -> Array:
+            if (self.reliability.canonical(term), correlation) in still:
+                return np.full(times.size, self.estimate(term, correlation).probability[after])
+            return self.estimate(term, correlation, times).probability
+
+        return probability
+
+
+def _zero_of(times: Array, reserves: Array, start: float, end: float) -> float:
+    """Where a polynomial through the falling reserves is zero; or else the middle between `start` and `end`."""
+    usable = np.abs(reserves) < 20
+    times, reserves = times[usable], reserves[usable]
+    if times.size < 2 or (np.diff(reserves) > -1e-9).any():
+        return (start + end) / 2
+    own = np.eye(times.size, dtype=bool)
+    zero = float(times @ np.where(own, 1.0, reserves / (reserves - reserves[:, None] + own)).prod(axis=1))
+    return zero if start < zero < end else (start + end) / 2

@@ -1,0 +1,59 @@
+"""The result of `compare`."""
+
+from collections.abc import Mapping
+
+from attrs import frozen
+
+from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.analyses.mean_rates import CodeCheck
+from tankframe.analyses.results import ByTime, CheckName, Interval, Result
+from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.sizing import Design
+
+
+@frozen
+class RuleError:
+    """How a rule departs from the reference rule.
+
+    `direction` is `unsafe` if it ever understates the failure probability, `safe` if it only overstates it, or `equal`.
+    `probability` is its largest relative error, with its sign, and `safe_life` its error in years.
+    """
+
+    direction: str
+    probability: float
+    safe_life: float | None
+
+
+@frozen
+class Outcome:
+    """What one rule, preset or value says. It has its own `times`, which a varied key may change.
+
+    Where planners or targets are compared, it holds their `plan` or `design`, and the curve is the one under that.
+    `safe_life` is then the last control point before a target is missed, and null if none is.
+    """
+
+    times: ByTime
+    failure_probability: ByTime
+    safe_life: float | None
+    governing: CheckName | None
+    interval: Interval | None
+    error: RuleError | None = None
+    plan: Plan | None = None
+    design: Design | None = None
+
+
+@frozen(kw_only=True)
+class Comparison(Result):
+    """The result of `compare`. `rules` holds what is compared; `varied` says what.
+
+    That is `rule`, `preset`, `planner`, `target`, `planner and target` or a key.
+    """
+
+    tank: str
+    varied: str
+    reference: str | None
+    times: ByTime
+    rules: Mapping[str, Outcome]
+    code_check: CodeCheck
+    summary: str
+    calibration: CalibrationResult | None

@@ -1,0 +1,89 @@
+"""The plans or designs of several planners and targets, side by side."""
+
+from collections.abc import Mapping, Sequence
+
+from attrs import evolve
+
+from tankframe.analyses.defaults import designs, ready_to_design, ready_to_plan
+from tankframe.analyses.loading import load_recipe
+from tankframe.analyses.mean_rates import code_check
+from tankframe.analyses.outcomes import Comparison, Outcome
+from tankframe.analyses.planning.problem import Progress
+from tankframe.analyses.results import ByTime, by_time
+from tankframe.analyses.scheduling import Plan, planned
+from tankframe.analyses.sizing import Design, designed
+from tankframe.analyses.study import Study
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.pipeline import unplaced
+from tankframe.kernel.records import DesignPlanner
+from tankframe.numerals import money_text
+
+
+def compare_plans(
+    study: Study, planners: Sequence[str], targets: Sequence[float], progress: Progress | None
+) -> Comparison:
+    sizing = _sizes_plates(study, planners)
+    study = ready_to_design(study) if sizing else ready_to_plan(study)
+    assert study.pipeline.planner is not None
+    own, results = study.pipeline.planner.name, dict[str, Plan | Design]()
+    for planner in planners or [own]:
+        for target in targets or [study.target]:
+            changes = {"target": target} | ({} if planner == own else {"pipeline.planner": planner})
+            changed = load_recipe(study.recipe.changed(changes), study.registry)
+            label = " at ".join([planner] * bool(planners) + [str(target)] * bool(targets))
+            results[label] = (designed if sizing else planned)(changed, progress, with_baselines=False)
+    plugins = (plugin for result in results.values() for plugin in result.provenance.plugins)
+    return Comparison(
+        tank=study.tank.name,
+        varied=" and ".join(["planner"] * bool(planners) + ["target"] * bool(targets)),
+        reference=None,
+        times=by_time(study.times),
+        rules={label: _outcome(result) for label, result in results.items()},
+        code_check=code_check(study),
+        calibration=study.calibration,
+        summary=_cost_spread(results),
+        warnings=tuple(
+            dict.fromkeys([*study.notes, *(each for result in results.values() for each in result.warnings)])
+        ),
+        provenance=evolve(
+            next(iter(results.values())).provenance, study=study.to_dict(), plugins=tuple(dict.fromkeys(plugins))
+        ),
+    )
+
+
+def _sizes_plates(study: Study, planners: Sequence[str]) -> bool:
+    try:
+        kinds = {isinstance(study.registry.find("planner", name).plugin, DesignPlanner) for name in planners}
+    except UnsuitableError as error:
+        raise InputError(unplaced(error)) from None
+    if len(kinds) > 1:
+        raise InputError(Problem("some of these planners make schedules, and some designs", "Compare one kind."))
+    return kinds.pop() if kinds else designs(study)
+
+
+def _outcome(result: Plan | Design) -> Outcome:
+    def outcome(curve: ByTime, ends: ByTime) -> Outcome:
+        intervals = zip(result.times, curve, ends[1:], strict=False)
+        life = next((time for time, *both in intervals if max(both) > 1 - result.target), None)
+        return Outcome(result.times, curve, life, None, None)
+
+    if isinstance(result, Plan):
+        return evolve(outcome(result.system.failure_probability, result.system.before_action), plan=result)
+    if result.system is None:
+        return Outcome((), (), result.times[0], None, None, design=result)
+    return evolve(outcome(result.system.failure_probability, result.system.failure_probability), design=result)
+
+
+def _cost_spread(results: Mapping[str, Plan | Design]) -> str:
+    totals = {label: result.cost.total for label, result in results.items() if result.feasible and result.cost}
+    failing = ", ".join(label for label in results if label not in totals)
+    if not totals:
+        return "None is feasible."
+    low, high = min(totals, key=totals.__getitem__), max(totals, key=totals.__getitem__)
+    spread = f"The total is {money_text(totals[low])}{' for all' * (len(totals) > 1)}."
+    if money_text(totals[low]) != money_text(totals[high]):
+        spread = (
+            f"The total ranges from {money_text(totals[low])} ({low}) to {money_text(totals[high])} ({high}); "
+            f"the first is {1 - totals[low] / totals[high]:.1%} less."
+        )
+    return f"{spread} Not feasible: {failing}." if failing else spread

@@ -1,0 +1,176 @@
+"""The one evaluator that prices every schedule and checks its target and budget. It knows no planner."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.kernel.actions import Action, Visits, Work, work_of
+from tankframe.kernel.arrays import Array, Mask
+from tankframe.kernel.blocks import Term
+from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks, Repair, clocks_at
+from tankframe.numerals import age_text, money_text, probability_text
+
+if TYPE_CHECKING:
+    from tankframe.analyses.planning.schedule_problem import ScheduleProblem
+
+
+@frozen(eq=False)
+class Evaluation:
+    """`failure_probability` is shaped (2, intervals): just after the action, and at the interval's end.
+
+    `prices` holds each action's undiscounted price. A feasible schedule has no `faults`.
+    """
+
+    failure_probability: Array
+    prices: Mapping[int, Sequence[float]]
+    repairs: float
+    risk: float
+    faults: tuple[str, ...]
+
+    @property
+    def total(self) -> float:
+        return self.repairs + self.risk
+
+
+class Evaluator:
+    """Replays a schedule as a history of repairs."""
+
+    def __init__(self, problem: "ScheduleProblem", twin: "Evaluator | None" = None) -> None:
+        """It shares what a `twin` knows, whose problem differs only in its discounts, tolls and caps."""
+        self._problem = problem
+        times = problem.times
+        self._ends, self._starts = np.concatenate([times[:-1], times[1:]]), np.tile(times[:-1], 2)
+        self._clocks: dict[tuple[object, ...], Clocks] = twin._clocks if twin else {}
+        self._curves: dict[tuple[object, ...], Array] = twin._curves if twin else {}
+        self._prices: dict[tuple[object, ...], float] = twin._prices if twin else {}
+
+    def evaluate(self, visits: Visits) -> Evaluation:
+        problem, curve = self._problem, self.tank_curve(visits)
+        prices = {point: self.prices(point, actions, visits) for point, actions in sorted(visits.items()) if actions}
+        repairs = sum(sum(each) * problem.discount[point] + problem.toll[point] for point, each in prices.items())
+        faults = (*self._target_faults(visits), *self._budget_faults(prices), *self._rule_faults(visits))
+        return Evaluation(curve, prices, float(repairs), float((problem.risk_weights * curve).sum()), faults)
+
+    def curves(self, terms: Sequence[Term], visits: Visits) -> list[Array]:
+        """Each term's failure probability, shaped (2, intervals)."""
+        clocks = self._tank_clocks(visits)
+        return [self._curve(term, clocks).reshape(2, -1) for term in terms]
+
+    def tank_curve(self, visits: Visits) -> Array:
+        clocks = self._tank_clocks(visits)
+        values = self._problem.aggregate(
+            lambda term, correlation=0.0: self._curve(term, clocks, correlation), self._ends.size
+        )
+        return values.reshape(2, -1)
+
+    def misses(self, visits: Visits) -> Mask:
+        """Which intervals miss a target, at either end."""
+        problem = self._problem
+        missed = self.tank_curve(visits) > problem.limit
+        for limit, curve in zip(
+            problem.own_limits.values(), self.curves(list(problem.own_limits), visits), strict=True
+        ):
+            missed |= curve > limit
+        return np.asarray(missed.any(axis=0))
+
+    def worst_check(self, visits: Visits, interval: int, among: Sequence[Check] = ()) -> Check:
+        """The check nearest to its limit, or farthest past it, in an interval."""
+        checks = among or self._problem.checks
+        curves = dict(zip(checks, self.curves(checks, visits), strict=True))
+        return max(checks, key=lambda check: curves[check][:, interval].max() / self._problem.limit_of(check))
+
+    def prices(self, point: int, actions: Sequence[Action], visits: Visits) -> list[float]:
+        """What each of these actions would cost at a control point, after the earlier ones of `visits`."""
+        earlier = self._histories({at: each for at, each in visits.items() if at < point})
+        unpaid, prices = work_of(actions), []
+        for action in sorted(actions, key=lambda each: -sum("full" in work.kinds for work in each.work.values())):
+            own = [(element, unpaid.pop(element)) for element in action.work if element in unpaid]
+            prices.append((action, action.fee + sum(self._price(point, *each, earlier[each[0]]) for each in own)))
+        prices.sort(key=lambda pair: actions.index(pair[0]))
+        return [price + self._problem.prices.visit * (place == 0) for place, (_, price) in enumerate(prices)]
+
+    def is_affordable(self, point: int, price: float) -> bool:
+        return bool(price <= self._problem.caps[point] * (1 + 1e-12))
+
+    @cached_property
+    def openers(self) -> list[tuple[Action, ...]]:
+        """What gets the tank through the first interval: doing nothing, or else each single action that does."""
+        if not self.misses({})[0]:
+            return [()]
+        singles = [(action,) for action in self._problem.actions]
+        return [
+            each
+            for each in singles
+            if self.is_affordable(0, sum(self.prices(0, each, {}))) and not self.misses({0: each})[0]
+        ]
+
+    def _histories(self, visits: Visits) -> dict[str, list[Repair]]:
+        tank = self._problem.tank
+        histories: dict[str, list[Repair]] = {element: [] for element in tank.elements}
+        for repair in tank.history:
+            histories[repair.element].append(repair)
+        for point, actions in sorted(visits.items()):
+            for element, work in work_of(actions).items():
+                histories[element] += work.repairs(element, float(self._problem.times[point]))
+        return histories
+
+    def _tank_clocks(self, visits: Visits) -> dict[str, Clocks]:
+        clocks = {}
+        for element, repairs in self._histories(visits).items():
+            renewal = self._first_renewal(element, repairs)
+            key = (renewal, *((repair.at, repair.kind, repair.thickness) for repair in repairs))
+            if key not in self._clocks:
+                own = clocks_at(self._ends, repairs, as_of=self._starts)
+                self._clocks[key] = evolve(own, original=(self._starts < renewal).astype(float))
+            clocks[element] = self._clocks[key]
+        return clocks
+
+    def _first_renewal(self, element: str, repairs: list[Repair]) -> float:
+        past = sum(repair.element == element for repair in self._problem.tank.history)
+        return next((repair.at for repair in repairs[past:] if repair.kind == "full"), np.inf)
+
+    def _curve(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
+        term = term if isinstance(term, Check) else tuple(term)
+        key = (term, correlation, *(clocks[element] for element in sorted(self._problem.elements_of(term))))
+        if key not in self._curves:
+            self._curves[key] = self._problem.failure_probability(term, clocks, correlation)
+        return self._curves[key]
+
+    def _price(self, point: int, element: str, work: Work, history: list[Repair]) -> float:
+        key = (point, element, work, *history)
+        if key not in self._prices:
+            clocks = clocks_at(np.asarray(self._problem.times[point]), history)
+            clocks = evolve(clocks, original=np.asarray(float(np.isinf(self._first_renewal(element, history)))))
+            self._prices[key] = float(self._problem.price(element, work, clocks))
+        return self._prices[key]
+
+    def _target_faults(self, visits: Visits) -> Iterator[str]:
+        for interval in np.flatnonzero(self.misses(visits))[:1].tolist():
+            start, end = map(age_text, self._problem.times[interval : interval + 2])
+            worst = probability_text(self.tank_curve(visits)[:, interval].max())
+            check = self.worst_check(visits, interval)
+            yield f"{check} misses the target between years {start} and {end}, where the tank's q reaches {worst}"
+
+    def _budget_faults(self, prices: Mapping[int, Sequence[float]]) -> Iterator[str]:
+        for point, each in prices.items():
+            if not self.is_affordable(point, sum(each)):
+                year, cap = age_text(self._problem.times[point]), money_text(self._problem.caps[point])
+                yield f"year {year} costs {money_text(sum(each))} against a cap of {cap}"
+
+    def _rule_faults(self, visits: Visits) -> Iterator[str]:
+        reinforced = set()
+        for point, actions in sorted(visits.items()):
+            year = age_text(self._problem.times[point])
+            if len(actions) > 1 and (point > 0 or self.openers):
+                yield f"year {year} has {len(actions)} actions, and only one is allowed"
+            for element, work in work_of(actions).items():
+                if "full" in work.kinds:
+                    reinforced.discard(element)
+                if work.reinforcement:
+                    if element in reinforced:
+                        yield f"{element} is reinforced a second time in year {year}, with no renewal in between"
+                    reinforced.add(element)

@@ -1,0 +1,129 @@
+"""The problem that a schedule planner solves."""
+
+import copy
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+
+import numpy as np
+from attrs import field, frozen
+
+from tankframe.analyses.planning.evaluation import Evaluator
+from tankframe.analyses.planning.problem import PlanningProblem, Progress
+from tankframe.analyses.planning.tabulation import Tabulation, clocks_read
+from tankframe.analyses.study import Study
+from tankframe.kernel.actions import Action, Visits, Work
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.blocks import Term, checks_in
+from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks, Reinforcement, clocks_at, years_between
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.reliability import Reliability
+from tankframe.kernel.state import TankState
+
+
+@frozen
+class Schedule:
+    """A planner's answer. `visits` is None if it found no plan, and `reason` then says why.
+
+    `optimal` claims a proof: that no plan is cheaper or, with no visits, that none is feasible.
+    `lower_bound` is a cost that no plan can beat. The kernel prices and checks the visits itself.
+    """
+
+    visits: Visits | None
+    optimal: bool = field(default=False, kw_only=True)
+    lower_bound: float | None = field(default=None, kw_only=True)
+    reason: str = field(default="", kw_only=True)
+
+
+@frozen(eq=False)
+class LastRepairs:
+    """The service ages of an element's latest planned repairs, by row; −inf where there is none."""
+
+    renewed: Array
+    pits: Array
+    cracks: Array
+    reinforced: Array
+    reinforcement: Array
+
+
+class ScheduleProblem(PlanningProblem):
+    """Choose at most one of `actions` at each control point, `times[:-1]`, at the least cost.
+
+    The cost is each visit's price times its `discount`, and its `toll`; plus `risk_weights` times the tank's failure
+    probability at the start and the end of each interval. A visit's price must be within `caps`. Where no single action
+    gets the tank through the first interval, several may combine there. A plan reinforces a plate once between
+    renewals at most. `evaluator` prices and checks any schedule.
+    If it is `hurried`, a good plan soon is worth more than a proof.
+    """
+
+    def __init__(self, study: Study, reliability: Reliability, progress: Progress | None = None) -> None:
+        super().__init__(study, reliability, progress)
+        if study.budget.needs_tank_value and self.prices.tank_value is None:
+            message = f"the budget is a share of the tank's value, which {self._cost} does not give"
+            fix = "Give the tank's value, or a budget of another mode."
+            raise InputError(Problem(message, fix, study.recipe.document.name, key="budget"))
+        self.actions: tuple[Action, ...] = study.actions
+        self.caps = study.budget.caps(self.times[:-1], self.prices.tank_value or 0.0)
+        self.hurried = False
+        self.toll: Array = np.zeros(self.caps.size)
+        self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
+
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self)
+
+    def failure_probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
+        """By row. Rows that are alike, now or in an earlier call, are computed once."""
+        return self._tabulation.probability(term, clocks, correlation)
+
+    def price(self, element: str, work: Work, clocks: Clocks) -> Array:
+        """What the work costs, undiscounted, from the element's clocks just before it."""
+        state, total = TankState(self._study.model, {element: clocks})[element], np.asarray(0.0)
+        for repair in work.repairs(element, 0.0):
+            with self._cost.blamed():
+                total = total + self._cost.finite(self.prices.repair(repair, state), "price", element)
+        return total
+
+    def clocks(self, element: str, times: Array, last: LastRepairs) -> Clocks:
+        """An element's clocks at these service ages, after its history and these planned repairs."""
+        past = clocks_at(times, (repair for repair in self.tank.history if repair.element == element))
+        age = np.minimum(past.age, years_between(last.renewed, times))
+        kept = np.isinf(last.renewed)
+        added = [Reinforcement(np.minimum(each.age, age), each.thickness * kept) for each in past.reinforcements]
+        if last.reinforcement.any():
+            added.append(Reinforcement(np.minimum(years_between(last.reinforced, times), age), last.reinforcement))
+        pit_age, crack_age = (
+            np.minimum(np.minimum(before, age), years_between(reset, times))
+            for before, reset in ((past.pit_age, last.pits), (past.crack_age, last.cracks))
+        )
+        return Clocks(age, pit_age, crack_age, tuple(added), kept.astype(float))
+
+    def clocks_read(self, elements: Iterable[str] | Check) -> frozenset[str]:
+        """The names of the clocks of these elements that any check or price depends on; or those of one check."""
+        if isinstance(elements, Check):
+            return self._tabulation.clocks_read(elements)
+        names: frozenset[str] = frozenset()
+        for element in elements:
+            names = names.union(
+                *(self._tabulation.clocks_read(check) for check in self.checks if element in check.reads)
+            )
+            for work in {action.work[element] for action in self.actions if element in action.work}:
+                names |= clocks_read(lambda clocks: self.price(element, work, clocks))  # noqa: B023
+        return names
+
+    @staticmethod
+    def elements_of(term: Term) -> frozenset[str]:
+        return frozenset(element for check in checks_in(term) for element in check.reads)
+
+
+def in_a_farm(problem: ScheduleProblem, surcharge: Array, toll: Array, caps: Array, hurried: bool) -> ScheduleProblem:
+    """The same problem where money and visits are scarce. It shares the probabilities known so far."""
+    twin = copy.copy(problem)
+    twin.risk_weights, twin.hurried = problem.risk_weights, hurried
+    twin.discount, twin.toll, twin.caps = (
+        problem.discount + np.append(surcharge, 0),
+        toll,
+        np.minimum(problem.caps, caps),
+    )
+    twin.evaluator = Evaluator(twin, problem.evaluator)
+    return twin

@@ -1,0 +1,99 @@
+"""What all results share. Their JSON Schemas are generated from these classes."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, TypeAlias
+
+from attrs import field, frozen
+
+from tankframe.analyses.study import Study
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.pipeline import Choice
+from tankframe.plain import plain
+from tankframe.version import __version__
+
+ByTime: TypeAlias = tuple[float, ...]
+
+
+@frozen
+class PluginUsed:
+    """A plugin that the result rests on, who provided it, and the source of its method."""
+
+    hook: str
+    name: str
+    provider: str
+    version: str
+    source: str
+
+
+@frozen
+class Provenance:
+    """Enough to repeat the run. `study` is the resolved study, and loads as it is.
+
+    `files` gives the SHA-256 of each file of readings.
+    """
+
+    tankframe: str
+    study: Mapping[str, Any]
+    plugins: tuple[PluginUsed, ...]
+    seed: int | None
+    files: Mapping[str, str]
+
+
+@frozen
+class CheckName:
+    """Names a check."""
+
+    limit_state: str
+    element: str
+
+    def __str__(self) -> str:
+        return f"{self.limit_state} of {self.element}"
+
+
+@frozen
+class Interval:
+    """Bounds on a failure probability, by time: a 95 % interval if it was sampled, else its numerical error."""
+
+    lower: ByTime
+    upper: ByTime
+
+
+@frozen(kw_only=True)
+class Result:
+    format: int = 1
+    warnings: tuple[str, ...]
+    provenance: Provenance = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        data: dict[str, Any] = plain(self)
+        data["provenance"] = data.pop("provenance")
+        return data
+
+
+def by_time(values: Array) -> ByTime:
+    return tuple(values.tolist())
+
+
+def interval_of(bounds: tuple[Array, Array] | None) -> Interval | None:
+    return None if bounds is None else Interval(by_time(bounds[0]), by_time(bounds[1]))
+
+
+def _choices(study: Study, others: Iterable[Choice]) -> tuple[Choice, ...]:
+    calibration = filter(None, [study.pipeline.calibration] if study.calibration else [])
+    return (*study.pipeline.degradation, *study.pipeline.limit_states, *calibration, *others)
+
+
+def plugins_used(study: Study, others: Iterable[Choice]) -> tuple[PluginUsed, ...]:
+    """`others` are those used besides the degradation models, the limit states and the calibration."""
+    plugins = (
+        PluginUsed(each.plugin.hook, each.name, each.provider.name, each.provider.version, each.plugin.source)
+        for each in _choices(study, others)
+    )
+    return tuple(dict.fromkeys(plugins))
+
+
+def provenance_of(study: Study, others: Collection[Choice]) -> Provenance:
+    seeds = (each.options["seed"] for each in _choices(study, others) if isinstance(each.options.get("seed"), int))
+    files = {each.file: each.sha256 for each in study.readings}
+    return Provenance(__version__, study.to_dict(), plugins_used(study, others), next(seeds, None), files)

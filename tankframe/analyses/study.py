@@ -1,0 +1,71 @@
+"""A validated study, ready to run."""
+
+import copy
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.inputs.readings.records import Readings
+from tankframe.inputs.study.documents import Document
+from tankframe.inputs.study.recipe import Recipe
+from tankframe.kernel.actions import Action, Budget
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.corrosion import Corrosion
+from tankframe.kernel.errors import InputError, UnsuitableError
+from tankframe.kernel.model import Model
+from tankframe.kernel.pipeline import Choice, Pipeline, unplaced
+from tankframe.kernel.registry import Registry
+from tankframe.kernel.tank import Tank
+
+
+@frozen(eq=False)
+class Study:
+    """Made by `load_study`. Its `tank`, `horizon`, `step`, `target`, `warnings` and `to_dict` are public."""
+
+    tank: Tank
+    horizon: float
+    step: float
+    target: float
+    warnings: tuple[str, ...]
+    corrosion: Mapping[str, Corrosion] = field(repr=False)
+    pipeline: Pipeline = field(repr=False)
+    model: Model = field(repr=False)
+    resolved: Mapping[str, Any] = field(repr=False)
+    registry: Registry = field(repr=False)
+    recipe: Recipe = field(repr=False)
+    actions: tuple[Action, ...] = field(repr=False)
+    budget: Budget = field(repr=False)
+    documents: tuple[Document, ...] = field(default=(), repr=False)
+    readings: tuple[Readings, ...] = field(default=(), repr=False)
+    calibration: CalibrationResult | None = field(default=None, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def plate_sizes(self) -> list[float]:
+        return list(self.resolved["plate_sizes"])
+
+    @property
+    def times(self) -> Array:
+        """The tank's age, each step after it, and the horizon."""
+        steps = math.ceil((self.horizon - self.tank.age) / self.step - 1e-9)
+        times = np.append(np.round(self.tank.age + self.step * np.arange(steps), 12), self.horizon)
+        times[0] = self.tank.age
+        return times
+
+    def default_choice(self, hook: str, name: str) -> Choice:
+        """Another plugin than the study's own, with its default options."""
+        try:
+            found = self.registry.find(hook, name)
+            if found.plugin.required:
+                raise UnsuitableError(f"it needs the option '{found.plugin.required[0]}'", "Choose it in the study.")
+        except UnsuitableError as error:
+            raise InputError(unplaced(error)) from None
+        return Choice(found.plugin, found.provider, found.plugin.defaults())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study with its bases, preset, defaults and units resolved. `load_study` takes it back."""
+        return copy.deepcopy(dict(self.resolved))

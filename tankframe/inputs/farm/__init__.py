@@ -1,0 +1,1 @@
+"""From files, folders and registers to the tanks of a farm."""

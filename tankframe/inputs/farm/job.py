@@ -1,0 +1,57 @@
+"""One tank of a farm, as a worker is told of it."""
+
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve, frozen
+
+from tankframe.inputs.study.documents import read_document
+from tankframe.inputs.study.recipe import Recipe
+from tankframe.inputs.study.schemas import resolved_study_schema
+from tankframe.kernel.errors import Problem
+
+
+@frozen
+class Job:
+    """`source` is how the user named it, and `study` the absolute path of its file.
+
+    `register` is its file and row there. A file found in a folder `may_be_a_part`: a tank or rates for others to use.
+    """
+
+    source: str
+    study: str
+    overrides: tuple[tuple[str, Any], ...] = ()
+    preset: str | None = None
+    plugins_dirs: tuple[Path, ...] = ()
+    register: tuple[str, int] | None = None
+    may_be_a_part: bool = False
+
+    @property
+    def inputs(self) -> tuple[object, ...]:
+        """All but its place in a register, so that a row may move and keep its cached result."""
+        return self.study, self.overrides, self.preset, self.plugins_dirs, self.may_be_a_part
+
+    def is_a_part(self) -> bool:
+        if not self.may_be_a_part:
+            return False
+        keys, known = set(read_document(Path(self.study)).data), resolved_study_schema()["properties"]
+        parts = {*known["tank"]["properties"], *known["corrosion"]["properties"]} - set(known)
+        return bool(keys & parts) and not keys & (set(known) - {"format", "base", "source", "$schema"})
+
+    def recipe(self) -> Recipe:
+        return Recipe(read_document(Path(self.study)), self.preset, self.overrides, self.plugins_dirs)
+
+    def placed(self, problem: Problem) -> Problem:
+        """The problem at the register's row, if a value from that row caused it."""
+        if self.register and problem.file.startswith("--set "):
+            return evolve(problem, file=self.register[0], line=self.register[1], key=problem.key or problem.file[6:])
+        return problem
+
+
+@frozen
+class Failure:
+    """A tank that was left out: for `bad_input`, or else for a fault in the program, a plugin or a worker."""
+
+    source: str
+    bad_input: bool
+    messages: tuple[str, ...]

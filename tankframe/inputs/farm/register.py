@@ -1,0 +1,146 @@
+"""A register: a tank on each row, with a base study and its overrides."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from tankframe.inputs.farm.job import Failure, Job
+from tankframe.inputs.farm.register_headings import BASE, TYPE, Column, columns_of, header_row
+from tankframe.inputs.files import read_bytes
+from tankframe.inputs.parsing.dates import parse_date, possible_dates
+from tankframe.inputs.parsing.sheet import Sheet
+from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
+from tankframe.inputs.readings.cells import date_of, date_order, is_no_reading, is_rough
+from tankframe.inputs.readings.names import words_of
+from tankframe.inputs.readings.records import place_text
+from tankframe.inputs.study import library
+from tankframe.inputs.study.overrides import parse_value
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+
+_TOTAL = r"(?:grand |sub ?)?totals?|sum|average|mean|итого|всего|всього|усього|разом"
+
+
+def register_jobs(path: Path, warnings: list[str]) -> Iterator[Job | Failure]:
+    sheets, notes = read_sheets(read_bytes(path, MOST_BYTES), str(path))
+    warnings += notes
+    headed = {sheet: header_row(sheet) for sheet in sheets if any(map(any, sheet.rows))}
+    if all(place is None for place in headed.values()):
+        raise InputError(
+            Problem(
+                "no header names a base study", "A register needs a `base` column, and a tank on each row.", str(path)
+            )
+        )
+    for sheet, place in headed.items():
+        if place is None:
+            warnings.append(f"{path}: the sheet '{sheet.name}' has no `base` column, and was not read.")
+        else:
+            yield from _rows(path, sheet, place, warnings)
+
+
+def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator[Job | Failure]:
+    columns, header = columns_of(path, sheet, place), sheet.rows[place]
+    _fill_merged(sheet, place)
+    rows = [
+        (number, row) for number, row in enumerate(sheet.rows[place + 1 :], place + 2) if any(row) and row != header
+    ]
+    used = {row[at] for _, row in rows for at, column in columns.items() if column.key and at < len(row)}
+    order, has_decimal_commas = date_order(used), any(re.fullmatch(r"\d+,\d+", cell) for cell in used)
+    find = cache(lambda name: str(library.find("study", name, path.parent).resolve()))
+    above, unknown = dict[Column, str](), dict[str, list[int]]()
+    for number, row in rows:
+        source = place_text(str(path), sheet.name, number)
+        every = {column: row[at] if at < len(row) else "" for at, column in columns.items() if column.key}
+        cells = {column: cell for column, cell in every.items() if _says_something(cell)}
+        has_base = any(column.key == BASE for column in cells)
+        if not cells:
+            continue
+        if not has_base and any(re.fullmatch(_TOTAL, words_of(cell)) for cell in row[:2]):
+            warnings.append(f"{source} is a total, and no tank.")
+            continue
+        try:
+            _check_width(row, columns, len(header), sheet)
+            if not has_base:
+                _check_is_a_tank([column.key for column in cells], columns)
+            # A blank base means the one above, with its type.
+            cells = cells if has_base else above | cells
+            above = {column: cell for column, cell in cells.items() if column.key in (BASE, TYPE)}
+            _check_cells(every, has_decimal_commas)
+            overrides = {column.key: _value(column, cell, path, order, warnings) for column, cell in cells.items()}
+            if BASE not in overrides:
+                raise UnsuitableError("the row names no base study", "Give a file, or a name from the library.")
+            base, preset = find(overrides.pop(BASE)), overrides.pop("preset", None)
+            yield Job(source, base, tuple(overrides.items()), preset and str(preset), register=(str(path), number))
+        except UnsuitableError as error:
+            yield Failure(source, True, (str(Problem(error.message, error.fix, str(path), number)),))
+        except InputError as error:
+            yield Failure(source, True, tuple(map(str, error.problems)))
+        else:
+            for column in every.keys() - cells.keys():
+                if column.key == "tank.age" or (every[column] and column.key != "readings"):
+                    unknown.setdefault(column.key, []).append(number)
+    for key, numbers in sorted(unknown.items()):
+        listed = ", ".join(map(str, numbers[:20])) + ", …" * (len(numbers) > 20)
+        warnings.append(f"{path}: there is no {key} in row {listed}, so that of the base study holds.")
+
+
+def _check_cells(cells: dict[Column, str], has_decimal_commas: bool) -> None:
+    for column, cell in cells.items():
+        if column.key == "tank.age" and cell and not _says_something(cell):
+            raise UnsuitableError(f"the age is '{cell}'", "Give it; or leave it blank, if the base study gives it.")
+        if has_decimal_commas and column.key != "tank.name" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+            message = f"beside decimal commas, the point in '{cell}' could separate thousands"
+            raise UnsuitableError(message, f"Write {cell.replace('.', '')} or {float(cell):.4f}.")
+
+
+def _fill_merged(sheet: Sheet, header: int) -> None:
+    """A value that is merged down several rows holds for each, where a blank would mean the base's own."""
+    for (top, column), (bottom, _) in sheet.merged:
+        for row in sheet.rows[top + 1 : bottom + 1] if top > header else ():
+            if column < len(row) and any(row):
+                row[column] = sheet.rows[top][column]
+
+
+def _says_something(cell: str) -> bool:
+    # `none` is a budget and a discounting rule.
+    return cell == "none" or not is_no_reading(cell) or cell.lower() in ("x", "х")
+
+
+def _check_is_a_tank(given: list[str], columns: dict[int, Column]) -> None:
+    """With no base of its own, a footnote or a row of sums would pass for a tank like the one above."""
+    has_names = any(column.key == "tank.name" for column in columns.values())
+    if has_names and (len(given) < 2 or "tank.name" not in given):
+        raise UnsuitableError("the row may be a note, and not a tank", "Give its base study, or delete it.")
+
+
+def _check_width(row: Sequence[str], columns: dict[int, Column], width: int, sheet: Sheet) -> None:
+    if any(cell for at, cell in enumerate(row) if at not in columns) or (len(row) > width and sheet.delimiter == ","):
+        raise UnsuitableError(
+            "the row has a cell with no title above it", "If that is a decimal comma, put the number in quotes."
+        )
+
+
+def _value(column: Column, cell: str, path: Path, order: str | None, warnings: list[str]) -> Any:
+    if column.key in (BASE, "tank.name"):
+        return cell
+    if column.key == "readings":
+        return [
+            str((path.parent / name.strip().replace("\\", "/")).resolve())
+            for name in re.split(r"[;|\n]", cell)
+            if name.strip()
+        ]
+    if column.key.endswith(".base"):
+        with suppress(UnsuitableError):
+            return str(library.find(column.key.partition(".")[0], cell, path.parent).resolve())
+    if column.key == "tank.commissioned" or (column.key in ("tank.age", "horizon") and possible_dates(cell)):
+        # With no order to go by, the error must not ask for an option that a register lacks.
+        date = (parse_date(cell) if order is None and possible_dates(cell) else date_of(cell, order)).isoformat()
+        warnings += [f"{path}: the date '{cell}' is taken as {date}."] * is_rough(cell)
+        return date
+    if cell.startswith(("[", "{")) or cell.lower() in ("true", "false"):
+        return parse_value(cell, f"{path}, {column.key}")
+    if re.fullmatch(r"[-+]?[0-9]{1,15}(\.[0-9]+)?", cell) and not column.unit:
+        return float(cell) if "." in cell else int(cell)
+    return f"{cell} {column.unit}" if column.unit and cell[-1].isdigit() else cell

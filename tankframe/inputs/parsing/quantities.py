@@ -1,0 +1,143 @@
+"""Numbers and quantities as people write them: `14,2 m`, `3/8 in`, `2 mpy`, `10 мм`."""
+
+import re
+import unicodedata
+from functools import cache
+from typing import Any
+
+from tankframe.kernel.errors import UnsuitableError, suggest
+
+# A closed vocabulary, in lower case and with no prefixes. In pint's own, `mil` is an angle and `mPa` is valid.
+_UNITS = """
+m = [length] = _ = meter = metre = meters = metres = м
+mm = m / 1000 = _ = millimeter = millimetre = millimeters = millimetres = мм
+cm = m / 100 = _ = см
+um = m / 1e6 = _ = μm = мкм
+inch = 25.4 * mm = _ = in = inches = дюйм
+ft = 12 * inch = _ = foot = feet
+mil = inch / 1000 = _ = mils = thou
+yr = [time] = _ = y = a = yrs = year = years = год = года = лет = рік = роки = років
+month = yr / 12 = _ = months = mo = мес = міс
+day = yr / 365.25 = _ = days
+mpy = mil / yr
+ipy = inch / yr
+kg = [mass] = _ = кг
+g = kg / 1000 = _ = г
+t = 1000 * kg = _ = tonne = tonnes = т
+lb = 0.45359237 * kg = _ = lbs
+l = m ** 3 / 1000 = _ = л
+n = [force] = _ = н
+kn = 1000 * n = _ = кн
+mn = 1e6 * n = _ = мн
+kgf = 9.80665 * n = _ = кгс
+tf = 1000 * kgf = _ = тс
+lbf = 0.45359237 * kgf
+kip = 1000 * lbf
+pa = n / m ** 2 = _ = па
+kpa = 1000 * pa = _ = кпа
+mpa = 1e6 * pa = _ = мпа
+gpa = 1e9 * pa = _ = гпа
+bar = 1e5 * pa = _ = бар
+mbar = 100 * pa = _ = мбар
+psi = lbf / inch ** 2 = _ = psig
+ksi = 1000 * psi
+psf = lbf / ft ** 2
+pcf = lb / ft ** 3
+mmh2o = 9.80665 * pa
+inh2o = 25.4 * mmh2o
+mol = [substance] = _ = моль
+k = [temperature] = _ = kelvin
+"""
+_NAMES = [name for line in _UNITS.split("\n") for name in line.split(" = ") if re.fullmatch(r"[^\W_]+", name)]
+_NUMBER = re.compile(
+    r"(?:(?P<whole>[0-9]{1,4})[ -])?(?P<over>[0-9]{1,4})/(?P<under>[1-9][0-9]{0,3})"
+    r"|(?P<plain>[-+]?(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])[0-9.,]*|[0-9.,]*[0-9][0-9.,]*)(?:[eE][-+]?[0-9]+)?)"
+)
+_FACTOR = re.compile(r"\s*([*/·⋅]?)\s*([^\W\d_]+(?:2o)?|1(?=/))\.?(?:(?:\^|\*\*)?(-?[1-4]))?")
+
+
+def parse_quantity(text: str, unit: str | None) -> float:
+    """The value in `unit`. A bare number is taken to be in it. With no unit, a percentage will do."""
+    number, written = split_quantity(text)
+    value = parse_number(number)
+    if not written:
+        return value
+    if unit is None:
+        if written != "%":
+            raise UnsuitableError(f"'{text[:60]}' is not a plain number", "This value has no unit.")
+        return value / 100
+    # Twelve figures drop the noise of conversion, so that '1490 mm' is just 1.49.
+    return float(f"{value * unit_factor(written, unit):.12g}")
+
+
+def split_quantity(text: str) -> tuple[str, str]:
+    """The number and the unit, as written."""
+    plain = unicodedata.normalize("NFKC", re.sub("([¼½¾⅛⅜⅝⅞])", r" \1", text[:200]))
+    plain = " ".join(plain.replace("−", "-").replace("⁄", "/").split())
+    found = _NUMBER.match(plain)
+    if not found:
+        raise UnsuitableError(f"'{text[:60]}' is not a number", "Write a number, such as 12.5.")
+    return found[0], plain[found.end() :].strip()
+
+
+def parse_number(text: str) -> float:
+    """A number with a decimal point or comma, or a fraction. One that could be read two ways is refused."""
+    parts = _NUMBER.fullmatch(text)
+    if parts and parts["over"]:
+        return int(parts["whole"] or 0) + int(parts["over"]) / int(parts["under"])
+    digits = text.replace(" ", "")
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
+        raise UnsuitableError(
+            f"the comma in '{text}' could be a decimal comma or separate thousands",
+            f"Write {digits.replace(',', '.')} or {digits.replace(',', '')}.",
+        )
+    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", digits):
+        digits = digits.replace(",", "")
+    try:
+        return float(digits.replace(",", "."))
+    except ValueError:
+        raise UnsuitableError(f"'{text}' is not a number", "Use one decimal point or comma.") from None
+
+
+@cache
+def unit_factor(written: str, unit: str) -> float:
+    """How many of `unit` there are in one of the `written` unit."""
+    if written == unit:
+        return 1.0
+    given, wanted = _unit(written), _unit(unit)
+    # Loads are commonly written in kg/m² or kg/cm², for kilograms of force.
+    if wanted.is_compatible_with(_unit("pa")) and given.is_compatible_with(_unit("kg/m^2")):
+        given = given * _unit("kgf/kg")
+    if not given.is_compatible_with(wanted):
+        raise UnsuitableError(
+            f"the unit '{written}' has the wrong dimension",
+            f"Give it in {unit}, or a unit that converts to it.",
+        )
+    return float(given.to(wanted.units).magnitude)
+
+
+def _unit(written: str) -> Any:
+    text = {'"': "in", "”": "in", "''": "in", "′′": "in", "'": "ft", "′": "ft"}.get(written, written)
+    text = text.lower().replace(" per ", "/").replace("мм вод. ст.", "mmh2o").replace(" h2o", "h2o")
+    registry, end = _registry(), 0
+    total = registry.Quantity(1.0)
+    while end < len(text):
+        factor = _FACTOR.match(text, end)
+        if not factor or end > 30:
+            raise UnsuitableError(f"'{written[:40]}' is not a unit", "Write one number and one unit, as in '7 mm'.")
+        operator, name, power, end = *factor.groups(), factor.end()
+        if name == "1":
+            continue
+        if name not in _NAMES:
+            raise UnsuitableError(f"the unit '{name}' is unknown", suggest(name, _NAMES))
+        total = total * registry.Unit(name) ** (int(power or 1) * (-1 if operator == "/" else 1))
+    return total
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry(None)
+    registry.load_definitions(_UNITS.strip().split("\n"))
+    return registry

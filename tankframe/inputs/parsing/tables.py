@@ -1,0 +1,60 @@
+"""Reading CSV, TSV, XLSX, XLS and ODS files into rows of text."""
+
+import csv
+import io
+import re
+from itertools import islice
+
+from tankframe.inputs.parsing.sheet import Sheet, check_size
+from tankframe.inputs.parsing.workbooks import read_workbook
+from tankframe.inputs.text import decode
+from tankframe.kernel.errors import InputError, Problem
+
+MOST_BYTES = 50_000_000
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
+
+def read_sheets(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
+    """The sheets, and any warnings. The content tells the format: exports often have the wrong ending."""
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        sheets, warnings = read_workbook(content, file)
+    else:
+        text, warning = decode(content, file)
+        sheets, warnings = [_delimited(text, file)], [warning] if warning else []
+    for sheet in sheets:
+        check_size(len(sheet.rows), max(map(len, sheet.rows), default=0), file)
+    return sheets, warnings
+
+
+def _delimited(text: str, file: str) -> Sheet:
+    if text.lstrip().startswith(("<", "%PDF", "{\\rtf")):
+        raise InputError(Problem("this is a document, not a table", "Save it as CSV or XLSX.", file))
+    # Before any cell is made. Half of the marks may be decimal commas.
+    lines, marks = text.count("\n"), max(map(text.count, "\t;|,"))
+    check_size(lines, marks // (2 * lines + 2), file)
+    declared = re.match(r'"?sep=([^"\n])"?[;,\t]*\n', text)
+    if declared:
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        split = {each: sum(len(row) > 1 for row in _records(text, each, file, 300)) for each in "\t;|,"}
+        # The comma comes last, since it may be a decimal comma.
+        delimiter = next(
+            each for each, rows in split.items() if (rows and rows >= 0.5 * max(split.values())) or each == ","
+        )
+    return Sheet("", _records(text, delimiter, file), delimiter)
+
+
+def _records(text: str, delimiter: str, file: str, most: int | None = None) -> list[list[str]]:
+    reader, rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), list[list[str]]()
+    try:
+        for row in islice(reader, most):
+            rows.append([cell.strip() for cell in row])
+    except csv.Error as error:
+        if most is None:
+            raise InputError(Problem(f"not valid CSV: {error}", "Check the quotes.", file, len(rows) + 1)) from None
+    if most is None and reader.line_num > len(rows):
+        for number, row in enumerate(rows, 1):
+            # A stray quote swallows the rows after it without any error.
+            if any(cell.count("\n") and cell.count(delimiter) >= max(len(rows[0]) - 1, 2) for cell in row):
+                raise InputError(Problem("a quote opens here and takes in the next rows", "Close it.", file, number))
+    return rows

@@ -1,0 +1,108 @@
+"""The numbers and dates in an inspector's cells."""
+
+import datetime
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from tankframe.inputs.parsing.dates import possible_dates
+from tankframe.inputs.parsing.quantities import parse_number, split_quantity, unit_factor
+from tankframe.kernel.errors import UnsuitableError
+
+_MILLIMETRES = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "cm": 10.0, "um": 1e-3}
+_NO_READING = re.compile(
+    r"[-–—_*.?xх/ ]*|#?n\.?/?[amrd]\.?|nan|null|none|no (reading|access)|н\.?/?[двз]\.?|нет|нема[єе]?", re.I
+)
+_NUMERIC = re.compile(r"""[-+]?[.,]?[0-9](?:[0-9/+-]|[.,eE](?=[0-9+-])| (?=[0-9]))*+\.? ?[^\W\d_]{0,8}[."”]?""")
+_DATE = re.compile(
+    r"(?<![\w.])(?:\d{1,4}[-./]\d{1,2}[-./]\d{2,4}"
+    r"|\d{1,2}[ -][^\W\d]{3,9}\.?,?[ -]\d{4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4})(?!\d)"
+)
+_YEAR = re.compile(r"(?<![\w.,-])(?:19|20)\d\d(?![\d.,])|(?<=[a-z]_)(?:19|20)\d\d")
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+
+
+@lru_cache(maxsize=65536)
+def is_number(text: str) -> bool:
+    return bool(_NUMERIC.fullmatch(text))
+
+
+def is_no_reading(text: str) -> bool:
+    return bool(_NO_READING.fullmatch(text))
+
+
+def millimetres_in(unit: str) -> float:
+    return _MILLIMETRES.get(unit) or unit_factor(unicodedata.normalize("NFKC", unit), "mm")
+
+
+@lru_cache(maxsize=65536)
+def reading_of(text: str, unit: str | None) -> float | None:
+    """In mm; None for no reading. A unit in the cell wins over `unit`."""
+    if is_no_reading(text):
+        return None
+    if possible_dates(text):
+        raise UnsuitableError(f"'{text}' is a date", "A spreadsheet may have turned a number into it: type it again.")
+    if re.search(r"[.,]\d+-\d", text) or not (is_number(text) or re.search("[¼½¾⅛⅜⅝⅞]", text)):
+        raise UnsuitableError(
+            f"'{text[:40]}' is not a reading", "Give a number, or n/a; or list the row in `skip_rows`."
+        )
+    number, written = split_quantity(text)
+    unit = written or unit
+    # No plate is a thousand millimetres or inches thick, so there a comma cannot separate thousands.
+    value = parse_number(number.replace(",", ".") if not unit or millimetres_in(unit) >= 1 else number)
+    if value == 0:
+        return None
+    if not unit:
+        raise UnsuitableError("the readings have no unit", "Put mm or in into the heading, or give `unit`.")
+    value = float(f"{value * millimetres_in(unit):.12g}")
+    if not 0 < value < float("inf"):
+        raise UnsuitableError(
+            f"'{text}' cannot be a thickness or a depth", "Correct it, or list the row in `skip_rows`."
+        )
+    return value
+
+
+def date_in(text: str, *, years_too: bool = False) -> str | None:
+    """The date in a longer text, as it is written."""
+    dates = (found[0] for found in _DATE.finditer(text[:300]) if possible_dates(found[0]))
+    year = _YEAR.search(text[:300]) if years_too else None
+    return next(dates, year[0] if year else None)
+
+
+def is_rough(text: str) -> bool:
+    """Whether a date gives only a year or a month."""
+    return not possible_dates(text) and not re.fullmatch(r"\d{5}([.,]\d*)?", text)
+
+
+def _readings_of(text: str) -> dict[str, datetime.date]:
+    text = re.sub(r"^\d\d?[-–](?=\d\d?\.\d\d?\.)", "", text)
+    if re.fullmatch(r"[1-7]\d{4}([.,]\d*)?", text):
+        return {"ymd": _SPREADSHEET_EPOCH + datetime.timedelta(days=int(text[:5]))}
+    if year := re.fullmatch(r"((?:19|20)\d\d)(?: ?[гр]\.?)?", text):
+        return {"ymd": datetime.date(int(year[1]), 7, 1)}
+    if dates := possible_dates(text):
+        return dates
+    month = (
+        possible_dates(f"{text}-15" if re.match(r"\d{4}", text) else f"15 {text}") if re.search(r"\d{4}", text) else {}
+    )
+    return {"ymd": next(iter(month.values()))} if month else {}
+
+
+def date_order(texts: Iterable[str]) -> str | None:
+    """`dmy` or `mdy`, if the dates that can be read only one way agree on it."""
+    slashed = (_readings_of(text) for text in texts if re.match(r"\d+[-/ ]\d+[-/ ]\d", text))
+    orders = {next(iter(dates)) for dates in slashed if len(dates) == 1} - {"ymd"}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def date_of(text: str, order: str | None) -> datetime.date:
+    dates = _readings_of(text)
+    if not dates:
+        raise UnsuitableError(f"'{text[:40]}' is not a date", "Write it as 2016-05-31.")
+    if len(set(dates.values())) == 1:
+        return next(iter(dates.values()))
+    if order is None:
+        fix = f"Give `date_order`: dmy for {dates['dmy']}, or mdy for {dates['mdy']}."
+        raise UnsuitableError(f"the date '{text}' is ambiguous: the day or the month may come first", fix)
+    return dates[order]

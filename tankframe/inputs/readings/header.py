@@ -1,0 +1,136 @@
+"""Finding a table's header among a sheet's rows."""
+
+import re
+from collections.abc import Sequence
+from itertools import zip_longest
+
+from attrs import frozen
+
+from tankframe.inputs.parsing.dates import possible_dates
+from tankframe.inputs.readings.cells import is_number
+from tankframe.inputs.readings.headings import KEYS, heading_of
+from tankframe.inputs.readings.names import element_of, words_of
+
+Row = Sequence[str]
+_HOLDS_READINGS = ("reading", "position", "doubtful", "summary")
+_LOOK_AHEAD = 50
+
+
+@frozen
+class Header:
+    """The columns' titles, the place of the header's first row, and that of the first row after it."""
+
+    titles: tuple[str, ...]
+    start: int
+    end: int
+
+
+def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header | None:
+    """The header that starts in this row, if one does. `named` are titles that the user has mapped."""
+    titles, end = tuple(rows[place]), place + 1
+    if end < len(rows) and _continues(titles, rows[end]):
+        titles, end = _joined(titles, rows[end]), end + 1
+    if not _reads_as_header(titles, named):
+        return None
+    # Printed forms number their columns.
+    if (
+        end < len(rows)
+        and len(numbers := [cell for cell in rows[end] if cell]) > 2
+        and numbers == _counting(len(numbers))
+    ):
+        end += 1
+    valued = [at for at, title in enumerate(titles) if heading_of(title).role not in KEYS]
+    for row in rows[end : end + _LOOK_AHEAD]:
+        if sum(map(bool, row)) > 1 and _reads_as_header(row, named):
+            return None
+        if not is_labelled(row) and any(is_number(row[at]) for at in valued if at < len(row)):
+            return (
+                Header(titles, place, end)
+                if any(title for title in titles[1:]) or not any(row[1:]) or is_number(row[0])
+                else None
+            )
+        if sum(map(bool, titles)) == 1 and any(row):
+            return None
+    return None
+
+
+def is_labelled(row: Row) -> bool:
+    """Whether it is a label and its value, as in a title block."""
+    cells = [cell for cell in row if cell]
+    if len(cells) > 1 and heading_of(cells[0]).role == "date" and possible_dates(cells[1]):
+        return True
+    return len(cells) > 1 and cells[0].endswith(":") and not cells[1].endswith(":") and not element_of(cells[0])
+
+
+def _counting(count: int) -> list[str]:
+    return [str(number) for number in range(1, count + 1)]
+
+
+def _numbers_are_labels(row: Row) -> bool:
+    """Whether its numbers are 1, 2, 3…, years or bearings, and so not readings."""
+    numbers = [cell for cell in row if re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+", cell)]
+    if not all(cell.isdecimal() for cell in numbers):
+        return False
+    values = [int(cell[:9]) for cell in numbers if not re.fullmatch(r"(19|20)\d\d", cell)]
+    runs = all(value in (1, before + 1) for before, value in zip([0, *values], values, strict=False))
+    return (
+        not values
+        or (len(values) > 1 and runs and 2 in values)
+        or (180 in values and all(value % 15 == 0 for value in values))
+    )
+
+
+def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
+    if any(words_of(cell) in named for cell in row if cell):
+        return True
+    if not _numbers_are_labels(row) or is_labelled(row):
+        return False
+    headings = [heading_of(cell) for cell in row if cell and not (is_number(cell) and heading_of(cell).unit)]
+    keyed = sum(each.role in KEYS for each in headings)
+    worded = any(
+        each.role in ("reading", "doubtful", "summary") and (each.kind or each.unit or not each.date)
+        for each in headings
+    )
+    by_element = sum(bool(each.element) for each in headings)
+    if by_element == 1 and not keyed and len(headings) > 1:
+        return False
+    places = sum(each.role == "position" for each in headings)
+    valued = any(each.role in _HOLDS_READINGS for each in headings)
+    return worded or by_element > 1 or places > 2 or keyed > 1 or (keyed == 1 and valued)
+
+
+def _spread(top: Row, under: Row) -> list[str]:
+    """A merged title stands over the blank cells after it."""
+    titles: list[str] = []
+    for title, sub in zip_longest(top, under, fillvalue=""):
+        inherits = not title and sub and titles and heading_of(titles[-1]).role in _HOLDS_READINGS
+        titles.append(titles[-1] if inherits else title)
+    return titles
+
+
+def _continues(top: Row, under: Row) -> bool:
+    """Whether the next row is the header's second."""
+    if (
+        not any(under)
+        or not _numbers_are_labels(under)
+        or any(is_number(cell) and heading_of(cell).unit for cell in under)
+    ):
+        return False
+    pairs = [
+        (heading_of(title), heading_of(sub), title == sub)
+        for title, sub in zip_longest(_spread(top, under), under, fillvalue="")
+    ]
+    clash = any(
+        "blank" not in (title.role, sub.role)
+        and not same
+        and {title.role, sub.role} & KEYS
+        and not (title.role == "age" and not sub.date)
+        for title, sub, same in pairs
+    )
+    clash |= any(title.role in _HOLDS_READINGS and sub.role == "unknown" for title, sub, _ in pairs[:1])
+    return not clash and any(title.role in _HOLDS_READINGS and sub.role in _HOLDS_READINGS for title, sub, _ in pairs)
+
+
+def _joined(top: Row, under: Row) -> tuple[str, ...]:
+    pairs = zip_longest(_spread(top, under), under, fillvalue="")
+    return tuple(" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs)

@@ -1,0 +1,144 @@
+"""What a column's heading says that it holds."""
+
+import re
+from functools import lru_cache
+
+from attrs import evolve, frozen
+
+from tankframe.inputs.readings.cells import date_in
+from tankframe.inputs.readings.names import COURSE, element_of, is_element, words_of
+from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
+
+KEYS = frozenset({"element", "course", "location", "date", "age", "tank", "unit", "kind"})
+
+_UNITS = {
+    "mm": r"mm|millimet(?:er|re)s?|мм|м[иі]лл?[иі]метр\w*",
+    "um": r"um|μm|μм|мкм|microns?",
+    "cm": r"cm|см",
+    "mil": r"mils?|thou|thousandths",
+    "in": r'inch(?:es)?|дюйм\w*|"|”|in(?= ?$| \d)',
+}
+LEAST = r"\b(?:min|minimum|lowest|least|м[иі]н|м[иі]н[иі]м\w*|на[ий]мен\w*)\b"
+GREATEST = r"\b(?:max|maximum|deepest|макс\w*|на[ий]б[оі]л\w*)\b"
+SUMMARY = rf"{LEAST}|{GREATEST}|\b(?:avg|ave|average|mean|median|total|ср|сер|се?ре?дн\w*|итого|разом|всего|всього)\b"
+NOT_MEASURED = (
+    r"\b(?:nom|nominal|design|orig|original|initial|as built|req|reqd|required|allow\w*|prev|previous|prior|baseline"
+    r"|t ?(?:min|nom|req|prev)|specified|drawing|retire\w*|tolerance|limit|ном[иі]н\w*|про[еє]кт\w*|исходн\w*|початк\w*"
+    r"|допус\w*|\w*брак\w*|предыд\w*|попередн\w*|паспорт\w*|расчетн\w*|розрахунк\w*)\b"
+)
+DERIVED = (
+    r"\b(?:(?:corrosion )?rate|cr|mpy|(?:remaining )?life|diff\w*|delta|(?:std |standard )?dev\w*|sd|std\w*|range)\b"
+)
+LOSS = r"%|\b(?:loss|wear|percent|и?знос\w*|потер\w*|втрат\w*|утонен\w*|потонш\w*)\b"
+_OTHER = (
+    r"\b(?:comments?|notes?|remarks?|inspector|status|height|elevation|diameter|dia|width|length|area|size|distance|ca"
+    r"|temp\w*|next|due|count|coating|paint|built|commission\w*|source|скорост\w*|швидк\w*|прим\w*|в[ыи]сот\w*"
+    r"|д[иі]аметр\w*|площ\w*|ресурс\w*|ввода|введення|отклон\w*|відхил\w*|количеств\w*|кількіст\w*|разме\w*|розмір\w*)\b"
+)
+_AGE = r"\b(?:age|in service|of service|service years|возраст|вік|(?:срок|термін|строк) (?:[эе]кспл|служ)\w*)\b|^years$"
+PIT = r"\b(?:pits?|pitting|depth|язв\w*|п[иі]тт?[иі]нг\w*|виразк\w*|гл[уи]бин\w*)\b"
+_THICK = r"\b(?:thickness\w*|thick|thk|wt|то[лв]щ\w*|remaining|остаточн\w*|залишков\w*)\b"
+_MEASURED = (
+    r"\b(?:readings?|rdg|meas\w*|actual|current|values?|results?|utm?|t"
+    r"|зам[еі]р\w*|вимір\w*|измер\w*|показ\w*|знач\w*|факт\w*)\b"
+)
+_PLACE = (
+    r"\b(?:loc|locations?|points?|pt|pos|position|tml|cml|line|spot|quadrant|grid"
+    r"|точк\w*|мест\w*|місц\w*|л[иі]н[иі]\w*|образующ\w*|твірн\w*)\b"
+)
+_SERIAL = r"\b(?:no|nr|id|number|номер)\b"
+_POSITION = (
+    r"\d{1,3}(?: (?:°|deg|oclock|ft|m|м))?|[a-zт] \d{1,2}|[a-hсюзв]|[ns]?[ew]|[ns]|пн|пд|зх|сх"
+    r"|north|south|east|west|top|upper|mid|middle|cent(?:er|re)"
+    r"|lower|low|left|right|верх|середина|центр|низ|север|юг|восток|запад|північ|південь|схід|захід"
+)
+_FILLER = (
+    r"\b(?:wall|shell|metal|of|at|in|the|survey|ultrasonic|corrosion|deg|t|r|p|т|в|у|по|стен\w*|стін\w*|метал\w*|лист\w*"
+    r"|короз\w*|корроз\w*|результат\w*)\b|°"
+)
+_KEY_WORDS = {
+    "unit": r"^(?:units?|uom|ед\w* изм\w*|од\w* вим\w*|единиц\w|одиниц\w)\b",
+    "course": rf"^(?:\w+ )?{COURSE}(?: \D+)?$",
+    "element": r"\b(?:elements?|components?|parts?|item|[эе]лемент\w*|конструкц\w*|компонент\w*|частина|узел|вузол)\b",
+    "tank": r"^(?:no |номер )?(?:tank|asset|tag|объект|обєкт|резервуар\w*|рвс)(?: (?:no|id|name|number|tag))?$",
+    "kind": r"^(?:\w+ )?(?:type|kind|quantity)$|^(?:тип|вид|параметр)\b",
+}
+
+
+@frozen
+class Heading:
+    """`role` is one of KEYS, or `reading`, `position`, `doubtful`, `summary`, `other`, `unknown` or `blank`.
+
+    A `position`, such as 3 or North, holds readings if the table bears that out; a `doubtful` title, if no other
+    does. The other fields are what the heading says of the readings under it.
+    """
+
+    role: str
+    kind: str | None = None
+    unit: str | None = None
+    element: str | None = None
+    date: str | None = None
+
+
+def unit_in(words: str) -> str | None:
+    return next((unit for unit, names in _UNITS.items() if re.search(rf"(?<!\S)(?:{names})(?!\S)", words)), None)
+
+
+def strange_words(words: str) -> list[str]:
+    """Those that do not belong in the title of a column of readings."""
+    units = "|".join(_UNITS.values())
+    left = re.sub(f"{_THICK}|{_MEASURED}|{PIT}|{_PLACE}|{_SERIAL}|{_FILLER}", "", words).split()
+    return [word for word in left if not re.fullmatch(rf"{_POSITION}|{units}|\d+", word)]
+
+
+def says_measured(title: str) -> bool:
+    return bool(re.search(_MEASURED, words_of(title)))
+
+
+def speaks_of_readings(words: str) -> bool:
+    return bool(re.search(f"{_THICK}|{_MEASURED}|{PIT}|{_KEY_WORDS['unit']}", words))
+
+
+@lru_cache(maxsize=4096)
+def heading_of(title: str) -> Heading:
+    date = date_in(title, years_too=True)
+    words = words_of(title.replace(date, " ") if date else title)
+    unit = unit_in(words)
+    bare = " ".join(re.sub(rf"(?<!\S)(?:in )?(?:{_UNITS[unit]})(?!\S)", "", words).split()) if unit else words
+    element = element_of(bare)
+    is_pit, is_thickness = bool(re.search(PIT, bare)), bool(re.search(_THICK, bare))
+    kind = PIT_DEPTH if is_pit else THICKNESS if is_thickness else None
+    heading = Heading("", kind, unit, element if is_element(element) else None, date)
+    if is_pit and is_thickness:
+        return evolve(heading, role="unknown")
+    if not bare:
+        return evolve(heading, role="reading" if unit or date else "blank")
+    return evolve(heading, role=_role(bare, heading))
+
+
+def _role(words: str, heading: Heading) -> str:
+    def has(pattern: str) -> bool:
+        return bool(re.search(pattern, words))
+
+    numbered = has(r"\d")
+    if has(_AGE):
+        return "age"
+    if has(NOT_MEASURED) or has(DERIVED) or has(_OTHER):
+        return "other"
+    if has(LOSS):
+        return "unknown"
+    if has(SUMMARY) and not has(r"\bсе?ре?дн\w* част"):
+        return "summary"
+    if has(r"\b(?:date|datum|дата|year|рік|год|surveyed|inspected)\b") and not heading.date:
+        return "date"
+    if heading.kind != THICKNESS and not heading.unit and not numbered and not heading.element:
+        for role, pattern in _KEY_WORDS.items():
+            if has(pattern):
+                return role
+        if has(_PLACE) or has(_SERIAL):
+            return "location"
+    if heading.unit and has(r"^(?:corrosion|коррозия|корозія|[xyz])$"):
+        return "unknown"
+    if heading.kind or has(_MEASURED) or has(_PLACE) or heading.unit:
+        return "doubtful" if not heading.element and strange_words(words) else "reading"
+    return "position" if heading.element or re.fullmatch(_POSITION, words) else "unknown"

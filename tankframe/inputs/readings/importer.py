@@ -1,0 +1,186 @@
+"""From a file's bytes and the user's hints to its readings."""
+
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from tankframe.inputs.files import read_bytes
+from tankframe.inputs.parsing.quantities import parse_quantity
+from tankframe.inputs.parsing.sheet import Sheet
+from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
+from tankframe.inputs.readings.cells import date_of, date_order, is_number, is_rough
+from tankframe.inputs.readings.columns import NoReadingsError
+from tankframe.inputs.readings.gathered import Gathered, Group
+from tankframe.inputs.readings.header import Header, header_at
+from tankframe.inputs.readings.layout import named_columns
+from tankframe.inputs.readings.names import FITTING, SHELL, tank_key
+from tankframe.inputs.readings.records import Hints, Readings, Series, place_text
+from tankframe.inputs.readings.rows import TableWalk
+from tankframe.inputs.readings.suspects import suspects_of
+from tankframe.inputs.readings.titles import context_of, context_of_sheet
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
+
+MOST_TITLE_ROWS = 100
+MOST_PROBLEMS = 20
+
+
+def import_readings(path: Path, hints: Hints, own_tank: str | None = None) -> Readings:
+    """Of a file with several tanks, only the one that the hints name is read; or else `own_tank`, if given."""
+    content, file = read_bytes(path, MOST_BYTES), str(path)
+    sheets, warnings = read_sheets(content, file)
+    gathered = Gathered(file, warnings=warnings)
+    for sheet in _chosen(sheets, hints, file):
+        _gather(sheet, hints, gathered)
+    gathered.settle_summaries()
+    gathered.warnings += [
+        f"{each.file}, {each.key or 'a table'} was not read: {each.message}." for each in gathered.barren
+    ]
+    if not gathered.groups and not gathered.problems:
+        fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
+        raise InputError(*(gathered.barren or [Problem("no readings were found", fix, file)]))
+    series = _series(_of_tank(gathered, hints.tank, own_tank), hints, gathered)
+    if gathered.problems:
+        problems = sorted(gathered.problems.values(), key=lambda each: each.line or 0)
+        more = [Problem(f"and {len(problems) - MOST_PROBLEMS:,} more problems", file=file)] * (
+            len(problems) > MOST_PROBLEMS
+        )
+        raise InputError(*problems[:MOST_PROBLEMS], *more)
+    return Readings(
+        file=file,
+        sha256=hashlib.sha256(content).hexdigest(),
+        count=sum(len(each.values) for each in series),
+        no_reading=gathered.no_reading,
+        tables=tuple(gathered.tables),
+        series=tuple(series),
+        suspects=tuple(suspects_of(file, series)),
+        warnings=tuple(dict.fromkeys(gathered.warnings)),
+    )
+
+
+def _chosen(sheets: list[Sheet], hints: Hints, file: str) -> list[Sheet]:
+    chosen = [sheet for sheet in sheets if hints.sheet is None or sheet.name.casefold() == hints.sheet.casefold()]
+    if not chosen and hints.sheet is not None:
+        fix = suggest(hints.sheet, (sheet.name for sheet in sheets if sheet.name))
+        raise InputError(Problem(f"there is no sheet '{hints.sheet}'", fix, file))
+    return chosen
+
+
+def _first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
+    places = [
+        place
+        for place, row in enumerate(sheet.rows[start : start + MOST_TITLE_ROWS], start)
+        if any(row) and place + 1 not in hints.skip_rows
+    ]
+    named = named_columns(hints)
+    header = next(filter(None, (header_at(sheet.rows, place, named) for place in places)), None)
+    first_numbers = next((place for place in places if any(map(is_number, sheet.rows[place]))), None)
+    if header or start or first_numbers is None or not hints.columns:
+        return header
+    # Columns mapped by letter need no header that we can read.
+    return Header(("",) * max(map(len, sheet.rows)), first_numbers, first_numbers)
+
+
+def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
+    header = _first_header(sheet, hints)
+    if header is None:
+        if any(any(map(is_number, row)) for row in sheet.rows):
+            gathered.warnings.append(f"{gathered.file}: no table of readings was found on the sheet '{sheet.name}'.")
+        return
+    above = sheet.rows[: header.start]
+    numeric = next(
+        (place for place, row in enumerate(above, 1) if sum(map(is_number, row)) > 2 and place not in hints.skip_rows),
+        None,
+    )
+    if numeric:
+        gathered.warnings.append(
+            f"{place_text(gathered.file, sheet.name, numeric)}: numbers above the header were not read."
+        )
+    context = context_of(above).over(context_of_sheet(sheet.name))
+    while header:
+        try:
+            table = TableWalk(sheet, header, context, hints, gathered)
+        except NoReadingsError as error:
+            key = f"sheet '{sheet.name}'" * bool(sheet.name)
+            gathered.barren.append(Problem(error.message, error.fix, gathered.file, header.start + 1, key))
+            end, header = header.end, _first_header(sheet, hints, header.end)
+            context = context_of(sheet.rows[max(end, header.start - 3) : header.start] if header else []).over(context)
+            continue
+        except UnsuitableError as error:
+            gathered.refuse(error, sheet.name, header.start + 1)
+            return
+        header, said = table.walk()
+        context = said.over(table.context)
+
+
+def _of_tank(gathered: Gathered, wanted: str | None, own: str | None) -> list[Group]:
+    tanks = {tank_key(group.tank): group.tank for group in gathered.groups if group.tank}
+    name = wanted or own
+    if name is None or not tanks or tank_key(name) in tanks:
+        return [
+            group for group in gathered.groups if not name or not group.tank or tank_key(group.tank) == tank_key(name)
+        ]
+    if wanted or len(tanks) > 1:
+        listed = ", ".join(list(tanks.values())[:20])
+        raise InputError(
+            Problem(f"it has no readings of the tank '{name}'", f"Give `tank`, one of: {listed}.", gathered.file)
+        )
+    gathered.warnings.append(f"{gathered.file} is of the tank '{tanks.popitem()[1]}', and the study is of '{name}'.")
+    return list(gathered.groups)
+
+
+def _series(groups: list[Group], hints: Hints, gathered: Gathered) -> list[Series]:
+    order = hints.date_order or date_order({group.date for group in gathered.groups if group.date})
+    merged: dict[tuple[str | None, str | None, str, str | None, float | None, str], list[tuple[float, int, str]]] = {}
+    names: dict[str, str] = {}
+    for group in _modelled(groups, gathered):
+        try:
+            date = date_of(group.date, order).isoformat() if group.date else None
+            age = _age(group.age) if group.age else None
+        except UnsuitableError as error:
+            gathered.refuse(error, group.sheet, gathered.groups[group][0][1])
+            continue
+        if group.date and is_rough(group.date):
+            gathered.warnings.append(f"{gathered.file}: the date '{group.date}' is taken as {date}.")
+        if date is None and age is None:
+            date, age = hints.date, hints.age
+        elif hints.date or hints.age is not None:
+            gathered.warnings.append(f"{gathered.file} has its own dates, which stand in place of the one given.")
+        if hints.element and group.element != hints.element:
+            gathered.warnings.append(f"{gathered.file} names its own elements, which stand in place of the one given.")
+        tank = group.tank and names.setdefault(tank_key(group.tank), group.tank)
+        merged.setdefault((tank, group.element, group.kind, date, age, group.sheet), []).extend(gathered.groups[group])
+    series = []
+    for key, readings in merged.items():
+        values, rows, locations = zip(*sorted(readings, key=lambda each: each[1]), strict=True)
+        series.append(Series(*key, values, rows, locations))
+    return series
+
+
+def _age(text: str) -> float:
+    age = parse_quantity(text, "yr")
+    if not 0 <= age <= 300:
+        raise UnsuitableError(f"'{text}' is not a service age", "Give years in service, or head the column `date`.")
+    return age
+
+
+def _modelled(groups: list[Group], gathered: Gathered) -> Iterator[Group]:
+    """The groups of elements that the model has."""
+    fittings = [group for group in groups if group.element == FITTING]
+    if fittings:
+        value, row, sheet = min(
+            (value, row, group.sheet) for group in fittings for value, row, _ in gathered.groups[group]
+        )
+        names = ", ".join(list(dict.fromkeys(group.name for group in fittings))[:10])
+        gathered.warnings.append(
+            f"These parts are not modelled, and their readings are not used: {names}. "
+            f"The least is {value:.4g} mm, at {place_text(gathered.file, sheet, row)}."
+        )
+    for group in groups:
+        if group.element == SHELL or (group.element is None and group.name):
+            what = "does not say which course" if group.element else "names no element"
+            fix = f"Say what it is under `elements`, as {{{group.name[:40]}: ELEMENT}}; `ignore` leaves it out."
+            gathered.refuse(
+                UnsuitableError(f"'{group.name[:60]}' {what}", fix), group.sheet, gathered.groups[group][0][1]
+            )
+        elif group.element != FITTING:
+            yield group

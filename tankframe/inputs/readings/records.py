@@ -1,0 +1,122 @@
+"""What was understood of a readings file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import field, frozen
+
+from tankframe.kernel.errors import Problem
+from tankframe.plain import plain
+
+THICKNESS, PIT_DEPTH = "thickness", "pit_depth"
+
+
+@frozen
+class Column:
+    """`holds` is `thickness`, `pit_depth`, `element`, `date` or the like; or null if the column is not used."""
+
+    letter: str
+    title: str
+    holds: str | None
+    unit: str | None
+
+
+@frozen
+class FoundTable:
+    """A table that was found, and the row of its header."""
+
+    sheet: str
+    row: int
+    columns: tuple[Column, ...]
+
+
+@frozen
+class Series:
+    """One element's readings of one `kind`, `thickness` or `pit_depth`, on one date and sheet. `values` are in mm.
+
+    `element` is null if it is not known, and so may `tank`, `date` and `age` be.
+    """
+
+    tank: str | None
+    element: str | None
+    kind: str
+    date: str | None
+    age: float | None
+    sheet: str
+    values: tuple[float, ...] = field(repr=False)
+    rows: tuple[int, ...] = field(repr=False)
+    locations: tuple[str, ...] = field(repr=False)
+
+
+@frozen
+class Suspect:
+    """A reading that may be wrong, in mm. One that would flatter the tank is not `used`; a low one always is."""
+
+    file: str
+    sheet: str
+    row: int
+    element: str | None
+    kind: str
+    value: float
+    reason: str
+    used: bool
+
+    def __str__(self) -> str:
+        what = f"{self.element or 'the'} {self.kind.replace('_', ' ')} of {self.value:.4g} mm"
+        fate = "" if self.used else "; it is left out"
+        return f"{place_text(self.file, self.sheet, self.row)}: {what} {self.reason}{fate}."
+
+
+@frozen(kw_only=True)
+class Readings:
+    """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or 0."""
+
+    format: int = 1
+    file: str
+    sha256: str
+    count: int
+    no_reading: int
+    tables: tuple[FoundTable, ...]
+    series: tuple[Series, ...]
+    suspects: tuple[Suspect, ...]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as `--json` prints it."""
+        data: dict[str, Any] = plain(self)
+        return data
+
+
+@frozen(kw_only=True)
+class Hints:
+    """What the user says about a file, as the keys of an entry of `readings` have it."""
+
+    sheet: str | None = None
+    tank: str | None = None
+    date: str | None = None
+    age: float | None = None
+    date_order: str | None = None
+    unit: str | None = None
+    element: str | None = None
+    columns: Mapping[str, tuple[str, ...]] = field(factory=dict)
+    elements: Mapping[str, str] = field(factory=dict)
+    skip_rows: frozenset[int] = frozenset()
+
+
+def place_text(file: str, sheet: str, row: int) -> str:
+    return f"{file}, sheet '{sheet}', row {row}" if sheet else f"{file}, row {row}"
+
+
+@frozen
+class DatedSeries:
+    """A series of this tank, at a service `age`."""
+
+    file: str
+    series: Series
+    age: float
+    share: float | None
+
+    def problem(self, message: str, fix: str, at: int = 0) -> Problem:
+        return Problem(
+            message, fix, self.file, self.series.rows[at], f"sheet '{self.series.sheet}'" * bool(self.series.sheet)
+        )

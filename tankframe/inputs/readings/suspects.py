@@ -1,0 +1,102 @@
+"""Readings that may be wrong: a slip of unit, far from their neighbours, or thicker than last time."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tankframe.inputs.readings.records import THICKNESS, Series, Suspect
+from tankframe.kernel.arrays import Array, Mask
+
+# A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
+FAR, FAR_SHARE = 5.0, 0.1
+# In mm: what two gauges may differ by.
+REPEATABILITY = 0.3
+_SLIPS = {
+    "looks like inches read as mm": 1 / 25.4,
+    "looks like mm read as inches": 25.4,
+    "looks like mils read as mm": 1000 / 25.4,
+    "looks like mils read as inches": 1000.0,
+    "looks like a slipped decimal point, ten times too small": 0.1,
+    "looks like a slipped decimal point, ten times too large": 10.0,
+    "looks like a lost decimal point": 100.0,
+}
+
+
+def slip_of(ratio: float) -> str | None:
+    """The likely cause of a value that is this many times what it should be."""
+    return next((cause for cause, factor in _SLIPS.items() if 0.7 < ratio / factor < 1.25), None)
+
+
+def level_of(values: Array) -> tuple[float, float]:
+    """The median, and a standard deviation that outliers do not move."""
+    level = float(np.median(values))
+    return level, 1.4826 * float(np.median(np.abs(values - level)))
+
+
+def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[Mask, list[Suspect]]:
+    """Which readings to use, and the suspects. The `nominal` thickness serves where there are too few neighbours."""
+    values = np.array(series.values)
+    level, spread = level_of(values)
+    if series.kind != THICKNESS:
+        far = values > 8 * level
+    elif values.size > 2:
+        far = np.abs(values - level) > max(FAR * spread, FAR_SHARE * level)
+    else:
+        level = nominal or level
+        far = np.array([bool(nominal and slip_of(value / level)) for value in values])
+    flatters = far & (series.kind == THICKNESS) & (values > level)
+    suspects = []
+    for at in np.flatnonzero(far).tolist():
+        side = "above" if values[at] > level else "below"
+        reason = slip_of(values[at] / level) or f"is far {side} its neighbours' {level:.4g} mm"
+        suspects.append(
+            Suspect(
+                file,
+                series.sheet,
+                series.rows[at],
+                series.element,
+                series.kind,
+                series.values[at],
+                reason,
+                not flatters[at],
+            )
+        )
+    return ~flatters, suspects
+
+
+def thicker_than_before(file: str, earlier: Series, later: Series) -> Iterator[Suspect]:
+    """The readings at a named location that grew; or else, if the whole element did, its first."""
+    (before, spread), (after, own_spread) = level_of(np.array(earlier.values)), level_of(np.array(later.values))
+
+    def suspect(at: int, reason: str) -> Suspect:
+        return Suspect(file, later.sheet, later.rows[at], later.element, later.kind, later.values[at], reason, True)
+
+    if after - before > REPEATABILITY / 2 + 3 * np.hypot(
+        spread / len(earlier.values) ** 0.5, own_spread / len(later.values) ** 0.5
+    ):
+        yield suspect(0, f"begins a survey that is thicker than last time, {after:.4g} against {before:.4g} mm")
+        return
+    last = _by_location(earlier)
+    for location, at in _by_location(later).items():
+        was = earlier.values[last[location]] if location in last else None
+        if was and later.values[at] - was > REPEATABILITY + 3 * min(spread, own_spread):
+            yield suspect(at, f"is thicker than last time, {was:.4g} mm")
+
+
+def _by_location(series: Series) -> dict[str, int]:
+    places = {location: at for at, location in enumerate(series.locations) if location}
+    return places if len(places) == len(series.locations) else {}
+
+
+def suspects_of(file: str, every: Sequence[Series]) -> list[Suspect]:
+    """Those of one file, with no tank to judge by."""
+    suspects = [suspect for series in every for suspect in outliers(file, series)[1]]
+    latest: dict[tuple[str | None, str | None], Series] = {}
+    for series in sorted(
+        (each for each in every if each.kind == THICKNESS), key=lambda each: (each.date or "", each.age or 0)
+    ):
+        earlier = latest.get((series.tank, series.element))
+        if earlier and (earlier.date, earlier.age) != (series.date, series.age):
+            suspects += thicker_than_before(file, earlier, series)
+        latest[series.tank, series.element] = series
+    return suspects

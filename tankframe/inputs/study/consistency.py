@@ -1,0 +1,67 @@
+"""Rules that tie several keys of a study together. Each runs when the keys that it needs are sound."""
+
+import math
+from typing import Any
+
+from tankframe.inputs.study.keys import lookup
+from tankframe.inputs.study.validation import Validation
+
+MOST_STEPS = 5000
+
+
+def check_consistency(study: dict[str, Any], validation: Validation) -> None:
+    if isinstance(study.get("tank"), dict):
+        _check_plates(study["tank"], validation)
+        _check_history(study["tank"], validation)
+        _check_times(study, validation)
+    if isinstance(study.get("corrosion"), dict):
+        for name in study["corrosion"]:
+            if name.startswith("course-") and validation.is_sound("corrosion", name):
+                validation.check_element(name, ("corrosion", name))
+
+
+def _check_plates(tank: dict[str, Any], validation: Validation) -> None:
+    courses = range(validation.courses or 0)
+    for key in (("bottom",), ("roof",), *(("courses", place) for place in courses)):
+        if all(validation.is_sound("tank", *key, name) for name in ("thickness", "tolerance")):
+            plate = lookup(tank, key)
+            if plate["tolerance"] >= plate["thickness"]:
+                validation.report(("tank", *key, "tolerance"), "leaves nothing of the plate", "Both are in mm.")
+    fill = ("tank", "product", "fill_height")
+    heights_known = all(validation.is_sound("tank", "courses", place, "height") for place in courses)
+    if courses and heights_known and validation.is_sound(*fill):
+        height, level = (
+            math.fsum(course["height"] for course in tank["courses"]),
+            tank["product"]["fill_height"],
+        )
+        if level > height + 1e-6:
+            message = f"the fill of {level:g} m is above the top of the shell, {height:g} m"
+            validation.report(fill, message, "Lower it, or check the courses' heights.")
+
+
+def _check_history(tank: dict[str, Any], validation: Validation) -> None:
+    for place, repair in enumerate(tank["history"] if isinstance(tank["history"], list) else []):
+        key = ("tank", "history", place)
+        if validation.is_sound(*key, "at") and validation.is_sound("tank", "age") and repair["at"] > tank["age"]:
+            message = f"the repair at {repair['at']:g} years is after the tank's age, {tank['age']:g}"
+            validation.report((*key, "at"), message, "The history holds past repairs only: check tank.age.")
+        if validation.is_sound(*key, "repair") and (repair["repair"] == "reinforce") != ("thickness" in repair):
+            if "thickness" in repair:
+                validation.report((*key, "thickness"), "only a reinforcement has a thickness", "Remove it.")
+            else:
+                validation.report((*key, "thickness"), "is missing", "Give the thickness added, in mm.")
+
+
+def _check_times(study: dict[str, Any], validation: Validation) -> None:
+    if validation.is_sound("tank", "age") and validation.is_sound("horizon"):
+        age, horizon = study["tank"]["age"], study["horizon"]
+        if horizon < age:
+            message = f"the horizon, {horizon:g} years, is before the tank's age, {age:g}"
+            validation.report(
+                ("horizon",),
+                message,
+                "It is a service age, not a time from now: raise it, in the study or with `--set horizon=AGE`.",
+            )
+        elif validation.is_sound("step") and horizon - age > MOST_STEPS * study["step"]:
+            message = f"makes more time steps than the limit of {MOST_STEPS:,}"
+            validation.report(("step",), message, "Take a longer step: safe lives do not depend on it.")

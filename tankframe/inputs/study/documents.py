@@ -1,0 +1,147 @@
+"""Reading a YAML, JSON or TOML file into plain data, within limits, and finding the line of any key."""
+
+import datetime
+import hashlib
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from tankframe.inputs.files import read_bytes
+from tankframe.inputs.study.keys import MOST_DEPTH, MOST_VALUES, Key, dotted, too_deep, too_many
+from tankframe.inputs.study.lines import json_lines, toml_lines
+from tankframe.inputs.study.yaml_reader import read_yaml
+from tankframe.inputs.text import decode
+from tankframe.kernel.errors import InputError, Problem
+
+MOST_BYTES = 500_000
+SUFFIXES = (".yaml", ".yml", ".json", ".toml")
+
+
+@frozen(eq=False)
+class Document:
+    """Parsed input. `problems` are faults that did not stop the parsing, such as duplicate keys."""
+
+    name: str
+    data: Any
+    path: Path | None = None
+    text: str = ""
+    known_lines: Mapping[Key, int] | None = None
+    problems: tuple[Problem, ...] = ()
+    warning: str | None = None
+    sha256: str = ""
+
+    @property
+    def folder(self) -> Path:
+        """What the paths in it are relative to."""
+        return self.path.parent if self.path else Path()
+
+    @cached_property
+    def _lines(self) -> Mapping[Key, int]:
+        if self.known_lines is not None or self.path is None:
+            return self.known_lines or {}
+        return dict((toml_lines if self.path.suffix.lower() == ".toml" else json_lines)(self.text))
+
+    def line(self, key: Key) -> int | None:
+        """The line of the key, or of the nearest key that holds it."""
+        for length in range(len(key), 0, -1):
+            if key[:length] in self._lines:
+                return self._lines[key[:length]]
+        return 1 if self.path else None
+
+
+def read_document(path: Path) -> Document:
+    return _parse(path, read_bytes(path, MOST_BYTES))
+
+
+def given_document(name: str, data: Any) -> Document:
+    """Data that comes from a program, not from a file."""
+    return Document(name, _plain(data, name))
+
+
+# A fleet reads the same few bases again and again. Nothing changes a document's data.
+@lru_cache(maxsize=64)
+def _parse(path: Path, content: bytes) -> Document:
+    name, suffix = str(path), path.suffix.lower()
+    text, warning = decode(content, name)
+    lines, problems = None, list[Problem]()
+    try:
+        if suffix == ".json":
+            data, problems = _read_json(text, name)
+        elif suffix == ".toml":
+            data = _read_toml(text, name)
+        else:
+            data, lines, problems = read_yaml(text, name)
+    except RecursionError:
+        raise too_deep(name) from None
+    if not isinstance(data, dict):
+        found = "is empty" if data is None else "does not hold keys and values"
+        raise InputError(Problem(f"the file {found}", "`tankframe init` writes an example.", name, 1))
+    return Document(
+        name, _plain(data, name), path, text, lines, tuple(problems), warning, hashlib.sha256(content).hexdigest()
+    )
+
+
+def _read_json(text: str, name: str) -> tuple[Any, list[Problem]]:
+    repeats = []
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        repeats.append(len(dict(pairs)) < len(pairs))
+        return dict(pairs)
+
+    try:
+        data = json.loads(text, object_pairs_hook=mapping, parse_int=lambda n: int(n) if len(n) < 30 else float(n))
+    except json.JSONDecodeError as error:
+        fix = "Look for a missing or extra comma, quote or bracket."
+        raise InputError(Problem(f"not valid JSON: {error.msg}", fix, name, error.lineno)) from None
+    problems, seen = list[Problem](), dict[Key, int]()
+    for key, line in json_lines(text) if any(repeats) else ():
+        if key in seen and not any(problem.key and dotted(key).startswith(f"{problem.key}.") for problem in problems):
+            problems.append(Problem(f"duplicate key, first on line {seen[key]}", "Keep one.", name, line, dotted(key)))
+        seen[key] = line
+    return data, problems
+
+
+def _read_toml(text: str, name: str) -> Any:
+    # tomllib takes quadratic time over one very long dotted key.
+    if re.search(r"(?m)^[ \t\[]*(?:(?:[\w-]++|\"[^\"\n]*+\"|'[^'\n]*+')[ \t]*+\.[ \t]*+){100}", text):
+        raise too_deep(name)
+    try:
+        return tomllib.loads(text)
+    except ValueError as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = int(found[1]) if found else text.rstrip("\n").count("\n") + 1
+        message, fix, key = f"not valid TOML: {str(error).partition(' (at ')[0]}", "Check this line.", ""
+        if re.search("overwrite|twice|Duplicate", message):
+            message, fix = "duplicate key", "Keep one."
+            key = next((dotted(each) for each, at in toml_lines(text) if at == line), "")
+        raise InputError(Problem(message, fix, name, line, key)) from None
+
+
+def _plain(data: Any, name: str) -> Any:
+    """A copy made of JSON's types alone, within the limits on depth and size."""
+    count = 0
+
+    def copy(value: Any, depth: int) -> Any:
+        nonlocal count
+        count += 1
+        if depth > MOST_DEPTH:
+            raise too_deep(name)
+        if count > MOST_VALUES:
+            raise too_many(name)
+        if hasattr(value, "tolist"):
+            value = value.tolist()
+        if isinstance(value, Mapping):
+            return {str(key): copy(item, depth + 1) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [copy(item, depth + 1) for item in value]
+        if isinstance(value, datetime.date):
+            return value.isoformat()[:10]
+        return value if isinstance(value, int | float | None) else str(value).encode(errors="replace").decode()
+
+    return copy(data, 0)

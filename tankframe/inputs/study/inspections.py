@@ -1,0 +1,125 @@
+"""The `readings` of a study: their files read, and their series placed on this tank and in its service life."""
+
+import datetime
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from attrs import define, field
+
+from tankframe.inputs.files import is_file
+from tankframe.inputs.parsing.dates import service_age
+from tankframe.inputs.readings.importer import import_readings
+from tankframe.inputs.readings.records import DatedSeries, Hints, Readings, Series
+from tankframe.inputs.study.documents import given_document
+from tankframe.inputs.study.layers import Layer, Stack
+from tankframe.inputs.study.schemas import resolved_study_schema
+from tankframe.inputs.study.validation import Validation
+from tankframe.kernel.errors import InputError, UnsuitableError
+from tankframe.kernel.evidence import SAME_TIME
+from tankframe.kernel.tank import element_names
+from tankframe.numerals import age_text
+
+
+def load_readings(file: str | os.PathLike[str], **options: Any) -> Readings:
+    """What a CSV, TSV, XLSX, XLS or ODS file of readings holds. The options are the keys of an entry of `readings`."""
+    document = given_document("the options", {"file": os.fspath(file), **options})
+    validation = Validation(Stack([Layer(document, document.data)]))
+    entry = validation.checked(document.data, resolved_study_schema()["properties"]["readings"]["items"])
+    if validation.problems:
+        raise InputError(*validation.problems)
+    return import_readings(Path(file), hints_of(entry))
+
+
+def hints_of(entry: Mapping[str, Any]) -> Hints:
+    def names(value: Any) -> tuple[str, ...]:
+        return tuple(map(str, value if isinstance(value, list) else [value]))
+
+    return Hints(
+        **{key: str(entry[key]) for key in ("sheet", "tank", "date", "date_order", "unit", "element") if key in entry},
+        age=entry.get("age"),
+        columns={role: names(value) for role, value in entry.get("columns", {}).items()},
+        elements=entry.get("elements", {}),
+        skip_rows=frozenset(entry.get("skip_rows", ())),
+    )
+
+
+@define
+class Inspections:
+    files: list[Readings] = field(factory=list)
+    series: list[DatedSeries] = field(factory=list)
+    warnings: list[str] = field(factory=list)
+
+    @property
+    def no_reading(self) -> int:
+        return sum(each.no_reading for each in self.files)
+
+
+def read_inspections(study: dict[str, Any], validation: Validation) -> Inspections:
+    """Also makes the files' paths absolute, and sets the tank's age from the latest survey if it has none."""
+    found = Inspections()
+    if not all(validation.is_sound(*key) for key in (("readings",), ("tank", "commissioned"), ("tank", "age"))):
+        return found
+    for place, entry in enumerate(study["readings"]):
+        folder = validation.stack.origin(("readings", place, "file")).document.folder
+        path = next(filter(is_file, (folder / entry["file"], folder / entry["file"].replace("\\", "/"))), None)
+        if path is None:
+            validation.report(("readings", place), f"there is no file {folder / entry['file']}", "Check the path.")
+            continue
+        entry["file"] = str(path.resolve())
+        if entry in study["readings"][:place]:
+            validation.report(("readings", place), "the file is listed twice, and would count twice", "Keep one.")
+        try:
+            readings = import_readings(Path(os.path.normpath(path)), hints_of(entry), str(study["tank"]["name"]))
+            found.series += [_dated(readings.file, each, entry, validation) for each in readings.series]
+        except InputError as error:
+            validation.problems += error.problems
+            continue
+        found.files.append(readings)
+        found.warnings += readings.warnings
+    if found.series:
+        _settle_age(study["tank"], found, validation)
+    return found
+
+
+def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Validation) -> DatedSeries:
+    dated = DatedSeries(file, series, series.age or 0.0, entry.get("inspected_share"))
+    try:
+        if series.element is None:
+            raise UnsuitableError("these readings name no element", "Give `element` beside the file in the study.")
+        if series.element not in element_names(validation.courses or 200):
+            raise UnsuitableError(f"the tank has no {series.element}", f"It has {validation.courses} courses.")
+        if series.date and (validation.commissioned or series.age is None):
+            age = service_age(datetime.date.fromisoformat(series.date), validation.commissioned)
+            if series.age is not None and abs(age - series.age) > 1:
+                raise UnsuitableError(
+                    f"the date gives an age of {age:.1f}, and the age is {series.age:g}", "Check tank.commissioned."
+                )
+            return DatedSeries(file, series, age, dated.share)
+        if series.age is None:
+            raise UnsuitableError("these readings have no date", "Give `date` or `age` beside the file in the study.")
+    except UnsuitableError as error:
+        raise InputError(dated.problem(error.message, error.fix)) from None
+    return dated
+
+
+def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation) -> None:
+    latest = max(found.series, key=lambda each: each.age)
+    if validation.stack.rank(("tank", "age")) < 0:
+        tank["age"] = latest.age
+        found.warnings.append(
+            f"The tank has no `age`, so it is assessed at its latest survey, age {age_text(latest.age)}."
+        )
+    late = latest.age - tank["age"]
+    # An age in whole years stands for any day of that year.
+    if late > SAME_TIME and (late >= 1 or tank["age"] % 1):
+        message = f"the survey at age {age_text(latest.age)} is after the tank's age, {age_text(tank['age'])}"
+        validation.problems.append(latest.problem(message, "Raise tank.age, or check the dates."))
+    elif late > 0:
+        found.series = [
+            DatedSeries(each.file, each.series, min(each.age, tank["age"]), each.share) for each in found.series
+        ]
+        found.warnings += [f"The survey at age {age_text(latest.age)} is counted at the tank's age."] * (
+            late > SAME_TIME
+        )

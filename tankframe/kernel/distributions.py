@@ -1,0 +1,124 @@
+"""Random quantities, each as a map from a standard normal variable to its own values."""
+
+import math
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+from scipy import special
+
+from tankframe.kernel.arrays import Array, first_failure
+
+
+@frozen
+class Distribution:
+    """A law given by its own mean and standard deviation. With sd = 0 it is a constant.
+
+    Any other law is given by its `quantiles`, at Φ(z) for evenly spaced z from −12 to 12.
+    """
+
+    mean: float
+    sd: float = 0.0
+    kind: str = "normal"
+    quantiles: Array | None = field(
+        default=None, kw_only=True, repr=False, eq=lambda table: None if table is None else table.tobytes()
+    )
+
+    @classmethod
+    def from_option(cls, value: float | Mapping[str, Any]) -> "Distribution":
+        """Read a validated study value: a number, or a mapping that names a distribution."""
+        if not isinstance(value, Mapping):
+            return cls(float(value))
+        if value["distribution"] == "uniform":
+            lower, upper = value["lower"], value["upper"]
+            return cls((lower + upper) / 2, (upper - lower) / math.sqrt(12), "uniform")
+        return cls(float(value["mean"]), float(value["sd"]), value["distribution"])
+
+    def at(self, z: Array) -> Array:
+        """The value at the quantile Φ(z), accurate far into both tails."""
+        if self.quantiles is not None:
+            return _tabulated(self.quantiles, z)
+        # At so small a scatter every law is normal, and the shape parameters would overflow.
+        kind = self.kind if self.sd > 1e-7 * abs(self.mean) else "normal"
+        return np.asarray(_QUANTILES[kind](self.mean, self.sd, z))
+
+
+def _tabulated(quantiles: Array, z: Array) -> Array:
+    # The grid is even, so `np.interp`'s search for each place would be wasted.
+    place = (np.minimum(np.maximum(z, -12.0), 12 - 1e-12) + 12) * ((quantiles.size - 1) / 24)
+    below = place.astype(np.intp)
+    low = quantiles[below]
+    return np.asarray(low + (place - below) * (quantiles[1:][below] - low))
+
+
+def _normal(mean: float, sd: float, z: Array) -> Array:
+    return mean + sd * z
+
+
+def _lognormal(mean: float, sd: float, z: Array) -> Array:
+    variance = math.log1p((sd / mean) ** 2)
+    return np.exp(math.log(mean) - variance / 2 + math.sqrt(variance) * z)
+
+
+def _gamma(mean: float, sd: float, z: Array) -> Array:
+    shape, z = (mean / sd) ** 2, np.asarray(z)
+    tail, lower, values = np.asarray(special.ndtr(-np.abs(z))), z < 0, np.empty(z.shape)
+    values[lower] = special.gammaincinv(shape, tail[lower])
+    values[~lower] = special.gammainccinv(shape, tail[~lower])
+    return values * (mean / shape)
+
+
+def _weibull(mean: float, sd: float, z: Array) -> Array:
+    power = _weibull_inverse_shape(sd / mean)
+    return np.asarray(mean / math.gamma(1 + power) * (-special.log_ndtr(-z)) ** power)
+
+
+@lru_cache(maxsize=256)
+def _weibull_inverse_shape(variation: float) -> float:
+    def shortfall(log_power: Array, _rows: object) -> Array:
+        power = np.exp(log_power)
+        return np.asarray(math.log1p(variation**2) + 2 * special.gammaln(1 + power) - special.gammaln(1 + 2 * power))
+
+    return math.exp(first_failure(shortfall, np.linspace(-18.0, 4.0, 23)[None], 1e-10)[0])
+
+
+def _gumbel(mean: float, sd: float, z: Array) -> Array:
+    return mean - sd * math.sqrt(6) / math.pi * (np.euler_gamma + np.log(-special.log_ndtr(z)))
+
+
+def _uniform(mean: float, sd: float, z: Array) -> Array:
+    return mean + sd * math.sqrt(12) * (special.ndtr(z) - 0.5)
+
+
+_QUANTILES = {
+    "normal": _normal,
+    "lognormal": _lognormal,
+    "gamma": _gamma,
+    "weibull": _weibull,
+    "gumbel": _gumbel,
+    "uniform": _uniform,
+}
+
+
+@frozen
+class Variable:
+    """A random input of a check. Variables of one name take the same quantile.
+
+    Its standard normal variable always points towards failure, so say whether this is a `resistance`
+    (low values harm) or a load (high values harm). Values below `minimum` count as `minimum`.
+    """
+
+    name: str
+    distribution: Distribution
+    resistance: bool = False
+    minimum: float = -math.inf
+
+    def at(self, z: Array | None, *, linear: bool = False) -> Array:
+        """The value at z, or the mean if z is None. `linear` takes mean + sd·z, whatever the law."""
+        law = self.distribution
+        if z is None or law.sd == 0:
+            return np.asarray(max(law.mean, self.minimum))
+        towards = -z if self.resistance else z
+        return np.maximum(law.mean + law.sd * towards if linear else law.at(towards), self.minimum)

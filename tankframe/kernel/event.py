@@ -1,0 +1,121 @@
+"""What a probability method is asked, and what it answers."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, reduce
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from tankframe.kernel.arrays import Array, Rows
+from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks
+from tankframe.kernel.model import Model
+from tankframe.kernel.state import TankState, margin_of
+
+
+@frozen(eq=False)
+class Estimate:
+    """A failure probability for each row of an event.
+
+    `error` is the half-width of a 95 % interval, or a bound on the numerical error.
+    `importance` is each variable's share of the uncertainty. `warnings` are shown to the user.
+    """
+
+    probability: Array
+    error: Array | None = None
+    importance: Mapping[str, Array] | None = None
+    warnings: tuple[str, ...] = ()
+
+
+@frozen(eq=False)
+class Event:
+    """The failure of any of `checks`, in each of `size` rows of clocks.
+
+    Its `variables` are standard normal, and a larger value is always the more harmful. They are independent,
+    but for `correlation` between the groups' general rates, and between their local rates.
+    Of a probability above `ceiling` the caller needs to know only that it is above.
+    """
+
+    _model: Model
+    checks: tuple[Check, ...]
+    size: int
+    _clocks: Mapping[str, Clocks]
+    _plates: Mapping[str, Array] = field(factory=dict)
+    correlation: float = 0.0
+    ceiling: float = 1.0
+
+    @cached_property
+    def variables(self) -> tuple[str, ...]:
+        return tuple(sorted({name for check in self.checks for name in check.depends_on}))
+
+    @property
+    def monotone(self) -> bool:
+        return all(check.monotone for check in self.checks)
+
+    @property
+    def skewed(self) -> list[str]:
+        """Those of `variables` whose harmful tail is markedly longer than a normal one."""
+        return [name for name in self.variables if name in self._model.skewed]
+
+    def correlation_matrix(self) -> Array:
+        """The correlations between `variables`."""
+        kinds = {rate.name: kind for rates in self._model.rates.values() for kind, rate in enumerate(rates)}
+        labels = np.array([kinds.get(name, -1 - place) for place, name in enumerate(self.variables)])
+        matrix = np.where(labels[:, None] == labels, self.correlation, 0.0)
+        np.fill_diagonal(matrix, 1.0)
+        return matrix
+
+    def margin(self, z: Sequence[Array] | Array, *, linear: bool = False) -> Array:
+        """The least margin of the checks, shaped (rows, points).
+
+        `z` holds an array for each variable, shaped (rows, points) or (1, points).
+        With `linear`, each random input is its mean + sd·z, whatever its law.
+        """
+        values = dict(zip(self.variables, z, strict=True))
+        state = TankState(self._model, self._clocks, values, linear=linear, plates=self._plates)
+        least = reduce(np.minimum, (margin_of(check, state) for check in self.checks))
+        shape = (self.size, max((each.shape[-1] for each in values.values()), default=1))
+        return least if least.shape == shape else np.broadcast_to(least, shape)
+
+    def take(self, rows: Rows | None) -> "Event":
+        """The event in these rows, which may repeat; or in all rows, if None."""
+        return self if rows is None else self._mapped(lambda x: x[rows], len(rows))
+
+    def only(self, checks: Iterable[Check]) -> "Event":
+        """The failure of any of these, which are among its own checks."""
+        checks = tuple(checks)
+        clocks = {element: self._clocks[element] for check in checks for element in check.reads}
+        return evolve(self, checks=checks, clocks=clocks)
+
+    def earlier(self, shares: Array) -> "Event":
+        """The event with each row wound back by a share of the time since its last repair."""
+        unrepaired = reduce(np.minimum, (clocks.since_last_repair() for clocks in self._clocks.values()))
+        back = unrepaired * shares[:, None]
+        return evolve(self, clocks={name: clocks.later(-back) for name, clocks in self._clocks.items()})
+
+    def _mapped(self, change: Callable[[Array], Array], size: int) -> "Event":
+        changed = {clocks: clocks.map(change) for clocks in set(self._clocks.values())}
+        return Event(
+            self._model,
+            self.checks,
+            size,
+            {name: changed[clocks] for name, clocks in self._clocks.items()},
+            {name: change(sizes) for name, sizes in self._plates.items()},
+            self.correlation,
+            self.ceiling,
+        )
+
+
+def event_of(
+    model: Model,
+    checks: Iterable[Check],
+    clocks: Mapping[str, Clocks],
+    plates: Mapping[str, Array] | None = None,
+    correlation: float = 0.0,
+    ceiling: float = 1.0,
+) -> Event:
+    """From clocks, and any trial plate thicknesses, that hold one value for each row."""
+    checks = tuple(checks)
+    needed = {element: clocks[element] for check in checks for element in check.reads}
+    size = len(next(iter(needed.values())).age)
+    return Event(model, checks, size, needed, plates or {}, correlation, ceiling)._mapped(lambda x: x[:, None], size)

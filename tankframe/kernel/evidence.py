@@ -1,0 +1,107 @@
+"""What a calibration is given, and what it answers."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+from attrs import field, frozen
+
+from tankframe.kernel.arrays import Array, first_failure
+from tankframe.kernel.clocks import Clocks, Repair, clocks_at
+from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
+from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.state import wear_of
+from tankframe.kernel.tank import Element
+
+# In years. A date on an anniversary misses its service age by a day or so.
+SAME_TIME = 0.005
+_RATES = np.append(0, np.geomspace(1e-4, 1e3, 29))[None]
+
+
+@frozen(eq=False)
+class Survey:
+    """One element's thicknesses, or its pit depths, in mm at one service `age`.
+
+    `unworn` is the design thickness plus the reinforcement then in place. `share` is that of the area that was
+    searched for pits, if the study gives it. `renewed` is the service age at which the measured plate was put in.
+    """
+
+    age: float
+    values: Array
+    clocks: Clocks
+    unworn: float
+    renewed: float
+    share: float | None = None
+
+
+def last_renewal(element: str, history: tuple[Repair, ...]) -> float:
+    return max((each.at for each in history if (each.element, each.kind) == (element, "full")), default=0.0)
+
+
+@frozen(eq=False)
+class Evidence:
+    """An element's surveys, oldest first, and its `prior` rates. `renewed` is when today's plate was put in."""
+
+    element: Element
+    prior: Corrosion
+    thickness: tuple[Survey, ...]
+    pits: tuple[Survey, ...]
+    renewed: float
+    _law: Choice
+    _known: dict[tuple[object, ...], Wear] = field(factory=dict, init=False, repr=False)
+
+    def wear(self, survey: Survey, general: Array | float, local: Array | float = 0.0) -> Wear:
+        """What the study's wear law gives at a survey for these rates, which broadcast."""
+        rates = Rates(*np.broadcast_arrays(np.asarray(general, dtype=float), np.asarray(local, dtype=float)))
+        # An update asks about the same grid of rates many times.
+        key = survey, rates.general.shape, rates.general.tobytes(), rates.local.tobytes()
+        if key not in self._known:
+            if len(self._known) >= 32:
+                self._known.clear()
+            with np.errstate(all="ignore"):
+                wear = wear_of(self._law, self.element, survey.clocks, rates)
+            parts = (np.broadcast_to(each.copy(), rates.general.shape) for each in (wear.loss, wear.pit_depth))
+            self._known[key] = Wear(*parts)
+        return self._known[key]
+
+    def general_rate(self, loss: float, survey: Survey, since: Survey | None = None) -> float | None:
+        """The rate at which the plate has lost this much by a survey, since new or since another; None if none does."""
+
+        def lost(rates: Array) -> Array:
+            before, after = self.wear(since, rates).loss if since else 0.0, self.wear(survey, rates).loss
+            return np.where(after < survey.unworn, after - before, np.inf)
+
+        return _rate_for(loss, lost)
+
+    def local_rate(self, depth: float, survey: Survey, general: float = 0.0) -> float | None:
+        """The rate at which the deepest pit has this depth at a survey; None if none does."""
+        return _rate_for(depth, lambda rates: self.wear(survey, general, rates).pit_depth)
+
+
+def _rate_for(wanted: float, wear: Callable[[Array], Array]) -> float | None:
+    if not wear(_RATES)[0, -1] > max(wanted, 0):
+        return None
+    return float(first_failure(lambda rates, _: np.maximum(wanted - wear(rates), -1e3), _RATES, 1e-10)[0])
+
+
+@frozen(eq=False)
+class Update:
+    """An element's rates in the light of its readings; None leaves a rate as the study gives it.
+
+    `conflicts` says, by `general` or `local`, how the readings and the study's rate disagree.
+    """
+
+    general: Distribution | None = None
+    local: Distribution | None = None
+    surplus: Surplus | None = None
+    conflicts: Mapping[str, str] = field(factory=dict)
+
+
+def survey_of(
+    element: Element, history: tuple[Repair, ...], age: float, values: Array, share: float | None = None
+) -> Survey:
+    """A survey comes before a repair of the same date, since it is what finds the need."""
+    earlier = [repair for repair in history if repair.element == element.name and repair.at < age - SAME_TIME]
+    clocks = clocks_at(np.asarray(age), earlier)
+    unworn = float(element.thickness + sum(each.thickness for each in clocks.reinforcements))
+    return Survey(age, values, clocks, unworn, last_renewal(element.name, tuple(earlier)), share)

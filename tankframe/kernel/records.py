@@ -1,0 +1,217 @@
+"""The records that plugins yield from their hooks."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from typing import Any, ClassVar
+
+from attrs import field, frozen
+
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.blocks import Blocks, Probability, combine_blocks
+from tankframe.kernel.checks import Check
+
+
+@frozen(kw_only=True, eq=False)
+class Plugin:
+    """What every record has. `options` maps each option's name to its JSON Schema.
+
+    An option with no default is passed only if the study gives it, unless it is `required`.
+    Of each group of options in `exclusive`, a study may give one at most, and the others then have no default.
+    The conformance kit tries the defaults, and each set of options in `examples`.
+    """
+
+    hook: ClassVar[str]
+    noun: ClassVar[str]
+
+    name: str
+    summary: str
+    source: str
+    options: Mapping[str, Mapping[str, Any]] = field(factory=dict)
+    required: tuple[str, ...] = ()
+    exclusive: tuple[tuple[str, ...], ...] = ()
+    examples: Sequence[Mapping[str, Any]] = ()
+
+    def defaults(self, given: Collection[str] = ()) -> dict[str, Any]:
+        """The defaults that apply beside the options given."""
+        displaced = {name for group in self.exclusive if not set(group).isdisjoint(given) for name in group}
+        return {
+            name: option["default"]
+            for name, option in self.options.items()
+            if "default" in option and name not in given and name not in displaced
+        }
+
+    @property
+    def schema(self) -> dict[str, Any]:
+        """The JSON Schema of its options."""
+        return {
+            "type": "object",
+            "properties": dict(self.options),
+            "required": list(self.required),
+            "additionalProperties": False,
+        }
+
+
+@frozen(kw_only=True, eq=False)
+class Method(Plugin):
+    """A plugin that computes. Its `function` gets the options as keyword arguments."""
+
+    function: Callable[..., Any]
+
+
+@frozen(kw_only=True, eq=False)
+class Degradation(Method):
+    """`monotone` promises that damage never shrinks as a clock, a rate or the wear grows."""
+
+    hook = "degradation"
+    noun = "degradation model"
+
+    monotone: bool = False
+
+
+@frozen(kw_only=True, eq=False)
+class WearLaw(Degradation):
+    """`function(element, clocks, rates) -> Wear`. A pipeline has exactly one."""
+
+
+@frozen(kw_only=True, eq=False)
+class FactorModel(Degradation):
+    """`function(element, clocks, wear) -> array` of strength factors. A pipeline has any number."""
+
+
+@frozen(kw_only=True, eq=False)
+class LimitState(Method):
+    """`function(tank)` yields checks."""
+
+    hook = "limit_state"
+    noun = "limit state"
+
+
+@frozen(kw_only=True, eq=False)
+class ProbabilityMethod(Method):
+    """`function(event) -> Estimate`.
+
+    A method that takes one check at a time names, in `sets_by`, the method that does sets for it.
+    """
+
+    hook = "probability"
+    noun = "probability method"
+
+    sets_by: str | None = None
+
+
+@frozen(kw_only=True, eq=False)
+class AggregationRule(Method):
+    """`function(checks, probability) -> array`: the failure probability of those checks together.
+
+    A separable rule also gives `blocks(checks)`, such that it equals `combine_blocks` of them; or None
+    for options at which it is not separable. Comparisons measure the others against the `reference` rule.
+    """
+
+    hook = "aggregation"
+    noun = "aggregation rule"
+
+    blocks: Callable[..., Blocks | None] | None = None
+    reference: bool = False
+
+    @classmethod
+    def separable(cls, *, blocks: Callable[..., Blocks], **fields: Any) -> "AggregationRule":
+        """A rule that its blocks define."""
+        return cls(function=partial(_by_blocks, blocks), blocks=blocks, **fields)
+
+
+def _by_blocks(
+    blocks: Callable[..., Blocks], checks: Sequence[Check], probability: Probability, **options: Any
+) -> Array:
+    return combine_blocks(blocks(checks, **options), probability)
+
+
+@frozen(kw_only=True, eq=False)
+class Calibration(Method):
+    """`function(evidence: Evidence) -> Update`, for each element that has readings.
+
+    The first that is a `default` serves a study that has readings and names no calibration.
+    """
+
+    hook = "calibration"
+    noun = "calibration"
+    default: bool = False
+
+
+@frozen(kw_only=True, eq=False)
+class CostModel(Method):
+    """`function(tank) -> Prices`."""
+
+    hook = "cost"
+    noun = "cost model"
+
+
+@frozen(kw_only=True, eq=False)
+class Discounting(Method):
+    """`function(years) -> array`: what one unit of money, spent that many years from now, counts for."""
+
+    hook = "discounting"
+    noun = "discounting rule"
+
+
+@frozen(kw_only=True, eq=False)
+class Planner(Method):
+    """A result's cost is set against that of each `baseline` planner of its kind."""
+
+    hook = "planner"
+    noun = "planner"
+
+    baseline: bool = False
+
+
+@frozen(kw_only=True, eq=False)
+class SchedulePlanner(Planner):
+    """`function(problem: ScheduleProblem) -> Schedule`."""
+
+
+@frozen(kw_only=True, eq=False)
+class DesignPlanner(Planner):
+    """`function(problem: DesignProblem) -> Sizing`."""
+
+
+@frozen(kw_only=True, eq=False)
+class Catalog(Plugin):
+    """Actions that a plan may take, as data in the form of a study's own `actions`."""
+
+    hook = "catalog"
+    noun = "action catalog"
+
+    actions: Any
+
+
+@frozen(kw_only=True, eq=False)
+class Preset(Plugin):
+    """A `pipeline` and `actions`, as data in a study's own form.
+
+    `assumed` lists the options, as `plugin.option`, whose values the source does not give.
+    The first preset that is the `default_for` "plan" or "design" completes a study that does not say how.
+    """
+
+    hook = "preset"
+    noun = "preset"
+
+    pipeline: Mapping[str, Any]
+    actions: str | None = None
+    assumed: Sequence[str] = ()
+    default_for: str | None = None
+
+
+RECORD_TYPES: Mapping[str, type[Plugin]] = {
+    record.hook: record
+    for record in (
+        Degradation,
+        LimitState,
+        ProbabilityMethod,
+        AggregationRule,
+        Calibration,
+        CostModel,
+        Discounting,
+        Planner,
+        Catalog,
+        Preset,
+    )
+}

@@ -1,0 +1,70 @@
+"""The hooks. They only register: each yields named records, and a study picks among them by name."""
+
+from collections.abc import Iterable
+
+import pluggy
+
+from tankframe.kernel import records
+
+hookspec = pluggy.HookspecMarker("tankframe")
+hookimpl = pluggy.HookimplMarker("tankframe")
+
+
+@hookspec
+def tankframe_degradation() -> Iterable[records.Degradation]:
+    """Yield wear laws and strength factor models."""
+    return ()
+
+
+@hookspec
+def tankframe_limit_state() -> Iterable[records.LimitState]:
+    """Yield limit states."""
+    return ()
+
+
+@hookspec
+def tankframe_probability() -> Iterable[records.ProbabilityMethod]:
+    """Yield probability methods."""
+    return ()
+
+
+@hookspec
+def tankframe_aggregation() -> Iterable[records.AggregationRule]:
+    """Yield rules that join the checks' probabilities into the tank's."""
+    return ()
+
+
+@hookspec
+def tankframe_calibration() -> Iterable[records.Calibration]:
+    """Yield ways to update corrosion rates from readings."""
+    return ()
+
+
+@hookspec
+def tankframe_cost() -> Iterable[records.CostModel]:
+    """Yield cost models."""
+    return ()
+
+
+@hookspec
+def tankframe_discounting() -> Iterable[records.Discounting]:
+    """Yield discounting rules."""
+    return ()
+
+
+@hookspec
+def tankframe_planner() -> Iterable[records.Planner]:
+    """Yield planners of schedules and of plate sizes."""
+    return ()
+
+
+@hookspec
+def tankframe_catalog() -> Iterable[records.Catalog]:
+    """Yield catalogs of actions."""
+    return ()
+
+
+@hookspec
+def tankframe_preset() -> Iterable[records.Preset]:
+    """Yield presets."""
+    return ()

@@ -1,0 +1,46 @@
+"""Filling a template. All text is escaped, and figures are inline SVG."""
+
+import datetime
+import io
+import platform
+import re
+import warnings
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+import matplotlib
+from markupsafe import Markup, escape
+from matplotlib.figure import Figure
+
+from tankframe.outputs.text import printable
+from tankframe.version import __version__
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    def inert(value: object) -> object:
+        return printable(value) if type(value) is str else value
+
+    loader = jinja2.PackageLoader("tankframe.outputs.pages")
+    return jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, finalize=inert, trim_blocks=True
+    )
+
+
+def render(template: str, **values: Any) -> str:
+    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
+    versions = f"tankframe {__version__}, Python {platform.python_version()}, {libraries}"
+    return _templates().get_template(template).render(versions=versions, today=datetime.date.today(), **values)
+
+
+def svg(figure: Figure, description: str) -> Markup:
+    stream = io.StringIO()
+    # The salt keeps one figure's ids apart from another's. The browser has glyphs that matplotlib lacks.
+    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": description}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+    head, body = stream.getvalue().partition("<svg")[2].split(">", 1)
+    box = re.findall(r'viewBox="[^"]*"', head)[0]
+    return Markup(f'<svg {box} role="img" aria-label="{escape(description)}">' + re.sub(r'<g id="[^"]*"', "<g", body))

@@ -1,0 +1,108 @@
+"""A farm's result in words and tables."""
+
+from collections.abc import Iterator, Sequence
+
+from tankframe.analyses.farm.results import Fleet, FleetPlan, FleetTank
+from tankframe.numerals import age_text, life_text, money_text, probability_text
+from tankframe.outputs.phrases.tables import Table
+
+HOW_TO_READ = (
+    "Life is the remaining safe life in years. Risk is the mean loss in money a year, over the next ten years or up "
+    "to the horizon. Both are with no further repairs. q is the cumulative failure probability today."
+)
+
+
+def fleet_verdict(result: Fleet) -> list[str]:
+    tanks = result.tanks
+    sentences = [f"{len(result.failures):,} of the inputs FAILED, and are named with their causes."] * bool(
+        result.failures
+    )
+    if low := [tank.name for tank in tanks if tank.below_limit]:
+        sentences.append(f"A READING IS BELOW A LIMIT in {_names(low)}.")
+    if tanks:
+        riskiest = min(tanks, key=lambda tank: tank.risk_rank)
+        missing = sum(not tank.meets_target for tank in tanks)
+        by_risk = "and by risk" if riskiest is tanks[0] else f"and {riskiest.name} by risk"
+        sentences.append(
+            f"Tanks that miss their target today: {missing:,} of {len(tanks):,}. "
+            f"{tanks[0].name} comes first by remaining life, {by_risk}."
+        )
+    return sentences + (list(_plan_verdict(result.plan)) if result.plan else [])
+
+
+def _names(names: Sequence[str]) -> str:
+    return ", ".join(names[:30]) + f" and {len(names) - 30:,} more" * (len(names) > 30)
+
+
+def _plan_verdict(plan: FleetPlan) -> Iterator[str]:
+    if plan.missed:
+        yield f"The plan DOES NOT HOLD the target of {_names(plan.missed)}; they get no work."
+    if plan.least_budget is not None:
+        yield f"The least yearly budget found that makes room for them is {money_text(plan.least_budget)}."
+    elif plan.missed and plan.lower_bound is None and plan.max_out is not None:
+        yield f"No budget was found that makes room for them with at most {plan.max_out} out of service."
+    proof = "" if plan.gap is None else f" No plan is more than {plan.gap + 5e-5:.2%} cheaper."
+    held = "holds every target, and " * plan.feasible
+    proof = " It is proved the cheapest." if plan.optimal else proof
+    yield f"The plan {held}costs {money_text(plan.total)} with its risk.{proof}"
+
+
+def ordered(result: Fleet, by: str) -> list[FleetTank]:
+    return sorted(result.tanks, key=lambda tank: tank.risk_rank if by == "risk" else tank.life_rank)
+
+
+def tank_table(tanks: Sequence[FleetTank]) -> Table:
+    planned, named_alike = any(tank.plan for tank in tanks), len({tank.name for tank in tanks}) < len(tanks)
+    rows = [
+        [
+            str(tank.life_rank),
+            str(tank.risk_rank),
+            tank.name + f" ({tank.source})" * named_alike,
+            age_text(tank.age),
+            life_text(tank.remaining_life, tank.horizon - tank.age),
+            probability_text(tank.failure_probability),
+            money_text(tank.risk_per_year),
+            f"A LOW READING in {', '.join(tank.below_limit)}" if tank.below_limit else str(tank.governing),
+            *[_next_action(tank)] * planned,
+        ]
+        for tank in tanks
+    ]
+    return Table(
+        ["by\nlife", "by\nrisk", "tank", "age", "life", "q", "risk\na year", "governs", *["next action"] * planned],
+        rows,
+        (0, 1, 3, 4, 5, 6),
+    )
+
+
+def _next_action(tank: FleetTank) -> str:
+    if tank.plan is None or not tank.plan.feasible:
+        return "NOT HELD"
+    return next((f"year {each.year}: {each.action}" for each in tank.plan.actions), "none")
+
+
+def year_table(result: Fleet) -> Table:
+    work: dict[int, dict[str, list[str]]] = {}
+    for tank in result.tanks:
+        for action in tank.plan.actions if tank.plan else ():
+            renewing = f" (renews {', '.join(action.renews)})" * bool(action.renews)
+            work.setdefault(action.year, {}).setdefault(action.action + renewing, []).append(tank.name)
+    rows = [
+        [
+            f"{each.year}" + f" ({each.calendar_year})" * bool(each.calendar_year),
+            money_text(each.spend),
+            "-" if each.budget is None else money_text(each.budget),
+            str(each.out_of_service),
+            "; ".join(f"{action}: {_names(names)}" for action, names in work[each.year].items()),
+        ]
+        for each in (result.plan.years if result.plan else ())
+        if each.year in work
+    ]
+    return Table(["year", "spend", "budget", "out", "work"], rows, range(4))
+
+
+def reasons(result: Fleet) -> list[str]:
+    return [
+        f"{tank.name} (years are its ages, and it is {age_text(tank.age)} now): {tank.plan.reason}"
+        for tank in result.tanks
+        if tank.plan and not tank.plan.feasible
+    ]

@@ -1,0 +1,95 @@
+"""A plan or a design in words."""
+
+from tankframe.analyses.scheduling import Plan, PlanCost, PlannedAction
+from tankframe.analyses.sizing import Design
+from tankframe.numerals import age_text, elements_text, money_text, target_text
+from tankframe.outputs.phrases.tables import Table
+from tankframe.outputs.units import Units
+
+
+def standing(result: Plan | Design) -> str:
+    return "proved optimal" if result.optimal else "feasible" if result.feasible else "NOT feasible"
+
+
+def cost_verdict(result: Plan | Design) -> str:
+    """The one sentence that a plan or a design comes down to."""
+    noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
+    if not result.feasible or result.cost is None:
+        return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {result.reason}"
+    proof = "It is proved the cheapest." if result.optimal else "It is not proved the cheapest."
+    if not result.optimal and result.lower_bound:
+        proof += f" None costs less than {money_text(result.lower_bound)}."
+    return (
+        f"{result.tank} holds its target reliability of {target} up to age {age_text(result.times[-1])} "
+        f"with this {noun}, at a total cost of {money_text(result.cost.total)}. {proof}"
+    )
+
+
+def savings(result: Plan | Design) -> list[str]:
+    sentences = []
+    for name, other in result.baselines.items():
+        if other.total is None:
+            sentences.append(f"'{name}' gives no answer: {other.reason}")
+        else:
+            saving = other.saving or 0.0
+            gap = f"this saves {saving:z.1%}" if saving > -5e-4 else f"this costs {-saving:.1%} more"
+            fault = "" if other.feasible else f" '{name}' is not feasible: {other.reason}."
+            sentences.append(f"'{name}' costs {money_text(other.total)}: {gap}.{fault}")
+    return sentences
+
+
+def work_text(action: PlannedAction) -> str:
+    """As `full: bottom, junction; partial: course-1..10`."""
+    elements: dict[str, list[str]] = {}
+    for element, kind in action.repairs.items():
+        for each in (kind, *action.other_repairs.get(element, ())):
+            elements.setdefault(each, []).append(element)
+    return "; ".join(f"{kind}: {elements_text(names)}" for kind, names in sorted(elements.items()))
+
+
+def purpose_text(action: PlannedAction) -> str:
+    checks = ", ".join(map(str, action.called_for_by)) or "-"
+    return checks if action.required or not action.called_for_by else f"less risk: {checks}"
+
+
+def plate_sizes(result: Design) -> dict[str, float]:
+    """The courses from the bottom up, the bottom and the roof."""
+    courses = {f"course-{number}": size for number, size in enumerate(result.courses, 1)}
+    return (
+        {} if result.bottom is None or result.roof is None else courses | {"bottom": result.bottom, "roof": result.roof}
+    )
+
+
+def plate_table(result: Design, units: Units) -> Table:
+    return Table(
+        ["plate", units.thickness.name],
+        [[name, units.thickness.plate(size)] for name, size in plate_sizes(result).items()],
+        (1,),
+    )
+
+
+def action_table(result: Plan) -> Table:
+    dated = any(action.year for action in result.actions)
+    rows = [
+        [
+            age_text(each.at),
+            *[str(each.year)] * dated,
+            each.action,
+            work_text(each),
+            money_text(each.cost),
+            purpose_text(each),
+        ]
+        for each in result.actions
+    ]
+    return Table(["age", *["year"] * dated, "action", "repairs", "cost", "called for by"], rows, (0, 3 + dated))
+
+
+def cost_sum(result: Plan | Design) -> str:
+    cost = result.cost
+    if cost is None:
+        return ""
+    if isinstance(cost, PlanCost):
+        parts = f"Repairs {money_text(cost.repairs)} (discounted)"
+    else:
+        parts = f"Construction {money_text(cost.construction)} + upkeep {money_text(cost.upkeep)}"
+    return f"{parts} + risk {money_text(cost.risk)} = {money_text(cost.total)}."

@@ -1,0 +1,98 @@
+"""Failure probabilities and thicknesses over time."""
+
+from collections.abc import Sequence
+from itertools import cycle
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.outcomes import Comparison
+from tankframe.inputs.readings.records import THICKNESS
+from tankframe.kernel.errors import InputError, Problem, suggest
+from tankframe.outputs.phrases.assessment import worst_first
+from tankframe.outputs.plots.style import (
+    ALARM,
+    COLOURS,
+    DASHES,
+    INK,
+    in_view,
+    legend_below,
+    new_figure,
+    probability_axis,
+    styled,
+)
+from tankframe.outputs.units import Unit, units_named
+
+MOST_CHECKS = 5
+
+
+@styled
+def failure_probability(result: Assessment) -> Figure:
+    """The tank's failure probability with no further repairs, its worst checks', and the target."""
+    figure = new_figure(3.6)
+    axes = figure.subplots()
+    floor = probability_axis(axes, result.target)
+    whole = axes.plot(
+        result.times, in_view(result.system.failure_probability, floor), color=INK, linewidth=4, alpha=0.3
+    )
+    entries = [(whole[0], "whole tank")]
+    visible = [check for check in worst_first(result) if max(check.failure_probability) > floor]
+    for check, colour, dash in zip(visible[:MOST_CHECKS], COLOURS, cycle(DASHES), strict=False):
+        line = axes.plot(result.times, in_view(check.failure_probability, floor), color=colour, linestyle=dash)
+        entries.append((line[0], f"{check.limit_state}, {check.element}"))
+    if result.meets_target and result.system.safe_life is not None:
+        axes.plot(result.system.safe_life, 1 - result.target, "o", color=ALARM)
+    legend_below(figure, entries)
+    return figure
+
+
+@styled
+def aggregation_rules(result: Comparison) -> Figure:
+    """The curve of each rule, or of whatever else was compared."""
+    figure = new_figure(3.3)
+    axes = figure.subplots()
+    floor, entries = probability_axis(axes, result.provenance.study["target"]), []
+    for place, (name, each) in enumerate(result.rules.items()):
+        style = {"color": COLOURS[place % 6], "linestyle": DASHES[place % 4], "linewidth": max(3.4 - 0.7 * place, 1.3)}
+        entries.append((axes.plot(each.times, in_view(each.failure_probability, floor), **style)[0], name))  # type: ignore[arg-type]
+    legend_below(figure, entries)
+    return figure
+
+
+@styled
+def thickness_forecast(result: Assessment, elements: Sequence[str] = (), units: str = "si") -> Figure:
+    """For each element: its 90 % band of thickness, its surveys' ranges and means, and the thickness required today."""
+    names = list(elements or result.thickness)
+    for name in (name for name in names if name not in result.thickness):
+        raise InputError(Problem(f"there is no forecast for '{name}'", suggest(name, result.thickness)))
+    columns = max(min(len(names), 3), 1)
+    rows = max(-(-len(names) // columns), 1)
+    # Fixed margins, since a report has many of these and a layout engine doubles the time of each.
+    figure = Figure((2.5 * columns, 1.8 * rows))
+    figure.subplots_adjust(0.27 / columns, 0.26 / rows, 1 - 0.04 / columns, 1 - 0.15 / rows, 0.45, 0.7)
+    for place, name in enumerate(names, 1):
+        _band(figure.add_subplot(rows, columns, place), result, name, units_named(units).thickness)
+    return figure
+
+
+def _band(axes: Axes, result: Assessment, name: str, unit: Unit) -> None:
+    band = result.thickness[name]
+    lower, median, upper = np.array([band.lower, band.median, band.upper]) / unit.size
+    axes.fill_between(result.times, lower, upper, color=COLOURS[0], alpha=0.25, linewidth=0)
+    axes.plot(result.times, median, color=COLOURS[0])
+    required = [
+        check.required_thickness for check in result.checks if check.element == name and check.required_thickness
+    ]
+    if required:
+        axes.axhline(max(required) / unit.size, color=ALARM, linestyle="--", linewidth=1)
+    for each in result.calibration.surveys if result.calibration else ():
+        if (each.element, each.kind) == (name, THICKNESS):
+            axes.plot(
+                [each.age] * 2, [each.least / unit.size, each.greatest / unit.size], color=INK, marker="_", linewidth=1
+            )
+            axes.plot(each.age, each.mean / unit.size, "o", color=INK, markersize=3)
+    axes.set(title=name, xlabel="age, years", ylabel=unit.name)
+    axes.margins(y=0.12)
+    axes.grid(True)

@@ -1,0 +1,91 @@
+"""A plan as a timeline, and a farm's spending."""
+
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from tankframe.analyses.farm.results import Fleet
+from tankframe.analyses.scheduling import Plan
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.tank import element_names
+from tankframe.numerals import elements_text
+from tankframe.outputs.plots.style import (
+    ALARM,
+    COLOURS,
+    INK,
+    in_view,
+    legend_below,
+    new_figure,
+    probability_axis,
+    short,
+    styled,
+)
+
+_MARKS = {"full": ("s", COLOURS[0]), "partial": ("o", COLOURS[1]), "reinforce": ("^", COLOURS[2]), "cracks": ("x", INK)}
+
+
+@styled
+def schedule(result: Plan) -> Figure:
+    """The repairs by element, what each visit costs, and the failure probability under the plan."""
+    alike: dict[tuple[tuple[float, str], ...], list[str]] = {}
+    *courses, junction, bottom, roof = element_names(len(result.provenance.study["tank"]["courses"]))
+    for name in (bottom, junction, *courses, roof):
+        work = tuple(
+            (each.at, kind)
+            for each in result.actions
+            if name in each.repairs
+            for kind in (each.repairs[name], *each.other_repairs.get(name, ()))
+        )
+        if work:
+            alike.setdefault(work, []).append(name)
+    rows = 0.3 + 0.25 * len(alike)
+    figure = new_figure(3.6 + rows)
+    timeline, costs, curve = figure.subplots(3, sharex=True, height_ratios=[rows, 0.8, 2])
+    for place, work in enumerate(alike):
+        for at, kind in work:
+            timeline.plot(at, place, marker=_MARKS[kind][0], color=_MARKS[kind][1], markersize=7)
+    timeline.set_yticks(range(len(alike)), [short(elements_text(names)) for names in alike.values()])
+    timeline.set_ylim(-0.6, max(len(alike), 1) - 0.4)
+    spend = {at: sum(each.cost for each in result.actions if each.at == at) for at in result.times}
+    costs.bar(list(spend), list(spend.values()), width=(result.times[-1] - result.times[0]) / 60, color=INK)
+    costs.set_ylabel("cost")
+    costs.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    for axes in (timeline, costs):
+        axes.grid(True)
+    floor, system = probability_axis(curve, result.target), result.system
+    both = [value for pair in zip(system.before_action, system.failure_probability, strict=True) for value in pair]
+    curve.plot([time for time in result.times for _ in range(2)], in_view(both, floor), color=COLOURS[0])
+    kinds = {kind for work in alike for _, kind in work}
+    legend_below(
+        figure,
+        [
+            (Line2D([], [], marker=mark, color=colour, linestyle=""), kind)
+            for kind, (mark, colour) in _MARKS.items()
+            if kind in kinds
+        ],
+        4,
+    )
+    return figure
+
+
+@styled
+def spend_by_year(result: Fleet) -> Figure:
+    """A planned farm's spending and its tanks out of service, each against its cap."""
+    if result.plan is None:
+        raise InputError(Problem("this fleet was not planned", "Give a budget, or `plan=True`."))
+    figure, years = new_figure(3.6), result.plan.years
+    money, outages = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    when = [each.calendar_year or each.year for each in years]
+    money.bar(when, [each.spend for each in years], color=COLOURS[0])
+    outages.bar(when, [each.out_of_service for each in years], color=COLOURS[1])
+    caps = [(at, each.budget) for at, each in zip(when, years, strict=True) if each.budget is not None]
+    for at, cap in caps:
+        money.plot([at - 0.5, at + 0.5], [cap] * 2, color=ALARM, linewidth=1)
+    if result.plan.max_out is not None:
+        outages.axhline(result.plan.max_out, color=ALARM, linewidth=1)
+    money.set_ylabel("spend")
+    money.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    outages.set(ylabel="tanks out", xlabel="year" if years and years[0].calendar_year else "years from now")
+    outages.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    outages.xaxis.set_major_locator(MaxNLocator(integer=True))
+    return figure

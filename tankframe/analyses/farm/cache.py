@@ -8,16 +8,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-KEPT_FOR = 30 * 86400
+EXPIRY_SECONDS = 30 * 86400
 
 
 class Cache:
-    """If it cannot be used, the run goes on without it and warns."""
+    """JSON values by key, in SQLite. If the file cannot be used, the run goes on without it and warns."""
 
     def __init__(self, folder: Path | None, warnings: list[str]) -> None:
-        self._folder, self._warnings, self._database = folder, warnings, None
+        self._folder = folder
+        self._warnings = warnings
+        self._database: sqlite3.Connection | None = None
         if folder:
-            with self._guarded():
+            with self._warn_on_error():
                 folder.mkdir(parents=True, exist_ok=True)
                 self._database = sqlite3.connect(folder / "fleet.sqlite", timeout=30)
                 with self._database as database:
@@ -25,10 +27,10 @@ class Cache:
                     database.execute("PRAGMA journal_mode = WAL")
                     database.execute("PRAGMA synchronous = NORMAL")
                     database.execute("CREATE TABLE IF NOT EXISTS work (key TEXT PRIMARY KEY, made REAL, value TEXT)")
-                    database.execute("DELETE FROM work WHERE made < ?", (time.time() - KEPT_FOR,))
+                    database.execute("DELETE FROM work WHERE made < ?", (time.time() - EXPIRY_SECONDS,))
 
     @contextmanager
-    def _guarded(self) -> Iterator[None]:
+    def _warn_on_error(self) -> Iterator[None]:
         try:
             yield
         except (OSError, sqlite3.Error, ValueError) as error:
@@ -36,14 +38,14 @@ class Cache:
             self.close()
 
     def get(self, key: str) -> Any:
-        with self._guarded():
+        with self._warn_on_error():
             row = self._database and self._database.execute("SELECT value FROM work WHERE key = ?", (key,)).fetchone()
             return json.loads(row[0]) if row else None
         return None
 
     def put(self, values: Mapping[str, Any]) -> None:
         if self._database:
-            with self._guarded(), self._database as database:
+            with self._warn_on_error(), self._database as database:
                 rows = [(key, time.time(), json.dumps(value)) for key, value in values.items()]
                 database.executemany("INSERT OR REPLACE INTO work VALUES (?, ?, ?)", rows)
 

@@ -24,33 +24,38 @@ class Dispatch:
     progress: FleetProgress
     run: str = field(factory=secrets.token_hex)
 
-    def answers(self, doing: str, task: Task, calls: Sequence[tuple[Job, tuple[Any, ...]]], batch: int) -> list[Answer]:
-        keys = [digest(task.__name__, job.inputs, rest) for job, rest in calls]
+    def answers(
+        self, label: str, task: Task, calls: Sequence[tuple[Job, tuple[Any, ...]]], batch_size: int
+    ) -> list[Answer]:
+        """The answer to each call, a job and the task's further arguments, in the calls' order."""
+        keys = [digest(task.__name__, job.inputs, arguments) for job, arguments in calls]
         answers = {}
         for place, key in enumerate(keys):
-            kept = self.cache.get(key)
-            if kept and not self.fingerprints.changed(kept.pop("inputs")):
-                answers[place] = kept
-        doing += f" ({len(answers):,} from the cache)" * bool(answers)
-        self.progress(doing, len(answers), len(calls))
-        missing = [(place, (job, self.run, *rest)) for place, (job, rest) in enumerate(calls) if place not in answers]
-        for results in self.workers.run(task, missing, batch):
+            cached = self.cache.get(key)
+            if cached and not self.fingerprints.changed(cached.pop("inputs")):
+                answers[place] = cached
+        if answers:
+            label += f" ({len(answers):,} from the cache)"
+        self.progress(label, len(answers), len(calls))
+        missing = [
+            (place, (job, self.run, *arguments)) for place, (job, arguments) in enumerate(calls) if place not in answers
+        ]
+        for results in self.workers.run(task, missing, batch_size):
             checked = {place: self._checked(answer) for place, answer in results}
             self.cache.put({keys[place]: answer for place, answer in checked.items() if "inputs" in answer})
             answers |= {
                 place: {name: value for name, value in answer.items() if name != "inputs"}
                 for place, answer in checked.items()
             }
-            self.progress(doing, len(answers), len(calls))
+            self.progress(label, len(answers), len(calls))
         return [answers[place] for place in range(len(calls))]
 
     def _checked(self, answer: Answer) -> Answer:
+        """The answer; or a fault, if the worker saw other files or code than this process does."""
         changed = self.fingerprints.changed(answer.get("inputs", {}))
-        return (
-            {"fault": [f"the {name} changed during the run, or differs on the worker" for name in changed]}
-            if changed
-            else answer
-        )
+        if changed:
+            return {"fault": [f"the {name} changed during the run, or differs on the worker" for name in changed]}
+        return answer
 
 
 def failure_of(job: Job, answer: Answer) -> Failure | None:

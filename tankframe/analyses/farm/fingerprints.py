@@ -17,7 +17,7 @@ def digest(*parts: object) -> str:
 
 @cache
 def code_digest(module: str) -> str:
-    """That of the source of a module's whole package, since an edit need not change a version."""
+    """A checksum of the source of the module's whole package, since an edit need not change a version."""
     top = sys.modules.get(module.partition(".")[0])
     files: Iterable[Path] = [Path(str(top.__file__))] if top and getattr(top, "__file__", None) else []
     if top and hasattr(top, "__path__"):
@@ -28,13 +28,14 @@ def code_digest(module: str) -> str:
 
 
 class Fingerprints:
-    """By name: the checksum of a file, of a plugin's code, or of tankframe's own. Each is taken once."""
+    """Checksums by name: `file PATH`, `code PACKAGE` or `plugin HOOK NAME`. Each is computed once."""
 
     def __init__(self, registry: Registry) -> None:
-        self._registry, self._known = registry, dict[str, str]()
+        self._registry = registry
+        self._known: dict[str, str] = {}
 
     def of_study(self, study: Study) -> dict[str, str]:
-        """Files count as they were when they were read."""
+        """The checksums of the study's files, as they were when read, and of the code that it uses."""
         files = {str(each.path.resolve()): each.sha256 for each in study.documents if each.path}
         files |= {str(Path(each.file).resolve()): each.sha256 for each in study.readings}
         pipeline, actions = study.pipeline, study.resolved.get("actions")
@@ -58,12 +59,12 @@ class Fingerprints:
     def __getitem__(self, name: str) -> str:
         if name not in self._known:
             try:
-                self._known[name] = self._taken(*name.split(" ", 1))
+                self._known[name] = self._checksum(*name.split(" ", 1))
             except (OSError, UnsuitableError):
                 self._known[name] = ""
         return self._known[name]
 
-    def _taken(self, kind: str, name: str) -> str:
+    def _checksum(self, kind: str, name: str) -> str:
         if kind == "file":
             return hashlib.sha256(Path(name).read_bytes()).hexdigest()
         if kind == "code":

@@ -34,8 +34,8 @@ RANKED_YEARS = 10
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def _answering(task: Callable[..., Answer]) -> Callable[..., Answer]:
-    """One bad tank must not stop the others."""
+def _errors_as_answers(task: Callable[..., Answer]) -> Callable[..., Answer]:
+    """Make a task give its error as an answer, so that one bad tank does not stop the others."""
 
     @wraps(task)
     def guarded(*arguments: Any) -> Answer:
@@ -52,7 +52,7 @@ def _answering(task: Callable[..., Answer]) -> Callable[..., Answer]:
 
 @lru_cache(maxsize=4)
 def _registry(plugins_dirs: tuple[Path, ...], run: str) -> tuple[Registry, Fingerprints]:
-    """Loaded anew in each `run`, since a cluster's workers outlive an edit to a plugin."""
+    """The plugins and their checksums. Loaded anew in each `run`, since a cluster's workers outlive an edit."""
     registry = load_registry(plugins_dirs)
     return registry, Fingerprints(registry)
 
@@ -69,7 +69,7 @@ def _load(job: Job, registry: Registry) -> Study:
     return study
 
 
-@_answering
+@_errors_as_answers
 def assess_tank(job: Job, run: str) -> Answer:
     if job.is_a_part():
         return {"part": True}
@@ -77,7 +77,8 @@ def assess_tank(job: Job, run: str) -> Answer:
     study = with_costs(_load(job, registry))
     reliability = Reliability(study.model, study.pipeline)
     system = system_result(study, Forecast(reliability, study.times), study.pipeline.aggregation)
-    curve, date = np.array(system.failure_probability), study.tank.date_at(study.tank.age)
+    curve = np.array(system.failure_probability)
+    date = study.tank.date_at(study.tank.age)
     problem = PlanningProblem(study, reliability)
     tank = FleetTank(
         name=study.tank.name,
@@ -103,35 +104,41 @@ def assess_tank(job: Job, run: str) -> Answer:
 
 
 def _mean_ahead(times: Array, curve: Array) -> float:
-    """Over the years by which tanks are ranked, or up to the horizon if that is nearer."""
+    """The curve's mean over the next RANKED_YEARS, or up to the horizon if that is nearer."""
     ahead = np.unique(np.minimum(times, times[0] + RANKED_YEARS))
     return float(np.trapezoid(np.interp(ahead, times, curve), ahead) / np.ptp(ahead) if ahead.size > 1 else curve[0])
 
 
 _PROBLEMS: dict[str, tuple[Study, ScheduleProblem]] = {}
-MOST_PROBLEMS_KEPT = 128
+MOST_CACHED_PROBLEMS = 128
 
 
 def _problem(job: Job, run: str) -> tuple[Study, ScheduleProblem]:
-    """A tank is planned again and again, at other prices, so its probabilities are worth keeping."""
+    """The tank's study and problem. They are cached, since it is planned again and again at other prices."""
     key = f"{run} {job!r}"
     if key not in _PROBLEMS:
-        if len(_PROBLEMS) >= MOST_PROBLEMS_KEPT or not all(each.startswith(run) for each in _PROBLEMS):
+        if len(_PROBLEMS) >= MOST_CACHED_PROBLEMS or not all(each.startswith(run) for each in _PROBLEMS):
             _PROBLEMS.clear()
         study = ready_to_plan(_load(job, _registry(job.plugins_dirs, run)[0]))
         _PROBLEMS[key] = study, ScheduleProblem(study, Reliability(study.model, study.pipeline))
     return _PROBLEMS[key]
 
 
-@_answering
+@_errors_as_answers
 def plan_tank(
-    job: Job, run: str, surcharge: list[float], toll: list[float], caps: list[float], hurried: bool
+    job: Job, run: str, money_prices: list[float], visit_prices: list[float], caps: list[float], quick: bool
 ) -> Answer:
-    """The tank's best plan at these prices and caps, each by year; its near neighbours; and a bound on all plans."""
-    study, own = _problem(job, run)
+    """The tank's best plan at these prices and caps; its near neighbours; and a lower bound on all plans.
+
+    Each list is by year from now: the dual price of a unit of money, that of a visit, and the most that may be spent.
+    If `quick`, the planner need not prove its plan the best.
+    """
+    study, unpriced = _problem(job, run)
     assert study.pipeline.planner is not None
-    years = np.floor(own.times[:-1] - study.tank.age + 1e-6).astype(int)
-    problem = in_a_farm(own, np.array(surcharge)[years], np.array(toll)[years], np.array(caps)[years], hurried)
+    years = np.floor(unpriced.times[:-1] - study.tank.age + 1e-6).astype(int)
+    problem = in_a_farm(
+        unpriced, np.array(money_prices)[years], np.array(visit_prices)[years], np.array(caps)[years], quick
+    )
     schedule, priced = solve(problem, study.pipeline.planner)
     answer: Answer = {
         "plans": [],
@@ -140,13 +147,13 @@ def plan_tank(
     }
     answer["plugins"] = plain(plugins_used(study, filter(None, [study.pipeline.discounting, study.pipeline.planner])))
     if priced is None or priced.faults or schedule.visits is None:
-        return answer | {"reason": "" if hurried else reason_of(problem, schedule, priced), "proved": schedule.optimal}
+        return answer | {"reason": "" if quick else reason_of(problem, schedule, priced), "proved": schedule.optimal}
     # A schedule that the user gave, or a rule made, is not ours to move.
     for visits in (
         schedule.visits,
         *(_neighbours(schedule.visits, years.size) if schedule.lower_bound is not None else ()),
     ):
-        if plan := _plan(own, visits, years):
+        if plan := _plan(unpriced, visits, years):
             answer["plans"].append(plan)
     return answer
 
@@ -160,6 +167,7 @@ def _neighbours(visits: Visits, points: int) -> Iterator[Visits]:
 
 
 def _plan(problem: ScheduleProblem, visits: Visits, years: Rows) -> Answer | None:
+    """The visits' total cost and actions; None if they are not feasible."""
     if problem.evaluator.misses(visits).any():
         return None
     priced = problem.evaluator.evaluate(visits)

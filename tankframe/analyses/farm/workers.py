@@ -11,7 +11,9 @@ from tankframe.kernel.errors import InputError, Problem, TankframeError
 Task = Callable[..., dict[str, Any]]
 Batch = list[tuple[int, tuple[Any, ...]]]
 CONNECT_SECONDS = 20
-TRIES_ALONE = 2
+RETRIES = 2
+# Several batches for each worker even out their loads.
+LEAST_BATCHES_PER_WORKER = 4
 RESUME = "Finished tanks are in the cache, if there is one."
 LOST = {"fault": ["its worker process died each time that it was tried"]}
 
@@ -33,7 +35,7 @@ class Workers:
         self._count, self._scheduler = int(count or loky.cpu_count()), scheduler
         self._pool: Any = None
         self._client: Any = None
-        self._losses: tuple[type[BaseException], ...] = (BrokenExecutor,)
+        self._worker_deaths: tuple[type[BaseException], ...] = (BrokenExecutor,)
         if scheduler:
             self._connect(scheduler)
 
@@ -50,7 +52,8 @@ class Workers:
             raise InputError(
                 Problem(f"no dask workers were found at {address} ({error})", "Check the address.")
             ) from None
-        self._count, self._losses = sum(self._client.nthreads().values()), (distributed.KilledWorker,)
+        self._count = sum(self._client.nthreads().values())
+        self._worker_deaths = (distributed.KilledWorker,)
 
     def _executor(self) -> Executor:
         import loky
@@ -67,23 +70,25 @@ class Workers:
 
     def run(self, task: Task, calls: Batch, size: int) -> Iterator[list[tuple[int, dict[str, Any]]]]:
         """Each batch's results, with their calls' places, as they finish."""
-        size = max(min(size, len(calls) // (4 * self._count)), 1)
+        size = max(min(size, len(calls) // (LEAST_BATCHES_PER_WORKER * self._count)), 1)
         batches = [calls[at : at + size] for at in range(0, len(calls), size)]
         if self._count == 1 and not self._client:
             yield from (_run(task, batch) for batch in batches)
             return
         lost: Batch = []
-        yield from self._spread(task, batches, 2 * self._count, lost)
+        yield from self._run_batches(task, batches, 2 * self._count, lost)
         # One at a time, so that a call which kills its worker takes no other with it.
-        for _ in range(TRIES_ALONE):
+        for _ in range(RETRIES):
             again, lost = [[call] for call in lost], []
-            yield from self._spread(task, again, 1, lost)
+            yield from self._run_batches(task, again, 1, lost)
         yield [(place, LOST) for place, _ in lost]
 
-    def _spread(
+    def _run_batches(
         self, task: Task, batches: Sequence[Batch], at_once: int, lost: Batch
     ) -> Iterator[list[tuple[int, dict[str, Any]]]]:
-        waiting, running = deque(batches), dict[Future[Any], Batch]()
+        """Each batch's results, with at most `at_once` batches running. Calls whose worker dies are added to `lost`."""
+        waiting = deque(batches)
+        running: dict[Future[Any], Batch] = {}
         while waiting or running:
             try:
                 while waiting and len(running) < at_once:
@@ -96,7 +101,7 @@ class Workers:
                 batch = running.pop(future)
                 try:
                     yield future.result()
-                except self._losses:
+                except self._worker_deaths:
                     lost += batch
                 except CancelledError:
                     raise TankframeError(f"the scheduler at {self._scheduler} dropped the work. {RESUME}") from None
@@ -104,7 +109,7 @@ class Workers:
                     raise TankframeError(f"a worker cannot run tankframe ({error!r}). {RESUME}") from error
 
     def _finished(self, running: Collection[Future[Any]]) -> Collection[Future[Any]]:
-        """dask keeps a task waiting for ever if all its workers are gone."""
+        """Wait a while for tasks to finish. It is an error if no dask worker is left: dask would wait for ever."""
         done = wait(running, CONNECT_SECONDS, FIRST_COMPLETED).done
         if not done and self._client:
             try:

@@ -28,15 +28,18 @@ class Job:
 
     @property
     def inputs(self) -> tuple[object, ...]:
-        """All but its place in a register, so that a row may move and keep its cached result."""
+        """What its result is cached under. Its place in a register is left out, so that a row may move."""
         return self.study, self.overrides, self.preset, self.plugins_dirs, self.may_be_a_part
 
     def is_a_part(self) -> bool:
+        """Whether the file holds only a tank or rates, and no study."""
         if not self.may_be_a_part:
             return False
-        keys, known = set(read_document(Path(self.study)).data), resolved_study_schema()["properties"]
-        parts = {*known["tank"]["properties"], *known["corrosion"]["properties"]} - set(known)
-        return bool(keys & parts) and not keys & (set(known) - {"format", "base", "source", "$schema"})
+        keys = set(read_document(Path(self.study)).data)
+        schema = resolved_study_schema()["properties"]
+        part_keys = {*schema["tank"]["properties"], *schema["corrosion"]["properties"]} - set(schema)
+        study_keys = set(schema) - {"format", "base", "source", "$schema"}
+        return bool(keys & part_keys) and not keys & study_keys
 
     def recipe(self) -> Recipe:
         return Recipe(read_document(Path(self.study)), self.preset, self.overrides, self.plugins_dirs)
@@ -44,7 +47,8 @@ class Job:
     def placed(self, problem: Problem) -> Problem:
         """The problem at the register's row, if a value from that row caused it."""
         if self.register and problem.file.startswith("--set "):
-            return evolve(problem, file=self.register[0], line=self.register[1], key=problem.key or problem.file[6:])
+            file, row = self.register
+            return evolve(problem, file=file, line=row, key=problem.key or problem.file.removeprefix("--set "))
         return problem
 
 

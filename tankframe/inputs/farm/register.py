@@ -20,6 +20,7 @@ from tankframe.inputs.study import library
 from tankframe.inputs.study.overrides import parse_value
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 
+MOST_ROWS_LISTED = 20
 _TOTAL = r"(?:grand |sub ?)?totals?|sum|average|mean|итого|всего|всього|усього|разом"
 
 
@@ -41,19 +42,23 @@ def register_jobs(path: Path, warnings: list[str]) -> Iterator[Job | Failure]:
 
 
 def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator[Job | Failure]:
-    columns, header = columns_of(path, sheet, place), sheet.rows[place]
+    """A job or a failure for each tank under the header, which is `sheet.rows[place]`."""
+    columns = columns_of(path, sheet, place)
+    header = sheet.rows[place]
     _fill_merged(sheet, place)
     rows = [
         (number, row) for number, row in enumerate(sheet.rows[place + 1 :], place + 2) if any(row) and row != header
     ]
     used = {row[at] for _, row in rows for at, column in columns.items() if column.key and at < len(row)}
-    order, has_decimal_commas = date_order(used), any(re.fullmatch(r"\d+,\d+", cell) for cell in used)
+    order = date_order(used)
+    has_decimal_commas = any(re.fullmatch(r"\d+,\d+", cell) for cell in used)
     find = cache(lambda name: str(library.find("study", name, path.parent).resolve()))
-    above, unknown = dict[Column, str](), dict[str, list[int]]()
+    above: dict[Column, str] = {}
+    rows_lacking: dict[str, list[int]] = {}
     for number, row in rows:
         source = place_text(str(path), sheet.name, number)
-        every = {column: row[at] if at < len(row) else "" for at, column in columns.items() if column.key}
-        cells = {column: cell for column, cell in every.items() if _says_something(cell)}
+        all_cells = {column: row[at] if at < len(row) else "" for at, column in columns.items() if column.key}
+        cells = {column: cell for column, cell in all_cells.items() if _has_value(cell)}
         has_base = any(column.key == BASE for column in cells)
         if not cells:
             continue
@@ -67,28 +72,31 @@ def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator
             # A blank base means the one above, with its type.
             cells = cells if has_base else above | cells
             above = {column: cell for column, cell in cells.items() if column.key in (BASE, TYPE)}
-            _check_cells(every, has_decimal_commas)
+            _check_cells(all_cells, has_decimal_commas)
             overrides = {column.key: _value(column, cell, path, order, warnings) for column, cell in cells.items()}
             if BASE not in overrides:
                 raise UnsuitableError("the row names no base study", "Give a file, or a name from the library.")
-            base, preset = find(overrides.pop(BASE)), overrides.pop("preset", None)
+            base = find(overrides.pop(BASE))
+            preset = overrides.pop("preset", None)
             yield Job(source, base, tuple(overrides.items()), preset and str(preset), register=(str(path), number))
         except UnsuitableError as error:
             yield Failure(source, True, (str(Problem(error.message, error.fix, str(path), number)),))
         except InputError as error:
             yield Failure(source, True, tuple(map(str, error.problems)))
         else:
-            for column in every.keys() - cells.keys():
-                if column.key == "tank.age" or (every[column] and column.key != "readings"):
-                    unknown.setdefault(column.key, []).append(number)
-    for key, numbers in sorted(unknown.items()):
-        listed = ", ".join(map(str, numbers[:20])) + ", …" * (len(numbers) > 20)
+            for column in all_cells.keys() - cells.keys():
+                if column.key == "tank.age" or (all_cells[column] and column.key != "readings"):
+                    rows_lacking.setdefault(column.key, []).append(number)
+    for key, numbers in sorted(rows_lacking.items()):
+        listed = ", ".join(map(str, numbers[:MOST_ROWS_LISTED]))
+        if len(numbers) > MOST_ROWS_LISTED:
+            listed += ", …"
         warnings.append(f"{path}: there is no {key} in row {listed}, so that of the base study holds.")
 
 
 def _check_cells(cells: dict[Column, str], has_decimal_commas: bool) -> None:
     for column, cell in cells.items():
-        if column.key == "tank.age" and cell and not _says_something(cell):
+        if column.key == "tank.age" and cell and not _has_value(cell):
             raise UnsuitableError(f"the age is '{cell}'", "Give it; or leave it blank, if the base study gives it.")
         if has_decimal_commas and column.key != "tank.name" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
             message = f"beside decimal commas, the point in '{cell}' could separate thousands"
@@ -96,20 +104,20 @@ def _check_cells(cells: dict[Column, str], has_decimal_commas: bool) -> None:
 
 
 def _fill_merged(sheet: Sheet, header: int) -> None:
-    """A value that is merged down several rows holds for each, where a blank would mean the base's own."""
+    """Copy a value that is merged down several rows into each, since a blank would mean the base study's value."""
     for (top, column), (bottom, _) in sheet.merged:
         for row in sheet.rows[top + 1 : bottom + 1] if top > header else ():
             if column < len(row) and any(row):
                 row[column] = sheet.rows[top][column]
 
 
-def _says_something(cell: str) -> bool:
+def _has_value(cell: str) -> bool:
     # `none` is a budget and a discounting rule.
     return cell == "none" or not is_no_reading(cell) or cell.lower() in ("x", "х")
 
 
 def _check_is_a_tank(given: list[str], columns: dict[int, Column]) -> None:
-    """With no base of its own, a footnote or a row of sums would pass for a tank like the one above."""
+    """Refuse a row with no base that may be a footnote or sums: it would pass for a tank like the one above."""
     has_names = any(column.key == "tank.name" for column in columns.values())
     if has_names and (len(given) < 2 or "tank.name" not in given):
         raise UnsuitableError("the row may be a note, and not a tank", "Give its base study, or delete it.")
@@ -123,6 +131,7 @@ def _check_width(row: Sequence[str], columns: dict[int, Column], width: int, she
 
 
 def _value(column: Column, cell: str, path: Path, order: str | None, warnings: list[str]) -> Any:
+    """The cell as a study file would give it. `order` is that of the register's dates, if it is known."""
     if column.key in (BASE, "tank.name"):
         return cell
     if column.key == "readings":
@@ -137,7 +146,8 @@ def _value(column: Column, cell: str, path: Path, order: str | None, warnings: l
     if column.key == "tank.commissioned" or (column.key in ("tank.age", "horizon") and possible_dates(cell)):
         # With no order to go by, the error must not ask for an option that a register lacks.
         date = (parse_date(cell) if order is None and possible_dates(cell) else date_of(cell, order)).isoformat()
-        warnings += [f"{path}: the date '{cell}' is taken as {date}."] * is_rough(cell)
+        if is_rough(cell):
+            warnings.append(f"{path}: the date '{cell}' is taken as {date}.")
         return date
     if cell.startswith(("[", "{")) or cell.lower() in ("true", "false"):
         return parse_value(cell, f"{path}, {column.key}")

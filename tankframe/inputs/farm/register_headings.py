@@ -54,7 +54,7 @@ def _study_keys() -> list[str]:
 
 
 def _column(title: str) -> Column | None:
-    """A plain word, or a study's own key, with any unit after it."""
+    """The column that a title names: a plain word or a study's own key, with any unit after it. None if unknown."""
     with_unit = _UNIT.match(title)
     name, unit = (with_unit[1], with_unit[2] or with_unit[3]) if with_unit else (title, "")
     if re.fullmatch("sg|specific gravity", words_of(name)):
@@ -67,6 +67,7 @@ def _column(title: str) -> Column | None:
 
 
 def header_row(sheet: Sheet) -> int | None:
+    """The index of the row with the most known titles, among those that title a base study or a type."""
     keyed = {
         place: [column.key for cell in row if cell and (column := _column(cell))]
         for place, row in enumerate(sheet.rows[:MOST_TITLE_ROWS])
@@ -79,17 +80,14 @@ def header_row(sheet: Sheet) -> int | None:
 
 
 def columns_of(path: Path, sheet: Sheet, place: int) -> dict[int, Column]:
-    columns, problems = dict[int, Column](), []
+    """The titled columns by their index, given the index of the header's row."""
+    columns: dict[int, Column] = {}
+    problems = []
     for at, title in enumerate(sheet.rows[place]):
-        column, where = _column(title), (str(path), place + 1, f"column {column_letters(at)}")
+        column = _column(title)
+        where = (str(path), place + 1, f"column {column_letters(at)}")
         if column is None and title:
-            problems.append(
-                Problem(
-                    f"'{title[:60]}' is not a study key",
-                    _advice(title),
-                    *where,
-                )
-            )
+            problems.append(Problem(f"'{title[:60]}' is not a study key", _advice(title), *where))
         elif column and column.key and any(column.key == other.key for other in columns.values()):
             problems.append(Problem(f"a second column gives {column.key}", "Keep one.", *where))
         elif column:

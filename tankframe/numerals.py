@@ -21,12 +21,12 @@ def index_text(probability: float) -> str:
 
 
 def years_text(years: float) -> str:
-    """Rounded down to a tenth."""
+    """Rounded down to a tenth. A life is a root found to about 0.001 year, so 14.999 counts as 15.0."""
     return f"{math.floor(years * 10 + 0.02) / 10:.1f}"
 
 
 def age_text(age: float) -> str:
-    """A control point, which is mostly a whole number."""
+    """A service age in years, to two decimals at most."""
     return f"{round(age, 2):g}"
 
 
@@ -39,7 +39,7 @@ def target_text(target: float) -> str:
 
 
 def sample_times(times: Sequence[float]) -> list[float]:
-    """About ten of them, with the first and the last."""
+    """About ten evenly spaced times, with the first and the last, for a short table."""
     return [*times[: -1 : math.ceil(len(times) / 9)], times[-1]]
 
 
@@ -49,8 +49,11 @@ def money_text(amount: float) -> str:
 
 
 def elements_text(names: Sequence[str]) -> str:
-    """Runs of courses become ranges."""
+    """The elements' names, with runs of courses as ranges: `course-1..3, roof`."""
     numbers = sorted(int(name.removeprefix("course-")) for name in names if name.startswith("course-"))
-    starts, ends = ([number for number in numbers if number + side not in numbers] for side in (-1, 1))
-    runs = [f"course-{start}" + f"..{end}" * (end > start) for start, end in zip(starts, ends, strict=True)]
+    starts = [number for number in numbers if number - 1 not in numbers]
+    ends = [number for number in numbers if number + 1 not in numbers]
+    runs = [
+        f"course-{start}..{end}" if end > start else f"course-{start}" for start, end in zip(starts, ends, strict=True)
+    ]
     return ", ".join([*runs, *(name for name in names if not name.startswith("course-"))])

@@ -5,7 +5,7 @@ import re
 
 from tankframe.kernel.errors import InputError, Problem
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -16,7 +16,7 @@ _MARKS = (
 
 def decode(content: bytes, file: str) -> tuple[str, str | None]:
     """A file's text with plain line ends, and a warning if its code page had to be guessed."""
-    encoding, warning = _marked_encoding(content), None
+    encoding, warning = _unicode_encoding(content), None
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -32,14 +32,16 @@ def decode(content: bytes, file: str) -> tuple[str, str | None]:
     return re.sub(r"\r+\n|\r", "\n", text), warning
 
 
-def _marked_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+def _unicode_encoding(content: bytes) -> str | None:
+    """The encoding that a byte-order mark gives; or UTF-16, which shows in its many zero bytes."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     head = content[:4000]
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 10:
-        return "utf-16-le" if odd > even else "utf-16-be"
+    zeros_at_even = head[::2].count(0)
+    zeros_at_odd = head[1::2].count(0)
+    if max(zeros_at_even, zeros_at_odd) > len(head) / 10:
+        return "utf-16-le" if zeros_at_odd > zeros_at_even else "utf-16-be"
     return None
 
 

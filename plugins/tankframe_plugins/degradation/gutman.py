@@ -11,7 +11,13 @@ from scipy.special import exp1, expi
 from tankframe.api import Array
 
 # The largest exponent that stays clear of underflow.
-_STEEPEST = 600.0
+_LARGEST_EXPONENT = 600.0
+# The table that inverts F reaches up to δ/c = exp(32).
+_LARGEST_LOG_RATIO = 32
+_TABLE_SIZE = 3000
+# Below these shares of the thickness, a loss is too small for a difference of two integrals to keep its digits.
+_SLIGHT_LOSS = 1e-7
+_SLIGHT_LOSS_FOR_PITS = 1e-4
 
 
 def _log_integral(ratio: Array) -> Array:
@@ -21,38 +27,54 @@ def _log_integral(ratio: Array) -> Array:
 
 @cache
 def _table() -> tuple[Array, Array]:
-    log_ratio = np.sinh(np.linspace(np.arcsinh(-np.log(_STEEPEST)), np.arcsinh(32), 3000))
+    """ln(F/c) against ln(δ/c). The points lie closest near δ = c, where the curve bends."""
+    lowest, highest = np.arcsinh(-np.log(_LARGEST_EXPONENT)), np.arcsinh(_LARGEST_LOG_RATIO)
+    log_ratio = np.sinh(np.linspace(lowest, highest, _TABLE_SIZE))
     return _log_integral(np.exp(log_ratio)), log_ratio
 
 
-def thinned(start: Array, unstressed_loss: Array, c: float) -> Array:
-    """The thickness left of `start` after a time in which unstressed steel would lose `unstressed_loss`."""
-    with np.errstate(divide="ignore"):
-        left = np.exp(_log_integral(np.maximum(start / c, 1 / _STEEPEST))) - unstressed_loss / c
-        wanted = np.log(np.maximum(left, 0.0))
+def _inverse_log_integral(wanted: Array) -> Array:
+    """The ratio δ/c at which ln(F/c) is `wanted`; 0 below the table, where the plate is worn through."""
     integrals, log_ratios = _table()
     ratio = np.exp(np.interp(wanted, integrals, log_ratios))
     # One Newton step takes the table's five digits to ten.
     reached = _log_integral(ratio)
-    ratio = ratio + (np.maximum(wanted, integrals[0]) - reached) * np.exp(reached + 1 / ratio)
-    end = np.where(wanted > integrals[0], c * ratio, 0.0)
+    inverse_slope = np.exp(reached + 1 / ratio)
+    ratio = ratio + (np.maximum(wanted, integrals[0]) - reached) * inverse_slope
+    return np.where(wanted > integrals[0], ratio, 0.0)
+
+
+def thinned(start: Array, unstressed_loss: Array, c: float) -> Array:
+    """The thickness left of `start` after a time in which unstressed steel would lose `unstressed_loss`. All in mm."""
+    with np.errstate(divide="ignore"):
+        integral_at_start = np.exp(_log_integral(np.maximum(start / c, 1 / _LARGEST_EXPONENT)))
+        log_integral_at_end = np.log(np.maximum(integral_at_start - unstressed_loss / c, 0.0))
+    end = c * _inverse_log_integral(log_integral_at_end)
     # For a slight loss the first-order value is the better one, and exactly zero at zero.
-    slight = unstressed_loss * np.exp(c / np.maximum(start, c / _STEEPEST))
-    return np.where(slight < 1e-7 * start, start - slight, end)
+    first_order_loss = unstressed_loss * np.exp(c / np.maximum(start, c / _LARGEST_EXPONENT))
+    return np.where(first_order_loss < _SLIGHT_LOSS * start, start - first_order_loss, end)
 
 
 def pitting_years(start: Array, end: Array, years: Array, rate: Array, c: float, c_local: float) -> Array:
-    """∫exp(c_local/δ)dt over the `years` in which the general `rate` takes the plate from `start` to `end`."""
+    """∫exp(c_local/δ)dt over the `years` in which the general `rate` takes the plate from `start` to `end`.
+
+    The rate is in mm/year; thicknesses, `c` and `c_local` are in mm. The result, in years, times the local rate is
+    the growth of a pit.
+    """
     excess = c_local - c
-    floor = max(c, c_local) / _STEEPEST
+    least_thickness = max(c, c_local) / _LARGEST_EXPONENT
 
     def antiderivative(thickness: Array) -> Array:
         if excess == 0:
             return thickness
-        thickness = np.maximum(thickness, floor)
+        thickness = np.maximum(thickness, least_thickness)
         exponent = excess / thickness
         return np.asarray(thickness * np.exp(exponent) - excess * (expi(exponent) if excess > 0 else -exp1(-exponent)))
 
-    steady = years * np.exp(c_local / np.maximum((start + end) / 2, floor))
+    by_midpoint = years * np.exp(c_local / np.maximum((start + end) / 2, least_thickness))
     with np.errstate(all="ignore"):
-        return np.where(start - end > 1e-4 * start, (antiderivative(start) - antiderivative(end)) / rate, steady)
+        return np.where(
+            start - end > _SLIGHT_LOSS_FOR_PITS * start,
+            (antiderivative(start) - antiderivative(end)) / rate,
+            by_midpoint,
+        )

@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from tankframe.analyses.comparison import compare
     from tankframe.analyses.farm.results import Fleet
     from tankframe.analyses.farm.running import fleet
-    from tankframe.analyses.loading import load_study
     from tankframe.analyses.outcomes import Comparison
     from tankframe.analyses.reporting import Report, report
     from tankframe.analyses.scheduling import Plan, plan
     from tankframe.analyses.sizing import Design, design
+    from tankframe.analyses.sources import load_study
     from tankframe.analyses.study import Study
     from tankframe.inputs.readings.records import Readings
     from tankframe.inputs.study.inspections import load_readings
@@ -66,7 +66,7 @@ _HOMES = {
     "Study": "analyses.study",
     "TankframeError": "kernel.errors",
     "assess": "analyses.assessment",
-    "load_study": "analyses.loading",
+    "load_study": "analyses.sources",
 }
 
 

@@ -17,6 +17,7 @@ from tankframe.analyses.results import (
     interval_of,
     provenance_of,
 )
+from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.analyses.thickness import present_thicknesses
 from tankframe.kernel.checks import Check
@@ -99,8 +100,9 @@ class Assessment(Result):
     calibration: CalibrationResult | None
 
 
-def assess(study: Study) -> Assessment:
+def assess(study: StudySource) -> Assessment:
     """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs."""
+    study = as_study(study)
     forecast = Forecast(Reliability(study.model, study.pipeline), study.times)
     checks = _check_results(study, forecast)
     system = system_result(study, forecast, study.pipeline.aggregation)

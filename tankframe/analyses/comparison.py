@@ -15,6 +15,7 @@ from tankframe.analyses.outcomes import Comparison, Outcome, RuleError
 from tankframe.analyses.plan_comparison import compare_plans
 from tankframe.analyses.planning.problem import Progress
 from tankframe.analyses.results import by_time, provenance_of
+from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.pipeline import Choice
@@ -27,7 +28,7 @@ EQUAL_WITHIN = 1e-3
 
 
 def compare(
-    study: Study,
+    study: StudySource,
     *,
     presets: Sequence[str] = (),
     vary: tuple[str, Sequence[Any]] | None = None,
@@ -39,6 +40,7 @@ def compare(
 
     With `planners`, `targets` or both, it compares the plans, or the designs, that they give.
     """
+    study = as_study(study)
     if sum(map(bool, (presets, vary, planners or targets))) > 1:
         raise InputError(Problem("presets, a key, and planners or targets cannot be compared at once", "Choose one."))
     if planners or targets:

@@ -1,29 +1,26 @@
-"""`load_study`: from a file, a library name or a mapping to a validated study."""
+"""From a recipe to a validated study."""
 
-import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tankframe.analyses.cautions import input_warnings
 from tankframe.analyses.study import Study
 from tankframe.inputs.parsing.dates import parse_date
 from tankframe.inputs.plugins import load_registry
-from tankframe.inputs.study import library
 from tankframe.inputs.study.build import build_corrosion, build_tank
 from tankframe.inputs.study.catalog import build_actions, build_budget
 from tankframe.inputs.study.choices import Chooser
 from tankframe.inputs.study.consistency import check_consistency
-from tankframe.inputs.study.documents import given_document, read_document
+from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import ABSENT, lookup
 from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
 from tankframe.inputs.study.overrides import apply_override
-from tankframe.inputs.study.recipe import Recipe, paths_in
+from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.corrosion import Corrosion
-from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.errors import InputError, UnsuitableError
 from tankframe.kernel.model import Model, build_model
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Calibration, Preset
@@ -36,28 +33,6 @@ if TYPE_CHECKING:
 
 # These decide what the study is stacked on, so they are set before the others.
 _FOUNDATIONS = ("base", "preset", *(f"{section}.base" for section in SECTIONS))
-
-
-def load_study(
-    source: str | os.PathLike[str] | Mapping[str, Any],
-    *,
-    preset: str | None = None,
-    overrides: Mapping[str, Any] | None = None,
-    plugins_dirs: Iterable[str | os.PathLike[str]] = (),
-) -> Study:
-    """Read and check a study: a YAML, JSON or TOML file, a name in the library, or a mapping.
-
-    `preset` replaces its pipeline. `overrides` maps dotted keys to values; None removes a key.
-    `plugins_dirs` are folders of plugin files. Raises InputError with every problem found.
-    """
-    if isinstance(source, Mapping):
-        document = given_document("the study", source)
-    else:
-        try:
-            document = read_document(library.find("study", os.fspath(source), Path()))
-        except UnsuitableError as error:
-            raise InputError(Problem(error.message, error.fix)) from None
-    return load_recipe(Recipe(document, preset, tuple((overrides or {}).items()), paths_in(plugins_dirs)))
 
 
 def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:

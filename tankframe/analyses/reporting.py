@@ -13,6 +13,7 @@ from tankframe.analyses.results import Provenance, Result
 from tankframe.analyses.scheduling import Plan, plan
 from tankframe.analyses.sensitivity import Influence, influences
 from tankframe.analyses.sizing import Design, design
+from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 
 
@@ -35,8 +36,9 @@ class Report(Result):
         return display.writers["report"](self, self._study, units)
 
 
-def report(study: Study, *, progress: Progress | None = None) -> Report:
+def report(study: StudySource, *, progress: Progress | None = None) -> Report:
     """The assessment, the rules side by side, the plan or the design, and what moves the safe life."""
+    study = as_study(study)
     sized = design(study, progress=progress) if designs(study) else None
     if sized:
         study = _as_designed(ready_to_design(study), sized)

@@ -13,6 +13,7 @@ from tankframe.analyses.planning.evaluation import Evaluation
 from tankframe.analyses.planning.problem import Progress
 from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
 from tankframe.analyses.results import ByTime, CheckName, Result, by_time, provenance_of
+from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Visits
 from tankframe.kernel.arrays import Array
@@ -84,9 +85,9 @@ class Plan(Result):
     calibration: CalibrationResult | None
 
 
-def plan(study: Study, *, progress: Progress | None = None) -> Plan:
+def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
     """The study's planner's schedule, priced and checked. A long search calls `progress` with a few words."""
-    return planned(ready_to_plan(study), progress, with_baselines=True)
+    return planned(ready_to_plan(as_study(study)), progress, with_baselines=True)
 
 
 def planned(study: Study, progress: Progress | None, *, with_baselines: bool) -> Plan:

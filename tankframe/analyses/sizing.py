@@ -10,6 +10,7 @@ from tankframe.analyses.defaults import ready_to_design
 from tankframe.analyses.planning.design_problem import DesignEvaluation, DesignProblem, Sizing
 from tankframe.analyses.planning.problem import Progress
 from tankframe.analyses.results import ByTime, Result, by_time, provenance_of
+from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.pipeline import Choice
@@ -57,9 +58,9 @@ class Design(Result):
     system: DesignCurve | None
 
 
-def design(study: Study, *, progress: Progress | None = None) -> Design:
+def design(study: StudySource, *, progress: Progress | None = None) -> Design:
     """The study's design planner's plates, priced and checked. A long search calls `progress` with a few words."""
-    return designed(ready_to_design(study), progress, with_baselines=True)
+    return designed(ready_to_design(as_study(study)), progress, with_baselines=True)
 
 
 def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -> Design:

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.study.keys import MOST_DEPTH, MOST_VALUES, Key, dotted, too_deep, too_many
@@ -35,11 +35,19 @@ class Document:
     problems: tuple[Problem, ...] = ()
     warning: str | None = None
     sha256: str = ""
+    working_directory: Path | None = None
 
     @property
     def folder(self) -> Path:
         """What the paths in it are relative to."""
-        return self.path.parent if self.path else Path()
+        folder = self.path.parent if self.path else Path()
+        if self.working_directory is None or self.working_directory == Path.cwd():
+            return folder
+        return self.working_directory / folder
+
+    def pinned(self) -> "Document":
+        """A copy whose relative paths keep their meaning if the working directory changes."""
+        return evolve(self, working_directory=self.working_directory or Path.cwd())
 
     @cached_property
     def _lines(self) -> Mapping[Key, int]:

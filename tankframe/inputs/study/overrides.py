@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tankframe.inputs.study.documents import given_document
+from tankframe.inputs.study.documents import Document, given_document
 from tankframe.inputs.study.keys import Key
 from tankframe.inputs.study.layers import Layer, merge, spelt_out
 from tankframe.inputs.study.yaml_reader import read_yaml
@@ -19,12 +19,17 @@ def parse_value(text: str, origin: str) -> Any:
     return value
 
 
+def override_document(name: str, value: Any) -> Document:
+    """The value of an override as plain data, under the name by which errors refer to it."""
+    return value if isinstance(value, Document) else given_document(f"--set {name}", value)
+
+
 def apply_override(study: dict[str, Any], name: str, value: Any) -> tuple[dict[str, Any], Layer]:
     """A changed copy of the study, and the layer that says so. None removes the key.
 
     An entry of a list is named by its position from 0, or by the plugin that it uses.
     """
-    document = given_document(f"--set {name}", value)
+    document = override_document(name, value)
     parts, value = name.split("."), document.data
     if len(parts) == 1:
         value = spelt_out({name: value})[name]

@@ -13,9 +13,18 @@ from tankframe.kernel.event import Estimate
 from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.reliability import Reliability
 
+# In years.
 LIFE_TOLERANCE = 1e-3
 # As a share of the limit: a change in the curve this small does not move a life.
-_UNSEEN = 1e-7
+_NEGLIGIBLE_CHANGE = 1e-7
+# Stands for the infinite reliability index of a probability of 0 or 1.
+_LARGEST_INDEX = 40
+# An index this far from the target's says nothing of where the curve crosses it.
+_USABLE_RESERVE = 20
+# The steps on each side of a life through which the curve is interpolated.
+_NEIGHBOURS = 3
+# The years over which the index bends, and the times to try in one round: few, as each costs a probability.
+_CURVATURE_YEARS, _TIMES_PER_ROUND = 1.5, 4
 
 # A failure probability, given a way to ask for those of checks and sets, and how many times are asked for.
 Curve: TypeAlias = Callable[[Probability, int], Array]
@@ -32,6 +41,7 @@ class Forecast:
         self._estimates: dict[tuple[Term, float, bytes], Estimate] = {}
 
     def estimate(self, term: Term, correlation: float = 0.0, times: Array | None = None) -> Estimate:
+        """The probability of a check or a set at these service ages in years, or else at the forecast's own."""
         times = self.times if times is None else times
         term, when = self.reliability.canonical(term), times.tobytes()
         if (term, correlation, when) not in self._estimates:
@@ -48,6 +58,7 @@ class Forecast:
         return lambda probability, size: self.reliability.aggregate(rule, checks, probability, size)
 
     def values(self, curve: Curve, times: Array | None = None) -> Array:
+        """The curve at these service ages in years, or else at the forecast's own."""
         size = (self.times if times is None else times).size
         return curve(lambda term, correlation=0.0: self.estimate(term, correlation, times).probability, size)
 
@@ -70,7 +81,7 @@ class Forecast:
         return (lower, shifted(1)) if stated else None
 
     def life(self, curve: Curve, target: float) -> float | None:
-        """The first service age at which the curve misses the target; None if it holds to the horizon."""
+        """The first service age, in years, at which the curve misses the target; None if it holds to the horizon."""
         limit, values = 1 - target, self.values(curve)
         after = int(np.argmax(values > limit))
         if not values[after] > limit:
@@ -79,23 +90,26 @@ class Forecast:
             return float(self.times[0])
 
         def reserve(probability: Array) -> Array:
-            # The reliability index is nearly straight in time, where the probability is not.
-            gap = np.abs(ndtri(limit) - np.clip(ndtri(probability), -40, 40))
+            """The reliability index less the target's. It is nearly straight in time, where the probability is not."""
+            gap = np.abs(ndtri(limit) - np.clip(ndtri(probability), -_LARGEST_INDEX, _LARGEST_INDEX))
             return np.where(probability > limit, -np.maximum(gap, 1e-300), gap)[None]
 
-        still = self._still(curve, after, limit)
+        constant = self._constant_terms(curve, after, limit)
 
         def margin(times: Array, _rows: object) -> Array:
-            return reserve(curve(self._between(times[0], after, still), times.size))
+            return reserve(curve(self._between(times[0], after, constant), times.size))
 
         reserves, (start, end) = reserve(values)[0], self.times[after - 1 : after + 1]
-        near = slice(max(after - 3, 0), after + 3)
-        # A smooth curve's own neighbours place the life so well that one look mostly confirms it.
-        guess = _zero_of(self.times[near], reserves[near], start, end) + 0.45 * LIFE_TOLERANCE * np.array([[-1, 1]])
-        looks = np.clip(guess, start, end)
-        scan = np.hstack([[[start]], looks, [[end]]])
-        scanned = np.hstack([[[reserves[after - 1]]], margin(looks, None), [[reserves[after]]]])
-        return float(first_failure(margin, scan, LIFE_TOLERANCE, scanned=scanned, scale=1.5, spare_points=4)[0])
+        near = slice(max(after - _NEIGHBOURS, 0), after + _NEIGHBOURS)
+        # Interpolation places the life on a smooth curve so well that a time on each side mostly brackets it.
+        guess = _interpolated_life(self.times[near], reserves[near], start, end)
+        bracket = np.clip(guess + 0.45 * LIFE_TOLERANCE * np.array([[-1, 1]]), start, end)
+        scan = np.hstack([[[start]], bracket, [[end]]])
+        scanned = np.hstack([[[reserves[after - 1]]], margin(bracket, None), [[reserves[after]]]])
+        lives = first_failure(
+            margin, scan, LIFE_TOLERANCE, scanned=scanned, scale=_CURVATURE_YEARS, spare_points=_TIMES_PER_ROUND
+        )
+        return float(lives[0])
 
     def governing(self, checks: Sequence[Check], life: float | None) -> Check:
         """The check most likely to have failed when the life ends, or else at the horizon."""
@@ -105,27 +119,28 @@ class Forecast:
             # Checks that are certain to have failed tie, and the first of them will do.
             return max(checks, key=lambda check: curves[check][after])
         floor = max(curve[after - 1] for curve in curves.values())
-        rivals = [check for check in checks if curves[check][after] >= floor or not check.monotone]
-        if len(rivals) == 1:
-            return rivals[0]
+        candidates = [check for check in checks if curves[check][after] >= floor or not check.monotone]
+        if len(candidates) == 1:
+            return candidates[0]
         just_after = np.array([min(life + LIFE_TOLERANCE, self.times[after])])
-        return max(rivals or checks, key=lambda check: self.estimate(check, times=just_after).probability[0])
+        return max(candidates or checks, key=lambda check: self.estimate(check, times=just_after).probability[0])
 
-    def _still(self, curve: Curve, after: int, limit: float) -> set[Asked]:
+    def _constant_terms(self, curve: Curve, after: int, limit: float) -> set[Asked]:
         """The monotone terms whose change over the step before `self.times[after]` does not show in the curve.
 
         Each is moved alone from one end of the step to the other, with the others at its start and at its end.
         """
         places: dict[Asked, int] = {}
 
-        def noting(term: Term, correlation: float = 0.0) -> Array:
+        def recording(term: Term, correlation: float = 0.0) -> Array:
             places.setdefault((self.reliability.canonical(term), correlation), len(places))
             return self.estimate(term, correlation).probability
 
-        curve(noting, self.times.size)
+        curve(recording, self.times.size)
         count = len(places)
         if count == 1:
             return set()
+        # For each term, the step's end at which to read it in each trial. In the last trial no term is moved.
         alone = np.eye(count + 1, dtype=int)
         ends = after - 1 + np.hstack([alone, 1 - alone])
 
@@ -134,28 +149,37 @@ class Forecast:
             return np.asarray(self.estimate(term, correlation).probability[own])
 
         values = curve(trial, 2 * count + 2).reshape(2, -1)
-        unseen = np.abs(values - values[:, -1:]).max(axis=0) <= _UNSEEN * limit
+        negligible = np.abs(values - values[:, -1:]).max(axis=0) <= _NEGLIGIBLE_CHANGE * limit
         return {
-            asked for asked, place in places.items() if unseen[place] and all(c.monotone for c in checks_in(asked[0]))
+            asked
+            for asked, place in places.items()
+            if negligible[place] and all(c.monotone for c in checks_in(asked[0]))
         }
 
-    def _between(self, times: Array, after: int, still: set[Asked]) -> Probability:
-        """Probabilities at times just before `self.times[after]`. Terms that are `still` stay at their worst."""
+    def _between(self, times: Array, after: int, constant: set[Asked]) -> Probability:
+        """Probabilities at times just before `self.times[after]`. Terms that are `constant` stay at their worst."""
 
         def probability(term: Term, correlation: float = 0.0) -> Array:
-            if (self.reliability.canonical(term), correlation) in still:
+            if (self.reliability.canonical(term), correlation) in constant:
                 return np.full(times.size, self.estimate(term, correlation).probability[after])
             return self.estimate(term, correlation, times).probability
 
         return probability
 
 
-def _zero_of(times: Array, reserves: Array, start: float, end: float) -> float:
-    """Where a polynomial through the falling reserves is zero; or else the middle between `start` and `end`."""
-    usable = np.abs(reserves) < 20
+def _interpolated_life(times: Array, reserves: Array, start: float, end: float) -> float:
+    """The age in years, between `start` and `end`, at which steadily falling reserves reach zero; else the middle."""
+    usable = np.abs(reserves) < _USABLE_RESERVE
     times, reserves = times[usable], reserves[usable]
     if times.size < 2 or (np.diff(reserves) > -1e-9).any():
         return (start + end) / 2
-    own = np.eye(times.size, dtype=bool)
-    zero = float(times @ np.where(own, 1.0, reserves / (reserves - reserves[:, None] + own)).prod(axis=1))
-    return zero if start < zero < end else (start + end) / 2
+    life = _inverse_lagrange(times, reserves)
+    return life if start < life < end else (start + end) / 2
+
+
+def _inverse_lagrange(x: Array, y: Array) -> float:
+    """The x at y = 0, on the polynomial x(y) through the points: Σ_i x_i·Π_{j≠i} y_j/(y_j − y_i)."""
+    diagonal = np.eye(x.size, dtype=bool)
+    differences = np.where(diagonal, 1.0, y - y[:, None])
+    basis_at_zero = np.where(diagonal, 1.0, y / differences).prod(axis=1)
+    return float(x @ basis_at_zero)

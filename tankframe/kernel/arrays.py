@@ -10,9 +10,20 @@ Array: TypeAlias = NDArray[np.float64]
 Rows: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 
-_NEIGHBOURS = np.array([[-1], [0]])
-_TEETH = {count: np.arange(count)[:, None] - (count - 1) / 2 for count in range(2, 11)}
-_STEPS = {count: np.arange(count)[:, None] / count for count in (2, 4)}
+# From the first failed point, the offsets of the two ends of its bracket.
+_BRACKET_ENDS = np.array([[-1], [0]])
+# Two trial points can enclose a root. More than ten narrow a bracket too little to repay their cost.
+_FEWEST_TRIALS, _MOST_TRIALS = 2, 10
+# A smooth margin is solved in two rounds. One that takes more has a jump or a plateau, where the secant misleads.
+_SLOW_ROUND = 3
+# The points to spare for each row at which a finer subdivision pays: in the first rounds, and in a slow search.
+_SPARE_FOR_HALVES, _SPARE_FOR_QUARTERS = 6, 12
+# Just under 1, so that rounding cannot leave the last bracket wider than the tolerance.
+_SHARE_OF_TOLERANCE = 0.9
+_CENTRED_OFFSETS = {
+    count: np.arange(count)[:, None] - (count - 1) / 2 for count in range(_FEWEST_TRIALS, _MOST_TRIALS + 1)
+}
+_EVEN_SHARES = {count: np.arange(count)[:, None] / count for count in (2, 4)}
 
 
 def first_failure(
@@ -30,16 +41,17 @@ def first_failure(
     shaped (rows, points). `scan` holds rising points, for each row or for all, and `scanned` their margins
     if known. A row that fails at the first point gives that point, and one that never fails gives the last.
 
-    Only the sign is trusted, so jumps and plateaus are safe. Values just speed the search: each round lays a comb of
-    points about the secant estimate, as if the margin curved over a length of `scale`. A round may take
-    `spare_points` in all. SciPy's elementwise solver needs three times as many calls, and calls are the cost here.
+    Only the sign is trusted, so jumps and plateaus are safe. Values just speed the search: each round tries points
+    about the secant estimate, spaced as if the margin curved over a length of `scale`. `scale` and `tolerance`, the
+    width of the last bracket, are in the unit of `x`. A round may take `spare_points` over all rows.
+    SciPy's elementwise solver needs three times as many calls, and calls are the cost here.
     """
     # Points run down the columns, since numpy is slow along a short last axis. Margins inherit that layout.
     values = (margin(scan, None) if scanned is None else scanned).T
     failed, points = values < 0, scan.T
     roots, first = np.where(failed[0], points[0], points[-1]), failed.argmax(axis=0)
     rows = first.nonzero()[0]
-    around = first[rows] + _NEIGHBOURS
+    around = first[rows] + _BRACKET_ENDS
     at_low, at_high = values[around, rows]
     low, high = points[around, rows if points.shape[1] > 1 else 0]
     rounds = 0
@@ -56,29 +68,41 @@ def first_failure(
                     column[wide] for column in (rows, low, high, at_low, at_high, width, share)
                 )
             rounds += 1
-            points = low + width * _comb(share, width / scale, tolerance / width, spare_points // rows.size, rounds)
+            trials = _trial_shares(share, width / scale, tolerance / width, spare_points // rows.size, rounds)
+            points = low + width * trials
             points[-1] = high
             values = np.empty_like(points)
             values[0], values[-1] = at_low, at_high
             values[1:-1] = margin(points[1:-1].T, None if rows.size == roots.size else rows).T
-            around = ((values < 0).argmax(axis=0) + _NEIGHBOURS) * rows.size + np.arange(rows.size)
+            around = ((values < 0).argmax(axis=0) + _BRACKET_ENDS) * rows.size + np.arange(rows.size)
             (low, high), (at_low, at_high) = points.take(around), values.take(around)
     return np.asarray(roots)
 
 
-def _comb(secant: Array, bend: Array, finest: Array, spare: int, rounds: int) -> Array:
-    """Rising shares of each bracket: its ends, and teeth about the secant estimate.
+def _trial_shares(secant: Array, curvature: Array, tolerance: Array, spare: int, rounds: int) -> Array:
+    """The points to try, as rising shares of each bracket, shaped (points, rows). The ends are included.
 
-    A search that drags on also gets even steps from each end to the teeth, which ensure progress.
+    A cluster lies about the `secant` estimate, as wide as that estimate's likely error, and wider with each round.
+    Even subdivisions from each end to the cluster ensure progress where the secant misleads.
+    `secant` and `tolerance` are shares of the bracket, and `curvature` is its width over the margin's scale.
     """
-    teeth, steps = min(max(spare, 2), 10), 1 if rounds < 3 and spare < 6 else 2 if rounds < 3 or spare < 12 else 4
-    spacing = np.maximum(secant * (1 - secant) * bend * (0.5 * rounds / (teeth - 1)), 0.9 * finest)
-    spacing = np.minimum(spacing, 1 / (teeth + 1))
-    shares = np.empty((teeth + 2 * steps, secant.size))
-    middle = shares[steps:-steps]
-    np.minimum(np.maximum(secant + spacing * _TEETH[teeth], 0.0), 1.0, out=middle)
-    if steps == 1:
+    trials, subdivisions = min(max(spare, _FEWEST_TRIALS), _MOST_TRIALS), _subdivisions(spare, rounds)
+    secant_error = secant * (1 - secant) * curvature
+    spacing = np.maximum(secant_error * (0.5 * rounds / (trials - 1)), _SHARE_OF_TOLERANCE * tolerance)
+    spacing = np.minimum(spacing, 1 / (trials + 1))
+    shares = np.empty((trials + 2 * subdivisions, secant.size))
+    cluster = shares[subdivisions:-subdivisions]
+    np.minimum(np.maximum(secant + spacing * _CENTRED_OFFSETS[trials], 0.0), 1.0, out=cluster)
+    if subdivisions == 1:
         shares[0], shares[-1] = 0.0, 1.0
     else:
-        shares[:steps], shares[-steps:] = middle[0] * _STEPS[steps], 1 - (1 - middle[-1]) * _STEPS[steps][::-1]
+        shares[:subdivisions] = cluster[0] * _EVEN_SHARES[subdivisions]
+        shares[-subdivisions:] = 1 - (1 - cluster[-1]) * _EVEN_SHARES[subdivisions][::-1]
     return shares
+
+
+def _subdivisions(spare: int, rounds: int) -> int:
+    """Into how many parts to cut the span between each end of a bracket and the cluster of trial points."""
+    if rounds < _SLOW_ROUND:
+        return 2 if spare >= _SPARE_FOR_HALVES else 1
+    return 4 if spare >= _SPARE_FOR_QUARTERS else 2

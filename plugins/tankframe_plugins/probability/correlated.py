@@ -14,24 +14,30 @@ from tankframe.api import Array, Estimate, Event, UnsuitableError
 from tankframe_plugins.probability.boundary import AXES, REACH, density, depths
 
 _KINDS = ("general", "local")
+# The points across the diagonal at which each group's boundary is solved, 1/16 of a standard deviation apart.
 _SOLVED = np.linspace(-REACH, REACH, 385)
+# Above this, and short of 1, the own parts are too narrow for any grid that fits in memory.
+_HIGHEST_CORRELATION = 0.999
+# The grid of the common parts, in standard deviations.
+_COMMON_REACH, _WIDEST_SPACING = 9, 0.25
 
 
 def correlated_union(parts: list[Event], own: list[Estimate], correlation: float) -> Estimate:
     """`parts` share no variable, and `own` holds their probabilities."""
-    if 0.999 < correlation < 1:
+    if _HIGHEST_CORRELATION < correlation < 1:
         raise UnsuitableError("'exact' cannot resolve a correlation between 0.999 and 1", "Give 1.")
     boundaries = np.array([_boundary(part) for part in parts])
-    overlap, rough = (
+    overlap, coarse_overlap = (
         np.array([_overlap(boundaries[:, row], correlation, coarsening) for row in range(parts[0].size)])
         for coarsening in (1, 2)
     )
     singles = np.array([estimate.probability for estimate in own])
     probability = np.clip(singles.sum(axis=0) - overlap, singles.max(axis=0), 1.0)
-    return Estimate(probability, np.abs(overlap - rough) + sum(e.error for e in own if e.error is not None))
+    return Estimate(probability, np.abs(overlap - coarse_overlap) + sum(e.error for e in own if e.error is not None))
 
 
 def _boundary(part: Event) -> Array:
+    """The depth of the group's failure boundary over each of `_SOLVED`, shaped (rows, points)."""
     kinds = [name.rpartition(".")[2] for name in part.variables]
     if len(set(kinds)) < len(kinds) or not set(kinds) <= set(_KINDS):
         raise UnsuitableError(
@@ -45,20 +51,20 @@ def _boundary(part: Event) -> Array:
 
 
 def _overlap(boundaries: Array, correlation: float, coarsening: int) -> float:
-    """Σ q − P(any fails), from each group's boundary."""
+    """Σ q − P(any fails), from each group's boundary, on grids `coarsening` times as wide as the finest."""
     solved, boundaries = _SOLVED[::coarsening], boundaries[:, ::coarsening]
     if correlation == 1:
         beyond = ndtr(-boundaries)
         return float((beyond.sum(axis=0) - beyond.max(axis=0)) @ density(solved) * (solved[1] - solved[0]))
     common, own = math.sqrt(correlation), math.sqrt(1 - correlation)
-    spacing = min(0.25, 0.5 * own / common) * coarsening
-    nodes = np.arange(-9, 9 + spacing / 2, spacing)
+    spacing = min(_WIDEST_SPACING, 0.5 * own / common) * coarsening
+    nodes = np.arange(-_COMMON_REACH, _COMMON_REACH + spacing / 2, spacing)
     fine = solved if own > solved[1] - solved[0] else np.arange(-REACH, REACH, own * coarsening / 2)
-    smoothing = density((fine[:, None] - common * nodes) / own)
-    smoothing /= smoothing.sum(axis=0)
+    own_weights = density((fine[:, None] - common * nodes) / own)
+    own_weights /= own_weights.sum(axis=0)
     union, overlap = np.zeros((2, nodes.size, nodes.size))
     for boundary in boundaries:
-        failing = ndtr((common * nodes[:, None] - np.interp(fine, solved, boundary)) / own) @ smoothing
+        failing = ndtr((common * nodes[:, None] - np.interp(fine, solved, boundary)) / own) @ own_weights
         both = union * failing
         overlap, union = overlap + both, union + failing - both
     weights = density(nodes) * spacing

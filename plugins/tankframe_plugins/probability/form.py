@@ -12,13 +12,19 @@ from scipy.special import ndtr
 
 from tankframe.api import Array, Estimate, Event, ProbabilityMethod, Rows, UnsuitableError, first_failure, hookimpl
 
+# Distances are in standard deviations. Φ(−β) underflows just beyond FARTHEST, and counts as 0 from NEGLIGIBLE_INDEX.
 FARTHEST = 36.0
 NEGLIGIBLE_INDEX = 12.0
 _RADII = np.concatenate([np.arange(0, 12, 0.75), np.linspace(12, FARTHEST, 7)])[None]
+# The line search: shares of the way from the present direction to the normal.
 _TURNS = np.array([0.02, 0.15, 0.5, 1.0, 2.0])
+_GRADIENT_STEP, _ROOT_TOLERANCE = 1e-5, 1e-6
+_MOST_ITERATIONS, _LEAST_GAIN = 200, 1e-8
+# A search ends if this many more gains like its last would leave the index negligible.
+_GAINS_AHEAD = 1000
 
 
-class _Search:
+class _DesignPointSearch:
     """In rows where the median tank has failed, the sides are swapped, and it seeks the nearest safe point."""
 
     def __init__(self, event: Event) -> None:
@@ -31,7 +37,7 @@ class _Search:
 
     def normal(self, rows: Rows, points: Array) -> Array:
         """The unit vector down the margin at each point, shaped (variables, rows); zero where it is flat."""
-        steps = 1e-5 * np.hstack([-np.eye(self.count), np.eye(self.count)])
+        steps = _GRADIENT_STEP * np.hstack([-np.eye(self.count), np.eye(self.count)])
         margins = self.margin(rows, points[:, :, None] + steps[:, None, :])
         with np.errstate(invalid="ignore"):
             return _unit(np.nan_to_num(margins[:, : self.count] - margins[:, self.count :], posinf=0, neginf=0).T)
@@ -44,7 +50,7 @@ class _Search:
             chosen = slice(None) if some is None else some
             return self.margin(repeated[chosen], flat[:, chosen, None] * radius)
 
-        distances = first_failure(along, _RADII, 1e-6).reshape(rows.size, -1)
+        distances = first_failure(along, _RADII, _ROOT_TOLERANCE).reshape(rows.size, -1)
         return distances.min(axis=1), directions[:, np.arange(rows.size), distances.argmin(axis=1)]
 
 
@@ -53,29 +59,33 @@ def _unit(vectors: Array) -> Array:
 
 
 def form(event: Event) -> Estimate:
-    search, rows = _Search(event), np.arange(event.size)
+    """q = Φ(−β), and each variable's importance: its squared direction cosine at the design point."""
+    search, rows = _DesignPointSearch(event), np.arange(event.size)
     if not search.count:
         return Estimate((search.side < 0).astype(float), importance={})
     starts = _unit(np.hstack([np.eye(search.count), np.ones((search.count, 1))]))
     starts = starts if event.monotone else np.hstack([starts, -starts])
-    downhill = search.normal(rows, np.zeros((search.count, event.size)))
-    index, direction = search.nearest(rows, np.dstack([starts[:, None, :] * search.side[:, None], downhill]))
+    steepest_descent = search.normal(rows, np.zeros((search.count, event.size)))
+    index, direction = search.nearest(rows, np.dstack([starts[:, None, :] * search.side[:, None], steepest_descent]))
 
-    moving = np.flatnonzero(index < FARTHEST) if search.count > 1 else rows[:0]
-    for _ in range(200):
-        if not moving.size:
+    unconverged = np.flatnonzero(index < FARTHEST) if search.count > 1 else rows[:0]
+    for _ in range(_MOST_ITERATIONS):
+        if not unconverged.size:
             break
-        now = direction[:, moving]
-        normal = search.normal(moving, now * index[moving])
-        nearer, turned = search.nearest(moving, _unit(now[:, :, None] + (normal - now)[:, :, None] * _TURNS))
-        gain = index[moving] - nearer
-        index[moving], direction[:, moving] = np.minimum(nearer, index[moving]), np.where(gain > 0, turned, now)
-        moving = moving[(gain > 1e-8) & (nearer < NEGLIGIBLE_INDEX + 1000 * gain)]
-    if moving.size:
+        now = direction[:, unconverged]
+        normal = search.normal(unconverged, now * index[unconverged])
+        nearer, turned = search.nearest(unconverged, _unit(now[:, :, None] + (normal - now)[:, :, None] * _TURNS))
+        gain = index[unconverged] - nearer
+        index[unconverged], direction[:, unconverged] = (
+            np.minimum(nearer, index[unconverged]),
+            np.where(gain > 0, turned, now),
+        )
+        unconverged = unconverged[(gain > _LEAST_GAIN) & (nearer < NEGLIGIBLE_INDEX + _GAINS_AHEAD * gain)]
+    if unconverged.size:
         raise UnsuitableError(f"'form' does not converge on {event.checks[0]}", "Use `probability: sampling`.")
 
     found = index < NEGLIGIBLE_INDEX
-    shares = np.where(index > 1e-6, direction, downhill) ** 2 * found
+    shares = np.where(index > _ROOT_TOLERANCE, direction, steepest_descent) ** 2 * found
     caution = (
         f"'form' finds one design point, and '{event.checks[0].limit_state}' or its wear is not declared monotone, "
         "so there may be others. Check with `probability: sampling`."

@@ -8,8 +8,12 @@ from scipy.special import ndtr
 from tankframe.api import Array, Estimate, Event, ProbabilityMethod, Rows, hookimpl
 from tankframe_plugins import sources
 
+# Of the finite differences, in standard deviations.
 STEP = 1e-4
+# The earlier times to scan, as shares of the time since the last repair.
 _SHARES_BACK = np.append([0, 1e-4], np.arange(1, 41) / 40)
+# Each narrows a dip of the index fivefold.
+_REFINEMENTS = 7
 
 
 def normal_index(event: Event) -> Estimate:
@@ -23,6 +27,7 @@ def normal_index(event: Event) -> Estimate:
 
 
 def _index(event: Event) -> Array:
+    """Each row's mean margin over its standard deviation."""
     count = len(event.variables)
     # One-sided differences, because a rate is cut off at zero just below a small mean.
     steps = STEP * np.hstack([np.zeros((count, 1)), np.eye(count), 2 * np.eye(count)])
@@ -50,7 +55,7 @@ def _least_so_far(event: Event) -> Array:
     # Each kink of the margin makes the index jump, so it may dip more than once.
     rows, places = np.nonzero((inner < scanned[:, :-2]) & (inner <= scanned[:, 2:]) & np.isfinite(inner))
     low, centre, high = (_SHARES_BACK[places + side] for side in range(3))
-    for _ in range(7 if rows.size else 0):
+    for _ in range(_REFINEMENTS if rows.size else 0):
         shares = np.vstack([np.linspace(low, centre, 6), np.linspace(centre, high, 6)[1:]]).T
         found = indices(rows, shares)
         np.minimum.at(least, rows, found.min(axis=1))

@@ -9,11 +9,18 @@ from attrs import frozen
 from tankframe.api import Array, Estimate, Event, Mask, ProbabilityMethod, UnsuitableError, hookimpl, quantity
 from tankframe_plugins.probability.mixture import Mixture
 
+# Samples to find and fit the failures with, and samples between two tests of convergence.
 PILOT = 2048
 BATCH = 8192
+# In standard deviations.
 REACH = 12.0
 # Below this a probability is not refined further. Its interval is stated all the same.
 NEGLIGIBLE = 1e-13
+# Where this share of the pilot fails, importance sampling gains nothing.
+_COMMON_FAILURE = 0.2
+# Random rays that search for failures: those for one variable, those added by each further one, and the most.
+_FEWEST_RAYS, _RAYS_PER_VARIABLE, _MOST_RAYS = 16, 48, 400
+_POINTS_PER_RAY = 24
 
 
 @lru_cache(maxsize=128)
@@ -23,20 +30,23 @@ def _normals(seed: int, count: int, batch: int) -> Array:
 
 
 @lru_cache(maxsize=16)
-def _scouts(seed: int, count: int) -> Array:
+def _ray_points(seed: int, count: int) -> Array:
     """Points along rays from the origin, half of them where every variable is worse than its median."""
     generator = np.random.default_rng([seed, count, 0])
-    scattered = generator.standard_normal((count, min(48 * count - 32, 400)))
+    rays = min(_FEWEST_RAYS + _RAYS_PER_VARIABLE * (count - 1), _MOST_RAYS)
+    scattered = generator.standard_normal((count, rays))
     axes = np.hstack([np.eye(count), np.ones((count, 1))])
     directions = np.hstack([axes, -axes, scattered, np.abs(scattered)])
     directions /= np.linalg.norm(directions, axis=0)
-    steps = np.arange(0, 1, 1 / 24) + generator.uniform(0, 1 / 24, (directions.shape[1], 1))
-    return np.asarray(directions[:, :, None] * (REACH * steps * (1 + steps**4))).reshape(count, -1)
+    steps = np.arange(0, 1, 1 / _POINTS_PER_RAY) + generator.uniform(0, 1 / _POINTS_PER_RAY, (directions.shape[1], 1))
+    # Evenly spaced near the origin, and sparser out to twice the reach.
+    radii = REACH * steps * (1 + steps**4)
+    return np.asarray(directions[:, :, None] * radii).reshape(count, -1)
 
 
 @frozen(eq=False)
 class _Row:
-    """One row of an event, over independent variables."""
+    """One row of an event, over independent variables. `mixing` turns them into the correlated ones."""
 
     event: Event
     mixing: Array | None
@@ -53,12 +63,12 @@ class _Row:
         pilot = normals[:, :PILOT]
         failed = self.fails(pilot)
         mixture = Mixture.plain(count)
-        if failed.mean() < 0.2:
-            scouts = _scouts(self.seed, count)
-            failures = np.hstack([pilot[:, failed], scouts[:, self.fails(scouts)]])
+        if failed.mean() < _COMMON_FAILURE:
+            on_rays = _ray_points(self.seed, count)
+            failures = np.hstack([pilot[:, failed], on_rays[:, self.fails(on_rays)]])
             if failures.size:
                 mixture = (
-                    Mixture.around(failures).fitted(self.fails, normals[:, PILOT : 2 * PILOT], generator).defended()
+                    Mixture.around(failures).fitted(self.fails, normals[:, PILOT : 2 * PILOT], generator).defensive()
                 )
             elif self.event.monotone:
                 return 0.0, 0.0
@@ -82,6 +92,7 @@ class _Row:
 
 
 def sampling(event: Event, *, seed: int, variation: float, max_samples: int) -> Estimate:
+    """Sample each row until its coefficient of variation is `variation`."""
     count = len(event.variables)
     probability, error = np.zeros((2, event.size))
     undecided = np.ones(event.size, bool)

@@ -82,10 +82,14 @@ def __dir__() -> list[str]:
     return [*__all__, "__version__"]
 
 
-def _on_first_use(module: str, function: str) -> Callable[..., str]:
-    return lambda *arguments: str(getattr(import_module(f"tankframe.outputs.{module}"), function)(*arguments))
+def _on_first_use(module: str, function: str) -> Callable[..., Any]:
+    return lambda *arguments: getattr(import_module(f"tankframe.outputs.{module}"), function)(*arguments)
 
 
 display.writers.update(
-    report=_on_first_use("pages.report", "report_page"), fleet=_on_first_use("pages.fleet", "fleet_page")
+    report=_on_first_use("pages.report", "report_page"),
+    fleet=_on_first_use("pages.fleet", "fleet_page"),
+    summary_text=_on_first_use("notebook.rendering", "summary_text"),
+    summary_html=_on_first_use("notebook.rendering", "summary_html"),
+    table=_on_first_use("notebook.tables", "table_of"),
 )

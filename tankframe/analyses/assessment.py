@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from attrs import frozen
+from attrs import field, frozen
 
 from tankframe.analyses.bands import ThicknessBand, thickness_bands
 from tankframe.analyses.calibration.results import CalibrationResult
@@ -20,12 +20,14 @@ from tankframe.analyses.results import (
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.analyses.thickness import present_thicknesses
+from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
 from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.reliability import Reliability
+from tankframe.kernel.tank import Tank
 
 
-@frozen
+@frozen(repr=False)
 class CheckResult:
     """One limit state on one element. `safe_life` is against the check's own `target`.
 
@@ -40,11 +42,13 @@ class CheckResult:
     required_thickness: float | None
     thickness: float | None
     target: float
-    interval: Interval | None
-    importance: Mapping[str, ByTime] | None
+    interval: Interval | None = field(repr=False)
+    importance: Mapping[str, ByTime] | None = field(repr=False)
+
+    __repr__ = short_repr
 
 
-@frozen
+@frozen(repr=False)
 class SystemResult:
     """The whole tank, by the study's rule.
 
@@ -57,13 +61,17 @@ class SystemResult:
     governing: CheckName
     interval: Interval | None
 
+    __repr__ = short_repr
 
-@frozen
+
+@frozen(repr=False)
 class Subtotal:
     """Some of the checks, by the study's rule and against its target."""
 
     failure_probability: ByTime
     safe_life: float | None
+
+    __repr__ = short_repr
 
 
 @frozen
@@ -98,6 +106,7 @@ class Assessment(Result):
     thickness: Mapping[str, ThicknessBand]
     findings: Mapping[str, FindingResult]
     calibration: CalibrationResult | None
+    _tank: Tank = field(alias="assessed_tank", repr=False, eq=False)
 
 
 def assess(study: StudySource) -> Assessment:
@@ -112,6 +121,7 @@ def assess(study: StudySource) -> Assessment:
         subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
     return Assessment(
         tank=study.tank.name,
+        assessed_tank=study.tank,
         target=study.target,
         meets_target=system.failure_probability[0] <= 1 - study.target,
         times=by_time(forecast.times),

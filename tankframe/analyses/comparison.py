@@ -1,7 +1,6 @@
 """`compare`: what several rules, presets or values of a key say about one tank, side by side."""
 
-import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,7 @@ from tankframe.analyses.planning.problem import Progress
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
+from tankframe.analyses.varying import labelled, listed, tidied
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.reliability import Reliability
@@ -30,35 +30,45 @@ EQUAL_WITHIN = 1e-3
 def compare(
     study: StudySource,
     *,
-    presets: Sequence[str] = (),
-    vary: tuple[str, Sequence[Any]] | None = None,
-    planners: Sequence[str] = (),
-    targets: Sequence[float] = (),
+    presets: Iterable[str] = (),
+    vary: tuple[str, Iterable[Any]] | None = None,
+    planners: Iterable[str] = (),
+    targets: Iterable[float] = (),
     progress: Progress | None = None,
 ) -> Comparison:
     """Every aggregation rule on one study; or the study under each of `presets`; or with each value of one key.
 
     With `planners`, `targets` or both, it compares the plans, or the designs, that they give.
+    `vary` is a dotted key and its values, as in `("tank.product.fill_height", np.linspace(10, 14, 5))`.
     """
     study = as_study(study)
+    presets, planners = listed("`presets`", presets), listed("`planners`", planners)
+    targets = [tidied("target", each) for each in listed("`targets`", targets)]
     if sum(map(bool, (presets, vary, planners or targets))) > 1:
         raise InputError(Problem("presets, a key, and planners or targets cannot be compared at once", "Choose one."))
     if planners or targets:
         return compare_plans(study, planners, targets, progress)
     if presets:
-        return _line_up(study, "preset", {name: load_recipe(evolve(study.recipe, preset=name)) for name in presets})
-    if vary:
-        key, values = vary
-        if not values:
-            raise InputError(Problem(f"there are no values of {key} to compare", "Give some."))
-        return _line_up(
-            study, key, {_label(value): load_recipe(study.recipe.changed({key: value})) for value in values}
+        return _side_by_side(
+            study, "preset", {name: load_recipe(evolve(study.recipe, preset=name)) for name in presets}
         )
+    if vary:
+        return _compare_values(study, vary)
     return _compare_rules(study)
 
 
-def _label(value: Any) -> str:
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+def _compare_values(study: Study, vary: tuple[str, Iterable[Any]]) -> Comparison:
+    if not (isinstance(vary, tuple | list) and len(vary) == 2 and isinstance(vary[0], str)):
+        raise InputError(Problem("`vary` must be a key and its values", 'Write it as ("target", [0.9, 0.99]).'))
+    key = vary[0]
+    values = labelled(key, listed(f"the values of {key}", vary[1]))
+    if not values:
+        raise InputError(Problem(f"there are no values of {key} to compare", "Give some."))
+    studies = {label: load_recipe(study.recipe.changed({key: value})) for label, value in values.items()}
+    result = _side_by_side(study, key, studies)
+    if not all(isinstance(value, int | float) for value in values.values()):
+        return result
+    return evolve(result, rules={label: evolve(each, number=values[label]) for label, each in result.rules.items()})
 
 
 def _outcome(study: Study, forecast: Forecast, rule: Choice) -> Outcome:
@@ -101,7 +111,7 @@ def _compare_rules(study: Study) -> Comparison:
     )
 
 
-def _line_up(study: Study, varied: str, studies: Mapping[str, Study]) -> Comparison:
+def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Comparison:
     outcomes, used, warnings = {}, list[Choice](), list[str]()
     for label, each in studies.items():
         forecast = Forecast(Reliability(each.model, each.pipeline), each.times)
@@ -113,6 +123,9 @@ def _line_up(study: Study, varied: str, studies: Mapping[str, Study]) -> Compari
     cause = (
         f"{shortest} governs the shortest, and {longest} the longest" if shortest != longest else f"{shortest} governs"
     )
+    summary = f"{_life_spread(outcomes)}; {cause}."
+    if missing:
+        summary += f" The target is missed today with {missing}."
     return Comparison(
         tank=study.tank.name,
         varied=varied,
@@ -121,7 +134,7 @@ def _line_up(study: Study, varied: str, studies: Mapping[str, Study]) -> Compari
         rules=outcomes,
         code_check=code_check(study),
         calibration=study.calibration,
-        summary=f"{_life_spread(outcomes)}; {cause}." + f" The target is missed today with {missing}." * bool(missing),
+        summary=summary,
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=provenance_of(study, used),
     )
@@ -157,7 +170,10 @@ def _life_spread(outcomes: Mapping[str, Outcome]) -> str:
 
 
 def _widest_gap(outcomes: Mapping[str, Outcome], forecast: Forecast) -> str:
-    """Where the rules differ most. They differ in how they count the second check, so that one is the cause."""
+    """Says at what age the rules differ most, and why.
+
+    All rules count the likeliest check alike, so the second likeliest is named as the cause if it is large enough.
+    """
     names, curves = list(outcomes), np.array([each.failure_probability for each in outcomes.values()])
     low, high = curves.min(axis=0), curves.max(axis=0)
     gaps = np.where(high >= min(JUDGED_FROM, high.max()), (high - low) / np.maximum(high, 1e-300), 0.0)

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 
-from attrs import frozen
+from attrs import field, frozen
 
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.analyses.mean_rates import CodeCheck
 from tankframe.analyses.results import ByTime, CheckName, Interval, Result
 from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.sizing import Design
+from tankframe.display import short_repr
 
 
 @frozen
@@ -24,7 +25,7 @@ class RuleError:
     safe_life: float | None
 
 
-@frozen
+@frozen(repr=False)
 class Outcome:
     """What one rule, preset or value says. It has its own `times`, which a varied key may change.
 
@@ -40,6 +41,10 @@ class Outcome:
     error: RuleError | None = None
     plan: Plan | None = None
     design: Design | None = None
+    # The varied key's value, if it is a number. Its label may be rounded.
+    _number: float | None = field(default=None, kw_only=True, repr=False)
+
+    __repr__ = short_repr
 
 
 @frozen(kw_only=True)

@@ -1,4 +1,4 @@
-"""`report`: all that is known of one tank."""
+"""`report`: the results of every analysis of one tank, together."""
 
 from attrs import field, frozen
 
@@ -33,7 +33,7 @@ class Report(Result):
 
     def to_html(self, units: str = "si") -> str:
         """One page that needs no other file. `units` is `si` or `us`."""
-        return display.writers["report"](self, self._study, units)
+        return str(display.writers["report"](self, self._study, units))
 
 
 def report(study: StudySource, *, progress: Progress | None = None) -> Report:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from attrs import field, frozen
 
 from tankframe.analyses.study import Study
+from tankframe.display import Tabular, short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.pipeline import Choice
 from tankframe.plain import plain
@@ -29,12 +30,13 @@ class PluginUsed:
 class Provenance:
     """Enough to repeat the run. `study` is the resolved study, and loads as it is.
 
-    `files` gives the SHA-256 of each file of readings.
+    `files` gives the SHA-256 of each file of readings. Readings from a DataFrame are named `<table in memory ...>`;
+    their cells are not kept here, so such a study loads only if the table is given again.
     """
 
     tankframe: str
-    study: Mapping[str, Any]
-    plugins: tuple[PluginUsed, ...]
+    study: Mapping[str, Any] = field(repr=False)
+    plugins: tuple[PluginUsed, ...] = field(repr=False)
     seed: int | None
     files: Mapping[str, str]
 
@@ -50,16 +52,20 @@ class CheckName:
         return f"{self.limit_state} of {self.element}"
 
 
-@frozen
+@frozen(repr=False)
 class Interval:
     """Bounds on a failure probability, by time: a 95 % interval if it was sampled, else its numerical error."""
 
     lower: ByTime
     upper: ByTime
 
+    __repr__ = short_repr
+
 
 @frozen(kw_only=True)
-class Result:
+class Result(Tabular):
+    """What every analysis of one tank gives besides its own fields."""
+
     format: int = 1
     warnings: tuple[str, ...]
     provenance: Provenance = field(repr=False)
@@ -85,7 +91,7 @@ def _choices(study: Study, others: Iterable[Choice]) -> tuple[Choice, ...]:
 
 
 def plugins_used(study: Study, others: Iterable[Choice]) -> tuple[PluginUsed, ...]:
-    """`others` are those used besides the degradation models, the limit states and the calibration."""
+    """The study's degradation models, limit states and calibration, and the `others` that an analysis used."""
     plugins = (
         PluginUsed(each.plugin.hook, each.name, each.provider.name, each.provider.version, each.plugin.source)
         for each in _choices(study, others)

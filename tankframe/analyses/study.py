@@ -9,6 +9,7 @@ import numpy as np
 from attrs import field, frozen
 
 from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.display import Displayed
 from tankframe.inputs.readings.records import Readings
 from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.recipe import Recipe
@@ -23,7 +24,7 @@ from tankframe.kernel.tank import Tank
 
 
 @frozen(eq=False)
-class Study:
+class Study(Displayed):
     """Made by `load_study`. Its `tank`, `horizon`, `step`, `target`, `warnings` and `to_dict` are public."""
 
     tank: Tank

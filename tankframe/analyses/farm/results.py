@@ -6,6 +6,7 @@ from attrs import field, frozen
 
 from tankframe import display
 from tankframe.analyses.results import CheckName, PluginUsed
+from tankframe.display import short_repr
 from tankframe.inputs.farm.job import Failure
 from tankframe.plain import plain
 
@@ -31,7 +32,7 @@ class TankPlan:
     total: float
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, repr=False)
 class FleetTank:
     """One tank with no further repairs. `risk` is in money, up to its own horizon. Ranks count from 1, the worst.
 
@@ -54,10 +55,12 @@ class FleetTank:
     below_limit: tuple[str, ...]
     risk: float
     risk_per_year: float
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = field(repr=False)
     life_rank: int = 0
     risk_rank: int = 0
     plan: TankPlan | None = None
+
+    __repr__ = short_repr
 
 
 @frozen
@@ -71,7 +74,7 @@ class FleetYear:
     out_of_service: int
 
 
-@frozen(kw_only=True)
+@frozen(kw_only=True, repr=False)
 class FleetPlan:
     """`total` is the discounted repairs and the risk of all tanks. It is `feasible` if no tank is `missed`.
 
@@ -87,7 +90,9 @@ class FleetPlan:
     missed: tuple[str, ...]
     least_budget: float | None
     max_out: int | None
-    years: tuple[FleetYear, ...]
+    years: tuple[FleetYear, ...] = field(repr=False)
+
+    __repr__ = short_repr
 
 
 @frozen
@@ -99,7 +104,7 @@ class FleetProvenance:
 
 
 @frozen(kw_only=True)
-class Fleet:
+class Fleet(display.Tabular):
     """The result of `fleet`. `tanks` are in the order of their `life_rank`."""
 
     format: int = 1
@@ -116,4 +121,4 @@ class Fleet:
 
     def to_html(self) -> str:
         """An overview on one page that needs no other file."""
-        return display.writers["fleet"](self)
+        return str(display.writers["fleet"](self))

@@ -1,4 +1,4 @@
-"""`fleet`: which tanks first, under one budget."""
+"""`fleet`: rank a farm's tanks by remaining life and by risk, and plan their repairs under one budget."""
 
 import math
 import os
@@ -12,12 +12,15 @@ from attrs import evolve
 from tankframe.analyses.farm.cache import Cache
 from tankframe.analyses.farm.dispatch import Dispatch, FleetProgress, failure_of
 from tankframe.analyses.farm.fingerprints import Fingerprints
+from tankframe.analyses.farm.given_studies import copied_overrides, given_jobs
 from tankframe.analyses.farm.results import Fleet, FleetProvenance, FleetTank
 from tankframe.analyses.farm.tasks import assess_tank
 from tankframe.analyses.farm.workers import Workers
 from tankframe.analyses.results import CheckName, PluginUsed
+from tankframe.analyses.sources import StudySource, recipe_of
 from tankframe.inputs.farm.discovery import find_jobs
 from tankframe.inputs.farm.job import Failure, Job
+from tankframe.inputs.parsing.dataframes import is_dataframe
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.recipe import paths_in
 from tankframe.kernel.errors import InputError, Problem
@@ -27,7 +30,7 @@ MOST_WARNINGS, MOST_NAMES = 12, 6
 
 
 def fleet(
-    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    paths: StudySource | Iterable[StudySource],
     *,
     plan: bool = False,
     budget: float | Mapping[int, float] | None = None,
@@ -42,13 +45,14 @@ def fleet(
 ) -> Fleet:
     """Rank the tanks of study files, folders and registers; with `plan`, `budget` or `max_out`, plan them too.
 
+    A dict or a loaded study may stand in place of a path.
     `budget` is one yearly amount, or the amount from each year on. `max_out` caps the visits in a year.
     Finished work is kept in the folder `cache`. A tank that fails is listed in `failures`, and raises nothing.
     """
     _check_options(budget, max_out, workers, scheduler)
-    folders, warnings = tuple(path.resolve() for path in paths_in(plugins_dirs)), list[str]()
+    warnings = list[str]()
+    found, folders = _jobs(paths, preset, copied_overrides(overrides or {}), paths_in(plugins_dirs), warnings)
     fingerprints = Fingerprints(load_registry(folders))
-    found = find_jobs(paths_in(paths), preset, overrides or {}, folders, warnings)
     failures, jobs = (
         [each for each in found if isinstance(each, Failure)],
         [each for each in found if isinstance(each, Job)],
@@ -85,6 +89,25 @@ def fleet(
         plan=planned,
         provenance=FleetProvenance(__version__, tuple(plugins)),
     )
+
+
+def _jobs(
+    given: StudySource | Iterable[StudySource],
+    preset: str | None,
+    overrides: Mapping[str, Any],
+    plugins_dirs: Sequence[Path],
+    warnings: list[str],
+) -> tuple[list[Job | Failure], tuple[Path, ...]]:
+    """The tanks' jobs, and the plugin folders that they all share: those given, and those of any loaded study."""
+    sources: list[Any] = [given]
+    if isinstance(given, Iterable) and not (isinstance(given, str | Mapping) or is_dataframe(given)):
+        sources = list(given)
+    paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
+    recipes = {place: recipe_of(each) for place, each in enumerate(sources) if not isinstance(each, str | os.PathLike)}
+    inherited = [folder for recipe in recipes.values() for folder in recipe.plugins_dirs]
+    folders = tuple(dict.fromkeys(folder.resolve() for folder in (*plugins_dirs, *inherited)))
+    recipes = {place: recipe.extended(preset, overrides, folders) for place, recipe in recipes.items()}
+    return [*find_jobs(paths, preset, overrides, folders, warnings), *given_jobs(recipes, warnings)], folders
 
 
 def _check_options(
@@ -132,4 +155,6 @@ def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:
         for warning, names in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]
     ]
     rest = len(whose) - len(shown)
-    return shown + [f"{rest:,} more warnings stand with their tanks, in the JSON result."] * bool(rest)
+    if rest:
+        shown.append(f"{rest:,} more warnings stand with their tanks, in the JSON result.")
+    return shown

@@ -1,12 +1,13 @@
-"""From a file's bytes and the user's hints to its readings."""
+"""From a file or a table in memory, and the user's hints to its readings."""
 
 import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from tankframe.inputs.files import read_bytes
+from tankframe.inputs.parsing.dataframes import TableInMemory
 from tankframe.inputs.parsing.quantities import parse_quantity
-from tankframe.inputs.parsing.sheet import Sheet
+from tankframe.inputs.parsing.sheet import Sheet, column_letters
 from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.readings.cells import date_of, date_order, is_number, is_rough
 from tankframe.inputs.readings.columns import NoReadingsError
@@ -22,12 +23,20 @@ from tankframe.kernel.errors import InputError, Problem, UnsuitableError, sugges
 
 MOST_TITLE_ROWS = 100
 MOST_PROBLEMS = 20
+LABELS = ("tank", "element", "course", "date", "age")
 
 
-def import_readings(path: Path, hints: Hints, own_tank: str | None = None) -> Readings:
-    """Of a file with several tanks, only the one that the hints name is read; or else `own_tank`, if given."""
-    content, file = read_bytes(path, MOST_BYTES), str(path)
-    sheets, warnings = read_sheets(content, file)
+def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | None = None) -> Readings:
+    """The readings in a file or a table.
+
+    If it holds several tanks, only the one that the hints name is read; or else `own_tank`, if that is given.
+    """
+    if isinstance(source, TableInMemory):
+        file, sha256, sheets, warnings = source.name, source.sha256, [source.sheet], list[str]()
+    else:
+        content, file = read_bytes(source, MOST_BYTES), str(source)
+        sha256 = hashlib.sha256(content).hexdigest()
+        sheets, warnings = read_sheets(content, file)
     gathered = Gathered(file, warnings=warnings)
     for sheet in _chosen(sheets, hints, file):
         _gather(sheet, hints, gathered)
@@ -45,9 +54,11 @@ def import_readings(path: Path, hints: Hints, own_tank: str | None = None) -> Re
             len(problems) > MOST_PROBLEMS
         )
         raise InputError(*problems[:MOST_PROBLEMS], *more)
+    if isinstance(source, TableInMemory):
+        gathered.warnings += _missing_labels(source.sheet, series, gathered)
     return Readings(
         file=file,
-        sha256=hashlib.sha256(content).hexdigest(),
+        sha256=sha256,
         count=sum(len(each.values) for each in series),
         no_reading=gathered.no_reading,
         tables=tuple(gathered.tables),
@@ -55,6 +66,18 @@ def import_readings(path: Path, hints: Hints, own_tank: str | None = None) -> Re
         suspects=tuple(suspects_of(file, series)),
         warnings=tuple(dict.fromkeys(gathered.warnings)),
     )
+
+
+def _missing_labels(sheet: Sheet, series: list[Series], gathered: Gathered) -> Iterator[str]:
+    """In a spreadsheet a blank label means "as above". In a DataFrame it may well mean "not known", so this warns."""
+    rows = sorted({row for each in series for row in each.rows})
+    places = {column_letters(place): place for place in range(len(sheet.rows[0]))}
+    for column in (column for table in gathered.tables for column in table.columns if column.holds in LABELS):
+        if blank := [row for row in rows if not sheet.rows[row - 1][places[column.letter]]]:
+            yield (
+                f"{place_text(gathered.file, '', blank[0])}: the {column.holds} is missing (in {len(blank):,} of the "
+                "rows in all). Such a row takes that of the row above it, if there is one. Fill it in, or drop the row."
+            )
 
 
 def _chosen(sheets: list[Sheet], hints: Hints, file: str) -> list[Sheet]:

@@ -1,10 +1,11 @@
-"""What was understood of a readings file."""
+"""The readings found in a file or a DataFrame, and the user's hints for finding them."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from attrs import field, frozen
 
+from tankframe.display import Tabular
 from tankframe.kernel.errors import Problem
 from tankframe.plain import plain
 
@@ -68,7 +69,7 @@ class Suspect:
 
 
 @frozen(kw_only=True)
-class Readings:
+class Readings(Tabular):
     """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or 0."""
 
     format: int = 1

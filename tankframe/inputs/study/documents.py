@@ -10,9 +10,10 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.inputs.files import read_bytes
+from tankframe.inputs.parsing.dataframes import TableInMemory, copy_dataframe, is_dataframe
 from tankframe.inputs.study.keys import MOST_DEPTH, MOST_VALUES, Key, dotted, too_deep, too_many
 from tankframe.inputs.study.lines import json_lines, toml_lines
 from tankframe.inputs.study.yaml_reader import read_yaml
@@ -25,7 +26,10 @@ SUFFIXES = (".yaml", ".yml", ".json", ".toml")
 
 @frozen(eq=False)
 class Document:
-    """Parsed input. `problems` are faults that did not stop the parsing, such as duplicate keys."""
+    """Parsed input. `problems` are faults that did not stop the parsing, such as duplicate keys.
+
+    `tables` holds the DataFrames that were given in it, by the names that stand for them in `data`.
+    """
 
     name: str
     data: Any
@@ -36,6 +40,7 @@ class Document:
     warning: str | None = None
     sha256: str = ""
     working_directory: Path | None = None
+    tables: Mapping[str, TableInMemory] = field(factory=dict)
 
     @property
     def folder(self) -> Path:
@@ -69,7 +74,8 @@ def read_document(path: Path) -> Document:
 
 def given_document(name: str, data: Any) -> Document:
     """Data that comes from a program, not from a file."""
-    return Document(name, _plain(data, name))
+    tables: dict[str, TableInMemory] = {}
+    return Document(name, _plain(data, name, tables), tables=tables)
 
 
 # A fleet reads the same few bases again and again. Nothing changes a document's data.
@@ -91,7 +97,7 @@ def _parse(path: Path, content: bytes) -> Document:
         found = "is empty" if data is None else "does not hold keys and values"
         raise InputError(Problem(f"the file {found}", "`tankframe init` writes an example.", name, 1))
     return Document(
-        name, _plain(data, name), path, text, lines, tuple(problems), warning, hashlib.sha256(content).hexdigest()
+        name, _plain(data, name, {}), path, text, lines, tuple(problems), warning, hashlib.sha256(content).hexdigest()
     )
 
 
@@ -131,8 +137,8 @@ def _read_toml(text: str, name: str) -> Any:
         raise InputError(Problem(message, fix, name, line, key)) from None
 
 
-def _plain(data: Any, name: str) -> Any:
-    """A copy made of JSON's types alone, within the limits on depth and size."""
+def _plain(data: Any, name: str, tables: dict[str, TableInMemory]) -> Any:
+    """A copy made of JSON's types alone, within the limits on depth and size. DataFrames go into `tables`."""
     count = 0
 
     def copy(value: Any, depth: int) -> Any:
@@ -142,14 +148,31 @@ def _plain(data: Any, name: str) -> Any:
             raise too_deep(name)
         if count > MOST_VALUES:
             raise too_many(name)
+        if is_dataframe(value):
+            table = copy_dataframe(value)
+            tables[table.name] = table
+            return table.name
         if hasattr(value, "tolist"):
-            value = value.tolist()
+            value = _from_numpy(value)
         if isinstance(value, Mapping):
             return {str(key): copy(item, depth + 1) for key, item in value.items()}
-        if isinstance(value, list | tuple):
+        if isinstance(value, list | tuple | range):
             return [copy(item, depth + 1) for item in value]
         if isinstance(value, datetime.date):
             return value.isoformat()[:10]
         return value if isinstance(value, int | float | None) else str(value).encode(errors="replace").decode()
 
     return copy(data, 0)
+
+
+def _from_numpy(value: Any) -> Any:
+    """An array or a scalar in Python's own types."""
+    kind = str(getattr(value, "dtype", ""))
+    if kind in ("float16", "float32"):
+        # By way of text, since a float32 of 0.99 is 0.9900000095 when widened.
+        return value.astype(str).astype(float).tolist()
+    if kind.startswith(("datetime64", "timedelta64")):
+        # `tolist` would give nanoseconds, which could pass for a number of years.
+        as_text = value.astype(str).tolist()
+        return as_text[:10] if isinstance(as_text, str) and kind.startswith("datetime64") else as_text
+    return value.tolist()

@@ -9,6 +9,7 @@ from typing import Any
 from attrs import define, field
 
 from tankframe.inputs.files import is_file
+from tankframe.inputs.parsing.dataframes import TableInMemory, is_dataframe, names_table_in_memory
 from tankframe.inputs.parsing.dates import service_age
 from tankframe.inputs.readings.importer import import_readings
 from tankframe.inputs.readings.records import DatedSeries, Hints, Readings, Series
@@ -16,20 +17,26 @@ from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
-from tankframe.kernel.errors import InputError, UnsuitableError
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.evidence import SAME_TIME
 from tankframe.kernel.tank import element_names
 from tankframe.numerals import age_text
 
 
-def load_readings(file: str | os.PathLike[str], **options: Any) -> Readings:
-    """What a CSV, TSV, XLSX, XLS or ODS file of readings holds. The options are the keys of an entry of `readings`."""
-    document = given_document("the options", {"file": os.fspath(file), **options})
+def load_readings(file: str | os.PathLike[str] | Any, **options: Any) -> Readings:
+    """The readings in a CSV, TSV, XLSX, XLS or ODS file, or in a pandas DataFrame.
+
+    The options are the keys of an entry of `readings`.
+    """
+    if not (isinstance(file, str | os.PathLike) or is_dataframe(file)):
+        message = f"readings cannot be read from a value of type {type(file).__name__}"
+        raise InputError(Problem(message, "Give a path or a pandas DataFrame."))
+    document = given_document("the options", {"file": file if is_dataframe(file) else os.fspath(file), **options})
     validation = Validation(Stack([Layer(document, document.data)]))
     entry = validation.checked(document.data, resolved_study_schema()["properties"]["readings"]["items"])
     if validation.problems:
         raise InputError(*validation.problems)
-    return import_readings(Path(file), hints_of(entry))
+    return import_readings(document.tables.get(document.data["file"]) or Path(file), hints_of(entry))
 
 
 def hints_of(entry: Mapping[str, Any]) -> Hints:
@@ -62,16 +69,14 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
     if not all(validation.is_sound(*key) for key in (("readings",), ("tank", "commissioned"), ("tank", "age"))):
         return found
     for place, entry in enumerate(study["readings"]):
-        folder = validation.stack.origin(("readings", place, "file")).document.folder
-        path = next(filter(is_file, (folder / entry["file"], folder / entry["file"].replace("\\", "/"))), None)
-        if path is None:
-            validation.report(("readings", place), f"there is no file {folder / entry['file']}", "Check the path.")
+        source = _source(entry, place, validation)
+        if source is None:
             continue
-        entry["file"] = str(path.resolve())
+        entry["file"] = str(source.resolve()) if isinstance(source, Path) else source.name
         if entry in study["readings"][:place]:
             validation.report(("readings", place), "the file is listed twice, and would count twice", "Keep one.")
         try:
-            readings = import_readings(Path(os.path.normpath(path)), hints_of(entry), str(study["tank"]["name"]))
+            readings = import_readings(source, hints_of(entry), str(study["tank"]["name"]))
             found.series += [_dated(readings.file, each, entry, validation) for each in readings.series]
         except InputError as error:
             validation.problems += error.problems
@@ -81,6 +86,25 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
     if found.series:
         _settle_age(study["tank"], found, validation)
     return found
+
+
+def _source(entry: Mapping[str, Any], place: int, validation: Validation) -> Path | TableInMemory | None:
+    """The file or the table that an entry of `readings` names. If there is none, that is reported."""
+    name, document = entry["file"], validation.stack.origin(("readings", place, "file")).document
+    if name in document.tables:
+        return document.tables[name]
+    if names_table_in_memory(name):
+        message = "these readings came from a table in memory, which is not kept with the study"
+        validation.report(("readings", place), message, f"Give the DataFrame again, as readings.{place}.file.")
+        return None
+    folder = document.folder
+    path = next(filter(is_file, (folder / name, folder / name.replace("\\", "/"))), None)
+    if path is None:
+        validation.report(("readings", place), f"there is no file {folder / name}", "Check the path.")
+        return None
+    # Dropping `..` from a path changes its meaning if it passes through a link.
+    shorter = Path(os.path.normpath(path))
+    return shorter if shorter.resolve() == path.resolve() else path
 
 
 def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Validation) -> DatedSeries:

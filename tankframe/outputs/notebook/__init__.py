@@ -1,0 +1,1 @@
+"""Studies and results in a notebook: short summaries, and tables of numbers."""

@@ -1,0 +1,155 @@
+"""What a notebook says of a study or a result, in the words that the terminal and the pages use."""
+
+from collections.abc import Sequence
+from functools import singledispatch
+from statistics import fmean
+
+from attrs import evolve, frozen
+
+from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.farm.results import Fleet
+from tankframe.analyses.outcomes import Comparison
+from tankframe.analyses.reporting import Report
+from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.sizing import Design
+from tankframe.analyses.study import Study
+from tankframe.inputs.readings.records import Readings
+from tankframe.numerals import age_text, money_text, target_text
+from tankframe.outputs.phrases import assessment, calibration, comparison, fleet, planning
+from tankframe.outputs.phrases.tables import Table
+from tankframe.outputs.units import UNITS
+
+SI = UNITS["si"]
+
+
+@frozen(kw_only=True)
+class Summary:
+    """`verdict` holds the sentences that must be read, the gravest first. The `notes` stand below the tables."""
+
+    verdict: Sequence[str]
+    tables: Sequence[Table] = ()
+    notes: Sequence[str] = ()
+
+
+@singledispatch
+def summary_of(subject: object) -> Summary:
+    """A kind of result that has no summary of its own is shown by its name and its warnings."""
+    return Summary(verdict=["`to_dict()` gives its contents."])
+
+
+@summary_of.register
+def _study(study: Study) -> Summary:
+    pipeline = study.pipeline
+    rows = [
+        ["tank", assessment.tank_summary(study.tank, SI)],
+        ["wear", " + ".join(each.name for each in pipeline.degradation)],
+        ["limit states", ", ".join(dict.fromkeys(each.name for each in pipeline.limit_states))],
+        ["probability", pipeline.probability.name],
+        ["aggregation", pipeline.aggregation.name],
+        *([["planner", pipeline.planner.name]] if pipeline.planner else []),
+        *(["readings", f"{each.count:,} from {each.file}"] for each in study.readings),
+    ]
+    scope = (
+        f"{study.tank.name}, from age {age_text(study.tank.age)} to {age_text(study.horizon)}, "
+        f"with a target reliability of {target_text(study.target)}."
+    )
+    return Summary(verdict=[*calibration.alarms(study.calibration, SI), scope], tables=[Table(["", ""], rows)])
+
+
+@summary_of.register
+def _assessment(result: Assessment) -> Summary:
+    tables = [assessment.check_table(result, SI)]
+    if result.findings:
+        tables.append(assessment.finding_table(result, result._tank, SI))
+    return Summary(
+        verdict=[
+            *calibration.alarms(result.calibration, SI),
+            assessment.verdict(result, result._tank),
+            assessment.normative_verdict(result),
+        ],
+        tables=tables,
+        notes=[assessment.HOW_TO_READ],
+    )
+
+
+@summary_of.register
+def _comparison(result: Comparison) -> Summary:
+    verdict = [*calibration.alarms(result.calibration, SI), f"{result.tank}, by {result.varied}. {result.summary}"]
+    answers = {label: answer for label, each in result.rules.items() if (answer := each.plan or each.design)}
+    if not answers:
+        return Summary(verdict=verdict, tables=[comparison.rule_table(result)], notes=[comparison.code_verdict(result)])
+    rows = [
+        [label, planning.standing(each), money_text(each.cost.total) if each.cost else "-"]
+        for label, each in answers.items()
+    ]
+    return Summary(
+        verdict=verdict,
+        tables=[Table([result.varied, "standing", "total"], rows, (2,))],
+        notes=[f"{label}: {each.reason}" for label, each in answers.items() if not each.feasible],
+    )
+
+
+@summary_of.register
+def _plan(result: Plan) -> Summary:
+    idle = ["It has no action."] if result.cost and not result.actions else []
+    return Summary(
+        verdict=[*calibration.alarms(result.calibration, SI), planning.cost_verdict(result)],
+        tables=[planning.action_table(result)],
+        notes=[*idle, planning.cost_sum(result), *planning.savings(result)],
+    )
+
+
+@summary_of.register
+def _design(result: Design) -> Summary:
+    return Summary(
+        verdict=[planning.cost_verdict(result)],
+        tables=[planning.plate_table(result, SI)],
+        notes=[planning.cost_sum(result), *planning.savings(result)],
+    )
+
+
+@summary_of.register
+def _report(result: Report) -> Summary:
+    summary = summary_of(result.assessment)
+    if caution := comparison.reference_caution(result.comparison, result.assessment.system.safe_life):
+        summary = evolve(summary, verdict=[*summary.verdict, caution])
+    if answer := result.plan or result.design:
+        costs = summary_of(answer)
+        summary = Summary(
+            verdict=list(dict.fromkeys([*summary.verdict, *costs.verdict])),
+            tables=[*summary.tables, *costs.tables],
+            notes=[*costs.notes, *summary.notes],
+        )
+    return evolve(summary, notes=[*summary.notes, "`to_html()` gives the whole report, with its plots."])
+
+
+@summary_of.register
+def _fleet(result: Fleet) -> Summary:
+    failures = [[each.source, " ".join(each.messages)] for each in result.failures]
+    return Summary(
+        verdict=fleet.fleet_verdict(result),
+        tables=[fleet.tank_table(result.tanks), fleet.year_table(result), Table(["failed", "cause"], failures)],
+        notes=[fleet.HOW_TO_READ, *fleet.reasons(result)],
+    )
+
+
+@summary_of.register
+def _readings(result: Readings) -> Summary:
+    rows = [
+        [
+            each.tank or "-",
+            each.element or "?",
+            each.kind.replace("_", " "),
+            each.date or ("?" if each.age is None else f"age {age_text(each.age)}"),
+            f"{len(each.values):,}",
+            *(SI.thickness.number(value) for value in (min(each.values), fmean(each.values), max(each.values))),
+        ]
+        for each in result.series
+    ]
+    header = ["tank", "element", "kind", "when", "readings", "least\nmm", "mean\nmm", "greatest\nmm"]
+    counts = f"{result.count:,} readings, {len(result.suspects):,} suspect"
+    return Summary(
+        verdict=[f"{result.file}: {counts}; {result.no_reading:,} cells with no reading."],
+        tables=[Table(header, rows, range(4, 8))],
+        notes=[f"Suspect: {each}" for each in result.suspects],
+    )

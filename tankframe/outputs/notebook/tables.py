@@ -1,0 +1,221 @@
+"""The tables that `result.table` gives: a list of numbers or text for each column."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.farm.results import Fleet
+from tankframe.analyses.outcomes import Comparison, Outcome
+from tankframe.analyses.reporting import Report
+from tankframe.analyses.results import CheckName
+from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.sizing import Design
+from tankframe.inputs.readings.records import Readings
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.outputs.phrases.planning import plate_sizes, work_text
+
+Columns: TypeAlias = dict[str, list[Any]]
+
+
+def table_of(result: object, name: str | None) -> Columns:
+    makers = _makers(result)
+    if name is None:
+        name = next(iter(makers))
+    if name not in makers:
+        message = f"this {type(result).__name__} has no table '{name}'"
+        raise InputError(Problem(message, f"Choose one of: {', '.join(makers)}."))
+    return makers[name]()
+
+
+def table_names(result: object) -> list[str]:
+    """The main table comes first."""
+    return list(_makers(result))
+
+
+def _makers(result: object) -> dict[str, Callable[[], Columns]]:
+    if isinstance(result, Report):
+        parts = {"comparison": result.comparison, "plan": result.plan, "design": result.design}
+        makers = _makers(result.assessment)
+        for prefix, part in parts.items():
+            makers |= {f"{prefix}.{name}": make for name, make in _makers(part).items()}
+        return makers | {"sensitivity": lambda: _fields(result.sensitivity, "input change lowered raised")}
+    return {name: _bound(make, result) for name, make in _TABLES.get(type(result), {}).items()}
+
+
+def _bound(make: Callable[[Any], Columns], result: object) -> Callable[[], Columns]:
+    return lambda: make(result)
+
+
+def _columns(names: str, rows: Iterable[Sequence[Any]]) -> Columns:
+    """From rows, and the columns' names with spaces between them. A table with no rows keeps its columns."""
+    columns: Columns = {name: [] for name in names.split()}
+    for row in rows:
+        for column, cell in zip(columns.values(), row, strict=True):
+            column.append(_cell(cell))
+    return columns
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return "; ".join(map(str, value))
+    return str(value) if isinstance(value, CheckName) else value
+
+
+def _fields(records: Iterable[object], names: str) -> Columns:
+    """A column for each of these fields. A record that is None gives a row of None."""
+    rows = ([None if each is None else getattr(each, name) for name in names.split()] for each in records)
+    return _columns(names, rows)
+
+
+def _by_name(title: str, records: Mapping[str, object], names: str) -> Columns:
+    return {title: list(records)} | _fields(records.values(), names)
+
+
+def _checks(result: Assessment) -> Columns:
+    return _fields(result.checks, "limit_state element thickness required_thickness target safe_life") | {
+        "failure_probability_now": [each.failure_probability[0] for each in result.checks],
+        "failure_probability_at_horizon": [each.failure_probability[-1] for each in result.checks],
+    }
+
+
+def _assessed_curves(result: Assessment) -> Columns:
+    checks = {f"{each.limit_state} of {each.element}": list(each.failure_probability) for each in result.checks}
+    return {"age": list(result.times), "tank": list(result.system.failure_probability)} | checks
+
+
+def _thickness(result: Assessment) -> Columns:
+    rows = (
+        (element, *row)
+        for element, band in result.thickness.items()
+        for row in zip(result.times, band.lower, band.median, band.upper, strict=True)
+    )
+    return _columns("element age lower median upper", rows)
+
+
+def _findings(result: Assessment) -> Columns:
+    return _by_name("finding", result.findings, "value unit date element basis")
+
+
+def _rates(result: Assessment) -> Columns:
+    rates = result.calibration.rates if result.calibration else ()
+    columns = _fields(rates, "element rate measured short_term conflict taken_from")
+    for stage in ("prior", "updated"):
+        estimates = _fields([getattr(each, stage) for each in rates], "mean sd")
+        columns |= {f"{stage}_{name}": values for name, values in estimates.items()}
+    return columns
+
+
+def _compared(result: Comparison, label: str, outcome: Outcome) -> dict[str, Any]:
+    """What sets one outcome apart from the others, with a number kept as a number."""
+    if answer := outcome.plan or outcome.design:
+        return {"planner": answer.planner, "target": answer.target}
+    return {result.varied: label if outcome._number is None else outcome._number}
+
+
+def _compared_columns(result: Comparison, labels: Sequence[str]) -> Columns:
+    rows = {label: _compared(result, label, outcome) for label, outcome in result.rules.items()}
+    return {name: [rows[label][name] for label in labels] for name in next(iter(rows.values()))}
+
+
+def _outcomes(result: Comparison) -> Columns:
+    outcomes, columns = result.rules.values(), _compared_columns(result, list(result.rules))
+    if answers := [answer for each in outcomes if (answer := each.plan or each.design)]:
+        costs = _fields([each.cost for each in answers], "risk total")
+        return columns | _fields(answers, "feasible optimal") | costs | _fields(answers, "reason")
+    columns |= _fields(outcomes, "safe_life governing")
+    if result.reference:
+        errors = _fields([each.error for each in outcomes], "safe_life probability direction")
+        columns |= {f"error_{name}": values for name, values in errors.items()}
+    return columns
+
+
+def _compared_curves(result: Comparison) -> Columns:
+    """One row for each outcome and age, since a varied key may change the ages."""
+    outcomes = result.rules.values()
+    return _compared_columns(result, [label for label, each in result.rules.items() for _ in each.times]) | {
+        "age": [time for each in outcomes for time in each.times],
+        "failure_probability": [value for each in outcomes for value in each.failure_probability],
+    }
+
+
+def _actions(result: Plan) -> Columns:
+    rows = (
+        (each.at, each.year, each.action, work_text(each), each.cost, each.required, each.called_for_by)
+        for each in result.actions
+    )
+    return _columns("age year action repairs cost required called_for_by", rows)
+
+
+def _planned_curves(result: Plan) -> Columns:
+    rows = zip(result.times, result.system.before_action, result.system.failure_probability, strict=True)
+    return _columns("age before_action failure_probability", rows)
+
+
+def _baselines(result: Plan | Design) -> Columns:
+    return _by_name("planner", result.baselines, "feasible total saving reason")
+
+
+def _plates(result: Design) -> Columns:
+    return _columns("element thickness", plate_sizes(result).items())
+
+
+def _designed_curves(result: Design) -> Columns:
+    rows = zip(result.times, result.system.failure_probability, strict=True) if result.system else ()
+    return _columns("age failure_probability", rows)
+
+
+def _tanks(result: Fleet) -> Columns:
+    """A tank that failed has a row too, so that the table does not hide it."""
+    names = (
+        "name source life_rank risk_rank age horizon target meets_target failure_probability safe_life "
+        "remaining_life governing below_limit risk risk_per_year"
+    )
+    tanks = [*result.tanks, *(None for _ in result.failures)]
+    columns = _fields(tanks, names)
+    columns["source"] = [each.source for each in result.tanks] + [each.source for each in result.failures]
+    if result.plan:
+        plans = _fields([each.plan if each else None for each in tanks], "feasible total reason")
+        columns |= {f"plan_{name}": values for name, values in plans.items()}
+    return columns | {"failure": [None for _ in result.tanks] + [_cell(each.messages) for each in result.failures]}
+
+
+def _fleet_actions(result: Fleet) -> Columns:
+    rows = (
+        (tank.name, tank.source, each.year, each.at, each.action, each.renews, each.cost)
+        for tank in result.tanks
+        for each in (tank.plan.actions if tank.plan else ())
+    )
+    return _columns("name source year age action renews cost", rows)
+
+
+def _years(result: Fleet) -> Columns:
+    return _fields(result.plan.years if result.plan else (), "year calendar_year budget spend out_of_service")
+
+
+def _readings(result: Readings) -> Columns:
+    rows = (
+        (each.tank, each.element, each.kind, each.date, each.age, value, location, each.sheet, row)
+        for each in result.series
+        for value, location, row in zip(each.values, each.locations, each.rows, strict=True)
+    )
+    return _columns("tank element kind date age value location sheet row", rows)
+
+
+def _suspects(result: Readings) -> Columns:
+    return _fields(result.suspects, "element kind value reason used sheet row")
+
+
+_TABLES: dict[type, dict[str, Callable[[Any], Columns]]] = {
+    Assessment: {
+        "checks": _checks,
+        "curves": _assessed_curves,
+        "thickness": _thickness,
+        "findings": _findings,
+        "rates": _rates,
+    },
+    Comparison: {"outcomes": _outcomes, "curves": _compared_curves},
+    Plan: {"actions": _actions, "curves": _planned_curves, "baselines": _baselines},
+    Design: {"plates": _plates, "curves": _designed_curves, "baselines": _baselines},
+    Fleet: {"tanks": _tanks, "actions": _fleet_actions, "years": _years},
+    Readings: {"readings": _readings, "suspects": _suspects},
+}

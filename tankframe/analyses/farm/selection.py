@@ -159,7 +159,7 @@ def _c_output_discarded() -> Iterator[None]:
 
 
 def most_tanks(alternatives: Sequence[Alternative], limits: Array) -> list[Alternative]:
-    """Plans for as many tanks as can be held within the limits; of such tank_count, a cheap one."""
+    """Plans for as many tanks as can be held within the limits; of such choices, a cheap one."""
     tanks = sorted({each.tank for each in alternatives})
     dearest = max(each.total for each in alternatives)
     penalty = min(len(tanks) + 1, MOST_OMISSION_PENALTY) * dearest + 1

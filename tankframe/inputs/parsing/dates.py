@@ -21,25 +21,29 @@ _MONTHS = (
     ("nov", "ноя", "лис"),
     ("dec", "дек", "гру"),
 )
-_NOISE = re.compile(
+_WEEKDAY_TIME_OR_SUFFIX = re.compile(
     r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? |[t ,]+[0-9]{1,2}:[0-9]{2}.*$"
     r"| ?(г|р|года|року)\.?$|(?<=[0-9])(st|nd|rd|th)"
 )
 
+# A year of two digits is of the 1900s from here up, as in POSIX.
+_CENTURY_PIVOT = 69
+_FIRST_YEAR, _LAST_YEAR = 1850, 2400
+
 
 def possible_dates(text: str) -> dict[str, datetime.date]:
-    """Each reading of the text as a date, under its order: `ymd`, `dmy` or `mdy`. Empty if it is no date."""
-    plain = _NOISE.sub("", " ".join(text[:80].lower().split()))
+    """Each date that the text may mean, by its order: `ymd`, `dmy` or `mdy`. Empty if it is no date."""
+    plain = _WEEKDAY_TIME_OR_SUFFIX.sub("", " ".join(text[:80].lower().split()))
     if re.fullmatch("(19|20)[0-9]{6}", plain):
         plain = f"{plain[:4]}-{plain[4:6]}-{plain[6:]}"
     parts = re.findall(r"[0-9]+|[^\W\d_]+", plain)
     if len(parts) != 3 or not re.fullmatch(r"[\w ,./-]+", plain):
         return {}
-    named = [place for place, part in enumerate(parts) if not part.isdecimal()]
-    if len(parts[0]) == 4 and named != [0]:
+    word_places = [place for place, part in enumerate(parts) if not part.isdecimal()]
+    if len(parts[0]) == 4 and word_places != [0]:
         orders = ["ymd"]
-    elif named:
-        orders = ["mdy"] if named == [0] else ["dmy"]
+    elif word_places:
+        orders = ["mdy"] if word_places == [0] else ["dmy"]
     else:
         # Dots are written only where the day comes first.
         orders = ["dmy"] if "." in plain else ["dmy", "mdy"]
@@ -50,11 +54,13 @@ def possible_dates(text: str) -> dict[str, datetime.date]:
 def _date(year: str, month: str, day: str) -> datetime.date | None:
     named = (number for number, starts in enumerate(_MONTHS, 1) if month.startswith(starts))
     try:
-        century = 0 if len(year) != 2 else 2000 if int(year) < 69 else 1900
-        date = datetime.date(century + int(year), next(named, 0) or int(month), int(day))
+        full_year = int(year)
+        if len(year) == 2:
+            full_year += 2000 if full_year < _CENTURY_PIVOT else 1900
+        date = datetime.date(full_year, next(named, 0) or int(month), int(day))
     except (ValueError, OverflowError):
         return None
-    return date if 1850 <= date.year <= 2400 else None
+    return date if _FIRST_YEAR <= date.year <= _LAST_YEAR else None
 
 
 def parse_date(text: str) -> datetime.date:
@@ -70,6 +76,7 @@ def parse_date(text: str) -> datetime.date:
 
 
 def service_age(date: datetime.date, commissioned: datetime.date | None) -> float:
+    """The years from commissioning to the date."""
     if commissioned is None:
         raise UnsuitableError(
             f"the date {date} needs the tank's commissioning date",

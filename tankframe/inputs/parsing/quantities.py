@@ -50,7 +50,7 @@ k = [temperature] = _ = kelvin
 """
 _NAMES = [name for line in _UNITS.split("\n") for name in line.split(" = ") if re.fullmatch(r"[^\W_]+", name)]
 _NUMBER = re.compile(
-    r"(?:(?P<whole>[0-9]{1,4})[ -])?(?P<over>[0-9]{1,4})/(?P<under>[1-9][0-9]{0,3})"
+    r"(?:(?P<whole>[0-9]{1,4})[ -])?(?P<numerator>[0-9]{1,4})/(?P<denominator>[1-9][0-9]{0,3})"
     r"|(?P<plain>[-+]?(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])[0-9.,]*|[0-9.,]*[0-9][0-9.,]*)(?:[eE][-+]?[0-9]+)?)"
 )
 _FACTOR = re.compile(r"\s*([*/·⋅]?)\s*([^\W\d_]+(?:2o)?|1(?=/))\.?(?:(?:\^|\*\*)?(-?[1-4]))?")
@@ -83,8 +83,8 @@ def split_quantity(text: str) -> tuple[str, str]:
 def parse_number(text: str) -> float:
     """A number with a decimal point or comma, or a fraction. One that could be read two ways is refused."""
     parts = _NUMBER.fullmatch(text)
-    if parts and parts["over"]:
-        return int(parts["whole"] or 0) + int(parts["over"]) / int(parts["under"])
+    if parts and parts["numerator"]:
+        return int(parts["whole"] or 0) + int(parts["numerator"]) / int(parts["denominator"])
     digits = text.replace(" ", "")
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
         raise UnsuitableError(
@@ -117,15 +117,18 @@ def unit_factor(written: str, unit: str) -> float:
 
 
 def _unit(written: str) -> Any:
+    """One of the written unit, as a pint quantity."""
     text = {'"': "in", "”": "in", "''": "in", "′′": "in", "'": "ft", "′": "ft"}.get(written, written)
     text = text.lower().replace(" per ", "/").replace("мм вод. ст.", "mmh2o").replace(" h2o", "h2o")
-    registry, end = _registry(), 0
+    registry = _registry()
+    end = 0
     total = registry.Quantity(1.0)
     while end < len(text):
         factor = _FACTOR.match(text, end)
         if not factor or end > 30:
             raise UnsuitableError(f"'{written[:40]}' is not a unit", "Write one number and one unit, as in '7 mm'.")
-        operator, name, power, end = *factor.groups(), factor.end()
+        operator, name, power = factor.groups()
+        end = factor.end()
         if name == "1":
             continue
         if name not in _NAMES:

@@ -23,7 +23,9 @@ class Sheet:
 
 
 def column_letters(place: int) -> str:
-    return (column_letters(place // 26 - 1) if place >= 26 else "") + chr(65 + place % 26)
+    """A spreadsheet's name for a column: A for 0, and AA for 26."""
+    leading = column_letters(place // 26 - 1) if place >= 26 else ""
+    return leading + chr(ord("A") + place % 26)
 
 
 def check_size(rows: int, columns: int, file: str) -> None:

@@ -12,15 +12,21 @@ from tankframe.kernel.errors import InputError, Problem
 
 MOST_BYTES = 50_000_000
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+# In order of preference. The comma comes last, since it may be a decimal comma.
+_DELIMITERS = "\t;|,"
+_SAMPLE_ROWS = 300
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
 def read_sheets(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
     """The sheets, and any warnings. The content tells the format: exports often have the wrong ending."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE)):
         sheets, warnings = read_workbook(content, file)
     else:
         text, warning = decode(content, file)
-        sheets, warnings = [_delimited(text, file)], [warning] if warning else []
+        sheets = [_delimited(text, file)]
+        warnings = [warning] if warning else []
     for sheet in sheets:
         check_size(len(sheet.rows), max(map(len, sheet.rows), default=0), file)
     return sheets, warnings
@@ -29,23 +35,29 @@ def read_sheets(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
 def _delimited(text: str, file: str) -> Sheet:
     if text.lstrip().startswith(("<", "%PDF", "{\\rtf")):
         raise InputError(Problem("this is a document, not a table", "Save it as CSV or XLSX.", file))
-    # Before any cell is made. Half of the marks may be decimal commas.
-    lines, marks = text.count("\n"), max(map(text.count, "\t;|,"))
+    # Estimate the size before any cell is made. Half of the marks may be decimal commas.
+    lines = text.count("\n")
+    marks = max(map(text.count, _DELIMITERS))
     check_size(lines, marks // (2 * lines + 2), file)
     declared = re.match(r'"?sep=([^"\n])"?[;,\t]*\n', text)
     if declared:
         delimiter, text = declared[1], text[declared.end() - 1 :]
     else:
-        split = {each: sum(len(row) > 1 for row in _records(text, each, file, 300)) for each in "\t;|,"}
-        # The comma comes last, since it may be a decimal comma.
-        delimiter = next(
-            each for each, rows in split.items() if (rows and rows >= 0.5 * max(split.values())) or each == ","
-        )
+        delimiter = _guess_delimiter(text, file)
     return Sheet("", _records(text, delimiter, file), delimiter)
 
 
+def _guess_delimiter(text: str, file: str) -> str:
+    """The first that splits at least half as many rows as any other does; or else the comma."""
+    rows_split = {each: sum(len(row) > 1 for row in _records(text, each, file, _SAMPLE_ROWS)) for each in _DELIMITERS}
+    enough = max(rows_split.values()) / 2
+    return next((each for each, rows in rows_split.items() if rows and rows >= enough), ",")
+
+
 def _records(text: str, delimiter: str, file: str, most: int | None = None) -> list[list[str]]:
-    reader, rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), list[list[str]]()
+    """The rows of cells. With `most`, only a sample of that many, in which bad quoting is no error."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
     try:
         for row in islice(reader, most):
             rows.append([cell.strip() for cell in row])

@@ -42,7 +42,10 @@ def read_workbook(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
 
 
 def _archive_warnings(content: bytes, file: str) -> Iterator[str]:
-    """Also checks each sheet's size: calamine makes room for its whole rectangle, and aborts if it cannot."""
+    """Warnings of what calamine will misread in a zipped workbook.
+
+    It also checks each sheet's size: calamine makes room for the whole rectangle, and aborts if it cannot.
+    """
     valueless = 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
@@ -74,11 +77,17 @@ def _count_valueless(xml: bytes) -> int:
     return sum(b't="str"' not in cell for cell in cells)
 
 
+def _column_number(letters: bytes) -> int:
+    """1 for A, and 27 for AA."""
+    return sum((code - ord("A") + 1) * 26**power for power, code in enumerate(reversed(letters)))
+
+
 def _check_xlsx_size(xml: bytes, file: str) -> None:
+    # Only a cell beyond column Z, or from row 300,000 on, calls for the slow count.
     if re.search(rb'r="[A-Z](?:[A-Z]|[3-9][0-9]{5}|[0-9]{7})', xml):
         cells = re.findall(rb'r="([A-Z]+)([0-9]+)"[^>/]*>', xml)
         letters = {column for column, _ in cells}
-        columns = (sum((code - 64) * 26**at for at, code in enumerate(each[::-1])) for each in letters)
+        columns = map(_column_number, letters)
         check_size(max((int(row) for _, row in cells), default=0), max(columns, default=0), file)
 
 
@@ -87,15 +96,16 @@ def _check_ods_size(xml: bytes, file: str) -> None:
         return
     row = column = widest = 0
     for found in _ODS_CELL.finditer(xml):
-        repeated = re.search(rb'-repeated="([0-9]+)', found[2])
+        tag, attributes = found.groups()
+        repeated = re.search(rb'-repeated="([0-9]+)', attributes)
         count = int(repeated[1]) if repeated else 1
-        if found[1] == b"table":
+        if tag == b"table":
             row = widest = 0
-        elif found[1] == b"table-row":
+        elif tag == b"table-row":
             row, column = row + count, 0
         else:
             column += count
-            if b"value-type" in found[2]:
+            if b"value-type" in attributes:
                 widest = max(widest, column)
                 check_size(row, widest, file)
 

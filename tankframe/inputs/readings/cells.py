@@ -75,7 +75,9 @@ def is_rough(text: str) -> bool:
     return not possible_dates(text) and not re.fullmatch(r"\d{5}([.,]\d*)?", text)
 
 
-def _readings_of(text: str) -> dict[str, datetime.date]:
+def _dates_by_order(text: str) -> dict[str, datetime.date]:
+    """Like `possible_dates`, with an inspector's forms too. A year or a month alone stands for its middle."""
+    # Of a span of days, such as 3-5.06.2020, the last counts.
     text = re.sub(r"^\d\d?[-–](?=\d\d?\.\d\d?\.)", "", text)
     if re.fullmatch(r"[1-7]\d{4}([.,]\d*)?", text):
         return {"ymd": _SPREADSHEET_EPOCH + datetime.timedelta(days=int(text[:5]))}
@@ -83,21 +85,21 @@ def _readings_of(text: str) -> dict[str, datetime.date]:
         return {"ymd": datetime.date(int(year[1]), 7, 1)}
     if dates := possible_dates(text):
         return dates
-    month = (
-        possible_dates(f"{text}-15" if re.match(r"\d{4}", text) else f"15 {text}") if re.search(r"\d{4}", text) else {}
-    )
-    return {"ymd": next(iter(month.values()))} if month else {}
+    if not re.search(r"\d{4}", text):
+        return {}
+    mid_month = possible_dates(f"{text}-15" if re.match(r"\d{4}", text) else f"15 {text}")
+    return {"ymd": next(iter(mid_month.values()))} if mid_month else {}
 
 
 def date_order(texts: Iterable[str]) -> str | None:
     """`dmy` or `mdy`, if the dates that can be read only one way agree on it."""
-    slashed = (_readings_of(text) for text in texts if re.match(r"\d+[-/ ]\d+[-/ ]\d", text))
+    slashed = (_dates_by_order(text) for text in texts if re.match(r"\d+[-/ ]\d+[-/ ]\d", text))
     orders = {next(iter(dates)) for dates in slashed if len(dates) == 1} - {"ymd"}
     return orders.pop() if len(orders) == 1 else None
 
 
 def date_of(text: str, order: str | None) -> datetime.date:
-    dates = _readings_of(text)
+    dates = _dates_by_order(text)
     if not dates:
         raise UnsuitableError(f"'{text[:40]}' is not a date", "Write it as 2016-05-31.")
     if len(set(dates.values())) == 1:

@@ -15,7 +15,14 @@ from tankframe.inputs.readings.names import element_of, words_of
 from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
 from tankframe.kernel.errors import UnsuitableError, suggest
 
+# Beside one of these, a column "N" is north, and not a serial number.
 _COMPASS = {"s", "e", "w"}
+# The share of a column's cells that must be of a sort, for the column to count as one of that sort.
+_DATE_SHARE = 0.8
+_ELEMENT_SHARE = 0.6
+_NUMBER_SHARE = 0.5
+# A column looks like readings if its median is between these multiples of theirs.
+_ALIKE_FROM, _ALIKE_TO = 0.6, 1.4
 
 
 class NoReadingsError(UnsuitableError):
@@ -23,11 +30,7 @@ class NoReadingsError(UnsuitableError):
 
 
 def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Sequence[str]]) -> list[Heading]:
-    """A heading for each column. Besides the keys, three roles matter.
-
-    A `reading` is used. A `reserve` is a summary that is used only where there are no readings, or it is worse than all
-    of them. Of a `watched` one the user is warned in that case.
-    """
+    """A heading for each column, with its final role. `mapping` is the user's: the columns' names, by role."""
     contents = [[row[at] for row in sample if at < len(row) and row[at]] for at in range(len(titles))]
     headings = [heading_of(title) for title in titles]
     mapped = _mapped(titles, mapping)
@@ -48,7 +51,7 @@ def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Seq
 
 
 def _mapped(titles: Row, mapping: Mapping[str, Sequence[str]]) -> dict[int, str]:
-    """A column is named by its title, or else by its letter."""
+    """The roles that the user gives, by column index. A column is named by its title, or else by its letter."""
     roles: dict[int, str] = {}
     for role, names in mapping.items():
         for name in names:
@@ -65,10 +68,12 @@ def _share(cells: Sequence[str], test: Callable[[str], object]) -> float:
 
 
 def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]) -> None:
+    """Settle, in `headings`, which columns give the date, the age, the element and the other keys."""
+
     def places(*roles: str) -> list[int]:
         return [at for at, heading in enumerate(headings) if heading.role in roles]
 
-    def recast(at: int, role: str) -> None:
+    def set_role(at: int, role: str) -> None:
         headings[at] = evolve(headings[at], role=role)
 
     keys = [words_of(titles[at]) for at in places(*KEYS) if at not in mapped]
@@ -83,11 +88,11 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
             and contents[at]
             and all(re.fullmatch(r"\d{1,3}([.,]\d\d?)?", cell) for cell in contents[at])
         ):
-            recast(at, "age")
+            set_role(at, "age")
     if not places("date", "age"):
         for at in places("unknown", "blank"):
-            if at not in mapped and _share(contents[at], possible_dates) > 0.8:
-                recast(at, "date")
+            if at not in mapped and _share(contents[at], possible_dates) > _DATE_SHARE:
+                set_role(at, "date")
     if "element" not in mapped.values():
         # The column that names the most elements is theirs, whatever its title.
         declared = places("element")
@@ -98,12 +103,13 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
         eligible = [
             at
             for at, share in shares.items()
-            if share > 0.6 or (at in declared and _share(contents[at], str.isdecimal) < 1)
+            if share > _ELEMENT_SHARE or (at in declared and _share(contents[at], str.isdecimal) < 1)
         ]
         best = max(eligible, key=lambda at: (at in declared and shares[at] > 0, shares[at]), default=None)
-        best = declared[0] if best is None and declared and not places("course") else best
+        if best is None and declared and not places("course"):
+            best = declared[0]
         for at in {*declared, *([] if best is None else [best])}:
-            recast(at, "element" if at == best else "location")
+            set_role(at, "element" if at == best else "location")
     for role in ("date", "age", "tank", "course", "unit"):
         if len(places(role)) > 1:
             both = " and ".join(f"'{titles[at]}'" for at in places(role))
@@ -113,90 +119,93 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
 def _settle_readings(
     headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]
 ) -> None:
-    bare = {words_of(title).partition(" ")[0] for title in titles}
+    """Settle, in `headings`, which columns hold readings and which hold their summaries."""
+    first_words = {words_of(title).partition(" ")[0] for title in titles}
     # Beside a column of elements, or beside "Top", "Bottom" is a place on the plate.
-    placed = "top" in bare or any(heading.role in ("element", "course") for heading in headings)
+    bottom_is_a_place = "top" in first_words or any(heading.role in ("element", "course") for heading in headings)
     for at, heading in enumerate(headings):
         if at in mapped:
             continue
-        numeric, follows = _share(contents[at], is_number) > 0.5, at and headings[at - 1].role == "reading"
-        if follows and numeric and (heading.role == "blank" or (heading.role == "position" and titles[at].isdecimal())):
+        numeric = _share(contents[at], is_number) > _NUMBER_SHARE
+        follows_readings = at > 0 and headings[at - 1].role == "reading"
+        has_no_words = heading.role == "blank" or (heading.role == "position" and titles[at].isdecimal())
+        if follows_readings and numeric and has_no_words:
             heading = headings[at - 1]
         elif heading.role == "position":
-            is_serial = words_of(titles[at]) == "n" and not bare & _COMPASS
-            heading = evolve(
-                heading, role="location" if is_serial else "reading" if numeric or not contents[at] else "unknown"
-            )
-        headings[at] = (
-            evolve(heading, element=None)
-            if placed and words_of(titles[at]).startswith("bottom") and not heading.kind
-            else heading
-        )
+            if words_of(titles[at]) == "n" and not first_words & _COMPASS:
+                heading = evolve(heading, role="location")
+            else:
+                heading = evolve(heading, role="reading" if numeric or not contents[at] else "unknown")
+        if bottom_is_a_place and words_of(titles[at]).startswith("bottom") and not heading.kind:
+            heading = evolve(heading, element=None)
+        headings[at] = heading
     for kind in (THICKNESS, PIT_DEPTH):
-        own = [at for at, each in enumerate(headings) if (each.kind or THICKNESS) == kind and at not in mapped]
-        _settle_doubts(headings, titles, own)
-        for at, role in _summaries(headings, titles, own, kind).items():
+        of_kind = [at for at, each in enumerate(headings) if (each.kind or THICKNESS) == kind and at not in mapped]
+        _settle_doubts(headings, titles, of_kind)
+        for at, role in _summaries(headings, titles, of_kind, kind).items():
             headings[at] = evolve(headings[at], role=role)
     _refuse_lookalikes(headings, titles, contents)
 
 
-def _settle_doubts(headings: list[Heading], titles: Row, own: list[int]) -> None:
+def _settle_doubts(headings: list[Heading], titles: Row, of_kind: list[int]) -> None:
     """A doubtful title holds readings if nothing else does. Beside "Measured", a bare "Thickness" is doubtful too."""
-    read = [at for at in own if headings[at].role == "reading"]
+    read = [at for at in of_kind if headings[at].role == "reading"]
     bare = [
         at for at in read if not (says_measured(titles[at]) or headings[at].element or re.search(r"\d", titles[at]))
     ]
     if any(says_measured(titles[at]) for at in read):
         for at in (at for at in bare if headings[at].kind == THICKNESS):
             headings[at] = evolve(headings[at], role="unknown")
-    doubtful = [at for at in own if headings[at].role == "doubtful"]
+    doubtful = [at for at in of_kind if headings[at].role == "doubtful"]
     alike = len({tuple(strange_words(words_of(titles[at]))) for at in doubtful}) == 1
     for at in doubtful:
         headings[at] = evolve(headings[at], role="reading" if alike and not read else "unknown")
 
 
-def _summaries(headings: list[Heading], titles: Row, own: list[int], kind: str) -> dict[int, str]:
-    """The worst summary is a `reserve` if it is surely measured. A plain "minimum" may be the required one."""
-    summaries = {at: words_of(titles[at]) for at in own if headings[at].role == "summary"}
+def _summaries(headings: list[Heading], titles: Row, of_kind: list[int], kind: str) -> dict[int, str]:
+    """The roles of the summaries of one kind, by column index.
+
+    The worst summary is a `fallback` if it is surely measured. A plain "minimum" may be the required one.
+    """
+    summaries = {at: words_of(titles[at]) for at in of_kind if headings[at].role == "summary"}
     least, greatest = (
         [at for at, words in summaries.items() if re.search(pattern, words)] for pattern in (LEAST, GREATEST)
     )
     means = [at for at in summaries if at not in least + greatest]
     if kind == PIT_DEPTH:
-        return dict.fromkeys(greatest, "reserve")
-    alone = not any(each.role == "reading" and each.kind != PIT_DEPTH for each in headings)
-    roles = {at: "reserve" if says_measured(titles[at]) or (alone and means) else "watched" for at in least}
-    return roles if not alone or "reserve" in roles.values() else roles | dict.fromkeys(means, "reserve")
+        return dict.fromkeys(greatest, "fallback")
+    no_readings = not any(each.role == "reading" and each.kind != PIT_DEPTH for each in headings)
+    roles = {at: "fallback" if says_measured(titles[at]) or (no_readings and means) else "warn_only" for at in least}
+    return roles if not no_readings or "fallback" in roles.values() else roles | dict.fromkeys(means, "fallback")
 
 
 def _refuse_lookalikes(headings: list[Heading], titles: Row, contents: list[list[str]]) -> None:
     """A column of unknown title whose numbers look like the readings is neither taken nor dropped on a guess."""
 
-    def typical(cells: list[str]) -> float | None:
+    def median_of(cells: list[str]) -> float | None:
         values = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"\d*[.,]?\d+", cell)]
         return median(values) if len(values) > len(cells) / 2 else None
+
+    def all_whole(cells: list[str]) -> bool:
+        return all(cell.isdecimal() for cell in cells)
 
     read = [at for at, heading in enumerate(headings) if heading.role == "reading"]
     fix = "Name it under `columns`, as `thickness`, `pit_depth` or `ignore`."
     for at in (at for at, heading in enumerate(headings) if heading.role in ("unknown", "blank")):
-        own, counts = typical(contents[at]), all(cell.isdecimal() for cell in contents[at])
+        own_median = median_of(contents[at])
         for other in read:
-            level = typical(contents[other])
-            if (
-                own
-                and level
-                and 0.6 < own / level < 1.4
-                and counts == all(cell.isdecimal() for cell in contents[other])
-            ):
+            level = median_of(contents[other])
+            alike = own_median and level and _ALIKE_FROM < own_median / level < _ALIKE_TO
+            if alike and all_whole(contents[at]) == all_whole(contents[other]):
                 raise UnsuitableError(f"column {column_letters(at)}, '{titles[at]}', may hold readings", fix)
     for at in read:
         # As in `roof,2,9` under `element,thickness,note`.
         split = at + 1 < len(titles) and re.match("note|comment|remark|прим", words_of(titles[at + 1]))
-        if split and contents[at + 1] and all(cell.isdecimal() for cell in contents[at] + contents[at + 1]):
+        if split and contents[at + 1] and all_whole(contents[at] + contents[at + 1]):
             raise UnsuitableError(
                 f"'{titles[at + 1]}' holds only digits, as if decimal commas had split the readings", "Use semicolons."
             )
-    if not any(heading.role in ("reading", "reserve") for heading in headings):
+    if not any(heading.role in ("reading", "fallback") for heading in headings):
         listed = ", ".join(f"'{title}'" for title in titles if title)
         raise NoReadingsError(
             f"none of {listed[:300]} is known to hold readings",

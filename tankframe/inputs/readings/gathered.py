@@ -9,6 +9,17 @@ from tankframe.inputs.parsing.sheet import column_letters
 from tankframe.inputs.readings.records import THICKNESS, FoundTable, place_text
 from tankframe.kernel.errors import Problem, UnsuitableError
 
+# A summary within this share of the worst reading is that reading, rounded.
+_ROUNDING = 0.01
+
+
+class Reading(NamedTuple):
+    """A value in mm, the number of its row, and the name of its location, if it has one."""
+
+    value: float
+    row: int
+    location: str
+
 
 class Group(NamedTuple):
     """What a reading is of, as written. `name` is the element's, in the file's words."""
@@ -24,11 +35,11 @@ class Group(NamedTuple):
 
 @define
 class Gathered:
-    """Each reading has its row and its location. `summaries` are by their role: `reserve` or `watched`."""
+    """What has been found so far. `summaries` are by their column's role, `fallback` or `warn_only`, and group."""
 
     file: str
-    groups: dict[Group, list[tuple[float, int, str]]] = field(factory=lambda: defaultdict(list))
-    summaries: dict[tuple[str, Group], list[tuple[float, int, str]]] = field(factory=lambda: defaultdict(list))
+    groups: dict[Group, list[Reading]] = field(factory=lambda: defaultdict(list))
+    summaries: dict[tuple[str, Group], list[Reading]] = field(factory=lambda: defaultdict(list))
     barren: list[Problem] = field(factory=list)
     tables: list[FoundTable] = field(factory=list)
     no_reading: int = 0
@@ -37,9 +48,10 @@ class Gathered:
 
     def refuse(self, error: UnsuitableError, sheet: str, row: int, column: int | None = None) -> None:
         """Each cause is reported once, at its first row."""
-        key = ", ".join(
-            [f"sheet '{sheet}'"] * bool(sheet) + [f"column {column_letters(column or 0)}"] * (column is not None)
-        )
+        where = [f"sheet '{sheet}'"] if sheet else []
+        if column is not None:
+            where.append(f"column {column_letters(column)}")
+        key = ", ".join(where)
         self.problems.setdefault((sheet, error.message), Problem(error.message, error.fix, self.file, row, key))
 
     def settle_summaries(self) -> None:
@@ -50,22 +62,20 @@ class Gathered:
 
         worst: dict[tuple[str | None, ...], float] = {}
         for group, readings in self.groups.items():
-            own, key = (
-                max(badness(group.kind, value) for value, _, _ in readings),
-                (group.tank, group.element, group.kind),
-            )
+            own = max(badness(group.kind, each.value) for each in readings)
+            key = group.tank, group.element, group.kind
             for dated in ((*key, group.date, group.age), (*key, None, None)):
                 worst[dated] = max(own, worst.get(dated, own))
         for (role, group), values in self.summaries.items():
             known = worst.get((group.tank, group.element, group.kind, group.date, group.age))
-            value, row, location = max(values, key=lambda each: badness(group.kind, each[0]))
-            if known is not None and badness(group.kind, value) <= known + 0.01 * abs(known):
+            summary = max(values, key=lambda each: badness(group.kind, each.value))
+            if known is not None and badness(group.kind, summary.value) <= known + _ROUNDING * abs(known):
                 continue
-            if role == "reserve":
-                self.groups[group] += values if known is None else [(value, row, location)]
+            if role == "fallback":
+                self.groups[group] += values if known is None else [summary]
             else:
-                place = place_text(self.file, group.sheet, row)
+                place = place_text(self.file, group.sheet, summary.row)
                 self.warnings.append(
-                    f"{place}: a minimum of {value:.4g} mm is below every reading. It is not used, since it may be "
-                    "the required one: if it was measured, say so in its title."
+                    f"{place}: a minimum of {summary.value:.4g} mm is below every reading. It is not used, since it "
+                    "may be the required one: if it was measured, say so in its title."
                 )

@@ -39,16 +39,13 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
         and numbers == _counting(len(numbers))
     ):
         end += 1
-    valued = [at for at, title in enumerate(titles) if heading_of(title).role not in KEYS]
+    value_columns = [at for at, title in enumerate(titles) if heading_of(title).role not in KEYS]
     for row in rows[end : end + _LOOK_AHEAD]:
         if sum(map(bool, row)) > 1 and _reads_as_header(row, named):
             return None
-        if not is_labelled(row) and any(is_number(row[at]) for at in valued if at < len(row)):
-            return (
-                Header(titles, place, end)
-                if any(title for title in titles[1:]) or not any(row[1:]) or is_number(row[0])
-                else None
-            )
+        if not is_labelled(row) and any(is_number(row[at]) for at in value_columns if at < len(row)):
+            titles_fit_row = any(titles[1:]) or not any(row[1:]) or is_number(row[0])
+            return Header(titles, place, end) if titles_fit_row else None
         if sum(map(bool, titles)) == 1 and any(row):
             return None
     return None
@@ -72,12 +69,10 @@ def _numbers_are_labels(row: Row) -> bool:
     if not all(cell.isdecimal() for cell in numbers):
         return False
     values = [int(cell[:9]) for cell in numbers if not re.fullmatch(r"(19|20)\d\d", cell)]
-    runs = all(value in (1, before + 1) for before, value in zip([0, *values], values, strict=False))
-    return (
-        not values
-        or (len(values) > 1 and runs and 2 in values)
-        or (180 in values and all(value % 15 == 0 for value in values))
-    )
+    counts_up = all(value in (1, before + 1) for before, value in zip([0, *values], values, strict=False))
+    are_serial = len(values) > 1 and counts_up and 2 in values
+    are_bearings = 180 in values and all(value % 15 == 0 for value in values)
+    return not values or are_serial or are_bearings
 
 
 def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
@@ -86,21 +81,21 @@ def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
     if not _numbers_are_labels(row) or is_labelled(row):
         return False
     headings = [heading_of(cell) for cell in row if cell and not (is_number(cell) and heading_of(cell).unit)]
-    keyed = sum(each.role in KEYS for each in headings)
-    worded = any(
+    key_count = sum(each.role in KEYS for each in headings)
+    names_readings = any(
         each.role in ("reading", "doubtful", "summary") and (each.kind or each.unit or not each.date)
         for each in headings
     )
-    by_element = sum(bool(each.element) for each in headings)
-    if by_element == 1 and not keyed and len(headings) > 1:
+    element_count = sum(bool(each.element) for each in headings)
+    if element_count == 1 and not key_count and len(headings) > 1:
         return False
-    places = sum(each.role == "position" for each in headings)
-    valued = any(each.role in _HOLDS_READINGS for each in headings)
-    return worded or by_element > 1 or places > 2 or keyed > 1 or (keyed == 1 and valued)
+    position_count = sum(each.role == "position" for each in headings)
+    has_values = any(each.role in _HOLDS_READINGS for each in headings)
+    return names_readings or element_count > 1 or position_count > 2 or key_count > 1 or (key_count == 1 and has_values)
 
 
-def _spread(top: Row, under: Row) -> list[str]:
-    """A merged title stands over the blank cells after it."""
+def _fill_merged_titles(top: Row, under: Row) -> list[str]:
+    """The top row, with each merged title copied into the blank cells after it."""
     titles: list[str] = []
     for title, sub in zip_longest(top, under, fillvalue=""):
         inherits = not title and sub and titles and heading_of(titles[-1]).role in _HOLDS_READINGS
@@ -118,7 +113,7 @@ def _continues(top: Row, under: Row) -> bool:
         return False
     pairs = [
         (heading_of(title), heading_of(sub), title == sub)
-        for title, sub in zip_longest(_spread(top, under), under, fillvalue="")
+        for title, sub in zip_longest(_fill_merged_titles(top, under), under, fillvalue="")
     ]
     clash = any(
         "blank" not in (title.role, sub.role)
@@ -132,5 +127,5 @@ def _continues(top: Row, under: Row) -> bool:
 
 
 def _joined(top: Row, under: Row) -> tuple[str, ...]:
-    pairs = zip_longest(_spread(top, under), under, fillvalue="")
+    pairs = zip_longest(_fill_merged_titles(top, under), under, fillvalue="")
     return tuple(" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs)

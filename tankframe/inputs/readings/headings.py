@@ -67,10 +67,16 @@ _KEY_WORDS = {
 
 @frozen
 class Heading:
-    """`role` is one of KEYS, or `reading`, `position`, `doubtful`, `summary`, `other`, `unknown` or `blank`.
+    """A column's `role`, and what its title says of the readings under it. A role is one of KEYS, or:
 
-    A `position`, such as 3 or North, holds readings if the table bears that out; a `doubtful` title, if no other
-    does. The other fields are what the heading says of the readings under it.
+    - `reading`: it holds readings.
+    - `position`, such as 3 or North: it holds readings if the table bears that out.
+    - `doubtful`: it holds readings if no other column does.
+    - `summary`: a minimum, maximum or mean. Once the columns are settled it may be one of the next two.
+    - `fallback`: a summary that is used where there are no readings, or where it is worse than all of them.
+    - `warn_only`: a minimum that may be the required one. It is not used, but warns if it is below all readings.
+    - `other`: it is known to hold something else.
+    - `unknown`, `blank`: its title is not understood, or it has none.
     """
 
     role: str
@@ -85,7 +91,7 @@ def unit_in(words: str) -> str | None:
 
 
 def strange_words(words: str) -> list[str]:
-    """Those that do not belong in the title of a column of readings."""
+    """The words that do not belong in the title of a column of readings."""
     units = "|".join(_UNITS.values())
     left = re.sub(f"{_THICK}|{_MEASURED}|{PIT}|{_PLACE}|{_SERIAL}|{_FILLER}", "", words).split()
     return [word for word in left if not re.fullmatch(rf"{_POSITION}|{units}|\d+", word)]
@@ -106,7 +112,8 @@ def heading_of(title: str) -> Heading:
     unit = unit_in(words)
     bare = " ".join(re.sub(rf"(?<!\S)(?:in )?(?:{_UNITS[unit]})(?!\S)", "", words).split()) if unit else words
     element = element_of(bare)
-    is_pit, is_thickness = bool(re.search(PIT, bare)), bool(re.search(_THICK, bare))
+    is_pit = bool(re.search(PIT, bare))
+    is_thickness = bool(re.search(_THICK, bare))
     kind = PIT_DEPTH if is_pit else THICKNESS if is_thickness else None
     heading = Heading("", kind, unit, element if is_element(element) else None, date)
     if is_pit and is_thickness:

@@ -18,14 +18,14 @@ from tankframe.kernel.errors import UnsuitableError
 
 @frozen(eq=False)
 class Layout:
-    """Columns are known by their places. `valued` are those of readings and of their worst summaries.
+    """Columns are known by their indices. `value_columns` are those of readings and of their worst summaries.
 
     A column's rank is its place among those of its date, so that it can be compared with another date's.
     """
 
     keys: Mapping[str, int]
     locations: Sequence[int]
-    valued: Mapping[int, Heading]
+    value_columns: Mapping[int, Heading]
     ranks: Mapping[int, int]
     unknown: Sequence[str]
     table: FoundTable
@@ -33,31 +33,30 @@ class Layout:
     @classmethod
     def of(cls, sheet: str, header: Header, sample: Sequence[Row], context: Context, hints: Hints) -> "Layout":
         headings = dict(enumerate(settle_columns(header.titles, sample, hints.columns)))
-        valued = {at: each for at, each in headings.items() if each.role in ("reading", "reserve", "watched")}
-        kind = THICKNESS if any(each.kind for each in valued.values()) else sole(context.kinds) or THICKNESS
-        valued = {
+        value_columns = {at: each for at, each in headings.items() if each.role in ("reading", "fallback", "warn_only")}
+        kind = THICKNESS if any(each.kind for each in value_columns.values()) else sole(context.kinds) or THICKNESS
+        value_columns = {
             at: evolve(each, kind=each.kind or kind, unit=_unit(each, headings, context, hints))
-            for at, each in valued.items()
+            for at, each in value_columns.items()
         }
-        alone = not any(each.role == "reading" for each in valued.values())
-        used = {at: each for at, each in valued.items() if each.role == "reading" or (alone and each.role == "reserve")}
-        columns = (
-            Column(
-                column_letters(at),
-                title,
-                *(
-                    (used[at].kind, used[at].unit)
-                    if at in used
-                    else (headings[at].role if headings[at].role in KEYS else None, None)
-                ),
-            )
-            for at, title in enumerate(header.titles)
-            if title or at in used
-        )
+        no_readings = not any(each.role == "reading" for each in value_columns.values())
+        used = {
+            at: each
+            for at, each in value_columns.items()
+            if each.role == "reading" or (no_readings and each.role == "fallback")
+        }
+
+        def described(at: int, title: str) -> Column:
+            if at in used:
+                return Column(column_letters(at), title, used[at].kind, used[at].unit)
+            role = headings[at].role
+            return Column(column_letters(at), title, role if role in KEYS else None, None)
+
+        columns = (described(at, title) for at, title in enumerate(header.titles) if title or at in used)
         return cls(
             keys={each.role: at for at, each in headings.items() if each.role in KEYS - {"location"}},
             locations=[at for at, each in headings.items() if each.role == "location"],
-            valued=valued,
+            value_columns=value_columns,
             ranks={
                 at: sum(other.date == each.date for before, other in used.items() if before < at)
                 for at, each in used.items()
@@ -72,7 +71,7 @@ class Layout:
 
 
 def _unit(heading: Heading, headings: Mapping[int, Heading], context: Context, hints: Hints) -> str | None:
-    """A unit at the end of a run of columns, or on their summary, stands for them all."""
+    """A column's unit. One that is given once for a run of columns, or on their summary, holds for them all."""
 
     def shared(*roles: str) -> str | None:
         return sole(tuple({each.unit for each in headings.values() if each.role in roles and each.unit}))
@@ -80,7 +79,7 @@ def _unit(heading: Heading, headings: Mapping[int, Heading], context: Context, h
     own = heading.unit or shared("reading")
     if own and hints.unit and millimetres_in(own) != millimetres_in(hints.unit):
         raise UnsuitableError(f"the heading says {own}, and `unit` says {hints.unit}", "Correct one.")
-    return own or hints.unit or shared("summary", "reserve", "watched") or sole(context.units)
+    return own or hints.unit or shared("summary", "fallback", "warn_only") or sole(context.units)
 
 
 def named_columns(hints: Hints) -> frozenset[str]:

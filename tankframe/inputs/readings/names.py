@@ -42,6 +42,7 @@ def words_of(text: str) -> str:
 
 
 def _number(word: str) -> int | None:
+    """The number that a word gives, in digits, in Roman numerals or as an ordinal."""
     roman = word.translate(str.maketrans("іх", "ix"))
     if roman in _NUMERALS:
         return _NUMERALS.index(roman) + 1
@@ -61,13 +62,14 @@ def element_of(text: str, *, numbers_are_courses: bool = False) -> str | None:
     # Roofs and bottoms have rings too.
     if re.search(rf"\b{_ROOF}\b|^(?!bottom){_BOTTOM}\b", words):
         words = re.sub(rf"\b{COURSE}\b", "", words)
-    patterns = (
+    patterns = [
         rf"^(?:{_SHELL} )?(\w+) (?:{_SHELL} )?{COURSE}\b(?! \d+$)",
         rf"\b{COURSE} (?:{_SHELL} )?(\w+)\b(?! \d)",
         rf"\b(\w+) {COURSE}$",
         rf"^(?:{_SHELL}|{_SHELL} c|sc|c|п) (\d+)$",
-        *[r"^(\w+)$"] * (numbers_are_courses and not re.search(_BOTTOM, words)),
-    )
+    ]
+    if numbers_are_courses and not re.search(_BOTTOM, words):
+        patterns.append(r"^(\w+)$")
     for pattern in patterns:
         if (found := re.search(pattern, words)) and (number := _number(found[1])):
             return f"course-{number}"

@@ -11,6 +11,14 @@ from tankframe.kernel.arrays import Array, Mask
 FAR, FAR_SHARE = 5.0, 0.1
 # In mm: what two gauges may differ by.
 REPEATABILITY = 0.3
+# A pit is suspect if it is this many times as deep as the median one.
+FAR_PIT_RATIO = 8
+# Growth is suspect beyond what gauges may differ by, plus this many standard deviations.
+GROWTH_SDS = 3
+# A normal law's standard deviation, in median absolute deviations.
+_SD_PER_MAD = 1.4826
+# A ratio points to a slip if it is between these multiples of the slip's own.
+_SLIP_FROM, _SLIP_TO = 0.7, 1.25
 _SLIPS = {
     "looks like inches read as mm": 1 / 25.4,
     "looks like mm read as inches": 25.4,
@@ -24,13 +32,13 @@ _SLIPS = {
 
 def slip_of(ratio: float) -> str | None:
     """The likely cause of a value that is this many times what it should be."""
-    return next((cause for cause, factor in _SLIPS.items() if 0.7 < ratio / factor < 1.25), None)
+    return next((cause for cause, factor in _SLIPS.items() if _SLIP_FROM < ratio / factor < _SLIP_TO), None)
 
 
 def level_of(values: Array) -> tuple[float, float]:
     """The median, and a standard deviation that outliers do not move."""
     level = float(np.median(values))
-    return level, 1.4826 * float(np.median(np.abs(values - level)))
+    return level, _SD_PER_MAD * float(np.median(np.abs(values - level)))
 
 
 def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[Mask, list[Suspect]]:
@@ -38,13 +46,13 @@ def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[M
     values = np.array(series.values)
     level, spread = level_of(values)
     if series.kind != THICKNESS:
-        far = values > 8 * level
+        far = values > FAR_PIT_RATIO * level
     elif values.size > 2:
         far = np.abs(values - level) > max(FAR * spread, FAR_SHARE * level)
     else:
         level = nominal or level
         far = np.array([bool(nominal and slip_of(value / level)) for value in values])
-    flatters = far & (series.kind == THICKNESS) & (values > level)
+    too_thick = far & (series.kind == THICKNESS) & (values > level)
     suspects = []
     for at in np.flatnonzero(far).tolist():
         side = "above" if values[at] > level else "below"
@@ -58,38 +66,39 @@ def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[M
                 series.kind,
                 series.values[at],
                 reason,
-                not flatters[at],
+                not too_thick[at],
             )
         )
-    return ~flatters, suspects
+    return ~too_thick, suspects
 
 
 def thicker_than_before(file: str, earlier: Series, later: Series) -> Iterator[Suspect]:
-    """The readings at a named location that grew; or else, if the whole element did, its first."""
-    (before, spread), (after, own_spread) = level_of(np.array(earlier.values)), level_of(np.array(later.values))
+    """Suspects among the later readings: the first, if the whole element grew; or else each whose location did."""
+    before, spread_before = level_of(np.array(earlier.values))
+    after, spread_after = level_of(np.array(later.values))
 
     def suspect(at: int, reason: str) -> Suspect:
         return Suspect(file, later.sheet, later.rows[at], later.element, later.kind, later.values[at], reason, True)
 
-    if after - before > REPEATABILITY / 2 + 3 * np.hypot(
-        spread / len(earlier.values) ** 0.5, own_spread / len(later.values) ** 0.5
-    ):
+    standard_error = np.hypot(spread_before / len(earlier.values) ** 0.5, spread_after / len(later.values) ** 0.5)
+    if after - before > REPEATABILITY / 2 + GROWTH_SDS * standard_error:
         yield suspect(0, f"begins a survey that is thicker than last time, {after:.4g} against {before:.4g} mm")
         return
     last = _by_location(earlier)
     for location, at in _by_location(later).items():
         was = earlier.values[last[location]] if location in last else None
-        if was and later.values[at] - was > REPEATABILITY + 3 * min(spread, own_spread):
+        if was and later.values[at] - was > REPEATABILITY + GROWTH_SDS * min(spread_before, spread_after):
             yield suspect(at, f"is thicker than last time, {was:.4g} mm")
 
 
 def _by_location(series: Series) -> dict[str, int]:
+    """Each reading's index by its location; empty unless each has a location of its own."""
     places = {location: at for at, location in enumerate(series.locations) if location}
     return places if len(places) == len(series.locations) else {}
 
 
 def suspects_of(file: str, every: Sequence[Series]) -> list[Suspect]:
-    """Those of one file, with no tank to judge by."""
+    """The suspects among one file's series, judged without a tank's design thicknesses."""
     suspects = [suspect for series in every for suspect in outliers(file, series)[1]]
     latest: dict[tuple[str | None, str | None], Series] = {}
     for series in sorted(

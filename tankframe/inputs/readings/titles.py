@@ -32,6 +32,7 @@ class Context:
     kinds: tuple[str, ...] = ()
 
     def over(self, earlier: "Context") -> "Context":
+        """This context, with the earlier one's values where it has none."""
         return Context(
             self.dates or earlier.dates,
             self.units or earlier.units,
@@ -46,8 +47,12 @@ def sole(values: tuple[str, ...]) -> str | None:
 
 
 def context_of(rows: Iterable[Row]) -> Context:
-    found: list[list[str]] = [[] for _ in range(5)]
-    dates, units, elements, tanks, kinds = found
+    """What these rows, which are no part of a table, say of the readings under them."""
+    dates: list[str] = []
+    units: list[str] = []
+    elements: list[str] = []
+    tanks: list[str] = []
+    kinds: list[str] = []
     for row in rows:
         cells = [cell for cell in row if cell]
         for before, cell, after in zip(["", *cells], cells, [*cells[1:], ""], strict=False):
@@ -75,15 +80,20 @@ def context_of(rows: Iterable[Row]) -> Context:
                 tanks.append(tank[1] or after)
             elif re.fullmatch(r"(?i)(?:рвс\w*|rvs|tk?|т)[- ]?\d+(?: ?(?:№|#|no\.?) ?\d+)?", cell) and len(cells) == 1:
                 tanks.append(cell)
-            if not after:
-                kinds += [PIT_DEPTH] * bool(re.search(PIT, words)) + [THICKNESS] * bool(
-                    re.search(r"thick|то[лв]щ", words)
-                )
-    return Context(*(tuple(dict.fromkeys(each)) for each in found))
+            if not after and re.search(PIT, words):
+                kinds.append(PIT_DEPTH)
+            if not after and re.search(r"thick|то[лв]щ", words):
+                kinds.append(THICKNESS)
+    return Context(_distinct(dates), _distinct(units), _distinct(elements), _distinct(tanks), _distinct(kinds))
+
+
+def _distinct(values: list[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(values))
 
 
 def context_of_sheet(name: str) -> Context:
-    context, date = context_of([[name]]), date_in(name, years_too=True)
+    context = context_of([[name]])
+    date = date_in(name, years_too=True)
     if not context.tanks and re.fullmatch(r"(?i)(?:t|tk|т|р|рвс|rvs)[- ]?\d[\w -]*", name) and not date:
         context = evolve(context, tanks=(name,))
     return evolve(context, dates=(date,) if date else ())

@@ -17,7 +17,7 @@ SECTIONS = ("tank", "corrosion")
 
 @frozen(eq=False)
 class Layer:
-    """`data` that goes `at` a key of the study, and stands `within` a key of its document."""
+    """One document's part of a study. `at` is the key of `data` in the study, and `within` its key in the document."""
 
     document: Document
     data: Any
@@ -90,13 +90,17 @@ def spelt_out(study: dict[str, Any]) -> dict[str, Any]:
     return study
 
 
-def study_layers(document: Document, data: dict[str, Any], trail: tuple[Path, ...] = ()) -> list[Layer]:
-    """The layers of a study: its base study, the bases of its sections, and itself."""
+def study_layers(document: Document, data: dict[str, Any], chain: tuple[Path, ...] = ()) -> list[Layer]:
+    """The layers of a study: its base study, the bases of its sections, and itself.
+
+    `chain` holds the files whose bases led here, so that a circle is noticed.
+    """
     _check_format(document, data)
-    data, layers = dict(data), []
+    data = dict(data)
+    layers: list[Layer] = []
     if "base" in data:
-        base, longer = _base("study", document, ("base",), data.pop("base"), trail)
-        layers += study_layers(base, base.data, longer)
+        base, base_chain = _base("study", document, ("base",), data.pop("base"), chain)
+        layers += study_layers(base, base.data, base_chain)
     for section in SECTIONS:
         if isinstance(data.get(section), str):
             data[section] = {"base": data[section]}
@@ -104,7 +108,7 @@ def study_layers(document: Document, data: dict[str, Any], trail: tuple[Path, ..
             # A section with a base of its own owes nothing to the base study's section.
             layers = [_without(layer, section) for layer in layers if layer.at != (section,)]
             data[section] = dict(data[section])
-            layers += _section_layers(section, document, (section,), data[section].pop("base"), trail)
+            layers += _section_layers(section, document, (section,), data[section].pop("base"), chain)
     return [*layers, Layer(document, spelt_out(data))]
 
 
@@ -118,37 +122,39 @@ def _without(layer: Layer, key: str) -> Layer:
     return Layer(layer.document, {name: value for name, value in layer.data.items() if name != key})
 
 
-def _section_layers(section: str, document: Document, key: Key, name: Any, trail: tuple[Path, ...]) -> list[Layer]:
-    base, trail = _base(section, document, (*key, "base"), name, trail)
+def _section_layers(section: str, document: Document, key: Key, name: Any, chain: tuple[Path, ...]) -> list[Layer]:
+    """The layers of a section's base, which is a whole study or a file of that section alone."""
+    base, chain = _base(section, document, (*key, "base"), name, chain)
     if {"tank", "corrosion", "preset", "pipeline"} & set(base.data):
         return [
             layer if layer.at else Layer(layer.document, layer.data[section], (section,), (section,))
-            for layer in study_layers(base, base.data, trail)
+            for layer in study_layers(base, base.data, chain)
             if layer.at == (section,) or (not layer.at and section in layer.data)
         ]
     _check_format(base, base.data)
     data = {name: value for name, value in base.data.items() if name not in ("base", "format")}
-    lower = _section_layers(section, base, (), base.data["base"], trail) if "base" in base.data else []
+    lower = _section_layers(section, base, (), base.data["base"], chain) if "base" in base.data else []
     return [*lower, Layer(base, data, (section,))]
 
 
 def _base(
-    kind: str, document: Document, key: Key, name: Any, trail: tuple[Path, ...]
+    kind: str, document: Document, key: Key, name: Any, chain: tuple[Path, ...]
 ) -> tuple[Document, tuple[Path, ...]]:
+    """The base that the document names under `key`, and the chain of files with the document's own added."""
     if document.path:
-        trail = (*trail, document.path.resolve())
+        chain = (*chain, document.path.resolve())
     try:
         if not isinstance(name, str):
             raise UnsuitableError("a base is the name of a library entry or of a file", "Write it as text.")
         path = library.find(kind, name, document.folder)
-        if path.resolve() in trail:
-            circle = " → ".join(each.name for each in (*trail, path))
+        if path.resolve() in chain:
+            circle = " → ".join(each.name for each in (*chain, path))
             raise UnsuitableError(f"the bases are circular: {circle}", "Remove one `base`.")
-        if len(trail) > MOST_BASES:
+        if len(chain) > MOST_BASES:
             raise UnsuitableError(f"the chain of bases is longer than the limit of {MOST_BASES}", "Shorten it.")
     except UnsuitableError as error:
         raise InputError(Problem(error.message, error.fix, document.name, document.line(key), dotted(key))) from None
-    return read_document(path), trail
+    return read_document(path), chain
 
 
 def _check_format(document: Document, data: dict[str, Any]) -> None:

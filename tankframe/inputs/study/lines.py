@@ -28,32 +28,35 @@ def _name(token: str) -> str:
 
 def _value_lines(tokens: Iterator[tuple[str, int]], key: Key) -> Iterator[tuple[Key, int]]:
     """The keys inside one value, in brackets and braces, which JSON and TOML write alike."""
-    holders: list[tuple[Key, int | None]] = []
+    # The open lists and mappings: the key of each, and a list's current index. A mapping's index is None.
+    containers: list[tuple[Key, int | None]] = []
     words: list[str] = []
-    awaited = False
+    expects_member = False
     for token, line in tokens:
         if token == "\n":
-            if not holders and key:
+            if not containers and key:
                 return
             continue
         if token in "]}":
-            del holders[-1:]
-            awaited = False
-        elif token == "," and holders:
-            holder, index = holders[-1]
-            holders[-1] = holder, None if index is None else index + 1
-            words, awaited = [], True
+            del containers[-1:]
+            expects_member = False
+        elif token == "," and containers:
+            container, index = containers[-1]
+            containers[-1] = container, None if index is None else index + 1
+            words, expects_member = [], True
         else:
-            if awaited and holders:
-                holder, index = holders[-1]
+            if expects_member and containers:
+                container, index = containers[-1]
                 if index is None and token not in ":=":
-                    words += [] if token == "." else [_name(token)]
+                    if token != ".":
+                        words.append(_name(token))
                     continue
-                key, awaited = (*holder, *(words if index is None else [index])), False
+                key = (*container, *words) if index is None else (*container, index)
+                expects_member = False
                 yield key, line
             if token in "[{":
-                holders.append((key, 0 if token == "[" else None))
-                words, awaited = [], True
+                containers.append((key, 0 if token == "[" else None))
+                words, expects_member = [], True
 
 
 def json_lines(text: str) -> Iterator[tuple[Key, int]]:
@@ -63,7 +66,8 @@ def json_lines(text: str) -> Iterator[tuple[Key, int]]:
 def toml_lines(text: str) -> Iterator[tuple[Key, int]]:
     tokens = _tokens(text)
     table: Key = ()
-    counts: dict[Key, int] = {}
+    # The current index in each [[array of tables]].
+    indices: dict[Key, int] = {}
     words: list[str] = []
     brackets = 0
     for token, line in tokens:
@@ -74,9 +78,9 @@ def toml_lines(text: str) -> Iterator[tuple[Key, int]]:
             for place, word in enumerate(words, 1):
                 table = (*table, word)
                 if brackets == 2 and place == len(words):
-                    counts[table] = counts.get(table, -1) + 1
-                if table in counts:
-                    table = (*table, counts[table])
+                    indices[table] = indices.get(table, -1) + 1
+                if table in indices:
+                    table = (*table, indices[table])
             yield table, line
             words, brackets = [], 0
         elif token == "=":

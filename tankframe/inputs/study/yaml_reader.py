@@ -11,8 +11,8 @@ from typing import Any
 from tankframe.inputs.study.keys import MOST_ALIASES, MOST_DEPTH, MOST_VALUES, Key, dotted, too_deep, too_many
 from tankframe.kernel.errors import InputError, Problem
 
-_WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".nan": float("nan")}
-_WORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}
+_KEYWORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".nan": float("nan")}
+_KEYWORDS |= {".inf": float("inf"), "+.inf": float("inf"), "-.inf": float("-inf")}
 _INTEGER = re.compile(r"[-+]?[0-9]+")
 _FLOAT = re.compile(r"[-+]?(\.[0-9]++|[0-9]++(\.[0-9]*+)?)([eE][-+]?[0-9]++)?")
 
@@ -35,8 +35,8 @@ def read_yaml(text: str, name: str) -> tuple[Any, dict[Key, int], list[Problem]]
 
 
 def _scalar(text: str) -> Any:
-    if text.lower() in _WORDS:
-        return _WORDS[text.lower()]
+    if text.lower() in _KEYWORDS:
+        return _KEYWORDS[text.lower()]
     if _INTEGER.fullmatch(text) and len(text) < 30:
         # A name such as 007 keeps its zeros. Where a number is wanted, the text is read as one.
         return text if re.match("0[0-9]", text) else int(text)
@@ -48,8 +48,10 @@ class _Reader:
         self.events, self.name = events, name
         self.lines: dict[Key, int] = {}
         self.problems: list[Problem] = []
+        # Each anchor's data, and the number of values in it.
         self.anchors: dict[str, tuple[Any, int]] = {}
-        self.values = self.aliases = 0
+        self.value_count = 0
+        self.alias_count = 0
 
     def document(self) -> Any:
         data = None
@@ -65,13 +67,16 @@ class _Reader:
         return InputError(Problem(message, fix, self.name, event.start_mark.line + 1))
 
     def value(self, event: Any, key: Key) -> Any:
-        kind, line, before = type(event).__name__, event.start_mark.line + 1, self.values
+        """The value that begins with this event, and stands under this key."""
+        kind = type(event).__name__
+        line = event.start_mark.line + 1
+        count_before = self.value_count
         self.lines.setdefault(key, line)
         if len(key) > MOST_DEPTH:
             raise too_deep(self.name, line)
         value, size = self.alias(event) if kind == "AliasEvent" else (None, 1)
-        self.values += size
-        if self.values > MOST_VALUES:
+        self.value_count += size
+        if self.value_count > MOST_VALUES:
             raise too_many(self.name, line)
         if kind == "AliasEvent":
             return value
@@ -84,12 +89,12 @@ class _Reader:
         else:
             value = self.mapping(key)
         if event.anchor:
-            self.anchors[event.anchor] = value, self.values - before
+            self.anchors[event.anchor] = value, self.value_count - count_before
         return value
 
     def alias(self, event: Any) -> tuple[Any, int]:
-        self.aliases += 1
-        if self.aliases > MOST_ALIASES:
+        self.alias_count += 1
+        if self.alias_count > MOST_ALIASES:
             raise self.refuse(event, f"there are more aliases than the limit of {MOST_ALIASES}", "Use `base`.")
         if event.anchor not in self.anchors:
             raise self.refuse(event, f"the alias *{event.anchor} names no finished anchor", "Define it above.")
@@ -106,15 +111,17 @@ class _Reader:
         for event in self.members():
             if type(event).__name__ != "ScalarEvent":
                 raise self.refuse(event, "a key must be plain text", "Check the brackets and colons.")
-            inner, line = (*key, event.value), event.start_mark.line + 1
+            inner = (*key, event.value)
+            line = event.start_mark.line + 1
             if event.value in own:
                 message = f"duplicate key, first on line {self.lines[inner]}"
                 self.problems.append(Problem(message, "Keep one.", self.name, line, dotted(inner)))
             self.lines[inner] = line
             own[event.value] = self.value(next(self.events), inner)
-        shared = own.get("<<")
-        shared = shared if isinstance(shared, list) else [shared]
-        if all(isinstance(each, dict) for each in shared):
+        # YAML's merge key: the mapping's own keys win, and then those of the first that is merged in.
+        merged_in = own.get("<<")
+        merged_in = merged_in if isinstance(merged_in, list) else [merged_in]
+        if all(isinstance(each, dict) for each in merged_in):
             del own["<<"]
-            return {name: item for each in (*reversed(shared), own) for name, item in each.items()}
+            return {name: item for each in (*reversed(merged_in), own) for name, item in each.items()}
         return own

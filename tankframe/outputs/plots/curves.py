@@ -1,5 +1,6 @@
 """Failure probabilities and thicknesses over time."""
 
+import math
 from collections.abc import Sequence
 from itertools import cycle
 
@@ -53,10 +54,18 @@ def aggregation_rules(result: Comparison) -> Figure:
     """The curve of each rule, or of whatever else was compared."""
     figure = new_figure(3.3)
     axes = figure.subplots()
-    floor, entries = probability_axis(axes, result.provenance.study["target"]), []
+    floor = probability_axis(axes, result.provenance.study["target"])
+    entries = []
     for place, (name, each) in enumerate(result.rules.items()):
-        style = {"color": COLOURS[place % 6], "linestyle": DASHES[place % 4], "linewidth": max(3.4 - 0.7 * place, 1.3)}
-        entries.append((axes.plot(each.times, in_view(each.failure_probability, floor), **style)[0], name))  # type: ignore[arg-type]
+        (line,) = axes.plot(
+            each.times,
+            in_view(each.failure_probability, floor),
+            color=COLOURS[place % len(COLOURS)],
+            linestyle=DASHES[place % len(DASHES)],
+            # Each line is thinner than the last, so that equal curves all show.
+            linewidth=max(3.4 - 0.7 * place, 1.3),
+        )
+        entries.append((line, name))
     legend_below(figure, entries)
     return figure
 
@@ -68,10 +77,12 @@ def thickness_forecast(result: Assessment, elements: Sequence[str] = (), units: 
     for name in (name for name in names if name not in result.thickness):
         raise InputError(Problem(f"there is no forecast for '{name}'", suggest(name, result.thickness)))
     columns = max(min(len(names), 3), 1)
-    rows = max(-(-len(names) // columns), 1)
+    rows = max(math.ceil(len(names) / columns), 1)
     # Fixed margins, since a report has many of these and a layout engine doubles the time of each.
     figure = Figure((2.5 * columns, 1.8 * rows))
-    figure.subplots_adjust(0.27 / columns, 0.26 / rows, 1 - 0.04 / columns, 1 - 0.15 / rows, 0.45, 0.7)
+    figure.subplots_adjust(
+        left=0.27 / columns, bottom=0.26 / rows, right=1 - 0.04 / columns, top=1 - 0.15 / rows, wspace=0.45, hspace=0.7
+    )
     for place, name in enumerate(names, 1):
         _band(figure.add_subplot(rows, columns, place), result, name, units_named(units).thickness)
     return figure

@@ -1,6 +1,7 @@
 """The tank in elevation, each element shaded by its remaining life."""
 
 import math
+from typing import NamedTuple
 
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon, Rectangle
@@ -9,21 +10,37 @@ from tankframe.analyses.assessment import Assessment
 from tankframe.numerals import life_text
 from tankframe.outputs.plots.style import INK, legend_below, new_figure, styled
 
-# The most years of each shade. They darken as life shortens, so that they print in grey too.
-_SHADES = (
-    (0, "#b3261e", "none left"),
-    (5, "#ef7d4f", "up to 5 years"),
-    (10, "#fbc06b", "5 to 10"),
-    (20, "#fdeeb3", "10 to 20"),
-    (math.inf, "#d9ecdc", "over 20"),
-)
-_PAST_HORIZON, _UNCHECKED = ("#e6f1fa", "past the horizon"), ("#ffffff", "not checked")
+
+class _Shade(NamedTuple):
+    colour: str
+    label: str
+
+
+# By the most years of life left. They darken as life shortens, so that they print in grey too.
+_SHADES = {
+    0: _Shade("#b3261e", "none left"),
+    5: _Shade("#ef7d4f", "up to 5 years"),
+    10: _Shade("#fbc06b", "5 to 10"),
+    20: _Shade("#fdeeb3", "10 to 20"),
+    math.inf: _Shade("#d9ecdc", "over 20"),
+}
+_PAST_HORIZON = _Shade("#e6f1fa", "past the horizon")
+_UNCHECKED = _Shade("#ffffff", "not checked")
 _MOST_LABELS = 20
 
 
+def _shade_of(life: float | None) -> _Shade:
+    if life is None:
+        return _UNCHECKED
+    if math.isinf(life):
+        return _PAST_HORIZON
+    return next(shade for most_years, shade in _SHADES.items() if life <= most_years)
+
+
 def remaining_lives(result: Assessment) -> dict[str, float]:
-    """By checked element; infinite past the horizon. A check of the whole shell counts for every course."""
-    tank, lives = result.provenance.study["tank"], dict[str, float]()
+    """Years left, by checked element; infinite past the horizon. A check of the whole shell counts for every course."""
+    tank = result.provenance.study["tank"]
+    lives: dict[str, float] = {}
     courses = [f"course-{number}" for number in range(1, len(tank["courses"]) + 1)]
     ends = [(name, each.safe_life) for name, each in result.subtotals.items()]
     ends += [
@@ -40,32 +57,29 @@ def remaining_lives(result: Assessment) -> dict[str, float]:
 @styled
 def tank_drawing(result: Assessment) -> Figure:
     """Each element with its remaining life in years. It is not to scale."""
-    tank, lives, used = result.provenance.study["tank"], remaining_lives(result), dict[str, str]()
+    tank = result.provenance.study["tank"]
+    lives = remaining_lives(result)
+    years_to_horizon = result.times[-1] - result.times[0]
+    used: set[_Shade] = set()
     heights = [course["height"] for course in tank["courses"]]
     figure = new_figure(min(2.0 + 0.19 * len(heights), 5.6))
     axes = figure.subplots()
 
     def draw(name: str, shape: Patch, x: float, y: float, *, labelled: bool = True) -> None:
         life = lives.get(name)
-        colour, meaning = (
-            _UNCHECKED
-            if life is None
-            else _PAST_HORIZON
-            if math.isinf(life)
-            else next(shade[1:] for shade in _SHADES if life <= shade[0])
-        )
-        used[meaning] = colour
-        shape.set(facecolor=colour, edgecolor=INK, linewidth=0.7 if labelled else 0.1)
+        shade = _shade_of(life)
+        used.add(shade)
+        shape.set(facecolor=shade.colour, edgecolor=INK, linewidth=0.7 if labelled else 0.1)
         axes.add_patch(shape)
-        years = (
-            ""
-            if life is None
-            else f": {life_text(None if math.isinf(life) else life, result.times[-1] - result.times[0])}"
-        )
+        label = name
+        if life is not None:
+            label += f": {life_text(None if math.isinf(life) else life, years_to_horizon)}"
         if labelled:
-            axes.text(x, y, name + years, ha="center", va="center", color="white" if life == 0 else INK)
+            axes.text(x, y, label, ha="center", va="center", color="white" if life == 0 else INK)
 
-    level, row = 0.0, 1 / max(min(len(heights), _MOST_LABELS), 5)
+    # The shell is drawn 1 wide and 1 high. `row` is the height that one label takes.
+    level = 0.0
+    row = 1 / max(min(len(heights), _MOST_LABELS), 5)
     for number, height in enumerate((each / sum(heights) for each in heights), 1):
         draw(
             f"course-{number}",
@@ -82,6 +96,6 @@ def tank_drawing(result: Assessment) -> Figure:
     axes.annotate("fill", (1, fill), (14, 0), textcoords="offset points", va="center", arrowprops={"arrowstyle": "->"})
     axes.set(xlim=(-0.3, 1.3), ylim=(-2.1 * row, 1 + 2.1 * row))
     axes.set_axis_off()
-    meanings = [*(shade[2] for shade in _SHADES), _PAST_HORIZON[1], _UNCHECKED[1]]
-    legend_below(figure, [(Patch(facecolor=used[each], edgecolor=INK), each) for each in meanings if each in used], 3)
+    shades = [each for each in (*_SHADES.values(), _PAST_HORIZON, _UNCHECKED) if each in used]
+    legend_below(figure, [(Patch(facecolor=each.colour, edgecolor=INK), each.label) for each in shades], columns=3)
     return figure

@@ -27,7 +27,7 @@ _MARKS = {"full": ("s", COLOURS[0]), "partial": ("o", COLOURS[1]), "reinforce": 
 @styled
 def schedule(result: Plan) -> Figure:
     """The repairs by element, what each visit costs, and the failure probability under the plan."""
-    alike: dict[tuple[tuple[float, str], ...], list[str]] = {}
+    elements_by_work: dict[tuple[tuple[float, str], ...], list[str]] = {}
     *courses, junction, bottom, roof = element_names(len(result.provenance.study["tank"]["courses"]))
     for name in (bottom, junction, *courses, roof):
         work = tuple(
@@ -37,25 +37,30 @@ def schedule(result: Plan) -> Figure:
             for kind in (each.repairs[name], *each.other_repairs.get(name, ()))
         )
         if work:
-            alike.setdefault(work, []).append(name)
-    rows = 0.3 + 0.25 * len(alike)
-    figure = new_figure(3.6 + rows)
-    timeline, costs, curve = figure.subplots(3, sharex=True, height_ratios=[rows, 0.8, 2])
-    for place, work in enumerate(alike):
+            elements_by_work.setdefault(work, []).append(name)
+    timeline_height = 0.3 + 0.25 * len(elements_by_work)
+    figure = new_figure(3.6 + timeline_height)
+    timeline, costs, curve = figure.subplots(3, sharex=True, height_ratios=[timeline_height, 0.8, 2])
+    for place, work in enumerate(elements_by_work):
         for at, kind in work:
-            timeline.plot(at, place, marker=_MARKS[kind][0], color=_MARKS[kind][1], markersize=7)
-    timeline.set_yticks(range(len(alike)), [short(elements_text(names)) for names in alike.values()])
-    timeline.set_ylim(-0.6, max(len(alike), 1) - 0.4)
+            marker, colour = _MARKS[kind]
+            timeline.plot(at, place, marker=marker, color=colour, markersize=7)
+    timeline.set_yticks(
+        range(len(elements_by_work)), [short(elements_text(names)) for names in elements_by_work.values()]
+    )
+    timeline.set_ylim(-0.6, max(len(elements_by_work), 1) - 0.4)
     spend = {at: sum(each.cost for each in result.actions if each.at == at) for at in result.times}
     costs.bar(list(spend), list(spend.values()), width=(result.times[-1] - result.times[0]) / 60, color=INK)
     costs.set_ylabel("cost")
     costs.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     for axes in (timeline, costs):
         axes.grid(True)
-    floor, system = probability_axis(curve, result.target), result.system
+    floor = probability_axis(curve, result.target)
+    system = result.system
+    # Each time is drawn twice, before and after its actions, so that a repair shows as a drop.
     both = [value for pair in zip(system.before_action, system.failure_probability, strict=True) for value in pair]
     curve.plot([time for time in result.times for _ in range(2)], in_view(both, floor), color=COLOURS[0])
-    kinds = {kind for work in alike for _, kind in work}
+    kinds = {kind for work in elements_by_work for _, kind in work}
     legend_below(
         figure,
         [
@@ -73,7 +78,8 @@ def spend_by_year(result: Fleet) -> Figure:
     """A planned farm's spending and its tanks out of service, each against its cap."""
     if result.plan is None:
         raise InputError(Problem("this fleet was not planned", "Give a budget, or `plan=True`."))
-    figure, years = new_figure(3.6), result.plan.years
+    figure = new_figure(3.6)
+    years = result.plan.years
     money, outages = figure.subplots(2, sharex=True, height_ratios=[2, 1])
     when = [each.calendar_year or each.year for each in years]
     money.bar(when, [each.spend for each in years], color=COLOURS[0])

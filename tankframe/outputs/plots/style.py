@@ -14,7 +14,10 @@ from tankframe.numerals import target_text
 from tankframe.outputs.text import printable
 
 Arguments = ParamSpec("Arguments")
+# In inches, as are the figures' heights.
 WIDTH = 5.2
+DECADES_BELOW_TARGET = 4
+MOST_LABEL_CHARACTERS = 36
 INK, ALARM, FAINT = "#1b2a3a", "#b3261e", "#dde3ea"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
@@ -37,7 +40,7 @@ _SETTINGS: dict[Any, Any] = {
 
 
 def styled(plot: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
-    """Above all, a `$` in a name is not read as mathematics."""
+    """Draw a plot with the shared settings. Among them, a `$` in a name is not read as mathematics."""
 
     @wraps(plot)
     def drawing(*arguments: Arguments.args, **options: Arguments.kwargs) -> Figure:
@@ -52,7 +55,7 @@ def new_figure(height: float, width: float = WIDTH) -> Figure:
 
 
 def short(name: str) -> str:
-    return printable(name if len(name) <= 36 else f"{name[:35]}…")
+    return printable(name if len(name) <= MOST_LABEL_CHARACTERS else f"{name[: MOST_LABEL_CHARACTERS - 1]}…")
 
 
 def legend_below(figure: Figure, entries: Sequence[tuple[Any, str]], columns: int = 2) -> None:
@@ -68,7 +71,7 @@ def legend_below(figure: Figure, entries: Sequence[tuple[Any, str]], columns: in
 def probability_axis(axes: Axes, target: float) -> float:
     """A log scale with the target on it. Gives the least value in view."""
     limit = 1 - target
-    floor = 10.0 ** np.floor(np.log10(limit) - 4)
+    floor = 10.0 ** np.floor(np.log10(limit) - DECADES_BELOW_TARGET)
     axes.set(yscale="log", ylim=(floor, 1.5), xlabel="service age, years", ylabel="failure probability")
     axes.yaxis.set_major_formatter(
         FuncFormatter(lambda value, _: f"{value:g}" if value >= 1e-3 else f"1e{np.log10(value):.0f}")
@@ -89,5 +92,5 @@ def probability_axis(axes: Axes, target: float) -> float:
 
 
 def in_view(values: Sequence[float], floor: float) -> Any:
-    """Zero has no place on a log scale, so it is drawn just below the axis."""
+    """The values to plot. Zero has no place on a log scale, so it is drawn just below the axis."""
     return np.maximum(values, floor / 100)

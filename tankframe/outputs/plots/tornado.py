@@ -12,13 +12,14 @@ MOST_INPUTS = 8
 @styled
 def sensitivity(result: Report) -> Figure:
     """The safe life with each input lowered and raised. A bar that reaches the horizon may go beyond it."""
-    shown, horizon = result.sensitivity[:MOST_INPUTS][::-1], result.assessment.times[-1]
+    shown = result.sensitivity[:MOST_INPUTS][::-1]
+    horizon = result.assessment.times[-1]
     figure = new_figure(1.1 + 0.3 * len(shown))
     axes = figure.subplots()
     base = horizon if result.assessment.system.safe_life is None else result.assessment.system.safe_life
     for place, each in enumerate(shown):
         for life, colour in ((each.lowered, COLOURS[0]), (each.raised, COLOURS[1])):
-            axes.barh(place, (horizon if life is None else life) - base, 0.6, base, color=colour)
+            axes.barh(place, (horizon if life is None else life) - base, height=0.6, left=base, color=colour)
     axes.set_yticks(range(len(shown)), [f"{each.input} ±{each.change:.0%}" for each in shown])
     axes.axvline(base, color=INK, linewidth=1)
     axes.set_xlabel("safe life, years")

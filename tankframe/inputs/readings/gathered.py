@@ -40,7 +40,7 @@ class Gathered:
     file: str
     groups: dict[Group, list[Reading]] = field(factory=lambda: defaultdict(list))
     summaries: dict[tuple[str, Group], list[Reading]] = field(factory=lambda: defaultdict(list))
-    barren: list[Problem] = field(factory=list)
+    unread_tables: list[Problem] = field(factory=list)
     tables: list[FoundTable] = field(factory=list)
     no_reading: int = 0
     problems: dict[tuple[str, str], Problem] = field(factory=dict)

@@ -42,11 +42,11 @@ def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | 
         _gather(sheet, hints, gathered)
     gathered.settle_summaries()
     gathered.warnings += [
-        f"{each.file}, {each.key or 'a table'} was not read: {each.message}." for each in gathered.barren
+        f"{each.file}, {each.key or 'a table'} was not read: {each.message}." for each in gathered.unread_tables
     ]
     if not gathered.groups and not gathered.problems:
         fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
-        raise InputError(*(gathered.barren or [Problem("no readings were found", fix, file)]))
+        raise InputError(*(gathered.unread_tables or [Problem("no readings were found", fix, file)]))
     series = _series(_of_tank(gathered, hints.tank, own_tank), hints, gathered)
     if gathered.problems:
         problems = sorted(gathered.problems.values(), key=lambda each: each.line or 0)
@@ -124,7 +124,7 @@ def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
             table = TableWalk(sheet, header, context, hints, gathered)
         except NoReadingsError as error:
             key = f"sheet '{sheet.name}'" * bool(sheet.name)
-            gathered.barren.append(Problem(error.message, error.fix, gathered.file, header.start + 1, key))
+            gathered.unread_tables.append(Problem(error.message, error.fix, gathered.file, header.start + 1, key))
             end, header = header.end, _first_header(sheet, hints, header.end)
             context = context_of(sheet.rows[max(end, header.start - 3) : header.start] if header else []).over(context)
             continue

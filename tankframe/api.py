@@ -6,7 +6,7 @@ from tankframe.kernel.actions import Action, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask, Rows, first_failure
 from tankframe.kernel.blocks import Blocks, Probability, Term, combine_blocks
 from tankframe.kernel.checks import Check, independent_sets
-from tankframe.kernel.clocks import Clocks, Reinforcement, Repair
+from tankframe.kernel.clocks import Clocks, Reinforcement
 from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import UnsuitableError
@@ -30,13 +30,18 @@ from tankframe.kernel.records import (
     CostModel,
     DesignPlanner,
     Discounting,
+    DistributionKind,
+    ElementKind,
     FactorModel,
     LimitState,
     Preset,
     ProbabilityMethod,
+    RepairKind,
     SchedulePlanner,
+    TankData,
     WearLaw,
 )
+from tankframe.kernel.repairs import Effect, Repair
 from tankframe.kernel.specs import hookimpl
 from tankframe.kernel.state import ElementState, TankState
 from tankframe.kernel.tank import Element, Tank
@@ -56,7 +61,10 @@ __all__ = [
     "DesignProblem",
     "Discounting",
     "Distribution",
+    "DistributionKind",
+    "Effect",
     "Element",
+    "ElementKind",
     "ElementState",
     "Estimate",
     "Event",
@@ -74,6 +82,7 @@ __all__ = [
     "Rates",
     "Reinforcement",
     "Repair",
+    "RepairKind",
     "Rows",
     "Schedule",
     "SchedulePlanner",
@@ -82,6 +91,7 @@ __all__ = [
     "Surplus",
     "Survey",
     "Tank",
+    "TankData",
     "TankState",
     "Term",
     "UnsuitableError",

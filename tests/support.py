@@ -17,7 +17,8 @@ from click.testing import CliRunner
 import tankframe
 from tankframe.cli.main import tankframe as commands
 from tankframe.inputs.study.schemas import read_schema
-from tankframe.kernel.state import TankState, margin_of
+from tankframe.kernel.checks import margin_of
+from tankframe.kernel.state import TankState
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"

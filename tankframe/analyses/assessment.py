@@ -22,7 +22,7 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.thickness import present_thicknesses
 from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 

@@ -9,8 +9,8 @@ from tankframe.analyses.planning.design_problem import Sizing
 from tankframe.analyses.planning.problem import PlanningProblem
 from tankframe.analyses.planning.schedule_problem import Schedule
 from tankframe.analyses.study import Study
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, PluginError
-from tankframe.kernel.pipeline import Choice
 
 Answer = TypeVar("Answer", Schedule, Sizing)
 

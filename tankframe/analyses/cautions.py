@@ -16,6 +16,11 @@ _SUSPECT_RATE = {"general": 1.0, "local": 3.0}
 def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: list[str]) -> Iterator[str]:
     """Also leaves `corrosion.illustrative` true only if an illustrative rate is in use."""
     yield from dict.fromkeys(layer.document.warning for layer in stack.layers if layer.document.warning)
+    if model.pipeline.calibration and not study["readings"]:
+        yield "The study has no `readings`, so its calibration has no effect."
+    yield from dict.fromkeys(
+        each.effect.caution for each in (*model.tank.history, *model.scope.repairs) if each.effect.caution
+    )
     illustrative, corrosion = [], study["corrosion"]
     for entry, kind in _rates_in_use(corrosion, model):
         key = ("corrosion", entry, kind)

@@ -17,8 +17,8 @@ from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.analyses.varying import labelled, listed, tidied
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import age_text, life_text, probability_text
 

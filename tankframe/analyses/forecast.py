@@ -9,8 +9,8 @@ from scipy.special import ndtri
 from tankframe.kernel.arrays import Array, first_failure
 from tankframe.kernel.blocks import Probability, Term, checks_in
 from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.event import Estimate
-from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.reliability import Reliability
 
 # In years.

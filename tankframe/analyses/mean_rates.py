@@ -6,9 +6,9 @@ from attrs import frozen
 from tankframe.analyses.results import CheckName
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array, first_failure
-from tankframe.kernel.checks import Check
+from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.model import Model
-from tankframe.kernel.state import TankState, margin_of
+from tankframe.kernel.state import TankState
 
 
 @frozen

@@ -13,8 +13,8 @@ from tankframe.analyses.results import ByTime, by_time
 from tankframe.analyses.scheduling import Plan, planned
 from tankframe.analyses.sizing import Design, designed
 from tankframe.analyses.study import Study
+from tankframe.kernel.choice import unplaced
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
-from tankframe.kernel.pipeline import unplaced
 from tankframe.kernel.records import DesignPlanner
 from tankframe.numerals import money_text
 

@@ -8,7 +8,7 @@ from attrs import field, frozen
 from tankframe.analyses.study import Study
 from tankframe.display import Tabular, short_repr
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.choice import Choice
 from tankframe.plain import plain
 from tankframe.version import __version__
 
@@ -87,7 +87,13 @@ def interval_of(bounds: tuple[Array, Array] | None) -> Interval | None:
 
 def _choices(study: Study, others: Iterable[Choice]) -> tuple[Choice, ...]:
     calibration = filter(None, [study.pipeline.calibration] if study.calibration else [])
-    return (*study.pipeline.degradation, *study.pipeline.limit_states, *calibration, *others)
+    return (
+        *study.pipeline.degradation,
+        *study.pipeline.limit_states,
+        *calibration,
+        *study.pipeline.extensions,
+        *others,
+    )
 
 
 def plugins_used(study: Study, others: Iterable[Choice]) -> tuple[PluginUsed, ...]:

@@ -17,8 +17,8 @@ from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Visits
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.reliability import Reliability
 
 

@@ -16,7 +16,6 @@ from tankframe.kernel.checks import Check
 from tankframe.kernel.corrosion import Corrosion, Surplus
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.event import Estimate
-from tankframe.kernel.model import build_model
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 
@@ -48,7 +47,7 @@ class _Variant(Forecast):
     """Takes the probabilities of unchanged elements from the study's own forecast."""
 
     def __init__(self, study: Study, base: Forecast, inputs: _Inputs) -> None:
-        model = build_model(inputs.tank, inputs.corrosion, study.pipeline, inputs.surpluses)
+        model = study.model.rebuilt(tank=inputs.tank, corrosion=inputs.corrosion, surpluses=inputs.surpluses)
         super().__init__(Reliability(model, study.pipeline), base.times)
         self.base, twins = base, {str(check): check for check in study.model.checks}
         self.twins = {check: twins[str(check)] for check in model.checks if inputs.changed.isdisjoint(check.reads)}

@@ -12,8 +12,8 @@ from tankframe.analyses.planning.problem import Progress
 from tankframe.analyses.results import ByTime, Result, by_time, provenance_of
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.reliability import Reliability
 
 

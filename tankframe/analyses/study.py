@@ -15,10 +15,11 @@ from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.actions import Action, Budget
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.choice import Choice, unplaced
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.errors import InputError, UnsuitableError
 from tankframe.kernel.model import Model
-from tankframe.kernel.pipeline import Choice, Pipeline, unplaced
+from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.tank import Tank
 

@@ -4,9 +4,9 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.kernel.arrays import Array, Rows, first_failure
-from tankframe.kernel.checks import Check
+from tankframe.kernel.checks import Check, raw_margin
 from tankframe.kernel.model import Model
-from tankframe.kernel.state import TankState, raw_margin
+from tankframe.kernel.state import TankState
 
 # From thick to thin, in mm: the first failure on the way down is the thickness needed.
 _SCAN = -np.append(np.geomspace(2000, 0.01, 40), 1e-9)[None]

@@ -10,7 +10,7 @@ from tankframe.conformance.samples import sample_model
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Term, checks_in, combine_blocks, either
 from tankframe.kernel.checks import Check
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.choice import Choice
 
 
 class _Table(dict[Check, Array]):

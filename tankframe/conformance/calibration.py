@@ -8,9 +8,9 @@ from tankframe.analyses.calibration.updating import update_of
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import CORROSION, PIPELINE, TANK
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.evidence import Evidence, survey_of
-from tankframe.kernel.pipeline import Choice
 
 ELEMENT = TANK.elements["course-1"]
 AGE = 20.0

@@ -8,9 +8,9 @@ import numpy as np
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
 from tankframe.conformance.samples import TANK
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.clocks import REPAIR_KINDS, Repair
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.prices import prices_of
+from tankframe.kernel.repairs import STANDARD_REPAIRS, Repair
 from tankframe.kernel.state import ElementState
 
 LOSSES = np.linspace(0, 12, 25)
@@ -24,7 +24,9 @@ def _worn(element: str, loss: Array) -> ElementState:
 
 def _repairs() -> Iterator[Repair]:
     return (
-        Repair(0.0, element, kind, 2.0 * (kind == "reinforce")) for element in TANK.elements for kind in REPAIR_KINDS
+        Repair(0.0, element, kind, 2.0 * (kind == "reinforce"))
+        for element in TANK.elements
+        for kind in STANDARD_REPAIRS
     )
 
 

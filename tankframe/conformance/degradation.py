@@ -9,9 +9,9 @@ from attrs import evolve
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
 from tankframe.conformance.samples import TANK
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks, Reinforcement
 from tankframe.kernel.corrosion import Rates, Wear
-from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.records import WearLaw
 
 ELEMENTS = ("course-1", "course-3", "junction", "bottom", "roof")

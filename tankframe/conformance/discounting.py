@@ -6,7 +6,7 @@ import numpy as np
 
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.choice import Choice
 
 YEARS = np.append(0, np.geomspace(0.01, 300, 30))
 

@@ -28,8 +28,8 @@ from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.study.schemas import without_defaults
 from tankframe.inputs.study.validation import Validation
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
-from tankframe.kernel.pipeline import Choice
 from tankframe.kernel.records import Method, Plugin, Preset
 from tankframe.kernel.registry import Registry, plugins_in
 

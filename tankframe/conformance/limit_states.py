@@ -9,10 +9,10 @@ from attrs import evolve, frozen
 from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
 from tankframe.conformance.samples import PIPELINE, TANK, sample_model
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.checks import Check
+from tankframe.kernel.checks import Check, raw_margin
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.model import Model, checks_of
-from tankframe.kernel.pipeline import Choice
-from tankframe.kernel.state import ElementState, TankState, raw_margin
+from tankframe.kernel.state import ElementState, TankState
 
 Inputs = dict[str, Array]
 

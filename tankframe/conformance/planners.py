@@ -14,7 +14,7 @@ from tankframe.analyses.planning.design_problem import DesignProblem, Sizing
 from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import sample_study
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.records import DesignPlanner
 from tankframe.kernel.reliability import Reliability
 

@@ -10,11 +10,11 @@ from tankframe.conformance.rules import Rule, require, require_repeatable, requi
 from tankframe.conformance.samples import CORROSION, PIPELINE, TANK, sample_model
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.event import Estimate, event_of
 from tankframe.kernel.model import Model, build_model
-from tankframe.kernel.pipeline import Choice
 
 AGES = np.array([10.0, 20, 30, 40, 60])
 
@@ -59,9 +59,16 @@ def certainty_without_scatter(choice: Choice) -> None:
     rates = Corrosion(Distribution(0.08), Distribution(0.0))
     model = build_model(evolve(TANK, history=()), dict.fromkeys(CORROSION, rates), PIPELINE)
     check = next(check for check in model.checks if check.element == "roof")
-    values, failed = _estimate(choice, model, [check])[0], TANK.roof.thickness / 2 < 0.08 * AGES
+    values, failed = _estimate(choice, model, [check])[0], TANK.elements["roof"].thickness / 2 < 0.08 * AGES
     complaint = "with constant rates the probability is not 0 before the failure and 1 after it"
-    require(values == failed, complaint, rate=0.08, allowed_loss=TANK.roof.thickness / 2, age=AGES, result=values)
+    require(
+        values == failed,
+        complaint,
+        rate=0.08,
+        allowed_loss=TANK.elements["roof"].thickness / 2,
+        age=AGES,
+        result=values,
+    )
 
 
 def series_bounds(choice: Choice) -> None:

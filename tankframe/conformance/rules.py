@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 from tankframe.kernel.arrays import Array, Mask
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.choice import Choice
 
 Rule: TypeAlias = Callable[[Choice], None]
 

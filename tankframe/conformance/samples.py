@@ -15,15 +15,17 @@ from tankframe.kernel.actions import Action, Budget, Work
 from tankframe.kernel.arrays import Array, first_failure
 from tankframe.kernel.blocks import Blocks
 from tankframe.kernel.checks import Check
-from tankframe.kernel.clocks import Clocks, Repair
+from tankframe.kernel.choice import Choice, Provider
+from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.corrosion import Corrosion, Rates, Wear
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.event import Estimate, Event
 from tankframe.kernel.model import Model, build_model
-from tankframe.kernel.pipeline import Choice, Pipeline
+from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.prices import Prices
 from tankframe.kernel.records import AggregationRule, CostModel, LimitState, Method, ProbabilityMethod, WearLaw
-from tankframe.kernel.registry import Provider, Registry
+from tankframe.kernel.registry import Registry
+from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import TankState
 from tankframe.kernel.tank import Course, Element, Loads, Plate, Product, Steel, Tank
 

@@ -9,8 +9,9 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from tankframe.kernel.choice import Provider
 from tankframe.kernel.errors import InputError, PluginError, Problem
-from tankframe.kernel.registry import Provider, Registered, Registry, plugins_in
+from tankframe.kernel.registry import Registered, Registry, plugins_in
 
 
 def load_registry(folders: Iterable[str | Path] = ()) -> Registry:

@@ -1,36 +1,73 @@
 """What a plan may do, and what it may spend."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.clocks import Repair
+from tankframe.kernel.repairs import STANDARD_REPAIRS, Effect, Repair, repair_with, standard_effect
 
 
 @frozen(cache_hash=True)
 class Work:
-    """What one element gets at one visit: repairs among `full`, `partial` and `cracks`, and mm of reinforcement."""
+    """What one element gets at one visit: repairs by their `kinds`, and mm of `reinforcement`.
+
+    `effects` pairs a kind with its effect where the name alone does not tell it: for a plugin's kind of repair, and
+    for a renewal with another thickness. `effect` is what they all do together, but for any protection.
+    """
 
     kinds: frozenset[str] = frozenset()
     reinforcement: float = 0.0
+    effects: frozenset[tuple[str, Effect]] = field(default=frozenset(), kw_only=True)
 
     def __or__(self, other: "Work") -> "Work":
+        """Both at one visit. A renewal leaves no pits or cracks to mend, and of two of a kind the stronger is done."""
         kinds = self.kinds | other.kinds
-        return Work(frozenset(["full"]) if "full" in kinds else kinds, max(self.reinforcement, other.reinforcement))
+        if "full" in kinds:
+            kinds -= {"partial", "cracks"}
+        effects = dict(sorted(self.effects | other.effects, key=_strength))
+        return Work(kinds, max(self.reinforcement, other.reinforcement), effects=frozenset(effects.items()))
 
     def covers(self, other: "Work") -> bool:
         return self | other == self
 
+    @cached_property
+    def effect(self) -> Effect:
+        every = [repair.effect for repair in self.repairs("", 0.0)]
+        return Effect(
+            renews=any(each.renews for each in every),
+            thickness=next((each.thickness for each in reversed(every) if each.thickness), None),
+            resets_pits=any(each.resets_pits for each in every),
+            resets_cracks=any(each.resets_cracks for each in every),
+            adds=sum(each.adds for each in every),
+        )
+
     def repairs(self, element: str, at: float) -> Iterator[Repair]:
         """The weightiest first."""
-        if "full" in self.kinds:
-            yield Repair(at, element, "full")
-        if self.reinforcement:
-            yield Repair(at, element, "reinforce", self.reinforcement)
-        yield from (Repair(at, element, kind) for kind in ("partial", "cracks") if kind in self.kinds)
+        effects = dict(self.effects)
+        kinds = self.kinds | ({"reinforce"} if self.reinforcement else set())
+        for kind in ("full", "reinforce", *sorted(kinds - set(STANDARD_REPAIRS)), "partial", "cracks"):
+            if kind in effects:
+                yield repair_with(effects[kind], at, element, kind)
+            elif kind in kinds:
+                yield Repair(at, element, kind, self.reinforcement if kind == "reinforce" else 0.0)
+
+
+def _strength(named: tuple[str, Effect]) -> tuple[object, ...]:
+    kind, effect = named
+    factors = effect.general_factor + effect.local_factor
+    return kind, effect.thickness or 0.0, effect.adds, effect.protects_for, -factors, repr(effect)
+
+
+def work_with(effect: Effect, kind: str) -> Work:
+    """One repair as work."""
+    if kind == "reinforce":
+        return Work(reinforcement=effect.adds)
+    named_in_full = kind in STANDARD_REPAIRS and effect == standard_effect(kind)
+    return Work(frozenset([kind]), effects=frozenset() if named_in_full else frozenset([(kind, effect)]))
 
 
 @frozen(eq=False)

@@ -1,16 +1,18 @@
 """A check: one limit state on one element."""
 
+import math
 from collections.abc import Callable, Iterable
-from typing import TYPE_CHECKING
 
-from attrs import Factory, field, frozen
+import numpy as np
+from attrs import Factory, field, fields, frozen
 
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.distributions import Variable
+from tankframe.kernel.errors import PluginError, TankframeError
+from tankframe.kernel.findings import Finding, Outlook
+from tankframe.kernel.state import ElementState, TankState
 
-if TYPE_CHECKING:
-    from tankframe.kernel.findings import Finding, Outlook
-    from tankframe.kernel.state import TankState
+STATE_FIELDS = tuple(each.name for each in fields(ElementState))
 
 
 @frozen(eq=False)
@@ -18,24 +20,32 @@ class Check:
     """A margin that is at least zero while the element holds. A plate worn through fails every check.
 
     `reads` names the elements whose states the margin reads, if not just `element`.
+    `uses` names the fields of those states that it reads; if None, the kernel finds out and watches it.
     `variables` are its own random inputs, read with `state.value`.
     `monotone` promises that once failed it stays failed as wear grows or a variable worsens.
     `local` says that a partial repair mends it. A `caution` is shown to the user as a warning.
     `findings(outlook)` yields any figures that its code asks for, such as the date of the next inspection.
-    The kernel fills in `limit_state`, the check's own `target`, and the variables that it `depends_on`.
+    The kernel fills in `limit_state`, the check's own `target`, its elements' `group`, and the variables that it
+    `depends_on`.
     """
 
     element: str
-    margin: Callable[["TankState"], Array]
+    margin: Callable[[TankState], Array]
     reads: tuple[str, ...] = field(default=Factory(lambda self: (self.element,), takes_self=True), kw_only=True)
     variables: tuple[Variable, ...] = field(default=(), kw_only=True)
+    uses: tuple[str, ...] | None = field(default=None, kw_only=True)
     monotone: bool = field(default=False, kw_only=True)
     local: bool = field(default=False, kw_only=True)
     caution: str = field(default="", kw_only=True)
-    findings: Callable[["Outlook"], Iterable["Finding"]] | None = field(default=None, kw_only=True)
+    findings: Callable[[Outlook], Iterable[Finding]] | None = field(default=None, kw_only=True)
     limit_state: str = field(default="", kw_only=True)
     target: float | None = field(default=None, kw_only=True)
+    group: str = field(default="", kw_only=True)
     depends_on: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if not set(self.uses or ()) <= set(STATE_FIELDS):
+            raise ValueError(f"a check `uses` some of {', '.join(STATE_FIELDS)}, and not {self.uses!r}")
 
     def __str__(self) -> str:
         return f"{self.limit_state} of {self.element}"
@@ -50,3 +60,32 @@ def independent_sets(checks: Iterable[Check]) -> list[tuple[Check, ...]]:
         touching = [other for other in linked if other & own]
         linked = [other for other in linked if not other & own] + [own.union(*touching)]
     return [tuple(check for check in checks if check in members) for members in linked]
+
+
+def raw_margin(check: Check, state: TankState) -> Array:
+    """The margin just as the plugin gives it. The caller silences numpy's warnings."""
+    state._reader = check
+    try:
+        return np.asarray(check.margin(state), dtype=float)
+    except TankframeError:
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"the limit state '{check.limit_state}' failed on {check.element}: {type(error).__name__}: {error}"
+        ) from error
+    finally:
+        state._reader = None
+
+
+@np.errstate(all="ignore")
+def margin_of(check: Check, state: TankState) -> Array:
+    """The margin, negative wherever one of the check's plates is worn through, and never NaN."""
+    thinnest = state[check.reads[0]].thickness
+    for element in check.reads[1:]:
+        thinnest = np.minimum(thinnest, state[element].thickness)
+    margin = raw_margin(check, state)
+    if margin.shape != thinnest.shape or not np.minimum.reduce(thinnest, axis=None) > 0:
+        margin = np.where(thinnest > 0, margin, -1.0)
+    if math.isnan(np.minimum.reduce(margin, axis=None)):
+        raise PluginError(f"the limit state '{check.limit_state}' returned NaN on {check.element}")
+    return margin

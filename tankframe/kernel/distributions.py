@@ -10,6 +10,11 @@ from attrs import field, frozen
 from scipy import special
 
 from tankframe.kernel.arrays import Array, first_failure
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.errors import PluginError
+
+_TABLE_SIZE = 4801
+_FINITE_WITHIN = 8.0
 
 
 @frozen
@@ -31,6 +36,8 @@ class Distribution:
         """Read a validated study value: a number, or a mapping that names a distribution."""
         if not isinstance(value, Mapping):
             return cls(float(value))
+        if isinstance(value, TabulatedOption):
+            return value.law
         if value["distribution"] == "uniform":
             lower, upper = value["lower"], value["upper"]
             return cls((lower + upper) / 2, (upper - lower) / math.sqrt(12), "uniform")
@@ -39,13 +46,39 @@ class Distribution:
     def at(self, z: Array) -> Array:
         """The value at the quantile Φ(z), accurate far into both tails."""
         if self.quantiles is not None:
-            return _tabulated(self.quantiles, z)
+            return _interpolated(self.quantiles, z)
         # At so small a scatter every law is normal, and the shape parameters would overflow.
         kind = self.kind if self.sd > 1e-7 * abs(self.mean) else "normal"
         return np.asarray(_QUANTILES[kind](self.mean, self.sd, z))
 
 
-def _tabulated(quantiles: Array, z: Array) -> Array:
+class TabulatedOption(dict[str, Any]):
+    """A study value that names a plugin's distribution, with the `law` that the plugin gave for it."""
+
+    law: Distribution
+
+
+def law_of(kind: Choice) -> Distribution:
+    """The law that a plugin's kind of distribution gives for its parameters."""
+    z = np.linspace(-12, 12, _TABLE_SIZE)
+    with np.errstate(all="ignore"), kind.blamed():
+        quantiles = np.array(np.broadcast_to(kind(z.copy()), z.shape), dtype=float)
+    # Φ(z) rounds to 0 or 1 in the far tails, where an ordinary quantile function then gives infinity.
+    finite = np.isfinite(quantiles)
+    if not finite[np.abs(z) <= _FINITE_WITHIN].all():
+        raise PluginError(f"{kind} gave a quantile that is NaN or infinite")
+    quantiles = np.interp(z, z[finite], quantiles[finite])
+    if (np.diff(quantiles) < -1e-9 * np.abs(quantiles[1:])).any():
+        raise PluginError(f"{kind} gave quantiles that fall as z rises")
+    if quantiles[0] == quantiles[-1]:
+        return Distribution(float(quantiles[0]))
+    weights = np.exp(-z * z / 2)
+    mean = float(np.average(quantiles, weights=weights))
+    sd = math.sqrt(np.average((quantiles - mean) ** 2, weights=weights))
+    return Distribution(mean, sd, kind.name, quantiles=quantiles)
+
+
+def _interpolated(quantiles: Array, z: Array) -> Array:
     # The grid is even, so `np.interp`'s search for each place would be wasted.
     place = (np.minimum(np.maximum(z, -12.0), 12 - 1e-12) + 12) * ((quantiles.size - 1) / 24)
     below = place.astype(np.intp)
@@ -107,18 +140,20 @@ class Variable:
     """A random input of a check. Variables of one name take the same quantile.
 
     Its standard normal variable always points towards failure, so say whether this is a `resistance`
-    (low values harm) or a load (high values harm). Values below `minimum` count as `minimum`.
+    (low values harm) or a load (high values harm). Values beyond `minimum` or `maximum` count as that bound.
     """
 
     name: str
     distribution: Distribution
     resistance: bool = False
     minimum: float = -math.inf
+    maximum: float = field(default=math.inf, kw_only=True)
 
     def at(self, z: Array | None, *, linear: bool = False) -> Array:
         """The value at z, or the mean if z is None. `linear` takes mean + sd·z, whatever the law."""
         law = self.distribution
         if z is None or law.sd == 0:
-            return np.asarray(max(law.mean, self.minimum))
+            return np.asarray(min(max(law.mean, self.minimum), self.maximum))
         towards = -z if self.resistance else z
-        return np.maximum(law.mean + law.sd * towards if linear else law.at(towards), self.minimum)
+        values = np.maximum(law.mean + law.sd * towards if linear else law.at(towards), self.minimum)
+        return values if self.maximum == math.inf else np.minimum(values, self.maximum)

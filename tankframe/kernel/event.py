@@ -7,10 +7,12 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from tankframe.kernel.arrays import Array, Rows
-from tankframe.kernel.checks import Check
+from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.clocks import Clocks
+from tankframe.kernel.dependence import watched
+from tankframe.kernel.errors import PluginError
 from tankframe.kernel.model import Model
-from tankframe.kernel.state import TankState, margin_of
+from tankframe.kernel.state import TankState
 
 
 @frozen(eq=False)
@@ -52,6 +54,14 @@ class Event:
     def monotone(self) -> bool:
         return all(check.monotone for check in self.checks)
 
+    @cached_property
+    def monotone_variables(self) -> tuple[str, ...]:
+        """Those of `variables` in which a failure stays one as they grow, while the others are held."""
+        unordered = {
+            name for check in self.checks for name in check.depends_on if name not in self._model.monotone_in[check]
+        }
+        return tuple(name for name in self.variables if name not in unordered)
+
     @property
     def skewed(self) -> list[str]:
         """Those of `variables` whose harmful tail is markedly longer than a normal one."""
@@ -73,9 +83,26 @@ class Event:
         """
         values = dict(zip(self.variables, z, strict=True))
         state = TankState(self._model, self._clocks, values, linear=linear, plates=self._plates)
-        least = reduce(np.minimum, (margin_of(check, state) for check in self.checks))
+        dependence = self._model.dependence
+        margins = (
+            self._watched_margin(check, values, linear) if dependence[check].unused else margin_of(check, state)
+            for check in self.checks
+        )
+        least = reduce(np.minimum, margins)
         shape = (self.size, max((each.shape[-1] for each in values.values()), default=1))
         return least if least.shape == shape else np.broadcast_to(least, shape)
+
+    def _watched_margin(self, check: Check, values: Mapping[str, Array], linear: bool) -> Array:
+        """The margin of a check whose plugins do not declare what they use."""
+        unused = self._model.dependence[check].unused
+        clocks, z = watched(self._clocks, values, unused)
+        margin = margin_of(check, TankState(self._model, clocks, z, linear=linear, plates=self._plates))
+        if margin.ndim > 2:
+            raise PluginError(
+                f"{check} or its wear uses one of {', '.join(sorted(unused))} only at some values. "
+                "Declare what the check and each degradation model depend on, with `uses`."
+            )
+        return margin
 
     def take(self, rows: Rows | None) -> "Event":
         """The event in these rows, which may repeat; or in all rows, if None."""
@@ -84,7 +111,7 @@ class Event:
     def only(self, checks: Iterable[Check]) -> "Event":
         """The failure of any of these, which are among its own checks."""
         checks = tuple(checks)
-        clocks = {element: self._clocks[element] for check in checks for element in check.reads}
+        clocks = {element: self._clocks[element] for check in checks for element in self._model.elements_of(check)}
         return evolve(self, checks=checks, clocks=clocks)
 
     def earlier(self, shares: Array) -> "Event":
@@ -116,6 +143,6 @@ def event_of(
 ) -> Event:
     """From clocks, and any trial plate thicknesses, that hold one value for each row."""
     checks = tuple(checks)
-    needed = {element: clocks[element] for check in checks for element in check.reads}
+    needed = {element: clocks[element] for check in checks for element in model.elements_of(check)}
     size = len(next(iter(needed.values())).age)
     return Event(model, checks, size, needed, plates or {}, correlation, ceiling)._mapped(lambda x: x[:, None], size)

@@ -6,12 +6,13 @@ import numpy as np
 from attrs import field, frozen
 
 from tankframe.kernel.arrays import Array, first_failure
-from tankframe.kernel.clocks import Clocks, Repair, clocks_at
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.clocks import Clocks, clocks_at
 from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
 from tankframe.kernel.distributions import Distribution
-from tankframe.kernel.pipeline import Choice
-from tankframe.kernel.state import wear_of
+from tankframe.kernel.repairs import Repair
 from tankframe.kernel.tank import Element
+from tankframe.kernel.wear import wear_of
 
 # In years. A date on an anniversary misses its service age by a day or so.
 SAME_TIME = 0.005
@@ -35,7 +36,7 @@ class Survey:
 
 
 def last_renewal(element: str, history: tuple[Repair, ...]) -> float:
-    return max((each.at for each in history if (each.element, each.kind) == (element, "full")), default=0.0)
+    return max((each.at for each in history if each.element == element and each.effect.renews), default=0.0)
 
 
 @frozen(eq=False)
@@ -102,6 +103,7 @@ def survey_of(
 ) -> Survey:
     """A survey comes before a repair of the same date, since it is what finds the need."""
     earlier = [repair for repair in history if repair.element == element.name and repair.at < age - SAME_TIME]
-    clocks = clocks_at(np.asarray(age), earlier)
-    unworn = float(element.thickness + sum(each.thickness for each in clocks.reinforcements))
+    clocks = clocks_at(element, np.asarray(age), earlier)
+    design = element.thickness if clocks.design_thickness is None else clocks.design_thickness
+    unworn = float(design + sum(each.thickness for each in clocks.reinforcements))
     return Survey(age, values, clocks, unworn, last_renewal(element.name, tuple(earlier)), share)

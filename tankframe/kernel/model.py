@@ -1,58 +1,109 @@
 """A tank joined to its corrosion statistics, degradation models and checks."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import Any
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
+from tankframe.kernel.actions import Action
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks, tank_clocks
 from tankframe.kernel.corrosion import Corrosion, Surplus
+from tankframe.kernel.dependence import Dependence, dependence_of, variables_of
 from tankframe.kernel.distributions import Distribution, Variable
-from tankframe.kernel.errors import PluginError
-from tankframe.kernel.state import TankState, margin_of
+from tankframe.kernel.errors import InputError, PluginError
+from tankframe.kernel.pipeline import Pipeline
+from tankframe.kernel.repairs import Repair
 from tankframe.kernel.tank import Tank
-
-if TYPE_CHECKING:
-    from tankframe.kernel.pipeline import Choice, Pipeline
-
-Name = TypeVar("Name")
+from tankframe.kernel.wear import WearModel, own_variables
 
 # Stands in for a rate that the study does not give, to find out whether any check needs it.
 _UNKNOWN_RATE = Distribution(0.01, 0.001)
+# A law is skewed if, this many standard deviations out, it lies this share of one beyond the normal law.
+_SKEW_AT, _SKEW_SHARE = 2.5, 0.2
 
 
-@frozen(eq=False)
-class Model:
-    """Everything that turns clocks and random variables into margins."""
+@frozen(eq=False, kw_only=True)
+class Scope:
+    """What a model will be asked: up to which service age, at which reliability, and after which actions."""
 
-    tank: Tank
-    rates: Mapping[str, tuple[Variable, Variable]]
-    wear_law: "Choice"
-    factor_models: tuple["Choice", ...]
-    surpluses: Mapping[str, tuple[Surplus, Variable]]
+    horizon: float = 40.0
+    target: float = 0.99
+    actions: tuple[Action, ...] = ()
+
+    @cached_property
+    def repairs(self) -> tuple[Repair, ...]:
+        """The actions' repairs, where they are more than the standard ones."""
+        works = dict.fromkeys(pair for action in self.actions for pair in action.work.items() if pair[1].effects)
+        return tuple(repair for name, work in works for repair in work.repairs(name, 0.0))
+
+
+@frozen(eq=False, kw_only=True)
+class Model(WearModel):
+    """Everything that turns clocks and random variables into margins.
+
+    `changing` are the elements whose rates can change, by the study or by a repair.
+    `monotone_in` gives the variables in which each check is monotone, while the others are held.
+    """
+
+    corrosion: Mapping[str, Corrosion]
+    pipeline: Pipeline
+    scope: Scope
+    changing: frozenset[str]
     checks: tuple[Check, ...] = ()
+    dependence: Mapping[Check, Dependence] = field(factory=dict)
+    monotone_in: Mapping[Check, frozenset[str]] = field(factory=dict)
 
     @cached_property
     def skewed(self) -> frozenset[str]:
         """The variables whose harmful tail is markedly longer than a normal one."""
-        every = [
-            *(rate for rates in self.rates.values() for rate in rates),
-            *(v for c in self.checks for v in c.variables),
-        ]
-        far = np.asarray(2.5)
+        every = [variable for element in self.tank.elements for variable in variables_of(self, element)]
+        every += [variable for check in self.checks for variable in check.variables]
+
+        def excess(variable: Variable) -> Array:
+            far = np.asarray(_SKEW_AT)
+            return (variable.at(far) - variable.at(far, linear=True)) * (-1 if variable.resistance else 1)
+
         return frozenset(
-            each.name
-            for each in every
-            if (each.at(far) - each.at(far, linear=True)) * (-1 if each.resistance else 1) > 0.2 * each.distribution.sd
+            each.name for each in dict.fromkeys(every) if excess(each) > _SKEW_SHARE * each.distribution.sd
         )
 
     def clocks(self, times: Array) -> Mapping[str, Clocks]:
         """The clocks at these service ages, with no repairs but those of the history."""
-        return tank_clocks(self.tank.elements, times, self.tank.history)
+        return tank_clocks(self.tank.elements.values(), times, self.tank.history)
+
+    def elements_of(self, check: Check) -> tuple[str, ...]:
+        """Those whose clocks the check needs: the ones that it reads, and any whose changing design it reads."""
+        if not self.resized:
+            return check.reads
+        return tuple(dict.fromkeys([*check.reads, *sorted(self.dependence[check].designs & self.resized)]))
+
+    def dependence_of(self, check: Check) -> Dependence:
+        """That of any check, which need not be one of the model's."""
+        until = max(self.scope.horizon, self.tank.age)
+        while True:
+            try:
+                return dependence_of(check, self, until, not self.changing.isdisjoint(check.reads))
+            except InputError:
+                # A plugin's table may end before ages that this tank's repairs never let it reach.
+                if until < 1:
+                    raise
+                until /= 2
+
+    def unordered(self, element: str) -> Iterator[str]:
+        """The element's variables that may harm it whichever way they move."""
+        for choice in self.pipeline.degradation:
+            # A later start can mean more wear, if more of it then falls in years of a high factor.
+            reweighted = (
+                choice is self.wear_law and element in self.changing and choice.plugin.rate_changes != "scale-time"
+            )
+            for option, variable in self.own_variables.get((choice, element), {}).items():
+                if choice.plugin.variables[option] == "either" or reweighted:
+                    yield variable.name
 
     def unknown_rates(self, check: Check) -> list[tuple[str, str]]:
         """The rates, as (element, `general` or `local`), that the check needs and the study lacks."""
@@ -63,43 +114,71 @@ class Model:
             if variable.distribution is _UNKNOWN_RATE and variable.name in check.depends_on
         ]
 
+    def rebuilt(self, **changes: Any) -> "Model":
+        """The model with other values for some arguments of `build_model`."""
+        own: dict[str, Any] = {name: getattr(self, name) for name in ("tank", "corrosion", "pipeline", "scope")}
+        own["surpluses"] = {name: surplus for name, (surplus, _) in self.surpluses.items()}
+        return build_model(**own | changes)
+
 
 def build_model(
-    tank: Tank, corrosion: Mapping[str, Corrosion], pipeline: "Pipeline", surpluses: Mapping[str, Surplus] | None = None
+    tank: Tank,
+    corrosion: Mapping[str, Corrosion],
+    pipeline: Pipeline,
+    surpluses: Mapping[str, Surplus] | None = None,
+    scope: Scope | None = None,
 ) -> Model:
-    """Ask the limit states for their checks, and find which variables each one depends on."""
-    shared: dict[Variable, Variable] = {}
-
-    def rate(name: str, law: Distribution | None) -> Variable:
-        variable = Variable(name, law or _UNKNOWN_RATE, minimum=0.0)
-        return shared.setdefault(variable, variable) if law else variable
-
-    rates = {
-        name: (
-            rate(f"{element.group}.general", corrosion[name].general),
-            rate(f"{element.group}.local", corrosion[name].local),
-        )
-        for name, element in tank.elements.items()
-    }
-    measured = {
-        name: (each, Variable(f"{tank.elements[name].group}.thickness", Distribution(0.0, each.sd), resistance=True))
-        for name, each in (surpluses or {}).items()
-    }
-    model = Model(tank, rates, pipeline.wear_law, pipeline.factor_models, measured)
+    """Ask the limit states for their checks, and find what each one depends on."""
+    model = _unchecked_model(tank, corrosion, pipeline, surpluses or {}, scope or Scope())
     monotone_wear = all(choice.plugin.monotone for choice in pipeline.degradation)
-    checks = [
-        evolve(
-            check,
-            monotone=check.monotone and monotone_wear,
-            depends_on=_variables_of(check, model),
-        )
-        for choice in pipeline.limit_states
-        for check in checks_of(choice, tank)
-    ]
-    return evolve(model, checks=tuple(checks))
+    dependence, monotone_in = {}, {}
+    for given in (check for choice in pipeline.limit_states for check in checks_of(choice, tank)):
+        found = model.dependence_of(given)
+        ordered = frozenset(found.variables).difference(*map(model.unordered, given.reads))
+        monotone = given.monotone and monotone_wear
+        check = evolve(given, monotone=monotone and len(ordered) == len(found.variables), depends_on=found.variables)
+        dependence[check], monotone_in[check] = found, ordered if monotone else frozenset()
+    return evolve(model, checks=tuple(dependence), dependence=dependence, monotone_in=monotone_in)
 
 
-def checks_of(choice: "Choice", tank: Tank) -> list[Check]:
+def _unchecked_model(
+    tank: Tank, corrosion: Mapping[str, Corrosion], pipeline: Pipeline, surpluses: Mapping[str, Surplus], scope: Scope
+) -> Model:
+    known: dict[Variable, Variable] = {}
+
+    def shared(variable: Variable) -> Variable:
+        """Equal variables become one object, so that a state computes their values once."""
+        return variable if variable.distribution is _UNKNOWN_RATE else known.setdefault(variable, variable)
+
+    def rate(element: str, kind: str) -> Variable:
+        law = getattr(corrosion[element], kind) or _UNKNOWN_RATE
+        return shared(Variable(f"{tank.elements[element].group}.{kind}", law, minimum=0.0))
+
+    def scatter(element: str, surplus: Surplus) -> Variable:
+        return Variable(f"{tank.elements[element].group}.thickness", Distribution(0.0, surplus.sd), resistance=True)
+
+    changing = {repair.element for repair in (*tank.history, *scope.repairs) if repair.effect.protects_for}
+    return Model(
+        tank=tank,
+        rates={name: (rate(name, "general"), rate(name, "local")) for name in tank.elements},
+        wear_law=pipeline.wear_law,
+        factor_models=pipeline.factor_models,
+        own_variables={
+            (choice, name): {option: shared(each) for option, each in own_variables(choice, element).items()}
+            for choice in pipeline.degradation
+            if choice.plugin.variables
+            for name, element in tank.elements.items()
+        },
+        surpluses={name: (each, scatter(name, each)) for name, each in surpluses.items()},
+        resized=frozenset(repair.element for repair in scope.repairs if repair.effect.thickness),
+        corrosion=corrosion,
+        pipeline=pipeline,
+        scope=scope,
+        changing=frozenset(changing | {name for name, element in tank.elements.items() if element.service_changes}),
+    )
+
+
+def checks_of(choice: Choice, tank: Tank) -> list[Check]:
     with choice.blamed():
         checks = list(choice(tank))
     for check in checks:
@@ -107,28 +186,7 @@ def checks_of(choice: "Choice", tank: Tank) -> list[Check]:
             raise PluginError(f"{choice} gave {type(check).__name__}, not a Check")
         if not check.reads or not set(check.reads) <= set(tank.elements):
             raise PluginError(f"{choice} gave a check that reads {check.reads}: not elements of the tank")
-    return [evolve(check, limit_state=choice.name, target=choice.target) for check in checks]
-
-
-def _variables_of(check: Check, model: Model) -> tuple[str, ...]:
-    offered = [*(rate for element in check.reads for rate in model.rates[element]), *check.variables]
-    offered += [model.surpluses[element][1] for element in check.reads if element in model.surpluses]
-    names = list(dict.fromkeys(variable.name for variable in offered if variable.distribution.sd > 0))
-    year = np.asarray(1.0)
-    clocks = dict.fromkeys(check.reads, Clocks(year, year, year))
-    return inputs_used(names, lambda z: margin_of(check, TankState(model, clocks, z)))
-
-
-def inputs_used(names: Sequence[Name], evaluate: Callable[[dict[Name, Array]], Array]) -> tuple[Name, ...]:
-    """Which inputs an elementwise function uses.
-
-    Each input gets an axis of its own, and the result's shape shows which of them took part. Unlike a
-    numerical probe, this cannot miss an input that matters only in a far tail.
-    """
-    used: list[Name] = []
-    for start in range(0, max(len(names), 1), 8):
-        batch = names[start : start + 8]
-        axes = {name: np.zeros((2,) + (1,) * place) for place, name in enumerate(batch)}
-        lengths = np.shape(evaluate(axes))[::-1]
-        used += [name for name, length in zip(batch, lengths, strict=False) if length > 1]
-    return tuple(used)
+    return [
+        evolve(check, limit_state=choice.name, target=choice.target, group=tank.elements[check.reads[0]].group)
+        for check in checks
+    ]

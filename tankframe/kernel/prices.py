@@ -6,9 +6,9 @@ from collections.abc import Callable
 from attrs import frozen
 
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.clocks import Repair
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import ElementState
 from tankframe.kernel.tank import Tank
 

@@ -1,6 +1,6 @@
 """The records that plugins yield from their hooks."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, ClassVar
 
@@ -58,24 +58,114 @@ class Method(Plugin):
     function: Callable[..., Any]
 
 
+VARIABLE_ROLES = ("load", "resistance", "either", "process")
+CLOCKS = ("age", "pit_age", "crack_age", "service_age")
+
+
 @frozen(kw_only=True, eq=False)
 class Degradation(Method):
-    """`monotone` promises that damage never shrinks as a clock, a rate or the wear grows."""
+    """`monotone` promises that damage never shrinks as a clock, a rate or the wear grows.
+
+    `variables` names the options that may be random, each with its role: a `load` harms as it grows, a `resistance`
+    harms as it shrinks, and `either` may do both. The function gets their values as arrays.
+    A `process` is no option: the function gets a standard normal z under that name, and gives the Φ(z) quantile of
+    wear that grows by independent steps.
+    """
 
     hook = "degradation"
     noun = "degradation model"
 
     monotone: bool = False
+    variables: Mapping[str, str] = field(factory=dict)
+
+    def __attrs_post_init__(self) -> None:
+        for name, role in self.variables.items():
+            _require_among(f"the role of '{name}'", [role], VARIABLE_ROLES)
+            if (role == "process") == (name in self.options):
+                raise ValueError(f"the variable '{name}' must be an option, unless it is a process, which must not")
 
 
 @frozen(kw_only=True, eq=False)
 class WearLaw(Degradation):
-    """`function(element, clocks, rates) -> Wear`. A pipeline has exactly one."""
+    """`function(element, clocks, rates) -> Wear`. A pipeline has exactly one.
+
+    `uses` lists, for `loss` and for `pit_depth`, the rates, clocks and own variables that it depends on.
+    `rate_changes` says what a factor on the rates does, as a lining's or that of a change of service:
+    `scale-wear` multiplies what the law adds in those years, and `scale-time` makes them count that many times over.
+    A law that is proportional to its rates need not say, and gets `scale-wear`.
+    """
+
+    uses: Mapping[str, Sequence[str]] | None = None
+    rate_changes: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        _require_among("`rate_changes`", [self.rate_changes], (None, "scale-wear", "scale-time"))
+        if self.uses is not None and set(self.uses) != {"loss", "pit_depth"}:
+            raise ValueError("a wear law's `uses` has the keys 'loss' and 'pit_depth'")
+        for inputs in (self.uses or {}).values():
+            _require_among("`uses`", inputs, ("general", "local", *CLOCKS, *self.variables))
 
 
 @frozen(kw_only=True, eq=False)
 class FactorModel(Degradation):
-    """`function(element, clocks, wear) -> array` of strength factors. A pipeline has any number."""
+    """`function(element, clocks, wear) -> array` of strength factors. A pipeline has any number.
+
+    `uses` lists the clocks, the own variables and the fields of the wear that it depends on.
+    """
+
+    uses: Sequence[str] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        super().__attrs_post_init__()
+        _require_among("`uses`", self.uses or (), ("loss", "pit_depth", *CLOCKS, *self.variables))
+
+
+def _require_among(what: str, given: Iterable[object], choices: Sequence[object]) -> None:
+    for each in given:
+        if each not in choices:
+            raise ValueError(f"{what} cannot be {each!r}; the choices are {', '.join(map(repr, choices))}")
+
+
+@frozen(kw_only=True, eq=False)
+class ElementKind(Method):
+    """`function(tank)` yields more `Element`s, each with its group and its area.
+
+    Its `options` are keys of a study's `tank`. It is called if the study gives any of them.
+    """
+
+    hook = "element"
+    noun = "kind of element"
+
+
+@frozen(kw_only=True, eq=False)
+class TankData(Plugin):
+    """Its `options` are keys of a study's `tank`, whose values plugins find in `tank.data`.
+
+    A dotted name, such as `steel.grade`, adds a key to that section. One under `courses` gives a value for each.
+    """
+
+    hook = "tank_data"
+    noun = "tank data"
+
+
+@frozen(kw_only=True, eq=False)
+class RepairKind(Method):
+    """`function(element) -> Effect`. Its `options` stand beside its name, in a tank's history or in an action."""
+
+    hook = "repair"
+    noun = "kind of repair"
+
+
+@frozen(kw_only=True, eq=False)
+class DistributionKind(Method):
+    """`function(z) -> array`: the quantiles at Φ(z), for z from −12 to 12. Its `options` are its parameters.
+
+    An option whose unit is "same" is in the unit of whichever quantity has the distribution.
+    """
+
+    hook = "distribution"
+    noun = "distribution"
 
 
 @frozen(kw_only=True, eq=False)
@@ -205,6 +295,10 @@ RECORD_TYPES: Mapping[str, type[Plugin]] = {
     for record in (
         Degradation,
         LimitState,
+        ElementKind,
+        TankData,
+        RepairKind,
+        DistributionKind,
         ProbabilityMethod,
         AggregationRule,
         Calibration,

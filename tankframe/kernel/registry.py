@@ -6,20 +6,9 @@ import pluggy
 from attrs import frozen
 
 from tankframe.kernel import specs
+from tankframe.kernel.choice import Provider
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.kernel.records import RECORD_TYPES, Plugin
-
-
-@frozen
-class Provider:
-    """Where a plugin came from: a distribution and its version, or a file and its checksum.
-
-    `module` is the name under which an installed one is imported.
-    """
-
-    name: str
-    version: str
-    module: str = ""
 
 
 @frozen

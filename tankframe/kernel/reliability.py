@@ -1,26 +1,24 @@
 """Asking the pipeline's plugins for probabilities, and checking what they answer."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Probability, Term, checks_in
 from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.event import Estimate, event_of
 from tankframe.kernel.model import Model
-
-if TYPE_CHECKING:
-    from tankframe.kernel.pipeline import Choice, Pipeline
+from tankframe.kernel.pipeline import Pipeline
 
 
 class Reliability:
     """One model under one pipeline. It remembers the methods that it used, and their warnings."""
 
-    def __init__(self, model: Model, pipeline: "Pipeline") -> None:
+    def __init__(self, model: Model, pipeline: Pipeline) -> None:
         self.model, self.pipeline = model, pipeline
         self.used: dict[Choice, None] = {}
         self.warnings: dict[str, None] = {}
@@ -56,12 +54,12 @@ class Reliability:
             self.warnings[f"'{own.name}' takes one check at a time, so sets of checks use '{method.name}'."] = None
         return Estimate(probability, error, estimate.importance)
 
-    def aggregate(self, rule: "Choice", checks: Sequence[Check], probability: Probability, size: int) -> Array:
+    def aggregate(self, rule: Choice, checks: Sequence[Check], probability: Probability, size: int) -> Array:
         self.used[rule] = None
         return _probabilities(rule, rule(tuple(checks), probability), size, "the tank")
 
 
-def _probabilities(choice: "Choice", result: object, size: int, subject: object) -> Array:
+def _probabilities(choice: Choice, result: object, size: int, subject: object) -> Array:
     values = choice.checked(result, "probability", subject)
     if values.shape != (size,):
         raise PluginError(f"{choice} returned the shape {values.shape} for {subject}, not {(size,)}")

@@ -23,6 +23,30 @@ def tankframe_limit_state() -> Iterable[records.LimitState]:
 
 
 @hookspec
+def tankframe_element() -> Iterable[records.ElementKind]:
+    """Yield kinds of element, with the tank keys that describe them."""
+    return ()
+
+
+@hookspec
+def tankframe_tank_data() -> Iterable[records.TankData]:
+    """Yield tank keys whose values other plugins read."""
+    return ()
+
+
+@hookspec
+def tankframe_repair() -> Iterable[records.RepairKind]:
+    """Yield kinds of repair."""
+    return ()
+
+
+@hookspec
+def tankframe_distribution() -> Iterable[records.DistributionKind]:
+    """Yield distributions."""
+    return ()
+
+
+@hookspec
 def tankframe_probability() -> Iterable[records.ProbabilityMethod]:
     """Yield probability methods."""
     return ()

@@ -1,23 +1,18 @@
 """The worn tank at given clocks and values of the random variables."""
 
-import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks
-from tankframe.kernel.corrosion import Rates, Wear
+from tankframe.kernel.corrosion import Rates
 from tankframe.kernel.distributions import Variable
-from tankframe.kernel.errors import PluginError, TankframeError
-from tankframe.kernel.tank import Element
-
-if TYPE_CHECKING:
-    from tankframe.kernel.model import Model
-    from tankframe.kernel.pipeline import Choice
+from tankframe.kernel.errors import PluginError
+from tankframe.kernel.wear import WearModel, wear_of
 
 _ONE = np.asarray(1.0)
 
@@ -38,12 +33,25 @@ class ElementState:
     strength_factor: Array
 
 
+class Reader(Protocol):
+    """A check, as far as the state must know it to hold it to its declarations."""
+
+    @property
+    def limit_state(self) -> str: ...
+
+    @property
+    def reads(self) -> tuple[str, ...]: ...
+
+    @property
+    def variables(self) -> tuple[Variable, ...]: ...
+
+
 class TankState:
     """What a margin reads: `state[element]`, `state.value(variable)` and `state.design_thickness(element)`."""
 
     def __init__(
         self,
-        model: "Model",
+        model: WearModel,
         clocks: Mapping[str, Clocks],
         z: Mapping[str, Array] | None = None,
         *,
@@ -51,89 +59,82 @@ class TankState:
         plates: Mapping[str, Array] | None = None,
         given: Mapping[str, ElementState] | None = None,
     ) -> None:
+        """`z` holds standard normal values by the variables' names; the others are at their means.
+
+        `plates` are trial design thicknesses, and `given` states that stand in place of the model's.
+        """
         self._model, self._clocks, self._z = model, clocks, z or {}
         self._linear, self._plates = linear, plates or {}
         self._states = dict(given or {})
         self._values: dict[int, Array] = {}
+        self._reader: Reader | None = None
+        self._designs_read: set[str] = set()
 
     def __getitem__(self, element: str) -> ElementState:
+        if self._reader and element not in self._reader.reads:
+            raise self._undeclared(f"the state of '{element}'", "reads")
         if element not in self._states:
-            self._states[element] = self._wear(element)
+            self._states[element] = self._worn(element)
         return self._states[element]
 
     def value(self, variable: Variable) -> Array:
         """The values of one of the check's `variables`."""
+        reader = self._reader
+        if (
+            reader
+            and variable.distribution.sd
+            and not any(each.name == variable.name and each.distribution.sd for each in reader.variables)
+        ):
+            raise self._undeclared(f"the variable '{variable.name}'", "variables")
         return variable.at(self._z.get(variable.name), linear=self._linear)
 
     def design_thickness(self, element: str) -> Array:
-        """In mm. Read it here and not from the tank, and plate sizes can be tried in bulk."""
+        """In mm. Read it here and not from the tank: a design tries many sizes, and a plan may change it."""
+        self._designs_read.add(element)
+        if element in self._clocks:
+            if (renewed := self._clocks[element].design_thickness) is not None:
+                return renewed
+        elif element in self._model.resized:
+            raise self._undeclared(f"the changing design thickness of '{element}'", "reads")
         part = self._model.tank.elements[element]
         return np.asarray(self._plates.get(part.plate, part.thickness))
 
-    def _rate(self, variable: Variable) -> Array:
+    def _undeclared(self, what: str, declaration: str) -> PluginError:
+        who = f"the limit state '{self._reader.limit_state}'" if self._reader else "a plugin"
+        return PluginError(f"{who} reads {what}, which is not in the check's `{declaration}`")
+
+    def _shared(self, variable: Variable) -> Array:
         # Courses mostly share one variable, and some quantile functions are slow.
         if id(variable) not in self._values:
-            self._values[id(variable)] = self.value(variable)
+            self._values[id(variable)] = variable.at(self._z.get(variable.name), linear=self._linear)
         return self._values[id(variable)]
 
-    def _wear(self, name: str) -> ElementState:
+    def _own_values(self, model: Choice, element: str) -> dict[str, Array]:
+        variables = self._model.own_variables.get((model, element))
+        return {option: self._shared(each) for option, each in variables.items()} if variables else {}
+
+    def _worn(self, name: str) -> ElementState:
         model, clocks, element = self._model, self._clocks[name], self._model.tank.elements[name]
-        if element.plate in self._plates:
-            element = evolve(element, thickness=self._plates[element.plate])
+        if clocks.design_thickness is not None or (self._plates and element.plate in self._plates):
+            element = evolve(element, thickness=self.design_thickness(name))
         general, local = model.rates[name]
-        wear = wear_of(model.wear_law, element, clocks, Rates(self._rate(general), self._rate(local)))
-        loss, pit_depth = wear.loss, wear.pit_depth
-        factor = _ONE
+        rates = Rates(self._shared(general), self._shared(local))
+        wear = wear_of(model.wear_law, element, clocks, rates, self._own_values(model.wear_law, name))
+        loss, factor = wear.loss, _ONE
         for choice in model.factor_models:
-            factor = factor * choice.checked(choice(element, clocks, wear), "strength factor", name)
+            own = choice(element, clocks, wear, **self._own_values(choice, name))
+            factor = factor * choice.checked(own, "strength factor", name)
         as_built = np.asarray(element.thickness)
         if name in model.surpluses:
             surplus, scatter = model.surpluses[name]
             kept = _ONE if clocks.original is None else clocks.original
             usual = surplus.mean_at(general.at(None))
             as_built = as_built + kept * usual
-            loss = loss - kept * (surplus.mean_at(self._rate(general)) - usual + self.value(scatter))
+            loss = loss - kept * (surplus.mean_at(rates.general) - usual + self._shared(scatter))
         whole = as_built
         for reinforcement in clocks.reinforcements:
             whole = whole + reinforcement.thickness
         thickness = np.maximum(whole - loss, 0.0)
         return ElementState(
-            thickness, as_built, np.maximum(loss, 0.0) if name in model.surpluses else loss, pit_depth, factor
+            thickness, as_built, np.maximum(loss, 0.0) if name in model.surpluses else loss, wear.pit_depth, factor
         )
-
-
-def wear_of(law: "Choice", element: Element, clocks: Clocks, rates: Rates) -> Wear:
-    wear = law(element, clocks, rates)
-    if not isinstance(wear, Wear):
-        raise PluginError(f"{law} returned {type(wear).__name__}, not Wear")
-    loss, pit_depth = (
-        law.checked(wear.loss, "loss", element.name),
-        law.checked(wear.pit_depth, "pit depth", element.name),
-    )
-    return wear if loss is wear.loss and pit_depth is wear.pit_depth else Wear(loss, pit_depth)
-
-
-def raw_margin(check: Check, state: TankState) -> Array:
-    """The margin just as the plugin gives it. The caller silences numpy's warnings."""
-    try:
-        return np.asarray(check.margin(state), dtype=float)
-    except TankframeError:
-        raise
-    except Exception as error:
-        raise PluginError(
-            f"the limit state '{check.limit_state}' failed on {check.element}: {type(error).__name__}: {error}"
-        ) from error
-
-
-@np.errstate(all="ignore")
-def margin_of(check: Check, state: TankState) -> Array:
-    """The margin, negative wherever one of the check's plates is worn through, and never NaN."""
-    thinnest = state[check.reads[0]].thickness
-    for element in check.reads[1:]:
-        thinnest = np.minimum(thinnest, state[element].thickness)
-    margin = raw_margin(check, state)
-    if margin.shape != thinnest.shape or not np.minimum.reduce(thinnest, axis=None) > 0:
-        margin = np.where(thinnest > 0, margin, -1.0)
-    if math.isnan(np.minimum.reduce(margin, axis=None)):
-        raise PluginError(f"the limit state '{check.limit_state}' returned NaN on {check.element}")
-    return margin

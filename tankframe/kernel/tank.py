@@ -2,17 +2,25 @@
 
 import datetime
 import math
-from collections.abc import Iterable, Mapping
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
+from typing import Any, TypeAlias
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.clocks import Repair
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.errors import InputError, PluginError, Problem
+from tankframe.kernel.repairs import Repair, in_order
 
 GRAVITY = 9.80665
 DAYS_PER_YEAR = 365.25
+# In mm: the foot of course 1 is valued as a strip of this height. It is our choice.
+JUNCTION_HEIGHT = 300.0
+
+ServiceChanges: TypeAlias = tuple[tuple[float, float], ...]
 
 
 @frozen
@@ -68,11 +76,16 @@ class Loads:
 
 @frozen
 class Element:
-    """A part that wears and is repaired on its own: a course, the junction, the bottom or the roof.
+    """A part that wears and is repaired on its own: a course, the junction, the bottom, the roof, or a plugin's.
 
-    `group` is shell, bottom or roof. `course` counts from 1; it is 1 for the junction and 0 off the shell.
+    The elements of one `group` corrode in one medium, and so share their random variables.
+    `thickness` is the design thickness of the plate that is there today. While plates are being sized, and where a
+    plan changes it, it is an array. `area` is in mm², and gives the element its value.
+    `course` is the number of the course that it is cut from, counted from 1; it is 0 for any other plate.
     `pressure` acts at the lower edge, and `product_pressure` is the part of it that comes and goes.
-    `thickness` is the design thickness. While plates are being sized it is an array of candidates.
+
+    The tank fills in `first_thickness`, if a past renewal changed the design thickness, and `service_changes`:
+    the service ages from which the rates are multiplied by a factor, each with that factor.
     """
 
     name: str
@@ -87,6 +100,9 @@ class Element:
     product_pressure: float = 0.0
     cycles_per_year: float = 0.0
     design_strength: Distribution | None = None
+    area: float = field(default=0.0, kw_only=True)
+    first_thickness: float | None = field(default=None, kw_only=True)
+    service_changes: ServiceChanges = field(default=(), kw_only=True)
 
     @property
     def hoop_force(self) -> float:
@@ -101,19 +117,26 @@ class Element:
 
 @frozen
 class Tank:
-    """A vertical steel tank, its contents and loads, and its service so far."""
+    """A vertical steel tank, its contents and loads, and its service so far.
+
+    `courses`, `bottom` and `roof` are as first built; `elements` has today's plates. `roof` is None if there is none.
+    `data` holds the values of the tank keys that plugins declare, in the units that they declare.
+    """
 
     name: str
     radius: float
     courses: tuple[Course, ...]
     bottom: Plate
-    roof: Plate
+    roof: Plate | None
     steel: Steel
     product: Product
     loads: Loads
     age: float = 0.0
     history: tuple[Repair, ...] = ()
     commissioned: datetime.date | None = None
+    data: Mapping[str, Any] = field(factory=dict, kw_only=True, hash=False)
+    _parts: tuple["Part", ...] = field(default=(), kw_only=True, repr=False, eq=False)
+    _service_changes: Mapping[str, ServiceChanges] = field(factory=dict, kw_only=True, hash=False)
 
     @property
     def height(self) -> float:
@@ -121,7 +144,7 @@ class Tank:
 
     @property
     def course_names(self) -> tuple[str, ...]:
-        return element_names(len(self.courses))[:-3]
+        return course_names(len(self.courses))
 
     def product_pressure(self, elevation: float) -> float:
         return self.product.unit_weight * max(0.0, self.product.fill_height - elevation)
@@ -131,35 +154,24 @@ class Tank:
 
     @cached_property
     def elements(self) -> Mapping[str, Element]:
-        """By name: the courses from the bottom up, then the junction, the bottom and the roof."""
-        elements, elevation = {}, 0.0
-        for number, (name, course) in enumerate(zip(self.course_names, self.courses, strict=True), 1):
-            elements[name] = Element(
-                name,
-                "shell",
-                course.thickness,
-                course.tolerance,
-                self.radius,
-                course=number,
-                height=course.height,
-                elevation=elevation,
-                pressure=self.pressure(elevation),
-                product_pressure=self.product_pressure(elevation),
-                cycles_per_year=self.loads.cycles_per_year,
-                design_strength=course.design_strength or self.steel.design_strength,
-            )
-            elevation += course.height
-        elements["junction"] = evolve(elements["course-1"], name="junction", height=0.0)
-        for name, plate in (("bottom", self.bottom), ("roof", self.roof)):
-            elements[name] = Element(
-                name,
-                name,
-                plate.thickness,
-                plate.tolerance,
-                self.radius,
-                design_strength=self.steel.design_strength,
-            )
-        return elements
+        """By name: the courses from the bottom up, the junction, the bottom, the roof, and then any of plugins."""
+        elements = list(_standard_elements(self))
+        for part in self._parts:
+            elements += part(evolve(self, parts=()))
+        for name, count in Counter(each.name for each in elements).most_common(1):
+            if count > 1:
+                raise InputError(Problem(f"the tank has {count} elements named '{name}'", "Rename one.", key="tank"))
+        return {each.name: self._in_service(each) for each in elements}
+
+    def _in_service(self, element: Element) -> Element:
+        """The element as built, with the design thickness that it has today and its changes of service."""
+        resized = [each for each in self.history if each.element == element.name and each.effect.thickness]
+        if resized:
+            today = sorted(resized, key=in_order)[-1].thickness
+            element = evolve(element, thickness=today, first_thickness=float(element.thickness))
+        if element.name in self._service_changes:
+            element = evolve(element, service_changes=self._service_changes[element.name])
+        return element
 
     def select(self, names: Iterable[str]) -> tuple[Element, ...]:
         """The named elements, each once; `courses` stands for all of them."""
@@ -173,5 +185,61 @@ class Tank:
         return self.commissioned + datetime.timedelta(days=round(age * DAYS_PER_YEAR))
 
 
-def element_names(courses: int) -> tuple[str, ...]:
-    return (*(f"course-{number}" for number in range(1, courses + 1)), "junction", "bottom", "roof")
+# More elements, from the tank with its standard ones alone.
+Part: TypeAlias = Callable[[Tank], Iterable[Element]]
+# These names mean sets of elements, in a study or in a result.
+_RESERVED = ("courses", "shell", "wall", "body", "changes", "base", "source", "format", "illustrative", "ignore")
+
+
+def elements_of(kind: Choice, tank: Tank) -> list[Element]:
+    """What a plugin's kind of element gives for this tank."""
+    with kind.blamed():
+        elements = list(kind(tank))
+    for each in elements:
+        if not isinstance(each, Element):
+            raise PluginError(f"{kind} gave {type(each).__name__}, not an Element")
+        if not each.name or each.name in _RESERVED or each.name.startswith("course-"):
+            raise PluginError(f"{kind} gave an element named '{each.name}', which is a name that studies keep")
+        if not (0 <= each.tolerance < each.thickness < math.inf and 0 < each.area < math.inf and each.group):
+            raise PluginError(f"{kind} gave '{each.name}' no `group`, no `area`, or no thickness above its tolerance")
+    return elements
+
+
+def course_names(count: int) -> tuple[str, ...]:
+    return tuple(f"course-{number}" for number in range(1, count + 1))
+
+
+def standard_names(courses: int) -> tuple[str, ...]:
+    """The elements of a tank with so many courses and a roof."""
+    return (*course_names(courses), "junction", "bottom", "roof")
+
+
+def _standard_elements(tank: Tank) -> Iterator[Element]:
+    courses, elevation, circumference = [], 0.0, 2 * math.pi * tank.radius
+    for number, (name, course) in enumerate(zip(tank.course_names, tank.courses, strict=True), 1):
+        courses.append(
+            Element(
+                name,
+                "shell",
+                course.thickness,
+                course.tolerance,
+                tank.radius,
+                course=number,
+                height=course.height,
+                elevation=elevation,
+                pressure=tank.pressure(elevation),
+                product_pressure=tank.product_pressure(elevation),
+                cycles_per_year=tank.loads.cycles_per_year,
+                design_strength=course.design_strength or tank.steel.design_strength,
+                area=circumference * course.height,
+            )
+        )
+        elevation += course.height
+    yield from courses
+    yield evolve(courses[0], name="junction", height=0.0, area=circumference * JUNCTION_HEIGHT)
+    for name, plate in (("bottom", tank.bottom), ("roof", tank.roof)):
+        if plate:
+            strength, disc = tank.steel.design_strength, math.pi * tank.radius**2
+            yield Element(
+                name, name, plate.thickness, plate.tolerance, tank.radius, design_strength=strength, area=disc
+            )

@@ -38,7 +38,7 @@ def test_exact_refuses_wear_that_is_not_declared_monotone(tmp_path):
     [
         ("degradation", "degradation.0", "WearLaw", "return 1 / 0", "ZeroDivisionError"),
         ("degradation", "degradation.0", "WearLaw", "return Wear(np.where(a[1].age > 30, np.nan, 0), 0)", "NaN"),
-        ("degradation", "degradation.0", "WearLaw", "return Wear(-a[1].age, 0)", "loss of -1"),
+        ("degradation", "degradation.0", "WearLaw", "return Wear(-a[1].age, 0)", "loss of -"),
         ("degradation", "degradation.0", "WearLaw", "return None", "not Wear"),
         ("limit_state", "limit_states.0", "LimitState", "yield 1 / 0", "ZeroDivisionError"),
         (
@@ -48,7 +48,13 @@ def test_exact_refuses_wear_that_is_not_declared_monotone(tmp_path):
             "yield Check('roof', lambda s: s['roof'].loss * np.nan)",
             "NaN",
         ),
-        ("limit_state", "limit_states.0", "LimitState", "yield Check('roof', lambda s: s['bottom'].loss)", "KeyError"),
+        (
+            "limit_state",
+            "limit_states.0",
+            "LimitState",
+            "yield Check('roof', lambda s: s['bottom'].loss)",
+            "not in the check's `reads`",
+        ),
         ("limit_state", "limit_states.0", "LimitState", "yield Check('lid', lambda s: 1)", "not elements"),
         ("probability", "probability", "ProbabilityMethod", "return Estimate(np.full(a[0].size, np.nan))", "NaN"),
         ("probability", "probability", "ProbabilityMethod", "return Estimate(np.full(a[0].size, 2.0))", "of 2.0"),

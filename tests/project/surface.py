@@ -17,7 +17,7 @@ from tankframe.analyses.planning.evaluation import Evaluation, Evaluator
 from tankframe.cli.main import tankframe as commands
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.library import SHELVES, shelf
-from tankframe.inputs.study.schemas import read_schema, resolved_study_schema, schema_names
+from tankframe.inputs.study.schemas import read_schema, schema_names, study_schema
 from tankframe.kernel import specs
 from tankframe.kernel.errors import Problem
 
@@ -98,7 +98,7 @@ def surface():
     for plugin in (each.plugin for each in load_registry().entries if each.provider.name == "tankframe"):
         lines += [f"plugin {plugin.hook} {plugin.name} {option}".strip() for option in ("", *plugin.options)]
     lines += [f"library {kind} {name}" for kind in SHELVES for name in shelf(kind)]
-    lines += keys(resolved_study_schema(), "study", set())
+    lines += keys(study_schema(load_registry()), "study", set())
     seen = set()
     for name in (each for each in schema_names() if each not in ("study", "tank", "corrosion")):
         lines += keys(read_schema(name), f"json {name}", seen)

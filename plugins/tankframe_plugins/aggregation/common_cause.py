@@ -7,13 +7,15 @@ from tankframe_plugins import sources
 
 
 def by_cause(checks: Sequence[Check]) -> Blocks:
-    """min(shell strength) × min(shell perforation) × P(the bottom holds) × P(the roof holds)."""
-    plates = [tuple(check for check in checks if check.element == plate) for plate in ("bottom", "roof")]
-    shell = [check for check in checks if check.element not in ("bottom", "roof")]
+    """min(shell strength) × min(shell perforation) × P(each other group holds), as the bottom and the roof."""
+    groups: dict[str, list[Check]] = {}
+    for check in checks:
+        groups.setdefault(check.group, []).append(check)
+    shell = groups.pop("shell", [])
     return [
         [check for check in shell if not check.local],
         [check for check in shell if check.local],
-        *([plate] for plate in plates if plate),
+        *([tuple(group)] for group in groups.values()),
     ]
 
 

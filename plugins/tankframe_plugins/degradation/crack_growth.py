@@ -38,4 +38,5 @@ def tankframe_degradation() -> Iterator[FactorModel]:
         },
         examples=[{"m": 2, "c": 1e-9}, {"m": 1.5, "c": 1e-8}, {"c": 1e-10}],
         monotone=True,
+        uses=("crack_age",),
     )

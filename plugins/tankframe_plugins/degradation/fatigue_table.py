@@ -64,4 +64,5 @@ def tankframe_degradation() -> Iterator[FactorModel]:
         required=("cycles", "stress_ranges", "factors"),
         examples=[{"cycles": [1000, 10000], "stress_ranges": [100, 400], "factors": [[0.99, 0.9], [0.95, 0.6]]}],
         monotone=True,
+        uses=("crack_age",),
     )

@@ -19,4 +19,6 @@ def tankframe_degradation() -> Iterator[WearLaw]:
         source=sources.RESTORATION,
         function=linear,
         monotone=True,
+        uses={"loss": ("general", "age"), "pit_depth": ("local", "pit_age")},
+        rate_changes="scale-time",
     )

@@ -87,4 +87,6 @@ def tankframe_degradation() -> Iterator[WearLaw]:
         exclusive=(("k", "temperature"), ("k", "molar_volume"), ("k", "fit_factor")),
         examples=[{"stress": "initial"}, {"k_local": 0.0005}, {"temperature": 293, "k_local": 0.002}],
         monotone=True,
+        uses={"loss": ("general", "age"), "pit_depth": ("general", "local", "age", "pit_age")},
+        rate_changes="scale-time",
     )

@@ -23,4 +23,6 @@ def tankframe_degradation() -> Iterator[WearLaw]:
         },
         examples=[{"exponent": 0.6}, {"exponent": 1.4}],
         monotone=True,
+        uses={"loss": ("general", "age"), "pit_depth": ("local", "pit_age")},
+        rate_changes="scale-wear",
     )

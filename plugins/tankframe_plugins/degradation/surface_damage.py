@@ -11,7 +11,7 @@ from tankframe_plugins import sources
 
 def surface_damage(element: Element, clocks: Clocks, wear: Wear, *, roughness: Any, pitting_factor: Any) -> Array:
     """f = exp(−β·ε/(k_p·δ0)), on the shell."""
-    if element.group != "shell":
+    if not element.course:
         return np.asarray(1.0)
     severity = for_element(roughness, element) / for_element(pitting_factor, element)
     return np.asarray(np.exp(-severity / element.thickness * wear.loss))
@@ -29,4 +29,5 @@ def tankframe_degradation() -> Iterator[FactorModel]:
             "pitting_factor": per_course(quantity("k_p.", default=4, minimum=0.01, maximum=1000, assumed=True)),
         },
         monotone=True,
+        uses=("loss",),
     )

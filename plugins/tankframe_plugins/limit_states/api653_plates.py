@@ -27,12 +27,13 @@ def api653_bottom(
         basis = f"O_r is {life:.2f} years" if math.isfinite(life) else "wear sets no limit"
         yield Finding("next_internal_inspection", outlook.inspected + min(life, cap), "yr", f"{basis}; at most {cap:g}")
 
-    yield Check("bottom", margin, monotone=True, local=True, findings=findings)
+    yield Check("bottom", margin, uses=("thickness", "pit_depth"), monotone=True, local=True, findings=findings)
 
 
 def api653_roof(tank: Tank, *, minimum: float) -> Iterator[Check]:
     """δ − minimum, in mm."""
-    yield Check("roof", lambda state: state["roof"].thickness - minimum, monotone=True)
+    if tank.roof:
+        yield Check("roof", lambda state: state["roof"].thickness - minimum, uses=("thickness",), monotone=True)
 
 
 @hookimpl

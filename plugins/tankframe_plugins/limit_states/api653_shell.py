@@ -82,6 +82,7 @@ def api653_shell(tank: Tank, **options: Any) -> Iterator[Check]:
         yield Check(
             course.name,
             partial(own.margin, tank.product.fill_height),
+            uses=("thickness", "strength_factor"),
             monotone=True,
             findings=partial(own.findings, tank.height),
         )

@@ -25,7 +25,10 @@ def buckling(
     courses = tank.select(["courses"])
 
     def axial_ratio(state: TankState) -> Array:
-        force = (steel_weight * state.design_thickness("roof") + roof_load) * (radius / 2)
+        # With no roof, nothing bears down on the shell but its own weight.
+        force = (
+            (steel_weight * state.design_thickness("roof") + roof_load) * (radius / 2) if tank.roof else np.asarray(0.0)
+        )
         worst: Array = np.asarray(0.0)
         for course in reversed(courses):
             force = force + steel_weight * course.height * state.design_thickness(course.name)
@@ -51,7 +54,7 @@ def buckling(
         if shell_model == "mean-thickness"
         else ""
     )
-    yield Check("shell", margin, reads=tank.course_names, monotone=True, caution=caution)
+    yield Check("shell", margin, reads=tank.course_names, uses=("thickness",), monotone=True, caution=caution)
 
 
 @hookimpl

@@ -55,7 +55,9 @@ def hoop_strength(
         pressure = tank.product_pressure(course.elevation + design_point * 1000)
         pressure += overpressure_factor * tank.loads.overpressure
         margin = partial(hoop_margin, capacity, pressure * tank.radius)
-        yield Check(course.name, margin, variables=capacity.variables, monotone=True)
+        yield Check(
+            course.name, margin, variables=capacity.variables, uses=("thickness", "strength_factor"), monotone=True
+        )
 
 
 @hookimpl

@@ -57,7 +57,9 @@ def junction_bending(
     def margin(state: TankState) -> Array:
         return capacity.stress(state) * state["junction"].thickness ** 2 - 6 * bending_moment(state)
 
-    yield Check("junction", margin, variables=capacity.variables, monotone=True)
+    yield Check(
+        "junction", margin, variables=capacity.variables, uses=("thickness", "loss", "strength_factor"), monotone=True
+    )
 
 
 @hookimpl

@@ -18,7 +18,7 @@ def min_thickness(
         return state[element].thickness - fraction * state.design_thickness(element)
 
     for element in tank.select(elements):
-        yield Check(element.name, partial(margin, element.name), monotone=True)
+        yield Check(element.name, partial(margin, element.name), uses=("thickness",), monotone=True)
 
 
 @hookimpl

@@ -16,7 +16,9 @@ def perforation(tank: Tank, *, elements: list[str], count_general_loss: bool) ->
         return left - plate.loss if count_general_loss else left
 
     for element in tank.select(elements):
-        yield Check(element.name, partial(margin, element), monotone=True, local=True)
+        yield Check(
+            element.name, partial(margin, element), uses=("as_built", "loss", "pit_depth"), monotone=True, local=True
+        )
 
 
 @hookimpl

@@ -1,6 +1,6 @@
 """A study's model, calibrated by its readings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from attrs import frozen
 
@@ -10,11 +10,9 @@ from tankframe.analyses.calibration.surveys import SourcedSurvey, surveys_of
 from tankframe.analyses.calibration.updating import update_rates
 from tankframe.inputs.readings.records import THICKNESS, DatedSeries
 from tankframe.inputs.readings.suspects import REPEATABILITY
-from tankframe.kernel.corrosion import Corrosion
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.evidence import SAME_TIME
-from tankframe.kernel.model import Model, build_model
-from tankframe.kernel.pipeline import Choice, Pipeline
-from tankframe.kernel.tank import Tank
+from tankframe.kernel.model import Model
 from tankframe.numerals import age_text, elements_text
 
 MOST_SUSPECTS_SHOWN = 10
@@ -22,19 +20,17 @@ MOST_SUSPECTS_SHOWN = 10
 
 @frozen(eq=False)
 class Calibrated:
-    corrosion: Mapping[str, Corrosion]
     model: Model
     result: CalibrationResult
     warnings: tuple[str, ...]
 
 
-def calibrate(
-    tank: Tank, prior: Mapping[str, Corrosion], pipeline: Pipeline, series: Sequence[DatedSeries], no_reading: int
-) -> Calibrated:
+def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: int) -> Calibrated:
+    tank, prior, pipeline = uncalibrated.tank, uncalibrated.corrosion, uncalibrated.pipeline
     assert pipeline.calibration is not None
     surveys, suspects = surveys_of(tank, series)
     updated = update_rates(tank, prior, surveys, pipeline)
-    model = build_model(tank, updated.corrosion, pipeline, updated.surpluses)
+    model = uncalibrated.rebuilt(corrosion=updated.corrosion, surpluses=updated.surpluses)
     result = CalibrationResult(
         method=pipeline.calibration.name,
         below_limit=tuple(low_readings(model, surveys, suspects)),
@@ -43,9 +39,7 @@ def calibrate(
         suspects=tuple(suspects),
         no_reading=no_reading,
     )
-    return Calibrated(
-        updated.corrosion, model, result, (*_warnings(model, result), *_unknown_share(surveys, pipeline.calibration))
-    )
+    return Calibrated(model, result, (*_warnings(model, result), *_unknown_share(surveys, pipeline.calibration)))
 
 
 def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
@@ -67,7 +61,7 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
     if len(suspects) > MOST_SUSPECTS_SHOWN:
         yield f"{len(suspects) - MOST_SUSPECTS_SHOWN:,} more readings are suspect: --json lists them all."
     measured = {each.element for each in result.surveys}
-    if unmeasured := [name for name in tank.elements if name not in measured and name != "junction"]:
+    if unmeasured := [name for name in tank.elements if name not in measured and tank.elements[name].plate == name]:
         yield f"There are no readings of {elements_text(unmeasured)}."
     for repair in tank.history:
         if any(each.element == repair.element and abs(each.age - repair.at) <= SAME_TIME for each in result.surveys):

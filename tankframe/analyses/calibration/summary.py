@@ -9,11 +9,12 @@ from tankframe.analyses.calibration.results import LowReading, RateEstimate, Rat
 from tankframe.analyses.calibration.surveys import SourcedSurvey
 from tankframe.analyses.calibration.updating import RATE_KINDS, Updated
 from tankframe.inputs.readings.records import THICKNESS, Suspect, place_text
+from tankframe.kernel.checks import margin_of
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.evidence import SAME_TIME, Evidence
 from tankframe.kernel.model import Model
-from tankframe.kernel.state import TankState, margin_of
+from tankframe.kernel.state import TankState
 
 NINETY_PERCENT = np.array([-1.6448536269514722, 1.6448536269514722])
 
@@ -76,12 +77,12 @@ def low_readings(model: Model, surveys: Sequence[SourcedSurvey], suspects: Seque
     today = TankState(model, clocks)
     for each in surveys:
         later = [r for r in model.tank.history if r.element == each.element and r.at >= each.survey.age - SAME_TIME]
-        if any(repair.kind in ("full", *["partial"] * (each.kind != THICKNESS)) for repair in later):
+        if any(repair.effect.renews or (repair.effect.resets_pits and each.kind != THICKNESS) for repair in later):
             continue
         (source, at), plate = each.worst(), today[each.element]
         value, row = source.series.values[at], source.series.rows[at]
         if each.kind == THICKNESS:
-            thickness = np.asarray(value + sum(repair.thickness for repair in later))
+            thickness = np.asarray(value + sum(repair.effect.adds for repair in later))
             loss = np.maximum(plate.loss + plate.thickness - thickness, 0)
             trial, left = evolve(plate, thickness=thickness, loss=loss, pit_depth=np.asarray(0.0)), float(thickness)
         else:

@@ -8,11 +8,12 @@ from attrs import evolve, frozen
 
 from tankframe.analyses.calibration.surveys import SourcedSurvey
 from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion, Surplus
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.evidence import Evidence, Update, last_renewal
-from tankframe.kernel.pipeline import Choice, Pipeline
+from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.tank import Tank
 
 RATE_KINDS = ("general", "local")
@@ -56,9 +57,13 @@ def update_rates(
                 corrosion[name] = evolve(corrosion[name], **{kind: found[lender]})
             if lender and lender != name:
                 lenders[name, kind] = lender
-    same_plate = last_renewal("junction", tank.history) == last_renewal("course-1", tank.history)
-    if "course-1" in surpluses and "junction" not in surpluses and same_plate:
-        surpluses["junction"] = _of_the_junction(surpluses["course-1"], corrosion, lenders.get(("junction", "general")))
+    for name, element in tank.elements.items():
+        same_plate = last_renewal(name, tank.history) == last_renewal(element.plate, tank.history)
+        if element.plate in surpluses and name not in surpluses and same_plate:
+            of_plate = surpluses[element.plate]
+            surpluses[name] = (
+                of_plate if (name, "general") in lenders else _shortfall(of_plate, corrosion[element.plate])
+            )
     return Updated(corrosion, surpluses, evidence, updates, lenders)
 
 
@@ -88,9 +93,7 @@ def _lender(tank: Tank, name: str, own: Distribution | None, found: Mapping[str,
     return nearest if course and nearest and high(found[nearest]) > high(own) else None
 
 
-def _of_the_junction(of_course: Surplus, corrosion: Mapping[str, Corrosion], lender: str | None) -> Surplus:
-    """It is the foot of course 1: it shares a shortfall of that plate, and a surplus only along with its rate."""
-    if lender:
-        return of_course
-    shortfall = min(float(of_course.mean_at((corrosion["course-1"].general or Distribution(0.0)).mean)), 0.0)
+def _shortfall(of_plate: Surplus, rates: Corrosion) -> Surplus:
+    """An element cut from a measured plate shares its shortfall; a surplus it shares only along with the rate."""
+    shortfall = min(float(of_plate.mean_at((rates.general or Distribution(0.0)).mean)), 0.0)
     return Surplus(np.zeros(1), np.array([shortfall]))

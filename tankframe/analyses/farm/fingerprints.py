@@ -45,6 +45,7 @@ class Fingerprints:
             pipeline.probability,
             pipeline.set_probability,
             pipeline.aggregation,
+            *pipeline.extensions,
         )
         optional = (pipeline.calibration, pipeline.cost, pipeline.discounting, pipeline.planner)
         plugins = [f"{each.plugin.hook} {each.name}" for each in (*choices, *filter(None, optional))]

@@ -11,11 +11,11 @@ from tankframe.analyses.planning.tabulation import distinct_rows
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Term, checks_in
-from tankframe.kernel.checks import Check
+from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.errors import InputError, PluginError, UnsuitableError
-from tankframe.kernel.model import Model, build_model, inputs_used
+from tankframe.kernel.model import Model
 from tankframe.kernel.reliability import Reliability
-from tankframe.kernel.state import TankState, margin_of
+from tankframe.kernel.state import TankState
 from tankframe.numerals import age_text
 
 _ROWS_AT_ONCE = 16384
@@ -136,10 +136,11 @@ class DesignProblem(PlanningProblem):
         courses = tuple(
             evolve(each, thickness=sized(name)) for name, each in zip(tank.course_names, tank.courses, strict=True)
         )
-        bottom, roof = evolve(tank.bottom, thickness=sized("bottom")), evolve(tank.roof, thickness=sized("roof"))
-        model = build_model(
-            evolve(tank, courses=courses, bottom=bottom, roof=roof), self._study.corrosion, self._study.pipeline
+        bottom, roof = (
+            evolve(tank.bottom, thickness=sized("bottom")),
+            tank.roof and evolve(tank.roof, thickness=sized("roof")),
         )
+        model = self._study.model.rebuilt(tank=evolve(tank, courses=courses, bottom=bottom, roof=roof))
         if list(map(str, model.checks)) != list(map(str, self.checks)):
             raise PluginError("a limit state gives other checks when a plate's thickness changes, so it cannot design")
         return model
@@ -168,12 +169,8 @@ class DesignProblem(PlanningProblem):
         changed = {} if in_bulk.all() else {name: agreeing({}, {name: 2 * size}) for name, size in own.items()}
 
         def read(place: int, check: Check) -> frozenset[str]:
-            def margin(axes: dict[str, Array]) -> Array:
-                plates = {name: own[name] + axis for name, axis in axes.items()}
-                model = self._study.model
-                return margin_of(check, TankState(model, model.clocks(np.asarray(1.0)), plates=plates))
-
+            named = {*check.reads, *self._study.model.dependence[check].designs}
             unseen = (name for name, same in changed.items() if not same[place])
-            return frozenset((*inputs_used(self.plates, margin), *unseen))
+            return frozenset((*(self.tank.elements[name].plate for name in named), *unseen))
 
         return {check: (read(place, check), bool(in_bulk[place])) for place, check in enumerate(self.checks)}

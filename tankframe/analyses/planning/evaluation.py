@@ -11,7 +11,8 @@ from tankframe.kernel.actions import Action, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.blocks import Term
 from tankframe.kernel.checks import Check
-from tankframe.kernel.clocks import Clocks, Repair, clocks_at
+from tankframe.kernel.clocks import Clocks, clocks_at
+from tankframe.kernel.repairs import Repair
 from tankframe.numerals import age_text, money_text, probability_text
 
 if TYPE_CHECKING:
@@ -122,16 +123,19 @@ class Evaluator:
         clocks = {}
         for element, repairs in self._histories(visits).items():
             renewal = self._first_renewal(element, repairs)
-            key = (renewal, *((repair.at, repair.kind, repair.thickness) for repair in repairs))
+            part = self._problem.tank.elements[element]
+            # Elements with like histories share their clocks, unless their own data enter them.
+            is_special = part.service_changes or any(repair.effect.thickness for repair in repairs)
+            key = (renewal, element if is_special else None, *((each.at, each.kind, each.effect) for each in repairs))
             if key not in self._clocks:
-                own = clocks_at(self._ends, repairs, as_of=self._starts)
+                own = clocks_at(part, self._ends, repairs, as_of=self._starts)
                 self._clocks[key] = evolve(own, original=(self._starts < renewal).astype(float))
             clocks[element] = self._clocks[key]
         return clocks
 
     def _first_renewal(self, element: str, repairs: list[Repair]) -> float:
         past = sum(repair.element == element for repair in self._problem.tank.history)
-        return next((repair.at for repair in repairs[past:] if repair.kind == "full"), np.inf)
+        return next((repair.at for repair in repairs[past:] if repair.effect.renews), np.inf)
 
     def _curve(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         term = term if isinstance(term, Check) else tuple(term)
@@ -143,7 +147,7 @@ class Evaluator:
     def _price(self, point: int, element: str, work: Work, history: list[Repair]) -> float:
         key = (point, element, work, *history)
         if key not in self._prices:
-            clocks = clocks_at(np.asarray(self._problem.times[point]), history)
+            clocks = clocks_at(self._problem.tank.elements[element], np.asarray(self._problem.times[point]), history)
             clocks = evolve(clocks, original=np.asarray(float(np.isinf(self._first_renewal(element, history)))))
             self._prices[key] = float(self._problem.price(element, work, clocks))
         return self._prices[key]

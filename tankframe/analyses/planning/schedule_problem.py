@@ -9,13 +9,14 @@ from attrs import field, frozen
 
 from tankframe.analyses.planning.evaluation import Evaluator
 from tankframe.analyses.planning.problem import PlanningProblem, Progress
-from tankframe.analyses.planning.tabulation import Tabulation, clocks_read
+from tankframe.analyses.planning.tabulation import Tabulation
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Visits, Work
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check
 from tankframe.kernel.clocks import Clocks, Reinforcement, clocks_at, years_between
+from tankframe.kernel.dependence import OTHER_CLOCKS, inputs_used
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.state import TankState
@@ -86,7 +87,9 @@ class ScheduleProblem(PlanningProblem):
 
     def clocks(self, element: str, times: Array, last: LastRepairs) -> Clocks:
         """An element's clocks at these service ages, after its history and these planned repairs."""
-        past = clocks_at(times, (repair for repair in self.tank.history if repair.element == element))
+        past = clocks_at(
+            self.tank.elements[element], times, (repair for repair in self.tank.history if repair.element == element)
+        )
         age = np.minimum(past.age, years_between(last.renewed, times))
         kept = np.isinf(last.renewed)
         added = [Reinforcement(np.minimum(each.age, age), each.thickness * kept) for each in past.reinforcements]
@@ -96,7 +99,15 @@ class ScheduleProblem(PlanningProblem):
             np.minimum(np.minimum(before, age), years_between(reset, times))
             for before, reset in ((past.pit_age, last.pits), (past.crack_age, last.cracks))
         )
-        return Clocks(age, pit_age, crack_age, tuple(added), kept.astype(float))
+        return Clocks(
+            age,
+            pit_age,
+            crack_age,
+            tuple(added),
+            kept.astype(float),
+            service_age=past.service_age,
+            rate_changes=past.rate_changes,
+        )
 
     def clocks_read(self, elements: Iterable[str] | Check) -> frozenset[str]:
         """The names of the clocks of these elements that any check or price depends on; or those of one check."""
@@ -108,8 +119,11 @@ class ScheduleProblem(PlanningProblem):
                 *(self._tabulation.clocks_read(check) for check in self.checks if element in check.reads)
             )
             for work in {action.work[element] for action in self.actions if element in action.work}:
-                names |= clocks_read(lambda clocks: self.price(element, work, clocks))  # noqa: B023
+                names |= self._clocks_priced(element, work)
         return names
+
+    def _clocks_priced(self, element: str, work: Work) -> set[str]:
+        return set(inputs_used(lambda clocks, _: self.price(element, work, clocks), list(OTHER_CLOCKS), self.times[-1]))
 
     @staticmethod
     def elements_of(term: Term) -> frozenset[str]:

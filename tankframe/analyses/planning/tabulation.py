@@ -8,22 +8,11 @@ from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check
 from tankframe.kernel.clocks import Clocks
-from tankframe.kernel.model import inputs_used
 from tankframe.kernel.reliability import Reliability
-from tankframe.kernel.state import TankState, margin_of
 
-CLOCK_NAMES = ("age", "pit_age", "crack_age")
+CLOCK_NAMES = ("age", "pit_age", "crack_age", "service_age", "exposure", "pit_exposure")
 _ROWS_AT_ONCE = 1024
 _MOST_REMEMBERED = 100_000
-
-
-def clocks_read(evaluate: Callable[[Clocks], Array]) -> frozenset[str]:
-    """Which of an element's clocks an elementwise function depends on."""
-    return frozenset(
-        inputs_used(
-            CLOCK_NAMES, lambda axes: evaluate(Clocks(axes["age"], axes["pit_age"], axes["crack_age"]).later(1))
-        )
-    )
 
 
 def distinct_rows(columns: Sequence[Array] | Sequence[Rows]) -> tuple[Rows, Rows]:
@@ -44,16 +33,11 @@ class Tabulation:
 
     def __init__(self, reliability: Reliability, on_batch: Callable[[], None]) -> None:
         self.reliability, self.on_batch = reliability, on_batch
-        self._read: dict[Check, frozenset[str]] = {}
         self._known: dict[tuple[Term, float, tuple[int, ...]], dict[bytes, float]] = {}
 
     def clocks_read(self, check: Check) -> frozenset[str]:
-        if check not in self._read:
-            model = self.reliability.model
-            self._read[check] = clocks_read(
-                lambda own: margin_of(check, TankState(model, dict.fromkeys(check.reads, own)))
-            )
-        return self._read[check]
+        names = self.reliability.model.dependence[check].clocks
+        return names | {{"exposure": "age", "pit_exposure": "pit_age"}.get(name, name) for name in names}
 
     def probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         term, columns, layout = self.reliability.canonical(term), list[Array](), []
@@ -69,7 +53,11 @@ class Tabulation:
                 columns.append(np.ones(own.age.shape) if own.original is None else own.original)
             added = [each for each in own.reinforcements if each.thickness.any()]
             columns += [column for each in added for column in (each.thickness, each.age * (each.thickness > 0))]
-            layout.append(len(added))
+            changes = own.rate_changes if "rate_changes" in names or added else ()
+            columns += [
+                column for each in changes for column in (np.clip(each.age, 0, own.age), each.general, each.local)
+            ]
+            layout += [len(added), len(changes)]
         first, places = distinct_rows(list({id(column): column for column in columns}.values()))
         known = self._known.setdefault((term, correlation, tuple(layout)), {})
         keys = np.column_stack([column[first] for column in columns]).view(f"V{8 * len(columns)}").ravel().tolist()

@@ -2,32 +2,34 @@
 
 import datetime
 import re
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import combinations, product
 from typing import Any
 
 from tankframe.inputs.study.keys import Key
-from tankframe.inputs.study.schemas import resolved_study_schema
+from tankframe.inputs.study.repairs import RepairEntry, check_new_plate, is_repair
+from tankframe.inputs.study.schemas import study_schema
 from tankframe.inputs.study.validation import Validation
-from tankframe.kernel.actions import Action, Budget, Work
+from tankframe.kernel.actions import Action, Budget, Work, work_with
 from tankframe.kernel.errors import UnsuitableError, suggest
 from tankframe.kernel.records import Catalog
 from tankframe.kernel.registry import Registry
-from tankframe.kernel.tank import DAYS_PER_YEAR, element_names
+from tankframe.kernel.tank import DAYS_PER_YEAR, Element, Tank, standard_names
 
 MOST_ACTIONS = 2000
 
 
-def build_actions(value: Any, registry: Registry, validation: Validation) -> tuple[Action, ...]:
-    """Every choice that a catalog gives on this tank."""
-    if value is None or not validation.courses or not validation.is_sound("actions"):
+def build_actions(value: Any, tank: Tank | None, validation: Validation) -> tuple[Action, ...]:
+    """Every choice that a list of actions, or a catalog, gives on this tank. `tank` is None if it is not sound."""
+    if value is None or tank is None or not validation.is_sound("actions"):
         return ()
-    entries = value if isinstance(value, list) else _named_catalog(value, registry, validation)
+    is_own = isinstance(value, list)
     actions: list[Action] = []
-    for place, entry in enumerate(entries):
+    for place, entry in enumerate(value if is_own else _named_catalog(value, validation.registry, validation)):
         if any(entry["name"] == action.name for action in actions):
             validation.report(("actions", place, "name"), "another action has this name", "Rename one.")
-        actions += _choices(entry, ("actions", place), validation)
+        actions += _choices(entry, ("actions", place), partial(_elements, tank, is_own, validation), validation)
     if len(actions) > MOST_ACTIONS:
         validation.report(("actions",), f"these give more choices than the limit of {MOST_ACTIONS:,}", "List fewer.")
     return tuple(actions)
@@ -40,7 +42,7 @@ def _named_catalog(value: dict[str, Any], registry: Registry, validation: Valida
         validation.report(("actions", "use"), error.message, error.fix)
         return []
     assert isinstance(catalog, Catalog)
-    entries = validation.checked(list(catalog.actions), resolved_study_schema()["properties"]["actions"], ("actions",))
+    entries = validation.checked(list(catalog.actions), study_schema(registry)["properties"]["actions"], ("actions",))
     if not validation.is_sound("actions"):
         return []
     fees, names = value.get("fees", {}), [entry["name"] for entry in entries]
@@ -49,40 +51,49 @@ def _named_catalog(value: dict[str, Any], registry: Registry, validation: Valida
     return [entry | {"fee": fees.get(entry["name"], entry["fee"])} for entry in entries]
 
 
-def _choices(entry: dict[str, Any], key: Key, validation: Validation) -> Iterator[Action]:
+def _choices(
+    entry: dict[str, Any], key: Key, elements: Callable[[str, Key], list[Element]], validation: Validation
+) -> Iterator[Action]:
+    repairs = {name: [kinds] if isinstance(kinds, str) else kinds for name, kinds in entry["repairs"].items()}
+    known = [is_repair(kind, (*key, "repairs", name), validation) for name in repairs for kind in repairs[name]]
+    if not all(known):
+        return
+    kinds = [*(kind for each in repairs.values() for kind in each), *(["full"] if entry.get("may_renew") else [])]
+    named = RepairEntry(entry, dict.fromkeys(kinds), key, validation)
+
+    def add(work: dict[str, Work], kind: str, element: Element) -> None:
+        if effect := named.effect(kind, element):
+            check_new_plate(effect, element, key, validation)
+            work[element.name] = work.get(element.name, Work()) | work_with(effect, kind)
+
     work: dict[str, Work] = {}
-    reinforces = False
-    for name, kinds in entry["repairs"].items():
-        kinds = {kinds} if isinstance(kinds, str) else set(kinds)
-        reinforces |= "reinforce" in kinds
-        own = Work(frozenset(kinds - {"reinforce"}), float(entry.get("thickness", 0)) * ("reinforce" in kinds))
-        for element in _elements(name, (*key, "repairs", name), validation):
-            work[element] = work.get(element, Work()) | own
-    if reinforces != ("thickness" in entry):
-        message = "is missing" if reinforces else "only an action that reinforces has a thickness"
-        validation.report((*key, "thickness"), message, "Give the thickness that `reinforce` adds, in mm.")
-    units = {
-        unit: [element for name in names for element in _elements(name, (*key, "may_renew", unit), validation)]
-        for unit, names in entry.get("may_renew", {}).items()
-    }
-    present = [unit for unit, elements in units.items() if elements]
-    for count in range(len(present) + 1):
-        for renews in combinations(present, count):
-            full = Work(frozenset(["full"]))
-            renewed = {element: work.get(element, full) | full for unit in renews for element in units[unit]}
+    for name in repairs:
+        for element, kind in product(elements(name, (*key, "repairs", name)), repairs[name]):
+            add(work, kind, element)
+    renewals: dict[str, dict[str, Work]] = {}
+    for unit, names in entry.get("may_renew", {}).items():
+        for element in (each for name in names for each in elements(name, (*key, "may_renew", unit))):
+            renewals.setdefault(unit, {})[element.name] = work.get(element.name, Work())
+            add(renewals[unit], "full", element)
+    for count in range(len(renewals) + 1):
+        for renews in combinations(renewals, count):
+            renewed = {element: each for unit in renews for element, each in renewals[unit].items()}
             if work or renewed:
                 yield Action(entry["name"], work | renewed, float(entry["fee"]), renews)
 
 
-def _elements(name: str, key: Key, validation: Validation) -> tuple[str, ...]:
-    """An element; `courses`; or a range of them, `course-1..2` or `course-3..`, as far as the tank has them."""
-    courses = element_names(validation.courses or 0)[:-3]
+def _elements(tank: Tank, must_exist: bool, validation: Validation, name: str, key: Key) -> list[Element]:
+    """An element; `courses`; or a range of them, `course-1..2` or `course-3..`, as far as the tank has them.
+
+    A catalog serves many tanks, so it may name a standard element that this one lacks.
+    """
+    courses = list(tank.select(["courses"]))
     if name == "courses":
         return courses
     if span := re.fullmatch(r"course-([1-9][0-9]{0,2})\.\.([0-9]{0,3})", name):
         return courses[int(span[1]) - 1 : int(span[2] or len(courses))]
-    validation.check_element(name, key, "courses")
-    return (name,)
+    validation.check_element(name, key, "courses", *(() if must_exist else standard_names(0)))
+    return [tank.elements[name]] if name in tank.elements else []
 
 
 def build_budget(study: dict[str, Any], validation: Validation) -> Budget:

@@ -1,16 +1,17 @@
 """From the `pipeline` of a study to the plugins that it names, each with checked options."""
 
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from attrs import define, field
 
 from tankframe.inputs.study.keys import Key
-from tankframe.inputs.study.layers import Stack
 from tankframe.inputs.study.schemas import Schema, entry_schema, resolved_study_schema, without_defaults
-from tankframe.inputs.study.validation import Validation
-from tankframe.kernel.errors import Problem, UnsuitableError
-from tankframe.kernel.pipeline import Choice, Pipeline
+from tankframe.inputs.study.validation import Validation, placed
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Plugin, Preset, WearLaw
 from tankframe.kernel.registry import Registry
 
@@ -57,11 +58,17 @@ class Chooser:
             return None
         plugin = found.plugin
         self._settle_exclusive(plugin, entry, key)
-        defaults = plugin.defaults(entry)
+        defaults = {name: self._present(value, plugin.options[name]) for name, value in plugin.defaults(entry).items()}
         self._note_assumed(plugin, entry, defaults, key)
         entry.update(validation.checked(entry | defaults, entry_schema(schema, without_defaults(plugin.schema)), key))
         options = {name: value for name, value in entry.items() if name not in schema["properties"]}
-        return Choice(plugin, found.provider, options, partial(_place, validation.stack, key), entry.get("target"))
+        return Choice(plugin, found.provider, options, partial(placed, validation.stack, key), entry.get("target"))
+
+    def _present(self, default: Any, option: Mapping[str, Any]) -> Any:
+        """A default list of elements, less those that this tank lacks."""
+        if isinstance(default, list) and "x-element" in option.get("items", {}) and self.validation.elements:
+            return [name for name in default if name in (*self.validation.elements, "courses")] or default
+        return default
 
     def _settle_exclusive(self, plugin: Plugin, entry: dict[str, Any], key: Key) -> None:
         """Of options that exclude each other, a study's own displaces one that it inherits."""
@@ -95,7 +102,3 @@ class Chooser:
             self.validation.report(key, message, f"The wear laws are: {', '.join(known)}.")
         elif len(set(names)) < len(names):
             self.validation.report(key, "lists a model twice, which would count its damage twice", "Keep one.")
-
-
-def _place(stack: Stack, key: Key, error: UnsuitableError) -> Problem:
-    return stack.problem((*key, error.option) if error.option else key, error.message, error.fix)

@@ -11,21 +11,19 @@ MOST_STEPS = 5000
 
 def check_consistency(study: dict[str, Any], validation: Validation) -> None:
     if isinstance(study.get("tank"), dict):
-        _check_plates(study["tank"], validation)
         _check_history(study["tank"], validation)
         _check_times(study, validation)
-    if isinstance(study.get("corrosion"), dict):
-        for name in study["corrosion"]:
-            if name.startswith("course-") and validation.is_sound("corrosion", name):
-                validation.check_element(name, ("corrosion", name))
 
 
-def _check_plates(tank: dict[str, Any], validation: Validation) -> None:
+def check_plates(tank: dict[str, Any], validation: Validation) -> None:
+    roof = tank.get("roof")
+    if isinstance(roof, dict) and roof.get("type") != "none" and "thickness" not in roof:
+        validation.report(("tank", "roof", "thickness"), "is missing", "Add it, in mm; or give `type: none`.")
     courses = range(validation.courses or 0)
     for key in (("bottom",), ("roof",), *(("courses", place) for place in courses)):
         if all(validation.is_sound("tank", *key, name) for name in ("thickness", "tolerance")):
             plate = lookup(tank, key)
-            if plate["tolerance"] >= plate["thickness"]:
+            if plate["tolerance"] >= plate.get("thickness", math.inf):
                 validation.report(("tank", *key, "tolerance"), "leaves nothing of the plate", "Both are in mm.")
     fill = ("tank", "product", "fill_height")
     heights_known = all(validation.is_sound("tank", "courses", place, "height") for place in courses)
@@ -45,11 +43,6 @@ def _check_history(tank: dict[str, Any], validation: Validation) -> None:
         if validation.is_sound(*key, "at") and validation.is_sound("tank", "age") and repair["at"] > tank["age"]:
             message = f"the repair at {repair['at']:g} years is after the tank's age, {tank['age']:g}"
             validation.report((*key, "at"), message, "The history holds past repairs only: check tank.age.")
-        if validation.is_sound(*key, "repair") and (repair["repair"] == "reinforce") != ("thickness" in repair):
-            if "thickness" in repair:
-                validation.report((*key, "thickness"), "only a reinforcement has a thickness", "Remove it.")
-            else:
-                validation.report((*key, "thickness"), "is missing", "Give the thickness added, in mm.")
 
 
 def _check_times(study: dict[str, Any], validation: Validation) -> None:

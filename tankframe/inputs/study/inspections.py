@@ -19,7 +19,7 @@ from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.evidence import SAME_TIME
-from tankframe.kernel.tank import element_names
+from tankframe.kernel.tank import standard_names
 from tankframe.numerals import age_text
 
 
@@ -112,7 +112,7 @@ def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Vali
     try:
         if series.element is None:
             raise UnsuitableError("these readings name no element", "Give `element` beside the file in the study.")
-        if series.element not in element_names(validation.courses or 200):
+        if series.element not in (validation.elements or standard_names(validation.courses or 200)):
             raise UnsuitableError(f"the tank has no {series.element}", f"It has {validation.courses} courses.")
         if series.date and (validation.commissioned or series.age is None):
             age = service_age(datetime.date.fromisoformat(series.date), validation.commissioned)

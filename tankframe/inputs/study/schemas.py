@@ -1,10 +1,13 @@
 """The JSON Schemas of inputs and results."""
 
+import copy
 import json
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from tankframe.inputs.files import data_folder
+from tankframe.inputs.study.plugin_keys import add_plugin_keys, plugins_with_keys
+from tankframe.kernel.records import Plugin
 from tankframe.kernel.registry import Registry
 
 Schema = dict[str, Any]
@@ -38,6 +41,19 @@ def resolved_study_schema() -> Schema:
     return schema
 
 
+def study_schema(registry: Registry) -> Schema:
+    """The resolved schema, with the keys that these plugins add."""
+    return _with_plugin_keys(plugins_with_keys(registry))
+
+
+@lru_cache(maxsize=8)
+def _with_plugin_keys(plugins: tuple[Plugin, ...]) -> Schema:
+    schema = copy.deepcopy(resolved_study_schema())
+    parts = schema["properties"]
+    add_plugin_keys(parts["tank"], parts["corrosion"], parts["actions"]["items"], plugins)
+    return schema
+
+
 def entry_schema(entry: Schema, options: Schema) -> Schema:
     """The schema of a pipeline entry that uses a plugin with these options."""
     return options | {"properties": entry["properties"] | options["properties"]}
@@ -53,11 +69,13 @@ def standalone_schema(name: str, registry: Registry) -> Schema:
     """A schema that needs no other file, and that knows the plugins, so that an editor can complete them."""
     schema = read_schema(name)
     if "$ref" in schema:
-        return schema | {
-            "$ref": schema["$ref"].removeprefix("study.schema.json"),
-            "$defs": read_schema("study")["$defs"],
-        }
+        definitions = standalone_schema("study", registry)["$defs"]
+        return schema | {"$ref": schema["$ref"].removeprefix("study.schema.json"), "$defs": definitions}
     if name == "study":
+        parts = schema["$defs"]
+        add_plugin_keys(
+            parts["tank"], parts["corrosion"], schema["properties"]["actions"]["items"], plugins_with_keys(registry)
+        )
         schema["properties"]["preset"]["enum"] = [each.plugin.name for each in registry.of_hook("preset")]
         for stage in schema["properties"]["pipeline"]["properties"].values():
             entry = stage.get("items", stage)
@@ -75,4 +93,18 @@ def standalone_schema(name: str, registry: Registry) -> Schema:
                 }
                 for plugin in plugins
             ]
+        return dict(_with_distributions(schema, [each.plugin for each in registry.of_hook("distribution")]))
     return schema
+
+
+def _with_distributions(node: Any, kinds: list[Plugin]) -> Any:
+    """A copy in which every distribution may also be one of these, with its parameters."""
+    if isinstance(node, list):
+        return [_with_distributions(item, kinds) for item in node]
+    if not isinstance(node, dict):
+        return node
+    node = {key: _with_distributions(value, kinds) for key, value in node.items()}
+    for kind in kinds if node.get("x-distribution") else ():
+        node["properties"]["distribution"]["enum"].append(kind.name)
+        node["properties"] = dict(kind.options) | node["properties"]
+    return node

@@ -3,46 +3,45 @@
 import datetime
 import math
 import re
-from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from attrs import define, field
-from jsonschema import ValidationError
 
 from tankframe.inputs.parsing.dates import parse_date, possible_dates, service_age
 from tankframe.inputs.parsing.quantities import parse_quantity
-from tankframe.inputs.study.keys import Key, dotted
+from tankframe.inputs.study.faults import distribution_faults, member_schema, types_of, worded
+from tankframe.inputs.study.keys import Key
 from tankframe.inputs.study.layers import Stack
-from tankframe.inputs.study.schemas import Schema
+from tankframe.inputs.study.schemas import Schema, without_defaults
 from tankframe.inputs.study.validator import Validator
-from tankframe.kernel.errors import Problem, UnsuitableError, suggest
-from tankframe.kernel.tank import element_names
-
-_TYPE_WORDS = {
-    "number": "a number",
-    "integer": "a whole number",
-    "string": "text",
-    "boolean": "true or false",
-    "array": "a list",
-    "object": "keys and values",
-}
-_BOUND_WORDS = {
-    "minimum": "is below the least allowed value,",
-    "maximum": "is above the greatest allowed value,",
-    "exclusiveMinimum": "must be above",
-    "exclusiveMaximum": "must be below",
-}
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.distributions import TabulatedOption, law_of
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
+from tankframe.kernel.records import Plugin
+from tankframe.kernel.registry import Registry
+from tankframe.kernel.tank import standard_names
 
 
 @define
 class Validation:
-    """Gathers every problem of one study. `courses` and `commissioned` are None where they are not known."""
+    """Gathers every problem of one study. `courses` and `commissioned` are None where they are not known.
+
+    `elements` are the tank's, once it is built. Until then, names of elements wait in `unchecked`, if that is a list.
+    `used` gathers the plugins that the tank, its rates and the actions turn out to use.
+    """
 
     stack: Stack
     courses: int | None = None
     commissioned: datetime.date | None = None
     problems: list[Problem] = field(factory=list)
+    registry: Registry = field(factory=lambda: Registry((), ()))
+    elements: tuple[str, ...] | None = None
+    unchecked: list[tuple[str, Key, tuple[str, ...]]] | None = None
+    used: dict[Plugin, Choice] = field(factory=dict)
     _faulty: set[Key] = field(factory=set)
+    # The keys of plugins' distributions, which schemas of their own have checked.
+    _tabulated: set[Key] = field(factory=set)
 
     def report(self, key: Key, message: str, fix: str = "") -> None:
         self._faulty.add(key)
@@ -60,26 +59,33 @@ class Validation:
     def checked(self, value: Any, schema: Schema, key: Key = ()) -> Any:
         """The value with its defaults filled in and its quantities in the schema's units."""
         value = self._normalised(value, schema, key)
-        settled = set(self._faulty)
+        settled = self._faulty | self._tabulated
         for error in Validator(schema).iter_errors(value):
             at = (*key, *error.absolute_path)
             if not any(at[:length] in settled for length in range(len(at) + 1)):
-                for where, message, fix in _worded(error, at):
+                if at[-1:] == ("distribution",) and error.validator == "enum":
+                    kinds = [entry.plugin.name for entry in self.registry.of_hook("distribution")]
+                    error.validator_value = [*error.validator_value, *kinds]
+                for where, message, fix in worded(error, at):
                     if where not in self._faulty:
                         self.report(where, message, fix)
         self._check_annotations(value, schema, key)
         return value
 
     def _normalised(self, value: Any, schema: Schema, key: Key) -> Any:
-        if value is None and _types(schema)[:1] == ["array"]:
+        if value is None and types_of(schema)[:1] == ["array"]:
             return []
-        if isinstance(value, dict) and "object" in _types(schema):
+        if isinstance(value, dict) and schema.get("x-distribution") and self._names_a_plugin(value.get("distribution")):
+            return self._plugin_distribution(value, schema, key)
+        if isinstance(value, dict) and "object" in types_of(schema):
             defaults = {
                 name: part["default"] for name, part in schema.get("properties", {}).items() if "default" in part
             }
             value = value | {name: default for name, default in defaults.items() if name not in value}
-            return {name: self._normalised(item, _member(schema, name), (*key, name)) for name, item in value.items()}
-        if isinstance(value, list) and "array" in _types(schema):
+            return {
+                name: self._normalised(item, member_schema(schema, name), (*key, name)) for name, item in value.items()
+            }
+        if isinstance(value, list) and "array" in types_of(schema):
             if len(value) > schema.get("maxItems", math.inf):
                 self.report(
                     key,
@@ -97,7 +103,51 @@ class Validation:
                 )
         except UnsuitableError as error:
             self.report(key, error.message, error.fix)
-        return int(value) if isinstance(value, float) and _types(schema) == ["integer"] and value % 1 == 0 else value
+        return int(value) if isinstance(value, float) and types_of(schema) == ["integer"] and value % 1 == 0 else value
+
+    def _names_a_plugin(self, distribution: object) -> bool:
+        return any(entry.plugin.name == distribution for entry in self.registry.of_hook("distribution"))
+
+    def _plugin_distribution(self, value: dict[str, Any], quantity: Schema, key: Key) -> Any:
+        parameters = {name: item for name, item in value.items() if name != "distribution"}
+        self._tabulated.discard(key)
+        choice = self.chosen("distribution", value["distribution"], parameters, key, quantity.get("x-unit"))
+        self._tabulated.add(key)
+        if choice is None:
+            return value
+        option = TabulatedOption({"distribution": choice.name, **choice.options})
+        try:
+            option.law = law_of(choice)
+        except InputError as error:
+            self.refuse(key, error)
+            return value
+        if not quantity.get("minimum", -math.inf) <= option.law.mean <= quantity.get("maximum", math.inf):
+            self.report(
+                key, f"its mean of {option.law.mean:g} is out of range", "Check the parameters and their units."
+            )
+        return option
+
+    def chosen(self, hook: str, name: str, given: dict[str, Any], key: Key, unit: str | None = None) -> Choice | None:
+        """A plugin with the options given at a key, if they are sound. Options in the "same" unit are in `unit`."""
+        try:
+            found = self.registry.find(hook, name)
+        except UnsuitableError as error:
+            self.report(key, error.message, error.fix)
+            return None
+        schema, before = without_defaults(found.plugin.schema), len(self.problems)
+        for option in schema["properties"].values():
+            if option.get("x-unit") == "same" and option.pop("x-unit") and unit:
+                option["x-unit"] = unit
+        options = self.checked(given | found.plugin.defaults(given), schema, key)
+        if len(self.problems) > before:
+            return None
+        self.used[found.plugin] = Choice(found.plugin, found.provider, options, partial(placed, self.stack, key))
+        return self.used[found.plugin]
+
+    def refuse(self, key: Key, error: InputError) -> None:
+        """Note what a plugin found wrong at a key."""
+        self._faulty.add(key)
+        self.problems += error.problems
 
     def _from_text(self, text: str, schema: Schema) -> Any:
         if schema.get("format") == "date":
@@ -108,19 +158,19 @@ class Validation:
             if text not in schema["x-names"]:
                 raise UnsuitableError(f"'{text[:60]}' is not one of the choices", suggest(text, schema["x-names"]))
             return text
-        if "number" in _types(schema) or _types(schema) == ["integer"]:
+        if "number" in types_of(schema) or types_of(schema) == ["integer"]:
             return parse_quantity(text, schema.get("x-unit"))
         return text
 
     def _check_annotations(self, value: Any, schema: Schema, key: Key) -> None:
         """The rules that JSON Schema cannot state."""
-        if isinstance(value, dict):
+        if isinstance(value, dict) and key not in self._tabulated:
             for name, item in value.items():
-                self._check_annotations(item, _member(schema, name), (*key, name))
+                self._check_annotations(item, member_schema(schema, name), (*key, name))
                 if schema.get("x-element-keys"):
                     self.check_element(name, (*key, name), "courses")
             if schema.get("x-distribution") and self.is_sound(*key):
-                for where, message, fix in _distribution_faults(value):
+                for where, message, fix in distribution_faults(value):
                     self.report((*key, *where), message, fix)
         elif isinstance(value, list):
             for place, item in enumerate(value):
@@ -132,92 +182,17 @@ class Validation:
             self.check_element(value, key, *{schema["x-element"]} - {"one"})
 
     def check_element(self, name: str, key: Key, *others: str) -> None:
-        names = (*element_names(self.courses or 200), *others)
+        """The name must be an element's, or one of `others`."""
+        if self.unchecked is not None:
+            self.unchecked.append((name, key, others))
+            return
+        names = (*(self.elements or standard_names(self.courses or 200)), *others)
         if name not in names:
             beyond = self.courses and re.fullmatch(r"course-\d+", name)
             fix = f"Its courses are course-1 to course-{self.courses}." if beyond else suggest(name, names)
             self.report(key, f"the tank has no element '{name[:60]}'", fix)
 
 
-def _types(schema: Schema) -> list[str]:
-    types = schema.get("type", [])
-    return [types] if isinstance(types, str) else list(types)
-
-
-def _member(schema: Schema, name: str) -> Schema:
-    """The schema of one key of an object; empty if it says nothing."""
-    member = schema.get("properties", {}).get(name)
-    if member is None:
-        patterns = schema.get("patternProperties", {})
-        matching = (part for pattern, part in patterns.items() if re.search(pattern, name))
-        member = next(matching, schema.get("additionalProperties"))
-    return member if isinstance(member, dict) else {}
-
-
-def _worded(error: ValidationError, key: Key) -> Iterator[tuple[Key, str, str]]:
-    schema: Any = error.schema
-    value, rule, limit = error.instance, error.validator, error.validator_value
-    assert isinstance(rule, str)
-    hint, shown = schema.get("x-hint", ""), repr(value)[:60]
-    if rule == "additionalProperties" and isinstance(value, dict):
-        for name in (name for name in value if not _member(schema, name)):
-            fix = suggest(name, [*schema.get("properties", {}), *schema.get("x-example-keys", [])])
-            if "x-keys" in schema:
-                fix = schema["x-keys"]
-            elif name[:1].isdigit():
-                fix = "Inside braces a decimal comma starts a new key: use a point, or put the value in quotes."
-            yield (*key, name), "unknown key", fix
-    elif rule == "required" and isinstance(value, dict) and isinstance(limit, list):
-        for name in (name for name in limit if name not in value):
-            member = _member(schema, name)
-            yield (*key, name), "is missing", member.get("x-missing") or f"Add it: {_about(member)}"
-    elif rule == "type":
-        words = [word for name, word in _TYPE_WORDS.items() if name in _types(schema)]
-        wanted = " or ".join(word for word in words if word != "text" or "x-unit" not in schema)
-        found = "has no value" if value is None else f"{shown} is of the wrong kind"
-        yield (
-            key,
-            found,
-            f"Give {wanted}{', in quotes' if words[-1:] == ['text'] and 'x-unit' not in schema else ''}.",
-        )
-    elif rule == "enum" and isinstance(limit, list):
-        yield key, f"{shown} is not one of the choices", suggest(value, map(str, limit))
-    elif rule in _BOUND_WORDS:
-        unit = f" {schema['x-unit']}" if "x-unit" in schema else ""
-        if isinstance(value, int | float) and value < 0:
-            hint = "A standard deviation cannot be negative." if key[-1] == "sd" else "It cannot be negative."
-        yield (
-            key,
-            f"{value:g}{unit} {_BOUND_WORDS[rule]} {limit:g}{unit}",
-            hint or "Check the value and its unit.",
-        )
-    elif rule in ("minItems", "minProperties"):
-        yield key, "has too few entries", f"Give at least {limit}."
-    elif rule == "maxProperties":
-        yield key, f"has more entries than the limit of {limit}", hint or "Give fewer."
-    elif rule == "maxLength":
-        yield key, f"is longer than the limit of {limit} characters", "Shorten it."
-    else:
-        yield key, error.message[:200], hint or f"See `tankframe schema` for {dotted(key)}."
-
-
-def _about(schema: Schema) -> str:
-    if "description" in schema:
-        return str(schema["description"][0].lower() + schema["description"][1:])
-    return f"one of {', '.join(map(str, schema['enum']))}." if "enum" in schema else "it has no default."
-
-
-def _distribution_faults(law: dict[str, Any]) -> Iterator[tuple[Key, str, str]]:
-    kind = law["distribution"]
-    needed = ("lower", "upper") if kind == "uniform" else ("mean", "sd")
-    fix = f"A {kind} distribution takes {' and '.join(needed)}."
-    for name in law:
-        if name not in (*needed, "distribution"):
-            yield (name,), "does not belong here", fix
-    if missing := [name for name in needed if name not in law]:
-        yield from (((name,), "is missing", fix) for name in missing)
-    elif kind == "uniform":
-        if law["lower"] > law["upper"]:
-            yield ("lower",), "is above the upper bound", "Swap them."
-    elif kind not in ("normal", "gumbel") and law["sd"] > 10 * law["mean"]:
-        yield ("sd",), f"is more than ten times the mean, too much for a {kind} law", "Check both values."
+def placed(stack: Stack, key: Key, error: UnsuitableError) -> Problem:
+    """A plugin's refusal, at its entry in the study or at the option that it names."""
+    return stack.problem((*key, *error.option.split(".")) if error.option else key, error.message, error.fix)

@@ -52,7 +52,11 @@ def _law(law: Distribution | None, unit: Unit) -> str:
 
 def _tank(study: Study, units: Units) -> Table:
     tank, given = study.tank, study.resolved["tank"]
-    loads = {name: units.pressure.text(value) for name, value in given["loads"].items() if name != "cycles_per_year"}
+    loads = {
+        name: units.pressure.text(value)
+        for name, value in given["loads"].items()
+        if name in ("overpressure", "vacuum", "snow", "wind", "roof")
+    }
     values = {
         "source": given.get("source"),
         "diameter": units.length.text(given["diameter"]),
@@ -79,7 +83,7 @@ def _plates(study: Study, units: Units) -> Table:
             _law(each.design_strength, units.stress),
         ]
         for name, each in study.tank.elements.items()
-        if name != "junction"
+        if name == each.plate
     ]
     thickness = units.thickness.name
     return Table(

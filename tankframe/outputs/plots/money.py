@@ -7,7 +7,7 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from tankframe.analyses.farm.results import Fleet
 from tankframe.analyses.scheduling import Plan
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.tank import element_names
+from tankframe.kernel.tank import standard_names
 from tankframe.numerals import elements_text
 from tankframe.outputs.plots.style import (
     ALARM,
@@ -28,7 +28,7 @@ _MARKS = {"full": ("s", COLOURS[0]), "partial": ("o", COLOURS[1]), "reinforce": 
 def schedule(result: Plan) -> Figure:
     """The repairs by element, what each visit costs, and the failure probability under the plan."""
     elements_by_work: dict[tuple[tuple[float, str], ...], list[str]] = {}
-    *courses, junction, bottom, roof = element_names(len(result.provenance.study["tank"]["courses"]))
+    *courses, junction, bottom, roof = standard_names(len(result.provenance.study["tank"]["courses"]))
     for name in (bottom, junction, *courses, roof):
         work = tuple(
             (each.at, kind)

@@ -1,0 +1,205 @@
+"""From a recipe to a study's validated parts."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+from attrs import evolve, frozen
+
+from tankframe.inputs.parsing.dates import parse_date
+from tankframe.inputs.study.build import build_corrosion, build_tank, service_changes
+from tankframe.inputs.study.catalog import build_actions, build_budget
+from tankframe.inputs.study.choices import Chooser
+from tankframe.inputs.study.consistency import check_consistency, check_plates
+from tankframe.inputs.study.documents import given_document
+from tankframe.inputs.study.keys import ABSENT, lookup
+from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
+from tankframe.inputs.study.overrides import apply_override
+from tankframe.inputs.study.recipe import Recipe
+from tankframe.inputs.study.repairs import build_history
+from tankframe.inputs.study.schemas import resolved_study_schema, study_schema
+from tankframe.inputs.study.validation import Validation
+from tankframe.kernel.actions import Action, Budget
+from tankframe.kernel.corrosion import Corrosion
+from tankframe.kernel.errors import InputError, UnsuitableError, suggest
+from tankframe.kernel.pipeline import Pipeline
+from tankframe.kernel.records import Calibration, Preset
+from tankframe.kernel.registry import Registry
+from tankframe.kernel.tank import Tank
+
+if TYPE_CHECKING:
+    from tankframe.inputs.study.inspections import Inspections
+
+# These decide what the study is stacked on, so they are set before the others.
+_FOUNDATIONS = ("base", "preset", *(f"{section}.base" for section in SECTIONS))
+
+
+@frozen(eq=False, kw_only=True)
+class StudyInputs:
+    """Enough of a study to build its model. `validation` may hold problems with the rest, to be raised with any more.
+
+    `data` is the resolved study, and `assumed` the options that neither the user nor a source gives.
+    """
+
+    data: dict[str, Any]
+    tank: Tank
+    corrosion: Mapping[str, Corrosion]
+    pipeline: Pipeline
+    actions: tuple[Action, ...]
+    budget: Budget
+    inspections: "Inspections | None"
+    assumed: list[str]
+    validation: Validation
+
+
+def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
+    stack = _stack(recipe)
+    problems = dict.fromkeys(problem for layer in stack.layers for problem in layer.document.problems)
+    validation = Validation(stack, problems=list(problems), registry=registry, unchecked=[])
+    preset = _add_preset(recipe, registry, validation)
+    data = _checked(_overridden(recipe, validation), recipe, validation)
+    as_built = _tank_as_built(data, validation)
+    inspections = _inspections(data, validation)
+    check_consistency(data, validation)
+    entries = lookup(data, ("tank", "history"))
+    history = build_history(entries if isinstance(entries, list) else [], as_built, validation)
+    _settle_calibration(data, registry)
+    chooser = Chooser(registry, validation, preset)
+    pipeline = chooser.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
+    actions, budget = build_actions(data.get("actions"), as_built, validation), build_budget(data, validation)
+    unread = data.get("readings") and validation.problems
+    if not (pipeline and as_built and validation.is_sound("tank") and validation.is_sound("corrosion")) or unread:
+        raise refusal(validation)
+
+    changes = service_changes(data["corrosion"].get("changes", []), as_built, validation)
+    tank = evolve(as_built, age=float(data["tank"]["age"]), history=history, service_changes=changes)
+    return StudyInputs(
+        data=data,
+        tank=tank,
+        corrosion=build_corrosion(data["corrosion"], tank),
+        pipeline=evolve(pipeline, extensions=tuple(validation.used.values())),
+        actions=actions,
+        budget=budget,
+        inspections=inspections,
+        assumed=chooser.assumed,
+        validation=validation,
+    )
+
+
+def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
+    """The tank with no service, if it is sound. The names of elements that waited for it are checked here."""
+    given, tank = data.get("tank"), None
+    if isinstance(given, dict):
+        check_plates(given, validation)
+        keys = {*given, *resolved_study_schema()["properties"]["tank"]["required"]} - {"age", "history"}
+        if all(validation.is_sound("tank", key) for key in keys):
+            built = build_tank(given, validation)
+            try:
+                if all(validation.is_sound("tank", key) for key in built.data):
+                    validation.elements, tank = tuple(built.elements), built
+            except InputError as error:
+                validation.refuse(("tank",), error)
+    waiting, validation.unchecked = validation.unchecked or [], None
+    for name, key, others in waiting:
+        validation.check_element(name, key, *others)
+    if isinstance(data.get("corrosion"), dict):
+        _check_rate_entries(data["corrosion"], tank, validation)
+    return tank
+
+
+def _check_rate_entries(corrosion: dict[str, Any], tank: Tank | None, validation: Validation) -> None:
+    names = [*resolved_study_schema()["properties"]["corrosion"]["properties"]]
+    names += [name for element in (tank.elements.values() if tank else ()) for name in (element.name, element.group)]
+    for name in (name for name in corrosion if name not in names and validation.is_sound("corrosion", name)):
+        if name.startswith("course-"):
+            validation.check_element(name, ("corrosion", name))
+        elif tank:
+            validation.report(("corrosion", name), "unknown key", suggest(name, dict.fromkeys(names)))
+
+
+def _inspections(data: dict[str, Any], validation: Validation) -> "Inspections | None":
+    if not data.get("readings"):
+        return None
+    # The importer is slow to load, and most studies do not need it.
+    from tankframe.inputs.study.inspections import read_inspections
+
+    return read_inspections(data, validation)
+
+
+def _settle_calibration(data: dict[str, Any], registry: Registry) -> None:
+    """Give a study with readings the default calibration."""
+    stages = data.get("pipeline")
+    if not isinstance(stages, dict) or not data.get("readings"):
+        return
+    offered = (entry.plugin for entry in registry.of_hook("calibration"))
+    default = next(plugin for plugin in offered if isinstance(plugin, Calibration) and plugin.default)
+    if isinstance(stages.setdefault("calibration", {}), dict):
+        stages["calibration"].setdefault("use", default.name)
+
+
+def refusal(validation: Validation) -> InputError:
+    return InputError(*sorted(dict.fromkeys(validation.problems), key=lambda each: (each.file, each.line or 0)))
+
+
+def _stack(recipe: Recipe) -> Stack:
+    data = recipe.document.data
+    for name, value in recipe.overrides:
+        if name in _FOUNDATIONS:
+            section = name.partition(".")[0]
+            if section in SECTIONS and isinstance(data.get(section), str):
+                data = data | {section: {}}
+            data, _ = apply_override(data, name, value)
+    layers = study_layers(recipe.document, data)
+    return Stack(without_pipelines(layers) if recipe.preset else layers)
+
+
+def _add_preset(recipe: Recipe, registry: Registry, validation: Validation) -> Preset | None:
+    """Put the preset at the foot of the stack."""
+    layers = validation.stack.layers
+    if recipe.preset:
+        layers.append(Layer(given_document("--preset", recipe.preset), recipe.preset, ("preset",)))
+    name = validation.stack.merged().get("preset")
+    if not isinstance(name, str):
+        return None
+    try:
+        preset = registry.find("preset", name).plugin
+    except UnsuitableError as error:
+        validation.report(("preset",), error.message, error.fix)
+        validation.excuse(("pipeline",))
+        return None
+    assert isinstance(preset, Preset)
+    data = {"pipeline": preset.pipeline} | ({"actions": preset.actions} if preset.actions else {})
+    document = given_document(f"preset {name}", data)
+    layers.insert(0, Layer(document, spelt_out(document.data)))
+    return preset
+
+
+def _overridden(recipe: Recipe, validation: Validation) -> dict[str, Any]:
+    data = validation.stack.merged()
+    for name, value in recipe.overrides:
+        if name not in _FOUNDATIONS:
+            try:
+                data, layer = apply_override(data, name, value)
+                validation.stack.layers.append(layer)
+            except InputError as error:
+                validation.problems += error.problems
+    return data
+
+
+def _checked(data: dict[str, Any], recipe: Recipe, validation: Validation) -> dict[str, Any]:
+    courses, commissioned = lookup(data, ("tank", "courses")), lookup(data, ("tank", "commissioned"))
+    schema = study_schema(validation.registry)
+    if (
+        isinstance(courses, list)
+        and 0 < len(courses) <= schema["properties"]["tank"]["properties"]["courses"]["maxItems"]
+    ):
+        validation.courses = len(courses)
+    with suppress(UnsuitableError):
+        validation.commissioned = parse_date(str(commissioned))
+    for section in SECTIONS:
+        if lookup(data, (section, "base")) is not ABSENT:
+            validation.report((section, "base"), "cannot be set inside a mapping here", f"Set {section}.base itself.")
+    checked: dict[str, Any] = validation.checked(data, schema)
+    if isinstance(checked.get("tank"), dict):
+        checked["tank"].setdefault("name", recipe.document.path.stem if recipe.document.path else "tank")
+    return checked

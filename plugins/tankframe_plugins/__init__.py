@@ -5,6 +5,8 @@ SHIPPED = tuple(
     for module in (
         "degradation.linear",
         "degradation.power_law",
+        "degradation.coated",
+        "degradation.gamma_process",
         "degradation.mechanochemical",
         "degradation.surface_damage",
         "degradation.crack_growth",
@@ -16,6 +18,7 @@ SHIPPED = tuple(
         "limit_states.perforation",
         "limit_states.api653_shell",
         "limit_states.api653_plates",
+        "repairs.lining",
         "probability.normal_index",
         "probability.exact",
         "probability.form",

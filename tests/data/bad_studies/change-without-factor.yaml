@@ -1,0 +1,5 @@
+format: 1
+base: rvs-5000
+corrosion:
+  changes:
+    - {at: 12, elements: [bottom]}

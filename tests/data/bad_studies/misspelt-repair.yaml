@@ -1,0 +1,6 @@
+format: 1
+base: rvs-5000
+tank:
+  age: 20
+  history:
+    - {at: 10, element: bottom, repair: linning, life: 15}

@@ -111,9 +111,19 @@ def test_a_fleet_takes_dicts_and_loaded_studies(tmp_path):
     assert "given twice" in tankframe.fleet([SMALL, SMALL]).warnings[0]
 
 
-def test_a_fleet_refuses_tables_in_memory():
-    assert "to_csv" in refusal(tankframe.fleet, [AGED | {"readings": survey()}])
-    assert "to_csv" in refusal(tankframe.fleet, "rvs-400", overrides={"readings": survey()})
+def test_a_fleet_takes_readings_from_tables_in_memory(tmp_path):
+    first, thinner = survey(), survey(thickness_mm=[1.9, 2.0, 2.1])
+    lives = []
+    for table in (first, thinner, first):
+        expected = tankframe.assess(AGED | {"readings": table}).system.safe_life
+        for source, overrides in ((AGED | {"readings": table}, None), (AGED, {"readings": table})):
+            (tank,) = tankframe.fleet([source], overrides=overrides, cache=tmp_path, workers=1).tanks
+            assert tank.safe_life == expected
+        lives.append(expected)
+    assert lives[0] != lives[1]
+
+
+def test_a_table_is_not_a_fleet():
     assert "DataFrame is not a study" in refusal(tankframe.fleet, survey())
 
 

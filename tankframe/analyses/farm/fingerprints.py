@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from tankframe.analyses.study import Study
+from tankframe.inputs.parsing.dataframes import names_table_in_memory
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.registry import Registry
 
@@ -37,7 +38,9 @@ class Fingerprints:
     def of_study(self, study: Study) -> dict[str, str]:
         """The checksums of the study's files, as they were when read, and of the code that it uses."""
         files = {str(each.path.resolve()): each.sha256 for each in study.documents if each.path}
-        files |= {str(Path(each.file).resolve()): each.sha256 for each in study.readings}
+        # A table in memory is part of the job's recipe, and so of the cache's key.
+        on_disk = (each for each in study.readings if not names_table_in_memory(each.file))
+        files |= {str(Path(each.file).resolve()): each.sha256 for each in on_disk}
         pipeline, actions = study.pipeline, study.resolved.get("actions")
         choices = (
             *pipeline.degradation,

@@ -1,6 +1,6 @@
 """Tanks that a program gives to `fleet` as dicts or loaded studies, with no file to name."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +10,6 @@ from tankframe.inputs.farm.job import Job
 from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.overrides import override_document
 from tankframe.inputs.study.recipe import Recipe
-from tankframe.kernel.errors import InputError, Problem
 
 
 @frozen
@@ -33,7 +32,6 @@ def given_jobs(recipes: Mapping[int, Recipe], warnings: list[str]) -> list[Job]:
     jobs: dict[str, Job] = {}
     for place, recipe in recipes.items():
         document, source = recipe.document, f"item {place} of the list"
-        _refuse_tables([document, *(value for _, value in recipe.overrides)], source)
         if document.path:
             document = evolve(document, path=(document.working_directory or Path.cwd()) / document.path)
         if repr(recipe) in jobs:
@@ -46,11 +44,4 @@ def given_jobs(recipes: Mapping[int, Recipe], warnings: list[str]) -> list[Job]:
 def copied_overrides(overrides: Mapping[str, Any]) -> dict[str, Document]:
     """As plain data, since the repr of an array is rounded and cannot serve in the cache's key."""
     copies = {name: override_document(name, value) for name, value in overrides.items()}
-    _refuse_tables(list(copies.values()), "the overrides")
     return {name: each.pinned() if name.startswith("readings") else each for name, each in copies.items()}
-
-
-def _refuse_tables(values: Sequence[object], where: str) -> None:
-    if any(isinstance(each, Document) and each.tables for each in values):
-        fix = "Save it with `to_csv`, and name that file in `readings`."
-        raise InputError(Problem("a fleet takes readings from files, not from a table in memory", fix, where))

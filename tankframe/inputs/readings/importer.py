@@ -4,6 +4,8 @@ import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from attrs import evolve
+
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.parsing.dataframes import TableInMemory
 from tankframe.inputs.parsing.quantities import parse_quantity
@@ -13,8 +15,9 @@ from tankframe.inputs.readings.cells import date_of, date_order, is_number, is_r
 from tankframe.inputs.readings.columns import NoReadingsError
 from tankframe.inputs.readings.gathered import Gathered, Group
 from tankframe.inputs.readings.header import Header, header_at
+from tankframe.inputs.readings.headings import heading_of
 from tankframe.inputs.readings.layout import named_columns
-from tankframe.inputs.readings.names import FITTING, SHELL, tank_key
+from tankframe.inputs.readings.names import FITTING, SHELL, tank_key, words_of
 from tankframe.inputs.readings.records import Hints, Readings, Series, place_text
 from tankframe.inputs.readings.rows import TableWalk
 from tankframe.inputs.readings.suspects import suspects_of
@@ -103,6 +106,21 @@ def _first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
     return Header(("",) * max(map(len, sheet.rows)), first_numbers, first_numbers)
 
 
+def _with_element_column(sheet: Sheet, header: Header, hints: Hints) -> Hints:
+    """A column headed as the element's, which holds a name from `elements`, is the element's.
+
+    Such names are in no dictionary, so a column of places such as "bottom" would otherwise be taken for it.
+    """
+    headed = [at for at, title in enumerate(header.titles) if heading_of(title).role == "element"]
+    if not hints.elements or "element" in hints.columns or len(headed) != 1:
+        return hints
+    names, (at,) = {words_of(name) for name in hints.elements}, headed
+    cells = {row[at] for row in sheet.rows[header.end :] if at < len(row)}
+    if names.isdisjoint(map(words_of, cells)):
+        return hints
+    return evolve(hints, columns={**hints.columns, "element": (header.titles[at],)})
+
+
 def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     header = _first_header(sheet, hints)
     if header is None:
@@ -121,7 +139,7 @@ def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     context = context_of(above).over(context_of_sheet(sheet.name))
     while header:
         try:
-            table = TableWalk(sheet, header, context, hints, gathered)
+            table = TableWalk(sheet, header, context, _with_element_column(sheet, header, hints), gathered)
         except NoReadingsError as error:
             key = f"sheet '{sheet.name}'" * bool(sheet.name)
             gathered.unread_tables.append(Problem(error.message, error.fix, gathered.file, header.start + 1, key))

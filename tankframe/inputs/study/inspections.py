@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from attrs import define, field
+from attrs import define, evolve, field
 
 from tankframe.inputs.files import is_file
 from tankframe.inputs.parsing.dataframes import TableInMemory, is_dataframe, names_table_in_memory
@@ -52,6 +52,13 @@ def hints_of(entry: Mapping[str, Any]) -> Hints:
     )
 
 
+def _hints_for_tank(entry: Mapping[str, Any], validation: Validation) -> Hints:
+    """A plugin's elements are known by their own names, unless the entry gives those names another meaning."""
+    hints, standard = hints_of(entry), standard_names(validation.courses or 0)
+    own_names = {name: name for name in validation.elements or () if name not in standard}
+    return evolve(hints, elements=own_names | dict(hints.elements))
+
+
 @define
 class Inspections:
     files: list[Readings] = field(factory=list)
@@ -76,7 +83,7 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
         if entry in study["readings"][:place]:
             validation.report(("readings", place), "the file is listed twice, and would count twice", "Keep one.")
         try:
-            readings = import_readings(source, hints_of(entry), str(study["tank"]["name"]))
+            readings = import_readings(source, _hints_for_tank(entry, validation), str(study["tank"]["name"]))
             found.series += [_dated(readings.file, each, entry, validation) for each in readings.series]
         except InputError as error:
             validation.problems += error.problems
@@ -113,7 +120,10 @@ def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Vali
         if series.element is None:
             raise UnsuitableError("these readings name no element", "Give `element` beside the file in the study.")
         if series.element not in (validation.elements or standard_names(validation.courses or 200)):
-            raise UnsuitableError(f"the tank has no {series.element}", f"It has {validation.courses} courses.")
+            fix = "Leave these readings out with `ignore`, under `elements` beside the file."
+            if series.element.startswith("course-"):
+                fix = f"It has {validation.courses} courses."
+            raise UnsuitableError(f"the tank has no {series.element}", fix)
         if series.date and (validation.commissioned or series.age is None):
             age = service_age(datetime.date.fromisoformat(series.date), validation.commissioned)
             if series.age is not None and abs(age - series.age) > 1:
@@ -144,6 +154,5 @@ def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation
         found.series = [
             DatedSeries(each.file, each.series, min(each.age, tank["age"]), each.share) for each in found.series
         ]
-        found.warnings += [f"The survey at age {age_text(latest.age)} is counted at the tank's age."] * (
-            late > SAME_TIME
-        )
+        if late > SAME_TIME:
+            found.warnings.append(f"The survey at age {age_text(latest.age)} is counted at the tank's age.")

@@ -183,7 +183,7 @@ def _parts(study: Study) -> dict[str, list[Check]]:
             parts[check.element].append(check)
         if set(check.reads) <= courses:
             parts["wall"].append(check)
-        if all(element == "junction" or element in courses for element in check.reads):
+        if all(study.tank.elements[name].course for name in check.reads):
             parts["body"].append(check)
     return {name: members for name, members in parts.items() if members}
 

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from tankframe.analyses.results import ByTime, by_time
 from tankframe.analyses.study import Study
+from tankframe.display import short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check
 from tankframe.kernel.dependence import declared_inputs, variables_of
@@ -19,13 +20,15 @@ _TIMES_AT_ONCE = 256
 _LATTICE_SIZE = 1597
 
 
-@frozen
+@frozen(repr=False)
 class ThicknessBand:
     """An element's thickness in mm, by time: its 5 %, 50 % and 95 % quantiles."""
 
     lower: ByTime
     median: ByTime
     upper: ByTime
+
+    __repr__ = short_repr
 
 
 def thickness_bands(study: Study) -> dict[str, ThicknessBand]:
@@ -66,9 +69,8 @@ def _quantiles(model: Model, thinning: Check, times: Array) -> Array:
     # The quantiles of a monotone function of one variable are its values at that variable's quantiles.
     direct = not variables or (is_ordered and len(variables) == 1)
     points = -ndtri(SHARES)[None] if direct else _lattice(len(variables))
+    state = TankState(model, model.clocks(times[:, None]), dict(zip(variables, points, strict=False)))
     with np.errstate(all="ignore"):
-        thickness = TankState(model, model.clocks(times[:, None]), dict(zip(variables, points, strict=False)))[
-            name
-        ].thickness
+        thickness = state[name].thickness
     thickness = np.broadcast_to(thickness, (times.size, points.shape[1]))
     return thickness if direct else np.sort(thickness, axis=1)[:, (SHARES * thickness.shape[1]).astype(int)]

@@ -8,6 +8,7 @@ from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Stack
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.model import Model
+from tankframe.kernel.tank import Tank, standard_names
 
 # In mm/yr. Far above what tanks suffer, and about what a rate in mils a year looks like.
 _SUSPECT_RATE = {"general": 1.0, "local": 3.0}
@@ -48,7 +49,15 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
         yield "No check of this pipeline looks at pits, so the pitting rates do not count. A pit may go through sooner."
     if 0 < model.tank.product.fill_height < 0.02 * model.tank.height:
         yield f"The fill is only {model.tank.product.fill_height:g} mm high. Check its unit."
+    read = {element for check in model.checks for element in check.reads}
+    if unchecked := [name for name in _added_elements(model.tank) if name not in read]:
+        yield f"No check of this pipeline looks at {', '.join(unchecked)}, so the safe life leaves it out."
     yield from dict.fromkeys(check.caution for check in model.checks if check.caution)
+
+
+def _added_elements(tank: Tank) -> list[str]:
+    standard = standard_names(len(tank.courses))
+    return [name for name in tank.elements if name not in standard]
 
 
 def _rates_in_use(corrosion: dict[str, Any], model: Model) -> Iterator[tuple[str, str]]:

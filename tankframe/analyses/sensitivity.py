@@ -1,5 +1,6 @@
 """Which inputs move the safe life most."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -14,8 +15,9 @@ from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check
 from tankframe.kernel.corrosion import Corrosion, Surplus
-from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.distributions import Distribution, TabulatedOption
 from tankframe.kernel.event import Estimate
+from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 
@@ -40,6 +42,7 @@ class _Inputs:
     tank: Tank
     corrosion: Mapping[str, Corrosion]
     surpluses: Mapping[str, Surplus]
+    pipeline: Pipeline
     changed: frozenset[str] = frozenset()
 
 
@@ -47,8 +50,10 @@ class _Variant(Forecast):
     """Takes the probabilities of unchanged elements from the study's own forecast."""
 
     def __init__(self, study: Study, base: Forecast, inputs: _Inputs) -> None:
-        model = study.model.rebuilt(tank=inputs.tank, corrosion=inputs.corrosion, surpluses=inputs.surpluses)
-        super().__init__(Reliability(model, study.pipeline), base.times)
+        model = study.model.rebuilt(
+            tank=inputs.tank, corrosion=inputs.corrosion, surpluses=inputs.surpluses, pipeline=inputs.pipeline
+        )
+        super().__init__(Reliability(model, inputs.pipeline), base.times)
         self.base, twins = base, {str(check): check for check in study.model.checks}
         self.twins = {check: twins[str(check)] for check in model.checks if inputs.changed.isdisjoint(check.reads)}
 
@@ -64,7 +69,8 @@ def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
     monotone = all(check.monotone for check in study.model.checks)
     times = np.unique(np.linspace(study.tank.age, study.horizon, 9)) if monotone else study.times
     base, found = Forecast(Reliability(study.model, study.pipeline), times), []
-    own = _Inputs(study.tank, study.corrosion, {name: each[0] for name, each in study.model.surpluses.items()})
+    surpluses = {name: each[0] for name, each in study.model.surpluses.items()}
+    own = _Inputs(study.tank, study.corrosion, surpluses, study.pipeline)
 
     def life(forecast: Forecast) -> float | None:
         return forecast.life(
@@ -111,11 +117,28 @@ def _variations(study: Study) -> Iterator[tuple[str, float, Any]]:
                 yield f"{group}: {word} rate", RATE_CHANGE, partial(_with_rate, names, kind, False)
             if any(law.sd for law in laws):
                 yield f"{group}: scatter of {word}", RATE_CHANGE, partial(_with_rate, names, kind, True)
+    yield from _own_variations(study.pipeline)
     for plate in dict.fromkeys(tank.elements[name].plate for name in read):
         yield f"{plate}: thickness", TANK_CHANGE, partial(_with_thickness, plate)
     yield "fill height", TANK_CHANGE, partial(_with_product, "fill_height")
     yield "product density", TANK_CHANGE, partial(_with_product, "density")
     yield "design strength", TANK_CHANGE, _with_strength
+
+
+def _own_variations(pipeline: Pipeline) -> Iterator[tuple[str, float, Any]]:
+    """Of the degradation models' own variables, and of the numbers that shape a process."""
+    for place, model in enumerate(pipeline.degradation):
+        variables = model.plugin.variables
+        for option, value in model.options.items():
+            label = option.replace("_", " ")
+            if option in variables:
+                laws = [Distribution.from_option(each) for each in (value if isinstance(value, list) else [value])]
+                if any(law.mean for law in laws):
+                    yield f"{model.name}: {label}", RATE_CHANGE, partial(_with_variable, place, option, False)
+                if any(law.sd for law in laws):
+                    yield f"{model.name}: scatter of {label}", RATE_CHANGE, partial(_with_variable, place, option, True)
+            elif "process" in variables.values() and type(value) in (int, float):
+                yield f"{model.name}: {label}", RATE_CHANGE, partial(_with_number, place, option)
 
 
 def _stretched(law: Distribution | None, factor: float, *, scatter_only: bool = False) -> Distribution | None:
@@ -135,6 +158,31 @@ def _with_rate(names: list[str], kind: str, scatter_only: bool, inputs: _Inputs,
         for name in names
     }
     return evolve(inputs, corrosion={**inputs.corrosion, **changed}, changed=frozenset(names))
+
+
+def _with_variable(place: int, option: str, scatter_only: bool, inputs: _Inputs, factor: float) -> _Inputs:
+    def stretched(value: Any) -> Any:
+        if isinstance(value, list):
+            return [stretched(each) for each in value]
+        law, changed = Distribution.from_option(value), TabulatedOption()
+        changed.law = _stretched(law, factor, scatter_only=scatter_only) or law
+        return changed
+
+    return _with_option(inputs, place, option, stretched(inputs.pipeline.degradation[place].options[option]))
+
+
+def _with_number(place: int, option: str, inputs: _Inputs, factor: float) -> _Inputs:
+    model = inputs.pipeline.degradation[place]
+    schema, usual = model.plugin.options[option], model.options[option]
+    value = min(max(usual * factor, schema.get("minimum", -math.inf)), schema.get("maximum", math.inf))
+    return _with_option(inputs, place, option, value if value > schema.get("exclusiveMinimum", -math.inf) else usual)
+
+
+def _with_option(inputs: _Inputs, place: int, option: str, value: Any) -> _Inputs:
+    models = list(inputs.pipeline.degradation)
+    models[place] = evolve(models[place], options={**models[place].options, option: value})
+    pipeline = evolve(inputs.pipeline, degradation=tuple(models))
+    return evolve(inputs, pipeline=pipeline, changed=frozenset(inputs.tank.elements))
 
 
 def _with_thickness(plate: str, inputs: _Inputs, factor: float) -> _Inputs:

@@ -2,6 +2,7 @@
 
 from attrs import frozen
 
+from tankframe.display import short_repr
 from tankframe.inputs.readings.records import THICKNESS, Suspect
 
 
@@ -65,7 +66,7 @@ class LowReading:
         return f"A READING IS BELOW A LIMIT: {fault} ({self.place}).{doubt}"
 
 
-@frozen
+@frozen(repr=False)
 class CalibrationResult:
     """What the readings showed. `no_reading` counts the cells that were blank, n/a or 0."""
 
@@ -75,3 +76,5 @@ class CalibrationResult:
     surveys: tuple[SurveySummary, ...]
     suspects: tuple[Suspect, ...]
     no_reading: int
+
+    __repr__ = short_repr

@@ -7,6 +7,8 @@ from typing import Any
 from tankframe.analyses.study import Study
 from tankframe.inputs.study.build import build_corrosion
 from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.repairs import Repair
+from tankframe.kernel.tank import Element, Tank
 from tankframe.numerals import age_text, elements_text, target_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Unit, Units
@@ -17,15 +19,10 @@ def input_tables(study: Study, units: Units) -> dict[str, Table]:
         "Tank": _tank(study, units),
         "Plates": _plates(study, units),
         "Corrosion rates before any readings": _rates(study, units),
+        "Changes of service": _changes(study.tank),
+        "Degradation": _degradation(study),
     }
-    rows = [
-        [
-            age_text(each.at),
-            each.element,
-            each.kind + f" by {units.thickness.text(each.thickness)}" * bool(each.thickness),
-        ]
-        for each in study.tank.history
-    ]
+    rows = [[age_text(each.at), each.element, _repair(each, units)] for each in study.tank.history]
     tables["Repairs so far"] = Table(["age", "element", "repair"], rows, (0,))
     number = units.thickness.number
     rows = [
@@ -50,6 +47,57 @@ def _law(law: Distribution | None, unit: Unit) -> str:
     return f"{unit.number(law.mean)} ± {unit.number(law.sd)} ({law.kind})" if law.sd else unit.number(law.mean)
 
 
+def _value(value: Any, schema: Mapping[str, Any]) -> str:
+    """A plugin's option or tank key, in the unit that the plugin declares."""
+    unit = schema.get("x-unit") or schema.get("items", {}).get("x-unit")
+    return f"{_bare_value(value)} {unit}" if unit else _bare_value(value)
+
+
+def _bare_value(value: Any) -> str:
+    if isinstance(value, Mapping) and "distribution" in value:
+        law = Distribution.from_option(value)
+        return f"{law.mean:.4g} ± {law.sd:.4g} ({law.kind})"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} {_bare_value(each)}" for name, each in value.items())
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_bare_value, value))}]"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:g}" if isinstance(value, int | float) else str(value)
+
+
+def _repair(repair: Repair, units: Units) -> str:
+    effect, words = repair.effect, repair.kind
+    if effect.thickness:
+        words += f", with a new plate of {units.thickness.text(effect.thickness)}"
+    if effect.adds:
+        words += f" by {units.thickness.text(effect.adds)}"
+    if effect.protects_for:
+        factors = f"rates × {effect.general_factor:g}"
+        if effect.local_factor != effect.general_factor:
+            factors = f"thinning × {effect.general_factor:g} and pitting × {effect.local_factor:g}"
+        words += f": {factors} for {age_text(effect.protects_for)} years"
+    return words
+
+
+def _changes(tank: Tank) -> Table:
+    changed: dict[tuple[float, float], list[str]] = {}
+    for name, element in tank.elements.items():
+        for change in element.service_changes:
+            changed.setdefault(change, []).append(name)
+    rows = [[age_text(at), elements_text(names), f"{factor:g}"] for (at, factor), names in sorted(changed.items())]
+    return Table(["from age", "element", "factor on the stated rates"], rows, (0, 2))
+
+
+def _degradation(study: Study) -> Table:
+    rows = [
+        [model.name, option.replace("_", " "), _value(value, model.plugin.options[option])]
+        for model in study.pipeline.degradation
+        for option, value in model.options.items()
+    ]
+    return Table(["model", "option", "value"], rows)
+
+
 def _tank(study: Study, units: Units) -> Table:
     tank, given = study.tank, study.resolved["tank"]
     loads = {
@@ -64,26 +112,40 @@ def _tank(study: Study, units: Units) -> Table:
         "product density": f"{tank.product.density:g} kg/m³",
         "steel": f"E = {units.stress.text(tank.steel.elastic_modulus)}, {tank.steel.density:g} kg/m³",
         "loads": ", ".join(f"{name} {value}" for name, value in loads.items()),
+        "roof": None if tank.roof else "none",
         "cycles a year": f"{tank.loads.cycles_per_year:g}",
         "commissioned": given.get("commissioned"),
         "age, horizon and step": f"{age_text(tank.age)}, {age_text(study.horizon)} and {study.step:g} years",
         "target reliability": target_text(study.target),
     }
-    return Table(["input", "value"], [[name, value] for name, value in values.items() if value])
+    rows = [[name, value] for name, value in values.items() if value]
+    rows += [
+        [key.replace("_", " "), _value(value, each.plugin.options[key])]
+        for each in study.pipeline.extensions
+        if each.plugin.hook in ("element", "tank_data")
+        for key, value in each.options.items()
+    ]
+    return Table(["input", "value"], rows)
 
 
 def _plates(study: Study, units: Units) -> Table:
-    number = units.thickness.number
+    number, elements = units.thickness.number, study.tank.elements
+
+    def design(element: Element) -> str:
+        today = number(float(element.thickness))
+        return f"{today} (built as {number(element.first_thickness)})" if element.first_thickness else today
+
     rows = [
         [
             name,
             units.length.number(each.height / 1000 or None),
-            number(float(each.thickness)),
+            design(each),
             number(each.tolerance),
             _law(each.design_strength, units.stress),
         ]
-        for name, each in study.tank.elements.items()
-        if name == each.plate
+        for name, each in elements.items()
+        # The junction needs a row only where it differs from its course.
+        if name == each.plate or design(each) != design(elements[each.plate])
     ]
     thickness = units.thickness.name
     return Table(

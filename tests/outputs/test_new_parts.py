@@ -73,10 +73,10 @@ def test_a_plugins_element_that_no_check_reads_is_pointed_out(folder):
 
 
 @pytest.mark.parametrize("place", ["A", "bottom", "course 1"])
-@pytest.mark.parametrize("name", ["heating-coil", "Heating coil"])
-def test_a_plugins_element_has_readings_under_its_own_name(folder, tmp_path, name, place):
+@pytest.mark.parametrize(("title", "name"), [("element", "heating-coil"), ("what", "Heating coil")])
+def test_a_plugins_element_has_readings_under_its_own_name(folder, tmp_path, title, name, place):
     rows = "".join(f"{name},{place},10,{value}\n" for value in (2.6, 2.7, 2.8))
-    path = write(tmp_path / "r.csv", "element,location,age,thickness_mm\n" + rows)
+    path = write(tmp_path / "r.csv", f"{title},location,age,thickness_mm\n{rows}")
     result = tankframe.assess(with_coil(folder, {"readings": [{"file": str(path)}]}))
     assert [(each.element, each.count) for each in result.calibration.surveys] == [("heating-coil", 3)]
     assert check_of(result, "min-thickness", "heating-coil").thickness == pytest.approx(2.7, abs=0.15)

@@ -107,18 +107,23 @@ def _first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
 
 
 def _with_element_column(sheet: Sheet, header: Header, hints: Hints) -> Hints:
-    """A column headed as the element's, which holds a name from `elements`, is the element's.
+    """The hints, naming as the element's the one column that holds names from `elements`.
 
     Such names are in no dictionary, so a column of places such as "bottom" would otherwise be taken for it.
     """
-    headed = [at for at, title in enumerate(header.titles) if heading_of(title).role == "element"]
-    if not hints.elements or "element" in hints.columns or len(headed) != 1:
+    if not hints.elements or "element" in hints.columns:
         return hints
-    names, (at,) = {words_of(name) for name in hints.elements}, headed
-    cells = {row[at] for row in sheet.rows[header.end :] if at < len(row)}
-    if names.isdisjoint(map(words_of, cells)):
+    roles = [heading_of(title).role for title in header.titles]
+    wanted = "element" if "element" in roles else "unknown"
+    names, rows = {words_of(name) for name in hints.elements}, sheet.rows[header.end :]
+    holding = [
+        title
+        for at, title in enumerate(header.titles)
+        if roles[at] == wanted and not names.isdisjoint(map(words_of, {row[at] for row in rows if at < len(row)}))
+    ]
+    if len(holding) != 1 or header.titles.count(holding[0]) > 1:
         return hints
-    return evolve(hints, columns={**hints.columns, "element": (header.titles[at],)})
+    return evolve(hints, columns={**hints.columns, "element": (holding[0],)})
 
 
 def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:

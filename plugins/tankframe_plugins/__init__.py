@@ -23,6 +23,7 @@ SHIPPED = tuple(
         "probability.exact",
         "probability.form",
         "probability.sampling",
+        "probability.auto",
         "aggregation.weakest_link",
         "aggregation.product",
         "aggregation.common_cause",

@@ -46,7 +46,7 @@ _SMOOTH_GAIN, _ASSUMED_GAIN = 16, 4
 # Across a plane, the errors along a kink largely cancel.
 _KINK_CANCELLATION = {2: 1, 3: 20}
 # A call of the margin costs about as much as this many more points in it.
-_SPARE_POINTS = 2400
+SPARE_POINTS = 2400
 # Up to this many lines, all those of the first three grids are solved in one search.
 _FEW_LINES = 400
 _ROWS_AT_ONCE = {2: 1024, 3: 48}
@@ -81,7 +81,7 @@ def depths(event: Event, axes: Array, rows: Rows, across: Array, scan: Array = _
         # Built transposed, so that the long axis is the contiguous one.
         return lines.take(some).margin((starts[:, None, :] + axes[:, :1, None] * depth.T).swapaxes(1, 2))
 
-    return first_failure(margin, scan, ROOT_TOLERANCE, spare_points=_SPARE_POINTS)
+    return first_failure(margin, scan, ROOT_TOLERANCE, spare_points=SPARE_POINTS)
 
 
 def _integrate(event: Event) -> Array:
@@ -102,7 +102,7 @@ def _integrate(event: Event) -> Array:
 
     while rows.size:
         if spacing <= _FINEST[count]:
-            raise UnsuitableError(f"the integral for {event.checks[0]} does not settle", "Use `probability: sampling`.")
+            raise UnsuitableError(f"the integral for {event.checks[0]} does not settle", "Use `probability: auto`.")
         spacing /= 2
         nodes = np.linspace(-REACH, REACH, 2 * nodes.size - 1)
         weights = _weights(nodes, count)

@@ -25,7 +25,9 @@ _COMMON_REACH, _WIDEST_SPACING = 9, 0.25
 def correlated_union(parts: list[Event], own: list[Estimate], correlation: float) -> Estimate:
     """`parts` share no variable, and `own` holds their probabilities."""
     if _HIGHEST_CORRELATION < correlation < 1:
-        raise UnsuitableError("'exact' cannot resolve a correlation between 0.999 and 1", "Give 1.")
+        raise UnsuitableError(
+            "'exact' cannot resolve a correlation between 0.999 and 1", "Give 1, or use `probability: auto`."
+        )
     boundaries = np.array([_boundary(part) for part in parts])
     overlap, coarse_overlap = (
         np.array([_overlap(boundaries[:, row], correlation, coarsening) for row in range(parts[0].size)])
@@ -43,7 +45,7 @@ def _boundary(part: Event) -> Array:
         raise UnsuitableError(
             "with a correlation, 'exact' takes only each group's two rates, and here "
             f"{', '.join(part.variables)} act together",
-            "Use `probability: sampling`.",
+            "Use `probability: auto`.",
         )
     rows, across = np.repeat(np.arange(part.size), _SOLVED.size), np.tile(_SOLVED, part.size)
     axes = AXES[2][[_KINDS.index(kind) for kind in kinds]]

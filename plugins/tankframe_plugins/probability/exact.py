@@ -8,33 +8,39 @@ from tankframe.api import Estimate, Event, ProbabilityMethod, UnsuitableError, h
 from tankframe_plugins import sources
 from tankframe_plugins.probability.boundary import probability_beyond
 from tankframe_plugins.probability.correlated import correlated_union
+from tankframe_plugins.probability.lines import is_correlated
 
 MOST_VARIABLES = 3
 
 
 def exact(event: Event) -> Estimate:
+    """Sets of checks that share no variable are integrated apart, and then joined."""
     for check in event.checks:
         if not check.monotone:
             raise UnsuitableError(
                 f"'exact' needs monotone margins, and {check} or its wear is not declared so",
-                "Use `probability: sampling`, which takes any margin.",
+                "Use `probability: auto`, which takes any margin.",
             )
     sets = independent_sets(event.checks)
     parts = [event.only(checks) for checks in sets] if len(sets) > 1 else [event]
     for part in parts:
         if len(part.variables) > MOST_VARIABLES:
-            instead = "`probability: form` or `sampling`" if len(event.checks) == 1 else "`probability: sampling`"
             raise UnsuitableError(
                 f"'exact' takes up to {MOST_VARIABLES} variables that act together, and here there are "
                 f"{len(part.variables)}: {', '.join(part.variables)}",
-                f"Use {instead}.",
+                "Use `probability: auto`, which takes any number.",
             )
     estimates = [probability_beyond(part) for part in parts]
-    if event.correlation and not np.array_equal(event.correlation_matrix(), np.eye(len(event.variables))):
+    if is_correlated(event):
         return correlated_union(parts, estimates, event.correlation)
-    if len(parts) == 1:
+    return any_of_independent(estimates)
+
+
+def any_of_independent(estimates: list[Estimate]) -> Estimate:
+    """The probability that any of several independent events happens. Their errors add."""
+    if len(estimates) == 1:
         return estimates[0]
-    probability, error = np.zeros((2, event.size))
+    probability, error = np.zeros((2, estimates[0].probability.size))
     for estimate in estimates:
         probability = probability + estimate.probability * (1 - probability)
         error = error if estimate.error is None else error + estimate.error

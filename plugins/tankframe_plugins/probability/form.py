@@ -82,7 +82,7 @@ def form(event: Event) -> Estimate:
         )
         unconverged = unconverged[(gain > _LEAST_GAIN) & (nearer < NEGLIGIBLE_INDEX + _GAINS_AHEAD * gain)]
     if unconverged.size:
-        raise UnsuitableError(f"'form' does not converge on {event.checks[0]}", "Use `probability: sampling`.")
+        raise UnsuitableError(f"'form' does not converge on {event.checks[0]}", "Use `probability: auto`.")
 
     found = index < NEGLIGIBLE_INDEX
     shares = np.where(index > _ROOT_TOLERANCE, direction, steepest_descent) ** 2 * found

@@ -7,6 +7,7 @@ import numpy as np
 from attrs import frozen
 
 from tankframe.api import Array, Estimate, Event, Mask, ProbabilityMethod, UnsuitableError, hookimpl, quantity
+from tankframe_plugins.probability.lines import mixing_of
 from tankframe_plugins.probability.mixture import Mixture
 
 # Samples to find and fit the failures with, and samples between two tests of convergence.
@@ -21,6 +22,10 @@ _COMMON_FAILURE = 0.2
 # Random rays that search for failures: those for one variable, those added by each further one, and the most.
 _FEWEST_RAYS, _RAYS_PER_VARIABLE, _MOST_RAYS = 16, 48, 400
 _POINTS_PER_RAY = 24
+
+
+class NotConvergedError(UnsuitableError):
+    """The samples ran out before the variation was reached."""
 
 
 @lru_cache(maxsize=128)
@@ -85,7 +90,7 @@ class _Row:
                 return mean, 3 / size
             if mean and (deviation <= variation * mean or mean + 10 * deviation < NEGLIGIBLE):
                 return min(mean, 1.0), 1.96 * deviation
-        raise UnsuitableError(
+        raise NotConvergedError(
             f"{size:,} samples do not bring {self.event.checks[0]} to a coefficient of variation of {variation:g}",
             "Raise `max_samples` or `variation`.",
         )
@@ -100,10 +105,7 @@ def sampling(event: Event, *, seed: int, variation: float, max_samples: int) -> 
         # If the best corner fails or the worst holds, all between does the same.
         best, worst = (event.margin(np.tile([-REACH, REACH], (count, 1, 1)))[:, end] < 0 for end in (0, -1))
         probability[best], undecided = 1.0, worst & ~best
-    mixing = None
-    if event.correlation and count:
-        values, vectors = np.linalg.eigh(event.correlation_matrix())
-        mixing = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+    mixing = mixing_of(event)
     for row in np.flatnonzero(undecided):
         probability[row], error[row] = _Row(event.take(np.array([row])), mixing, seed).estimate(variation, max_samples)
     return Estimate(probability, error)

@@ -7,6 +7,7 @@ from scipy.special import ndtr
 
 from tankframe.api import Array, Estimate, Event, ProbabilityMethod, Rows, hookimpl
 from tankframe_plugins import sources
+from tankframe_plugins.probability.linearisation import linearisation_warnings
 
 # Of the finite differences, in standard deviations.
 STEP = 1e-4
@@ -17,17 +18,17 @@ _REFINEMENTS = 7
 
 
 def normal_index(event: Event) -> Estimate:
-    """q = Φ(−mean/sd) of the linearised margin."""
-    index = _index(event)
+    """q = Φ(−mean/sd) of the linearised margin. It warns or refuses where that is shown to be too low."""
+    index, slopes = _linearised(event)
+    warnings = linearisation_warnings(event, index, slopes)
     past = np.flatnonzero((index < 0) & np.isfinite(index))
     if past.size and event.monotone and event.ceiling > 0.5:
         index[past] = _least_so_far(event.take(past))
-    caution = "'normal-index' takes skewed laws as normal, which understates the risk. Use `probability: exact`."
-    return Estimate(ndtr(-index), warnings=(caution,) if event.skewed else ())
+    return Estimate(ndtr(-index), warnings=warnings)
 
 
-def _index(event: Event) -> Array:
-    """Each row's mean margin over its standard deviation."""
+def _linearised(event: Event) -> tuple[Array, Array]:
+    """Each row's mean margin over its standard deviation; and the margin's slopes, shaped (rows, variables)."""
     count = len(event.variables)
     # One-sided differences, because a rate is cut off at zero just below a small mean.
     steps = STEP * np.hstack([np.zeros((count, 1)), np.eye(count), 2 * np.eye(count)])
@@ -41,14 +42,15 @@ def _index(event: Event) -> Array:
     if event.monotone:
         # A failed junction's margin climbs back towards zero as it thins; it has still failed.
         index[(mean < 0) & (slopes > 0).any(axis=1)] = -np.inf
-    return index
+    return index, slopes
 
 
 def _least_so_far(event: Event) -> Array:
     """The least index since the last repair. Past failure, a curved margin lets the index creep back up."""
 
     def indices(rows: Rows, shares: Array) -> Array:
-        return _index(event.take(np.repeat(rows, shares.shape[1])).earlier(shares.ravel())).reshape(shares.shape)
+        earlier = event.take(np.repeat(rows, shares.shape[1])).earlier(shares.ravel())
+        return _linearised(earlier)[0].reshape(shares.shape)
 
     scanned = indices(np.arange(event.size), np.tile(_SHARES_BACK, (event.size, 1)))
     least, inner = scanned.min(axis=1), scanned[:, 1:-1]

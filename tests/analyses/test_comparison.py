@@ -51,7 +51,7 @@ def test_a_rule_that_cannot_run_is_left_out_with_the_reason():
     factors = dict.fromkeys(["factor", "geometry_factor", "settlement_factor"], law("normal", 0.9, 0.05))
     result = compare(study(overrides=only({"use": "hoop-strength", **factors}, method="form") | {"step": 20}))
     assert ("joint" in result.rules, result.reference) == (False, None)
-    assert any("'joint' is left out" in each and "sampling" in each for each in result.warnings)
+    assert any("'joint' is left out" in each and "probability: auto" in each for each in result.warnings)
 
 
 def test_an_outside_rule_is_compared_too(tmp_path):

@@ -46,8 +46,8 @@ def test_correlated_pitting_and_thinning_against_sampling():
     np.testing.assert_allclose(exact.failure_probability, sampled.failure_probability, rtol=0.01)
 
 
-def test_correlation_with_further_variables_names_sampling():
-    with pytest.raises(InputError, match="probability: sampling"):
+def test_correlation_with_further_variables_names_auto():
+    with pytest.raises(InputError, match="probability: auto"):
         assessed(joint(0.5) | {"tank.steel.design_strength": law("normal", 260, 10), "step": 40})
 
 

@@ -61,7 +61,7 @@ def test_three_variables_with_a_crease():
     assert found == pytest.approx(integrate.quad(given_general, -0.01, 0.04)[0], rel=5e-4)
 
 
-def test_too_many_variables_are_refused_with_the_methods_that_take_them():
+def test_too_many_variables_are_refused_with_the_method_that_takes_them():
     factors = dict.fromkeys(["factor", "geometry_factor", "settlement_factor"], law("normal", 0.9, 0.05))
-    with pytest.raises(InputError, match=r"pipeline\.probability.*there are 4.*`probability: form` or `sampling`"):
+    with pytest.raises(InputError, match=r"pipeline\.probability.*there are 4.*`probability: auto`"):
         assessed(only({"use": "hoop-strength", **factors}))

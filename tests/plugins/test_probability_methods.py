@@ -24,6 +24,12 @@ PROBLEMS = {
     ),
     "four-sides": (lambda a, b: 4.5 - np.maximum(abs(a), abs(b)), False, N("a", 0, 1), N("b", 0, 1)),
     "band": (lambda a: abs(a - 4) - 0.2, False, N("a", 0, 1)),
+    "two-branches": (lambda a, b: np.minimum(3 - a, 3.13 - b), True, N("a", 0, 1), N("b", 0, 1)),
+    "steeper-branch": (lambda a: np.minimum(3 - a, 10 - 4 * a), True, N("a", 0, 1)),
+    "hidden-branch": (lambda a, b: np.minimum(6 - a, 30 - 10 * b), True, N("a", 0, 1), N("b", 0, 1)),
+    "plateau": (lambda b: 2 - np.maximum(b - 1, 0), True, N("b", 0, 1)),
+    "six-ways": (lambda *x: 6 - np.max(np.broadcast_arrays(*x), axis=0), True, *(N(name, 0, 1) for name in "abcdef")),
+    "all-four": (lambda *x: 2 - np.min(np.broadcast_arrays(*x), axis=0), True, *(N(name, 0, 1) for name in "abcd")),
 }
 def problem(tank, *, which):
     g, monotone, *variables = PROBLEMS[which]
@@ -31,6 +37,12 @@ def problem(tank, *, which):
 """
 PUBLISHED = {"r-s": 0.0786496, "beam": 0.0291982, "frame": 7.8979e-4, "parabola": 4.20731e-3, "product": 1.45329e-7}
 CLOSED_FORM = {"four-sides": 1 - (1 - 2 * stats.norm.sf(4.5)) ** 2, "band": stats.norm.sf(3.8) - stats.norm.sf(4.2)}
+BRANCHED = {
+    "two-branches": 1 - stats.norm.cdf(3) * stats.norm.cdf(3.13),
+    "steeper-branch": stats.norm.sf(2.5),
+    "six-ways": -np.expm1(6 * stats.norm.logcdf(6)),
+    "all-four": stats.norm.sf(2) ** 4,
+}
 
 
 @pytest.fixture(scope="module")
@@ -62,10 +74,39 @@ def test_exact_where_it_applies(solve, which):
     assert solve(which, "exact").checks[0].failure_probability[0] == pytest.approx(PUBLISHED[which], rel=1e-4)
 
 
-@pytest.mark.parametrize(("which", "instead"), [("frame", "form"), ("parabola", "sampling")])
-def test_exact_names_the_method_that_suits(solve, which, instead):
-    with pytest.raises(InputError, match=f"probability: {instead}"):
+@pytest.mark.parametrize("which", ["frame", "parabola"])
+def test_exact_names_the_method_that_suits(solve, which):
+    with pytest.raises(InputError, match="probability: auto"):
         solve(which, "exact")
+
+
+@pytest.mark.parametrize(("which", "probability"), (PUBLISHED | CLOSED_FORM | BRANCHED).items())
+def test_auto_and_its_stated_error(solve, which, probability):
+    check = solve(which, "auto").checks[0]
+    found, half_width = check.failure_probability[0], check.interval.upper[0] - check.failure_probability[0]
+    assert found == pytest.approx(probability, rel=0.02)
+    assert half_width < 0.01 * found
+    # The published values have five or six digits.
+    assert abs(found - probability) < 2 * half_width + 1e-4 * probability
+
+
+@pytest.mark.parametrize("which", ["two-branches", "steeper-branch"])
+def test_normal_index_warns_of_a_branch_that_it_misses(solve, which):
+    result = solve(which, "normal-index")
+    assert result.checks[0].failure_probability[0] < 0.7 * BRANCHED[which]
+    assert any("several branches" in each and "probability: auto" in each for each in result.warnings)
+
+
+def test_normal_index_is_silent_where_it_is_exact(solve):
+    result = solve("r-s", "normal-index")
+    assert result.checks[0].failure_probability[0] == pytest.approx(PUBLISHED["r-s"], rel=1e-5)
+    assert not any("understates" in each for each in result.warnings)
+
+
+@pytest.mark.parametrize("which", ["plateau", "hidden-branch"])
+def test_normal_index_refuses_a_margin_that_is_flat_where_it_looks(solve, which):
+    with pytest.raises(InputError, match=r"flat in b at the mean.*probability: auto"):
+        solve(which, "normal-index")
 
 
 @pytest.mark.parametrize(

@@ -27,6 +27,7 @@ PROBLEMS = {
     "two-branches": (lambda a, b: np.minimum(3 - a, 3.13 - b), True, N("a", 0, 1), N("b", 0, 1)),
     "steeper-branch": (lambda a: np.minimum(3 - a, 10 - 4 * a), True, N("a", 0, 1)),
     "hidden-branch": (lambda a, b: np.minimum(6 - a, 30 - 10 * b), True, N("a", 0, 1), N("b", 0, 1)),
+    "idle-variable": (lambda a, b: 7 - a + 0 * b, True, LN("a", 1, 1), N("b", 0, 1)),
     "plateau": (lambda b: 2 - np.maximum(b - 1, 0), True, N("b", 0, 1)),
     "six-ways": (lambda *x: 6 - np.max(np.broadcast_arrays(*x), axis=0), True, *(N(name, 0, 1) for name in "abcdef")),
     "all-four": (lambda *x: 2 - np.min(np.broadcast_arrays(*x), axis=0), True, *(N(name, 0, 1) for name in "abcd")),
@@ -101,6 +102,10 @@ def test_normal_index_is_silent_where_it_is_exact(solve):
     result = solve("r-s", "normal-index")
     assert result.checks[0].failure_probability[0] == pytest.approx(PUBLISHED["r-s"], rel=1e-5)
     assert not any("understates" in each for each in result.warnings)
+
+
+def test_normal_index_does_not_refuse_for_a_variable_that_plays_no_part(solve):
+    assert any("skewed" in each for each in solve("idle-variable", "normal-index").warnings)
 
 
 @pytest.mark.parametrize("which", ["plateau", "hidden-branch"])

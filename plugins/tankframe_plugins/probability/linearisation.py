@@ -5,12 +5,12 @@ are likely enough to matter. A failure there proves the fault. None proves nothi
 """
 
 from functools import lru_cache
-from itertools import permutations
+from itertools import compress, permutations
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tankframe.api import Array, Event, Mask, UnsuitableError
+from tankframe.api import Array, Event, UnsuitableError
 
 # A failure less likely than this is not looked for.
 _NEGLIGIBLE = 1e-6
@@ -18,6 +18,8 @@ _NEGLIGIBLE = 1e-6
 _MISSING_SHARE = 0.2
 # If the margin is flat in a variable, an answer this many times too low is refused.
 _MEANINGLESS_RATIO = 100
+# Below this index the missing share would take q past a half, where no probe lies beyond the origin.
+_LEAST_INDEX = float(-ndtri(0.5 / (1 + _MISSING_SHARE)))
 
 _FIX = "Use `probability: auto`."
 
@@ -29,16 +31,10 @@ def linearisation_warnings(event: Event, index: Array, slopes: Array) -> tuple[s
     """
     if not event.variables:
         return ()
-    understated = _understated(event, index, slopes, _MISSING_SHARE)
+    understated = (event.margin(_probes(event, index, slopes, _MISSING_SHARE)) < 0).any(axis=1) & (index > _LEAST_INDEX)
     rows = np.flatnonzero(understated & (slopes == 0).any(axis=1))
     if rows.size:
-        rows = rows[_understated(event.take(rows), index[rows], slopes[rows], _MEANINGLESS_RATIO)]
-    if rows.size:
-        flat = ", ".join(name for name, slope in zip(event.variables, slopes[rows[0]], strict=True) if slope == 0)
-        raise UnsuitableError(
-            f"'normal-index' misses the risk of {event.checks[0]}, whose margin is flat in {flat} at the mean values",
-            _FIX,
-        )
+        _refuse_if_flat(event.take(rows), index[rows], slopes[rows])
     if event.skewed:
         return (f"'normal-index' takes skewed laws as normal, which understates the risk. {_FIX}",)
     if understated.any():
@@ -47,8 +43,21 @@ def linearisation_warnings(event: Event, index: Array, slopes: Array) -> tuple[s
     return ()
 
 
-def _understated(event: Event, index: Array, slopes: Array, missing_share: float) -> Mask:
-    """The rows with a failure that suggests at least `missing_share` of their probability is missing."""
+def _refuse_if_flat(event: Event, index: Array, slopes: Array) -> None:
+    """Raise if variables that have no slope at the means cause far more failures than the index allows for."""
+    probes, flat = _probes(event, index, slopes, _MEANINGLESS_RATIO), slopes.T == 0
+    caused = (event.margin(probes) < 0) & (event.margin(probes * ~flat[:, :, None]) >= 0)
+    rows = np.flatnonzero(caused.any(axis=1))
+    if rows.size:
+        names = ", ".join(compress(event.variables, flat[:, rows[0]]))
+        raise UnsuitableError(
+            f"'normal-index' misses the risk of {event.checks[0]}, whose margin is flat in {names} at the mean values",
+            _FIX,
+        )
+
+
+def _probes(event: Event, index: Array, slopes: Array, missing_share: float) -> Array:
+    """Points, shaped (variables, rows, directions), whose failure suggests that `missing_share` of q is missing."""
     probability = ndtr(-index)
     missing = np.maximum(missing_share * probability, _NEGLIGIBLE)
     # Another branch at `radius` would add the missing probability. So would this one, if it were at `nearer_index`.
@@ -57,7 +66,7 @@ def _understated(event: Event, index: Array, slopes: Array, missing_share: float
     with np.errstate(all="ignore"):
         cosines = np.nan_to_num(-slopes / np.linalg.norm(slopes, axis=1, keepdims=True)) @ fan
         distances = np.where(cosines > 0, np.minimum(nearer_index[:, None] / cosines, radius[:, None]), radius[:, None])
-    return np.asarray((event.margin(fan[:, None, :] * distances) < 0).any(axis=1) & (nearer_index > 0))
+    return np.asarray(fan[:, None, :] * distances)
 
 
 @lru_cache(maxsize=64)

@@ -81,6 +81,8 @@ class Degradation(Method):
     def __attrs_post_init__(self) -> None:
         for name, role in self.variables.items():
             _require_among(f"the role of '{name}'", [role], VARIABLE_ROLES)
+            if name in ("general", "local", "loss", "pit_depth", "time", *CLOCKS):
+                raise ValueError(f"a variable cannot be named '{name}', which is a rate, a clock or a kind of wear")
             if (role == "process") == (name in self.options):
                 raise ValueError(f"the variable '{name}' must be an option, unless it is a process, which must not")
 

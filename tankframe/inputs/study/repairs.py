@@ -34,6 +34,10 @@ class RepairEntry:
             options = {name: given[name] for name in offered[kind] if name in given}
             choice = self._choices[kind] = validation.chosen("repair", kind, options, key)
             taken |= set(offered[kind])
+            for name, value in (choice.options if choice else {}).items():
+                if offered[kind][name].get("x-distribution") and isinstance(value, Mapping):
+                    validation.report((*key, name), "is a distribution, and no repair is random", "Give a number.")
+                    choice = self._choices[kind] = None
             # Two kinds in one action may have an option of one name, and different defaults for it.
             entry.update(choice.options if choice and len(set(kinds) - set(STANDARD_REPAIRS)) == 1 else {})
         if "reinforce" in kinds and "thickness" not in entry:

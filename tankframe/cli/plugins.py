@@ -95,8 +95,12 @@ def check(names: tuple[str, ...], plugins_dirs: tuple[Path, ...], as_json: bool)
         if not as_json:
             rules = len({each.rule for each in trials})
             click.echo(printable(f"{'FAILED' if faults else 'passed'}  {plugin.name} ({plugin.noun}, {rules} rules)"))
-            for fault in faults:
-                click.echo(printable(f"    {fault['rule']}: {fault['fault']}"))
+            # One fault often stops several rules, and is shown under the first.
+            first_rules: dict[str | None, str] = {}
+            for trial in (each for each in trials if each.fault):
+                first_rules.setdefault(trial.fault, trial.rule)
+            for fault, rule in first_rules.items():
+                click.echo(printable(f"    {rule}: {fault}"))
     if as_json:
         print_json(results)
     print_warnings(registry.warnings)

@@ -1,33 +1,40 @@
 """The rules for calibrations."""
 
 from functools import partial
+from itertools import product
 
 import numpy as np
 
 from tankframe.analyses.calibration.updating import update_of
-from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
-from tankframe.conformance.samples import CORROSION, PIPELINE, TANK
+from tankframe.conformance.rules import Candidate, Rule, require, require_repeatable, require_unchanged
+from tankframe.conformance.sample_tank import RATES, added_elements
+from tankframe.conformance.samples import PIPELINE
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.evidence import Evidence, survey_of
+from tankframe.kernel.tank import Element
 
-ELEMENT = TANK.elements["course-1"]
 AGE = 20.0
 _SCATTER = np.linspace(-0.1, 0.1, 9)
 
 
-def _evidence(loss: float, depth: float = 2.0, surveys: int = 2, prior: Corrosion = CORROSION["course-1"]) -> Evidence:
+def _elements(choice: Candidate) -> list[Element]:
+    return [choice.tank.elements[name] for name in ("course-1", *added_elements(choice.tank))]
+
+
+def _evidence(
+    element: Element, loss: float, depth: float = 2.0, surveys: int = 2, prior: Corrosion = RATES
+) -> Evidence:
     """Wear that has grown steadily to this loss and this deepest pit."""
     ages = np.linspace(0, AGE, surveys + 1)[1:].tolist()
     thickness = (
-        survey_of(ELEMENT, (), age, ELEMENT.thickness - loss * age / AGE + _SCATTER) for age in ages if depth or loss
+        survey_of(element, (), age, element.thickness - loss * age / AGE + _SCATTER) for age in ages if depth or loss
     )
-    pits = (survey_of(ELEMENT, (), age, depth * age / AGE * (0.8 + 2 * _SCATTER), 0.5) for age in ages if depth)
-    return Evidence(ELEMENT, prior, tuple(thickness), tuple(pits), 0.0, PIPELINE.wear_law)
+    pits = (survey_of(element, (), age, depth * age / AGE * (0.8 + 2 * _SCATTER), 0.5) for age in ages if depth)
+    return Evidence(element, prior, tuple(thickness), tuple(pits), 0.0, PIPELINE.wear_law)
 
 
-def _today(choice: Choice, evidence: Evidence) -> Array:
+def _today(choice: Candidate, evidence: Evidence) -> Array:
     """The loss and the pit depth that the forecast starts from, at the mean rates."""
     update = update_of(choice, evidence)
     general, local = update.general or evidence.prior.general, update.local or evidence.prior.local
@@ -36,11 +43,12 @@ def _today(choice: Choice, evidence: Evidence) -> Array:
     return np.array([general.mean * AGE - surplus, local.mean * AGE])
 
 
-def valid_values(choice: Choice) -> None:
+def valid_values(choice: Candidate) -> None:
     """Plates above their design thickness, no pits, one survey and no prior are all ordinary."""
-    for loss, depth, surveys in ((1.0, 2.0, 3), (-0.4, 0.1, 2), (0.5, 0.0, 1), (6.0, 8.0, 1)):
-        for prior in (CORROSION["course-1"], Corrosion()):
-            update = update_of(choice, _evidence(loss, depth, surveys, prior))
+    for element, prior in product(_elements(choice), (RATES, Corrosion())):
+        nearly_through = (element.thickness * 2 / 3, element.thickness * 8 / 9, 1)
+        for loss, depth, surveys in ((1.0, 2.0, 3), (-0.4, 0.1, 2), (0.5, 0.0, 1), nearly_through):
+            update = update_of(choice, _evidence(element, float(loss), float(depth), surveys, prior))
             for law in filter(None, (update.general, update.local)):
                 quantiles = law.at(np.linspace(-8, 8, 33))
                 require(
@@ -52,20 +60,22 @@ def valid_values(choice: Choice) -> None:
                 )
 
 
-def inputs_unchanged(choice: Choice) -> None:
-    evidence = _evidence(1.0)
+def inputs_unchanged(choice: Candidate) -> None:
+    evidence = _evidence(_elements(choice)[-1], 1.0)
     require_unchanged(
         partial(choice, evidence), thickness=evidence.thickness, pits=evidence.pits, options=choice.options
     )
 
 
-def repeatability(choice: Choice) -> None:
-    require_repeatable(lambda: _today(choice, _evidence(1.0)))
+def repeatability(choice: Candidate) -> None:
+    require_repeatable(lambda: _today(choice, _evidence(_elements(choice)[-1], 1.0)))
 
 
-def no_hidden_loss(choice: Choice) -> None:
-    for loss, depth in ((1.5, 3.0), (2.5, 5.0), (5.0, 7.0)):
-        evidence = _evidence(loss, depth)
+def no_hidden_loss(choice: Candidate) -> None:
+    for element, (loss, depth) in product(_elements(choice), ((1.5, 3.0), (2.5, 5.0), (5.0, 7.0))):
+        if depth >= element.thickness:
+            continue
+        evidence = _evidence(element, loss, depth)
         starts = _today(choice, evidence)
         require(
             starts[0] >= loss - 0.01,

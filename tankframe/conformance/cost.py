@@ -5,37 +5,46 @@ from functools import partial
 
 import numpy as np
 
-from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
-from tankframe.conformance.samples import TANK
+from tankframe.conformance.rules import (
+    Candidate,
+    Rule,
+    alike,
+    require,
+    require_repeatable,
+    require_unchanged,
+    spread,
+)
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.choice import Choice
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.repairs import STANDARD_REPAIRS, Repair
 from tankframe.kernel.state import ElementState
+from tankframe.kernel.tank import Tank
 
 LOSSES = np.linspace(0, 12, 25)
 SIZES = np.arange(1.0, 31)
 
 
-def _worn(element: str, loss: Array) -> ElementState:
-    plate = np.asarray(TANK.elements[element].thickness)
+def _worn(tank: Tank, element: str, loss: Array) -> ElementState:
+    plate = np.asarray(tank.elements[element].thickness)
     return ElementState(np.maximum(plate - loss, 0), plate, loss.copy(), loss / 2, np.asarray(1.0))
 
 
-def _repairs() -> Iterator[Repair]:
+def _repairs(tank: Tank) -> Iterator[Repair]:
     return (
-        Repair(0.0, element, kind, 2.0 * (kind == "reinforce"))
-        for element in TANK.elements
+        Repair(0.0, element, kind, 2.0 if kind == "reinforce" else 0.0)
+        for element in tank.elements
         for kind in STANDARD_REPAIRS
     )
 
 
-def _price(choice: Choice, repair: Repair, loss: Array) -> Array:
-    return spread(prices_of(choice, TANK).repair(repair, _worn(repair.element, loss)), loss.shape, "the price")
+def _price(choice: Candidate, repair: Repair, loss: Array) -> Array:
+    return spread(
+        prices_of(choice, choice.tank).repair(repair, _worn(choice.tank, repair.element, loss)), loss.shape, "the price"
+    )
 
 
-def broadcasting(choice: Choice) -> None:
-    for repair in _repairs():
+def broadcasting(choice: Candidate) -> None:
+    for repair in _repairs(choice.tank):
         together, alone = (
             _price(choice, repair, LOSSES),
             np.array([_price(choice, repair, np.asarray(each)) for each in LOSSES]),
@@ -50,8 +59,8 @@ def broadcasting(choice: Choice) -> None:
         )
 
 
-def valid_values(choice: Choice) -> None:
-    for repair in _repairs():
+def valid_values(choice: Candidate) -> None:
+    for repair in _repairs(choice.tank):
         prices = _price(choice, repair, LOSSES)
         require(
             np.isfinite(prices) & (prices >= 0),
@@ -60,7 +69,7 @@ def valid_values(choice: Choice) -> None:
             loss=LOSSES,
             price=prices,
         )
-    value = prices_of(choice, TANK).plate_value
+    value = prices_of(choice, choice.tank).plate_value
     for plate in ("course-1", "bottom", "roof") if value else ():
         assert value is not None
         values = spread(value(plate, SIZES.copy()), SIZES.shape, "the value")
@@ -73,15 +82,15 @@ def valid_values(choice: Choice) -> None:
         )
 
 
-def inputs_unchanged(choice: Choice) -> None:
-    require_unchanged(partial(choice, TANK), options=choice.options)
-    for repair in _repairs():
-        state = _worn(repair.element, LOSSES)
-        require_unchanged(partial(prices_of(choice, TANK).repair, repair, state), state=state)
+def inputs_unchanged(choice: Candidate) -> None:
+    require_unchanged(partial(choice, choice.tank), options=choice.options)
+    for repair in _repairs(choice.tank):
+        state = _worn(choice.tank, repair.element, LOSSES)
+        require_unchanged(partial(prices_of(choice, choice.tank).repair, repair, state), state=state)
 
 
-def repeatability(choice: Choice) -> None:
-    require_repeatable(lambda: [_price(choice, repair, LOSSES) for repair in _repairs()], loss=LOSSES)
+def repeatability(choice: Candidate) -> None:
+    require_repeatable(lambda: [_price(choice, repair, LOSSES) for repair in _repairs(choice.tank)], loss=LOSSES)
 
 
 RULES: tuple[Rule, ...] = (broadcasting, valid_values, inputs_unchanged, repeatability)

@@ -6,26 +6,47 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
-from tankframe.conformance.samples import TANK
+from tankframe.analyses import declarations, suitability
+from tankframe.conformance.rules import (
+    SWEEP_POINTS,
+    Candidate,
+    Rule,
+    alike,
+    require,
+    require_repeatable,
+    require_unchanged,
+    spread,
+)
+from tankframe.conformance.sample_tank import CHECKED, HORIZON, added_elements
+from tankframe.conformance.samples import PIPELINE, sample_model
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks, Reinforcement
 from tankframe.kernel.corrosion import Rates, Wear
 from tankframe.kernel.records import WearLaw
+from tankframe.kernel.wear import own_variables
 
-ELEMENTS = ("course-1", "course-3", "junction", "bottom", "roof")
 Inputs = dict[str, Array]
+AGEING = ("age", "pit_age", "crack_age", "added_age", "service_age")
 
 
-def _inputs(choice: Choice, **changes: Any) -> Inputs:
-    """Clocks down the rows; and across the columns, rates for a wear law or wear for a factor model."""
+def _elements(choice: Candidate) -> list[str]:
+    return [*CHECKED, *added_elements(choice.tank)]
+
+
+def _across(choice: Candidate) -> tuple[str, str]:
+    return ("general", "local") if isinstance(choice.plugin, WearLaw) else ("loss", "pit_depth")
+
+
+def _inputs(choice: Candidate, **changes: Any) -> Inputs:
+    """Down the rows, clocks and own variables' standard normal values; across the columns, rates or wear."""
     generator = np.random.default_rng(1)
     age = np.append([0.0, 0.01], generator.uniform(0, 60, 38))[:, None]
     inputs = {"age": age} | {
         name: age * generator.uniform(0, 1, age.shape) for name in ("pit_age", "crack_age", "added_age")
     }
     inputs["added"] = np.where(np.arange(40)[:, None] % 3 == 2, 1.5, 0.0)
+    inputs["service_age"] = age + generator.uniform(0, 10, age.shape)
+    inputs |= {f"z({name})": generator.normal(0, 1.5, age.shape) for name in choice.plugin.variables}
     sizes = np.append(0.0, np.geomspace(1e-3, 1, 11))[None]
     if isinstance(choice.plugin, WearLaw):
         inputs |= {"general": 0.4 * sizes, "local": 0.8 * sizes[:, ::-1]}
@@ -34,19 +55,27 @@ def _inputs(choice: Choice, **changes: Any) -> Inputs:
     return inputs | {name: np.asarray(value) for name, value in changes.items()}
 
 
-def _arguments(choice: Choice, name: str, inputs: Inputs) -> tuple[Any, Clocks, Rates | Wear]:
-    element = evolve(TANK.elements[name], thickness=inputs.get("thickness", TANK.elements[name].thickness))
+def _arguments(choice: Candidate, name: str, inputs: Inputs) -> tuple[Any, Clocks, Rates | Wear]:
+    element = evolve(
+        choice.tank.elements[name], thickness=inputs.get("thickness", choice.tank.elements[name].thickness)
+    )
     added = (Reinforcement(inputs["added_age"], inputs["added"]),)
-    clocks = Clocks(inputs["age"], inputs["pit_age"], inputs["crack_age"], added)
+    clocks = Clocks(inputs["age"], inputs["pit_age"], inputs["crack_age"], added, service_age=inputs["service_age"])
     if isinstance(choice.plugin, WearLaw):
         return element, clocks, Rates(inputs["general"], inputs["local"])
     return element, clocks, Wear(inputs["loss"], inputs["pit_depth"])
 
 
-def _damage(choice: Choice, element: str, inputs: Inputs) -> dict[str, Array]:
+def _own_values(choice: Candidate, element: str, inputs: Inputs) -> Inputs:
+    variables = own_variables(choice, choice.tank.elements[element])
+    return {name: np.array(variable.at(inputs[f"z({name})"])) for name, variable in variables.items()}
+
+
+def _damage(choice: Candidate, element: str, inputs: Inputs) -> dict[str, Array]:
     """By name: the loss and the pit depth, or the strength lost, 1 − f."""
     shape = np.broadcast_shapes(*(each.shape for each in inputs.values()))
-    result = choice(*_arguments(choice, element, {name: each.copy() for name, each in inputs.items()}))
+    arguments = _arguments(choice, element, {name: each.copy() for name, each in inputs.items()})
+    result = choice(*arguments, **_own_values(choice, element, inputs))
     if not isinstance(choice.plugin, WearLaw):
         return {"the strength lost": 1 - spread(result, shape, "the factor")}
     require(isinstance(result, Wear), f"it returned {type(result).__name__}, not Wear", element=element)
@@ -56,13 +85,15 @@ def _damage(choice: Choice, element: str, inputs: Inputs) -> dict[str, Array]:
     }
 
 
-def _each(choice: Choice, inputs: Inputs) -> Iterator[tuple[str, str, Array]]:
+def _each(choice: Candidate, inputs: Inputs) -> Iterator[tuple[str, str, Array]]:
     return (
-        (element, what, values) for element in ELEMENTS for what, values in _damage(choice, element, inputs).items()
+        (element, what, values)
+        for element in _elements(choice)
+        for what, values in _damage(choice, element, inputs).items()
     )
 
 
-def broadcasting(choice: Choice) -> None:
+def broadcasting(choice: Candidate) -> None:
     inputs = _inputs(choice, thickness=np.linspace(6, 12, 40)[:, None])
     for element, what, together in _each(choice, inputs):
         for place in ((5, 3), (17, 8), (39, 5)):
@@ -72,37 +103,43 @@ def broadcasting(choice: Choice) -> None:
             require(alike(alone, together[place]), complaint, element=element, **single)
 
 
-def valid_values(choice: Choice) -> None:
+def valid_values(choice: Candidate) -> None:
     inputs = _inputs(choice)
     for element, what, values in _each(choice, inputs):
         valid = values >= 0 if isinstance(choice.plugin, WearLaw) else np.isfinite(values) & (values <= 1)
         require(valid, f"{what} is NaN or out of range", element=element, **inputs, result=values)
 
 
-def inputs_unchanged(choice: Choice) -> None:
+def inputs_unchanged(choice: Candidate) -> None:
     element, clocks, third = _arguments(choice, "course-1", _inputs(choice))
+    own = _own_values(choice, "course-1", _inputs(choice))
     require_unchanged(
-        lambda: choice(element, clocks, third), clocks=clocks, rates_or_wear=third, options=choice.options
+        lambda: choice(element, clocks, third, **own),
+        variables=own,
+        clocks=clocks,
+        rates_or_wear=third,
+        options=choice.options,
     )
 
 
-def repeatability(choice: Choice) -> None:
+def repeatability(choice: Candidate) -> None:
     inputs = _inputs(choice)
     require_repeatable(lambda: [values for _, _, values in _each(choice, inputs)], **inputs)
 
 
-def no_wear_at_age_zero(choice: Choice) -> None:
-    inputs = _inputs(choice)
-    inputs |= {name: np.asarray(0.0) for name in inputs if name not in ("general", "local")}
+def no_wear_at_age_zero(choice: Candidate) -> None:
+    """Even in an old tank: a renewal restarts every clock but `service_age`."""
+    inputs, new = _inputs(choice), ("age", "pit_age", "crack_age", "added_age", "added", "loss", "pit_depth")
+    inputs |= {name: np.asarray(0.0) for name in new if name in inputs}
     for element, what, values in _each(choice, inputs):
         require(
             np.abs(values) < 1e-12, f"{what} of a new element is not zero", element=element, **inputs, result=values
         )
 
 
-def repairs_reset_their_own_clocks(choice: Choice) -> None:
+def repairs_reset_their_own_clocks(choice: Candidate) -> None:
     inputs = _inputs(choice)
-    for element in ELEMENTS:
+    for element in _elements(choice):
         before = _damage(choice, element, inputs)
         for repair, clock in (("partial", "pit_age"), ("cracks", "crack_age")):
             for what, after in _damage(choice, element, _inputs(choice, **{clock: 0.0})).items():
@@ -115,24 +152,71 @@ def repairs_reset_their_own_clocks(choice: Choice) -> None:
                     require(alike(after, before[what]), f"a `{repair}` repair changes {what}", **shown)
 
 
-def declared_monotonicity(choice: Choice) -> None:
+def declared_monotonicity(choice: Candidate) -> None:
     if not choice.plugin.monotone:
         return
     inputs = _inputs(choice)
-    ageing = ("age", "pit_age", "crack_age", "added_age")
-    steps = [(f"{years} more years", {name: inputs[name] + years for name in ageing}) for years in (0.1, 5)]
-    steps += [(f"more {name}", {name: inputs[name] * 1.3 + 1e-3}) for name in list(inputs)[-2:]]
-    for element in ELEMENTS:
+    steps = [(f"{years} more years", {name: inputs[name] + years for name in AGEING}) for years in (0.1, 5)]
+    steps += [(f"more {name}", {name: inputs[name] * 1.3 + 1e-3}) for name in _across(choice)]
+    for element in _elements(choice):
         before = _damage(choice, element, inputs)
         # Nothing matters any more in a plate that is worn through.
         for step, changes in steps:
             later = _damage(choice, element, inputs | changes)
-            gone = later.get("the loss", np.asarray(0.0)) >= TANK.elements[element].thickness + inputs["added"]
+            gone = later.get("the loss", np.asarray(0.0)) >= choice.tank.elements[element].thickness + inputs["added"]
             for what, after in later.items():
                 falls = (after < before[what] - 1e-7 * np.abs(before[what]) - 1e-12) & ~gone
                 require(
                     ~falls, f"{what} falls with {step}", element=element, **inputs, before=before[what], after=after
                 )
+
+
+def _sweeps(choice: Candidate) -> Iterator[declarations.Sweep]:
+    others = () if isinstance(choice.plugin, WearLaw) else PIPELINE.degradation
+    model = sample_model(evolve(PIPELINE, degradation=(*others, choice), limit_states=()), choice.tank)
+    return (declarations.degradation_sweep(model, choice, name, SWEEP_POINTS) for name in _elements(choice))
+
+
+def declared_uses(choice: Candidate) -> None:
+    for sweep in _sweeps(choice):
+        declarations.require_declared_uses(choice, sweep)
+
+
+def declared_roles(choice: Candidate) -> None:
+    for sweep in _sweeps(choice):
+        declarations.require_declared_roles(choice, sweep)
+
+
+def shortcuts_change_nothing(choice: Candidate) -> None:
+    for sweep in _sweeps(choice):
+        declarations.require_elementwise(choice, sweep, SWEEP_POINTS)
+
+
+def laws_stay_random(choice: Candidate) -> None:
+    for name, option in choice.plugin.options.items():
+        complaint = f"the option '{name}' takes a distribution, and is not among the `variables`"
+        require(name in choice.plugin.variables or not option.get("x-distribution"), complaint)
+
+
+def declared_rate_changes(choice: Candidate) -> None:
+    for name in _elements(choice) if isinstance(choice.plugin, WearLaw) else ():
+        reason = suitability.why_rates_cannot_change(choice, choice.tank.elements[name], HORIZON)
+        require(not reason, f"its `rate_changes` must say what a factor on the rates does: the law {reason}")
+
+
+def process_grows(choice: Candidate) -> None:
+    """Independent steps that are never negative add to every quantile, to the mean and to the variance."""
+    z, weights = np.polynomial.hermite_e.hermegauss(40)
+    ages = np.linspace(0, HORIZON, 13)[:, None]
+    for process in (name for name, role in choice.plugin.variables.items() if role == "process"):
+        inputs = {name: np.asarray(0.0) for name in _inputs(choice)} | dict.fromkeys(AGEING, ages)
+        inputs |= dict.fromkeys(_across(choice), np.asarray(0.1)) | {f"z({process})": z[None]}
+        for element, what, values in _each(choice, inputs):
+            mean = np.average(values, axis=1, weights=weights, keepdims=True)
+            variance = np.average((values - mean) ** 2, axis=1, weights=weights, keepdims=True)
+            for name, figure in (("the mean", mean), ("the variance", variance), ("a quantile", values)):
+                grows = np.diff(figure, axis=0) >= -1e-6 * figure[1:] - 1e-12
+                require(grows, f"{name} of {what} falls with time", element=element, age=ages[1:])
 
 
 RULES: tuple[Rule, ...] = (
@@ -143,4 +227,10 @@ RULES: tuple[Rule, ...] = (
     no_wear_at_age_zero,
     repairs_reset_their_own_clocks,
     declared_monotonicity,
+    declared_uses,
+    declared_roles,
+    shortcuts_change_nothing,
+    laws_stay_random,
+    declared_rate_changes,
+    process_grows,
 )

@@ -1,11 +1,13 @@
 """Running the kit's rules on a plugin."""
 
+import math
 import pickle
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
+import numpy as np
 from attrs import frozen
 from jsonschema import Draft202012Validator, SchemaError
 
@@ -16,26 +18,31 @@ from tankframe.conformance import (
     cost,
     degradation,
     discounting,
+    distributions,
     limit_states,
     planners,
     probability,
+    repairs,
+    tank_keys,
 )
-from tankframe.conformance.rules import BrokenRuleError, Rule, require
-from tankframe.conformance.samples import PROVIDER, TANK
+from tankframe.conformance.rules import BrokenRuleError, Candidate, Rule, require
+from tankframe.conformance.sample_tank import TANK, checked_options, sample_tank
+from tankframe.conformance.samples import PROVIDER
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.documents import given_document
-from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.recipe import Recipe
-from tankframe.inputs.study.schemas import without_defaults
-from tankframe.inputs.study.validation import Validation
-from tankframe.kernel.choice import Choice
-from tankframe.kernel.errors import InputError
-from tankframe.kernel.records import Method, Plugin, Preset
+from tankframe.kernel.errors import InputError, PluginError
+from tankframe.kernel.records import Plugin, Preset
 from tankframe.kernel.registry import Registry, plugins_in
+from tankframe.kernel.tank import Tank
 
 RULES: Mapping[str, tuple[Rule, ...]] = {
     "degradation": degradation.RULES,
     "limit_state": limit_states.RULES,
+    "element": tank_keys.ELEMENT_RULES,
+    "tank_data": tank_keys.TANK_DATA_RULES,
+    "repair": repairs.RULES,
+    "distribution": distributions.RULES,
     "probability": probability.RULES,
     "aggregation": aggregation.RULES,
     "calibration": calibration.RULES,
@@ -56,16 +63,15 @@ class Trial:
 def check_plugin(plugin: Plugin, registry: Registry) -> list[Trial]:
     """Every rule, with the plugin's default options and with each of its examples."""
     trials = [
-        _tried("options_schema", partial(_options_schema, plugin)),
+        _tried("options_schema", partial(_options_schema, plugin, registry)),
         _tried("pickling", partial(_pickling, plugin)),
     ]
     if trials[0].fault:
         return trials
-    if not isinstance(plugin, Method):
+    if plugin.hook not in RULES:
         return [*trials, _tried("loads_in_a_study", partial(_loads, plugin, registry))]
-    for given, options in _option_sets(plugin):
-        for rule in RULES.get(plugin.hook, ()):
-            trials.append(_tried(rule.__name__, partial(rule, Choice(plugin, PROVIDER, options)), given))
+    for given, candidate in _candidates(plugin, registry):
+        trials += [_tried(rule.__name__, partial(rule, candidate), given) for rule in RULES[plugin.hook]]
     return trials
 
 
@@ -88,23 +94,59 @@ def assert_conforms(*subjects: object) -> None:
 
 def _tried(rule: str, attempt: Callable[[], object], options: Mapping[str, Any] | None = None) -> Trial:
     try:
-        attempt()
+        with np.errstate(all="ignore"):
+            attempt()
     except Exception as error:
-        fault = str(error) if isinstance(error, BrokenRuleError) else f"on the kit's sample arrays: {error}"
+        fault = (
+            str(error) if isinstance(error, BrokenRuleError | PluginError) else f"on the kit's sample arrays: {error}"
+        )
         return Trial(rule, f"{fault} (with the options {dict(options)})" if options else fault)
     return Trial(rule, None)
 
 
-def _option_sets(plugin: Plugin) -> Iterator[tuple[Mapping[str, Any], dict[str, Any]]]:
-    for given in (*([] if plugin.required else [{}]), *plugin.examples):
-        document = given_document("the options", dict(given) | plugin.defaults(given))
-        validation = Validation(Stack([Layer(document, document.data)]), courses=len(TANK.courses))
-        options = validation.checked(document.data, without_defaults(plugin.schema))
-        require(not validation.problems, f"a default or an example is not valid: {InputError(*validation.problems)}")
-        yield given, options
+def _candidates(plugin: Plugin, registry: Registry) -> Iterator[tuple[Mapping[str, Any], Candidate]]:
+    """The plugin with each set of options to try, beside those of them that are not defaults."""
+    tank = _tank_for(plugin, registry)
+    # A kind of element is called only if a study gives one of its keys.
+    sets = [*([] if plugin.required or plugin.hook == "element" else [{}]), *plugin.examples]
+    if sets and plugin.hook in ("degradation", "limit_state"):
+        laws = _as_laws(plugin, checked_options(plugin, sets[0], registry, tank))
+        sets += [{**sets[0], **laws}] if laws else []
+    for given in sets:
+        options = checked_options(plugin, given, registry, tank)
+        yield given, Candidate(plugin, PROVIDER, options, tank=tank, registry=registry)
 
 
-def _options_schema(plugin: Plugin) -> None:
+def _tank_for(plugin: Plugin, registry: Registry) -> Tank:
+    """The sample tank, with the first example of each other kind of element and tank data of the same provider."""
+    providers = {entry.provider for entry in registry.entries if entry.plugin is plugin}
+    # A kind of element is given the tank without any plugin's elements.
+    hooks = ("tank_data",) if plugin.hook in ("element", "tank_data") else ("tank_data", "element")
+    examples = [
+        (
+            entry,
+            checked_options(entry.plugin, entry.plugin.examples[0], registry, TANK) if entry.plugin.examples else {},
+        )
+        for entry in registry.entries
+        if entry.provider in providers and entry.plugin.hook in hooks and entry.plugin is not plugin
+    ]
+    return sample_tank(examples) if examples else TANK
+
+
+def _as_laws(plugin: Plugin, options: Mapping[str, Any]) -> dict[str, Any]:
+    """A uniform law about each number that may be a distribution, so that its use as one is tried."""
+    laws = {}
+    for name, value in options.items():
+        schema = plugin.options[name]
+        if schema.get("x-distribution") and isinstance(value, int | float):
+            reach = 0.2 * abs(value) or 0.2
+            least = schema.get("minimum", (schema.get("exclusiveMinimum", -math.inf) + value) / 2)
+            lower, upper = max(value - reach, least), min(value + reach, schema.get("maximum", math.inf))
+            laws[name] = {"distribution": "uniform", "lower": lower, "upper": upper}
+    return laws
+
+
+def _options_schema(plugin: Plugin, registry: Registry) -> None:
     require(bool(re.fullmatch(r"[a-z0-9]+(-[a-z0-9]+)*", plugin.name)), "the name is not lower-case words with hyphens")
     require(bool(plugin.summary and plugin.source), "it lacks a summary or a source")
     try:
@@ -118,7 +160,11 @@ def _options_schema(plugin: Plugin) -> None:
     require(
         named <= set(plugin.options), "`required` or `exclusive` names no option", names=named - set(plugin.options)
     )
-    require(bool(list(_option_sets(plugin))), "it has required options, so it needs `examples` to be tried with")
+    try:
+        candidates = list(_candidates(plugin, registry))
+    except InputError as error:
+        raise BrokenRuleError(f"a default or an example is not valid: {error}") from None
+    require(bool(candidates), "it cannot be tried on its defaults, so it needs `examples`")
 
 
 def _pickling(plugin: Plugin) -> None:

@@ -6,11 +6,20 @@ from functools import partial
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.conformance.rules import Rule, alike, require, require_repeatable, require_unchanged, spread
-from tankframe.conformance.samples import PIPELINE, TANK, sample_model
+from tankframe.analyses import declarations, suitability
+from tankframe.conformance.rules import (
+    SWEEP_POINTS,
+    Candidate,
+    Rule,
+    alike,
+    require,
+    require_repeatable,
+    require_unchanged,
+    spread,
+)
+from tankframe.conformance.samples import PIPELINE, sample_model
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.checks import Check, raw_margin
-from tankframe.kernel.choice import Choice
+from tankframe.kernel.checks import STATE_FIELDS, Check, raw_margin
 from tankframe.kernel.model import Model, checks_of
 from tankframe.kernel.state import ElementState, TankState
 
@@ -34,7 +43,7 @@ class _Trial:
     def states(self, inputs: Inputs) -> Mapping[str, ElementState]:
         states = {}
         for name in self.check.reads:
-            plate = np.asarray(TANK.elements[name].thickness)
+            plate = np.asarray(self.model.tank.elements[name].thickness)
             loss, pit_depth = plate * inputs["share_lost"], plate * inputs["share_pitted"]
             states[name] = ElementState(plate - loss, plate, loss, pit_depth, inputs["strength_factor"].copy())
         return states
@@ -46,16 +55,16 @@ class _Trial:
         )
 
 
-def _trials(choice: Choice) -> Iterator[tuple[_Trial, Inputs]]:
-    model = sample_model(evolve(PIPELINE, limit_states=()))
-    checks = checks_of(choice, TANK)
+def _trials(choice: Candidate) -> Iterator[tuple[_Trial, Inputs]]:
+    model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
+    checks = checks_of(choice, choice.tank)
     require(bool(checks), "it gives no check on the sample tank")
     for check in checks:
         trial = _Trial(model, check)
         yield trial, trial.inputs()
 
 
-def broadcasting(choice: Choice) -> None:
+def broadcasting(choice: Candidate) -> None:
     for trial, inputs in _trials(choice):
         together = trial.margin(inputs)
         for place in ((3, 5), (17, 30), (29, 11)):
@@ -65,23 +74,23 @@ def broadcasting(choice: Choice) -> None:
             require(alike(alone, together[place]), complaint, element=trial.check.element, **single)
 
 
-def valid_values(choice: Choice) -> None:
+def valid_values(choice: Candidate) -> None:
     for trial, inputs in _trials(choice):
         require(~np.isnan(trial.margin(inputs)), "the margin is NaN", element=trial.check.element, **inputs)
 
 
-def inputs_unchanged(choice: Choice) -> None:
-    require_unchanged(partial(checks_of, choice, TANK), options=choice.options)
+def inputs_unchanged(choice: Candidate) -> None:
+    require_unchanged(partial(checks_of, choice, choice.tank), options=choice.options)
     for trial, inputs in _trials(choice):
         states = trial.states(inputs)
         require_unchanged(partial(trial.margin, inputs, states), state=states)
 
 
-def repeatability(choice: Choice) -> None:
+def repeatability(choice: Candidate) -> None:
     require_repeatable(lambda: [trial.margin(inputs) for trial, inputs in _trials(choice)])
 
 
-def declared_monotonicity(choice: Choice) -> None:
+def declared_monotonicity(choice: Candidate) -> None:
     for trial, inputs in _trials(choice):
         before = trial.margin(inputs)
         for name, values in inputs.items() if trial.check.monotone else ():
@@ -99,4 +108,58 @@ def declared_monotonicity(choice: Choice) -> None:
                 )
 
 
-RULES: tuple[Rule, ...] = (broadcasting, valid_values, inputs_unchanged, repeatability, declared_monotonicity)
+def declared_reads(choice: Candidate) -> None:
+    """The state refuses an element or a variable that the check does not declare."""
+    for trial, inputs in _trials(choice):
+        trial.margin(inputs)
+
+
+def declared_uses(choice: Candidate) -> None:
+    for trial, inputs in _trials(choice):
+        states, before = trial.states(inputs), trial.margin(inputs)
+        for field in (each for each in STATE_FIELDS if trial.check.uses is not None and each not in trial.check.uses):
+            changed = {name: evolve(each, **{field: 0.8 * getattr(each, field)}) for name, each in states.items()}
+            complaint = f"the margin depends on {field}, which the check's `uses` leave out"
+            require(alike(trial.margin(inputs, changed), before), complaint, element=trial.check.element, **inputs)
+
+
+def declared_roles(choice: Candidate) -> None:
+    for trial, _ in _trials(choice):
+        sweep = declarations.margin_sweep(trial.model, trial.check, SWEEP_POINTS)
+        declarations.require_monotone_margin(trial.check, sweep)
+
+
+def shortcuts_change_nothing(choice: Candidate) -> None:
+    for trial, _ in _trials(choice):
+        sweep = declarations.margin_sweep(trial.model, trial.check, SWEEP_POINTS)
+        declarations.require_elementwise(trial.check, sweep, SWEEP_POINTS)
+
+
+def laws_stay_random(choice: Candidate) -> None:
+    model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
+    for option in suitability.random_options(choice):
+        complaint = f"the option '{option}' takes a distribution, and no check has it among its `variables`"
+        require(not suitability.loses_its_scatter(model, choice, option), complaint)
+
+
+def thickness_from_the_state(choice: Candidate) -> None:
+    """A design tries many thicknesses on one tank, and a renewal may change one."""
+    model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
+    for name in choice.tank.elements:
+        stale = suitability.reads_thickness_from_the_tank(model, choice, name, changes_later=True)
+        require(not stale, "a margin has a thickness from the tank, not from `state.design_thickness`", element=name)
+
+
+RULES: tuple[Rule, ...] = (
+    declared_reads,
+    broadcasting,
+    valid_values,
+    inputs_unchanged,
+    repeatability,
+    declared_monotonicity,
+    declared_uses,
+    declared_roles,
+    shortcuts_change_nothing,
+    laws_stay_random,
+    thickness_from_the_state,
+)

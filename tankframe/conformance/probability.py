@@ -7,7 +7,8 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
-from tankframe.conformance.samples import CORROSION, PIPELINE, TANK, sample_model
+from tankframe.conformance.sample_tank import TANK
+from tankframe.conformance.samples import PIPELINE, sample_model
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
@@ -57,7 +58,7 @@ def repeatability(choice: Choice) -> None:
 
 def certainty_without_scatter(choice: Choice) -> None:
     rates = Corrosion(Distribution(0.08), Distribution(0.0))
-    model = build_model(evolve(TANK, history=()), dict.fromkeys(CORROSION, rates), PIPELINE)
+    model = build_model(evolve(TANK, history=()), dict.fromkeys(TANK.elements, rates), PIPELINE)
     check = next(check for check in model.checks if check.element == "roof")
     values, failed = _estimate(choice, model, [check])[0], TANK.elements["roof"].thickness / 2 < 0.08 * AGES
     complaint = "with constant rates the probability is not 0 before the failure and 1 after it"

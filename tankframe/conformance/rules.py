@@ -9,8 +9,24 @@ import numpy as np
 
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.choice import Choice
+from tankframe.kernel.registry import Registry
+from tankframe.kernel.tank import Tank
 
-Rule: TypeAlias = Callable[[Choice], None]
+
+@attrs.frozen(eq=False, kw_only=True)
+class Candidate(Choice):
+    """A plugin under trial, with one set of options.
+
+    `tank` is the sample tank, with the elements and the tank data that the plugin's own provider adds.
+    """
+
+    tank: Tank
+    registry: Registry
+
+
+Rule: TypeAlias = Callable[[Candidate], None]
+# How many points of a sweep the kit tries.
+SWEEP_POINTS = 60
 
 
 class BrokenRuleError(Exception):

@@ -9,6 +9,7 @@ from attrs import evolve
 from scipy.special import ndtr
 
 from tankframe.analyses.study import Study
+from tankframe.conformance.sample_tank import CHECKED, HORIZON, PITTED, RATES, TANK
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.actions import Action, Budget, Work
@@ -17,34 +18,19 @@ from tankframe.kernel.blocks import Blocks
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice, Provider
 from tankframe.kernel.clocks import Clocks
-from tankframe.kernel.corrosion import Corrosion, Rates, Wear
-from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.corrosion import Rates, Wear
 from tankframe.kernel.event import Estimate, Event
-from tankframe.kernel.model import Model, build_model
+from tankframe.kernel.model import Model, Scope, build_model
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.prices import Prices
 from tankframe.kernel.records import AggregationRule, CostModel, LimitState, Method, ProbabilityMethod, WearLaw
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import TankState
-from tankframe.kernel.tank import Course, Element, Loads, Plate, Product, Steel, Tank
+from tankframe.kernel.tank import Element, Tank
 
 PROVIDER = Provider("the conformance kit", "")
 _ABOUT: dict[str, Any] = {"name": "sample", "summary": "", "source": ""}
-
-TANK = Tank(
-    "sample",
-    radius=8000.0,
-    courses=(Course(4000.0, 9.0, 0.5), Course(4000.0, 6.0, 0.5), Course(4000.0, 5.0, 0.4)),
-    bottom=Plate(6.0, 0.5),
-    roof=Plate(4.0, 0.3),
-    steel=Steel(Distribution(240.0), 206000.0, 7850.0),
-    product=Product(900.0, 11000.0),
-    loads=Loads(overpressure=0.002, vacuum=0.00025, snow=0.0005, wind=0.0003, roof=0.0002, cycles_per_year=50.0),
-    age=10.0,
-    history=(Repair(6.0, "bottom", "partial"),),
-)
-CORROSION = dict.fromkeys(TANK.elements, Corrosion(Distribution(0.06, 0.02), Distribution(0.12, 0.04, "lognormal")))
 
 
 def _steady(element: Element, clocks: Clocks, rates: Rates) -> Wear:
@@ -60,9 +46,9 @@ def _pitting(element: str, state: TankState) -> Array:
 
 
 def _checks(tank: Tank) -> Iterator[Check]:
-    for element in ("course-1", "course-3", "junction", "bottom", "roof"):
+    for element in CHECKED:
         yield Check(element, partial(_thinning, element), monotone=True)
-    for element in ("course-3", "bottom"):
+    for element in PITTED:
         yield Check(element, partial(_pitting, element), monotone=True, local=True)
 
 
@@ -91,8 +77,8 @@ PIPELINE = Pipeline(
 )
 
 
-def sample_model(pipeline: Pipeline = PIPELINE, tank: Tank = TANK) -> Model:
-    return build_model(tank, CORROSION, pipeline)
+def sample_model(pipeline: Pipeline = PIPELINE, tank: Tank = TANK, scope: Scope | None = None) -> Model:
+    return build_model(tank, dict.fromkeys(tank.elements, RATES), pipeline, scope=scope or Scope(horizon=HORIZON))
 
 
 def _prices(tank: Tank) -> Prices:
@@ -112,22 +98,24 @@ def sample_study(target: float, *, new: bool) -> Study:
     )
     pipeline = evolve(PIPELINE, cost=choice_of(CostModel(function=_prices, **_ABOUT)))
     full, partial_repair = Work(frozenset(["full"])), Work(frozenset(["partial"]))
+    actions = (
+        Action("pits", dict.fromkeys(PITTED, partial_repair)),
+        Action("top", dict.fromkeys(("course-3", "roof"), full)),
+        Action("bottom", {"bottom": full}),
+    )
+    model = sample_model(pipeline, tank, Scope(horizon=24.0, target=target, actions=actions))
     return Study(
         tank=tank,
-        horizon=24.0,
+        horizon=model.scope.horizon,
         step=5.0,
         target=target,
         warnings=(),
-        corrosion=CORROSION,
+        corrosion=model.corrosion,
         pipeline=pipeline,
-        model=sample_model(pipeline, tank),
+        model=model,
         resolved={"plate_sizes": [5, 7, 9]},
         registry=Registry((), ()),
         recipe=Recipe(given_document("the kit's sample", {}), None, (), ()),
-        actions=(
-            Action("pits", dict.fromkeys(("course-3", "bottom"), partial_repair)),
-            Action("top", dict.fromkeys(("course-3", "roof"), full)),
-            Action("bottom", {"bottom": full}),
-        ),
+        actions=actions,
         budget=Budget("none", 0.0),
     )

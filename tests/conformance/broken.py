@@ -11,19 +11,27 @@ from tankframe.api import (
     DesignPlanner,
     Discounting,
     Distribution,
+    DistributionKind,
+    Effect,
+    Element,
+    ElementKind,
     Estimate,
     FactorModel,
     LimitState,
     Preset,
     Prices,
     ProbabilityMethod,
+    RepairKind,
     Schedule,
     SchedulePlanner,
     Sizing,
+    TankData,
     Update,
+    Variable,
     Wear,
     WearLaw,
     quantity,
+    uncertain,
 )
 
 ABOUT = {"name": "broken", "summary": "Broken.", "source": "The tests"}
@@ -104,7 +112,101 @@ def calibration(rate):
     return Calibration(**ABOUT, function=lambda evidence: Update(Distribution(rate(evidence.thickness[-1]))))
 
 
+DELAY = {"delay": uncertain(quantity("A delay.", "yr", default=3, minimum=0))}
+SIZE = {"options": {"size": quantity("A size.", "mm")}, "examples": [{"size": 8}]}
+LISTED = {"options": {"sizes": {"description": "Sizes.", "type": "array"}}, "examples": [{"sizes": [9, 8]}]}
+LINEAR = {"loss": ("general", "age"), "pit_depth": ("local", "pit_age")}
+ALLOWANCE = Variable("allowance", Distribution(1.0, 0.3))
+
+
+def delayed(element, clocks, rates, *, delay):
+    return Wear(rates.general * np.maximum(clocks.age - delay, 0), rates.local * clocks.pit_age)
+
+
+def rounded_off_when_young(element, clocks, rates):
+    return Wear(0, 0) if np.all(clocks.age < 5) else steady(element, clocks, rates)
+
+
+def process(loss):
+    def wear(element, clocks, rates, *, z):
+        return Wear(loss(rates.general * clocks.age, z), rates.local * clocks.pit_age)
+
+    return law(wear, variables={"z": "process"}, rate_changes="scale-time")
+
+
+def limit_state(margin, **fields):
+    return LimitState(**ABOUT, function=lambda tank: [Check("roof", lambda state: margin(tank, state), **fields)])
+
+
+def allowance_left(tank, state):
+    return state.value(ALLOWANCE) - state["roof"].loss
+
+
+def by_its_mean(tank, *, delay):
+    yield Check("roof", lambda state: Distribution.from_option(delay).mean - state["roof"].loss)
+
+
+def part(name="sump", thickness=8.0, area=1e6):
+    return [Element(name, "sump", thickness, 0.0, 500.0, area=area)]
+
+
+def element(function, fields=SIZE):
+    return ElementKind(**ABOUT, **fields, function=function)
+
+
+def repair(function, **fields):
+    return RepairKind(**ABOUT | fields, function=function)
+
+
+def distribution(function, **fields):
+    return DistributionKind(**ABOUT | fields, function=function)
+
+
 BROKEN = [
+    ("declared_uses", law(steady, uses=LINEAR | {"pit_depth": ("local",)})),
+    ("declared_uses", law(delayed, options=DELAY, variables={"delay": "resistance"}, uses=LINEAR)),
+    ("declared_uses", law(lambda e, c, r: Wear(r.general * c.age * c.service_age / 40, 0), uses=LINEAR)),
+    ("declared_uses", FactorModel(**ABOUT, function=lambda e, c, w: 1 / (1 + w.loss * c.age), uses=("loss",))),
+    ("declared_roles", law(delayed, options=DELAY, variables={"delay": "load"}, monotone=True)),
+    ("shortcuts_change_nothing", law(rounded_off_when_young)),
+    ("laws_stay_random", law(steady, options=DELAY)),
+    ("no_wear_at_age_zero", law(lambda e, c, r: Wear(r.general * c.service_age, r.local * c.pit_age))),
+    ("declared_rate_changes", law(lambda e, c, r: Wear(np.sqrt(r.general * c.age), r.local * c.pit_age))),
+    (
+        "declared_rate_changes",
+        law(lambda e, c, r: Wear(r.general * c.age * c.service_age, 0), rate_changes="scale-time"),
+    ),
+    ("process_grows", process(lambda mean, z: np.abs(mean + np.sqrt(mean) * z))),
+    ("process_grows", process(lambda mean, z: mean * (1 + np.tanh(z) * np.exp(-mean)))),
+    ("declared_reads", limit_state(allowance_left)),
+    ("declared_reads", limit_state(lambda tank, state: state["bottom"].thickness - 2)),
+    ("declared_uses", state(lambda roof: roof.thickness - roof.pit_depth, uses=("thickness",))),
+    ("declared_roles", limit_state(allowance_left, variables=(ALLOWANCE,), monotone=True)),
+    ("shortcuts_change_nothing", state(lambda roof: 1.0 if np.all(roof.loss < 1) else 2 - roof.loss)),
+    ("laws_stay_random", LimitState(**ABOUT, function=by_its_mean, options=DELAY)),
+    ("thickness_from_the_state", limit_state(lambda tank, state: state["roof"].thickness - tank.roof.thickness / 2)),
+    ("options_schema", element(lambda tank, size: part(), {"options": SIZE["options"]})),
+    ("loads_in_a_study", element(lambda tank, size: part("roof"))),
+    ("valid_values", element(lambda tank, size: part(area=0.0))),
+    ("valid_values", element(lambda tank, size: [])),
+    ("inputs_unchanged", element(lambda tank, sizes: part(thickness=sizes.append(8) or 8), LISTED)),
+    ("repeatability", element(lambda tank, size: part(thickness=size + NOISE.random()))),
+    ("plausible_units", element(lambda tank, size: part(area=1.5))),
+    ("loads_in_a_study", TankData(**ABOUT, options={"diameter": quantity("Taken.", "m")})),
+    ("loads_in_a_study", TankData(**ABOUT, options={"stel.grade": quantity("In no section.")})),
+    ("free_names", repair(lambda element: Effect(renews=True), name="full")),
+    ("valid_values", repair(lambda element: None)),
+    ("valid_values", repair(lambda element: Effect(general_factor=0.5))),
+    ("inputs_unchanged", repair(lambda element, sizes: Effect(adds=sizes.append(8) or 8), **LISTED)),
+    ("repeatability", repair(lambda element: Effect(adds=NOISE.random()))),
+    ("has_an_effect", repair(lambda element: Effect(protects_for=10))),
+    ("takes_no_laws", repair(lambda element, delay: Effect(renews=True), options=DELAY)),
+    ("free_names", distribution(np.exp, name="normal")),
+    ("broadcasting", distribution(lambda z: z - z.min())),
+    ("valid_values", distribution(lambda z: np.exp(-z))),
+    ("valid_values", distribution(np.log)),
+    ("inputs_unchanged", distribution(lambda z: np.exp(z, out=z))),
+    ("repeatability", distribution(lambda z: z + NOISE.random())),
     ("valid_values", calibration(lambda last: (last.unworn - last.values.mean()) / last.age)),
     ("inputs_unchanged", calibration(lambda last: np.negative(last.values, out=last.values).size)),
     ("repeatability", calibration(lambda last: 1 + NOISE.random())),

@@ -23,12 +23,16 @@ def option_rows(plugin: Plugin) -> list[tuple[str, str, str, str]]:
     for name, option in plugin.options.items():
         default = "required" if name in plugin.required else ""
         if "default" in option:
-            default = json.dumps(option["default"]).replace('"', "") + " (assumed)" * bool(option.get("x-assumed"))
+            default = json.dumps(option["default"]).replace('"', "")
+            if option.get("x-assumed"):
+                default += " (assumed)"
         meaning = [option.get("description", "")]
         if names := option.get("enum") or option.get("x-names"):
             meaning.append(f"Choices: {', '.join(map(str, names))}.")
-        meaning += ["May be a distribution."] * bool(option.get("x-distribution"))
-        meaning += ["May list each course."] * bool(option.get("x-per-course"))
+        if option.get("x-distribution"):
+            meaning.append("May be a distribution.")
+        if option.get("x-per-course"):
+            meaning.append("May list each course.")
         rows.append((name, option.get("x-unit", ""), default, " ".join(meaning)))
     return rows
 

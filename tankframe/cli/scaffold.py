@@ -39,5 +39,5 @@ def write_plugin(hook: str, name: str, folder: Path, *, package: bool) -> list[P
         raise InputError(Problem(f"cannot be made: {error.strerror}", file=str(folder))) from None
     for file, template in templates.items():
         text = Template((_TEMPLATES / f"{template}.txt").read_text(encoding="utf-8"))
-        write_atomically(folder / file, text.substitute(name=name, module=module))
+        write_atomically(folder / file, text.substitute(name=name, word=word, module=module))
     return [folder / file for file in templates]

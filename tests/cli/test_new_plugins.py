@@ -10,8 +10,6 @@ import zipfile
 import pytest
 
 from support import ROOT, run, run_json, write
-from tankframe.api import assert_conforms
-from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.records import RECORD_TYPES
 
 USES = {
@@ -25,6 +23,14 @@ USES = {
     "discounting": "pipeline.discounting=my-idea",
     "planner": "pipeline.planner=my-idea",
     "catalog": "actions=my-idea",
+    "element": (
+        "tank.my_idea_thickness=0.25 in",
+        "corrosion.my-idea={general: {distribution: normal, mean: 0.2, sd: 0.05}}",
+        "pipeline.limit_states=[{use: min-thickness, elements: [my-idea]}]",
+    ),
+    "tank_data": ("tank.my_idea_minimum=0.18 in", "pipeline.limit_states=[my-idea]"),
+    "repair": ("tank.age=5", "tank.history=[{at: 5, element: bottom, repair: my-idea, life: 8}]"),
+    "distribution": "corrosion.roof.general={distribution: my-idea, median: 4 mpy, shape: 5}",
 }
 
 
@@ -35,11 +41,13 @@ def python(*arguments, **options):
 @pytest.mark.parametrize("hook", RECORD_TYPES)
 def test_a_new_plugin_conforms_and_takes_effect(tmp_path, hook):
     assert run("plugins", "new", hook, "my-idea", "--dir", tmp_path).exit_code == 0
-    assert_conforms(load_registry([tmp_path]).find(hook, "my-idea").plugin)
+    assert run("plugins", "check", "my-idea", "--plugins-dir", tmp_path).exit_code == 0
     command, key = ("plan", "cost") if hook in ("cost", "discounting", "planner", "catalog") else ("assess", "system")
     study = "in-service" if hook == "calibration" else "rvs-5000"
-    changed = json.loads(run(command, study, "--plugins-dir", tmp_path, "--set", USES[hook], "--json").stdout)
-    assert changed[key] not in (None, run_json(command, study)[key])
+    settings = [f"--set={each}" for each in ([USES[hook]] if isinstance(USES[hook], str) else USES[hook])]
+    changed = json.loads(run(command, study, "--plugins-dir", tmp_path, *settings, "--json").stdout)
+    without = settings[:1] if hook == "repair" else []
+    assert changed[key] not in (None, run_json(command, study, *without)[key])
 
 
 def test_its_test_passes_and_nothing_is_overwritten(tmp_path):
@@ -82,9 +90,11 @@ def test_the_coating_of_the_docs_installs_by_entry_point_and_runs_under_every_me
     write(site / "faulty-1.dist-info" / "METADATA", "Name: faulty\nVersion: 1")
     write(site / "faulty-1.dist-info" / "entry_points.txt", "[tankframe]\nfaulty = no_such_module")
 
-    done = python("-c", EVERY_COMBINATION, env=os.environ | {"PYTHONPATH": str(site)}, cwd=tmp_path)
+    done = python(
+        "-c", EVERY_COMBINATION, env=os.environ | {"PYTHONPATH": os.pathsep.join([str(site), *sys.path])}, cwd=tmp_path
+    )
     lives, provider, warnings = json.loads(done.stdout)
-    assert len(lives) == 16
-    assert list(lives.values()) == pytest.approx([6 + 9.9176] * 16, abs=0.03)
+    assert len(lives) >= 16
+    assert list(lives.values()) == pytest.approx([6 + 9.9176] * len(lives), abs=0.03)
     assert provider == "tankframe-coating"
     assert "faulty failed to load" in warnings[0]

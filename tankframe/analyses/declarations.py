@@ -6,7 +6,7 @@ the conformance kit uses a larger one. A sample can show that a declaration is f
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -54,9 +54,16 @@ class Sweep:
 
     def trend(self, name: str, what: str) -> tuple[bool, bool]:
         """Whether a result ever rises, and whether it ever falls, as an input rises."""
-        values = self.along(name, what)
-        steps, slack = values[1:] - values[:-1], _RELATIVE * np.abs(values[1:]) + _ABSOLUTE
-        return bool((steps > slack).any()), bool((steps < -slack).any())
+        return self._trends[name, what]
+
+    @cached_property
+    def _trends(self) -> dict[tuple[str, str], tuple[bool, bool]]:
+        trends = {}
+        for what, values in self.results.items():
+            steps, slack = values[:, 1:] - values[:, :-1], _RELATIVE * np.abs(values[:, 1:]) + _ABSOLUTE
+            rises, falls = (steps > slack).any(axis=(1, 2)).tolist(), (steps < -slack).any(axis=(1, 2)).tolist()
+            trends |= {(name, what): (rises[row], falls[row]) for row, name in enumerate(self.inputs)}
+        return trends
 
     def differing_alone(self, points: int) -> Iterator[str]:
         """The results that change when one of the first so many points is asked for on its own."""
@@ -97,7 +104,8 @@ def degradation_sweep(model: Model, choice: Choice, element: str, points: int) -
 
 
 def _damage(model: Model, choice: Choice, name: str, horizon: float, levels: Named) -> Named:
-    # Each clock moves alone, while the pits stay younger than the plate, and the plate than the tank.
+    # `time` adds the same years to every clock. Each also moves alone, by so little that the pits stay younger
+    # than the plate, and the plate than the tank.
     element, time, span = model.tank.elements[name], 0.85 * horizon * levels["time"] ** 2, 0.05 * horizon
     clocks = Clocks(
         time + span * (1 + levels["age"]),

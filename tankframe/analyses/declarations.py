@@ -58,10 +58,10 @@ class Sweep:
 
     @cached_property
     def _trends(self) -> dict[tuple[str, str], tuple[bool, bool]]:
-        trends = {}
+        trends: dict[tuple[str, str], tuple[bool, bool]] = {}
         for what, values in self.results.items():
             steps, slack = values[:, 1:] - values[:, :-1], _RELATIVE * np.abs(values[:, 1:]) + _ABSOLUTE
-            rises, falls = (steps > slack).any(axis=(1, 2)).tolist(), (steps < -slack).any(axis=(1, 2)).tolist()
+            rises, falls = np.stack([steps > slack, steps < -slack]).any(axis=(2, 3)).reshape(2, -1).tolist()
             trends |= {(name, what): (rises[row], falls[row]) for row, name in enumerate(self.inputs)}
         return trends
 

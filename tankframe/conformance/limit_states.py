@@ -143,7 +143,7 @@ def laws_stay_random(choice: Candidate) -> None:
 
 
 def thickness_from_the_state(choice: Candidate) -> None:
-    """A design tries many thicknesses on one tank, and a renewal may change one."""
+    """A plan may renew a plate with another thickness, after the checks have been made."""
     model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
     for name in choice.tank.elements:
         stale = suitability.reads_thickness_from_the_tank(model, choice, name, changes_later=True)

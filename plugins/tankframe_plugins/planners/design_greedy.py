@@ -12,7 +12,7 @@ def design_greedy(problem: DesignProblem) -> Sizing:
     sizes, courses, horizon = problem.sizes, problem.tank.course_names, problem.times[-1:]
     chosen = dict.fromkeys(problem.plates, sizes.size - 1)
 
-    def strain(check: Check, trials: Mapping[str, Array] | None = None) -> Array:
+    def utilisation(check: Check, trials: Mapping[str, Array] | None = None) -> Array:
         """The probability at the horizon over the limit, for the chosen plates or for each size of one."""
         plates = {name: np.full(sizes.size if trials else 1, sizes[place]) for name, place in chosen.items()}
         return problem.failure_probability(check, plates | dict(trials or {}), horizon)[:, 0] / problem.limit_of(check)
@@ -24,7 +24,7 @@ def design_greedy(problem: DesignProblem) -> Sizing:
     for plate in ("bottom", "roof", *reversed(courses)):
         holds = np.arange(sizes.size) >= least
         for check in (check for check in problem.checks if plate_of(check) == plate):
-            holds &= strain(check, {plate: sizes}) <= 1
+            holds &= utilisation(check, {plate: sizes}) <= 1
             if not holds.any():
                 return too_thin(problem, check)
         chosen[plate] = int(holds.argmax())
@@ -33,12 +33,12 @@ def design_greedy(problem: DesignProblem) -> Sizing:
     shell_checks = [check for check in problem.checks if plate_of(check) is None]
     while True:
         plates = {name: float(sizes[place]) for name, place in chosen.items()}
-        worst = next((check for check in shell_checks if strain(check)[0] > 1), None)
+        worst = next((check for check in shell_checks if utilisation(check)[0] > 1), None)
         if worst is None:
             if not problem.evaluate(plates).faults:
                 return Sizing(plates)
             # Under a product rule the tank can miss its target while no check does.
-            worst = max(problem.checks, key=lambda check: float(strain(check)[0]))
+            worst = max(problem.checks, key=lambda check: float(utilisation(check)[0]))
         plate = plate_of(worst) or min(courses, key=chosen.__getitem__)
         if chosen[plate] == sizes.size - 1:
             return too_thin(problem, worst)

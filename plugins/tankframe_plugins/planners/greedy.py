@@ -24,9 +24,9 @@ class _Greedy:
         for _ in range(self.problem.times.size * len(self.problem.tank.elements)):
             self.problem.progress("")
             missed = np.flatnonzero(self.evaluator.misses(self.visits))
-            if len(self.visits.get(0, ())) > 1 and 0 not in missed and self.evaluator.openers:
+            if len(self.visits.get(0, ())) > 1 and 0 not in missed and self.evaluator.first_choices:
                 # Actions may combine only where no single one will do.
-                singles = [action for each in self.evaluator.openers for action in each]
+                singles = [action for each in self.evaluator.first_choices for action in each]
                 self.visits[0] = (in_order_of_price(self.problem, singles, 0, {})[0],)
                 continue
             if not missed.size:
@@ -37,7 +37,7 @@ class _Greedy:
         year = self.problem.times[missed[0]]
         return Schedule(None, reason=f"The greedy rule finds no repair for {checks[0]} by year {year:g}. Try `exact`.")
 
-    def strain(self, checks: list[Check], visits: Visits, interval: int) -> list[float]:
+    def utilisation(self, checks: list[Check], visits: Visits, interval: int) -> list[float]:
         """Each check's probability in the interval, over its limit."""
         curves = self.evaluator.curves(checks, visits)
         return [
@@ -49,8 +49,8 @@ class _Greedy:
         checks, order = list(self.problem.checks), [*_ORDER, *self.problem.tank.course_names]
         failing = [
             check
-            for check, strain in zip(checks, self.strain(checks, self.visits, interval), strict=True)
-            if strain > 1
+            for check, utilisation in zip(checks, self.utilisation(checks, self.visits, interval), strict=True)
+            if utilisation > 1
         ]
         # Under a product rule the tank can miss its target while no check does.
         failing = failing or [self.evaluator.worst_check(self.visits, interval)]
@@ -59,10 +59,10 @@ class _Greedy:
 
     def mend(self, checks: list[Check], interval: int) -> bool:
         """Take the lightest action that would do for the interval; or else, the lightest that helps."""
-        before, helpful = max(self.strain(checks, self.visits, interval)), None
+        before, helpful = max(self.utilisation(checks, self.visits, interval)), None
         for point, actions, needs in self.candidates(checks, interval):
             trial = self.visits | {point: actions}
-            after = max(self.strain(checks, trial, interval))
+            after = max(self.utilisation(checks, trial, interval))
             if after <= (1 if before > 1 else before / 2):
                 helpful = trial, point, needs
                 break

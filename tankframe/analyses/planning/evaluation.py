@@ -40,19 +40,21 @@ class Evaluation:
 class Evaluator:
     """Replays a schedule as a history of repairs."""
 
-    def __init__(self, problem: "ScheduleProblem", twin: "Evaluator | None" = None) -> None:
-        """It shares what a `twin` knows, whose problem differs only in its discounts, tolls and caps."""
+    def __init__(self, problem: "ScheduleProblem", cache_of: "Evaluator | None" = None) -> None:
+        """`cache_of` shares its cached results. Its problem may differ only in discounts, dual prices and caps."""
         self._problem = problem
         times = problem.times
         self._ends, self._starts = np.concatenate([times[:-1], times[1:]]), np.tile(times[:-1], 2)
-        self._clocks: dict[tuple[object, ...], Clocks] = twin._clocks if twin else {}
-        self._curves: dict[tuple[object, ...], Array] = twin._curves if twin else {}
-        self._prices: dict[tuple[object, ...], float] = twin._prices if twin else {}
+        self._clocks: dict[tuple[object, ...], Clocks] = cache_of._clocks if cache_of else {}
+        self._curves: dict[tuple[object, ...], Array] = cache_of._curves if cache_of else {}
+        self._prices: dict[tuple[object, ...], float] = cache_of._prices if cache_of else {}
 
     def evaluate(self, visits: Visits) -> Evaluation:
         problem, curve = self._problem, self.tank_curve(visits)
         prices = {point: self.prices(point, actions, visits) for point, actions in sorted(visits.items()) if actions}
-        repairs = sum(sum(each) * problem.discount[point] + problem.toll[point] for point, each in prices.items())
+        repairs = sum(
+            sum(each) * problem.discount[point] + problem.visit_dual_price[point] for point, each in prices.items()
+        )
         faults = (*self._target_faults(visits), *self._budget_faults(prices), *self._rule_faults(visits))
         return Evaluation(curve, prices, float(repairs), float((problem.risk_weights * curve).sum()), faults)
 
@@ -98,7 +100,7 @@ class Evaluator:
         return bool(price <= self._problem.caps[point] * (1 + 1e-12))
 
     @cached_property
-    def openers(self) -> list[tuple[Action, ...]]:
+    def first_choices(self) -> list[tuple[Action, ...]]:
         """What gets the tank through the first interval: doing nothing, or else each single action that does."""
         if not self.misses({})[0]:
             return [()]
@@ -108,6 +110,11 @@ class Evaluator:
             for each in singles
             if self.is_affordable(0, sum(self.prices(0, each, {}))) and not self.misses({0: each})[0]
         ]
+
+    @property
+    def openers(self) -> list[tuple[Action, ...]]:
+        """Another name for `first_choices`."""
+        return self.first_choices
 
     def _histories(self, visits: Visits) -> dict[str, list[Repair]]:
         tank = self._problem.tank
@@ -169,7 +176,7 @@ class Evaluator:
         reinforced = set()
         for point, actions in sorted(visits.items()):
             year = age_text(self._problem.times[point])
-            if len(actions) > 1 and (point > 0 or self.openers):
+            if len(actions) > 1 and (point > 0 or self.first_choices):
                 yield f"year {year} has {len(actions)} actions, and only one is allowed"
             for element, work in work_of(actions).items():
                 if "full" in work.kinds:

@@ -50,11 +50,11 @@ class LastRepairs:
 class ScheduleProblem(PlanningProblem):
     """Choose at most one of `actions` at each control point, `times[:-1]`, at the least cost.
 
-    The cost is each visit's price times its `discount`, and its `toll`; plus `risk_weights` times the tank's failure
-    probability at the start and the end of each interval. A visit's price must be within `caps`. Where no single action
-    gets the tank through the first interval, several may combine there. A plan reinforces a plate once between
-    renewals at most. `evaluator` prices and checks any schedule.
-    If it is `hurried`, a good plan soon is worth more than a proof.
+    The cost is each visit's price times its `discount`, and the `visit_dual_price` that a farm charges; plus
+    `risk_weights` times the tank's failure probability at the start and the end of each interval. A visit's price must
+    be within `caps`. Where no single action gets the tank through the first interval, several may combine there.
+    A plan reinforces a plate once between renewals at most. `evaluator` prices and checks any schedule.
+    If it is `quick`, a good plan soon is worth more than a proof.
     """
 
     def __init__(self, study: Study, reliability: Reliability, progress: Progress | None = None) -> None:
@@ -65,9 +65,19 @@ class ScheduleProblem(PlanningProblem):
             raise InputError(Problem(message, fix, study.recipe.document.name, key="budget"))
         self.actions: tuple[Action, ...] = study.actions
         self.caps = study.budget.caps(self.times[:-1], self.prices.tank_value or 0.0)
-        self.hurried = False
-        self.toll: Array = np.zeros(self.caps.size)
+        self.quick = False
+        self.visit_dual_price: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
+
+    @property
+    def toll(self) -> Array:
+        """Another name for `visit_dual_price`."""
+        return self.visit_dual_price
+
+    @property
+    def hurried(self) -> bool:
+        """Another name for `quick`."""
+        return self.quick
 
     @cached_property
     def evaluator(self) -> Evaluator:
@@ -130,14 +140,16 @@ class ScheduleProblem(PlanningProblem):
         return frozenset(element for check in checks_in(term) for element in check.reads)
 
 
-def in_a_farm(problem: ScheduleProblem, surcharge: Array, toll: Array, caps: Array, hurried: bool) -> ScheduleProblem:
+def in_a_farm(
+    problem: ScheduleProblem, surcharge: Array, visit_dual_price: Array, caps: Array, quick: bool
+) -> ScheduleProblem:
     """The same problem where money and visits are scarce. It shares the probabilities known so far."""
-    twin = copy.copy(problem)
-    twin.risk_weights, twin.hurried = problem.risk_weights, hurried
-    twin.discount, twin.toll, twin.caps = (
+    priced = copy.copy(problem)
+    priced.risk_weights, priced.quick = problem.risk_weights, quick
+    priced.discount, priced.visit_dual_price, priced.caps = (
         problem.discount + np.append(surcharge, 0),
-        toll,
+        visit_dual_price,
         np.minimum(problem.caps, caps),
     )
-    twin.evaluator = Evaluator(twin, problem.evaluator)
-    return twin
+    priced.evaluator = Evaluator(priced, problem.evaluator)
+    return priced

@@ -39,10 +39,10 @@ def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Sc
                 if width == max_states:
                     fix = "raise that, or take a longer step"
                     raise LimitReachedError(f"It reached its `max_states` of {max_states:,}; {fix}.")
-                if problem.hurried and width > FIRST_WIDTH:
+                if problem.quick and width > FIRST_WIDTH:
                     return Schedule(best, lower_bound=lower, reason="The search was cut short.")
                 width = min(8 * width, max_states)
-                if width * len(tank.options[-1]) > CHEAP_PASS and not problem.hurried:
+                if width * len(tank.options[-1]) > CHEAP_PASS and not problem.quick:
                     bounds.tighten(upper, found.path)
     except LimitReachedError as stop:
         return _best_so_far(problem, best, upper, lower, str(stop))

@@ -9,9 +9,9 @@ from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, T
 from tankframe_plugins.planners.exact.units import TooManyStatesError, Unit
 from tankframe_plugins.planners.limits import LimitReachedError
 
-MOST_OPENINGS = 5000
+MOST_COMBINATIONS = 5000
 MOST_MERGED_STATES = 500_000
-MOST_SHADOW_STATES = 500_000
+MOST_ONE_CHECK_STATES = 500_000
 # A set is at least as likely to fail as any part of it, but for the error of the quadrature.
 PART_OF_A_SET = 0.998
 
@@ -20,14 +20,14 @@ class Decomposition:
     """The problem in units. The last unit holds the elements that no action touches.
 
     `options[i]` lists what may be done at control point i, `moves[i][unit]` each option's move, and `fees[i]` what
-    it costs beyond its repairs; `overheads[i]` is that discounted, with the toll.
+    it costs beyond its repairs; `overheads[i]` is that discounted, with the dual price of a visit.
     `tables` holds each term that depends on one unit alone, with that unit's place.
     """
 
     def __init__(self, problem: ScheduleProblem, most_states: int) -> None:
         self.problem = problem
         singles: list[tuple[Action, ...]] = [(), *((action,) for action in problem.actions)]
-        first = singles if problem.evaluator.openers else _combinations(problem)
+        first = singles if problem.evaluator.first_choices else _combinations(problem)
         works = {id(options): [work_of(option) for option in options] for options in (singles, first)}
         alike: dict[tuple[Work, ...], list[str]] = {}
         for element in problem.tank.elements:
@@ -49,7 +49,7 @@ class Decomposition:
             if len(spanned) > 1:
                 groups = [group for unit in spanned for group in unit.groups]
                 with suppress(TooManyStatesError):
-                    self.units.append(Unit(problem, groups, every, min(MOST_SHADOW_STATES, most_states), check))
+                    self.units.append(Unit(problem, groups, every, min(MOST_ONE_CHECK_STATES, most_states), check))
         self.units.append(Unit(problem, [untouched] if untouched else [], every, most_states))
 
         def described(options: list[tuple[Action, ...]]) -> tuple[Rows, Array]:
@@ -61,7 +61,7 @@ class Decomposition:
         self.options = [first, *[singles] * later]
         self.moves, self.fees = zip(described(first), *[described(singles)] * later, strict=True)
         self.overheads = [
-            fees * problem.discount[i] + problem.toll[i] * (np.arange(fees.size) > 0)
+            fees * problem.discount[i] + problem.visit_dual_price[i] * (np.arange(fees.size) > 0)
             for i, fees in enumerate(self.fees)
         ]
         self.tables: dict[Term, tuple[int, Array]] = {}
@@ -76,14 +76,14 @@ class Decomposition:
         owners = [place for place in self.places_of(term) if place < len(self.units) - 1]
         if len(owners) > 1:
             return next(
-                (place for place, unit in enumerate(self.units) if term in (unit.shadows, (unit.shadows,))), None
+                (place for place, unit in enumerate(self.units) if term in (unit.only_for, (unit.only_for,))), None
             )
         return next(iter(owners), len(self.units) - 1)
 
     def places_of(self, term: Term) -> list[int]:
         """The units that hold a term's elements."""
         elements = self.problem.elements_of(term)
-        return [place for place, unit in enumerate(self.units) if elements & unit.elements and not unit.shadows]
+        return [place for place, unit in enumerate(self.units) if elements & unit.elements and not unit.only_for]
 
     def _tabulate(self, term: Term) -> tuple[int, Array] | None:
         place = self.owner(term)
@@ -124,6 +124,6 @@ def _combinations(problem: ScheduleProblem) -> list[tuple[Action, ...]]:
         for option in [(*earlier, action) for earlier in best.values()]:
             work = frozenset(work_of(option).items())
             best[work] = min(best.get(work, option), option, key=burden)
-        if len(best) > MOST_OPENINGS:
+        if len(best) > MOST_COMBINATIONS:
             raise LimitReachedError("The actions combine in too many ways at the first control point; list fewer.")
     return sorted(best.values(), key=len)

@@ -52,7 +52,7 @@ def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pas
         units = list(zip(tank.units, states[:, parents], moves, strict=True))
         prices = tank.fees[point][options] + sum(unit.prices[point][state, move] for unit, state, move in units)
         states = np.array([unit.follows[point][state, move] for unit, state, move in units])
-        costs = costs[parents] + prices * problem.discount[point] + problem.toll[point] * (options > 0)
+        costs = costs[parents] + prices * problem.discount[point] + problem.visit_dual_price[point] * (options > 0)
         counts = counts[parents] + (options > 0)
 
         kept = np.flatnonzero(prices <= problem.caps[point] * (1 + 1e-12))

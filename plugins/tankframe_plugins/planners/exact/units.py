@@ -31,7 +31,7 @@ class Unit:
     from 1, and which move reinforced; 0 stands for none. Layer i holds the states just before control point i.
     `follows[i][state, move]` is a state of the next layer, and `prices[i]` what the move costs.
     Tables over all layers but the first are shaped (2, states): at the start and the end of the interval before.
-    A unit that `shadows` a check spans the units that the check reads. It keeps that check's clocks alone,
+    A unit that is `only_for` a check spans the units that the check reads. It keeps that check's clocks alone,
     and pays for no repair.
     """
 
@@ -41,13 +41,13 @@ class Unit:
         groups: list[list[str]],
         works: Sequence[Mapping[str, Work]],
         most_states: int,
-        shadows: Check | None = None,
+        only_for: Check | None = None,
     ) -> None:
-        self.problem, self.groups, self.shadows = problem, groups, shadows
+        self.problem, self.groups, self.only_for = problem, groups, only_for
         self.elements = {element for group in groups for element in group}
         self.moves = list(dict.fromkeys(map(self.move_of, works)))
         self.follows: list[Rows] = []
-        self._read = [problem.clocks_read(shadows or group) for group in groups]
+        self._read = [problem.clocks_read(only_for or group) for group in groups]
         layers = [np.zeros((len(groups), 5, 1), np.int16)]
         for point in range(1, problem.times.size):
             problem.progress("listing states")
@@ -112,7 +112,7 @@ class Unit:
             self._clocks(rows, self.problem.times[self._layer[rows]]),
             np.zeros((rows.size, len(self.moves))),
         )
-        for place, group in enumerate([] if self.shadows else self.groups):
+        for place, group in enumerate([] if self.only_for else self.groups):
             for work in dict.fromkeys(move[place] for move in self.moves if move[place] != Work()):
                 price = sum(self.problem.price(element, work, clocks[element]) for element in group) + np.zeros(
                     rows.size

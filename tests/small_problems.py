@@ -63,6 +63,53 @@ def scheduling(seed, actions, points):
     }
 
 
+LAWS = [["linear"], [{"use": "power-law", "exponent": 0.9}], ["mechanochemical", "crack-growth"]]
+
+
+def with_linings(seed, points=4):
+    """Overrides with linings and other thicknesses, in the history and the actions, and with changes of service."""
+    overrides, generator = scheduling(seed, [], points), np.random.default_rng(seed)
+    age, step = overrides["tank.age"], overrides["step"]
+
+    def lining():
+        life, factor = generator.choice([0.6, 1, 1.5, 2.3]) * step, generator.choice([0, 0.25, 0.4])
+        return {"life": float(life), "factor": float(factor)}
+
+    cheap = {"value_share": float(generator.choice([0.01, 0.05]))}
+    lined = {"bottom": "lining"} | ({"course-1": "lining", "junction": "lining"} if seed % 2 else {})
+    foot = {"bottom": "full", "course-1": "full", "junction": "full"}
+    actions = [
+        {"name": "line", "repairs": lined, **lining(), **cheap},
+        {"name": "patch", "repairs": {"bottom": ["partial", "lining"], "roof": "partial"}, **lining(), **cheap},
+        {"name": "thicker", "repairs": foot | {"roof": "full"}, "thickness": float(generator.choice([5, 8]))},
+        OWN[1] if seed % 4 == 1 else {"name": "foot", "repairs": foot},
+    ]
+    past = [
+        {"at": age - 2 * (seed % 2), "element": "bottom", "repair": "lining", "life": 3 * step, "factor": 0.5},
+        {"at": 2, "element": "course-1", "repair": "lining", "life": 4, "factor": 0.2},
+        {"at": 1, "element": "roof", "repair": "full", "thickness": 4.5},
+    ]
+    if seed % 5 == 1:
+        overrides["pipeline.cost"] = {
+            "use": "price-list",
+            "failure_loss": 3e4,
+            "prices": {
+                name: {"full": 3000, "partial": 300, "reinforce": 700, "lining": 100}
+                for name in ("courses", "junction", "bottom", "roof")
+            },
+        }
+    else:
+        overrides["pipeline.cost"] = {"use": "replacement-value", "failure_loss_ratio": 3}
+    change = {"at": age + 1.3 * step, "elements": ["bottom", "junction"], "factor": float(generator.choice([0.5, 2]))}
+    return overrides | {
+        "actions": actions,
+        "tank.history": [*overrides["tank.history"], *past] if age else [],
+        "corrosion.changes": [change] if seed % 4 < 3 else [],
+        "pipeline.degradation": LAWS[seed % 3],
+        "pipeline.aggregation": RULES[seed % 7 % 3],
+    }
+
+
 def feasible_schedules(loaded):
     """Every one, as the evaluator prices it."""
     problem = ScheduleProblem(loaded, Reliability(loaded.model, loaded.pipeline))

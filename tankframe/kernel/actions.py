@@ -26,13 +26,16 @@ class Work:
     def __or__(self, other: "Work") -> "Work":
         """Both at one visit. A renewal leaves no pits or cracks to mend, and of two of a kind the stronger is done."""
         kinds = self.kinds | other.kinds
-        if "full" in kinds:
+        if self.effect.renews or other.effect.renews:
             kinds -= {"partial", "cracks"}
         effects = dict(sorted(self.effects | other.effects, key=_strength))
         return Work(kinds, max(self.reinforcement, other.reinforcement), effects=frozenset(effects.items()))
 
     def covers(self, other: "Work") -> bool:
-        return self | other == self
+        """Whether this does all that the other does. Any kind with that effect serves for a standard repair."""
+        done = {"full": self.effect.renews, "partial": self.effect.resets_pits, "cracks": self.effect.resets_cracks}
+        served = {kind for kind in done if done[kind]}.difference(dict(other.effects))
+        return self | Work(other.kinds - served, other.reinforcement, effects=other.effects) == self
 
     @cached_property
     def effect(self) -> Effect:
@@ -49,7 +52,9 @@ class Work:
         """The weightiest first."""
         effects = dict(self.effects)
         kinds = self.kinds | ({"reinforce"} if self.reinforcement else set())
-        for kind in ("full", "reinforce", *sorted(kinds - set(STANDARD_REPAIRS)), "partial", "cracks"):
+        others = sorted(kinds - set(STANDARD_REPAIRS))
+        renewing = [kind for kind in others if kind in effects and effects[kind].renews]
+        for kind in dict.fromkeys(("full", *renewing, "reinforce", *others, "partial", "cracks")):
             if kind in effects:
                 yield repair_with(effects[kind], at, element, kind)
             elif kind in kinds:

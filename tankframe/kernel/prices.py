@@ -6,6 +6,7 @@ from collections.abc import Callable
 from attrs import frozen
 
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.checks import STATE_FIELDS
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.repairs import Repair
@@ -18,6 +19,9 @@ class Prices:
     """Money, in any one currency. A visit costs `visit`, plus its actions' fees, plus each of its repairs.
 
     `repair(repair, state)` prices a repair from the element's state just before it, at the mean rates.
+    `uses` names the fields of that state that it reads; if None, the kernel finds out and holds it to them.
+    Where a plan changes a design thickness, the cost model is asked again, about a tank that has that plate.
+    `repair_kinds` are the kinds that its options name, each of which must exist.
     A year spent failed loses `failure_loss` + `failure_loss_ratio` × `tank_value`.
     Design needs `plate_value(plate, thickness)`, and charges `upkeep` × the tank's value for each year.
     """
@@ -30,6 +34,8 @@ class Prices:
     discount_risk: bool = False
     plate_value: Callable[[str, Array], Array] | None = None
     upkeep: float = 0.0
+    uses: tuple[str, ...] | None = None
+    repair_kinds: tuple[str, ...] = ()
 
     @property
     def loss(self) -> float:
@@ -45,4 +51,6 @@ def prices_of(cost: Choice, tank: Tank) -> Prices:
             raise PluginError(f"{cost} returned a {name} of {getattr(prices, name)}")
     if prices.failure_loss_ratio and prices.tank_value is None:
         raise PluginError(f"{cost} returned a failure_loss_ratio, and no tank_value")
+    if not set(prices.uses or ()) <= set(STATE_FIELDS):
+        raise PluginError(f"{cost} `uses` {prices.uses!r}, and not some of {', '.join(STATE_FIELDS)}")
     return prices

@@ -25,7 +25,7 @@ def price_list(
         }
         for name in tank.elements
     }
-    plates = [listed[name] for name in tank.elements if name != "junction"]
+    plates = [listed[name] for name, each in tank.elements.items() if each.plate == name]
     if tank_value is None and all("full" in plate for plate in plates):
         tank_value = sum(plate["full"] for plate in plates)
     if tank_value is None and failure_loss_ratio:
@@ -46,13 +46,14 @@ def price_list(
         tank_value=tank_value,
         visit=visit,
         discount_risk=discount_risk,
+        uses=(),
+        repair_kinds=tuple(kind for each in prices.values() for kind in each),
     )
 
 
 @hookimpl
 def tankframe_cost() -> Iterator[CostModel]:
     money = quantity("A price.", minimum=0, maximum=1e15)
-    repairs = dict.fromkeys(("full", "partial", "reinforce", "cracks"), money)
     each = {"full": 9000, "partial": 700, "reinforce": 2000}
     yield CostModel(
         name="price-list",
@@ -64,7 +65,7 @@ def tankframe_cost() -> Iterator[CostModel]:
                 "description": "By element, or `courses` for each, as `bottom: {partial: 2000, full: 30000}`.",
                 "type": "object",
                 "x-element-keys": True,
-                "additionalProperties": {"type": "object", "properties": repairs, "additionalProperties": False},
+                "additionalProperties": {"type": "object", "additionalProperties": money},
             },
             "visit": money | {"description": "Emptying, cleaning and downtime, once for each visit.", "default": 0},
             "tank_value": money

@@ -1,15 +1,12 @@
 """The papers' costs: each element is worth a multiple of its steel."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from tankframe.api import Array, CostModel, ElementState, Prices, Repair, Tank, hookimpl, quantity
+from tankframe.api import Array, CostModel, ElementState, Prices, Repair, Tank, UnsuitableError, hookimpl, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.cost.loss import LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS
-
-JUNCTION_HEIGHT = 300.0
 
 
 def replacement_value(
@@ -22,27 +19,30 @@ def replacement_value(
     failure_loss_ratio: float = 0,
 ) -> Prices:
     def value(name: str, thickness: Array | float) -> Array:
-        element = tank.elements[name]
-        height = JUNCTION_HEIGHT if name == "junction" else element.height
-        area = 2 * math.pi * tank.radius * height if element.group == "shell" else math.pi * tank.radius**2
-        return np.asarray(markup * steel_price * tank.steel.density * 1e-12 * area * thickness)
+        return np.asarray(markup * steel_price * tank.steel.density * 1e-12 * tank.elements[name].area * thickness)
 
     def price(repair: Repair, state: ElementState) -> Array:
-        """That of the steel put in. Finding cracks costs only its action's fee."""
-        whole = tank.elements[repair.element].thickness
-        if repair.kind == "partial":
-            return value(repair.element, np.minimum(state.loss, whole))
-        return value(repair.element, whole if repair.kind == "full" else repair.thickness)
+        """That of the steel put in, unless it has a `value_share`. Finding cracks costs only its action's fee."""
+        effect = repair.effect
+        whole = effect.thickness or tank.elements[repair.element].thickness
+        if effect.value_share is not None:
+            return value(repair.element, effect.value_share * whole)
+        if effect.protects_for:
+            message = f"a `{repair.kind}` repair protects {repair.element}, and has no `value_share` to price it by"
+            raise UnsuitableError(message, "Use the cost model `price-list`.")
+        mended = np.minimum(state.loss, whole) if effect.resets_pits else 0.0
+        return value(repair.element, (whole if effect.renews else mended) + effect.adds)
 
     return Prices(
         repair=price,
         failure_loss=failure_loss,
         failure_loss_ratio=failure_loss_ratio,
         tank_value=sum(
-            float(value(name, each.thickness)) for name, each in tank.elements.items() if name != "junction"
+            float(value(name, each.thickness)) for name, each in tank.elements.items() if each.plate == name
         ),
         plate_value=value,
         upkeep=upkeep,
+        uses=("loss",),
     )
 
 

@@ -1,6 +1,7 @@
 """What the rule-of-thumb planners share: choosing the cheapest action that does some work."""
 
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
 from tankframe.api import Action, ScheduleProblem, Visits, Work
 
@@ -8,11 +9,17 @@ PARTIAL, FULL = Work(frozenset(["partial"])), Work(frozenset(["full"]))
 
 
 def does(action: Action, needs: Mapping[str, Work]) -> bool:
-    return all(element in action.work and action.work[element].covers(work) for element, work in needs.items())
+    """Whether the action does all this work, with no new plate of another thickness than the one asked for."""
+    return all(element in action.work and _serves(action.work[element], work) for element, work in needs.items())
+
+
+@lru_cache(maxsize=1024)
+def _serves(work: Work, need: Work) -> bool:
+    return work.covers(need) and (not need.effect.renews or work.effect.thickness == need.effect.thickness)
 
 
 def renewals(action: Action) -> int:
-    return sum("full" in work.kinds for work in action.work.values())
+    return sum(work.effect.renews for work in action.work.values())
 
 
 def in_order_of_price(problem: ScheduleProblem, actions: Iterable[Action], point: int, visits: Visits) -> list[Action]:

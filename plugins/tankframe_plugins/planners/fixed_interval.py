@@ -18,7 +18,8 @@ def fixed_interval(
     old_full_every: float,
 ) -> Schedule:
     """Mend the pits in all that a survey reaches, and renew what would not last until the next one that reaches it."""
-    outside, everything = (*problem.tank.course_names, "roof"), tuple(problem.tank.elements)
+    everything = tuple(problem.tank.elements)
+    outside = tuple(element for element in everything if element in (*problem.tank.course_names, "roof"))
     scopes = dict.fromkeys(_due(problem, partial_every, old_from, old_partial_every), outside)
     scopes |= dict.fromkeys(_due(problem, full_every, old_from, old_full_every), everything)
     mendable = {
@@ -36,8 +37,10 @@ def fixed_interval(
             until = min(
                 (later for later in scopes if later > point and element in scopes[later]), default=problem.times.size
             )
-            if _renewal_saves(problem, visits, needs, element, slice(point, until)):
-                needs[element] = FULL
+            for renewal in _renewals_of(problem, element):
+                if _renewal_saves(problem, visits, needs, element, renewal, slice(point, until)):
+                    needs[element] = renewal
+                    break
         _place(problem, visits, needs, point)
     return Schedule(visits)
 
@@ -50,9 +53,17 @@ def _due(problem: ScheduleProblem, every: float, old_from: float, old_every: flo
             yield int(np.searchsorted(times, age + 1e-9)) - 1
 
 
-def _renewal_saves(problem: ScheduleProblem, visits: Visits, needs: dict[str, Work], element: str, span: slice) -> bool:
-    if not any(does(action, {element: FULL}) for action in problem.actions):
-        return False
+def _renewals_of(problem: ScheduleProblem, element: str) -> list[Work]:
+    """The ways in which actions renew it, from the thinnest new plate up."""
+    works = (action.work[element] for action in problem.actions if element in action.work)
+    alone = (work if work.effects else FULL for work in works if work.effect.renews)
+    today = float(problem.tank.elements[element].thickness)
+    return sorted(dict.fromkeys(alone), key=lambda work: work.effect.thickness or today)
+
+
+def _renewal_saves(
+    problem: ScheduleProblem, visits: Visits, needs: dict[str, Work], element: str, renewal: Work, span: slice
+) -> bool:
     checks = [check for check in problem.checks if element in check.reads]
     limits = np.array([problem.limit_of(check) for check in checks])
 
@@ -63,7 +74,7 @@ def _renewal_saves(problem: ScheduleProblem, visits: Visits, needs: dict[str, Wo
     kept = worst(needs)
     if not (kept > limits).any():
         return False
-    renewed = worst(needs | {element: FULL})
+    renewed = worst(needs | {element: renewal})
     # A check on the whole shell needs several courses renewed, so there any gain counts.
     shared = np.array([len(check.reads) > 1 for check in checks])
     return bool(((kept > limits) & ((renewed <= limits) | (shared & (renewed < kept)))).any())
@@ -72,10 +83,14 @@ def _renewal_saves(problem: ScheduleProblem, visits: Visits, needs: dict[str, Wo
 def _place(problem: ScheduleProblem, visits: dict[int, tuple[Action, ...]], needs: dict[str, Work], point: int) -> None:
     """One action if one does it all. Otherwise one for each need, renewals first, at the free points before."""
     single = cheapest_doing(problem, needs, point, visits) if needs else None
-    if single and (FULL in needs.values() or not renewals(single)) and not visits.get(point):
+    if (
+        single
+        and (any(work.effect.renews for work in needs.values()) or not renewals(single))
+        and not visits.get(point)
+    ):
         visits[point] = (single,)
         return
-    order = sorted(needs, key=lambda element: (needs[element] != FULL, element != "bottom"))
+    order = sorted(needs, key=lambda element: (not needs[element].effect.renews, element != "bottom"))
     chosen: list[Action] = []
     for element in order:
         free = free_point(visits, point)

@@ -45,8 +45,8 @@ class _Greedy:
         ]
 
     def first_to_mend(self, interval: int) -> list[Check]:
-        """The failing checks of the first element in the order bottom, roof, junction, courses."""
-        checks, order = list(self.problem.checks), [*_ORDER, *self.problem.tank.course_names]
+        """The failing checks of the first element in the order bottom, roof, junction, courses, any others."""
+        checks, order = list(self.problem.checks), [*_ORDER, *self.problem.tank.elements]
         failing = [
             check
             for check, utilisation in zip(checks, self.utilisation(checks, self.visits, interval), strict=True)
@@ -80,7 +80,7 @@ class _Greedy:
 
         def weight(action: Action) -> tuple[int, bool]:
             own = [action.work.get(element, Work()) for element in elements]
-            return sum("full" in work.kinds for work in own), any(work.reinforcement for work in own)
+            return sum(work.effect.renews for work in own), any(work.effect.adds for work in own)
 
         if self.surveying:
             needs = {

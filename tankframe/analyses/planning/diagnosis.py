@@ -1,10 +1,16 @@
 """Why no schedule is feasible, and what would help."""
 
+import math
+from functools import reduce
+from operator import or_
+
 import numpy as np
+from attrs import evolve
 
 from tankframe.analyses.planning.schedule_problem import ScheduleProblem
-from tankframe.kernel.actions import Action, Work, work_of
+from tankframe.kernel.actions import Action, Work, work_of, work_with
 from tankframe.kernel.checks import Check
+from tankframe.kernel.repairs import Effect
 from tankframe.numerals import age_text, money_text
 
 
@@ -26,24 +32,64 @@ def _name(check: Check) -> str:
     return check.element.replace("-", " ")
 
 
+def _at_best(problem: ScheduleProblem, element: str, *, first: bool) -> Work:
+    """One repair that does the element at least as much good as any actions could, at the `first` point or later."""
+    works = [action.work[element] for action in problem.actions if element in action.work]
+    together = reduce(or_, works, Work()).effect
+    by_kind: dict[str, list[Effect]] = {}
+    for repair in (repair for work in works for repair in work.repairs(element, 0.0)):
+        by_kind.setdefault(repair.kind, []).append(repair.effect)
+    thickest = max((each.thickness or 0.0 for effects in by_kind.values() for each in effects), default=0.0)
+    added = sum(max(each.adds for each in effects) for effects in by_kind.values())
+    best = evolve(
+        together,
+        thickness=thickest if thickest > problem.tank.elements[element].thickness else None,
+        adds=added if first or together.renews else 0.0,
+        protects_for=float(problem.times[-1]),
+        general_factor=math.prod(min(each.general_factor for each in effects) for effects in by_kind.values()),
+        local_factor=math.prod(min(each.local_factor for each in effects) for effects in by_kind.values()),
+    )
+    return work_with(best, "every repair")
+
+
+def _is_protected(problem: ScheduleProblem, check: Check) -> bool:
+    """Whether the history has protection of the check's elements that lasts beyond today."""
+    past = (each for each in problem.tank.history if each.element in check.reads)
+    return any(each.at + each.effect.protects_for > problem.tank.age for each in past)
+
+
 def _beyond_repair(problem: ScheduleProblem, check: Check) -> tuple[int, str] | None:
     """Try every repair of the catalog at every control point."""
-    everything = work_of(problem.actions)
-    later = {element: work if "full" in work.kinds else Work(work.kinds) for element, work in everything.items()}
-    visits = {point: (Action("", later if point else everything),) for point in range(problem.times.size - 1)}
+    everything, elements = work_of(problem.actions), problem.elements_of(check)
+    effects = {element: everything.get(element, Work()).effect for element in elements}
+    # That is not the best case where a thicker plate's weight bears on another, or a renewal removes a lining.
+    if len(elements) > 1 and any(each.thickness for each in effects.values()):
+        return None
+    if _is_protected(problem, check) and any(each.renews for each in effects.values()):
+        return None
+    first, later = (
+        (Action("", {element: _at_best(problem, element, first=is_first) for element in check.reads}),)
+        for is_first in (True, False)
+    )
+    visits = {point: later if point else first for point in range(problem.times.size - 1)}
     missed = np.argwhere(problem.limit_of(check) < problem.evaluator.curves([check], visits)[0].T)
     if not missed.size:
         return None
     interval, end = missed[0].tolist()
     when = f"in year {age_text(problem.times[interval + end])}" if interval + end else "today"
     miss = f"{_name(check)} misses the target {when} ({check.limit_state})"
-    unrenewed = [element for element in check.reads if "full" not in everything.get(element, Work()).kinds]
+    unrenewed = [element for element in check.reads if not effects[element].renews]
     if not unrenewed:
         fix = "Take a shorter step, or lower the target" if end else "It needs a thicker plate or a smaller load"
         return interval, f"{miss} even if it is renewed at every control point. {fix}."
     what = "it" if len(check.reads) == 1 else f"{len(unrenewed)} of its {len(check.reads)} plates"
     verb = "renews" if everything.keys() & set(check.reads) else "repairs"
     return interval, f"{miss} and no action {verb} {what}. Add an action that does, or lower the target or the horizon."
+
+
+def _protects(action: Action, check: Check) -> bool:
+    works = ((element, action.work[element]) for element in check.reads if element in action.work)
+    return any(repair.effect.protects_for for element, work in works for repair in work.repairs(element, 0.0))
 
 
 def _beyond_budget(problem: ScheduleProblem, check: Check, interval: int) -> tuple[int, str] | None:
@@ -61,10 +107,17 @@ def _beyond_budget(problem: ScheduleProblem, check: Check, interval: int) -> tup
         for action in helpful
         for point in range(interval, -1, -1)
     )
-    if not helpful or any(affordable):
+    # Protection works over years and together with other repairs, so no single trial rules it out.
+    protection_affordable = (
+        evaluator.is_affordable(point, price(action, point))
+        for action in problem.actions
+        if _protects(action, check)
+        for point in range(interval + 1)
+    )
+    if not helpful or any(affordable) or any(protection_affordable):
         return None
     cheapest = min(helpful, key=lambda action: price(action, interval))
-    renews = any("full" in cheapest.work.get(element, Work()).kinds for element in check.reads)
+    renews = any(cheapest.work.get(element, Work()).effect.renews for element in check.reads)
     return interval, (
         f"{_name(check)} must be {'renewed' if renews else 'repaired'} by year {age_text(problem.times[interval])} "
         f"({check.limit_state}), which costs {money_text(price(cheapest, interval))} against a cap of "

@@ -5,13 +5,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
+from tankframe.analyses.planning.history import planned_clocks
 from tankframe.kernel.actions import Action, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.blocks import Term
 from tankframe.kernel.checks import Check
-from tankframe.kernel.clocks import Clocks, clocks_at
+from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.repairs import Repair
 from tankframe.numerals import age_text, money_text, probability_text
 
@@ -88,9 +89,9 @@ class Evaluator:
 
     def prices(self, point: int, actions: Sequence[Action], visits: Visits) -> list[float]:
         """What each of these actions would cost at a control point, after the earlier ones of `visits`."""
-        earlier = self._histories({at: each for at, each in visits.items() if at < point})
+        earlier = self._planned({at: each for at, each in visits.items() if at < point})
         unpaid, prices = work_of(actions), []
-        for action in sorted(actions, key=lambda each: -sum("full" in work.kinds for work in each.work.values())):
+        for action in sorted(actions, key=lambda each: -sum(work.effect.renews for work in each.work.values())):
             own = [(element, unpaid.pop(element)) for element in action.work if element in unpaid]
             prices.append((action, action.fee + sum(self._price(point, *each, earlier[each[0]]) for each in own)))
         prices.sort(key=lambda pair: actions.index(pair[0]))
@@ -116,33 +117,29 @@ class Evaluator:
         """Another name for `first_choices`."""
         return self.first_choices
 
-    def _histories(self, visits: Visits) -> dict[str, list[Repair]]:
-        tank = self._problem.tank
-        histories: dict[str, list[Repair]] = {element: [] for element in tank.elements}
-        for repair in tank.history:
-            histories[repair.element].append(repair)
+    def _planned(self, visits: Visits) -> dict[str, list[Repair]]:
+        planned: dict[str, list[Repair]] = {element: [] for element in self._problem.tank.elements}
         for point, actions in sorted(visits.items()):
             for element, work in work_of(actions).items():
-                histories[element] += work.repairs(element, float(self._problem.times[point]))
-        return histories
+                planned[element] += work.repairs(element, float(self._problem.times[point]))
+        return planned
 
     def _tank_clocks(self, visits: Visits) -> dict[str, Clocks]:
-        clocks = {}
-        for element, repairs in self._histories(visits).items():
-            renewal = self._first_renewal(element, repairs)
-            part = self._problem.tank.elements[element]
-            # Elements with like histories share their clocks, unless their own data enter them.
-            is_special = part.service_changes or any(repair.effect.thickness for repair in repairs)
-            key = (renewal, element if is_special else None, *((each.at, each.kind, each.effect) for each in repairs))
+        tank, clocks = self._problem.tank, {}
+        for element, planned in self._planned(visits).items():
+            # Elements with like plans share their clocks, unless their own data enter them.
+            is_special = element in self._with_a_past or any(repair.effect.thickness for repair in planned)
+            key = (element if is_special else None, *((each.at, each.kind, each.effect) for each in planned))
             if key not in self._clocks:
-                own = clocks_at(part, self._ends, repairs, as_of=self._starts)
-                self._clocks[key] = evolve(own, original=(self._starts < renewal).astype(float))
+                self._clocks[key] = planned_clocks(tank, element, planned, self._ends, self._starts)
             clocks[element] = self._clocks[key]
         return clocks
 
-    def _first_renewal(self, element: str, repairs: list[Repair]) -> float:
-        past = sum(repair.element == element for repair in self._problem.tank.history)
-        return next((repair.at for repair in repairs[past:] if repair.effect.renews), np.inf)
+    @cached_property
+    def _with_a_past(self) -> set[str]:
+        tank = self._problem.tank
+        changed = (each.name for each in tank.elements.values() if each.service_changes)
+        return {*changed, *(repair.element for repair in tank.history)}
 
     def _curve(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         term = term if isinstance(term, Check) else tuple(term)
@@ -151,11 +148,11 @@ class Evaluator:
             self._curves[key] = self._problem.failure_probability(term, clocks, correlation)
         return self._curves[key]
 
-    def _price(self, point: int, element: str, work: Work, history: list[Repair]) -> float:
-        key = (point, element, work, *history)
+    def _price(self, point: int, element: str, work: Work, planned: list[Repair]) -> float:
+        key = (point, element, work, *planned)
         if key not in self._prices:
-            clocks = clocks_at(self._problem.tank.elements[element], np.asarray(self._problem.times[point]), history)
-            clocks = evolve(clocks, original=np.asarray(float(np.isinf(self._first_renewal(element, history)))))
+            now = np.asarray(self._problem.times[point])
+            clocks = planned_clocks(self._problem.tank, element, planned, now, now)
             self._prices[key] = float(self._problem.price(element, work, clocks))
         return self._prices[key]
 
@@ -179,9 +176,9 @@ class Evaluator:
             if len(actions) > 1 and (point > 0 or self.first_choices):
                 yield f"year {year} has {len(actions)} actions, and only one is allowed"
             for element, work in work_of(actions).items():
-                if "full" in work.kinds:
+                if work.effect.renews:
                     reinforced.discard(element)
-                if work.reinforcement:
+                if work.effect.adds:
                     if element in reinforced:
                         yield f"{element} is reinforced a second time in year {year}, with no renewal in between"
                     reinforced.add(element)

@@ -1,25 +1,27 @@
 """The problem that a schedule planner solves."""
 
 import copy
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 from attrs import field, frozen
 
 from tankframe.analyses.planning.evaluation import Evaluator
+from tankframe.analyses.planning.history import joined_history
+from tankframe.analyses.planning.pricing import Pricing
 from tankframe.analyses.planning.problem import PlanningProblem, Progress
-from tankframe.analyses.planning.tabulation import Tabulation
+from tankframe.analyses.planning.resizing import require_checks_to_follow
+from tankframe.analyses.planning.tabulation import ORIGINAL_FLAGS, Tabulation, clocks_read
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Visits, Work
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check
-from tankframe.kernel.clocks import Clocks, Reinforcement, clocks_at, years_between
-from tankframe.kernel.dependence import OTHER_CLOCKS, inputs_used
+from tankframe.kernel.clocks import Clocks, RateChange, Reinforcement, clocks_at, rate_factors, years_between
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.reliability import Reliability
-from tankframe.kernel.state import TankState
+from tankframe.kernel.repairs import Repair
 
 
 @frozen
@@ -38,13 +40,20 @@ class Schedule:
 
 @frozen(eq=False)
 class LastRepairs:
-    """The service ages of an element's latest planned repairs, by row; −inf where there is none."""
+    """The service ages of an element's latest planned repairs, by row; −inf where there is none.
+
+    `thickness` is the design thickness of the latest planned renewal that gave one, or else 0.
+    Rows with planned protection need `rate_factors`, shaped (changes, 3, rows): what `ScheduleProblem.rate_factors`
+    gives for each row, padded by repeating its last change.
+    """
 
     renewed: Array
     pits: Array
     cracks: Array
     reinforced: Array
     reinforcement: Array
+    thickness: Array | None = field(default=None, kw_only=True)
+    rate_factors: Array | None = field(default=None, kw_only=True)
 
 
 class ScheduleProblem(PlanningProblem):
@@ -68,6 +77,8 @@ class ScheduleProblem(PlanningProblem):
         self.quick = False
         self.visit_dual_price: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
+        self._pricing = Pricing(study.model, self._cost, self.prices)
+        require_checks_to_follow(study.model)
 
     @property
     def toll(self) -> Array:
@@ -89,17 +100,19 @@ class ScheduleProblem(PlanningProblem):
 
     def price(self, element: str, work: Work, clocks: Clocks) -> Array:
         """What the work costs, undiscounted, from the element's clocks just before it."""
-        state, total = TankState(self._study.model, {element: clocks})[element], np.asarray(0.0)
-        for repair in work.repairs(element, 0.0):
-            with self._cost.blamed():
-                total = total + self._cost.finite(self.prices.repair(repair, state), "price", element)
-        return total
+        return self._pricing.price(element, work, clocks)
+
+    def rate_factors(self, element: str, planned: Sequence[Repair]) -> list[tuple[float, float, float]]:
+        """Each service age at which the factors on the general and the local rate change, with the new factors.
+
+        They follow from the element's changes of service, its history and these planned repairs.
+        """
+        return rate_factors(self.tank.elements[element], joined_history(self.tank, element, planned))
 
     def clocks(self, element: str, times: Array, last: LastRepairs) -> Clocks:
         """An element's clocks at these service ages, after its history and these planned repairs."""
-        past = clocks_at(
-            self.tank.elements[element], times, (repair for repair in self.tank.history if repair.element == element)
-        )
+        part = self.tank.elements[element]
+        past = clocks_at(part, times, joined_history(self.tank, element, ()))
         age = np.minimum(past.age, years_between(last.renewed, times))
         kept = np.isinf(last.renewed)
         added = [Reinforcement(np.minimum(each.age, age), each.thickness * kept) for each in past.reinforcements]
@@ -109,6 +122,9 @@ class ScheduleProblem(PlanningProblem):
             np.minimum(np.minimum(before, age), years_between(reset, times))
             for before, reset in ((past.pit_age, last.pits), (past.crack_age, last.cracks))
         )
+        design = past.design_thickness
+        if last.thickness is not None and last.thickness.any():
+            design = np.where(last.thickness > 0, last.thickness, part.thickness)
         return Clocks(
             age,
             pit_age,
@@ -116,28 +132,48 @@ class ScheduleProblem(PlanningProblem):
             tuple(added),
             kept.astype(float),
             service_age=past.service_age,
-            rate_changes=past.rate_changes,
+            rate_changes=self._rate_changes(element, times, last),
+            design_thickness=design,
+            original_pits=(kept & np.isinf(last.pits)).astype(float),
         )
 
-    def clocks_read(self, elements: Iterable[str] | Check) -> frozenset[str]:
-        """The names of the clocks of these elements that any check or price depends on; or those of one check."""
-        if isinstance(elements, Check):
-            return self._tabulation.clocks_read(elements)
-        names: frozenset[str] = frozenset()
-        for element in elements:
-            names = names.union(
-                *(self._tabulation.clocks_read(check) for check in self.checks if element in check.reads)
+    def _rate_changes(self, element: str, times: Array, last: LastRepairs) -> tuple[RateChange, ...]:
+        if last.rate_factors is not None:
+            return tuple(
+                RateChange(age=years_between(at, times), general=general, local=local)
+                for at, general, local in last.rate_factors
             )
+        if element not in self._study.model.changing:
+            return ()
+        # A renewal ends the history's protection, and leaves the changes of service.
+        old, new = self.rate_factors(element, ()), rate_factors(self.tank.elements[element], ())
+        changes, kept = [], np.isinf(last.renewed)
+        for at in sorted({step[0] for step in (*old, *new)}):
+            of_old, of_new = ([(0.0, 1.0, 1.0), *(step for step in steps if step[0] <= at)][-1] for steps in (old, new))
+            general, local = (np.where(kept, of_old[rate], of_new[rate]) for rate in (1, 2))
+            changes.append(RateChange(age=years_between(at, times), general=general, local=local))
+        return tuple(changes)
+
+    def clocks_read(self, elements: Iterable[str] | Check) -> frozenset[str]:
+        """The names of the clocks of these elements that any check or price depends on; or those of one check.
+
+        `exposure` and `pit_exposure` stand in place of the ages where only they count.
+        """
+        model = self._study.model
+        if isinstance(elements, Check):
+            return frozenset().union(*(clocks_read(model, elements, element) for element in elements.reads))
+        names: set[str] = set()
+        for element in elements:
+            names.update(*(clocks_read(model, check, element) for check in self.checks))
             for work in {action.work[element] for action in self.actions if element in action.work}:
-                names |= self._clocks_priced(element, work)
-        return names
+                names |= self._pricing.clocks_read(element, work)
+            if element in model.surpluses:
+                names |= ORIGINAL_FLAGS
+        return frozenset(names)
 
-    def _clocks_priced(self, element: str, work: Work) -> set[str]:
-        return set(inputs_used(lambda clocks, _: self.price(element, work, clocks), list(OTHER_CLOCKS), self.times[-1]))
-
-    @staticmethod
-    def elements_of(term: Term) -> frozenset[str]:
-        return frozenset(element for check in checks_in(term) for element in check.reads)
+    def elements_of(self, term: Term) -> frozenset[str]:
+        """Those whose clocks the term needs."""
+        return frozenset(element for check in checks_in(term) for element in self._study.model.elements_of(check))
 
 
 def in_a_farm(

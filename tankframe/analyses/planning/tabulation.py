@@ -7,10 +7,12 @@ import numpy as np
 from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check
-from tankframe.kernel.clocks import Clocks
+from tankframe.kernel.clocks import Clocks, weighted_years
+from tankframe.kernel.errors import PluginError
+from tankframe.kernel.model import Model
 from tankframe.kernel.reliability import Reliability
 
-CLOCK_NAMES = ("age", "pit_age", "crack_age", "service_age", "exposure", "pit_exposure")
+ORIGINAL_FLAGS = frozenset({"original", "original_pits"})
 _ROWS_AT_ONCE = 1024
 _MOST_REMEMBERED = 100_000
 
@@ -28,38 +30,53 @@ def distinct_rows(columns: Sequence[Array] | Sequence[Rows]) -> tuple[Rows, Rows
     return order[fresh], places
 
 
+def clocks_read(model: Model, check: Check, element: str) -> frozenset[str]:
+    """The names of the element's clocks that a check depends on, besides its design thickness and reinforcements."""
+    if element not in check.reads:
+        return frozenset()
+    names = model.dependence[check].clocks
+    return names | ORIGINAL_FLAGS if element in model.surpluses else names
+
+
+def _key_columns(clocks: Clocks, names: frozenset[str]) -> dict[str, Array]:
+    """By a label: all in one element's clocks that a result with these `names` depends on."""
+    columns = {} if clocks.design_thickness is None else {"design_thickness": clocks.design_thickness}
+    if not names:
+        return columns
+    for name in sorted(names - {"rate_changes"}):
+        column = getattr(clocks, name)
+        if column is None and name not in ORIGINAL_FLAGS:
+            raise PluginError(f"a planner gave Clocks with no `{name}`, which a check depends on")
+        columns[name] = np.ones(clocks.age.shape) if column is None else column
+    for place, added in enumerate(each for each in clocks.reinforcements if each.thickness.any()):
+        age = added.age * (added.thickness > 0)
+        columns |= {f"added {place}": added.thickness, f"added {place} age": age}
+        if clocks.rate_changes:
+            columns[f"added {place} exposure"] = weighted_years(clocks, age, "general")
+    for place, change in enumerate(clocks.rate_changes if "rate_changes" in names else ()):
+        begun = change.age > 0
+        columns[f"change {place} age"] = np.clip(change.age, 0, clocks.age)
+        columns |= {f"change {place} general": change.general * begun, f"change {place} local": change.local * begun}
+    return columns
+
+
 class Tabulation:
     """A check's probability depends only on its elements' clocks, and often on few of those."""
 
     def __init__(self, reliability: Reliability, on_batch: Callable[[], None]) -> None:
         self.reliability, self.on_batch = reliability, on_batch
-        self._known: dict[tuple[Term, float, tuple[int, ...]], dict[bytes, float]] = {}
-
-    def clocks_read(self, check: Check) -> frozenset[str]:
-        names = self.reliability.model.dependence[check].clocks
-        return names | {{"exposure": "age", "pit_exposure": "pit_age"}.get(name, name) for name in names}
+        self._known: dict[tuple[Term, float, tuple[tuple[str, ...], ...]], dict[bytes, float]] = {}
 
     def probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
-        term, columns, layout = self.reliability.canonical(term), list[Array](), []
+        term, model = self.reliability.canonical(term), self.reliability.model
         read: dict[str, frozenset[str]] = {}
         for check in checks_in(term):
-            read |= {
-                element: read.get(element, frozenset({"age"})) | self.clocks_read(check) for element in check.reads
-            }
-        for element, names in read.items():
-            own = clocks[element]
-            columns += [getattr(own, name) for name in CLOCK_NAMES if name in names]
-            if element in self.reliability.model.surpluses:
-                columns.append(np.ones(own.age.shape) if own.original is None else own.original)
-            added = [each for each in own.reinforcements if each.thickness.any()]
-            columns += [column for each in added for column in (each.thickness, each.age * (each.thickness > 0))]
-            changes = own.rate_changes if "rate_changes" in names or added else ()
-            columns += [
-                column for each in changes for column in (np.clip(each.age, 0, own.age), each.general, each.local)
-            ]
-            layout += [len(added), len(changes)]
+            for element in model.elements_of(check):
+                read[element] = read.get(element, frozenset()) | clocks_read(model, check, element)
+        labelled = [_key_columns(clocks[element], names) for element, names in read.items()]
+        columns = [column for each in labelled for column in each.values()]
         first, places = distinct_rows(list({id(column): column for column in columns}.values()))
-        known = self._known.setdefault((term, correlation, tuple(layout)), {})
+        known = self._known.setdefault((term, correlation, tuple(map(tuple, labelled))), {})
         keys = np.column_stack([column[first] for column in columns]).view(f"V{8 * len(columns)}").ravel().tolist()
         values = np.array([known.get(key, np.nan) for key in keys])
         unknown = np.flatnonzero(np.isnan(values))

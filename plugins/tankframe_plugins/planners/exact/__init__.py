@@ -3,6 +3,7 @@
 `decomposition` splits the tank into `units`, and tabulates each over its own clocks.
 `bounds` gives each unit's least cost to go. `search` is a forward dynamic programme over the whole tank's clocks,
 which drops a state once its cost and that bound reach the best plan known. A pass that drops nothing else is a proof.
+Where linings give too many states, they are put on at fewer control points, and the plan is not proved.
 """
 
 import math
@@ -12,21 +13,25 @@ from tankframe.api import Schedule, SchedulePlanner, ScheduleProblem, Visits, ho
 from tankframe_plugins import sources
 from tankframe_plugins.planners.exact.bounds import Bounds
 from tankframe_plugins.planners.exact.decomposition import Decomposition
+from tankframe_plugins.planners.exact.local_search import improvements
 from tankframe_plugins.planners.exact.search import search
+from tankframe_plugins.planners.exact.units import TooManyStatesError
 from tankframe_plugins.planners.greedy import greedy
 from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, time_limited
 
 FIRST_WIDTH = 150
 # Up to this many pairs of a state and an option, another pass costs less than tightening the bound.
 CHEAP_PASS = 20_000
+# Each stride that fails costs a listing of the states, and a finer one seldom fits where every point did not.
+FIRST_STRIDE = 4
 
 
 def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Schedule:
     best: Visits | None = None
-    upper, lower, width = math.inf, 0.0, min(FIRST_WIDTH, max_states)
+    upper, lower, width, stride = math.inf, 0.0, min(FIRST_WIDTH, max_states), 1
     try:
         with time_limited(problem, time_limit):
-            tank = Decomposition(problem, 20 * max(max_states, 10_000))
+            tank, stride = _finest_decomposition(problem, 20 * max(max_states, 10_000))
             bounds = Bounds(tank)
             while True:
                 lower = max(lower, bounds.least)
@@ -39,13 +44,23 @@ def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Sc
                 if width == max_states:
                     fix = "raise that, or take a longer step"
                     raise LimitReachedError(f"It reached its `max_states` of {max_states:,}; {fix}.")
-                if problem.quick and width > FIRST_WIDTH:
+                if stride > 1 and best is not None and width > FIRST_WIDTH:
+                    break
+                if problem.quick and stride == 1 and width > FIRST_WIDTH:
                     return Schedule(best, lower_bound=lower, reason="The search was cut short.")
                 width = min(8 * width, max_states)
                 if width * len(tank.options[-1]) > CHEAP_PASS and not problem.quick:
                     bounds.tighten(upper, found.path)
+            if stride > 1:
+                for better in improvements(problem, best) if best else ():
+                    best, upper = better
+                raise LimitReachedError(
+                    "Linings give this problem too many states, so the search tried them at one control point in "
+                    f"{stride}. A longer step would allow a proof."
+                )
     except LimitReachedError as stop:
-        return _best_so_far(problem, best, upper, lower, str(stop))
+        # A bound on the coarser problem is none on this one.
+        return _best_so_far(problem, best, upper, lower if stride == 1 else 0.0, str(stop))
     if best is None:
         reason = (
             f"No schedule holds the target beyond year {problem.times[found.reached]:g}, with one action at each "
@@ -53,6 +68,18 @@ def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Sc
         )
         return Schedule(None, optimal=True, reason=reason)
     return Schedule(best, optimal=True, lower_bound=problem.evaluator.evaluate(best).total)
+
+
+def _finest_decomposition(problem: ScheduleProblem, most_states: int) -> tuple[Decomposition, int]:
+    """With the least stride, between the control points that may have protection, at which the states fit."""
+    stride = 1
+    while True:
+        try:
+            return Decomposition(problem, most_states, stride), stride
+        except TooManyStatesError as error:
+            if not error.protected or stride >= problem.times.size:
+                raise
+            stride = max(FIRST_STRIDE, 2 * stride)
 
 
 def _best_so_far(problem: ScheduleProblem, best: Visits | None, upper: float, lower: float, reason: str) -> Schedule:

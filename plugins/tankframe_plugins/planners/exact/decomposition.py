@@ -2,18 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
 from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, Term, Work, work_of
-from tankframe_plugins.planners.exact.units import TooManyStatesError, Unit
+from tankframe_plugins.planners.exact.units import PART_OF_A_SET, TooManyStatesError, Unit
 from tankframe_plugins.planners.limits import LimitReachedError
 
 MOST_COMBINATIONS = 5000
 MOST_MERGED_STATES = 500_000
 MOST_ONE_CHECK_STATES = 500_000
-# A set is at least as likely to fail as any part of it, but for the error of the quadrature.
-PART_OF_A_SET = 0.998
 
 
 class Decomposition:
@@ -24,7 +23,8 @@ class Decomposition:
     `tables` holds each term that depends on one unit alone, with that unit's place.
     """
 
-    def __init__(self, problem: ScheduleProblem, most_states: int) -> None:
+    def __init__(self, problem: ScheduleProblem, most_states: int, stride: int = 1) -> None:
+        """Protection, such as a lining, is put on at every `stride`-th control point only."""
         self.problem = problem
         singles: list[tuple[Action, ...]] = [(), *((action,) for action in problem.actions)]
         first = singles if problem.evaluator.first_choices else _combinations(problem)
@@ -34,23 +34,27 @@ class Decomposition:
             alike.setdefault(tuple(work.get(element, Work()) for work in works[id(singles)]), []).append(element)
         untouched = alike.pop((Work(),) * len(singles), [])
         every = [work for each in works.values() for work in each]
-        self.units = [Unit(problem, [group], every, most_states) for group in alike.values()]
+        unit_of = partial(Unit, problem, works=every, stride=stride)
+        self.units = [unit_of([group], most_states=most_states) for group in alike.values()]
         for check in problem.checks:
             # A check that no unit owns is missing from the lower bounds, so join its units if their states allow.
-            joined = [unit for unit in self.units if unit.elements & set(check.reads)]
+            joined = [unit for unit in self.units if unit.elements & problem.elements_of(check)]
             if len(joined) > 1 and np.prod([unit.counts for unit in joined], axis=0, dtype=float).sum() < min(
                 MOST_MERGED_STATES, most_states
             ):
-                merged = Unit(problem, [group for unit in joined for group in unit.groups], every, most_states)
-                self.units = [*(unit for unit in self.units if unit not in joined), merged]
+                with suppress(TooManyStatesError):
+                    merged = unit_of([group for unit in joined for group in unit.groups], most_states=most_states)
+                    self.units = [*(unit for unit in self.units if unit not in joined), merged]
         real = list(self.units)
         for check in problem.checks:
-            spanned = [unit for unit in real if unit.elements & set(check.reads)]
+            spanned = [unit for unit in real if unit.elements & problem.elements_of(check)]
             if len(spanned) > 1:
                 groups = [group for unit in spanned for group in unit.groups]
                 with suppress(TooManyStatesError):
-                    self.units.append(Unit(problem, groups, every, min(MOST_ONE_CHECK_STATES, most_states), check))
-        self.units.append(Unit(problem, [untouched] if untouched else [], every, most_states))
+                    self.units.append(
+                        unit_of(groups, most_states=min(MOST_ONE_CHECK_STATES, most_states), only_for=check)
+                    )
+        self.units.append(unit_of([untouched] if untouched else [], most_states=most_states))
 
         def described(options: list[tuple[Action, ...]]) -> tuple[Rows, Array]:
             moves = [[unit.moves.index(unit.move_of(work)) for work in works[id(options)]] for unit in self.units]

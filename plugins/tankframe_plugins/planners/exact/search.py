@@ -101,7 +101,7 @@ def _rounded(costs: Array) -> Array:
 
 
 def _cheapest_of_each_state(states: Rows, costs: Array, counts: Rows) -> Rows:
-    key = state_keys(states)
+    key = state_keys(states, costs.size)
     order = np.lexsort((counts, _rounded(costs), key))
     return np.asarray(order[np.diff(key[order], prepend=-1) != 0])
 
@@ -119,7 +119,7 @@ def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
             place, table = tank.tables[term]
             return table[:, columns[place]].ravel()
         places = tank.places_of(term)
-        _, first, among = np.unique(state_keys(states[places]), return_index=True, return_inverse=True)
+        _, first, among = np.unique(state_keys(states[places], size), return_index=True, return_inverse=True)
         clocks: dict[str, Clocks] = {}
         for place in places:
             clocks |= tank.units[place].clocks(columns[place][first])

@@ -1,87 +1,161 @@
 """Units: parts of the tank whose states are few enough to list in full."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from tankframe.api import Array, Check, Clocks, LastRepairs, Rows, ScheduleProblem, Work
+from tankframe.api import Array, Check, Clocks, Mask, Rows, ScheduleProblem, Term, Work
+from tankframe_plugins.planners.exact.protection import protects
+from tankframe_plugins.planners.exact.states import (
+    REINFORCED,
+    DatedStates,
+    ExposureStates,
+    ProtectedStates,
+    States,
+    states_for,
+)
 from tankframe_plugins.planners.limits import LimitReachedError
+
+# A set is at least as likely to fail as any part of it, but for the error of the quadrature.
+PART_OF_A_SET = 0.998
+# States that hold every change of the rates share no probabilities, so each costs about this many others.
+COST_OF_A_WHOLE_PAST = 40
+# Beyond this a field is renumbered before it joins a key, which then cannot overflow.
+_WIDEST_FIELD = 2**31
 
 
 class TooManyStatesError(LimitReachedError):
-    """A unit cannot be listed in full."""
+    """A unit cannot be listed in full. It is `protected` if a plan may put linings or the like on it."""
+
+    def __init__(self, element: str, protected: bool) -> None:
+        super().__init__(f"{element} alone has too many states; raise `max_states`, or take a longer step.")
+        self.protected = protected
 
 
-def state_keys(states: Rows) -> Rows:
-    """One number for each distinct column."""
-    key, span = np.zeros(states.shape[1], np.intp), 1
-    for state in states:
-        size = int(state.max(initial=0)) + 1
+def state_keys(states: Iterable[States], count: int) -> Rows:
+    """One number for each distinct column of `count` states, given field by field."""
+    key, span = np.zeros(count, np.intp), 1
+    for field in states:
+        size = int(field.max(initial=0)) + 1
+        if size == 1:
+            continue
+        if size > _WIDEST_FIELD:
+            values = np.unique(field)
+            field, size = np.searchsorted(values, field), values.size
         if span * size >= 2**62:
             key, span = np.unique(key, return_inverse=True)[1], key.size
-        key, span = key * size + state, span * size
+        key, span = key * size + field, span * size
     return key
 
 
 class Unit:
     """Groups of elements, where every action treats the elements of a group alike. A move is each group's work.
 
-    A group's state holds the control points of its latest renewal, pit repair, crack repair and reinforcement, counted
-    from 1, and which move reinforced; 0 stands for none. Layer i holds the states just before control point i.
+    Layer i holds the states just before control point i.
     `follows[i][state, move]` is a state of the next layer, and `prices[i]` what the move costs.
     Tables over all layers but the first are shaped (2, states): at the start and the end of the interval before.
     A unit that is `only_for` a check spans the units that the check reads. It keeps that check's clocks alone,
-    and pays for no repair.
+    and pays for no repair. Moves that put on protection are barred except at every `stride`-th control point.
     """
 
     def __init__(
         self,
         problem: ScheduleProblem,
         groups: list[list[str]],
+        *,
         works: Sequence[Mapping[str, Work]],
         most_states: int,
+        stride: int,
         only_for: Check | None = None,
     ) -> None:
-        self.problem, self.groups, self.only_for = problem, groups, only_for
+        self.problem, self.groups, self.only_for, self._stride = problem, groups, only_for, stride
         self.elements = {element for group in groups for element in group}
         self.moves = list(dict.fromkeys(map(self.move_of, works)))
+        self._protecting = np.array(
+            [any(protects(problem, *pair) for pair in zip(groups, zip(move), strict=True)) for move in self.moves]
+        )
+        # Each keeps the states of some elements of a group, whose place it comes with.
+        self._parts: list[tuple[int, DatedStates]] = [
+            (place, part)
+            for place, group in enumerate(groups)
+            for part in states_for(problem, group, [move[place] for move in self.moves], self._clocks_read(group))
+        ]
         self.follows: list[Rows] = []
-        self._read = [problem.clocks_read(only_for or group) for group in groups]
-        layers = [np.zeros((len(groups), 5, 1), np.int16)]
-        for point in range(1, problem.times.size):
-            problem.progress("listing states")
-            after = np.stack([self._moved(layers[-1], place, point) for place in range(len(self.moves))], axis=3)
-            after = after.reshape(len(groups), 5, layers[-1].shape[2] * len(self.moves))
-            keys = state_keys(after.reshape(5 * len(groups), after.shape[2]))
-            _, first, places = np.unique(keys, return_index=True, return_inverse=True)
-            self.follows.append(places.reshape(-1, len(self.moves)))
-            layers.append(after[:, :, first])
-            if sum(layer.shape[2] for layer in layers) > most_states:
-                raise TooManyStatesError(
-                    f"{groups[0][0]} alone has too many states; raise `max_states`, or take a longer step."
-                )
-        self.counts = np.array([layer.shape[2] for layer in layers])
-        self._states, self._starts = np.concatenate(layers, axis=2), np.append(0, np.cumsum(self.counts))
+        layers = self._listed(most_states)
+        self._states = [np.concatenate(each, axis=1) for each in zip(*layers, strict=True)]
+        self.counts = np.array([1, *(follows.max() + 1 for follows in self.follows)])
+        self._starts = np.append(0, np.cumsum(self.counts))
         self._layer = np.repeat(np.arange(len(layers)), self.counts)
         self.size, self.layer_of_column = self._layer.size - 1, self._layer[1:]
 
     def move_of(self, work: Mapping[str, Work]) -> tuple[Work, ...]:
         return tuple(work.get(group[0], Work()) for group in self.groups)
 
-    def _moved(self, states: np.ndarray, place: int, point: int) -> np.ndarray:
-        """Clocks that nothing reads are left alone, so that states which differ only in them are one."""
-        states = states.copy()
-        for after, work, read in zip(states, self.moves[place], self._read, strict=True):
-            if "full" in work.kinds:
-                after[0], after[1:] = point, 0
-            if "partial" in work.kinds and "pit_age" in read:
-                after[1] = point
-            if "cracks" in work.kinds and "crack_age" in read:
-                after[2] = point
-            if work.reinforcement:
-                after[3], after[4] = point, place
-        return states
+    def _clocks_read(self, group: list[str]) -> frozenset[str]:
+        if self.only_for and set(group).isdisjoint(self.only_for.reads):
+            return frozenset()
+        return self.problem.clocks_read(self.only_for or group)
+
+    def _listed(self, most_states: int) -> list[list[States]]:
+        """The states by layer and part. Also fills in `follows`."""
+        layers, count, total = [[part.start() for _, part in self._parts]], 1, 1
+        if any(isinstance(part, ProtectedStates) for _, part in self._parts):
+            most_states //= COST_OF_A_WHOLE_PAST
+        is_protected = any(isinstance(part, ProtectedStates | ExposureStates) for _, part in self._parts)
+        for point in range(self.problem.times.size - 1):
+            self.problem.progress("listing states")
+            after = self._moved(layers[-1], point)
+            keys = state_keys((field for states in after for field in states), count * len(self.moves))
+            _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+            if is_protected:
+                # Protection multiplies the states. Of those that miss a target, one can stand for all.
+                missed = self._missing_a_target([states[:, first] for states in after], point + 1)
+                standing_for = np.where(missed, missed.argmax(), np.arange(first.size))
+                kept = standing_for == np.arange(first.size)
+                first, places = first[kept], (np.cumsum(kept) - 1)[standing_for][places]
+            self.follows.append(np.ascontiguousarray(places.reshape(len(self.moves), -1).T))
+            layers.append([states[:, first] for states in after])
+            count, total = first.size, total + first.size
+            if total > most_states:
+                raise TooManyStatesError(self.groups[0][0], is_protected)
+        return layers
+
+    def _barred(self, point: int) -> Mask:
+        return self._protecting & (point % self._stride > 0)
+
+    def _moved(self, layer: list[States], point: int) -> list[States]:
+        """By part: all the states after the first move, then after the second, and so on."""
+        nothing = self.move_of({})
+        moves = [nothing if barred else move for move, barred in zip(self.moves, self._barred(point), strict=True)]
+        return [
+            np.hstack([part.moved(states, move[place], point) for move in moves])
+            for (place, part), states in zip(self._parts, layer, strict=True)
+        ]
+
+    def _missing_a_target(self, layer: list[States], point: int) -> Mask:
+        """Which states miss a target just before the control point, whatever is done to other units."""
+        layers = np.full(layer[0].shape[1], point)
+        clocks, missed = self._clocks(layer, layers, self.problem.times[layers]), np.zeros(layers.size, bool)
+        for term, limit in self._own_limits:
+            missed |= self.problem.failure_probability(term, clocks) > limit * (1 + 1e-12)
+        return missed
+
+    @cached_property
+    def _own_limits(self) -> list[tuple[Term, float]]:
+        """The terms that this unit's states decide, each with a probability that it must not exceed."""
+        problem = self.problem
+
+        def is_own(check: Check) -> bool:
+            return self.only_for in (None, check) and problem.elements_of(check) <= self.elements
+
+        limits: list[tuple[Term, float]] = [pair for pair in problem.own_limits.items() if is_own(pair[0])]
+        for term in (term for block in problem.blocks for term in block):
+            if isinstance(term, Check):
+                limits += [(term, problem.limit)] if is_own(term) else []
+            elif own := tuple(filter(is_own, term)):
+                limits.append((own, problem.limit if len(own) == len(term) else problem.limit / PART_OF_A_SET))
+        return limits
 
     def rows(self, layer: int) -> slice:
         """A layer's columns in a table."""
@@ -89,35 +163,30 @@ class Unit:
 
     def clocks(self, columns: Rows) -> dict[str, Clocks]:
         """The clocks in these columns of a table: first at the start of their intervals, then at the end."""
-        layer = self._layer[columns + 1]
-        return self._clocks(np.tile(columns + 1, 2), self.problem.times[np.concatenate([layer - 1, layer])])
+        rows, layer = np.tile(columns + 1, 2), self._layer[columns + 1]
+        times = self.problem.times[np.concatenate([layer - 1, layer])]
+        return self._clocks([states.take(rows, axis=1) for states in self._states], np.tile(layer, 2), times)
 
-    def _clocks(self, rows: Rows, times: Array) -> dict[str, Clocks]:
-        ages, clocks = np.append(-np.inf, self.problem.times), {}
-        with_history = {repair.element for repair in self.problem.tank.history}
-        for place, (group, states) in enumerate(zip(self.groups, self._states[:, :, rows], strict=True)):
-            added = np.array([move[place].reinforcement for move in self.moves])[states[4]]
-            last, shared = LastRepairs(ages[states[0]], ages[states[1]], ages[states[2]], ages[states[3]], added), None
-            for element in group:
-                if element in with_history:
-                    clocks[element] = self.problem.clocks(element, times, last)
-                else:
-                    clocks[element] = shared = shared or self.problem.clocks(element, times, last)
+    def _clocks(self, states: list[States], layers: Rows, times: Array) -> dict[str, Clocks]:
+        clocks: dict[str, Clocks] = {}
+        for (_, part), own in zip(self._parts, states, strict=True):
+            clocks |= part.clocks(own, layers, times)
         return clocks
 
     @cached_property
     def prices(self) -> list[Array]:
-        rows = np.arange(self._starts[-2])
-        clocks, prices = (
-            self._clocks(rows, self.problem.times[self._layer[rows]]),
-            np.zeros((rows.size, len(self.moves))),
-        )
-        for place, group in enumerate([] if self.only_for else self.groups):
+        size = self._starts[-2]
+        states, layers = [each[:, :size] for each in self._states], self._layer[:size]
+        prices = np.zeros((size, len(self.moves)))
+        for (place, part), own in [] if self.only_for else zip(self._parts, states, strict=True):
+            clocks = part.clocks(own, layers, self.problem.times[layers])
             for work in dict.fromkeys(move[place] for move in self.moves if move[place] != Work()):
-                price = sum(self.problem.price(element, work, clocks[element]) for element in group) + np.zeros(
-                    rows.size
-                )
-                if work.reinforcement and "full" not in work.kinds:
-                    price[self._states[place, 3, rows] > 0] = np.inf
+                price = sum(self.problem.price(element, work, clocks[element]) for element in part.elements)
+                price = price + np.zeros(size)
+                if work.effect.adds and not work.effect.renews:
+                    price[own[REINFORCED] > 0] = np.inf
                 prices[:, [move[place] == work for move in self.moves]] += price[:, None]
-        return np.split(prices, self._starts[1:-2])
+        by_point = np.split(prices, self._starts[1:-2])
+        for point, each in enumerate(by_point):
+            each[:, self._barred(point)] = np.inf
+        return by_point

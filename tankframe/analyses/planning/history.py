@@ -1,0 +1,29 @@
+"""An element's past repairs joined to those of a plan."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import evolve
+
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.clocks import Clocks, clocks_at
+from tankframe.kernel.repairs import Repair
+from tankframe.kernel.tank import Tank
+
+
+def joined_history(tank: Tank, element: str, planned: Sequence[Repair]) -> list[Repair]:
+    """A planned renewal comes after all of the history, so it undoes even a repair of that same date."""
+    renewal = min((each.at for each in planned if each.effect.renews), default=np.inf)
+    past = (each for each in tank.history if each.element == element)
+    return [*(each for each in past if each.at < renewal or each.effect.renews), *planned]
+
+
+def planned_clocks(tank: Tank, element: str, planned: Sequence[Repair], times: Array, as_of: Array) -> Clocks:
+    """The clocks at `times`, after the history and the planned repairs up to `as_of`."""
+    renewed = min((each.at for each in planned if each.effect.renews), default=np.inf)
+    mended = min((each.at for each in planned if each.effect.resets_pits), default=np.inf)
+    return evolve(
+        clocks_at(tank.elements[element], times, joined_history(tank, element, planned), as_of),
+        original=np.asarray(as_of < renewed, dtype=float),
+        original_pits=np.asarray(as_of < min(renewed, mended), dtype=float),
+    )

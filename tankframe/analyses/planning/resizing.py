@@ -1,0 +1,75 @@
+"""Plans that renew a plate with another thickness, for plugins that take thicknesses from the tank."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import evolve
+
+from tankframe.kernel.checks import margin_of
+from tankframe.kernel.clocks import Clocks
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.model import Model
+from tankframe.kernel.repairs import Repair
+from tankframe.kernel.state import TankState
+from tankframe.kernel.tank import Tank
+
+_TRIAL_AGES = 9
+
+
+def with_plate(tank: Tank, name: str, thickness: float) -> Tank:
+    """The tank as a plugin should see it once that element alone has this design thickness, in mm."""
+    built = evolve(
+        tank,
+        courses=tuple(
+            evolve(course, thickness=thickness) if own == name else course
+            for own, course in zip(tank.course_names, tank.courses, strict=True)
+        ),
+        bottom=evolve(tank.bottom, thickness=thickness) if name == "bottom" else tank.bottom,
+        roof=evolve(tank.roof, thickness=thickness) if tank.roof and name == "roof" else tank.roof,
+    )
+    wanted = {each.name: float(each.thickness) for each in tank.elements.values()} | {name: thickness}
+    renewals = (
+        Repair(tank.age, each.name, "full", wanted[each.name])
+        for each in built.elements.values()
+        if each.thickness != wanted.get(each.name, each.thickness)
+    )
+    return evolve(built, history=(*tank.history, *renewals))
+
+
+def require_checks_to_follow(model: Model) -> None:
+    """Refuse a check whose margin after a change of thickness is not that of a tank built with the new plate."""
+    ages = np.linspace(0, model.scope.horizon, _TRIAL_AGES)
+    unrepaired = Clocks(ages, ages, ages, service_age=ages)
+    for name, thickness in dict.fromkeys(
+        (each.element, each.effect.thickness) for each in model.scope.repairs if each.effect.thickness
+    ):
+        rebuilt = model.rebuilt(tank=with_plate(model.tank, name, thickness))
+        if list(map(str, rebuilt.checks)) != list(map(str, model.checks)):
+            message = f"an action changes the thickness of {name}, and a limit state then gives other checks"
+            raise InputError(Problem(message, "Keep the thickness, or leave that limit state out.", key="actions"))
+        clocks = dict.fromkeys(model.tank.elements, unrepaired)
+        renewed = clocks | {name: evolve(unrepaired, design_thickness=np.full(ages.shape, thickness))}
+        for check, expected in zip(model.checks, rebuilt.checks, strict=True):
+            margins = margin_of(check, TankState(model, renewed)), margin_of(expected, TankState(rebuilt, clocks))
+            if not np.allclose(*margins, rtol=1e-9, atol=1e-12):
+                message = f"an action changes the thickness of {name}, and {check} would go on using the old one"
+                fix = "Its plugin must read it with `state.design_thickness`, and not from the tank."
+                raise InputError(Problem(message, fix, key="actions"))
+
+
+def resizing_warnings(model: Model) -> Iterator[str]:
+    """Where an element may be renewed with another thickness than that of the plate that it is cut from."""
+    elements, actions = model.tank.elements, model.scope.actions
+    for part in (each for each in elements.values() if each.plate != each.name and each.plate in elements):
+        plate = elements[part.plate]
+        sizes = [
+            [action.work[name].effect.thickness if name in action.work else None for name in (plate.name, part.name)]
+            for action in actions
+        ]
+        can_differ = any(of_plate != own for of_plate, own in sizes) or plate.thickness != part.thickness
+        effects = (action.work[part.name].effect for action in actions if part.name in action.work)
+        if can_differ and any(each.renews and not each.thickness for each in effects):
+            yield (
+                f"A planned renewal of {part.name} keeps its own design thickness, which may not be that of "
+                f"{plate.name}. To change both, renew them in one action."
+            )

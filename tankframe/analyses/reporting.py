@@ -63,5 +63,7 @@ def _as_designed(study: Study, sized: Design) -> Study:
     if not sized.courses:
         return study
     plates = {f"tank.courses.{place}.thickness": size for place, size in enumerate(sized.courses)}
-    plates |= {"tank.bottom.thickness": sized.bottom or 0, "tank.roof.thickness": sized.roof or 0}
+    plates |= {
+        f"tank.{name}.thickness": size for name, size in (("bottom", sized.bottom), ("roof", sized.roof)) if size
+    }
     return load_recipe(study.recipe.changed(plates), study.registry)

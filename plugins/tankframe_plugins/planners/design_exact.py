@@ -38,7 +38,9 @@ class _Branches:
 class _Search:
     def __init__(self, problem: DesignProblem) -> None:
         self.problem, self.sizes = problem, problem.sizes
-        self.order = ["roof", "bottom", *problem.tank.course_names]
+        courses = problem.tank.course_names
+        self.order = [*(plate for plate in reversed(problem.plates) if plate not in courses), *courses]
+        self.first_course = len(self.order) - len(courses)
         self.values = np.array([problem.value(plate, self.sizes) for plate in self.order])
         self.best: Rows | None = None
         self.upper = math.inf
@@ -62,7 +64,7 @@ class _Search:
             for term, limit in (*limits, *problem.own_limits.items()):
                 if problem.plates_of(term) == {plate}:
                     self.allowed[level] &= self.table(term).max(axis=1) <= limit
-        for level in range(len(self.order) - 2, 1, -1):
+        for level in range(len(self.order) - 2, self.first_course - 1, -1):
             self.allowed[level] &= np.logical_or.accumulate(self.allowed[level + 1])
         least = np.where(self.allowed, self.values, np.inf).min(axis=1)
         self.unsized = np.append(np.cumsum(least[::-1])[::-1], 0.0)[1:]
@@ -115,15 +117,17 @@ class _Search:
     def descend(self) -> None:
         """A first upper bound: change a plate by a size, or move a size from one course to another, while that pays."""
         steps = np.eye(len(self.order), dtype=np.intp)
-        moves = np.array([*steps, *-steps, *(up - down for up, down in product(steps[2:], steps[2:]))]).T
+        courses = slice(self.first_course, None)
+        moves = np.array([*steps, *-steps, *(up - down for up, down in product(steps[courses], repeat=2))]).T
         if moves.shape[1] > 1000:
             moves = moves[:, : 2 * len(steps)]
         better = True
         while better and self.best is not None:
             self.problem.progress("improving a first design")
             near = self.best[:, None] + moves
-            valid = ((near >= 0) & (near < self.sizes.size)).all(axis=0) & (np.diff(near[2:], axis=0) <= 0).all(axis=0)
-            better = self.offer(near[:, valid])
+            listed = ((near >= 0) & (near < self.sizes.size)).all(axis=0)
+            tapering = (np.diff(near[courses], axis=0) <= 0).all(axis=0)
+            better = self.offer(near[:, listed & tapering])
 
     def run(self) -> None:
         times = self.problem.times.size
@@ -154,7 +158,7 @@ class _Search:
         possible = self.allowed[level] & (
             base + (slope - base) * (value + self.unsized[level]) < self.upper * (1 + 1e-9)
         )
-        if level > 2:
+        if level > self.first_course:
             possible &= np.arange(self.sizes.size) <= branches.places[-1][:, None]
         parents, sizes = np.nonzero(possible)
         places, value = np.vstack([branches.places[:, parents], sizes]), value[parents, sizes]

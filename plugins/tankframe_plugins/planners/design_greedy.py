@@ -18,10 +18,14 @@ def design_greedy(problem: DesignProblem) -> Sizing:
         return problem.failure_probability(check, plates | dict(trials or {}), horizon)[:, 0] / problem.limit_of(check)
 
     def plate_of(check: Check) -> str | None:
-        return problem.tank.elements[check.reads[0]].plate if len(check.reads) == 1 else None
+        """The plate to thicken for the check; None if it takes several."""
+        own, plates = problem.tank.elements[check.reads[0]].plate, problem.plates_of(check)
+        if len(check.reads) == 1 and own in chosen:
+            return own
+        return None if plates & set(courses) else min(plates)
 
     least = 0
-    for plate in ("bottom", "roof", *reversed(courses)):
+    for plate in (*problem.plates[len(courses) :], *reversed(courses)):
         holds = np.arange(sizes.size) >= least
         for check in (check for check in problem.checks if plate_of(check) == plate):
             holds &= utilisation(check, {plate: sizes}) <= 1
@@ -48,6 +52,9 @@ def design_greedy(problem: DesignProblem) -> Sizing:
 
 
 def too_thin(problem: DesignProblem, check: Check) -> Sizing:
+    if all(problem.tank.elements[name].plate not in problem.plates for name in check.reads):
+        reason = f"{check} misses the target, and a design does not size it."
+        return Sizing(None, reason=f"{reason} Make it thicker in the study, or lower the target or the horizon.")
     reason = f"{check} misses the target even with the thickest plate listed, {problem.sizes[-1]:g} mm."
     return Sizing(None, reason=f"{reason} Add thicker `plate_sizes`, or lower the target or the horizon.")
 

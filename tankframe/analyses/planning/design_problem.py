@@ -14,8 +14,10 @@ from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.errors import InputError, PluginError, UnsuitableError
 from tankframe.kernel.model import Model
+from tankframe.kernel.prices import Prices, prices_of
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.state import TankState
+from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text
 
 _ROWS_AT_ONCE = 16384
@@ -49,7 +51,7 @@ class DesignEvaluation:
 class DesignProblem(PlanningProblem):
     """Give each of `plates` one of `sizes`, with no course thicker than the one below, at the least `cost`.
 
-    The tank is new, is never repaired, and must keep its limits at all `times`.
+    The tank is new, is never repaired, and must keep its limits at all `times`. A plugin's elements are not sized.
     """
 
     def __init__(self, study: Study, reliability: Reliability, progress: Progress | None = None) -> None:
@@ -57,24 +59,50 @@ class DesignProblem(PlanningProblem):
         if self.prices.plate_value is None:
             refusal = UnsuitableError("it cannot value a plate, so it cannot design", "Choose a cost model that does.")
             raise InputError(self._cost.place(refusal))
-        self.plates = (*self.tank.course_names, "bottom", "roof")
+        self.plates = (*self.tank.course_names, "bottom", *(["roof"] if self.tank.roof else []))
+        others = (each for each in self.tank.elements.values() if each.name not in self.plates)
+        self._unsized = tuple(each.name for each in others if each.plate == each.name)
         self.sizes = np.array(sorted(set(study.plate_sizes)), dtype=float)
         self._weights = np.append(self._time_weights[0], 0) + np.append(0, self._time_weights[1])
 
     def value(self, plate: str, thickness: Array) -> Array:
-        assert self.prices.plate_value is not None
+        """With what the plate's thickness adds to the value of any unsized elements that follow it."""
+        value = self._plate_value(self.prices, plate, thickness)
+        if self._unsized:
+            sizes, places = np.unique(thickness, return_inverse=True)
+            others = np.array([self._value_of_unsized(self._tank({plate: size})) for size in sizes.tolist()])
+            value = value + (others[places].reshape(thickness.shape) - self._fixed_value)
+        return value
+
+    def _plate_value(self, prices: Prices, plate: str, thickness: Array) -> Array:
+        assert prices.plate_value is not None
         with self._cost.blamed():
-            return self._cost.finite(self.prices.plate_value(plate, thickness), "value", plate, thickness.shape)
+            return self._cost.finite(prices.plate_value(plate, thickness), "value", plate, thickness.shape)
+
+    def _value_of_unsized(self, tank: Tank) -> float:
+        if tank.elements.keys() != self.tank.elements.keys():
+            raise PluginError("a plugin gives other elements when a plate's thickness changes, so it cannot design")
+        prices = prices_of(self._cost, tank) if self._unsized else self.prices
+        sizes = {name: np.array([tank.elements[name].thickness]) for name in self._unsized}
+        return sum(float(self._plate_value(prices, name, size)[0]) for name, size in sizes.items())
+
+    @cached_property
+    def _fixed_value(self) -> float:
+        return self._value_of_unsized(self.tank)
 
     def cost(self, value: Array, failure_probability: Array) -> Array:
-        """From tanks' values, and their failure probabilities shaped (tanks, times). It rises with both."""
+        """From the values of tanks' `plates`, and their failure probabilities shaped (tanks, times).
+
+        It rises with both, and counts the unsized elements too.
+        """
+        value = value + self._fixed_value
         loss = self.prices.failure_loss + self.prices.failure_loss_ratio * value
         return np.asarray(
             value * (1 + self.prices.upkeep * self.times[-1]) + loss * (failure_probability @ self._weights)
         )
 
     def plates_of(self, term: Term) -> frozenset[str]:
-        """The plates whose thickness the term depends on."""
+        """The plates whose thickness the term depends on. One that depends on none is listed under the bottom."""
         return frozenset().union(*(self._dependence[check][0] for check in checks_in(term)))
 
     def failure_probability(
@@ -123,11 +151,14 @@ class DesignProblem(PlanningProblem):
         if (np.diff([plates[name] for name in self.tank.course_names]) > 0).any():
             faults.append("a course is thicker than the one below")
         value = sum(self.value(name, np.array([plates[name]])) for name in self.plates) + np.zeros(1)
-        upkeep = float(value[0] * self.prices.upkeep * self.times[-1])
+        whole = float(value[0]) + self._fixed_value
+        in_fact = sum(float(self._plate_value(self.prices, name, np.array([plates[name]]))[0]) for name in self.plates)
+        if not np.isclose(whole, in_fact + self._value_of_unsized(model.tank), rtol=1e-9):
+            raise PluginError(f"one of {', '.join(self._unsized)} follows several plates, so a design cannot value it")
         risk = float((self.cost(value, curve[None]) - self.cost(value, 0 * curve[None]))[0])
-        return DesignEvaluation(curve, float(value[0]), upkeep, risk, tuple(faults))
+        return DesignEvaluation(curve, whole, float(whole * self.prices.upkeep * self.times[-1]), risk, tuple(faults))
 
-    def _built(self, plates: Mapping[str, float]) -> Model:
+    def _tank(self, plates: Mapping[str, float]) -> Tank:
         tank = self.tank
 
         def sized(name: str) -> float:
@@ -140,7 +171,10 @@ class DesignProblem(PlanningProblem):
             evolve(tank.bottom, thickness=sized("bottom")),
             tank.roof and evolve(tank.roof, thickness=sized("roof")),
         )
-        model = self._study.model.rebuilt(tank=evolve(tank, courses=courses, bottom=bottom, roof=roof))
+        return evolve(tank, courses=courses, bottom=bottom, roof=roof)
+
+    def _built(self, plates: Mapping[str, float]) -> Model:
+        model = self._study.model.rebuilt(tank=self._tank(plates))
         if list(map(str, model.checks)) != list(map(str, self.checks)):
             raise PluginError("a limit state gives other checks when a plate's thickness changes, so it cannot design")
         return model
@@ -171,6 +205,7 @@ class DesignProblem(PlanningProblem):
         def read(place: int, check: Check) -> frozenset[str]:
             named = {*check.reads, *self._study.model.dependence[check].designs}
             unseen = (name for name, same in changed.items() if not same[place])
-            return frozenset((*(self.tank.elements[name].plate for name in named), *unseen))
+            plates = frozenset((*(self.tank.elements[name].plate for name in named), *unseen))
+            return plates.intersection(self.plates) or frozenset(["bottom"])
 
         return {check: (read(place, check), bool(in_bulk[place])) for place, check in enumerate(self.checks)}

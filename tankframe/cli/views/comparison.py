@@ -48,8 +48,10 @@ def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
         if each.plan:
             what = ", ".join(f"{age_text(action.at)} {action.action}" for action in each.plan.actions)
         elif each.design and each.design.courses:
-            *courses, bottom, roof = map(units.thickness.plate, plate_sizes(each.design).values())
-            what = f"courses {' '.join(courses)}, bottom {bottom}, roof {roof} {units.thickness.name}"
+            sizes = [(name, units.thickness.plate(size)) for name, size in plate_sizes(each.design).items()]
+            count = len(each.design.courses)
+            courses, others = " ".join(size for _, size in sizes[:count]), map(" ".join, sizes[count:])
+            what = f"courses {courses}, {', '.join(others)} {units.thickness.name}"
         amounts = [money_text(answer.cost.risk), money_text(answer.cost.total)] if answer.cost else ["-", "-"]
         rows.append([name, standing(answer), *amounts, what])
         reasons += [f"{name}: {answer.reason}"] * (not answer.feasible)

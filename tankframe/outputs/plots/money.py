@@ -1,5 +1,7 @@
 """A plan as a timeline, and a farm's spending."""
 
+from itertools import cycle
+
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
@@ -22,6 +24,8 @@ from tankframe.outputs.plots.style import (
 )
 
 _MARKS = {"full": ("s", COLOURS[0]), "partial": ("o", COLOURS[1]), "reinforce": ("^", COLOURS[2]), "cracks": ("x", INK)}
+# For plugins' kinds of repair, in turn.
+_OTHER_MARKERS = ("D", "v", "P", "*", "h")
 
 
 @styled
@@ -29,7 +33,8 @@ def schedule(result: Plan) -> Figure:
     """The repairs by element, what each visit costs, and the failure probability under the plan."""
     elements_by_work: dict[tuple[tuple[float, str], ...], list[str]] = {}
     *courses, junction, bottom, roof = standard_names(len(result.provenance.study["tank"]["courses"]))
-    for name in (bottom, junction, *courses, roof):
+    repaired = (name for each in result.actions for name in each.repairs)
+    for name in dict.fromkeys((bottom, junction, *courses, roof, *repaired)):
         work = tuple(
             (each.at, kind)
             for each in result.actions
@@ -38,12 +43,15 @@ def schedule(result: Plan) -> Figure:
         )
         if work:
             elements_by_work.setdefault(work, []).append(name)
+    kinds = {kind for work in elements_by_work for _, kind in work}
+    other_marks = zip(cycle(_OTHER_MARKERS), cycle(COLOURS[3:]))
+    marks = _MARKS | dict(zip(sorted(kinds - _MARKS.keys()), other_marks, strict=False))
     timeline_height = 0.3 + 0.25 * len(elements_by_work)
     figure = new_figure(3.6 + timeline_height)
     timeline, costs, curve = figure.subplots(3, sharex=True, height_ratios=[timeline_height, 0.8, 2])
     for place, work in enumerate(elements_by_work):
         for at, kind in work:
-            marker, colour = _MARKS[kind]
+            marker, colour = marks[kind]
             timeline.plot(at, place, marker=marker, color=colour, markersize=7)
     timeline.set_yticks(
         range(len(elements_by_work)), [short(elements_text(names)) for names in elements_by_work.values()]
@@ -60,12 +68,11 @@ def schedule(result: Plan) -> Figure:
     # Each time is drawn twice, before and after its actions, so that a repair shows as a drop.
     both = [value for pair in zip(system.before_action, system.failure_probability, strict=True) for value in pair]
     curve.plot([time for time in result.times for _ in range(2)], in_view(both, floor), color=COLOURS[0])
-    kinds = {kind for work in elements_by_work for _, kind in work}
     legend_below(
         figure,
         [
-            (Line2D([], [], marker=mark, color=colour, linestyle=""), kind)
-            for kind, (mark, colour) in _MARKS.items()
+            (Line2D([], [], marker=mark, color=colour, linestyle=""), short(kind))
+            for kind, (mark, colour) in marks.items()
             if kind in kinds
         ],
         4,

@@ -27,7 +27,8 @@ _AGES = frozenset({"age", "pit_age", "rate_changes"})
 class DatedStates:
     """The dates of the latest repairs. They tell all where a plan puts on no protection."""
 
-    fields, dtype = PROTECTION, np.dtype[Any](np.int16)
+    fields = PROTECTION
+    dtype: type[np.signedinteger[Any]] = np.int16
 
     def __init__(self, problem: ScheduleProblem, elements: list[str], works: Sequence[Work], read: frozenset[str]):
         """`read` names the clocks that count; if it is empty, the design thickness alone does."""
@@ -78,7 +79,7 @@ class DatedStates:
 class ProtectedStates(DatedStates):
     """The dates, and every change of the rates since the latest renewal. They serve any wear law, and are many."""
 
-    fields, dtype = EXPOSURE, np.dtype(np.int32)
+    fields, dtype = EXPOSURE, np.int32
 
     def __init__(self, problem: ScheduleProblem, elements: list[str], works: Sequence[Work], read: frozenset[str]):
         super().__init__(problem, elements, works, read)
@@ -100,7 +101,7 @@ class ExposureStates(DatedStates):
     `RENEWED` and `PITS` then say only whether there has been such a repair.
     """
 
-    fields, dtype = ADDED_EXPOSURE + 1, np.dtype(np.int64)
+    fields, dtype = ADDED_EXPOSURE + 1, np.int64
 
     def __init__(self, problem: ScheduleProblem, elements: list[str], works: Sequence[Work], read: frozenset[str]):
         super().__init__(problem, elements, works, read)
@@ -134,7 +135,7 @@ class ExposureStates(DatedStates):
 
     def _gained(self, states: States) -> Rows:
         """What the interval before has added to each exposure that counts."""
-        general, local = self._gains[:, states[PROTECTION]]
+        general, local = self._gains.take(states[PROTECTION], axis=1)
         return np.array([general, local * ("pit_exposure" in self.read), general * states[REINFORCED]])
 
     def clocks(self, states: States, layers: Rows, times: Array) -> dict[str, Clocks]:

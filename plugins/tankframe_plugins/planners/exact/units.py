@@ -122,7 +122,7 @@ class Unit:
         return layers
 
     def _barred(self, point: int) -> Mask:
-        return self._protecting & (point % self._stride > 0)
+        return np.asarray(self._protecting & (point % self._stride > 0))
 
     def _moved(self, layer: list[States], point: int) -> list[States]:
         """By part: all the states after the first move, then after the second, and so on."""

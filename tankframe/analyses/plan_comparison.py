@@ -1,9 +1,11 @@
 """The plans or designs of several planners and targets, side by side."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Collection, Mapping, Sequence
 
 from attrs import evolve
 
+from tankframe.analyses.baselines import refuse_beaten_claims
 from tankframe.analyses.defaults import designs, ready_to_design, ready_to_plan
 from tankframe.analyses.loading import load_recipe
 from tankframe.analyses.mean_rates import code_check
@@ -32,6 +34,7 @@ def compare_plans(
             changed = load_recipe(study.recipe.changed(changes), study.registry)
             label = " at ".join([planner] * bool(planners) + [str(target)] * bool(targets))
             results[label] = (designed if sizing else planned)(changed, progress, with_baselines=False)
+    _check_claims(results.values())
     plugins = (plugin for result in results.values() for plugin in result.provenance.plugins)
     return Comparison(
         tank=study.tank.name,
@@ -49,6 +52,15 @@ def compare_plans(
             next(iter(results.values())).provenance, study=study.to_dict(), plugins=tuple(dict.fromkeys(plugins))
         ),
     )
+
+
+def _check_claims(results: Collection[Plan | Design]) -> None:
+    """No planner's claim may be beaten by another's answer at the same target."""
+    for own in (each for each in results if each.proof_by):
+        rivals = (each for each in results if each.target == own.target and each.feasible)
+        totals = {each.planner: each.cost.total for each in rivals if each.cost}
+        bound = totals[own.planner] if own.optimal else own.lower_bound if own.feasible else math.inf
+        refuse_beaten_claims(f"the planner '{own.planner}'", bound, own.optimal or not own.feasible, totals)
 
 
 def _sizes_plates(study: Study, planners: Sequence[str]) -> bool:

@@ -1,16 +1,18 @@
 """`plan`: what should be surveyed or repaired, when, and at what cost."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 from attrs import frozen
 
-from tankframe.analyses.baselines import Baseline, answer_of, baselines_of, check_claims, unproved_warning
+from tankframe.analyses.baselines import Baseline, answer_of, check_claims, proof_by, solved, unproved_warning
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.analyses.defaults import ready_to_plan
 from tankframe.analyses.planning.diagnosis import obstacle
 from tankframe.analyses.planning.evaluation import Evaluation
 from tankframe.analyses.planning.problem import Progress
+from tankframe.analyses.planning.resizing import resizing_warnings
 from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
 from tankframe.analyses.results import ByTime, CheckName, Result, by_time, provenance_of
 from tankframe.analyses.sources import StudySource, as_study
@@ -67,6 +69,8 @@ class PlanCurve:
 class Plan(Result):
     """The result of `plan`. `optimal` means proved so. No plan costs less than `lower_bound`.
 
+    `proof_by` says whose claim those two are, or that no plan is feasible: `tankframe`, or an outside planner's
+    provider. It is null if there is none.
     If it is not `feasible`, `reason` says why. With no schedule, `cost` is null and the curve is that of no repairs.
     """
 
@@ -75,6 +79,7 @@ class Plan(Result):
     target: float
     feasible: bool
     optimal: bool
+    proof_by: str | None = None
     reason: str | None
     actions: tuple[PlannedAction, ...]
     cost: PlanCost | None
@@ -94,10 +99,8 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
     reliability, planner, cost = Reliability(study.model, study.pipeline), study.pipeline.planner, study.pipeline.cost
     assert planner is not None and cost is not None
     problem = ScheduleProblem(study, reliability, progress)
-    schedule, priced = solve(problem, planner)
-    feasible, baselines = priced is not None and not priced.faults, {}
-    if priced and feasible and with_baselines:
-        baselines = baselines_of(study, priced.total, lambda other: solve(problem, other))
+    schedule, priced, baselines = solved(study, planner, partial(_run, problem), with_baselines=with_baselines)
+    feasible = priced is not None and not priced.faults
     unrepaired = problem.evaluator.tank_curve({})
     return Plan(
         tank=study.tank.name,
@@ -105,6 +108,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         target=study.target,
         feasible=feasible,
         optimal=feasible and schedule.optimal,
+        proof_by=proof_by(planner, schedule, feasible),
         reason=None if feasible else reason_of(problem, schedule, priced),
         actions=tuple(listed_actions(problem, schedule.visits or {}, priced)) if priced else (),
         cost=PlanCost(priced.repairs, priced.risk, priced.total) if priced else None,
@@ -113,12 +117,39 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         times=by_time(problem.times),
         system=PlanCurve.of(priced.failure_probability if priced else unrepaired, unrepaired[0, 0]),
         calibration=study.calibration,
-        warnings=(*study.notes, *study.warnings, *reliability.warnings, *unproved_warning(planner, schedule)),
+        warnings=(
+            *study.notes,
+            *study.warnings,
+            *reliability.warnings,
+            *resizing_warnings(study.model),
+            *_assumed_prices(study, problem),
+            *unproved_warning(planner, schedule),
+        ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )
 
 
+def _assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:
+    """The assumed `value_share` of each kind of repair that the plan could choose at that price."""
+    options = {
+        each.plugin.name: each.plugin.options.get("value_share", {}) for each in study.registry.of_hook("repair")
+    }
+    assumed = {kind: option.get("default") for kind, option in options.items() if option.get("x-assumed")}
+    for kind, share in assumed.items():
+        repairs = (each for each in study.model.scope.repairs if (each.kind, each.effect.value_share) == (kind, share))
+        if any(map(problem._pricing.goes_by_value_share, repairs)):
+            yield (
+                f"The price of a `{kind}` repair is assumed, not published: {share:g} of a renewal's. "
+                "Give the action your own `value_share`."
+            )
+
+
 def solve(problem: ScheduleProblem, planner: Choice) -> tuple[Schedule, Evaluation | None]:
+    """The planner's schedule and its evaluation, once its claims have been checked."""
+    return solved(problem._study, planner, partial(_run, problem), with_baselines=False)[:2]
+
+
+def _run(problem: ScheduleProblem, planner: Choice) -> tuple[Schedule, Evaluation | None]:
     schedule = answer_of(planner, problem, Schedule)
     for point, actions in (schedule.visits or {}).items():
         if point not in range(problem.times.size - 1) or not all(action in problem.actions for action in actions):

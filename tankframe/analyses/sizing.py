@@ -1,11 +1,12 @@
 """`design`: how thick a new tank's plates should be."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import partial
 
 import numpy as np
 from attrs import frozen
 
-from tankframe.analyses.baselines import Baseline, answer_of, baselines_of, check_claims, unproved_warning
+from tankframe.analyses.baselines import Baseline, answer_of, check_claims, proof_by, solved, unproved_warning
 from tankframe.analyses.defaults import ready_to_design
 from tankframe.analyses.planning.design_problem import DesignEvaluation, DesignProblem, Sizing
 from tankframe.analyses.planning.problem import Progress
@@ -38,7 +39,8 @@ class DesignCurve:
 class Design(Result):
     """The result of `design`. Thicknesses are in mm, and `courses` run from the bottom up.
 
-    `junction` is the thinnest plate that the junction alone needs. The rest is as in a plan.
+    `junction` is the thinnest plate that the junction alone needs. `roof` is null if the tank has none.
+    The rest is as in a plan.
     """
 
     tank: str
@@ -46,6 +48,7 @@ class Design(Result):
     target: float
     feasible: bool
     optimal: bool
+    proof_by: str | None = None
     reason: str | None
     courses: tuple[float, ...]
     bottom: float | None
@@ -66,36 +69,54 @@ def design(study: StudySource, *, progress: Progress | None = None) -> Design:
 def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -> Design:
     reliability, planner, cost = Reliability(study.model, study.pipeline), study.pipeline.planner, study.pipeline.cost
     assert planner is not None and cost is not None
-    problem, baselines = DesignProblem(study, reliability, progress), {}
-    sizing, priced = solve(problem, planner)
+    problem = DesignProblem(study, reliability, progress)
+    sizing, priced, baselines = solved(study, planner, partial(_run, problem), with_baselines=with_baselines)
     feasible, plates = priced is not None and not priced.faults, sizing.plates or {}
     reason = (
         f"In this design {'; '.join(priced.faults)}." if priced else sizing.reason or "The planner found no design."
     )
-    if priced and feasible and with_baselines:
-        baselines = baselines_of(study, priced.total, lambda other: solve(problem, other))
     return Design(
         tank=study.tank.name,
         planner=planner.name,
         target=study.target,
         feasible=feasible,
         optimal=feasible and sizing.optimal,
+        proof_by=proof_by(planner, sizing, feasible),
         reason=None if feasible else reason,
         courses=tuple(float(plates[name]) for name in study.tank.course_names if plates),
         bottom=float(plates["bottom"]) if plates else None,
-        roof=float(plates["roof"]) if plates else None,
+        roof=float(plates["roof"]) if "roof" in plates else None,
         junction=_junction_alone(problem, plates) if plates else None,
         cost=DesignCost(priced.value, priced.upkeep, priced.risk, priced.total) if priced else None,
         lower_bound=sizing.lower_bound if feasible else None,
         baselines=baselines,
         times=by_time(problem.times),
         system=DesignCurve(by_time(priced.failure_probability)) if priced else None,
-        warnings=(*study.notes, *study.warnings, *reliability.warnings, *unproved_warning(planner, sizing)),
+        warnings=(
+            *study.notes,
+            *study.warnings,
+            *reliability.warnings,
+            *_unsized_warning(problem),
+            *unproved_warning(planner, sizing),
+        ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )
 
 
+def _unsized_warning(problem: DesignProblem) -> Iterator[str]:
+    if problem._unsized:
+        yield (
+            f"A design does not size {', '.join(problem._unsized)}. "
+            "The study's thickness stands there, and counts in the cost and the risk."
+        )
+
+
 def solve(problem: DesignProblem, planner: Choice) -> tuple[Sizing, DesignEvaluation | None]:
+    """The planner's plates and their evaluation, once its claims have been checked."""
+    return solved(problem._study, planner, partial(_run, problem), with_baselines=False)[:2]
+
+
+def _run(problem: DesignProblem, planner: Choice) -> tuple[Sizing, DesignEvaluation | None]:
     sizing = answer_of(planner, problem, Sizing)
     if sizing.plates is not None:
         if set(sizing.plates) != set(problem.plates):

@@ -1,5 +1,6 @@
 """A plan or a design in words."""
 
+from tankframe.analyses.baselines import SHIPPED
 from tankframe.analyses.scheduling import Plan, PlanCost, PlannedAction
 from tankframe.analyses.sizing import Design
 from tankframe.numerals import age_text, elements_text, money_text, target_text
@@ -7,8 +8,24 @@ from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units
 
 
+def _is_outside_claim(result: Plan | Design) -> bool:
+    return result.proof_by not in (None, SHIPPED)
+
+
 def standing(result: Plan | Design) -> str:
-    return "proved optimal" if result.optimal else "feasible" if result.feasible else "NOT feasible"
+    if result.optimal:
+        return "claimed optimal" if _is_outside_claim(result) else "proved optimal"
+    return "feasible" if result.feasible else "NOT feasible"
+
+
+def _proof(result: Plan | Design) -> str:
+    claims = f"The planner '{result.planner}', from {result.proof_by}, claims that"
+    if result.optimal:
+        return f"{claims} it is the cheapest." if _is_outside_claim(result) else "It is proved the cheapest."
+    if not result.lower_bound:
+        return "It is not proved the cheapest."
+    none = f"{claims} none" if _is_outside_claim(result) else "None"
+    return f"It is not proved the cheapest. {none} costs less than {money_text(result.lower_bound)}."
 
 
 def cost_verdict(result: Plan | Design) -> str:
@@ -16,12 +33,9 @@ def cost_verdict(result: Plan | Design) -> str:
     noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
     if not result.feasible or result.cost is None:
         return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {result.reason}"
-    proof = "It is proved the cheapest." if result.optimal else "It is not proved the cheapest."
-    if not result.optimal and result.lower_bound:
-        proof += f" None costs less than {money_text(result.lower_bound)}."
     return (
         f"{result.tank} holds its target reliability of {target} up to age {age_text(result.times[-1])} "
-        f"with this {noun}, at a total cost of {money_text(result.cost.total)}. {proof}"
+        f"with this {noun}, at a total cost of {money_text(result.cost.total)}. {_proof(result)}"
     )
 
 
@@ -53,11 +67,9 @@ def purpose_text(action: PlannedAction) -> str:
 
 
 def plate_sizes(result: Design) -> dict[str, float]:
-    """The courses from the bottom up, the bottom and the roof."""
+    """The courses from the bottom up, the bottom and any roof."""
     courses = {f"course-{number}": size for number, size in enumerate(result.courses, 1)}
-    return (
-        {} if result.bottom is None or result.roof is None else courses | {"bottom": result.bottom, "roof": result.roof}
-    )
+    return courses | {name: size for name, size in (("bottom", result.bottom), ("roof", result.roof)) if size}
 
 
 def plate_table(result: Design, units: Units) -> Table:

@@ -82,7 +82,7 @@ def solved(
     The claims of a planner that is not shipped are always set against the baselines.
     """
     answer, priced = run(planner)
-    total = priced.total if priced and not priced.faults else None
+    total = _total_if_feasible(priced)
     is_shown = with_baselines and total is not None
     is_outside_claim = (answer.optimal or answer.lower_bound) and planner.provider.name != SHIPPED
     if not (is_shown or is_outside_claim):
@@ -92,6 +92,10 @@ def solved(
     optimum = math.inf if total is None else total
     refuse_beaten_claims(planner, optimum if answer.optimal else answer.lower_bound, answer.optimal, totals)
     return answer, priced, baselines if is_shown else {}
+
+
+def _total_if_feasible(priced: Priced | None) -> float | None:
+    return priced.total if priced and not priced.faults else None
 
 
 def _baselines(

@@ -39,7 +39,7 @@ class Work:
 
     @cached_property
     def effect(self) -> Effect:
-        every = [repair.effect for repair in self.repairs("", 0.0)]
+        every = self._by_kind.values()
         return Effect(
             renews=any(each.renews for each in every),
             thickness=next((each.thickness for each in reversed(every) if each.thickness), None),
@@ -50,15 +50,17 @@ class Work:
 
     def repairs(self, element: str, at: float) -> Iterator[Repair]:
         """The weightiest first."""
-        effects = dict(self.effects)
-        kinds = self.kinds | ({"reinforce"} if self.reinforcement else set())
-        others = sorted(kinds - set(STANDARD_REPAIRS))
-        renewing = [kind for kind in others if kind in effects and effects[kind].renews]
-        for kind in dict.fromkeys(("full", *renewing, "reinforce", *others, "partial", "cracks")):
-            if kind in effects:
-                yield repair_with(effects[kind], at, element, kind)
-            elif kind in kinds:
-                yield Repair(at, element, kind, self.reinforcement if kind == "reinforce" else 0.0)
+        return (repair_with(effect, at, element, kind) for kind, effect in self._by_kind.items())
+
+    @cached_property
+    def _by_kind(self) -> dict[str, Effect]:
+        effects = {kind: standard_effect(kind) for kind in self.kinds.difference(dict(self.effects))}
+        if self.reinforcement:
+            effects["reinforce"] = standard_effect("reinforce", self.reinforcement)
+        effects.update(self.effects)
+        others = sorted(effects.keys() - set(STANDARD_REPAIRS))
+        order = ("full", *(kind for kind in others if effects[kind].renews), "reinforce", *others, "partial", "cracks")
+        return {kind: effects[kind] for kind in order if kind in effects}
 
 
 def _strength(named: tuple[str, Effect]) -> tuple[object, ...]:

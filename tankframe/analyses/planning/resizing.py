@@ -37,7 +37,10 @@ def with_plate(tank: Tank, name: str, thickness: float) -> Tank:
 
 
 def require_checks_to_follow(model: Model) -> None:
-    """Refuse a check whose margin after a change of thickness is not that of a tank built with the new plate."""
+    """Refuse a check whose margin after a change of thickness is not that of a tank built with the new plate.
+
+    Loading tries one thicker plate. This tries the actions' own, since a check may change only at certain sizes.
+    """
     ages = np.linspace(0, model.scope.horizon, _TRIAL_AGES)
     unrepaired = Clocks(ages, ages, ages, service_age=ages)
     for name, thickness in dict.fromkeys(

@@ -146,12 +146,14 @@ def test_clocks_that_lack_a_needed_service_age_are_an_error(tmp_path):
         problem.failure_probability(problem.checks[0], {"bottom": Clocks(*np.ones((3, 2)))})
 
 
-@pytest.mark.parametrize("thickness", ["tank.bottom.thickness", "tank.elements['bottom'].thickness"])
+@pytest.mark.parametrize(
+    "thickness", ["tank.bottom.thickness", "tank.elements['bottom'].thickness", "(6 + (tank.bottom.thickness == 8))"]
+)
 def test_a_check_that_would_keep_the_old_thickness_is_refused(tmp_path, thickness):
     body = f"def checks(tank): yield Check('bottom', lambda state: state['bottom'].thickness - {thickness} / 2)"
     folder = plugin_folder(tmp_path, "limit_state", "LimitState(name='mine', function=checks, **ABOUT)", body)
     overrides = FLOOR | only("mine", method="normal-index")
-    with pytest.raises(tankframe.InputError, match="would go on using the old one"):
+    with pytest.raises(tankframe.InputError, match="changes the thickness of bottom, .* the old one"):
         planned(overrides, plugins_dirs=[folder])
     assert planned(overrides | {"actions": [RENEW]}, plugins_dirs=[folder]).optimal
 

@@ -153,7 +153,7 @@ def test_a_check_that_would_keep_the_old_thickness_is_refused(tmp_path, thicknes
     body = f"def checks(tank): yield Check('bottom', lambda state: state['bottom'].thickness - {thickness} / 2)"
     folder = plugin_folder(tmp_path, "limit_state", "LimitState(name='mine', function=checks, **ABOUT)", body)
     overrides = FLOOR | only("mine", method="normal-index")
-    with pytest.raises(tankframe.InputError, match="changes the thickness of bottom, .* the old one"):
+    with pytest.raises(tankframe.InputError, match=r"changes the thickness of bottom, .* the old one"):
         planned(overrides, plugins_dirs=[folder])
     assert planned(overrides | {"actions": [RENEW]}, plugins_dirs=[folder]).optimal
 

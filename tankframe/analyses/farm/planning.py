@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from attrs import evolve
 
+from tankframe.analyses.baselines import SHIPPED
 from tankframe.analyses.farm.coordination import Coordination, Offer, flattest_plans
 from tankframe.analyses.farm.dispatch import Dispatch, failure_of
 from tankframe.analyses.farm.results import FleetAction, FleetPlan, FleetTank, FleetYear, TankPlan
@@ -45,6 +46,7 @@ class FarmPlanner:
         self.reasons: dict[int, str] = {}
         self.plugins: dict[PluginUsed, None] = {}
         self.unbounded: set[int] = set()
+        self.bounds_by: set[str] = set()
 
     def start_year(self) -> int | None:
         """The calendar year of year 0; None unless all tanks are assessed as of about one date."""
@@ -81,6 +83,8 @@ class FarmPlanner:
             bound = math.inf if answer.get("proved") else answer["bound"]
             if bound is None:
                 self.unbounded.add(tank)
+            else:
+                self.bounds_by |= {each["provider"] for each in answer["plugins"] if each["hook"] == "planner"}
             offers[tank] = Offer(plans, bound or 0.0)
             self.reasons.setdefault(tank, answer.get("reason", NO_ROOM))
             self.plugins |= dict.fromkeys(PluginUsed(**each) for each in answer["plugins"])
@@ -153,6 +157,7 @@ class FarmPlanner:
         return FleetPlan(
             feasible=not missed,
             optimal=not missed and gap is not None and gap < OPTIMAL_GAP,
+            proof_by=None if bound is None else " and ".join(sorted(self.bounds_by - {SHIPPED})) or SHIPPED,
             total=total,
             lower_bound=bound,
             gap=gap,

@@ -80,10 +80,12 @@ class FleetPlan:
 
     No plan for the tanks that can be held costs less than `lower_bound`, and `gap` is the share of `total` above that.
     Both are null if the caps leave a tank out; `least_budget` is then the least yearly amount found that would do.
+    `proof_by` says whose claim the bound and `optimal` are: `tankframe`, or the providers of any outside planners.
     """
 
     feasible: bool
     optimal: bool
+    proof_by: str | None = field(default=None, kw_only=True)
     total: float
     lower_bound: float | None
     gap: float | None

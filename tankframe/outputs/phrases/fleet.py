@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from tankframe.analyses.baselines import SHIPPED
 from tankframe.analyses.farm.results import Fleet, FleetPlan, FleetTank
 from tankframe.numerals import age_text, life_text, money_text, probability_text
 from tankframe.outputs.phrases.tables import Table
@@ -41,10 +42,17 @@ def _plan_verdict(plan: FleetPlan) -> Iterator[str]:
         yield f"The least yearly budget found that makes room for them is {money_text(plan.least_budget)}."
     elif plan.missed and plan.lower_bound is None and plan.max_out is not None:
         yield f"No budget was found that makes room for them with at most {plan.max_out} out of service."
-    proof = "" if plan.gap is None else f" No plan is more than {plan.gap + 5e-5:.2%} cheaper."
-    held = "holds every target, and " * plan.feasible
-    proof = " It is proved the cheapest." if plan.optimal else proof
-    yield f"The plan {held}costs {money_text(plan.total)} with its risk.{proof}"
+    held = "holds every target, and " if plan.feasible else ""
+    cost = f"The plan {held}costs {money_text(plan.total)} with its risk."
+    is_claim = plan.proof_by not in (None, SHIPPED)
+    claims = f"A planner from {plan.proof_by} claims that"
+    if plan.optimal:
+        yield f"{cost} {claims} it is the cheapest." if is_claim else f"{cost} It is proved the cheapest."
+    elif plan.gap is not None:
+        no_plan = f"{claims} no plan" if is_claim else "No plan"
+        yield f"{cost} {no_plan} is more than {plan.gap + 5e-5:.2%} cheaper."
+    else:
+        yield cost
 
 
 def ordered(result: Fleet, by: str) -> list[FleetTank]:

@@ -65,7 +65,7 @@ def tankframe_cost() -> Iterator[CostModel]:
                 "description": "By element, or `courses` for each, as `bottom: {partial: 2000, full: 30000}`.",
                 "type": "object",
                 "x-element-keys": True,
-                "additionalProperties": {"type": "object", "additionalProperties": money},
+                "additionalProperties": {"type": "object", "x-repair-keys": True, "additionalProperties": money},
             },
             "visit": money | {"description": "Emptying, cleaning and downtime, once for each visit.", "default": 0},
             "tank_value": money

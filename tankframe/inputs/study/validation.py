@@ -20,6 +20,7 @@ from tankframe.kernel.distributions import TabulatedOption, law_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.kernel.records import Plugin
 from tankframe.kernel.registry import Registry
+from tankframe.kernel.repairs import STANDARD_REPAIRS
 from tankframe.kernel.tank import standard_names
 
 
@@ -169,6 +170,8 @@ class Validation:
                 self._check_annotations(item, member_schema(schema, name), (*key, name))
                 if schema.get("x-element-keys"):
                     self.check_element(name, (*key, name), "courses")
+                if schema.get("x-repair-keys"):
+                    self._check_repair_kind(name, (*key, name))
             if schema.get("x-distribution") and self.is_sound(*key):
                 for where, message, fix in distribution_faults(value):
                     self.report((*key, *where), message, fix)
@@ -180,6 +183,11 @@ class Validation:
                 self.report(key, message, "Give one value, or one for each course.")
         elif isinstance(value, str) and "x-element" in schema:
             self.check_element(value, key, *{schema["x-element"]} - {"one"})
+
+    def _check_repair_kind(self, name: str, key: Key) -> None:
+        kinds = dict.fromkeys([*STANDARD_REPAIRS, *(entry.plugin.name for entry in self.registry.of_hook("repair"))])
+        if name not in kinds:
+            self.report(key, f"there is no kind of repair '{name[:60]}'", suggest(name, kinds))
 
     def check_element(self, name: str, key: Key, *others: str) -> None:
         """The name must be an element's, or one of `others`."""

@@ -8,18 +8,17 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.declarations import try_declarations
+from tankframe.analyses.planning.resizing import refusal_of_thickness
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.corrosion import Rates
-from tankframe.kernel.dependence import variables_of
+from tankframe.kernel.dependence import OTHER_CLOCKS, variables_of
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import PluginError, UnsuitableError
 from tankframe.kernel.model import Model, checks_of
-from tankframe.kernel.records import CLOCKS
-from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import TankState
 from tankframe.kernel.tank import Element, Tank
 from tankframe.kernel.wear import own_variables, wear_of
@@ -37,6 +36,7 @@ def check_model(model: Model, validation: Validation) -> None:
     if not validation.problems:
         _check_names_of_variables(model)
         try_declarations(model)
+        _check_planned_thicknesses(model, validation)
 
 
 def _check_checks(model: Model, validation: Validation) -> None:
@@ -152,18 +152,17 @@ def why_rates_cannot_change(law: Choice, element: Element, horizon: float) -> st
 
 
 def _stale_thicknesses(model: Model) -> Iterator[tuple[Choice, UnsuitableError]]:
-    """Where a renewal changes a design thickness, checks must not keep the old one."""
-    renewed = {name for name, element in model.tank.elements.items() if element.first_thickness}
-    for name in sorted(renewed | model.resized):
+    """Where a past renewal changed a design thickness, checks must not keep the first one."""
+    for name in sorted(name for name, element in model.tank.elements.items() if element.first_thickness):
         for choice in model.pipeline.limit_states:
-            if reads_thickness_from_the_tank(model, choice, name, changes_later=name in model.resized):
+            if _reads_first_thickness(model, choice, name):
                 message = f"a renewal changes the thickness of {name}, and {choice} would keep the old one"
                 yield choice, UnsuitableError(message, "Its margin must read `state.design_thickness(element)`.")
 
 
-def reads_thickness_from_the_tank(model: Model, choice: Choice, name: str, *, changes_later: bool) -> bool:
-    """Whether margins follow the thickness that an element was first built with, or, if it `changes_later`, today's."""
-    other = _with_thicker_plate(model.tank, name, today_too=changes_later)
+def _reads_first_thickness(model: Model, choice: Choice, name: str) -> bool:
+    """Whether margins follow the thickness that an element was first built with."""
+    other = _first_built_thicker(model.tank, name)
     # The junction is cut from course 1, and may keep its own thickness.
     others = {each.name for each in other.elements.values() if each != model.tank.elements[each.name]} - {name}
     first, second = (
@@ -172,7 +171,7 @@ def reads_thickness_from_the_tank(model: Model, choice: Choice, name: str, *, ch
     return _differ(model, first, second)
 
 
-def _with_thicker_plate(tank: Tank, name: str, *, today_too: bool) -> Tank:
+def _first_built_thicker(tank: Tank, name: str) -> Tank:
     def thicker(part: Any) -> Any:
         return evolve(part, thickness=part.thickness + 1)
 
@@ -182,28 +181,46 @@ def _with_thicker_plate(tank: Tank, name: str, *, today_too: bool) -> Tank:
         changes["courses"] = tuple(thicker(course) if each == name else course for each, course in named)
     elif name in ("bottom", "roof"):
         changes[name] = thicker(getattr(tank, name))
-    if today_too:
-        renewal = Repair(tank.age, name, "full", float(tank.elements[name].thickness) + 1)
-        changes["history"] = (*tank.history, renewal)
     return evolve(tank, **changes)
 
 
+def _check_planned_thicknesses(model: Model, validation: Validation) -> None:
+    """Each action's own thickness is tried, since a check may change only at certain sizes."""
+    renewals = ((each.element, each.effect.thickness) for each in model.scope.repairs if each.effect.thickness)
+    for name, thickness in dict.fromkeys(renewals):
+        if error := refusal_of_thickness(model, name, thickness):
+            validation.report(
+                ("actions",), f"an action changes the thickness of {name}, and {error.message}", error.fix
+            )
+            return
+
+
 def _check_names_of_variables(model: Model) -> None:
-    """Variables of one name take the same quantile, which must not come about by accident."""
+    """Variables and clocks are told apart by name, when the kernel finds what a margin depends on."""
+    for check in model.checks:
+        for variable in (each for each in check.variables if each.distribution.sd and each.name in OTHER_CLOCKS):
+            raise PluginError(f"{check} has a variable '{variable.name}', which is the name of a clock. Rename it.")
+
+
+def shared_variable_warnings(model: Model) -> Iterator[str]:
+    """Variables of one name take the same quantile, which may have come about by accident."""
     providers = {choice.name: choice.provider.name for choice in model.pipeline.limit_states}
     declared: dict[str, dict[str, set[Variable]]] = {}
+    owners: dict[str, str] = {}
     for check in model.checks:
-        random = {each for each in check.variables if each.distribution.sd}
+        random = [each for each in dict.fromkeys(check.variables) if each.distribution.sd]
         for variable in random:
-            if variable.name in CLOCKS or sum(each.name == variable.name for each in random) > 1:
-                raise PluginError(f"{check} has a variable '{variable.name}', and a clock or another of that name")
+            if sum(each.name == variable.name for each in random) > 1:
+                owners.setdefault(variable.name, f"{check} has")
             declared.setdefault(variable.name, {}).setdefault(providers[check.limit_state], set()).add(variable)
     for variable in (each for name in model.tank.elements for each in variables_of(model, name)):
         if variable.name in declared:
             declared[variable.name].setdefault("the study's corrosion", set()).add(variable)
     for name, by_provider in declared.items():
         if not set.intersection(*by_provider.values()):
-            raise PluginError(
-                f"{' and '.join(by_provider)} have different variables named '{name}', "
-                "which would rise and fall together. Rename one."
-            )
+            owners[name] = f"{' and '.join(by_provider)} have"
+    for name, owner in owners.items():
+        yield (
+            f"Variables named '{name}' rise and fall together, and {owner} different ones. "
+            "If that is not meant, rename one."
+        )

@@ -84,14 +84,17 @@ def new(hook: str, name: str, package: bool, folder: Path | None) -> None:
 @json_option
 def check(names: tuple[str, ...], plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
     """Run the conformance kit on the named plugins, or on all. Exits 1 if a rule is broken."""
-    from tankframe.conformance.kit import check_plugin
+    from tankframe.conformance.kit import check_plugin, notes_on
     from tankframe.inputs.plugins import load_registry
 
     registry, results = load_registry(plugins_dirs), []
     for entry in [entry for name in names for entry in registry.named(name)] or registry.entries:
         plugin, trials = entry.plugin, check_plugin(entry.plugin, registry)
         faults = [{"rule": each.rule, "fault": each.fault} for each in trials if each.fault]
-        results.append({"hook": plugin.hook, "name": plugin.name, "passed": not faults, "faults": faults})
+        notes = [] if faults else notes_on(plugin, registry)
+        results.append(
+            {"hook": plugin.hook, "name": plugin.name, "passed": not faults, "faults": faults, "notes": notes}
+        )
         if not as_json:
             rules = len({each.rule for each in trials})
             click.echo(printable(f"{'FAILED' if faults else 'passed'}  {plugin.name} ({plugin.noun}, {rules} rules)"))
@@ -101,6 +104,8 @@ def check(names: tuple[str, ...], plugins_dirs: tuple[Path, ...], as_json: bool)
                 first_rules.setdefault(trial.fault, trial.rule)
             for fault, rule in first_rules.items():
                 click.echo(printable(f"    {rule}: {fault}"))
+            for note in notes:
+                click.echo(printable(f"    note: {note}"))
     if as_json:
         print_json(results)
     print_warnings(registry.warnings)

@@ -10,6 +10,7 @@ from tankframe.analyses import declarations, suitability
 from tankframe.conformance.rules import (
     SWEEP_POINTS,
     Candidate,
+    Limitation,
     Rule,
     alike,
     require,
@@ -193,15 +194,34 @@ def shortcuts_change_nothing(choice: Candidate) -> None:
 
 
 def laws_stay_random(choice: Candidate) -> None:
+    for name in suitability.random_options(choice):
+        complaint = f"the option '{name}' is a distribution, and is not among the `variables`"
+        require(name in choice.plugin.variables, complaint)
+
+
+def numbers_only(choice: Candidate) -> Iterator[str]:
     for name, option in choice.plugin.options.items():
-        complaint = f"the option '{name}' takes a distribution, and is not among the `variables`"
-        require(name in choice.plugin.variables or not option.get("x-distribution"), complaint)
+        if option.get("x-distribution") and name not in choice.plugin.variables:
+            yield f"A distribution for '{name}' is refused, since that option is not among the `variables`."
+
+
+def _why_rates_cannot_change(choice: Candidate) -> str | None:
+    elements = (choice.tank.elements[name] for name in _elements(choice))
+    return next(filter(None, (suitability.why_rates_cannot_change(choice, each, HORIZON) for each in elements)), None)
 
 
 def declared_rate_changes(choice: Candidate) -> None:
-    for name in _elements(choice) if isinstance(choice.plugin, WearLaw) else ():
-        reason = suitability.why_rates_cannot_change(choice, choice.tank.elements[name], HORIZON)
-        require(not reason, f"its `rate_changes` must say what a factor on the rates does: the law {reason}")
+    if isinstance(choice.plugin, WearLaw) and choice.plugin.rate_changes:
+        reason = _why_rates_cannot_change(choice)
+        require(not reason, f"its `rate_changes` does not suit it: the law {reason}")
+
+
+def steady_rates_only(choice: Candidate) -> Iterator[str]:
+    if isinstance(choice.plugin, WearLaw) and (reason := _why_rates_cannot_change(choice)):
+        yield (
+            f"A lining or a change of service is refused: it scales the rates, and the law {reason}. "
+            "Set `rate_changes`."
+        )
 
 
 def process_grows(choice: Candidate) -> None:
@@ -234,3 +254,4 @@ RULES: tuple[Rule, ...] = (
     declared_rate_changes,
     process_grows,
 )
+LIMITATIONS: tuple[Limitation, ...] = (numbers_only, steady_rates_only)

@@ -25,14 +25,14 @@ from tankframe.conformance import (
     repairs,
     tank_keys,
 )
-from tankframe.conformance.rules import BrokenRuleError, Candidate, Rule, require
+from tankframe.conformance.rules import BrokenRuleError, Candidate, Limitation, Rule, require
 from tankframe.conformance.sample_tank import TANK, checked_options, sample_tank
 from tankframe.conformance.samples import PROVIDER
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError, PluginError
-from tankframe.kernel.records import Plugin, Preset
+from tankframe.kernel.records import FactorModel, Plugin, Preset, WearLaw
 from tankframe.kernel.registry import Registry, plugins_in
 from tankframe.kernel.tank import Tank
 
@@ -49,6 +49,10 @@ RULES: Mapping[str, tuple[Rule, ...]] = {
     "cost": cost.RULES,
     "discounting": discounting.RULES,
     "planner": planners.RULES,
+}
+LIMITATIONS: Mapping[str, tuple[Limitation, ...]] = {
+    "degradation": degradation.LIMITATIONS,
+    "limit_state": limit_states.LIMITATIONS,
 }
 
 
@@ -73,6 +77,19 @@ def check_plugin(plugin: Plugin, registry: Registry) -> list[Trial]:
     for given, candidate in _candidates(plugin, registry):
         trials += [_tried(rule.__name__, partial(rule, candidate), given) for rule in RULES[plugin.hook]]
     return trials
+
+
+@np.errstate(all="ignore")
+def notes_on(plugin: Plugin, registry: Registry) -> list[str]:
+    """Which studies will refuse a plugin that has kept every rule."""
+    notes: list[str] = []
+    for limitation in LIMITATIONS.get(plugin.hook, ()):
+        for _, candidate in _candidates(plugin, registry):
+            try:
+                notes += limitation(candidate)
+            except (InputError, PluginError) as error:
+                notes.append(f"`{limitation.__name__}` could not be tried: {error}")
+    return list(dict.fromkeys(notes))
 
 
 def assert_conforms(*subjects: object) -> None:
@@ -109,12 +126,13 @@ def _candidates(plugin: Plugin, registry: Registry) -> Iterator[tuple[Mapping[st
     tank = _tank_for(plugin, registry)
     # A kind of element is called only if a study gives one of its keys.
     sets = [*([] if plugin.required or plugin.hook == "element" else [{}]), *plugin.examples]
+    own_sets = len(sets)
     if sets and plugin.hook in ("degradation", "limit_state"):
         laws = _as_laws(plugin, checked_options(plugin, sets[0], registry, tank))
         sets += [{**sets[0], **laws}] if laws else []
-    for given in sets:
+    for place, given in enumerate(sets):
         options = checked_options(plugin, given, registry, tank)
-        yield given, Candidate(plugin, PROVIDER, options, tank=tank, registry=registry)
+        yield given, Candidate(plugin, PROVIDER, options, tank=tank, registry=registry, made_up_laws=place >= own_sets)
 
 
 def _tank_for(plugin: Plugin, registry: Registry) -> Tank:
@@ -138,7 +156,9 @@ def _as_laws(plugin: Plugin, options: Mapping[str, Any]) -> dict[str, Any]:
     laws = {}
     for name, value in options.items():
         schema = plugin.options[name]
-        if schema.get("x-distribution") and isinstance(value, int | float):
+        # A degradation model never gets a distribution for an option that is not among its variables.
+        may_be_random = name in plugin.variables if isinstance(plugin, WearLaw | FactorModel) else True
+        if may_be_random and schema.get("x-distribution") and isinstance(value, int | float):
             reach = 0.2 * abs(value) or 0.2
             least = schema.get("minimum", (schema.get("exclusiveMinimum", -math.inf) + value) / 2)
             lower, upper = max(value - reach, least), min(value + reach, schema.get("maximum", math.inf))

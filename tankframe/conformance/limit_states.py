@@ -7,9 +7,12 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.analyses import declarations, suitability
+from tankframe.analyses.planning.resizing import refusal_of_thickness
 from tankframe.conformance.rules import (
     SWEEP_POINTS,
+    BrokenRuleError,
     Candidate,
+    Limitation,
     Rule,
     alike,
     require,
@@ -135,19 +138,28 @@ def shortcuts_change_nothing(choice: Candidate) -> None:
         declarations.require_elementwise(trial.check, sweep, SWEEP_POINTS)
 
 
+def _taken_as_numbers(choice: Candidate) -> list[str]:
+    model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
+    return [each for each in suitability.random_options(choice) if suitability.loses_its_scatter(model, choice, each)]
+
+
 def laws_stay_random(choice: Candidate) -> None:
-    model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
-    for option in suitability.random_options(choice):
-        complaint = f"the option '{option}' takes a distribution, and no check has it among its `variables`"
-        require(not suitability.loses_its_scatter(model, choice, option), complaint)
+    for option in () if choice.made_up_laws else _taken_as_numbers(choice):
+        raise BrokenRuleError(f"the option '{option}' is a distribution, and no check has it among its `variables`")
 
 
-def thickness_from_the_state(choice: Candidate) -> None:
+def numbers_only(choice: Candidate) -> Iterator[str]:
+    for option in _taken_as_numbers(choice):
+        yield f"A distribution for '{option}' is refused, since no check has it among its `variables`."
+
+
+def first_thickness_only(choice: Candidate) -> Iterator[str]:
     """A plan may renew a plate with another thickness, after the checks have been made."""
-    model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
-    for name in choice.tank.elements:
-        stale = suitability.reads_thickness_from_the_tank(model, choice, name, changes_later=True)
-        require(not stale, "a margin has a thickness from the tank, not from `state.design_thickness`", element=name)
+    model = sample_model(evolve(PIPELINE, limit_states=(choice,)), choice.tank)
+    for name, element in choice.tank.elements.items():
+        if error := refusal_of_thickness(model, name, float(element.thickness) + 1):
+            yield f"An action that changes the thickness of {name} is refused: {error.message}. {error.fix}"
+            return
 
 
 RULES: tuple[Rule, ...] = (
@@ -161,5 +173,5 @@ RULES: tuple[Rule, ...] = (
     declared_roles,
     shortcuts_change_nothing,
     laws_stay_random,
-    thickness_from_the_state,
 )
+LIMITATIONS: tuple[Limitation, ...] = (numbers_only, first_thickness_only)

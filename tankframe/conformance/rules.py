@@ -18,13 +18,17 @@ class Candidate(Choice):
     """A plugin under trial, with one set of options.
 
     `tank` is the sample tank, with the elements and the tank data that the plugin's own provider adds.
+    `made_up_laws` says that the kit has put distributions in the place of the plugin's own numbers.
     """
 
     tank: Tank
     registry: Registry
+    made_up_laws: bool = False
 
 
 Rule: TypeAlias = Callable[[Candidate], None]
+# Gives a sentence for each sort of study that will refuse the plugin as it loads. That breaks no rule.
+Limitation: TypeAlias = Callable[[Candidate], Iterator[str]]
 # How many points of a sweep the kit tries.
 SWEEP_POINTS = 60
 

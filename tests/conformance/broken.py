@@ -35,6 +35,7 @@ from tankframe.api import (
 )
 
 ABOUT = {"name": "broken", "summary": "Broken.", "source": "The tests"}
+RANDOM_DELAY = [{"delay": {"distribution": "uniform", "lower": 1, "upper": 2}}]
 NOISE = np.random.default_rng(0)
 
 
@@ -169,9 +170,8 @@ BROKEN = [
     ("declared_uses", FactorModel(**ABOUT, function=lambda e, c, w: 1 / (1 + w.loss * c.age), uses=("loss",))),
     ("declared_roles", law(delayed, options=DELAY, variables={"delay": "load"}, monotone=True)),
     ("shortcuts_change_nothing", law(rounded_off_when_young)),
-    ("laws_stay_random", law(steady, options=DELAY)),
+    ("laws_stay_random", law(lambda e, c, r, delay: steady(e, c, r), options=DELAY, examples=RANDOM_DELAY)),
     ("no_wear_at_age_zero", law(lambda e, c, r: Wear(r.general * c.service_age, r.local * c.pit_age))),
-    ("declared_rate_changes", law(lambda e, c, r: Wear(np.sqrt(r.general * c.age), r.local * c.pit_age))),
     (
         "declared_rate_changes",
         law(lambda e, c, r: Wear(r.general * c.age * c.service_age, 0), rate_changes="scale-time"),
@@ -183,8 +183,7 @@ BROKEN = [
     ("declared_uses", state(lambda roof: roof.thickness - roof.pit_depth, uses=("thickness",))),
     ("declared_roles", limit_state(allowance_left, variables=(ALLOWANCE,), monotone=True)),
     ("shortcuts_change_nothing", state(lambda roof: 1.0 if np.all(roof.loss < 1) else 2 - roof.loss)),
-    ("laws_stay_random", LimitState(**ABOUT, function=by_its_mean, options=DELAY)),
-    ("thickness_from_the_state", limit_state(lambda tank, state: state["roof"].thickness - tank.roof.thickness / 2)),
+    ("laws_stay_random", LimitState(**ABOUT, function=by_its_mean, options=DELAY, examples=RANDOM_DELAY)),
     ("options_schema", element(lambda tank, size: part(), {"options": SIZE["options"]})),
     ("loads_in_a_study", element(lambda tank, size: part("roof"))),
     ("valid_values", element(lambda tank, size: part(area=0.0))),

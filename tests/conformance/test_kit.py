@@ -5,7 +5,7 @@ import pytest
 from conformance.broken import BROKEN, law, steady
 from support import plugin_folder, run
 from tankframe.api import assert_conforms
-from tankframe.conformance.kit import RULES, check_plugin
+from tankframe.conformance.kit import RULES, check_plugin, notes_on
 from tankframe.inputs.plugins import load_registry
 
 REGISTRY = load_registry()
@@ -14,6 +14,7 @@ REGISTRY = load_registry()
 @pytest.mark.parametrize("entry", REGISTRY.entries, ids=lambda entry: f"{entry.plugin.hook}-{entry.plugin.name}")
 def test_every_shipped_plugin_conforms(entry):
     assert [finding for finding in check_plugin(entry.plugin, REGISTRY) if finding.fault] == []
+    assert notes_on(entry.plugin, REGISTRY) == []
 
 
 @pytest.mark.parametrize(("rule", "plugin"), BROKEN, ids=[f"{plugin.hook}-{rule}" for rule, plugin in BROKEN])

@@ -1,11 +1,14 @@
 """What a researcher may write by accident gives the right number, or an error as the study loads."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import tankframe
-from support import assessed, law, plugin_folder, study
+from support import assessed, law, plugin_folder, run, study
+from tankframe.analyses.suitability import shared_variable_warnings
 
 AGES = np.array([20.0, 30, 40])
 RATE = stats.norm(0.06, 0.02)
@@ -103,7 +106,6 @@ def test_a_sound_check_gives_the_closed_form(tmp_path, margin, overrides, rate):
         ("s.thickness - state.value(A)", "variables=(A,)", {}, "gains as its variable 'a' worsens"),
         ("np.abs(s.loss - 2) - 1", "", {}, "recovers as the loss worsens"),
         ("s.thickness - s.pit_depth", "uses=('thickness',)", {}, "bottom.local"),
-        ("state.value(A) + state.value(B) - s.loss", "variables=(A, B)", {}, "another of that name"),
         ("s.thickness - tank.bottom.thickness / 2", "", THICKER, "would keep the old one"),
         ("s.thickness - tank.elements['bottom'].thickness / 2", "", PLANNED_THICKER, "would keep the old one"),
     ],
@@ -113,20 +115,86 @@ def test_a_mistaken_check_is_refused(tmp_path, margin, fields, overrides, messag
         study(**with_check(tmp_path, margin, fields, overrides))
 
 
-def test_two_providers_do_not_share_a_variable_by_accident(tmp_path):
-    both = {"pipeline.limit_states": ["mine", "yours"]}
+def warnings_of(arguments):
+    return str(list(shared_variable_warnings(study(**arguments).model)))
+
+
+def test_two_providers_that_share_a_name_are_warned_of(tmp_path):
+    both = {"pipeline.limit_states": ["mine", "yours"], "pipeline.aggregation": "joint"}
     with_check(tmp_path, "state.value(A) - s.loss", "variables=(A,)")
-    with pytest.raises(REFUSED, match="different variables named 'a'"):
-        study(**with_check(tmp_path, "state.value(B) - s.loss", "variables=(B,)", both, "yours"))
-    on_purpose = study(**with_check(tmp_path, "state.value(A) - s.pit_depth", "variables=(A,)", both, "yours"))
-    assert all("a" in check.depends_on for check in on_purpose.model.checks)
+    by_accident = with_check(tmp_path, "2 * state.value(B) - s.loss", "variables=(B,)", both, "yours")
+    assert "'a' rise and fall together, and mine.py and yours.py have different ones" in warnings_of(by_accident)
+    z = np.linspace(-8, 8, 4001)[:, None]
+    expected = stats.norm.pdf(z).T @ RATE.sf(np.minimum(2 - 0.3 * z, 2 - 0.2 * z) / AGES) * 0.004
+    assert assessed(**by_accident).system.failure_probability[-3:] == pytest.approx(expected[0], rel=1e-3)
+    on_purpose = with_check(tmp_path, "state.value(A) - s.pit_depth", "variables=(A,)", both, "yours")
+    assert "rise and fall" not in warnings_of(on_purpose)
 
 
-@pytest.mark.parametrize("name", ["bottom.general", "pit_age"])
-def test_a_variable_does_not_take_the_name_of_a_rate_or_a_clock(tmp_path, name):
+@pytest.mark.parametrize(
+    ("name", "margin", "variables", "index", "warned"),
+    [
+        ("a", "state.value(A) + state.value(B)", "A, B", (3 - 0.06 * AGES) / np.hypot(0.4, 0.02 * AGES), True),
+        ("bottom.general", "state.value(A)", "A,", (2 - 0.06 * AGES) / (0.3 + 0.02 * AGES), True),
+        ("age", "state.value(A)", "A,", (2 - 0.06 * AGES) / np.hypot(0.3, 0.02 * AGES), False),
+    ],
+)
+def test_variables_of_one_name_take_one_quantile(tmp_path, name, margin, variables, index, warned):
     variable = f"'{name}', Distribution(2, 0.3), True"
-    with pytest.raises(REFUSED, match=f"'{name}'"):
+    arguments = with_check(tmp_path, f"{margin} - s.loss", f"variables=({variables})", variable=variable)
+    assert last_years(arguments) == pytest.approx(stats.norm.sf(index), rel=1e-3)
+    assert (f"'{name}' rise and fall together" in warnings_of(arguments)) == warned
+
+
+def test_a_variable_does_not_take_the_name_of_a_clock(tmp_path):
+    variable = "'pit_age', Distribution(2, 0.3), True"
+    with pytest.raises(REFUSED, match="'pit_age'"):
         study(**with_check(tmp_path, "state.value(A) - s.loss", "variables=(A,)", variable=variable))
+
+
+NUMBER = "options={'k': uncertain(quantity('k', default=1, minimum=0))}"
+
+
+def assert_passes_with_a_note(folder, note):
+    result = run("plugins", "check", "mine", "--plugins-dir", folder)
+    assert result.exit_code == 0, result.stdout
+    (found,) = json.loads(run("plugins", "check", "mine", "--plugins-dir", folder, "--json").stdout)[0]["notes"]
+    assert note in found
+    assert f"note: {found}" in result.stdout
+
+
+@pytest.mark.parametrize(
+    ("loss", "fields", "rate", "note"),
+    [
+        ("np.sqrt(r.general * c.age)", "", 2.5**2 / AGES, "Set `rate_changes`"),
+        ("r.general * c.age * k", NUMBER, 2.5 / AGES, "A distribution for 'k' is refused"),
+        ("r.general * c.age * Distribution.from_option(k).mean", NUMBER, 2.5 / AGES, "for 'k' is refused"),
+    ],
+)
+def test_a_law_that_suits_only_some_studies_passes_with_a_note(tmp_path, loss, fields, rate, note):
+    assert last_years(with_law(tmp_path, loss, fields)) == pytest.approx(RATE.sf(rate), rel=1e-4)
+    assert_passes_with_a_note(tmp_path, note)
+
+
+def test_so_does_a_check_with_a_thickness_from_the_tank(tmp_path):
+    arguments = with_check(tmp_path, "s.thickness - tank.bottom.thickness / 2")
+    assert last_years(arguments) == pytest.approx(RATE.sf(2.5 / AGES), rel=1e-5)
+    assert_passes_with_a_note(tmp_path, "changes the thickness of bottom is refused")
+
+
+def test_so_does_a_check_that_takes_its_option_as_a_number(tmp_path):
+    body = "def f(tank, k): yield Check('roof', lambda s: Distribution.from_option(k).mean - s['roof'].loss)"
+    plugin_folder(tmp_path, "limit_state", f"LimitState(name='mine', function=f, {NUMBER}, **ABOUT)", body)
+    assert_passes_with_a_note(tmp_path, "A distribution for 'k' is refused")
+
+
+def test_a_price_for_no_kind_of_repair_is_refused_as_the_study_loads():
+    def priced(kind):
+        return study(overrides={"pipeline.cost": {"use": "price-list", "prices": {"bottom": {kind: 70}}}})
+
+    assert priced("lining").pipeline.cost.options["prices"] == {"bottom": {"lining": 70}}
+    with pytest.raises(tankframe.InputError, match=r"prices\.bottom\.linning: .*no kind of repair.*lining"):
+        priced("linning")
 
 
 def test_tank_data_that_is_a_law_is_not_taken_by_its_mean(tmp_path):

@@ -7,7 +7,7 @@ from attrs import evolve
 
 from tankframe.kernel.checks import margin_of
 from tankframe.kernel.clocks import Clocks
-from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.model import Model
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import TankState
@@ -36,28 +36,22 @@ def with_plate(tank: Tank, name: str, thickness: float) -> Tank:
     return evolve(built, history=(*tank.history, *renewals))
 
 
-def require_checks_to_follow(model: Model) -> None:
-    """Refuse a check whose margin after a change of thickness is not that of a tank built with the new plate.
-
-    Loading tries one thicker plate. This tries the actions' own, since a check may change only at certain sizes.
-    """
+def refusal_of_thickness(model: Model, name: str, thickness: float) -> UnsuitableError | None:
+    """Why a plan may not renew the element at this thickness in mm: the checks would not be those of such a tank."""
+    rebuilt = model.rebuilt(tank=with_plate(model.tank, name, thickness))
+    if list(map(str, rebuilt.checks)) != list(map(str, model.checks)):
+        fix = "Keep the thickness, or leave that limit state out."
+        return UnsuitableError("a limit state then gives other checks", fix)
     ages = np.linspace(0, model.scope.horizon, _TRIAL_AGES)
     unrepaired = Clocks(ages, ages, ages, service_age=ages)
-    for name, thickness in dict.fromkeys(
-        (each.element, each.effect.thickness) for each in model.scope.repairs if each.effect.thickness
-    ):
-        rebuilt = model.rebuilt(tank=with_plate(model.tank, name, thickness))
-        if list(map(str, rebuilt.checks)) != list(map(str, model.checks)):
-            message = f"an action changes the thickness of {name}, and a limit state then gives other checks"
-            raise InputError(Problem(message, "Keep the thickness, or leave that limit state out.", key="actions"))
-        clocks = dict.fromkeys(model.tank.elements, unrepaired)
-        renewed = clocks | {name: evolve(unrepaired, design_thickness=np.full(ages.shape, thickness))}
-        for check, expected in zip(model.checks, rebuilt.checks, strict=True):
-            margins = margin_of(check, TankState(model, renewed)), margin_of(expected, TankState(rebuilt, clocks))
-            if not np.allclose(*margins, rtol=1e-9, atol=1e-12):
-                message = f"an action changes the thickness of {name}, and {check} would go on using the old one"
-                fix = "Its plugin must read it with `state.design_thickness`, and not from the tank."
-                raise InputError(Problem(message, fix, key="actions"))
+    clocks = dict.fromkeys(model.tank.elements, unrepaired)
+    renewed = clocks | {name: evolve(unrepaired, design_thickness=np.full(ages.shape, thickness))}
+    for check, expected in zip(model.checks, rebuilt.checks, strict=True):
+        margins = margin_of(check, TankState(model, renewed)), margin_of(expected, TankState(rebuilt, clocks))
+        if not np.allclose(*margins, rtol=1e-9, atol=1e-12):
+            fix = "Its plugin must read it with `state.design_thickness`, and not from the tank."
+            return UnsuitableError(f"{check} would keep the old one", fix)
+    return None
 
 
 def resizing_warnings(model: Model) -> Iterator[str]:

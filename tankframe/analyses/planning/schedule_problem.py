@@ -11,7 +11,6 @@ from tankframe.analyses.planning.evaluation import Evaluator
 from tankframe.analyses.planning.history import joined_history
 from tankframe.analyses.planning.pricing import Pricing
 from tankframe.analyses.planning.problem import PlanningProblem, Progress
-from tankframe.analyses.planning.resizing import require_checks_to_follow
 from tankframe.analyses.planning.tabulation import ORIGINAL_FLAGS, Tabulation, clocks_read
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Visits, Work
@@ -78,7 +77,6 @@ class ScheduleProblem(PlanningProblem):
         self.visit_dual_price: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
         self._pricing = Pricing(study.model, self._cost, self.prices)
-        require_checks_to_follow(study.model)
 
     @property
     def toll(self) -> Array:

@@ -11,11 +11,14 @@ import pytest
 
 import tankframe
 from small_problems import small
-from support import study, write
+from support import law, study, write
 from tankframe.api import DesignPlanner, WearLaw
 from tankframe.inputs.plugins import load_registry
 
-PRICES = {name: {"full": 4000, "partial": 300, "cracks": 100} for name in ("courses", "junction", "bottom", "roof")}
+PRICES = {
+    name: {"full": 4000, "partial": 300, "cracks": 100, "lining": 200}
+    for name in ("courses", "junction", "bottom", "roof")
+}
 NEEDED = {
     "price-list": {"prices": PRICES, "failure_loss": 1e4},
     "given": {"schedule": []},
@@ -38,6 +41,28 @@ def entry(plugin, generator):
     return {"use": plugin.name, **options[generator.integers(len(options))], **NEEDED.get(plugin.name, {})}
 
 
+def service_of(overrides, generator):
+    """At random: a change of service, linings and new thicknesses in the past and in the actions, and no roof."""
+    changed, repaired, planned, roofless = generator.random(4) < (0.35, 0.35, 0.4, 0.2)
+    lining, service = {"life": 10, "factor": float(generator.choice([0, 0.4]))}, {}
+    if changed:
+        service["corrosion.changes"] = [{"at": 6, "elements": ["bottom"], "factor": float(generator.choice([0.5, 2]))}]
+    if repaired:
+        service["tank.age"] = 8
+        service["tank.history"] = [
+            {"at": 3, "element": "course-2", "repair": "full", "thickness": 5},
+            {"at": 5, "element": "bottom", "repair": "lining", **lining},
+        ]
+    if planned:
+        service["actions"] = [
+            {"name": "line", "repairs": {"bottom": ["partial", "lining"]}, **lining},
+            {"name": "thicker", "repairs": dict.fromkeys(("bottom", "course-1", "junction"), "full"), "thickness": 8},
+        ]
+    if roofless and "readings" not in overrides:
+        service["tank.roof"] = {"type": "none"}
+    return service
+
+
 def pipeline_of(seed, folder):
     overrides, generator = small(seed)
 
@@ -47,11 +72,11 @@ def pipeline_of(seed, folder):
     def some(plugins):
         return [entry(each, generator) for each in plugins if generator.random() < 0.45]
 
-    law, method, rule, planner = CORES[seed * 107 % len(CORES)]
+    wear, method, rule, planner = CORES[seed * 107 % len(CORES)]
     del overrides["pipeline.aggregation"]
     overrides["tank.loads.cycles_per_year"] = 40
     stages = {
-        "degradation": [entry(law, generator), *some(FACTORS)],
+        "degradation": [entry(wear, generator), *some(FACTORS)],
         "limit_states": some(shipped("limit_state")) or [one(shipped("limit_state"))],
         "probability": entry(method, generator),
         "aggregation": entry(rule, generator),
@@ -64,6 +89,11 @@ def pipeline_of(seed, folder):
         overrides |= {"readings": [str(readings)], "tank.age": 8}
         stages["calibration"] = one(shipped("calibration"))
     rest = {"step": 8, "horizon": 24, "plate_sizes": [4, 7], "budget": "none", "actions": one(shipped("catalog"))}
+    rest |= service_of(overrides, generator)
+    if wear.name == "coated" and generator.random() < 0.5:
+        stages["degradation"][0]["life"] = law("lognormal", 8, 4)
+    if "tank.roof" in rest and stages["cost"]["use"] == "price-list":
+        stages["cost"]["prices"] = {name: each for name, each in PRICES.items() if name != "roof"}
     return overrides | rest | {f"pipeline.{stage}": value for stage, value in stages.items()}, planner
 
 

@@ -70,13 +70,41 @@ def places(node):
             yield from places(node[key])
 
 
+def add_service(data):
+    """Random wear, a change of service, linings and new thicknesses. Gives the parts that were added."""
+    wear = [{"use": "coated", "life": {"distribution": "lognormal", "mean": 8, "sd": 4}, "exponent": 0.9}]
+    changes = [{"at": 12, "elements": ["bottom"], "factor": 1.5}]
+    history = [
+        {"at": 15, "element": "bottom", "repair": "full", "thickness": 8},
+        {"at": 20, "element": "bottom", "repair": "lining", "life": 15, "factor": 0.4},
+    ]
+    actions = [
+        {"name": "line", "repairs": {"bottom": "lining"}, "life": 10, "factor": 0.3, "value_share": 0.1},
+        {"name": "thicker", "repairs": {"bottom": "full"}, "thickness": 9},
+    ]
+    prices = {"bottom": {"lining": 2000, "full": 30000}}
+    data |= {"actions": actions, "readings": [], "step": 10}
+    data["tank"]["history"], data["corrosion"]["changes"], data["pipeline"]["cost"]["prices"] = history, changes, prices
+    limit_states = [{"use": "min-thickness", "elements": ["bottom"]}]
+    data["pipeline"] |= {"degradation": wear, "probability": "auto", "limit_states": limit_states}
+    return [wear, changes, history, actions, prices, data["tank"]["roof"]]
+
+
 @st.composite
-def restructured(draw):
+def restructured(draw, *, in_service=False):
     data, tank, rates = (read_document(EXAMPLES / name).data for name in ("study.yaml", "tank.toml", "rates.json"))
     data = copy.deepcopy(data | {"tank": tank | data["tank"], "corrosion": rates})
     del data["tank"]["format"], data["corrosion"]["format"]
-    for _ in range(draw(st.integers(1, 2))):
-        holder, key = draw(st.sampled_from(list(places(data))))
+    parts = [data]
+    if in_service:
+        if draw(st.booleans()):
+            data["tank"]["roof"] = {"type": "none"}
+            del data["corrosion"]["roof"]
+        parts = add_service(data)
+        if draw(st.booleans()):
+            data["pipeline"]["degradation"][0] = {"use": "gamma-process", "jump": 0.2}
+    for _ in range(1 if in_service else draw(st.integers(1, 2))):
+        holder, key = draw(st.sampled_from([place for part in parts for place in places(part)]))
         if draw(st.integers(0, 7)) < 7:
             holder[key] = copy.deepcopy(draw(VALUES))
         else:
@@ -107,6 +135,12 @@ def recelled(draw, text):
 
 @given(restructured(), st.sampled_from(["assess", "assess", "plan", "compare", "design"]))
 def test_a_study_with_odd_values(folder, text, command):
+    (folder / "odd.json").write_text(text)
+    assert_ends_well(command, folder / "odd.json")
+
+
+@given(restructured(in_service=True), st.sampled_from(["assess", "plan"]))
+def test_odd_values_in_linings_changes_and_random_wear(folder, text, command):
     (folder / "odd.json").write_text(text)
     assert_ends_well(command, folder / "odd.json")
 

@@ -23,6 +23,7 @@ from tankframe.kernel.options import (
     uncertain,
 )
 from tankframe.kernel.prices import Prices
+from tankframe.kernel.projection import Projection
 from tankframe.kernel.records import (
     AggregationRule,
     Calibration,
@@ -79,6 +80,7 @@ __all__ = [
     "Prices",
     "Probability",
     "ProbabilityMethod",
+    "Projection",
     "Rates",
     "Reinforcement",
     "Repair",

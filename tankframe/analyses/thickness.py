@@ -23,7 +23,9 @@ def present_thicknesses(model: Model) -> dict[Check, tuple[float | None, float |
     today = TankState(model, clocks)
 
     def margin(check: Check, thickness: Array) -> Array:
-        trial = {check.element: evolve(today[check.element], thickness=thickness)}
+        plate = today[check.element]
+        mean = thickness + (plate.mean_thickness - plate.thickness)
+        trial = {check.element: evolve(plate, thickness=thickness, mean_thickness=mean)}
         return raw_margin(check, TankState(model, clocks, given=trial))
 
     single = [check for check in model.checks if check.reads == (check.element,)]

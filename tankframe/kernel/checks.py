@@ -80,9 +80,10 @@ def raw_margin(check: Check, state: TankState) -> Array:
 @np.errstate(all="ignore")
 def margin_of(check: Check, state: TankState) -> Array:
     """The margin, negative wherever one of the check's plates is worn through, and never NaN."""
-    thinnest = state[check.reads[0]].thickness
+    measure = "mean_thickness" if check.uses == ("mean_thickness",) else "thickness"
+    thinnest = getattr(state[check.reads[0]], measure)
     for element in check.reads[1:]:
-        thinnest = np.minimum(thinnest, state[element].thickness)
+        thinnest = np.minimum(thinnest, getattr(state[element], measure))
     margin = raw_margin(check, state)
     if margin.shape != thinnest.shape or not np.minimum.reduce(thinnest, axis=None) > 0:
         margin = np.where(thinnest > 0, margin, -1.0)

@@ -64,7 +64,8 @@ def declared_inputs(model: WearModel, element: str, fields: Iterable[str]) -> tu
         variables = {"general": general, "local": local, **model.own_variables.get((choice, element), {})}
         return {variables[each].name if each in variables else each for each in inputs}
 
-    law, wear, others = model.wear_law, {"loss", *fields} & {"loss", "pit_depth"}, set[str]()
+    law, others = model.wear_law, set[str]()
+    wear = {"pit_depth" if each == "pit_depth" else "loss" for each in fields}
     for choice in model.factor_models if "strength_factor" in fields else ():
         if choice.plugin.uses is None:
             return None
@@ -72,9 +73,14 @@ def declared_inputs(model: WearModel, element: str, fields: Iterable[str]) -> tu
         others |= names(choice, choice.plugin.uses)
     if law.plugin.uses is None:
         return None
-    if element in model.surpluses:
+    if element in model.surpluses and "loss" in wear:
         others |= {model.rates[element][0].name, model.surpluses[element][1].name}
-    return names(law, (each for output in wear for each in law.plugin.uses[output])), others
+    uses, measured = dict(law.plugin.uses), model.measured.get(element)
+    if measured and measured.thinning:
+        uses["loss"] = ("general", "age")
+    if measured and measured.pitting:
+        uses["pit_depth"] = ("local", "age", "pit_age")
+    return names(law, (each for output in wear for each in uses[output])), others
 
 
 def dependence_of(check: Check, model: WearModel, horizon: float, rates_change: bool) -> Dependence:
@@ -89,7 +95,8 @@ def dependence_of(check: Check, model: WearModel, horizon: float, rates_change: 
         designs.update(state._designs_read)
         return values
 
-    declared = [declared_inputs(model, element, check.uses or ()) for element in check.reads]
+    # A plate that is worn through fails every check, so each depends on the thickness.
+    declared = [declared_inputs(model, element, ("thickness", *(check.uses or ()))) for element in check.reads]
     if check.uses is None or None in declared:
         by_wear, others = set(inputs_used(margin, inputs, horizon)), {"age"}
         by_wear_alone, unused = False, frozenset(inputs) - by_wear
@@ -104,6 +111,8 @@ def dependence_of(check: Check, model: WearModel, horizon: float, rates_change: 
         by_wear = {{"age": "exposure", "pit_age": "pit_exposure"}.get(name, name) for name in by_wear}
     elif rates_change:
         others.add("rate_changes")
+    if not model.measured.keys().isdisjoint(check.reads):
+        others |= {"original", "original_pits"} if by_wear & {"pit_age", "pit_exposure"} else {"original"}
     return Dependence(
         variables=variables, clocks=frozenset(by_wear | others), designs=frozenset(designs), unused=unused
     )

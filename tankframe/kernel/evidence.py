@@ -10,9 +10,10 @@ from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks, clocks_at
 from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
 from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.projection import Projection
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.tank import Element
-from tankframe.kernel.wear import wear_of
+from tankframe.kernel.wear import own_variables, wear_of
 
 # In years. A date on an anniversary misses its service age by a day or so.
 SAME_TIME = 0.005
@@ -25,6 +26,8 @@ class Survey:
 
     `unworn` is the design thickness plus the reinforcement then in place. `share` is that of the area that was
     searched for pits, if the study gives it. `renewed` is the service age at which the measured plate was put in.
+    In `scanned_share` of the area the thinnest place is among the readings. `locations` names the place of each
+    value, or is "" where that is not known.
     """
 
     age: float
@@ -33,6 +36,8 @@ class Survey:
     unworn: float
     renewed: float
     share: float | None = None
+    scanned_share: float = field(default=0.0, kw_only=True)
+    locations: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 def last_renewal(element: str, history: tuple[Repair, ...]) -> float:
@@ -41,7 +46,10 @@ def last_renewal(element: str, history: tuple[Repair, ...]) -> float:
 
 @frozen(eq=False)
 class Evidence:
-    """An element's surveys, oldest first, and its `prior` rates. `renewed` is when today's plate was put in."""
+    """An element's surveys, oldest first, and its `prior` rates. `renewed` is when today's plate was put in.
+
+    `today` is the tank's age, and `history` its repairs.
+    """
 
     element: Element
     prior: Corrosion
@@ -49,7 +57,25 @@ class Evidence:
     pits: tuple[Survey, ...]
     renewed: float
     _law: Choice
+    today: float = field(default=0.0, kw_only=True)
+    history: tuple[Repair, ...] = field(default=(), kw_only=True)
     _known: dict[tuple[object, ...], Wear] = field(factory=dict, init=False, repr=False)
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """The wear law's own random variables, each with its role."""
+        own = own_variables(self._law, self.element)
+        return {name: self._law.plugin.variables[name] for name, variable in own.items() if variable.distribution.sd}
+
+    def clocks_at(self, ages: Array) -> Clocks:
+        """The element's clocks at these service ages, with no repairs but those of the history."""
+        return clocks_at(self.element, ages, (each for each in self.history if each.element == self.element.name))
+
+    def wear_at(self, clocks: Clocks, rates: Rates, z: Mapping[str, Array]) -> Wear:
+        """What the study's wear law gives. `z` holds standard normal values of its `variables`; else their means."""
+        values = {name: each.at(z.get(name)) for name, each in own_variables(self._law, self.element).items()}
+        with np.errstate(all="ignore"):
+            return wear_of(self._law, self.element, clocks, rates, values)
 
     def wear(self, survey: Survey, general: Array | float, local: Array | float = 0.0) -> Wear:
         """What the study's wear law gives at a survey for these rates, which broadcast."""
@@ -90,12 +116,15 @@ class Update:
     """An element's rates in the light of its readings; None leaves a rate as the study gives it.
 
     `conflicts` says, by `general` or `local`, how the readings and the study's rate disagree.
+    With `thinning` or `pitting`, the forecast follows that projection, and the rate only sums it up for the user.
     """
 
     general: Distribution | None = None
     local: Distribution | None = None
     surplus: Surplus | None = None
     conflicts: Mapping[str, str] = field(factory=dict)
+    thinning: Projection | None = field(default=None, kw_only=True)
+    pitting: Projection | None = field(default=None, kw_only=True)
 
 
 def survey_of(

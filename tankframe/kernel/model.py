@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
+from scipy.special import ndtri
 
 from tankframe.kernel.actions import Action
 from tankframe.kernel.arrays import Array
@@ -17,6 +18,7 @@ from tankframe.kernel.dependence import Dependence, dependence_of, variables_of
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import InputError, PluginError
 from tankframe.kernel.pipeline import Pipeline
+from tankframe.kernel.projection import Measured
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.tank import Tank
 from tankframe.kernel.wear import WearModel, own_variables
@@ -29,11 +31,15 @@ _SKEW_AT, _SKEW_SHARE = 2.5, 0.2
 
 @frozen(eq=False, kw_only=True)
 class Scope:
-    """What a model will be asked: up to which service age, at which reliability, and after which actions."""
+    """What a model will be asked: up to which service age, at which reliability, and after which actions.
+
+    With `leaves_out_unknown`, a check that needs a rate which the study lacks goes into `Model.left_out`.
+    """
 
     horizon: float = 40.0
     target: float = 0.99
     actions: tuple[Action, ...] = ()
+    leaves_out_unknown: bool = False
 
     @cached_property
     def repairs(self) -> tuple[Repair, ...]:
@@ -55,6 +61,7 @@ class Model(WearModel):
     scope: Scope
     changing: frozenset[str]
     checks: tuple[Check, ...] = ()
+    left_out: tuple[Check, ...] = ()
     dependence: Mapping[Check, Dependence] = field(factory=dict)
     monotone_in: Mapping[Check, frozenset[str]] = field(factory=dict)
 
@@ -62,6 +69,9 @@ class Model(WearModel):
     def skewed(self) -> frozenset[str]:
         """The variables whose harmful tail is markedly longer than a normal one."""
         every = [variable for element in self.tank.elements for variable in variables_of(self, element)]
+        for name, own in self.measured.items():
+            projected = [rate for rate, each in zip(self.rates[name], (own.thinning, own.pitting), strict=True) if each]
+            every = [variable for variable in every if not any(variable is rate for rate in projected)]
         every += [variable for check in self.checks for variable in check.variables]
 
         def excess(variable: Variable) -> Array:
@@ -116,7 +126,9 @@ class Model(WearModel):
 
     def rebuilt(self, **changes: Any) -> "Model":
         """The model with other values for some arguments of `build_model`."""
-        own: dict[str, Any] = {name: getattr(self, name) for name in ("tank", "corrosion", "pipeline", "scope")}
+        own: dict[str, Any] = {
+            name: getattr(self, name) for name in ("tank", "corrosion", "pipeline", "scope", "measured")
+        }
         own["surpluses"] = {name: surplus for name, (surplus, _) in self.surpluses.items()}
         return build_model(**own | changes)
 
@@ -127,9 +139,10 @@ def build_model(
     pipeline: Pipeline,
     surpluses: Mapping[str, Surplus] | None = None,
     scope: Scope | None = None,
+    measured: Mapping[str, Measured] | None = None,
 ) -> Model:
     """Ask the limit states for their checks, and find what each one depends on."""
-    model = _unchecked_model(tank, corrosion, pipeline, surpluses or {}, scope or Scope())
+    model = _unchecked_model(tank, corrosion, pipeline, surpluses or {}, scope or Scope(), measured or {})
     monotone_wear = all(choice.plugin.monotone for choice in pipeline.degradation)
     dependence, monotone_in = {}, {}
     for given in (check for choice in pipeline.limit_states for check in checks_of(choice, tank)):
@@ -138,11 +151,18 @@ def build_model(
         monotone = given.monotone and monotone_wear
         check = evolve(given, monotone=monotone and len(ordered) == len(found.variables), depends_on=found.variables)
         dependence[check], monotone_in[check] = found, ordered if monotone else frozenset()
-    return evolve(model, checks=tuple(dependence), dependence=dependence, monotone_in=monotone_in)
+    left_out = tuple(check for check in dependence if model.scope.leaves_out_unknown and model.unknown_rates(check))
+    checks = tuple(check for check in dependence if check not in left_out)
+    return evolve(model, checks=checks, left_out=left_out, dependence=dependence, monotone_in=monotone_in)
 
 
 def _unchecked_model(
-    tank: Tank, corrosion: Mapping[str, Corrosion], pipeline: Pipeline, surpluses: Mapping[str, Surplus], scope: Scope
+    tank: Tank,
+    corrosion: Mapping[str, Corrosion],
+    pipeline: Pipeline,
+    surpluses: Mapping[str, Surplus],
+    scope: Scope,
+    measured: Mapping[str, Measured],
 ) -> Model:
     known: dict[Variable, Variable] = {}
 
@@ -151,7 +171,11 @@ def _unchecked_model(
         return variable if variable.distribution is _UNKNOWN_RATE else known.setdefault(variable, variable)
 
     def rate(element: str, kind: str) -> Variable:
-        law = getattr(corrosion[element], kind) or _UNKNOWN_RATE
+        law, own = getattr(corrosion[element], kind), measured.get(element)
+        if own and (own.thinning if kind == "general" else own.pitting) and not (law and law.sd):
+            # A projection takes its z from this variable, which must therefore count as random.
+            law = Distribution(law.mean if law else 0.0, 1e-9)
+        law = law or _UNKNOWN_RATE
         return shared(Variable(f"{tank.elements[element].group}.{kind}", law, minimum=0.0))
 
     def scatter(element: str, surplus: Surplus) -> Variable:
@@ -171,6 +195,10 @@ def _unchecked_model(
         },
         surpluses={name: (each, scatter(name, each)) for name, each in surpluses.items()},
         resized=frozenset(repair.element for repair in scope.repairs if repair.effect.thickness),
+        measured=measured,
+        target_index=max(
+            float(ndtri(max(scope.target, *(each.target or 0 for each in pipeline.limit_states), 0))), 1.0
+        ),
         corrosion=corrosion,
         pipeline=pipeline,
         scope=scope,

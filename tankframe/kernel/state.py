@@ -1,28 +1,33 @@
 """The worn tank at given clocks and values of the random variables."""
 
+import math
 from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import Factory, evolve, field, frozen
 
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks
-from tankframe.kernel.corrosion import Rates
+from tankframe.kernel.corrosion import Rates, Wear
 from tankframe.kernel.distributions import Variable
 from tankframe.kernel.errors import PluginError
+from tankframe.kernel.projection import Measured, Quantiles
+from tankframe.kernel.tank import Element
 from tankframe.kernel.wear import WearModel, wear_of
 
-_ONE = np.asarray(1.0)
+_ZERO, _ONE = np.asarray(0.0), np.asarray(1.0)
+_UNMEASURED = Measured()
 
 
 @frozen(eq=False)
 class ElementState:
     """A worn element, as arrays that broadcast against each other.
 
-    `thickness` is max(0, as built + reinforcement − loss), in mm.
-    With readings, `as_built` is the best estimate, and `loss` also holds the doubt about it.
+    `thickness` is max(0, as built + reinforcement − loss), in mm. On a measured plate it and `loss` are those of the
+    thinnest place, and `mean_thickness` and `mean_loss` those of the plate as a whole; else the two are the same.
+    With readings, `as_built` is the best estimate, and the losses also hold the doubt about it.
     `strength_factor` is the product of the pipeline's factor models.
     """
 
@@ -31,6 +36,8 @@ class ElementState:
     loss: Array
     pit_depth: Array
     strength_factor: Array
+    mean_thickness: Array = field(default=Factory(lambda self: self.thickness, takes_self=True), kw_only=True)
+    mean_loss: Array = field(default=Factory(lambda self: self.loss, takes_self=True), kw_only=True)
 
 
 class Reader(Protocol):
@@ -117,24 +124,60 @@ class TankState:
         model, clocks, element = self._model, self._clocks[name], self._model.tank.elements[name]
         if clocks.design_thickness is not None or (self._plates and element.plate in self._plates):
             element = evolve(element, thickness=self.design_thickness(name))
-        general, local = model.rates[name]
-        rates = Rates(self._shared(general), self._shared(local))
-        wear = wear_of(model.wear_law, element, clocks, rates, self._own_values(model.wear_law, name))
-        loss, factor = wear.loss, _ONE
+        measured = model.measured.get(name, _UNMEASURED)
+        wear, mean_loss = self._wear(element, clocks, measured)
+        factor = _ONE
         for choice in model.factor_models:
             own = choice(element, clocks, wear, **self._own_values(choice, name))
             factor = factor * choice.checked(own, "strength factor", name)
-        as_built = np.asarray(element.thickness)
+        as_built, loss = np.asarray(element.thickness), wear.loss
+        added = sum(reinforcement.thickness for reinforcement in clocks.reinforcements)
+        if measured is _UNMEASURED and name not in model.surpluses:
+            return ElementState(np.maximum(as_built + added - loss, 0.0), as_built, loss, wear.pit_depth, factor)
+
+        kept = _ONE if clocks.original is None else clocks.original
+        if measured.thinning:
+            as_built = as_built + kept * measured.thinning.surplus
         if name in model.surpluses:
-            surplus, scatter = model.surpluses[name]
-            kept = _ONE if clocks.original is None else clocks.original
+            (surplus, scatter), general = model.surpluses[name], model.rates[name][0]
             usual = surplus.mean_at(general.at(None))
-            as_built = as_built + kept * usual
-            loss = loss - kept * (surplus.mean_at(rates.general) - usual + self._shared(scatter))
-        whole = as_built
-        for reinforcement in clocks.reinforcements:
-            whole = whole + reinforcement.thickness
-        thickness = np.maximum(whole - loss, 0.0)
+            doubt = kept * (surplus.mean_at(self._shared(general)) - usual + self._shared(scatter))
+            as_built, loss, mean_loss = as_built + kept * usual, loss - doubt, mean_loss - doubt
+        if measured.most_thickness is not None:
+            loss = np.where(kept > 0, np.maximum(loss, as_built - measured.most_thickness), loss)
         return ElementState(
-            thickness, as_built, np.maximum(loss, 0.0) if name in model.surpluses else loss, wear.pit_depth, factor
+            np.maximum(as_built + added - loss, 0.0),
+            as_built,
+            np.maximum(loss, 0.0),
+            wear.pit_depth,
+            factor,
+            mean_thickness=np.maximum(as_built + added - mean_loss, 0.0),
+            mean_loss=np.maximum(mean_loss, 0.0),
         )
+
+    def _wear(self, element: Element, clocks: Clocks, measured: Measured) -> tuple[Wear, Array]:
+        """The wear at the worst places, and the mean loss: by the projections, or else by the wear law."""
+        model, thinning, pitting = self._model, measured.thinning, measured.pitting
+        general, local = model.rates[element.name]
+        if not (thinning and pitting):
+            rates = Rates(self._shared(general), self._shared(local))
+            wear = wear_of(model.wear_law, element, clocks, rates, self._own_values(model.wear_law, element.name))
+            if measured is _UNMEASURED:
+                return wear, wear.loss
+        loss = self._projected(thinning.worst, clocks, general) if thinning else wear.loss
+        mean_loss = (
+            np.minimum(self._projected(thinning.mean, clocks, general), loss) if thinning and thinning.mean else loss
+        )
+        pit_depth = self._projected(pitting.worst, clocks, local) if pitting else wear.pit_depth
+        if measured.least_pit_depth is not None:
+            flags = (each for each in (clocks.original, clocks.original_pits) if each is not None)
+            pit_depth = np.maximum(pit_depth, measured.least_pit_depth * math.prod(flags))
+        return Wear(loss, pit_depth), mean_loss
+
+    def _projected(self, quantiles: Quantiles, clocks: Clocks, variable: Variable) -> Array:
+        z = self._z.get(variable.name)
+        if z is None or not self._linear:
+            return quantiles(clocks, _ZERO if z is None else z)
+        # The tail is long, so the normal law that stands in for it is the one that is right at the target.
+        median, index = quantiles(clocks, _ZERO), self._model.target_index
+        return median + z / index * (quantiles(clocks, np.asarray(index)) - median)

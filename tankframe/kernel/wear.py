@@ -13,6 +13,7 @@ from tankframe.kernel.corrosion import Rates, Surplus, Wear
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import InputError, PluginError, UnsuitableError
 from tankframe.kernel.options import for_element
+from tankframe.kernel.projection import Measured
 from tankframe.kernel.tank import Element, Tank
 
 # In mm. Far more than any plate, and finite, so that two such depths can be subtracted.
@@ -25,6 +26,7 @@ class WearModel:
 
     `rates` holds each element's general and local rate, and `own_variables`, by degradation model and element, the
     variables that stand for that model's options. `resized` are the elements whose design thickness a plan may change.
+    `target_index` is the reliability index of the strictest target.
     """
 
     tank: Tank
@@ -34,6 +36,8 @@ class WearModel:
     own_variables: Mapping[tuple[Choice, str], Mapping[str, Variable]]
     surpluses: Mapping[str, tuple[Surplus, Variable]]
     resized: frozenset[str]
+    measured: Mapping[str, Measured]
+    target_index: float
 
 
 def own_variables(model: Choice, element: Element) -> dict[str, Variable]:

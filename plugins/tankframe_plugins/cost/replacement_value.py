@@ -30,7 +30,7 @@ def replacement_value(
         if effect.protects_for:
             message = f"a `{repair.kind}` repair protects {repair.element}, and has no `value_share` to price it by"
             raise UnsuitableError(message, "Use the cost model `price-list`.")
-        mended = np.minimum(state.loss, whole) if effect.resets_pits else 0.0
+        mended = np.minimum(state.mean_loss, whole) if effect.resets_pits else 0.0
         return value(repair.element, (whole if effect.renews else mended) + effect.adds)
 
     return Prices(
@@ -42,7 +42,7 @@ def replacement_value(
         ),
         plate_value=value,
         upkeep=upkeep,
-        uses=("loss",),
+        uses=("mean_loss",),
     )
 
 

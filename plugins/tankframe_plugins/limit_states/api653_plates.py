@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from tankframe.api import Array, Check, Finding, LimitState, Outlook, Tank, TankState, flag, hookimpl, quantity
 from tankframe_plugins import sources
 
@@ -20,14 +22,23 @@ def api653_bottom(
     cap = internal_cap or (30 if release_barrier else 20)
 
     def margin(state: TankState) -> Array:
-        return state["bottom"].thickness - state["bottom"].pit_depth - least
+        plate = state["bottom"]
+        # The deepest pit need not lie in the thinnest place.
+        return np.minimum(plate.mean_thickness - plate.pit_depth, plate.thickness) - least
 
     def findings(outlook: Outlook) -> Iterator[Finding]:
         life = outlook.life()
         basis = f"O_r is {life:.2f} years" if math.isfinite(life) else "wear sets no limit"
         yield Finding("next_internal_inspection", outlook.inspected + min(life, cap), "yr", f"{basis}; at most {cap:g}")
 
-    yield Check("bottom", margin, uses=("thickness", "pit_depth"), monotone=True, local=True, findings=findings)
+    yield Check(
+        "bottom",
+        margin,
+        uses=("thickness", "mean_thickness", "pit_depth"),
+        monotone=True,
+        local=True,
+        findings=findings,
+    )
 
 
 def api653_roof(tank: Tank, *, minimum: float) -> Iterator[Check]:

@@ -32,17 +32,17 @@ def buckling(
         worst: Array = np.asarray(0.0)
         for course in reversed(courses):
             force = force + steel_weight * course.height * state.design_thickness(course.name)
-            slenderness = radius / state[course.name].thickness
+            slenderness = radius / state[course.name].mean_thickness
             worst = np.maximum(worst, force * slenderness * slenderness / axial_coefficient(slenderness))
         return worst / (modulus * radius)
 
     def hoop_ratio(state: TankState) -> Array:
         # Both shell models come down to H/δ_c^2.5.
         if shell_model == "mean-thickness":
-            mean = sum(course.height / height * state[course.name].thickness for course in courses)
+            mean = sum(course.height / height * state[course.name].mean_thickness for course in courses)
             compliance = height * np.asarray(mean) ** -2.5
         else:
-            compliance = np.asarray(sum(each.height * state[each.name].thickness ** -2.5 for each in courses))
+            compliance = np.asarray(sum(each.height * state[each.name].mean_thickness ** -2.5 for each in courses))
         return np.asarray((vacuum + 0.5 * loads.wind) * radius**1.5 / (0.55 * modulus) * compliance)
 
     def margin(state: TankState) -> Array:
@@ -54,7 +54,7 @@ def buckling(
         if shell_model == "mean-thickness"
         else ""
     )
-    yield Check("shell", margin, reads=tank.course_names, uses=("thickness",), monotone=True, caution=caution)
+    yield Check("shell", margin, reads=tank.course_names, uses=("mean_thickness",), monotone=True, caution=caution)
 
 
 @hookimpl

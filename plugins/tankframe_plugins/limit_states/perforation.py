@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from functools import partial
 
+import numpy as np
+
 from tankframe.api import Array, Check, Element, LimitState, Tank, TankState, element_list, flag, hookimpl
 from tankframe_plugins import sources
 
@@ -12,12 +14,17 @@ def perforation(tank: Tank, *, elements: list[str], count_general_loss: bool) ->
 
     def margin(element: Element, state: TankState) -> Array:
         plate = state[element.name]
-        left = plate.as_built - element.tolerance - plate.pit_depth
-        return left - plate.loss if count_general_loss else left
+        # The deepest pit need not lie in the thinnest place.
+        depth = np.maximum(plate.mean_loss + plate.pit_depth, plate.loss) if count_general_loss else plate.pit_depth
+        return plate.as_built - element.tolerance - depth
 
     for element in tank.select(elements):
         yield Check(
-            element.name, partial(margin, element), uses=("as_built", "loss", "pit_depth"), monotone=True, local=True
+            element.name,
+            partial(margin, element),
+            uses=("as_built", "loss", "mean_loss", "pit_depth"),
+            monotone=True,
+            local=True,
         )
 
 

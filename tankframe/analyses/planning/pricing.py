@@ -29,7 +29,7 @@ class _NotingState(ElementState):
     read: set[str]
 
     def __init__(self, state: ElementState) -> None:
-        super().__init__(*(getattr(state, name) for name in STATE_FIELDS))
+        super().__init__(**{name: getattr(state, name) for name in STATE_FIELDS})
         object.__setattr__(self, "read", set())
 
     def __getattribute__(self, name: str) -> Any:

@@ -14,6 +14,7 @@ _MILLIMETRES = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "cm": 10.0, "um": 1e-3}
 _NO_READING = re.compile(
     r"[-–—_*.?xх/ ]*|#?n\.?/?[amrd]\.?|nan|null|none|no (reading|access)|н\.?/?[двз]\.?|нет|нема[єе]?", re.I
 )
+_NO_PITS = re.compile(r"no pit(s|ting)( found)?|(none|not) (found|detected)|не (виявлен|обнаружен|выявлен)[оыі]", re.I)
 _NUMERIC = re.compile(r"""[-+]?[.,]?[0-9](?:[0-9/+-]|[.,eE](?=[0-9+-])| (?=[0-9]))*+\.? ?[^\W\d_]{0,8}[."”]?""")
 _DATE = re.compile(
     r"(?<![\w.])(?:\d{1,4}[-./]\d{1,2}[-./]\d{2,4}"
@@ -37,8 +38,13 @@ def millimetres_in(unit: str) -> float:
 
 
 @lru_cache(maxsize=65536)
-def reading_of(text: str, unit: str | None) -> float | None:
-    """In mm; None for no reading. A unit in the cell wins over `unit`."""
+def reading_of(text: str, unit: str | None, *, of_pits: bool = False) -> float | None:
+    """In mm; None for no reading. A unit in the cell wins over `unit`.
+
+    A gauge shows a thickness of 0 when it gets no echo, but a pit depth of 0 says that no pit was found.
+    """
+    if of_pits and _NO_PITS.fullmatch(text):
+        return 0.0
     if is_no_reading(text):
         return None
     if possible_dates(text):
@@ -52,7 +58,7 @@ def reading_of(text: str, unit: str | None) -> float | None:
     # No plate is a thousand millimetres or inches thick, so there a comma cannot separate thousands.
     value = parse_number(number.replace(",", ".") if not unit or millimetres_in(unit) >= 1 else number)
     if value == 0:
-        return None
+        return 0.0 if of_pits else None
     if not unit:
         raise UnsuitableError("the readings have no unit", "Put mm or in into the heading, or give `unit`.")
     value = float(f"{value * millimetres_in(unit):.12g}")

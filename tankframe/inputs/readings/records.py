@@ -70,7 +70,7 @@ class Suspect:
 
 @frozen(kw_only=True)
 class Readings(Tabular):
-    """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or 0."""
+    """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or a thickness of 0."""
 
     format: int = 1
     file: str
@@ -116,6 +116,7 @@ class DatedSeries:
     series: Series
     age: float
     share: float | None
+    scanned_share: float = 0.0
 
     def problem(self, message: str, fix: str, at: int = 0) -> Problem:
         return Problem(

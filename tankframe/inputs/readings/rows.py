@@ -138,7 +138,7 @@ class TableWalk:
         for at, (unit, group) in self._groups.items():
             role = layout.value_columns[at].role if not summary else "warn_only"
             try:
-                value = reading_of(row[at], unit)
+                value = reading_of(row[at], unit, of_pits=group.kind == PIT_DEPTH and role == "reading")
             except UnsuitableError as error:
                 if role != "warn_only":
                     self.gathered.refuse(error, self.sheet.name, number, at)

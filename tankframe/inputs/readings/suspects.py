@@ -46,13 +46,13 @@ def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[M
     values = np.array(series.values)
     level, spread = level_of(values)
     if series.kind != THICKNESS:
-        far = values > FAR_PIT_RATIO * level
+        far = (values > FAR_PIT_RATIO * level) & (level > 0)
     elif values.size > 2:
         far = np.abs(values - level) > max(FAR * spread, FAR_SHARE * level)
     else:
         level = nominal or level
         far = np.array([bool(nominal and slip_of(value / level)) for value in values])
-    too_thick = far & (series.kind == THICKNESS) & (values > level)
+    too_thick = far & (series.kind == THICKNESS) & (values > max(level, (1 + FAR_SHARE) * (nominal or 0)))
     suspects = []
     for at in np.flatnonzero(far).tolist():
         side = "above" if values[at] > level else "below"

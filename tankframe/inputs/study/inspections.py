@@ -115,7 +115,7 @@ def _source(entry: Mapping[str, Any], place: int, validation: Validation) -> Pat
 
 
 def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Validation) -> DatedSeries:
-    dated = DatedSeries(file, series, series.age or 0.0, entry.get("inspected_share"))
+    dated = DatedSeries(file, series, series.age or 0.0, entry.get("inspected_share"), entry.get("scanned_share", 0.0))
     try:
         if series.element is None:
             raise UnsuitableError("these readings name no element", "Give `element` beside the file in the study.")
@@ -130,7 +130,7 @@ def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Vali
                 raise UnsuitableError(
                     f"the date gives an age of {age:.1f}, and the age is {series.age:g}", "Check tank.commissioned."
                 )
-            return DatedSeries(file, series, age, dated.share)
+            return evolve(dated, age=age)
         if series.age is None:
             raise UnsuitableError("these readings have no date", "Give `date` or `age` beside the file in the study.")
     except UnsuitableError as error:
@@ -151,8 +151,6 @@ def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation
         message = f"the survey at age {age_text(latest.age)} is after the tank's age, {age_text(tank['age'])}"
         validation.problems.append(latest.problem(message, "Raise tank.age, or check the dates."))
     elif late > 0:
-        found.series = [
-            DatedSeries(each.file, each.series, min(each.age, tank["age"]), each.share) for each in found.series
-        ]
+        found.series = [evolve(each, age=min(each.age, tank["age"])) for each in found.series]
         if late > SAME_TIME:
             found.warnings.append(f"The survey at age {age_text(latest.age)} is counted at the tank's age.")

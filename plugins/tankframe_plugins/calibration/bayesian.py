@@ -2,29 +2,33 @@
 
 from collections.abc import Iterator
 
-from tankframe.api import Calibration, Evidence, Update, hookimpl, quantity
+from attrs import evolve
+
+from tankframe.api import Calibration, Evidence, Update, hookimpl, one_of, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.calibration.pitting import PitErrors, update_local
 from tankframe_plugins.calibration.thinning import Errors, update_general
+from tankframe_plugins.calibration.uneven.deepest_pit import update_pitting
+from tankframe_plugins.calibration.uneven.settings import Settings
+from tankframe_plugins.calibration.uneven.thinnest import update_thinning
 
 
-def bayesian(
-    evidence: Evidence,
-    *,
-    as_built_mean: float,
-    as_built_sd: float,
-    survey_sd: float,
-    reading_sd: float,
-    conflict_level: float,
-    **pits: float,
-) -> Update:
-    thinning = pitting = Update()
-    if evidence.thickness:
-        thinning = update_general(evidence, Errors(as_built_mean, as_built_sd, survey_sd, reading_sd), conflict_level)
-    if evidence.pits:
-        general = thinning.general or evidence.prior.general
-        pitting = update_local(evidence, general.mean if general else 0.0, PitErrors(survey_sd, **pits), conflict_level)
-    return Update(thinning.general, pitting.local, thinning.surplus, {**thinning.conflicts, **pitting.conflicts})
+def bayesian(evidence: Evidence, *, wear: str, pit_scatter: float, **options: float) -> Update:
+    settings, thinning, pitting = Settings(**options), Update(), Update()
+    errors = Errors(settings.as_built_mean, settings.as_built_sd, settings.survey_sd, settings.reading_sd)
+    if evidence.thickness and wear == "even":
+        thinning = update_general(evidence, errors, settings.conflict_level)
+    elif evidence.thickness:
+        thinning = update_thinning(evidence, settings)
+    law = thinning.general or evidence.prior.general
+    general = law.mean if law else 0.0
+    if evidence.pits and wear == "even":
+        pit_errors = PitErrors(settings.survey_sd, settings.pit_error, pit_scatter, settings.inspected_share)
+        pitting = update_local(evidence, general, pit_errors, settings.conflict_level)
+    elif evidence.pits:
+        pitting = update_pitting(evidence, general, settings)
+    conflicts = {**thinning.conflicts, **pitting.conflicts}
+    return evolve(thinning, local=pitting.local, pitting=pitting.pitting, conflicts=conflicts)
 
 
 @hookimpl
@@ -35,12 +39,22 @@ def tankframe_calibration() -> Iterator[Calibration]:
     def share(description: str, default: float) -> dict[str, object]:
         return quantity(description, default=default, minimum=1e-4, maximum=1, assumed=True)
 
+    def assumed(description: str, default: float, least: float, most: float) -> dict[str, object]:
+        return quantity(description, default=default, minimum=least, maximum=most, assumed=True)
+
     yield Calibration(
         name="bayesian",
-        summary="Updates the study's rates and the as-built thickness, allowing for the errors of a survey.",
+        summary="Forecasts the thinnest place and the deepest pit, with their errors and changes of rate.",
         source=sources.OWN,
         function=bayesian,
         options={
+            "wear": one_of(
+                "`uneven` follows the thinnest place, at a rate that may change. `even` is the papers' plate: it "
+                "follows the mean at one rate for ever, which overstates a real plate's life, and takes none of "
+                "the options from `patch_area` on.",
+                "uneven",
+                "even",
+            ),
             "as_built_mean": length("How much thicker than their design new plates are, on average.", 0, -5),
             "as_built_sd": length("The scatter of that, from plate to plate.", 0.2),
             "survey_sd": length("The error common to all readings of a survey.", 0.1),
@@ -51,12 +65,22 @@ def tankframe_calibration() -> Iterator[Calibration]:
                 minimum=1e-4,
                 maximum=1,
             ),
-            "pit_scatter": share("The Gumbel scale of pits over the deepest one, before their depths are seen.", 0.15),
+            "pit_scatter": share("With `wear: even`: the scale of pits over the deepest, before they are seen.", 0.15),
             "pit_error": share("How far the deepest pit strays from the wear law, as a share of its depth.", 0.1),
             "conflict_level": quantity(
-                "A survey less likely than this refutes the rate.", default=0.01, minimum=1e-6, maximum=0.2
+                "A survey less likely than this conflicts with the rate.", default=0.01, minimum=1e-6, maximum=0.2
             ),
+            "patch_area": quantity(
+                "The area whose thickness a check reads.", "m^2", default=1, minimum=0.01, maximum=100, assumed=True
+            ),
+            "unevenness": assumed("The most that patches' wear usually scatters, over its mean.", 0.7, 0.01, 3),
+            "prior_doubt": assumed("The chance that the study's rate is no guide.", 0.25, 1e-3, 1),
+            "passing_change": assumed("The sd of the rate's logarithm from one five years to the next.", 0.1, 0, 1),
+            "lasting_change": assumed("The sd of a lasting change in the rate's logarithm.", 0.5, 0, 2),
+            "changes_per_year": assumed("How often a lasting change comes.", 0.008, 1e-4, 0.5),
+            "pit_spread": assumed("The Gumbel scale of deep pits, over the depth of the deepest.", 0.08, 0, 1),
+            "least_pit_spread": length("That scale where the pits are shallow.", 0.3),
         },
-        examples=[{"inspected_share": 1, "as_built_sd": 0}],
+        examples=[{"inspected_share": 1, "as_built_sd": 0}, {"wear": "even"}],
         default=True,
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from attrs import field, frozen
 
-from tankframe.analyses.bands import ThicknessBand, thickness_bands
+from tankframe.analyses.bands import ThicknessBand, bands_of
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.analyses.findings import FindingResult, findings_of
 from tankframe.analyses.forecast import Forecast
@@ -92,6 +92,8 @@ class Assessment(Result):
     """The result of `assess`. Times are service ages in years, and probabilities are cumulative.
 
     `subtotals` holds each element, the `wall`, and the `body` (wall and junction).
+    `thickness` is each element's mean. `thinnest` is at its thinnest place; with no readings, wear is taken as even.
+    `not_assessed` gives the elements that are left out, wholly or in part, each with the reason.
     `findings` holds the figures that the limit states' code asks for. `calibration` is null with no readings.
     """
 
@@ -104,6 +106,9 @@ class Assessment(Result):
     checks: tuple[CheckResult, ...]
     subtotals: Mapping[str, Subtotal]
     thickness: Mapping[str, ThicknessBand]
+    thinnest: Mapping[str, ThicknessBand]
+    deepest_pit: Mapping[str, ThicknessBand]
+    not_assessed: Mapping[str, str]
     findings: Mapping[str, FindingResult]
     calibration: CalibrationResult | None
     _tank: Tank = field(alias="assessed_tank", repr=False, eq=False)
@@ -115,7 +120,7 @@ def assess(study: StudySource) -> Assessment:
     forecast = Forecast(Reliability(study.model, study.pipeline), study.times)
     checks = _check_results(study, forecast)
     system = system_result(study, forecast, study.pipeline.aggregation)
-    subtotals = {}
+    subtotals, mean = {}, bands_of(study, "mean_thickness")
     for name, members in _parts(study).items():
         curve = forecast.of_rule(study.pipeline.aggregation, members)
         subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
@@ -129,7 +134,10 @@ def assess(study: StudySource) -> Assessment:
         normative=_normative_verdict(study.model.checks, checks),
         checks=checks,
         subtotals=subtotals,
-        thickness=thickness_bands(study),
+        thickness=mean,
+        thinnest=bands_of(study, "thickness") if study.model.measured else mean,
+        deepest_pit=bands_of(study, "pit_depth"),
+        not_assessed=study.not_assessed,
         findings=findings_of(study),
         calibration=study.calibration,
         warnings=(*study.warnings, *forecast.reliability.warnings),

@@ -1,9 +1,9 @@
-"""Each element's thickness over time, with its 90 % interval."""
+"""Each element's thickness and deepest pit over time, with their 90 % intervals."""
 
 from functools import cache
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 from scipy.special import ndtri
 
 from tankframe.analyses.results import ByTime, by_time
@@ -18,11 +18,13 @@ from tankframe.kernel.state import TankState
 SHARES = np.array([0.05, 0.5, 0.95])
 _TIMES_AT_ONCE = 256
 _LATTICE_SIZE = 1597
+# In mm.
+_DEEPEST = 1000.0
 
 
 @frozen(repr=False)
 class ThicknessBand:
-    """An element's thickness in mm, by time: its 5 %, 50 % and 95 % quantiles."""
+    """An element's thickness, or the depth of its deepest pit, in mm and by time: its 5 %, 50 % and 95 % quantiles."""
 
     lower: ByTime
     median: ByTime
@@ -31,27 +33,26 @@ class ThicknessBand:
     __repr__ = short_repr
 
 
-def thickness_bands(study: Study) -> dict[str, ThicknessBand]:
-    """Of the elements whose thinning is known."""
+def bands_of(study: Study, measure: str) -> dict[str, ThicknessBand]:
+    """`measure` is a field of an element's state. An element has a band if the rates that this needs are known."""
     model, times = study.model, study.times
     bands = {}
     for name in study.tank.elements:
-        thinning = _thinning(model, name)
-        if not model.unknown_rates(thinning):
+        variables = _variables_behind(model, name, measure)
+        if not model.unknown_rates(Check(name, lambda state: np.zeros(()), depends_on=variables)):
             spans = (times[at : at + _TIMES_AT_ONCE] for at in range(0, times.size, _TIMES_AT_ONCE))
-            bands[name] = ThicknessBand(
-                *map(by_time, np.concatenate([_quantiles(model, thinning, each) for each in spans]).T)
-            )
+            quantiles = np.concatenate([_quantiles(model, name, measure, variables, each) for each in spans])
+            bands[name] = ThicknessBand(*map(by_time, quantiles.T))
     return bands
 
 
-def _thinning(model: Model, name: str) -> Check:
-    """The element's thickness as a margin, with the variables that it depends on."""
-    check = Check(name, lambda state: state[name].thickness, uses=("thickness",), limit_state="the thickness")
-    declared = declared_inputs(model, name, ["thickness"])
-    used = declared[0] | declared[1] if declared else model.dependence_of(check).variables
-    variables = (each.name for each in variables_of(model, name) if each.distribution.sd and each.name in used)
-    return evolve(check, depends_on=tuple(variables))
+def _variables_behind(model: Model, name: str, measure: str) -> tuple[str, ...]:
+    if declared := declared_inputs(model, name, [measure]):
+        used = declared[0] | declared[1]
+    else:
+        as_margin = Check(name, lambda state: getattr(state[name], measure), limit_state=measure)
+        used = set(model.dependence_of(as_margin).variables)
+    return tuple(each.name for each in variables_of(model, name) if each.distribution.sd and each.name in used)
 
 
 @cache
@@ -63,14 +64,13 @@ def _lattice(dimensions: int) -> Array:
     return np.asarray(ndtri([steps / _LATTICE_SIZE, *(steps / ratio**power % 1 for power in range(1, dimensions))]))
 
 
-def _quantiles(model: Model, thinning: Check, times: Array) -> Array:
-    name, variables = thinning.element, thinning.depends_on
+def _quantiles(model: Model, name: str, measure: str, variables: tuple[str, ...], times: Array) -> Array:
     is_ordered = model.wear_law.plugin.monotone and not set(variables) & set(model.unordered(name))
     # The quantiles of a monotone function of one variable are its values at that variable's quantiles.
-    direct = not variables or (is_ordered and len(variables) == 1)
-    points = -ndtri(SHARES)[None] if direct else _lattice(len(variables))
+    direct = not variables or (len(variables) == 1 and (is_ordered or name in model.measured))
+    points = ndtri(SHARES)[None] if direct else _lattice(len(variables))
     state = TankState(model, model.clocks(times[:, None]), dict(zip(variables, points, strict=False)))
     with np.errstate(all="ignore"):
-        thickness = state[name].thickness
-    thickness = np.broadcast_to(thickness, (times.size, points.shape[1]))
-    return thickness if direct else np.sort(thickness, axis=1)[:, (SHARES * thickness.shape[1]).astype(int)]
+        values = np.sort(np.broadcast_to(getattr(state[name], measure), (times.size, points.shape[1])), axis=1)
+    # A law may give any depth once the plate is worn through.
+    return np.asarray(np.minimum(values if direct else values[:, (SHARES * values.shape[1]).astype(int)], _DEEPEST))

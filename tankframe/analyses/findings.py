@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from attrs import evolve, frozen
 
+from tankframe.analyses.calibration.code_rates import code_projection
 from tankframe.analyses.mean_rates import first_breach
 from tankframe.analyses.study import Study
-from tankframe.inputs.readings.records import THICKNESS
 from tankframe.kernel.checks import Check
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.evidence import SAME_TIME
 from tankframe.kernel.findings import Outlook
 from tankframe.kernel.model import Model
+from tankframe.kernel.projection import Measured
 from tankframe.kernel.state import TankState
 
 _YEARS = np.linspace(0, 200, 41)
@@ -31,36 +31,42 @@ class FindingResult:
 
 
 def findings_of(study: Study) -> dict[str, FindingResult]:
-    results: dict[str, FindingResult] = {}
-    model = _at_the_thinnest(study)
-    for check in (check for check in study.model.checks if check.findings):
+    """Of the checks' findings of one name, the least holds. A date goes by the measured elements, if they give one."""
+    results: dict[str, tuple[tuple[bool, float], FindingResult]] = {}
+    checks = [check for check in study.model.checks if check.findings]
+    model = _by_the_code(study) if checks else study.model
+    for check in checks:
         choice = next(each for each in study.pipeline.limit_states if each.name == check.limit_state)
         with choice.blamed():
             for finding in check.findings(_outlook(study, model, check)) if check.findings else ():
                 value = float(choice.finite(finding.value, finding.name, check.element))
                 if finding.unit not in ("m", "yr"):
                     raise PluginError(f"{choice} gave a finding in {finding.unit}, not in m or yr")
-                if finding.name not in results or value < results[finding.name].value:
+                rank = (finding.unit == "yr" and study.evidence.keys().isdisjoint(check.reads), value)
+                if finding.name not in results or rank < results[finding.name][0]:
                     date = study.tank.date_at(value) if finding.unit == "yr" else None
-                    results[finding.name] = FindingResult(
-                        value, finding.unit, date.isoformat() if date else None, check.element, finding.basis
+                    results[finding.name] = (
+                        rank,
+                        FindingResult(
+                            value, finding.unit, date.isoformat() if date else None, check.element, finding.basis
+                        ),
                     )
-    return results
+    return {name: result for name, (_, result) in results.items()}
 
 
-def _at_the_thinnest(study: Study) -> Model:
-    """A code goes by a plate's thinnest reading, where the forecast goes by its mean."""
-    model, surpluses = study.model, dict(study.model.surpluses)
-    latest = {
-        each.element: each
-        for each in (study.calibration.surveys if study.calibration else ())
-        if each.kind == THICKNESS
+def _by_the_code(study: Study) -> Model:
+    """A code goes by a plate's worst reading and its own rate, where the forecast goes by all that may be there."""
+    if not study.evidence:
+        return study.model
+    measured = {
+        name: evolve(
+            study.model.measured.get(name, Measured()),
+            thinning=code_projection(evidence, pits=False),
+            pitting=code_projection(evidence, pits=True),
+        )
+        for name, evidence in study.evidence.items()
     }
-    for name in latest.keys() & surpluses.keys():
-        (surplus, scatter), survey = surpluses[name], latest[name]
-        then = TankState(model, model.clocks(np.asarray(max(survey.age - 2 * SAME_TIME, 0.0))))[name].thickness
-        surpluses[name] = evolve(surplus, means=surplus.means - max(float(then) - survey.least, 0.0)), scatter
-    return evolve(model, surpluses=surpluses)
+    return evolve(study.model, measured=measured, surpluses={})
 
 
 def _outlook(study: Study, model: Model, check: Check) -> Outlook:

@@ -42,7 +42,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
             *input_warnings(data, validation.stack, model, inputs.assumed),
         ),
         corrosion=model.corrosion,
-        pipeline=inputs.pipeline,
+        pipeline=model.pipeline,
         model=model,
         resolved=data,
         registry=registry,
@@ -52,6 +52,9 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         documents=tuple(layer.document for layer in validation.stack.layers),
         readings=tuple(inspections.files if inspections else ()),
         calibration=calibrated.result if calibrated else None,
+        evidence=calibrated.evidence if calibrated else {},
+        not_assessed=calibrated.not_assessed if calibrated else {},
+        prior=inputs.corrosion,
     )
 
 

@@ -18,6 +18,7 @@ from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice, unplaced
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.errors import InputError, UnsuitableError
+from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.model import Model
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.registry import Registry
@@ -44,6 +45,9 @@ class Study(Displayed):
     documents: tuple[Document, ...] = field(default=(), repr=False)
     readings: tuple[Readings, ...] = field(default=(), repr=False)
     calibration: CalibrationResult | None = field(default=None, repr=False)
+    evidence: Mapping[str, Evidence] = field(factory=dict, repr=False)
+    not_assessed: Mapping[str, str] = field(factory=dict, repr=False)
+    prior: Mapping[str, Corrosion] = field(factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
 
     @property

@@ -1,9 +1,11 @@
 """A study's model, calibrated by its readings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
-from attrs import frozen
+from attrs import evolve, frozen
 
+from tankframe.analyses.calibration.breaches import with_breaches
+from tankframe.analyses.calibration.gaps import with_gaps_named
 from tankframe.analyses.calibration.results import CalibrationResult, RateUpdate
 from tankframe.analyses.calibration.summary import low_readings, rate_updates, survey_summary
 from tankframe.analyses.calibration.surveys import SourcedSurvey, surveys_of
@@ -11,8 +13,9 @@ from tankframe.analyses.calibration.updating import update_rates
 from tankframe.inputs.readings.records import THICKNESS, DatedSeries
 from tankframe.inputs.readings.suspects import REPEATABILITY
 from tankframe.kernel.choice import Choice
-from tankframe.kernel.evidence import SAME_TIME
+from tankframe.kernel.evidence import SAME_TIME, Evidence
 from tankframe.kernel.model import Model
+from tankframe.kernel.projection import Measured
 from tankframe.numerals import age_text, elements_text
 
 MOST_SUSPECTS_SHOWN = 10
@@ -20,26 +23,41 @@ MOST_SUSPECTS_SHOWN = 10
 
 @frozen(eq=False)
 class Calibrated:
+    """`not_assessed` gives, by element, why it or a part of its wear is left out."""
+
     model: Model
+    evidence: Mapping[str, Evidence]
     result: CalibrationResult
+    not_assessed: Mapping[str, str]
     warnings: tuple[str, ...]
 
 
 def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: int) -> Calibrated:
-    tank, prior, pipeline = uncalibrated.tank, uncalibrated.corrosion, uncalibrated.pipeline
-    assert pipeline.calibration is not None
-    surveys, suspects = surveys_of(tank, series)
-    updated = update_rates(tank, prior, surveys, pipeline)
-    model = uncalibrated.rebuilt(corrosion=updated.corrosion, surpluses=updated.surpluses)
+    calibration = uncalibrated.pipeline.calibration
+    assert calibration is not None
+    surveys, suspects = surveys_of(uncalibrated.tank, series)
+    updated = update_rates(uncalibrated, surveys)
+    model = uncalibrated.rebuilt(
+        corrosion=updated.corrosion,
+        surpluses=updated.surpluses,
+        measured={
+            name: Measured(thinning=each.thinning, pitting=each.pitting)
+            for name, each in updated.updates.items()
+            if each.thinning or each.pitting
+        },
+        scope=evolve(uncalibrated.scope, leaves_out_unknown=True),
+    )
+    model, not_assessed = with_gaps_named(model, updated.evidence)
     result = CalibrationResult(
-        method=pipeline.calibration.name,
+        method=calibration.name,
         below_limit=tuple(low_readings(model, surveys, suspects)),
-        rates=tuple(rate_updates(prior, updated)),
+        rates=tuple(rate_updates(uncalibrated.corrosion, updated)),
         surveys=tuple(map(survey_summary, surveys)),
         suspects=tuple(suspects),
         no_reading=no_reading,
     )
-    return Calibrated(model, result, (*_warnings(model, result), *_unknown_share(surveys, pipeline.calibration)))
+    warnings = (*_warnings(model, result), *_unknown_share(surveys, calibration))
+    return Calibrated(with_breaches(model, result.below_limit), updated.evidence, result, not_assessed, warnings)
 
 
 def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:

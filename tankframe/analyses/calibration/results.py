@@ -68,7 +68,7 @@ class LowReading:
 
 @frozen(repr=False)
 class CalibrationResult:
-    """What the readings showed. `no_reading` counts the cells that were blank, n/a or 0."""
+    """What the readings showed. `no_reading` counts the cells that were blank, n/a or a thickness of 0."""
 
     method: str
     below_limit: tuple[LowReading, ...]

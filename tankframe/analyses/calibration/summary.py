@@ -14,7 +14,7 @@ from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.evidence import SAME_TIME, Evidence
 from tankframe.kernel.model import Model
-from tankframe.kernel.state import TankState
+from tankframe.kernel.state import ElementState, TankState
 
 NINETY_PERCENT = np.array([-1.6448536269514722, 1.6448536269514722])
 
@@ -23,11 +23,11 @@ def rate_updates(prior: Mapping[str, Corrosion], updated: Updated) -> Iterator[R
     for name, own in updated.corrosion.items():
         evidence, update = updated.evidence.get(name), updated.updates.get(name)
         for kind in RATE_KINDS:
-            lender, measured = (
-                updated.lenders.get((name, kind)),
+            source, measured = (
+                updated.taken_from.get((name, kind)),
                 evidence and (evidence.pits if kind == "local" else evidence.thickness),
             )
-            if measured or lender:
+            if measured or source:
                 rates = _measured(evidence, kind, own) if evidence and measured else (None, None)
                 conflict = update.conflicts.get(kind) if update else None
                 yield RateUpdate(
@@ -37,7 +37,7 @@ def rate_updates(prior: Mapping[str, Corrosion], updated: Updated) -> Iterator[R
                     *rates,
                     _estimate(getattr(own, kind)),
                     conflict,
-                    lender,
+                    source,
                 )
 
 
@@ -84,7 +84,8 @@ def low_readings(model: Model, surveys: Sequence[SourcedSurvey], suspects: Seque
         if each.kind == THICKNESS:
             thickness = np.asarray(value + sum(repair.effect.adds for repair in later))
             loss = np.maximum(plate.loss + plate.thickness - thickness, 0)
-            trial, left = evolve(plate, thickness=thickness, loss=loss, pit_depth=np.asarray(0.0)), float(thickness)
+            trial = ElementState(thickness, plate.as_built, loss, np.asarray(0.0), plate.strength_factor)
+            left = float(thickness)
         else:
             trial, left = evolve(plate, pit_depth=np.asarray(value)), -value
         state = TankState(model, clocks, given={each.element: trial})
@@ -97,7 +98,7 @@ def low_readings(model: Model, surveys: Sequence[SourcedSurvey], suspects: Seque
         # A pit is not blamed for a check that the plate breaks without it.
         blamed = (check for check in own if each.kind == THICKNESS or margin_of(check, unpitted) >= 0)
         broken = next((check.limit_state for check in blamed if margin_of(check, state) < 0), None)
-        if (broken or (each.kind != THICKNESS and value >= plate.thickness)) and left <= found.get(
+        if (broken or (each.kind != THICKNESS and value >= plate.mean_thickness)) and left <= found.get(
             (each.element, each.kind), (np.inf,)
         )[0]:
             place = (source.file, source.series.sheet, row)

@@ -38,7 +38,7 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
     """The surveys, oldest first, and the suspect readings."""
     groups: dict[tuple[str, str], list[SourcedSurvey]] = {}
     suspects, problems = list[Suspect](), list[Problem]()
-    for dated in sorted(every, key=lambda each: each.age):
+    for dated in _each_once(sorted(every, key=lambda each: each.age)):
         series = dated.series
         element = tank.elements[str(series.element)]
         survey = survey_of(element, tank.history, dated.age, np.array(series.values), dated.share)
@@ -54,7 +54,7 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
         own = SourcedSurvey(
             element.name,
             series.kind,
-            evolve(survey, values=survey.values[used]),
+            evolve(survey, values=survey.values[used], locations=kept.locations, scanned_share=dated.scanned_share),
             (evolve(dated, series=kept),),
         )
         earlier = groups.setdefault((element.name, series.kind), [])
@@ -72,6 +72,33 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
     return sorted((each for surveys in groups.values() for each in surveys), key=lambda each: each.survey.age), suspects
 
 
+def _each_once(every: Sequence[DatedSeries]) -> Iterator[DatedSeries]:
+    """A table that is given twice, in two files, on two sheets or one below the other, is no more evidence."""
+    seen: dict[tuple[object, ...], float] = {}
+    for dated in every:
+        series = dated.series
+        size = _period(list(zip(series.values, series.locations, strict=True)))
+        series = evolve(series, values=series.values[:size], rows=series.rows[:size], locations=series.locations[:size])
+        key = (
+            series.element,
+            series.kind,
+            tuple(sorted(zip(series.values, series.locations, strict=True))),
+            dated.share,
+            dated.scanned_share,
+        )
+        if dated.age - seen.get(key, -np.inf) > SAME_TIME:
+            seen[key] = dated.age
+            yield evolve(dated, series=series)
+
+
+def _period(readings: list[tuple[float, str]]) -> int:
+    """The length of the block that the readings repeat; or their own. A very plain block may recur by chance."""
+    for size in (size for size in range(3, len(readings) // 2 + 1) if len(readings) % size == 0):
+        if readings[size:] == readings[:-size] and len(set(readings[:size])) > 1:
+            return size
+    return len(readings)
+
+
 def _is_one(first: Survey, second: Survey) -> bool:
     gap = second.age - first.age
     return gap < ONE_SURVEY and float(second.clocks.since_last_repair()) > gap - SAME_TIME
@@ -80,7 +107,13 @@ def _is_one(first: Survey, second: Survey) -> bool:
 def _joined(first: SourcedSurvey, second: SourcedSurvey) -> SourcedSurvey:
     shares = [each.survey.share for each in (first, second)]
     share = None if None in shares else min(filter(None, shares))
-    survey = evolve(first.survey, values=np.append(first.survey.values, second.survey.values), share=share)
+    survey = evolve(
+        first.survey,
+        values=np.append(first.survey.values, second.survey.values),
+        share=share,
+        scanned_share=max(first.survey.scanned_share, second.survey.scanned_share),
+        locations=(*first.survey.locations, *second.survey.locations),
+    )
     return evolve(first, survey=survey, sources=(*first.sources, *second.sources))
 
 

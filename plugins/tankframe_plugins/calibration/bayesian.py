@@ -6,8 +6,8 @@ from attrs import evolve
 
 from tankframe.api import Calibration, Evidence, Update, hookimpl, one_of, quantity
 from tankframe_plugins import sources
-from tankframe_plugins.calibration.pitting import PitErrors, update_local
-from tankframe_plugins.calibration.thinning import Errors, update_general
+from tankframe_plugins.calibration.even.pitting import PitErrors, update_local
+from tankframe_plugins.calibration.even.thinning import Errors, update_general
 from tankframe_plugins.calibration.uneven.deepest_pit import update_pitting
 from tankframe_plugins.calibration.uneven.settings import Settings
 from tankframe_plugins.calibration.uneven.thinnest import update_thinning

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from scipy.special import ndtr
 
 from tankframe.api import Array, Distribution, Evidence, Surplus, Survey, Update
-from tankframe_plugins.calibration.posterior import Posterior
+from tankframe_plugins.calibration.even.posterior import Posterior
 
 # In mm: an as-built sd so wide that the plate's level says nothing of the rate.
 UNKNOWN_LEVEL = 10.0

@@ -3,6 +3,7 @@
 The truths are invented: they test the statistics, not tanks. Each gives the depth of every patch or pit, by time.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +57,30 @@ def uneven_thin_area(random, rate):
     return factors[:, None] * rate * TIMES
 
 
+def late_thin_area(random, rate):
+    """Two patches start to wear four times as fast between the ages of 8 and 16."""
+    depths = uneven(random, rate)
+    depths[:2] += 3 * rate * np.maximum(TIMES - random.uniform(8, 16), 0)
+    return depths
+
+
+def accelerating(random, rate):
+    """The rate grows by 1 to 3 % a year, and swings by half with a period of 3 to 9 years."""
+    swing = 1 + 0.5 * np.sin(2 * np.pi * (TIMES / random.uniform(3, 9) + random.random()))
+    rates = rate * swing * np.exp(random.uniform(0.01, 0.03) * (TIMES - AGE / 2))
+    return field(random)[:, None] * np.append(0, np.cumsum(rates[1:]) / 4)
+
+
+def retimed(depths, years):
+    """Wear that follows another clock: `years(random)` gives the years of steady wear by each of `TIMES`."""
+
+    def by_clock(random, rate):
+        clock = years(random)
+        return depths(random, rate)[:, -1:] / END * clock
+
+    return by_clock
+
+
 def pits(starts):
     def depths(random, rate):
         factors = random.weibull(random.uniform(2, 4), PITS)
@@ -66,6 +91,10 @@ def pits(starts):
 
 @dataclass(frozen=True)
 class Truth:
+    """`as_built` is a surplus over the design, `last_bias` an error of the last survey and `rounding` the gauge's
+    step, all in mm. `study` holds the overrides by which the study tells of its wear law or history.
+    """
+
     depths: object
     of_pits: bool = False
     rate_factor: float = 1.0
@@ -73,6 +102,9 @@ class Truth:
     hit: bool = False
     scanned: bool = False
     as_built: float = 0.0
+    last_bias: float = 0.0
+    rounding: float = 0.01
+    study: Mapping | None = None
 
 
 TRUTHS = {
@@ -88,6 +120,57 @@ TRUTHS = {
     "pits starting over 20 years": Truth(pits(lambda random: random.uniform(0, 20, PITS)), of_pits=True),
     "pits after a lining fails": Truth(pits(lambda random: np.full(PITS, random.uniform(5, 15))), of_pits=True),
 }
+# These were written after the method's constants were chosen.
+LATER_TRUTHS = {
+    "rolled 0.6 mm over, with a thin area that starts late": Truth(late_thin_area, hit=True, as_built=0.6),
+    "accelerating, with a coarse gauge and a biased survey": Truth(accelerating, last_bias=0.15, rounding=0.25),
+}
+
+
+def _law(depths, entry, **truth):
+    return Truth(depths, study={"pipeline.degradation": [entry]}, **truth)
+
+
+def _repaired(depths, element="course-1", **repair):
+    return Truth(depths, of_pits=element == "bottom", study={"tank.history": [{"element": element, **repair}]})
+
+
+def _since(age):
+    return np.maximum(TIMES - age, 0)
+
+
+def _stressed(random, rate):
+    """Wear that speeds up by a tenth as the plate loses a third."""
+    steady = uneven(random, rate)
+    return steady * (1 + 0.15 * np.minimum(steady / COURSE, 1))
+
+
+_COATED = {"use": "coated", "life": {"distribution": "lognormal", "mean": 8, "sd": 4}}
+_FROM_NEW = pits(lambda random: np.zeros(PITS))
+# The study names these laws and histories. The wear of a course is uneven, but for the gamma process.
+STATED_TRUTHS = {
+    "`gamma-process`": _law(gamma_process, {"use": "gamma-process", "jump": 0.05}),
+    "`power-law`": _law(retimed(uneven, lambda random: TIMES**0.8), {"use": "power-law", "exponent": 0.8}),
+    "`coated`": _law(retimed(uneven, lambda random: _since(lognormal(random, 8, 0.5))), _COATED),
+    "`coated`, pits": _law(retimed(_FROM_NEW, lambda random: _since(lognormal(random, 8, 0.5))), _COATED, of_pits=True),
+    "`mechanochemical`": _law(_stressed, "mechanochemical"),
+    "a renewal": _repaired(retimed(uneven, lambda random: _since(3)), at=3, repair="full"),
+    "a partial repair, pits": _repaired(retimed(_FROM_NEW, lambda random: _since(3)), "bottom", at=3, repair="partial"),
+    "a reinforcement": _repaired(
+        lambda random, rate: uneven(random, rate) - 0.5 * (TIMES > 10.5), at=10.5, repair="reinforce", thickness=0.5
+    ),
+    "a lining": _repaired(
+        retimed(uneven, lambda random: TIMES - 0.6 * (_since(10.5) - _since(25.5))),
+        at=10.5,
+        repair="lining",
+        life=15,
+        factor=0.4,
+    ),
+    "a change of service": Truth(
+        retimed(uneven, lambda random: TIMES + 2 * _since(15)),
+        study={"corrosion.changes": [{"at": 15, "elements": ["course-1"], "factor": 3}]},
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -102,7 +185,7 @@ class Plate:
     @property
     def life(self):
         """The service age at which it breaks its limit; END if it never does."""
-        return float(np.interp(0.0 if self.truth.of_pits else -LIMIT, -self.left, TIMES))
+        return float(np.interp(0.0 if self.truth.of_pits else -LIMIT, np.maximum.accumulate(-self.left), TIMES))
 
 
 def plate(truth, seed):
@@ -128,6 +211,7 @@ def _course(truth, random):
         if (truth.hit or truth.scanned) and now.argmin() not in places:
             places[0] = now.argmin()
         values = now[places] + random.normal(0, SURVEY_SD) + random.normal(0, READING_SD, count)
+        values = np.round((values + (truth.last_bias if age == AGE else 0.0)) / truth.rounding) * truth.rounding
         rows += [
             (age, f"P{place}" if marked else "", round(value, 2)) for place, value in zip(places, values, strict=True)
         ]

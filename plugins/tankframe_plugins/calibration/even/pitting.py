@@ -10,8 +10,8 @@ from attrs import evolve, frozen
 from scipy.special import gammainccinv, ndtr
 
 from tankframe.api import Array, Evidence, Survey, Update
+from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
 from tankframe_plugins.calibration.even.posterior import Posterior
-from tankframe_plugins.calibration.even.thinning import GOOD_NEWS_NEEDS
 
 DEEPER = "the pits are deeper than their rate allows, so the forecast uses the latest of them alone."
 SHALLOWER = "the pits are shallower than their rate allows. Check the share of the area that was searched."

@@ -9,12 +9,11 @@ from attrs import evolve, frozen
 from scipy.special import ndtr
 
 from tankframe.api import Array, Distribution, Evidence, Surplus, Survey, Update
+from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
 from tankframe_plugins.calibration.even.posterior import Posterior
 
 # In mm: an as-built sd so wide that the plate's level says nothing of the rate.
 UNKNOWN_LEVEL = 10.0
-# Good news must be this many times less likely than bad news before it refutes the study.
-GOOD_NEWS_NEEDS = 10
 FASTER = "the plate has thinned more than its rate allows, so the forecast uses the readings alone."
 SLOWER = "the plate has thinned less than its rate allows, so the forecast uses the readings alone."
 OFF_DESIGN = "the plate is far from its design thickness, so that is not relied on. Check the tank's plates."

@@ -7,21 +7,21 @@ rest has none deeper than y with the probability 1/(1 + (1/f − 1)·exp(−(y �
 the lesser pits deepen, so that worse readings would give a longer life.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
 from scipy.special import log_ndtr, ndtr
 
 from tankframe.api import Array, Clocks, Evidence, Projection, Survey, Update
+from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
 from tankframe_plugins.calibration.uneven import rates
 from tankframe_plugins.calibration.uneven.draws import draws, quantiles
+from tankframe_plugins.calibration.uneven.forecast import Damage, Forecast, Places
 from tankframe_plugins.calibration.uneven.law_curves import YEARS_AHEAD, LawCurves
 from tankframe_plugins.calibration.uneven.settings import Settings
 from tankframe_plugins.calibration.uneven.spot_trends import Trends, spot_trends
 from tankframe_plugins.calibration.uneven.tables import Table
-from tankframe_plugins.calibration.uneven.thinnest import GOOD_NEWS_NEEDS
 
 DEEPER = "the pits are deeper than their rate allows, so the readings take over."
 SHALLOWER = (
@@ -52,25 +52,23 @@ def _record(surveys: Sequence[Survey], curves: LawCurves, settings: Settings) ->
     )
 
 
-class _Forecast:
-    """The tables of the pits that were last measured, and of those after a repair. Each is made when first asked."""
+class _Pitting(Forecast):
+    """The pits that were last measured, and those that come after a repair."""
 
     def __init__(
         self, evidence: Evidence, surveys: Sequence[Survey], curves: LawCurves, prior: rates.Prior, settings: Settings
     ) -> None:
-        self.surveys, self.curves, self.settings, self.last = surveys, curves, settings, surveys[-1]
-        self.record, draw = _record(surveys, curves, settings), draws()
-        self.rates = rates.posterior(self.record, prior, settings)
+        record, draw = _record(surveys, curves, settings), draws()
+        super().__init__(evidence, surveys[-1], curves, record, rates.posterior(record, prior, settings), settings)
+        self.surveys = surveys
         self.so_far = self.record.curves[self.rates.curve, -1]
         self.share = self.last.share or settings.inspected_share
-        self.ahead = evidence.clocks_at(self.last.age + YEARS_AHEAD)
         today = evidence.clocks_at(np.asarray(max(evidence.today, self.last.age)))
         self.are_there_today = _since(self.last) == round(max(evidence.today, self.last.age) - float(today.pit_age), 6)
         self.plate_age = float(today.age)
         stated = curves.prior(self.last, draw.spread)
         self.has_prior = stated is not None
         self.usual_rate = _USUAL_RATE * np.exp(_USUAL_LOG_SD * draw.spread) if stated is None else stated
-        self._tables: dict[tuple[str, str], Table] = {}
 
     def depth_and_rate(self, share: float) -> tuple[Array, Array]:
         """By draw: the deepest pit at the last survey, and its present rate, if this share was searched."""
@@ -97,16 +95,10 @@ class _Forecast:
         growth = max(self.record.wear[-1] - self.record.wear[-2], 0.0) + 2.5 * np.sqrt(self.record.variances[-2:].sum())
         return float(growth / (curve[-1] - curve[-2]))
 
-    @cached_property
-    def _curve_weights(self) -> Array:
-        return np.asarray(np.bincount(self.rates.curve, draws().weights, self.curves.count), dtype=float)
+    def _spot_trends(self, curve: Array) -> Trends:
+        return spot_trends(self.surveys, [each.values for each in self.surveys], curve, self.settings, pits=True)
 
-    @cached_property
-    def _trends(self) -> Trends:
-        depths = [each.values for each in self.surveys]
-        return spot_trends(self.surveys, depths, self._curve_weights @ self.record.curves, self.settings, 0.0)
-
-    def _depths(self, places: str, gains: Array, *, anew: bool) -> Array:
+    def _depths(self, places: Places, gains: Array, *, anew: bool) -> Array:
         """`gains` is what the curves add, shaped (times, curves)."""
         depth, rate = self.depth_and_rate(self.share if places == "all" else 1.0)
         gain = rates.future_gain(gains[:, self.rates.curve], YEARS_AHEAD, self.settings)
@@ -118,34 +110,20 @@ class _Forecast:
         )
         return np.maximum(quantiles(np.maximum((0.0 if anew else depth) + rate * gain, new_pits)), 0.0)
 
-    def _measured_pits(self, places: str) -> Table:
-        gains = np.maximum(self.curves.at(self.ahead) - self.record.curves[:, -1:], 0.0).T
-        if places == "spots":
-            usual = float(np.median(quantiles((self.rates.average * self.rates.ratio)[None])))
-            depths = self._trends.at_spots(gains @ self._curve_weights, usual)[:, None]
-        else:
-            bound = self._trends.bound(gains @ self._curve_weights, self.settings)
-            depths = np.maximum(self._depths(places, gains, anew=False), bound)
-        return Table.of(self.ahead.pit_exposure, self.curves.bent(depths, self.last, self.ahead))
-
-    def _later_pits(self, places: str, plate_ages: Sequence[float]) -> Table:
+    def _later_pits(self, places: Places, plate_ages: Sequence[float]) -> Table:
         """From a repair on. The age of the plate at that repair is not known here, so the worst of these counts."""
         gains = np.maximum.reduce([self.curves.at(self.curves.new_plate(YEARS_AHEAD, age)) for age in plate_ages])
         depths = self._depths(places, gains.T, anew=True)
         return Table.of(YEARS_AHEAD, np.median(depths, axis=1, keepdims=True) if places == "spots" else depths)
 
-    def _table(self, places: str, pits: str) -> Table:
-        if (places, pits) not in self._tables:
-            ages = {"renewed": [0.0], "mended": [0.0, self.plate_age, _OLD_PLATE]}
-            self._tables[places, pits] = (
-                self._later_pits(places, ages[pits]) if pits in ages else self._measured_pits(places)
-            )
-        return self._tables[places, pits]
+    def _new_table(self, places: Places, damage: Damage) -> Table:
+        if damage != "measured":
+            return self._later_pits(places, [0.0] if damage == "renewed" else [0.0, self.plate_age, _OLD_PLATE])
+        if places == "spots":
+            return self._from_last_survey(self._at_spots())
+        return self._from_last_survey(self._within_trends(self._depths(places, self._gains, anew=False)))
 
-    def of(self, places: str) -> Callable[[Clocks, Array], Array]:
-        return partial(self._at, places)
-
-    def _at(self, places: str, clocks: Clocks, z: Array) -> Array:
+    def at(self, places: Places, clocks: Clocks, z: Array) -> Array:
         kept = np.asarray(True) if clocks.original_pits is None else clocks.original_pits > 0
         kept = (kept if clocks.original is None else kept & (clocks.original > 0)) & self.are_there_today
         if kept.all():
@@ -170,7 +148,7 @@ def update_pitting(evidence: Evidence, general: float, settings: Settings) -> Up
     curves, last = LawCurves(evidence, pits=True, general=general), evidence.pits[-1]
     prior = rates.Prior(stated=curves.prior(last, rates.PRIOR_Z))
     for _, surveys in groupby(evidence.pits, key=_since):
-        forecast = _Forecast(evidence, tuple(surveys), curves, prior, settings)
+        forecast = _Pitting(evidence, tuple(surveys), curves, prior, settings)
         prior = prior.after(forecast.rates.average * forecast.rates.ratio)
     chance = 0.5 if prior.stated is None else rates.chance_of_more(forecast.record, prior.stated)
     is_shallower = chance > 1 - settings.conflict_level / GOOD_NEWS_NEEDS

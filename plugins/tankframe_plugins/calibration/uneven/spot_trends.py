@@ -1,6 +1,7 @@
 """The trends of the measured places themselves. No forecast is better than a trend that is beyond gauge error."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from attrs import frozen
@@ -50,62 +51,88 @@ def expected_extreme(count: float) -> float:
     return float(ndtri((count - 0.375) / (count + 0.25)))
 
 
-def significant(change: Array, sd: float, count: float) -> Array:
-    """A change in full if it is beyond the errors of so many comparisons, and fading to zero if it is within them."""
-    sd = max(sd, 1e-6)
-    return np.asarray(np.maximum(change, 0.0) * np.clip((change / sd - expected_extreme(count)) / _RAMP, 0.0, 1.0))
+def share_beyond_error(change: float, sd: float, count: float) -> float:
+    """1 if a change is beyond the errors of so many comparisons, fading to 0 if it is within them."""
+    return min(max((change / max(sd, 1e-6) - expected_extreme(count)) / _RAMP, 0.0), 1.0)
+
+
+@frozen
+class _Place:
+    """One place's depth in mm, by the number of each survey that read it. It is one of so many `comparisons`."""
+
+    depths: dict[int, float]
+    comparisons: int = 1
 
 
 def spot_trends(
-    surveys: Sequence[Survey], depths: Sequence[Array], curve: Array, settings: Settings, as_built_sd: float
+    surveys: Sequence[Survey], depths: Sequence[Array], curve: Array, settings: Settings, *, pits: bool
 ) -> Trends:
-    """`depths` holds each survey's losses or pit depths, and `curve` the wear law's value at each survey.
+    """`depths` holds each survey's losses or pit depths, and `curve` the wear law's value at each survey."""
+    places = (*_worst_places(surveys, depths), *_named_places(surveys, depths))
+    history = _History(surveys, depths, curve, float(np.sqrt(2) * settings.reading_sd), settings.as_built_sd, pits)
+    return Trends(*_worst_of(np.array([line for place in places for line in history.lines(place)])).T)
 
-    The worst place of each survey counts as one place, as inspectors take it; so does each named location.
+
+def _worst_places(surveys: Sequence[Survey], depths: Sequence[Array]) -> Iterator[_Place]:
+    """The worst readings of all surveys count as one place, as inspectors take them.
+
+    That of an earlier survey may also be a place that was not found again, unless its location was read again.
     """
-    worst = {("", place): {place: float(each.max())} for place, each in enumerate(depths[:-1])}
-    worst["", len(depths)] = {place: float(each.max()) for place, each in enumerate(depths)}
-    named: dict[tuple[str, int], dict[int, float]] = {}
-    for place, (survey, values) in enumerate(zip(surveys, depths, strict=True) if len(surveys) > 1 else ()):
-        for location, value in zip(survey.locations, values.tolist(), strict=False):
-            if location:
-                series = named.setdefault((location, 0), {})
-                series[place] = max(series.get(place, -np.inf), value)
-        # A place that was read again is judged by its own readings.
-        if survey.locations and any(
-            survey.locations[values.argmax()] in later.locations
-            for later in surveys[place + 1 :]
-            if survey.locations[values.argmax()]
-        ):
-            del worst["", place]
+    yield _Place({number: float(each.max()) for number, each in enumerate(depths)})
+    for number, (survey, values) in enumerate(zip(surveys[:-1], depths, strict=False)):
+        read_again = {location for later in surveys[number + 1 :] for location in later.locations if location}
+        if not (survey.locations and survey.locations[values.argmax()] in read_again):
+            yield _Place({number: float(values.max())})
 
-    lines, pair_sd = [], float(np.sqrt(2) * settings.reading_sd)
-    returning = [series for series in named.values() if len(series) > 1]
-    for series, comparisons in (
-        *((each, 1) for each in worst.values()),
-        *((each, len(returning)) for each in returning),
-    ):
-        *earlier, last = series
-        depth, since, count = series[last], curve[-1] - curve[last], depths[last].size
-        # A later scan would have found the place again, had it been the thinnest.
-        weight = float(np.prod([1 - survey.scanned_share for survey in surveys[last + 1 :]]))
-        if last < len(surveys) - 1:
-            # An earlier survey tells of the plate's level, which is counted elsewhere, unless a place stood out.
-            excess = depth - float(depths[last].mean()) if as_built_sd else depth
-            weight *= float(significant(np.asarray(excess), pair_sd, count)) / max(excess, 1e-9)
-        since_new = significant(np.asarray(depth - as_built_sd / 2), pair_sd, count) / max(
-            depth - as_built_sd / 2, 1e-9
-        )
-        spans = [(depth * float(since_new), curve[last])]
-        spans += [
-            (float(significant(np.asarray(depth - series[each]), pair_sd, comparisons)), curve[last] - curve[each])
-            for each in earlier
-        ]
-        for change, span in spans:
+
+def _named_places(surveys: Sequence[Survey], depths: Sequence[Array]) -> list[_Place]:
+    """The locations that several surveys read, each by its worst reading in each."""
+    named: dict[str, dict[int, float]] = {}
+    for number, (survey, values) in enumerate(zip(surveys, depths, strict=True)):
+        for location, depth in zip(survey.locations, values.tolist(), strict=False):
+            series = named.setdefault(location, {})
+            series[number] = max(series.get(number, -np.inf), depth)
+    returning = [series for location, series in named.items() if location and len(series) > 1]
+    return [_Place(series, len(returning)) for series in returning]
+
+
+@frozen(eq=False)
+class _History:
+    """The surveys of one plate. `pair_sd` is the error of the difference between two readings, in mm."""
+
+    surveys: Sequence[Survey]
+    depths: Sequence[Array]
+    curve: Array
+    pair_sd: float
+    as_built_sd: float
+    pits: bool
+
+    def lines(self, place: _Place) -> Iterator[tuple[float, float, float]]:
+        """A place's trends since new and since each earlier reading, as the fields of `Trends`."""
+        *earlier, last = place.depths
+        depth, curve = place.depths[last], self.curve
+        beyond_rolling = depth if self.pits else depth - self.as_built_sd / 2
+        changes = [(depth * share_beyond_error(beyond_rolling, self.pair_sd, self.depths[last].size), curve[last])]
+        for number in earlier:
+            change = depth - place.depths[number]
+            changes.append(
+                (change * share_beyond_error(change, self.pair_sd, place.comparisons), curve[last] - curve[number])
+            )
+        weight = self._weight(depth, last)
+        for change, span in changes:
             rate = weight * change / span if span > 1e-9 else 0.0
-            level = depth + rate * since - (1 - weight) * max(depth, 0.0)
-            lines.append((level if weight else -np.inf, rate, pair_sd / max(span, 1e-9)))
-    return Trends(*_worst_of(np.array(lines)).T)
+            level = depth + rate * (curve[-1] - curve[last]) - (1 - weight) * max(depth, 0.0)
+            yield level if weight else -np.inf, rate, self.pair_sd / max(span, 1e-9)
+
+    def _weight(self, depth: float, last: int) -> float:
+        """How far a place counts that was last read in this survey."""
+        if last == len(self.surveys) - 1:
+            return 1.0
+        # An earlier survey tells of the plate's level, which is counted elsewhere, unless a place stood out.
+        excess = depth if self.pits else depth - float(self.depths[last].mean())
+        # A later scan would have found the place again, had it been the thinnest.
+        missed = math.prod(1 - survey.scanned_share for survey in self.surveys[last + 1 :])
+        return missed * share_beyond_error(excess, self.pair_sd, self.depths[last].size)
 
 
 def _worst_of(lines: Array) -> Array:

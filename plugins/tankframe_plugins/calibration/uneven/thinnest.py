@@ -5,16 +5,17 @@ learnt from the scatter of the readings. That scatter also holds gauge error and
 rolled, which do not grow.
 """
 
-from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from collections.abc import Sequence
 from itertools import groupby
 
 import numpy as np
 from scipy.special import expit, log_ndtr, ndtr, ndtri
 
 from tankframe.api import Array, Clocks, Evidence, Projection, Survey, Update
+from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
 from tankframe_plugins.calibration.uneven import rates
 from tankframe_plugins.calibration.uneven.draws import draws, inverse_cdf, quantiles
+from tankframe_plugins.calibration.uneven.forecast import Damage, Forecast, Places
 from tankframe_plugins.calibration.uneven.law_curves import YEARS_AHEAD, LawCurves
 from tankframe_plugins.calibration.uneven.settings import Settings
 from tankframe_plugins.calibration.uneven.spot_trends import Trends, expected_extreme, spot_trends
@@ -23,8 +24,6 @@ from tankframe_plugins.calibration.uneven.tables import Table
 FASTER = "the plate has thinned more than its rate allows, so the readings take over."
 SLOWER = "the plate has thinned less than its rate allows, so the readings take over."
 OFF_DESIGN = "the plate is far above its design thickness, which then says little of its wear. Check the tank's plates."
-# Good news must be this many times less likely than bad news before it is called a conflict.
-GOOD_NEWS_NEEDS = 10
 
 # The sd of the patches' wear over its mean, in units of the option `unevenness`. A share of plates wear evenly,
 # and a few far less evenly than the option says.
@@ -136,13 +135,12 @@ class _Plate:
         return extra_rate * self.so_far + self.rolling_sd * np.minimum(sds, 1.5), extra_rate
 
 
-class _Forecast:
-    """The tables of the last plate that was measured, and of a new one in its place. Each is made when first asked."""
+class _Thinning(Forecast):
+    """The last plate that was measured, and a new one in its place."""
 
     def __init__(self, evidence: Evidence, plate: _Plate, curves: LawCurves, settings: Settings) -> None:
-        self.plate, self.curves, self.settings, self.last = plate, curves, settings, plate.surveys[-1]
-        self.is_there_today = self.last.renewed == evidence.renewed
-        self.ahead = evidence.clocks_at(self.last.age + YEARS_AHEAD)
+        super().__init__(evidence, plate.surveys[-1], curves, plate.record, plate.rates, settings)
+        self.plate, self.is_there_today = plate, self.last.renewed == evidence.renewed
         patches = max(evidence.element.area / (1e6 * settings.patch_area), 1.0)
         # A spot reading sees only a little of its patch, so even many leave a share unread.
         unread = (1 - self.last.scanned_share) * max(patches - places_read(self.last), patches / 4)
@@ -153,31 +151,13 @@ class _Forecast:
             "read": [read],
             "all": [read, plate.thinnest_unread(unread)],
         }
-        self._tables: dict[tuple[str, bool], Table] = {}
 
-    @cached_property
-    def _gains(self) -> Array:
-        """What the curves add after the last survey, shaped (times, curves)."""
-        return np.asarray(np.maximum(self.curves.at(self.ahead) - self.plate.record.curves[:, -1:], 0.0).T)
+    def _spot_trends(self, curve: Array) -> Trends:
+        return spot_trends(self.plate.surveys, self.plate.losses, curve, self.settings, pits=False)
 
-    @cached_property
-    def _curve_weights(self) -> Array:
-        return np.asarray(np.bincount(self.plate.rates.curve, draws().weights, self.curves.count), dtype=float)
-
-    @cached_property
-    def _trends(self) -> Trends:
-        plate = self.plate
-        return spot_trends(
-            plate.surveys,
-            plate.losses,
-            self._curve_weights @ plate.record.curves,
-            self.settings,
-            self.settings.as_built_sd,
-        )
-
-    def _losses(self, places: str, curves: Array, level: Array | None) -> Array:
+    def _losses(self, places: Places, curves: Array, level: Array | None) -> Array:
         """Quantiles of the worst of those places. `level` is None for a new plate."""
-        drawn = self.plate.rates
+        drawn = self.rates
         gain = drawn.ratio * rates.future_gain(curves[:, drawn.curve], YEARS_AHEAD, self.settings)
         if level is None:
             gain = gain * np.exp(_NEW_PLATE_LOG_SD * draws().level)
@@ -188,40 +168,31 @@ class _Forecast:
         ]
         return quantiles(np.maximum.reduce(losses))
 
-    def _measured_plate(self, places: str) -> Table:
+    def _measured_plate(self, places: Places) -> Array:
         if places == "spots":
-            usual = float(np.median(quantiles((self.plate.rates.average * self.plate.rates.ratio)[None])))
-            losses = self._trends.at_spots(self._gains @ self._curve_weights, usual)[:, None]
-        else:
-            losses = self._losses(places, self._gains, self.plate.rates.level)
-            if places == "mean":
-                # The study's rate must not lift the forecast's start above what the last survey shows.
-                losses = losses + max(self.plate.record.wear[-1] - float(np.median(losses[0])), 0.0)
-            else:
-                losses = np.maximum(losses, self._trends.bound(self._gains @ self._curve_weights, self.settings))
-        return Table.of(self.ahead.exposure, self.curves.bent(losses, self.last, self.ahead))
+            return self._at_spots()
+        losses = self._losses(places, self._gains, self.rates.level)
+        if places == "mean":
+            # The study's rate must not lift the forecast's start above what the last survey shows.
+            return np.asarray(losses + max(self.record.wear[-1] - float(np.median(losses[0])), 0.0))
+        return self._within_trends(losses)
 
-    def _new_plate(self, places: str) -> Table:
+    def _new_plate(self, places: Places) -> Table:
         clocks = self.curves.new_plate(YEARS_AHEAD)
         losses = self._losses("read" if places == "spots" else places, self.curves.at(clocks).T, None)
         losses = np.median(losses, axis=1, keepdims=True) if places == "spots" else np.maximum(losses, 0.0)
         return Table.of(YEARS_AHEAD, self.curves.bent(losses, self.last, clocks))
 
-    def _table(self, places: str, *, new: bool) -> Table:
-        if (places, new) not in self._tables:
-            self._tables[places, new] = self._new_plate(places) if new else self._measured_plate(places)
-        return self._tables[places, new]
+    def _new_table(self, places: Places, damage: Damage) -> Table:
+        return self._from_last_survey(self._measured_plate(places)) if damage == "measured" else self._new_plate(places)
 
-    def of(self, places: str) -> Callable[[Clocks, Array], Array]:
-        return partial(self._at, places)
-
-    def _at(self, places: str, clocks: Clocks, z: Array) -> Array:
+    def at(self, places: Places, clocks: Clocks, z: Array) -> Array:
         if not self.is_there_today:
-            return self._table(places, new=True).at(clocks.exposure, z)
-        measured = self._table(places, new=False).at(clocks.exposure, z)
+            return self._table(places, "renewed").at(clocks.exposure, z)
+        measured = self._table(places, "measured").at(clocks.exposure, z)
         if clocks.original is None or clocks.original.all():
             return measured
-        return np.where(clocks.original > 0, measured, self._table(places, new=True).at(clocks.exposure, z))
+        return np.where(clocks.original > 0, measured, self._table(places, "renewed").at(clocks.exposure, z))
 
 
 def update_thinning(evidence: Evidence, settings: Settings) -> Update:
@@ -232,7 +203,7 @@ def update_thinning(evidence: Evidence, settings: Settings) -> Update:
     for surveys in plates:
         plate = _Plate(surveys, curves, prior, settings)
         prior = prior.after(plate.rates.average * plate.rates.ratio)
-    forecast = _Forecast(evidence, plate, curves, settings)
+    forecast = _Thinning(evidence, plate, curves, settings)
     return Update(
         rates.summed_up(curves.rates(plate.rates.average * plate.rates.ratio, last)),
         conflicts=_conflicts(plate, prior.stated, settings),

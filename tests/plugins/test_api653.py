@@ -133,9 +133,9 @@ def test_they_count_from_the_latest_survey(tmp_path):
     )
 
 
-def test_they_go_by_the_thinnest_reading(tmp_path):
+def test_they_go_by_the_thinnest_reading_and_its_own_rate(tmp_path):
     overrides = UNKNOWN_STEEL | {"corrosion.bottom.local": 0, "pipeline.calibration": "long-term"}
     loaded = surveyed(tmp_path, [("bottom", 10, [4.5, 4.5, 4.5, 4.5, 3.0])], overrides)
     assert tankframe.assess(loaded).findings["next_internal_inspection"].value == pytest.approx(
-        10 + (3 - 2.54) / 0.08, abs=0.02
+        10 + (3 - 2.54) / ((5 - 3) / 10), abs=0.02
     )

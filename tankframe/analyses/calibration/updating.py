@@ -18,6 +18,7 @@ from tankframe.kernel.evidence import Evidence, Update, last_renewal
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Projection
 from tankframe.kernel.tank import Tank
+from tankframe.kernel.wear import wear_of
 
 RATE_KINDS = ("general", "local")
 _ONE_IN_A_HUNDRED = np.asarray(2.33)
@@ -74,6 +75,8 @@ def update_rates(uncalibrated: Model, surveys: Sequence[SourcedSurvey]) -> Updat
             of_plate = surpluses[element.plate]
             shares_rate = (name, "general") in taken_from
             surpluses[name] = of_plate if shares_rate else _shortfall(of_plate, corrosion[element.plate])
+        elif element.plate != name and same_plate and (gap := _gap_to_plate(uncalibrated, name, corrosion, updates)):
+            surpluses[name] = Surplus(np.zeros(1), np.array([-gap]))
     return Updated(corrosion, surpluses, evidence, updates, taken_from)
 
 
@@ -140,6 +143,18 @@ def _between(own: Distribution | None, neighbour: Array) -> Distribution:
     return Distribution(
         mean, math.sqrt(np.average((quantiles - mean) ** 2, weights=weights)), "table", quantiles=quantiles
     )
+
+
+def _gap_to_plate(model: Model, name: str, rates: Mapping[str, Corrosion], updates: Mapping[str, Update]) -> float:
+    """In mm: by how much the rate of an unmeasured element leaves it thicker today than the plate it is cut from."""
+    element, general = model.tank.elements[name], rates[name].general
+    thinning = updates.get(element.plate, Update()).thinning
+    if not (thinning and general) or updates.get(name, Update()).general:
+        return 0.0
+    clocks = model.clocks(np.asarray(model.tank.age))
+    of_plate = (thinning.mean or thinning.worst)(clocks[element.plate], np.asarray(0.0)) - thinning.surplus
+    own = wear_of(model.wear_law, element, clocks[name], Rates(np.asarray(general.mean), np.asarray(0.0))).loss
+    return max(float(of_plate - own), 0.0)
 
 
 def _shortfall(of_plate: Surplus, rates: Corrosion) -> Surplus:

@@ -1,12 +1,13 @@
-"""Bayesian updating against closed forms and seeded simulation."""
+"""Bayesian updating with `wear: even`, against closed forms and seeded simulation."""
 
 import numpy as np
 import pytest
 from attrs import evolve
 from scipy import stats
 
+import support
 import tankframe
-from support import check_of, curve, law, only, surveyed
+from support import check_of, curve, law, only
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.evidence import Evidence, survey_of
@@ -14,6 +15,10 @@ from tankframe.kernel.evidence import Evidence, survey_of
 ROOF = {"corrosion.roof.general": law("normal", 0.03, 0.005), "tank.roof.thickness": 6} | only(
     {"use": "min-thickness", "elements": ["roof"], "minimum": 4.5}
 )
+
+
+def surveyed(folder, surveys, overrides, **options):
+    return support.surveyed(folder, surveys, overrides | {"pipeline.calibration.wear": "even"}, **options)
 
 
 def rate_of(study, element="roof", rate="general"):

@@ -3,6 +3,8 @@ import pytest
 import tankframe
 from support import assessed, check_of, law, only, problems, run, run_json, study, surveyed, write
 
+EVEN = {"pipeline.calibration.wear": "even"}
+
 
 def rates(loaded):
     return {(each.element, each.rate): each for each in loaded.calibration.rates}
@@ -20,9 +22,9 @@ def rates(loaded):
     ],
 )
 def test_the_trades_rates(calibration, surveys, rate, now, tmp_path):
-    result = tankframe.assess(
-        surveyed(tmp_path, [("course-1", *each) for each in surveys], {"pipeline.calibration": calibration})
-    )
+    # At the full fill, 9.5 mm would be below the limit, and the check would start from that reading.
+    overrides = {"pipeline.calibration": calibration, "tank.product.fill_height": 12}
+    result = tankframe.assess(surveyed(tmp_path, [("course-1", *each) for each in surveys], overrides))
     assert result.calibration.rates[0].updated.mean == pytest.approx(rate)
     assert check_of(result, "hoop-strength", "course-1").thickness == pytest.approx(now)
     assert result.thickness["course-1"].median[-1] == pytest.approx(now - 20 * rate)
@@ -56,16 +58,22 @@ def test_a_reading_below_a_limit_heads_every_verdict(tmp_path):
     assert not study(path, {"tank.history": mended}).calibration.below_limit
 
 
-def test_the_unmeasured_shell_takes_a_worse_rate_and_never_a_better_one(tmp_path):
-    fast = surveyed(tmp_path, [("course-1", 10, [9.0])])
+@pytest.mark.parametrize("wear", ["even", "uneven"])
+def test_the_unmeasured_shell_takes_a_worse_rate(wear, tmp_path):
+    fast = surveyed(tmp_path, [("course-1", 10, [9.0])], {"pipeline.calibration.wear": wear})
     assert {rates(fast)[name, "general"].taken_from for name in ("junction", "course-7")} == {"course-1"}
     assert check_of(tankframe.assess(fast), "junction-bending", "junction").thickness == pytest.approx(9.0, abs=0.01)
-    assert list(rates(surveyed(tmp_path, [("course-1", 10, [10.1])]))) == [("course-1", "general")]
+
+
+def test_and_never_a_better_one(tmp_path):
+    assert list(rates(surveyed(tmp_path, [("course-1", 10, [10.1])], EVEN))) == [("course-1", "general")]
 
 
 def test_every_command_uses_the_readings_and_the_resolved_study_repeats():
     data = run_json("assess", "in-service")
-    assert data["system"]["safe_life"] > assessed({"readings": []}, "in-service").system.safe_life + 10
+    unread = assessed({"readings": []}, "in-service").system.safe_life
+    assert data["system"]["safe_life"] > unread
+    assert assessed(EVEN, "in-service").system.safe_life > unread + 10
     assert (
         run_json("compare", "in-service", "--vary", "target=0.99")["rules"]["0.99"]["safe_life"]
         == data["system"]["safe_life"]
@@ -77,7 +85,7 @@ def test_every_command_uses_the_readings_and_the_resolved_study_repeats():
 
 
 def test_exact_plans_with_readings_as_the_evaluator_prices_them():
-    loaded = study("in-service", {"step": 4, "pipeline.probability": "normal-index", "target": 0.9999})
+    loaded = study("in-service", EVEN | {"step": 4, "pipeline.probability": "normal-index", "target": 0.9999})
     result = tankframe.plan(loaded)
     assert result.optimal
     assert result.baselines["greedy"].saving >= 0
@@ -86,7 +94,7 @@ def test_exact_plans_with_readings_as_the_evaluator_prices_them():
 
 def test_sampling_agrees_on_a_calibrated_tank_and_form_errs_as_it_does_elsewhere():
     def life(name):
-        return assessed(only("perforation", method=name) | {"step": 8}, "in-service").system.safe_life
+        return assessed(only("perforation", method=name) | EVEN | {"step": 8}, "in-service").system.safe_life
 
     assert life("sampling") == pytest.approx(life("exact"), abs=0.03)
     assert 1 < life("form") / life("exact") < 1.01

@@ -31,16 +31,22 @@ def _evidence(
         survey_of(element, (), age, element.thickness - loss * age / AGE + _SCATTER) for age in ages if depth or loss
     )
     pits = (survey_of(element, (), age, depth * age / AGE * (0.8 + 2 * _SCATTER), 0.5) for age in ages if depth)
-    return Evidence(element, prior, tuple(thickness), tuple(pits), 0.0, PIPELINE.wear_law)
+    return Evidence(element, prior, tuple(thickness), tuple(pits), 0.0, PIPELINE.wear_law, today=AGE)
 
 
 def _today(choice: Candidate, evidence: Evidence) -> Array:
-    """The loss and the pit depth that the forecast starts from, at the mean rates."""
+    """The loss and the pit depth that the forecast starts from: the medians of projections, or at the mean rates."""
     update = update_of(choice, evidence)
     general, local = update.general or evidence.prior.general, update.local or evidence.prior.local
     assert general is not None and local is not None
     surplus = update.surplus.mean_at(general.mean) if update.surplus else 0.0
-    return np.array([general.mean * AGE - surplus, local.mean * AGE])
+    loss, depth, clocks = general.mean * AGE - surplus, local.mean * AGE, evidence.clocks_at(np.asarray(AGE))
+    if thinning := update.thinning:
+        losses = (each(clocks, np.asarray(0.0)) for each in (thinning.worst, thinning.mean or thinning.worst))
+        loss = min(map(float, losses)) - thinning.surplus
+    if update.pitting:
+        depth = float(update.pitting.worst(clocks, np.asarray(0.0)))
+    return np.array([loss, depth])
 
 
 def valid_values(choice: Candidate) -> None:
@@ -83,7 +89,8 @@ def no_hidden_loss(choice: Candidate) -> None:
             measured_loss=loss,
             forecast_loss=starts[0],
         )
-        if update_of(choice, evidence).local:
+        update = update_of(choice, evidence)
+        if update.local or update.pitting:
             require(
                 starts[1] >= depth - 0.01,
                 "the forecast starts shallower than a pit",

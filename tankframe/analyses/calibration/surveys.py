@@ -93,7 +93,8 @@ def _each_once(every: Sequence[DatedSeries]) -> Iterator[DatedSeries]:
 
 def _period(readings: list[tuple[float, str]]) -> int:
     """The length of the block that the readings repeat; or their own. A very plain block may recur by chance."""
-    for size in (size for size in range(3, len(readings) // 2 + 1) if len(readings) % size == 0):
+    least = 2 if all(location for _, location in readings) else 3
+    for size in (size for size in range(least, len(readings) // 2 + 1) if len(readings) % size == 0):
         if readings[size:] == readings[:-size] and len(set(readings[:size])) > 1:
             return size
     return len(readings)

@@ -63,8 +63,11 @@ class _Pitting(Forecast):
         self.surveys = surveys
         self.so_far = self.record.curves[self.rates.curve, -1]
         self.share = self.last.share or settings.inspected_share
-        today = evidence.clocks_at(np.asarray(max(evidence.today, self.last.age)))
-        self.are_there_today = _since(self.last) == round(max(evidence.today, self.last.age) - float(today.pit_age), 6)
+        now = max(evidence.today, self.last.age)
+        today = evidence.clocks_at(np.asarray(now))
+        self.are_there_today = _last_reset(evidence, self.last.age, self.last.clocks) == _last_reset(
+            evidence, now, today
+        )
         self.plate_age = float(today.age)
         stated = curves.prior(self.last, draw.spread)
         self.has_prior = stated is not None
@@ -139,15 +142,16 @@ class _Pitting(Forecast):
         )
 
 
-def _since(survey: Survey) -> float:
-    """The service age at which the pits that a survey saw were last reset."""
-    return round(survey.age - float(survey.clocks.pit_age), 6)
+def _last_reset(evidence: Evidence, age: float, clocks: Clocks) -> float:
+    """The service age at which the pits were last reset. It is the history's own number, so equal ones compare so."""
+    about = age - float(clocks.pit_age)
+    return min([0.0, *(repair.at for repair in evidence.history)], key=lambda at: abs(at - about))
 
 
 def update_pitting(evidence: Evidence, general: float, settings: Settings) -> Update:
     curves, last = LawCurves(evidence, pits=True, general=general), evidence.pits[-1]
     prior = rates.Prior(stated=curves.prior(last, rates.PRIOR_Z))
-    for _, surveys in groupby(evidence.pits, key=_since):
+    for _, surveys in groupby(evidence.pits, key=lambda survey: _last_reset(evidence, survey.age, survey.clocks)):
         forecast = _Pitting(evidence, tuple(surveys), curves, prior, settings)
         prior = prior.after(forecast.rates.average * forecast.rates.ratio)
     chance = 0.5 if prior.stated is None else rates.chance_of_more(forecast.record, prior.stated)

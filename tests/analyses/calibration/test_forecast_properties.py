@@ -141,7 +141,6 @@ def test_a_coarse_gauge_does_not_pass_for_wear_once_the_study_says_so():
     [
         ("patch_area", 0.1, False),
         ("unevenness", 1.5, False),
-        ("prior_doubt", 0.9, False),
         ("passing_change", 0.5, False),
         ("lasting_change", 1.5, False),
         ("changes_per_year", 0.1, False),
@@ -154,6 +153,14 @@ def test_a_coarse_gauge_does_not_pass_for_wear_once_the_study_says_so():
 def test_each_option_takes_effect(option, gloomier, pits):
     rows = survey(20, [2.0, 1.7] if pits else [7.6, 7.7, 7.5])
     assert life(rows, {f"pipeline.calibration.{option}": gloomier}, pits=pits) < life(rows, pits=pits) - 0.1
+
+
+def test_a_hopeful_rate_yields_the_sooner_the_more_it_is_doubted():
+    rows = survey(20, [7.7, 7.8, 7.75])
+    trusted, doubted = (
+        life(rows, {"pipeline.calibration.prior_doubt": each}, prior_factor=0.2) for each in (0.001, 0.9)
+    )
+    assert doubted < trusted - 1
 
 
 def test_elements_may_be_read_in_different_surveys(tmp_path):

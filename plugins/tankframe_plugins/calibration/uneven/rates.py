@@ -52,7 +52,6 @@ class Record:
     variances: Array
     curves: Array
     years: Array
-    as_built_mean: float = 0.0
     as_built_sd: float = 0.0
     jump: float = 0.0
 
@@ -152,11 +151,7 @@ def _filtered(record: Record, rates: Array) -> tuple[Array, Array, Array]:
     """The log-likelihood, and the mean and the variance of the last wear; by curve, rate, ratio and time of change."""
     ratio = np.exp(middles(_LOG_RATIO_EDGES))[:, None]
     so_far = (rates * record.curves[:, -1:])[..., None, None]
-    log_likelihood, level, variance = (
-        np.zeros(so_far.shape),
-        np.asarray(-record.as_built_mean),
-        np.asarray(record.as_built_sd**2),
-    )
+    log_likelihood, level, variance = np.zeros(so_far.shape), np.asarray(0.0), np.asarray(record.as_built_sd**2)
     before, last = np.asarray(0.0), record.wear.size - 1
     for place, (found, error) in enumerate(zip(record.wear, record.variances, strict=True)):
         share = np.asarray(1.0)
@@ -219,4 +214,4 @@ def chance_of_more(record: Record, stated: Array) -> float:
     """That the study's rate alone would give at least the wear of the last survey."""
     expected = stated * record.curves[:-1, -1:]
     sd = np.sqrt(record.as_built_sd**2 + record.variances[-1] + record.jump * expected)
-    return float(ndtr((expected - record.as_built_mean - record.wear[-1]) / sd).mean(axis=0) @ _PRIOR_WEIGHTS)
+    return float(ndtr((expected - record.wear[-1]) / sd).mean(axis=0) @ _PRIOR_WEIGHTS)

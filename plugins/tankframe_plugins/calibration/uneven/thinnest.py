@@ -61,7 +61,7 @@ class _Plate:
     def __init__(self, surveys: Sequence[Survey], curves: LawCurves, prior: rates.Prior, settings: Settings) -> None:
         self.surveys, self.settings = surveys, settings
         # A plate that once measured above its design was at least that thick when new.
-        self.surplus = max(0.0, *(float(each.values.mean()) - each.unworn - settings.as_built_mean for each in surveys))
+        self.surplus = max(settings.as_built_mean, *(float(each.values.mean()) - each.unworn for each in surveys))
         self.losses = [each.unworn + self.surplus - each.values for each in surveys]
         scatter = [
             max(float(each.var(ddof=1)) if each.size > 1 else 0.0, settings.reading_sd**2) for each in self.losses
@@ -71,7 +71,6 @@ class _Plate:
             variances=np.maximum(settings.survey_sd**2 + np.array(scatter) / list(map(places_read, surveys)), 1e-4),
             curves=curves.at_surveys(surveys),
             years=np.array([float(curves.exposure(each.clocks)) for each in surveys]),
-            as_built_mean=settings.as_built_mean,
             as_built_sd=settings.as_built_sd,
             jump=curves.jump,
         )
@@ -222,7 +221,8 @@ def _conflicts(plate: _Plate, stated: Array | None, settings: Settings) -> dict[
     """These only tell the user. The forecast passes smoothly from the study's rate to the readings."""
     unlikely = settings.conflict_level / GOOD_NEWS_NEEDS
     chance = 0.5 if stated is None else rates.chance_of_more(plate.record, stated)
-    if ndtr(-plate.surplus / np.sqrt(settings.as_built_sd**2 + plate.record.variances.min())) < unlikely:
+    unexpected = plate.surplus - settings.as_built_mean
+    if ndtr(-unexpected / np.sqrt(settings.as_built_sd**2 + plate.record.variances.min())) < unlikely:
         conflict = OFF_DESIGN
     else:
         conflict = FASTER if chance < settings.conflict_level else SLOWER if chance > 1 - unlikely else ""

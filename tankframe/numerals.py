@@ -4,8 +4,14 @@ import math
 from collections.abc import Sequence
 from statistics import NormalDist
 
+# With readings, the model is not known better than this.
+_LEAST_MEASURED = 1e-6
 
-def probability_text(probability: float) -> str:
+
+def probability_text(probability: float, measured: bool = False) -> str:
+    """`measured` says that the study has readings."""
+    if measured and probability < _LEAST_MEASURED:
+        return "<1e-6"
     if probability < 1e-30:
         return "<1e-30" if probability else "0"
     if 0.9995 < probability < 1:
@@ -13,8 +19,10 @@ def probability_text(probability: float) -> str:
     return f"{probability:.2e}" if probability < 1e-3 else f"{probability:#.3g}"
 
 
-def index_text(probability: float) -> str:
+def index_text(probability: float, measured: bool = False) -> str:
     """The reliability index β = −Φ⁻¹(q)."""
+    if measured and probability < _LEAST_MEASURED:
+        return f">{-NormalDist().inv_cdf(_LEAST_MEASURED):.2f}"
     if not 1e-30 < probability < 1 - 1e-15:
         return ">11" if probability < 0.5 else "<-7"
     return f"{-NormalDist().inv_cdf(probability):.2f}"
@@ -32,6 +40,11 @@ def age_text(age: float) -> str:
 
 def life_text(life: float | None, horizon: float) -> str:
     return f">{age_text(horizon)}" if life is None else years_text(life)
+
+
+def share_text(share: float) -> str:
+    """A share of an area, rounded down."""
+    return "under 1 %" if share < 0.01 else f"{math.floor(share * 100 + 1e-9)} %"
 
 
 def target_text(target: float) -> str:

@@ -6,6 +6,8 @@ from attrs import field, frozen
 
 from tankframe.analyses.bands import ThicknessBand, bands_of
 from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.analyses.caveats import Caveat, caveats_of, overstatement
+from tankframe.analyses.coverage import Coverage, coverage_of
 from tankframe.analyses.findings import FindingResult, findings_of
 from tankframe.analyses.forecast import Forecast
 from tankframe.analyses.results import (
@@ -31,7 +33,8 @@ from tankframe.kernel.tank import Tank
 class CheckResult:
     """One limit state on one element. `safe_life` is against the check's own `target`.
 
-    `thickness` and `required_thickness` are in mm, today and at the mean rates.
+    `thickness` and `required_thickness` are in mm, today and at the mean rates. On a measured plate `thickness` is
+    the median forecast of its thinnest place, read or not, and `thinnest_reading` the least of its latest survey.
     `importance` is each variable's share of the uncertainty, by time, if the method gives it.
     """
 
@@ -44,6 +47,7 @@ class CheckResult:
     target: float
     interval: Interval | None = field(repr=False)
     importance: Mapping[str, ByTime] | None = field(repr=False)
+    thinnest_reading: float | None = field(default=None, kw_only=True)
 
     __repr__ = short_repr
 
@@ -94,7 +98,9 @@ class Assessment(Result):
     `subtotals` holds each element, the `wall`, and the `body` (wall and junction).
     `thickness` is each element's mean. `thinnest` is at its thinnest place; with no readings, wear is taken as even.
     `not_assessed` gives the elements that are left out, wholly or in part, each with the reason.
-    `findings` holds the figures that the limit states' code asks for. `calibration` is null with no readings.
+    `findings` holds the figures that the limit states' code asks for. `calibration` and `coverage` are null with
+    no readings. `caveats` change the meaning of the verdict. `reference_life` is the safe life by `auto` with `joint`,
+    and is null unless the study's own method or rule was found to overstate it.
     """
 
     tank: str
@@ -109,6 +115,9 @@ class Assessment(Result):
     thinnest: Mapping[str, ThicknessBand]
     deepest_pit: Mapping[str, ThicknessBand]
     not_assessed: Mapping[str, str]
+    coverage: Coverage | None
+    caveats: tuple[Caveat, ...]
+    reference_life: float | None
     findings: Mapping[str, FindingResult]
     calibration: CalibrationResult | None
     _tank: Tank = field(alias="assessed_tank", repr=False, eq=False)
@@ -124,6 +133,7 @@ def assess(study: StudySource) -> Assessment:
     for name, members in _parts(study).items():
         curve = forecast.of_rule(study.pipeline.aggregation, members)
         subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
+    reference_life, overstated = overstatement(study, system.safe_life)
     return Assessment(
         tank=study.tank.name,
         assessed_tank=study.tank,
@@ -138,9 +148,12 @@ def assess(study: StudySource) -> Assessment:
         thinnest=bands_of(study, "thickness") if study.model.measured else mean,
         deepest_pit=bands_of(study, "pit_depth"),
         not_assessed=study.not_assessed,
-        findings=findings_of(study),
+        coverage=coverage_of(study, forecast, system.safe_life),
+        caveats=(*overstated, *caveats_of(study, forecast.reliability, governing_checks(study, system))),
+        reference_life=reference_life,
+        findings=_findings(study),
         calibration=study.calibration,
-        warnings=(*study.warnings, *forecast.reliability.warnings),
+        warnings=(*map(str, study.warnings), *forecast.reliability.warnings),
         provenance=provenance_of(study, forecast.reliability.used),
     )
 
@@ -156,6 +169,34 @@ def system_result(study: Study, forecast: Forecast, rule: Choice) -> SystemResul
         governing=CheckName(governing.limit_state, governing.element),
         interval=interval_of(forecast.interval(curve)),
     )
+
+
+def governing_checks(study: Study, system: SystemResult) -> list[Check]:
+    return [check for check in study.model.checks if CheckName(check.limit_state, check.element) == system.governing]
+
+
+def _findings(study: Study) -> dict[str, FindingResult]:
+    """A code's intervals are for a tank that is fit for service. With a reading below a limit, none is left."""
+    findings, age = findings_of(study), study.tank.age
+    if not (study.calibration and study.calibration.below_limit):
+        return findings
+    date = study.tank.date_at(age)
+    due = FindingResult(
+        age,
+        "yr",
+        date.isoformat() if date else None,
+        study.calibration.below_limit[0].element,
+        "a reading is below a limit",
+    )
+    return {name: due if each.unit == "yr" and each.value > age else each for name, each in findings.items()}
+
+
+def _thinnest_reading(study: Study, element: str) -> float | None:
+    """Of the plate that is there today."""
+    evidence = study.evidence.get(element)
+    if evidence is None or not evidence.thickness or evidence.thickness[-1].renewed != evidence.renewed:
+        return None
+    return float(evidence.thickness[-1].values.min())
 
 
 def _check_results(study: Study, forecast: Forecast) -> tuple[CheckResult, ...]:
@@ -175,6 +216,7 @@ def _check_results(study: Study, forecast: Forecast) -> tuple[CheckResult, ...]:
                 safe_life=forecast.life(curve, target),
                 required_thickness=required,
                 thickness=thickness,
+                thinnest_reading=_thinnest_reading(study, check.element),
                 target=target,
                 interval=interval_of(forecast.interval(curve)),
                 importance=None if shares is None else {name: by_time(share) for name, share in shares.items()},

@@ -105,8 +105,9 @@ def _compare_rules(study: Study) -> Comparison:
         rules=outcomes,
         code_check=code_check(study),
         calibration=study.calibration,
-        summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, forecast)}.",
-        warnings=(*study.warnings, *forecast.reliability.warnings, *left_out),
+        not_assessed=study.not_assessed,
+        summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, forecast, bool(study.calibration))}.",
+        warnings=(*map(str, study.warnings), *forecast.reliability.warnings, *left_out),
         provenance=provenance_of(study, forecast.reliability.used),
     )
 
@@ -117,7 +118,7 @@ def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Co
         forecast = Forecast(Reliability(each.model, each.pipeline), each.times)
         outcomes[label] = _outcome(each, forecast, each.pipeline.aggregation)
         used += [*each.pipeline.degradation, *each.pipeline.limit_states, *forecast.reliability.used]
-        warnings += [*each.warnings, *forecast.reliability.warnings]
+        warnings += [*map(str, each.warnings), *forecast.reliability.warnings]
     missing = ", ".join(name for name, each in outcomes.items() if each.safe_life == each.times[0])
     shortest, longest = (outcomes[name].governing for name in _extremes(outcomes))
     cause = (
@@ -134,6 +135,7 @@ def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Co
         rules=outcomes,
         code_check=code_check(study),
         calibration=study.calibration,
+        not_assessed=study.not_assessed,
         summary=summary,
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=provenance_of(study, used),
@@ -165,11 +167,14 @@ def _life_spread(outcomes: Mapping[str, Outcome]) -> str:
     shortest, longest = _extremes(outcomes)
     low, high = (life_text(outcomes[name].safe_life, outcomes[name].times[-1]) for name in (shortest, longest))
     if low == high:
-        return f"All give a safe life of {low} years"
+        ended = all(each.safe_life == each.times[0] for each in outcomes.values())
+        return f"All give a safe life of {low} years" + (
+            ", which has ended: the target is missed today" if ended else ""
+        )
     return f"The safe life ranges from {low} years ({shortest}) to {high} ({longest})"
 
 
-def _widest_gap(outcomes: Mapping[str, Outcome], forecast: Forecast) -> str:
+def _widest_gap(outcomes: Mapping[str, Outcome], forecast: Forecast, measured: bool) -> str:
     """Says at what age the rules differ most, and why.
 
     All rules count the likeliest check alike, so the second likeliest is named as the cause if it is large enough.
@@ -187,6 +192,6 @@ def _widest_gap(outcomes: Mapping[str, Outcome], forecast: Forecast) -> str:
         cause = f"because {ranked[1]} counts beside {ranked[0]}"
     return (
         f"the failure probability differs most at age {age_text(forecast.times[at])}, from "
-        f"{probability_text(low[at])} ({names[curves[:, at].argmin()]}) to "
-        f"{probability_text(high[at])} ({names[curves[:, at].argmax()]}), {cause}"
+        f"{probability_text(low[at], measured)} ({names[curves[:, at].argmin()]}) to "
+        f"{probability_text(high[at], measured)} ({names[curves[:, at].argmax()]}), {cause}"
     )

@@ -1,19 +1,25 @@
 """The deterministic code check: every margin at the mean rates."""
 
+from typing import Literal
+
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tankframe.analyses.results import CheckName
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array, first_failure
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.model import Model
+from tankframe.kernel.projection import Projection
 from tankframe.kernel.state import TankState
 
 
 @frozen
 class CodeCheck:
-    """Whether every margin holds today at the mean rates, and the age at which the first one fails."""
+    """Whether every margin holds today at the mean rates, and the age at which the first one fails.
+
+    A measured plate goes by the trend of its measured places, as a code does, and not by what may lie between them.
+    """
 
     passes: bool
     safe_life: float | None
@@ -30,8 +36,29 @@ def first_breach(model: Model, check: Check, times: Array) -> float | None:
     return float(first_failure(margin, times[None], 1e-6, scanned=margins, scale=10)[0]) if margins.min() < 0 else None
 
 
+def coarse_times(study: Study) -> Array:
+    """Enough times to find a life: few, if no check can pass again once it has failed."""
+    monotone = all(check.monotone for check in study.model.checks)
+    return np.unique(np.linspace(study.tank.age, study.horizon, 9)) if monotone else study.times
+
+
+def with_worst(model: Model, variant: Literal["if_scanned", "at_spots"], *, unread_only: bool = False) -> Model:
+    """The model with that variant in place of each `worst`; or, if `unread_only`, of those with area not looked at."""
+
+    def swapped(each: Projection | None) -> Projection | None:
+        if each is None or (unread_only and each.share_seen == 1):
+            return each
+        return evolve(each, worst=getattr(each, variant) or each.worst)
+
+    measured = {
+        name: evolve(own, thinning=swapped(own.thinning), pitting=swapped(own.pitting))
+        for name, own in model.measured.items()
+    }
+    return evolve(model, measured=measured) if measured else model
+
+
 def code_check(study: Study) -> CodeCheck:
-    model, times = study.model, study.times
+    model, times = with_worst(study.model, "at_spots"), study.times
     lives = {check: life for check in model.checks if (life := first_breach(model, check, times)) is not None}
     first = min(lives, key=lives.__getitem__, default=None)
     if first is None:

@@ -62,3 +62,4 @@ class Comparison(Result):
     code_check: CodeCheck
     summary: str
     calibration: CalibrationResult | None
+    not_assessed: Mapping[str, str] = field(factory=dict)

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from tankframe.analyses.baselines import Baseline, answer_of, check_claims, proof_by, solved, unproved_warning
 from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.analyses.caveats import SCAN_DUE, Caveat, caveats_of
+from tankframe.analyses.coverage import is_scan_due
 from tankframe.analyses.defaults import ready_to_plan
 from tankframe.analyses.planning.diagnosis import obstacle
 from tankframe.analyses.planning.evaluation import Evaluation
@@ -72,6 +74,7 @@ class Plan(Result):
     `proof_by` says whose claim those two are, or that no plan is feasible: `tankframe`, or an outside planner's
     provider. It is null if there is none.
     If it is not `feasible`, `reason` says why. With no schedule, `cost` is null and the curve is that of no repairs.
+    The plan says nothing of what is `not_assessed`. `caveats` change the meaning of its verdict.
     """
 
     tank: str
@@ -88,6 +91,8 @@ class Plan(Result):
     times: ByTime
     system: PlanCurve
     calibration: CalibrationResult | None
+    not_assessed: Mapping[str, str] = field(factory=dict)
+    caveats: tuple[Caveat, ...] = ()
 
 
 def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
@@ -102,6 +107,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
     schedule, priced, baselines = solved(study, planner, partial(_run, problem), with_baselines=with_baselines)
     feasible = priced is not None and not priced.faults
     unrepaired = problem.evaluator.tank_curve({})
+    scan_first = [SCAN_DUE] if unrepaired[0, 0] > problem.limit and is_scan_due(study) else []
     return Plan(
         tank=study.tank.name,
         planner=planner.name,
@@ -117,9 +123,11 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         times=by_time(problem.times),
         system=PlanCurve.of(priced.failure_probability if priced else unrepaired, unrepaired[0, 0]),
         calibration=study.calibration,
+        not_assessed=study.not_assessed,
+        caveats=(*scan_first, *caveats_of(study, reliability, study.model.checks)),
         warnings=(
             *study.notes,
-            *study.warnings,
+            *map(str, study.warnings),
             *reliability.warnings,
             *resizing_warnings(study.model),
             *_assumed_prices(study, problem),

@@ -1,7 +1,7 @@
 """Which inputs move the safe life most."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,20 +9,24 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.analyses.forecast import LIFE_TOLERANCE, Forecast
+from tankframe.analyses.mean_rates import coarse_times
 from tankframe.analyses.planning.problem import Progress
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.corrosion import Corrosion, Surplus
 from tankframe.kernel.distributions import Distribution, TabulatedOption
 from tankframe.kernel.event import Estimate
 from tankframe.kernel.pipeline import Pipeline
+from tankframe.kernel.projection import Measured, Projection, Quantiles
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 
 # Assumed sizes of error, as shares: rates are known far less well than the tank is.
 RATE_CHANGE, TANK_CHANGE = 0.2, 0.05
+_PROJECTION = {"general": "thinning", "local": "pitting"}
 
 
 @frozen
@@ -43,6 +47,8 @@ class _Inputs:
     corrosion: Mapping[str, Corrosion]
     surpluses: Mapping[str, Surplus]
     pipeline: Pipeline
+    measured: Mapping[str, Measured]
+    today: Mapping[str, Clocks]
     changed: frozenset[str] = frozenset()
 
 
@@ -51,7 +57,11 @@ class _Variant(Forecast):
 
     def __init__(self, study: Study, base: Forecast, inputs: _Inputs) -> None:
         model = study.model.rebuilt(
-            tank=inputs.tank, corrosion=inputs.corrosion, surpluses=inputs.surpluses, pipeline=inputs.pipeline
+            tank=inputs.tank,
+            corrosion=inputs.corrosion,
+            surpluses=inputs.surpluses,
+            pipeline=inputs.pipeline,
+            measured=inputs.measured,
         )
         super().__init__(Reliability(model, inputs.pipeline), base.times)
         self.base, twins = base, {str(check): check for check in study.model.checks}
@@ -67,10 +77,10 @@ class _Variant(Forecast):
 def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
     """Those that move it at all, the strongest first."""
     monotone = all(check.monotone for check in study.model.checks)
-    times = np.unique(np.linspace(study.tank.age, study.horizon, 9)) if monotone else study.times
-    base, found = Forecast(Reliability(study.model, study.pipeline), times), []
+    base, found = Forecast(Reliability(study.model, study.pipeline), coarse_times(study)), []
     surpluses = {name: each[0] for name, each in study.model.surpluses.items()}
-    own = _Inputs(study.tank, study.corrosion, surpluses, study.pipeline)
+    today = study.model.clocks(np.asarray(study.tank.age))
+    own = _Inputs(study.tank, study.corrosion, surpluses, study.pipeline, study.model.measured, today)
 
     def life(forecast: Forecast) -> float | None:
         return forecast.life(
@@ -111,11 +121,12 @@ def _variations(study: Study) -> Iterator[tuple[str, float, Any]]:
         name: [name] for name in read if name not in tank.course_names
     }
     for group, names in groups.items():
-        for kind, word in (("general", "thinning"), ("local", "pitting")):
+        for kind, word in _PROJECTION.items():
             laws = [law for name in names if (law := getattr(study.corrosion[name], kind))]
-            if any(law.mean for law in laws):
+            projected = any(getattr(study.model.measured.get(name), word, None) for name in names)
+            if projected or any(law.mean for law in laws):
                 yield f"{group}: {word} rate", RATE_CHANGE, partial(_with_rate, names, kind, False)
-            if any(law.sd for law in laws):
+            if projected or any(law.sd for law in laws):
                 yield f"{group}: scatter of {word}", RATE_CHANGE, partial(_with_rate, names, kind, True)
     yield from _own_variations(study.pipeline)
     for plate in dict.fromkeys(tank.elements[name].plate for name in read):
@@ -157,7 +168,27 @@ def _with_rate(names: list[str], kind: str, scatter_only: bool, inputs: _Inputs,
         )
         for name in names
     }
-    return evolve(inputs, corrosion={**inputs.corrosion, **changed}, changed=frozenset(names))
+    measured = dict(inputs.measured)
+    for name in names:
+        if projection := getattr(measured.get(name), _PROJECTION[kind], None):
+            change = partial(_wider, factor) if scatter_only else partial(_faster, factor, inputs.today[name])
+            measured[name] = evolve(measured[name], **{_PROJECTION[kind]: _wrapped(projection, change)})
+    return evolve(inputs, corrosion={**inputs.corrosion, **changed}, measured=measured, changed=frozenset(names))
+
+
+def _wrapped(projection: Projection, change: Callable[[Quantiles, Clocks, Array], Array]) -> Any:
+    mean = partial(change, projection.mean) if projection.mean else None
+    return evolve(projection, worst=partial(change, projection.worst), mean=mean)
+
+
+def _faster(factor: float, today: Clocks, depth: Quantiles, clocks: Clocks, z: Array) -> Array:
+    """The readings fix the wear so far, so only that from today on is scaled."""
+    so_far = depth(today, z)
+    return so_far + factor * (depth(clocks, z) - so_far)
+
+
+def _wider(factor: float, depth: Quantiles, clocks: Clocks, z: Array) -> Array:
+    return depth(clocks, factor * z)
 
 
 def _with_variable(place: int, option: str, scatter_only: bool, inputs: _Inputs, factor: float) -> _Inputs:
@@ -187,12 +218,19 @@ def _with_option(inputs: _Inputs, place: int, option: str, value: Any) -> _Input
 
 def _with_thickness(plate: str, inputs: _Inputs, factor: float) -> _Inputs:
     """The plate as it really is, and not its design: that is what a survey would find."""
-    changed = {}
-    for name, element in inputs.tank.elements.items():
-        if element.plate == plate:
-            surplus = inputs.surpluses.get(name) or Surplus(np.zeros(1), np.zeros(1))
-            changed[name] = evolve(surplus, means=surplus.means + (factor - 1) * element.thickness)
-    return evolve(inputs, surpluses={**inputs.surpluses, **changed}, changed=frozenset(changed))
+    surpluses, measured = dict(inputs.surpluses), dict(inputs.measured)
+    changes = {
+        name: (factor - 1) * float(element.thickness)
+        for name, element in inputs.tank.elements.items()
+        if element.plate == plate
+    }
+    for name, change in changes.items():
+        if name in measured and (thinning := measured[name].thinning):
+            measured[name] = evolve(measured[name], thinning=evolve(thinning, surplus=thinning.surplus + change))
+        else:
+            surplus = surpluses.get(name) or Surplus(np.zeros(1), np.zeros(1))
+            surpluses[name] = evolve(surplus, means=surplus.means + change)
+    return evolve(inputs, surpluses=surpluses, measured=measured, changed=frozenset(changes))
 
 
 def _with_tank(inputs: _Inputs, **changes: Any) -> _Inputs:

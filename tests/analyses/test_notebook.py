@@ -13,7 +13,7 @@ import pytest
 import tankframe
 from support import plugin_folder, study, write
 from tankframe.outputs.notebook.tables import table_names
-from tankframe.outputs.phrases import assessment as phrases
+from tankframe.outputs.phrases import verdict as phrases
 
 NAME = "<script>T-1</script>\x1b[2J"
 SMALL = {"base": "rvs-5000", "horizon": 12, "step": 4}
@@ -149,7 +149,7 @@ def test_html_has_a_table_and_the_warnings_and_escapes_text(results):
 def test_summaries_use_the_shared_phrases_and_put_an_alarm_first():
     holed = study(AGED, {"readings": survey(thickness_mm=[2.9, 2.95, 0.3, 2.85, 2.92])})
     result = tankframe.assess(holed)
-    verdict = phrases.verdict(result, holed.tank)
+    verdict = phrases.headline(result, holed.tank)
     for text in (" ".join(repr(result).split()), html.unescape(result._repr_html_())):
         assert 0 < text.index("BELOW A LIMIT") < text.index(verdict)
     assert repr(pickle.loads(pickle.dumps(result))) == repr(result)

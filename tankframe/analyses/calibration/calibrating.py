@@ -10,12 +10,14 @@ from tankframe.analyses.calibration.results import CalibrationResult, RateUpdate
 from tankframe.analyses.calibration.summary import low_readings, rate_updates, survey_summary
 from tankframe.analyses.calibration.surveys import SourcedSurvey, surveys_of
 from tankframe.analyses.calibration.updating import update_rates
-from tankframe.inputs.readings.records import THICKNESS, DatedSeries
+from tankframe.analyses.cautions import Caution
+from tankframe.inputs.readings.records import THICKNESS, DatedSeries, Suspect
 from tankframe.inputs.readings.suspects import REPEATABILITY
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.evidence import SAME_TIME, Evidence
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Measured
+from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, elements_text
 
 MOST_SUSPECTS_SHOWN = 10
@@ -72,9 +74,9 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
         yield f"A measured rate of {elements_text(faster)} is far above the updated one. Compare the calibrations."
     watched = {check.element for check in model.checks if check.local}
     if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
-        yield f"No check uses the pits of {elements_text(list(dict.fromkeys(unused)))}. Add a limit state that does."
-    # The low ones first.
-    suspects = sorted(result.suspects, key=lambda each: not each.used or "thicker" in each.reason)
+        names = elements_text(list(dict.fromkeys(unused)))
+        yield Caution.of("unchecked-pits", f"No check uses the pits of {names}. Add a limit state that does.")
+    suspects = sorted(result.suspects, key=lambda each: _harmlessness(tank, each))
     yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
     if len(suspects) > MOST_SUSPECTS_SHOWN:
         yield f"{len(suspects) - MOST_SUSPECTS_SHOWN:,} more readings are suspect: --json lists them all."
@@ -86,12 +88,20 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
             yield f"The survey of {repair.element} at age {age_text(repair.at)} is taken to come before its repair."
 
 
+def _harmlessness(tank: Tank, suspect: Suspect) -> tuple[bool, float]:
+    """Least for a suspect that is used, and that leaves the smallest share of its plate."""
+    element = tank.elements.get(suspect.element or "")
+    share = suspect.value / float(element.thickness) if element else 1.0
+    return not suspect.used, share if suspect.kind == THICKNESS else 1 - share
+
+
 def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Iterator[str]:
     elements = dict.fromkeys(each.element for each in surveys if each.kind != THICKNESS and each.survey.share is None)
     if elements and (share := calibration.options.get("inspected_share")):
-        yield (
+        yield Caution.of(
+            "assumed-share",
             f"The pits of {elements_text(list(elements))} have no `inspected_share`, so it is assumed that {share:g} "
-            "of the area was searched. The safe life depends much on that."
+            "of the area was searched. The safe life depends much on that.",
         )
 
 

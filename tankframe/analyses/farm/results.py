@@ -1,10 +1,12 @@
 """The result of `fleet`."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from attrs import field, frozen
 
 from tankframe import display
+from tankframe.analyses.caveats import Caveat
 from tankframe.analyses.results import CheckName, PluginUsed
 from tankframe.display import short_repr
 from tankframe.inputs.farm.job import Failure
@@ -37,8 +39,11 @@ class FleetTank:
     """One tank with no further repairs. `risk` is in money, up to its own horizon. Ranks count from 1, the worst.
 
     `risk_rank` goes by `risk_per_year`, the mean over the next ten years, since tanks have unequal years left.
+    `life_rank` goes by `years_left`: the remaining life even where it passes the horizon, or null if it is more than
+    `years_sought`. Neither depends on the study's horizon or step.
 
     `below_limit` names the elements that have a reading below a limit; such a tank ranks first by life.
+    The figures say nothing of what is `not_assessed`, and `caveats` change their meaning.
     """
 
     name: str
@@ -56,6 +61,11 @@ class FleetTank:
     risk: float
     risk_per_year: float
     warnings: tuple[str, ...] = field(repr=False)
+    years_left: float | None
+    years_sought: float
+    has_readings: bool
+    not_assessed: Mapping[str, str]
+    caveats: tuple[Caveat, ...] = field(repr=False)
     life_rank: int = 0
     risk_rank: int = 0
     plan: TankPlan | None = None

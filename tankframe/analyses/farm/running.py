@@ -9,6 +9,7 @@ from typing import Any
 
 from attrs import evolve
 
+from tankframe.analyses.caveats import Caveat
 from tankframe.analyses.farm.cache import Cache
 from tankframe.analyses.farm.dispatch import Dispatch, FleetProgress, failure_of
 from tankframe.analyses.farm.fingerprints import Fingerprints
@@ -129,6 +130,7 @@ def _check_options(
 def _tank(data: dict[str, Any]) -> FleetTank:
     fields: dict[str, Any] = data | {name: tuple(data[name]) for name in ("below_limit", "warnings")}
     fields["governing"] = CheckName(**data["governing"])
+    fields["caveats"] = tuple(Caveat(**each) for each in data["caveats"])
     return FleetTank(**fields)
 
 
@@ -138,7 +140,8 @@ def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
     ranked.sort(
         key=lambda tank: (
             not tank.below_limit,
-            math.inf if tank.remaining_life is None else tank.remaining_life,
+            # Rounded, so that the last digits of a root do not order tanks that are alike.
+            tank.years_sought if tank.years_left is None else round(tank.years_left, 2),
             -tank.failure_probability * (not tank.meets_target),
         )
     )

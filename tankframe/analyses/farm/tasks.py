@@ -7,10 +7,14 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
-from tankframe.analyses.assessment import system_result
+from tankframe.analyses.assessment import governing_checks, system_result
+from tankframe.analyses.caveats import SCAN_DUE, caveats_of
+from tankframe.analyses.coverage import is_scan_due
 from tankframe.analyses.defaults import ready_to_plan, with_costs
 from tankframe.analyses.farm.fingerprints import Fingerprints
+from tankframe.analyses.farm.ranking import standing_of
 from tankframe.analyses.farm.results import FleetAction, FleetTank
 from tankframe.analyses.forecast import Forecast
 from tankframe.analyses.loading import load_recipe
@@ -22,14 +26,13 @@ from tankframe.analyses.study import Study
 from tankframe.inputs.farm.job import Job
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.actions import Visits
-from tankframe.kernel.arrays import Array, Rows
+from tankframe.kernel.arrays import Rows
 from tankframe.kernel.errors import InputError, PluginError, Problem
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.reliability import Reliability
 from tankframe.plain import plain
 
 Answer = dict[str, Any]
-RANKED_YEARS = 10
 # A dask worker's threads share the problems that it keeps, and the plugin files that it loads.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -80,6 +83,10 @@ def assess_tank(job: Job, run: str) -> Answer:
     curve = np.array(system.failure_probability)
     date = study.tank.date_at(study.tank.age)
     problem = PlanningProblem(study, reliability)
+    standing, meets_target = standing_of(study, system), system.failure_probability[0] <= 1 - study.target
+    if system.safe_life is None and standing.years_left is not None:
+        system = evolve(system, governing=standing.governing)
+    scan_first = [SCAN_DUE] if not meets_target and is_scan_due(study) else []
     tank = FleetTank(
         name=study.tank.name,
         source=job.source,
@@ -87,7 +94,7 @@ def assess_tank(job: Job, run: str) -> Answer:
         date=date.isoformat() if date else None,
         horizon=study.horizon,
         target=study.target,
-        meets_target=system.failure_probability[0] <= 1 - study.target,
+        meets_target=meets_target,
         failure_probability=system.failure_probability[0],
         safe_life=system.safe_life,
         remaining_life=system.remaining_life,
@@ -96,17 +103,16 @@ def assess_tank(job: Job, run: str) -> Answer:
         if study.calibration
         else (),
         risk=float((problem.risk_weights * [curve[:-1], curve[1:]]).sum()),
-        risk_per_year=problem.prices.loss * _mean_ahead(problem.times, curve),
-        warnings=(*study.notes, *study.warnings, *reliability.warnings),
+        risk_per_year=problem.prices.loss * standing.mean_probability,
+        years_left=standing.years_left,
+        years_sought=standing.years_sought,
+        has_readings=bool(study.calibration),
+        not_assessed=study.not_assessed,
+        caveats=(*scan_first, *caveats_of(study, reliability, governing_checks(study, system))),
+        warnings=(*study.notes, *map(str, study.warnings), *reliability.warnings, *standing.warnings),
     )
     used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))
     return {"tank": plain(tank), "plugins": plain(used), "inputs": fingerprints.of_study(study)}
-
-
-def _mean_ahead(times: Array, curve: Array) -> float:
-    """The curve's mean over the next RANKED_YEARS, or up to the horizon if that is nearer."""
-    ahead = np.unique(np.minimum(times, times[0] + RANKED_YEARS))
-    return float(np.trapezoid(np.interp(ahead, times, curve), ahead) / np.ptp(ahead) if ahead.size > 1 else curve[0])
 
 
 _PROBLEMS: dict[str, tuple[Study, ScheduleProblem]] = {}

@@ -6,22 +6,19 @@ from tankframe.analyses.study import Study
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, probability_text
-from tankframe.outputs.phrases.assessment import (
-    HOW_TO_READ,
-    check_table,
-    finding_table,
-    normative_verdict,
-    tank_summary,
-    verdict,
-)
+from tankframe.outputs.phrases import verdict
+from tankframe.outputs.phrases.assessment import check_table, finding_table, how_to_read, tank_summary
 from tankframe.outputs.units import Units
+
+_STYLES = {"good": "bold", "partial": "bold yellow", "bad": "bold red"}
 
 
 def show_assessment(result: Assessment, study: Study, units: Units) -> None:
     screen = Screen()
     show_alarms(screen, result.calibration, units)
-    screen.say(verdict(result, study.tank), "bold" if result.meets_target else "bold red")
-    screen.say(normative_verdict(result))
+    screen.say(verdict.headline(result, study.tank), _STYLES[verdict.tone(result)])
+    for sentence in (*verdict.details(result, study.tank), *verdict.caveat_lines(result.caveats)):
+        screen.say(sentence)
     screen.say()
 
     screen.show(check_table(result, units))
@@ -30,7 +27,7 @@ def show_assessment(result: Assessment, study: Study, units: Units) -> None:
         screen.show(finding_table(result, study.tank, units))
     show_rates(screen, result.calibration, units)
     screen.say()
-    screen.say(HOW_TO_READ)
+    screen.say(how_to_read(result))
     _show_method_details(screen, result)
     pipeline = study.pipeline
     wear = " + ".join(choice.name for choice in pipeline.degradation)
@@ -43,10 +40,11 @@ def _show_method_details(screen: Screen, result: Assessment) -> None:
     system, times = result.system, result.times
     at = next((at for at, time in enumerate(times) if system.safe_life is not None and time >= system.safe_life), -1)
     if system.interval:
-        low, high = (probability_text(bound[at]) for bound in (system.interval.lower, system.interval.upper))
+        bounds = (system.interval.lower, system.interval.upper)
+        low, high = (probability_text(bound[at], bool(result.calibration)) for bound in bounds)
         seed = result.provenance.seed
         basis = "numerical error" if seed is None else f"95 % interval, seed {seed}"
-        if system.interval.upper[at] > 1.002 * system.interval.lower[at]:
+        if not high.startswith("<") and system.interval.upper[at] > 1.002 * system.interval.lower[at]:
             screen.say(f"At age {age_text(times[at])} the tank's q lies between {low} and {high} ({basis}).")
     governing = next(
         check for check in result.checks if CheckName(check.limit_state, check.element) == system.governing

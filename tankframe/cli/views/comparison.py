@@ -4,7 +4,7 @@ from tankframe.analyses.outcomes import Comparison
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, money_text, probability_text, sample_times
-from tankframe.outputs.phrases.comparison import code_verdict, rule_table
+from tankframe.outputs.phrases.comparison import code_verdict, gaps, rule_table
 from tankframe.outputs.phrases.planning import plate_sizes, standing
 from tankframe.outputs.units import Units
 
@@ -18,15 +18,17 @@ def show_comparison(result: Comparison, units: Units) -> None:
         _show_curves(screen, result)
     show_rates(screen, result.calibration, units)
     screen.say()
-    screen.say(result.summary, "bold")
+    for sentence in (result.summary, *gaps(result)):
+        screen.say(sentence, "bold")
 
 
 def _show_curves(screen: Screen, result: Comparison) -> None:
     screen.say(f"{result.tank}: the cumulative failure probability by age, for each {result.varied}", "bold")
     screen.say()
+    measured = bool(result.calibration)
     curves = [dict(zip(each.times, each.failure_probability, strict=True)) for each in result.rules.values()]
     rows = [
-        [age_text(time), *(probability_text(curve[time]) if time in curve else "-" for curve in curves)]
+        [age_text(time), *(probability_text(curve[time], measured) if time in curve else "-" for curve in curves)]
         for time in sample_times(sorted({time for curve in curves for time in curve}))
     ]
     screen.table(["age", *result.rules], rows, numbers=range(len(curves) + 1))

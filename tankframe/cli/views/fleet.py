@@ -12,14 +12,29 @@ from tankframe.analyses.farm.results import Fleet
 from tankframe.cli.views.progress import shown_progress
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text
-from tankframe.outputs.phrases.fleet import HOW_TO_READ, fleet_verdict, ordered, reasons, tank_table, year_table
+from tankframe.outputs.phrases.fleet import (
+    HOW_TO_READ,
+    fleet_cautions,
+    ordered,
+    plan_sentences,
+    ranking_verdict,
+    reasons,
+    tank_table,
+    year_table,
+)
 
 MOST_SHOWN = 100
+# They stand last, so that the others keep their places in a sheet.
+_LATER_COLUMNS = ("years_left", "not_assessed", "caveats")
 
 
 def show_fleet(result: Fleet, by: str) -> None:
     screen = Screen()
-    for sentence in fleet_verdict(result):
+    for sentence in ranking_verdict(result):
+        screen.say(sentence, "bold")
+    for sentence in fleet_cautions(result):
+        screen.say(sentence)
+    for sentence in plan_sentences(result):
         screen.say(sentence, "bold")
     if not result.tanks:
         return
@@ -54,7 +69,7 @@ def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
         "risk_per_year",
     )
     planned = ["held", "plan_total", "actions"] * bool(result.plan)
-    yield [*fields, "governing", "below_limit", *planned, "error"]
+    yield [*fields, "governing", "below_limit", *planned, "error", *_LATER_COLUMNS]
     for tank in ordered(result, by):
         plan = tank.plan
         actions = (
@@ -63,9 +78,19 @@ def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
             else ""
         )
         own = [plan.feasible, plan.total, actions] if plan else []
-        yield [*(getattr(tank, name) for name in fields), str(tank.governing), " ".join(tank.below_limit), *own, None]
+        kinds = dict.fromkeys(each.kind for each in tank.caveats)
+        later = [tank.years_left, " ".join(tank.not_assessed), " ".join(kinds)]
+        yield [
+            *(getattr(tank, name) for name in fields),
+            str(tank.governing),
+            " ".join(tank.below_limit),
+            *own,
+            None,
+            *later,
+        ]
     for failure in result.failures:
-        yield [None, failure.source, *[None] * (len(fields) + len(planned)), " ".join(failure.messages)]
+        blank = [None] * (len(fields) + len(planned))
+        yield [None, failure.source, *blank, " ".join(failure.messages), *[None] * len(_LATER_COLUMNS)]
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from tankframe.outputs.phrases.planning import (
     action_table,
     cost_sum,
     cost_verdict,
+    plan_cautions,
     plate_table,
     purpose_text,
     savings,
@@ -23,6 +24,8 @@ def show_plan(result: Plan, units: Units) -> None:
     screen = Screen()
     show_alarms(screen, result.calibration, units)
     screen.say(cost_verdict(result), "bold" if result.feasible else "bold red")
+    for sentence in plan_cautions(result):
+        screen.say(sentence)
     if result.cost is None:
         return
     screen.say()
@@ -38,7 +41,10 @@ def show_plan(result: Plan, units: Units) -> None:
     screen.say("The tank's failure probability under the plan, cumulative since the last repair:")
     shown = {result.times[0], *(action.at for action in result.actions), result.times[-1]}
     curve = zip(result.times, result.system.before_action, result.system.failure_probability, strict=True)
-    rows = [[age_text(time), *map(probability_text, both)] for time, *both in curve if time in shown]
+    measured = bool(result.calibration)
+    rows = [
+        [age_text(time), *(probability_text(each, measured) for each in both)] for time, *both in curve if time in shown
+    ]
     screen.table(["age", "before the action", "after"], rows, numbers=range(3))
     show_rates(screen, result.calibration, units)
 

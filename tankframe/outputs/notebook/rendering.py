@@ -15,7 +15,8 @@ MOST_ROWS, MOST_NOTES = 60, 20
 
 def summary_text(subject: Any) -> str:
     """The verdict, then a line that counts the warnings and names the tables."""
-    sentences = [_clipped(each) for each in _first(summary_of(subject).verdict, MOST_SENTENCES)]
+    summary = summary_of(subject)
+    sentences = [_clipped(each) for each in _first([*summary.verdict, *summary.cautions], MOST_SENTENCES)]
     counts = f"Warnings: {len(subject.warnings)}."
     if names := table_names(subject):
         counts += f" Tables: {', '.join(names)}."
@@ -26,6 +27,7 @@ def summary_html(subject: Any) -> str:
     """It has no style sheet and no colours, so that it takes those of the notebook."""
     summary = summary_of(subject)
     parts = [f"<p><strong>{_escaped(each)}</strong></p>" for each in _first(summary.verdict, MOST_NOTES)]
+    parts += [f"<p>{_escaped(each)}</p>" for each in _first(summary.cautions, MOST_NOTES)]
     parts += [_table(each) for each in summary.tables if each.rows]
     parts += [f"<p>{_escaped(each)}</p>" for each in _first(summary.notes, MOST_NOTES) if each]
     if subject.warnings:

@@ -15,7 +15,7 @@ from tankframe.analyses.sizing import Design
 from tankframe.analyses.study import Study
 from tankframe.inputs.readings.records import Readings
 from tankframe.numerals import age_text, money_text, target_text
-from tankframe.outputs.phrases import assessment, calibration, comparison, fleet, planning
+from tankframe.outputs.phrases import assessment, calibration, comparison, fleet, planning, verdict
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import UNITS
 
@@ -24,11 +24,15 @@ SI = UNITS["si"]
 
 @frozen(kw_only=True)
 class Summary:
-    """`verdict` holds the sentences that must be read, the gravest first. The `notes` stand below the tables."""
+    """`verdict` holds the sentences that must be read, the gravest first, and `cautions` stand beside it.
+
+    The `notes` stand below the tables.
+    """
 
     verdict: Sequence[str]
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
+    cautions: Sequence[str] = ()
 
 
 @singledispatch
@@ -64,26 +68,31 @@ def _assessment(result: Assessment) -> Summary:
     return Summary(
         verdict=[
             *calibration.alarms(result.calibration, SI),
-            assessment.verdict(result, result._tank),
-            assessment.normative_verdict(result),
+            verdict.headline(result, result._tank),
+            *verdict.details(result, result._tank),
         ],
+        cautions=verdict.caveat_lines(result.caveats),
         tables=tables,
-        notes=[assessment.HOW_TO_READ],
+        notes=[assessment.how_to_read(result)],
     )
 
 
 @summary_of.register
 def _comparison(result: Comparison) -> Summary:
-    verdict = [*calibration.alarms(result.calibration, SI), f"{result.tank}, by {result.varied}. {result.summary}"]
+    lead = [
+        *calibration.alarms(result.calibration, SI),
+        f"{result.tank}, by {result.varied}. {result.summary}",
+        *comparison.gaps(result),
+    ]
     answers = {label: answer for label, each in result.rules.items() if (answer := each.plan or each.design)}
     if not answers:
-        return Summary(verdict=verdict, tables=[comparison.rule_table(result)], notes=[comparison.code_verdict(result)])
+        return Summary(verdict=lead, tables=[comparison.rule_table(result)], notes=[comparison.code_verdict(result)])
     rows = [
         [label, planning.standing(each), money_text(each.cost.total) if each.cost else "-"]
         for label, each in answers.items()
     ]
     return Summary(
-        verdict=verdict,
+        verdict=lead,
         tables=[Table([result.varied, "standing", "total"], rows, (2,))],
         notes=[f"{label}: {each.reason}" for label, each in answers.items() if not each.feasible],
     )
@@ -93,7 +102,12 @@ def _comparison(result: Comparison) -> Summary:
 def _plan(result: Plan) -> Summary:
     idle = ["It has no action."] if result.cost and not result.actions else []
     return Summary(
-        verdict=[*calibration.alarms(result.calibration, SI), planning.cost_verdict(result)],
+        verdict=[
+            *calibration.alarms(result.calibration, SI),
+            planning.cost_verdict(result),
+            *verdict.not_assessed(result.not_assessed),
+        ],
+        cautions=verdict.caveat_lines(result.caveats),
         tables=[planning.action_table(result)],
         notes=[*idle, planning.cost_sum(result), *planning.savings(result)],
     )
@@ -111,12 +125,11 @@ def _design(result: Design) -> Summary:
 @summary_of.register
 def _report(result: Report) -> Summary:
     summary = summary_of(result.assessment)
-    if caution := comparison.reference_caution(result.comparison, result.assessment.system.safe_life):
-        summary = evolve(summary, verdict=[*summary.verdict, caution])
     if answer := result.plan or result.design:
         costs = summary_of(answer)
         summary = Summary(
             verdict=list(dict.fromkeys([*summary.verdict, *costs.verdict])),
+            cautions=summary.cautions,
             tables=[*summary.tables, *costs.tables],
             notes=[*costs.notes, *summary.notes],
         )
@@ -128,6 +141,7 @@ def _fleet(result: Fleet) -> Summary:
     failures = [[each.source, " ".join(each.messages)] for each in result.failures]
     return Summary(
         verdict=fleet.fleet_verdict(result),
+        cautions=list(fleet.fleet_cautions(result)),
         tables=[fleet.tank_table(result.tanks), fleet.year_table(result), Table(["failed", "cause"], failures)],
         notes=[fleet.HOW_TO_READ, *fleet.reasons(result)],
     )

@@ -73,6 +73,7 @@ def _by_name(title: str, records: Mapping[str, object], names: str) -> Columns:
 
 def _checks(result: Assessment) -> Columns:
     return _fields(result.checks, "limit_state element thickness required_thickness target safe_life") | {
+        "thinnest_reading": [each.thinnest_reading for each in result.checks],
         "failure_probability_now": [each.failure_probability[0] for each in result.checks],
         "failure_probability_at_horizon": [each.failure_probability[-1] for each in result.checks],
     }
@@ -168,11 +169,12 @@ def _tanks(result: Fleet) -> Columns:
     """A tank that failed has a row too, so that the table does not hide it."""
     names = (
         "name source life_rank risk_rank age horizon target meets_target failure_probability safe_life "
-        "remaining_life governing below_limit risk risk_per_year"
+        "remaining_life governing below_limit risk risk_per_year years_left"
     )
     tanks = [*result.tanks, *(None for _ in result.failures)]
     columns = _fields(tanks, names)
     columns["source"] = [each.source for each in result.tanks] + [each.source for each in result.failures]
+    columns["not_assessed"] = [_cell(tuple(each.not_assessed)) if each else None for each in tanks]
     if result.plan:
         plans = _fields([each.plan if each else None for each in tanks], "feasible total reason")
         columns |= {f"plan_{name}": values for name, values in plans.items()}

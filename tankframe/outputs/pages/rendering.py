@@ -21,7 +21,7 @@ from tankframe.version import __version__
 @cache
 def _templates() -> jinja2.Environment:
     def inert(value: object) -> object:
-        return printable(value) if type(value) is str else value
+        return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
     loader = jinja2.PackageLoader("tankframe.outputs.pages")
     return jinja2.Environment(

@@ -1,12 +1,13 @@
 """The page of one tank, for a person to sign."""
 
+from tankframe.analyses.assessment import Assessment
 from tankframe.analyses.reporting import Report
 from tankframe.analyses.study import Study
-from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text
+from tankframe.numerals import age_text, elements_text, life_text, probability_text, target_text, years_text
 from tankframe.outputs import plots
 from tankframe.outputs.pages.inputs import compact_json, input_tables
 from tankframe.outputs.pages.rendering import render, svg
-from tankframe.outputs.phrases import assessment, calibration, comparison, planning
+from tankframe.outputs.phrases import assessment, calibration, comparison, planning, verdict
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.plots.drawing import remaining_lives
 from tankframe.outputs.units import units_named
@@ -18,8 +19,10 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
     units = units_named(unit_system)
     result, system = report.assessment, report.assessment.system
     alarms, lives = calibration.alarms(result.calibration, units), remaining_lives(result)
-    most_worn = sorted((name for name in result.thickness if name in lives), key=lives.__getitem__)[:MOST_BANDS]
+    most_worn = sorted((name for name in result.thinnest if name in lives), key=lives.__getitem__)[:MOST_BANDS]
     bands = [name for name in result.thickness if name in most_worn]
+    watched = {check.element for check in study.model.checks if check.local}
+    pitted = {name for name, band in result.deepest_pit.items() if name in watched and max(band.upper) > 0}
     used = [
         [each.hook.replace("_", " "), each.name, f"{each.provider} {each.version}", each.source]
         for each in report.provenance.plugins
@@ -35,21 +38,16 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         comparison=comparison,
         planning=planning,
         alarms=alarms,
-        shorter=comparison.reference_caution(report.comparison, system.safe_life),
-        is_sound=result.meets_target
-        and result.normative.serviceable
-        and not alarms
-        and (not report.design or report.design.feasible),
-        illustrative=study.resolved["corrosion"]["illustrative"],
-        remaining="Not assured"
-        if alarms
-        else f"{life_text(system.remaining_life, study.horizon - study.tank.age)} years",
-        today_probability=probability_text(system.failure_probability[0]),
+        verdict=verdict,
+        tone="bad" if report.design and not report.design.feasible else verdict.tone(result),
+        remaining=_remaining(result),
+        today_probability=probability_text(system.failure_probability[0], bool(result.calibration)),
         target=target_text(result.target),
         next_action=_next_action(report, study),
         plots=plots,
         svg=svg,
         bands=bands,
+        pitted=[name for name in bands if name in pitted],
         left_out=sum(name in lives for name in result.thickness) - len(bands),
         inputs=input_tables(study, units),
         methods=Table(["step", "method", "from", "source"], used),
@@ -57,11 +55,16 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
     )
 
 
+def _remaining(result: Assessment) -> str:
+    if result.meets_target:
+        return f"{life_text(result.system.remaining_life, result.times[-1] - result.times[0])} years"
+    return "Not assured" if result.coverage and result.coverage.scan_due else "None"
+
+
 def _next_action(report: Report, study: Study) -> str:
     result, system, plan = report.assessment, report.assessment.system, report.plan
-    if result.calibration and result.calibration.below_limit:
-        low = ", ".join(dict.fromkeys(each.element for each in result.calibration.below_limit))
-        return f"Now: confirm the reading of {low}, and repair it"
+    if due := verdict.due_now(result):
+        return f"Now: {due}"
     steps = []
     if plan and plan.feasible and plan.actions:
         first = plan.actions[0].at
@@ -74,13 +77,16 @@ def _next_action(report: Report, study: Study) -> str:
     elif lives := [life for life in (system.safe_life, result.normative.safe_life) if life is not None]:
         governing = system.governing if min(lives) == system.safe_life else result.normative.governing
         steps.append((min(lives), f"inspect or repair, for {governing}"))
+    if result.reference_life is not None:
+        steps.append((result.reference_life, "inspect or repair, for all checks counted together"))
     steps += [
         (each.value, name.removeprefix("next_").replace("_", " "))
         for name, each in result.findings.items()
         if each.unit == "yr"
     ]
     if not steps:
-        return "None is needed up to the horizon"
+        gaps = elements_text(list(result.not_assessed))
+        return f"Measure what is not assessed: {gaps}" if gaps else "None is needed up to the horizon"
     age, what = min(steps)
     date = study.tank.date_at(age)
     when = (

@@ -15,6 +15,15 @@ HOW_TO_READ = (
 )
 
 
+def how_to_read(result: Assessment) -> str:
+    if not result.calibration:
+        return HOW_TO_READ
+    return (
+        f"{HOW_TO_READ} On a measured plate, the forecast is the median for its thinnest place today, read or not. "
+        "It lies below the least reading where little of the area was read."
+    )
+
+
 def worst_first(result: Assessment) -> list[CheckResult]:
     def urgency(check: CheckResult) -> tuple[float, float]:
         if check.safe_life is None:
@@ -22,39 +31,6 @@ def worst_first(result: Assessment) -> list[CheckResult]:
         return check.safe_life, -check.failure_probability[0]
 
     return sorted(result.checks, key=urgency)
-
-
-def verdict(result: Assessment, tank: Tank) -> str:
-    """The one sentence that an assessment comes down to."""
-    system, target = result.system, f"its target reliability of {target_text(result.target)}"
-    if not result.meets_target:
-        return (
-            f"{result.tank} MISSES {target} today, at age {age_text(tank.age)}: the failure probability is "
-            f"{probability_text(system.failure_probability[0])}, and {system.governing} governs."
-        )
-    if system.safe_life is None or system.remaining_life is None:
-        nearest = f" Nearest to failure: {system.governing}." if system.failure_probability[-1] else ""
-        return f"{result.tank} meets {target} up to the horizon, age {age_text(result.times[-1])}.{nearest}"
-    date = tank.date_at(system.safe_life)
-    return (
-        f"{result.tank} meets {target} until age {years_text(system.safe_life)}"
-        f"{f' ({date:%B %Y})' if date else ''}: the remaining safe life is {years_text(system.remaining_life)} "
-        f"years, and {system.governing} governs."
-    )
-
-
-def normative_verdict(result: Assessment) -> str:
-    normative = result.normative
-    if not normative.serviceable:
-        state = f"NOT serviceable, because {normative.governing} misses its own target"
-    elif normative.safe_life is None:
-        state = "serviceable up to the horizon"
-    else:
-        state = f"serviceable until age {years_text(normative.safe_life)} ({normative.governing})"
-    capital = "No capital repair is due by the horizon."
-    if normative.capital_life is not None:
-        capital = f"The first capital repair is due at age {years_text(normative.capital_life)}."
-    return f"Check by check: {state}. {capital}"
 
 
 def tank_summary(tank: Tank, units: Units) -> str:
@@ -79,8 +55,12 @@ def finding_table(result: Assessment, tank: Tank, units: Units) -> Table:
         shown = math.floor(height / units.length.size * 100 + 1e-6) / 100 * units.length.size
         return units.length.text(shown) + ": BELOW THE FILL" * (height * 1000 < tank.product.fill_height - 1e-6)
 
+    def code_date(age: float) -> str:
+        overtaken = age > tank.age and not (result.meets_target and result.normative.serviceable)
+        return f"{when(age)}, but DO NOT WAIT" if overtaken else when(age)
+
     rows = [
-        [name.replace("_", " "), when(each.value) if each.unit == "yr" else level(each.value), each.element, each.basis]
+        [name.replace("_", " "), (code_date if each.unit == "yr" else level)(each.value), each.element, each.basis]
         for name, each in result.findings.items()
     ]
     system = result.system
@@ -92,39 +72,44 @@ def finding_table(result: Assessment, tank: Tank, units: Units) -> Table:
 
 
 def check_table(result: Assessment, units: Units) -> Table:
-    horizon = result.times[-1]
+    horizon, measured, unit = result.times[-1], bool(result.calibration), units.thickness
+    surveyed = {each.element for each in result.calibration.surveys} if result.calibration else set()
 
     def outlook(curve: tuple[float, ...], life: float | None) -> list[str]:
         return [
-            probability_text(curve[0]),
-            probability_text(curve[-1]),
-            index_text(curve[-1]),
-            life_text(life, horizon),
+            probability_text(curve[0], measured),
+            probability_text(curve[-1], measured),
+            index_text(curve[-1], measured),
+            "ended" if life == result.times[0] else life_text(life, horizon),
         ]
 
+    def thicknesses(check: CheckResult) -> list[str]:
+        cells = [unit.number(check.thickness), unit.number(check.required_thickness)]
+        if not measured:
+            return cells
+        is_unmeasured = check.element in result._tank.elements and check.element not in surveyed
+        return ["unmeasured" if is_unmeasured else unit.number(check.thinnest_reading), *cells]
+
+    sizes = ["least\nreading", "thinnest\nforecast", "required"] if measured else ["now", "required"]
+    blank = [""] * (len(sizes) + 1)
     rows = [
-        [
-            check.limit_state,
-            check.element,
-            units.thickness.number(check.thickness),
-            units.thickness.number(check.required_thickness),
-            *outlook(check.failure_probability, check.safe_life),
-        ]
+        [check.limit_state, check.element, *thicknesses(check), *outlook(check.failure_probability, check.safe_life)]
         for check in worst_first(result)
     ]
+    rows += [["NOT ASSESSED", name, *["-"] * (len(sizes) + 4)] for name in result.not_assessed]
     for part in ("wall", "body"):
         if subtotal := result.subtotals.get(part):
-            rows.append([f"whole {part}", "", "", "", *outlook(subtotal.failure_probability, subtotal.safe_life)])
-    rows.append(["whole tank", "", "", "", *outlook(result.system.failure_probability, result.system.safe_life)])
+            rows.append([f"whole {part}", *blank, *outlook(subtotal.failure_probability, subtotal.safe_life)])
+    whole = "all assessed" if result.not_assessed else "whole tank"
+    rows.append([whole, *blank, *outlook(result.system.failure_probability, result.system.safe_life)])
     end = age_text(horizon)
     header = [
         "check",
         "element",
-        f"now\n{units.thickness.name}",
-        f"required\n{units.thickness.name}",
+        *(f"{size}\n{unit.name}" for size in sizes),
         "q\nnow",
         f"q\nat {end}",
         f"index\nat {end}",
         "safe\nlife",
     ]
-    return Table(header, rows, range(2, 8))
+    return Table(header, rows, range(2, len(header)))

@@ -32,7 +32,7 @@ def rate_table(result: CalibrationResult, units: Units) -> Table:
             number(each.measured),
             number(each.short_term),
             spread(each.updated),
-            "CONFLICT" if each.conflict else f"as {each.taken_from}" if each.taken_from else "",
+            "CONFLICT" if each.conflict else f"unmeasured; draws on {each.taken_from}" if each.taken_from else "",
         ]
         for each in result.rates
     ]

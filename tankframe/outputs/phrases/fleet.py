@@ -4,22 +4,43 @@ from collections.abc import Iterator, Sequence
 
 from tankframe.analyses.baselines import SHIPPED
 from tankframe.analyses.farm.results import Fleet, FleetPlan, FleetTank
-from tankframe.numerals import age_text, life_text, money_text, probability_text
+from tankframe.numerals import age_text, elements_text, life_text, money_text, probability_text
 from tankframe.outputs.phrases.tables import Table
 
 HOW_TO_READ = (
-    "Life is the remaining safe life in years. Risk is the mean loss in money a year, over the next ten years or up "
-    "to the horizon. Both are with no further repairs. q is the cumulative failure probability today."
+    "Life is the remaining safe life in years, even past the horizon. Risk is the mean loss in money a year, over "
+    "the next ten years. Both are with no further repairs. q is the cumulative failure probability today."
 )
+# By the kind of caveat. Each tank's own words are in the JSON result.
+_CAVEATS = {
+    "scan-due": "The target is missed only for what was not read in {}: a scan is due, before any repair.",
+    "method": "The probability method may understate the risk of {}.",
+    "illustrative-rates": "Corrosion rates that are only illustrative govern {}.",
+    "assumed-share": "The share of the area that was searched for pits is assumed in {}.",
+    "unchecked-pits": "There are pits that no check reads in {}.",
+    "unchecked-element": "There are parts that no check reads in {}.",
+    "even-wear": "Even wear is assumed for unmeasured plates in {}.",
+}
+_MOST_NAMED = 6
 
 
 def fleet_verdict(result: Fleet) -> list[str]:
+    return [*ranking_verdict(result), *plan_sentences(result)]
+
+
+def plan_sentences(result: Fleet) -> list[str]:
+    return list(_plan_verdict(result.plan)) if result.plan else []
+
+
+def ranking_verdict(result: Fleet) -> list[str]:
     tanks = result.tanks
     sentences = [f"{len(result.failures):,} of the inputs FAILED, and are named with their causes."] * bool(
         result.failures
     )
     if low := [tank.name for tank in tanks if tank.below_limit]:
         sentences.append(f"A READING IS BELOW A LIMIT in {_names(low)}.")
+    if partial := [tank.name for tank in tanks if tank.not_assessed]:
+        sentences.append(f"NOT FULLY ASSESSED: {_names(partial)}. Their figures leave out what the table names.")
     if tanks:
         riskiest = min(tanks, key=lambda tank: tank.risk_rank)
         missing = sum(not tank.meets_target for tank in tanks)
@@ -28,7 +49,13 @@ def fleet_verdict(result: Fleet) -> list[str]:
             f"Tanks that miss their target today: {missing:,} of {len(tanks):,}. "
             f"{tanks[0].name} comes first by remaining life, {by_risk}."
         )
-    return sentences + (list(_plan_verdict(result.plan)) if result.plan else [])
+    return sentences
+
+
+def fleet_cautions(result: Fleet) -> Iterator[str]:
+    for kind, sentence in _CAVEATS.items():
+        if names := [tank.name for tank in result.tanks if any(each.kind == kind for each in tank.caveats)]:
+            yield "Caution: " + sentence.format(_names(names) if len(names) <= _MOST_NAMED else f"{len(names):,} tanks")
 
 
 def _names(names: Sequence[str]) -> str:
@@ -67,10 +94,10 @@ def tank_table(tanks: Sequence[FleetTank]) -> Table:
             str(tank.risk_rank),
             tank.name + f" ({tank.source})" * named_alike,
             age_text(tank.age),
-            life_text(tank.remaining_life, tank.horizon - tank.age),
-            probability_text(tank.failure_probability),
+            life_text(tank.years_left, tank.years_sought),
+            probability_text(tank.failure_probability, tank.has_readings),
             money_text(tank.risk_per_year),
-            f"A LOW READING in {', '.join(tank.below_limit)}" if tank.below_limit else str(tank.governing),
+            _governs(tank),
             *[_next_action(tank)] * planned,
         ]
         for tank in tanks
@@ -80,6 +107,15 @@ def tank_table(tanks: Sequence[FleetTank]) -> Table:
         rows,
         (0, 1, 3, 4, 5, 6),
     )
+
+
+def _governs(tank: FleetTank) -> str:
+    parts = [f"A LOW READING in {', '.join(tank.below_limit)}" if tank.below_limit else str(tank.governing)]
+    if any(each.kind == "scan-due" for each in tank.caveats):
+        parts.append("A SCAN IS DUE")
+    if tank.not_assessed:
+        parts.append(f"NOT ASSESSED: {elements_text(list(tank.not_assessed))}")
+    return "; ".join(parts)
 
 
 def _next_action(tank: FleetTank) -> str:

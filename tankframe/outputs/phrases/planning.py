@@ -5,6 +5,7 @@ from tankframe.analyses.scheduling import Plan, PlanCost, PlannedAction
 from tankframe.analyses.sizing import Design
 from tankframe.numerals import age_text, elements_text, money_text, target_text
 from tankframe.outputs.phrases.tables import Table
+from tankframe.outputs.phrases.verdict import caveat_lines, not_assessed
 from tankframe.outputs.units import Units
 
 
@@ -33,10 +34,17 @@ def cost_verdict(result: Plan | Design) -> str:
     noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
     if not result.feasible or result.cost is None:
         return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {result.reason}"
+    is_partial = isinstance(result, Plan) and result.not_assessed
+    subject = f"{result.tank} is NOT FULLY ASSESSED. The assessed part" if is_partial else result.tank
     return (
-        f"{result.tank} holds its target reliability of {target} up to age {age_text(result.times[-1])} "
+        f"{subject} holds its target reliability of {target} up to age {age_text(result.times[-1])} "
         f"with this {noun}, at a total cost of {money_text(result.cost.total)}. {_proof(result)}"
     )
+
+
+def plan_cautions(result: Plan) -> list[str]:
+    """They follow the verdict."""
+    return [*not_assessed(result.not_assessed), *caveat_lines(result.caveats)]
 
 
 def savings(result: Plan | Design) -> list[str]:

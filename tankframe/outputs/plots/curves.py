@@ -1,7 +1,7 @@
 """Failure probabilities and thicknesses over time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import cycle
 
 import numpy as np
@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.bands import ThicknessBand
 from tankframe.analyses.outcomes import Comparison
 from tankframe.inputs.readings.records import THICKNESS
 from tankframe.kernel.errors import InputError, Problem, suggest
@@ -72,10 +73,27 @@ def aggregation_rules(result: Comparison) -> Figure:
 
 @styled
 def thickness_forecast(result: Assessment, elements: Sequence[str] = (), units: str = "si") -> Figure:
-    """For each element: its 90 % band of thickness, its surveys' ranges and means, and the thickness required today."""
-    names = list(elements or result.thickness)
-    for name in (name for name in names if name not in result.thickness):
-        raise InputError(Problem(f"there is no forecast for '{name}'", suggest(name, result.thickness)))
+    """For each element: its thinnest place's 90 % band, its mean, its surveys, and the thickness required today."""
+    return _panels(result, result.thinnest, elements, units, _thickness_panel)
+
+
+@styled
+def pit_forecast(result: Assessment, elements: Sequence[str] = (), units: str = "si") -> Figure:
+    """For each element: the 90 % band of its deepest pit, each survey's deepest, and the plate's mean thickness."""
+    pitted = [name for name, band in result.deepest_pit.items() if max(band.upper) > 0]
+    return _panels(result, result.deepest_pit, elements or pitted, units, _pit_panel)
+
+
+def _panels(
+    result: Assessment,
+    bands: Mapping[str, ThicknessBand],
+    elements: Sequence[str],
+    units: str,
+    draw: Callable[[Axes, Assessment, str, Unit], None],
+) -> Figure:
+    names, unit = list(elements or bands), units_named(units).thickness
+    for name in (name for name in names if name not in bands):
+        raise InputError(Problem(f"there is no forecast for '{name}'", suggest(name, bands)))
     columns = max(min(len(names), 3), 1)
     rows = max(math.ceil(len(names) / columns), 1)
     # Fixed margins, since a report has many of these and a layout engine doubles the time of each.
@@ -84,15 +102,33 @@ def thickness_forecast(result: Assessment, elements: Sequence[str] = (), units: 
         left=0.27 / columns, bottom=0.26 / rows, right=1 - 0.04 / columns, top=1 - 0.15 / rows, wspace=0.45, hspace=0.7
     )
     for place, name in enumerate(names, 1):
-        _band(figure.add_subplot(rows, columns, place), result, name, units_named(units).thickness)
+        axes, band = figure.add_subplot(rows, columns, place), bands[name]
+        lower, median, upper = np.array([band.lower, band.median, band.upper]) / unit.size
+        axes.fill_between(result.times, lower, upper, color=COLOURS[0], alpha=0.25, linewidth=0)
+        axes.plot(result.times, median, color=COLOURS[0])
+        is_unmeasured = result.calibration and all(each.element != name for each in result.calibration.surveys)
+        axes.set(title=f"{name}, unmeasured" if is_unmeasured else name, xlabel="age, years", ylabel=unit.name)
+        axes.margins(y=0.12)
+        axes.grid(True)
+        draw(axes, result, name, unit)
     return figure
 
 
-def _band(axes: Axes, result: Assessment, name: str, unit: Unit) -> None:
-    band = result.thickness[name]
-    lower, median, upper = np.array([band.lower, band.median, band.upper]) / unit.size
-    axes.fill_between(result.times, lower, upper, color=COLOURS[0], alpha=0.25, linewidth=0)
-    axes.plot(result.times, median, color=COLOURS[0])
+def _pit_panel(axes: Axes, result: Assessment, name: str, unit: Unit) -> None:
+    for each in result.calibration.surveys if result.calibration else ():
+        if each.element == name and each.kind != THICKNESS:
+            axes.plot(each.age, each.greatest / unit.size, "o", color=INK, markersize=3)
+    if plate := result.thickness.get(name):
+        thickness = np.array(plate.median) / unit.size
+        axes.plot(result.times, thickness, color=ALARM, linestyle="--", linewidth=1)
+        # A depth beyond the plate means nothing.
+        axes.set_ylim(0, 1.15 * max(thickness.max(), float(result._tank.elements[name].thickness) / unit.size))
+
+
+def _thickness_panel(axes: Axes, result: Assessment, name: str, unit: Unit) -> None:
+    mean = result.thickness.get(name)
+    if mean and mean.median != result.thinnest[name].median:
+        axes.plot(result.times, np.array(mean.median) / unit.size, color=INK, linestyle=":", linewidth=1)
     required = [
         check.required_thickness for check in result.checks if check.element == name and check.required_thickness
     ]
@@ -104,6 +140,3 @@ def _band(axes: Axes, result: Assessment, name: str, unit: Unit) -> None:
                 [each.age] * 2, [each.least / unit.size, each.greatest / unit.size], color=INK, marker="_", linewidth=1
             )
             axes.plot(each.age, each.mean / unit.size, "o", color=INK, markersize=3)
-    axes.set(title=name, xlabel="age, years", ylabel=unit.name)
-    axes.margins(y=0.12)
-    axes.grid(True)

@@ -77,6 +77,8 @@ def tank_drawing(result: Assessment) -> Figure:
         label = short(name)
         if life is not None:
             label += f": {life_text(None if math.isinf(life) else life, years_to_horizon)}"
+        if name in result.not_assessed:
+            label += ", not assessed" if life is None else ", in part"
         if labelled:
             axes.text(x, y, label, ha="center", va="center", color="white" if life == 0 else INK)
 

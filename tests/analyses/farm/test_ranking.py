@@ -189,3 +189,24 @@ def test_names_stay_text(tmp_path):
     assert "<b>[red]Ї</b>" in shown and "\x1b" not in shown
     page = (tmp_path / "farm.html").read_text("utf-8")
     assert "&lt;b&gt;[red]Ї" in page and "<b>" not in page
+
+
+def test_ranking_does_not_depend_on_the_horizon_or_the_step():
+    renewed = [{"at": 31, "element": name, "repair": "full"} for name in ("bottom", "junction", "roof")]
+    old = {"name": "old", "age": 39, "product": {"density": 800}, "history": renewed}
+    tanks = [("rvs-20000", {"name": "new"}), ("rvs-5000", old), ("rvs-5000", {"name": "young", "age": 1})]
+
+    def ranking(years, step):
+        studies = [
+            {"format": 1, "base": base, "tank": tank, "horizon": tank.get("age", 0) + years, "step": step}
+            for base, tank in tanks
+        ]
+        return tankframe.fleet(studies, workers=1).tanks
+
+    usual = ranking(30, 1)
+    assert [(tank.name, tank.risk_rank) for tank in usual] == [("old", 1), ("young", 2), ("new", 3)]
+    for other in (ranking(1, 1), ranking(12, 1), ranking(30, 7)):
+        for tank, same in zip(usual, other, strict=True):
+            assert (same.name, same.risk_rank, same.governing) == (tank.name, tank.risk_rank, tank.governing)
+            assert same.years_left == pytest.approx(tank.remaining_life, abs=0.002)
+            assert same.risk_per_year == pytest.approx(tank.risk_per_year)

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
 
 # These decide what the study is stacked on, so they are set before the others.
 _FOUNDATIONS = ("base", "preset", *(f"{section}.base" for section in SECTIONS))
+# In years. The default horizon is the later of the two, as many tanks outlive their design.
+DESIGN_LIFE, LEAST_YEARS_AHEAD = 40, 20
 
 
 @frozen(eq=False, kw_only=True)
@@ -60,6 +62,7 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     data = _checked(_overridden(recipe, validation), recipe, validation)
     as_built = _tank_as_built(data, validation)
     inspections = _inspections(data, validation)
+    _settle_horizon(data, validation)
     check_consistency(data, validation)
     entries = lookup(data, ("tank", "history"))
     history = build_history(entries if isinstance(entries, list) else [], as_built, validation)
@@ -124,6 +127,14 @@ def _inspections(data: dict[str, Any], validation: Validation) -> "Inspections |
     from tankframe.inputs.study.inspections import read_inspections
 
     return read_inspections(data, validation)
+
+
+def _settle_horizon(data: dict[str, Any], validation: Validation) -> None:
+    """Give a study with no horizon the default. It follows the readings, since they may settle the tank's age."""
+    if "horizon" not in data:
+        age = lookup(data, ("tank", "age")) if validation.is_sound("tank", "age") else 0
+        latest = resolved_study_schema()["properties"]["horizon"]["maximum"]
+        data["horizon"] = min(max(DESIGN_LIFE, age + LEAST_YEARS_AHEAD), latest)
 
 
 def _settle_calibration(data: dict[str, Any], registry: Registry) -> None:

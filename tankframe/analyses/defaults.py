@@ -4,6 +4,7 @@ from attrs import evolve
 
 from tankframe.analyses.loading import load_recipe
 from tankframe.analyses.study import Study
+from tankframe.analyses.unfounded_work import without_unfounded_work
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.records import DesignPlanner, Preset
 
@@ -43,7 +44,8 @@ def ready_to_plan(study: Study) -> Study:
     if study.times.size < 2:
         message = "the horizon is the tank's age, so there is no time to plan for"
         raise InputError(Problem(message, "Raise it.", study.recipe.document.name, key="horizon"))
-    return _completed(study, "plan", ("pipeline.cost", "pipeline.discounting", "pipeline.planner", "actions"))
+    study = _completed(study, "plan", ("pipeline.cost", "pipeline.discounting", "pipeline.planner", "actions"))
+    return without_unfounded_work(study)
 
 
 def ready_to_design(study: Study) -> Study:

@@ -3,24 +3,24 @@
 format: 1
 
 # The methods. `tankframe plugins list` shows the presets; keys under `pipeline` below override this one's.
-preset: restoration
+preset: recommended
 
-tank:                                  # the papers' RVS-5000: replace it with yours
+tank:                                  # an RVS-5000 with assumed plates: replace it with yours
   name: My tank
   diameter: 20.92                      # m
   courses:                             # from the bottom up: m, mm, and the minus rolling tolerance in mm
+    - {height: 1.49, thickness: 12, tolerance: 0.8}
     - {height: 1.49, thickness: 10, tolerance: 0.8}
+    - {height: 1.49, thickness: 8, tolerance: 0.8}
+    - {height: 1.49, thickness: 8, tolerance: 0.8}
     - {height: 1.49, thickness: 7, tolerance: 0.6}
     - {height: 1.49, thickness: 7, tolerance: 0.6}
     - {height: 1.49, thickness: 6, tolerance: 0.6}
-    - {height: 1.49, thickness: 5, tolerance: 0.5}
-    - {height: 1.49, thickness: 5, tolerance: 0.5}
-    - {height: 1.49, thickness: 4, tolerance: 0.4}
-    - {height: 1.49, thickness: 4, tolerance: 0.4}
-    - {height: 1.49, thickness: 4, tolerance: 0.4}
-    - {height: 1.49, thickness: 4, tolerance: 0.4}
-  bottom: {thickness: 5, tolerance: 0.5}
-  roof: {thickness: 3, tolerance: 0.22}
+    - {height: 1.49, thickness: 6, tolerance: 0.6}
+    - {height: 1.49, thickness: 6, tolerance: 0.6}
+    - {height: 1.49, thickness: 6, tolerance: 0.6}
+  bottom: {thickness: 8, tolerance: 0.8}
+  roof: {thickness: 5, tolerance: 0.5}
   steel: {design_strength: 230}        # MPa
   product:
     density: 900                       # kg/m³
@@ -43,8 +43,8 @@ corrosion:                             # mm/yr; `general` thins the plate, `loca
   #   local: {distribution: lognormal, mean: 0.22, sd: 0.08}
 
 # pipeline:
-#   probability: exact
+#   cost: {use: replacement-value, failure_loss: 50000}   # what a failure costs; else the tank's value
 
-horizon: 40                            # the service age at which the study ends
+# horizon: 60                          # the service age at which it ends; else 40, or the age plus 20 if later
 step: 1                                # years
 target: 0.99                           # the reliability that must hold

@@ -1,20 +1,31 @@
 format: 1
-source: An RVS-5000 in service. Its history and its two surveys are synthetic, and its prior rates illustrative.
-preset: restoration
+source: An RVS-5000 in service. Its plates are assumed, its history and two surveys synthetic, and its prior rates illustrative.
+preset: recommended
 tank:
   base: rvs-5000
   name: T-104
   assumed:
+    - The plates, which are thicker than the papers' so that the shell passes reduced-height buckling with room.
     - The rolling tolerances and the history. The readings are synthetic.
+  courses:
+    - {height: 1.49, thickness: 12, tolerance: 0.8}
+    - {height: 1.49, thickness: 10, tolerance: 0.8}
+    - {height: 1.49, thickness: 8, tolerance: 0.8}
+    - {height: 1.49, thickness: 8, tolerance: 0.8}
+    - {height: 1.49, thickness: 7, tolerance: 0.6}
+    - {height: 1.49, thickness: 7, tolerance: 0.6}
+    - {height: 1.49, thickness: 6, tolerance: 0.6}
+    - {height: 1.49, thickness: 6, tolerance: 0.6}
+    - {height: 1.49, thickness: 6, tolerance: 0.6}
+    - {height: 1.49, thickness: 6, tolerance: 0.6}
+  bottom: {thickness: 8, tolerance: 0.8}
+  roof: {thickness: 5, tolerance: 0.5}
   product: {density: 860, fill_height: 13.5}
   commissioned: 2004-06-01
   age: 2026-06-01
   history:
-    - {at: 2016-06-01, element: bottom, repair: full}
+    - {at: 2016-06-01, element: bottom, repair: partial}
 corrosion: {base: illustrative-lognormal}
 readings:
   - {file: ../readings/synthetic-2016.csv, inspected_share: 0.8}
   - {file: ../readings/synthetic-2026.csv, inspected_share: 0.8}
-pipeline:
-  probability: exact
-horizon: 45

@@ -55,7 +55,7 @@ def test_rounding_never_flatters():
 def test_init_writes_a_study_that_runs_and_overwrites_nothing(tmp_path):
     path = tmp_path / "s.yaml"
     assert run("init", path).exit_code == 0
-    assert assessed(source=path).checks == assessed().checks
+    assert assessed(source=path).meets_target
     path.write_text("mine")
     assert (run("init", path).exit_code, path.read_text()) == (2, "mine")
     assert run("init", path, "--force").exit_code == 0

@@ -88,7 +88,8 @@ def test_a_new_distribution_takes_the_unit_of_its_quantity(installed):
 
 
 @pytest.mark.parametrize("name", RELEASED)
-def test_a_plugin_from_a_released_template_conforms_and_gives_the_released_number(name):
+def test_a_plugin_from_a_released_template_conforms_and_gives_the_released_number(name, monkeypatch):
+    monkeypatch.chdir(PLUGINS / "released")
     folder, (section, field) = ("--plugins-dir", PLUGINS / "released"), RELEASED[name]["field"]
     assert run("plugins", "check", name, *folder).exit_code == 0
     result = json.loads(run(*RELEASED[name]["arguments"], *folder, "--json").stdout)

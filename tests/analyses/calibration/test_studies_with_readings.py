@@ -1,7 +1,7 @@
 import pytest
 
 import tankframe
-from support import assessed, check_of, law, only, problems, run, run_json, study, surveyed, write
+from support import DATA, assessed, check_of, law, only, problems, run, run_json, study, surveyed, write
 
 EVEN = {"pipeline.calibration.wear": "even"}
 
@@ -73,7 +73,7 @@ def test_every_command_uses_the_readings_and_the_resolved_study_repeats():
     data = run_json("assess", "in-service")
     unread = assessed({"readings": []}, "in-service").system.safe_life
     assert data["system"]["safe_life"] > unread
-    assert assessed(EVEN, "in-service").system.safe_life > unread + 10
+    assert assessed(EVEN | {"horizon": 70}, "in-service").system.safe_life > unread + 10
     assert (
         run_json("compare", "in-service", "--vary", "target=0.99")["rules"]["0.99"]["safe_life"]
         == data["system"]["safe_life"]
@@ -94,7 +94,8 @@ def test_exact_plans_with_readings_as_the_evaluator_prices_them():
 
 def test_sampling_agrees_on_a_calibrated_tank_and_form_errs_as_it_does_elsewhere():
     def life(name):
-        return assessed(only("perforation", method=name) | EVEN | {"step": 8}, "in-service").system.safe_life
+        thin_floor = DATA / "plugins" / "released" / "in-service.yaml"
+        return assessed(only("perforation", method=name) | EVEN | {"step": 8}, thin_floor).system.safe_life
 
     assert life("sampling") == pytest.approx(life("exact"), abs=0.03)
     assert 1 < life("form") / life("exact") < 1.01

@@ -29,6 +29,7 @@ RESULTS = {
     "compare": tankframe.Comparison,
     "plan": tankframe.Plan,
     "design": tankframe.Design,
+    "backtest": tankframe.Backtest,
     "readings": tankframe.Readings,
     "report": tankframe.Report,
     "fleet": tankframe.Fleet,

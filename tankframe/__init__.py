@@ -10,6 +10,7 @@ from tankframe.version import __version__ as __version__
 if TYPE_CHECKING:
     from tankframe import plots
     from tankframe.analyses.assessment import Assessment, assess
+    from tankframe.analyses.backtesting import Backtest, backtest
     from tankframe.analyses.comparison import compare
     from tankframe.analyses.farm.results import Fleet
     from tankframe.analyses.farm.running import fleet
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Assessment",
+    "Backtest",
     "Comparison",
     "Design",
     "Fleet",
@@ -36,6 +38,7 @@ __all__ = [
     "Study",
     "TankframeError",
     "assess",
+    "backtest",
     "compare",
     "design",
     "fleet",
@@ -55,6 +58,8 @@ _HOMES = {
     "Readings": "inputs.readings.records",
     "load_readings": "inputs.study.inspections",
     "Assessment": "analyses.assessment",
+    "Backtest": "analyses.backtesting",
+    "backtest": "analyses.backtesting",
     "Comparison": "analyses.outcomes",
     "compare": "analyses.comparison",
     "Plan": "analyses.scheduling",
@@ -86,10 +91,19 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(f"tankframe.outputs.{module}"), function)(*arguments)
 
 
+def _for_notebooks(module: str, function: str) -> Callable[..., Any]:
+    def write(*arguments: Any) -> Any:
+        # It registers the summary and the tables of a backtest.
+        import_module("tankframe.outputs.notebook.backtest")
+        return _on_first_use(f"notebook.{module}", function)(*arguments)
+
+    return write
+
+
 display.writers.update(
     report=_on_first_use("pages.report", "report_page"),
     fleet=_on_first_use("pages.fleet", "fleet_page"),
-    summary_text=_on_first_use("notebook.rendering", "summary_text"),
-    summary_html=_on_first_use("notebook.rendering", "summary_html"),
-    table=_on_first_use("notebook.tables", "table_of"),
+    summary_text=_for_notebooks("rendering", "summary_text"),
+    summary_html=_for_notebooks("rendering", "summary_html"),
+    table=_for_notebooks("tables", "table_of"),
 )

@@ -51,6 +51,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         budget=inputs.budget,
         documents=tuple(layer.document for layer in validation.stack.layers),
         readings=tuple(inspections.files if inspections else ()),
+        series=tuple(inspections.series if inspections else ()),
         calibration=calibrated.result if calibrated else None,
         evidence=calibrated.evidence if calibrated else {},
         not_assessed=calibrated.not_assessed if calibrated else {},

@@ -10,7 +10,7 @@ from attrs import field, frozen
 
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.display import Displayed
-from tankframe.inputs.readings.records import Readings
+from tankframe.inputs.readings.records import DatedSeries, Readings
 from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.actions import Action, Budget
@@ -44,6 +44,7 @@ class Study(Displayed):
     budget: Budget = field(repr=False)
     documents: tuple[Document, ...] = field(default=(), repr=False)
     readings: tuple[Readings, ...] = field(default=(), repr=False)
+    series: tuple[DatedSeries, ...] = field(default=(), repr=False)
     calibration: CalibrationResult | None = field(default=None, repr=False)
     evidence: Mapping[str, Evidence] = field(factory=dict, repr=False)
     not_assessed: Mapping[str, str] = field(factory=dict, repr=False)

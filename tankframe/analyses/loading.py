@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from tankframe.analyses.cautions import input_warnings
 from tankframe.analyses.study import Study
-from tankframe.analyses.suitability import check_model
+from tankframe.analyses.suitability import check_model, shared_variable_warnings
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.loader import StudyInputs, read_study, refusal
 from tankframe.inputs.study.recipe import Recipe
@@ -40,6 +40,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
             *(calibrated.warnings if calibrated else ()),
             *(inspections.warnings if inspections else ()),
             *input_warnings(data, validation.stack, model, inputs.assumed),
+            *shared_variable_warnings(model),
         ),
         corrosion=model.corrosion,
         pipeline=model.pipeline,

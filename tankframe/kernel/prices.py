@@ -21,7 +21,6 @@ class Prices:
     `repair(repair, state)` prices a repair from the element's state just before it, at the mean rates.
     `uses` names the fields of that state that it reads; if None, the kernel finds out and holds it to them.
     Where a plan changes a design thickness, the cost model is asked again, about a tank that has that plate.
-    `repair_kinds` are the kinds that its options name, each of which must exist.
     A year spent failed loses `failure_loss` + `failure_loss_ratio` × `tank_value`.
     Design needs `plate_value(plate, thickness)`, and charges `upkeep` × the tank's value for each year.
     """
@@ -35,7 +34,6 @@ class Prices:
     plate_value: Callable[[str, Array], Array] | None = None
     upkeep: float = 0.0
     uses: tuple[str, ...] | None = None
-    repair_kinds: tuple[str, ...] = ()
 
     @property
     def loss(self) -> float:

@@ -8,7 +8,6 @@ from scipy import stats
 
 import tankframe
 from support import assessed, law, plugin_folder, run, study
-from tankframe.analyses.suitability import shared_variable_warnings
 
 AGES = np.array([20.0, 30, 40])
 RATE = stats.norm(0.06, 0.02)
@@ -116,7 +115,7 @@ def test_a_mistaken_check_is_refused(tmp_path, margin, fields, overrides, messag
 
 
 def warnings_of(arguments):
-    return str(list(shared_variable_warnings(study(**arguments).model)))
+    return " ".join(study(**arguments).warnings)
 
 
 def test_two_providers_that_share_a_name_are_warned_of(tmp_path):

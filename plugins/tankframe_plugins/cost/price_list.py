@@ -47,7 +47,6 @@ def price_list(
         visit=visit,
         discount_risk=discount_risk,
         uses=(),
-        repair_kinds=tuple(kind for each in prices.values() for kind in each),
     )
 
 

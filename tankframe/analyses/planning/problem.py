@@ -10,10 +10,8 @@ from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Blocks, Probability, Term
 from tankframe.kernel.checks import Check
-from tankframe.kernel.errors import InputError, UnsuitableError, suggest
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.reliability import Reliability
-from tankframe.kernel.repairs import STANDARD_REPAIRS
 
 Progress: TypeAlias = Callable[[str], None]
 
@@ -32,10 +30,6 @@ class PlanningProblem:
         self.own_limits: Mapping[Check, float] = {check: 1 - check.target for check in self.checks if check.target}
         self.prices = prices_of(self._cost, study.tank)
         self.progress: Progress = progress or (lambda text: None)
-        kinds = [*STANDARD_REPAIRS, *(entry.plugin.name for entry in study.registry.of_hook("repair"))]
-        for kind in (kind for kind in self.prices.repair_kinds if kind not in kinds):
-            unknown = UnsuitableError(f"there is no kind of repair {kind[:60]!r} to price", suggest(kind, kinds))
-            raise InputError(self._cost.place(unknown))
 
     def limit_of(self, check: Check) -> float:
         return min(self.limit, self.own_limits.get(check, 1.0))

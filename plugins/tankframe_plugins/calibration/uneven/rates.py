@@ -39,6 +39,8 @@ _ONSET_SHARE, _ONSET = 0.04, (2.0, 1.2)
 _RARE_FROM, _RARITY = 2.5, 4
 # In years: how long a passing change lasts.
 PASSING_YEARS = 5.0
+# Wear may all but pause, as under scale or in dry service, so a passing fall is this many times as large as a rise.
+_LULL = 4.0
 
 
 @frozen(eq=False, kw_only=True)
@@ -192,7 +194,8 @@ def future_gain(curves: Array, years: Array, settings: Settings) -> Array:
     wait = -np.log(ndtr(draw.lasting_change_soon)) / max(settings.changes_per_year, 1e-9)
     share_after = np.maximum(1 - wait / np.maximum(years, 1e-9), 0.0)
     lasting = 1 + share_after * np.expm1(settings.lasting_change * draw.lasting_change)
-    return np.asarray(curves * np.exp(passing_sd * draw.passing_change) * lasting)
+    passing = np.minimum(draw.passing_change, _LULL * draw.passing_change)
+    return np.asarray(curves * np.exp(passing_sd * passing) * lasting)
 
 
 def with_steps(gain: Array, jump: float) -> Array:

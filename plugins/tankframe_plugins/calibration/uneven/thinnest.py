@@ -6,9 +6,11 @@ rolled, which do not grow.
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import groupby
 
 import numpy as np
+from attrs import evolve
 from scipy.special import expit, log_ndtr, ndtr, ndtri
 
 from tankframe.api import Array, Clocks, Evidence, Projection, Survey, Update
@@ -48,6 +50,8 @@ _MOST_FREEDOM = 40.0
 _OUTLIER_AT = 1.5
 # The sd of the logarithm of a new plate's rate, about the old plate's.
 _NEW_PLATE_LOG_SD = 0.15
+# A new plate is at most this uneven, in units of the option. Worse than that was the old plate's own damage.
+_NEW_PLATE_UNEVENNESS = 0.7
 
 
 def places_read(survey: Survey) -> int:
@@ -59,7 +63,7 @@ class _Plate:
     """The surveys of one plate, from its fitting to its renewal, and what follows from them."""
 
     def __init__(self, surveys: Sequence[Survey], curves: LawCurves, prior: rates.Prior, settings: Settings) -> None:
-        self.surveys, self.settings = surveys, settings
+        self.surveys, self.prior, self.settings = surveys, prior, settings
         # A plate that once measured above its design was at least that thick when new.
         self.surplus = max(settings.as_built_mean, *(float(each.values.mean()) - each.unworn for each in surveys))
         self.losses = [each.unworn + self.surplus - each.values for each in surveys]
@@ -90,6 +94,12 @@ class _Plate:
         self.rolling_sd = np.sqrt(np.maximum(self.steady_sd**2 - gauge**2, 0.0))
         self.so_far = self.record.curves[self.rates.curve, -1]
 
+    @cached_property
+    def environment(self) -> rates.RateDraws:
+        """The rate that a new plate inherits: that of the typical place, which a local damage does not move."""
+        typical = np.array([np.median(each) for each in self.losses])
+        return rates.posterior(evolve(self.record, wear=typical), self.prior, self.settings)
+
     def _scatter_posterior(self, variance: float) -> Array:
         """Logarithms, not normalised, by curve, rate, unevenness and steady scatter, given the last variance."""
         wear = (rates.middles(rates.rate_grid(self.record)) + self._local_rates[:, None]) * self.record.curves[:, -1:]
@@ -118,19 +128,23 @@ class _Plate:
         by_rolling = (1 - share) * excess * self.rolling_sd**2 / steady
         # Where a curve has no wear yet, the place must have begun before the rest.
         span = np.maximum(self.so_far, 0.25 * (self.so_far @ draws().weights) + 1e-3)
-        return extra_wear + by_rolling, extra_wear / span
+        # Few readings of an uneven plate leave its mean unsure, but not the place that was read.
+        own_error = np.hypot(self.settings.survey_sd, self.settings.reading_sd)
+        by_sampling = max(1 - own_error / np.sqrt(self.record.variances[-1]), 0.0)
+        extra_wear = extra_wear - by_sampling * (self.rates.level - self.record.wear[-1])
+        return extra_wear + by_rolling, np.maximum(extra_wear / span, 0.0)
 
-    def thinnest_unread(self, patches: float) -> tuple[Array, Array]:
-        """The same for the thinnest of so many patches that were not read."""
+    def thinnest_unread(self, patches: float, rate_sd: Array) -> tuple[Array, Array]:
+        """The same for the thinnest of so many patches that were not read, whose rates scatter by `rate_sd`."""
         # The greatest of n standard normal values is below z with the probability Φ(z)ⁿ.
         z = np.minimum(-ndtri(-np.expm1(log_ndtr(draws().extreme) / max(patches, 1e-9))), 9.0)
-        variance = (self.rate_sd * self.so_far) ** 2
+        variance = (rate_sd * self.so_far) ** 2
         skew = _SKEW[0] + (_SKEW[1] - _SKEW[0]) * variance / (variance + _SKEW_HALFWAY**2)
         sds = np.maximum(np.expm1(skew * z - skew**2 / 2), 0.0) / np.sqrt(np.expm1(skew**2))
         rarer = np.maximum(z - expected_extreme(places_read(self.surveys[-1])), 0.0)
         multiple = np.exp(_LOG_MULTIPLE * np.maximum(rarer + draws().spread, 0.0))
         most = (max(float(self.losses[-1].max()), 0.0) + _ABOVE_READ) * multiple / np.maximum(self.so_far, 1e-9)
-        extra_rate = np.minimum(self.rate_sd * sds, np.maximum(most - self.rates.average, 0.0))
+        extra_rate = np.minimum(rate_sd * sds, np.maximum(most - self.rates.average, 0.0))
         return extra_rate * self.so_far + self.rolling_sd * np.minimum(sds, 1.5), extra_rate
 
 
@@ -148,21 +162,29 @@ class _Thinning(Forecast):
         self.places = {
             "mean": [(np.zeros(1), np.zeros(1))],
             "read": [read],
-            "all": [read, plate.thinnest_unread(unread)],
+            "all": [read, plate.thinnest_unread(unread, plate.rate_sd)],
         }
+        self.patches = patches
+
+    def _faster_when_new(self, places: Places) -> Array:
+        """How much faster than its mean a new plate wears at its thinnest: as the old one did, if that was ordinary."""
+        most = _NEW_PLATE_UNEVENNESS * self.settings.unevenness * self.plate.environment.average
+        ordinary = np.minimum(self.plate.rate_sd, most)
+        of_the_old = np.maximum.reduce([faster + 0 * ordinary for _, faster in self.places[places]])
+        return np.asarray(np.minimum(of_the_old, self.plate.thinnest_unread(self.patches, ordinary)[1]))
 
     def _spot_trends(self, curve: Array) -> Trends:
         return spot_trends(self.plate.surveys, self.plate.losses, curve, self.settings, pits=False)
 
     def _losses(self, places: Places, curves: Array, level: Array | None) -> Array:
         """Quantiles of the worst of those places. `level` is None for a new plate."""
-        drawn = self.rates
+        drawn = self.plate.environment if level is None else self.rates
         gain = drawn.ratio * rates.future_gain(curves[:, drawn.curve], YEARS_AHEAD, self.settings)
         if level is None:
-            gain = gain * np.exp(_NEW_PLATE_LOG_SD * draws().level)
+            rate = (drawn.average + self._faster_when_new(places)) * np.exp(_NEW_PLATE_LOG_SD * draws().level)
+            return quantiles(rates.with_steps(gain * rate, self.curves.jump))
         losses = [
-            (0.0 if level is None else level + extra)
-            + rates.with_steps(gain * (drawn.average + faster), self.curves.jump)
+            level + extra + rates.with_steps(gain * (drawn.average + faster), self.curves.jump)
             for extra, faster in self.places[places]
         ]
         return quantiles(np.maximum.reduce(losses))
@@ -199,9 +221,10 @@ def update_thinning(evidence: Evidence, settings: Settings) -> Update:
     plates = [tuple(surveys) for _, surveys in groupby(evidence.thickness, key=lambda survey: survey.renewed)]
     last = evidence.thickness[-1]
     prior = rates.Prior(stated=curves.prior(last, rates.PRIOR_Z))
-    for surveys in plates:
-        plate = _Plate(surveys, curves, prior, settings)
-        prior = prior.after(plate.rates.average * plate.rates.ratio)
+    for surveys in plates[:-1]:
+        inherited = _Plate(surveys, curves, prior, settings).environment
+        prior = prior.after(inherited.average * inherited.ratio)
+    plate = _Plate(plates[-1], curves, prior, settings)
     forecast = _Thinning(evidence, plate, curves, settings)
     return Update(
         rates.summed_up(curves.rates(plate.rates.average * plate.rates.ratio, last)),

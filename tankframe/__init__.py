@@ -91,19 +91,10 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
     return lambda *arguments: getattr(import_module(f"tankframe.outputs.{module}"), function)(*arguments)
 
 
-def _for_notebooks(module: str, function: str) -> Callable[..., Any]:
-    def write(*arguments: Any) -> Any:
-        # It registers the summary and the tables of a backtest.
-        import_module("tankframe.outputs.notebook.backtest")
-        return _on_first_use(f"notebook.{module}", function)(*arguments)
-
-    return write
-
-
 display.writers.update(
     report=_on_first_use("pages.report", "report_page"),
     fleet=_on_first_use("pages.fleet", "fleet_page"),
-    summary_text=_for_notebooks("rendering", "summary_text"),
-    summary_html=_for_notebooks("rendering", "summary_html"),
-    table=_for_notebooks("tables", "table_of"),
+    summary_text=_on_first_use("notebook.rendering", "summary_text"),
+    summary_html=_on_first_use("notebook.rendering", "summary_html"),
+    table=_on_first_use("notebook.tables", "table_of"),
 )

@@ -96,7 +96,7 @@ def backtest(study: StudySource) -> Backtest:
     surveys, _ = surveys_of(study.tank, study.series)
     study_before = cache(partial(_study_before, study))
     bands = cache(lambda age, measure: bands_of(study_before(age), _STATE_FIELDS[measure]))
-    forecasts, warnings = list[SurveyForecast](), list(study.warnings)
+    forecasts, warnings = list[SurveyForecast](), list(map(str, study.warnings))
     for later in surveys:
         age = later.survey.age
         if earlier := _earlier(later, surveys):

@@ -94,7 +94,7 @@ def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -
         system=DesignCurve(by_time(priced.failure_probability)) if priced else None,
         warnings=(
             *study.notes,
-            *study.warnings,
+            *map(str, study.warnings),
             *reliability.warnings,
             *_unsized_warning(problem),
             *unproved_warning(planner, sizing),

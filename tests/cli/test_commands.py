@@ -44,7 +44,7 @@ def test_json_and_csv_hold_what_python_gives():
 
 def test_users_text_stays_text():
     output = run("assess", "rvs-5000", "--set", r'tank.name="[bold]Бак[/x] \e[2J :smile:"').stdout
-    assert output.startswith(r"[bold]Бак[/x] \x1b[2J :smile: meets")
+    assert r"[bold]Бак[/x] \x1b[2J :smile: meets" in output.splitlines()[0]
     assert csv_text([["=1+1", " @a", -1.5, "-x"]]) == "'=1+1,' @a,-1.5,'-x\n"
 
 

@@ -29,7 +29,7 @@ def test_a_duplicate_name_lists_its_providers(tmp_path):
 
 def test_exact_refuses_wear_that_is_not_declared_monotone(tmp_path):
     folder = plugin_folder(tmp_path, "degradation", RECORD.format("doubled"), DOUBLED)
-    with pytest.raises(tankframe.InputError, match="sampling"):
+    with pytest.raises(tankframe.InputError, match="probability: auto"):
         assessed({"pipeline.degradation": ["doubled"], "pipeline.probability": "exact"}, plugins_dirs=[folder])
 
 
@@ -79,8 +79,8 @@ def test_a_plugin_file_that_cannot_load_is_named(tmp_path, text):
 
 def test_the_kernel_names_no_plugin():
     names = {entry.plugin.name for entry in load_registry().entries}
-    # Words that are also a command, a study key, or a field of a result.
-    names -= {"design", "product", "surveys", "none"}
+    # Words that are also a command, a study key, a field of a result, or the trade's name for a rate.
+    names -= {"design", "product", "surveys", "none", "long-term", "short-term"}
     for path in (ROOT / "tankframe").rglob("*.py"):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]

@@ -132,7 +132,7 @@ def test_a_low_reading_heads_the_page(tmp_path):
 
 
 def test_the_command_leaves_out_what_does_not_apply(tmp_path):
-    path, ended = tmp_path / "tank.html", ("--set", "tank.age=40")
+    path, ended = tmp_path / "tank.html", ("--set", "tank.age=40", "--set", "horizon=40")
     data = run_json("report", "rvs-5000", *ended, "--units", "us", "-o", path)
     page = path.read_text("utf-8")
     assert data["plan"] is None and not data["assessment"]["meets_target"]

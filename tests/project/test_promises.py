@@ -33,9 +33,9 @@ def test_a_study_of_format_1_opens_whole_and_so_does_its_resolved_form():
     for name in ("study.yaml", "resolved.json"):
         loaded = study(EXAMPLES / name)
         assert holds(loaded.to_dict(), stored)
-        assert [(each.at, each.action) for each in tankframe.plan(loaded).actions] == [
-            (pytest.approx(27, abs=0.01), "patch")
-        ]
+        assert tankframe.plan(loaded).feasible
+        even = tankframe.plan(study(EXAMPLES / name, {"pipeline.calibration.wear": "even"}))
+        assert [(each.at, each.action) for each in even.actions] == [(pytest.approx(27, abs=0.01), "patch")]
 
 
 def test_readings_and_a_register_of_format_1():

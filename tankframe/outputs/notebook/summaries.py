@@ -7,6 +7,7 @@ from statistics import fmean
 from attrs import evolve, frozen
 
 from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.backtesting import Backtest
 from tankframe.analyses.farm.results import Fleet
 from tankframe.analyses.outcomes import Comparison
 from tankframe.analyses.reporting import Report
@@ -15,7 +16,7 @@ from tankframe.analyses.sizing import Design
 from tankframe.analyses.study import Study
 from tankframe.inputs.readings.records import Readings
 from tankframe.numerals import age_text, money_text, target_text
-from tankframe.outputs.phrases import assessment, calibration, comparison, fleet, planning, verdict
+from tankframe.outputs.phrases import assessment, backtest, calibration, comparison, fleet, planning, verdict
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import UNITS
 
@@ -166,4 +167,13 @@ def _readings(result: Readings) -> Summary:
         verdict=[f"{result.file}: {counts}; {result.no_reading:,} cells with no reading."],
         tables=[Table(header, rows, range(4, 8))],
         notes=[f"Suspect: {each}" for each in result.suspects],
+    )
+
+
+@summary_of.register
+def _backtest(result: Backtest) -> Summary:
+    return Summary(
+        verdict=[backtest.verdict(result)],
+        tables=[backtest.score_table(result, SI), backtest.forecast_table(result, SI)],
+        notes=[backtest.how_to_read(SI)],
     )

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
+from attrs import fields
+
 from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.backtesting import Backtest, MethodScore, SurveyForecast
 from tankframe.analyses.farm.results import Fleet
 from tankframe.analyses.outcomes import Comparison, Outcome
 from tankframe.analyses.reporting import Report
@@ -207,7 +210,15 @@ def _suspects(result: Readings) -> Columns:
     return _fields(result.suspects, "element kind value reason used sheet row")
 
 
+def _every_field(kind: type[SurveyForecast | MethodScore], records: Sequence[object]) -> Columns:
+    return {field.name: [getattr(each, field.name) for each in records] for field in fields(kind)}
+
+
 _TABLES: dict[type, dict[str, Callable[[Any], Columns]]] = {
+    Backtest: {
+        "forecasts": lambda result: _every_field(SurveyForecast, result.forecasts),
+        "scores": lambda result: _every_field(MethodScore, result.scores),
+    },
     Assessment: {
         "checks": _checks,
         "curves": _assessed_curves,

@@ -12,7 +12,7 @@ from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.event import Estimate, Event
 from tankframe.kernel.evidence import Evidence, Survey, Update
-from tankframe.kernel.findings import Finding, Outlook
+from tankframe.kernel.findings import Chart, Examination, Finding, Outlook, Worksheet
 from tankframe.kernel.options import (
     element_list,
     flag,
@@ -44,6 +44,7 @@ from tankframe.kernel.records import (
 )
 from tankframe.kernel.repairs import Effect, Repair
 from tankframe.kernel.specs import hookimpl
+from tankframe.kernel.spot_rates import SpotRates, spot_rates
 from tankframe.kernel.state import ElementState, TankState
 from tankframe.kernel.tank import Element, Tank
 
@@ -72,6 +73,11 @@ __all__ = [
     "Evidence",
     "FactorModel",
     "Finding",
+    "Chart",
+    "Examination",
+    "Worksheet",
+    "SpotRates",
+    "spot_rates",
     "LastRepairs",
     "LimitState",
     "Mask",

@@ -8,7 +8,7 @@ from tankframe.analyses.bands import ThicknessBand, bands_of
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.analyses.caveats import Caveat, caveats_of, overstatement
 from tankframe.analyses.coverage import Coverage, coverage_of
-from tankframe.analyses.findings import FindingResult, findings_of
+from tankframe.analyses.findings import FindingResult, code_results
 from tankframe.analyses.forecast import Forecast
 from tankframe.analyses.results import (
     ByTime,
@@ -25,6 +25,7 @@ from tankframe.analyses.thickness import present_thicknesses
 from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
+from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 
@@ -119,6 +120,9 @@ class Assessment(Result):
     caveats: tuple[Caveat, ...]
     reference_life: float | None
     findings: Mapping[str, FindingResult]
+    code_failures: tuple[str, ...]
+    worksheets: Mapping[str, Worksheet]
+    charts: Mapping[str, Chart]
     calibration: CalibrationResult | None
     _tank: Tank = field(alias="assessed_tank", repr=False, eq=False)
 
@@ -133,6 +137,7 @@ def assess(study: StudySource) -> Assessment:
     for name, members in _parts(study).items():
         curve = forecast.of_rule(study.pipeline.aggregation, members)
         subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
+    code = code_results(study)
     reference_life, overstated = overstatement(study, system.safe_life)
     return Assessment(
         tank=study.tank.name,
@@ -151,7 +156,10 @@ def assess(study: StudySource) -> Assessment:
         coverage=coverage_of(study, forecast, system.safe_life),
         caveats=(*overstated, *caveats_of(study, forecast.reliability, governing_checks(study, system))),
         reference_life=reference_life,
-        findings=_findings(study),
+        findings=_findings(study, code.findings),
+        code_failures=code.failures,
+        worksheets=code.worksheets,
+        charts=code.charts,
         calibration=study.calibration,
         warnings=(*map(str, study.warnings), *forecast.reliability.warnings),
         provenance=provenance_of(study, forecast.reliability.used),
@@ -175,9 +183,9 @@ def governing_checks(study: Study, system: SystemResult) -> list[Check]:
     return [check for check in study.model.checks if CheckName(check.limit_state, check.element) == system.governing]
 
 
-def _findings(study: Study) -> dict[str, FindingResult]:
+def _findings(study: Study, findings: dict[str, FindingResult]) -> dict[str, FindingResult]:
     """A code's intervals are for a tank that is fit for service. With a reading below a limit, none is left."""
-    findings, age = findings_of(study), study.tank.age
+    age = study.tank.age
     if not (study.calibration and study.calibration.below_limit):
         return findings
     date = study.tank.date_at(age)

@@ -10,7 +10,6 @@ from attrs import evolve, frozen
 
 from tankframe.analyses.bands import ThicknessBand, bands_of
 from tankframe.analyses.calibration.calibrating import calibrate
-from tankframe.analyses.calibration.code_rates import spot_rates
 from tankframe.analyses.calibration.surveys import ONE_SURVEY, SourcedSurvey, surveys_of
 from tankframe.analyses.results import Result, provenance_of
 from tankframe.analyses.sources import StudySource, as_study
@@ -21,6 +20,7 @@ from tankframe.inputs.readings.suspects import REPEATABILITY
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.evidence import SAME_TIME, Survey
 from tankframe.kernel.model import build_model
+from tankframe.kernel.spot_rates import spot_rates
 from tankframe.numerals import age_text
 
 # The field of an element's state that forecasts each measure.

@@ -9,7 +9,7 @@ from attrs import Factory, field, fields, frozen
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.distributions import Variable
 from tankframe.kernel.errors import PluginError, TankframeError
-from tankframe.kernel.findings import Finding, Outlook
+from tankframe.kernel.findings import Findings
 from tankframe.kernel.state import ElementState, TankState
 
 STATE_FIELDS = tuple(each.name for each in fields(ElementState))
@@ -37,7 +37,7 @@ class Check:
     monotone: bool = field(default=False, kw_only=True)
     local: bool = field(default=False, kw_only=True)
     caution: str = field(default="", kw_only=True)
-    findings: Callable[[Outlook], Iterable[Finding]] | None = field(default=None, kw_only=True)
+    findings: Findings | None = field(default=None, kw_only=True)
     limit_state: str = field(default="", kw_only=True)
     target: float | None = field(default=None, kw_only=True)
     group: str = field(default="", kw_only=True)

@@ -28,6 +28,9 @@ class Survey:
     searched for pits, if the study gives it. `renewed` is the service age at which the measured plate was put in.
     In `scanned_share` of the area the thinnest place is among the readings. `locations` names the place of each
     value, or is "" where that is not known.
+    `positions` is shaped (values, 2), in mm, and NaN where not known: on the shell, round it and up from the tank's
+    bottom; on a floor or a roof, east and north of the centre. `sides` says whether each pit is on the `soil` or the
+    `product` side, or is "" or empty. `threshold` is the least depth in mm that a scan reports.
     """
 
     age: float
@@ -38,6 +41,9 @@ class Survey:
     share: float | None = None
     scanned_share: float = field(default=0.0, kw_only=True)
     locations: tuple[str, ...] = field(default=(), kw_only=True)
+    positions: Array | None = field(default=None, kw_only=True)
+    sides: tuple[str, ...] = field(default=(), kw_only=True)
+    threshold: float | None = field(default=None, kw_only=True)
 
 
 def last_renewal(element: str, history: tuple[Repair, ...]) -> float:

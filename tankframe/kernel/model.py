@@ -17,6 +17,7 @@ from tankframe.kernel.corrosion import Corrosion, Surplus
 from tankframe.kernel.dependence import Dependence, dependence_of, variables_of
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import InputError, PluginError
+from tankframe.kernel.findings import Examination
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.projection import Measured
 from tankframe.kernel.repairs import Repair
@@ -208,7 +209,7 @@ def _unchecked_model(
 
 def checks_of(choice: Choice, tank: Tank) -> list[Check]:
     with choice.blamed():
-        checks = list(choice(tank))
+        checks = [each for each in choice(tank) if not isinstance(each, Examination)]
     for check in checks:
         if not isinstance(check, Check):
             raise PluginError(f"{choice} gave {type(check).__name__}, not a Check")
@@ -218,3 +219,8 @@ def checks_of(choice: Choice, tank: Tank) -> list[Check]:
         evolve(check, limit_state=choice.name, target=choice.target, group=tank.elements[check.reads[0]].group)
         for check in checks
     ]
+
+
+def examinations_of(choice: Choice, tank: Tank) -> list[Examination]:
+    with choice.blamed():
+        return [each for each in choice(tank) if isinstance(each, Examination)]

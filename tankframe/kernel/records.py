@@ -172,10 +172,15 @@ class DistributionKind(Method):
 
 @frozen(kw_only=True, eq=False)
 class LimitState(Method):
-    """`function(tank)` yields checks."""
+    """`function(tank)` yields checks, and any examinations.
+
+    `title` is what an inspector calls a check, with `{element}` for its element, as "the hoop strength of {element}".
+    """
 
     hook = "limit_state"
     noun = "limit state"
+
+    title: str = ""
 
 
 @frozen(kw_only=True, eq=False)

@@ -84,7 +84,9 @@ class Element:
     `course` is the number of the course that it is cut from, counted from 1; it is 0 for any other plate.
     `pressure` acts at the lower edge, and `product_pressure` is the part of it that comes and goes.
 
-    The tank fills in `first_thickness`, if a past renewal changed the design thickness, and `service_changes`:
+    `title` is what an inspector calls it, if not its name, as "the annular plate".
+
+    The tank fills in the `kind`, which is the name of the plugin that gave it, `first_thickness`, if a past renewal changed the design thickness, and `service_changes`:
     the service ages from which the rates are multiplied by a factor, each with that factor.
     """
 
@@ -100,6 +102,8 @@ class Element:
     product_pressure: float = 0.0
     cycles_per_year: float = 0.0
     design_strength: Distribution | None = None
+    title: str = field(default="", kw_only=True)
+    kind: str = field(default="", kw_only=True)
     area: float = field(default=0.0, kw_only=True)
     first_thickness: float | None = field(default=None, kw_only=True)
     service_changes: ServiceChanges = field(default=(), kw_only=True)
@@ -120,6 +124,7 @@ class Tank:
     """A vertical steel tank, its contents and loads, and its service so far.
 
     `courses`, `bottom` and `roof` are as first built; `elements` has today's plates. `roof` is None if there is none.
+    `roof_type` is fixed, external-floating, internal-floating or none; `roof` is the outer plate in each case.
     `data` holds the values of the tank keys that plugins declare, in the units that they declare.
     """
 
@@ -134,6 +139,7 @@ class Tank:
     age: float = 0.0
     history: tuple[Repair, ...] = ()
     commissioned: datetime.date | None = None
+    roof_type: str = field(default="fixed", kw_only=True)
     data: Mapping[str, Any] = field(factory=dict, kw_only=True, hash=False)
     _parts: tuple["Part", ...] = field(default=(), kw_only=True, repr=False, eq=False)
     _service_changes: Mapping[str, ServiceChanges] = field(factory=dict, kw_only=True, hash=False)
@@ -202,7 +208,7 @@ def elements_of(kind: Choice, tank: Tank) -> list[Element]:
             raise PluginError(f"{kind} gave an element named '{each.name}', which is a name that studies keep")
         if not (0 <= each.tolerance < each.thickness < math.inf and 0 < each.area < math.inf and each.group):
             raise PluginError(f"{kind} gave '{each.name}' no `group`, no `area`, or no thickness above its tolerance")
-    return elements
+    return [evolve(each, kind=kind.name) for each in elements]
 
 
 def course_names(count: int) -> tuple[str, ...]:

@@ -38,6 +38,7 @@ def build_tank(tank: Mapping[str, Any], validation: Validation) -> Tank:
         product=Product(float(tank["product"]["density"]), tank["product"]["fill_height"] * 1000.0),
         loads=Loads(cycles_per_year=float(loads["cycles_per_year"]), **pressures),
         commissioned=datetime.date.fromisoformat(tank["commissioned"]) if "commissioned" in tank else None,
+        roof_type=tank["roof"].get("type", "fixed"),
         data=data,
         parts=parts,
     )

@@ -83,7 +83,8 @@ def _choices(
 
 
 def _elements(tank: Tank, must_exist: bool, validation: Validation, name: str, key: Key) -> list[Element]:
-    """An element; `courses`; or a range of them, `course-1..2` or `course-3..`, as far as the tank has them.
+    """An element; `courses`; or a range of them, `course-1..2` or `course-3..`, as far as the tank has them;
+    or a kind of element, for all of that kind.
 
     A catalog serves many tanks, so it may name a standard element that this one lacks.
     """
@@ -92,6 +93,8 @@ def _elements(tank: Tank, must_exist: bool, validation: Validation, name: str, k
         return courses
     if span := re.fullmatch(r"course-([1-9][0-9]{0,2})\.\.([0-9]{0,3})", name):
         return courses[int(span[1]) - 1 : int(span[2] or len(courses))]
+    if name not in tank.elements and any(name == each.plugin.name for each in validation.registry.of_hook("element")):
+        return [each for each in tank.elements.values() if each.kind == name]
     validation.check_element(name, key, "courses", *(() if must_exist else standard_names(0)))
     return [tank.elements[name]] if name in tank.elements else []
 

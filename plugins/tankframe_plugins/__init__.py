@@ -17,6 +17,7 @@ SHIPPED = tuple(
         "limit_states.min_thickness",
         "limit_states.perforation",
         "limit_states.api653_shell",
+        "limit_states.api653_bottom",
         "limit_states.api653_plates",
         "repairs.lining",
         "probability.normal_index",

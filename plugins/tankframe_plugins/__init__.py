@@ -19,6 +19,7 @@ SHIPPED = tuple(
         "limit_states.api653_shell",
         "limit_states.api653_bottom",
         "limit_states.api653_plates",
+        "elements.annular",
         "repairs.lining",
         "probability.normal_index",
         "probability.exact",

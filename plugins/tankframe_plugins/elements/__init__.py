@@ -1,0 +1,1 @@
+"""More elements of a tank."""

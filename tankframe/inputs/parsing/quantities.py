@@ -47,7 +47,21 @@ mmh2o = 9.80665 * pa
 inh2o = 25.4 * mmh2o
 mol = [substance] = _ = моль
 k = [temperature] = _ = kelvin
+sg = 1000 * kg / m ** 3
+kmh = [speed] = _ = kph
+mph = 1.609344 * kmh
+mps = 3.6 * kmh
+knot = 1.852 * kmh = _ = knots = kt
 """
+# Hours and seconds serve speeds alone, so that no age or rate can be written in them by a slip.
+_SPEEDS = {"km/h": "kmh", "km/hr": "kmh", "км/ч": "kmh", "км/год": "kmh", "mi/h": "mph", "m/s": "mps", "м/с": "mps"}
+# Each scale's degree in kelvins, and its reading at absolute zero.
+_CELSIUS, _FAHRENHEIT, _KELVIN = (1.0, -273.15), (5 / 9, -459.67), (1.0, 0.0)
+_SCALES = {
+    **dict.fromkeys(("c", "с", "celsius"), _CELSIUS),
+    **dict.fromkeys(("f", "fahrenheit"), _FAHRENHEIT),
+    **dict.fromkeys(("k", "к", "kelvin"), _KELVIN),
+}
 _NAMES = [name for line in _UNITS.split("\n") for name in line.split(" = ") if re.fullmatch(r"[^\W_]+", name)]
 _NUMBER = re.compile(
     r"(?:(?P<whole>[0-9]{1,4})[ -])?(?P<numerator>[0-9]{1,4})/(?P<denominator>[1-9][0-9]{0,3})"
@@ -58,7 +72,7 @@ _FACTOR = re.compile(r"\s*([*/·⋅]?)\s*([^\W\d_]+(?:2o)?|1(?=/))\.?(?:(?:\^|\*
 
 def parse_quantity(text: str, unit: str | None) -> float:
     """The value in `unit`. A bare number is taken to be in it. With no unit, a percentage will do."""
-    number, written = split_quantity(text)
+    number, written = split_quantity(re.sub(r"(?i)^\s*(SG|API)\b[\s=:]*(.+)", r"\2 \1", text[:200]))
     value = parse_number(number)
     if not written:
         return value
@@ -67,7 +81,46 @@ def parse_quantity(text: str, unit: str | None) -> float:
             raise UnsuitableError(f"'{text[:60]}' is not a plain number", "This value has no unit.")
         return value / 100
     # Twelve figures drop the noise of conversion, so that '1490 mm' is just 1.49.
-    return float(f"{value * unit_factor(written, unit):.12g}")
+    return float(f"{_converted(value, written, unit):.12g}")
+
+
+def parse_pipe_size(text: str) -> float:
+    """A nominal size in mm, from `NPS 6`, `DN150` or a length."""
+    if found := re.fullmatch(r"(?i)\s*(?:(NPS)|DN|Ду)\s*(.+)", text[:200]):
+        return parse_quantity(found[2], "in") * 25.4 if found[1] else parse_quantity(found[2], "mm")
+    return parse_quantity(text, "mm")
+
+
+def _converted(value: float, written: str, unit: str) -> float:
+    """Temperatures and °API are no multiples of their other units."""
+    given, wanted = _without_degrees(written), _without_degrees(unit)
+    if given in _SCALES:
+        if wanted not in _SCALES:
+            raise _wrong_dimension(written, unit)
+        (degree, zero), (wanted_degree, wanted_zero) = _SCALES[given], _SCALES[wanted]
+        if value < zero:
+            raise UnsuitableError(f"{value:g} {written} is below absolute zero", "Check the sign and the unit.")
+        return round((value - zero) * degree / wanted_degree + wanted_zero, 9)
+    if wanted in _SCALES:
+        raise _wrong_dimension(written, "K, °C or °F")
+    if given == "api":
+        if not _unit(unit).is_compatible_with(_unit("sg")):
+            raise _wrong_dimension(written, unit)
+        if value <= -131.5:
+            raise UnsuitableError(f"no liquid has {value:g} °API", "Check the sign.")
+        return 141.5 / (131.5 + value) * unit_factor("sg", unit)
+    return value * unit_factor(written, unit)
+
+
+def _without_degrees(written: str) -> str:
+    # The ordinal sign, often typed for a degree, has become an `o` by now.
+    return re.sub(r"^(?:°|o|deg(?:rees?)?\.?)[ _]?", "", written.lower())
+
+
+def _wrong_dimension(written: str, unit: str) -> UnsuitableError:
+    return UnsuitableError(
+        f"the unit '{written[:40]}' has the wrong dimension", f"Give it in {unit}, or a unit that converts to it."
+    )
 
 
 def split_quantity(text: str) -> tuple[str, str]:
@@ -109,10 +162,7 @@ def unit_factor(written: str, unit: str) -> float:
     if wanted.is_compatible_with(_unit("pa")) and given.is_compatible_with(_unit("kg/m^2")):
         given = given * _unit("kgf/kg")
     if not given.is_compatible_with(wanted):
-        raise UnsuitableError(
-            f"the unit '{written}' has the wrong dimension",
-            f"Give it in {unit}, or a unit that converts to it.",
-        )
+        raise _wrong_dimension(written, unit)
     return float(given.to(wanted.units).magnitude)
 
 
@@ -120,6 +170,7 @@ def _unit(written: str) -> Any:
     """One of the written unit, as a pint quantity."""
     text = {'"': "in", "”": "in", "''": "in", "′′": "in", "'": "ft", "′": "ft"}.get(written, written)
     text = text.lower().replace(" per ", "/").replace("мм вод. ст.", "mmh2o").replace(" h2o", "h2o")
+    text = _SPEEDS.get(text, text)
     registry = _registry()
     end = 0
     total = registry.Quantity(1.0)

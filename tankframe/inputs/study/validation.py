@@ -9,7 +9,7 @@ from typing import Any
 from attrs import define, field
 
 from tankframe.inputs.parsing.dates import parse_date, possible_dates, service_age
-from tankframe.inputs.parsing.quantities import parse_quantity
+from tankframe.inputs.parsing.quantities import parse_pipe_size, parse_quantity
 from tankframe.inputs.study.faults import distribution_faults, member_schema, types_of, worded
 from tankframe.inputs.study.keys import Key
 from tankframe.inputs.study.layers import Stack
@@ -159,6 +159,8 @@ class Validation:
             if text not in schema["x-names"]:
                 raise UnsuitableError(f"'{text[:60]}' is not one of the choices", suggest(text, schema["x-names"]))
             return text
+        if schema.get("x-pipe-size"):
+            return parse_pipe_size(text)
         if "number" in types_of(schema) or types_of(schema) == ["integer"]:
             return parse_quantity(text, schema.get("x-unit"))
         return text

@@ -20,6 +20,8 @@ SHIPPED = tuple(
         "limit_states.api653_bottom",
         "limit_states.api653_plates",
         "elements.annular",
+        "elements.nozzles",
+        "elements.floating_roof",
         "repairs.lining",
         "probability.normal_index",
         "probability.exact",

@@ -29,7 +29,8 @@ TANK_KEYS: Mapping[str, Any] = {
         {"height": 4.0, "thickness": 5.0, "tolerance": 0.4},
     ],
     "bottom": {"thickness": 6.0, "tolerance": 0.5},
-    "roof": {"thickness": 4.0, "tolerance": 0.3},
+    # This type has both a fixed and a floating roof, so that the parts of either can be tried.
+    "roof": {"type": "internal-floating", "thickness": 4.0, "tolerance": 0.3},
     "steel": {"design_strength": 240.0, "elastic_modulus": 206000.0, "density": 7850.0},
     "product": {"density": 900.0, "fill_height": 11.0},
     "loads": {"overpressure": 2.0, "vacuum": 0.25, "snow": 0.5, "wind": 0.3, "roof": 0.2, "cycles_per_year": 50.0},

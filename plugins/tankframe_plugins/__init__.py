@@ -16,6 +16,8 @@ SHIPPED = tuple(
         "limit_states.buckling",
         "limit_states.min_thickness",
         "limit_states.perforation",
+        "limit_states.shell_grades",
+        "limit_states.shell_joints",
         "limit_states.api653_shell",
         "limit_states.api653_bottom",
         "limit_states.api653_plates",

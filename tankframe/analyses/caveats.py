@@ -10,13 +10,13 @@ from tankframe.analyses.forecast import Forecast
 from tankframe.analyses.mean_rates import coarse_times
 from tankframe.analyses.study import Study
 from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import elements_text, years_text
 
 # In years: lives are shown to this.
 _LEAST_OVERSTATEMENT = 0.1
-_REFERENCE_METHOD, _REFERENCE_RULE = "auto", "joint"
 _WEAR = {"general": "thinning", "local": "pitting"}
 
 
@@ -95,19 +95,24 @@ def _even_wear(study: Study) -> Iterator[Caveat]:
     yield Caveat(kind="even-wear", text=f"{whose}, so even wear is assumed. A thin place would fail sooner.")
 
 
+def _reference(study: Study, hook: str) -> Choice:
+    offered = (entry.plugin for entry in study.registry.of_hook(hook))
+    return study.default_choice(hook, next(plugin.name for plugin in offered if getattr(plugin, "reference", False)))
+
+
 def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple[Caveat, ...]]:
     """The safe life by the reference method and rule, and a caveat, if it is shorter than the study's own `life`."""
     own, model = study.pipeline, study.model
     end = study.horizon if life is None else life - _LEAST_OVERSTATEMENT
-    is_reference = own.probability.name == _REFERENCE_METHOD and own.aggregation.plugin.reference
+    is_reference = own.probability.plugin.reference and own.aggregation.plugin.reference
     # With no monotone variable the reference is plain sampling, which is too slow for an aside.
     needs_sampling = any(check.depends_on and not model.monotone_in[check] for check in model.checks)
     if is_reference or needs_sampling or life == study.tank.age:
         return None, ()
     try:
-        method = study.default_choice("probability", _REFERENCE_METHOD)
+        method = _reference(study, "probability")
         rule = own.aggregation
-        rule = rule if rule.plugin.reference else study.default_choice("aggregation", _REFERENCE_RULE)
+        rule = rule if rule.plugin.reference else _reference(study, "aggregation")
         reliability = Reliability(model, evolve(own, probability=method, set_probability=method, aggregation=rule))
 
         def life_on(times: Sequence[float]) -> float | None:
@@ -118,7 +123,7 @@ def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple
         # One time mostly shows that nothing is overstated.
         true = None if life_on([end]) is None else life_on([*(at for at in coarse_times(study) if at < end), end])
     except InputError as error:
-        text = f"The life could not be checked against '{_REFERENCE_METHOD}': {error.problems[0].message}."
+        text = f"The life could not be checked against the reference method: {error.problems[0].message}."
         return None, (Caveat(kind="method", text=text),)
     if true is None:
         return None, ()

@@ -33,7 +33,7 @@ def without_unfounded_work(study: Study) -> Study:
     if names := [name for name in unpriced if name in dropped and name not in left_out]:
         notes.append(
             f"The plan cannot mend the pits of {elements_text(names)} except by a renewal: that repair is priced by "
-            "the loss of thickness, which is not known. Give a general rate, thickness readings or a `price-list`."
+            "the loss of thickness, which is not known. Give a general rate, thickness readings or your own prices."
         )
     return evolve(study, actions=tuple(actions.values()), notes=tuple(notes))
 

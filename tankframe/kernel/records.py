@@ -188,12 +188,14 @@ class ProbabilityMethod(Method):
     """`function(event) -> Estimate`.
 
     A method that takes one check at a time names, in `sets_by`, the method that does sets for it.
+    Assessments measure the other methods against the first that is a `reference`.
     """
 
     hook = "probability"
     noun = "probability method"
 
     sets_by: str | None = None
+    reference: bool = False
 
 
 @frozen(kw_only=True, eq=False)

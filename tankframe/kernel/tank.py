@@ -86,8 +86,8 @@ class Element:
 
     `title` is what an inspector calls it, if not its name, as "the annular plate".
 
-    The tank fills in the `kind`, which is the name of the plugin that gave it, `first_thickness`, if a past renewal changed the design thickness, and `service_changes`:
-    the service ages from which the rates are multiplied by a factor, each with that factor.
+    The tank fills in the rest: `kind`, the name of the plugin that gave it; `first_thickness`, if a past renewal
+    changed the design thickness; and `service_changes`, each a service age and the factor on the rates from then on.
     """
 
     name: str

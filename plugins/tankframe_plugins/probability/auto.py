@@ -71,4 +71,5 @@ def tankframe_probability() -> Iterator[ProbabilityMethod]:
         summary="`exact` where it applies, and else line sampling or `sampling`. Within 2 % above 1e-9, for any set.",
         source="Line sampling with randomised quasi-Monte Carlo points; not in the papers",
         function=auto,
+        reference=True,
     )

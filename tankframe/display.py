@@ -35,13 +35,14 @@ class Tabular(Displayed):
 
     __slots__ = ()
 
-    def table(self, name: str | None = None) -> dict[str, list[Any]]:
+    def table(self, name: str | None = None, *, units: str = "si") -> dict[str, list[Any]]:
         """One of the result's tables, as a list for each column: `pandas.DataFrame(result.table("checks"))`.
 
         With no `name` it is the main one. The result's repr lists the names. Numbers are not rounded, and are in
         the units of `to_dict`; None stands where that has a null. An unknown name raises InputError.
+        With `units="us"`, thicknesses are in inches and rates in mpy; findings, worksheets and charts name their units.
         """
-        columns: dict[str, list[Any]] = writers["table"](self, name)
+        columns: dict[str, list[Any]] = writers["table"](self, name, units)
         return columns
 
 

@@ -8,10 +8,12 @@ import attrs
 
 def plain(value: Any) -> Any:
     """Records as dictionaries and tuples as lists, all the way down."""
-    if isinstance(value, str | float | int | None):
+    if isinstance(value, str):
+        return str(value)
+    if isinstance(value, float | int | None):
         return value
     if isinstance(value, Mapping):
-        return {key: plain(item) for key, item in value.items()}
+        return {plain(key): plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
         return [plain(item) for item in value]
     return {each.name: plain(getattr(value, each.name)) for each in shown_fields(type(value))}

@@ -7,8 +7,9 @@ from attrs import field, frozen
 from tankframe.analyses.bands import ThicknessBand, bands_of
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.analyses.caveats import Caveat, caveats_of, overstatement
+from tankframe.analyses.code_text import readable_code_results
 from tankframe.analyses.coverage import Coverage, coverage_of
-from tankframe.analyses.findings import FindingResult, code_results
+from tankframe.analyses.findings import FindingResult
 from tankframe.analyses.forecast import Forecast
 from tankframe.analyses.results import (
     ByTime,
@@ -22,6 +23,7 @@ from tankframe.analyses.results import (
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.analyses.thickness import present_thicknesses
+from tankframe.analyses.wording import wording_of
 from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
@@ -81,7 +83,7 @@ class Subtotal:
 
 @frozen
 class NormativeVerdict:
-    """The tank is serviceable while every check meets its own target.
+    """The tank is serviceable while every check meets its own target, and it fails no code.
 
     `capital_life` leaves out the checks that a partial repair mends.
     """
@@ -102,6 +104,8 @@ class Assessment(Result):
     `findings` holds the figures that the limit states' code asks for. `calibration` and `coverage` are null with
     no readings. `caveats` change the meaning of the verdict. `reference_life` is the safe life by `auto` with `joint`,
     and is null unless the study's own method or rule was found to overstate it.
+    `code_failures` say how the tank fails a code today. With any, `meets_target` is false, and the lives hold only
+    once they are put right. `worksheets` and `charts` are the codes' calculations.
     """
 
     tank: str
@@ -137,16 +141,17 @@ def assess(study: StudySource) -> Assessment:
     for name, members in _parts(study).items():
         curve = forecast.of_rule(study.pipeline.aggregation, members)
         subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
-    code = code_results(study)
+    code = readable_code_results(study)
     reference_life, overstated = overstatement(study, system.safe_life)
     return Assessment(
         tank=study.tank.name,
         assessed_tank=study.tank,
+        wording=wording_of(study),
         target=study.target,
-        meets_target=system.failure_probability[0] <= 1 - study.target,
+        meets_target=system.failure_probability[0] <= 1 - study.target and not code.failures,
         times=by_time(forecast.times),
         system=system,
-        normative=_normative_verdict(study.model.checks, checks),
+        normative=_normative_verdict(study.model.checks, checks, code.failures),
         checks=checks,
         subtotals=subtotals,
         thickness=mean,
@@ -246,7 +251,9 @@ def _parts(study: Study) -> dict[str, list[Check]]:
     return {name: members for name, members in parts.items() if members}
 
 
-def _normative_verdict(checks: Sequence[Check], results: Sequence[CheckResult]) -> NormativeVerdict:
+def _normative_verdict(
+    checks: Sequence[Check], results: Sequence[CheckResult], failures: Sequence[str]
+) -> NormativeVerdict:
     ending = [
         (result.safe_life, -result.failure_probability[0], place)
         for place, result in enumerate(results)
@@ -254,7 +261,7 @@ def _normative_verdict(checks: Sequence[Check], results: Sequence[CheckResult]) 
     ]
     first = results[min(ending)[2]] if ending else None
     return NormativeVerdict(
-        serviceable=all(result.failure_probability[0] <= 1 - result.target for result in results),
+        serviceable=not failures and all(result.failure_probability[0] <= 1 - result.target for result in results),
         safe_life=first.safe_life if first else None,
         governing=CheckName(first.limit_state, first.element) if first else None,
         capital_life=min((life for life, _, place in ending if not checks[place].local), default=None),

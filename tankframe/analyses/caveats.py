@@ -3,17 +3,19 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.analyses.cautions import Caution
 from tankframe.analyses.forecast import Forecast
 from tankframe.analyses.mean_rates import coarse_times
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.reliability import Reliability
-from tankframe.numerals import elements_text, years_text
+from tankframe.numerals import years_text
+from tankframe.quantity_text import in_si
 
 # In years: lives are shown to this.
 _LEAST_OVERSTATEMENT = 0.1
@@ -29,7 +31,7 @@ class Caveat:
     """
 
     kind: str
-    text: str
+    text: str = field(converter=in_si)
 
 
 SCAN_DUE = Caveat(
@@ -72,7 +74,9 @@ def _illustrative(study: Study, caution: Caution, governing: Sequence[Check]) ->
 
     def named(rates: Sequence[tuple[str, str]]) -> str:
         by_wear = {wear: [name for name, each in dict.fromkeys(rates) if each == kind] for kind, wear in _WEAR.items()}
-        return " and ".join(f"the {wear} of {elements_text(names)}" for wear, names in by_wear.items() if names)
+        return " and ".join(
+            f"the {wear} of {wording_of(study).listed(names)}" for wear, names in by_wear.items() if names
+        )
 
     if unread := [rate for rate in rates if not is_read(*rate)]:
         text = f"This rests on rates that are only illustrative, for {named(unread)}."
@@ -89,7 +93,7 @@ def _even_wear(study: Study) -> Iterator[Caveat]:
     if not study.evidence:
         whose = "There are no readings"
     elif unmeasured:
-        whose = f"The thickness of {elements_text(unmeasured)} is unmeasured"
+        whose = f"The thickness of {wording_of(study).listed(unmeasured)} is unmeasured"
     else:
         return
     yield Caveat(kind="even-wear", text=f"{whose}, so even wear is assumed. A thin place would fail sooner.")

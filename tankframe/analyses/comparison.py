@@ -7,6 +7,7 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.assessment import system_result
+from tankframe.analyses.code_text import code_failures
 from tankframe.analyses.forecast import Forecast
 from tankframe.analyses.loading import load_recipe
 from tankframe.analyses.mean_rates import code_check
@@ -17,10 +18,12 @@ from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
 from tankframe.analyses.varying import labelled, listed, tidied
+from tankframe.analyses.wording import wording_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import age_text, life_text, probability_text
+from tankframe.quantity_text import QuantityText, in_si
 
 # Rules are judged where the reference's probability is at least this, and are equal within this share of it.
 JUDGED_FROM = 1e-6
@@ -106,6 +109,8 @@ def _compare_rules(study: Study) -> Comparison:
         code_check=code_check(study),
         calibration=study.calibration,
         not_assessed=study.not_assessed,
+        code_failures=code_failures(study),
+        wording=wording_of(study),
         summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, forecast, bool(study.calibration))}.",
         warnings=(*map(str, study.warnings), *forecast.reliability.warnings, *left_out),
         provenance=provenance_of(study, forecast.reliability.used),
@@ -136,9 +141,22 @@ def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Co
         code_check=code_check(study),
         calibration=study.calibration,
         not_assessed=study.not_assessed,
+        code_failures=_failures_among(studies),
+        wording=wording_of(study),
         summary=summary,
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=provenance_of(study, used),
+    )
+
+
+def _failures_among(studies: Mapping[str, Study]) -> tuple[str, ...]:
+    labels: dict[str, list[str]] = {}
+    for label, study in studies.items():
+        for failure in code_failures(study):
+            labels.setdefault(failure.marked if isinstance(failure, QuantityText) else failure, []).append(label)
+    return tuple(
+        in_si(failure if len(some) == len(studies) else f"With {', '.join(some)}: {failure}")
+        for failure, some in labels.items()
     )
 
 

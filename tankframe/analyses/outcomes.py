@@ -52,6 +52,7 @@ class Comparison(Result):
     """The result of `compare`. `rules` holds what is compared; `varied` says what.
 
     That is `rule`, `preset`, `planner`, `target`, `planner and target` or a key.
+    `code_failures` say how the tank fails a code today; one that holds for only some of what is compared names them.
     """
 
     tank: str
@@ -63,3 +64,4 @@ class Comparison(Result):
     summary: str
     calibration: CalibrationResult | None
     not_assessed: Mapping[str, str] = field(factory=dict)
+    code_failures: tuple[str, ...] = ()

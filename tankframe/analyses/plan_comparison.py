@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from attrs import evolve
 
 from tankframe.analyses.baselines import refuse_beaten_claims
+from tankframe.analyses.code_text import code_failures
 from tankframe.analyses.defaults import designs, ready_to_design, ready_to_plan
 from tankframe.analyses.loading import load_recipe
 from tankframe.analyses.mean_rates import code_check
@@ -15,6 +16,7 @@ from tankframe.analyses.results import ByTime, by_time
 from tankframe.analyses.scheduling import Plan, planned
 from tankframe.analyses.sizing import Design, designed
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
 from tankframe.kernel.choice import unplaced
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.records import DesignPlanner
@@ -44,6 +46,8 @@ def compare_plans(
         rules={label: _outcome(result) for label, result in results.items()},
         code_check=code_check(study),
         calibration=study.calibration,
+        code_failures=() if sizing else code_failures(study),
+        wording=wording_of(study),
         summary=_cost_spread(results),
         warnings=tuple(
             dict.fromkeys([*study.notes, *(each for result in results.values() for each in result.warnings)])

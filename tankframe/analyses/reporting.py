@@ -15,6 +15,7 @@ from tankframe.analyses.sensitivity import Influence, influences
 from tankframe.analyses.sizing import Design, design
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
 
 
 @frozen(kw_only=True)
@@ -54,6 +55,7 @@ def report(study: StudySource, *, progress: Progress | None = None) -> Report:
         design=sized,
         sensitivity=influences(study, progress or (lambda text: None)),
         study=study,
+        wording=wording_of(study),
         warnings=tuple(dict.fromkeys(warning for each in parts for warning in each.warnings)),
         provenance=Provenance(first.tankframe, first.study, plugins, first.seed, first.files),
     )

@@ -6,10 +6,12 @@ from typing import Any, TypeAlias
 from attrs import field, frozen
 
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import Wording
 from tankframe.display import Tabular, short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
 from tankframe.plain import plain
+from tankframe.quantity_text import all_in_si
 from tankframe.version import __version__
 
 ByTime: TypeAlias = tuple[float, ...]
@@ -67,8 +69,9 @@ class Result(Tabular):
     """What every analysis of one tank gives besides its own fields."""
 
     format: int = 1
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...] = field(converter=all_in_si)
     provenance: Provenance = field(repr=False)
+    _wording: Wording = field(factory=Wording, repr=False, eq=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

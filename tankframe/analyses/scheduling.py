@@ -9,6 +9,7 @@ from attrs import field, frozen
 from tankframe.analyses.baselines import Baseline, answer_of, check_claims, proof_by, solved, unproved_warning
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.analyses.caveats import SCAN_DUE, Caveat, caveats_of
+from tankframe.analyses.code_text import code_failures
 from tankframe.analyses.coverage import is_scan_due
 from tankframe.analyses.defaults import ready_to_plan
 from tankframe.analyses.planning.diagnosis import obstacle
@@ -19,6 +20,7 @@ from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProbl
 from tankframe.analyses.results import ByTime, CheckName, Result, by_time, provenance_of
 from tankframe.analyses.sources import StudySource, as_study
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
 from tankframe.kernel.actions import Action, Visits
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
@@ -75,6 +77,7 @@ class Plan(Result):
     provider. It is null if there is none.
     If it is not `feasible`, `reason` says why. With no schedule, `cost` is null and the curve is that of no repairs.
     The plan says nothing of what is `not_assessed`. `caveats` change the meaning of its verdict.
+    `code_failures` say how the tank fails a code today. The plan is not made to put them right.
     """
 
     tank: str
@@ -93,6 +96,7 @@ class Plan(Result):
     calibration: CalibrationResult | None
     not_assessed: Mapping[str, str] = field(factory=dict)
     caveats: tuple[Caveat, ...] = ()
+    code_failures: tuple[str, ...] = ()
 
 
 def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
@@ -124,6 +128,8 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         system=PlanCurve.of(priced.failure_probability if priced else unrepaired, unrepaired[0, 0]),
         calibration=study.calibration,
         not_assessed=study.not_assessed,
+        code_failures=code_failures(study),
+        wording=wording_of(study),
         caveats=(*scan_first, *caveats_of(study, reliability, study.model.checks)),
         warnings=(
             *study.notes,

@@ -54,7 +54,7 @@ def assess(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
         from tankframe.cli.views.assessment import show_assessment
 
         show_assessment(result, study, units)
-    print_warnings(result.warnings)
+    print_warnings(map(units.warning, result.warnings))
 
 
 def _names(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str]:
@@ -95,7 +95,7 @@ def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: A
         from tankframe.cli.views.comparison import show_comparison
 
         show_comparison(result, units)
-    print_warnings(result.warnings)
+    print_warnings(map(units.warning, result.warnings))
 
 
 @click.command()
@@ -116,7 +116,9 @@ def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
         click.echo(csv_text(schedule_rows(result)), nl=False)
     else:
         show_plan(result, units)
-    print_warnings([*result.warnings, *[f"Not feasible: {result.reason}"] * (as_csv and not result.feasible)])
+    print_warnings(
+        [*map(units.warning, result.warnings), *[f"Not feasible: {result.reason}"] * (as_csv and not result.feasible)]
+    )
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
@@ -135,7 +137,7 @@ def design(study: "Study", units: Units, as_json: bool) -> None:
         print_json(result.to_dict())
     else:
         show_design(result, units)
-    print_warnings(result.warnings)
+    print_warnings(map(units.warning, result.warnings))
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
@@ -162,7 +164,7 @@ def report(study: "Study", units: Units, as_json: bool, output: Path | None) -> 
         print_json(result.to_dict())
     print_warnings(
         [
-            *result.warnings,
+            *map(units.warning, result.warnings),
             *(f"Not feasible: {each.reason}" for each in (result.plan, result.design) if each and not each.feasible),
         ]
     )

@@ -1,8 +1,19 @@
 """The units in which results are shown. JSON and CSV keep their own."""
 
+import re
+
 from attrs import frozen
 
 from tankframe.kernel.errors import InputError, Problem, suggest
+from tankframe.numerals import years_text
+from tankframe.quantity_text import MARKED, NUMBER, QuantityText, number_of
+
+# A quantity in a warning, or two that share a unit. Text in quotes is the user's own, and is passed over.
+_BARE = re.compile(
+    rf"(?<!\w)'[^']*'|(?<![\w./-])(?:({NUMBER})( against | to | and | ± ))?"
+    rf"({NUMBER}) (mm/yr|mm|m|MPa|kPa)(?![\w/^²³]|\.\w)"
+)
+_ABOUT_UNITS = re.compile(r"\b(mpy|mils|inch|inches)\b")
 
 
 @frozen
@@ -32,10 +43,60 @@ class Units:
     rate: Unit
     stress: Unit
     pressure: Unit
+    section_modulus: Unit
+
+    def of(self, unit: str) -> Unit:
+        """What a finding's unit is shown in."""
+        return {
+            "mm": self.thickness,
+            "m": self.length,
+            "mm/yr": self.rate,
+            "MPa": self.stress,
+            "kPa": self.pressure,
+            "cm^3": self.section_modulus,
+        }.get(unit, Unit(unit, 1, 1))
+
+    def figure(self, value: float | None, unit: str) -> str:
+        """A number in one of the findings' units, without the unit's name."""
+        if value is not None and unit in ("yr", "years"):
+            return years_text(value)
+        if value is not None and not unit:
+            return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
+        return self.of(unit).number(value)
+
+    def quantity(self, value: float, unit: str) -> str:
+        return f"{self.figure(value, unit)} {self.of(unit).name}".rstrip()
+
+    def converted(self, text: str) -> str:
+        """A plugin's text, with each `{12.7 mm}` in these units."""
+        marked = text.marked if isinstance(text, QuantityText) else text
+        return MARKED.sub(lambda match: self.quantity(number_of(match[1]), match[2]), marked)
+
+    def warning(self, text: str) -> str:
+        """A warning's quantities need no braces. One that asks which unit was meant stays as it is."""
+
+        def shown(match: re.Match[str]) -> str:
+            if not match[3]:
+                return match[0]
+            unit = self.of(match[4])
+            first = unit.number(number_of(match[1])) + match[2] if match[1] else ""
+            return first + unit.text(number_of(match[3]))
+
+        if isinstance(text, QuantityText):
+            return self.converted(text)
+        return text if self.name == "si" or _ABOUT_UNITS.search(text) else _BARE.sub(shown, text)
 
 
 UNITS = {
-    "si": Units("si", Unit("mm", 1, 2), Unit("m", 1, 2), Unit("mm/yr", 1, 3), Unit("MPa", 1, 0), Unit("kPa", 1, 2)),
+    "si": Units(
+        "si",
+        Unit("mm", 1, 2),
+        Unit("m", 1, 2),
+        Unit("mm/yr", 1, 3),
+        Unit("MPa", 1, 0),
+        Unit("kPa", 1, 2),
+        Unit("cm³", 1, 1),
+    ),
     "us": Units(
         "us",
         Unit("in", 25.4, 3),
@@ -43,6 +104,7 @@ UNITS = {
         Unit("mpy", 0.0254, 2),
         Unit("psi", 0.006894757293168361, 0),
         Unit("psi", 6.894757293168361, 3),
+        Unit("in³", 2.54**3, 2),
     ),
 }
 

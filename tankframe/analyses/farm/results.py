@@ -8,6 +8,7 @@ from attrs import field, frozen
 from tankframe import display
 from tankframe.analyses.caveats import Caveat
 from tankframe.analyses.results import CheckName, PluginUsed
+from tankframe.analyses.wording import Wording
 from tankframe.display import short_repr
 from tankframe.inputs.farm.job import Failure
 from tankframe.plain import plain
@@ -43,6 +44,7 @@ class FleetTank:
     `years_sought`. Neither depends on the study's horizon or step.
 
     `below_limit` names the elements that have a reading below a limit; such a tank ranks first by life.
+    So does one with `code_failures`, which misses its target and has no `years_left`.
     The figures say nothing of what is `not_assessed`, and `caveats` change their meaning.
     """
 
@@ -66,6 +68,8 @@ class FleetTank:
     has_readings: bool
     not_assessed: Mapping[str, str]
     caveats: tuple[Caveat, ...] = field(repr=False)
+    code_failures: tuple[str, ...] = field(default=(), repr=False)
+    _wording: Wording = field(factory=Wording, repr=False, eq=False)
     life_rank: int = 0
     risk_rank: int = 0
     plan: TankPlan | None = None

@@ -19,6 +19,7 @@ from tankframe.analyses.farm.tasks import assess_tank
 from tankframe.analyses.farm.workers import Workers
 from tankframe.analyses.results import CheckName, PluginUsed
 from tankframe.analyses.sources import StudySource, recipe_of
+from tankframe.analyses.wording import Wording
 from tankframe.inputs.farm.discovery import find_jobs
 from tankframe.inputs.farm.job import Failure, Job
 from tankframe.inputs.parsing.dataframes import is_dataframe
@@ -128,7 +129,8 @@ def _check_options(
 
 
 def _tank(data: dict[str, Any]) -> FleetTank:
-    fields: dict[str, Any] = data | {name: tuple(data[name]) for name in ("below_limit", "warnings")}
+    fields: dict[str, Any] = data | {name: tuple(data[name]) for name in ("below_limit", "warnings", "code_failures")}
+    fields["wording"] = Wording(**data["wording"])
     fields["governing"] = CheckName(**data["governing"])
     fields["caveats"] = tuple(Caveat(**each) for each in data["caveats"])
     return FleetTank(**fields)
@@ -139,7 +141,7 @@ def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
     ranked = [evolve(tank, risk_rank=rank) for rank, tank in enumerate(by_risk, 1)]
     ranked.sort(
         key=lambda tank: (
-            not tank.below_limit,
+            not (tank.below_limit or tank.code_failures),
             # Rounded, so that the last digits of a root do not order tanks that are alike.
             tank.years_sought if tank.years_left is None else round(tank.years_left, 2),
             -tank.failure_probability * (not tank.meets_target),

@@ -11,6 +11,7 @@ from attrs import evolve
 
 from tankframe.analyses.assessment import governing_checks, system_result
 from tankframe.analyses.caveats import SCAN_DUE, caveats_of
+from tankframe.analyses.code_text import code_failures
 from tankframe.analyses.coverage import is_scan_due
 from tankframe.analyses.defaults import ready_to_plan, with_costs
 from tankframe.analyses.farm.fingerprints import Fingerprints
@@ -23,6 +24,7 @@ from tankframe.analyses.planning.schedule_problem import ScheduleProblem, in_a_f
 from tankframe.analyses.results import plugins_used
 from tankframe.analyses.scheduling import reason_of, solve
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
 from tankframe.inputs.farm.job import Job
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.actions import Visits
@@ -31,6 +33,7 @@ from tankframe.kernel.errors import InputError, PluginError, Problem
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.reliability import Reliability
 from tankframe.plain import plain
+from tankframe.quantity_text import all_in_si
 
 Answer = dict[str, Any]
 # A dask worker's threads share the problems that it keeps, and the plugin files that it loads.
@@ -87,6 +90,7 @@ def assess_tank(job: Job, run: str) -> Answer:
     if system.safe_life is None and standing.years_left is not None:
         system = evolve(system, governing=standing.governing)
     scan_first = [SCAN_DUE] if not meets_target and is_scan_due(study) else []
+    failures = code_failures(study)
     tank = FleetTank(
         name=study.tank.name,
         source=job.source,
@@ -94,7 +98,8 @@ def assess_tank(job: Job, run: str) -> Answer:
         date=date.isoformat() if date else None,
         horizon=study.horizon,
         target=study.target,
-        meets_target=meets_target,
+        meets_target=meets_target and not failures,
+        code_failures=failures,
         failure_probability=system.failure_probability[0],
         safe_life=system.safe_life,
         remaining_life=system.remaining_life,
@@ -104,15 +109,19 @@ def assess_tank(job: Job, run: str) -> Answer:
         else (),
         risk=float((problem.risk_weights * [curve[:-1], curve[1:]]).sum()),
         risk_per_year=problem.prices.loss * standing.mean_probability,
-        years_left=standing.years_left,
+        years_left=0.0 if failures else standing.years_left,
         years_sought=standing.years_sought,
         has_readings=bool(study.calibration),
         not_assessed=study.not_assessed,
         caveats=(*scan_first, *caveats_of(study, reliability, governing_checks(study, system))),
-        warnings=(*study.notes, *map(str, study.warnings), *reliability.warnings, *standing.warnings),
+        warnings=all_in_si((*study.notes, *map(str, study.warnings), *reliability.warnings, *standing.warnings)),
     )
     used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))
-    return {"tank": plain(tank), "plugins": plain(used), "inputs": fingerprints.of_study(study)}
+    return {
+        "tank": plain(tank) | {"wording": plain(wording_of(study))},
+        "plugins": plain(used),
+        "inputs": fingerprints.of_study(study),
+    }
 
 
 _PROBLEMS: dict[str, tuple[Study, ScheduleProblem]] = {}

@@ -7,7 +7,8 @@ from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, probability_text
 from tankframe.outputs.phrases import verdict
-from tankframe.outputs.phrases.assessment import check_table, finding_table, how_to_read, tank_summary
+from tankframe.outputs.phrases.assessment import check_table, how_to_read, tank_summary
+from tankframe.outputs.phrases.findings import chart_table, finding_table, worksheet_tables
 from tankframe.outputs.units import Units
 
 _STYLES = {"good": "bold", "partial": "bold yellow", "bad": "bold red"}
@@ -15,17 +16,23 @@ _STYLES = {"good": "bold", "partial": "bold yellow", "bad": "bold red"}
 
 def show_assessment(result: Assessment, study: Study, units: Units) -> None:
     screen = Screen()
-    show_alarms(screen, result.calibration, units)
+    show_alarms(screen, result, units)
     screen.say(verdict.headline(result, study.tank), _STYLES[verdict.tone(result)])
-    for sentence in (*verdict.details(result, study.tank), *verdict.caveat_lines(result.caveats)):
+    for sentence in (
+        *verdict.details(result, study.tank),
+        *verdict.caveat_lines(result.caveats, units, result._wording),
+    ):
         screen.say(sentence)
     screen.say()
 
+    for table in (*worksheet_tables(result, units), *(chart_table(each, units) for each in result.charts.values())):
+        screen.show(table)
+        screen.say()
     screen.show(check_table(result, units))
     if result.findings:
         screen.say()
-        screen.show(finding_table(result, study.tank, units))
-    show_rates(screen, result.calibration, units)
+        screen.show(finding_table(result, units))
+    show_rates(screen, result, units)
     screen.say()
     screen.say(how_to_read(result))
     _show_method_details(screen, result)
@@ -51,4 +58,5 @@ def _show_method_details(screen: Screen, result: Assessment) -> None:
     )
     shares = [f"{name} {share[at]:.0%}" for name, share in (governing.importance or {}).items() if share[at]]
     if shares:
-        screen.say(f"Importance factors of {system.governing} at age {age_text(times[at])}: {', '.join(shares)}.")
+        check = result._wording.check(system.governing)
+        screen.say(f"Importance factors of {check} at age {age_text(times[at])}: {', '.join(shares)}.")

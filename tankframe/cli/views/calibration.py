@@ -1,18 +1,21 @@
 """What the readings showed, on a terminal."""
 
-from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.outcomes import Comparison
+from tankframe.analyses.scheduling import Plan
 from tankframe.cli.views.screen import Screen
-from tankframe.outputs.phrases.calibration import alarms, rate_table, rates_title
+from tankframe.outputs.phrases.calibration import rate_table, rates_title
+from tankframe.outputs.phrases.verdict import alarm_lines
 from tankframe.outputs.units import Units
 
 
-def show_alarms(screen: Screen, result: CalibrationResult | None, units: Units) -> None:
-    for sentence in alarms(result, units):
+def show_alarms(screen: Screen, result: Assessment | Plan | Comparison, units: Units) -> None:
+    for sentence in alarm_lines(result, units):
         screen.say(sentence, "bold red")
 
 
-def show_rates(screen: Screen, result: CalibrationResult | None, units: Units) -> None:
-    if result:
+def show_rates(screen: Screen, result: Assessment | Plan | Comparison, units: Units) -> None:
+    if result.calibration:
         screen.say()
-        screen.say(f"{rates_title(result, units)}:")
-        screen.show(rate_table(result, units))
+        screen.say(f"{rates_title(result.calibration, units)}:")
+        screen.show(rate_table(result.calibration, units, result._wording))

@@ -4,21 +4,21 @@ from tankframe.analyses.outcomes import Comparison
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, money_text, probability_text, sample_times
-from tankframe.outputs.phrases.comparison import code_verdict, gaps, rule_table
+from tankframe.outputs.phrases.comparison import code_verdict, gaps, rule_table, summary
 from tankframe.outputs.phrases.planning import plate_sizes, standing
 from tankframe.outputs.units import Units
 
 
 def show_comparison(result: Comparison, units: Units) -> None:
     screen = Screen()
-    show_alarms(screen, result.calibration, units)
+    show_alarms(screen, result, units)
     if any(each.plan or each.design for each in result.rules.values()):
         _show_costs(screen, result, units)
     else:
         _show_curves(screen, result)
-    show_rates(screen, result.calibration, units)
+    show_rates(screen, result, units)
     screen.say()
-    for sentence in (result.summary, *gaps(result)):
+    for sentence in (summary(result), *gaps(result)):
         screen.say(sentence, "bold")
 
 
@@ -48,7 +48,9 @@ def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
         assert answer is not None
         what = ""
         if each.plan:
-            what = ", ".join(f"{age_text(action.at)} {action.action}" for action in each.plan.actions)
+            what = ", ".join(
+                f"{age_text(action.at)} {result._wording.action(action.action)}" for action in each.plan.actions
+            )
         elif each.design and each.design.courses:
             sizes = [(name, units.thickness.plate(size)) for name, size in plate_sizes(each.design).items()]
             count = len(each.design.courses)
@@ -56,7 +58,7 @@ def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
             what = f"courses {courses}, {', '.join(others)} {units.thickness.name}"
         amounts = [money_text(answer.cost.risk), money_text(answer.cost.total)] if answer.cost else ["-", "-"]
         rows.append([name, standing(answer), *amounts, what])
-        reasons += [f"{name}: {answer.reason}"] * (not answer.feasible)
+        reasons += [f"{name}: {result._wording.reworded(units.warning(answer.reason or ''))}"] * (not answer.feasible)
     screen.table([result.varied, "standing", "risk", "total", "answer"], rows, numbers=(2, 3))
     for reason in reasons:
         screen.say(reason)

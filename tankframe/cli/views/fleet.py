@@ -25,7 +25,7 @@ from tankframe.outputs.phrases.fleet import (
 
 MOST_SHOWN = 100
 # They stand last, so that the others keep their places in a sheet.
-_LATER_COLUMNS = ("years_left", "not_assessed", "caveats")
+_LATER_COLUMNS = ("years_left", "not_assessed", "caveats", "code_failures")
 
 
 def show_fleet(result: Fleet, by: str) -> None:
@@ -79,7 +79,7 @@ def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
         )
         own = [plan.feasible, plan.total, actions] if plan else []
         kinds = dict.fromkeys(each.kind for each in tank.caveats)
-        later = [tank.years_left, " ".join(tank.not_assessed), " ".join(kinds)]
+        later = [tank.years_left, " ".join(tank.not_assessed), " ".join(kinds), " ".join(tank.code_failures)]
         yield [
             *(getattr(tank, name) for name in fields),
             str(tank.governing),

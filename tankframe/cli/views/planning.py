@@ -22,9 +22,9 @@ from tankframe.outputs.units import Units
 
 def show_plan(result: Plan, units: Units) -> None:
     screen = Screen()
-    show_alarms(screen, result.calibration, units)
-    screen.say(cost_verdict(result), "bold" if result.feasible else "bold red")
-    for sentence in plan_cautions(result):
+    show_alarms(screen, result, units)
+    screen.say(cost_verdict(result, units), "bold" if result.feasible and not result.code_failures else "bold red")
+    for sentence in plan_cautions(result, units):
         screen.say(sentence)
     if result.cost is None:
         return
@@ -46,12 +46,12 @@ def show_plan(result: Plan, units: Units) -> None:
         [age_text(time), *(probability_text(each, measured) for each in both)] for time, *both in curve if time in shown
     ]
     screen.table(["age", "before the action", "after"], rows, numbers=range(3))
-    show_rates(screen, result.calibration, units)
+    show_rates(screen, result, units)
 
 
 def show_design(result: Design, units: Units) -> None:
     screen = Screen()
-    screen.say(cost_verdict(result), "bold" if result.feasible else "bold red")
+    screen.say(cost_verdict(result, units), "bold" if result.feasible else "bold red")
     if result.cost is None or result.system is None:
         return
     screen.say()

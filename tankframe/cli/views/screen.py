@@ -21,7 +21,11 @@ class Screen:
         self._console.print(Text(printable(text), style), soft_wrap=not self._console.is_terminal)
 
     def show(self, table: Table) -> None:
+        if table.title:
+            self.say(table.title, "bold")
         self.table(table.header, table.rows, numbers=table.numbers)
+        if table.note:
+            self.say(table.note)
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[str]], *, numbers: Iterable[int] = ()) -> None:
         """`numbers` are the columns to set to the right."""

@@ -65,4 +65,5 @@ def _table(table: Table) -> str:
     head = f"<thead>{row('th', table.header)}</thead>" if any(table.header) else ""
     body = "\n".join(row("td", cells) for cells in table.rows[:MOST_ROWS])
     rest = len(table.rows) - MOST_ROWS
+    head = f"<caption>{_escaped(table.title)}</caption>{head}" if table.title else head
     return f"<table>{head}<tbody>{body}</tbody></table>" + (f"<p>And {rest:,} more rows.</p>" if rest > 0 else "")

@@ -14,9 +14,10 @@ from tankframe.analyses.reporting import Report
 from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.sizing import Design
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
 from tankframe.inputs.readings.records import Readings
 from tankframe.numerals import age_text, money_text, target_text
-from tankframe.outputs.phrases import assessment, backtest, calibration, comparison, fleet, planning, verdict
+from tankframe.outputs.phrases import assessment, backtest, calibration, comparison, findings, fleet, planning, verdict
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import UNITS
 
@@ -58,21 +59,23 @@ def _study(study: Study) -> Summary:
         f"{study.tank.name}, from age {age_text(study.tank.age)} to {age_text(study.horizon)}, "
         f"with a target reliability of {target_text(study.target)}."
     )
-    return Summary(verdict=[*calibration.alarms(study.calibration, SI), scope], tables=[Table(["", ""], rows)])
+    return Summary(
+        verdict=[*calibration.alarms(study.calibration, SI, wording_of(study)), scope], tables=[Table(["", ""], rows)]
+    )
 
 
 @summary_of.register
 def _assessment(result: Assessment) -> Summary:
-    tables = [assessment.check_table(result, SI)]
+    tables = [*findings.worksheet_tables(result, SI), assessment.check_table(result, SI)]
     if result.findings:
-        tables.append(assessment.finding_table(result, result._tank, SI))
+        tables.append(findings.finding_table(result, SI))
     return Summary(
         verdict=[
-            *calibration.alarms(result.calibration, SI),
+            *verdict.alarm_lines(result, SI),
             verdict.headline(result, result._tank),
             *verdict.details(result, result._tank),
         ],
-        cautions=verdict.caveat_lines(result.caveats),
+        cautions=verdict.caveat_lines(result.caveats, SI, result._wording),
         tables=tables,
         notes=[assessment.how_to_read(result)],
     )
@@ -81,8 +84,8 @@ def _assessment(result: Assessment) -> Summary:
 @summary_of.register
 def _comparison(result: Comparison) -> Summary:
     lead = [
-        *calibration.alarms(result.calibration, SI),
-        f"{result.tank}, by {result.varied}. {result.summary}",
+        *verdict.alarm_lines(result, SI),
+        f"{result.tank}, by {result.varied}. {comparison.summary(result)}",
         *comparison.gaps(result),
     ]
     answers = {label: answer for label, each in result.rules.items() if (answer := each.plan or each.design)}
@@ -104,11 +107,11 @@ def _plan(result: Plan) -> Summary:
     idle = ["It has no action."] if result.cost and not result.actions else []
     return Summary(
         verdict=[
-            *calibration.alarms(result.calibration, SI),
-            planning.cost_verdict(result),
-            *verdict.not_assessed(result.not_assessed),
+            *verdict.alarm_lines(result, SI),
+            planning.cost_verdict(result, SI),
+            *verdict.not_assessed(result.not_assessed, result._wording),
         ],
-        cautions=verdict.caveat_lines(result.caveats),
+        cautions=verdict.caveat_lines(result.caveats, SI, result._wording),
         tables=[planning.action_table(result)],
         notes=[*idle, planning.cost_sum(result), *planning.savings(result)],
     )
@@ -117,7 +120,7 @@ def _plan(result: Plan) -> Summary:
 @summary_of.register
 def _design(result: Design) -> Summary:
     return Summary(
-        verdict=[planning.cost_verdict(result)],
+        verdict=[planning.cost_verdict(result, SI)],
         tables=[planning.plate_table(result, SI)],
         notes=[planning.cost_sum(result), *planning.savings(result)],
     )

@@ -1,6 +1,7 @@
 """The tables that `result.table` gives: a list of numbers or text for each column."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, TypeAlias
 
 from attrs import fields
@@ -15,13 +16,28 @@ from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.sizing import Design
 from tankframe.inputs.readings.records import Readings
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.outputs.phrases.planning import plate_sizes, work_text
+from tankframe.outputs.units import Units, units_named
 
 Columns: TypeAlias = dict[str, list[Any]]
 
+# By table, the unit of its columns that have one, and their names.
+_QUANTITIES = {
+    "checks": ("mm", "thickness required_thickness thinnest_reading"),
+    "thickness": ("mm", "lower median upper"),
+    "rates": ("mm/yr", "measured short_term prior_mean prior_sd updated_mean updated_sd"),
+    "plates": ("mm", "thickness"),
+    "readings": ("mm", "value"),
+    "suspects": ("mm", "value"),
+}
 
-def table_of(result: object, name: str | None) -> Columns:
-    makers = _makers(result)
+
+def table_of(result: object, name: str | None, unit_system: str = "si") -> Columns:
+    units = units_named(unit_system)
+    if isinstance(result, Backtest) and units.name != "si":
+        raise InputError(Problem("a backtest's tables are in SI units only", "Leave out `units`."))
+    makers = _makers(result, units)
     if name is None:
         name = next(iter(makers))
     if name not in makers:
@@ -32,21 +48,31 @@ def table_of(result: object, name: str | None) -> Columns:
 
 def table_names(result: object) -> list[str]:
     """The main table comes first."""
-    return list(_makers(result))
+    return list(_makers(result, units_named("si")))
 
 
-def _makers(result: object) -> dict[str, Callable[[], Columns]]:
+def _makers(result: object, units: Units) -> dict[str, Callable[[], Columns]]:
+    makers: dict[str, Callable[[], Columns]]
     if isinstance(result, Report):
         parts = {"comparison": result.comparison, "plan": result.plan, "design": result.design}
-        makers = _makers(result.assessment)
+        makers = _makers(result.assessment, units)
         for prefix, part in parts.items():
-            makers |= {f"{prefix}.{name}": make for name, make in _makers(part).items()}
+            makers |= {f"{prefix}.{name}": make for name, make in _makers(part, units).items()}
         return makers | {"sensitivity": lambda: _fields(result.sensitivity, "input change lowered raised")}
-    return {name: _bound(make, result) for name, make in _TABLES.get(type(result), {}).items()}
+    tables = _TABLES.get(type(result), {})
+    makers = {name: partial(_in_units, name, make, result, units) for name, make in tables.items()}
+    if isinstance(result, Assessment):
+        makers["findings"] = partial(_findings, result, units)
+        makers |= {f"worksheet.{name}": partial(_worksheet, each, units) for name, each in result.worksheets.items()}
+        makers |= {f"chart.{name}": partial(_chart, each, units) for name, each in result.charts.items()}
+    return makers
 
 
-def _bound(make: Callable[[Any], Columns], result: object) -> Callable[[], Columns]:
-    return lambda: make(result)
+def _in_units(name: str, make: Callable[[Any], Columns], result: object, units: Units) -> Columns:
+    columns = make(result)
+    unit, names = _QUANTITIES.get(name, ("", ""))
+    size = units.of(unit).size
+    return columns | {each: [cell and cell / size for cell in columns[each]] for each in names.split()}
 
 
 def _columns(names: str, rows: Iterable[Sequence[Any]]) -> Columns:
@@ -96,8 +122,53 @@ def _thickness(result: Assessment) -> Columns:
     return _columns("element age lower median upper", rows)
 
 
-def _findings(result: Assessment) -> Columns:
-    return _by_name("finding", result.findings, "value unit date element basis")
+def _findings(result: Assessment, units: Units) -> Columns:
+    rows = (
+        (
+            name,
+            each.value / units.of(each.unit).size,
+            _unit_name(each.unit, units),
+            each.date,
+            each.element,
+            _text(each.basis, units),
+        )
+        for name, each in result.findings.items()
+    )
+    return _columns("finding value unit date element basis", rows)
+
+
+def _unit_name(unit: str, units: Units) -> str:
+    return units.of(unit).name.replace("³", "^3")
+
+
+def _text(text: str, units: Units) -> str:
+    return str(text) if units.name == "si" else units.converted(text)
+
+
+def _column(heading: str, unit: str, cells: Iterable[Any], units: Units) -> Columns:
+    """Its name ends with its unit, if it has one."""
+
+    def shown(cell: Any) -> Any:
+        if isinstance(cell, str):
+            return _text(cell, units)
+        return None if cell is None else cell / units.of(unit).size
+
+    name = _text(heading, units)
+    return {f"{name}, {_unit_name(unit, units)}" if unit else name: list(map(shown, cells))}
+
+
+def _worksheet(sheet: Worksheet, units: Units) -> Columns:
+    columns: Columns = {}
+    for place, (heading, unit) in enumerate(sheet.columns.items()):
+        columns |= _column(heading, unit, (row[place] for row in sheet.rows), units)
+    return columns
+
+
+def _chart(chart: Chart, units: Units) -> Columns:
+    columns = _column(chart.x_label, "", chart.x, units)
+    for label, values in (*chart.points.items(), *chart.lines.items()):
+        columns |= _column(label, chart.y_unit, values, units)
+    return columns
 
 
 def _rates(result: Assessment) -> Columns:
@@ -178,6 +249,7 @@ def _tanks(result: Fleet) -> Columns:
     columns = _fields(tanks, names)
     columns["source"] = [each.source for each in result.tanks] + [each.source for each in result.failures]
     columns["not_assessed"] = [_cell(tuple(each.not_assessed)) if each else None for each in tanks]
+    columns["code_failures"] = [_cell(each.code_failures) if each else None for each in tanks]
     if result.plan:
         plans = _fields([each.plan if each else None for each in tanks], "feasible total reason")
         columns |= {f"plan_{name}": values for name, values in plans.items()}
@@ -223,7 +295,6 @@ _TABLES: dict[type, dict[str, Callable[[Any], Columns]]] = {
         "checks": _checks,
         "curves": _assessed_curves,
         "thickness": _thickness,
-        "findings": _findings,
         "rates": _rates,
     },
     Comparison: {"outcomes": _outcomes, "curves": _compared_curves},

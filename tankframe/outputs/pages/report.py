@@ -3,12 +3,13 @@
 from tankframe.analyses.assessment import Assessment
 from tankframe.analyses.reporting import Report
 from tankframe.analyses.study import Study
-from tankframe.numerals import age_text, elements_text, life_text, probability_text, target_text, years_text
+from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text
 from tankframe.outputs import plots
 from tankframe.outputs.pages.inputs import compact_json, input_tables
 from tankframe.outputs.pages.rendering import render, svg
-from tankframe.outputs.phrases import assessment, calibration, comparison, planning, verdict
+from tankframe.outputs.phrases import assessment, calibration, comparison, findings, planning, verdict
 from tankframe.outputs.phrases.tables import Table
+from tankframe.outputs.plots.charts import chart_figure
 from tankframe.outputs.plots.drawing import remaining_lives
 from tankframe.outputs.units import units_named
 
@@ -18,7 +19,7 @@ MOST_BANDS = 18
 def report_page(report: Report, study: Study, unit_system: str) -> str:
     units = units_named(unit_system)
     result, system = report.assessment, report.assessment.system
-    alarms, lives = calibration.alarms(result.calibration, units), remaining_lives(result)
+    alarms, lives = verdict.alarm_lines(result, units), remaining_lives(result)
     most_worn = sorted((name for name in result.thinnest if name in lives), key=lives.__getitem__)[:MOST_BANDS]
     bands = [name for name in result.thickness if name in most_worn]
     watched = {check.element for check in study.model.checks if check.local}
@@ -38,6 +39,8 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         comparison=comparison,
         planning=planning,
         alarms=alarms,
+        findings=findings,
+        words=result._wording,
         verdict=verdict,
         tone="bad" if report.design and not report.design.feasible else verdict.tone(result),
         remaining=_remaining(result),
@@ -46,6 +49,7 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         next_action=_next_action(report, study),
         plots=plots,
         svg=svg,
+        chart_figure=chart_figure,
         bands=bands,
         pitted=[name for name in bands if name in pitted],
         left_out=sum(name in lives for name in result.thickness) - len(bands),
@@ -58,6 +62,8 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
 def _remaining(result: Assessment) -> str:
     if result.meets_target:
         return f"{life_text(result.system.remaining_life, result.times[-1] - result.times[0])} years"
+    if result.code_failures:
+        return "None as it stands"
     return "Not assured" if result.coverage and result.coverage.scan_due else "None"
 
 
@@ -71,12 +77,12 @@ def _next_action(report: Report, study: Study) -> str:
         steps.append(
             (
                 first,
-                "the plan's " + " and ".join(f"'{each.action}'" for each in plan.actions if each.at == first),
+                " and ".join(result._wording.action(each.action) for each in plan.actions if each.at == first),
             )
         )
     elif lives := [life for life in (system.safe_life, result.normative.safe_life) if life is not None]:
         governing = system.governing if min(lives) == system.safe_life else result.normative.governing
-        steps.append((min(lives), f"inspect or repair, for {governing}"))
+        steps.append((min(lives), f"inspect or repair, for {result._wording.check(governing)}"))
     if result.reference_life is not None:
         steps.append((result.reference_life, "inspect or repair, for all checks counted together"))
     steps += [
@@ -85,7 +91,7 @@ def _next_action(report: Report, study: Study) -> str:
         if each.unit == "yr"
     ]
     if not steps:
-        gaps = elements_text(list(result.not_assessed))
+        gaps = result._wording.listed(result.not_assessed)
         return f"Measure what is not assessed: {gaps}" if gaps else "None is needed up to the horizon"
     age, what = min(steps)
     date = study.tank.date_at(age)

@@ -4,7 +4,7 @@ import math
 
 from tankframe.analyses.assessment import Assessment, CheckResult
 from tankframe.kernel.tank import Tank
-from tankframe.numerals import age_text, index_text, life_text, probability_text, target_text, years_text
+from tankframe.numerals import age_text, index_text, life_text, probability_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units
 
@@ -43,36 +43,9 @@ def tank_summary(tank: Tank, units: Units) -> str:
     return f"{diameter} across and {height} high, filled to {fill}{gas}{steel}"
 
 
-def finding_table(result: Assessment, tank: Tank, units: Units) -> Table:
-    """The code's figures, and our own date beside them."""
-
-    def when(age: float) -> str:
-        date = tank.date_at(age)
-        return f"age {years_text(age)}" + (f" ({date})" if date else "") + ": DUE NOW" * (age <= tank.age)
-
-    def level(height: float) -> str:
-        # Rounded down, as a limit must be.
-        shown = math.floor(height / units.length.size * 100 + 1e-6) / 100 * units.length.size
-        return units.length.text(shown) + ": BELOW THE FILL" * (height * 1000 < tank.product.fill_height - 1e-6)
-
-    def code_date(age: float) -> str:
-        overtaken = age > tank.age and not (result.meets_target and result.normative.serviceable)
-        return f"{when(age)}, but DO NOT WAIT" if overtaken else when(age)
-
-    rows = [
-        [name.replace("_", " "), (code_date if each.unit == "yr" else level)(each.value), each.element, each.basis]
-        for name, each in result.findings.items()
-    ]
-    system = result.system
-    own = f"after age {age_text(result.times[-1])}" if system.safe_life is None else when(system.safe_life)
-    basis = f"reliability falls to {target_text(result.target)}"
-    return Table(
-        ["by the code", "value", "governs", "basis"], [*rows, ["risk-based date", own, system.governing.element, basis]]
-    )
-
-
 def check_table(result: Assessment, units: Units) -> Table:
     horizon, measured, unit = result.times[-1], bool(result.calibration), units.thickness
+    words = result._wording
     surveyed = {each.element for each in result.calibration.surveys} if result.calibration else set()
 
     def outlook(curve: tuple[float, ...], life: float | None) -> list[str]:
@@ -93,13 +66,18 @@ def check_table(result: Assessment, units: Units) -> Table:
     sizes = ["least\nreading", "thinnest\nforecast", "required"] if measured else ["now", "required"]
     blank = [""] * (len(sizes) + 1)
     rows = [
-        [check.limit_state, check.element, *thicknesses(check), *outlook(check.failure_probability, check.safe_life)]
+        [
+            words.limit_state(check.limit_state),
+            words.label(check.element),
+            *thicknesses(check),
+            *outlook(check.failure_probability, check.safe_life),
+        ]
         for check in worst_first(result)
     ]
-    rows += [["NOT ASSESSED", name, *["-"] * (len(sizes) + 4)] for name in result.not_assessed]
-    for part in ("wall", "body"):
+    rows += [["NOT ASSESSED", words.label(name), *["-"] * (len(sizes) + 4)] for name in result.not_assessed]
+    for part, title in (("wall", "whole wall"), ("body", "wall and its foot")):
         if subtotal := result.subtotals.get(part):
-            rows.append([f"whole {part}", *blank, *outlook(subtotal.failure_probability, subtotal.safe_life)])
+            rows.append([title, *blank, *outlook(subtotal.failure_probability, subtotal.safe_life)])
     whole = "all assessed" if result.not_assessed else "whole tank"
     rows.append([whole, *blank, *outlook(result.system.failure_probability, result.system.safe_life)])
     end = age_text(horizon)

@@ -1,24 +1,36 @@
 """What the readings showed, in words and rows."""
 
-from tankframe.analyses.calibration.results import CalibrationResult, RateEstimate
+from attrs import evolve
+
+from tankframe.analyses.calibration.results import CalibrationResult, LowReading, RateEstimate
+from tankframe.analyses.wording import Wording
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units
 
+_WEAR = {"general": "thinning", "local": "pitting"}
 
-def alarms(result: CalibrationResult | None, units: Units) -> list[str]:
+
+def alarms(result: CalibrationResult | None, units: Units, words: Wording) -> list[str]:
     """They head every verdict."""
-    return [each.sentence(units.thickness.text(each.value)) for each in result.below_limit] if result else []
+    return [_alarm(each, units, words) for each in result.below_limit] if result else []
+
+
+def _alarm(low: LowReading, units: Units, words: Wording) -> str:
+    limit = f"the limit for {words.limit_state(low.limit_state)}" if low.limit_state else None
+    doubt = units.warning(low.suspect) if low.suspect else None
+    in_words = evolve(low, element=words.element(low.element), limit_state=limit, suspect=doubt)
+    return in_words.sentence(units.thickness.text(low.value))
 
 
 def rates_title(result: CalibrationResult, units: Units) -> str:
     count = sum(each.count for each in result.surveys)
     return (
-        f"Corrosion rates in {units.rate.name} (mean ± sd), by '{result.method}' from {count:,} readings; "
+        f"Corrosion rates in {units.rate.name} (mean ± sd), from {count:,} readings; "
         f"{len(result.suspects):,} suspect, and {result.no_reading:,} cells with no reading"
     )
 
 
-def rate_table(result: CalibrationResult, units: Units) -> Table:
+def rate_table(result: CalibrationResult, units: Units, words: Wording) -> Table:
     number = units.rate.number
 
     def spread(rate: RateEstimate | None) -> str:
@@ -26,13 +38,17 @@ def rate_table(result: CalibrationResult, units: Units) -> Table:
 
     rows = [
         [
-            each.element,
-            each.rate,
+            words.label(each.element),
+            _WEAR[each.rate],
             spread(each.prior),
             number(each.measured),
             number(each.short_term),
             spread(each.updated),
-            "CONFLICT" if each.conflict else f"unmeasured; draws on {each.taken_from}" if each.taken_from else "",
+            "CONFLICT"
+            if each.conflict
+            else f"unmeasured; draws on {words.reworded(each.taken_from)}"
+            if each.taken_from
+            else "",
         ]
         for each in result.rates
     ]

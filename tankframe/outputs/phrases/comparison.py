@@ -23,8 +23,24 @@ def rule_table(result: Comparison) -> Table:
         "governs",
         *(["life\nerror", "largest\nq error", "side"] if result.reference else []),
     ]
-    rows = [[name, life(each), str(each.governing), *errors(each)] for name, each in result.rules.items()]
+    rows = [
+        [name, life(each), result._wording.check(each.governing), *errors(each)] for name, each in result.rules.items()
+    ]
     return Table(header, rows, (1, 3, 4))
+
+
+def summary(result: Comparison) -> str:
+    """What the comparison comes down to."""
+    sentence = result._wording.reworded(result.summary) if result.varied != "preset" else _of_presets(result)
+    return f"Leaving aside what fails the code today: {sentence}" if result.code_failures else sentence
+
+
+def _of_presets(result: Comparison) -> str:
+    """A preset may share its name with a limit state, so only whole checks are put in words."""
+    sentence = result.summary
+    for check in sorted({each.governing for each in result.rules.values() if each.governing}, key=str, reverse=True):
+        sentence = sentence.replace(str(check), result._wording.check(check))
+    return sentence
 
 
 def gaps(result: Comparison) -> list[str]:
@@ -32,13 +48,15 @@ def gaps(result: Comparison) -> list[str]:
     of_plans = {
         name: why for each in result.rules.values() if each.plan for name, why in each.plan.not_assessed.items()
     }
-    return not_assessed({**result.not_assessed, **of_plans})
+    return not_assessed({**result.not_assessed, **of_plans}, result._wording)
 
 
 def code_verdict(result: Comparison) -> str:
     code = result.code_check
+    if result.code_failures and code.passes:
+        return "The tank FAILS the code today, as said above. These lives hold only once that is put right."
     basis = "the measured spots, and elsewhere at the mean rates," if result.calibration else "the mean rates"
     if code.safe_life is None:
         return f"The deterministic code check at {basis} passes up to the horizon."
     when = f"passes until age {life_text(code.safe_life, 0)}" if code.passes else "FAILS today"
-    return f"The deterministic code check at {basis} {when} ({code.governing})."
+    return f"The deterministic code check at {basis} {when} ({result._wording.check(code.governing)})."

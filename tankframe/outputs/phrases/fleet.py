@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from tankframe.analyses.baselines import SHIPPED
 from tankframe.analyses.farm.results import Fleet, FleetPlan, FleetTank
-from tankframe.numerals import age_text, elements_text, life_text, money_text, probability_text
+from tankframe.numerals import age_text, life_text, money_text, probability_text
 from tankframe.outputs.phrases.tables import Table
 
 HOW_TO_READ = (
@@ -29,7 +29,11 @@ def fleet_verdict(result: Fleet) -> list[str]:
 
 
 def plan_sentences(result: Fleet) -> list[str]:
-    return list(_plan_verdict(result.plan)) if result.plan else []
+    if not result.plan:
+        return []
+    failing = [tank.name for tank in result.tanks if tank.code_failures]
+    proviso = [f"The plan is not made to mend what fails the code in {_names(failing)}. Put that right first."]
+    return [*(proviso if failing else ()), *_plan_verdict(result.plan)]
 
 
 def ranking_verdict(result: Fleet) -> list[str]:
@@ -37,6 +41,8 @@ def ranking_verdict(result: Fleet) -> list[str]:
     sentences = [f"{len(result.failures):,} of the inputs FAILED, and are named with their causes."] * bool(
         result.failures
     )
+    if failing := [tank.name for tank in tanks if tank.code_failures]:
+        sentences.append(f"FAILS THE CODE today: {_names(failing)}. The table says how.")
     if low := [tank.name for tank in tanks if tank.below_limit]:
         sentences.append(f"A READING IS BELOW A LIMIT in {_names(low)}.")
     if partial := [tank.name for tank in tanks if tank.not_assessed]:
@@ -110,18 +116,24 @@ def tank_table(tanks: Sequence[FleetTank]) -> Table:
 
 
 def _governs(tank: FleetTank) -> str:
-    parts = [f"A LOW READING in {', '.join(tank.below_limit)}" if tank.below_limit else str(tank.governing)]
+    words = tank._wording
+    parts = [f"FAILS THE CODE: {words.reworded(each).removesuffix('.')}" for each in tank.code_failures]
+    if tank.below_limit:
+        parts.append(f"A LOW READING in {words.listed(tank.below_limit)}")
+    parts = parts or [words.check(tank.governing)]
     if any(each.kind == "scan-due" for each in tank.caveats):
         parts.append("A SCAN IS DUE")
     if tank.not_assessed:
-        parts.append(f"NOT ASSESSED: {elements_text(list(tank.not_assessed))}")
+        parts.append(f"NOT ASSESSED: {words.listed(tank.not_assessed)}")
     return "; ".join(parts)
 
 
 def _next_action(tank: FleetTank) -> str:
     if tank.plan is None or not tank.plan.feasible:
         return "NOT HELD"
-    return next((f"year {each.year}: {each.action}" for each in tank.plan.actions), "none")
+    if tank.code_failures:
+        return "now: put right what fails the code"
+    return next((f"year {each.year}: {tank._wording.action(each.action)}" for each in tank.plan.actions), "none")
 
 
 def year_table(result: Fleet) -> Table:
@@ -129,7 +141,9 @@ def year_table(result: Fleet) -> Table:
     for tank in result.tanks:
         for action in tank.plan.actions if tank.plan else ():
             renewing = f" (renews {', '.join(action.renews)})" * bool(action.renews)
-            work.setdefault(action.year, {}).setdefault(action.action + renewing, []).append(tank.name)
+            work.setdefault(action.year, {}).setdefault(tank._wording.action(action.action) + renewing, []).append(
+                tank.name
+            )
     rows = [
         [
             f"{each.year}" + f" ({each.calendar_year})" * bool(each.calendar_year),
@@ -146,7 +160,8 @@ def year_table(result: Fleet) -> Table:
 
 def reasons(result: Fleet) -> list[str]:
     return [
-        f"{tank.name} (years are its ages, and it is {age_text(tank.age)} now): {tank.plan.reason}"
+        f"{tank.name} (years are its ages, and it is {age_text(tank.age)} now): "
+        f"{tank._wording.reworded(tank.plan.reason or '')}"
         for tank in result.tanks
         if tank.plan and not tank.plan.feasible
     ]

@@ -3,6 +3,7 @@
 from tankframe.analyses.baselines import SHIPPED
 from tankframe.analyses.scheduling import Plan, PlanCost, PlannedAction
 from tankframe.analyses.sizing import Design
+from tankframe.analyses.wording import Wording
 from tankframe.numerals import age_text, elements_text, money_text, target_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.phrases.verdict import caveat_lines, not_assessed
@@ -29,48 +30,59 @@ def _proof(result: Plan | Design) -> str:
     return f"It is not proved the cheapest. {none} costs less than {money_text(result.lower_bound)}."
 
 
-def cost_verdict(result: Plan | Design) -> str:
+def cost_verdict(result: Plan | Design, units: Units) -> str:
     """The one sentence that a plan or a design comes down to."""
     noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
     if not result.feasible or result.cost is None:
-        return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {result.reason}"
+        reason = result._wording.reworded(units.warning(result.reason or ""))
+        return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {reason}"
     is_partial = isinstance(result, Plan) and result.not_assessed
     subject = f"{result.tank} is NOT FULLY ASSESSED. The assessed part" if is_partial else result.tank
+    if isinstance(result, Plan) and result.code_failures:
+        scope = "the assessed part" if is_partial else "it"
+        subject = (
+            f"{result.tank} is NOT SERVICEABLE as it stands: it fails the code today, and this plan is not made to "
+            f"mend that. Only once that is put right, {scope}"
+        )
     return (
         f"{subject} holds its target reliability of {target} up to age {age_text(result.times[-1])} "
         f"with this {noun}, at a total cost of {money_text(result.cost.total)}. {_proof(result)}"
     )
 
 
-def plan_cautions(result: Plan) -> list[str]:
+def plan_cautions(result: Plan, units: Units) -> list[str]:
     """They follow the verdict."""
-    return [*not_assessed(result.not_assessed), *caveat_lines(result.caveats)]
+    return [*not_assessed(result.not_assessed, result._wording), *caveat_lines(result.caveats, units, result._wording)]
 
 
 def savings(result: Plan | Design) -> list[str]:
     sentences = []
     for name, other in result.baselines.items():
         if other.total is None:
-            sentences.append(f"'{name}' gives no answer: {other.reason}")
+            sentences.append(f"'{name}' gives no answer: {result._wording.reworded(other.reason or '')}")
         else:
             saving = other.saving or 0.0
             gap = f"this saves {saving:z.1%}" if saving > -5e-4 else f"this costs {-saving:.1%} more"
-            fault = "" if other.feasible else f" '{name}' is not feasible: {other.reason}."
+            fault = (
+                "" if other.feasible else f" '{name}' is not feasible: {result._wording.reworded(other.reason or '')}."
+            )
             sentences.append(f"'{name}' costs {money_text(other.total)}: {gap}.{fault}")
     return sentences
 
 
-def work_text(action: PlannedAction) -> str:
-    """As `full: bottom, junction; partial: course-1..10`."""
+def work_text(action: PlannedAction, words: Wording | None = None) -> str:
+    """As `full: bottom; partial: course-1..10`, or in `words`: "renewal: floor; pit repair: courses 1 to 10"."""
     elements: dict[str, list[str]] = {}
     for element, kind in action.repairs.items():
         for each in (kind, *action.other_repairs.get(element, ())):
             elements.setdefault(each, []).append(element)
+    if words:
+        return "; ".join(f"{words.repair(kind)}: {words.labels(names)}" for kind, names in sorted(elements.items()))
     return "; ".join(f"{kind}: {elements_text(names)}" for kind, names in sorted(elements.items()))
 
 
-def purpose_text(action: PlannedAction) -> str:
-    checks = ", ".join(map(str, action.called_for_by)) or "-"
+def purpose_text(action: PlannedAction, words: Wording | None = None) -> str:
+    checks = ", ".join(map(words.check if words else str, action.called_for_by)) or "-"
     return checks if action.required or not action.called_for_by else f"less risk: {checks}"
 
 
@@ -83,7 +95,7 @@ def plate_sizes(result: Design) -> dict[str, float]:
 def plate_table(result: Design, units: Units) -> Table:
     return Table(
         ["plate", units.thickness.name],
-        [[name, units.thickness.plate(size)] for name, size in plate_sizes(result).items()],
+        [[result._wording.label(name), units.thickness.plate(size)] for name, size in plate_sizes(result).items()],
         (1,),
     )
 
@@ -94,10 +106,10 @@ def action_table(result: Plan) -> Table:
         [
             age_text(each.at),
             *[str(each.year)] * dated,
-            each.action,
-            work_text(each),
+            result._wording.action(each.action),
+            work_text(each, result._wording),
             money_text(each.cost),
-            purpose_text(each),
+            purpose_text(each, result._wording),
         ]
         for each in result.actions
     ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from attrs import frozen
+from attrs import field, frozen
 
 
 @frozen
@@ -12,3 +12,5 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     numbers: Sequence[int] = ()
+    title: str = field(default="", kw_only=True)
+    note: str = field(default="", kw_only=True)

@@ -5,8 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from tankframe.analyses.assessment import Assessment
 from tankframe.analyses.caveats import Caveat
 from tankframe.analyses.coverage import Coverage, ScanArea
+from tankframe.analyses.outcomes import Comparison
+from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.wording import Wording
 from tankframe.kernel.tank import Tank
-from tankframe.numerals import age_text, elements_text, probability_text, share_text, target_text, years_text
+from tankframe.numerals import age_text, life_text, probability_text, share_text, target_text, years_text
+from tankframe.outputs.phrases.calibration import alarms
+from tankframe.outputs.phrases.findings import failure_lines
+from tankframe.outputs.units import Units
 
 _MOST_AREAS = 3
 
@@ -16,11 +22,26 @@ def is_broken(result: Assessment) -> bool:
     return bool(result.calibration and result.calibration.below_limit)
 
 
+def alarm_lines(result: Assessment | Plan | Comparison, units: Units) -> list[str]:
+    """What stands above every verdict: the failures of a code, and the readings below a limit."""
+    words = result._wording
+    return [*failure_lines(result.code_failures, units, words), *alarms(result.calibration, units, words)]
+
+
+def is_reliable(result: Assessment) -> bool:
+    """Whether the failure probability meets the target today, whatever a code finds."""
+    return result.system.failure_probability[0] <= 1 - result.target
+
+
 def tone(result: Assessment) -> str:
     """`bad` if something is due today, `partial` if part of the tank is not assessed, and else `good`."""
     if not (result.meets_target and result.normative.serviceable) or result.reference_life == result.times[0]:
         return "bad"
     return "partial" if result.not_assessed else "good"
+
+
+def _is_only_a_scan_due(result: Assessment) -> bool:
+    return bool(result.coverage and result.coverage.scan_due and not result.code_failures)
 
 
 def _age_and_date(age: float, tank: Tank) -> str:
@@ -31,57 +52,63 @@ def _age_and_date(age: float, tank: Tank) -> str:
 def headline(result: Assessment, tank: Tank) -> str:
     """What an assessment comes down to: the years left, until when, and what governs."""
     system, target = result.system, f"its target reliability of {target_text(result.target)}"
+    governing = result._wording.check(system.governing)
+    if result.code_failures and is_reliable(result):
+        years = life_text(system.remaining_life, result.times[-1] - tank.age).replace(">", "at least ")
+        scope = "the assessed part" if result.not_assessed else "it"
+        return (
+            f"{result.tank} is NOT SERVICEABLE as it stands: it fails the code today. Only once that is put right "
+            f"would {scope} meet {target}, for {years} years: {governing} governs."
+        )
     if not result.meets_target:
-        lead = "A scan is due now" if result.coverage and result.coverage.scan_due else "No safe life is left"
+        lead = "A scan is due now" if _is_only_a_scan_due(result) else "No safe life is left"
         return (
             f"{lead}. {result.tank} MISSES {target} today, at age {age_text(tank.age)}: the failure probability is "
-            f"{probability_text(system.failure_probability[0])}, and {system.governing} governs."
+            f"{probability_text(system.failure_probability[0])}, and {governing} governs."
         )
     scope, subject = "", result.tank
     if result.not_assessed:
         scope, subject = " in what was assessed", f"{result.tank} is NOT FULLY ASSESSED. The assessed part"
     if system.safe_life is None or system.remaining_life is None:
-        nearest = f" Nearest to failure: {system.governing}." if system.failure_probability[-1] else ""
+        nearest = f" Nearest to failure: {governing}." if system.failure_probability[-1] else ""
         return (
             f"At least {years_text(result.times[-1] - tank.age)} years of safe life left{scope}. "
             f"{subject} meets {target} up to the horizon, age {age_text(result.times[-1])}.{nearest}"
         )
     return (
         f"{years_text(system.remaining_life)} years of safe life left{scope}. "
-        f"{subject} meets {target} until {_age_and_date(system.safe_life, tank)}: {system.governing} governs."
+        f"{subject} meets {target} until {_age_and_date(system.safe_life, tank)}: {governing} governs."
     )
 
 
 def details(result: Assessment, tank: Tank) -> list[str]:
     """What follows the headline."""
-    sentences = not_assessed(result.not_assessed)
-    if result.coverage and not is_broken(result):
+    sentences = not_assessed(result.not_assessed, result._wording)
+    if result.coverage and not is_broken(result) and not result.code_failures:
         sentences.append(_at_spots(result, result.coverage, tank))
         sentences += _scan(result, result.coverage, tank)
     return [*sentences, check_by_check(result)]
 
 
-def not_assessed(gaps: Mapping[str, str]) -> list[str]:
+def not_assessed(gaps: Mapping[str, str], words: Wording) -> list[str]:
     by_reason: dict[str, list[str]] = {}
     for element, reason in gaps.items():
         by_reason.setdefault(reason, []).append(element)
-    return [f"NOT ASSESSED: {elements_text(names)} ({reason})." for reason, names in by_reason.items()]
+    return [f"NOT ASSESSED: {words.listed(names)} ({words.reworded(reason)})." for reason, names in by_reason.items()]
 
 
-def caveat_lines(caveats: Sequence[Caveat]) -> list[str]:
-    return [f"Caution: {each.text}" for each in caveats]
+def caveat_lines(caveats: Sequence[Caveat], units: Units, words: Wording) -> list[str]:
+    return [f"Caution: {words.reworded(units.warning(each.text))}" for each in caveats]
 
 
 def _at_spots(result: Assessment, coverage: Coverage, tank: Tank) -> str:
     start, life = "At the measured spots, on their own trend and with no margin,", coverage.life_at_spots
     if life is None:
         return f"{start} no limit is reached by the horizon, age {age_text(result.times[-1])}."
+    check = result._wording.check(coverage.governing_at_spots)
     if life <= tank.age:
-        return f"{start} the limit has been reached since the survey: {coverage.governing_at_spots}."
-    return (
-        f"{start} the limit is {years_text(life - tank.age)} years off, at {_age_and_date(life, tank)}: "
-        f"{coverage.governing_at_spots}."
-    )
+        return f"{start} the limit has been reached since the survey: {check}."
+    return f"{start} the limit is {years_text(life - tank.age)} years off, at {_age_and_date(life, tank)}: {check}."
 
 
 def _scan(result: Assessment, coverage: Coverage, tank: Tank) -> Iterator[str]:
@@ -99,12 +126,13 @@ def _scan(result: Assessment, coverage: Coverage, tank: Tank) -> Iterator[str]:
             "The target is missed only for what was not read. But the worst reading is so near its limit that a "
             "repair is likely to follow the scan."
         )
-    seen = [_seen(each) for each in coverage.scan[:_MOST_AREAS] if each.share_seen is not None]
+    seen = [_seen(each, result._wording) for each in coverage.scan[:_MOST_AREAS] if each.share_seen is not None]
     yield f"{finding} Looked at so far: {', '.join(seen)}." if seen else finding
 
 
-def _seen(area: ScanArea) -> str:
-    return f"{share_text(area.share_seen or 0.0)} of {area.element}{' for pits' if area.measure == 'pits' else ''}"
+def _seen(area: ScanArea, words: Wording) -> str:
+    purpose = " for pits" if area.measure == "pits" else ""
+    return f"{share_text(area.share_seen or 0.0)} of {words.element(area.element)}{purpose}"
 
 
 def _unmeasured_governing(result: Assessment) -> str | None:
@@ -116,18 +144,23 @@ def _unmeasured_governing(result: Assessment) -> str | None:
 
 def due_now(result: Assessment) -> str | None:
     """What to do today, if a target is missed."""
+    words = result._wording
+    put_right = "put right what fails the code, or have an engineer evaluate it"
     if result.calibration and result.calibration.below_limit:
-        low = elements_text(list(dict.fromkeys(each.element for each in result.calibration.below_limit)))
-        return f"confirm the reading of {low}, and repair it"
+        low = words.listed(each.element for each in result.calibration.below_limit)
+        repair = f"confirm the reading of {low}, and repair it"
+        return f"{repair}; {put_right}" if result.code_failures else repair
+    if result.code_failures:
+        return put_right
     if result.coverage and result.coverage.scan_due:
-        unread = elements_text(list(dict.fromkeys(each.element for each in result.coverage.scan)))
+        unread = words.listed(each.element for each in result.coverage.scan)
         return f"scan {unread}, before any repair"
     if result.meets_target and result.normative.serviceable:
         return None
     governing = result.normative.governing if result.meets_target else result.system.governing
     if not result.meets_target and (element := _unmeasured_governing(result)):
-        return f"measure {element}, which has no readings, or repair it"
-    return f"inspect or repair, for {governing}"
+        return f"measure {words.element(element)}, which has no readings, or repair it"
+    return f"inspect or repair, for {words.check(governing)}"
 
 
 def check_by_check(result: Assessment) -> str:
@@ -135,12 +168,16 @@ def check_by_check(result: Assessment) -> str:
     normative = result.normative
     if due := due_now(result):
         state = "each meets its own target, but together they miss the tank's"
-        if not normative.serviceable:
-            state = f"NOT serviceable, because {normative.governing} misses its own target"
+        if result.code_failures:
+            state = "NOT serviceable, because it fails the code"
+        elif not normative.serviceable:
+            state = f"NOT serviceable, because {result._wording.check(normative.governing)} misses its own target"
         return f"Check by check: {state}. Due now: {due}."
     state = "serviceable up to the horizon"
     if normative.safe_life is not None:
-        state = f"serviceable until age {years_text(normative.safe_life)} ({normative.governing})"
+        state = (
+            f"serviceable until age {years_text(normative.safe_life)} ({result._wording.check(normative.governing)})"
+        )
     capital = "No capital repair is due by the horizon."
     if normative.capital_life is not None:
         capital = f"The first capital repair is due at age {years_text(normative.capital_life)}."

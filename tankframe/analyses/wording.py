@@ -1,0 +1,99 @@
+"""What an inspector calls a study's checks, elements, repairs and actions. JSON and CSV keep the identifiers."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Protocol
+
+from attrs import field, frozen
+
+from tankframe.analyses.study import Study
+from tankframe.numerals import elements_text
+
+_ELEMENTS = {"bottom": "the floor", "roof": "the roof", "junction": "the foot of the shell", "shell": "the shell"}
+_REPAIRS = {"full": "renewal", "partial": "pit repair", "cracks": "crack repair", "reinforce": "reinforcement"}
+_COURSES = re.compile(r"(?<![\w./'`-])course-(\d+)(?:\.\.(\d+))?(?![\w/-]|\.\w)")
+
+
+class _Named(Protocol):
+    @property
+    def limit_state(self) -> str: ...
+    @property
+    def element(self) -> str: ...
+
+
+@frozen(kw_only=True)
+class Wording:
+    """Titles by identifier. Whatever has no title goes by its identifier."""
+
+    limit_states: Mapping[str, str] = field(factory=dict)
+    elements: Mapping[str, str] = _ELEMENTS
+    repairs: Mapping[str, str] = _REPAIRS
+    actions: Mapping[str, str] = field(factory=dict)
+
+    def element(self, name: str) -> str:
+        """For a sentence: "the floor"."""
+        return self.elements.get(name) or _courses_in_words(name)
+
+    def label(self, name: str) -> str:
+        """For a table or a drawing: "floor"."""
+        return self.element(name).removeprefix("the ")
+
+    def listed(self, names: Iterable[str]) -> str:
+        """For a sentence: "courses 1 to 3, the roof"."""
+        return ", ".join(self._runs(names))
+
+    def labels(self, names: Iterable[str]) -> str:
+        return ", ".join(each.removeprefix("the ") for each in self._runs(names))
+
+    def _runs(self, names: Iterable[str]) -> list[str]:
+        return [self.element(each) for each in elements_text(list(dict.fromkeys(names))).split(", ")]
+
+    def check(self, check: _Named | None) -> str:
+        """As "the hoop strength of course 2"."""
+        return self._check(check.limit_state, check.element) if check else "-"
+
+    def _check(self, limit_state: str, element: str) -> str:
+        title = self.limit_states.get(limit_state) or f"{limit_state} of {{element}}"
+        return title.replace("{element}", self.element(element))
+
+    def limit_state(self, name: str) -> str:
+        """With no element: "hoop strength"."""
+        title = self.limit_states.get(name) or name
+        return re.sub(r"( (of|in|at|on|through))? ?\{element\}('s)?", "", title).strip().removeprefix("the ")
+
+    def repair(self, kind: str) -> str:
+        return self.repairs.get(kind) or kind
+
+    def action(self, name: str) -> str:
+        return self.actions.get(name) or name
+
+    def reworded(self, sentence: str) -> str:
+        """A sentence that an analysis wrote for JSON, with titles in place of its identifiers."""
+        if not self.limit_states:
+            return _courses_in_words(sentence)
+        names = "|".join(map(re.escape, sorted(self.limit_states, key=len, reverse=True)))
+        elements = "|".join([r"course-\d+", *map(re.escape, sorted(self.elements, key=len, reverse=True))])
+
+        def title(match: re.Match[str]) -> str:
+            return self._check(match[1], match[2]) if match[2] else self.limit_state(match[1])
+
+        # An identifier in quotes, a path or a key is one that the user must type or find.
+        pattern = rf"(?<![\w./'`-])(?<!the )({names})(?: of ({elements}))?(?![\w/-]|\.\w)"
+        return _courses_in_words(re.sub(pattern, title, sentence))
+
+
+def _courses_in_words(text: str) -> str:
+    return _COURSES.sub(lambda match: f"courses {match[1]} to {match[2]}" if match[2] else f"course {match[1]}", text)
+
+
+def wording_of(study: Study) -> Wording:
+    def titles(plugins: Iterable[object]) -> dict[str, str]:
+        return {getattr(each, "name", ""): title for each in plugins if (title := getattr(each, "title", ""))}
+
+    limit_states = (*study.registry.of_hook("limit_state"), *study.model.pipeline.limit_states)
+    return Wording(
+        limit_states={"hole": "a hole in {element}"} | titles(each.plugin for each in limit_states),
+        elements=_ELEMENTS | titles(study.tank.elements.values()),
+        repairs=_REPAIRS | titles(each.plugin for each in study.registry.of_hook("repair")),
+        actions=titles(study.actions),
+    )

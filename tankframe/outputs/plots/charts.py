@@ -1,0 +1,28 @@
+"""A chart that a code gives, such as a settlement survey with its fitted curve."""
+
+from itertools import cycle
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tankframe.kernel.findings import Chart
+from tankframe.outputs.plots.style import COLOURS, DASHES, INK, legend_below, new_figure, styled
+from tankframe.outputs.text import printable
+from tankframe.outputs.units import Units
+
+
+@styled
+def chart_figure(chart: Chart, units: Units) -> Figure:
+    figure, unit = new_figure(2.7), units.of(chart.y_unit)
+    axes, entries = figure.subplots(), []
+    for (label, values), colour, dash in zip(chart.lines.items(), cycle(COLOURS), cycle(DASHES)):
+        (line,) = axes.plot(chart.x, np.divide(values, unit.size), color=colour, linestyle=dash)
+        entries.append((line, units.converted(label)))
+    for (label, values), marker in zip(chart.points.items(), cycle("os^D")):
+        (line,) = axes.plot(chart.x, np.divide(values, unit.size), marker, color=INK, markersize=4)
+        entries.append((line, units.converted(label)))
+    y_label = ", ".join(filter(None, (units.converted(chart.y_label), unit.name)))
+    axes.set(xlabel=printable(units.converted(chart.x_label)), ylabel=printable(y_label))
+    axes.grid(True)
+    legend_below(figure, entries)
+    return figure

@@ -85,6 +85,7 @@ class Action:
     work: Mapping[str, Work]
     fee: float = 0.0
     renews: tuple[str, ...] = ()
+    title: str = field(default="", kw_only=True)
 
 
 # The actions taken, by the index of their control point.

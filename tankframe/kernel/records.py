@@ -153,10 +153,15 @@ class TankData(Plugin):
 
 @frozen(kw_only=True, eq=False)
 class RepairKind(Method):
-    """`function(element) -> Effect`. Its `options` stand beside its name, in a tank's history or in an action."""
+    """`function(element) -> Effect`. Its `options` stand beside its name, in a tank's history or in an action.
+
+    `title` is what an inspector calls it, if not its name.
+    """
 
     hook = "repair"
     noun = "kind of repair"
+
+    title: str = ""
 
 
 @frozen(kw_only=True, eq=False)

@@ -79,7 +79,7 @@ def _choices(
         for renews in combinations(renewals, count):
             renewed = {element: each for unit in renews for element, each in renewals[unit].items()}
             if work or renewed:
-                yield Action(entry["name"], work | renewed, float(entry["fee"]), renews)
+                yield Action(entry["name"], work | renewed, float(entry["fee"]), renews, title=entry.get("title", ""))
 
 
 def _elements(tank: Tank, must_exist: bool, validation: Validation, name: str, key: Key) -> list[Element]:

@@ -21,12 +21,17 @@ _DATE = re.compile(
     r"|\d{1,2}[ -][^\W\d]{3,9}\.?,?[ -]\d{4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4})(?!\d)"
 )
 _YEAR = re.compile(r"(?<![\w.,-])(?:19|20)\d\d(?![\d.,])|(?<=[a-z]_)(?:19|20)\d\d")
+# The units of a column that gives wear as a part of the plate.
+LOST, REMAINING, SHARE_LOST = PER_CENT = "% lost", "% remaining", "share lost"
+_PER_CENT = re.compile(
+    r"(?P<bound>[<≤>≥])? ?(?P<first>\d{0,3}[.,]?\d+)(?: ?%? ?[-–] ?(?P<last>\d{1,3}(?:[.,]\d+)?))? ?%?"
+)
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
 @lru_cache(maxsize=65536)
 def is_number(text: str) -> bool:
-    return bool(_NUMERIC.fullmatch(text))
+    return bool(_NUMERIC.fullmatch(text) or (text.endswith("%") and _PER_CENT.fullmatch(text)))
 
 
 def is_no_reading(text: str) -> bool:
@@ -67,6 +72,25 @@ def reading_of(text: str, unit: str | None, *, of_pits: bool = False) -> float |
             f"'{text}' cannot be a thickness or a depth", "Correct it, or list the row in `skip_rows`."
         )
     return value
+
+
+@lru_cache(maxsize=65536)
+def loss_of(text: str, unit: str | None) -> float | None:
+    """In per cent of the plate; None for no reading. `unit` is one of PER_CENT. Of a band, the worse end counts."""
+    if _NO_PITS.fullmatch(text):
+        return 0.0
+    if is_no_reading(text):
+        return None
+    remaining = unit == REMAINING
+    found = _PER_CENT.fullmatch(text)
+    if not found or (found["bound"] and (found["bound"] in "<≤") == remaining):
+        fix = "Give a number from 0 to 100, or n/a; or list the row in `skip_rows`."
+        raise UnsuitableError(f"'{text[:40]}' is not a per cent of the plate", fix)
+    scale = 100 if unit == SHARE_LOST and "%" not in text else 1
+    ends = [scale * float(each.replace(",", ".")) for each in (found["first"], found["last"]) if each]
+    if max(ends) > 100 and not remaining:
+        raise UnsuitableError(f"'{text}' is more than the whole plate", "Correct it, or list the row in `skip_rows`.")
+    return round(max(100 - min(ends), 0.0) if remaining else max(ends), 9)
 
 
 def date_in(text: str, *, years_too: bool = False) -> str | None:

@@ -8,11 +8,22 @@ from attrs import evolve
 
 from tankframe.inputs.parsing.dates import possible_dates
 from tankframe.inputs.parsing.sheet import column_letters
-from tankframe.inputs.readings.cells import is_number
+from tankframe.inputs.readings.cells import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
+from tankframe.inputs.readings.coordinates import COORDINATES, DEGREES, Axis, split_unit
 from tankframe.inputs.readings.header import Row
-from tankframe.inputs.readings.headings import GREATEST, KEYS, LEAST, Heading, heading_of, says_measured, strange_words
+from tankframe.inputs.readings.headings import (
+    GREATEST,
+    KEYS,
+    LEAST,
+    Heading,
+    heading_of,
+    per_cent_unit,
+    says_measured,
+    strange_words,
+)
 from tankframe.inputs.readings.names import element_of, words_of
-from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
+from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
+from tankframe.inputs.readings.sides import SIDE_TITLE, face_of
 from tankframe.kernel.errors import UnsuitableError, suggest
 
 # Beside one of these, a column "N" is north, and not a serial number.
@@ -23,6 +34,8 @@ _ELEMENT_SHARE = 0.6
 _NUMBER_SHARE = 0.5
 # A column looks like readings if its median is between these multiples of theirs.
 _ALIKE_FROM, _ALIKE_TO = 0.6, 1.4
+
+_PER_CENT_ROLES = {LOSS_PERCENT: LOST, "remaining_percent": REMAINING, "loss_share": SHARE_LOST}
 
 
 class NoReadingsError(UnsuitableError):
@@ -37,14 +50,24 @@ def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Seq
     for at, heading in enumerate(headings):
         role = mapped.get(at)
         if role in (THICKNESS, PIT_DEPTH):
-            headings[at] = evolve(heading, role="reading", kind=role)
+            headings[at] = evolve(heading, role="reading", kind=role, axis=None)
+            if heading.kind == LOSS_PERCENT:
+                headings[at] = evolve(headings[at], unit=None)
+        elif role in _PER_CENT_ROLES:
+            headings[at] = evolve(heading, role="reading", kind=LOSS_PERCENT, unit=_PER_CENT_ROLES[role], axis=None)
+        elif role in COORDINATES:
+            unit = DEGREES if role == "angle" else split_unit(titles[at])[1]
+            headings[at] = Heading("coordinate", axis=Axis(role, unit))
         elif role:
-            headings[at] = evolve(heading, role="other" if role == "ignore" else role)
+            headings[at] = evolve(heading, role="other" if role == "ignore" else role, axis=None)
         elif heading.role in mapping or (
             heading.role in ("reading", "position", "doubtful", "summary", "unknown", "blank")
             and (heading.kind or THICKNESS) in mapping
         ):
             headings[at] = evolve(heading, role="location" if heading.role in KEYS else "other")
+    for at in (at for at in range(len(titles)) if at not in mapped):
+        headings[at] = _by_content(headings[at], titles[at], contents[at])
+    _refuse_shares(headings, titles, contents, mapped)
     _settle_keys(headings, titles, contents, mapped)
     _settle_readings(headings, titles, contents, mapped)
     return headings
@@ -65,6 +88,41 @@ def _mapped(titles: Row, mapping: Mapping[str, Sequence[str]]) -> dict[int, str]
 
 def _share(cells: Sequence[str], test: Callable[[str], object]) -> float:
     return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
+
+
+def _by_content(heading: Heading, title: str, cells: list[str]) -> Heading:
+    """The heading, if its cells bear out that it holds a coordinate, the side or a per cent."""
+    words, cells = words_of(title), [cell for cell in cells if not is_no_reading(cell)]
+    if heading.axis:
+        return heading if heading.role == "location" else Heading("coordinate", axis=heading.axis)
+    if re.fullmatch(SIDE_TITLE, words) and (not cells or any(map(face_of, cells))):
+        return Heading("side")
+    if cells and all(cell.endswith("%") for cell in cells) and (unit := per_cent_unit(words)):
+        return evolve(heading, role="reading", kind=LOSS_PERCENT, unit=unit)
+    return heading
+
+
+def _refuse_shares(headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]) -> None:
+    """A workbook stores 35% as 0.35, which must not pass for a loss of 0.35%."""
+    has_lengths = any(
+        each.role == "reading" and each.kind != LOSS_PERCENT and cells
+        for each, cells in zip(headings, contents, strict=True)
+    )
+    for at, heading in enumerate(headings):
+        if heading.kind != LOSS_PERCENT or heading.role != "reading" or at in mapped:
+            continue
+        values = [float(cell.replace(",", ".")) for cell in contents[at] if re.fullmatch(r"\d*[.,]?\d+", cell)]
+        if not 0 < max(values, default=0) <= 1:
+            continue
+        if not has_lengths:
+            roles = (
+                "`loss_share` or `loss_percent`" if heading.unit == LOST else "`remaining_percent` if it is in per cent"
+            )
+            raise UnsuitableError(
+                f"'{titles[at]}' has no value above 1, so {max(values):g} could mean {100 * max(values):g}%",
+                f"Write the cells as text with a % sign, or name the column under `columns`, as {roles}.",
+            )
+        headings[at] = Heading("unknown")
 
 
 def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]) -> None:
@@ -174,7 +232,7 @@ def _summaries(headings: list[Heading], titles: Row, of_kind: list[int], kind: s
     means = [at for at in summaries if at not in least + greatest]
     if kind == PIT_DEPTH:
         return dict.fromkeys(greatest, "fallback")
-    no_readings = not any(each.role == "reading" and each.kind != PIT_DEPTH for each in headings)
+    no_readings = not any(each.role == "reading" and each.kind in (None, THICKNESS) for each in headings)
     roles = {at: "fallback" if says_measured(titles[at]) or (no_readings and means) else "warn_only" for at in least}
     return roles if not no_readings or "fallback" in roles.values() else roles | dict.fromkeys(means, "fallback")
 

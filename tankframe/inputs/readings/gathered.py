@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attrs import define, field
 
 from tankframe.inputs.parsing.sheet import column_letters
-from tankframe.inputs.readings.records import THICKNESS, FoundTable, place_text
+from tankframe.inputs.readings.records import THICKNESS, FoundTable, Position, place_text
 from tankframe.kernel.errors import Problem, UnsuitableError
 
 # A summary within this share of the worst reading is that reading, rounded.
@@ -14,11 +14,16 @@ _ROUNDING = 0.01
 
 
 class Reading(NamedTuple):
-    """A value in mm, the number of its row, and the name of its location, if it has one."""
+    """A value in mm, the number of its row, and the name of its location, if it has one.
+
+    `face` is the side of the plate as the file has it, such as `top`.
+    """
 
     value: float
     row: int
     location: str
+    position: Position | None = None
+    face: str = ""
 
 
 class Group(NamedTuple):

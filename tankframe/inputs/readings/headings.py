@@ -5,9 +5,11 @@ from functools import lru_cache
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.readings.cells import date_in
+from tankframe.inputs.readings.cells import LOST, REMAINING, date_in
+from tankframe.inputs.readings.coordinates import Axis, axis_of
 from tankframe.inputs.readings.names import COURSE, element_of, is_element, words_of
-from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
+from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
+from tankframe.inputs.readings.sides import SIDE_PHRASE, face_in
 
 KEYS = frozenset({"element", "course", "location", "date", "age", "tank", "unit", "kind"})
 
@@ -30,6 +32,9 @@ DERIVED = (
     r"\b(?:(?:corrosion )?rate|cr|mpy|(?:remaining )?life|diff\w*|delta|(?:std |standard )?dev\w*|sd|std\w*|range)\b"
 )
 LOSS = r"%|\b(?:loss|wear|percent|и?знос\w*|потер\w*|втрат\w*|утонен\w*|потонш\w*)\b"
+_PER_CENT = r"%|\b(?:per ?cent\w*|pct|процент\w*|відсот\w*)\b"
+_LOST = r"\b(?:loss|lost|wear|thinning|и?знос\w*|потер\w*|втрат\w*|утонен\w*|[пс]о?тонш\w*)\b"
+_LEFT = r"\b(?:remaining|rem|residual|left|rwt|остат\w*|залиш\w*)\b"
 _OTHER = (
     r"\b(?:comments?|notes?|remarks?|inspector|status|height|elevation|diameter|dia|width|length|area|size|distance|ca"
     r"|temp\w*|next|due|count|coating|paint|built|commission\w*|source|скорост\w*|швидк\w*|прим\w*|в[ыи]сот\w*"
@@ -75,6 +80,7 @@ class Heading:
     - `summary`: a minimum, maximum or mean. Once the columns are settled it may be one of the next two.
     - `fallback`: a summary that is used where there are no readings, or where it is worse than all of them.
     - `warn_only`: a minimum that may be the required one. It is not used, but warns if it is below all readings.
+    - `coordinate`, `side`: it says where a reading was taken. The `axis` says which coordinate.
     - `other`: it is known to hold something else.
     - `unknown`, `blank`: its title is not understood, or it has none.
     """
@@ -84,6 +90,8 @@ class Heading:
     unit: str | None = None
     element: str | None = None
     date: str | None = None
+    axis: Axis | None = None
+    face: str = ""
 
 
 def unit_in(words: str) -> str | None:
@@ -105,17 +113,33 @@ def speaks_of_readings(words: str) -> bool:
     return bool(re.search(f"{_THICK}|{_MEASURED}|{PIT}|{_KEY_WORDS['unit']}", words))
 
 
+def per_cent_unit(words: str) -> str | None:
+    """Whether a per cent under this title is what is lost or what remains; None if it is neither, or does not say."""
+    if re.search(rf"{NOT_MEASURED}|{DERIVED}|{_OTHER}|\b(?:threshold|per year|yr|пор[оі]г)\b", words):
+        return None
+    lost, left = re.search(f"{_LOST}|{PIT}", words), re.search(_LEFT, words)
+    if bool(lost) == bool(left) or re.search(SUMMARY, re.sub(GREATEST if lost else LEAST, "", words)):
+        return None
+    return LOST if lost else REMAINING
+
+
 @lru_cache(maxsize=4096)
 def heading_of(title: str) -> Heading:
     date = date_in(title, years_too=True)
     words = words_of(title.replace(date, " ") if date else title)
+    face = face_in(words) if re.search(f"{PIT}|{LOSS}|{_PER_CENT}", words) else ""
+    if face:
+        words = " ".join(re.sub(SIDE_PHRASE, "", words).split())
+    if re.search(_PER_CENT, words) and not re.search(r"\d %", words) and (per_cent := per_cent_unit(words)):
+        named = element_of(words)
+        return Heading("reading", LOSS_PERCENT, per_cent, named if is_element(named) else None, date, face=face)
     unit = unit_in(words)
     bare = " ".join(re.sub(rf"(?<!\S)(?:in )?(?:{_UNITS[unit]})(?!\S)", "", words).split()) if unit else words
     element = element_of(bare)
     is_pit = bool(re.search(PIT, bare))
     is_thickness = bool(re.search(_THICK, bare))
     kind = PIT_DEPTH if is_pit else THICKNESS if is_thickness else None
-    heading = Heading("", kind, unit, element if is_element(element) else None, date)
+    heading = Heading("", kind, unit, element if is_element(element) else None, date, axis_of(title), face)
     if is_pit and is_thickness:
         return evolve(heading, role="unknown")
     if not bare:

@@ -13,15 +13,25 @@ from tankframe.inputs.parsing.sheet import Sheet, column_letters
 from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.readings.cells import date_of, date_order, is_number, is_rough
 from tankframe.inputs.readings.columns import NoReadingsError
-from tankframe.inputs.readings.gathered import Gathered, Group
-from tankframe.inputs.readings.header import Header, header_at
+from tankframe.inputs.readings.gathered import Gathered, Group, Reading
+from tankframe.inputs.readings.header import Header, header_at, is_labelled
 from tankframe.inputs.readings.headings import heading_of
 from tankframe.inputs.readings.layout import named_columns
 from tankframe.inputs.readings.names import FITTING, SHELL, tank_key, words_of
-from tankframe.inputs.readings.records import Hints, Readings, Series, place_text
+from tankframe.inputs.readings.records import (
+    LOSS_PERCENT,
+    PIT_DEPTH,
+    THICKNESS,
+    Hints,
+    Position,
+    Readings,
+    Series,
+    place_text,
+)
 from tankframe.inputs.readings.rows import TableWalk
+from tankframe.inputs.readings.sides import side_of
 from tankframe.inputs.readings.suspects import suspects_of
-from tankframe.inputs.readings.titles import context_of, context_of_sheet
+from tankframe.inputs.readings.titles import context_of, context_of_sheet, sole
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
 
 MOST_TITLE_ROWS = 100
@@ -129,6 +139,8 @@ def _with_element_column(sheet: Sheet, header: Header, hints: Hints) -> Hints:
 def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     header = _first_header(sheet, hints)
     if header is None:
+        if hints.scan_threshold is not None and _gather_clean_scan(sheet, hints, gathered):
+            return
         if any(any(map(is_number, row)) for row in sheet.rows):
             gathered.warnings.append(f"{gathered.file}: no table of readings was found on the sheet '{sheet.name}'.")
         return
@@ -158,6 +170,32 @@ def _gather(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
         context = said.over(table.context)
 
 
+def _gather_clean_scan(sheet: Sheet, hints: Hints, gathered: Gathered) -> bool:
+    """A list of pits that ends with its header is a scan that found none: one pit depth of 0. Says whether it is."""
+    last = max((at for at, row in enumerate(sheet.rows) if any(row) and at + 1 not in hints.skip_rows), default=None)
+    if last is None:
+        return False
+    above, titles = sheet.rows[:last], sheet.rows[last]
+    mapped = {words_of(name) for role in (PIT_DEPTH, LOSS_PERCENT) for name in hints.columns.get(role, ())}
+    lists_pits = any(heading_of(each).kind in (PIT_DEPTH, LOSS_PERCENT) or words_of(each) in mapped for each in titles)
+    # Numbers that were not understood must not pass for a clean floor.
+    if (
+        not lists_pits
+        or any(map(is_number, titles))
+        or any(any(map(is_number, row)) and not is_labelled(row) for row in above)
+    ):
+        return False
+    context = context_of(above).over(context_of_sheet(sheet.name))
+    date = None if hints.date or hints.age is not None else sole(context.dates)
+    group = Group(sheet.name, sole(context.tanks), hints.element or sole(context.elements), "", PIT_DEPTH, date, None)
+    gathered.groups[group].append(Reading(0.0, last + 1, ""))
+    place = place_text(gathered.file, sheet.name, last + 1)
+    gathered.warnings.append(
+        f"{place}: the list is empty, so the scan is taken to have found nothing above its threshold."
+    )
+    return True
+
+
 def _of_tank(gathered: Gathered, wanted: str | None, own: str | None) -> list[Group]:
     tanks = {tank_key(group.tank): group.tank for group in gathered.groups if group.tank}
     name = wanted or own
@@ -176,7 +214,7 @@ def _of_tank(gathered: Gathered, wanted: str | None, own: str | None) -> list[Gr
 
 def _series(groups: list[Group], hints: Hints, gathered: Gathered) -> list[Series]:
     order = hints.date_order or date_order({group.date for group in gathered.groups if group.date})
-    merged: dict[tuple[str | None, str | None, str, str | None, float | None, str], list[tuple[float, int, str]]] = {}
+    merged: dict[tuple[str | None, str | None, str, str | None, float | None, str], list[Reading]] = {}
     names: dict[str, str] = {}
     for group in _modelled(groups, gathered):
         try:
@@ -197,8 +235,11 @@ def _series(groups: list[Group], hints: Hints, gathered: Gathered) -> list[Serie
         merged.setdefault((tank, group.element, group.kind, date, age, group.sheet), []).extend(gathered.groups[group])
     series = []
     for key, readings in merged.items():
-        values, rows, locations = zip(*sorted(readings, key=lambda each: each[1]), strict=True)
-        series.append(Series(*key, values, rows, locations))
+        values, rows, locations, places, faces = zip(*sorted(readings, key=lambda each: each.row), strict=True)
+        _, element, kind, *_ = key
+        positions = tuple(each or Position() for each in places) if any(places) else ()
+        sides = tuple(side_of(face or hints.side or "", element) for face in faces) if kind != THICKNESS else ()
+        series.append(Series(*key, values, rows, locations, positions=positions, sides=sides if any(sides) else ()))
     return series
 
 
@@ -214,7 +255,7 @@ def _modelled(groups: list[Group], gathered: Gathered) -> Iterator[Group]:
     fittings = [group for group in groups if group.element == FITTING]
     if fittings:
         value, row, sheet = min(
-            (value, row, group.sheet) for group in fittings for value, row, _ in gathered.groups[group]
+            (each.value, each.row, group.sheet) for group in fittings for each in gathered.groups[group]
         )
         names = ", ".join(list(dict.fromkeys(group.name for group in fittings))[:10])
         gathered.warnings.append(

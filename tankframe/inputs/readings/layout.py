@@ -11,8 +11,9 @@ from tankframe.inputs.readings.columns import settle_columns
 from tankframe.inputs.readings.header import Header, Row
 from tankframe.inputs.readings.headings import KEYS, Heading
 from tankframe.inputs.readings.names import words_of
-from tankframe.inputs.readings.records import THICKNESS, Column, FoundTable, Hints
+from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Column, FoundTable, Hints
 from tankframe.inputs.readings.titles import Context, sole
+from tankframe.inputs.readings.whereabouts import Whereabouts
 from tankframe.kernel.errors import UnsuitableError
 
 
@@ -29,12 +30,18 @@ class Layout:
     ranks: Mapping[int, int]
     unknown: Sequence[str]
     table: FoundTable
+    whereabouts: Whereabouts
+    side: int | None
 
     @classmethod
     def of(cls, sheet: str, header: Header, sample: Sequence[Row], context: Context, hints: Hints) -> "Layout":
         headings = dict(enumerate(settle_columns(header.titles, sample, hints.columns)))
         value_columns = {at: each for at, each in headings.items() if each.role in ("reading", "fallback", "warn_only")}
-        kind = THICKNESS if any(each.kind for each in value_columns.values()) else sole(context.kinds) or THICKNESS
+        kind = (
+            THICKNESS
+            if any(each.kind in (THICKNESS, PIT_DEPTH) for each in value_columns.values())
+            else sole(context.kinds) or THICKNESS
+        )
         value_columns = {
             at: evolve(each, kind=each.kind or kind, unit=_unit(each, headings, context, hints))
             for at, each in value_columns.items()
@@ -45,12 +52,15 @@ class Layout:
             for at, each in value_columns.items()
             if each.role == "reading" or (no_readings and each.role == "fallback")
         }
+        whereabouts = Whereabouts.of(header.titles, sample, headings)
 
         def described(at: int, title: str) -> Column:
             if at in used:
                 return Column(column_letters(at), title, used[at].kind, used[at].unit)
             role = headings[at].role
-            return Column(column_letters(at), title, role if role in KEYS else None, None)
+            if role != "location" and (axis := whereabouts.axes.get(at)):
+                return Column(column_letters(at), title, axis.name, axis.unit)
+            return Column(column_letters(at), title, role if role in KEYS or role == "side" else None, None)
 
         columns = (described(at, title) for at, title in enumerate(header.titles) if title or at in used)
         return cls(
@@ -58,24 +68,35 @@ class Layout:
             locations=[at for at, each in headings.items() if each.role == "location"],
             value_columns=value_columns,
             ranks={
-                at: sum(other.date == each.date for before, other in used.items() if before < at)
+                at: sum(_are_alike(other, each) for before, other in used.items() if before < at)
                 for at, each in used.items()
             },
             unknown=[
                 f"'{header.titles[at]}'"
                 for at, each in headings.items()
-                if each.role == "unknown" and any(is_number(cell) for row in sample for cell in row[at : at + 1])
+                if each.role == "unknown"
+                and at not in whereabouts.axes
+                and any(is_number(cell) for row in sample for cell in row[at : at + 1])
             ],
             table=FoundTable(sheet, header.start + 1, tuple(columns)),
+            whereabouts=whereabouts,
+            side=next((at for at, each in headings.items() if each.role == "side"), None),
         )
+
+
+def _are_alike(first: Heading, second: Heading) -> bool:
+    return first.date == second.date and (first.kind == LOSS_PERCENT) == (second.kind == LOSS_PERCENT)
 
 
 def _unit(heading: Heading, headings: Mapping[int, Heading], context: Context, hints: Hints) -> str | None:
     """A column's unit. One that is given once for a run of columns, or on their summary, holds for them all."""
 
     def shared(*roles: str) -> str | None:
-        return sole(tuple({each.unit for each in headings.values() if each.role in roles and each.unit}))
+        lengths = (each for each in headings.values() if each.role in roles and each.kind != LOSS_PERCENT)
+        return sole(tuple({each.unit for each in lengths if each.unit}))
 
+    if heading.kind == LOSS_PERCENT:
+        return heading.unit
     own = heading.unit or shared("reading")
     if own and hints.unit and millimetres_in(own) != millimetres_in(hints.unit):
         raise UnsuitableError(f"the heading says {own}, and `unit` says {hints.unit}", "Correct one.")

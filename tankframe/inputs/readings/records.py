@@ -1,15 +1,16 @@
 """The readings found in a file or a DataFrame, and the user's hints for finding them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import compress
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.display import Tabular
 from tankframe.kernel.errors import Problem
 from tankframe.plain import plain
 
-THICKNESS, PIT_DEPTH = "thickness", "pit_depth"
+THICKNESS, PIT_DEPTH, LOSS_PERCENT = "thickness", "pit_depth", "loss_percent"
 
 
 @frozen
@@ -31,11 +32,31 @@ class FoundTable:
     columns: tuple[Column, ...]
 
 
+@frozen(kw_only=True)
+class Position:
+    """Where a reading was taken, as the file has it, in mm and degrees. What it does not give is null.
+
+    On the shell `x` runs round it and `y` up from the floor; on a floor or a roof, east and north of the centre.
+    `above_weld` is from the course's lower weld, and `height` from either that or the floor.
+    `angle` is clockwise from north. `radius` is from the centre, and `from_shell` inwards from the shell.
+    """
+
+    x: float | None = None
+    y: float | None = None
+    above_weld: float | None = None
+    height: float | None = None
+    angle: float | None = None
+    radius: float | None = None
+    from_shell: float | None = None
+
+
 @frozen
 class Series:
     """One element's readings of one `kind`, `thickness` or `pit_depth`, on one date and sheet. `values` are in mm.
 
+    Of the kind `loss_percent`, they are per cent of the design thickness, and a study takes them as pit depths.
     `element` is null if it is not known, and so may `tank`, `date` and `age` be.
+    `positions` and `sides` are empty if none is known. A side is `soil`, `product` or "".
     """
 
     tank: str | None
@@ -47,6 +68,19 @@ class Series:
     values: tuple[float, ...] = field(repr=False)
     rows: tuple[int, ...] = field(repr=False)
     locations: tuple[str, ...] = field(repr=False)
+    positions: tuple[Position, ...] = field(default=(), repr=False, kw_only=True)
+    sides: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+
+    def only(self, kept: Sequence[bool]) -> "Series":
+        """The series with only the readings that are marked. Those beyond the last mark are dropped."""
+        return evolve(
+            self,
+            values=tuple(compress(self.values, kept)),
+            rows=tuple(compress(self.rows, kept)),
+            locations=tuple(compress(self.locations, kept)),
+            positions=tuple(compress(self.positions, kept)),
+            sides=tuple(compress(self.sides, kept)),
+        )
 
 
 @frozen
@@ -99,6 +133,8 @@ class Hints:
     date_order: str | None = None
     unit: str | None = None
     element: str | None = None
+    side: str | None = None
+    scan_threshold: float | None = None
     columns: Mapping[str, tuple[str, ...]] = field(factory=dict)
     elements: Mapping[str, str] = field(factory=dict)
     skip_rows: frozenset[int] = frozenset()
@@ -117,6 +153,7 @@ class DatedSeries:
     age: float
     share: float | None
     scanned_share: float = 0.0
+    scan_threshold: float | None = field(default=None, kw_only=True)
 
     def problem(self, message: str, fix: str, at: int = 0) -> Problem:
         return Problem(

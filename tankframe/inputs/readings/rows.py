@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from tankframe.inputs.parsing.sheet import Sheet
-from tankframe.inputs.readings.cells import is_no_reading, is_number, reading_of
+from tankframe.inputs.readings.cells import is_no_reading, is_number, loss_of, reading_of
 from tankframe.inputs.readings.gathered import Gathered, Group, Reading
 from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.readings.headings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
 from tankframe.inputs.readings.layout import Layout, named_columns
 from tankframe.inputs.readings.names import FITTING, SHELL, element_of, is_element, words_of
-from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS, Hints, place_text
+from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, place_text
+from tankframe.inputs.readings.sides import face_of
 from tankframe.inputs.readings.titles import Context, context_of, sole
 from tankframe.kernel.errors import UnsuitableError
 
@@ -49,6 +50,10 @@ class TableWalk:
             gathered.warnings.append(
                 f"{place}: these columns of numbers are not understood, and not used: {', '.join(self.layout.unknown)}."
             )
+        for note in self.layout.whereabouts.notes:
+            self._warn(header.start + 1, f"{note}.")
+        self._within_plates = self.layout.whereabouts.may_be_within_plates() and "x" not in hints.columns
+        self._said_within_plates = self._said_unknown_side = False
         places = {row[at] for row in sample for at in self.layout.locations if at < len(row)}
         self.places_name_parts = any(map(self._part_at, places))
         self.above = dict.fromkeys(_NESTING, "")
@@ -85,6 +90,9 @@ class TableWalk:
                 if not self._read_heading(row):
                     unread_row = place + 1
         return None, Context()
+
+    def _warn(self, number: int, text: str) -> None:
+        self.gathered.warnings.append(f"{place_text(self.gathered.file, self.sheet.name, number)}: {text.strip()}")
 
     def _is_entry(self, row: Row) -> bool:
         """Whether a row with no number is one of the table's, and not a heading or a footnote."""
@@ -135,12 +143,17 @@ class TableWalk:
             self._groups = self._groups_of(row, places)
             self._last_keys = None if summary else keys
         location = " ".join(places)
+        coordinates = layout.whereabouts.in_row(row, lambda text: self._warn(number, text))
+        face = self._face(row, number)
         for at, (unit, group) in self._groups.items():
             role = layout.value_columns[at].role if not summary else "warn_only"
             try:
-                value = reading_of(row[at], unit, of_pits=group.kind == PIT_DEPTH and role == "reading")
+                if group.kind == LOSS_PERCENT:
+                    value = loss_of(row[at], unit)
+                else:
+                    value = reading_of(row[at], unit, of_pits=group.kind == PIT_DEPTH and role == "reading")
             except UnsuitableError as error:
-                if role != "warn_only":
+                if role != "warn_only" and not (group.kind == LOSS_PERCENT and self._has_length(row)):
                     self.gathered.refuse(error, self.sheet.name, number, at)
                 continue
             if value is None:
@@ -148,9 +161,37 @@ class TableWalk:
                     self.gathered.no_reading += 1
             elif role == "reading":
                 ranked_location = f"{location} {layout.ranks[at]}" if location else ""
-                self.gathered.groups[group].append(Reading(value, number, ranked_location))
+                position = layout.whereabouts.position(self._on_tank(coordinates, group), at)
+                own_face = layout.value_columns[at].face or face
+                self.gathered.groups[group].append(Reading(value, number, ranked_location, position, own_face))
             elif role == "fallback" or group.kind == THICKNESS:
-                self.gathered.summaries[role, group].append(Reading(value, number, location))
+                self.gathered.summaries[role, group].append(
+                    Reading(value, number, location, None, layout.value_columns[at].face or face)
+                )
+
+    def _has_length(self, row: Row) -> bool:
+        """A per cent beside a measured length is worked out from it, and may be negative or a formula's error."""
+        return any(is_number(row[at]) for at, each in self.layout.value_columns.items() if each.kind != LOSS_PERCENT)
+
+    def _face(self, row: Row, number: int) -> str:
+        cell = "" if self.layout.side is None else row[self.layout.side]
+        if cell and not (face_of(cell) or is_no_reading(cell) or self._said_unknown_side):
+            self._said_unknown_side = True
+            self._warn(number, f"'{cell[:40]}' names no one side, so the side is not known here, or in rows like it.")
+        return face_of(cell)
+
+    def _on_tank(self, coordinates: dict[str, float], group: Group) -> dict[str, float]:
+        """The coordinates, less any that may be measured from a floor plate's corner."""
+        if not self._within_plates or (group.element or "").startswith("course"):
+            return coordinates
+        if not self._said_within_plates:
+            self._said_within_plates = True
+            self._warn(
+                self.header.start + 1,
+                "X and Y are not used: beside a plate's number, they may be measured from its corner. "
+                "If they are from the tank's centre, name them as `x` and `y` under `columns`.",
+            )
+        return {name: value for name, value in coordinates.items() if name not in ("x", "y")}
 
     def _groups_of(self, row: Row, places: Sequence[str]) -> dict[int, tuple[str | None, Group]]:
         """By column: its unit, and what this row's value there is of."""
@@ -170,8 +211,11 @@ class TableWalk:
         for at, heading in self.layout.value_columns.items():
             date = heading.date or above["date"] or (None if dated else self._title_date())
             own = element if not heading.element or (is_element(element) and "element" in cells) else heading.element
-            group = Group(self.sheet.name, tank, own, name, PIT_DEPTH if is_pit else str(heading.kind), date, age)
-            groups[at] = cells.get("unit") or heading.unit, group
+            if heading.kind == LOSS_PERCENT:
+                kind, unit = LOSS_PERCENT, heading.unit
+            else:
+                kind, unit = PIT_DEPTH if is_pit else str(heading.kind), cells.get("unit") or heading.unit
+            groups[at] = unit, Group(self.sheet.name, tank, own, name, kind, date, age)
         return groups
 
     def _title_date(self) -> str | None:

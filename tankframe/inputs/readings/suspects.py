@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tankframe.inputs.readings.records import THICKNESS, Series, Suspect
+from tankframe.inputs.readings.records import LOSS_PERCENT, THICKNESS, Series, Suspect
 from tankframe.kernel.arrays import Array, Mask
 
 # A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
@@ -99,7 +99,7 @@ def _by_location(series: Series) -> dict[str, int]:
 
 def suspects_of(file: str, every: Sequence[Series]) -> list[Suspect]:
     """The suspects among one file's series, judged without a tank's design thicknesses."""
-    suspects = [suspect for series in every for suspect in outliers(file, series)[1]]
+    suspects = [suspect for series in every if series.kind != LOSS_PERCENT for suspect in outliers(file, series)[1]]
     latest: dict[tuple[str | None, str | None], Series] = {}
     for series in sorted(
         (each for each in every if each.kind == THICKNESS), key=lambda each: (each.date or "", each.age or 0)

@@ -12,15 +12,17 @@ from tankframe.inputs.files import is_file
 from tankframe.inputs.parsing.dataframes import TableInMemory, is_dataframe, names_table_in_memory
 from tankframe.inputs.parsing.dates import service_age
 from tankframe.inputs.readings.importer import import_readings
+from tankframe.inputs.readings.placing import in_tank_frame
 from tankframe.inputs.readings.records import DatedSeries, Hints, Readings, Series
+from tankframe.inputs.study.build import build_tank
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.evidence import SAME_TIME
-from tankframe.kernel.tank import standard_names
-from tankframe.numerals import age_text
+from tankframe.kernel.tank import Tank, standard_names
+from tankframe.numerals import age_text, elements_text
 
 
 def load_readings(file: str | os.PathLike[str] | Any, **options: Any) -> Readings:
@@ -44,8 +46,13 @@ def hints_of(entry: Mapping[str, Any]) -> Hints:
         return tuple(map(str, value if isinstance(value, list) else [value]))
 
     return Hints(
-        **{key: str(entry[key]) for key in ("sheet", "tank", "date", "date_order", "unit", "element") if key in entry},
+        **{
+            key: str(entry[key])
+            for key in ("sheet", "tank", "date", "date_order", "unit", "element", "side")
+            if key in entry
+        },
         age=entry.get("age"),
+        scan_threshold=entry.get("scan_threshold"),
         columns={role: names(value) for role, value in entry.get("columns", {}).items()},
         elements=entry.get("elements", {}),
         skip_rows=frozenset(entry.get("skip_rows", ())),
@@ -92,6 +99,8 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
         found.warnings += readings.warnings
     if found.series:
         _settle_age(study["tank"], found, validation)
+    if validation.elements and any(each.series.positions for each in found.series):
+        _settle_positions(build_tank(study["tank"], validation), found)
     return found
 
 
@@ -115,7 +124,14 @@ def _source(entry: Mapping[str, Any], place: int, validation: Validation) -> Pat
 
 
 def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Validation) -> DatedSeries:
-    dated = DatedSeries(file, series, series.age or 0.0, entry.get("inspected_share"), entry.get("scanned_share", 0.0))
+    dated = DatedSeries(
+        file,
+        series,
+        series.age or 0.0,
+        entry.get("inspected_share"),
+        entry.get("scanned_share", 0.0),
+        scan_threshold=entry.get("scan_threshold"),
+    )
     try:
         if series.element is None:
             raise UnsuitableError("these readings name no element", "Give `element` beside the file in the study.")
@@ -136,6 +152,17 @@ def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Vali
     except UnsuitableError as error:
         raise InputError(dated.problem(error.message, error.fix)) from None
     return dated
+
+
+def _settle_positions(tank: Tank, found: Inspections) -> None:
+    noted: dict[tuple[str, str], dict[str, None]] = {}
+    for at, dated in enumerate(found.series):
+        element = tank.elements[str(dated.series.element)]
+        series, notes = in_tank_frame(dated.series, element)
+        found.series[at] = evolve(dated, series=series)
+        for note in notes:
+            noted.setdefault((dated.file, note), {})[element.name] = None
+    found.warnings += [f"{file}, {elements_text(list(names))}: {note}." for (file, note), names in noted.items()]
 
 
 def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation) -> None:

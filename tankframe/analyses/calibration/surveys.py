@@ -1,11 +1,13 @@
 """From the series of a study's files to each element's surveys."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import compress, pairwise
+from itertools import pairwise, zip_longest
 
 import numpy as np
 from attrs import evolve, frozen
 
+from tankframe.inputs.readings.placing import in_millimetres, position_array, side_names, threshold_depth
 from tankframe.inputs.readings.records import THICKNESS, DatedSeries, Suspect
 from tankframe.inputs.readings.suspects import outliers, slip_of, thicker_than_before
 from tankframe.kernel.errors import InputError, Problem
@@ -38,23 +40,26 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
     """The surveys, oldest first, and the suspect readings."""
     groups: dict[tuple[str, str], list[SourcedSurvey]] = {}
     suspects, problems = list[Suspect](), list[Problem]()
-    for dated in _each_once(sorted(every, key=lambda each: each.age)):
+    for dated in _each_once(sorted(in_millimetres(tank, every), key=lambda each: each.age)):
         series = dated.series
         element = tank.elements[str(series.element)]
         survey = survey_of(element, tank.history, dated.age, np.array(series.values), dated.share)
         used, flagged = outliers(dated.file, series, survey.unworn)
         suspects += flagged
         problems += _impossible(dated, survey)
-        kept = evolve(
-            series,
-            values=tuple(compress(series.values, used)),
-            rows=tuple(compress(series.rows, used)),
-            locations=tuple(compress(series.locations, used)),
-        )
+        kept = series.only(used.tolist())
         own = SourcedSurvey(
             element.name,
             series.kind,
-            evolve(survey, values=survey.values[used], locations=kept.locations, scanned_share=dated.scanned_share),
+            evolve(
+                survey,
+                values=survey.values[used],
+                locations=kept.locations,
+                scanned_share=dated.scanned_share,
+                positions=position_array([kept]),
+                sides=kept.sides,
+                threshold=threshold_depth(tank, dated),
+            ),
             (evolve(dated, series=kept),),
         )
         earlier = groups.setdefault((element.name, series.kind), [])
@@ -77,23 +82,25 @@ def _each_once(every: Sequence[DatedSeries]) -> Iterator[DatedSeries]:
     seen: dict[tuple[object, ...], float] = {}
     for dated in every:
         series = dated.series
-        size = _period(list(zip(series.values, series.locations, strict=True)))
-        series = evolve(series, values=series.values[:size], rows=series.rows[:size], locations=series.locations[:size])
+        readings = list(zip_longest(series.values, series.locations, series.positions, series.sides))
+        size = _period(readings)
+        series = series.only([True] * size)
         key = (
             series.element,
             series.kind,
-            tuple(sorted(zip(series.values, series.locations, strict=True))),
+            frozenset(Counter(readings[:size]).items()),
             dated.share,
             dated.scanned_share,
+            dated.scan_threshold,
         )
         if dated.age - seen.get(key, -np.inf) > SAME_TIME:
             seen[key] = dated.age
             yield evolve(dated, series=series)
 
 
-def _period(readings: list[tuple[float, str]]) -> int:
+def _period(readings: Sequence[tuple[object, ...]]) -> int:
     """The length of the block that the readings repeat; or their own. A very plain block may recur by chance."""
-    least = 2 if all(location for _, location in readings) else 3
+    least = 2 if all(location for _, location, *_ in readings) else 3
     for size in (size for size in range(least, len(readings) // 2 + 1) if len(readings) % size == 0):
         if readings[size:] == readings[:-size] and len(set(readings[:size])) > 1:
             return size
@@ -108,12 +115,16 @@ def _is_one(first: Survey, second: Survey) -> bool:
 def _joined(first: SourcedSurvey, second: SourcedSurvey) -> SourcedSurvey:
     shares = [each.survey.share for each in (first, second)]
     share = None if None in shares else min(filter(None, shares))
+    series = [each.series for each in (*first.sources, *second.sources)]
     survey = evolve(
         first.survey,
         values=np.append(first.survey.values, second.survey.values),
         share=share,
         scanned_share=max(first.survey.scanned_share, second.survey.scanned_share),
         locations=(*first.survey.locations, *second.survey.locations),
+        positions=position_array(series),
+        sides=side_names(series),
+        threshold=max(filter(None, (first.survey.threshold, second.survey.threshold)), default=None),
     )
     return evolve(first, survey=survey, sources=(*first.sources, *second.sources))
 

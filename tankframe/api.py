@@ -11,7 +11,7 @@ from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.event import Estimate, Event
-from tankframe.kernel.evidence import Evidence, Survey, Update
+from tankframe.kernel.evidence import Evidence, Patch, Survey, Update, part_of
 from tankframe.kernel.findings import Chart, Examination, Finding, Outlook, Worksheet
 from tankframe.kernel.options import (
     element_list,
@@ -42,7 +42,7 @@ from tankframe.kernel.records import (
     TankData,
     WearLaw,
 )
-from tankframe.kernel.repairs import Effect, Repair
+from tankframe.kernel.repairs import Effect, Place, Repair
 from tankframe.kernel.specs import hookimpl
 from tankframe.kernel.spot_rates import SpotRates, spot_rates
 from tankframe.kernel.state import ElementState, TankState
@@ -79,6 +79,8 @@ __all__ = [
     "LimitState",
     "Mask",
     "Outlook",
+    "Patch",
+    "Place",
     "Preset",
     "Prices",
     "Probability",
@@ -117,6 +119,7 @@ __all__ = [
     "hookimpl",
     "independent_sets",
     "one_of",
+    "part_of",
     "per_course",
     "quantity",
     "spot_rates",

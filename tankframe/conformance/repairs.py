@@ -44,7 +44,8 @@ def repeatability(choice: Candidate) -> None:
 def has_an_effect(choice: Candidate) -> None:
     def changes(effect: Effect) -> bool:
         slows = min(effect.general_factor, effect.local_factor) < 1
-        return slows or effect.renews or effect.resets_pits or effect.resets_cracks or effect.adds > 0
+        mends = effect.renews or effect.resets_pits or effect.resets_cracks or effect.replaces is not None
+        return slows or mends or effect.adds > 0
 
     require(any(map(changes, _effects(choice).values())), "it changes no element")
 

@@ -8,6 +8,7 @@ import numpy as np
 from attrs import field, frozen
 
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.repairs import STANDARD_REPAIRS, Effect, Repair, repair_with, standard_effect
 
 
@@ -71,6 +72,9 @@ def _strength(named: tuple[str, Effect]) -> tuple[object, ...]:
 
 def work_with(effect: Effect, kind: str) -> Work:
     """One repair as work."""
+    if effect.replaces:
+        message = f"`{kind}` cannot be planned: it mends one place, and a plan follows each element as a whole"
+        raise InputError(Problem(message, "To see what it would gain, put it in tank.history.", key="actions"))
     if kind == "reinforce":
         return Work(reinforcement=effect.adds)
     named_in_full = kind in STANDARD_REPAIRS and effect == standard_effect(kind)

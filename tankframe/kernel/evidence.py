@@ -1,11 +1,12 @@
 """What a calibration is given, and what it answers."""
 
 from collections.abc import Callable, Mapping
+from itertools import compress
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from tankframe.kernel.arrays import Array, first_failure
+from tankframe.kernel.arrays import Array, Mask, first_failure
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks, clocks_at
 from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
@@ -44,6 +45,30 @@ class Survey:
     positions: Array | None = field(default=None, kw_only=True)
     sides: tuple[str, ...] = field(default=(), kw_only=True)
     threshold: float | None = field(default=None, kw_only=True)
+
+
+def part_of(survey: Survey, kept: Mask) -> Survey:
+    """The survey with these readings alone."""
+    return evolve(
+        survey,
+        values=survey.values[kept],
+        locations=tuple(compress(survey.locations, kept)),
+        positions=None if survey.positions is None else survey.positions[kept],
+        sides=tuple(compress(survey.sides, kept)),
+    )
+
+
+@frozen(kw_only=True)
+class Patch:
+    """Readings, by their indices in a survey, that a code accepts as one place of this mean `thickness` in mm.
+
+    None of them then breaks that limit state, and the forecast gets the mean. If it `has_own_limit`, which a
+    follow-up keeps, the element's own check need not hold there.
+    """
+
+    readings: tuple[int, ...]
+    thickness: float
+    has_own_limit: bool = False
 
 
 def last_renewal(element: str, history: tuple[Repair, ...]) -> float:

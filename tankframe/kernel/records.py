@@ -145,10 +145,13 @@ class TankData(Plugin):
     """Its `options` are keys of a study's `tank`, whose values plugins find in `tank.data`.
 
     A dotted name, such as `steel.grade`, adds a key to that section. One under `courses` gives a value for each.
+    If a study gives any of them, `validate(tank)` may raise `UnsuitableError`, with the key as its `option`.
     """
 
     hook = "tank_data"
     noun = "tank data"
+
+    validate: Callable[[Any], object] | None = None
 
 
 @frozen(kw_only=True, eq=False)
@@ -180,12 +183,17 @@ class LimitState(Method):
     """`function(tank)` yields checks, and any examinations.
 
     `title` is what an inspector calls a check, with `{element}` for its element, as "the hoop strength of {element}".
+    A code that averages close readings gives `patches(tank, element, survey)`, which yields `Patch`es.
+    `follow_ups` are limit states for what readings reveal. Their `function(tank, evidence)` gets each measured
+    element's evidence by name. Both get this record's options.
     """
 
     hook = "limit_state"
     noun = "limit state"
 
     title: str = ""
+    patches: Callable[..., Iterable[Any]] | None = None
+    follow_ups: tuple["LimitState", ...] = ()
 
 
 @frozen(kw_only=True, eq=False)

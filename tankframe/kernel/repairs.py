@@ -5,6 +5,15 @@ import math
 from attrs import Factory, field, frozen
 
 
+@frozen(kw_only=True)
+class Place:
+    """A part of an element: named `locations`, and any rectangle of `x` and `y` ranges in mm, as a survey's positions."""
+
+    locations: tuple[str, ...] = ()
+    x: tuple[float, float] | None = None
+    y: tuple[float, float] | None = None
+
+
 @frozen(kw_only=True, cache_hash=True)
 class Effect:
     """What a repair does to an element.
@@ -15,6 +24,9 @@ class Effect:
 
     For `protects_for` years the rates are multiplied by `general_factor` and `local_factor`. A later repair of the
     same kind takes its place, and the factors of different kinds multiply.
+
+    `replaces` puts new plate in one place, whose earlier readings then tell only of the area that was not read.
+    Such a repair can be in a history, and not in a plan.
 
     `value_share` is its price over that of a renewal, for cost models that go by value. A `caution` is shown to
     the user as a warning.
@@ -30,6 +42,7 @@ class Effect:
     local_factor: float = 1.0
     value_share: float | None = None
     caution: str = ""
+    replaces: Place | None = None
 
     def __attrs_post_init__(self) -> None:
         if not all(

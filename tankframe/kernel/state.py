@@ -106,6 +106,18 @@ class TankState:
         part = self._model.tank.elements[element]
         return np.asarray(self._plates.get(part.plate, part.thickness))
 
+    def at_spot(self, element: str, thickness: float, rate: float, read_at: Clocks, scatter: float) -> Array:
+        """The thickness in mm at one measured place, which goes on thinning at its own `rate` in mm/yr.
+
+        `read_at` are the clocks of its survey. The rate's logarithm has the sd `scatter`, and rises and falls with
+        the element's general rate. Once a plan has renewed the plate, this is infinite.
+        """
+        clocks, z = self._clocks[element], self._z.get(self._model.rates[element][0].name, _ZERO)
+        added = sum(each.thickness for each in clocks.reinforcements)
+        added -= sum(each.thickness for each in read_at.reinforcements)
+        loss = rate * np.exp(scatter * z) * np.maximum(clocks.exposure - read_at.exposure, 0.0)
+        return np.where(_ONE if clocks.original is None else clocks.original, thickness + added - loss, np.inf)
+
     def _undeclared(self, what: str, declaration: str) -> PluginError:
         who = f"the limit state '{self._reader.limit_state}'" if self._reader else "a plugin"
         return PluginError(f"{who} reads {what}, which is not in the check's `{declaration}`")

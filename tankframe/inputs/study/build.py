@@ -10,6 +10,7 @@ from tankframe.inputs.study.validation import Validation, placed
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.records import TankData
 from tankframe.kernel.tank import Course, Loads, Part, Plate, Product, ServiceChanges, Steel, Tank, elements_of
 
 
@@ -66,6 +67,14 @@ def _of_plugins(tank: Mapping[str, Any], validation: Validation) -> tuple[dict[s
             if plugin.hook == "element":
                 parts.append(partial(elements_of, choice))
     return data, tuple(parts)
+
+
+def validate_tank_data(tank: Tank, validation: Validation) -> None:
+    """Raises InputError if a plugin refuses the values of its tank keys."""
+    for plugin, choice in validation.used.items():
+        if isinstance(plugin, TankData) and plugin.validate:
+            with choice.blamed():
+                plugin.validate(tank)
 
 
 def service_changes(changes: list[dict[str, Any]], tank: Tank, validation: Validation) -> dict[str, ServiceChanges]:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve, frozen
 
 from tankframe.inputs.parsing.dates import parse_date
-from tankframe.inputs.study.build import build_corrosion, build_tank, service_changes
+from tankframe.inputs.study.build import build_corrosion, build_tank, service_changes, validate_tank_data
 from tankframe.inputs.study.catalog import build_actions, build_budget
 from tankframe.inputs.study.choices import Chooser
 from tankframe.inputs.study.consistency import check_consistency, check_plates
@@ -99,6 +99,7 @@ def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
             built = build_tank(given, validation)
             try:
                 if all(validation.is_sound("tank", key) for key in built.data):
+                    validate_tank_data(built, validation)
                     validation.elements, tank = tuple(built.elements), built
             except InputError as error:
                 validation.refuse(("tank",), error)

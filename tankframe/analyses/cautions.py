@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+from tankframe.analyses.examined import examined
 from tankframe.inputs.study.build import rate_entry
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Stack
@@ -71,7 +72,8 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
     if 0 < model.tank.product.fill_height < 0.02 * model.tank.height:
         yield f"The fill is only {model.tank.product.fill_height:g} mm high. Check its unit."
     read = {element for check in model.checks for element in check.reads}
-    if unchecked := [name for name in _added_elements(model.tank) if name not in read]:
+    assessed = read | examined(model)
+    if unchecked := [name for name in _added_elements(model.tank) if name not in assessed]:
         yield Caution.of(
             "unchecked-element",
             f"No check of this pipeline looks at {', '.join(unchecked)}, so the safe life leaves it out.",

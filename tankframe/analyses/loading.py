@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from tankframe.analyses.cautions import input_warnings
+from tankframe.analyses.examined import still_not_assessed
 from tankframe.analyses.study import Study
 from tankframe.analyses.suitability import check_model, shared_variable_warnings
 from tankframe.inputs.plugins import load_registry
@@ -55,7 +56,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         series=tuple(inspections.series if inspections else ()),
         calibration=calibrated.result if calibrated else None,
         evidence=calibrated.evidence if calibrated else {},
-        not_assessed=calibrated.not_assessed if calibrated else {},
+        not_assessed=still_not_assessed(calibrated.not_assessed, model) if calibrated else {},
         prior=inputs.corrosion,
     )
 

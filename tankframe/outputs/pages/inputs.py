@@ -1,33 +1,43 @@
 """A study's inputs as tables."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
 from tankframe.analyses.study import Study
+from tankframe.analyses.wording import Wording, wording_of
 from tankframe.inputs.study.build import build_corrosion
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.tank import Element, Tank
-from tankframe.numerals import age_text, elements_text, target_text
+from tankframe.numerals import age_text, target_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Unit, Units
 
+# In kg/m³.
+_POUNDS_PER_CUBIC_FOOT = 16.01846337
+_OTHER_US_UNITS = {"km/h": Unit("mph", 1.609344, 0), "m/s": Unit("mph", 0.44704, 0)}
+
 
 def input_tables(study: Study, units: Units) -> dict[str, Table]:
+    words = wording_of(study)
     tables = {
         "Tank": _tank(study, units),
-        "Plates": _plates(study, units),
-        "Corrosion rates before any readings": _rates(study, units),
-        "Changes of service": _changes(study.tank),
-        "Degradation": _degradation(study),
+        "Plates": _plates(study, units, words),
+        "Corrosion rates before any readings": _rates(study, units, words),
+        "Changes of service": _changes(study.tank, words),
+        "Degradation": _degradation(study, units),
     }
-    rows = [[age_text(each.at), each.element, _repair(each, units)] for each in study.tank.history]
+    rows = [
+        [age_text(each.at), words.label(each.element), _repair(each, units, words.repair(each.kind))]
+        for each in study.tank.history
+    ]
     tables["Repairs so far"] = Table(["age", "element", "repair"], rows, (0,))
     number = units.thickness.number
     rows = [
         [
-            each.element,
+            words.label(each.element),
             each.kind.replace("_", " "),
             age_text(each.age),
             f"{each.count:,}",
@@ -47,27 +57,42 @@ def _law(law: Distribution | None, unit: Unit) -> str:
     return f"{unit.number(law.mean)} ± {unit.number(law.sd)} ({law.kind})" if law.sd else unit.number(law.mean)
 
 
-def _value(value: Any, schema: Mapping[str, Any]) -> str:
-    """A plugin's option or tank key, in the unit that the plugin declares."""
-    unit = schema.get("x-unit") or schema.get("items", {}).get("x-unit")
-    return f"{_bare_value(value)} {unit}" if unit else _bare_value(value)
+def _density(density: float, units: Units) -> str:
+    return f"{density / _POUNDS_PER_CUBIC_FOOT:.1f} lb/ft³" if units.name == "us" else f"{density:g} kg/m³"
 
 
-def _bare_value(value: Any) -> str:
+def _value(value: Any, schema: Mapping[str, Any], units: Units) -> str:
+    """A plugin's option or tank key, with its unit."""
+    declared = schema.get("x-unit") or schema.get("items", {}).get("x-unit")
+    unit = _OTHER_US_UNITS.get(declared) if units.name == "us" else None
+    unit = unit or units.of(declared or "")
+    if schema.get("x-pipe-size"):
+        return f"NPS {value / 25:g}" if units.name == "us" and value >= 100 and value % 25 == 0 else f"DN {value:g}"
+    if declared == "degC" and units.name == "us":
+        return f"{value * 1.8 + 32:.4g} °F"
+    return f"{_bare_value(value, schema, unit, units)} {unit.name}".rstrip()
+
+
+def _bare_value(value: Any, schema: Mapping[str, Any], unit: Unit, units: Units) -> str:
     if isinstance(value, Mapping) and "distribution" in value:
         law = Distribution.from_option(value)
-        return f"{law.mean:.4g} ± {law.sd:.4g} ({law.kind})"
+        return f"{law.mean / unit.size:.4g} ± {law.sd / unit.size:.4g} ({law.kind})"
     if isinstance(value, Mapping):
-        return ", ".join(f"{name} {_bare_value(each)}" for name, each in value.items())
+        keys = schema.get("properties", {})
+        parts = (f"{name.replace('_', ' ')} {_value(each, keys.get(name, {}), units)}" for name, each in value.items())
+        return ", ".join(parts)
     if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_bare_value, value))}]"
+        items = [_bare_value(each, schema.get("items", {}), unit, units) for each in value]
+        return "; ".join(items) if any(isinstance(each, Mapping) for each in value) else f"[{', '.join(items)}]"
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return f"{value:g}" if isinstance(value, int | float) else str(value)
+    if isinstance(value, int | float):
+        return f"{value:g}" if unit.size == 1 else f"{float(f'{value / unit.size:.4g}'):g}"
+    return "-" if value is None else str(value)
 
 
-def _repair(repair: Repair, units: Units) -> str:
-    effect, words = repair.effect, repair.kind
+def _repair(repair: Repair, units: Units, title: str) -> str:
+    effect, words = repair.effect, title
     if effect.thickness:
         words += f", with a new plate of {units.thickness.text(effect.thickness)}"
     if effect.adds:
@@ -80,18 +105,18 @@ def _repair(repair: Repair, units: Units) -> str:
     return words
 
 
-def _changes(tank: Tank) -> Table:
+def _changes(tank: Tank, words: Wording) -> Table:
     changed: dict[tuple[float, float], list[str]] = {}
     for name, element in tank.elements.items():
         for change in element.service_changes:
             changed.setdefault(change, []).append(name)
-    rows = [[age_text(at), elements_text(names), f"{factor:g}"] for (at, factor), names in sorted(changed.items())]
+    rows = [[age_text(at), words.labels(names), f"{factor:g}"] for (at, factor), names in sorted(changed.items())]
     return Table(["from age", "element", "factor on the stated rates"], rows, (0, 2))
 
 
-def _degradation(study: Study) -> Table:
+def _degradation(study: Study, units: Units) -> Table:
     rows = [
-        [model.name, option.replace("_", " "), _value(value, model.plugin.options[option])]
+        [model.name.replace("-", " "), option.replace("_", " "), _value(value, model.plugin.options[option], units)]
         for model in study.pipeline.degradation
         for option, value in model.options.items()
     ]
@@ -109,8 +134,8 @@ def _tank(study: Study, units: Units) -> Table:
         "source": given.get("source"),
         "diameter": units.length.text(given["diameter"]),
         "fill height": units.length.text(given["product"]["fill_height"]),
-        "product density": f"{tank.product.density:g} kg/m³",
-        "steel": f"E = {units.stress.text(tank.steel.elastic_modulus)}, {tank.steel.density:g} kg/m³",
+        "product density": f"{_density(tank.product.density, units)}, specific gravity {tank.product.density / 1000:.3g}",
+        "steel": f"E = {units.stress.text(tank.steel.elastic_modulus)}, {_density(tank.steel.density, units)}",
         "loads": ", ".join(f"{name} {value}" for name, value in loads.items()),
         "roof": None if tank.roof else "none",
         "cycles a year": f"{tank.loads.cycles_per_year:g}",
@@ -120,15 +145,16 @@ def _tank(study: Study, units: Units) -> Table:
     }
     rows = [[name, value] for name, value in values.items() if value]
     rows += [
-        [key.replace("_", " "), _value(value, each.plugin.options[key])]
+        [re.sub(r"[_.]", " ", key), _value(value, each.plugin.options[key], units)]
         for each in study.pipeline.extensions
         if each.plugin.hook in ("element", "tank_data")
         for key, value in each.options.items()
+        if value is not None
     ]
     return Table(["input", "value"], rows)
 
 
-def _plates(study: Study, units: Units) -> Table:
+def _plates(study: Study, units: Units, words: Wording) -> Table:
     number, elements = units.thickness.number, study.tank.elements
 
     def design(element: Element) -> str:
@@ -137,7 +163,7 @@ def _plates(study: Study, units: Units) -> Table:
 
     rows = [
         [
-            name,
+            words.label(name),
             units.length.number(each.height / 1000 or None),
             design(each),
             number(each.tolerance),
@@ -161,13 +187,13 @@ def _plates(study: Study, units: Units) -> Table:
     )
 
 
-def _rates(study: Study, units: Units) -> Table:
+def _rates(study: Study, units: Units, words: Wording) -> Table:
     alike: dict[tuple[str, str], list[str]] = {}
     for name, rates in build_corrosion(study.resolved["corrosion"], study.tank).items():
         alike.setdefault((_law(rates.general, units.rate), _law(rates.local, units.rate)), []).append(name)
     return Table(
-        ["element", f"general, {units.rate.name}", f"local, {units.rate.name}"],
-        [[elements_text(names), *laws] for laws, names in alike.items()],
+        ["element", f"thinning, {units.rate.name}", f"pitting, {units.rate.name}"],
+        [[words.labels(names), *laws] for laws, names in alike.items()],
     )
 
 

@@ -10,10 +10,10 @@ from importlib.metadata import version
 from typing import Any
 
 import jinja2
-import matplotlib
 from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
+from tankframe.outputs.plots.style import own_style
 from tankframe.outputs.text import printable
 from tankframe.version import __version__
 
@@ -38,9 +38,9 @@ def render(template: str, **values: Any) -> str:
 def svg(figure: Figure, description: str) -> Markup:
     stream = io.StringIO()
     # The salt keeps one figure's ids apart from another's. The browser has glyphs that matplotlib lacks.
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": description}), warnings.catch_warnings():
+    with own_style(**{"svg.fonttype": "none", "svg.hashsalt": description}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+        figure.savefig(stream, format="svg", dpi=200, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     head, body = stream.getvalue().partition("<svg")[2].split(">", 1)
     box = re.findall(r'viewBox="[^"]*"', head)[0]
     return Markup(f'<svg {box} role="img" aria-label="{escape(description)}">' + re.sub(r'<g id="[^"]*"', "<g", body))

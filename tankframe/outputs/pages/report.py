@@ -6,11 +6,13 @@ from tankframe.analyses.study import Study
 from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text
 from tankframe.outputs import plots
 from tankframe.outputs.pages.inputs import compact_json, input_tables
+from tankframe.outputs.pages.methods import methods_and_sources
 from tankframe.outputs.pages.rendering import render, svg
 from tankframe.outputs.phrases import assessment, calibration, comparison, findings, planning, verdict
-from tankframe.outputs.phrases.tables import Table
+from tankframe.outputs.phrases.scope import not_checked
 from tankframe.outputs.plots.charts import chart_figure
-from tankframe.outputs.plots.drawing import remaining_lives
+from tankframe.outputs.plots.drawing import remaining_lives, roof_title
+from tankframe.outputs.plots.shell_map import placed_readings, shell_map
 from tankframe.outputs.units import units_named
 
 MOST_BANDS = 18
@@ -24,10 +26,8 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
     bands = [name for name in result.thickness if name in most_worn]
     watched = {check.element for check in study.model.checks if check.local}
     pitted = {name for name, band in result.deepest_pit.items() if name in watched and max(band.upper) > 0}
-    used = [
-        [each.hook.replace("_", " "), each.name, f"{each.provider} {each.version}", each.source]
-        for each in report.provenance.plugins
-    ]
+    methods, sources = methods_and_sources(report.provenance.plugins, study)
+    placed = placed_readings(study)
     return render(
         "report.html",
         report=report,
@@ -54,7 +54,12 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         pitted=[name for name in bands if name in pitted],
         left_out=sum(name in lives for name in result.thickness) - len(bands),
         inputs=input_tables(study, units),
-        methods=Table(["step", "method", "from", "source"], used),
+        methods=methods,
+        sources=sources,
+        roof=roof_title(study.tank.roof_type if study.tank.roof else "none"),
+        shell_map=svg(shell_map(placed, study, units), "The readings on the unrolled shell") if placed.size else None,
+        warnings=[result._wording.reworded(units.warning(each)) for each in report.warnings],
+        not_checked=not_checked(result),
         study_json=compact_json(report.provenance.study),
     )
 

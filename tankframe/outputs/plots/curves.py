@@ -23,6 +23,7 @@ from tankframe.outputs.plots.style import (
     legend_below,
     new_figure,
     probability_axis,
+    short,
     styled,
 )
 from tankframe.outputs.units import Unit, units_named
@@ -39,11 +40,11 @@ def failure_probability(result: Assessment) -> Figure:
     whole = axes.plot(
         result.times, in_view(result.system.failure_probability, floor), color=INK, linewidth=4, alpha=0.3
     )
-    entries = [(whole[0], "whole tank")]
+    entries, words = [(whole[0], "whole tank")], result._wording
     visible = [check for check in worst_first(result) if max(check.failure_probability) > floor]
     for check, colour, dash in zip(visible[:MOST_CHECKS], COLOURS, cycle(DASHES), strict=False):
         line = axes.plot(result.times, in_view(check.failure_probability, floor), color=colour, linestyle=dash)
-        entries.append((line[0], f"{check.limit_state}, {check.element}"))
+        entries.append((line[0], f"{words.label(check.element)}: {words.limit_state(check.limit_state)}"))
     if result.meets_target and result.system.safe_life is not None:
         axes.plot(result.system.safe_life, 1 - result.target, "o", color=ALARM)
     legend_below(figure, entries)
@@ -107,7 +108,8 @@ def _panels(
         axes.fill_between(result.times, lower, upper, color=COLOURS[0], alpha=0.25, linewidth=0)
         axes.plot(result.times, median, color=COLOURS[0])
         is_unmeasured = result.calibration and all(each.element != name for each in result.calibration.surveys)
-        axes.set(title=f"{name}, unmeasured" if is_unmeasured else name, xlabel="age, years", ylabel=unit.name)
+        label = short(result._wording.label(name))
+        axes.set(title=f"{label}, unmeasured" if is_unmeasured else label, xlabel="age, years", ylabel=unit.name)
         axes.margins(y=0.12)
         axes.grid(True)
         draw(axes, result, name, unit)

@@ -3,13 +3,14 @@
 import math
 from typing import NamedTuple
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon, Rectangle
 
 from tankframe.analyses.assessment import Assessment
-from tankframe.kernel.tank import standard_names
+from tankframe.kernel.tank import Element
 from tankframe.numerals import life_text
-from tankframe.outputs.plots.style import INK, legend_below, new_figure, short, styled
+from tankframe.outputs.plots.style import ALARM, INK, legend_below, new_figure, short, styled
 
 
 class _Shade(NamedTuple):
@@ -26,9 +27,22 @@ _SHADES = {
     math.inf: _Shade("#d9ecdc", "over 20"),
 }
 _PAST_HORIZON = _Shade("#e6f1fa", "past the horizon")
-_UNCHECKED = _Shade("#ffffff", "not checked")
+_UNCHECKED = _Shade("#ffffff", "no forecast")
 _MOST_LABELS = 20
+_MOST_NOZZLES = 8
 _ADDED_IN_A_ROW = 2
+# The shell is drawn 1 wide and 1 high.
+_PONTOON_WIDTH, _ANNULAR_WIDTH, _NECK_LENGTH = 0.12, 0.16, 0.05
+_ROOFS = {
+    "fixed": "fixed cone roof",
+    "external-floating": "external floating roof",
+    "internal-floating": "fixed roof over an internal floating roof",
+    "none": "open top",
+}
+
+
+def roof_title(roof_type: str) -> str:
+    return _ROOFS[roof_type]
 
 
 def _shade_of(life: float | None) -> _Shade:
@@ -55,60 +69,132 @@ def remaining_lives(result: Assessment) -> dict[str, float]:
     return lives
 
 
+class _Sketch:
+    """Draws the parts of one tank, and keeps the shades that they took. `row` is the height that one label takes."""
+
+    def __init__(self, result: Assessment, axes: Axes) -> None:
+        self.result, self.tank, self.axes = result, result._tank, axes
+        self.lives = remaining_lives(result)
+        self.shades: set[_Shade] = set()
+        self.row = 1 / max(min(len(self.tank.courses), _MOST_LABELS), 7)
+        self.fill = self.tank.product.fill_height / self.tank.height
+
+    def shape(self, name: str, patch: Patch, linewidth: float = 0.7) -> None:
+        shade = _shade_of(self.lives.get(name))
+        self.shades.add(shade)
+        patch.set(facecolor=shade.colour, edgecolor=INK, linewidth=linewidth)
+        self.axes.add_patch(patch)
+
+    def label(self, name: str) -> str:
+        life, label, times = self.lives.get(name), short(self.result._wording.label(name)), self.result.times
+        if life is not None:
+            label += f": {life_text(None if math.isinf(life) else life, times[-1] - times[0])}"
+        if name in self.result.not_assessed:
+            label += ", not assessed" if life is None else ", in part"
+        return label
+
+    def write(self, name: str, x: float, y: float) -> None:
+        colour = "white" if self.lives.get(name) == 0 else INK
+        self.axes.text(x, y, self.label(name), ha="center", va="center", color=colour)
+
+    def box(self, name: str, left: float, foot: float, width: float, height: float) -> None:
+        self.shape(name, Rectangle((left, foot), width, height))
+        self.write(name, left + width / 2, foot + height / 2)
+
+    def point_at(self, text: str, spot: tuple[float, float], at: tuple[float, float]) -> None:
+        side = "left" if at[0] > spot[0] else "right"
+        arrow = {"arrowstyle": "-", "linewidth": 0.5, "color": INK, "relpos": (int(side == "right"), 0.5), "shrinkB": 0}
+        self.axes.annotate(text, spot, at, ha=side, va="center", fontsize=8, color=INK, arrowprops=arrow)
+
+    def shell(self) -> None:
+        """Under a floating roof, the right half is cut away to show it."""
+        width = 0.5 if "floating" in self.tank.roof_type else 1.0
+        level = 0.0
+        for name, course in zip(self.tank.course_names, self.tank.courses, strict=True):
+            height = course.height / self.tank.height
+            has_room = height > 0.9 / _MOST_LABELS
+            self.shape(name, Rectangle((0, level), width, height), 0.7 if has_room else 0.1)
+            if has_room:
+                self.write(name, width / 2, level + height / 2)
+            level += height
+        if width < 1:
+            self.axes.add_patch(Rectangle((width, 0), 1 - width, self.fill, facecolor="#eee9df", linewidth=0))
+            self.axes.plot([1, 1], [0, 1], color=INK, linewidth=1.5)
+        self.box("junction", 0, -self.row, 1, self.row)
+        self.point_at("fill", (1, self.fill), (1.08, self.fill - 0.4 * self.row))
+
+    def roof(self) -> None:
+        row, kind = self.row, self.tank.roof_type
+        if self.tank.roof and kind != "external-floating":
+            self.shape("roof", Polygon([(-0.01, 1), (1.01, 1), (0.5, 1 + 2 * row)]))
+            self.write("roof", 0.5, 1 + 0.7 * row)
+        if "floating" not in kind:
+            return
+        deck, level = "roof" if kind == "external-floating" else "deck", min(self.fill, 1 - 0.8 * row)
+        edge = 0.99 - _PONTOON_WIDTH
+        self.shape(deck, Rectangle((0.5, level), edge - 0.5, 0.25 * row))
+        outline = [(edge, level), (0.99, level - 0.2 * row), (0.99, level + 0.7 * row), (edge, level + 0.5 * row)]
+        self.shape("pontoons" if "pontoons" in self.tank.elements else deck, Polygon(outline))
+        name = f"floating {self.label(deck).removeprefix('floating ')}"
+        self.axes.text(0.75, level - 0.6 * row, name, ha="center", va="top", color=INK, fontsize=8)
+        if "pontoons" in self.tank.elements:
+            self.point_at(self.label("pontoons"), (0.97, level + 0.5 * row), (1.08, level + 0.9 * row))
+
+    def floor(self) -> None:
+        row = self.row
+        if "annular" not in self.tank.elements:
+            self.box("bottom", -0.04, -2 * row, 1.08, row)
+            return
+        inner = _ANNULAR_WIDTH - 0.04
+        self.box("bottom", inner, -2 * row, 1 - 2 * inner, row)
+        for left in (-0.04, 1 - inner):
+            self.shape("annular", Rectangle((left, -2 * row), _ANNULAR_WIDTH, row))
+        self.point_at(self.label("annular").replace(" plate", "\nplate"), (1.02, -1.5 * row), (1.08, -1.5 * row))
+
+    def nozzles(self, nozzles: list[Element]) -> None:
+        """Those with the least life, in the order of their heights, moved apart so that each can be named."""
+        shown = sorted(nozzles, key=lambda each: self.lives.get(each.name, math.inf))[:_MOST_NOZZLES]
+        gap, level = 1 / (_MOST_NOZZLES + 2), -math.inf
+        for place, each in enumerate(sorted(shown, key=lambda each: each.elevation)):
+            highest = 1 - gap * (len(shown) - place)
+            level = min(max(each.elevation / self.tank.height, level + gap, gap / 2), highest)
+            self.shape(each.name, Rectangle((-_NECK_LENGTH, level - gap / 4), _NECK_LENGTH, gap / 2))
+            self.axes.plot([-_NECK_LENGTH] * 2, [level - gap / 3, level + gap / 3], color=INK, linewidth=1.2)
+            self.axes.text(-_NECK_LENGTH - 0.02, level, self.label(each.name), ha="right", va="center", fontsize=8)
+        if len(nozzles) > len(shown):
+            self.axes.text(-0.02, -self.row, f"and {len(nozzles) - len(shown)} more", ha="right", fontsize=8)
+
+    def others(self, names: list[str]) -> None:
+        """Where any other plugin's element sits is not known, so each gets a box under the tank."""
+        for place, name in enumerate(names):
+            line, column = divmod(place, _ADDED_IN_A_ROW)
+            in_line = min(len(names) - line * _ADDED_IN_A_ROW, _ADDED_IN_A_ROW)
+            middle = 0.5 + (column - (in_line - 1) / 2) * 0.78
+            self.box(name, middle - 0.37, -(3.5 + 1.2 * line) * self.row, 0.74, self.row)
+
+
 @styled
 def tank_drawing(result: Assessment) -> Figure:
     """Each element with its remaining life in years. It is not to scale."""
     tank = result._tank
-    lives = remaining_lives(result)
-    years_to_horizon = result.times[-1] - result.times[0]
-    used: set[_Shade] = set()
-    heights = [course.height for course in tank.courses]
-    added = [name for name in tank.elements if name not in standard_names(len(heights))]
-    added_rows = math.ceil(len(added) / _ADDED_IN_A_ROW)
-    figure = new_figure(min(2.0 + 0.19 * len(heights), 5.6) + 0.3 * added_rows)
+    added = [each for each in tank.elements.values() if each.kind]
+    nozzles = [each for each in added if each.kind == "nozzles"]
+    others = [each.name for each in added if each.kind not in ("nozzles", "annular", "pontoons", "deck")]
+    other_rows = math.ceil(len(others) / _ADDED_IN_A_ROW)
+    figure = new_figure(min(2.0 + 0.19 * len(tank.courses), 5.6) + 0.3 * other_rows)
     axes = figure.subplots()
-
-    def draw(name: str, shape: Patch, x: float, y: float, *, labelled: bool = True) -> None:
-        life = lives.get(name)
-        shade = _shade_of(life)
-        used.add(shade)
-        shape.set(facecolor=shade.colour, edgecolor=INK, linewidth=0.7 if labelled else 0.1)
-        axes.add_patch(shape)
-        label = short(name)
-        if life is not None:
-            label += f": {life_text(None if math.isinf(life) else life, years_to_horizon)}"
-        if name in result.not_assessed:
-            label += ", not assessed" if life is None else ", in part"
-        if labelled:
-            axes.text(x, y, label, ha="center", va="center", color="white" if life == 0 else INK)
-
-    # The shell is drawn 1 wide and 1 high. `row` is the height that one label takes.
-    level = 0.0
-    row = 1 / max(min(len(heights), _MOST_LABELS), 5)
-    for number, height in enumerate((each / sum(heights) for each in heights), 1):
-        draw(
-            f"course-{number}",
-            Rectangle((0, level), 1, height),
-            0.5,
-            level + height / 2,
-            labelled=height > 0.9 / _MOST_LABELS,
-        )
-        level += height
-    if tank.roof:
-        draw("roof", Polygon([(-0.01, 1), (1.01, 1), (0.5, 1 + 2 * row)]), 0.5, 1 + 0.7 * row)
-    draw("junction", Rectangle((0, -row), 1, row), 0.5, -row / 2)
-    draw("bottom", Rectangle((-0.04, -2 * row), 1.08, row), 0.5, -1.5 * row)
-    # Where a plugin's element sits is not known, so each gets a box under the tank.
-    for place, name in enumerate(added):
-        line, column = divmod(place, _ADDED_IN_A_ROW)
-        in_line = min(len(added) - line * _ADDED_IN_A_ROW, _ADDED_IN_A_ROW)
-        middle, foot = 0.5 + (column - (in_line - 1) / 2) * 0.78, -(3.5 + 1.2 * line) * row
-        draw(name, Rectangle((middle - 0.37, foot), 0.74, row), middle, foot + row / 2)
-    fill = tank.product.fill_height / sum(heights)
-    axes.annotate("fill", (1, fill), (14, 0), textcoords="offset points", va="center", arrowprops={"arrowstyle": "->"})
-    lowest = -2.4 - 1.2 * added_rows if added else -2.1
-    axes.set(xlim=(-0.3, 1.3), ylim=(lowest * row, 1 + (2.1 if tank.roof else 0.5) * row))
+    sketch = _Sketch(result, axes)
+    sketch.shell()
+    sketch.roof()
+    sketch.floor()
+    sketch.nozzles(nozzles)
+    sketch.others(others)
+    lowest = -2.4 - 1.2 * other_rows if others else -2.1
+    has_cone = tank.roof and tank.roof_type != "external-floating"
+    axes.set(xlim=(-0.3, 1.3), ylim=(lowest * sketch.row, 1 + (2.1 if has_cone else 0.5) * sketch.row))
     axes.set_axis_off()
-    shades = [each for each in (*_SHADES.values(), _PAST_HORIZON, _UNCHECKED) if each in used]
+    if result.code_failures:
+        axes.set_title("Fails the code today: these lives hold only once that is put right", color=ALARM, fontsize=9)
+    shades = [each for each in (*_SHADES.values(), _PAST_HORIZON, _UNCHECKED) if each in sketch.shades]
     legend_below(figure, [(Patch(facecolor=each.colour, edgecolor=INK), each.label) for each in shades], columns=3)
     return figure

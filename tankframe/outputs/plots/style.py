@@ -1,10 +1,11 @@
 """What the plots share. They are narrow, so that they can be read on a phone."""
 
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from functools import wraps
 from typing import Any, ParamSpec
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -39,12 +40,18 @@ _SETTINGS: dict[Any, Any] = {
 }
 
 
+def own_style(**more: Any) -> AbstractContextManager[None]:
+    """The shared settings over matplotlib's defaults, so that a user's matplotlibrc changes nothing."""
+    context: AbstractContextManager[None] = matplotlib.style.context(["default", _SETTINGS | more])
+    return context
+
+
 def styled(plot: Callable[Arguments, Figure]) -> Callable[Arguments, Figure]:
     """Draw a plot with the shared settings. Among them, a `$` in a name is not read as mathematics."""
 
     @wraps(plot)
     def drawing(*arguments: Arguments.args, **options: Arguments.kwargs) -> Figure:
-        with matplotlib.rc_context(_SETTINGS):
+        with own_style():
             return plot(*arguments, **options)
 
     return drawing

@@ -9,6 +9,11 @@ from tankframe.outputs.plots.style import COLOURS, INK, legend_below, new_figure
 MOST_INPUTS = 8
 
 
+def _in_words(name: str, result: Report) -> str:
+    subject, colon, rest = name.partition(": ")
+    return result._wording.label(subject) + colon + rest
+
+
 @styled
 def sensitivity(result: Report) -> Figure:
     """The safe life with each input lowered and raised. A bar that reaches the horizon may go beyond it."""
@@ -20,7 +25,7 @@ def sensitivity(result: Report) -> Figure:
     for place, each in enumerate(shown):
         for life, colour in ((each.lowered, COLOURS[0]), (each.raised, COLOURS[1])):
             axes.barh(place, (horizon if life is None else life) - base, height=0.6, left=base, color=colour)
-    axes.set_yticks(range(len(shown)), [f"{each.input} ±{each.change:.0%}" for each in shown])
+    axes.set_yticks(range(len(shown)), [f"{_in_words(each.input, result)} ±{each.change:.0%}" for each in shown])
     axes.axvline(base, color=INK, linewidth=1)
     axes.set_xlabel("safe life, years")
     axes.use_sticky_edges = False

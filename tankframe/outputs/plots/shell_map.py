@@ -1,0 +1,64 @@
+"""The shell unrolled, with each course's latest readings where they were taken."""
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from tankframe.analyses.study import Study
+from tankframe.kernel.arrays import Array
+from tankframe.outputs.plots.style import ALARM, FAINT, INK, new_figure, styled
+from tankframe.outputs.units import Units
+
+_MOST_COURSE_LABELS = 12
+# More points than this are drawn as one picture, to keep the page small.
+_MOST_VECTOR_POINTS = 3000
+
+
+def placed_readings(study: Study) -> Array:
+    """A row for each reading: x, y and thickness in mm, and the per cent of the plate that is lost."""
+    return np.concatenate([np.empty((0, 4)), *_by_course(study)])
+
+
+def _by_course(study: Study) -> Iterator[Array]:
+    for name in study.tank.course_names:
+        evidence = study.evidence.get(name)
+        if evidence is None or not evidence.thickness:
+            continue
+        survey = evidence.thickness[-1]
+        if survey.positions is not None and survey.renewed == evidence.renewed:
+            rows = np.column_stack([survey.positions, survey.values, 100 * (1 - survey.values / survey.unworn)])
+            yield rows[np.isfinite(rows).all(axis=1)]
+
+
+@styled
+def shell_map(readings: Array, study: Study, units: Units) -> Figure:
+    """`readings` are from `placed_readings`. The one with the greatest loss is ringed."""
+    tank, scale = study.tank, 1000 * units.length.size
+    x, y, thickness, loss = readings[readings[:, 3].argsort()].T
+    round_the_shell = 2 * math.pi * tank.radius
+    x, y = x % round_the_shell / scale, y / scale
+    figure = new_figure(3.0, 6.4)
+    axes = figure.subplots()
+    seams = np.array([0.0, *accumulate(course.height for course in tank.courses)]) / scale
+    axes.hlines(seams, 0, round_the_shell / scale, color=FAINT, zorder=0)
+    dots = axes.scatter(
+        x, y, c=loss, s=16, cmap="YlOrRd", vmin=0, vmax=max(loss[-1], 10), edgecolors=INK, linewidths=0.3, clip_on=False
+    )
+    dots.set_rasterized(len(x) > _MOST_VECTOR_POINTS)
+    axes.plot(x[-1], y[-1], "o", markersize=12, markerfacecolor="none", color=ALARM, clip_on=False)
+    axes.set_title(
+        f"Ringed: {units.thickness.text(thickness[-1])} left, "
+        f"{x[-1]:,.1f} {units.length.name} round and {y[-1]:,.1f} {units.length.name} up",
+        fontsize=9,
+    )
+    axes.set(xlim=(0, round_the_shell / scale), ylim=(0, seams[-1]))
+    axes.set(xlabel=f"round the shell, {units.length.name}", ylabel=f"height, {units.length.name}")
+    if len(tank.courses) <= _MOST_COURSE_LABELS:
+        courses = axes.secondary_yaxis("right")
+        courses.set_ticks((seams[1:] + seams[:-1]) / 2, [f"course {number}" for number in range(1, len(seams))])
+        courses.tick_params(length=0, labelsize=8)
+    figure.colorbar(dots, label="loss from nominal, %")
+    return figure

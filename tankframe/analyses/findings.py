@@ -43,13 +43,18 @@ class CodeResults:
 
 
 def code_results(study: Study) -> CodeResults:
-    """Of the findings of one name, the least holds. A date goes by the measured elements, if they give one."""
-    ranked: dict[str, list[tuple[bool, FindingResult]]] = {}
+    """Of the findings of one name, the least holds.
+
+    A limit state's date goes by its measured elements, if they give one. Those of another limit state do not put it
+    off: readings of the roof say nothing of the floor.
+    """
+    ranked: dict[str, dict[str, list[tuple[bool, FindingResult]]]] = {}
     failures, worksheets, charts = list[str](), dict[str, Worksheet](), dict[str, Chart]()
     for choice, subject, is_measured, given in _everything_given(study):
         if isinstance(given, Finding):
             result = _checked_finding(study, choice, given.element or subject, given)
-            ranked.setdefault(given.name, []).append((given.unit == "yr" and not is_measured, result))
+            own = ranked.setdefault(given.name, {}).setdefault(choice.name, [])
+            own.append((given.unit == "yr" and not is_measured, result))
             failures += [given.failure] if given.failure else []
         elif isinstance(given, Worksheet):
             earlier = worksheets[given.name].rows if given.name in worksheets else ()
@@ -60,8 +65,14 @@ def code_results(study: Study) -> CodeResults:
             charts[given.name] = given
         else:
             raise PluginError(f"{choice} gave {type(given).__name__} among its findings")
-    findings = {name: min(each, key=lambda pair: (pair[0], pair[1].value))[1] for name, each in ranked.items()}
+    findings = {name: _governing(each.values()) for name, each in ranked.items()}
     return CodeResults(findings=findings, failures=tuple(dict.fromkeys(failures)), worksheets=worksheets, charts=charts)
+
+
+def _governing(by_limit_state: Iterable[list[tuple[bool, FindingResult]]]) -> FindingResult:
+    """Each finding comes with whether it is a date of an unmeasured element."""
+    own = (min(each, key=lambda pair: (pair[0], pair[1].value))[1] for each in by_limit_state)
+    return min(own, key=lambda finding: finding.value)
 
 
 def _everything_given(study: Study) -> Iterator[tuple[Choice, str, bool, object]]:

@@ -42,7 +42,8 @@ _OLD_PLATE = 40.0
 
 
 def _record(surveys: Sequence[Survey], curves: LawCurves, settings: Settings) -> rates.Record:
-    deepest = np.array([each.values.max() for each in surveys])
+    # A scan that reports nothing may have passed over pits as deep as its threshold.
+    deepest = np.array([each.values.max(initial=each.threshold or 0.0) for each in surveys])
     error = np.hypot(settings.survey_sd, settings.reading_sd) ** 2 + (settings.pit_error * deepest) ** 2
     return rates.Record(
         wear=deepest,
@@ -50,6 +51,13 @@ def _record(surveys: Sequence[Survey], curves: LawCurves, settings: Settings) ->
         curves=curves.at_surveys(surveys),
         years=np.array([float(curves.exposure(each.clocks)) for each in surveys]),
     )
+
+
+def _opposite_depth(survey: Survey) -> float:
+    """The deepest pit of the less pitted side, if a plate is known to be attacked from both."""
+    sides = np.array(survey.sides or [""] * survey.values.size)
+    soil = survey.values[sides == "soil"].max(initial=survey.threshold or 0.0)
+    return float(min(soil, survey.values[sides == "product"].max(initial=0.0)))
 
 
 class _Pitting(Forecast):
@@ -86,6 +94,8 @@ class _Pitting(Forecast):
         average = drawn.average + unseen / span
         late = np.minimum(self.usual_rate, np.minimum(_MOST_UNDERSTATED * drawn.average, self._fastest_of_late()))
         rate = np.maximum(average * drawn.ratio, np.where(ndtr(draw.steps) < _LATE_SHARE, late, 0.0))
+        # As in API 653, the other side goes on wearing the plate behind the deepest pit.
+        rate = rate + _opposite_depth(self.last) / span
         missed = self.has_prior & (ndtr(draw.steps) < (1 - share) ** _CLUSTERS)
         depth = np.where(missed, np.maximum(depth, self.usual_rate * self.so_far), depth)
         return np.maximum(depth, 0.0), np.where(missed, np.maximum(rate, self.usual_rate), rate)

@@ -1,0 +1,1 @@
+"""Laws that a study may name wherever a distribution can stand."""

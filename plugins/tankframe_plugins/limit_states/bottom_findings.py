@@ -1,0 +1,270 @@
+"""What API 653 reports of the bottom and of the annular plate: the next internal inspection, and the worksheets."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.api import (
+    Array,
+    Check,
+    Element,
+    Evidence,
+    Finding,
+    Outlook,
+    Tank,
+    TankState,
+    Worksheet,
+    flag,
+    one_of,
+    quantity,
+)
+from tankframe_plugins.limit_states.bottom_interval import Floor, SideRates
+from tankframe_plugins.limit_states.bottom_safeguards import last_entered, lined_until, renewed_at
+from tankframe_plugins.limit_states.bottom_spots import measured_plate
+from tankframe_plugins.limit_states.shell_courses import shell_of
+
+INCH = 25.4
+LEAST = 0.1 * INCH
+_NAMES = {"bottom": "floor", "annular": "annular plate"}
+_ZONES = {"critical": "critical zone", "edge": "edge outside the shell"}
+
+# The options that the bottom and the annular plate share.
+OPTIONS: Mapping[str, Mapping[str, Any]] = {
+    "wanted_interval": quantity(
+        "For MRT and the repair threshold; else 20, or the floor's own cap.", "yr", above=0, maximum=100
+    ),
+    "patched_rate": one_of("Whether a patched soil-side pit's rate still holds for the plate.", "keep", "drop"),
+    "threshold_limits_thickness": flag(
+        "Whether a scan's threshold limits the remaining thickness, as well as giving a rate.", default=True
+    ),
+    "critical_zone": one_of(
+        "Its limit is half of course 1's t_min, but at most half the plate or at most 0.118 in.",
+        "stricter",
+        "half-plate",
+        "0.118-in",
+    ),
+    "shell_minimum": quantity(
+        "Course 1's t_min, for the critical zone; else by the tank's grade and joints.", "mm", above=0, maximum=100
+    ),
+}
+
+
+@frozen(kw_only=True, eq=False)
+class BottomPlate:
+    """The bottom or the annular plate, with its `limit` in mm and its longest interval `cap` in years.
+
+    MRT and the repair threshold are for the `wanted` interval. `first_interval` holds until the plate is first
+    inspected, and `first_basis` says how that adds up.
+    """
+
+    tank: Tank
+    element: Element
+    limit: float
+    cap: float
+    wanted: float
+    first_interval: float = math.inf
+    first_basis: str = ""
+    takes_floor_rates: bool = False
+    options: Mapping[str, Any]
+
+    def check(self, caution: str = "") -> Check:
+        # A date that cannot be is refused as the study loads.
+        last_entered(self.tank, self.element)
+        return Check(
+            self.element.name,
+            self.margin,
+            uses=("thickness", "mean_thickness", "pit_depth"),
+            monotone=True,
+            local=True,
+            caution=caution,
+            findings=self.findings,
+        )
+
+    def margin(self, state: TankState) -> Array:
+        """δ − ξ − MRT, in mm."""
+        plate = state[self.element.name]
+        # The deepest pit need not lie in the thinnest place.
+        return np.minimum(plate.mean_thickness - plate.pit_depth, plate.thickness) - self.limit
+
+    def findings(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+        if self.element.name in outlook.evidence:
+            yield from self._by_readings(outlook)
+        else:
+            yield from self._by_stated_rates(outlook)
+
+    @property
+    def _name(self) -> str:
+        return _NAMES[self.element.name]
+
+    @property
+    def _critical_limit(self) -> float:
+        tank = self.tank
+        t_min = self.options.get("shell_minimum") or shell_of(tank).t_min(tank.elements["course-1"])
+        half = (float(self.element.thickness) - tank.data.get("bottom.corrosion_allowance", 0.0)) / 2
+        most = {"half-plate": half, "0.118-in": 0.118 * INCH, "stricter": max(half, 0.118 * INCH)}
+        return float(max(LEAST, min(most[self.options["critical_zone"]], t_min / 2)))
+
+    def _by_stated_rates(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+        life, entered = outlook.life(), last_entered(self.tank, self.element)
+        if entered is None and math.isfinite(self.first_interval):
+            due, basis = renewed_at(self.tank, self.element) + self.first_interval, self.first_basis
+        elif entered is None:
+            due, basis = outlook.inspected + self.cap, f"at most {self.cap:g}"
+        else:
+            due, basis = entered + self.cap, f"at most {self.cap:g} from the last, at age {entered:.1f}"
+        if outlook.inspected + life < due:
+            due, basis = outlook.inspected + life, f"O_r is {life:.2f} years; {basis}"
+        # An illustrative rate of the annular plate must not displace the floor's measured date.
+        if outlook.rate_known or "bottom" not in outlook.evidence:
+            yield Finding("next_internal_inspection", due, "yr", basis)
+        left, nominal = float(self.margin(outlook.state)) + self.limit, float(self.element.thickness)
+        remark = "no readings: today, at the study's mean rates"
+        yield _floor_sheet([(self._name, nominal, max(left, 0), self.limit, *[None] * 4, _finite(life), remark)])
+
+    def _floor(self, outlook: Outlook) -> Floor:
+        tank, options = self.tank, self.options
+        rates = SideRates(
+            soil=tank.data.get("bottom.patched_soil_rate", 0.0),
+            lined_for=max(lined_until(tank, self.element) - outlook.inspected, 0.0),
+        )
+        floor = Floor(
+            plate=measured_plate(outlook.evidence[self.element.name], outlook.inspected),
+            limits={"": self.limit, "critical": max(self.limit, self._critical_limit), "edge": max(self.limit, LEAST)},
+            least_rates=rates,
+            cathodic_protection=bool(tank.data.get("bottom.cathodic_protection")),
+            keeps_patched_rate=options["patched_rate"] == "keep",
+            threshold_limits_thickness=options["threshold_limits_thickness"],
+        )
+        if self.takes_floor_rates and (evidence := outlook.evidence.get("bottom")):
+            surveyed = max(each.age for each in (*evidence.thickness, *evidence.pits))
+            theirs = evolve(floor, plate=measured_plate(evidence, surveyed)).rates
+            return evolve(floor, least_rates=theirs)
+        return floor
+
+    def _by_readings(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+        floor = self._floor(outlook)
+        life = floor.interval
+        governing = min(floor.zones, key=lambda zone: floor.least(zone) - floor.limits[zone])
+        where = f" in the {_ZONES[governing]}" if governing else ""
+        basis = f"O_r is {life:.2f} years{where}" if math.isfinite(life) else "wear sets no limit"
+        remarks = [basis, f"at most {self.cap:g}", *_sides_said(floor)]
+        yield Finding("next_internal_inspection", outlook.inspected + min(life, self.cap), "yr", "; ".join(remarks))
+        for zone in filter(None, floor.zones):
+            left, limit = max(floor.least(zone), 0.0), floor.limits[zone]
+            failure = (
+                f"The {self._name} has {{{left:.4f} mm}} left in the {_ZONES[zone]}, "
+                f"and API 653 asks for {{{limit:.4f} mm}}."
+            )
+            yield Finding(
+                "critical_zone_thickness" if zone == "critical" else "edge_thickness",
+                left,
+                "mm",
+                f"API 653 asks for {{{limit:.4f} mm}}",
+                failure=failure if left < limit else "",
+            )
+        remark = _remark(floor, outlook.evidence[self.element.name])
+        rows = [self._row(floor, zone, "" if zone else remark) for zone in floor.zones]
+        if "critical" not in floor.zones and (self.element.name == "annular" or "annular" not in self.tank.elements):
+            unread = (*[None] * 5, "no reading is known to lie in it")
+            rows.append((self._part("critical"), floor.plate.unworn, None, floor.limits["critical"], *unread))
+        yield _floor_sheet(rows)
+        if life < self.wanted or "wanted_interval" in self.options:
+            yield from self._patching(floor)
+
+    def _patching(self, floor: Floor) -> Iterator[Finding | Worksheet]:
+        wanted, name = self.wanted, self._name
+        threshold_name = "repair_threshold" if self.element.name == "bottom" else "annular_repair_threshold"
+        patched = floor.patched_for(wanted)
+        if patched is None:
+            basis = f"no patching earns {wanted:g} years: that takes a finer scan, protection or new plate"
+            best = evolve(floor, patched_below=floor.sound).interval
+            if math.isfinite(best):
+                yield Finding("interval_after_patching", min(best, self.cap), "years", f"at best; {basis}")
+            return
+        spots = sorted(filter(patched.is_patched, floor.plate.spots), key=floor.spare)
+        loss = 100 * (1 - patched.patched_below / floor.plate.unworn)
+        basis = f"patch what is thinner, a loss of over {loss:.1f} %, to last {wanted:g} years"
+        yield Finding(threshold_name, patched.patched_below, "mm", basis)
+        if not spots:
+            return
+        count = f"{len(spots):,} spots" if len(spots) > 1 else "1 spot"
+        basis = f"with {count} of the {name} patched; at most {self.cap:g}"
+        yield Finding("interval_after_patching", min(patched.interval, self.cap), "years", basis)
+        rows = (self._row(patched, zone, "" if zone else f"with {count} patched") for zone in patched.zones)
+        yield _floor_sheet([(f"{part}, after patching", *cells) for part, *cells in rows])
+        yield Worksheet(
+            name="floor_patches",
+            title="Spots to patch",
+            columns={"part": "", "location": "", "east": "m", "north": "m", "side": ""}
+            | {"remaining": "mm", "loss": "%", "repair threshold": "mm"},
+            rows=tuple(
+                (
+                    self._part(spot.zone),
+                    spot.location or None,
+                    *(None if each is None else each / 1000 for each in (spot.east, spot.north)),
+                    spot.side or "not given",
+                    max(spot.left, 0.0),
+                    min(100 * (1 - spot.left / floor.plate.unworn), 100.0),
+                    patched.patched_below + floor.limits[spot.zone] - self.limit,
+                )
+                for spot in spots
+            ),
+            note="A `partial` repair in the history says that every listed pit was mended. If only these are, take "
+            "them out of the readings instead, and give UP_r as tank.bottom.patched_soil_rate.",
+        )
+
+    def _part(self, zone: str) -> str:
+        return f"{self._name}, {_ZONES[zone]}" if zone else self._name
+
+    def _row(self, floor: Floor, zone: str, remark: str) -> tuple[float | str | None, ...]:
+        left, limit, rates, years = floor.least(zone), floor.limits[zone], floor.rates, self.wanted
+        return (
+            self._part(zone),
+            floor.plate.unworn,
+            max(left, 0.0),
+            limit,
+            rates.soil,
+            rates.product_over(years),
+            years,
+            max(left - rates.loss_over(years), 0.0),
+            _finite(rates.years_to_lose(left - limit)),
+            remark or None,
+        )
+
+
+def _finite(years: float) -> float | None:
+    return years if math.isfinite(years) else None
+
+
+def _sides_said(floor: Floor) -> Iterator[str]:
+    for what, pits in (("thinning", False), ("pits", True)):
+        if any(each.is_pit == pits and each.rate and not each.side for each in floor.plate.spots):
+            yield f"{what} of no stated side taken as {floor.sides_taken[pits]} side, the stricter reading"
+
+
+def _remark(floor: Floor, evidence: Evidence) -> str:
+    remarks = list(_sides_said(floor))
+    if floor.plate.unreported:
+        remarks.append(f"the scan reports no loss under {{{floor.plate.unreported:.4f} mm}}")
+    if floor.cathodic_protection:
+        remarks.append("cathodic protection")
+    if floor.rates.lined_for:
+        remarks.append(f"lined for {floor.rates.lined_for:.1f} more years")
+    if not evidence.thickness and evidence.prior.general and evidence.prior.general.mean:
+        remarks.append("the forecast also takes off the study's thinning, which is unmeasured")
+    return "; ".join(remarks)
+
+
+def _floor_sheet(rows: list[tuple[float | str | None, ...]]) -> Worksheet:
+    return Worksheet(
+        name="floor",
+        title="Floor: remaining thickness",
+        columns={"part": "", "nominal": "mm", "remaining": "mm", "limit": "mm"}
+        | {"soil side UP_r": "mm/yr", "product side StP_r": "mm/yr", "interval": "years", "MRT": "mm"}
+        | {"longest O_r": "years", "remarks": ""},
+        rows=tuple(rows),
+        note="MRT is what is left at the end of the interval: the remaining thickness, less the wear of both sides.",
+    )

@@ -1,0 +1,76 @@
+"""What protects a bottom under API 653, and the years that each safeguard adds to the first internal interval."""
+
+from collections.abc import Iterator
+
+from tankframe.api import Element, Tank, TankData, UnsuitableError, flag, hookimpl, quantity
+from tankframe_plugins import sources
+
+MIL = 0.0254
+_LINING_CREDITS = {"thin": 2.0, "reinforced": 5.0}
+
+
+def lined_until(tank: Tank, plate: Element) -> float:
+    """The service age to which the product side is lined; 0 if it is not. A renewal removes a lining of the history."""
+    renewed = renewed_at(tank, plate)
+    ends = [
+        each.at + each.effect.protects_for
+        for each in tank.history
+        if (each.element, each.kind) == (plate.name, "lining") and each.at >= renewed
+    ]
+    return float(max([tank.data.get("bottom.lined_until", 0.0), *ends]))
+
+
+def renewed_at(tank: Tank, plate: Element) -> float:
+    return max((each.at for each in tank.history if each.element == plate.name and each.effect.renews), default=0.0)
+
+
+def last_entered(tank: Tank, plate: Element) -> float | None:
+    """The service age at which today's plate was last seen from inside, by the study's word or for a repair."""
+    stated = tank.data.get("bottom.last_inspected")
+    if stated is not None and stated > tank.age:
+        raise UnsuitableError("tank.bottom.last_inspected lies after today", "Check it, and the tank's `age`.")
+    renewed = renewed_at(tank, plate)
+    ages = [each.at for each in tank.history if each.element == plate.name and each.at > renewed]
+    return max([*ages, stated] if stated is not None and stated >= renewed else ages, default=None)
+
+
+def first_interval_credits(tank: Tank, *, release_barrier: bool) -> dict[str, float]:
+    """In years, by safeguard."""
+    data, bottom = tank.data, tank.elements["bottom"]
+    # A lining of the history does not say what it is made of, so it earns the lesser credit.
+    lining = data.get("bottom.lining", "thin" if lined_until(tank, bottom) else None)
+    credits = {
+        f"a {lining} lining": _LINING_CREDITS.get(lining, 0.0),
+        "cathodic protection": 5.0 if data.get("bottom.cathodic_protection") else 0.0,
+        "a release prevention barrier": 10.0 if release_barrier else 0.0,
+        "the corrosion allowance": (data.get("bottom.corrosion_allowance", 0.0) / MIL - 150) / 15,
+        "stainless steel": 10.0 if data.get("bottom.stainless") else 0.0,
+    }
+    return {name: years for name, years in credits.items() if years > 1e-9}
+
+
+@hookimpl
+def tankframe_tank_data() -> Iterator[TankData]:
+    def age(description: str) -> dict[str, object]:
+        return quantity(f"{description} A service age or a date.", "yr", minimum=0, maximum=300) | {"x-date": True}
+
+    yield TankData(
+        name="bottom-safeguards",
+        summary="What API 653's intervals need to know of the bottom and its annular plate.",
+        source=sources.API_653,
+        options={
+            "bottom.lining": {"description": "A lining to API 652; glass fibre is `reinforced`."}
+            | {"enum": list(_LINING_CREDITS)},
+            "bottom.lined_until": age("How long the lining is expected to last."),
+            "bottom.cathodic_protection": flag("Whether it is effective, to API 651.", default=False),
+            "bottom.stainless": flag("Whether the bottom is of stainless steel.", default=False),
+            "bottom.corrosion_allowance": quantity("As designed.", "mm", minimum=0, maximum=25),
+            "bottom.last_inspected": age("The last internal inspection, if the study has no readings from it."),
+            "bottom.patched_soil_rate": quantity(
+                "The soil-side rate of patched spots that the readings no longer list.", "mm/yr", minimum=0, maximum=10
+            ),
+            "bottom.edge_thickness": quantity("Outside the shell, at the weld's toe.", "mm", minimum=0, maximum=100),
+            "bottom.edge_width": quantity("Outside the shell, beyond the weld's toe.", "mm", minimum=0, maximum=1000),
+        },
+        examples=[{"bottom.cathodic_protection": True, "bottom.lining": "thin", "bottom.lined_until": 15}],
+    )

@@ -1,0 +1,143 @@
+"""A bottom plate's latest readings as spots, each with the thickness left, its side, its rate and its zone."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from itertools import compress
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.api import Evidence, Survey, spot_rates
+
+# In mm: the 3 in inside the shell.
+CRITICAL_WIDTH = 76.2
+_CRITICAL = re.compile(r"(?i)(?<!non.)(?<!non)critical|(?<![a-z])cz(?![a-z])|критич")
+_EDGE = re.compile(
+    r"(?i)projection|chime|(?:outer|outside|external)[\W_]+edge|outside[\W_]+(?:the )?shell|^edge\W*\d*$"
+)
+
+
+@frozen(kw_only=True)
+class Spot:
+    """`left` is in mm and `rate` in mm/yr. `side` is soil, product or ""; `zone` is critical, edge or ""."""
+
+    is_pit: bool
+    left: float
+    rate: float
+    side: str = ""
+    zone: str = ""
+    location: str = ""
+    east: float | None = None
+    north: float | None = None
+
+
+@frozen(kw_only=True)
+class MeasuredPlate:
+    """A plate at its latest inspection. `unworn` is its thickness with no wear, and `level` its mean thickness.
+
+    A scan may have missed soil-side pits as deep as `unreported`, which grow at `unreported_rate`.
+    `pit_years` is the time in which the pits grew.
+    """
+
+    unworn: float
+    level: float
+    spots: tuple[Spot, ...]
+    unreported: float
+    unreported_rate: float
+    pit_years: float
+
+
+def measured_plate(evidence: Evidence, age: float) -> MeasuredPlate:
+    """Readings from before that service age are carried on to it at their own rates, through any repairs."""
+    clocks = evidence.clocks_at(np.asarray(age))
+    design = evidence.element.thickness if clocks.design_thickness is None else clocks.design_thickness
+    unworn = float(design + sum(each.thickness for each in clocks.reinforcements))
+    thin = list(_spots(evidence, age, unworn, pits=False))
+    # The deepest pit need not lie in the thinnest place.
+    level = float(np.mean([each.left for each in thin])) if thin else unworn
+    unreported = rate = years = 0.0
+    if evidence.pits:
+        last = evidence.pits[-1]
+        years = float(last.clocks.pit_age)
+        if last.threshold and last.clocks.age > 0:
+            # No repair finds a pit that the scan did not report, so it is as old as the plate.
+            rate = last.threshold / float(last.clocks.age)
+            unreported = rate * float(clocks.age)
+    return MeasuredPlate(
+        unworn=unworn,
+        level=level,
+        spots=(*thin, *_spots(evidence, age, level, pits=True)),
+        unreported=unreported,
+        unreported_rate=rate,
+        pit_years=years,
+    )
+
+
+def _spots(evidence: Evidence, age: float, base: float, *, pits: bool) -> Iterator[Spot]:
+    """`base` is the thickness from which a spot's depth is taken."""
+    surveys = evidence.pits if pits else evidence.thickness
+    if not surveys:
+        return
+    last, clocks = surveys[-1], evidence.clocks_at(np.asarray(age))
+    depths, sides = last.values if pits else last.unworn - last.values, np.array(_sides(last))
+    then, now = (float(each.pit_age if pits else each.age) for each in (last.clocks, clocks))
+    is_mended = now < then + (age - last.age) - 1e-6
+    rates = np.zeros(depths.size)
+    for side in set(sides):
+        found, own = spot_rates(_of_side(surveys, side), pits=pits), sides == side
+        # The worst spot has the side's rate, and the others have it in proportion to their depths.
+        rates[own] = found.rate * (np.maximum(depths[own], 0) / found.depth if found.depth > 0 else 1.0)
+        if side == "product" and then > 0:
+            rates[own] = np.maximum(rates[own], depths[own] / _unlined_years(evidence, last.age, then))
+    depths = rates * now if is_mended else depths + rates * (age - last.age)
+    for at, (depth, rate, side) in enumerate(zip(depths, rates, sides, strict=True)):
+        east, north = (math.nan, math.nan) if last.positions is None else map(float, last.positions[at])
+        # A location ends with the number of its column of readings, which says nothing if that is the first.
+        location = last.locations[at].removesuffix(" 0") if last.locations else ""
+        is_placed = math.isfinite(east + north)
+        yield Spot(
+            is_pit=pits,
+            left=float(base - depth),
+            rate=float(rate),
+            side=str(side),
+            zone=_zone(location, evidence.element.radius - math.hypot(east, north)),
+            location=location,
+            east=east if is_placed else None,
+            north=north if is_placed else None,
+        )
+
+
+def _sides(survey: Survey) -> tuple[str, ...]:
+    return survey.sides or ("",) * survey.values.size
+
+
+def _of_side(surveys: Sequence[Survey], side: str) -> list[Survey]:
+    """The surveys with that side's readings alone. Earlier readings of no stated side count if there are no others."""
+    kept = []
+    for survey in surveys:
+        sides = _sides(survey)
+        own = [each == side for each in sides] if side in sides else [not (each and side) for each in sides]
+        if any(own):
+            kept.append(evolve(survey, values=survey.values[own], locations=tuple(compress(survey.locations, own))))
+    return kept
+
+
+def _unlined_years(evidence: Evidence, age: float, years: float) -> float:
+    """Of the years before that age, those with no lining. If there were hardly any, the lining has not held."""
+    lined, start = 0.0, age - years
+    for repair in sorted(evidence.history, key=lambda each: each.at):
+        if (repair.element, repair.kind) == (evidence.element.name, "lining") and repair.at >= evidence.renewed:
+            end = min(repair.at + repair.effect.protects_for, age)
+            lined, start = lined + max(end - max(repair.at, start), 0.0), max(start, end)
+    return years - lined if years - lined >= 1 else years
+
+
+def _zone(location: str, inside_shell: float) -> str:
+    """`inside_shell` is the distance from the shell in mm, or NaN."""
+    if _EDGE.search(location):
+        return "edge"
+    if _CRITICAL.search(location):
+        return "critical"
+    # A position cannot tell the edge from the foot of the shell, and the critical zone's limit is the stricter.
+    return "critical" if inside_shell <= CRITICAL_WIDTH + 1e-6 else ""

@@ -75,10 +75,14 @@ class Wording:
         elements = "|".join([r"course-\d+", *map(re.escape, sorted(self.elements, key=len, reverse=True))])
 
         def title(match: re.Match[str]) -> str:
-            return self._check(match[1], match[2]) if match[2] else self.limit_state(match[1])
+            if match[2] and not sentence[: match.start()].lower().endswith("the "):
+                return self._check(match[1], match[2])
+            # A name of one word, such as `hole`, may just be that word.
+            is_name = "-" in match[1] or sentence[: match.start()].endswith(("(", " breaks "))
+            return self.limit_state(match[1]) + match[0][len(match[1]) :] if is_name else match[0]
 
         # An identifier in quotes, a path or a key is one that the user must type or find.
-        pattern = rf"(?<![\w./'`-])(?<!the )({names})(?: of ({elements}))?(?![\w/-]|\.\w)"
+        pattern = rf"(?<![\w./'`-])({names})(?: of ({elements}))?(?![\w/-]|\.\w)"
         return _courses_in_words(re.sub(pattern, title, sentence))
 
 
@@ -92,7 +96,7 @@ def wording_of(study: Study) -> Wording:
 
     limit_states = (*study.registry.of_hook("limit_state"), *study.model.pipeline.limit_states)
     return Wording(
-        limit_states={"hole": "a hole in {element}"} | titles(each.plugin for each in limit_states),
+        limit_states={"hole": "the hole in {element}"} | titles(each.plugin for each in limit_states),
         elements=_ELEMENTS | titles(study.tank.elements.values()),
         repairs=_REPAIRS | titles(each.plugin for each in study.registry.of_hook("repair")),
         actions=titles(study.actions),

@@ -104,7 +104,7 @@ class _Sketch:
     def point_at(self, text: str, spot: tuple[float, float], at: tuple[float, float]) -> None:
         side = "left" if at[0] > spot[0] else "right"
         arrow = {"arrowstyle": "-", "linewidth": 0.5, "color": INK, "relpos": (int(side == "right"), 0.5), "shrinkB": 0}
-        self.axes.annotate(text, spot, at, ha=side, va="center", fontsize=8, color=INK, arrowprops=arrow)
+        self.axes.annotate(text, spot, at, ha=side, va="center", color=INK, arrowprops=arrow)
 
     def shell(self) -> None:
         """Under a floating roof, the right half is cut away to show it."""
@@ -136,7 +136,7 @@ class _Sketch:
         outline = [(edge, level), (0.99, level - 0.2 * row), (0.99, level + 0.7 * row), (edge, level + 0.5 * row)]
         self.shape("pontoons" if "pontoons" in self.tank.elements else deck, Polygon(outline))
         name = f"floating {self.label(deck).removeprefix('floating ')}"
-        self.axes.text(0.75, level - 0.6 * row, name, ha="center", va="top", color=INK, fontsize=8)
+        self.axes.text(0.75, level - 0.6 * row, name, ha="center", va="top", color=INK)
         if "pontoons" in self.tank.elements:
             self.point_at(self.label("pontoons"), (0.97, level + 0.5 * row), (1.08, level + 0.9 * row))
 
@@ -160,9 +160,9 @@ class _Sketch:
             level = min(max(each.elevation / self.tank.height, level + gap, gap / 2), highest)
             self.shape(each.name, Rectangle((-_NECK_LENGTH, level - gap / 4), _NECK_LENGTH, gap / 2))
             self.axes.plot([-_NECK_LENGTH] * 2, [level - gap / 3, level + gap / 3], color=INK, linewidth=1.2)
-            self.axes.text(-_NECK_LENGTH - 0.02, level, self.label(each.name), ha="right", va="center", fontsize=8)
+            self.axes.text(-_NECK_LENGTH - 0.02, level, self.label(each.name), ha="right", va="center")
         if len(nozzles) > len(shown):
-            self.axes.text(-0.02, -self.row, f"and {len(nozzles) - len(shown)} more", ha="right", fontsize=8)
+            self.axes.text(-0.02, -self.row, f"and {len(nozzles) - len(shown)} more", ha="right")
 
     def others(self, names: list[str]) -> None:
         """Where any other plugin's element sits is not known, so each gets a box under the tank."""

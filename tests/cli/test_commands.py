@@ -18,10 +18,10 @@ def test_assess_gives_the_verdict_first_and_the_worst_check_next():
     result = run("assess", "rvs-5000")
     lines = result.stdout.splitlines()
     assert "until age 9.9" in lines[0]
-    assert "perforation of bottom governs" in lines[0]
-    rows = [line.split() for line in lines if line.startswith(("perforation", "hoop"))]
-    assert rows[0][:2] == ["perforation", "bottom"]
-    assert rows[2] == ["hoop-strength", "course-1", "10.00", "9.65", "0", "0.682", "-0.47", "21.4"]
+    assert "the pit depth in the floor governs" in lines[0]
+    rows = [line.split() for line in lines if line.startswith(("pit depth", "hoop"))]
+    assert rows[0][:3] == ["pit", "depth", "floor"]
+    assert rows[2] == ["hoop", "strength", "course", "1", "10.00", "9.65", "0", "0.682", "-0.47", "21.4"]
     assert "cumulative" in result.stdout
     assert "illustrative" in result.stderr
 

@@ -11,7 +11,7 @@ def test_plan_says_what_when_why_and_the_saving():
     lines = run("plan", "rvs-5000", "--set", "tank.commissioned=2004-06-01").stdout.splitlines()
     assert "16,665. It is proved the cheapest" in lines[0]
     text = [" ".join(line.split()) for line in lines]
-    assert "21 2025 course-1-full full: course-1 6,918 hoop-strength of course-1" in text
+    assert "21 2025 renew course 1 renewal: course 1 6,918 the hoop strength of course 1" in text
     assert "'greedy' costs 19,183: this saves 13.1%." in text
     assert any(line.startswith("'fixed-interval' costs") for line in text)
 
@@ -24,11 +24,18 @@ def test_json_and_csv():
     assert "The junction alone needs 11 mm" in run("design", "rvs-5000").stdout
 
 
-@pytest.mark.parametrize(("command", "setting"), [("plan", "budget=annual"), ("design", "plate_sizes=[4]")])
-def test_nothing_feasible_is_exit_3_with_a_result(command, setting):
+@pytest.mark.parametrize(
+    ("command", "setting", "name", "title"),
+    [
+        ("plan", "budget=annual", "(hoop-strength)", "(hoop strength)"),
+        ("design", "plate_sizes=[4]", "min-thickness of bottom", "the general wear of the floor"),
+    ],
+)
+def test_nothing_feasible_is_exit_3_with_a_result(command, setting, name, title):
     data = run_json(command, "rvs-5000", "--set", setting, status=3)
     assert data["feasible"] is False
-    assert data["reason"] in run(command, "rvs-5000", "--set", setting).stdout
+    assert name in data["reason"]
+    assert data["reason"].replace(name, title) in run(command, "rvs-5000", "--set", setting).stdout
 
 
 def test_compare_lines_up_planners_and_targets():

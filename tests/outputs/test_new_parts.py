@@ -139,9 +139,9 @@ def test_every_command_takes_them_all_at_once(folder, tmp_path, wear, shown):
     for words in (
         shown,
         "lining: rates × 0.4 for 15 years",
-        "full, with a new plate of 8.00 mm",
+        "renewal, with a new plate of 8.00 mm",
         "8.00 (built as 5.00)",
-        "bottom, heating-coil",
+        "floor, heating-coil",
         "6.35 mm",
         "Thickness of heating-coil",
     ):

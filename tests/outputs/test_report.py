@@ -39,12 +39,12 @@ def page(report):
 
 def test_the_verdict_comes_first(report, page):
     assert sections(page) == [
-        *("verdict", "reliability", "rules", "thickness", "schedule", "sensitivity"),
+        *("verdict", "worksheets", "tank", "reliability", "rules", "thickness", "schedule", "sensitivity"),
         *("warnings", "inputs", "methods", "signatures"),
     ]
     first = text_of(page.partition('id="verdict"')[2].partition("<figure>")[0])
-    assert "Remaining safe life 9.9 years Governing check perforation of bottom" in first
-    assert f"Next action At age {report.plan.actions[0].at:g}: the plan's '<i>patch $a$'" in first
+    assert "Remaining safe life 9.9 years Governing check the pit depth in the floor" in first
+    assert f"Next action At age {report.plan.actions[0].at:g}: <i>patch $a$" in first
     assert "only illustrative" in first
 
 
@@ -79,7 +79,7 @@ def test_the_drawing_shades_each_element_by_its_own_life(report):
     assert lives["bottom"] == result.system.remaining_life
     assert lives["course-10"] == float("inf")
     axes = plots.tank_drawing(result).axes[0]
-    assert "bottom: 9.9" in [each.get_text() for each in axes.texts]
+    assert "floor: 9.9" in [each.get_text() for each in axes.texts]
     assert axes.patches[-1].get_facecolor() != axes.patches[9].get_facecolor()
 
 
@@ -128,7 +128,7 @@ def test_a_low_reading_heads_the_page(tmp_path):
     page = tankframe.report(surveyed(tmp_path, surveys, {"tank.age": 2, "horizon": 4})).to_html()
     assert "readings" in sections(page) and 'class="verdict bad"' in page
     assert "Remaining safe life None" in text_of(page)
-    assert "Next action Now: confirm the reading of course-1" in text_of(page)
+    assert "Next action Now: confirm the reading of course 1" in text_of(page)
 
 
 def test_the_command_leaves_out_what_does_not_apply(tmp_path):

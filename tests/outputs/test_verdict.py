@@ -55,7 +55,7 @@ def test_a_reading_below_a_limit_leaves_no_life_and_no_later_date(tmp_path):
     assert not data["coverage"]["scan"] and not data["coverage"]["scan_due"]
     report = tankframe.report(path)
     for output in (text, report.to_html(), report.assessment._repr_html_()):
-        assert "No safe life is left" in output and "Due now: confirm the reading of course-1, and repair it" in output
+        assert "No safe life is left" in output and "Due now: confirm the reading of course 1, and repair it" in output
         assert "capital repair" not in output and "scan" not in output.split("To repeat this run")[0].lower()
     assert not report.comparison.code_check.passes and "missed today" in report.comparison.summary
     assert not report.plan.feasible or (report.plan.actions[0].at, report.plan.actions[0].repairs["course-1"]) == (
@@ -78,8 +78,8 @@ def test_a_target_missed_only_for_what_was_not_read_calls_for_a_scan(tmp_path):
     assert result.coverage.scan_due and not result.meets_target
     # 0.24 in went in 30 years, and 0.024 in is left.
     assert result.coverage.life_at_spots == pytest.approx(33, abs=0.2)
-    assert text.startswith("A scan is due now") and "2 % of course-1" in text and "Due now: scan course-1" in text
-    assert ["api653-shell", "course-1", "0.260"] in [line.split()[:3] for line in text.splitlines()]
+    assert text.startswith("A scan is due now") and "2 % of course 1" in text and "Due now: scan course 1" in text
+    assert re.search(r"(?m)^\S.* course 1 +0\.260 ", text)
     assert tankframe.compare(path).code_check.safe_life == result.coverage.life_at_spots
     assert "A SCAN IS DUE" in tankframe.fleet(path)._repr_html_()
 
@@ -87,7 +87,7 @@ def test_a_target_missed_only_for_what_was_not_read_calls_for_a_scan(tmp_path):
 def test_no_scan_is_offered_for_a_miss_that_lies_in_an_unmeasured_element(tmp_path):
     result = tankframe.assess(surveyed(tmp_path, SOUND, {"tank.age": 15, "pipeline.probability": "exact"}))
     assert not result.meets_target and not result.coverage.scan_due
-    assert "measure bottom, which has no readings" in result._repr_html_()
+    assert "measure the floor, which has no readings" in result._repr_html_()
 
 
 def test_the_gap_is_put_down_to_unread_area_only_if_there_is_some(tmp_path):
@@ -107,7 +107,7 @@ def test_a_tank_with_a_part_not_assessed_is_never_simply_safe(tmp_path):
         assert set(result.not_assessed) == {"bottom", "roof"}
     assert "bottom" in json.dumps(fleet.to_dict()["tanks"][0]["not_assessed"])
     for text in (run("assess", path).stdout, run("plan", path).stdout, report.to_html(), fleet.to_html()):
-        assert "NOT FULLY ASSESSED" in text and "NOT ASSESSED: bottom, roof" in text
+        assert "NOT FULLY ASSESSED" in text and "NOT ASSESSED: the floor, the roof" in text
         assert "T meets" not in text and "T holds" not in text
     assert all('class="verdict partial"' in page for page in (report.to_html(), fleet.to_html()))
     (row,) = csv.DictReader(io.StringIO(run("fleet", path, "--csv").stdout))
@@ -119,7 +119,7 @@ def test_small_probabilities_are_cut_off_only_with_readings(tmp_path):
     assert 0 <= result.checks[-1].failure_probability[0] < 1e-6
     page = result._repr_html_()
     assert "&lt;1e-6" in page and not re.search(r"\de-(0[7-9]|[1-9]\d)", page)
-    assert ">unmeasured<" in page and "course-3..10 is unmeasured, so even wear is assumed" in page
+    assert ">unmeasured<" in page and "courses 3 to 10 is unmeasured, so even wear is assumed" in page
     plain = assessed()._repr_html_()
     assert "1e-6" not in plain and "no readings, so even wear is assumed" in plain
 

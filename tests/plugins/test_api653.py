@@ -20,7 +20,7 @@ def test_the_report_of_tank_t_6105():
     """From a 2013 API 653 report in San Joaquin County's public records."""
     assert required(result_with()) == pytest.approx([0.319, 0.254, 0.172, 0.113, 0.1], abs=0.001)
     output = " ".join(run("assess", "api-650", "--units", "us").stdout.split())
-    assert all(words in output for words in ("course-1 0.373 0.319", "52.00 ft", "30,000 psi", "risk-based date"))
+    assert all(words in output for words in ("course 1 0.373 0.319", "52.00 ft", "30,000 psi", "risk-based date"))
 
 
 @pytest.mark.parametrize(

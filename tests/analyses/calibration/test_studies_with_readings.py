@@ -48,9 +48,11 @@ def test_a_reading_below_a_limit_heads_every_verdict(tmp_path):
     )
     for command in ("assess", "compare", "plan"):
         lines = run(command, path, "--units", "us").stdout.splitlines()
-        assert lines[0].startswith("A READING IS BELOW A LIMIT: course-2 reads 0.200 in, which breaks hoop-strength")
+        assert lines[0].startswith(
+            "A READING IS BELOW A LIMIT: course 2 reads 0.200 in, which breaks the limit for hoop strength"
+        )
         assert "ut.csv, row 32" in lines[0]
-        assert "roof has a pit of 0.114 in, which breaks perforation" in lines[1]
+        assert "roof has a pit of 0.114 in, which breaks the limit for pit depth" in lines[1]
     mended = [
         {"at": 8, "element": "course-2", "repair": "reinforce", "thickness": 2},
         {"at": 8, "element": "roof", "repair": "partial"},

@@ -22,7 +22,7 @@ SHIPPED = tuple(
         "limit_states.api653_bottom",
         "limit_states.api653_annular",
         "limit_states.bottom_safeguards",
-        "limit_states.api653_plates",
+        "limit_states.api653_roof",
         "elements.annular",
         "elements.nozzles",
         "elements.floating_roof",

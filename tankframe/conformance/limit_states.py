@@ -23,7 +23,7 @@ from tankframe.conformance.rules import (
 from tankframe.conformance.samples import PIPELINE, sample_model
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import STATE_FIELDS, Check, raw_margin
-from tankframe.kernel.model import Model, checks_of
+from tankframe.kernel.model import Model, checks_of, examinations_of
 from tankframe.kernel.state import ElementState, TankState
 
 Inputs = dict[str, Array]
@@ -61,7 +61,7 @@ class _Trial:
 def _trials(choice: Candidate) -> Iterator[tuple[_Trial, Inputs]]:
     model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
     checks = checks_of(choice, choice.tank)
-    require(bool(checks), "it gives no check on the sample tank")
+    require(bool(checks or examinations_of(choice, choice.tank)), "it gives no check on the sample tank")
     for check in checks:
         trial = _Trial(model, check)
         yield trial, trial.inputs()

@@ -146,12 +146,14 @@ class TankData(Plugin):
 
     A dotted name, such as `steel.grade`, adds a key to that section. One under `courses` gives a value for each.
     If a study gives any of them, `validate(tank)` may raise `UnsuitableError`, with the key as its `option`.
+    `assessed_by` names the limit states that judge it: a study that gives it and has none of them leaves it out.
     """
 
     hook = "tank_data"
     noun = "tank data"
 
     validate: Callable[[Any], object] | None = None
+    assessed_by: tuple[str, ...] = ()
 
 
 @frozen(kw_only=True, eq=False)

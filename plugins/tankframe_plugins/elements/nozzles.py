@@ -67,6 +67,7 @@ def tankframe_element() -> Iterator[ElementKind]:
         size=quantity("The nominal size, as `6 in`, `NPS 6` or `DN150`.", "mm", minimum=12, maximum=2000)
         | {"x-pipe-size": True, "x-hint": "A bare number is a DN, in mm; write inches as 'NPS 6' or '6 in'."},
         **plate_keys(),
+        minimum=quantity("Its own least thickness, instead of a table's.", "mm", above=0, maximum=100),
         elevation=quantity("Of its centre, above the bottom; 0 if not given.", "m", minimum=0),
         hole=length("For area replacement: the diameter of the hole in the shell."),
         projection=length("For area replacement: how far the neck stands out from the shell."),

@@ -23,11 +23,14 @@ def buckling(
     steel_weight, vacuum = weight_factor * tank.steel.unit_weight, vacuum_factor * loads.vacuum
     roof_load = weight_factor * loads.roof + snow_factor * loads.snow + vacuum
     courses = tank.select(["courses"])
+    carries_roof = tank.roof is not None and tank.roof_type != "external-floating"
 
     def axial_ratio(state: TankState) -> Array:
-        # With no roof, nothing bears down on the shell but its own weight.
+        # Without a fixed roof, nothing bears down on the shell but its own weight.
         force = (
-            (steel_weight * state.design_thickness("roof") + roof_load) * (radius / 2) if tank.roof else np.asarray(0.0)
+            (steel_weight * state.design_thickness("roof") + roof_load) * (radius / 2)
+            if carries_roof
+            else np.asarray(0.0)
         )
         worst: Array = np.asarray(0.0)
         for course in reversed(courses):

@@ -37,6 +37,20 @@ def check_plates(tank: dict[str, Any], validation: Validation) -> None:
             validation.report(fill, message, "Lower it, or check the courses' heights.")
 
 
+def drop_loads_of_no_roof(tank: dict[str, Any], validation: Validation) -> None:
+    """A deck that floats in the open holds no gas, and hands no load to the shell. Results say what was dropped."""
+    is_sound = all(validation.is_sound("tank", key) for key in ("roof", "loads", "assumed"))
+    if not is_sound or lookup(tank, ("roof", "type")) != "external-floating":
+        return
+    if given := [name for name in ("overpressure", "vacuum", "snow", "roof") if tank["loads"][name]]:
+        tank["loads"] = tank["loads"] | dict.fromkeys(given, 0)
+        sentence = (
+            "An external floating roof holds no gas and puts no load on the shell, so these are taken as zero: "
+            f"{', '.join(f'loads.{name}' for name in given)}. Whether the deck floats under its load is not checked."
+        )
+        tank["assumed"] = [*tank.get("assumed", ()), sentence]
+
+
 def _check_history(tank: dict[str, Any], validation: Validation) -> None:
     for place, repair in enumerate(tank["history"] if isinstance(tank["history"], list) else []):
         key = ("tank", "history", place)

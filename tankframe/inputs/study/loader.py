@@ -10,7 +10,7 @@ from tankframe.inputs.parsing.dates import parse_date
 from tankframe.inputs.study.build import build_corrosion, build_tank, service_changes, validate_tank_data
 from tankframe.inputs.study.catalog import build_actions, build_budget
 from tankframe.inputs.study.choices import Chooser
-from tankframe.inputs.study.consistency import check_consistency, check_plates
+from tankframe.inputs.study.consistency import check_consistency, check_plates, drop_loads_of_no_roof
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import ABSENT, lookup
 from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
@@ -18,12 +18,13 @@ from tankframe.inputs.study.overrides import apply_override
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.study.repairs import build_history
 from tankframe.inputs.study.schemas import resolved_study_schema, study_schema
+from tankframe.inputs.study.tank_tables import read_tank_tables
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.actions import Action, Budget
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.errors import InputError, UnsuitableError, suggest
 from tankframe.kernel.pipeline import Pipeline
-from tankframe.kernel.records import Calibration, Preset
+from tankframe.kernel.records import Calibration, Preset, TankData
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.tank import Tank
 
@@ -41,6 +42,7 @@ class StudyInputs:
     """Enough of a study to build its model. `validation` may hold problems with the rest, to be raised with any more.
 
     `data` is the resolved study, and `assumed` the options that neither the user nor a source gives.
+    `not_assessed` names the tank data that no limit state of the pipeline judges, each with the reason.
     """
 
     data: dict[str, Any]
@@ -51,6 +53,7 @@ class StudyInputs:
     budget: Budget
     inspections: "Inspections | None"
     assumed: list[str]
+    not_assessed: Mapping[str, str]
     validation: Validation
 
 
@@ -85,8 +88,18 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
         budget=budget,
         inspections=inspections,
         assumed=chooser.assumed,
+        not_assessed=_unjudged_data(pipeline, validation),
         validation=validation,
     )
+
+
+def _unjudged_data(pipeline: Pipeline, validation: Validation) -> dict[str, str]:
+    chosen = {each.name for each in pipeline.limit_states}
+    return {
+        plugin.name: f"the study gives it, and the pipeline lacks the limit state {' or '.join(plugin.assessed_by)}"
+        for plugin in validation.used
+        if isinstance(plugin, TankData) and plugin.assessed_by and chosen.isdisjoint(plugin.assessed_by)
+    }
 
 
 def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
@@ -94,6 +107,8 @@ def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
     given, tank = data.get("tank"), None
     if isinstance(given, dict):
         check_plates(given, validation)
+        drop_loads_of_no_roof(given, validation)
+        read_tank_tables(given, validation)
         keys = {*given, *resolved_study_schema()["properties"]["tank"]["required"]} - {"age", "history"}
         if all(validation.is_sound("tank", key) for key in keys):
             built = build_tank(given, validation)

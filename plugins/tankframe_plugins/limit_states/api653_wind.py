@@ -1,0 +1,219 @@
+"""API 650's rule for wind on the empty shell, applied at today's thicknesses: unstiffened height and girders."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import reduce
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from tankframe.api import (
+    Array,
+    Check,
+    Finding,
+    LimitState,
+    Outlook,
+    Tank,
+    TankData,
+    TankState,
+    UnsuitableError,
+    Worksheet,
+    hookimpl,
+    one_of,
+    quantity,
+)
+from tankframe_plugins import sources
+from tankframe_plugins.schemas import list_of, section
+
+OPEN_TOP = ("external-floating", "none")
+# In km/h: the gust for which the formulas are written.
+BASIC_SPEED = 190.0
+# In mm: on an open tank, the highest girder is the top one if it is this near the rim. It is our choice.
+TOP_GIRDER_REACH = 2000.0
+# In MPa: the formulas allow for about this vacuum.
+USUAL_VACUUM = 0.25e-3
+
+
+def wind_factor(speed: float, form: str) -> float:
+    """(190/V)², or 1.72/P with P = 1.48·(V/190)² + 0.24 kPa. V is in km/h."""
+    square = (speed / BASIC_SPEED) ** 2
+    forms = {"speed": 1 / square, "pressure": 1.72 / (1.48 * square + 0.24)}
+    return min(forms.values()) if form == "stricter" else forms[form]
+
+
+def section_modulus(diameter: float, height: float, speed: float) -> float:
+    """Z = D²·H·(V/190)²/17 in cm³, with D and H in m and V in km/h."""
+    return diameter**2 * height * (speed / BASIC_SPEED) ** 2 / 17
+
+
+@frozen
+class _Shell:
+    """`unit_height` is H1 in mm for a plate of 1 mm. `girders` go from the bottom up."""
+
+    tank: Tank
+    speed: float
+    unit_height: float
+    girders: tuple[Mapping[str, float], ...]
+    girder_diameter: float
+
+    @property
+    def spans(self) -> list[tuple[float, float]]:
+        levels = {0.0, self.tank.height, *(min(each["elevation"] * 1000, self.tank.height) for each in self.girders)}
+        return list(pairwise(sorted(levels)))
+
+    @property
+    def top_girder(self) -> Mapping[str, float] | None:
+        if self.tank.roof_type not in OPEN_TOP or not self.girders:
+            return None
+        return self.girders[-1] if self.tank.height - self.girders[-1]["elevation"] * 1000 <= TOP_GIRDER_REACH else None
+
+    def usage(self, state: TankState, lower: float, upper: float) -> Array:
+        """A span's transformed height over H1. The thickness that both refer to cancels."""
+        total = np.asarray(0.0)
+        for course in self.tank.select(["courses"]):
+            width = min(upper, course.elevation + course.height) - max(lower, course.elevation)
+            if width > 0:
+                total = total + width * np.maximum(state[course.name].mean_thickness, 1e-3) ** -2.5
+        return total / self.unit_height
+
+    def margin(self, state: TankState) -> Array:
+        return 1 - reduce(np.maximum, (self.usage(state, *span) for span in self.spans))
+
+    def findings(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+        state = outlook.state
+        thinnest = min(self.tank.course_names, key=lambda name: float(state[name].mean_thickness))
+        thickness = max(float(state[thinnest].mean_thickness), 1e-3)
+        allowed = self.unit_height * thickness**2.5 / 1000
+        usages = {span: float(self.usage(state, *span)) for span in self.spans}
+        top = self.top_girder
+        whole = float(self.usage(state, 0.0, top["elevation"] * 1000 if top else self.tank.height))
+        worst, failure = max(usages.values()), ""
+        if worst > 1:
+            failure = (
+                f"The shell needs another wind girder: at each course's least thickness, a transformed height of "
+                f"{{{worst * allowed:.3f} m}} is unstiffened, and {{{allowed:.3f} m}} is allowed."
+            )
+        basis = f"at {{{thickness:.3f} mm}}, in a gust of {self.speed:.0f} km/h ({self.speed / 1.609344:.0f} mph)"
+        yield Finding("unstiffened_height", allowed, "m", basis, element=thinnest, failure=failure)
+        yield Finding("transformed_height", whole * allowed, "m", "the shell as if all of its thinnest course")
+        present = len(self.girders) - (top is not None)
+        yield Finding("wind_girders_needed", math.ceil(whole) - 1, "", f"intermediate ones; the tank has {present}")
+        yield Worksheet(
+            name="wind",
+            title="Wind on the empty shell",
+            columns={"from": "m", "to": "m", "transformed height": "m", "allowed, H1": "m", "result": ""},
+            rows=tuple(
+                (lower / 1000, upper / 1000, usage * allowed, allowed, "FAILS" if usage > 1 else "passes")
+                for (lower, upper), usage in usages.items()
+            ),
+            note=f"Each span between stiffeners, {basis}.",
+        )
+        yield from self._girder_findings(usages)
+
+    def _girder_findings(self, usages: Mapping[tuple[float, float], float]) -> Iterator[Finding | Worksheet]:
+        height, top = self.tank.height / 1000, self.top_girder
+        rows: list[tuple[float | str | None, ...]] = []
+        levels = [*(each["elevation"] for each in self.girders), height]
+        for girder, above in zip(self.girders, levels[1:], strict=True):
+            level, given = girder["elevation"], girder.get("section_modulus")
+            needed = self._modulus(height if girder is top else above - level)
+            result = "section not given" if given is None else "FAILS" if given < needed else "passes"
+            rows.append(("top" if girder is top else "intermediate", level, needed, given, result))
+            if given is not None and given < needed:
+                failure = (
+                    f"The wind girder at {{{level:g} m}} is too light: its section modulus is {{{given:g} cm^3}}, "
+                    f"and it needs {{{needed:.1f} cm^3}}."
+                )
+                yield Finding("wind_girder_share", 100 * given / needed, "%", "of the section needed", failure=failure)
+        for (lower, upper), usage in usages.items():
+            if usage > 1:
+                spacing = (upper - lower) / 1000 / math.ceil(usage)
+                rows.append(("intermediate", None, self._modulus(spacing), None, "to add, if evenly spaced"))
+        if self.tank.roof_type in OPEN_TOP and top is None:
+            rows.append(("top", None, self._modulus(height), None, "not listed; taken to be there"))
+        if rows:
+            columns = {"girder": "", "elevation": "m", "Z needed": "cm^3", "Z present": "cm^3", "result": ""}
+            yield Worksheet(name="wind_girders", title="Wind girders", columns=columns, rows=tuple(rows))
+
+    def _modulus(self, height: float) -> float:
+        return section_modulus(self.girder_diameter, height, self.speed)
+
+
+def api653_wind(tank: Tank, *, form: str, coefficient: float, girder_diameter_cap: float = math.inf) -> Iterator[Check]:
+    """1 − (transformed height)/H1 in the worst span, with H1 = 9.47·t·(t/D)^1.5·(190/V)² m, t in mm and D in m."""
+    speed, diameter = tank.data.get("loads.wind_speed"), tank.radius / 500
+    if speed is None:
+        return
+    girders = sorted(tank.data.get("wind_girders", ()), key=lambda each: each["elevation"])
+    unit_height = 1000 * coefficient * diameter**-1.5 * wind_factor(speed, form)
+    shell = _Shell(tank, speed, unit_height, tuple(girders), min(diameter, girder_diameter_cap))
+    yield Check(
+        "shell",
+        shell.margin,
+        reads=tank.course_names,
+        uses=("mean_thickness",),
+        monotone=True,
+        caution=" ".join(_cautions(shell)),
+        findings=shell.findings,
+    )
+
+
+def _check_girders(tank: Tank) -> None:
+    levels = [each["elevation"] * 1000 for each in tank.data.get("wind_girders", ())]
+    if max(levels, default=0) > tank.height + 1e-3:
+        raise UnsuitableError("a girder is above the top of the shell", "A bare elevation is in m.", "wind_girders")
+    if len(set(levels)) < len(levels):
+        raise UnsuitableError("two girders have the same elevation", "Keep one.", "wind_girders")
+
+
+def _cautions(shell: _Shell) -> Iterator[str]:
+    if shell.speed < 130:
+        yield f"The wind speed is only {shell.speed:.0f} km/h. It is the 3-second gust, and a bare number is in km/h."
+    if shell.tank.loads.vacuum > USUAL_VACUUM * 1.001:
+        yield "The wind rule allows for a vacuum of about 0.25 kPa, and this tank's is greater: check `buckling` too."
+    if shell.tank.roof_type in OPEN_TOP and shell.top_girder is None:
+        yield "An open tank needs a top wind girder. None is among `wind_girders`, so a sound one is assumed."
+
+
+@hookimpl
+def tankframe_tank_data() -> Iterator[TankData]:
+    girder = section(
+        "One girder.",
+        "elevation",
+        elevation=quantity("Above the bottom.", "m", above=0),
+        section_modulus=quantity("Z as it is today, with its share of the shell.", "cm^3", above=0),
+    )
+    options: dict[str, Any] = {
+        "loads.wind_speed": quantity("The design wind, as a 3-second gust.", "km/h", minimum=30, maximum=500)
+        | {"x-hint": "A bare number is in km/h; write other units out, as in '120 mph'."},
+        "wind_girders": list_of("The top and intermediate wind girders.", girder, most=20),
+    }
+    yield TankData(
+        name="wind",
+        summary="The design wind and the girders that stiffen the shell.",
+        source=sources.OWN,
+        options=options,
+        required=("loads.wind_speed",),
+        validate=_check_girders,
+        assessed_by=("api653-wind",),
+        examples=[{"loads.wind_speed": 190, "wind_girders": [{"elevation": 9, "section_modulus": 100}]}],
+    )
+
+
+@hookimpl
+def tankframe_limit_state() -> Iterator[LimitState]:
+    yield LimitState(
+        name="api653-wind",
+        title="wind buckling of the empty shell",
+        summary="The worn shell is not too tall between its wind girders. It needs `loads.wind_speed`.",
+        source="API 650's wind girder rules, from open programs and a design sheet, and not from its own text",
+        function=api653_wind,
+        options={
+            "form": one_of("H1 by the wind's `speed`, or its `pressure` (2020).", "stricter", "speed", "pressure"),
+            "coefficient": quantity("That of H1, for mm and m.", default=9.47, minimum=1, maximum=20),
+            "girder_diameter_cap": quantity("The most that D counts for in Z: 60 m, if agreed.", "m", minimum=60),
+        },
+        examples=[{"form": "speed"}],
+    )

@@ -192,7 +192,7 @@ def _floor_findings(tank: Tank, survey: Mapping[str, Any]) -> Given:
         if each in edges and each.usage > EXAMINE_WELDS:
             basis += "; examine its welds"
         failure = each.failure("The floor's settlement")
-        yield Finding("floor_settlement_margin", each.limit - each.value, "mm", basis, failure=failure)
+        yield Finding("floor_settlement_margin", max(each.limit - each.value, 0.0), "mm", basis, failure=failure)
     if bulges or edges:
         sheet = _table("floor_settlement", "Bulges and edge settlement", [*bulges, *edges])
         to_examine = [each.place for each in edges if each.usage > EXAMINE_WELDS]

@@ -56,7 +56,8 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         series=tuple(inspections.series if inspections else ()),
         calibration=calibrated.result if calibrated else None,
         evidence=calibrated.evidence if calibrated else {},
-        not_assessed=still_not_assessed(calibrated.not_assessed, model) if calibrated else {},
+        not_assessed=(still_not_assessed(calibrated.not_assessed, model) if calibrated else {})
+        | (inspections.not_assessed if inspections else {}),
         prior=inputs.corrosion,
     )
 

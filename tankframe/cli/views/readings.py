@@ -4,15 +4,24 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from tankframe.cli.views.screen import Screen
-from tankframe.inputs.readings.records import THICKNESS, Readings
+from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Readings, Series
 from tankframe.numerals import age_text
 from tankframe.outputs.units import Units
 
 MOST_SHOWN = 200
+_COORDINATE_TITLES = {
+    "x": "x_mm",
+    "y": "y_mm",
+    "above_weld": "above_weld_mm",
+    "height": "height_mm",
+    "angle": "angle_deg",
+    "radius": "radius_mm",
+    "from_shell": "from_shell_mm",
+}
 
 
 def show_readings(result: Readings, units: Units) -> None:
-    screen, number = Screen(), units.thickness.number
+    screen = Screen()
     counts = f"{result.count:,} readings, {len(result.suspects):,} suspect"
     screen.say(f"{result.file}: {counts}; {result.no_reading:,} cells with no reading (blank, n/a or 0).", "bold")
     for table in result.tables[:20]:
@@ -24,6 +33,7 @@ def show_readings(result: Readings, units: Units) -> None:
         screen.say(f"Header in row {table.row}{sheet}. {'; '.join(columns)}.")
     screen.say()
     tanks = any(each.tank for each in result.series)
+    are_placed = any(each.positions or each.sides for each in result.series)
     rows = [
         [
             *[each.tank or "-"] * tanks,
@@ -31,7 +41,8 @@ def show_readings(result: Readings, units: Units) -> None:
             each.kind.replace("_", " "),
             each.date or ("?" if each.age is None else f"age {age_text(each.age)}"),
             f"{len(each.values):,}",
-            *(number(statistic(each.values)) for statistic in (min, fmean, max)),
+            *_statistics(each, units),
+            *([_whereabouts(each)] if are_placed else []),
         ]
         for each in result.series[:MOST_SHOWN]
     ]
@@ -42,8 +53,11 @@ def show_readings(result: Readings, units: Units) -> None:
         "when",
         "readings",
         *(f"{word}\n{units.thickness.name}" for word in ("least", "mean", "greatest")),
+        *(["where"] if are_placed else []),
     ]
     screen.table(header, rows, numbers=range(3 + tanks, 7 + tanks))
+    for part in result.other_parts[:MOST_SHOWN]:
+        screen.say(f"Not an element: {part.name}; {part.worst_text()}.")
     for suspect in result.suspects[:MOST_SHOWN]:
         screen.say(f"Suspect: {suspect}")
     if max(len(result.series), len(result.suspects), 10 * len(result.tables)) > MOST_SHOWN:
@@ -59,13 +73,39 @@ def wanting(result: Readings) -> Iterator[str]:
 
 
 def plain_rows(result: Readings) -> Iterator[Sequence[object]]:
-    yield "tank", "element", "date", "age", "thickness_mm", "pit_depth_mm"
+    """Columns of per cent loss, side and position are there only if the file gives them."""
+    kinds = [THICKNESS, PIT_DEPTH]
+    if any(each.kind == LOSS_PERCENT for each in result.series):
+        kinds.append(LOSS_PERCENT)
+    side = ["side"] if any(each.sides for each in result.series) else []
+    coordinates = _coordinates(result.series)
+    yield (
+        *("tank", "element", "date", "age"),
+        *(kind if kind == LOSS_PERCENT else f"{kind}_mm" for kind in kinds),
+        *side,
+        *(_COORDINATE_TITLES[name] for name in coordinates),
+    )
     for each in result.series:
-        for value in each.values:
+        for at, value in enumerate(each.values):
             yield (
-                each.tank,
-                each.element,
-                each.date,
-                each.age,
-                *((value, None) if each.kind == THICKNESS else (None, value)),
+                *(each.tank, each.element, each.date, each.age),
+                *(value if kind == each.kind else None for kind in kinds),
+                *(each.sides[at] if each.sides else None for _ in side),
+                *(getattr(each.positions[at], name) if each.positions else None for name in coordinates),
             )
+
+
+def _coordinates(series: Sequence[Series]) -> list[str]:
+    places = [place for each in series for place in each.positions]
+    return [name for name in _COORDINATE_TITLES if any(getattr(place, name) is not None for place in places)]
+
+
+def _statistics(series: Series, units: Units) -> list[str]:
+    values = [statistic(series.values) for statistic in (min, fmean, max)]
+    return [f"{value:.3g}%" if series.kind == LOSS_PERCENT else units.thickness.number(value) for value in values]
+
+
+def _whereabouts(series: Series) -> str:
+    """The coordinates and the sides that are known."""
+    sides = (f"{side} side" for side in sorted(set(series.sides)) if side)
+    return ", ".join([*(name.replace("_", " ") for name in _coordinates([series])), *sides]) or "-"

@@ -10,6 +10,7 @@ from tankframe.inputs.parsing.dates import possible_dates
 from tankframe.inputs.parsing.sheet import column_letters
 from tankframe.inputs.readings.cells import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
 from tankframe.inputs.readings.coordinates import COORDINATES, DEGREES, Axis, split_unit
+from tankframe.inputs.readings.grids import grid_of
 from tankframe.inputs.readings.header import Row
 from tankframe.inputs.readings.headings import (
     GREATEST,
@@ -46,6 +47,12 @@ def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Seq
     """A heading for each column, with its final role. `mapping` is the user's: the columns' names, by role."""
     contents = [[row[at] for row in sample if at < len(row) and row[at]] for at in range(len(titles))]
     headings = [heading_of(title) for title in titles]
+    if grid := grid_of(titles):
+        # A distance's unit is not that of the readings under it.
+        headings[grid.corner :] = [
+            Heading("location"),
+            *(Heading("reading" if title else "blank") for title in titles[grid.corner + 1 :]),
+        ]
     mapped = _mapped(titles, mapping)
     for at, heading in enumerate(headings):
         role = mapped.get(at)

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from attrs import define, field
 
 from tankframe.inputs.parsing.sheet import column_letters
-from tankframe.inputs.readings.records import THICKNESS, FoundTable, Position, place_text
+from tankframe.inputs.readings.names import FITTING
+from tankframe.inputs.readings.records import THICKNESS, FoundTable, OtherPart, Position, place_text
 from tankframe.kernel.errors import Problem, UnsuitableError
 
 # A summary within this share of the worst reading is that reading, rounded.
@@ -47,6 +48,7 @@ class Gathered:
     summaries: dict[tuple[str, Group], list[Reading]] = field(factory=lambda: defaultdict(list))
     unread_tables: list[Problem] = field(factory=list)
     tables: list[FoundTable] = field(factory=list)
+    other_parts: list[OtherPart] = field(factory=list)
     no_reading: int = 0
     problems: dict[tuple[str, str], Problem] = field(factory=dict)
     warnings: list[str] = field(factory=list)
@@ -65,14 +67,17 @@ class Gathered:
         def badness(kind: str, value: float) -> float:
             return -value if kind == THICKNESS else value
 
+        def subject(group: Group) -> tuple[str | None, ...]:
+            return group.tank, group.element, group.name if group.element == FITTING else None, group.kind
+
         worst: dict[tuple[str | None, ...], float] = {}
         for group, readings in self.groups.items():
             own = max(badness(group.kind, each.value) for each in readings)
-            key = group.tank, group.element, group.kind
+            key = subject(group)
             for dated in ((*key, group.date, group.age), (*key, None, None)):
                 worst[dated] = max(own, worst.get(dated, own))
         for (role, group), values in self.summaries.items():
-            known = worst.get((group.tank, group.element, group.kind, group.date, group.age))
+            known = worst.get((*subject(group), group.date, group.age))
             summary = max(values, key=lambda each: badness(group.kind, each.value))
             if known is not None and badness(group.kind, summary.value) <= known + _ROUNDING * abs(known):
                 continue

@@ -8,7 +8,8 @@ from attrs import frozen
 
 from tankframe.inputs.parsing.dates import possible_dates
 from tankframe.inputs.readings.cells import is_number
-from tankframe.inputs.readings.headings import KEYS, heading_of
+from tankframe.inputs.readings.grids import grid_of
+from tankframe.inputs.readings.headings import KEYS, heading_of, per_cent_unit
 from tankframe.inputs.readings.names import element_of, words_of
 
 Row = Sequence[str]
@@ -28,6 +29,8 @@ class Header:
 def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header | None:
     """The header that starts in this row, if one does. `named` are titles that the user has mapped."""
     titles, end = tuple(rows[place]), place + 1
+    if grid_of(titles):
+        return Header(titles, place, end) if any(any(map(is_number, row)) for row in rows[end : end + 3]) else None
     if end < len(rows) and _continues(titles, rows[end]):
         titles, end = _joined(titles, rows[end]), end + 1
     if not _reads_as_header(titles, named):
@@ -41,7 +44,7 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
         end += 1
     value_columns = [at for at, title in enumerate(titles) if heading_of(title).role not in KEYS]
     for row in rows[end : end + _LOOK_AHEAD]:
-        if sum(map(bool, row)) > 1 and _reads_as_header(row, named):
+        if sum(map(bool, row)) > 1 and (_reads_as_header(row, named) or grid_of(row)):
             return None
         if not is_labelled(row) and any(is_number(row[at]) for at in value_columns if at < len(row)):
             titles_fit_row = any(titles[1:]) or not any(row[1:]) or is_number(row[0])
@@ -81,7 +84,9 @@ def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
     if not _numbers_are_labels(row) or is_labelled(row):
         return False
     headings = [heading_of(cell) for cell in row if cell and not (is_number(cell) and heading_of(cell).unit)]
-    key_count = sum(each.role in KEYS for each in headings)
+    key_count = sum(each.role in KEYS for each in headings) + any(
+        each.axis and each.role not in KEYS for each in headings
+    )
     names_readings = any(
         each.role in ("reading", "doubtful", "summary") and (each.kind or each.unit or not each.date)
         for each in headings
@@ -90,7 +95,9 @@ def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
     if element_count == 1 and not key_count and len(headings) > 1:
         return False
     position_count = sum(each.role == "position" for each in headings)
-    has_values = any(each.role in _HOLDS_READINGS for each in headings)
+    has_values = any(each.role in _HOLDS_READINGS for each in headings) or any(
+        per_cent_unit(words_of(cell)) for cell in row
+    )
     return names_readings or element_count > 1 or position_count > 2 or key_count > 1 or (key_count == 1 and has_values)
 
 
@@ -103,11 +110,17 @@ def _fill_merged_titles(top: Row, under: Row) -> list[str]:
     return titles
 
 
+def _has_own_corner(row: Row) -> bool:
+    grid = grid_of(row)
+    return bool(grid and grid.axes)
+
+
 def _continues(top: Row, under: Row) -> bool:
     """Whether the next row is the header's second."""
     if (
         not any(under)
         or not _numbers_are_labels(under)
+        or _has_own_corner(under)
         or any(is_number(cell) and heading_of(cell).unit for cell in under)
     ):
         return False

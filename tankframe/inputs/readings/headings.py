@@ -7,7 +7,8 @@ from attrs import evolve, frozen
 
 from tankframe.inputs.readings.cells import LOST, REMAINING, date_in
 from tankframe.inputs.readings.coordinates import Axis, axis_of
-from tankframe.inputs.readings.names import COURSE, element_of, is_element, words_of
+from tankframe.inputs.readings.names import COURSE, FITTING, SHELL, element_of, is_element, words_of
+from tankframe.inputs.readings.parts import NOZZLE_TITLE, part_of
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
 from tankframe.inputs.readings.sides import SIDE_PHRASE, face_in
 
@@ -105,6 +106,12 @@ def strange_words(words: str) -> list[str]:
     return [word for word in left if not re.fullmatch(rf"{_POSITION}|{units}|\d+", word)]
 
 
+def without_reading_words(words: str) -> str:
+    """What a title says of the part or the place, without what it says of the readings."""
+    units = "|".join(_UNITS.values())
+    return " ".join(re.sub(rf"{_THICK}|{_MEASURED}|{PIT}|(?<!\S)(?:{units})$", "", words).split())
+
+
 def says_measured(title: str) -> bool:
     return bool(re.search(_MEASURED, words_of(title)))
 
@@ -132,19 +139,23 @@ def heading_of(title: str) -> Heading:
         words = " ".join(re.sub(SIDE_PHRASE, "", words).split())
     if re.search(_PER_CENT, words) and not re.search(r"\d %", words) and (per_cent := per_cent_unit(words)):
         named = element_of(words)
-        return Heading("reading", LOSS_PERCENT, per_cent, named if is_element(named) else None, date, face=face)
+        return Heading("reading", LOSS_PERCENT, per_cent, named if named != SHELL else None, date, face=face)
     unit = unit_in(words)
     bare = " ".join(re.sub(rf"(?<!\S)(?:in )?(?:{_UNITS[unit]})(?!\S)", "", words).split()) if unit else words
-    element = element_of(bare)
+    axis = axis_of(title)
+    element = None if axis else element_of(bare)
     is_pit = bool(re.search(PIT, bare))
     is_thickness = bool(re.search(_THICK, bare))
     kind = PIT_DEPTH if is_pit else THICKNESS if is_thickness else None
-    heading = Heading("", kind, unit, element if is_element(element) else None, date, axis_of(title), face)
+    heading = Heading("", kind, unit, element if is_element(element) else None, date, axis, face)
+    if element == FITTING and part_of(without_reading_words(bare)):
+        heading = evolve(heading, element=FITTING)
     if is_pit and is_thickness:
         return evolve(heading, role="unknown")
     if not bare:
         return evolve(heading, role="reading" if unit or date else "blank")
-    return evolve(heading, role=_role(bare, heading))
+    role = _role(bare, heading)
+    return evolve(heading, role="other" if axis and role in ("reading", "doubtful") else role)
 
 
 def _role(words: str, heading: Heading) -> str:
@@ -152,6 +163,8 @@ def _role(words: str, heading: Heading) -> str:
         return bool(re.search(pattern, words))
 
     numbered = has(r"\d")
+    if re.fullmatch(NOZZLE_TITLE, words) and not heading.unit:
+        return "element"
     if has(_AGE):
         return "age"
     if has(NOT_MEASURED) or has(DERIVED) or has(_OTHER):
@@ -166,7 +179,7 @@ def _role(words: str, heading: Heading) -> str:
         for role, pattern in _KEY_WORDS.items():
             if has(pattern):
                 return role
-        if has(_PLACE) or has(_SERIAL):
+        if has(_PLACE) or has(_SERIAL) or has(r"^(?:plate|лист)$"):
             return "location"
     if heading.unit and has(r"^(?:corrosion|коррозия|корозія|[xyz])$"):
         return "unknown"

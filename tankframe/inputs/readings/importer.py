@@ -17,7 +17,8 @@ from tankframe.inputs.readings.gathered import Gathered, Group, Reading
 from tankframe.inputs.readings.header import Header, header_at, is_labelled
 from tankframe.inputs.readings.headings import heading_of
 from tankframe.inputs.readings.layout import named_columns
-from tankframe.inputs.readings.names import FITTING, SHELL, tank_key, words_of
+from tankframe.inputs.readings.modelled import modelled
+from tankframe.inputs.readings.names import tank_key, words_of
 from tankframe.inputs.readings.records import (
     LOSS_PERCENT,
     PIT_DEPTH,
@@ -78,6 +79,7 @@ def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | 
         series=tuple(series),
         suspects=tuple(suspects_of(file, series)),
         warnings=tuple(dict.fromkeys(gathered.warnings)),
+        other_parts=tuple(gathered.other_parts),
     )
 
 
@@ -216,7 +218,7 @@ def _series(groups: list[Group], hints: Hints, gathered: Gathered) -> list[Serie
     order = hints.date_order or date_order({group.date for group in gathered.groups if group.date})
     merged: dict[tuple[str | None, str | None, str, str | None, float | None, str], list[Reading]] = {}
     names: dict[str, str] = {}
-    for group in _modelled(groups, gathered):
+    for group, element in modelled(groups, hints, gathered):
         try:
             date = date_of(group.date, order).isoformat() if group.date else None
             age = _age(group.age) if group.age else None
@@ -229,10 +231,10 @@ def _series(groups: list[Group], hints: Hints, gathered: Gathered) -> list[Serie
             date, age = hints.date, hints.age
         elif hints.date or hints.age is not None:
             gathered.warnings.append(f"{gathered.file} has its own dates, which stand in place of the one given.")
-        if hints.element and group.element != hints.element:
+        if hints.element and element != hints.element:
             gathered.warnings.append(f"{gathered.file} names its own elements, which stand in place of the one given.")
         tank = group.tank and names.setdefault(tank_key(group.tank), group.tank)
-        merged.setdefault((tank, group.element, group.kind, date, age, group.sheet), []).extend(gathered.groups[group])
+        merged.setdefault((tank, element, group.kind, date, age, group.sheet), []).extend(gathered.groups[group])
     series = []
     for key, readings in merged.items():
         values, rows, locations, places, faces = zip(*sorted(readings, key=lambda each: each.row), strict=True)
@@ -248,26 +250,3 @@ def _age(text: str) -> float:
     if not 0 <= age <= 300:
         raise UnsuitableError(f"'{text}' is not a service age", "Give years in service, or head the column `date`.")
     return age
-
-
-def _modelled(groups: list[Group], gathered: Gathered) -> Iterator[Group]:
-    """The groups of elements that the model has."""
-    fittings = [group for group in groups if group.element == FITTING]
-    if fittings:
-        value, row, sheet = min(
-            (each.value, each.row, group.sheet) for group in fittings for each in gathered.groups[group]
-        )
-        names = ", ".join(list(dict.fromkeys(group.name for group in fittings))[:10])
-        gathered.warnings.append(
-            f"These parts are not modelled, and their readings are not used: {names}. "
-            f"The least is {value:.4g} mm, at {place_text(gathered.file, sheet, row)}."
-        )
-    for group in groups:
-        if group.element == SHELL or (group.element is None and group.name):
-            what = "does not say which course" if group.element else "names no element"
-            fix = f"Say what it is under `elements`, as {{{group.name[:40]}: ELEMENT}}; `ignore` leaves it out."
-            gathered.refuse(
-                UnsuitableError(f"'{group.name[:60]}' {what}", fix), group.sheet, gathered.groups[group][0][1]
-            )
-        elif group.element != FITTING:
-            yield group

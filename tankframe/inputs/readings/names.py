@@ -25,11 +25,11 @@ _ORDINALS = (
 )
 _SHELL = r"(?:shell|wall|стен\w*|стін\w*|корпус\w*)"
 _BOTTOM = r"(?:bottom|floor|btm|днищ\w*|дно|дна)"
-_ROOF = r"(?:roof|deck|покрів\w*|кровл\w*|крыш[аиеу]|дах\w?)"
+_ROOF = r"(?:roof|deck|ifr|покрів\w*|кровл\w*|крыш[аиеу]|дах\w?)"
 _JUNCTION = rf"junction|chime|corner weld|утор|сопряж|спряж|{_SHELL} to {_BOTTOM}|{_BOTTOM} to {_SHELL}"
 _FITTING = (
     r"\b(?:nozzle|noz\b|man ?way|man ?hole|pip(?:e|ing)|flange|stair|ladder|rafter|column|girder|sump|vent|repad"
-    r"|reinforc|annular|pontoon|патруб|люк|лаз|штуцер|труб|флан|лестн|сход[иі]|драбин|окра[йеїи]|понтон|зумпф|балк)"
+    r"|reinforc|annular|annulus|pontoon|короб|патруб|люк|лаз|штуцер|труб|флан|лестн|сход[иі]|драбин|окра[йеїи]|понтон|зумпф|балк)"
 )
 
 

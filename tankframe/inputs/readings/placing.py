@@ -23,8 +23,10 @@ def in_tank_frame(series: Series, element: Element) -> tuple[Series, list[str]]:
         return series, []
     if element.course:
         positions, notes = _on_shell(series.positions, element)
-    else:
+    elif element.group in ("bottom", "roof"):
         positions, notes = _on_disc(series.positions, element)
+    else:
+        positions, notes = [], []
     return evolve(series, positions=tuple(positions) if any(each != Position() for each in positions) else ()), notes
 
 
@@ -41,6 +43,8 @@ def _on_shell(positions: Sequence[Position], element: Element) -> tuple[list[Pos
         if not heights:
             continue
         fitting = [datum for datum in {0.0, foot} if fit(heights, datum, OVERHANG)]
+        if stated is None:
+            fitting = [datum for datum in fitting if fit(heights, datum, 0.0)] or fitting
         if stated is not None and stated in fitting:
             datums[name] = stated
         elif len(fitting) == 1:
@@ -79,6 +83,8 @@ def _on_disc(positions: Sequence[Position], element: Element) -> tuple[list[Posi
             notes = ["places with a radius but no angle are put due north of the centre"]
         angle = math.radians(each.angle or 0)
         found.append(Position(x=round(radius * math.sin(angle), 6), y=round(radius * math.cos(angle), 6)))
+    if any(each.height is not None or each.above_weld is not None for each in positions):
+        notes.append("a height is no position on a floor or a roof. Give `x` and `y`, or `radius` and `angle`")
     if any(math.hypot(each.x or 0, each.y or 0) > element.radius + OVERHANG for each in found):
         return [], ["positions are not used: some lie outside the tank. Measure from its centre, and check the unit"]
     return found, notes

@@ -103,6 +103,22 @@ class Suspect:
 
 
 @frozen(kw_only=True)
+class OtherPart:
+    """A part that was measured and is no element. `worst` is its least thickness, or its greatest depth or loss."""
+
+    name: str
+    kind: str
+    worst: float
+    sheet: str
+    row: int
+
+    def worst_text(self) -> str:
+        if self.kind == LOSS_PERCENT:
+            return f"its greatest loss is {self.worst:.3g}%"
+        return f"its {'least reading' if self.kind == THICKNESS else 'deepest pit'} is {self.worst:.4g} mm"
+
+
+@frozen(kw_only=True)
 class Readings(Tabular):
     """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or a thickness of 0."""
 
@@ -115,6 +131,7 @@ class Readings(Tabular):
     series: tuple[Series, ...]
     suspects: tuple[Suspect, ...]
     warnings: tuple[str, ...]
+    other_parts: tuple[OtherPart, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
@@ -124,7 +141,10 @@ class Readings(Tabular):
 
 @frozen(kw_only=True)
 class Hints:
-    """What the user says about a file, as the keys of an entry of `readings` have it."""
+    """What the user says about a file, as the keys of an entry of `readings` have it.
+
+    A study adds the names of its tank's `parts` beyond the standard elements, and whether it `has_inner_deck`.
+    """
 
     sheet: str | None = None
     tank: str | None = None
@@ -138,6 +158,8 @@ class Hints:
     columns: Mapping[str, tuple[str, ...]] = field(factory=dict)
     elements: Mapping[str, str] = field(factory=dict)
     skip_rows: frozenset[int] = frozenset()
+    parts: tuple[str, ...] | None = None
+    has_inner_deck: bool = False
 
 
 def place_text(file: str, sheet: str, row: int) -> str:

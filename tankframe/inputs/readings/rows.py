@@ -7,10 +7,12 @@ from functools import lru_cache
 from tankframe.inputs.parsing.sheet import Sheet
 from tankframe.inputs.readings.cells import is_no_reading, is_number, loss_of, reading_of
 from tankframe.inputs.readings.gathered import Gathered, Group, Reading
+from tankframe.inputs.readings.grids import grid_of
 from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.readings.headings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
 from tankframe.inputs.readings.layout import Layout, named_columns
 from tankframe.inputs.readings.names import FITTING, SHELL, element_of, is_element, words_of
+from tankframe.inputs.readings.parts import NOZZLE_TITLE, is_nozzle_tag, names_no_one_nozzle, part_of
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, place_text
 from tankframe.inputs.readings.sides import face_of
 from tankframe.inputs.readings.titles import Context, context_of, sole
@@ -53,9 +55,13 @@ class TableWalk:
         for note in self.layout.whereabouts.notes:
             self._warn(header.start + 1, f"{note}.")
         self._within_plates = self.layout.whereabouts.may_be_within_plates() and "x" not in hints.columns
+        self._is_grid = grid_of(header.titles) is not None
+        title = header.titles[self.layout.keys["element"]] if "element" in self.layout.keys else ""
+        # Under a title such as "Nozzle", a cell gives only the nozzle's mark.
+        self._nozzle_title = title if re.fullmatch(NOZZLE_TITLE, words_of(title)) else ""
         self._said_within_plates = self._said_unknown_side = False
         places = {row[at] for row in sample for at in self.layout.locations if at < len(row)}
-        self.places_name_parts = any(map(self._part_at, places))
+        self.places_name_parts = any(self._part_at(each) or self._is_nozzle(each) for each in places)
         self.above = dict.fromkeys(_NESTING, "")
         self._last_keys: list[str] | None = None
         self._groups: dict[int, tuple[str | None, Group]] = {}
@@ -73,7 +79,9 @@ class TableWalk:
             if not any(row) or place + 1 in self.hints.skip_rows:
                 continue
             numeric = [is_number(row[at]) for at in self.layout.value_columns if row[at]]
-            may_be_header = not all(numeric) or not numeric or (row[0] and row[0] == titles[0])
+            may_be_header = (
+                not all(numeric) or not numeric or (row[0] and row[0] == titles[0]) or (self._is_grid and grid_of(row))
+            )
             if may_be_header and (following := header_at(rows, place, named_columns(self.hints))):
                 return following, context_of(between)
             if (any(numeric) and not (row[0].endswith(":") and is_labelled(row))) or self._is_entry(row):
@@ -110,7 +118,7 @@ class TableWalk:
             (key for key in ("element", "course") if key in self.layout.keys and row[self.layout.keys[key]]), None
         )
         if said.tanks or said.dates:
-            self.context = Context(said.dates, (), said.elements, said.tanks).over(self.context)
+            self.context = Context(said.dates, (), said.elements, said.tanks, names=said.names).over(self.context)
             self.above |= {
                 key: ""
                 for key, found in (("tank", said.tanks), ("date", said.dates), ("element", said.elements))
@@ -202,7 +210,11 @@ class TableWalk:
                 if above[key]:
                     above |= dict.fromkeys(below, "")
                 above[key] = cells[key]
+        if self._nozzle_title and cells.get("course") and not cells["element"]:
+            above["element"] = ""
         element, name = self._element(places)
+        if element == FITTING and names_no_one_nozzle(name) and not part_of(name, self.hints.parts or ()):
+            name = next(filter(self._is_nozzle, places), name)
         tank = above["tank"] or sole(self.context.tanks)
         age = above["age"] or None
         is_pit = re.search(PIT, words_of(cells.get("kind", "")))
@@ -211,11 +223,12 @@ class TableWalk:
         for at, heading in self.layout.value_columns.items():
             date = heading.date or above["date"] or (None if dated else self._title_date())
             own = element if not heading.element or (is_element(element) and "element" in cells) else heading.element
+            own_name = name if own == element else self.header.titles[at]
             if heading.kind == LOSS_PERCENT:
                 kind, unit = LOSS_PERCENT, heading.unit
             else:
                 kind, unit = PIT_DEPTH if is_pit else str(heading.kind), cells.get("unit") or heading.unit
-            groups[at] = unit, Group(self.sheet.name, tank, own, name, kind, date, age)
+            groups[at] = unit, Group(self.sheet.name, tank, own, own_name, kind, date, age)
         return groups
 
     def _title_date(self) -> str | None:
@@ -237,11 +250,16 @@ class TableWalk:
 
     def _element_named(self, text: str, *, numbered: bool = False) -> str | None:
         alias = self.aliases.get(words_of(text))
-        return FITTING if alias == "ignore" else alias or element_of(text, numbers_are_courses=numbered)
+        if alias:
+            return FITTING if alias == "ignore" else alias
+        return element_of(text, numbers_are_courses=numbered) or (FITTING if is_nozzle_tag(text) else None)
+
+    def _is_nozzle(self, location: str) -> bool:
+        return is_nozzle_tag(location) or location in (self.hints.parts or ())
 
     def _part_at(self, location: str) -> str | None:
         """A location may name a course, or a part of the bottom that is not its plate."""
-        if re.match("sump|annular|окра[йеїи]|зумпф", words_of(location)):
+        if re.match("sump|annul(?:ar|us)|pontoon|окра[йеїи]|зумпф|понтон|короб", words_of(location)):
             return self._element_named(location)
         element = self._element_named(location)
         return element if element and element.startswith("course") else None
@@ -250,17 +268,18 @@ class TableWalk:
         """The element, and its name as written."""
         name, course = self.above["element"], self.above["course"]
         element = self._element_named(name) if name else None
+        if name and self._nozzle_title and element is None:
+            element, name = FITTING, f"{self._nozzle_title} {name}"
         default = self.hints.element or sole(self.context.elements)
+        titled = "" if self.hints.element else ", ".join(self.context.names)
         if not name and default in ("roof", "bottom", FITTING) and course[-1:].isdigit():
-            return default, self.sheet.name or default
+            return default, titled
         if course and not is_no_reading(course) and (not name or element == SHELL or "element" not in self.layout.keys):
             element, name = self._element_named(course, numbered=True), course
         parts = {part: cell for cell in places if self.places_name_parts and (part := self._part_at(cell))}
         unsettled = element == SHELL or (element is None and not name)
-        if len(parts) == 1 and (unsettled or FITTING in parts):
+        if len(parts) == 1 and (unsettled or not next(iter(parts)).startswith("course")):
             return next(iter(parts.items()))
         if unsettled and (element is None or (default or "").startswith("course")):
-            if default == FITTING:
-                name = name or self.sheet.name or "the titled table"
-            return default, name
+            return default, name or (titled if default else "")
         return element, name

@@ -30,6 +30,8 @@ class Context:
     elements: tuple[str, ...] = ()
     tanks: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
+    # The words that name the `elements`.
+    names: tuple[str, ...] = ()
 
     def over(self, earlier: "Context") -> "Context":
         """This context, with the earlier one's values where it has none."""
@@ -39,6 +41,7 @@ class Context:
             self.elements or earlier.elements,
             self.tanks or earlier.tanks,
             self.kinds or earlier.kinds,
+            self.names if self.elements else earlier.names,
         )
 
 
@@ -53,6 +56,7 @@ def context_of(rows: Iterable[Row]) -> Context:
     elements: list[str] = []
     tanks: list[str] = []
     kinds: list[str] = []
+    names: list[str] = []
     for row in rows:
         cells = [cell for cell in row if cell]
         for before, cell, after in zip(["", *cells], cells, [*cells[1:], ""], strict=False):
@@ -76,6 +80,7 @@ def context_of(rows: Iterable[Row]) -> Context:
                 and not after
             ):
                 elements.append(str(element))
+                names.append(cell)
             if (tank := _TANK.match(cell)) and (tank[1] or (after and not cell[tank.end() :].strip())):
                 tanks.append(tank[1] or after)
             elif re.fullmatch(r"(?i)(?:рвс\w*|rvs|tk?|т)[- ]?\d+(?: ?(?:№|#|no\.?) ?\d+)?", cell) and len(cells) == 1:
@@ -84,7 +89,7 @@ def context_of(rows: Iterable[Row]) -> Context:
                 kinds.append(PIT_DEPTH)
             if not after and re.search(r"thick|то[лв]щ", words):
                 kinds.append(THICKNESS)
-    return Context(_distinct(dates), _distinct(units), _distinct(elements), _distinct(tanks), _distinct(kinds))
+    return Context(*map(_distinct, (dates, units, elements, tanks, kinds, names)))
 
 
 def _distinct(values: list[str]) -> tuple[str, ...]:

@@ -13,9 +13,10 @@ from tankframe.inputs.parsing.dataframes import TableInMemory, is_dataframe, nam
 from tankframe.inputs.parsing.dates import service_age
 from tankframe.inputs.readings.importer import import_readings
 from tankframe.inputs.readings.placing import in_tank_frame
-from tankframe.inputs.readings.records import DatedSeries, Hints, Readings, Series
+from tankframe.inputs.readings.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series
 from tankframe.inputs.study.build import build_tank
 from tankframe.inputs.study.documents import given_document
+from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
@@ -59,11 +60,14 @@ def hints_of(entry: Mapping[str, Any]) -> Hints:
     )
 
 
-def _hints_for_tank(entry: Mapping[str, Any], validation: Validation) -> Hints:
+def _hints_for_tank(entry: Mapping[str, Any], tank: Mapping[str, Any], validation: Validation) -> Hints:
     """A plugin's elements are known by their own names, unless the entry gives those names another meaning."""
     hints, standard = hints_of(entry), standard_names(validation.courses or 0)
-    own_names = {name: name for name in validation.elements or () if name not in standard}
-    return evolve(hints, elements=own_names | dict(hints.elements))
+    parts = tuple(name for name in validation.elements or () if name not in standard)
+    # A bare number in a file is a course's.
+    own_names = {name: name for name in parts if not name.isdecimal()}
+    has_inner_deck = lookup(tank, ("roof", "type")) == "internal-floating"
+    return evolve(hints, elements=own_names | dict(hints.elements), parts=parts, has_inner_deck=has_inner_deck)
 
 
 @define
@@ -75,6 +79,18 @@ class Inspections:
     @property
     def no_reading(self) -> int:
         return sum(each.no_reading for each in self.files)
+
+    @property
+    def not_assessed(self) -> dict[str, str]:
+        """By name, the parts that were measured and that the tank lacks, each with its worst readings."""
+        worst: dict[str, dict[str, OtherPart]] = {}
+        parts = (part for each in self.files for part in each.other_parts)
+        for part in sorted(parts, key=lambda each: each.worst if each.kind == THICKNESS else -each.worst):
+            # In a result, only a course's name may begin so.
+            name = part.name.capitalize() if part.name.startswith("course-") else part.name
+            worst.setdefault(name, {}).setdefault(part.kind, part)
+        said = {name: " and ".join(each.worst_text() for each in kinds.values()) for name, kinds in worst.items()}
+        return {name: f"it was measured, but the study has no such part; {text}" for name, text in said.items()}
 
 
 def read_inspections(study: dict[str, Any], validation: Validation) -> Inspections:
@@ -90,13 +106,18 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
         if entry in study["readings"][:place]:
             validation.report(("readings", place), "the file is listed twice, and would count twice", "Keep one.")
         try:
-            readings = import_readings(source, _hints_for_tank(entry, validation), str(study["tank"]["name"]))
+            readings = import_readings(
+                source, _hints_for_tank(entry, study["tank"], validation), str(study["tank"]["name"])
+            )
             found.series += [_dated(readings.file, each, entry, validation) for each in readings.series]
         except InputError as error:
             validation.problems += error.problems
             continue
         found.files.append(readings)
         found.warnings += readings.warnings
+        if all(each.kind == THICKNESS for each in readings.series):
+            unused = (key for key in ("side", "scan_threshold") if key in entry)
+            found.warnings += [f"{readings.file} gives no pits, so its `{key}` has no effect." for key in unused]
     if found.series:
         _settle_age(study["tank"], found, validation)
     if validation.elements and any(each.series.positions for each in found.series):

@@ -76,7 +76,7 @@ def test_suspects_are_flagged_with_their_rows_and_low_ones_kept(tmp_path):
     text = (
         HEAD
         + "".join(f"course-1,2016-01-01,{value}\n" for value in values)
-        + "course-1,2026-01-01,10.4\nNozzle N1,2016-01-01,1.5"
+        + "course-1,2026-01-01,10.4\nSump,2016-01-01,1.5"
     )
     data = run_json("readings", write(tmp_path / "a.csv", text))
     assert [(each["row"], each["used"]) for each in data["suspects"]] == [(6, True), (7, False), (8, True), (10, True)]
@@ -84,7 +84,7 @@ def test_suspects_are_flagged_with_their_rows_and_low_ones_kept(tmp_path):
         data["suspects"], ("inches read as mm", "decimal point", "far below", "thicker than last time"), strict=True
     ):
         assert words in suspect["reason"]
-    assert "Nozzle N1. The least is 1.5 mm" in data["warnings"][0]
+    assert "Sump. The least is 1.5 mm" in data["warnings"][0]
     assert "row 6: course-1 thickness of 0.386 mm looks like inches" in run("readings", tmp_path / "a.csv").stdout
 
 

@@ -1,0 +1,67 @@
+"""Which element each group of readings is of, and the parts that are of none."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from tankframe.inputs.readings.gathered import Gathered, Group
+from tankframe.inputs.readings.headings import without_reading_words
+from tankframe.inputs.readings.names import FITTING, SHELL, words_of
+from tankframe.inputs.readings.parts import DECK, is_inner_deck, part_of
+from tankframe.inputs.readings.records import THICKNESS, Hints, OtherPart, place_text
+from tankframe.kernel.errors import UnsuitableError
+
+MOST_NAMED = 10
+
+
+def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Iterator[tuple[Group, str | None]]:
+    """The groups that are of an element, each with it. The rest go into `gathered.other_parts`, unless ignored."""
+    aliases = {words_of(name): element for name, element in hints.elements.items()}
+    others: dict[tuple[str, str], list[Group]] = {}
+    ignored: dict[tuple[str, str], list[Group]] = {}
+
+    @cache
+    def part_named(name: str) -> str | None:
+        words = without_reading_words(words_of(name))
+        return part_of(words, hints.parts or (), under_fixed_roof=hints.has_inner_deck)
+
+    for group in groups:
+        element, alias = group.element, aliases.get(words_of(group.name))
+        if element == SHELL or (element is None and group.name):
+            what = "does not say which course" if element else "names no element"
+            fix = f"Say what it is under `elements`, as {{{group.name[:40]}: ELEMENT}}; `ignore` leaves it out."
+            error = UnsuitableError(f"'{group.name[:60]}' {what}", fix)
+            gathered.refuse(error, group.sheet, gathered.groups[group][0].row)
+            continue
+        if element == FITTING and alias == "ignore":
+            ignored.setdefault((group.name, group.kind), []).append(group)
+            continue
+        if element == FITTING:
+            element = part_named(group.name)
+        elif element == "roof" and not alias and is_inner_deck(group.name, under_fixed_roof=hints.has_inner_deck):
+            element = DECK
+        else:
+            yield group, element
+            continue
+        if element and (hints.parts is None or element in hints.parts):
+            yield group, element
+        else:
+            others.setdefault((element or group.name[:60], group.kind), []).append(group)
+    gathered.other_parts += [_other_part(name, own, gathered) for (name, _), own in others.items()]
+    _warn([*gathered.other_parts, *(_other_part(name, own, gathered) for (name, _), own in ignored.items())], gathered)
+
+
+def _other_part(name: str, groups: Sequence[Group], gathered: Gathered) -> OtherPart:
+    kind = groups[0].kind
+    readings = ((each.value, group.sheet, each.row) for group in groups for each in gathered.groups[group])
+    worst, sheet, row = min(readings) if kind == THICKNESS else max(readings)
+    return OtherPart(name=name, kind=kind, worst=worst, sheet=sheet, row=row)
+
+
+def _warn(parts: Sequence[OtherPart], gathered: Gathered) -> None:
+    if not parts:
+        return
+    names = ", ".join(list(dict.fromkeys(each.name for each in parts))[:MOST_NAMED])
+    text = f"These parts are not modelled, and their readings are not used: {names}."
+    if least := min((each for each in parts if each.kind == THICKNESS), key=lambda each: each.worst, default=None):
+        text += f" The least is {least.worst:.4g} mm, at {place_text(gathered.file, least.sheet, least.row)}."
+    gathered.warnings.append(text)

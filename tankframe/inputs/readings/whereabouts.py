@@ -58,6 +58,7 @@ class Whereabouts:
 
     def _add_grid(self, grid: Grid, mapped: Axis | None, row_headings: set[str]) -> None:
         corner, named = self.titles[grid.corner], list(grid.axes)
+        across: Axis | None
         if len(named) == 1 and not any(map(amount_of, row_headings)):
             # Its rows are headed by names, so the corner speaks of the columns.
             down, across = (Axis("angle", DEGREES) if _are_angles(row_headings) else None), named[0]

@@ -46,12 +46,10 @@ def hints_of(entry: Mapping[str, Any]) -> Hints:
     def names(value: Any) -> tuple[str, ...]:
         return tuple(map(str, value if isinstance(value, list) else [value]))
 
+    keys = ("sheet", "tank", "date", "date_order", "unit", "element", "side")
+    texts: dict[str, Any] = {key: str(entry[key]) for key in keys if key in entry}
     return Hints(
-        **{
-            key: str(entry[key])
-            for key in ("sheet", "tank", "date", "date_order", "unit", "element", "side")
-            if key in entry
-        },
+        **texts,
         age=entry.get("age"),
         scan_threshold=entry.get("scan_threshold"),
         columns={role: names(value) for role, value in entry.get("columns", {}).items()},

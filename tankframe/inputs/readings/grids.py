@@ -24,7 +24,7 @@ class Grid:
 
 def grid_of(row: Sequence[str]) -> Grid | None:
     """The grid that this row heads, if it cannot be a row of readings."""
-    corner = next((at for at, cell in enumerate(row) if not cell or heading_of(cell).role not in KEYS), len(row))
+    corner = next((at for at, cell in enumerate(row) if not _is_key_title(cell)), len(row))
     if corner == len(row) or amount_of(row[corner]) or row[corner].endswith(":"):
         return None
     axes = _axes_in(row[corner])
@@ -51,6 +51,11 @@ def grid_of(row: Sequence[str]) -> Grid | None:
         if 180 in values and all(value % 15 == 0 and 0 <= value <= 360 for value in values):
             unit = DEGREES
     return Grid(corner, axes, unit)
+
+
+def _is_key_title(cell: str) -> bool:
+    # Most cells are numbers, and to judge each as a title would be slow.
+    return bool(cell) and not amount_of(cell) and heading_of(cell).role in KEYS
 
 
 def _axes_in(corner: str) -> tuple[Axis, ...]:

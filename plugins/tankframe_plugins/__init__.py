@@ -31,6 +31,7 @@ SHIPPED = tuple(
         "elements.nozzles",
         "elements.floating_roof",
         "repairs.lining",
+        "repairs.insert",
         "distributions.api581",
         "probability.normal_index",
         "probability.exact",

@@ -7,7 +7,7 @@ from attrs import Factory, field, frozen
 
 @frozen(kw_only=True)
 class Place:
-    """A part of an element: named `locations`, and any rectangle of `x` and `y` ranges in mm, as a survey's positions."""
+    """A part of an element: named `locations`, and any `x` and `y` ranges of a survey's positions, in mm."""
 
     locations: tuple[str, ...] = ()
     x: tuple[float, float] | None = None

@@ -1,154 +1,144 @@
-"""API 653: the least thickness of each course, the safe fill height, and the next inspections of the shell."""
+"""API 653: the least thickness of each course, with the rules for its thin areas and pits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
-from attrs import frozen
 
-from tankframe.api import (
-    Array,
-    Check,
-    Element,
-    Finding,
-    LimitState,
-    Outlook,
-    Tank,
-    TankState,
-    UnsuitableError,
-    for_element,
-    hookimpl,
-    per_course,
-    quantity,
-)
+from tankframe.api import Array, Check, LimitState, Tank, TankState, hookimpl, one_of, per_course, quantity
 from tankframe_plugins import sources
+from tankframe_plugins.limit_states.pit_rules import pit_checks
+from tankframe_plugins.limit_states.shell_courses import CONSTANTS, Shell, shell_of
+from tankframe_plugins.limit_states.shell_findings import course_findings
+from tankframe_plugins.limit_states.shell_joints import joint_of
+from tankframe_plugins.limit_states.thin_area_rules import accepted_patches, thin_area_checks
 
-INCH, FOOT, PSI = 25.4, 304.8, 0.006894757293168361
-
-
-@frozen
-class _Course:
-    """`slope` is the thickness that the course needs for each mm of product above its design point."""
-
-    element: Element
-    slope: float
-    options: Mapping[str, Any]
-
-    def head(self, fill_height: float) -> float:
-        return float(fill_height - self.element.elevation - self.options["design_point"] * 1000)
-
-    def margin(self, fill_height: float, state: TankState) -> Array:
-        """δ − t_min, in mm."""
-        plate = state[self.element.name]
-        strength = plate.strength_factor * plate.thickness - self.slope * self.head(fill_height)
-        return np.asarray(np.minimum(plate.thickness - self.options["minimum"], strength))
-
-    def findings(self, shell_height: float, outlook: Outlook) -> Iterator[Finding]:
-        plate, options = outlook.state[self.element.name], self.options
-        level = float(plate.strength_factor * plate.thickness) / self.slope - self.head(0.0)
-        if plate.thickness < options["minimum"]:
-            yield Finding("safe_fill_height", self.element.elevation / 1000, "m", "below the course that is too thin")
-        basis = "today's thickness carries it" if level < shell_height else "the top of the shell"
-        yield Finding("safe_fill_height", min(level, shell_height) / 1000, "m", basis)
-        life = outlook.life()
-        for name in ("external", "ultrasonic"):
-            years, cap = life / options[f"{name}_divisor"], options[f"{name}_cap"]
-            basis = (
-                f"RCA/{options[f'{name}_divisor']:g}N is {years:.2f} years"
-                if np.isfinite(years)
-                else "wear sets no limit"
-            )
-            if name == "ultrasonic" and not outlook.rate_known:
-                cap, basis = options["unknown_rate_cap"], "the rate is not known"
-            # Of the courses that reach the cap, the one nearest to its limit is shown.
-            due = outlook.inspected + min(years, cap * (1 - 1e-10 / (1 + years)))
-            yield Finding(f"next_{name}_inspection", due, "yr", f"{basis}; at most {cap:g}")
+_STRENGTHS = ("allowable_stress", "yield_strength", "tensile_strength")
 
 
 def api653_shell(tank: Tank, **options: Any) -> Iterator[Check]:
-    """t_min = max(0.1 in, 2.6·(H − 1 ft)·D·G/(S·E)), with H and D in ft and S in psi."""
-    diameter = 2 * tank.radius
-    if diameter > options["largest_diameter"] * 1000 * (1 + 1e-9):
-        raise UnsuitableError(
-            f"the one-foot method holds up to a diameter of {options['largest_diameter']:g} m",
-            "Use another limit state.",
-        )
-    for course in tank.select(["courses"]):
-        stress = _allowable_stress(course, options) * for_element(options["joint_efficiency"], course) / PSI
-        own = _Course(
-            course, options["coefficient"] * diameter * tank.product.density / 1000 / stress * INCH / FOOT**2, options
-        )
+    """t_min = max(0.1 in, 2.6·(H − 1 ft)·D·G/(S·E)) in ft and psi; or by the variable design point."""
+    shell = shell_of(tank, **options)
+    caution = " ".join(_cautions(shell))
+    for course, for_strength in zip(shell.courses, shell.for_strength, strict=True):
         yield Check(
-            course.name,
-            partial(own.margin, tank.product.fill_height),
+            course.element.name,
+            partial(_margin, course.element.name, for_strength, options["minimum"]),
             uses=("thickness", "strength_factor"),
             monotone=True,
-            findings=partial(own.findings, tank.height),
+            caution=caution,
+            findings=partial(course_findings, shell, course),
         )
 
 
-def _allowable_stress(course: Element, options: Mapping[str, Any]) -> float:
-    if "allowable_stress" in options:
-        return float(for_element(options["allowable_stress"], course))
-    part = "lower" if course.course <= options["lower_courses"] else "upper"
-    tensile = min(for_element(options["tensile_strength"], course), options["tensile_cap"])
-    return float(
-        min(
-            options[f"{part}_yield_share"] * for_element(options["yield_strength"], course),
-            options[f"{part}_tensile_share"] * tensile,
-        )
-    )
+def _margin(name: str, for_strength: float, minimum: float, state: TankState) -> Array:
+    """δ − t_min, in mm."""
+    plate = state[name]
+    return np.asarray(np.minimum(plate.thickness - minimum, plate.strength_factor * plate.thickness - for_strength))
+
+
+def _cautions(shell: Shell) -> Iterator[str]:
+    tank, options = shell.tank, shell.options
+    has_grade = "steel.grade" in tank.data or "courses.grade" in tank.data
+    stated = [name for name in _STRENGTHS if name in options]
+    if has_grade and stated:
+        yield f"The shell is checked with the study's `{stated[0]}`, in place of that of its grade."
+    elif "steel.grade" not in tank.data and any(each.grade == "unknown" and not each.riveted for each in shell.courses):
+        yield "Where the shell has no grade, API 653's unknown steel is assumed. Give tank.steel.grade."
+    assumed = [joint_of(tank, each.element).assumed for each in shell.courses]
+    if "joint_efficiency" in options and not all(assumed):
+        yield "The shell is checked with the study's `joint_efficiency`, in place of that of its joints."
+    elif "joint_efficiency" not in options and any(assumed):
+        yield "Where the shell's joints are not given, an efficiency of 0.7 is assumed. Give tank.joints."
+
+
+def _stress(description: str, default: float | None = None) -> dict[str, Any]:
+    hint = {"x-hint": "A bare number is in MPa; write other units out, as in '23600 psi'."}
+    return quantity(description, "MPa", default=default, minimum=50, maximum=1500) | hint
+
+
+def _share(description: str, default: float | None = None) -> dict[str, Any]:
+    return quantity(description, default=default, minimum=0.1, maximum=1)
+
+
+def _options() -> dict[str, dict[str, Any]]:
+    def years(description: str, default: float) -> dict[str, Any]:
+        return quantity(description, "yr", default=default, above=0, maximum=100)
+
+    options = {
+        "method": one_of("`auto` goes by the diameter.", "auto", "one-foot", "variable-design-point"),
+        "joint_efficiency": per_course(_share("E, instead of that of the tank's `joints`; 0.7 if those are unknown.")),
+        "allowable_stress": per_course(_stress("S, instead of the steel's strengths.")),
+        "test_stress": per_course(_stress("S_t, for a hydrotest, instead of the steel's strengths.")),
+        "yield_strength": per_course(_stress("Y, instead of the grade's; 30,000 psi for unknown steel.")),
+        "tensile_strength": per_course(_stress("T, instead of the grade's; 55,000 psi for unknown steel.")),
+        "tensile_cap": _stress("The most that T counts for: 80,000 psi."),
+        "riveted_stress": _stress("S and S_t of a riveted course: 21,000 psi."),
+        "lower_courses": {"description": "How many courses are the lower ones.", "type": "integer", "minimum": 0},
+        "lower_yield_share": _share("S/Y in the lower courses, at most."),
+        "lower_tensile_share": _share("S/T in the lower courses, at most."),
+        "upper_yield_share": _share("S/Y above them, at most."),
+        "upper_tensile_share": _share("S/T above them, at most."),
+        "lower_test_yield_share": _share("S_t/Y in the lower courses, at most."),
+        "lower_test_tensile_share": _share("S_t/T in the lower courses, at most."),
+        "upper_test_yield_share": _share("S_t/Y above them, at most."),
+        "upper_test_tensile_share": _share("S_t/T above them, at most."),
+        "coefficient": quantity("That of the formula, for in, ft and psi.", minimum=1, maximum=10),
+        "design_point": quantity("The one-foot method's: 1 ft.", "m", minimum=0, maximum=1),
+        "minimum": quantity("The least thickness of any course: 0.1 in.", "mm", minimum=0, maximum=50),
+        "largest_diameter": quantity("For which the one-foot method holds: 200 ft.", "m", above=0),
+        "least_point_share": _share("t2/t_min in a thin area, at least.", 0.6),
+        "least_pit_share": _share("What a scattered pit must leave of t_min.", 0.5),
+        "pit_length": quantity("Of each pit, to tell whether they are scattered.", "mm", above=0, maximum=1000),
+        "clear_of_joints": {
+            "description": "Locations in thin areas that are far enough from welds or rivets to have E = 1.",
+            "type": "array",
+            "items": {"type": ["string", "integer"]},
+        },
+        "spot_rate_scatter": quantity(
+            "The sd of the logarithm of a thin area's rate, in the forecast. It is assumed.",
+            default=0.3,
+            minimum=0,
+            maximum=2,
+        ),
+        "interval": years("The external interval that `interval_fill_height` earns, and a thin area should last.", 5),
+        "external_divisor": quantity("The external interval is RCA/N over this.", default=4, minimum=1),
+        "external_cap": years("The longest external interval.", 5),
+        "ultrasonic_divisor": quantity("The ultrasonic interval is RCA/N over this.", default=2, minimum=1),
+        "ultrasonic_cap": years("The longest ultrasonic interval.", 15),
+        "unknown_rate_cap": years("The same, if the rate is not known.", 5),
+    }
+    return {
+        name: option | {"default": CONSTANTS[name]} if name in CONSTANTS else option for name, option in options.items()
+    }
 
 
 @hookimpl
 def tankframe_limit_state() -> Iterator[LimitState]:
-    def stress(description: str, psi: float | None = None, *, assumed: bool = False) -> dict[str, Any]:
-        hint = {"x-hint": "A bare number is in MPa; write other units out, as in '23600 psi'."}
-        return (
-            quantity(description, "MPa", default=psi and round(psi * PSI, 6), minimum=50, maximum=1500, assumed=assumed)
-            | hint
-        )
-
-    def share(description: str, default: float, *, assumed: bool = False) -> dict[str, Any]:
-        return quantity(description, default=default, minimum=0.1, maximum=1, assumed=assumed)
-
-    def years(description: str, default: float) -> dict[str, Any]:
-        return quantity(description, "yr", default=default, above=0, maximum=100)
-
+    thin_areas = LimitState(
+        name="api653-thin-area",
+        title="the thin areas of {element}",
+        summary="A thin area keeps t_min over the critical length, and 0.6·t_min at its least reading.",
+        source=sources.API_653,
+        function=thin_area_checks,
+    )
+    pits = LimitState(
+        name="api653-shell-pits",
+        title="the thickness under the pits of {element}",
+        summary="A scattered pit in the shell leaves half of t_min.",
+        source=sources.API_653,
+        function=pit_checks,
+    )
     yield LimitState(
         name="api653-shell",
-        summary="Each course keeps the least thickness of API 653's one-foot method.",
+        title="the remaining thickness of {element}",
+        summary="Each course keeps API 653's least thickness, by the one-foot method or the variable design point.",
         source=sources.API_653,
         function=api653_shell,
-        options={
-            "joint_efficiency": per_course(share("E; the default is that of unknown joints.", 0.7, assumed=True)),
-            "allowable_stress": per_course(stress("S, instead of the steel's strengths.")),
-            "yield_strength": per_course(stress("Y; 30,000 psi for unknown steel.", 30000, assumed=True)),
-            "tensile_strength": per_course(stress("T; 55,000 psi for unknown steel.", 55000, assumed=True)),
-            "tensile_cap": stress("The most that T counts for: 80,000 psi.", 80000),
-            "lower_courses": {
-                "description": "How many courses are the lower ones.",
-                "type": "integer",
-                "minimum": 0,
-                "default": 2,
-            },
-            "lower_yield_share": share("S/Y in the lower courses, at most.", 0.8),
-            "lower_tensile_share": share("S/T in the lower courses, at most.", 0.429),
-            "upper_yield_share": share("S/Y above them, at most.", 0.88),
-            "upper_tensile_share": share("S/T above them, at most.", 0.472),
-            "coefficient": quantity("That of the formula, for in, ft and psi.", default=2.6, minimum=1, maximum=10),
-            "design_point": quantity("Above the course's lower edge: 1 ft.", "m", default=0.3048, minimum=0, maximum=1),
-            "minimum": quantity(
-                "The least thickness of any course: 0.1 in.", "mm", default=2.54, minimum=0, maximum=50
-            ),
-            "largest_diameter": quantity("For which the method holds: 200 ft.", "m", default=60.96, above=0),
-            "external_divisor": quantity("The external interval is RCA/N over this.", default=4, minimum=1),
-            "external_cap": years("The longest external interval.", 5),
-            "ultrasonic_divisor": quantity("The ultrasonic interval is RCA/N over this.", default=2, minimum=1),
-            "ultrasonic_cap": years("The longest ultrasonic interval.", 15),
-            "unknown_rate_cap": years("The same, if the rate is not known.", 5),
-        },
+        patches=accepted_patches,
+        follow_ups=(thin_areas, pits),
+        options=_options(),
         exclusive=(("allowable_stress", "yield_strength"), ("allowable_stress", "tensile_strength")),
-        examples=[{"allowable_stress": "23600 psi", "joint_efficiency": 1}],
+        examples=[{"allowable_stress": "23600 psi", "joint_efficiency": 1}, {"method": "variable-design-point"}],
     )

@@ -79,6 +79,13 @@ def grade_of(tank: Tank, element: Element) -> Grade:
     return grade_named(own or tank.data.get("steel.grade", "unknown"))
 
 
+def _validate(tank: Tank) -> None:
+    for key in ("steel.grade", "courses.grade"):
+        given = tank.data.get(key, ())
+        for name in filter(None, [given] if isinstance(given, str) else given):
+            grade_named(name, key.replace("courses.grade", "courses"))
+
+
 @hookimpl
 def tankframe_tank_data() -> Iterator[TankData]:
     name = {"type": "string", "minLength": 1}
@@ -90,5 +97,6 @@ def tankframe_tank_data() -> Iterator[TankData]:
             "steel.grade": {"description": "Such as A36, A283-C or A516-70.", **name},
             "courses.grade": {"description": "The course's grade, if it is not the tank's.", **name},
         },
+        validate=_validate,
         examples=[{"steel.grade": "A36"}],
     )

@@ -91,6 +91,11 @@ def _welded(course: Element, as_built: float, kind: str, given: Mapping[str, Any
     return efficiency
 
 
+def _validate(tank: Tank) -> None:
+    for course in tank.select(["courses"]):
+        joint_of(tank, course)
+
+
 @hookimpl
 def tankframe_tank_data() -> Iterator[TankData]:
     joint = {
@@ -116,5 +121,6 @@ def tankframe_tank_data() -> Iterator[TankData]:
             "joints": {"description": "The shell's joints: `standard`, `type`, `rivet_rows` and so on.", **joint},
             "courses.joint": {"description": "Where the course's joints differ from the tank's.", **joint},
         },
+        validate=_validate,
         examples=[{"joints": {"standard": "api-650-1980"}}],
     )

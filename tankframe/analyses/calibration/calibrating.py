@@ -1,15 +1,18 @@
 """A study's model, calibrated by its readings."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 from attrs import evolve, frozen
 
 from tankframe.analyses.calibration.breaches import with_breaches
+from tankframe.analyses.calibration.follow_ups import with_follow_ups
 from tankframe.analyses.calibration.gaps import with_gaps_named
+from tankframe.analyses.calibration.places import ScreenedSurvey, screened_surveys
 from tankframe.analyses.calibration.results import CalibrationResult, RateUpdate
 from tankframe.analyses.calibration.summary import low_readings, rate_updates, survey_summary
 from tankframe.analyses.calibration.surveys import SourcedSurvey, surveys_of
-from tankframe.analyses.calibration.updating import update_rates
+from tankframe.analyses.calibration.updating import evidence_of, update_rates
 from tankframe.analyses.cautions import Caution
 from tankframe.inputs.readings.records import THICKNESS, DatedSeries, Suspect
 from tankframe.inputs.readings.suspects import REPEATABILITY
@@ -38,7 +41,12 @@ def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: in
     calibration = uncalibrated.pipeline.calibration
     assert calibration is not None
     surveys, suspects = surveys_of(uncalibrated.tank, series)
-    updated = update_rates(uncalibrated, surveys)
+    screened = screened_surveys(uncalibrated, surveys)
+    suspects = _unexplained(suspects, surveys, screened)
+    updated = update_rates(uncalibrated, screened)
+    # An element whose pits were all cut out has still been measured.
+    evidence = {name: evolve(each, thickness=(), pits=()) for name, each in updated.evidence.items()}
+    evidence |= evidence_of(uncalibrated, (each.standing for each in screened))
     model = uncalibrated.rebuilt(
         corrosion=updated.corrosion,
         surpluses=updated.surpluses,
@@ -49,17 +57,47 @@ def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: in
         },
         scope=evolve(uncalibrated.scope, leaves_out_unknown=True),
     )
-    model, not_assessed = with_gaps_named(model, updated.evidence)
+    model, not_assessed = with_gaps_named(with_follow_ups(model, evidence), evidence)
     result = CalibrationResult(
         method=calibration.name,
-        below_limit=tuple(low_readings(model, surveys, suspects)),
+        below_limit=tuple(low_readings(model, screened, suspects)),
         rates=tuple(rate_updates(uncalibrated.corrosion, updated)),
         surveys=tuple(map(survey_summary, surveys)),
         suspects=tuple(suspects),
         no_reading=no_reading,
     )
-    warnings = (*_warnings(model, result), *_unknown_share(surveys, calibration))
-    return Calibrated(with_breaches(model, result.below_limit), updated.evidence, result, not_assessed, warnings)
+    warnings = (*_warnings(model, result), *_unknown_share(surveys, calibration), *_unread_likes(screened))
+    return Calibrated(with_breaches(model, result.below_limit), evidence, result, not_assessed, warnings)
+
+
+def _unexplained(
+    suspects: Sequence[Suspect], surveys: Sequence[SourcedSurvey], screened: Sequence[ScreenedSurvey]
+) -> list[Suspect]:
+    """A low reading is no suspect if its place was cut out, or lies in a profile that a code accepts."""
+
+    def readings(sourced: SourcedSurvey | None) -> list[tuple[str, str, int, float]]:
+        return [
+            (source.file, source.series.sheet, row, value)
+            for source in (sourced.sources if sourced else ())
+            for row, value in zip(source.series.rows, source.series.values, strict=True)
+        ]
+
+    explained = set()
+    for survey, each in zip(surveys, screened, strict=True):
+        standing = readings(each.standing)
+        explained |= set(readings(survey)) - set(standing)
+        explained |= {reading for mask in each.averaged.values() for reading in compress(standing, mask)}
+    return [each for each in suspects if (each.file, each.sheet, each.row, each.value) not in explained]
+
+
+def _unread_likes(screened: Sequence[ScreenedSurvey]) -> Iterator[str]:
+    partly = [each.everywhere for each in screened if each.everywhere and each.in_place is not each.everywhere]
+    unscanned = (each.element for each in partly if each.kind == THICKNESS and each.survey.scanned_share < 1)
+    if elements := list(dict.fromkeys(unscanned)):
+        yield (
+            f"A place in {elements_text(elements)} was replaced, or is accepted by a limit of its own. The forecast "
+            "still allows for its like in the area that was not read; a scan (`scanned_share`) would settle that."
+        )
 
 
 def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 from attrs import evolve
 
+from tankframe.analyses.calibration.follow_ups import follow_up_names
+from tankframe.analyses.calibration.places import ScreenedSurvey, with_readings
 from tankframe.analyses.calibration.results import LowReading, RateEstimate, RateUpdate, SurveySummary
 from tankframe.analyses.calibration.surveys import SourcedSurvey
 from tankframe.analyses.calibration.updating import RATE_KINDS, Updated
@@ -71,11 +73,11 @@ def survey_summary(each: SourcedSurvey) -> SurveySummary:
     )
 
 
-def low_readings(model: Model, surveys: Sequence[SourcedSurvey], suspects: Sequence[Suspect]) -> list[LowReading]:
+def low_readings(model: Model, surveys: Sequence[ScreenedSurvey], suspects: Sequence[Suspect]) -> list[LowReading]:
     """For each element and kind: the worst reading that breaks a check, if one does."""
     clocks, found = model.clocks(np.asarray(model.tank.age)), dict[tuple[str, str], tuple[float, LowReading]]()
     today = TankState(model, clocks)
-    for each in surveys:
+    for each, exempt in _to_judge(model, surveys):
         later = [r for r in model.tank.history if r.element == each.element and r.at >= each.survey.age - SAME_TIME]
         if any(repair.effect.renews or (repair.effect.resets_pits and each.kind != THICKNESS) for repair in later):
             continue
@@ -92,7 +94,9 @@ def low_readings(model: Model, surveys: Sequence[SourcedSurvey], suspects: Seque
         own = (
             check
             for check in model.checks
-            if check.reads == (each.element,) and (each.kind == THICKNESS or check.local)
+            if check.reads == (each.element,)
+            and check.limit_state not in exempt
+            and (each.kind == THICKNESS or check.local)
         )
         unpitted = TankState(model, clocks, given={each.element: evolve(trial, pit_depth=np.asarray(0.0))})
         # A pit is not blamed for a check that the plate breaks without it.
@@ -108,3 +112,15 @@ def low_readings(model: Model, surveys: Sequence[SourcedSurvey], suspects: Seque
                 LowReading(broken, each.element, each.kind, value, each.survey.age, place_text(*place), doubt),
             )
     return [reading for _, reading in found.values()]
+
+
+def _to_judge(model: Model, surveys: Sequence[ScreenedSurvey]) -> Iterator[tuple[SourcedSurvey, set[str]]]:
+    """The readings that still stand, with the limit states that do not judge them one by one."""
+    for each in surveys:
+        if each.standing is None:
+            continue
+        exempt = follow_up_names(model) if each.standing.kind == THICKNESS else set()
+        for mask in each.averaged.values():
+            if alone := with_readings(each.standing, ~mask):
+                yield alone, exempt
+        yield each.standing, exempt | each.averaged.keys()

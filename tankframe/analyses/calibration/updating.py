@@ -1,12 +1,14 @@
 """Asking the calibration about each measured element, and passing what it finds on to the rest of the shell."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
 from scipy.special import ndtr
 
+from tankframe.analyses.calibration.places import ScreenedSurvey
+from tankframe.analyses.calibration.set_aside import combined
 from tankframe.analyses.calibration.surveys import SourcedSurvey
 from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
 from tankframe.kernel.arrays import Array
@@ -38,21 +40,34 @@ class Updated:
     taken_from: Mapping[tuple[str, str], str]
 
 
-def update_rates(uncalibrated: Model, surveys: Sequence[SourcedSurvey]) -> Updated:
-    tank, prior, calibration = uncalibrated.tank, uncalibrated.corrosion, uncalibrated.pipeline.calibration
-    assert calibration is not None
-    evidence, corrosion, taken_from = {}, dict(prior), dict[tuple[str, str], str]()
+def evidence_of(uncalibrated: Model, surveys: Iterable[SourcedSurvey | None]) -> dict[str, Evidence]:
+    """By element, for those that have any of these surveys."""
+    tank, every, evidence = uncalibrated.tank, list(filter(None, surveys)), {}
     for name, element in tank.elements.items():
         thickness, pits = (
-            tuple(each.survey for each in surveys if (each.element, each.kind) == (name, kind))
+            tuple(each.survey for each in every if (each.element, each.kind) == (name, kind))
             for kind in (THICKNESS, PIT_DEPTH)
         )
         if thickness or pits:
-            renewed, law = last_renewal(name, tank.history), uncalibrated.wear_law
+            prior, renewed, law = uncalibrated.corrosion[name], last_renewal(name, tank.history), uncalibrated.wear_law
             evidence[name] = Evidence(
-                element, prior[name], thickness, pits, renewed, law, today=tank.age, history=tank.history
+                element, prior, thickness, pits, renewed, law, today=tank.age, history=tank.history
             )
+    return evidence
+
+
+def update_rates(uncalibrated: Model, surveys: Sequence[ScreenedSurvey]) -> Updated:
+    tank, prior, calibration = uncalibrated.tank, uncalibrated.corrosion, uncalibrated.pipeline.calibration
+    assert calibration is not None
+    corrosion, taken_from = dict(prior), dict[tuple[str, str], str]()
+    evidence = evidence_of(uncalibrated, (each.everywhere for each in surveys))
     updates = {name: update_of(calibration, each) for name, each in evidence.items()}
+    in_place = evidence_of(uncalibrated, (each.in_place for each in surveys))
+    for name in {
+        each.everywhere.element for each in surveys if each.everywhere and each.in_place is not each.everywhere
+    }:
+        left = update_of(calibration, in_place[name]) if name in in_place else Update()
+        updates[name] = combined(evidence[name], updates[name], left)
     surpluses = {name: update.surplus for name, update in updates.items() if update.surplus}
     for kind in RATE_KINDS:
         found: dict[str, Distribution] = {

@@ -1,0 +1,150 @@
+"""API 653's figures for one course: its worksheet row, fill and hydrotest heights, and next inspections."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Any
+
+from tankframe.api import Evidence, Finding, Outlook, Worksheet, spot_rates
+from tankframe_plugins.limit_states.pit_rules import judged_pits
+from tankframe_plugins.limit_states.shell_courses import CourseSteel, Shell
+from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate
+from tankframe_plugins.limit_states.thin_area_rules import judged_areas, outside
+from tankframe_plugins.limit_states.thin_areas import thin_areas
+
+_COLUMNS = {
+    "course": "",
+    "grade": "",
+    "S": "MPa",
+    "E": "",
+    "nominal": "mm",
+    "previous": "mm",
+    "least": "mm",
+    "long-term rate": "mm/yr",
+    "short-term rate": "mm/yr",
+    "t_min": "mm",
+    "remaining life": "years",
+}
+# In years: how far ahead an outlook looks.
+_FARTHEST = 200
+
+
+def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+    evidence, options = outlook.evidence.get(course.element.name), shell.options
+    areas = judged_areas(shell, evidence) if evidence else []
+    pits = judged_pits(shell, evidence) if evidence else None
+    inspected = _inspected(outlook, evidence)
+    spots = [spot for each in (*areas, *filter(None, [pits])) for spot in each.spots]
+    factor = float(outlook.state[course.element.name].strength_factor)
+    life, fills, tests = math.inf, [shell.tank.height], [shell.tank.height]
+    # An external interval is RCA/4N, so a chosen one needs the allowance of four times its years.
+    years, earning = options["external_divisor"] * options["interval"], [shell.tank.height]
+    plate = _least_reading(shell, course, evidence, factor) if evidence else None
+    if plate:
+        spots.append(plate)
+    if not areas and (factor != 1 or not plate):
+        life, today = outlook.life(), float(outlook.state[course.element.name].thickness)
+        life += outlook.inspected - inspected if life else 0.0
+        fills.append(_level(shell, course, factor, False, today))
+        tests.append(_level(shell, course, factor, True, today))
+        if not plate:
+            left = today - _stated_rate(shell, course, outlook) * (years + inspected - shell.tank.age)
+            earning.append(_level(shell, course, factor, False, left))
+    for spot in spots:
+        life = min(life, spot.life(inspected))
+        fills.append(spot.fill_for(spot.at(shell.tank.age)))
+        tests += [spot.test_for(spot.at(shell.tank.age))] if spot.test_for else []
+        earning.append(spot.fill_for(spot.at(inspected + years)))
+    yield _height("safe_fill_height", shell, course, min(fills), "today's thickness carries it")
+    yield _height("hydrotest_height", shell, course, min(tests), "today's thickness carries that much water")
+    basis = f"it earns an external interval of {options['interval']:g} years"
+    yield _height("interval_fill_height", shell, course, min(*earning, *fills), basis)
+    yield from _inspections(options, inspected, life, rate_known=outlook.rate_known)
+    yield _worksheet(shell, course, evidence, life)
+    for each in (*areas, *filter(None, [pits])):
+        yield from each.findings(inspected)
+
+
+def _inspected(outlook: Outlook, evidence: Evidence | None) -> float:
+    """An insert plate renews one place, and is no inspection of the course."""
+    if evidence is None:
+        return outlook.inspected
+    name = evidence.element.name
+    repairs = (each.at for each in evidence.history if each.element == name and not each.effect.replaces)
+    return max([*repairs, *(each.age for each in (*evidence.thickness, *evidence.pits))], default=outlook.inspected)
+
+
+def _least_reading(shell: Shell, course: CourseSteel, evidence: Evidence, factor: float) -> Spot | None:
+    """The least of the present plate's readings outside thin areas."""
+    rest = (outside(each, thin_areas(course.element, each)) for each in of_todays_plate(evidence, evidence.thickness))
+    surveys = [each for each in rest if each.values.size]
+    if not surveys:
+        return None
+    for_strength = shell.for_strength[course.element.course - 1] / max(factor, 1e-9)
+    return Spot(
+        evidence=evidence,
+        survey=surveys[-1],
+        thickness=float(surveys[-1].values.min()),
+        rate=spot_rates(surveys, pits=False).rate,
+        least=max(for_strength, shell.options["minimum"]),
+        fill_for=partial(_level, shell, course, factor, False),
+        test_for=partial(_level, shell, course, factor, True),
+    )
+
+
+def _stated_rate(shell: Shell, course: CourseSteel, outlook: Outlook) -> float:
+    """In mm/yr, of a plate with no readings: over its remaining life, or else over its life so far."""
+    plate, tank = outlook.state[course.element.name], shell.tank
+    spare, left = float(plate.thickness) - shell.t_min(course.element), outlook.life() + outlook.inspected - tank.age
+    if spare > 0 and left > 0:
+        # A plate that outlasts the outlook may still be used up just beyond it.
+        return spare / min(left, _FARTHEST) if math.isfinite(left) or not tank.age else float(plate.loss) / tank.age
+    renewals = (each.at for each in tank.history if each.element == course.element.name and each.effect.renews)
+    age = tank.age - max(renewals, default=0.0)
+    return float(plate.loss) / age if age > 0 else 0.0
+
+
+def _level(shell: Shell, course: CourseSteel, factor: float, test: bool, thickness: float) -> float:
+    if thickness < shell.options["minimum"]:
+        return course.element.elevation
+    return shell.level_for(course, factor * thickness, test=test)
+
+
+def _height(name: str, shell: Shell, course: CourseSteel, level: float, basis: str) -> Finding:
+    if level >= shell.tank.height:
+        basis = "the top of the shell"
+    elif level <= course.element.elevation:
+        basis = "below the course that is too thin"
+    return Finding(name, level / 1000, "m", basis)
+
+
+def _inspections(options: Mapping[str, Any], inspected: float, life: float, *, rate_known: bool) -> Iterator[Finding]:
+    for name in ("external", "ultrasonic"):
+        divisor, cap = options[f"{name}_divisor"], options[f"{name}_cap"]
+        years = life / divisor
+        basis = f"RCA/{divisor:g}N is {years:.2f} years" if math.isfinite(years) else "wear sets no limit"
+        if name == "ultrasonic" and not rate_known:
+            cap, basis = options["unknown_rate_cap"], "the rate is not known"
+        # Of the courses that reach the cap, the one nearest to its limit is shown.
+        due = inspected + min(years, cap * (1 - 1e-10 / (1 + years)))
+        yield Finding(f"next_{name}_inspection", due, "yr", f"{basis}; at most {cap:g}")
+
+
+def _worksheet(shell: Shell, course: CourseSteel, evidence: Evidence | None, life: float) -> Worksheet:
+    element, surveys = course.element, of_todays_plate(evidence, evidence.thickness) if evidence else []
+    previous, least = [None, None, *(float(each.values.min()) for each in surveys)][-2:]
+    rates = spot_rates(surveys, pits=False) if surveys else None
+    row = (
+        *(element.name, course.grade, course.stress, course.efficiency, float(element.thickness), previous, least),
+        *((rates.long_term, rates.short_term) if rates else (None, None)),
+        shell.t_min(element),
+        life if math.isfinite(life) else "no limit" if surveys else f"over {_FARTHEST}",
+    )
+    method = "variable design point" if shell.by_variable_point else "one-foot method"
+    if shell.out_of_range:
+        method = "whole head on each course, since the fill is too low for the variable design point"
+    note = (
+        f"t_min is by the {method}. Rates are those of the least reading. The remaining life runs from the latest "
+        "survey, and counts any thin areas and pits by their own limits; with no readings it is at the study's rate."
+    )
+    return Worksheet(name="shell", title="Shell courses", columns=_COLUMNS, rows=(row,), note=note)

@@ -1,0 +1,219 @@
+"""API 653's acceptance of a thin area: t1 ≥ t_min and t2 ≥ 0.6·t_min, with t_min from the area's own head."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.api import (
+    Array,
+    Check,
+    Element,
+    Evidence,
+    Finding,
+    Patch,
+    Survey,
+    Tank,
+    TankState,
+    UnsuitableError,
+    Worksheet,
+    part_of,
+    spot_rates,
+)
+from tankframe_plugins.limit_states.shell_courses import CourseSteel, Shell, shell_of
+from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate
+from tankframe_plugins.limit_states.thin_areas import Stretch, ThinArea, thin_areas
+
+_COLUMNS = {
+    "course": "",
+    "place": "",
+    "t2": "mm",
+    "critical length": "mm",
+    "t1": "mm",
+    "head": "m",
+    "E": "",
+    "t_min": "mm",
+    "least t2": "mm",
+    "rate of t1": "mm/yr",
+    "rate of t2": "mm/yr",
+    "remaining life": "years",
+    "result": "",
+}
+_NOTE = (
+    "t2 is the least reading, and t1 the lowest mean over the critical length L. The head is from that length's lower "
+    "end. A reading counts alone unless it is on a vertical line of five or more, at most L/4 apart."
+)
+
+
+@frozen(eq=False)
+class _Rules:
+    """The limits of one area. Thicknesses and heights are in mm."""
+
+    shell: Shell
+    course: CourseSteel
+    area: ThinArea
+
+    @classmethod
+    def of(cls, shell: Shell, element: Element, area: ThinArea) -> "_Rules":
+        course = shell.courses[element.course - 1]
+        is_clear = not area.locations.isdisjoint(map(str, shell.options.get("clear_of_joints", ())))
+        return cls(shell, evolve(course, efficiency=1.0) if is_clear else course, area)
+
+    def t_min(self, foot: float) -> float:
+        head = self.shell.tank.product.fill_height - foot
+        return max(float(self.shell.options["minimum"]), self.shell.slope(self.course) * head)
+
+    def level(self, foot: float, share: float, thickness: float, *, test: bool = False) -> float:
+        if thickness < share * self.shell.options["minimum"]:
+            return foot
+        return foot + thickness / share / self.shell.slope(self.course, test=test)
+
+    @property
+    def means(self) -> list[Stretch]:
+        """That of t1; and the stretch nearest to its limit, which may be a thicker one lower down."""
+        return [self.area.thinnest, min(self.area.stretches, key=lambda each: each.mean - self.t_min(each.foot))]
+
+    @property
+    def points(self) -> list[tuple[float, float]]:
+        """The same of single readings, each as a thickness and the height that its head is from."""
+        area, share, foot = self.area, self.shell.options["least_point_share"], self.area.thinnest.foot
+        every = {at: (float(area.survey.values[at]), min(float(area.positions[at, 1]), foot)) for at in area.readings}
+        return [every[np.intp(area.least)], min(every.values(), key=lambda each: each[0] - share * self.t_min(each[1]))]
+
+    @property
+    def is_accepted(self) -> bool:
+        """On the day of its survey."""
+        share = self.shell.options["least_point_share"]
+        return all(each.mean >= self.t_min(each.foot) for each in self.means) and all(
+            thickness >= share * self.t_min(foot) for thickness, foot in self.points
+        )
+
+
+@frozen(eq=False)
+class JudgedArea:
+    """An area at its latest survey. The first of `means` is t1, and the first of `points` t2."""
+
+    rules: _Rules
+    means: list[Spot]
+    points: list[Spot]
+
+    @property
+    def spots(self) -> list[Spot]:
+        return [*self.means, *self.points]
+
+    def findings(self, inspected: float) -> Iterator[Finding | Worksheet]:
+        rules, area, tank = self.rules, self.rules.area, self.rules.shell.tank
+        name, interval = rules.course.element.name, rules.shell.options["interval"]
+        life = min(each.life(inspected) for each in self.spots)
+        result = "accepted" if life >= interval else f"accepted, but not for {interval:g} years"
+        for what, spots in (("least reading", self.points), ("mean over the critical length", self.means)):
+            if spot := next((each for each in spots if each.at(tank.age) < each.least), None):
+                result = "rejected"
+                failure = (
+                    f"The thin area of {name} at {area.name} is rejected: its {what} is "
+                    f"{{{max(spot.at(tank.age), 0):.4f} mm}} today, and must be {{{spot.least:.4f} mm}}."
+                )
+                yield Finding("thin_area_life", life, "years", "it is rejected", failure=failure)
+        if result != "rejected" and np.isfinite(life):
+            yield Finding("thin_area_life", life, "years", f"at {area.name}")
+        t1, t2 = self.means[0], self.points[0]
+        head = max(tank.product.fill_height - area.thinnest.foot, 0.0) / 1000
+        sizes = (area.t2, area.length, t1.thickness, head, rules.course.efficiency, t1.least, t2.least)
+        row = (name, area.name, *sizes, t1.rate, t2.rate, life if np.isfinite(life) else "no limit", result)
+        yield Worksheet(name="thin_areas", title="Thin areas of the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)
+
+
+def judged_areas(shell: Shell, evidence: Evidence) -> list[JudgedArea]:
+    """The thin areas of a course's present plate, each as it was last read."""
+    surveys = of_todays_plate(evidence, evidence.thickness)
+    found = [thin_areas(evidence.element, each) for each in surveys]
+    return [
+        _judged(_Rules.of(shell, evidence.element, area), evidence, list(zip(surveys[:number], found, strict=False)))
+        for number, areas in enumerate(found)
+        for area in areas
+        if not any(each.covers(area) for later in found[number + 1 :] for each in later)
+    ]
+
+
+def _judged(rules: _Rules, evidence: Evidence, earlier: Sequence[tuple[Survey, list[ThinArea]]]) -> JudgedArea:
+    area, share = rules.area, rules.shell.options["least_point_share"]
+
+    def alone(survey: Survey, thickness: float) -> Survey:
+        return evolve(survey, values=np.array([thickness]), locations=(), positions=None, sides=())
+
+    def rate(*, of_mean: bool) -> float:
+        """An earlier survey gives the same area if it has it, or else its least reading outside any other."""
+        series = []
+        for survey, areas in (*earlier, (area.survey, [area])):
+            if same := [each for each in areas if each.covers(area)]:
+                series.append(alone(survey, min(each.thinnest.mean if of_mean else each.t2 for each in same)))
+            elif (rest := outside(survey, areas)).values.size:
+                there = [value for value, at in zip(rest.values, rest.locations, strict=False) if at in area.locations]
+                series.append(alone(survey, min(there or rest.values)))
+        return spot_rates(series, pits=False).rate
+
+    def spot(thickness: float, foot: float, *, is_mean: bool) -> Spot:
+        own_share = 1.0 if is_mean else share
+        return Spot(
+            evidence=evidence,
+            survey=area.survey,
+            thickness=thickness,
+            rate=rate(of_mean=is_mean),
+            least=own_share * rules.t_min(foot),
+            fill_for=partial(rules.level, foot, own_share),
+            test_for=partial(rules.level, foot, own_share, test=True) if is_mean else None,
+        )
+
+    means = [spot(each.mean, each.foot, is_mean=True) for each in rules.means]
+    return JudgedArea(rules, means, [spot(*each, is_mean=False) for each in rules.points])
+
+
+def outside(survey: Survey, areas: Sequence[ThinArea]) -> Survey:
+    """The readings that are in none of these areas."""
+    kept = np.ones(survey.values.size, dtype=bool)
+    for area in areas:
+        kept[area.readings] = False
+    return part_of(survey, kept)
+
+
+def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: Any) -> Iterator[Patch]:
+    """The square of side L about t1 is one patch. The area's other readings stay, but count for no less than t1."""
+    if element.name not in tank.course_names:
+        return
+    shell = shell_of(tank, **options)
+    for area in thin_areas(element, survey):
+        rules, thinnest = _Rules.of(shell, element, area), area.thinnest
+        if not rules.is_accepted:
+            continue
+        centre = np.array([thinnest.x, thinnest.foot + area.length / 2])
+        near = (np.abs(area.positions[area.readings] - centre) <= area.length / 2 + 1e-6).all(axis=1)
+        t_min = shell.t_min(element)
+        is_laxer = rules.t_min(thinnest.foot) < t_min
+        yield Patch(readings=tuple(area.readings[near].tolist()), thickness=thinnest.mean, has_own_limit=is_laxer)
+        for at in area.readings[~near].tolist():
+            thickness = max(float(survey.values[at]), thinnest.mean)
+            yield Patch(readings=(at,), thickness=thickness, has_own_limit=thickness < t_min)
+
+
+def thin_area_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> Iterator[Check]:
+    """For each course with thin areas: the least of their margins, in mm."""
+    shell, named = shell_of(tank, **options), set[str]()
+    for name in (name for name in tank.course_names if name in evidence):
+        areas = judged_areas(shell, evidence[name])
+        named.update(location for survey in evidence[name].thickness for location in survey.locations)
+        if spots := [spot for area in areas for spot in area.spots]:
+            margin = partial(_least_margin, name, spots, options["spot_rate_scatter"])
+            yield Check(name, margin, uses=("thickness",), monotone=True)
+    for location in (each for each in map(str, options.get("clear_of_joints", ())) if each not in named):
+        message = f"no reading of the shell has the location {location[:60]!r}"
+        raise UnsuitableError(message, "Name a location in the thin area.", "clear_of_joints")
+
+
+def _least_margin(name: str, spots: Sequence[Spot], scatter: float, state: TankState) -> Array:
+    margin = state[name].thickness
+    for spot in spots:
+        thickness = state.at_spot(name, spot.thickness, spot.rate, spot.survey.clocks, scatter)
+        margin = np.minimum(margin, thickness - spot.least)
+    return margin

@@ -68,8 +68,9 @@ def test_least_thicknesses_and_the_largest_tank():
         least("api653-bottom", protected=True),
         least("api653-bottom", minimum=2),
     ] == pytest.approx([0.1, 0.05, 2 / INCH], abs=1e-5)
-    assert "one-foot method" in str(problems("api-650", {"tank.diameter": "201 ft"})[0])
-    assert problems("api-650", {"pipeline.limit_states.api653-shell.largest_diameter": 10})
+    one_foot = {"pipeline.limit_states.api653-shell.method": "one-foot"}
+    assert "one-foot method" in str(problems("api-650", one_foot | {"tank.diameter": "201 ft"})[0])
+    assert problems("api-650", one_foot | {"pipeline.limit_states.api653-shell.largest_diameter": 10})
 
 
 def test_the_safe_fill_height_is_where_the_first_course_is_used_up():

@@ -1,5 +1,6 @@
 """What a calibration is given, and what it answers."""
 
+import re
 from collections.abc import Callable, Mapping
 from itertools import compress
 
@@ -45,6 +46,11 @@ class Survey:
     positions: Array | None = field(default=None, kw_only=True)
     sides: tuple[str, ...] = field(default=(), kw_only=True)
     threshold: float | None = field(default=None, kw_only=True)
+
+    @property
+    def place_names(self) -> tuple[str, ...]:
+        """Each value's location as its file names it, or "": `locations` end with the number of the value's column."""
+        return tuple(re.sub(r" \d+$", "", each) for each in self.locations) or ("",) * self.values.size
 
 
 def part_of(survey: Survey, kept: Mask) -> Survey:

@@ -113,10 +113,9 @@ class TankState:
         the element's general rate. Once a plan has renewed the plate, this is infinite.
         """
         clocks, z = self._clocks[element], self._z.get(self._model.rates[element][0].name, _ZERO)
-        added = sum(each.thickness for each in clocks.reinforcements)
-        added -= sum(each.thickness for each in read_at.reinforcements)
+        now, then = (sum(added.thickness for added in each.reinforcements) for each in (clocks, read_at))
         loss = rate * np.exp(scatter * z) * np.maximum(clocks.exposure - read_at.exposure, 0.0)
-        return np.where(_ONE if clocks.original is None else clocks.original, thickness + added - loss, np.inf)
+        return np.where(_ONE if clocks.original is None else clocks.original, thickness + now - then - loss, np.inf)
 
     def _undeclared(self, what: str, declaration: str) -> PluginError:
         who = f"the limit state '{self._reader.limit_state}'" if self._reader else "a plugin"

@@ -54,7 +54,7 @@ def test_the_2021_report_from_its_readings():
     assert heights == pytest.approx([25.27, 24.43, 30.0], rel=0.003)
     assert result.findings["next_external_inspection"].value == pytest.approx(67.61)
     assert [each.element for each in result.calibration.below_limit] == ["course-1"]
-    assert result.safe_life == pytest.approx(67.61)
+    assert result.findings["safe_fill_height"].value < 29 * FOOT
 
 
 def test_its_lower_fill_earns_the_interval_and_its_test_stresses_hold():

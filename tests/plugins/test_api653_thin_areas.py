@@ -78,7 +78,9 @@ def test_a_low_point_in_an_accepted_area_breaks_no_limit(tmp_path):
 def test_rates_run_between_the_same_areas(tmp_path):
     before = profile([each + 0.1 if each < 0.61 else each for each in DIP])
     area = row(code_results(loaded(tmp_path, SOUND + profile(), earlier=SOUND + before)), "thin_areas")
-    assert [area["rate of t1"] / INCH, area["rate of t2"] / INCH] == pytest.approx([0.04 / 5, 0.1 / 5])
+    # The earlier t2 of 0.5 gives L = 26.2 in, which holds six readings.
+    t1_before = (0.66 + 0.64 + 0.7 + 0.5 + 0.62 + 0.64) / 6
+    assert [area["rate of t1"] / INCH, area["rate of t2"] / INCH] == pytest.approx([(t1_before - 0.58) / 5, 0.1 / 5])
     assert area["result"] == "accepted"
 
 
@@ -92,7 +94,7 @@ def test_rates_run_between_the_same_areas(tmp_path):
     ],
 )
 def test_a_rejected_area_misses_the_target_today(tmp_path, values, options, cause):
-    result = tankframe.assess(loaded(tmp_path, SOUND + profile(values, foot=1), options=options))
+    result = tankframe.assess(loaded(tmp_path, SOUND + profile(values, foot=1, step=4), options=options))
     assert (row(result, "thin_areas")["result"], risk_today(result, "api653-thin-area")) == ("rejected", 1)
     assert cause in result.code_failures[0]
     assert result.findings["safe_fill_height"].value / FOOT < 40
@@ -101,7 +103,7 @@ def test_a_rejected_area_misses_the_target_today(tmp_path, values, options, caus
 def test_a_plan_mends_a_rejected_area(tmp_path):
     given = described(tmp_path, SOUND + profile((0.485,) * 7, foot=1))
     given |= {"actions": [{"name": "renew", "repairs": {"course-1": "full"}}], "horizon": 30}
-    assert [(each.name, each.at) for each in tankframe.plan(study(given)).actions] == [("renew", 20)]
+    assert [(each.action, each.at) for each in tankframe.plan(study(given)).actions] == [("renew", 20)]
 
 
 @pytest.mark.parametrize(
@@ -135,7 +137,8 @@ def test_an_area_clear_of_joints_has_its_own_limit(tmp_path):
     area, foot = row(result, "thin_areas"), 7 / 12
     life = (0.47 - SLOPE * 0.85 * (40 - foot)) / (0.23 / 20)
     assert (area["E"], area["result"], result.calibration.below_limit) == (1, "accepted, but not for 6 years", ())
-    assert result.safe_life == pytest.approx(20 + life, abs=0.01)
+    assert check_of(result, "api653-thin-area", "course-1").safe_life == pytest.approx(20 + life, abs=0.01)
+    assert risk_today(result, "api653-shell") < 1e-4
     assert "no reading" in str(problems(described(tmp_path, readings, options={"clear_of_joints": ["X"]}))[0])
 
 

@@ -6,10 +6,10 @@ from functools import partial
 from typing import Any
 
 from tankframe.api import Evidence, Finding, Outlook, Worksheet, spot_rates
-from tankframe_plugins.limit_states.pit_rules import judged_pits
+from tankframe_plugins.limit_states.pit_rules import JudgedPits, judged_pits
 from tankframe_plugins.limit_states.shell_courses import CourseSteel, Shell
 from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate
-from tankframe_plugins.limit_states.thin_area_rules import judged_areas, outside
+from tankframe_plugins.limit_states.thin_area_rules import JudgedArea, judged_areas, outside
 from tankframe_plugins.limit_states.thin_areas import thin_areas
 
 _COLUMNS = {
@@ -34,7 +34,8 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
     areas = judged_areas(shell, evidence) if evidence else []
     pits = judged_pits(shell, evidence) if evidence else None
     inspected = _inspected(outlook, evidence)
-    spots = [spot for each in (*areas, *filter(None, [pits])) for spot in each.spots]
+    judged: list[JudgedArea | JudgedPits] = [*areas, pits] if pits else [*areas]
+    spots = [spot for each in judged for spot in each.spots]
     factor = float(outlook.state[course.element.name].strength_factor)
     life, fills, tests = math.inf, [shell.tank.height], [shell.tank.height]
     # An external interval is RCA/4N, so a chosen one needs the allowance of four times its years.
@@ -61,7 +62,7 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
     yield _height("interval_fill_height", shell, course, min(*earning, *fills), basis)
     yield from _inspections(options, inspected, life, rate_known=outlook.rate_known)
     yield _worksheet(shell, course, evidence, life)
-    for each in (*areas, *filter(None, [pits])):
+    for each in judged:
         yield from each.findings(inspected)
 
 

@@ -150,7 +150,7 @@ def _judged(rules: _Rules, evidence: Evidence, earlier: Sequence[tuple[Survey, l
             if same := [each for each in areas if each.covers(area)]:
                 series.append(alone(survey, min(each.thinnest.mean if of_mean else each.t2 for each in same)))
             elif (rest := outside(survey, areas)).values.size:
-                there = [value for value, at in zip(rest.values, rest.locations, strict=False) if at in area.locations]
+                there = [value for value, at in zip(rest.values, rest.place_names, strict=True) if at in area.locations]
                 series.append(alone(survey, min(there or rest.values)))
         return spot_rates(series, pits=False).rate
 
@@ -190,8 +190,9 @@ def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: An
         centre = np.array([thinnest.x, thinnest.foot + area.length / 2])
         near = (np.abs(area.positions[area.readings] - centre) <= area.length / 2 + 1e-6).all(axis=1)
         t_min = shell.t_min(element)
-        is_laxer = rules.t_min(thinnest.foot) < t_min
-        yield Patch(readings=tuple(area.readings[near].tolist()), thickness=thinnest.mean, has_own_limit=is_laxer)
+        yield Patch(
+            readings=tuple(area.readings[near].tolist()), thickness=thinnest.mean, has_own_limit=thinnest.mean < t_min
+        )
         for at in area.readings[~near].tolist():
             thickness = max(float(survey.values[at]), thinnest.mean)
             yield Patch(readings=(at,), thickness=thickness, has_own_limit=thickness < t_min)
@@ -202,7 +203,7 @@ def thin_area_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: An
     shell, named = shell_of(tank, **options), set[str]()
     for name in (name for name in tank.course_names if name in evidence):
         areas = judged_areas(shell, evidence[name])
-        named.update(location for survey in evidence[name].thickness for location in survey.locations)
+        named.update(location for survey in evidence[name].thickness for location in survey.place_names)
         if spots := [spot for area in areas for spot in area.spots]:
             margin = partial(_least_margin, name, spots, options["spot_rate_scatter"])
             yield Check(name, margin, uses=("thickness",), monotone=True)

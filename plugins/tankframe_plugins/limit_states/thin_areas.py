@@ -49,13 +49,14 @@ class ThinArea:
 
     @property
     def locations(self) -> set[str]:
-        return {self.survey.locations[at] for at in self.readings if self.survey.locations} - {""}
+        names = self.survey.place_names
+        return {names[at] for at in self.readings} - {""}
 
     @property
     def name(self) -> str:
         """Its place in words, with quantities as findings write them."""
         x, y = self.positions[self.least] / 1000
-        location = self.survey.locations[self.least] if self.survey.locations else ""
+        location = self.survey.place_names[self.least]
         return location or f"{{{x:.3f} m}} round, {{{y:.3f} m}} up"
 
     def covers(self, other: "ThinArea") -> bool:

@@ -103,7 +103,7 @@ def _replaced(tank: Tank, sourced: SourcedSurvey) -> tuple[Mask, Mask]:
 
 def _within(tank: Tank, place: Place, survey: Survey) -> Mask:
     named = {each.casefold() for each in place.locations}
-    inside = np.array([each.casefold() in named for each in survey.locations or [""] * survey.values.size])
+    inside = np.array([each.casefold() in named for each in survey.place_names])
     if place.x and place.y and survey.positions is not None:
         (x, y), circumference = survey.positions.T, 2 * np.pi * tank.radius
         # A plate may lie across the line from which x is measured.
@@ -118,7 +118,7 @@ def _check_place(tank: Tank, repair: Repair, surveys: Sequence[SourcedSurvey]) -
     if place is None or not any(each.survey.age <= repair.at + SAME_TIME for each in surveys):
         return
     what = f"the {repair.kind} in {repair.element} at age {age_text(repair.at)}"
-    known = {location.casefold(): location for each in surveys for location in each.survey.locations if location}
+    known = {location.casefold(): location for each in surveys for location in each.survey.place_names if location}
     for name in (name for name in place.locations if name.casefold() not in known):
         message = f"{what} names the location {name[:60]!r}, which no reading has"
         raise InputError(Problem(message, suggest(name, known.values()), key="tank.history"))

@@ -70,7 +70,9 @@ class Opening:
         """The neck at which the area available is that required."""
         lacking = np.maximum(self.required - self.hole * (shell - self.shell_minimum) - self.pad_area, 0.0)
         # The neck counts for its projection or for four thicknesses, whichever is less, so both must suffice.
-        return np.maximum(lacking / (2 * self.projection + 2 * shell), (np.sqrt(shell**2 + 8 * lacking) - shell) / 8)
+        by_projection = lacking / (2 * self.projection + 2 * shell)
+        by_thickness = (np.sqrt(shell**2 + 8 * lacking) - shell) / 8
+        return np.asarray(np.maximum(by_projection, by_thickness))
 
 
 @frozen

@@ -76,7 +76,7 @@ class _Shell:
             width = min(upper, course.elevation + course.height) - max(lower, course.elevation)
             if width > 0:
                 total = total + width * np.maximum(state[course.name].mean_thickness, 1e-3) ** -2.5
-        return total / self.unit_height
+        return np.asarray(total / self.unit_height)
 
     def margin(self, state: TankState) -> Array:
         return 1 - reduce(np.maximum, (self.usage(state, *span) for span in self.spans))

@@ -1,7 +1,7 @@
 """The formulas of API 653 Annex B. Lengths are in mm, and stations are evenly spaced and counted from 0."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -136,7 +136,7 @@ def edge_limit(diameter: float, width: float, weld_angle: float) -> float:
     if diameter < 20 * FOOT - 1e-6:
         return 2 * INCH
 
-    def read(table: dict[int, tuple[float, ...]]) -> float:
+    def read(table: Mapping[int, tuple[float, ...]]) -> float:
         at_width = [np.interp(width / FOOT, _EDGE_WIDTHS, row) for row in table.values()]
         return float(np.interp(diameter / FOOT, list(table), at_width)) * INCH
 

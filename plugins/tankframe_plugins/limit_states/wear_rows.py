@@ -36,7 +36,8 @@ class WearRow:
         return (self.least - minimum) / self.rate if self.rate else math.inf
 
     def cells(self, minimum: float, life: float) -> tuple[float | str | None, ...]:
-        shown = life if math.isfinite(life) else "no limit"
+        # An outlook follows the wear for two centuries.
+        shown = life if math.isfinite(life) else "no limit" if self.rate == 0 else "over 200"
         origin = "estimate" if self.rate is None else "readings"
         return self.nominal, self.previous, self.least, minimum, self.rate, shown, origin
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import tankframe
-from support import problems, study, write
+from support import DATA, problems, study, write
 from tankframe.analyses.farm.fingerprints import Fingerprints
 from tankframe.analyses.findings import code_results
 from tankframe_plugins.limit_states import settlement_rules as rules
@@ -51,6 +51,11 @@ def test_the_real_report_by_arcs():
     assert not result.failures
     own = judged({"elevations": REPORT, "arcs": [[8, 2], [2, 6]]}).worksheets["settlement_arcs"]
     assert [row[2] / INCH for row in own.rows] == pytest.approx([0.57, 1.13], abs=5e-3)
+
+
+def test_the_real_reports_whole_tank():
+    result = code_results(study(DATA / "api653" / "report-tank.yaml"))
+    assert np.array(pair(result)) / INCH == pytest.approx([0.12, 0.57], abs=5e-3)
 
 
 def test_the_open_programs_hand_check():

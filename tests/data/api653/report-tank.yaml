@@ -15,9 +15,12 @@ tank:
     - {height: 90 in, thickness: 0.312 in}
   bottom: {thickness: 0.25 in}
   roof: {thickness: 3/16 in}
-  steel: {grade: unknown}
+  # The report does not print its modulus; this one gives its settlement limits.
+  steel: {grade: unknown, elastic_modulus: 29000 ksi}
   joints: {standard: unknown, type: butt}
   product: {density: 1100, fill_height: 29 ft}
+  settlement:
+    elevations: [-0.24 in, -0.24 in, -0.12 in, -0.12 in, -0.12 in, 0, 0, 0]
 horizon: 90
 readings:
   - {file: report-tank.csv}

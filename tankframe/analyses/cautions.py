@@ -47,6 +47,7 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
             illustrative.append(f"{entry} {kind}")
             rates += [(name, kind) for name in elements]
         rate = corrosion[entry][kind]
+        assumed = [*assumed, *_assumed_parameters(rate, model)]
         mean = Distribution.from_option(rate).mean
         if mean > _SUSPECT_RATE[kind]:
             yield f"corrosion.{entry}.{kind} is {mean:g} mm/yr, which is very high. Is it in mils a year (mpy)?"
@@ -79,6 +80,15 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
             f"No check of this pipeline looks at {', '.join(unchecked)}, so the safe life leaves it out.",
         )
     yield from dict.fromkeys(Caution.of("check", check.caution) for check in model.checks if check.caution)
+
+
+def _assumed_parameters(rate: Any, model: Model) -> Iterator[str]:
+    """Those of a plugin's distribution that are left at an assumed default."""
+    for plugin in (each.plugin for each in model.pipeline.extensions if each.plugin.hook == "distribution"):
+        if isinstance(rate, dict) and rate["distribution"] == plugin.name:
+            for name, default in plugin.defaults().items():
+                if plugin.options[name].get("x-assumed") and rate.get(name) == default:
+                    yield f"{plugin.name} ({name} = {default})"
 
 
 def _assumed_values(model: Model, assumed: list[str]) -> Iterator[str]:

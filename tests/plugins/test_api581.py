@@ -56,4 +56,5 @@ def test_the_librarys_base_case_is_not_illustrative_but_its_scatter_is_assumed()
     result = assessed({"corrosion.base": "api-581", "pipeline.limit_states": ["api653-bottom"]}, "api-650")
     assert result.findings["next_internal_inspection"].value == 10
     assert any("scatter is assumed" in each.source for each in result.provenance.plugins)
+    assert any("api-581 (scatter = 1)" in each for each in result.warnings)
     assert not any("illustrative" in each for each in result.warnings)

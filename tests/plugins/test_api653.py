@@ -92,6 +92,7 @@ def test_the_safe_fill_height_is_where_the_first_course_is_used_up():
 def intervals(overrides=None, **options):
     """A course with 0.109 in to lose at 0.0023 in/yr; a bottom of 0.20 in under its pits, at 0.005 in/yr."""
     tank = {"tank.age": 0, "tank.courses.4.thickness": "0.209 in", "tank.bottom.thickness": "0.2 in"}
+    tank["tank.bottom.last_inspected"] = 0
     rates = {
         "shell": {"general": 0},
         "course-5": {"general": "0.0023 in/yr"},

@@ -186,6 +186,10 @@ def test_the_forecast_too_adds_the_two_sides(scanned):
     assert both.system.safe_life < min(both.findings["next_internal_inspection"].value, result("soil").system.safe_life)
 
 
+def test_unmeasured_thinning_puts_no_reading_below_the_limit(scanned):
+    assert not scanned([(0.13, "soil")], {"corrosion.bottom.general": 0.045}).calibration.below_limit
+
+
 def test_patching(scanned):
     pits = [(0.12, "soil", "A"), (0.11, "soil", "B"), (0.08, "soil", "CZ 1"), (0.08, "soil", "C")]
     code = code_results(scanned(pits, wanted_interval=10))

@@ -89,6 +89,10 @@ def low_readings(model: Model, surveys: Sequence[ScreenedSurvey], suspects: Sequ
             trial = ElementState(thickness, plate.as_built, loss, np.asarray(0.0), plate.strength_factor)
             left = float(thickness)
         else:
+            if not any((other.element, other.kind) == (each.element, THICKNESS) for other in surveys):
+                # Thinning that nobody measured must not make a reading break a limit.
+                unworn, none = np.asarray(each.survey.unworn + sum(r.effect.adds for r in later)), np.asarray(0.0)
+                plate = ElementState(unworn, plate.as_built, none, none, plate.strength_factor)
             trial, left = evolve(plate, pit_depth=np.asarray(value)), -value
         state = TankState(model, clocks, given={each.element: trial})
         own = (

@@ -94,9 +94,9 @@ def wording_of(study: Study) -> Wording:
     def titles(plugins: Iterable[object]) -> dict[str, str]:
         return {getattr(each, "name", ""): title for each in plugins if (title := getattr(each, "title", ""))}
 
-    limit_states = (*study.registry.of_hook("limit_state"), *study.model.pipeline.limit_states)
     return Wording(
-        limit_states={"hole": "the hole in {element}"} | titles(each.plugin for each in limit_states),
+        limit_states={"hole": "the hole in {element}"}
+        | titles(each.plugin for each in study.registry.of_hook("limit_state")),
         elements=_ELEMENTS | titles(study.tank.elements.values()),
         repairs=_REPAIRS | titles(each.plugin for each in study.registry.of_hook("repair")),
         actions=titles(study.actions),

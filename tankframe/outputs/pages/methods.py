@@ -26,7 +26,7 @@ def methods_and_sources(used: Sequence[PluginUsed], study: Study) -> tuple[Table
     rows = []
     for each in used:
         cited, *remarks = _REMARK.split(each.source, maxsplit=1)
-        references = []
+        references: list[str] = []
         for part in cited.split("; "):
             is_remark = references and part[:1].islower() and not part.startswith("tankframe")
             references.append(part if is_remark else f"[{sources.setdefault(part, len(sources) + 1)}]")
@@ -38,5 +38,6 @@ def methods_and_sources(used: Sequence[PluginUsed], study: Study) -> tuple[Table
 
 
 def _summary(used: PluginUsed, study: Study) -> str:
-    known = (*study.registry.of_hook(used.hook), *study.pipeline.limit_states)
-    return next(each.plugin.summary for each in known if (each.plugin.hook, each.plugin.name) == (used.hook, used.name))
+    known = [each.plugin for each in study.registry.of_hook(used.hook)]
+    known += [each.plugin for each in study.pipeline.limit_states]
+    return next(each.summary for each in known if (each.hook, each.name) == (used.hook, used.name))

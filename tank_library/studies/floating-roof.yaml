@@ -2,7 +2,30 @@ format: 1
 source: A floating-roof crude tank in service. The tank, its readings and its settlement are synthetic, and its prior rates illustrative.
 preset: api-653
 tank:
-  base: floating-roof
+  name: T-260
+  diameter: 260 ft
+  courses:
+    - {height: 8 ft, thickness: 1 in}
+    - {height: 8 ft, thickness: 0.8125 in}
+    - {height: 8 ft, thickness: 0.625 in}
+    - {height: 8 ft, thickness: 0.5625 in, grade: A36}
+    - {height: 8 ft, thickness: 0.4375 in, grade: A36}
+    - {height: 8 ft, thickness: 0.4375 in, grade: A36}
+  steel: {grade: A573-70}
+  joints: {standard: api-650-1980}
+  bottom: {thickness: 0.3125 in}
+  annular: {thickness: 0.5 in, width: 36 in}
+  roof: {type: external-floating, thickness: 3/16 in, freeboard: 3 ft}
+  pontoons: {thickness: 0.25 in}
+  nozzles:
+    - {name: N1, size: NPS 24, thickness: 0.5 in, elevation: 2.5 ft}
+    - {name: N2, size: NPS 6, thickness: 0.432 in, elevation: 1 ft}
+    - {name: manway M1, size: NPS 30, thickness: 0.5 in, elevation: 3 ft}
+  wind_girders:
+    - {elevation: 44.5 ft, section_modulus: 350 in^3}
+    - {elevation: 33 ft, section_modulus: 90 in^3}
+  product: {density: 0.87 SG, fill_height: 41 ft}
+  loads: {wind_speed: 110 mph}
   assumed:
     - Everything. The tank, its readings and its settlement survey are synthetic.
   commissioned: 2001-06-01
@@ -11,8 +34,18 @@ tank:
     elevations: [128, 133, 136, 134, 132, 133, 132, 128, 124, 115, 105, 92, 77, 72, 67, 65, 65, 67, 68, 69, 71, 77, 85, 96, 109, 118]
 horizon: 45
 corrosion:
-  base: illustrative-lognormal
-  bottom: {general: 0}  # the scan's loss in per cent already holds any thinning
+  illustrative: true
+  shell:
+    general: {distribution: lognormal, mean: 0.04, sd: 0.015}
+  bottom:
+    general: 0  # the scan's loss in per cent already holds any thinning
+    local: {distribution: lognormal, mean: 0.13, sd: 0.04}
+  annular:
+    general: {distribution: lognormal, mean: 0.05, sd: 0.015}
+    local: {distribution: lognormal, mean: 0.04, sd: 0.012}
+  roof:
+    general: {distribution: lognormal, mean: 0.028, sd: 0.0085}
+    local: {distribution: lognormal, mean: 0.03, sd: 0.008}
 readings:
   - ../readings/synthetic-floating-2016.csv
   - {file: ../readings/synthetic-floating-2026.csv, scanned_share: 0.9}

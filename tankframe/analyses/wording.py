@@ -59,7 +59,8 @@ class Wording:
     def limit_state(self, name: str) -> str:
         """With no element: "hoop strength"."""
         title = self.limit_states.get(name) or name
-        return re.sub(r"( (of|in|at|on|through))? ?\{element\}('s)?", "", title).strip().removeprefix("the ")
+        bare = re.sub(r"^the [\w ]+'s |( (of|in|at|on|through))? ?\{element\}('s)?", "", title)
+        return bare.strip().removeprefix("the ")
 
     def repair(self, kind: str) -> str:
         return self.repairs.get(kind) or kind
@@ -87,16 +88,24 @@ class Wording:
 
 
 def _courses_in_words(text: str) -> str:
-    return _COURSES.sub(lambda match: f"courses {match[1]} to {match[2]}" if match[2] else f"course {match[1]}", text)
+    def in_words(match: re.Match[str]) -> str:
+        first, last = match.groups()
+        if not last:
+            return f"course {first}"
+        return f"courses {first} {'and' if int(last) == int(first) + 1 else 'to'} {last}"
+
+    return _COURSES.sub(in_words, text)
 
 
 def wording_of(study: Study) -> Wording:
     def titles(plugins: Iterable[object]) -> dict[str, str]:
         return {getattr(each, "name", ""): title for each in plugins if (title := getattr(each, "title", ""))}
 
+    # The pipeline may hold limit states that another one brought with it, and that no registry lists.
+    limit_states = [each.plugin for each in study.registry.of_hook("limit_state")]
+    limit_states += [each.plugin for each in study.model.pipeline.limit_states]
     return Wording(
-        limit_states={"hole": "the hole in {element}"}
-        | titles(each.plugin for each in study.registry.of_hook("limit_state")),
+        limit_states={"hole": "the hole in {element}"} | titles(limit_states),
         elements=_ELEMENTS | titles(study.tank.elements.values()),
         repairs=_REPAIRS | titles(each.plugin for each in study.registry.of_hook("repair")),
         actions=titles(study.actions),

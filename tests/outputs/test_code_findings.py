@@ -141,6 +141,14 @@ def test_the_drawing_shows_the_right_roof(kind, cone, floats):
     assert ("floating" in labels) == floats and "annular" in labels and "nozzle N1" in labels
 
 
+def test_the_librarys_floating_roof_tank_fills_every_table():
+    result = assessed(source="floating-roof")
+    assert {"shell", "floor", "roof", "nozzles", "wind", "settlement"} <= set(result.worksheets)
+    assert not re.search("settlement|wind|nozzles|annular", not_checked(result))
+    text = run("assess", "floating-roof", "--units", "us").stdout
+    assert text.index("Shell courses") < text.index("Nozzles") and not re.search(r"api653|\d mm\b|\{", text)
+
+
 def test_the_map_has_the_latest_readings_that_have_a_position(tmp_path):
     rows = ["element,age,x_mm,y_mm,thickness_mm", "course-1,1,0,500,9.9", "course-1,2,100,500,9.5", "course-1,2,,,9.6"]
     path = write(tmp_path / "ut.csv", "\n".join(rows))

@@ -25,7 +25,8 @@ def show_assessment(result: Assessment, study: Study, units: Units) -> None:
         screen.say(sentence)
     screen.say()
 
-    for table in (*worksheet_tables(result, units), *(chart_table(each, units) for each in result.charts.values())):
+    charts = [chart_table(each, units) for name, each in result.charts.items() if name not in result.worksheets]
+    for table in (*worksheet_tables(result, units), *charts):
         screen.show(table)
         screen.say()
     screen.show(check_table(result, units))

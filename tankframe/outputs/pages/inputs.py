@@ -45,7 +45,7 @@ def input_tables(study: Study, units: Units) -> dict[str, Table]:
         ]
         for each in (study.calibration.surveys if study.calibration else ())
     ]
-    tables[f"Surveys, in {units.thickness.name}"] = Table(
+    tables[f"Surveys ({units.thickness.name})"] = Table(
         ["element", "kind", "age", "readings", "least", "mean", "greatest"], rows, range(2, 7)
     )
     return {title: table for title, table in tables.items() if table.rows}
@@ -67,7 +67,8 @@ def _value(value: Any, schema: Mapping[str, Any], units: Units) -> str:
     unit = _OTHER_US_UNITS.get(declared) if units.name == "us" else None
     unit = unit or units.of(declared or "")
     if schema.get("x-pipe-size"):
-        return f"NPS {value / 25:g}" if units.name == "us" and value >= 100 and value % 25 == 0 else f"DN {value:g}"
+        eighths = value / 25.4 * 8
+        return f"NPS {value / 25.4:g}" if abs(eighths - round(eighths)) < 1e-6 else f"DN {value:g}"
     if declared == "degC" and units.name == "us":
         return f"{value * 1.8 + 32:.4g} °F"
     return f"{_bare_value(value, schema, unit, units)} {unit.name}".rstrip()

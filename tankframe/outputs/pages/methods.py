@@ -16,7 +16,8 @@ _STEPS = {
     "tank_data": "tank data",
     "planner": "planning",
 }
-# Works are parted by semicolons. A remark may follow one, after a full stop that ends no initial and no "et al".
+# Works are parted by semicolons, and "not in the papers" is part of one.
+# A remark may follow one, after a full stop that ends no initial and no "et al".
 _REMARK = re.compile(r"(?<!\b[A-Z])(?<!\bal)(?<!\b[Nn]o)(?<!\b[Vv]ol)\. (?=[A-Z])")
 
 
@@ -27,7 +28,7 @@ def methods_and_sources(used: Sequence[PluginUsed], study: Study) -> tuple[Table
     for each in used:
         cited, *remarks = _REMARK.split(each.source, maxsplit=1)
         references: list[str] = []
-        for part in cited.split("; "):
+        for part in re.split(r"; (?!not in )", cited):
             is_remark = references and part[:1].islower() and not part.startswith("tankframe")
             references.append(part if is_remark else f"[{sources.setdefault(part, len(sources) + 1)}]")
         method = _summary(each, study)

@@ -40,7 +40,7 @@ def svg(figure: Figure, description: str) -> Markup:
     # The salt keeps one figure's ids apart from another's. The browser has glyphs that matplotlib lacks.
     with own_style(**{"svg.fonttype": "none", "svg.hashsalt": description}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(stream, format="svg", dpi=200, metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
+        figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
     head, body = stream.getvalue().partition("<svg")[2].split(">", 1)
     box = re.findall(r'viewBox="[^"]*"', head)[0]
     return Markup(f'<svg {box} role="img" aria-label="{escape(description)}">' + re.sub(r'<g id="[^"]*"', "<g", body))

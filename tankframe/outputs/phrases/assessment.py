@@ -11,7 +11,8 @@ from tankframe.outputs.units import Units
 HOW_TO_READ = (
     "q is the failure probability: that a check is broken and a repair is due, not that the tank collapses. "
     "It is cumulative since the last repair, not annual. The index is the reliability index of q. "
-    "Thicknesses are at the mean rates. Lives are service ages in years, with no further repairs."
+    "Thicknesses are at the mean rates; where a check is of pits, the required one includes the deepest pit. "
+    "Lives are service ages in years, with no further repairs."
 )
 
 
@@ -57,7 +58,7 @@ def check_table(result: Assessment, units: Units) -> Table:
         ]
 
     def thicknesses(check: CheckResult) -> list[str]:
-        cells = [unit.number(check.thickness), unit.number(check.required_thickness)]
+        cells = [unit.number(check.thickness), unit.number(check.required_thickness or None)]
         if not measured:
             return cells
         is_unmeasured = check.element in result._tank.elements and check.element not in surveyed

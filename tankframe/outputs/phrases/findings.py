@@ -12,6 +12,9 @@ from tankframe.numerals import age_text, life_text, target_text, years_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units
 
+# In a table of this many columns, a remark of more characters than this goes below it.
+_WIDE_TABLE, _LONGEST_CELL = 9, 32
+
 
 def failure_lines(failures: Sequence[str], units: Units, words: Wording) -> list[str]:
     """They head every verdict."""
@@ -70,10 +73,15 @@ def _heading(title: str, unit: str, units: Units) -> str:
 
 
 def _worksheet_table(sheet: Worksheet, units: Units, words: Wording) -> Table:
+    footnotes: dict[str, int] = {}
+
     def text(cell: float | str | None, unit: str) -> str:
         if not isinstance(cell, str):
             return units.figure(cell, unit)
-        return words.label(cell) if cell in words.elements else words.reworded(units.converted(cell))
+        shown = words.label(cell) if cell in words.elements else words.reworded(units.converted(cell))
+        if len(sheet.columns) < _WIDE_TABLE or len(shown) <= _LONGEST_CELL:
+            return shown
+        return f"({footnotes.setdefault(shown, len(footnotes) + 1)})"
 
     column_units = list(sheet.columns.values())
     numbers = [
@@ -81,12 +89,14 @@ def _worksheet_table(sheet: Worksheet, units: Units, words: Wording) -> Table:
         for place, unit in enumerate(column_units)
         if unit or any(isinstance(row[place], float) for row in sheet.rows)
     ]
+    rows = [list(map(text, row, column_units)) for row in sheet.rows]
+    notes = [f"({number}) {remark.removesuffix('.')}." for remark, number in footnotes.items()]
     return Table(
         [_heading(title, unit, units) for title, unit in sheet.columns.items()],
-        [list(map(text, row, column_units)) for row in sheet.rows],
+        rows,
         numbers,
         title=units.converted(sheet.title),
-        note=words.reworded(units.converted(sheet.note)),
+        note=" ".join([*notes, words.reworded(units.converted(sheet.note))]).strip(),
     )
 
 

@@ -27,7 +27,7 @@ _SHADES = {
     math.inf: _Shade("#d9ecdc", "over 20"),
 }
 _PAST_HORIZON = _Shade("#e6f1fa", "past the horizon")
-_UNCHECKED = _Shade("#ffffff", "no forecast")
+_UNCHECKED = _Shade("#ffffff", "not checked")
 _MOST_LABELS = 20
 _MOST_NOZZLES = 8
 _ADDED_IN_A_ROW = 2

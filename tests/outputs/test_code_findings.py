@@ -25,7 +25,7 @@ def found(outlook):
         name="dips", title="Dips", columns={"place": "", "dip": "mm", "stress": "MPa"},
         rows=(("<b>at {3.048 m}", 25.4, None), ("course-1", 12.7, 68.94757)),
     )
-    yield Chart(name="dips", title="Levels", x_label="station", y_label="level", y_unit="mm", x=(1, 2),
+    yield Chart(name="levels", title="Levels", x_label="station", y_label="level", y_unit="mm", x=(1, 2),
                 points={"read": (25.4, 50.8)})
 def survey(tank):
     yield Examination(subject="shell", findings=found, covers=("roof",))
@@ -89,7 +89,7 @@ def test_worksheets_and_charts_in_us_units(tmp_path, failing):
     assert result.meets_target
     assert result.table("worksheet.dips")["place"] == ["<b>at 3.048 m", "course-1"]
     assert result.table("worksheet.dips", units="us")["dip, in"] == [1, 0.5]
-    assert result.table("chart.dips", units="us") == {"station": [1, 2], "read, in": [1, 2]}
+    assert result.table("chart.levels", units="us") == {"station": [1, 2], "read, in": [1, 2]}
     assert result.table("findings", units="us")["value"] == pytest.approx([1, 10, 0.9312])
     assert result.table("checks", units="us")["thickness"][0] == pytest.approx(10 / 25.4)
     assert "settlement" not in not_checked(result) and "settlement" in not_checked(assessed())

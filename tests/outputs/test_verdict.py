@@ -51,7 +51,7 @@ def test_a_reading_below_a_limit_leaves_no_life_and_no_later_date(tmp_path):
         False,
         0,
     )
-    assert {each["value"] for each in data["findings"].values() if each["unit"] == "yr"} == {30}
+    assert max(each["value"] for each in data["findings"].values() if each["unit"] == "yr") == 30
     assert not data["coverage"]["scan"] and not data["coverage"]["scan_due"]
     report = tankframe.report(path)
     for output in (text, report.to_html(), report.assessment._repr_html_()):

@@ -71,6 +71,7 @@ def test_a_low_point_in_an_accepted_area_breaks_no_limit(tmp_path):
     assert result.findings["next_external_inspection"].value == pytest.approx(20 + life / 4)
     assert not (result.calibration.below_limit or result.calibration.suspects or result.code_failures)
     assert check_of(result, "api653-shell", "course-1").thickness / INCH == pytest.approx(0.58, abs=0.02)
+    assert check_of(result, "api653-thin-area", "course-1").required_thickness is None
     # The forecast keeps t2, at a rate that is 2.33 sds high.
     assert check_of(result, "api653-thin-area", "course-1").safe_life == pytest.approx(20 + life / 2.0096, abs=0.02)
 

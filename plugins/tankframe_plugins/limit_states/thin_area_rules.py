@@ -213,7 +213,8 @@ def thin_area_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: An
 
 
 def _least_margin(name: str, spots: Sequence[Spot], scatter: float, state: TankState) -> Array:
-    margin = state[name].thickness
+    # A renewal leaves no thin area, and then the whole plate is the margin.
+    margin = state.design_thickness(name)
     for spot in spots:
         thickness = state.at_spot(name, spot.thickness, spot.rate, spot.survey.clocks, scatter)
         margin = np.minimum(margin, thickness - spot.least)

@@ -9,4 +9,8 @@ pipeline:
       joint_efficiency: 0.7
       allowable_stress: [23600 psi, 23600 psi, 26000 psi, 26000 psi, 26000 psi]
     - api653-bottom
+    - api653-annular
     - api653-roof
+    - api653-nozzle
+    - api653-wind
+    - api653-settlement

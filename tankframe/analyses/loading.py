@@ -57,7 +57,8 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         calibration=calibrated.result if calibrated else None,
         evidence=calibrated.evidence if calibrated else {},
         not_assessed=(still_not_assessed(calibrated.not_assessed, model) if calibrated else {})
-        | (inspections.not_assessed if inspections else {}),
+        | (inspections.not_assessed if inspections else {})
+        | dict(inputs.not_assessed),
         prior=inputs.corrosion,
     )
 

@@ -77,6 +77,7 @@ def low_readings(model: Model, surveys: Sequence[ScreenedSurvey], suspects: Sequ
     """For each element and kind: the worst reading that breaks a check, if one does."""
     clocks, found = model.clocks(np.asarray(model.tank.age)), dict[tuple[str, str], tuple[float, LowReading]]()
     today = TankState(model, clocks)
+    gauged = {each.standing.element for each in surveys if each.standing and each.standing.kind == THICKNESS}
     for each, exempt in _to_judge(model, surveys):
         later = [r for r in model.tank.history if r.element == each.element and r.at >= each.survey.age - SAME_TIME]
         if any(repair.effect.renews or (repair.effect.resets_pits and each.kind != THICKNESS) for repair in later):
@@ -89,7 +90,7 @@ def low_readings(model: Model, surveys: Sequence[ScreenedSurvey], suspects: Sequ
             trial = ElementState(thickness, plate.as_built, loss, np.asarray(0.0), plate.strength_factor)
             left = float(thickness)
         else:
-            if not any((other.element, other.kind) == (each.element, THICKNESS) for other in surveys):
+            if each.element not in gauged:
                 # Thinning that nobody measured must not make a reading break a limit.
                 unworn, none = np.asarray(each.survey.unworn + sum(r.effect.adds for r in later)), np.asarray(0.0)
                 plate = ElementState(unworn, plate.as_built, none, none, plate.strength_factor)

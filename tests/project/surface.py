@@ -82,14 +82,14 @@ def command_names(command, path):
 
 def keys(schema, path, seen):
     """A record that stands in several places is listed under the first."""
-    for part in (schema.get("items"), schema.get("additionalProperties")):
-        if isinstance(part, dict):
-            yield from keys(part, path, seen)
     shape = tuple(schema.get("properties", ()))
     for name in () if shape in seen else shape:
         yield f"{path}.{name}"
         yield from keys(schema["properties"][name], f"{path}.{name}", seen)
     seen.add(shape)
+    for part in (schema.get("items"), schema.get("additionalProperties")):
+        if isinstance(part, dict):
+            yield from keys(part, path, seen)
 
 
 def surface():

@@ -59,3 +59,4 @@ pipeline:
     - api653-nozzle
     - api653-wind
     - api653-settlement
+  aggregation: product  # many parts of like risk, so the weakest alone would overstate the life

@@ -143,3 +143,9 @@ def surveyed(folder, surveys, overrides=None, column="thickness_mm", **entry):
     path = write(folder / "readings.csv", f"element,age,{column}\n{''.join(lines)}")
     entry = {"file": str(path)} | {key: value for key, value in entry.items() if value is not None}
     return study(overrides={"readings": [entry]} | (overrides or {}))
+
+
+def library_rates(name):
+    """Overrides that use a library entry's rates. API 581's are of the bottom alone, so only that is checked."""
+    bottom_only = {"pipeline.limit_states": ["api653-bottom"]} if name == "api-581" else {}
+    return {"corrosion.base": name, **bottom_only}

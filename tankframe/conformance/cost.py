@@ -18,7 +18,7 @@ from tankframe.kernel.arrays import Array
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.repairs import STANDARD_REPAIRS, Repair
 from tankframe.kernel.state import ElementState
-from tankframe.kernel.tank import Tank
+from tankframe.kernel.tank import Tank, standard_names
 
 LOSSES = np.linspace(0, 12, 25)
 SIZES = np.arange(1.0, 31)
@@ -30,9 +30,11 @@ def _worn(tank: Tank, element: str, loss: Array) -> ElementState:
 
 
 def _repairs(tank: Tank) -> Iterator[Repair]:
+    """Of the standard elements alone: a list of prices cannot know the parts that other plugins add."""
     return (
         Repair(0.0, element, kind, 2.0 if kind == "reinforce" else 0.0)
         for element in tank.elements
+        if element in standard_names(len(tank.courses))
         for kind in STANDARD_REPAIRS
     )
 

@@ -81,10 +81,12 @@ def test_the_kernel_names_no_plugin():
     names = {entry.plugin.name for entry in load_registry().entries}
     # Words that are also a command, a study key, a field of a result, or the trade's name for a rate.
     names -= {"design", "product", "surveys", "none", "long-term", "short-term"}
+    # The drawing and the importer know a tank's parts by their names. The kernel itself does not.
+    parts = {entry.plugin.name for entry in load_registry().entries if entry.plugin.hook in ("element", "tank_data")}
     for path in (ROOT / "tankframe").rglob("*.py"):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
-        assert not names & set(texts), path
+        assert not (names if path.parent.name == "kernel" else names - parts) & set(texts), path
         assert not {name for name in names if "-" in name for text in texts if name in text}, path
         modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
         assert not any(module.startswith("tankframe_plugins.") for module in modules), path

@@ -186,7 +186,5 @@ def test_a_plan_mends_nozzles_and_pontoons():
     parts = {"tank.nozzles": [{"name": "N1", "size": 150, "thickness": 5}], "tank.pontoons.thickness": 3}
     rates = {"corrosion.N1.general": 0.1, "corrosion.pontoons": {"general": 0.04, "local": 0}}
     rates["corrosion.bottom"] = {"general": 0, "local": 0}
-    plan = planned(
-        parts | rates | FLOATING | {"horizon": 26, "step": 4, "budget": "none"}, "api-650", preset="api-653"
-    )
+    plan = planned(parts | rates | FLOATING | {"horizon": 26, "step": 4, "budget": "none"}, "api-650", preset="api-653")
     assert {"nozzles-full", "pontoons-full"} <= {each.action for each in plan.actions}

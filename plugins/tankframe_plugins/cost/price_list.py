@@ -74,5 +74,7 @@ def tankframe_cost() -> Iterator[CostModel]:
         },
         required=("prices",),
         exclusive=LOSS_IS_GIVEN_ONCE,
-        examples=[{"prices": dict.fromkeys(("courses", "junction", "bottom", "roof"), each), "visit": 500}],
+        examples=[
+            {"prices": dict.fromkeys(("courses", "junction", "bottom", "roof"), each), "visit": 500, "tank_value": 1e5}
+        ],
     )

@@ -71,7 +71,7 @@ def _findings(element: Element, minimum: float, floats: bool, outlook: Outlook) 
     name = element.name
     row, evidence = wear_row(outlook, name), outlook.evidence.get(name)
     life = outlook.life() if floats else row.life(minimum, outlook)
-    deepest = float(outlook.state[name].pit_depth) if floats or (evidence and evidence.pits) else None
+    deepest = float(outlook.state[name].pit_depth) if (evidence.pits if evidence else floats) else None
     title = element.title or ("the floating deck" if floats else "the fixed roof")
     yield Worksheet(
         name="roof",

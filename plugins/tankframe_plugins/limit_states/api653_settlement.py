@@ -116,7 +116,8 @@ class _ShellSurvey:
             columns={"station": "", "elevation": "mm", "cosine fit": "mm", "out of plane, U": "mm", "S": "mm"},
             rows=tuple(zip(map(str, stations), self.elevations, fit.plane, out_of_plane, deflections, strict=True)),
             note=f"S is over neighbours {{{self.stride * self.spacing / 1000:.2f} m}} apart. "
-            f"The limit is by {worst.method}, with {steel}.",
+            f"The limit is by {worst.method}, with {steel}. The shell {'fails' if worst.usage > 1 else 'passes'}: "
+            f"{{{worst.value:.2f} mm}} {worst.place}, against {{{worst.limit:.2f} mm}}.",
         )
         yield Chart(
             name="settlement",

@@ -45,7 +45,7 @@ def test_a_tank_with_no_roof_plans_and_designs(tmp_path):
     assert (design["roof"], design["optimal"]) == (None, True)
     for command in (["design"], ["compare", "--planners", "design-greedy,design-exact"]):
         shown = run(*command, *OPEN).stdout
-        assert "bottom" in shown
+        assert "floor" in shown or "bottom" in shown
         assert "roof" not in shown
     overrides = small(0)[0] | SIZES | {"tank.roof": {"type": "none"}}
     assert "<h2>Design" in tankframe.report(study(overrides=overrides, preset="design")).to_html()

@@ -3,7 +3,7 @@ import json
 import jsonschema
 import pytest
 
-from support import DATA, ROOT, assessed, run, study, write
+from support import DATA, ROOT, assessed, library_rates, run, study, write
 from tankframe.inputs.parsing.dates import parse_date
 from tankframe.inputs.parsing.quantities import parse_quantity
 from tankframe.inputs.study import library
@@ -157,7 +157,7 @@ def test_every_library_study_runs(name):
 
 @pytest.mark.parametrize("name", library.shelf("corrosion"))
 def test_all_library_statistics_run(name):
-    assert assessed({"corrosion.base": name}).system.safe_life > 0
+    assert assessed(library_rates(name)).system.safe_life > 0
 
 
 def test_the_schemas_are_valid_and_the_printed_one_knows_the_plugins():

@@ -210,7 +210,8 @@ def summed_up(rates: Array) -> Distribution:
     """The distribution of draws of a rate."""
     mean = float(rates @ draws().weights)
     sd = float(np.sqrt((rates - mean) ** 2 @ draws().weights))
-    return Distribution(mean, sd, "table", quantiles=np.maximum(quantiles(rates[None])[0], 0.0))
+    rising = np.maximum.accumulate(quantiles(rates[None])[0])
+    return Distribution(mean, sd, "table", quantiles=np.maximum(rising, 0.0))
 
 
 def chance_of_more(record: Record, stated: Array) -> float:

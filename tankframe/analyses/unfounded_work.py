@@ -22,7 +22,8 @@ def without_unfounded_work(study: Study) -> Study:
     # A survey's choices come with the fewest renewals first, so of two that now do the same, that one stays.
     actions: dict[tuple[str, frozenset[tuple[str, Work]]], Action] = {}
     for action in study.actions:
-        if kept := {name: work for name, work in action.work.items() if is_founded(name, work)}:
+        kept = {name: work for name, work in action.work.items() if is_founded(name, work)}
+        if kept or action.measures:
             actions.setdefault((action.name, frozenset(kept.items())), evolve(action, work=kept))
     dropped = {name for action in study.actions for name, work in action.work.items() if not is_founded(name, work)}
     if not dropped:

@@ -81,15 +81,32 @@ def work_with(effect: Effect, kind: str) -> Work:
     return Work(frozenset([kind]), effects=frozenset() if named_in_full else frozenset([(kind, effect)]))
 
 
+@frozen(kw_only=True)
+class Measurement:
+    """What a survey reads of one element: the sd in mm of its thickness result and of its deepest pit, or None.
+
+    It scans `scanned_share` of the area for the thinnest place, and searches `inspected_share` of it for pits.
+    """
+
+    thickness_error: float | None = None
+    pit_error: float | None = None
+    scanned_share: float = 0.0
+    inspected_share: float = 1.0
+
+
 @frozen(eq=False)
 class Action:
-    """One choice at a control point. A survey gives an action for each set of units that it `renews`."""
+    """One choice at a control point. A survey gives an action for each set of units that it `renews`.
+
+    It `measures` elements before its work is done, so a policy may choose among those of one name after the reading.
+    """
 
     name: str
     work: Mapping[str, Work]
     fee: float = 0.0
     renews: tuple[str, ...] = ()
     title: str = field(default="", kw_only=True)
+    measures: Mapping[str, Measurement] = field(factory=dict, kw_only=True)
 
 
 # The actions taken, by the index of their control point.

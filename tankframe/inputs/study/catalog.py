@@ -11,7 +11,7 @@ from tankframe.inputs.study.keys import Key
 from tankframe.inputs.study.repairs import RepairEntry, check_new_plate, is_repair
 from tankframe.inputs.study.schemas import study_schema
 from tankframe.inputs.study.validation import Validation
-from tankframe.kernel.actions import Action, Budget, Work, work_with
+from tankframe.kernel.actions import Action, Budget, Measurement, Work, work_with
 from tankframe.kernel.errors import UnsuitableError, suggest
 from tankframe.kernel.records import Catalog
 from tankframe.kernel.registry import Registry
@@ -75,11 +75,17 @@ def _choices(
         for element in (each for name in names for each in elements(name, (*key, "may_renew", unit))):
             renewals.setdefault(unit, {})[element.name] = work.get(element.name, Work())
             add(renewals[unit], "full", element)
+    measures = {
+        element.name: Measurement(**errors)
+        for name, errors in entry.get("measures", {}).items()
+        for element in elements(name, (*key, "measures", name))
+    }
     for count in range(len(renewals) + 1):
         for renews in combinations(renewals, count):
             renewed = {element: each for unit in renews for element, each in renewals[unit].items()}
-            if work or renewed:
-                yield Action(entry["name"], work | renewed, float(entry["fee"]), renews, title=entry.get("title", ""))
+            if work or renewed or measures:
+                fee, title = float(entry["fee"]), entry.get("title", "")
+                yield Action(entry["name"], work | renewed, fee, renews, title=title, measures=measures)
 
 
 def _elements(tank: Tank, must_exist: bool, validation: Validation, name: str, key: Key) -> list[Element]:

@@ -1,8 +1,11 @@
 """Everything a plugin may import. Inside plugins the units are N, mm, MPa and years."""
 
 from tankframe.analyses.planning.design_problem import DesignProblem, Sizing
-from tankframe.analyses.planning.schedule_problem import LastRepairs, Schedule, ScheduleProblem
-from tankframe.kernel.actions import Action, Visits, Work, work_of
+from tankframe.analyses.planning.last_repairs import LastRepairs
+from tankframe.analyses.planning.learning import Learning
+from tankframe.analyses.planning.policy import Decision, Policy, Situation
+from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
+from tankframe.kernel.actions import Action, Measurement, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask, Rows, first_failure
 from tankframe.kernel.blocks import Blocks, Probability, Term, combine_blocks
 from tankframe.kernel.checks import Check, independent_sets
@@ -60,6 +63,7 @@ __all__ = [
     "Clocks",
     "Corrosion",
     "CostModel",
+    "Decision",
     "DesignPlanner",
     "DesignProblem",
     "Discounting",
@@ -76,11 +80,14 @@ __all__ = [
     "FactorModel",
     "Finding",
     "LastRepairs",
+    "Learning",
     "LimitState",
     "Mask",
+    "Measurement",
     "Outlook",
     "Patch",
     "Place",
+    "Policy",
     "Preset",
     "Prices",
     "Probability",
@@ -94,6 +101,7 @@ __all__ = [
     "Schedule",
     "SchedulePlanner",
     "ScheduleProblem",
+    "Situation",
     "Sizing",
     "SpotRates",
     "Surplus",

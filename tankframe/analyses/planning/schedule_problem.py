@@ -9,6 +9,9 @@ from attrs import field, frozen
 
 from tankframe.analyses.planning.evaluation import Evaluator
 from tankframe.analyses.planning.history import joined_history
+from tankframe.analyses.planning.last_repairs import LastRepairs
+from tankframe.analyses.planning.learning import Learning
+from tankframe.analyses.planning.policy import Policy
 from tankframe.analyses.planning.pricing import Pricing
 from tankframe.analyses.planning.problem import PlanningProblem, Progress
 from tankframe.analyses.planning.tabulation import ORIGINAL_FLAGS, Tabulation, clocks_read
@@ -29,30 +32,15 @@ class Schedule:
 
     `optimal` claims a proof: that no plan is cheaper or, with no visits, that none is feasible.
     `lower_bound` is a cost that no plan can beat. The kernel prices and checks the visits itself.
+    A planner may also offer a `policy` for `problem.learning`. The kernel prices that on draws of its own, and keeps
+    the visits unless the policy is cheaper. The proof and the bound speak of fixed schedules alone.
     """
 
     visits: Visits | None
     optimal: bool = field(default=False, kw_only=True)
     lower_bound: float | None = field(default=None, kw_only=True)
     reason: str = field(default="", kw_only=True)
-
-
-@frozen(eq=False)
-class LastRepairs:
-    """The service ages of an element's latest planned repairs, by row; −inf where there is none.
-
-    `thickness` is the design thickness of the latest planned renewal that gave one, or else 0.
-    Rows with planned protection need `rate_factors`, shaped (changes, 3, rows): what `ScheduleProblem.rate_factors`
-    gives for each row, padded by repeating its last change.
-    """
-
-    renewed: Array
-    pits: Array
-    cracks: Array
-    reinforced: Array
-    reinforcement: Array
-    thickness: Array | None = field(default=None, kw_only=True)
-    rate_factors: Array | None = field(default=None, kw_only=True)
+    policy: Policy | None = field(default=None, kw_only=True)
 
 
 class ScheduleProblem(PlanningProblem):
@@ -74,6 +62,7 @@ class ScheduleProblem(PlanningProblem):
         self.actions: tuple[Action, ...] = study.actions
         self.caps = study.budget.caps(self.times[:-1], self.prices.tank_value or 0.0)
         self.quick = False
+        self._wants_policy = False
         self.visit_dual_price: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
         self._pricing = Pricing(study.model, self._cost, self.prices)
@@ -91,6 +80,17 @@ class ScheduleProblem(PlanningProblem):
     @cached_property
     def evaluator(self) -> Evaluator:
         return Evaluator(self)
+
+    @property
+    def learning(self) -> Learning | None:
+        """The problem for a policy. None if no survey teaches anything, or if only a fixed schedule is wanted."""
+        if not self._wants_policy or not any(action.measures for action in self.actions):
+            return None
+        return self._learning if self._learning.variables else None
+
+    @cached_property
+    def _learning(self) -> Learning:
+        return Learning(self)
 
     def failure_probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         """By row. Rows that are alike, now or in an earlier call, are computed once."""

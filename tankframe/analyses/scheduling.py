@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.analyses.baselines import Baseline, answer_of, check_claims, proof_by, solved, unproved_warning
 from tankframe.analyses.calibration.results import CalibrationResult
@@ -12,8 +12,12 @@ from tankframe.analyses.caveats import SCAN_DUE, Caveat, caveats_of
 from tankframe.analyses.code_text import code_failures
 from tankframe.analyses.coverage import is_scan_due
 from tankframe.analyses.defaults import ready_to_plan
+from tankframe.analyses.planning.decision_tables import DecisionTable, decision_tables, settled
 from tankframe.analyses.planning.diagnosis import obstacle
 from tankframe.analyses.planning.evaluation import Evaluation
+from tankframe.analyses.planning.learning import Learning
+from tankframe.analyses.planning.policy import Policy, Situation
+from tankframe.analyses.planning.policy_appraisal import PolicyAppraisal, appraise, lower_bound
 from tankframe.analyses.planning.problem import Progress
 from tankframe.analyses.planning.resizing import resizing_warnings
 from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
@@ -49,11 +53,16 @@ class PlannedAction:
 
 @frozen
 class PlanCost:
-    """Discounted repairs, the risk, and their sum."""
+    """Discounted repairs, the risk, and their sum. Those of a policy are expected values, with a `standard_error`.
+
+    `lower_bound` is the plan's own.
+    """
 
     repairs: float
     risk: float
     total: float
+    standard_error: float = field(default=0.0, kw_only=True)
+    lower_bound: float | None = field(default=None, kw_only=True)
 
 
 @frozen
@@ -78,6 +87,9 @@ class Plan(Result):
     If it is not `feasible`, `reason` says why. With no schedule, `cost` is null and the curve is that of no repairs.
     The plan says nothing of what is `not_assessed`. `caveats` change the meaning of its verdict.
     `code_failures` say how the tank fails a code today. The plan is not made to put them right.
+
+    A plan that follows a policy has `decisions`. Its `actions` are then those that are settled today, and end with
+    the first survey; its cost and its curve are averages over what surveys may find. `policy` says how it fared.
     """
 
     tank: str
@@ -97,6 +109,8 @@ class Plan(Result):
     not_assessed: Mapping[str, str] = field(factory=dict)
     caveats: tuple[Caveat, ...] = ()
     code_failures: tuple[str, ...] = ()
+    decisions: tuple[DecisionTable, ...] = ()
+    policy: PolicyAppraisal | None = None
 
 
 def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
@@ -108,11 +122,13 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
     reliability, planner, cost = Reliability(study.model, study.pipeline), study.pipeline.planner, study.pipeline.cost
     assert planner is not None and cost is not None
     problem = ScheduleProblem(study, reliability, progress)
+    problem._wants_policy = True
     schedule, priced, baselines = solved(study, planner, partial(_run, problem), with_baselines=with_baselines)
     feasible = priced is not None and not priced.faults
+    bound = schedule.lower_bound if feasible else None
     unrepaired = problem.evaluator.tank_curve({})
     scan_first = [SCAN_DUE] if unrepaired[0, 0] > problem.limit and is_scan_due(study) else []
-    return Plan(
+    fixed = Plan(
         tank=study.tank.name,
         planner=planner.name,
         target=study.target,
@@ -121,8 +137,8 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         proof_by=proof_by(planner, schedule, feasible),
         reason=None if feasible else reason_of(problem, schedule, priced),
         actions=tuple(listed_actions(problem, schedule.visits or {}, priced)) if priced else (),
-        cost=PlanCost(priced.repairs, priced.risk, priced.total) if priced else None,
-        lower_bound=schedule.lower_bound if feasible else None,
+        cost=PlanCost(priced.repairs, priced.risk, priced.total, lower_bound=bound) if priced else None,
+        lower_bound=bound,
         baselines=baselines,
         times=by_time(problem.times),
         system=PlanCurve.of(priced.failure_probability if priced else unrepaired, unrepaired[0, 0]),
@@ -141,6 +157,65 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )
+    if schedule.policy and problem.learning:
+        return _with_policy(fixed, problem.learning, schedule.policy, with_surveys=with_baselines)
+    return fixed
+
+
+def _with_policy(fixed: Plan, learning: Learning, policy: Policy, *, with_surveys: bool) -> Plan:
+    """The plan that follows the policy; or the fixed one, if the simulator finds the policy unsafe or no cheaper."""
+    problem, fixed_cost = learning.problem, fixed.cost if fixed.feasible else None
+    visits, first = settled(learning, policy)
+    appraisal = None
+    if first:
+        fixed_total = fixed_cost.total if fixed_cost else None
+        appraisal, futures = appraise(learning, policy, first, fixed_total, with_surveys=with_surveys)
+    # A proof about fixed schedules is none about policies.
+    plan = evolve(fixed, optimal=False, proof_by=None, policy=appraisal)
+    if not (first and appraisal and appraisal.followed):
+        if not fixed_cost:
+            return plan
+        bound = lower_bound(learning, fixed_cost.total)
+        why = appraisal.reason if appraisal else "no survey is worth its fee"
+        note = f"This is a fixed schedule. A plan that waits for what surveys find was tried, but {why}."
+        return evolve(
+            plan, cost=evolve(fixed_cost, lower_bound=bound), lower_bound=bound, warnings=(*plan.warnings, note)
+        )
+    bound = lower_bound(learning, appraisal.total)
+    repairs, risk = float(futures.repairs.mean()), float(futures.risk.mean())
+    return evolve(
+        plan,
+        feasible=True,
+        reason=None,
+        actions=tuple(_settled_actions(learning, visits, first)),
+        decisions=tuple(decision_tables(learning, policy, first)),
+        cost=PlanCost(repairs, risk, appraisal.total, standard_error=appraisal.standard_error, lower_bound=bound),
+        lower_bound=bound,
+        baselines={
+            name: evolve(each, saving=1 - appraisal.total / each.total if each.total else None)
+            for name, each in fixed.baselines.items()
+        },
+        system=PlanCurve.of(futures.probability, float(problem.evaluator.tank_curve({})[0, 0])),
+    )
+
+
+def _settled_actions(learning: Learning, visits: Visits, first: Situation) -> Iterator[PlannedAction]:
+    """The survey is listed with the least that it does, and as called for by the check that would miss the target."""
+    problem, evaluator = learning.problem, learning.problem.evaluator
+    survey = next(action for action in learning.actions if action.name == first.visit)
+    every = {**visits, first.point: (*visits.get(first.point, ()), survey)}
+    *earlier, last = listed_actions(problem, every, evaluator.evaluate(every))
+    for place, action in enumerate(earlier):
+        if action.at == problem.times[0] and action.action in learning.under_way:
+            paid = next(each.fee for each in visits[0] if each.name == action.action) + problem.prices.visit * (
+                place == 0
+            )
+            action = evolve(action, cost=action.cost - paid)
+        yield action
+    missed = np.flatnonzero(evaluator.misses(visits))
+    checks = [evaluator.worst_check(visits, int(interval)) for interval in missed[:1]]
+    names = tuple(CheckName(check.limit_state, check.element) for check in checks)
+    yield evolve(last, required=bool(names), called_for_by=names)
 
 
 def _assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:

@@ -49,6 +49,7 @@ SHIPPED = tuple(
         "discounting.continuous",
         "discounting.none",
         "planners.exact",
+        "planners.adaptive",
         "planners.greedy",
         "planners.fixed_interval",
         "planners.given",

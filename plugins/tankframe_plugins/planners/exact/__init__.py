@@ -24,6 +24,8 @@ FIRST_WIDTH = 150
 CHEAP_PASS = 20_000
 # Each stride that fails costs a listing of the states, and a finer one seldom fits where every point did not.
 FIRST_STRIDE = 4
+_STATES = quantity("The most states to keep at one control point. It bounds the memory.", default=200_000, minimum=1)
+OPTIONS = {"time_limit": TIME_LIMIT, "max_states": _STATES | {"type": "integer"}}
 
 
 def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Schedule:
@@ -95,11 +97,10 @@ def _best_so_far(problem: ScheduleProblem, best: Visits | None, upper: float, lo
 
 @hookimpl
 def tankframe_planner() -> Iterator[SchedulePlanner]:
-    states = quantity("The most states to keep at one control point. It bounds the memory.", default=200_000, minimum=1)
     yield SchedulePlanner(
         name="exact",
         summary="The proven cheapest schedule, by a bounded dynamic programme.",
         source=sources.OWN,
         function=exact,
-        options={"time_limit": TIME_LIMIT, "max_states": states | {"type": "integer"}},
+        options=OPTIONS,
     )

@@ -152,10 +152,10 @@ class Learning:
         times = self.problem.times
         years = times[points] - times[situation.point]
         if variable not in self._processes:
-            return np.exp(-years / self._memory.get(variable, math.inf))
+            return np.asarray(np.exp(-years / self._memory.get(variable, math.inf)))
         # Wear by independent steps keeps the share of its variance that it has by now.
         age = self.clocks_now(self._processes[variable], situation).age[:, None]
-        return np.sqrt((age + 1e-9) / (age + years + 1e-9))
+        return np.asarray(np.sqrt((age + 1e-9) / (age + years + 1e-9)))
 
     def outlook(self, situation: Situation, points: Rows) -> tuple[Array, Mask]:
         """The tank's failure probability by what is known, and whether a target is missed; shaped (rows, points)."""

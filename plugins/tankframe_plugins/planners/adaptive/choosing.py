@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tankframe.api import Action, Array, Decision, Learning, Rows, Situation
+from tankframe.api import Action, Array, Decision, Learning, Mask, Rows, Situation
 from tankframe_plugins.planners.adaptive.concerns import concerns_of
 from tankframe_plugins.planners.adaptive.values import BeliefGrid, Concern, Terms, Values
 
@@ -168,10 +168,10 @@ class Chooser:
         return excess.reshape(situation.size, -1)
 
 
-def _best_holding(excess: Array, cost: Array) -> tuple[Rows, Array]:
+def _best_holding(excess: Array, cost: Array) -> tuple[Rows, Mask]:
     """By row, the cheapest choice that holds, or else the one that comes nearest; and whether it holds."""
     held = np.where(excess > 0, np.inf, cost)
-    holds = np.isfinite(held).any(axis=1)
+    holds = np.asarray(np.isfinite(held).any(axis=1))
     # Among choices that come about equally near, the cheapest.
     is_near = excess <= 1.01 * np.where(np.isinf(cost), np.inf, excess).min(axis=1, keepdims=True)
     return np.where(holds, held.argmin(axis=1), np.where(is_near, cost, np.inf).argmin(axis=1)), holds

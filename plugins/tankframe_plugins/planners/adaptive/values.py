@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 from attrs import frozen
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
-from tankframe.api import Action, Array, Check, Learning, Rows, Work, work_of
+from tankframe.api import Action, Array, Check, Learning, Mask, Rows, Work, work_of
 
 _WIDEST_MEAN = 4.5
 _LEAST_SD = 0.03
@@ -40,7 +41,7 @@ class BeliefGrid:
 
     def sd_place(self, sd: Array) -> Rows:
         share = np.log(np.clip(sd, _LEAST_SD, 1)) / np.log(_LEAST_SD)
-        return np.rint(share * (self.sds.size - 1)).astype(np.intp)
+        return np.asarray(np.rint(share * (self.sds.size - 1)), np.intp)
 
     def mean_place(self, mean: Array) -> tuple[Rows, Array]:
         """The node below, and the weight of the one above."""
@@ -169,7 +170,12 @@ class Values:
             end, end_missed = start, missed
 
     def _visited(
-        self, visit: str, options: Mapping[tuple[Work | None, ...], float], point: int, alone: Array, shares: Array
+        self,
+        visit: str,
+        options: Mapping[tuple[Work | None, ...], float],
+        point: int,
+        alone: Array,
+        shares: NDArray[np.float32],
     ) -> Array:
         concern, learning, problem = self.concern, self._learning, self._learning.problem
         earlier = concern.histories(point)
@@ -190,7 +196,7 @@ class Values:
         noise = self._noise(visit, point)
         return best if noise is None else self._grid.expected(best, noise)
 
-    def _outlook(self, point: int, histories: int) -> tuple[Array, Array]:
+    def _outlook(self, point: int, histories: int) -> tuple[Array, Mask]:
         """The failure probability, and whether it is past the limit; shaped (histories, sds, means)."""
         grid, problem = self._grid, self._learning.problem
         least = np.full((histories, grid.sds.size, grid.means.size), np.inf)

@@ -30,6 +30,7 @@ from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.reliability import Reliability
+from tankframe.numerals import money_text
 
 
 @frozen
@@ -153,6 +154,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
             *reliability.warnings,
             *resizing_warnings(study.model),
             *_assumed_prices(study, problem),
+            *_assumed_fees(study, problem),
             *unproved_warning(planner, schedule),
         ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
@@ -216,6 +218,13 @@ def _settled_actions(learning: Learning, visits: Visits, first: Situation) -> It
     checks = [evaluator.worst_check(visits, int(interval)) for interval in missed[:1]]
     names = tuple(CheckName(check.limit_state, check.element) for check in checks)
     yield evolve(last, required=bool(names), called_for_by=names)
+
+
+def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
+    fees = {action.name: action.fee for action in problem.actions if action.fee_share}
+    if fees and not isinstance(study.resolved["actions"], list):
+        listed = ", ".join(f"{name} {money_text(fee)}" for name, fee in fees.items())
+        yield f"These fees are assumed, not published: {listed}. Give your own in `actions.fees`."
 
 
 def _assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:

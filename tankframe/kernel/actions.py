@@ -107,6 +107,8 @@ class Action:
     renews: tuple[str, ...] = ()
     title: str = field(default="", kw_only=True)
     measures: Mapping[str, Measurement] = field(factory=dict, kw_only=True)
+    # Of the tank's value. In a planning problem it is already part of the `fee`.
+    fee_share: float = field(default=0.0, kw_only=True)
 
 
 # The actions taken, by the index of their control point.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.analyses.planning.evaluation import Evaluator
 from tankframe.analyses.planning.history import joined_history
@@ -59,13 +59,22 @@ class ScheduleProblem(PlanningProblem):
             message = f"the budget is a share of the tank's value, which {self._cost} does not give"
             fix = "Give the tank's value, or a budget of another mode."
             raise InputError(Problem(message, fix, study.recipe.document.name, key="budget"))
-        self.actions: tuple[Action, ...] = study.actions
+        self.actions = tuple(map(self._with_whole_fee, study.actions))
         self.caps = study.budget.caps(self.times[:-1], self.prices.tank_value or 0.0)
         self.quick = False
         self._wants_policy = False
         self.visit_dual_price: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
         self._pricing = Pricing(study.model, self._cost, self.prices)
+
+    def _with_whole_fee(self, action: Action) -> Action:
+        if not action.fee_share:
+            return action
+        if self.prices.tank_value is None:
+            message = f"the fee of '{action.name}' is a share of the tank's value, which {self._cost} does not give"
+            fix = "Give the tank's value, or the action's fee in money."
+            raise InputError(Problem(message, fix, self._study.recipe.document.name, key="actions"))
+        return evolve(action, fee=action.fee + action.fee_share * self.prices.tank_value)
 
     @property
     def toll(self) -> Array:

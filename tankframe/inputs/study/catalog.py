@@ -48,7 +48,8 @@ def _named_catalog(value: dict[str, Any], registry: Registry, validation: Valida
     fees, names = value.get("fees", {}), [entry["name"] for entry in entries]
     for name in fees.keys() - set(names):
         validation.report(("actions", "fees", name), "the catalog has no such action", suggest(name, names))
-    return [entry | {"fee": fees.get(entry["name"], entry["fee"])} for entry in entries]
+    own_fees = {name: {"fee": fee, "fee_share": 0.0} for name, fee in fees.items()}
+    return [entry | own_fees.get(entry["name"], {}) for entry in entries]
 
 
 def _choices(
@@ -84,8 +85,15 @@ def _choices(
         for renews in combinations(renewals, count):
             renewed = {element: each for unit in renews for element, each in renewals[unit].items()}
             if work or renewed or measures:
-                fee, title = float(entry["fee"]), entry.get("title", "")
-                yield Action(entry["name"], work | renewed, fee, renews, title=title, measures=measures)
+                yield Action(
+                    entry["name"],
+                    work | renewed,
+                    float(entry["fee"]),
+                    renews,
+                    title=entry.get("title", ""),
+                    measures=measures,
+                    fee_share=entry.get("fee_share", 0.0),
+                )
 
 
 def _elements(tank: Tank, must_exist: bool, validation: Validation, name: str, key: Key) -> list[Element]:

@@ -14,7 +14,8 @@ from tankframe.kernel.evidence import Survey, survey_of
 from tankframe.kernel.projection import Projection
 
 _SCORES = np.linspace(-7, 7, 141)
-# The score of the trial survey, a little worse than expected, and the years after it at which its effect is read.
+_TRIAL_YEARS = np.array([2.0, 7.0, 20.0])
+# The score of a trial survey, a little worse than expected, and the years after it at which its effect is read.
 _TRIAL_SCORE, _SOON, _LATE = 0.5, 2.0, 12.0
 _SD_BOUNDS = (0.1, 0.99)
 _MEMORY_BOUNDS = (20.0, 300.0)
@@ -26,14 +27,13 @@ _THINNEST = 0.05
 class Resurvey:
     """The forecast after a survey is matched by a belief about the score of the forecast before it.
 
-    The survey reads that score with the sd `noise`. Since rates change, what it taught fades by a factor of e in
-    `memory` years. Both are fitted to a recalibration with a made-up survey at the `trial_age`: the last one's
-    readings, all worsened alike, and on a scan also the thinnest place.
+    A survey narrows that belief to `sd_after` its age, and no further: what it leaves unread stays unread, however
+    often it is repeated. Since rates change, what it taught fades by a factor of e in `memory` years. Both are fitted
+    to recalibrations with a made-up survey: the last one's readings, all worsened alike, and on a scan also the
+    thinnest place.
     """
 
-    def __init__(
-        self, study: Study, element: str, of_thickness: bool, measurement: Measurement, trial_age: float
-    ) -> None:
+    def __init__(self, study: Study, element: str, of_thickness: bool, measurement: Measurement) -> None:
         self._study, self._evidence, self._measurement = study, study.evidence[element], measurement
         self._of_thickness, self._target_index = of_thickness, study.model.target_index
         measured = study.model.measured[element]
@@ -41,14 +41,25 @@ class Resurvey:
         assert before is not None
         self._before = before
         self._recalibrated = cache(self._recalibrate)
-        after = self._recalibrated(trial_age, _TRIAL_SCORE)[1]
-        soon, late = (1 - self._sd(after, trial_age + years) ** 2 for years in (_SOON, _LATE))
-        fading = math.log(soon / late) / (2 * (_LATE - _SOON))
+        self._ages = study.tank.age + _TRIAL_YEARS
+        trials = [(age, self._recalibrated(age, _TRIAL_SCORE)[1]) for age in self._ages.tolist()]
+        soon, late = (
+            np.array([1 - self._sd(after, age + years) ** 2 for age, after in trials]) for years in (_SOON, _LATE)
+        )
+        fading = math.log(soon[1:].sum() / late[1:].sum()) / (2 * (_LATE - _SOON))
         self.memory = float(np.clip(1 / max(fading, 1e-9), *_MEMORY_BOUNDS))
-        explained = min(soon * math.exp(2 * _SOON / self.memory), 1 - _SD_BOUNDS[0] ** 2)
-        slope = np.ptp(self._depth(before, trial_age, np.array([0.0, 2.0]))) / 2
+        explained = np.minimum(soon * math.exp(2 * _SOON / self.memory), 1 - _SD_BOUNDS[0] ** 2)
+        slopes = np.ptp(self._depth(before, self._ages[:, None], np.array([0.0, 2.0])), axis=1) / 2
         error = measurement.thickness_error if of_thickness else measurement.pit_error
-        self.noise = math.sqrt(1 / explained - 1 + ((error or 0.0) / max(slope, 1e-6)) ** 2)
+        noise = 1 / explained - 1 + ((error or 0.0) / np.maximum(slopes, 1e-6)) ** 2
+        self._sds = np.sqrt(noise / (1 + noise))
+        last = (self._evidence.thickness if of_thickness else self._evidence.pits)[-1]
+        if self.is_like(last) and last.age < self._ages[0]:
+            # To repeat the last survey on its own day would teach nothing.
+            self._ages, self._sds = np.append(last.age, self._ages), np.append(1.0, self._sds)
+
+    def sd_after(self, ages: Array) -> Array:
+        return np.interp(ages, self._ages, self._sds)
 
     def is_like(self, survey: Survey) -> bool:
         """Whether a real survey covered about as much as this one would."""

@@ -16,7 +16,7 @@ from tankframe.kernel.arrays import Array
 from tankframe.kernel.state import TankState
 
 # The results that are tried, in standard deviations of what the survey is expected to find.
-_RESULTS = np.linspace(-3.5, 3.5, 701)
+_RESULTS = np.linspace(-3, 3, 601)
 
 
 @frozen(kw_only=True)
@@ -147,7 +147,7 @@ def _in_millimetres(learning: Learning, gauge: Gauge, situation: Situation, scor
         return gauge.resurvey.reading_for(float(learning.problem.times[situation.point]), waits, mean, sd)
     clocks = {gauge.element: learning.clocks_now(gauge.element, situation)}
     state = TankState(gauge.model, clocks, {gauge.variable: mean if gauge.resurvey else scores})[gauge.element]
-    return state.thickness if gauge.quantity == THICKNESS else state.pit_depth
+    return state.thickness if gauge.quantity == THICKNESS else np.minimum(state.pit_depth, state.as_built)
 
 
 def _year(learning: Learning, at: float) -> int | None:

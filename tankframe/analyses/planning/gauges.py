@@ -20,8 +20,8 @@ if TYPE_CHECKING:
 THICKNESS, PIT_DEPTH = "thickness", "pit_depth"
 _UPDATE_ROUNDS = 3
 _LEAST_SLOPE = 1e-9
-# In years after today. A measured plate's next survey is tried at its safe life, within these bounds.
-_TRIAL_YEARS = (2.0, 15.0)
+# The least gain in the precision of a score, so that a survey which teaches nothing has a finite noise.
+_LEAST_GAIN = 1e-6
 
 
 @frozen(eq=False, kw_only=True)
@@ -29,7 +29,7 @@ class Gauge:
     """The result is the wear of `element` at the score of `variable`, with a normal `error` in mm.
 
     The wear's `others` variables blur it too. On a plate with readings, `resurvey` says how much the study's own
-    calibration would learn, and the result is the score itself with that much noise.
+    calibration would learn, and the result is the score itself with the noise that teaches as much.
     """
 
     model: Model
@@ -43,9 +43,9 @@ class Gauge:
     def wear(self, clocks: Clocks, scores: Mapping[str, Array]) -> Array:
         return _wear(self.model, self.element, self.quantity, clocks, scores)
 
-    def result(self, clocks: Clocks, truth: Mapping[str, Array], error_scores: Array) -> Array:
+    def result(self, clocks: Clocks, sd: Array, truth: Mapping[str, Array], error_scores: Array) -> Array:
         if self.resurvey:
-            return truth[self.variable] + self.resurvey.noise * error_scores
+            return truth[self.variable] + self.noise(clocks, np.zeros_like(sd), sd) * error_scores
         return (
             self.wear(clocks, {name: truth[name] for name in (self.variable, *self.others)}) + self.error * error_scores
         )
@@ -58,6 +58,14 @@ class Gauge:
         """The result's sd in units of the score, near this belief."""
         _, slope, variance = self._linearised(clocks, mean, sd)
         return np.asarray(np.sqrt(variance) / np.maximum(slope, _LEAST_SLOPE))
+
+    def narrowed(self, clocks: Clocks, sds: Array) -> Array:
+        """The sd after the result, for each sd before it; shaped (rows, sds)."""
+        zeros = np.zeros(clocks.age.size)
+        if self.resurvey:
+            assert clocks.service_age is not None
+            return np.minimum(sds, self.resurvey.sd_after(clocks.service_age)[:, None])
+        return np.asarray(sds / np.hypot(1, sds / self.noise(clocks, zeros, zeros + 1)[:, None]))
 
     def updated(self, clocks: Clocks, mean: Array, sd: Array, result: Array) -> tuple[Array, Array]:
         """Kalman's update, linearised again about its own answer. It is exact where the wear is linear in the score."""
@@ -72,7 +80,9 @@ class Gauge:
     def _linearised(self, clocks: Clocks, mean: Array, sd: Array) -> tuple[Array, Array, Array]:
         """The result at the mean, its slope in the score, and the variance that the score does not explain."""
         if self.resurvey:
-            return mean, np.ones_like(mean), np.full_like(mean, self.resurvey.noise**2)
+            assert clocks.service_age is not None
+            gain = self.resurvey.sd_after(clocks.service_age) ** -2 - sd**-2
+            return mean, np.ones_like(mean), 1 / np.maximum(gain, _LEAST_GAIN)
         low, level, high = (self.wear(clocks, {self.variable: mean + side * sd}) for side in (-1, 0, 1))
         variance = np.full_like(mean, self.error**2)
         for name in self.others:
@@ -109,13 +119,11 @@ def gauges_of(problem: "ScheduleProblem", action: Action) -> Iterator[Gauge]:
                 risk = max(own, default=0.0), -float(model.tank.elements[element].thickness)
                 if felt[0] not in candidates or risk > candidates[felt[0]][0]:
                     candidates[felt[0]] = risk, element, quantity, tuple(felt[1:]), error
-    missed = np.flatnonzero(problem.evaluator.misses({}))
-    trial_age = times[0] + np.clip(times[missed[0] if missed.size else -1] - times[0], *_TRIAL_YEARS)
     for variable, (_, element, quantity, others, error) in candidates.items():
         measured = model.measured.get(element)
         resurvey = None
         if measured and (measured.thinning if quantity == THICKNESS else measured.pitting):
-            resurvey = Resurvey(study, element, quantity == THICKNESS, action.measures[element], float(trial_age))
+            resurvey = Resurvey(study, element, quantity == THICKNESS, action.measures[element])
         yield Gauge(
             model=model,
             element=element,

@@ -133,12 +133,11 @@ class Learning:
     def reads_pits(self, check: Check) -> bool:
         return self._tables[check].reads_pits
 
-    def noise(self, visit: str, variable: str, point: int, renewed: Rows, mended: Rows) -> Array | None:
-        """The sd of a visit's result in units of the variable's score, after these repairs; None if it reads none."""
+    def narrowed(self, visit: str, variable: str, point: int, renewed: Rows, mended: Rows, sds: Array) -> Array | None:
+        """What a visit's result makes of each of these `sds`, after each row's repairs; None if it reads none."""
         if not (gauge := self._gauges[visit].get(variable)):
             return None
-        clocks = self.clocks(gauge.element, np.full(renewed.size, point), renewed, mended)
-        return gauge.noise(clocks, np.zeros(renewed.size), np.ones(renewed.size))
+        return gauge.narrowed(self.clocks(gauge.element, np.full(renewed.size, point), renewed, mended), sds)
 
     def beliefs(self, situation: Situation, points: Rows) -> tuple[Array, Array]:
         """The mean and the sd at later points with no more readings, shaped (variables, rows, points)."""

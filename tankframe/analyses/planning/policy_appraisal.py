@@ -116,7 +116,7 @@ def _survey_options(
             yield SurveyOption(
                 action=name,
                 fee=learning.fees((action,)) * float(learning.problem.discount[first.point]),
-                worth=float(np.mean(ignored.total - used.total)),
+                worth=max(float(np.mean(ignored.total - used.total)), 0.0),
                 extra_cost=float(extra.mean()),
                 standard_error=float(extra.std(ddof=1) / math.sqrt(extra.size)),
             )

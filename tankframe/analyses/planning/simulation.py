@@ -143,7 +143,7 @@ def _read(
     scores = {name: each[rows] for name, each in truth.scores.items()}
     for name, gauge in learning._gauges[situation.visit].items():
         place, clocks = learning.variables.index(name), learning.clocks_now(gauge.element, situation)
-        result = gauge.result(clocks, scores, errors[name][rows])
+        result = gauge.result(clocks, situation.sd[:, place], scores, errors[name][rows])
         mean, sd = gauge.updated(clocks, situation.mean[:, place], situation.sd[:, place], result)
         situation.mean[heeded, place], situation.sd[heeded, place] = mean[heeded], sd[heeded]
 

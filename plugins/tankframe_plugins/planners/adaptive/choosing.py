@@ -14,9 +14,11 @@ Choices = list[tuple[Action, ...]]
 _GRIDS = ((181, 28), (91, 14), (61, 10), (37, 7), (25, 5), (13, 4))
 _MOST_CELLS = 6_000_000
 # With several units, the one that needs visits most pays for them, and each of the others this share.
-_FEE_SHARE = 0.25
+_FEE_SHARE = 0.5
 # With several units, each plans to use this share of the tank's allowed probability.
-_LIMIT_SHARE = 0.7
+_LIMIT_SHARE = 0.5
+# With several units, a visit that only reads must gain this many times its fee.
+_LEAST_GAIN = 2
 _CHOICES_WEIGHED = 3
 _MOST_ADDED_ACTIONS = 6
 _ROWS_AT_ONCE = 2000
@@ -28,6 +30,7 @@ class Chooser:
         self._choices = {visit: _choices_at(learning, visit) for visit in learning.visits}
         self._fees = np.array([learning.fees(self._choices[visit][0]) for visit in learning.visits])
         self._count = learning.problem.times.size - 1
+        self._only_reading = set(learning.visits) - {action.name for action in learning.actions if action.work}
         concerns = concerns_of(learning)
         dearest = max(learning.prices(learning.today(), each).max() for each in self._choices.values())
         terms = Terms(
@@ -106,16 +109,24 @@ class Chooser:
         costs = np.full((situation.size, points.size, len(learning.visits)), np.inf)
         costs[:, -1, 0] = waiting[:, -1]
         known: dict[tuple[int, int], Array] = {}
-        for place, visit in enumerate(learning.visits):
+
+        def ahead(visit: str | None) -> Array:
             keys = [(number, values.kind_of(visit)) for number, values in enumerate(self._values)]
             for key, values in zip(keys, self._values, strict=True):
                 if key not in known:
                     belief = self._belief(values.concern, mean, sd, situation, reach)
                     known[key] = values.at(visit, reach, done.renewed, done.mended, *belief)
-            if any(kind for _, kind in keys):
+            return self._joined([known[key] for key in keys])
+
+        for place, visit in enumerate(learning.visits):
+            if any(values.kind_of(visit) for values in self._values):
                 fee = np.where(self._fees[place] <= problem.caps[reach], self._fees[place], np.inf)
-                ahead = self._joined([known[key] for key in keys]) + fee * problem.discount[reach]
-                costs[:, : reach.size, place] = waiting[:, : reach.size] + ahead
+                fee, later = fee * problem.discount[reach], ahead(visit)
+                if len(self._values) > 1 and visit in self._only_reading:
+                    # Units that each time their own repairs look cheaper than they can be together, so any visit
+                    # that repairs nothing would seem to pay. It must gain well over its fee, against no visit.
+                    fee = np.where(ahead(None) - later > _LEAST_GAIN * fee, fee, np.inf)
+                costs[:, : reach.size, place] = waiting[:, : reach.size] + later + fee
         # Of equal costs, the latest visit.
         latest_first = costs[:, ::-1].reshape(situation.size, -1)
         back, visits = np.divmod(latest_first.argmin(axis=1), len(learning.visits))

@@ -11,6 +11,7 @@ from tankframe.api import Action, Array, Check, Learning, Mask, Rows, Work, work
 
 _WIDEST_MEAN = 4.5
 _LEAST_SD = 0.03
+_GOLDEN_RATIO = 0.618034
 
 
 @frozen(kw_only=True)
@@ -39,9 +40,9 @@ class BeliefGrid:
         self.sds = np.geomspace(1, _LEAST_SD, sds)
         self._spreads: dict[tuple[int, int], Array] = {}
 
-    def sd_place(self, sd: Array) -> Rows:
+    def sd_place(self, sd: Array, rounding: float = 0.5) -> Rows:
         share = np.log(np.clip(sd, _LEAST_SD, 1)) / np.log(_LEAST_SD)
-        return np.asarray(np.rint(share * (self.sds.size - 1)), np.intp)
+        return np.asarray(share * (self.sds.size - 1) + rounding, np.intp)
 
     def mean_place(self, mean: Array) -> tuple[Rows, Array]:
         """The node below, and the weight of the one above."""
@@ -49,11 +50,10 @@ class BeliefGrid:
         below = np.minimum(position.astype(np.intp), self.means.size - 2)
         return below, position - below
 
-    def expected(self, values: Array, noise: Array) -> Array:
+    def expected(self, values: Array, sds_after: Array) -> Array:
         """From values after a reading to those before it. They are shaped (…, histories, sds, means)."""
         before = np.empty_like(values)
-        for old, sd in enumerate(self.sds):
-            narrowed = self.sd_place(sd / np.sqrt(1 + (sd / noise) ** 2))
+        for old, narrowed in enumerate(self.sd_place(sds_after).T):
             for new in np.unique(narrowed).tolist():
                 rows = np.flatnonzero(narrowed == new)
                 after = values[..., rows, new, :]
@@ -86,8 +86,8 @@ class Terms:
 class Values:
     """The discounted cost from each point on, where the tank is left alone there, or gets a visit of some kind.
 
-    A visit's own fee is not included. The belief is taken to last, and a check that also reads other units takes
-    them to be repaired with this one; the chooser knows better on both counts.
+    A visit's own fee is not included. A check that also reads other units takes them to be repaired with this
+    one; the chooser knows better.
     """
 
     def __init__(self, learning: Learning, concern: Concern, terms: Terms) -> None:
@@ -106,10 +106,10 @@ class Values:
         self._kinds: dict[str | None, int] = {None: 0}
         kinds: dict[object, int] = {}
         for visit, offered in options.items():
-            noise = self._noise(visit, count // 2)
+            narrowed = self._narrowed(visit, count // 2)
             own_work = any(any(works) and not extra for works, extra in offered.items())
-            kind = (tuple(offered.items()), None if noise is None else noise.tobytes())
-            self._kinds[visit] = kinds.setdefault(kind, len(kinds) + 1) if own_work or noise is not None else 0
+            kind = (tuple(offered.items()), None if narrowed is None else narrowed.tobytes())
+            self._kinds[visit] = kinds.setdefault(kind, len(kinds) + 1) if own_work or narrowed is not None else 0
         self._solve(options, count)
 
     def at(self, visit: str | None, points: Rows, renewed: Rows, mended: Rows, mean: Array, sd: Array) -> Array:
@@ -123,7 +123,7 @@ class Values:
         low = table.take(cells, axis=1)
         return np.asarray(low + weight * (table.take(cells + 1, axis=1) - low))
 
-    def kind_of(self, visit: str) -> int:
+    def kind_of(self, visit: str | None) -> int:
         """Visits of one kind have the same values."""
         return self._kinds[visit]
 
@@ -137,11 +137,13 @@ class Values:
             options[works] = min(extra, options.get(works, extra))
         return options
 
-    def _noise(self, visit: str, point: int) -> Array | None:
+    def _narrowed(self, visit: str, point: int) -> Array | None:
         if self.concern.variable is None:
             return None
         known = self.concern.histories(point)
-        return self._learning.noise(visit, self.concern.variable, point, self._renewed[:known], self._mended[:known])
+        return self._learning.narrowed(
+            visit, self.concern.variable, point, self._renewed[:known], self._mended[:known], self._grid.sds
+        )
 
     def _solve(self, options: Mapping[str, Mapping[tuple[Work | None, ...], float]], count: int) -> None:
         concern, grid, problem = self.concern, self._grid, self._learning.problem
@@ -157,7 +159,7 @@ class Values:
             start, missed = self._outlook(point, known)
             risk = problem.risk_weights[0, point] * start + problem.risk_weights[1, point] * end[:known]
             stage = risk + self._terms.penalty * (missed | end_missed[:known])
-            alone = value[:, :known] + stage.astype(np.float32)
+            alone = value[:, :known, self._faded(point)] + stage.astype(np.float32)
             tables = self._tables[:, :, self._starts[point] : self._starts[point + 1]]
             tables[0], value, solved = alone, alone[:, :earlier].copy(), {0}
             for visit, offered in options.items():
@@ -168,6 +170,15 @@ class Values:
                 if kind:
                     value = np.minimum(value, tables[kind, :, :earlier] + shares * float(fee * problem.discount[point]))
             end, end_missed = start, missed
+
+    def _faded(self, point: int) -> Rows:
+        """The place of each sd one step later. Rounding by the golden ratio lets small steps add up rightly."""
+        learning, sds = self._learning, self._grid.sds
+        if self.concern.variable is None:
+            return np.arange(sds.size)
+        now, later = np.ravel(learning.persistence(self.concern.variable, learning.today(), point + np.arange(2)))
+        faded = np.sqrt(1 - (1 - sds**2) * (later / now) ** 2)
+        return self._grid.sd_place(faded, 0.01 + 0.98 * (point * _GOLDEN_RATIO % 1))
 
     def _visited(
         self,
@@ -193,8 +204,8 @@ class Values:
             total = alone[:, after] + paid
             best = total if best is None else np.minimum(best, total, out=total)
         assert best is not None
-        noise = self._noise(visit, point)
-        return best if noise is None else self._grid.expected(best, noise)
+        narrowed = self._narrowed(visit, point)
+        return best if narrowed is None else self._grid.expected(best, narrowed)
 
     def _outlook(self, point: int, histories: int) -> tuple[Array, Mask]:
         """The failure probability, and whether it is past the limit; shaped (histories, sds, means)."""

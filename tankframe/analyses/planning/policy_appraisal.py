@@ -53,8 +53,8 @@ class PolicyAppraisal:
 
     `fixed_total` is the cost of the planner's fixed schedule, or null if it has none that is feasible.
     In the share `failed` of the futures a limit was truly broken at some time, and `worst_failing` is the largest
-    share in which one check was broken at one time. In the share `unheld`, no action held the target within the
-    budget. `surveys` compares the kinds of first survey, the chosen one first.
+    share in which one check was broken at one time. In the share `unheld`, the target was not held by what was
+    known, or the budget was not kept. `surveys` compares the kinds of first survey, the chosen one first.
     """
 
     followed: bool
@@ -110,7 +110,10 @@ def _survey_options(
 ) -> Iterator[SurveyOption]:
     assert first.visit is not None
     for name, used, ignored in zip([first.visit, *others], tried[::2], tried[1::2], strict=True):
-        if name == first.visit or used.unheld.mean() <= _UNHELD_SHARE * learning.problem.limit + tried[0].unheld.mean():
+        if (
+            name == first.visit
+            or used.avoidable.mean() <= _UNHELD_SHARE * learning.problem.limit + tried[0].avoidable.mean()
+        ):
             extra = used.total - tried[0].total
             action = next(each for each in learning.actions if each.name == name)
             yield SurveyOption(
@@ -123,7 +126,7 @@ def _survey_options(
 
 
 def _objection(learning: Learning, appraisal: PolicyAppraisal, futures: Futures) -> str | None:
-    if appraisal.unheld > _UNHELD_SHARE * learning.problem.limit:
+    if futures.avoidable.mean() > _UNHELD_SHARE * learning.problem.limit:
         return (
             f"in {appraisal.unheld:.1%} of the simulated futures it found no way to hold the target within the budget"
         )

@@ -25,7 +25,7 @@ class Trial:
 @frozen(eq=False, kw_only=True)
 class Futures:
     """By drawn future: the discounted `repairs` and `risk`; whether the policy somewhere failed to hold the target or
-    the budget (`unheld`); and whether a limit was truly broken (`failed`).
+    the budget (`unheld`), and did so though a renewal would have held the target (`avoidable`); and whether a limit was truly broken (`failed`).
 
     `probability` is the tank's by what was known, averaged over the futures, at the start and the end of each
     interval. `failing` is the share of futures in which a check is truly broken, shaped (checks, intervals).
@@ -34,6 +34,7 @@ class Futures:
     repairs: Array
     risk: Array
     unheld: Mask
+    avoidable: Mask
     failed: Mask
     probability: Array
     failing: Array
@@ -79,7 +80,7 @@ def simulate(
     count = problem.times.size - 1
     truth, known = Truth(learning, draws, len(trials), seed), learning.today(size)
     repairs, risk, visits = np.zeros((3, size))
-    unheld, failed, has_surveyed = np.zeros((3, size), bool)
+    unheld, avoidable, failed, has_surveyed = np.zeros((4, size), bool)
     next_point, next_visit = np.zeros((2, size), np.intp)
     probability, failing = np.zeros((len(trials), 2, count)), np.zeros((len(trials), len(learning.checks), count))
     surveys = np.array([bool(learning._gauges[name]) for name in learning.visits])
@@ -89,7 +90,7 @@ def simulate(
     def act(rows: Rows, situation: Situation, decision: Decision) -> None:
         price = learning.prices(situation, decision.choices)[np.arange(rows.size), decision.chosen]
         repairs[rows] += price * problem.discount[situation.point]
-        unheld[rows] |= price > problem.caps[situation.point] * (1 + 1e-12)
+        avoidable[rows] |= price > problem.caps[situation.point] * (1 + 1e-12)
         done = learning.after(situation, decision.choices, decision.chosen)
         known.mean[rows], known.sd[rows] = done.mean, done.sd
         known.renewed[rows], known.mended[rows] = done.renewed, done.mended
@@ -113,7 +114,9 @@ def simulate(
             act(rows, situation, decided(learning, policy, situation))
         ends, missed = learning.outlook(known, np.array([point, point + 1]))
         risk += ends @ problem.risk_weights[:, point]
-        unheld |= missed.any(axis=1)
+        if (rows := np.flatnonzero(missed.any(axis=1))).size:
+            unheld[rows] = True
+            avoidable[rows] |= _renewal_would_hold(learning, known.take(rows))
         probability[:, :, point] = ends.reshape(len(trials), draws, 2).mean(axis=1)
         truth.advance(known)
         mean, sd = learning.beliefs(known, np.array([point + 1]))
@@ -125,7 +128,8 @@ def simulate(
         Futures(
             repairs=repairs[rows],
             risk=risk[rows],
-            unheld=unheld[rows],
+            unheld=(unheld | avoidable)[rows],
+            avoidable=avoidable[rows],
             failed=failed[rows],
             probability=probability[place],
             failing=failing[place],
@@ -146,6 +150,14 @@ def _read(
         result = gauge.result(clocks, situation.sd[:, place], scores, errors[name][rows])
         mean, sd = gauge.updated(clocks, situation.mean[:, place], situation.sd[:, place], result)
         situation.mean[heeded, place], situation.sd[heeded, place] = mean[heeded], sd[heeded]
+
+
+def _renewal_would_hold(learning: Learning, situation: Situation) -> Mask:
+    """Where the rate is so high that even new plates fail within a step, a blind schedule is no safer than a policy."""
+    is_new = (situation.renewed == situation.point).any(axis=1)
+    anew = np.full_like(situation.renewed, situation.point)
+    missed = learning.outlook(evolve(situation, renewed=anew, mended=anew), situation.point + np.arange(2))[1]
+    return np.asarray(~(is_new & missed.any(axis=1)))
 
 
 def _broken(learning: Learning, known: Situation, truth: Truth) -> Iterator[Mask]:

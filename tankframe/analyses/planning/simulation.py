@@ -25,7 +25,8 @@ class Trial:
 @frozen(eq=False, kw_only=True)
 class Futures:
     """By drawn future: the discounted `repairs` and `risk`; whether the policy somewhere failed to hold the target or
-    the budget (`unheld`), and did so though a renewal would have held the target (`avoidable`); and whether a limit was truly broken (`failed`).
+    the budget (`unheld`), and did so though a renewal would have held the target (`avoidable`);
+    and whether a limit was truly broken (`failed`).
 
     `probability` is the tank's by what was known, averaged over the futures, at the start and the end of each
     interval. `failing` is the share of futures in which a check is truly broken, shaped (checks, intervals).

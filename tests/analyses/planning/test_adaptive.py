@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 import pytest
-from lived_loop import lived
 from scipy.stats import norm
-from support import law, problems, reference, study
 
 import tankframe
+from lived_loop import lived
+from support import law, problems, reference, study
 
 PLATE = json.loads(reference("policy-sharp")[0].read_text())
 SURVEY = PLATE["actions"][0]

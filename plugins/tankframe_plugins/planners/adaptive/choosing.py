@@ -11,7 +11,7 @@ from tankframe_plugins.planners.adaptive.values import BeliefGrid, Concern, Term
 Choices = list[tuple[Action, ...]]
 
 # Grids of means and sds, from the finest, and the most cells that all units' tables of one kind of visit may have.
-_GRIDS = ((201, 48), (181, 28), (91, 14), (61, 10), (37, 7), (25, 5), (13, 4))
+_GRIDS = ((181, 28), (91, 14), (61, 10), (37, 7), (25, 5), (13, 4))
 _MOST_CELLS = 6_000_000
 # With several units, the one that needs visits most pays for them, and each of the others this share.
 _FEE_SHARE = 0.5

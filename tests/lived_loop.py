@@ -1,4 +1,4 @@
-"""A floor with readings, whose plan is lived: a truth is drawn, its survey is written to a file, and it is planned again."""
+"""A measured floor whose plan is lived: a truth is drawn, its survey is written, and the floor is planned again."""
 
 import numpy as np
 

@@ -2,6 +2,8 @@
 
 from tankframe.outputs.plots import (
     aggregation_rules,
+    cost_spread,
+    decision,
     failure_probability,
     schedule,
     sensitivity,
@@ -12,6 +14,8 @@ from tankframe.outputs.plots import (
 
 __all__ = [
     "aggregation_rules",
+    "cost_spread",
+    "decision",
     "failure_probability",
     "schedule",
     "sensitivity",

@@ -101,7 +101,7 @@ def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: A
 @click.command()
 @takes_study
 @units_option
-@click.option("--csv", "as_csv", is_flag=True, help="Print the schedule as CSV.")
+@click.option("--csv", "as_csv", is_flag=True, help="Print the schedule, and any decisions, as CSV.")
 def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
     """What to survey or repair, when, and at what cost."""
     import tankframe

@@ -17,7 +17,17 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.wording import wording_of
 from tankframe.inputs.readings.records import Readings
 from tankframe.numerals import age_text, money_text, target_text
-from tankframe.outputs.phrases import assessment, backtest, calibration, comparison, findings, fleet, planning, verdict
+from tankframe.outputs.phrases import (
+    assessment,
+    backtest,
+    calibration,
+    comparison,
+    decisions,
+    findings,
+    fleet,
+    planning,
+    verdict,
+)
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import UNITS
 
@@ -108,12 +118,18 @@ def _plan(result: Plan) -> Summary:
     return Summary(
         verdict=[
             *verdict.alarm_lines(result, SI),
-            planning.cost_verdict(result, SI),
+            *decisions.plan_verdict(result, SI),
             *verdict.not_assessed(result.not_assessed, result._wording),
         ],
         cautions=verdict.caveat_lines(result.caveats, SI, result._wording),
-        tables=[planning.action_table(result)],
-        notes=[*idle, planning.cost_sum(result), *planning.savings(result)],
+        tables=[planning.action_table(result), *decisions.decision_tables(result, SI)],
+        notes=[
+            *idle,
+            *([decisions.HOW_TO_READ] if result.decisions else []),
+            *decisions.survey_worth(result),
+            *decisions.cost_notes(result),
+            *planning.savings(result),
+        ],
     )
 
 

@@ -27,6 +27,7 @@ _QUANTITIES = {
     "checks": ("mm", "thickness required_thickness thinnest_reading"),
     "thickness": ("mm", "lower median upper"),
     "rates": ("mm/yr", "measured short_term prior_mean prior_sd updated_mean updated_sd"),
+    "decisions": ("mm", "low high"),
     "plates": ("mm", "thickness"),
     "readings": ("mm", "value"),
     "suspects": ("mm", "value"),
@@ -61,6 +62,10 @@ def _makers(result: object, units: Units) -> dict[str, Callable[[], Columns]]:
         return makers | {"sensitivity": lambda: _fields(result.sensitivity, "input change lowered raised")}
     tables = _TABLES.get(type(result), {})
     makers = {name: partial(_in_units, name, make, result, units) for name, make in tables.items()}
+    if isinstance(result, Plan) and result.decisions:
+        makers["decisions"] = partial(_in_units, "decisions", _decisions, result, units)
+        surveys = result.policy.surveys if result.policy else ()
+        makers["surveys"] = partial(_fields, surveys, "action fee worth extra_cost standard_error")
     if isinstance(result, Assessment):
         makers["findings"] = partial(_findings, result, units)
         makers |= {f"worksheet.{name}": partial(_worksheet, each, units) for name, each in result.worksheets.items()}
@@ -219,6 +224,21 @@ def _actions(result: Plan) -> Columns:
         for each in result.actions
     )
     return _columns("age year action repairs cost required called_for_by", rows)
+
+
+def _decisions(result: Plan) -> Columns:
+    rows = (
+        (
+            *(table.at, table.year, table.action, table.element, table.quantity),
+            *(row.low, row.high, row.chance, row.actions),
+            tuple(f"{kind}: {element}" for element, kind in row.repairs.items()),
+            *(row.cost, row.next_at, row.next_year, row.next_action),
+        )
+        for table in result.decisions
+        for row in table.rows
+    )
+    names = "age year action element quantity low high chance actions repairs cost next_age next_year next_action"
+    return _columns(names, rows)
 
 
 def _planned_curves(result: Plan) -> Columns:

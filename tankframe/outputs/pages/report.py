@@ -8,7 +8,7 @@ from tankframe.outputs import plots
 from tankframe.outputs.pages.inputs import compact_json, input_tables
 from tankframe.outputs.pages.methods import methods_and_sources
 from tankframe.outputs.pages.rendering import render, svg
-from tankframe.outputs.phrases import assessment, calibration, comparison, findings, planning, verdict
+from tankframe.outputs.phrases import assessment, calibration, comparison, decisions, findings, planning, verdict
 from tankframe.outputs.phrases.scope import not_checked
 from tankframe.outputs.plots.charts import chart_figure
 from tankframe.outputs.plots.drawing import remaining_lives, roof_title
@@ -38,6 +38,7 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         calibration=calibration,
         comparison=comparison,
         planning=planning,
+        decisions=decisions,
         alarms=alarms,
         findings=findings,
         words=result._wording,

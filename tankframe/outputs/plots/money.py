@@ -67,6 +67,9 @@ def schedule(result: Plan) -> Figure:
     # Each time is drawn twice, before and after its actions, so that a repair shows as a drop.
     both = [value for pair in zip(system.before_action, system.failure_probability, strict=True) for value in pair]
     curve.plot([time for time in result.times for _ in range(2)], in_view(both, floor), color=COLOURS[0])
+    if result.decisions:
+        timeline.set_title("Settled today; later work depends on what is found")
+        curve.set_title("Averaged over what surveys may find")
     legend_below(
         figure,
         [

@@ -114,7 +114,7 @@ def feasible_schedules(loaded):
     """Every one, as the evaluator prices it."""
     problem = ScheduleProblem(loaded, Reliability(loaded.model, loaded.pipeline))
     evaluator, singles = problem.evaluator, [(), *((action,) for action in problem.actions)]
-    several = (each for count in range(2, 5) for each in combinations(problem.actions, count))
+    several = (each for count in range(1, 5) for each in combinations(problem.actions, count))
     plans = [{0: first} for first in (singles if evaluator.first_choices else several)]
     for point in range(1, problem.times.size - 1):
         # Nothing later can mend an interval that has been missed.

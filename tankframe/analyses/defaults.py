@@ -3,6 +3,7 @@
 from attrs import evolve
 
 from tankframe.analyses.loading import load_recipe
+from tankframe.analyses.planning.lower_fills import with_plannable_deratings
 from tankframe.analyses.study import Study
 from tankframe.analyses.unfounded_work import without_unfounded_work
 from tankframe.kernel.errors import InputError, Problem
@@ -45,7 +46,7 @@ def ready_to_plan(study: Study) -> Study:
         message = "the horizon is the tank's age, so there is no time to plan for"
         raise InputError(Problem(message, "Raise it.", study.recipe.document.name, key="horizon"))
     study = _completed(study, "plan", ("pipeline.cost", "pipeline.discounting", "pipeline.planner", "actions"))
-    return without_unfounded_work(study)
+    return with_plannable_deratings(without_unfounded_work(study))
 
 
 def ready_to_design(study: Study) -> Study:

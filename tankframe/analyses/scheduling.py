@@ -39,6 +39,7 @@ class PlannedAction:
 
     `repairs` gives each element's weightiest repair, and `other_repairs` any more that it gets.
     If it is `required`, the checks `called_for_by` need it for the target; if not, that is the check that gains most.
+    `fill_height` is the lower fill from then on, in m; its `cost` leaves out the capacity lost.
     """
 
     at: float
@@ -50,13 +51,14 @@ class PlannedAction:
     cost: float
     required: bool
     called_for_by: tuple[CheckName, ...]
+    fill_height: float | None = field(default=None, kw_only=True)
 
 
 @frozen
 class PlanCost:
     """Discounted repairs, the risk, and their sum. Those of a policy are expected values, with a `standard_error`.
 
-    `lower_bound` is the plan's own.
+    `lower_bound` is the plan's own. The total includes the discounted price of the `capacity` that a lower fill loses.
     """
 
     repairs: float
@@ -64,6 +66,7 @@ class PlanCost:
     total: float
     standard_error: float = field(default=0.0, kw_only=True)
     lower_bound: float | None = field(default=None, kw_only=True)
+    capacity: float = field(default=0.0, kw_only=True)
 
 
 @frozen
@@ -138,7 +141,9 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         proof_by=proof_by(planner, schedule, feasible),
         reason=None if feasible else reason_of(problem, schedule, priced),
         actions=tuple(listed_actions(problem, schedule.visits or {}, priced)) if priced else (),
-        cost=PlanCost(priced.repairs, priced.risk, priced.total, lower_bound=bound) if priced else None,
+        cost=PlanCost(priced.repairs, priced.risk, priced.total, lower_bound=bound, capacity=priced.capacity)
+        if priced
+        else None,
         lower_bound=bound,
         baselines=baselines,
         times=by_time(problem.times),
@@ -155,6 +160,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
             *resizing_warnings(study.model),
             *_assumed_prices(study, problem),
             *_assumed_fees(study, problem),
+            *_capacity_notes(problem),
             *unproved_warning(planner, schedule),
         ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
@@ -227,6 +233,18 @@ def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
         yield f"These fees are assumed, not published: {listed}. Give your own in `actions.fees`."
 
 
+def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
+    if all(action.fill_height is None for action in problem.actions):
+        return
+    if problem.prices.capacity_price is None:
+        yield f"A lower fill costs its action's fee alone: {problem._cost} gives no price for the capacity lost."
+    elif problem.prices.capacity_price_is_assumed:
+        yield (
+            f"The price of capacity lost to a lower fill is assumed, not published: "
+            f"{problem.prices.capacity_price:.3g} for a m³ and a year. Give your own in `pipeline.cost.capacity_price`."
+        )
+
+
 def _assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:
     """The assumed `value_share` of each kind of repair that the plan could choose at that price."""
     options = {
@@ -282,6 +300,7 @@ def listed_actions(problem: ScheduleProblem, visits: Visits, priced: Evaluation)
                 {element: tuple(each[1:]) for element, each in kinds.items() if each[1:]},
                 price,
                 *_purpose(problem, visits, point, action),
+                fill_height=None if action.fill_height is None else action.fill_height / 1000,
             )
 
 
@@ -291,6 +310,8 @@ def _purpose(
     """Whether the plan would miss the target without the action, and the checks that need it: one for each element."""
     evaluator = problem.evaluator
     touched = [check for check in problem.checks if action.work.keys() & set(check.reads)]
+    if action.fill_height is not None:
+        touched = list(problem.checks)
     if not touched:
         return False, ()
     without = {**visits, point: tuple(other for other in visits[point] if other is not action)}

@@ -23,7 +23,7 @@ def without_unfounded_work(study: Study) -> Study:
     actions: dict[tuple[str, frozenset[tuple[str, Work]]], Action] = {}
     for action in study.actions:
         kept = {name: work for name, work in action.work.items() if is_founded(name, work)}
-        if kept or action.measures:
+        if kept or action.measures or action.fill_height is not None:
             actions.setdefault((action.name, frozenset(kept.items())), evolve(action, work=kept))
     dropped = {name for action in study.actions for name, work in action.work.items() if not is_founded(name, work)}
     if not dropped:

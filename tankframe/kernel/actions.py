@@ -109,6 +109,13 @@ class Action:
     measures: Mapping[str, Measurement] = field(factory=dict, kw_only=True)
     # Of the tank's value. In a planning problem it is already part of the `fee`.
     fee_share: float = field(default=0.0, kw_only=True)
+    # In mm: the lower fill that holds from this action on.
+    fill_height: float | None = field(default=None, kw_only=True)
+
+    @property
+    def needs_visit(self) -> bool:
+        """Lowering the fill alone takes no visit to the tank, and does not pay for one."""
+        return self.fill_height is None or bool(self.work or self.measures)
 
 
 # The actions taken, by the index of their control point.

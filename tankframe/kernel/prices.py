@@ -23,6 +23,8 @@ class Prices:
     Where a plan changes a design thickness, the cost model is asked again, about a tank that has that plate.
     A year spent failed loses `failure_loss` + `failure_loss_ratio` × `tank_value`.
     Design needs `plate_value(plate, thickness)`, and charges `upkeep` × the tank's value for each year.
+    Each m³ that a lower fill gives up loses `capacity_price` a year; if None, a derating costs its fee alone.
+    A plan says so if `capacity_price_is_assumed`.
     """
 
     repair: Callable[[Repair, ElementState], Array | float]
@@ -34,6 +36,8 @@ class Prices:
     plate_value: Callable[[str, Array], Array] | None = None
     upkeep: float = 0.0
     uses: tuple[str, ...] | None = None
+    capacity_price: float | None = None
+    capacity_price_is_assumed: bool = False
 
     @property
     def loss(self) -> float:
@@ -44,7 +48,7 @@ def prices_of(cost: Choice, tank: Tank) -> Prices:
     prices = cost(tank)
     if not isinstance(prices, Prices):
         raise PluginError(f"{cost} returned {type(prices).__name__}, not Prices")
-    for name in ("failure_loss", "failure_loss_ratio", "tank_value", "visit", "upkeep"):
+    for name in ("failure_loss", "failure_loss_ratio", "tank_value", "visit", "upkeep", "capacity_price"):
         if not 0 <= (getattr(prices, name) or 0) < math.inf:
             raise PluginError(f"{cost} returned a {name} of {getattr(prices, name)}")
     if prices.failure_loss_ratio and prices.tank_value is None:

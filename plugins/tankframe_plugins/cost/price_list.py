@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from tankframe.api import CostModel, ElementState, Prices, Repair, Tank, UnsuitableError, flag, hookimpl, quantity
 from tankframe_plugins import sources
+from tankframe_plugins.cost.capacity import CAPACITY_OPTIONS, capacity_prices
 from tankframe_plugins.cost.loss import LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS
 
 
@@ -16,6 +17,7 @@ def price_list(
     tank_value: float | None = None,
     failure_loss: float = 0,
     failure_loss_ratio: float = 0,
+    capacity_price: float | None = None,
 ) -> Prices:
     listed = {
         name: {
@@ -39,6 +41,7 @@ def price_list(
             raise UnsuitableError(message, "Give one; 0 if it is free.", "prices")
         return listed[repair.element][repair.kind]
 
+    capacity_price, is_assumed = capacity_prices(tank, tank_value, capacity_price)
     return Prices(
         repair=price,
         failure_loss=failure_loss,
@@ -46,6 +49,8 @@ def price_list(
         tank_value=tank_value,
         visit=visit,
         discount_risk=discount_risk,
+        capacity_price=capacity_price,
+        capacity_price_is_assumed=is_assumed,
         uses=(),
     )
 
@@ -70,6 +75,7 @@ def tankframe_cost() -> Iterator[CostModel]:
             "tank_value": money
             | {"description": "For the budget and ψ; if not given, the sum of the plates' full repairs."},
             **LOSS_OPTIONS,
+            **CAPACITY_OPTIONS,
             "discount_risk": flag("Whether risk is discounted like repairs.", default=False),
         },
         required=("prices",),

@@ -6,6 +6,7 @@ import numpy as np
 
 from tankframe.api import Array, CostModel, ElementState, Prices, Repair, Tank, UnsuitableError, hookimpl, quantity
 from tankframe_plugins import sources
+from tankframe_plugins.cost.capacity import CAPACITY_OPTIONS, capacity_prices
 from tankframe_plugins.cost.loss import LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS
 
 
@@ -17,6 +18,7 @@ def replacement_value(
     upkeep: float,
     failure_loss: float = 0,
     failure_loss_ratio: float = 0,
+    capacity_price: float | None = None,
 ) -> Prices:
     def value(name: str, thickness: Array | float) -> Array:
         return np.asarray(markup * steel_price * tank.steel.density * 1e-12 * tank.elements[name].area * thickness)
@@ -33,15 +35,17 @@ def replacement_value(
         mended = np.minimum(state.mean_loss, whole) if effect.resets_pits else 0.0
         return value(repair.element, (whole if effect.renews else mended) + effect.adds)
 
+    tank_value = sum(float(value(name, each.thickness)) for name, each in tank.elements.items() if each.plate == name)
+    capacity_price, is_assumed = capacity_prices(tank, tank_value, capacity_price)
     return Prices(
         repair=price,
         failure_loss=failure_loss,
         failure_loss_ratio=failure_loss_ratio,
-        tank_value=sum(
-            float(value(name, each.thickness)) for name, each in tank.elements.items() if each.plate == name
-        ),
+        tank_value=tank_value,
         plate_value=value,
         upkeep=upkeep,
+        capacity_price=capacity_price,
+        capacity_price_is_assumed=is_assumed,
         uses=("mean_loss",),
     )
 
@@ -57,6 +61,7 @@ def tankframe_cost() -> Iterator[CostModel]:
             "steel_price": quantity("The price of a tonne.", default=300, above=0, maximum=1e12),
             "markup": quantity("An element's value over that of its steel.", default=3, above=0, maximum=1000),
             **LOSS_OPTIONS,
+            **CAPACITY_OPTIONS,
             "upkeep": quantity(
                 "In a design: the yearly cost, over the tank's value.", default=0.05, minimum=0, maximum=1
             ),

@@ -28,7 +28,7 @@ def in_order_of_price(problem: ScheduleProblem, actions: Iterable[Action], point
 
 def cheapest_doing(problem: ScheduleProblem, needs: Mapping[str, Work], point: int, visits: Visits) -> Action | None:
     """Of the actions that do all this and renew the least besides, the cheapest."""
-    able = [action for action in problem.actions if does(action, needs)]
+    able = [action for action in problem.actions if action.fill_height is None and does(action, needs)]
     least = min(map(renewals, able), default=0)
     return next(
         iter(in_order_of_price(problem, (each for each in able if renewals(each) == least), point, visits)), None

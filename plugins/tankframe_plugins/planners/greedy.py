@@ -76,7 +76,8 @@ class _Greedy:
         self, checks: list[Check], interval: int
     ) -> Iterator[tuple[int, tuple[Action, ...], dict[str, Work]]]:
         elements = list(dict.fromkeys(element for check in checks for element in check.reads))
-        touching = [action for action in self.problem.actions if action.work.keys() & set(elements)]
+        repairing = (action for action in self.problem.actions if action.fill_height is None)
+        touching = [action for action in repairing if action.work.keys() & set(elements)]
 
         def weight(action: Action) -> tuple[int, bool]:
             own = [action.work.get(element, Work()) for element in elements]

@@ -72,7 +72,12 @@ def _beyond_repair(problem: ScheduleProblem, check: Check) -> tuple[int, str] | 
         for is_first in (True, False)
     )
     visits = {point: later if point else first for point in range(problem.times.size - 1)}
-    missed = np.argwhere(problem.limit_of(check) < problem.evaluator.curves([check], visits)[0].T)
+    deratings = (
+        Action("", {}, fill_height=each.fill_height) for each in problem.actions if each.fill_height is not None
+    )
+    trials = [visits, *(visits | {0: (*first, each)} for each in deratings)]
+    least = np.min([problem.evaluator.curves([check], trial)[0] for trial in trials], axis=0)
+    missed = np.argwhere(problem.limit_of(check) < least.T)
     if not missed.size:
         return None
     interval, end = missed[0].tolist()
@@ -101,7 +106,8 @@ def _beyond_budget(problem: ScheduleProblem, check: Check, interval: int) -> tup
     def helps(action: Action, point: int) -> bool:
         return bool(evaluator.curves([check], {point: (action,)})[0][:, interval].max() <= problem.limit_of(check))
 
-    helpful = [each for each in problem.actions if each.work.keys() & set(check.reads) and helps(each, interval)]
+    touching = (each for each in problem.actions if each.work.keys() & set(check.reads) or each.fill_height is not None)
+    helpful = [each for each in touching if helps(each, interval)]
     affordable = (
         evaluator.is_affordable(point, price(action, point)) and helps(action, point)
         for action in helpful

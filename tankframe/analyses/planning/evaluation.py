@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from tankframe.analyses.planning.history import planned_clocks
+from tankframe.analyses.planning.lower_fills import fills_of
 from tankframe.kernel.actions import Action, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.blocks import Term
@@ -25,6 +26,7 @@ class Evaluation:
     """`failure_probability` is shaped (2, intervals): just after the action, and at the interval's end.
 
     `prices` holds each action's undiscounted price. A feasible schedule has no `faults`.
+    `capacity` is the discounted price of what a lower fill gives up.
     """
 
     failure_probability: Array
@@ -32,10 +34,11 @@ class Evaluation:
     repairs: float
     risk: float
     faults: tuple[str, ...]
+    capacity: float = field(default=0.0, kw_only=True)
 
     @property
     def total(self) -> float:
-        return self.repairs + self.risk
+        return self.repairs + self.risk + self.capacity
 
 
 class Evaluator:
@@ -57,17 +60,18 @@ class Evaluator:
             sum(each) * problem.discount[point] + problem.visit_dual_price[point] for point, each in prices.items()
         )
         faults = (*self._target_faults(visits), *self._budget_faults(prices), *self._rule_faults(visits))
-        return Evaluation(curve, prices, float(repairs), float((problem.risk_weights * curve).sum()), faults)
+        risk = float((problem.risk_weights * curve).sum())
+        return Evaluation(curve, prices, float(repairs), risk, faults, capacity=problem.capacity_cost(visits))
 
     def curves(self, terms: Sequence[Term], visits: Visits) -> list[Array]:
         """Each term's failure probability, shaped (2, intervals)."""
-        clocks = self._tank_clocks(visits)
-        return [self._curve(term, clocks).reshape(2, -1) for term in terms]
+        clocks, lowered = self._tank_clocks(visits), self._lowered(visits)
+        return [self._curve(term, clocks, lowered).reshape(2, -1) for term in terms]
 
     def tank_curve(self, visits: Visits) -> Array:
-        clocks = self._tank_clocks(visits)
+        clocks, lowered = self._tank_clocks(visits), self._lowered(visits)
         values = self._problem.aggregate(
-            lambda term, correlation=0.0: self._curve(term, clocks, correlation), self._ends.size
+            lambda term, correlation=0.0: self._curve(term, clocks, lowered, correlation), self._ends.size
         )
         return values.reshape(2, -1)
 
@@ -95,17 +99,21 @@ class Evaluator:
             own = [(element, unpaid.pop(element)) for element in action.work if element in unpaid]
             prices.append((action, action.fee + sum(self._price(point, *each, earlier[each[0]]) for each in own)))
         prices.sort(key=lambda pair: actions.index(pair[0]))
-        return [price + self._problem.prices.visit * (place == 0) for place, (_, price) in enumerate(prices)]
+        payer = next((place for place, action in enumerate(actions) if action.needs_visit), None)
+        return [price + self._problem.prices.visit * (place == payer) for place, (_, price) in enumerate(prices)]
 
     def is_affordable(self, point: int, price: float) -> bool:
         return bool(price <= self._problem.caps[point] * (1 + 1e-12))
 
     @cached_property
     def first_choices(self) -> list[tuple[Action, ...]]:
-        """What gets the tank through the first interval: doing nothing, or else each single action that does."""
+        """What gets the tank through the first interval: doing nothing, or else each single action that does.
+
+        Deratings are left out: that one would do must not forbid the repairs that do it together.
+        """
         if not self.misses({})[0]:
             return [()]
-        singles = [(action,) for action in self._problem.actions]
+        singles = [(action,) for action in self._problem.actions if action.fill_height is None]
         return [
             each
             for each in singles
@@ -141,11 +149,27 @@ class Evaluator:
         changed = (each.name for each in tank.elements.values() if each.service_changes)
         return {*changed, *(repair.element for repair in tank.history)}
 
-    def _curve(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
+    def _lowered(self, visits: Visits) -> dict[float, Mask]:
+        """For each lower fill of the schedule, the rows that have it."""
+        if all(action.fill_height is None for actions in visits.values() for action in actions):
+            return {}
+        today = self._problem.tank.product.fill_height
+        fills = np.tile(fills_of(visits, today, self._problem.times.size - 1), 2)
+        return {fill: fills == fill for fill in np.unique(fills[fills < today]).tolist()}
+
+    def _curve(
+        self, term: Term, clocks: Mapping[str, Clocks], lowered: Mapping[float, Mask], correlation: float = 0.0
+    ) -> Array:
+        curve = self._curve_at(None, term, clocks, correlation)
+        for fill, rows in lowered.items():
+            curve = np.where(rows, self._curve_at(fill, term, clocks, correlation), curve)
+        return curve
+
+    def _curve_at(self, fill: float | None, term: Term, clocks: Mapping[str, Clocks], correlation: float) -> Array:
         term = term if isinstance(term, Check) else tuple(term)
-        key = (term, correlation, *(clocks[element] for element in sorted(self._problem.elements_of(term))))
+        key = (term, correlation, fill, *(clocks[element] for element in sorted(self._problem.elements_of(term))))
         if key not in self._curves:
-            self._curves[key] = self._problem.failure_probability(term, clocks, correlation)
+            self._curves[key] = self._problem.failure_probability(term, clocks, correlation, fill_height=fill)
         return self._curves[key]
 
     def _price(self, point: int, element: str, work: Work, planned: list[Repair]) -> float:
@@ -170,11 +194,17 @@ class Evaluator:
                 yield f"year {year} costs {money_text(sum(each))} against a cap of {cap}"
 
     def _rule_faults(self, visits: Visits) -> Iterator[str]:
-        reinforced = set()
+        reinforced, fill = set(), self._problem.tank.product.fill_height
         for point, actions in sorted(visits.items()):
             year = age_text(self._problem.times[point])
             if len(actions) > 1 and (point > 0 or self.first_choices):
                 yield f"year {year} has {len(actions)} actions, and only one is allowed"
+            fills = [action.fill_height for action in actions if action.fill_height is not None]
+            if len(fills) > 1:
+                yield f"year {year} sets the fill height {len(fills)} times"
+            elif fills and fills[0] >= fill:
+                yield f"year {year} derates the tank to a fill that is no lower than it has by then"
+            fill = min([fill, *fills])
             for element, work in work_of(actions).items():
                 if work.effect.renews:
                     reinforced.discard(element)

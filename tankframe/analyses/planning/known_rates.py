@@ -18,7 +18,7 @@ def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
     one that lets a plate fail as often as the target allows: without `holds_target`, that is allowed for too.
     """
     problem = learning.problem
-    if any(not is_plain(action) and not action.work for action in problem.actions):
+    if any(action.fill_height is not None for action in problem.actions):
         return 0.0
     others = {element for action in problem.actions if not is_plain(action) for element in action.work}
     own = {check.element for check in learning.checks if problem.elements_of(check) == {check.element}}

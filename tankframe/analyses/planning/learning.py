@@ -217,4 +217,5 @@ class Learning:
 def is_plain(action: Action) -> bool:
     """Whether all that it does is to measure, to renew as built, or to mend pits and cracks."""
     repairs = (repair for element, work in action.work.items() for repair in work.repairs(element, 0.0))
-    return not any(each.effect.adds or each.effect.thickness or each.effect.protects_for for each in repairs)
+    lasting = any(each.effect.adds or each.effect.thickness or each.effect.protects_for for each in repairs)
+    return not lasting and action.fill_height is None

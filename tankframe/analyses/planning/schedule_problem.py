@@ -11,6 +11,7 @@ from tankframe.analyses.planning.evaluation import Evaluator
 from tankframe.analyses.planning.history import joined_history
 from tankframe.analyses.planning.last_repairs import LastRepairs
 from tankframe.analyses.planning.learning import Learning
+from tankframe.analyses.planning.lower_fills import LowerFill, fills_of, volume_of
 from tankframe.analyses.planning.policy import Policy
 from tankframe.analyses.planning.pricing import Pricing
 from tankframe.analyses.planning.problem import PlanningProblem, Progress
@@ -50,6 +51,8 @@ class ScheduleProblem(PlanningProblem):
     `risk_weights` times the tank's failure probability at the start and the end of each interval. A visit's price must
     be within `caps`. Where no single action gets the tank through the first interval, several may combine there.
     A plan reinforces a plate once between renewals at most. `evaluator` prices and checks any schedule.
+    An action with a `fill_height` lowers the fill up to the horizon, and the cost gains its `capacity_cost`, which
+    is not cash and meets no cap. It is never the single action that forbids several in the first interval.
     If it is `quick`, a good plan soon is worth more than a proof.
     """
 
@@ -66,6 +69,10 @@ class ScheduleProblem(PlanningProblem):
         self.visit_dual_price: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
         self._pricing = Pricing(study.model, self._cost, self.prices)
+        fills = {action.fill_height for action in self.actions if action.fill_height is not None}
+        self._lower_fills = {fill: LowerFill(reliability, fill, lambda: self.progress("")) for fill in fills}
+        # Kept apart from `discount`, to which a farm adds the price of scarce cash.
+        self._discounted_years = np.diff(self.times) * (self.discount[:-1] + self.discount[1:]) / 2 if fills else 0.0
 
     def _with_whole_fee(self, action: Action) -> Action:
         if not action.fee_share:
@@ -101,9 +108,21 @@ class ScheduleProblem(PlanningProblem):
     def _learning(self) -> Learning:
         return Learning(self)
 
-    def failure_probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
-        """By row. Rows that are alike, now or in an earlier call, are computed once."""
-        return self._tabulation.probability(term, clocks, correlation)
+    def failure_probability(
+        self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0, *, fill_height: float | None = None
+    ) -> Array:
+        """By row, at today's fill or an action's. Rows that are alike, now or in an earlier call, are computed once."""
+        if fill_height is None or fill_height == self.tank.product.fill_height:
+            return self._tabulation.probability(term, clocks, correlation)
+        return self._lower_fills[fill_height].probability(term, clocks, correlation)
+
+    def capacity_cost(self, visits: Visits) -> float:
+        """The discounted price of the capacity that a schedule's deratings give up, from then to the horizon."""
+        if not self._lower_fills:
+            return 0.0
+        today = self.tank.product.fill_height
+        lost = volume_of(self.tank, today - fills_of(visits, today, self.times.size - 1))
+        return float((self.prices.capacity_price or 0.0) * (lost * self._discounted_years).sum())
 
     def price(self, element: str, work: Work, clocks: Clocks) -> Array:
         """What the work costs, undiscounted, from the element's clocks just before it."""
@@ -167,11 +186,16 @@ class ScheduleProblem(PlanningProblem):
         `exposure` and `pit_exposure` stand in place of the ages where only they count.
         """
         model = self._study.model
+
+        def of_check(check: Check, element: str) -> frozenset[str]:
+            at_lower_fills = (each.clocks_read(check, element) for each in self._lower_fills.values())
+            return clocks_read(model, check, element).union(*at_lower_fills)
+
         if isinstance(elements, Check):
-            return frozenset().union(*(clocks_read(model, elements, element) for element in elements.reads))
+            return frozenset().union(*(of_check(elements, element) for element in elements.reads))
         names: set[str] = set()
         for element in elements:
-            names.update(*(clocks_read(model, check, element) for check in self.checks))
+            names.update(*(of_check(check, element) for check in self.checks))
             for work in {action.work[element] for action in self.actions if element in action.work}:
                 names |= self._pricing.clocks_read(element, work)
             if element in model.surpluses:

@@ -34,7 +34,7 @@ def show_plan(result: Plan, units: Units) -> None:
     if result.decisions:
         screen.say("Settled today", "bold")
     if result.actions:
-        screen.show(action_table(result))
+        screen.show(action_table(result, units))
     else:
         screen.say("It has no action.")
     screen.say()

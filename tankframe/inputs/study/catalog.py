@@ -29,7 +29,11 @@ def build_actions(value: Any, tank: Tank | None, validation: Validation) -> tupl
     for place, entry in enumerate(value if is_own else _named_catalog(value, validation.registry, validation)):
         if any(entry["name"] == action.name for action in actions):
             validation.report(("actions", place, "name"), "another action has this name", "Rename one.")
-        actions += _choices(entry, ("actions", place), partial(_elements, tank, is_own, validation), validation)
+        key = ("actions", place)
+        if not entry.keys() & {"repairs", "measures", "may_renew", "fill_height", "fill_share"}:
+            validation.report(key, "this action does nothing", "Give it `repairs`, `measures` or a `fill_height`.")
+        fill = _lower_fill(entry, key, tank, is_own, validation)
+        actions += _choices(entry, key, partial(_elements, tank, is_own, validation), validation, fill)
     if len(actions) > MOST_ACTIONS:
         validation.report(("actions",), f"these give more choices than the limit of {MOST_ACTIONS:,}", "List fewer.")
     return tuple(actions)
@@ -52,10 +56,30 @@ def _named_catalog(value: dict[str, Any], registry: Registry, validation: Valida
     return [entry | own_fees.get(entry["name"], {}) for entry in entries]
 
 
+def _lower_fill(entry: dict[str, Any], key: Key, tank: Tank, is_own: bool, validation: Validation) -> float | None:
+    """In mm. A catalog serves many tanks, so its fill may be no lower than this one's."""
+    given, today = [name for name in ("fill_height", "fill_share") if name in entry], tank.product.fill_height
+    if not given:
+        return None
+    if len(given) > 1:
+        validation.report((*key, "fill_share"), "the action has a `fill_height` too", "Keep one.")
+    fill = float(entry["fill_height"] * 1000 if "fill_height" in entry else entry["fill_share"] * today)
+    if fill < today * (1 - 1e-9):
+        return fill
+    if is_own:
+        message = f"{fill / 1000:g} m is not below today's fill of {today / 1000:g} m"
+        validation.report((*key, given[0]), message, "An action can only lower the fill.")
+    return None
+
+
 def _choices(
-    entry: dict[str, Any], key: Key, elements: Callable[[str, Key], list[Element]], validation: Validation
+    entry: dict[str, Any],
+    key: Key,
+    elements: Callable[[str, Key], list[Element]],
+    validation: Validation,
+    fill: float | None,
 ) -> Iterator[Action]:
-    repairs = {name: [kinds] if isinstance(kinds, str) else kinds for name, kinds in entry["repairs"].items()}
+    repairs = {name: [kinds] if isinstance(kinds, str) else kinds for name, kinds in entry.get("repairs", {}).items()}
     known = [is_repair(kind, (*key, "repairs", name), validation) for name in repairs for kind in repairs[name]]
     if not all(known):
         return
@@ -84,7 +108,7 @@ def _choices(
     for count in range(len(renewals) + 1):
         for renews in combinations(renewals, count):
             renewed = {element: each for unit in renews for element, each in renewals[unit].items()}
-            if work or renewed or measures:
+            if work or renewed or measures or fill is not None:
                 yield Action(
                     entry["name"],
                     work | renewed,
@@ -93,6 +117,7 @@ def _choices(
                     title=entry.get("title", ""),
                     measures=measures,
                     fee_share=entry.get("fee_share", 0.0),
+                    fill_height=fill,
                 )
 
 

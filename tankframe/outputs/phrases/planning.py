@@ -70,15 +70,19 @@ def savings(result: Plan | Design) -> list[str]:
     return sentences
 
 
-def work_text(action: PlannedAction, words: Wording | None = None) -> str:
+def work_text(action: PlannedAction, words: Wording | None = None, units: Units | None = None) -> str:
     """As `full: bottom; partial: course-1..10`, or in `words`: "renewal: floor; pit repair: courses 1 to 10"."""
     elements: dict[str, list[str]] = {}
     for element, kind in action.repairs.items():
         for each in (kind, *action.other_repairs.get(element, ())):
             elements.setdefault(each, []).append(element)
-    if words:
-        return "; ".join(f"{words.repair(kind)}: {words.labels(names)}" for kind, names in sorted(elements.items()))
-    return "; ".join(f"{kind}: {elements_text(names)}" for kind, names in sorted(elements.items()))
+    parts = [
+        f"{words.repair(kind)}: {words.labels(names)}" if words else f"{kind}: {elements_text(names)}"
+        for kind, names in sorted(elements.items())
+    ]
+    if action.fill_height is not None:
+        parts.append(f"fill height: {units.length.text(action.fill_height) if units else f'{action.fill_height:g} m'}")
+    return "; ".join(parts)
 
 
 def purpose_text(action: PlannedAction, words: Wording | None = None) -> str:
@@ -100,14 +104,14 @@ def plate_table(result: Design, units: Units) -> Table:
     )
 
 
-def action_table(result: Plan) -> Table:
+def action_table(result: Plan, units: Units | None = None) -> Table:
     dated = any(action.year for action in result.actions)
     rows = [
         [
             age_text(each.at),
             *[str(each.year)] * dated,
             result._wording.action(each.action),
-            work_text(each, result._wording),
+            work_text(each, result._wording, units),
             money_text(each.cost),
             purpose_text(each, result._wording),
         ]
@@ -122,6 +126,8 @@ def cost_sum(result: Plan | Design) -> str:
         return ""
     if isinstance(cost, PlanCost):
         parts = f"Repairs {money_text(cost.repairs)} (discounted)"
+        if cost.capacity:
+            parts += f" + capacity lost {money_text(cost.capacity)} (discounted)"
     else:
         parts = f"Construction {money_text(cost.construction)} + upkeep {money_text(cost.upkeep)}"
     return f"{parts} + risk {money_text(cost.risk)} = {money_text(cost.total)}."

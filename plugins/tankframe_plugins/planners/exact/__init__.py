@@ -4,15 +4,19 @@
 `bounds` gives each unit's least cost to go. `search` is a forward dynamic programme over the whole tank's clocks,
 which drops a state once its cost and that bound reach the best plan known. A pass that drops nothing else is a proof.
 Where linings give too many states, they are put on at fewer control points, and the plan is not proved.
+`derating` repeats the search for the fill heights that a plan may choose.
 """
 
 import math
 from collections.abc import Iterator
+from functools import partial
 
 from tankframe.api import Schedule, SchedulePlanner, ScheduleProblem, Visits, hookimpl, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.planners.exact.bounds import Bounds
 from tankframe_plugins.planners.exact.decomposition import Decomposition
+from tankframe_plugins.planners.exact.derating import with_deratings
+from tankframe_plugins.planners.exact.fills import Fills
 from tankframe_plugins.planners.exact.local_search import improvements
 from tankframe_plugins.planners.exact.search import search
 from tankframe_plugins.planners.exact.units import TooManyStatesError
@@ -29,6 +33,35 @@ OPTIONS = {"time_limit": TIME_LIMIT, "max_states": _STATES | {"type": "integer"}
 
 
 def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Schedule:
+    if all(action.fill_height is None for action in problem.actions):
+        return _at_todays_fill(problem, time_limit, max_states)
+    without = _at_todays_fill(problem, time_limit / 2, max_states)
+    return with_deratings(problem, without, partial(_at_fills, problem, max_states), time_limit / 2)
+
+
+def _at_fills(problem: ScheduleProblem, max_states: int, fills: Fills, upper: float) -> Schedule:
+    """The cheapest schedule that costs less than `upper`, if any. The costs leave out the capacity lost."""
+    tank, stride = _finest_decomposition(problem, 20 * max(max_states, 10_000), fills)
+    bounds, best, width = Bounds(tank), None, min(FIRST_WIDTH, max_states)
+    while True:
+        found = search(tank, bounds, upper, width)
+        if found.visits is not None:
+            best, upper = found.visits, found.cost
+        lower = min(max(bounds.least, found.least_dropped), upper)
+        if stride > 1:
+            return Schedule(
+                best, reason="Linings give this problem too many states. A longer step would allow a proof."
+            )
+        if lower >= upper * (1 - 1e-9):
+            return Schedule(best, optimal=True, lower_bound=lower)
+        if width == max_states or (problem.quick and width > FIRST_WIDTH):
+            return Schedule(best, lower_bound=lower, reason=f"It kept {width:,} states at most; see `max_states`.")
+        width = min(8 * width, max_states)
+        if width * max(map(len, tank.options)) > CHEAP_PASS and not problem.quick:
+            bounds.tighten(upper, found.path)
+
+
+def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int) -> Schedule:
     best: Visits | None = None
     upper, lower, width, stride = math.inf, 0.0, min(FIRST_WIDTH, max_states), 1
     try:
@@ -72,12 +105,14 @@ def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Sc
     return Schedule(best, optimal=True, lower_bound=problem.evaluator.evaluate(best).total)
 
 
-def _finest_decomposition(problem: ScheduleProblem, most_states: int) -> tuple[Decomposition, int]:
+def _finest_decomposition(
+    problem: ScheduleProblem, most_states: int, fills: Fills | None = None
+) -> tuple[Decomposition, int]:
     """With the least stride, between the control points that may have protection, at which the states fit."""
     stride = 1
     while True:
         try:
-            return Decomposition(problem, most_states, stride), stride
+            return Decomposition(problem, most_states, stride, fills), stride
         except TooManyStatesError as error:
             if not error.protected or stride >= problem.times.size:
                 raise

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, Term, Work, work_of
+from tankframe_plugins.planners.exact.fills import Fills
 from tankframe_plugins.planners.exact.units import PART_OF_A_SET, TooManyStatesError, Unit
 from tankframe_plugins.planners.limits import LimitReachedError
 
@@ -23,16 +24,28 @@ class Decomposition:
     `tables` holds each term that depends on one unit alone, with that unit's place.
     """
 
-    def __init__(self, problem: ScheduleProblem, most_states: int, stride: int = 1) -> None:
-        """Protection, such as a lining, is put on at every `stride`-th control point only."""
+    def __init__(self, problem: ScheduleProblem, most_states: int, stride: int = 1, fills: Fills | None = None) -> None:
+        """Protection, such as a lining, is put on at every `stride`-th control point only.
+
+        Without `fills`, the fill stays as it is today.
+        """
         self.problem = problem
-        singles: list[tuple[Action, ...]] = [(), *((action,) for action in problem.actions)]
-        first = singles if problem.evaluator.first_choices else _combinations(problem)
-        works = {id(options): [work_of(option) for option in options] for options in (singles, first)}
+        self.failure_probability = fills.probability if fills else problem.failure_probability
+        actions = [*(each for each in problem.actions if each.fill_height is None), *(fills.optional if fills else ())]
+        singles: list[tuple[Action, ...]] = [(), *((action,) for action in actions)]
+        self.options = [singles] * (problem.times.size - 1)
+        settled = fills.settled if fills else {}
+        for point, action in settled.items():
+            self.options[point] = [(action,)]
+        if not problem.evaluator.first_choices:
+            self.options[0] = _combinations(actions, self.options[0][0])
+        distinct = {id(options): options for options in (singles, *self.options)}
+        works = {key: [work_of(option) for option in options] for key, options in distinct.items()}
+        alone = [*works[id(singles)], *(action.work for action in settled.values())]
         alike: dict[tuple[Work, ...], list[str]] = {}
         for element in problem.tank.elements:
-            alike.setdefault(tuple(work.get(element, Work()) for work in works[id(singles)]), []).append(element)
-        untouched = alike.pop((Work(),) * len(singles), [])
+            alike.setdefault(tuple(work.get(element, Work()) for work in alone), []).append(element)
+        untouched = alike.pop((Work(),) * len(alone), [])
         every = [work for each in works.values() for work in each]
         unit_of = partial(Unit, problem, works=every, stride=stride)
         self.units = [unit_of([group], most_states=most_states) for group in alike.values()]
@@ -58,15 +71,18 @@ class Decomposition:
 
         def described(options: list[tuple[Action, ...]]) -> tuple[Rows, Array]:
             moves = [[unit.moves.index(unit.move_of(work)) for work in works[id(options)]] for unit in self.units]
-            fees = [sum(action.fee for action in option) + problem.prices.visit * bool(option) for option in options]
+            fees = [
+                sum(action.fee for action in option)
+                + problem.prices.visit * any(action.needs_visit for action in option)
+                for option in options
+            ]
             return np.array(moves), np.array(fees, dtype=float)
 
-        later = problem.times.size - 2
-        self.options = [first, *[singles] * later]
-        self.moves, self.fees = zip(described(first), *[described(singles)] * later, strict=True)
+        descriptions = {key: described(options) for key, options in distinct.items()}
+        self.moves, self.fees = zip(*(descriptions[id(options)] for options in self.options), strict=True)
+        self.acts = [np.array([bool(option) for option in options]) for options in self.options]
         self.overheads = [
-            fees * problem.discount[i] + problem.visit_dual_price[i] * (np.arange(fees.size) > 0)
-            for i, fees in enumerate(self.fees)
+            fees * problem.discount[i] + problem.visit_dual_price[i] * self.acts[i] for i, fees in enumerate(self.fees)
         ]
         self.tables: dict[Term, tuple[int, Array]] = {}
         self._all_clocks: dict[int, Mapping[str, Clocks]] = {}
@@ -97,7 +113,7 @@ class Decomposition:
             if place not in self._all_clocks:
                 untouched = self.units[-1].clocks(unit.layer_of_column - 1)
                 self._all_clocks = {place: untouched | unit.clocks(np.arange(unit.size))}
-            self.tables[term] = place, self.problem.failure_probability(term, self._all_clocks[place]).reshape(2, -1)
+            self.tables[term] = place, self.failure_probability(term, self._all_clocks[place]).reshape(2, -1)
         return self.tables.get(term)
 
     def _floors(self, block: Sequence[Term]) -> dict[int, Array]:
@@ -117,14 +133,14 @@ class Decomposition:
         return floors
 
 
-def _combinations(problem: ScheduleProblem) -> list[tuple[Action, ...]]:
-    """Everything that actions can do together, each by the least fees and the fewest actions."""
-    best: dict[frozenset[tuple[str, Work]], tuple[Action, ...]] = {frozenset(): ()}
+def _combinations(actions: Sequence[Action], settled: tuple[Action, ...]) -> list[tuple[Action, ...]]:
+    """Everything that actions can do together with the `settled` ones, each by the least fees and actions."""
+    best: dict[frozenset[tuple[str, Work]], tuple[Action, ...]] = {frozenset(work_of(settled).items()): settled}
 
     def burden(option: tuple[Action, ...]) -> tuple[float, int]:
         return sum(action.fee for action in option), len(option)
 
-    for action in problem.actions:
+    for action in actions:
         for option in [(*earlier, action) for earlier in best.values()]:
             work = frozenset(work_of(option).items())
             best[work] = min(best.get(work, option), option, key=burden)

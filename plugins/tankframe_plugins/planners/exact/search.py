@@ -52,8 +52,9 @@ def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pas
         units = list(zip(tank.units, states[:, parents], moves, strict=True))
         prices = tank.fees[point][options] + sum(unit.prices[point][state, move] for unit, state, move in units)
         states = np.array([unit.follows[point][state, move] for unit, state, move in units])
-        costs = costs[parents] + prices * problem.discount[point] + problem.visit_dual_price[point] * (options > 0)
-        counts = counts[parents] + (options > 0)
+        acts = tank.acts[point][options]
+        costs = costs[parents] + prices * problem.discount[point] + problem.visit_dual_price[point] * acts
+        counts = counts[parents] + acts
 
         kept = np.flatnonzero(prices <= problem.caps[point] * (1 + 1e-12))
         kept = kept[_cheapest_of_each_state(states[:, kept], costs[kept], counts[kept])]
@@ -71,7 +72,7 @@ def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pas
         chosen.append(int(options16[place]))
         place = parents32[place]
     chosen.reverse()
-    visits = {point: tank.options[point][option] for point, option in enumerate(chosen) if option}
+    visits = {point: tank.options[point][option] for point, option in enumerate(chosen) if tank.acts[point][option]}
     return Pass(visits, float(costs[best]), _path(tank, chosen), beam.least_dropped, len(trail))
 
 
@@ -123,7 +124,7 @@ def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
         clocks: dict[str, Clocks] = {}
         for place in places:
             clocks |= tank.units[place].clocks(columns[place][first])
-        values = problem.failure_probability(term, clocks, correlation).reshape(2, -1)
+        values = tank.failure_probability(term, clocks, correlation).reshape(2, -1)
         return values[:, among].ravel()
 
     curve = problem.aggregate(probability, 2 * size).reshape(2, -1)

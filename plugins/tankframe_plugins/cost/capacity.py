@@ -1,0 +1,24 @@
+"""The options by which both cost models price the capacity that a lower fill gives up."""
+
+import math
+
+from tankframe.api import Tank, quantity
+
+# Assumed: a year's use of the whole capacity is worth this share of the tank's value.
+YEARLY_SHARE = 0.08
+CAPACITY_OPTIONS = {
+    "capacity_price": quantity(
+        "The money lost in a year for each m³ that a lower fill gives up. If not given, a year of the whole capacity "
+        f"is assumed to be worth {YEARLY_SHARE:.0%} of the tank's value.",
+        minimum=0,
+        maximum=1e15,
+    )
+}
+
+
+def capacity_prices(tank: Tank, tank_value: float | None, given: float | None) -> tuple[float | None, bool]:
+    """The price of a m³ for a year, and whether it is assumed."""
+    capacity = math.pi * tank.radius**2 * tank.product.fill_height * 1e-9
+    if given is not None or tank_value is None or not capacity:
+        return given, False
+    return YEARLY_SHARE * tank_value / capacity, True

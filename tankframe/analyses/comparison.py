@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
+from tankframe.analyses.alternatives import compare_alternatives
 from tankframe.analyses.assessment import system_result
 from tankframe.analyses.code_text import code_failures
 from tankframe.analyses.forecast import Forecast
@@ -37,11 +38,13 @@ def compare(
     vary: tuple[str, Iterable[Any]] | None = None,
     planners: Iterable[str] = (),
     targets: Iterable[float] = (),
+    alternatives: bool = False,
     progress: Progress | None = None,
 ) -> Comparison:
     """Every aggregation rule on one study; or the study under each of `presets`; or with each value of one key.
 
     With `planners`, `targets` or both, it compares the plans, or the designs, that they give.
+    With `alternatives`, it plans with all actions and with each remedy alone: derate, line, patch, renew, reinforce.
     `vary` is a dotted key and its values, as in `("tank.product.fill_height", np.linspace(10, 14, 5))`.
     """
     study = as_study(study)
@@ -49,6 +52,10 @@ def compare(
     targets = [tidied("target", each) for each in listed("`targets`", targets)]
     if sum(map(bool, (presets, vary, planners or targets))) > 1:
         raise InputError(Problem("presets, a key, and planners or targets cannot be compared at once", "Choose one."))
+    if alternatives:
+        if presets or vary or planners or targets:
+            raise InputError(Problem("alternatives cannot be compared together with anything else", "Choose one."))
+        return compare_alternatives(study, progress)
     if planners or targets:
         return compare_plans(study, planners, targets, progress)
     if presets:

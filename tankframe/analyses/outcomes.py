@@ -51,7 +51,7 @@ class Outcome:
 class Comparison(Result):
     """The result of `compare`. `rules` holds what is compared; `varied` says what.
 
-    That is `rule`, `preset`, `planner`, `target`, `planner and target` or a key.
+    That is `rule`, `preset`, `planner`, `target`, `planner and target`, `remedy` or a key.
     `code_failures` say how the tank fails a code today; one that holds for only some of what is compared names them.
     """
 

@@ -37,18 +37,23 @@ def compare_plans(
             label = " at ".join([planner] * bool(planners) + [str(target)] * bool(targets))
             results[label] = (designed if sizing else planned)(changed, progress, with_baselines=False)
     _check_claims(results.values())
+    varied = " and ".join(["planner"] * bool(planners) + ["target"] * bool(targets))
+    return comparison_of(study, results, varied, _cost_spread(results))
+
+
+def comparison_of(study: Study, results: Mapping[str, Plan | Design], varied: str, summary: str) -> Comparison:
     plugins = (plugin for result in results.values() for plugin in result.provenance.plugins)
     return Comparison(
         tank=study.tank.name,
-        varied=" and ".join(["planner"] * bool(planners) + ["target"] * bool(targets)),
+        varied=varied,
         reference=None,
         times=by_time(study.times),
         rules={label: _outcome(result) for label, result in results.items()},
         code_check=code_check(study),
         calibration=study.calibration,
-        code_failures=() if sizing else code_failures(study),
+        code_failures=() if designs(study) else code_failures(study),
         wording=wording_of(study),
-        summary=_cost_spread(results),
+        summary=summary,
         warnings=tuple(
             dict.fromkeys([*study.notes, *(each for result in results.values() for each in result.warnings)])
         ),

@@ -79,6 +79,7 @@ def _values(context: click.Context, parameter: click.Parameter, setting: str | N
 @click.option("--vary", metavar="KEY=A,B", callback=_values, help="Compare these values of one key instead.")
 @click.option("--planners", metavar="A,B", multiple=True, callback=_names, help="Compare these planners' answers.")
 @click.option("--targets", metavar="A,B", multiple=True, callback=_numbers, help="Plan, or design, for each target.")
+@click.option("--alternatives", is_flag=True, help="Plan with each remedy alone: derate, line, patch, renew and so on.")
 @csv_option
 def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: Any) -> None:
     """What the aggregation rules, or several presets, values or planners, say side by side."""

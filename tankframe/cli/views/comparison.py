@@ -4,7 +4,7 @@ from tankframe.analyses.outcomes import Comparison
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, money_text, probability_text, sample_times
-from tankframe.outputs.phrases.comparison import code_verdict, gaps, rule_table, summary
+from tankframe.outputs.phrases.comparison import code_verdict, gaps, remedy_table, rule_table, summary
 from tankframe.outputs.phrases.planning import plate_sizes, standing
 from tankframe.outputs.units import Units
 
@@ -59,6 +59,9 @@ def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
         amounts = [money_text(answer.cost.risk), money_text(answer.cost.total)] if answer.cost else ["-", "-"]
         rows.append([name, standing(answer), *amounts, what])
         reasons += [f"{name}: {result._wording.reworded(units.warning(answer.reason or ''))}"] * (not answer.feasible)
-    screen.table([result.varied, "standing", "risk", "total", "answer"], rows, numbers=(2, 3))
+    if result.varied == "remedy":
+        screen.show(remedy_table(result, units))
+    else:
+        screen.table([result.varied, "standing", "risk", "total", "answer"], rows, numbers=(2, 3))
     for reason in reasons:
         screen.say(reason)

@@ -1,9 +1,11 @@
 """A comparison in words."""
 
 from tankframe.analyses.outcomes import Comparison, Outcome
-from tankframe.numerals import life_text
+from tankframe.numerals import age_text, life_text, money_text
+from tankframe.outputs.phrases.planning import standing, work_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.phrases.verdict import not_assessed
+from tankframe.outputs.units import Units
 
 
 def rule_table(result: Comparison) -> Table:
@@ -27,6 +29,22 @@ def rule_table(result: Comparison) -> Table:
         [name, life(each), result._wording.check(each.governing), *errors(each)] for name, each in result.rules.items()
     ]
     return Table(header, rows, (1, 3, 4))
+
+
+def remedy_table(result: Comparison, units: Units) -> Table:
+    rows = []
+    for name, plan in ((name, each.plan) for name, each in result.rules.items() if each.plan):
+        if not (plan.feasible and plan.cost):
+            rows.append([name, standing(plan), "-", "-", "-", "-"])
+            continue
+        first = [each for each in plan.actions if each.at == plan.actions[0].at]
+        when = "".join(age_text(each.at) + (f" ({each.year})" if each.year else "") for each in first[:1])
+        what = "; ".join(
+            work_text(each, result._wording, units) or result._wording.action(each.action) for each in first
+        )
+        amounts = [money_text(plan.cost.total), money_text(plan.cost.capacity)]
+        rows.append([name, standing(plan), *amounts, when or "-", what or "none"])
+    return Table(["remedy", "standing", "total", "of it, lost\ncapacity", "at age", "first action"], rows, (2, 3, 4))
 
 
 def summary(result: Comparison) -> str:

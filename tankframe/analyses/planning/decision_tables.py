@@ -113,7 +113,8 @@ def _rows(learning: Learning, policy: Policy, first: Situation, swept: Gauge) ->
     waits = np.where(is_other_work, times[decision.next_point[starts[1:]]] - times[first.point], waits)
     edges = _in_millimetres(learning, swept, situation.take(starts[1:]), swept_scores[starts[1:]], waits)
     sign = 1 if swept.quantity == THICKNESS else -1
-    bounds = [None, *(sign * np.maximum.accumulate(sign * edges.round(3))).tolist(), None]
+    # Rounded toward the cautious side.
+    bounds = [None, *(sign * np.maximum.accumulate(np.ceil(sign * edges * 1000) / 1000)).tolist(), None]
     chances = np.diff([0, *ndtr(_RESULTS[starts[1:]]), 1])
     chance = 0.0
     for start, worse, better, own in zip(starts.tolist(), bounds[:-1], bounds[1:], chances.tolist(), strict=True):

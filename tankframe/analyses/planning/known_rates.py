@@ -2,13 +2,12 @@
 
 import numpy as np
 from scipy.special import ndtr, ndtri
-from scipy.stats import qmc
 
 from tankframe.analyses.planning.learning import Learning, is_plain
 from tankframe.kernel.actions import Work
 from tankframe.kernel.arrays import Array
 
-_DRAWS_OF_ONE, _DRAWS_OF_MANY = 4096, 256
+_DRAWS_OF_ONE, _DRAWS_OF_MANY = 4096, 512
 
 
 def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
@@ -35,11 +34,11 @@ def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
 def _score_paths(learning: Learning, draws: int) -> dict[str, Array]:
     """By variable, shaped (times, draws)."""
     random, count = np.random.default_rng(0), learning.problem.times.size
-    first = ndtri(qmc.Sobol(len(learning.variables), seed=0).random(draws))
+    evenly = ndtri((np.arange(draws) + 0.5) / draws)
     paths = {}
-    for name, scores in zip(learning.variables, first.T, strict=True):
+    for name in learning.variables:
         kept = np.ravel(learning.persistence(name, learning.today(), np.arange(count)))
-        path = [scores]
+        path = [random.permutation(evenly)]
         for share in kept[1:] / kept[:-1]:
             path.append(share * path[-1] + np.sqrt(1 - share**2) * random.standard_normal(draws))
         paths[name] = np.array(path)

@@ -16,6 +16,8 @@ _SEED = 20_260_101
 _WANTED_ERROR = 0.003
 # The draws of the trials, and the most for the price itself. Both are divided by the root of the number of checks.
 _TRIAL_DRAWS, _MOST_DRAWS = 3000, 30_000
+# A policy that is plainly unsafe or dear is dropped after this many draws.
+_PILOT_DRAWS = 40
 _HISTOGRAM_BINS = 24
 # Normal errors have no bounds, so a few futures are beyond any action. This share of the allowed probability may be.
 _UNHELD_SHARE = 0.1
@@ -76,6 +78,10 @@ def appraise(
 ) -> tuple[PolicyAppraisal, Futures]:
     problem, scale = learning.problem, math.sqrt(max(len(learning.checks), 1))
     problem.progress("trying the plan on simulated futures")
+    (pilot,) = simulate(learning, policy, _PILOT_DRAWS, _SEED - 1)
+    rough = _appraisal(learning, pilot, fixed_total)
+    if pilot.avoidable.mean() > 0.2 or rough.total - 4 * rough.standard_error > (fixed_total or math.inf):
+        return rough, pilot
     others = [name for name in learning.visits if learning._gauges[name] and name != first.visit]
     kinds = [None, *others]
     trials = [Trial(visit=kind, ignored=ignored) for kind in kinds for ignored in (False, True)]
@@ -83,6 +89,12 @@ def appraise(
     needed = (np.std(tried[0].total) / (_WANTED_ERROR * np.mean(tried[0].total) + 1e-12)) ** 2
     draws = int(np.clip(needed, _TRIAL_DRAWS / scale, _MOST_DRAWS / scale**2 + _TRIAL_DRAWS / scale))
     (futures,) = simulate(learning, policy, draws, _SEED + 1)
+    surveys = tuple(_survey_options(learning, first, others, tried)) if with_surveys else ()
+    return evolve(_appraisal(learning, futures, fixed_total), surveys=surveys), futures
+
+
+def _appraisal(learning: Learning, futures: Futures, fixed_total: float | None) -> PolicyAppraisal:
+    draws = futures.total.size
     shares, edges = np.histogram(np.minimum(futures.total, np.quantile(futures.total, 0.995)), _HISTOGRAM_BINS)
     low, median, high = np.quantile(futures.total, [0.05, 0.5, 0.95]).tolist()
     appraisal = PolicyAppraisal(
@@ -99,10 +111,10 @@ def appraise(
         failed=float(futures.failed.mean()),
         worst_failing=float(futures.failing.max(initial=0.0)),
         unheld=float(futures.unheld.mean()),
-        surveys=tuple(_survey_options(learning, first, others, tried)) if with_surveys else (),
+        surveys=(),
     )
     reason = _objection(learning, appraisal, futures)
-    return evolve(appraisal, followed=reason is None, reason=reason), futures
+    return evolve(appraisal, followed=reason is None, reason=reason)
 
 
 def _survey_options(

@@ -1,6 +1,7 @@
 """Everything a plugin may import. Inside plugins the units are N, mm, MPa and years."""
 
 from tankframe.analyses.planning.design_problem import DesignProblem, Sizing
+from tankframe.analyses.planning.inspections import Inspection
 from tankframe.analyses.planning.last_repairs import LastRepairs
 from tankframe.analyses.planning.learning import Learning
 from tankframe.analyses.planning.policy import Decision, Policy, Situation
@@ -16,6 +17,7 @@ from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.event import Estimate, Event
 from tankframe.kernel.evidence import Evidence, Patch, Survey, Update, part_of
 from tankframe.kernel.findings import Chart, Examination, Finding, Outlook, Worksheet
+from tankframe.kernel.inspections import InspectionRule
 from tankframe.kernel.options import (
     element_list,
     flag,
@@ -79,6 +81,8 @@ __all__ = [
     "Examination",
     "FactorModel",
     "Finding",
+    "Inspection",
+    "InspectionRule",
     "LastRepairs",
     "Learning",
     "LimitState",

@@ -27,7 +27,7 @@ class Caveat:
     """A warning that changes the meaning of the verdict.
 
     `kind` is `scan-due`, `overstated-life`, `method`, `check`, `illustrative-rates`, `assumed-share`,
-    `unchecked-pits`, `unchecked-element` or `even-wear`.
+    `unchecked-pits`, `unchecked-element`, `even-wear` or `inspection-interval`.
     """
 
     kind: str

@@ -81,7 +81,7 @@ def _everything_given(study: Study) -> Iterator[tuple[Choice, str, bool, object]
     examinations = [
         (each, found) for each in study.pipeline.limit_states for found in examinations_of(each, study.tank)
     ]
-    model = _by_the_code(study) if checks or examinations else study.model
+    model = by_the_code(study) if checks or examinations else study.model
     today = TankState(model, model.clocks(np.asarray(study.tank.age)))
     for check in checks:
         choice = next(each for each in study.pipeline.limit_states if each.name == check.limit_state)
@@ -121,7 +121,7 @@ def _checked_rows(choice: Choice, sheet: Worksheet) -> Iterator[tuple[float | st
         yield cells
 
 
-def _by_the_code(study: Study) -> Model:
+def by_the_code(study: Study) -> Model:
     """A code goes by a plate's worst reading and its own rate, where the forecast goes by all that may be there."""
     if not study.evidence:
         return study.model

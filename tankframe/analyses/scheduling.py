@@ -40,6 +40,8 @@ class PlannedAction:
     `repairs` gives each element's weightiest repair, and `other_repairs` any more that it gets.
     If it is `required`, the checks `called_for_by` need it for the target; if not, that is the check that gains most.
     `fill_height` is the lower fill from then on, in m; its `cost` leaves out the capacity lost.
+    `due_by_code` names the inspections, such as `external`, whose interval the plan would miss without it. Such an
+    action is `required` too, and is `called_for_by` no check unless the target also needs it.
     """
 
     at: float
@@ -52,6 +54,7 @@ class PlannedAction:
     required: bool
     called_for_by: tuple[CheckName, ...]
     fill_height: float | None = field(default=None, kw_only=True)
+    due_by_code: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 @frozen
@@ -152,7 +155,11 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         not_assessed=study.not_assessed,
         code_failures=code_failures(study),
         wording=wording_of(study),
-        caveats=(*scan_first, *caveats_of(study, reliability, study.model.checks)),
+        caveats=(
+            *scan_first,
+            *_interval_caveats(problem, schedule),
+            *caveats_of(study, reliability, study.model.checks),
+        ),
         warnings=(
             *study.notes,
             *map(str, study.warnings),
@@ -162,6 +169,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
             *_assumed_fees(study, problem),
             *_capacity_notes(problem),
             *unproved_warning(planner, schedule),
+            *_fixed_by_the_code(problem),
         ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )
@@ -224,6 +232,19 @@ def _settled_actions(learning: Learning, visits: Visits, first: Situation) -> It
     checks = [evaluator.worst_check(visits, int(interval)) for interval in missed[:1]]
     names = tuple(CheckName(check.limit_state, check.element) for check in checks)
     yield evolve(last, required=bool(names), called_for_by=names)
+
+
+def _interval_caveats(problem: ScheduleProblem, schedule: Schedule) -> Iterator[Caveat]:
+    dates = problem.evaluator.due_dates(schedule.visits or {})
+    return (Caveat(kind="inspection-interval", text=text) for text in problem.inspections.shortfalls(dates))
+
+
+def _fixed_by_the_code(problem: ScheduleProblem) -> Iterator[str]:
+    if problem._learning_withheld:
+        yield (
+            "This is a fixed schedule: a plan that waits for what surveys find cannot keep a code's inspection "
+            "intervals. Plan again after each inspection."
+        )
 
 
 def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
@@ -291,6 +312,8 @@ def listed_actions(problem: ScheduleProblem, visits: Visits, priced: Evaluation)
             kinds = {
                 element: [each.kind for each in work.repairs(element, at)] for element, work in action.work.items()
             }
+            required, checks = _purpose(problem, visits, point, action)
+            due = _due_by_code(problem, visits, point, action)
             yield PlannedAction(
                 at,
                 date.year if date else None,
@@ -299,9 +322,22 @@ def listed_actions(problem: ScheduleProblem, visits: Visits, priced: Evaluation)
                 {element: each[0] for element, each in kinds.items()},
                 {element: tuple(each[1:]) for element, each in kinds.items() if each[1:]},
                 price,
-                *_purpose(problem, visits, point, action),
+                required or bool(due),
+                checks if required or not due else (),
+                due_by_code=due,
                 fill_height=None if action.fill_height is None else action.fill_height / 1000,
             )
+
+
+def _due_by_code(problem: ScheduleProblem, visits: Visits, point: int, action: Action) -> tuple[str, ...]:
+    """The inspections that the action makes, and that would be late without it."""
+    without = {**visits, point: tuple(other for other in visits[point] if other is not action)}
+    late = {
+        date.inspection
+        for date in problem.evaluator.missed_inspections(without)
+        if (date.after is None or date.after < point) and (date.made is None or date.made > point)
+    }
+    return tuple(each.name for each in problem.inspections if each in late and action in each.actions)
 
 
 def _purpose(

@@ -10,6 +10,7 @@ from tankframe.kernel.arrays import Array
 from tankframe.kernel.distributions import Variable
 from tankframe.kernel.errors import PluginError, TankframeError
 from tankframe.kernel.findings import Findings
+from tankframe.kernel.inspections import InspectionRule
 from tankframe.kernel.state import ElementState, TankState
 
 STATE_FIELDS = tuple(each.name for each in fields(ElementState))
@@ -25,6 +26,7 @@ class Check:
     `monotone` promises that once failed it stays failed as wear grows or a variable worsens.
     `local` says that a partial repair mends it. A `caution` is shown to the user as a warning.
     `findings(outlook)` yields any figures that its code asks for, such as the date of the next inspection.
+    `inspections` are its code's rules for the intervals between inspections, which plans keep.
     The kernel fills in `limit_state`, the check's own `target`, its elements' `group`, and the variables that it
     `depends_on`.
     """
@@ -38,6 +40,7 @@ class Check:
     local: bool = field(default=False, kw_only=True)
     caution: str = field(default="", kw_only=True)
     findings: Findings | None = field(default=None, kw_only=True)
+    inspections: tuple[InspectionRule, ...] = field(default=(), kw_only=True)
     limit_state: str = field(default="", kw_only=True)
     target: float | None = field(default=None, kw_only=True)
     group: str = field(default="", kw_only=True)

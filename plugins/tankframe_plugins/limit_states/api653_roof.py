@@ -12,6 +12,7 @@ from tankframe.api import (
     Element,
     Examination,
     Finding,
+    InspectionRule,
     LimitState,
     Outlook,
     Tank,
@@ -45,6 +46,7 @@ def api653_roof(tank: Tank, *, minimum: float) -> Iterator[Check | Examination]:
             local=floats,
             caution="The internal floating roof is not assessed: the tank has no `deck`." if lacks_deck else "",
             findings=partial(_findings, tank.elements[name], minimum, floats),
+            inspections=(InspectionRule(name="internal"),) if floats else (),
         )
     if tank.roof_type in FLOATING:
         yield Examination(subject="roof", findings=lambda _: [_highest_fill(tank)])

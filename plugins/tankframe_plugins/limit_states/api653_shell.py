@@ -8,6 +8,7 @@ import numpy as np
 
 from tankframe.api import Array, Check, LimitState, Tank, TankState, hookimpl, one_of, per_course, quantity
 from tankframe_plugins import sources
+from tankframe_plugins.limit_states.inspection_rules import shell_inspections
 from tankframe_plugins.limit_states.pit_rules import pit_checks
 from tankframe_plugins.limit_states.shell_courses import CONSTANTS, Shell, shell_of
 from tankframe_plugins.limit_states.shell_findings import course_findings
@@ -29,6 +30,7 @@ def api653_shell(tank: Tank, **options: Any) -> Iterator[Check]:
             monotone=True,
             caution=caution,
             findings=partial(course_findings, shell, course),
+            inspections=shell_inspections(options, course.element.name),
         )
 
 

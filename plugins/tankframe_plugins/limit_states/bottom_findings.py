@@ -13,6 +13,7 @@ from tankframe.api import (
     Element,
     Evidence,
     Finding,
+    InspectionRule,
     Outlook,
     Tank,
     TankState,
@@ -81,6 +82,15 @@ class BottomPlate:
             local=True,
             caution=caution,
             findings=self.findings,
+            inspections=(self._internal_inspection,),
+        )
+
+    @property
+    def _internal_inspection(self) -> InspectionRule:
+        """Within min(cap, O_r). The annular plate only shortens the floor's interval."""
+        elements = ("bottom",) if self.element.name == "bottom" else ()
+        return InspectionRule(
+            name="internal", elements=elements, longest=self.cap, longest_when_new=self.first_interval
         )
 
     def margin(self, state: TankState) -> Array:

@@ -13,6 +13,7 @@ from attrs import evolve, frozen
 
 from tankframe.api import Array, Check, Evidence, Finding, Survey, Tank, TankState, Worksheet, spot_rates
 from tankframe_plugins.limit_states.design_point import INCH
+from tankframe_plugins.limit_states.inspection_rules import shell_inspections
 from tankframe_plugins.limit_states.shell_courses import Shell, shell_of
 from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate, pits_still_there
 from tankframe_plugins.limit_states.thin_area_rules import outside
@@ -137,7 +138,14 @@ def pit_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> 
         if pits and pits.crowded and pits.crowded.at(tank.age) < pits.crowded.least:
             least = pits.crowded.least
         uses = ("thickness", "mean_thickness", "pit_depth")
-        yield Check(name, partial(_left_under_pit, name, least), uses=uses, monotone=True, local=True)
+        yield Check(
+            name,
+            partial(_left_under_pit, name, least),
+            uses=uses,
+            monotone=True,
+            local=True,
+            inspections=shell_inspections(options, name),
+        )
 
 
 def _left_under_pit(name: str, least: float, state: TankState) -> Array:

@@ -22,6 +22,7 @@ from tankframe.api import (
     part_of,
     spot_rates,
 )
+from tankframe_plugins.limit_states.inspection_rules import shell_inspections
 from tankframe_plugins.limit_states.shell_courses import CourseSteel, Shell, shell_of
 from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate
 from tankframe_plugins.limit_states.thin_areas import Stretch, ThinArea, thin_areas
@@ -206,7 +207,7 @@ def thin_area_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: An
         named.update(location for survey in evidence[name].thickness for location in survey.place_names)
         if spots := [spot for area in areas for spot in area.spots]:
             margin = partial(_least_margin, name, spots, options["spot_rate_scatter"])
-            yield Check(name, margin, uses=("thickness",), monotone=True)
+            yield Check(name, margin, uses=("thickness",), monotone=True, inspections=shell_inspections(options, name))
     for location in (each for each in map(str, options.get("clear_of_joints", ())) if each not in named):
         message = f"no reading of the shell has the location {location[:60]!r}"
         raise UnsuitableError(message, "Name a location in the thin area.", "clear_of_joints")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from tankframe.api import Action, ScheduleProblem, Visits, Work
+from tankframe.api import Action, ScheduleProblem, Visits, Work, work_of
 
 PARTIAL, FULL = Work(frozenset(["partial"])), Work(frozenset(["full"]))
 
@@ -28,11 +28,37 @@ def in_order_of_price(problem: ScheduleProblem, actions: Iterable[Action], point
 
 def cheapest_doing(problem: ScheduleProblem, needs: Mapping[str, Work], point: int, visits: Visits) -> Action | None:
     """Of the actions that do all this and renew the least besides, the cheapest."""
-    able = [action for action in problem.actions if action.fill_height is None and does(action, needs)]
+    return _lightest(problem, [action for action in problem.actions if does(action, needs)], point, visits)
+
+
+def _lightest(problem: ScheduleProblem, able: list[Action], point: int, visits: Visits) -> Action | None:
+    """Of those that leave the fill as it is and renew the least, the cheapest."""
+    able = [action for action in able if action.fill_height is None]
     least = min(map(renewals, able), default=0)
     return next(
         iter(in_order_of_price(problem, (each for each in able if renewals(each) == least), point, visits)), None
     )
+
+
+def add_inspection(problem: ScheduleProblem, visits: dict[int, tuple[Action, ...]]) -> bool:
+    """Make the first inspection that the visits miss, as late as it may be. False if there is none, or no room for it.
+
+    A visit at that control point is widened to make it, if some action does both.
+    """
+    for date in problem.evaluator.missed_inspections(visits)[:1]:
+        for point in range(date.point, -1 if date.after is None else date.after, -1):
+            there = visits.get(point, ())
+            wanted = problem.inspections.met_by(there) | {date.inspection}
+            able = [each for each in problem.actions if wanted <= problem.inspections.met_by([each])]
+            if action := _lightest(problem, [each for each in able if does(each, work_of(there))], point, visits):
+                visits[point] = (action,)
+                return True
+        if date.point == 0:
+            able = [each for each in problem.actions if each in date.inspection.actions]
+            if action := _lightest(problem, able, 0, visits):
+                visits[0] = (*visits[0], action)
+                return True
+    return False
 
 
 def free_point(visits: Visits, point: int) -> int | None:

@@ -5,7 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 
 from tankframe.api import Action, Schedule, SchedulePlanner, ScheduleProblem, Visits, Work, hookimpl, quantity
-from tankframe_plugins.planners.covering import FULL, PARTIAL, cheapest_doing, does, free_point, renewals
+from tankframe_plugins.planners.covering import (
+    FULL,
+    PARTIAL,
+    add_inspection,
+    cheapest_doing,
+    does,
+    free_point,
+    renewals,
+)
 
 
 def fixed_interval(
@@ -17,7 +25,10 @@ def fixed_interval(
     old_partial_every: float,
     old_full_every: float,
 ) -> Schedule:
-    """Mend the pits in all that a survey reaches, and renew what would not last until the next one that reaches it."""
+    """Mend the pits in all that a survey reaches, and renew what would not last until the next one that reaches it.
+
+    Any inspections that a code asks for beyond the calendar's are added.
+    """
     everything = tuple(problem.tank.elements)
     outside = tuple(element for element in everything if element in (*problem.tank.course_names, "roof"))
     scopes = dict.fromkeys(_due(problem, partial_every, old_from, old_partial_every), outside)
@@ -42,6 +53,8 @@ def fixed_interval(
                     needs[element] = renewal
                     break
         _place(problem, visits, needs, point)
+    while add_inspection(problem, visits):
+        problem.progress("")
     return Schedule(visits)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tankframe.api import Action, Check, Schedule, SchedulePlanner, ScheduleProblem, Visits, Work, hookimpl
 from tankframe_plugins import sources
-from tankframe_plugins.planners.covering import cheapest_doing, free_point, in_order_of_price, renewals
+from tankframe_plugins.planners.covering import add_inspection, cheapest_doing, free_point, in_order_of_price, renewals
 
 _ORDER = ("bottom", "roof", "junction")
 
@@ -21,21 +21,35 @@ class _Greedy:
         self.surveying = any(action.renews for action in problem.actions)
 
     def run(self) -> Schedule:
-        for _ in range(self.problem.times.size * len(self.problem.tank.elements)):
+        for _ in range(self.problem.times.size * (len(self.problem.tank.elements) + len(self.problem.inspections))):
             self.problem.progress("")
             missed = np.flatnonzero(self.evaluator.misses(self.visits))
-            if len(self.visits.get(0, ())) > 1 and 0 not in missed and self.evaluator.first_choices:
+            late = [date.point for date in self.evaluator.missed_inspections(self.visits)]
+            if late and (not missed.size or late[0] < missed[0]) and add_inspection(self.problem, self.visits):
+                continue
+            if len(self.visits.get(0, ())) > 1 and 0 not in (*missed, *late) and self.evaluator.first_choices:
                 # Actions may combine only where no single one will do.
                 singles = [action for each in self.evaluator.first_choices for action in each]
                 self.visits[0] = (in_order_of_price(self.problem, singles, 0, {})[0],)
                 continue
             if not missed.size:
-                return Schedule(self.visits)
+                return Schedule(self.without_spare_inspections())
             checks = self.first_to_mend(int(missed[0]))
             if not self.mend(checks, int(missed[0])):
                 break
+        else:
+            return Schedule(None, reason="The greedy rule does not settle on a plan. Try `exact`.")
         year = self.problem.times[missed[0]]
         return Schedule(None, reason=f"The greedy rule finds no repair for {checks[0]} by year {year:g}. Try `exact`.")
+
+    def without_spare_inspections(self) -> Visits:
+        """A repair that was planned later may have made the inspection that a visit with no work was for."""
+        visits = self.visits
+        for point in [point for point in sorted(visits) if not any(action.work for action in visits[point])]:
+            without = {at: each for at, each in visits.items() if at != point}
+            if not self.evaluator.missed_inspections(without):
+                visits = without
+        return visits
 
     def utilisation(self, checks: list[Check], visits: Visits, interval: int) -> list[float]:
         """Each check's probability in the interval, over its limit."""

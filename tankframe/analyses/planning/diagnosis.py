@@ -1,6 +1,7 @@
 """Why no schedule is feasible, and what would help."""
 
 import math
+from collections.abc import Iterator
 from functools import reduce
 from operator import or_
 
@@ -25,7 +26,18 @@ def obstacle(problem: ScheduleProblem) -> str | None:
                 for each in (_beyond_repair(problem, check), _beyond_budget(problem, check, int(missed[0])))
                 if each
             ][:1]
+    found += _unaffordable_inspections(problem)
     return min(found)[1] if found else None
+
+
+def _unaffordable_inspections(problem: ScheduleProblem) -> Iterator[tuple[int, str]]:
+    """First inspections whose fee alone is over the budget, at every control point up to their due date."""
+    for date in problem.evaluator.due_dates({}):
+        fee = min(action.fee for action in date.inspection.actions) + problem.prices.visit
+        if not any(problem.evaluator.is_affordable(point, fee) for point in range(date.point + 1)):
+            due = f"the {date.inspection.name} inspection is due by year {age_text(date.age)}"
+            cap = money_text(problem.caps[: date.point + 1].max())
+            yield date.point, f"{due}, and costs at least {money_text(fee)} against a cap of {cap}. Raise the budget."
 
 
 def _name(check: Check) -> str:

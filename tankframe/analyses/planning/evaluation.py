@@ -1,4 +1,4 @@
-"""The one evaluator that prices every schedule and checks its target and budget. It knows no planner."""
+"""The one evaluator that prices every schedule and checks its target, budget and inspections. It knows no planner."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -8,6 +8,7 @@ import numpy as np
 from attrs import field, frozen
 
 from tankframe.analyses.planning.history import planned_clocks
+from tankframe.analyses.planning.inspections import DueDate, Inspection
 from tankframe.analyses.planning.lower_fills import fills_of
 from tankframe.kernel.actions import Action, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask
@@ -51,6 +52,7 @@ class Evaluator:
         self._ends, self._starts = np.concatenate([times[:-1], times[1:]]), np.tile(times[:-1], 2)
         self._clocks: dict[tuple[object, ...], Clocks] = cache_of._clocks if cache_of else {}
         self._curves: dict[tuple[object, ...], Array] = cache_of._curves if cache_of else {}
+        self._lives: dict[tuple[object, ...], Array] = cache_of._lives if cache_of else {}
         self._prices: dict[tuple[object, ...], float] = cache_of._prices if cache_of else {}
 
     def evaluate(self, visits: Visits) -> Evaluation:
@@ -59,7 +61,12 @@ class Evaluator:
         repairs = sum(
             sum(each) * problem.discount[point] + problem.visit_dual_price[point] for point, each in prices.items()
         )
-        faults = (*self._target_faults(visits), *self._budget_faults(prices), *self._rule_faults(visits))
+        faults = (
+            *self._target_faults(visits),
+            *self._budget_faults(prices),
+            *self._rule_faults(visits),
+            *self._inspection_faults(visits),
+        )
         risk = float((problem.risk_weights * curve).sum())
         return Evaluation(curve, prices, float(repairs), risk, faults, capacity=problem.capacity_cost(visits))
 
@@ -102,6 +109,23 @@ class Evaluator:
         payer = next((place for place, action in enumerate(actions) if action.needs_visit), None)
         return [price + self._problem.prices.visit * (place == payer) for place, (_, price) in enumerate(prices)]
 
+    def due_dates(self, visits: Visits) -> list[DueDate]:
+        """Every date before the horizon by which the schedule owes an inspection, the earliest first."""
+        problem, dates = self._problem, []
+        clocks = self._tank_clocks(visits) if problem.inspections else {}
+        for inspection in problem.inspections:
+            made = [point for point in sorted(visits) if inspection.is_met_by(visits[point])]
+            by_wear = inspection.allowed_by_wear(lambda check: self._life(check, clocks))
+            ages = [problem.times[at] + min(inspection.longest_after(visits[at]), by_wear[at]) for at in made]
+            for age, after, then in zip([inspection.first_due, *ages], [None, *made], [*made, None], strict=True):
+                point = int(problem.inspections.due_point(age, after))
+                if point < problem.times.size - 1:
+                    dates.append(DueDate(inspection=inspection, age=float(age), point=point, after=after, made=then))
+        return sorted(dates, key=lambda date: date.point)
+
+    def missed_inspections(self, visits: Visits) -> list[DueDate]:
+        return [date for date in self.due_dates(visits) if date.is_missed]
+
     def is_affordable(self, point: int, price: float) -> bool:
         return bool(price <= self._problem.caps[point] * (1 + 1e-12))
 
@@ -111,9 +135,11 @@ class Evaluator:
 
         Deratings are left out: that one would do must not forbid the repairs that do it together.
         """
-        if not self.misses({})[0]:
+        due = {date.inspection for date in self.due_dates({}) if date.point == 0}
+        if not due and not self.misses({})[0]:
             return [()]
-        singles = [(action,) for action in self._problem.actions if action.fill_height is None]
+        inspecting = (action for action in self._problem.actions if due <= self._problem.inspections.met_by([action]))
+        singles = [(action,) for action in inspecting if action.fill_height is None]
         return [
             each
             for each in singles
@@ -172,6 +198,13 @@ class Evaluator:
             self._curves[key] = self._problem.failure_probability(term, clocks, correlation, fill_height=fill)
         return self._curves[key]
 
+    def _life(self, check: Check, clocks: Mapping[str, Clocks]) -> Array:
+        problem = self._problem
+        key = (check, *(clocks[element] for element in sorted(problem.elements_of(check))))
+        if key not in self._lives:
+            self._lives[key] = problem.inspections.life(check, clocks, np.diff(problem.times))
+        return self._lives[key]
+
     def _price(self, point: int, element: str, work: Work, planned: list[Repair]) -> float:
         key = (point, element, work, *planned)
         if key not in self._prices:
@@ -192,6 +225,15 @@ class Evaluator:
             if not self.is_affordable(point, sum(each)):
                 year, cap = age_text(self._problem.times[point]), money_text(self._problem.caps[point])
                 yield f"year {year} costs {money_text(sum(each))} against a cap of {cap}"
+
+    def _inspection_faults(self, visits: Visits) -> Iterator[str]:
+        first: dict[Inspection, DueDate] = {}
+        for date in self.missed_inspections(visits):
+            first.setdefault(date.inspection, date)
+        for date in first.values():
+            times = self._problem.times
+            made = "is not made" if date.made is None else f"is not made until year {age_text(times[date.made])}"
+            yield f"the {date.inspection.name} inspection that is due by year {age_text(date.age)} {made}"
 
     def _rule_faults(self, visits: Visits) -> Iterator[str]:
         reinforced, fill = set(), self._problem.tank.product.fill_height

@@ -9,6 +9,7 @@ from attrs import evolve, field, frozen
 
 from tankframe.analyses.planning.evaluation import Evaluator
 from tankframe.analyses.planning.history import joined_history
+from tankframe.analyses.planning.inspections import Inspections
 from tankframe.analyses.planning.last_repairs import LastRepairs
 from tankframe.analyses.planning.learning import Learning
 from tankframe.analyses.planning.lower_fills import LowerFill, fills_of, volume_of
@@ -53,6 +54,7 @@ class ScheduleProblem(PlanningProblem):
     A plan reinforces a plate once between renewals at most. `evaluator` prices and checks any schedule.
     An action with a `fill_height` lowers the fill up to the horizon, and the cost gains its `capacity_cost`, which
     is not cash and meets no cap. It is never the single action that forbids several in the first interval.
+    A plan makes each of `inspections` by its due dates.
     If it is `quick`, a good plan soon is worth more than a proof.
     """
 
@@ -64,8 +66,9 @@ class ScheduleProblem(PlanningProblem):
             raise InputError(Problem(message, fix, study.recipe.document.name, key="budget"))
         self.actions = tuple(map(self._with_whole_fee, study.actions))
         self.caps = study.budget.caps(self.times[:-1], self.prices.tank_value or 0.0)
+        self.inspections = Inspections(study, self.actions)
         self.quick = False
-        self._wants_policy = False
+        self._wants_policy = self._learning_withheld = False
         self.visit_dual_price: Array = np.zeros(self.caps.size)
         self._tabulation = Tabulation(self._reliability, lambda: self.progress(""))
         self._pricing = Pricing(study.model, self._cost, self.prices)
@@ -99,7 +102,13 @@ class ScheduleProblem(PlanningProblem):
 
     @property
     def learning(self) -> Learning | None:
-        """The problem for a policy. None if no survey teaches anything, or if only a fixed schedule is wanted."""
+        """The problem for a policy. None if no survey teaches anything, or if only a fixed schedule is wanted.
+
+        It is None too where there are `inspections`, since a policy would not keep their intervals.
+        """
+        if self.inspections:
+            self._learning_withheld = True
+            return None
         if not self._wants_policy or not any(action.measures for action in self.actions):
             return None
         return self._learning if self._learning.variables else None

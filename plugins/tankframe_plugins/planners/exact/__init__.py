@@ -3,6 +3,7 @@
 `decomposition` splits the tank into `units`, and tabulates each over its own clocks.
 `bounds` gives each unit's least cost to go. `search` is a forward dynamic programme over the whole tank's clocks,
 which drops a state once its cost and that bound reach the best plan known. A pass that drops nothing else is a proof.
+`due_dates` adds the inspection intervals to the state, and `ties` chooses among equally cheap plans.
 Where linings give too many states, they are put on at fewer control points, and the plan is not proved.
 `derating` repeats the search for the fill heights that a plan may choose.
 """
@@ -19,6 +20,7 @@ from tankframe_plugins.planners.exact.derating import with_deratings
 from tankframe_plugins.planners.exact.fills import Fills
 from tankframe_plugins.planners.exact.local_search import improvements
 from tankframe_plugins.planners.exact.search import search
+from tankframe_plugins.planners.exact.ties import later_and_less
 from tankframe_plugins.planners.exact.units import TooManyStatesError
 from tankframe_plugins.planners.greedy import greedy
 from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, time_limited
@@ -97,11 +99,14 @@ def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int
         # A bound on the coarser problem is none on this one.
         return _best_so_far(problem, best, upper, lower if stride == 1 else 0.0, str(stop))
     if best is None:
+        held = "the target and the inspection intervals" if problem.inspections else "the target"
         reason = (
-            f"No schedule holds the target beyond year {problem.times[found.reached]:g}, with one action at each "
+            f"No schedule holds {held} beyond year {problem.times[found.reached]:g}, with one action at each "
             "control point and within the budget. A shorter step, a larger budget or a lower target would help."
         )
         return Schedule(None, optimal=True, reason=reason)
+    if not problem.quick:
+        best = later_and_less(problem, best)
     return Schedule(best, optimal=True, lower_bound=problem.evaluator.evaluate(best).total)
 
 

@@ -20,19 +20,21 @@ class Bounds:
     """
 
     def __init__(self, tank: Decomposition) -> None:
-        self.tank, problem, count = tank, tank.problem, len(tank.units)
+        self.tank, problem, count = tank, tank.problem, len(tank.parts)
         self.points = range(problem.times.size - 1)
         self.transfers = [np.tile(tank.overheads[i] / max(count - 1, 1), (count, 1)) for i in self.points]
+        # No action touches this unit, so it takes no share of the fees, unless it is alone.
+        self._untouched = len(tank.units) - 1
         for transfers in self.transfers:
-            transfers[-1] *= count == 1
+            transfers[self._untouched] *= count == 1
         self.shares = [np.full((len(floors), 2, len(self.points)), 1 / max(len(floors), 1)) for floors in tank.floors]
         self._barred = [self._barred_states(place) for place in range(count)]
         self._spend = [[self._discounted(place, i) for i in self.points] for place in range(count)]
         self._risk = self._risks()
         self.ahead: list[list[Array]] = [
-            [np.zeros(0)] * len(self.points) + [np.zeros(each.follows[-1].max() + 1)] for each in tank.units
+            [np.zeros(0)] * len(self.points) + [np.zeros(each.follows[-1].max() + 1)] for each in tank.parts
         ]
-        self.through: list[list[Array]] = [[np.zeros(0)] * len(self.points) for _ in tank.units]
+        self.through: list[list[Array]] = [[np.zeros(0)] * len(self.points) for _ in tank.parts]
         self._backward()
 
     @property
@@ -42,7 +44,7 @@ class Bounds:
 
     def _barred_states(self, place: int) -> Array:
         """Infinite where the unit alone makes the tank miss a target."""
-        problem, failing = self.tank.problem, np.zeros((2, self.tank.units[place].size))
+        problem, failing = self.tank.problem, np.zeros((2, self.tank.parts[place].size))
         for floors in self.tank.floors:
             if place in floors:
                 failing += floors[place] * (1 - failing)
@@ -53,7 +55,7 @@ class Bounds:
         return np.where(barred.any(axis=0), np.inf, 0.0)
 
     def _discounted(self, place: int, point: int) -> Array:
-        tank, prices = self.tank, self.tank.units[place].prices[point]
+        tank, prices = self.tank, self.tank.parts[place].prices[point]
         least_fee = np.full(prices.shape[1], np.inf)
         np.minimum.at(least_fee, tank.moves[point][place], tank.fees[point])
         total = prices + least_fee
@@ -70,19 +72,19 @@ class Bounds:
         risks = [barred.copy() for barred in self._barred]
         for floors, shares in zip(tank.floors, self.shares, strict=True):
             for (place, floor), share in zip(floors.items(), shares, strict=True):
-                weights = (slope * share * tank.problem.risk_weights)[:, tank.units[place].layer_of_column - 1]
+                weights = (slope * share * tank.problem.risk_weights)[:, tank.parts[place].layer_of_column - 1]
                 risks[place] += (weights * floor).sum(axis=0)
         return risks
 
     def _move_transfers(self, place: int, point: int) -> Array:
         """The least transfer for each move."""
-        transfers = np.full(len(self.tank.units[place].moves), np.inf)
+        transfers = np.full(len(self.tank.parts[place].moves), np.inf)
         np.minimum.at(transfers, self.tank.moves[point][place], self.transfers[point][place])
         return transfers
 
     def _backward(self, behind: list[list[Array]] | None = None) -> None:
         for i in reversed(self.points):
-            for place, unit in enumerate(self.tank.units):
+            for place, unit in enumerate(self.tank.parts):
                 after = self._risk[place][unit.rows(i + 1)] + self.ahead[place][i + 1]
                 self.through[place][i] = self._spend[place][i] + after[unit.follows[i]]
             if behind:
@@ -92,11 +94,11 @@ class Bounds:
 
     def _forward(self) -> list[list[Array]]:
         """By control point and unit: the least cost of reaching each state."""
-        behind = [[np.zeros(1) for _ in self.tank.units]]
+        behind = [[np.zeros(1) for _ in self.tank.parts]]
         for i in self.points:
             self._even_out(i, behind[i])
             behind.append([])
-            for place, unit in enumerate(self.tank.units):
+            for place, unit in enumerate(self.tank.parts):
                 reached = np.full(self.ahead[place][i + 1].size, np.inf)
                 costs = behind[i][place][:, None] + self._spend[place][i] + self._move_transfers(place, i)
                 np.minimum.at(reached, unit.follows[i].ravel(), costs.ravel())
@@ -117,7 +119,7 @@ class Bounds:
         if possible.any():
             regret = best[:, possible] - best[:, possible].min(axis=1, keepdims=True)
             weights = np.ones((len(best), 1))
-            weights[-1] = len(best) == 1
+            weights[self._untouched] = len(best) == 1
             transfers[:, possible] += weights / weights.sum() * regret.sum(axis=0) - regret
         transfers[:, ~possible] = np.inf
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, Term, Work, work_of
+from tankframe_plugins.planners.exact.due_dates import DueDates, due_dates_of
 from tankframe_plugins.planners.exact.fills import Fills
 from tankframe_plugins.planners.exact.units import PART_OF_A_SET, TooManyStatesError, Unit
 from tankframe_plugins.planners.limits import LimitReachedError
@@ -19,7 +20,8 @@ MOST_ONE_CHECK_STATES = 500_000
 class Decomposition:
     """The problem in units. The last unit holds the elements that no action touches.
 
-    `options[i]` lists what may be done at control point i, `moves[i][unit]` each option's move, and `fees[i]` what
+    The search's state has a row for each of `parts`: the units, and then the inspections' `due_dates`.
+    `options[i]` lists what may be done at control point i, `moves[i][part]` each option's move, and `fees[i]` what
     it costs beyond its repairs; `overheads[i]` is that discounted, with the dual price of a visit.
     `tables` holds each term that depends on one unit alone, with that unit's place.
     """
@@ -38,7 +40,7 @@ class Decomposition:
         for point, action in settled.items():
             self.options[point] = [(action,)]
         if not problem.evaluator.first_choices:
-            self.options[0] = _combinations(actions, self.options[0][0])
+            self.options[0] = _combinations(problem, actions, self.options[0][0])
         distinct = {id(options): options for options in (singles, *self.options)}
         works = {key: [work_of(option) for option in options] for key, options in distinct.items()}
         alone = [*works[id(singles)], *(action.work for action in settled.values())]
@@ -68,9 +70,12 @@ class Decomposition:
                         unit_of(groups, most_states=min(MOST_ONE_CHECK_STATES, most_states), only_for=check)
                     )
         self.units.append(unit_of([untouched] if untouched else [], most_states=most_states))
+        self.due_dates = due_dates_of(problem, [option for options in distinct.values() for option in options])
+        self.parts: list[Unit | DueDates] = [*self.units, *self.due_dates]
 
         def described(options: list[tuple[Action, ...]]) -> tuple[Rows, Array]:
             moves = [[unit.moves.index(unit.move_of(work)) for work in works[id(options)]] for unit in self.units]
+            moves += [[each.moves.index(each.move_for(option)) for option in options] for each in self.due_dates]
             fees = [
                 sum(action.fee for action in option)
                 + problem.prices.visit * any(action.needs_visit for action in option)
@@ -133,16 +138,22 @@ class Decomposition:
         return floors
 
 
-def _combinations(actions: Sequence[Action], settled: tuple[Action, ...]) -> list[tuple[Action, ...]]:
+def _combinations(
+    problem: ScheduleProblem, actions: Sequence[Action], settled: tuple[Action, ...]
+) -> list[tuple[Action, ...]]:
     """Everything that actions can do together with the `settled` ones, each by the least fees and actions."""
-    best: dict[frozenset[tuple[str, Work]], tuple[Action, ...]] = {frozenset(work_of(settled).items()): settled}
+
+    def outcome(option: tuple[Action, ...]) -> frozenset[object]:
+        return frozenset([*work_of(option).items(), *problem.inspections.met_by(option)])
+
+    best = {outcome(settled): settled}
 
     def burden(option: tuple[Action, ...]) -> tuple[float, int]:
         return sum(action.fee for action in option), len(option)
 
     for action in actions:
         for option in [(*earlier, action) for earlier in best.values()]:
-            work = frozenset(work_of(option).items())
+            work = outcome(option)
             best[work] = min(best.get(work, option), option, key=burden)
         if len(best) > MOST_COMBINATIONS:
             raise LimitReachedError("The actions combine in too many ways at the first control point; list fewer.")

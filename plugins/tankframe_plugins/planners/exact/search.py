@@ -1,6 +1,8 @@
 """One pass of the forward dynamic programme over the whole tank's states."""
 
 import math
+from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 from attrs import frozen
@@ -11,6 +13,8 @@ from tankframe_plugins.planners.exact.decomposition import Decomposition
 from tankframe_plugins.planners.exact.units import state_keys
 
 _CELLS_AT_ONCE = 1_000_000
+# Of equally cheap plans the one with fewer visits wins, and then the later: a visit outweighs any number of steps.
+_ONE_VISIT = 10**8
 
 
 @frozen(eq=False)
@@ -43,20 +47,22 @@ class _Beam:
 
 def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pass:
     problem, beam = tank.problem, _Beam(upper)
-    states, costs, counts = np.zeros((len(tank.units), 1), np.intp), np.zeros(1), np.zeros(1, np.intp)
+    states, costs, counts = np.zeros((len(tank.parts), 1), np.intp), np.zeros(1), np.zeros(1, np.intp)
     trail = []
     for point in bounds.points:
         tank.problem.progress(f"searching year {problem.times[point]:g} with {costs.size:,} states")
         parents, options = _promising(tank, bounds, beam, point, states, costs, 6 * width)
         moves = tank.moves[point][:, options]
-        units = list(zip(tank.units, states[:, parents], moves, strict=True))
+        units = list(zip(tank.parts, states[:, parents], moves, strict=True))
         prices = tank.fees[point][options] + sum(unit.prices[point][state, move] for unit, state, move in units)
         states = np.array([unit.follows[point][state, move] for unit, state, move in units])
         acts = tank.acts[point][options]
         costs = costs[parents] + prices * problem.discount[point] + problem.visit_dual_price[point] * acts
-        counts = counts[parents] + acts
+        counts = counts[parents] + acts * (_ONE_VISIT + len(bounds.points) - point)
 
         kept = np.flatnonzero(prices <= problem.caps[point] * (1 + 1e-12))
+        kept = kept[np.isfinite(prices[kept])]
+        _shorten_intervals(tank, point, states, moves)
         kept = kept[_cheapest_of_each_state(states[:, kept], costs[kept], counts[kept])]
         ahead = sum(each[point + 1][state] for each, state in zip(bounds.ahead, states[:, kept], strict=True))
         costs[kept] += _risk(tank, point, states[:, kept])
@@ -96,6 +102,39 @@ def _promising(
     return pairs // fees.size, pairs % fees.size
 
 
+def _shorten_intervals(tank: Decomposition, point: int, states: Rows, moves: Rows) -> None:
+    """Bring the due dates of the inspections just made forward, as far as the remaining lives ask."""
+    for place, dates in enumerate(tank.due_dates, len(tank.units)):
+        made = np.flatnonzero(np.array([move is not None for move in dates.moves])[moves[place]])
+        if made.size:
+            life = _lives(tank, point, states[:, made])
+            years = np.min([each.allowed_by_wear(life) for each in dates.inspections], axis=0)
+            due = tank.problem.inspections.due_point(tank.problem.times[point] + years, point)
+            states[place, made] = np.minimum(states[place, made], due)
+
+
+def _lives(tank: Decomposition, point: int, states: Rows) -> Callable[[Check], Array]:
+    """For any check, its remaining life by state, just after the control point."""
+    problem = tank.problem
+
+    @cache
+    def distinct(places: tuple[int, ...]) -> tuple[dict[str, Clocks], Rows]:
+        keys = state_keys(states[list(places)], states.shape[1])
+        _, first, among = np.unique(keys, return_index=True, return_inverse=True)
+        clocks: dict[str, Clocks] = {}
+        for place in places:
+            unit = tank.units[place]
+            clocks |= unit.clocks(states[place, first] + unit.rows(point + 1).start)
+        return clocks, among
+
+    @cache
+    def life(check: Check) -> Array:
+        clocks, among = distinct(tuple(tank.places_of(check)))
+        return problem.inspections.life(check, clocks, problem.times[point + 1] - problem.times[point])[among]
+
+    return life
+
+
 def _rounded(costs: Array) -> Array:
     """Costs that differ only by rounding are equal, so that the plan with fewer actions wins."""
     return np.asarray(np.round(costs / (costs.max(initial=0) or 1.0), 13), dtype=float)
@@ -112,7 +151,7 @@ def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
     problem, size = tank.problem, states.shape[1]
     if not size:
         return np.zeros(0)
-    columns = [state + unit.rows(point + 1).start for unit, state in zip(tank.units, states, strict=True)]
+    columns = [state + unit.rows(point + 1).start for unit, state in zip(tank.parts, states, strict=True)]
 
     def probability(term: Term, correlation: float = 0.0) -> Array:
         term = term if isinstance(term, Check) else tuple(term)

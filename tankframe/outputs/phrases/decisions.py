@@ -38,9 +38,12 @@ def plan_verdict(result: Plan, units: Units) -> list[str]:
     else:
         price = f"{expected}, against {money_text(policy.fixed_total)} for the best fixed schedule found."
     subject = "the assessed part" if result.not_assessed else result.tank
+    steps = [*_first_steps(result), _decision(result.decisions[0], result._wording, units.thickness)]
+    if len(result.decisions) > 1:
+        steps.append("Other results may call for more work or an earlier visit, by their own tables.")
     return [
         *_provisos(result),
-        " ".join([*_first_steps(result), _decision(result.decisions[0], result._wording, units.thickness), price]),
+        " ".join([*steps, price]),
         f"Followed to age {age_text(result.times[-1])}, the plan keeps {subject} at its target reliability of "
         f"{target_text(result.target)}, by what is known at each time. Its cost is an estimate, by simulation.",
     ]
@@ -75,7 +78,7 @@ def _first_steps(result: Plan) -> Iterator[str]:
     for each in earlier:
         work = planning.work_text(each, words) or words.action(each.action)
         yield f"Work to do {when(each.at, each.year)}: {work}."
-    parts = words.listed(each.element for each in result.decisions)
+    parts = words.element(table.element) if len({each.element for each in result.decisions}) == 1 else "the tank"
     verb = "Then inspect" if earlier else "Inspect"
     yield f"{verb} {parts} {when(table.at, table.year)} ({words.action(table.action)})."
 
@@ -192,9 +195,8 @@ def _brief_rows(table: DecisionTable, words: Wording, unit: Unit) -> Iterator[li
     for work, run in groupby(_readable_rows(table, unit), lambda row: _work(row, table, words)):
         rows = list(run)
         kinds = " or ".join(dict.fromkeys(words.action(row.next_action) for row in rows if row.next_action))
-        visit = (
-            f"{_return_text(table, rows).removeprefix('come back ')}: {kinds}" if kinds else "not before the horizon"
-        )
+        when = _return_text(table, rows).removeprefix("come back ")
+        visit = f"{kinds}, {when}" if kinds else "not before the horizon"
         yield [subject, _range(rows, unit), _chance(sum(row.chance for row in rows)), work, visit]
         subject = ""
 
@@ -211,7 +213,7 @@ def survey_worth(result: Plan) -> list[str]:
         f"{money_text(chosen.fee)}. Both are discounted to today."
     ]
     if chosen.worth < chosen.fee:
-        sentences.append("The readings alone do not pay for that visit: it is also made for the work that it allows.")
+        sentences.append("The readings alone do not pay for that visit.")
     for each in others:
         gap = estimate_text(abs(each.extra_cost), each.standard_error)
         outcome = f"{gap} {'more' if each.extra_cost > 0 else 'less'}"

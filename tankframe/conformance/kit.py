@@ -21,6 +21,7 @@ from tankframe.conformance import (
     distributions,
     limit_states,
     planners,
+    policies,
     probability,
     repairs,
     tank_keys,
@@ -48,7 +49,7 @@ RULES: Mapping[str, tuple[Rule, ...]] = {
     "calibration": calibration.RULES,
     "cost": cost.RULES,
     "discounting": discounting.RULES,
-    "planner": planners.RULES,
+    "planner": (*planners.RULES, *policies.RULES),
 }
 LIMITATIONS: Mapping[str, tuple[Limitation, ...]] = {
     "degradation": degradation.LIMITATIONS,

@@ -12,7 +12,7 @@ from tankframe.analyses.study import Study
 from tankframe.conformance.sample_tank import CHECKED, HORIZON, PITTED, RATES, TANK
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.recipe import Recipe
-from tankframe.kernel.actions import Action, Budget, Work
+from tankframe.kernel.actions import Action, Budget, Measurement, Work
 from tankframe.kernel.arrays import Array, first_failure
 from tankframe.kernel.blocks import Blocks
 from tankframe.kernel.checks import Check
@@ -91,18 +91,24 @@ def _prices(tank: Tank) -> Prices:
     )
 
 
-def sample_study(target: float, *, new: bool) -> Study:
-    """Four control points and three actions for a schedule; three plate sizes for a design."""
+def sample_study(target: float, *, new: bool, surveyed: bool = False) -> Study:
+    """Four control points and three actions for a schedule; three plate sizes for a design.
+
+    If `surveyed`, there is also a survey of the floor, after which the floor may be renewed.
+    """
     tank = (
         evolve(TANK, age=0.0, history=()) if new else evolve(TANK, age=4.0, history=(Repair(2.0, "bottom", "partial"),))
     )
     pipeline = evolve(PIPELINE, cost=choice_of(CostModel(function=_prices, **_ABOUT)))
     full, partial_repair = Work(frozenset(["full"])), Work(frozenset(["partial"]))
-    actions = (
+    actions: tuple[Action, ...] = (
         Action("pits", dict.fromkeys(PITTED, partial_repair)),
         Action("top", dict.fromkeys(("course-3", "roof"), full)),
         Action("bottom", {"bottom": full}),
     )
+    if surveyed:
+        survey = Action("survey", {}, 30.0, measures={"bottom": Measurement(thickness_error=0.1)})
+        actions += (survey, evolve(survey, work={"bottom": full}, renews=("floor",)))
     model = sample_model(pipeline, tank, Scope(horizon=24.0, target=target, actions=actions))
     return Study(
         tank=tank,

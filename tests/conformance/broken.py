@@ -8,6 +8,7 @@ from tankframe.api import (
     Catalog,
     Check,
     CostModel,
+    Decision,
     DesignPlanner,
     Discounting,
     Distribution,
@@ -163,6 +164,34 @@ def distribution(function, **fields):
     return DistributionKind(**ABOUT | fields, function=function)
 
 
+def with_policy(next_point):
+    """A planner whose policy surveys at the point 1, repairs nothing, and comes back at `next_point(situation)`."""
+
+    def plan(problem):
+        if not (learning := problem.learning):
+            return Schedule({})
+        survey = next(action for action in learning.actions if action.measures)
+
+        def policy(situation):
+            zeros = np.zeros(situation.size, int)
+            points = np.minimum(next_point(situation), problem.times.size - 1) if situation.visit else 1
+            return Decision(
+                choices=[(survey,) if situation.visit else ()],
+                chosen=zeros,
+                next_point=zeros + points,
+                next_visit=zeros + learning.visits.index(survey.name),
+            )
+
+        return Schedule({}, policy=policy)
+
+    return planner(plan)
+
+
+def forgetful(situation):
+    situation.mean[:] = 0
+    return 99
+
+
 BROKEN = [
     ("declared_uses", law(steady, uses=LINEAR | {"pit_depth": ("local",)})),
     ("declared_uses", law(delayed, options=DELAY, variables={"delay": "resistance"}, uses=LINEAR)),
@@ -228,6 +257,11 @@ BROKEN = [
     ("repeatability", planner(lambda problem: Schedule({int(NOISE.integers(4)): problem.actions[:1]}))),
     ("honest_claims", planner(lambda problem: Schedule(None, optimal=True, reason="I gave up."))),
     ("honest_claims", planner(lambda problem: Schedule(None, lower_bound=1e9, reason="I gave up."))),
+    ("policy_answers", with_policy(lambda now: now.point)),
+    ("policy_rows_alone", with_policy(lambda now: now.point + 1 + (now.mean[:, 0] > now.mean[:, 0].mean()))),
+    ("policy_repeatability", with_policy(lambda now: now.point + NOISE.integers(1, 3, now.size))),
+    ("policy_inputs_unchanged", with_policy(forgetful)),
+    ("policy_holds_target", with_policy(lambda now: 99)),
     ("honest_claims", DesignPlanner(**ABOUT, function=thickest)),
     ("options_schema", law(steady, name="Bad Name")),
     ("options_schema", law(steady, options={"n": {"description": "n", "type": "numbr"}})),

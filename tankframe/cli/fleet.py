@@ -48,7 +48,11 @@ def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[
     help="The shared budget of each year, from YEAR on. Repeatable.",
 )
 @click.option("--max-out", metavar="N", type=int, help="The most tanks out of service in one year.")
-@click.option("--sort", type=click.Choice(["life", "risk"]), default="life", help="The order of the table and the CSV.")
+@click.option(
+    "--sort",
+    type=click.Choice(["life", "risk", "visit"]),
+    help="The order of the table and the CSV: by life, or by the next visit if plans learn.",
+)
 @click.option("--csv", "as_csv", is_flag=True, help="Print a row for each tank as CSV.")
 @click.option("-o", "--output", metavar="FILE.html", callback=page_path, help="Also write an overview page.")
 @click.option("--workers", metavar="N", type=int, help="How many processes; one for each core by default.")
@@ -59,7 +63,7 @@ def fleet(
     paths: tuple[str, ...],
     as_json: bool,
     as_csv: bool,
-    sort: str,
+    sort: str | None,
     output: Path | None,
     cache: str | None,
     no_cache: bool,
@@ -72,6 +76,8 @@ def fleet(
     from tankframe.cli.views.fleet import fleet_rows, progress_bar, show_fleet
 
     refuse_both(as_json, as_csv)
+    if sort == "visit" and not (options["plan"] or options["budget"] is not None or options["max_out"] is not None):
+        raise click.UsageError("--sort visit needs plans: add --plan, --budget or --max-out.")
     cache = None if no_cache else cache or os.environ.get("TANKFRAME_CACHE") or platformdirs.user_cache_dir("tankframe")
     try:
         with progress_bar() as progress:

@@ -12,7 +12,7 @@ from tankframe.analyses.farm.coordination import Coordination, Offer, flattest_p
 from tankframe.analyses.farm.dispatch import Dispatch, failure_of
 from tankframe.analyses.farm.results import FleetAction, FleetPlan, FleetTank, FleetYear, TankPlan
 from tankframe.analyses.farm.selection import Alternative, fits, usage_of
-from tankframe.analyses.farm.tasks import plan_tank
+from tankframe.analyses.farm.tasks import Answer, plan_tank, plan_tank_alone
 from tankframe.analyses.results import PluginUsed
 from tankframe.inputs.farm.job import Failure, Job
 from tankframe.kernel.actions import Budget
@@ -47,6 +47,9 @@ class FarmPlanner:
         self.plugins: dict[PluginUsed, None] = {}
         self.unbounded: set[int] = set()
         self.bounds_by: set[str] = set()
+        self.learners: set[int] = set()
+        # Of the tanks that follow a policy.
+        self.standard_errors: dict[int, float] = {}
 
     def start_year(self) -> int | None:
         """The calendar year of year 0; None unless all tanks are assessed as of about one date."""
@@ -71,15 +74,9 @@ class FarmPlanner:
                 self.reasons.setdefault(tank, failure.messages[0])
                 offers[tank] = Offer([], 0.0)
                 continue
-            plans = [
-                Alternative.of(
-                    tank,
-                    plan["total"],
-                    tuple(FleetAction(**each | {"renews": tuple(each["renews"])}) for each in plan["actions"]),
-                    self.years,
-                )
-                for plan in answer["plans"]
-            ]
+            plans = self._alternatives(tank, answer)
+            if answer["learns"]:
+                self.learners.add(tank)
             bound = math.inf if answer.get("proved") else answer["bound"]
             if bound is None:
                 self.unbounded.add(tank)
@@ -89,6 +86,32 @@ class FarmPlanner:
             self.reasons.setdefault(tank, answer.get("reason", NO_ROOM))
             self.plugins |= dict.fromkeys(PluginUsed(**each) for each in answer["plugins"])
         return offers
+
+    def _alternatives(self, tank: int, answer: Answer) -> list[Alternative]:
+        return [
+            Alternative.of(
+                tank,
+                plan["total"],
+                tuple(FleetAction(**each | {"renews": tuple(each["renews"])}) for each in plan["actions"]),
+                self.years,
+            )
+            for plan in answer["plans"]
+        ]
+
+    def _with_policies(self, fixed: Sequence[Alternative]) -> list[Alternative]:
+        """With nothing to share, a tank whose planner learns gets the plan that it would get alone."""
+        chosen, learners = {each.tank: each for each in fixed}, sorted(self.learners)
+        calls = [(self.jobs[tank], ()) for tank in learners]
+        answers = self.dispatch.answers("Weighing what surveys may find", plan_tank_alone, calls, 1)
+        for tank, answer in zip(learners, answers, strict=True):
+            if failure := failure_of(self.jobs[tank], answer):
+                self.failures.setdefault(tank, failure)
+                self.reasons[tank] = failure.messages[0]
+                chosen.pop(tank, None)
+            elif answer["plans"]:
+                (chosen[tank],) = self._alternatives(tank, answer)
+                self.standard_errors[tank] = answer["standard_error"]
+        return list(chosen.values())
 
     def plan(self, budget: SharedBudget | None, max_out: int | None) -> tuple[FleetPlan, list[FleetTank]]:
         """The plan, and the tanks that were not left out for a failure, each with its share."""
@@ -111,7 +134,19 @@ class FarmPlanner:
             chosen = search.best(flattest) if fits(flattest, limits) else search.choose(chosen)
             least_budget = math.ceil(usage_of(flattest, limits.size)[: self.years].max())
         self._explain(unconstrained.keys() - {each.tank for each in chosen}, search)
-        held = {each.tank: TankPlan(True, None, each.actions, each.total) for each in chosen}
+        if self.learners and budget is None and max_out is None:
+            chosen = self._with_policies(chosen)
+        held = {
+            each.tank: TankPlan(
+                True,
+                None,
+                each.actions,
+                each.total,
+                learns=each.tank in self.learners,
+                standard_error=self.standard_errors.get(each.tank),
+            )
+            for each in chosen
+        }
         held |= {place: TankPlan(True, None, (), 0.0) for place in ended if self.tanks[place].meets_target}
         tanks = [
             evolve(
@@ -145,6 +180,8 @@ class FarmPlanner:
         missed = [tank for tank in tanks if tank.plan and not tank.plan.feasible]
         total = sum(tank.plan.total for tank in tanks if tank.plan)
         bounded = len(chosen) == len(search.unconstrained) and self.unbounded.isdisjoint(search.unconstrained)
+        # A bound on fixed schedules is none on policies.
+        bounded = bounded and not self.standard_errors
         bound = min(search.lower_bound + sum(tank.risk for tank in missed), total) if bounded else None
         if not self.unbounded.isdisjoint(search.unconstrained):
             self.warnings.append("Some tanks' planners give no lower bound, so the farm's plan has none.")

@@ -27,12 +27,18 @@ class FleetAction:
 
 @frozen
 class TankPlan:
-    """A tank's share of the farm's plan. One that is not `feasible` gets no work, and `reason` says why."""
+    """A tank's share of the farm's plan. One that is not `feasible` gets no work, and `reason` says why.
+
+    If it `learns`, its planner would wait for what surveys find. With a `standard_error` it does so: its `actions` end
+    with the first survey, and its `total` is an expected value. With none it is a fixed schedule.
+    """
 
     feasible: bool
     reason: str | None
     actions: tuple[FleetAction, ...]
     total: float
+    learns: bool = field(default=False, kw_only=True)
+    standard_error: float | None = field(default=None, kw_only=True)
 
 
 @frozen(kw_only=True, repr=False)
@@ -46,6 +52,8 @@ class FleetTank:
     `below_limit` names the elements that have a reading below a limit; such a tank ranks first by life.
     So does one with `code_failures`, which misses its target and has no `years_left`.
     The figures say nothing of what is `not_assessed`, and `caveats` change their meaning.
+
+    `visit_rank` goes by the next visit that is planned, after the tanks that cannot wait; it is null with no plan.
     """
 
     name: str
@@ -72,6 +80,7 @@ class FleetTank:
     _wording: Wording = field(factory=Wording, repr=False, eq=False)
     life_rank: int = 0
     risk_rank: int = 0
+    visit_rank: int | None = None
     plan: TankPlan | None = None
 
     __repr__ = short_repr
@@ -95,6 +104,8 @@ class FleetPlan:
     No plan for the tanks that can be held costs less than `lower_bound`, and `gap` is the share of `total` above that.
     Both are null if the caps leave a tank out; `least_budget` is then the least yearly amount found that would do.
     `proof_by` says whose claim the bound and `optimal` are: `tankframe`, or the providers of any outside planners.
+    They speak of fixed schedules alone. If a tank follows a policy there is neither, `total` is an expected value, and
+    `years` holds only the work that is settled today.
     """
 
     feasible: bool

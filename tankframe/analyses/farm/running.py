@@ -147,7 +147,18 @@ def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
             -tank.failure_probability * (not tank.meets_target),
         )
     )
-    return tuple(evolve(tank, life_rank=rank) for rank, tank in enumerate(ranked, 1))
+    by_visit = sorted((place for place, tank in enumerate(ranked) if tank.plan), key=lambda at: _wait(ranked[at]))
+    visit_ranks = {place: rank for rank, place in enumerate(by_visit, 1)}
+    return tuple(
+        evolve(tank, life_rank=place + 1, visit_rank=visit_ranks.get(place)) for place, tank in enumerate(ranked)
+    )
+
+
+def _wait(tank: FleetTank) -> float:
+    """Years to the next planned visit. A tank that breaks a limit today, or that no plan holds, comes before all."""
+    if tank.below_limit or tank.code_failures or not (tank.plan and tank.plan.feasible):
+        return -math.inf
+    return min((round(each.at - tank.age, 2) for each in tank.plan.actions), default=math.inf)
 
 
 def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:

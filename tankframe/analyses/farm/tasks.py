@@ -22,7 +22,7 @@ from tankframe.analyses.loading import load_recipe
 from tankframe.analyses.planning.problem import PlanningProblem
 from tankframe.analyses.planning.schedule_problem import ScheduleProblem, in_a_farm
 from tankframe.analyses.results import plugins_used
-from tankframe.analyses.scheduling import reason_of, solve
+from tankframe.analyses.scheduling import planned, reason_of, solve
 from tankframe.analyses.study import Study
 from tankframe.analyses.wording import wording_of
 from tankframe.inputs.farm.job import Job
@@ -124,6 +124,16 @@ def assess_tank(job: Job, run: str) -> Answer:
     }
 
 
+class _FixedProblem(ScheduleProblem):
+    """A problem for a fixed schedule, which notes whether its planner would rather have learnt from surveys."""
+
+    would_learn = False
+
+    @property
+    def learning(self) -> None:
+        self.would_learn = any(action.measures for action in self.actions)
+
+
 _PROBLEMS: dict[str, tuple[Study, ScheduleProblem]] = {}
 MOST_CACHED_PROBLEMS = 128
 
@@ -135,7 +145,7 @@ def _problem(job: Job, run: str) -> tuple[Study, ScheduleProblem]:
         if len(_PROBLEMS) >= MOST_CACHED_PROBLEMS or not all(each.startswith(run) for each in _PROBLEMS):
             _PROBLEMS.clear()
         study = ready_to_plan(_load(job, _registry(job.plugins_dirs, run)[0]))
-        _PROBLEMS[key] = study, ScheduleProblem(study, Reliability(study.model, study.pipeline))
+        _PROBLEMS[key] = study, _FixedProblem(study, Reliability(study.model, study.pipeline))
     return _PROBLEMS[key]
 
 
@@ -158,6 +168,7 @@ def plan_tank(
     answer: Answer = {
         "plans": [],
         "bound": schedule.lower_bound,
+        "learns": isinstance(problem, _FixedProblem) and problem.would_learn,
         "inputs": _registry(job.plugins_dirs, run)[1].of_study(study),
     }
     answer["plugins"] = plain(plugins_used(study, filter(None, [study.pipeline.discounting, study.pipeline.planner])))
@@ -170,6 +181,23 @@ def plan_tank(
     ):
         if plan := _plan(unpriced, visits, years):
             answer["plans"].append(plan)
+    return answer
+
+
+@_errors_as_answers
+def plan_tank_alone(job: Job, run: str) -> Answer:
+    """What `plan` gives the tank, if that follows a policy: the settled actions and the expected cost."""
+    registry, fingerprints = _registry(job.plugins_dirs, run)
+    study = ready_to_plan(_load(job, registry))
+    result = planned(study, None, with_baselines=False)
+    answer: Answer = {"plans": [], "inputs": fingerprints.of_study(study)}
+    if result.decisions and result.cost:
+        actions = [
+            FleetAction(int(each.at - study.tank.age + 1e-6), each.at, each.action, each.renews, each.cost)
+            for each in result.actions
+        ]
+        answer["plans"].append({"total": result.cost.total, "actions": plain(actions)})
+        answer["standard_error"] = result.cost.standard_error
     return answer
 
 

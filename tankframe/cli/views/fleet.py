@@ -20,15 +20,17 @@ from tankframe.outputs.phrases.fleet import (
     ranking_verdict,
     reasons,
     tank_table,
+    usual_order,
     year_table,
 )
 
 MOST_SHOWN = 100
 # They stand last, so that the others keep their places in a sheet.
 _LATER_COLUMNS = ("years_left", "not_assessed", "caveats", "code_failures")
+_VISIT_COLUMNS = ("visit_rank", "next_visit_age", "next_visit", "plan_standard_error")
 
 
-def show_fleet(result: Fleet, by: str) -> None:
+def show_fleet(result: Fleet, by: str | None) -> None:
     screen = Screen()
     for sentence in ranking_verdict(result):
         screen.say(sentence, "bold")
@@ -51,7 +53,7 @@ def show_fleet(result: Fleet, by: str) -> None:
             screen.say(reason)
 
 
-def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
+def fleet_rows(result: Fleet, by: str | None) -> Iterator[Sequence[object]]:
     """A tank that failed has a row too, so that the sheet does not hide it."""
     fields = (
         "name",
@@ -69,7 +71,9 @@ def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
         "risk_per_year",
     )
     planned = ["held", "plan_total", "actions"] * bool(result.plan)
-    yield [*fields, "governing", "below_limit", *planned, "error", *_LATER_COLUMNS]
+    learns = usual_order(result) == "visit"
+    last = (*_LATER_COLUMNS, *(_VISIT_COLUMNS if learns else ()))
+    yield [*fields, "governing", "below_limit", *planned, "error", *last]
     for tank in ordered(result, by):
         plan = tank.plan
         actions = (
@@ -79,7 +83,15 @@ def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
         )
         own = [plan.feasible, plan.total, actions] if plan else []
         kinds = dict.fromkeys(each.kind for each in tank.caveats)
-        later = [tank.years_left, " ".join(tank.not_assessed), " ".join(kinds), " ".join(tank.code_failures)]
+        later: list[object] = [
+            tank.years_left,
+            " ".join(tank.not_assessed),
+            " ".join(kinds),
+            " ".join(tank.code_failures),
+        ]
+        if learns:
+            visit = plan.actions[0] if plan and plan.actions else None
+            later += [tank.visit_rank, visit and visit.at, visit and visit.action, plan and plan.standard_error]
         yield [
             *(getattr(tank, name) for name in fields),
             str(tank.governing),
@@ -90,7 +102,7 @@ def fleet_rows(result: Fleet, by: str) -> Iterator[Sequence[object]]:
         ]
     for failure in result.failures:
         blank = [None] * (len(fields) + len(planned))
-        yield [None, failure.source, *blank, " ".join(failure.messages), *[None] * len(_LATER_COLUMNS)]
+        yield [None, failure.source, *blank, " ".join(failure.messages), *[None] * len(last)]
 
 
 @contextmanager

@@ -162,7 +162,11 @@ def _fleet(result: Fleet) -> Summary:
     return Summary(
         verdict=fleet.fleet_verdict(result),
         cautions=list(fleet.fleet_cautions(result)),
-        tables=[fleet.tank_table(result.tanks), fleet.year_table(result), Table(["failed", "cause"], failures)],
+        tables=[
+            fleet.tank_table(fleet.ordered(result)),
+            fleet.year_table(result),
+            Table(["failed", "cause"], failures),
+        ],
         notes=[fleet.HOW_TO_READ, *fleet.reasons(result)],
     )
 

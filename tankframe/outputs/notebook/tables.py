@@ -271,7 +271,8 @@ def _tanks(result: Fleet) -> Columns:
     columns["not_assessed"] = [_cell(tuple(each.not_assessed)) if each else None for each in tanks]
     columns["code_failures"] = [_cell(each.code_failures) if each else None for each in tanks]
     if result.plan:
-        plans = _fields([each.plan if each else None for each in tanks], "feasible total reason")
+        plans = _fields([each.plan if each else None for each in tanks], "feasible total reason standard_error")
+        columns |= _fields(tanks, "visit_rank")
         columns |= {f"plan_{name}": values for name, values in plans.items()}
     return columns | {"failure": [None for _ in result.tanks] + [_cell(each.messages) for each in result.failures]}
 

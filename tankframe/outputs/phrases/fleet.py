@@ -33,7 +33,35 @@ def plan_sentences(result: Fleet) -> list[str]:
         return []
     failing = [tank.name for tank in result.tanks if tank.code_failures]
     proviso = [f"The plan is not made to mend what fails the code in {_names(failing)}. Put that right first."]
-    return [*(proviso if failing else ()), *_plan_verdict(result.plan)]
+    return [*(proviso if failing else ()), *_plan_verdict(result.plan, _learns(result.tanks)), *_undecided(result)]
+
+
+def _learns(tanks: Sequence[FleetTank]) -> bool:
+    return any(tank.plan and tank.plan.learns for tank in tanks)
+
+
+def _undecided(result: Fleet) -> Iterator[str]:
+    """Which visit is due first, and how the plan treats work that waits for a survey."""
+    if not (result.plan and _learns(result.tanks)):
+        return
+    first = ordered(result, "visit")[0]
+    if first.plan and first.plan.actions:
+        yield f"{first.name} comes first by the next visit due ({_next_action(first)})."
+    errors = [each.plan.standard_error for each in result.tanks if each.plan and each.plan.standard_error is not None]
+    if errors:
+        # The tanks are simulated on the same draws, so their errors may all lean one way.
+        yield (
+            f"That cost is an estimate, with a standard error of at most {money_text(sum(errors))}. For plans that "
+            "wait for what surveys find, the yearly spend holds only what is settled today, up to the first survey: "
+            "it is no budget. `tankframe plan` gives a tank's decisions."
+        )
+    elif result.plan.max_out is not None or any(year.budget is not None for year in result.plan.years):
+        yield (
+            "Under a shared limit, work that is not yet decided is budgeted as the best fixed schedule found, whose "
+            "cost a survey can only be expected to lower. Add each survey's readings, and plan again."
+        )
+    else:
+        yield "Every tank has a fixed schedule: no plan that waits for what surveys find did better."
 
 
 def ranking_verdict(result: Fleet) -> list[str]:
@@ -68,7 +96,7 @@ def _names(names: Sequence[str]) -> str:
     return ", ".join(names[:30]) + f" and {len(names) - 30:,} more" * (len(names) > 30)
 
 
-def _plan_verdict(plan: FleetPlan) -> Iterator[str]:
+def _plan_verdict(plan: FleetPlan, learns: bool) -> Iterator[str]:
     if plan.missed:
         yield f"The plan DOES NOT HOLD the target of {_names(plan.missed)}; they get no work."
     if plan.least_budget is not None:
@@ -79,16 +107,23 @@ def _plan_verdict(plan: FleetPlan) -> Iterator[str]:
     cost = f"The plan {held}costs {money_text(plan.total)} with its risk."
     is_claim = plan.proof_by not in (None, SHIPPED)
     claims = f"A planner from {plan.proof_by} claims that"
+    cheapest, rival = ("the cheapest fixed schedule", "fixed schedule") if learns else ("the cheapest", "plan")
     if plan.optimal:
-        yield f"{cost} {claims} it is the cheapest." if is_claim else f"{cost} It is proved the cheapest."
+        yield f"{cost} {claims} it is {cheapest}." if is_claim else f"{cost} It is proved {cheapest}."
     elif plan.gap is not None:
-        no_plan = f"{claims} no plan" if is_claim else "No plan"
+        no_plan = f"{claims} no {rival}" if is_claim else f"No {rival}"
         yield f"{cost} {no_plan} is more than {plan.gap + 5e-5:.2%} cheaper."
     else:
         yield cost
 
 
-def ordered(result: Fleet, by: str) -> list[FleetTank]:
+def usual_order(result: Fleet) -> str:
+    return "visit" if _learns(result.tanks) else "life"
+
+
+def ordered(result: Fleet, by: str | None = None) -> list[FleetTank]:
+    if (by or usual_order(result)) == "visit":
+        return sorted(result.tanks, key=lambda tank: tank.visit_rank or tank.life_rank)
     return sorted(result.tanks, key=lambda tank: tank.risk_rank if by == "risk" else tank.life_rank)
 
 

@@ -95,6 +95,8 @@ def _beyond_repair(problem: ScheduleProblem, check: Check) -> tuple[int, str] | 
     interval, end = missed[0].tolist()
     when = f"in year {age_text(problem.times[interval + end])}" if interval + end else "today"
     miss = f"{_name(check)} misses the target {when} ({check.limit_state})"
+    if len(trials) > 1:
+        miss += ", whichever fill the actions give it,"
     unrenewed = [element for element in check.reads if not effects[element].renews]
     if not unrenewed:
         fix = "Take a shorter step, or lower the target" if end else "It needs a thicker plate or a smaller load"

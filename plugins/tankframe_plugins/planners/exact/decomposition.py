@@ -49,7 +49,7 @@ class Decomposition:
             alike.setdefault(tuple(work.get(element, Work()) for work in alone), []).append(element)
         untouched = alike.pop((Work(),) * len(alone), [])
         every = [work for each in works.values() for work in each]
-        unit_of = partial(Unit, problem, works=every, stride=stride)
+        unit_of = partial(Unit, problem, works=every, stride=stride, fills=fills)
         self.units = [unit_of([group], most_states=most_states) for group in alike.values()]
         for check in problem.checks:
             # A check that no unit owns is missing from the lower bounds, so join its units if their states allow.

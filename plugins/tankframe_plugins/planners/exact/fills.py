@@ -23,11 +23,15 @@ class Fills:
 
     def probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
         """The first half of the rows are the starts of intervals, and the second half their ends."""
-        read = {element: clocks[element] for element in self.problem.elements_of(term)}
-        ages = next(iter(read.values())).service_age
+        ages = clocks[min(self.problem.elements_of(term))].service_age
         assert ages is not None
         interval = np.tile(np.searchsorted(self.problem.times, ages[: ages.size // 2]), 2)
-        least = np.ones(ages.size)
+        return self.in_intervals(interval, term, clocks, correlation)
+
+    def in_intervals(self, interval: Rows, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
+        """Each row at the fill of its own interval."""
+        read = {element: clocks[element] for element in self.problem.elements_of(term)}
+        least = np.ones(interval.size)
         for fill, span in self.intervals.items():
             rows = np.flatnonzero((interval >= span.start) & (interval < span.stop))
             if rows.size:

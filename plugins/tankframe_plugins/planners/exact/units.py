@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tankframe.api import Array, Check, Clocks, Mask, Rows, ScheduleProblem, Term, Work
+from tankframe_plugins.planners.exact.fills import Fills
 from tankframe_plugins.planners.exact.protection import protects
 from tankframe_plugins.planners.exact.states import (
     REINFORCED,
@@ -68,7 +69,9 @@ class Unit:
         most_states: int,
         stride: int,
         only_for: Check | None = None,
+        fills: Fills | None = None,
     ) -> None:
+        self._fills = fills
         self.problem, self.groups, self.only_for, self._stride = problem, groups, only_for, stride
         self.elements = {element for group in groups for element in group}
         self.moves = list(dict.fromkeys(map(self.move_of, works)))
@@ -138,7 +141,11 @@ class Unit:
         layers = np.full(layer[0].shape[1], point)
         clocks, missed = self._clocks(layer, layers, self.problem.times[layers]), np.zeros(layers.size, bool)
         for term, limit in self._own_limits:
-            missed |= self.problem.failure_probability(term, clocks) > limit * (1 + 1e-12)
+            if self._fills:
+                probability = self._fills.in_intervals(layers - 1, term, clocks)
+            else:
+                probability = self.problem.failure_probability(term, clocks)
+            missed |= probability > limit * (1 + 1e-12)
         return missed
 
     @cached_property

@@ -169,7 +169,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
             *_assumed_fees(study, problem),
             *_capacity_notes(problem),
             *unproved_warning(planner, schedule),
-            *_fixed_by_the_code(problem),
+            *_interval_notes(problem, schedule),
         ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )
@@ -239,7 +239,10 @@ def _interval_caveats(problem: ScheduleProblem, schedule: Schedule) -> Iterator[
     return (Caveat(kind="inspection-interval", text=text) for text in problem.inspections.shortfalls(dates))
 
 
-def _fixed_by_the_code(problem: ScheduleProblem) -> Iterator[str]:
+def _interval_notes(problem: ScheduleProblem, schedule: Schedule) -> Iterator[str]:
+    taken = (action for actions in (schedule.visits or {}).values() for action in actions)
+    if problem.inspections and any(action.fill_height is not None for action in taken):
+        yield "The inspection intervals are those of today's fill. At the lower fill the code may allow longer ones."
     if problem._learning_withheld:
         yield (
             "This is a fixed schedule: a plan that waits for what surveys find cannot keep a code's inspection "

@@ -8,6 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.baselines import SHIPPED
+from tankframe.analyses.caveats import Caveat
 from tankframe.analyses.farm.coordination import Coordination, Offer, flattest_plans
 from tankframe.analyses.farm.dispatch import Dispatch, failure_of
 from tankframe.analyses.farm.results import FleetAction, FleetPlan, FleetTank, FleetYear, TankPlan
@@ -44,6 +45,7 @@ class FarmPlanner:
         self.years = max(1, *(math.ceil(tank.horizon - tank.age - 1e-6) for tank in tanks))
         self.failures: dict[int, Failure] = {}
         self.reasons: dict[int, str] = {}
+        self.shortfalls: dict[int, list[str]] = {}
         self.plugins: dict[PluginUsed, None] = {}
         self.unbounded: set[int] = set()
         self.bounds_by: set[str] = set()
@@ -83,6 +85,7 @@ class FarmPlanner:
             else:
                 self.bounds_by |= {each["provider"] for each in answer["plugins"] if each["hook"] == "planner"}
             offers[tank] = Offer(plans, bound or 0.0)
+            self.shortfalls.setdefault(tank, answer.get("shortfalls", []))
             self.reasons.setdefault(tank, answer.get("reason", NO_ROOM))
             self.plugins |= dict.fromkeys(PluginUsed(**each) for each in answer["plugins"])
         return offers
@@ -153,6 +156,10 @@ class FarmPlanner:
                 tank,
                 plan=held.get(place)
                 or TankPlan(False, self.reasons.get(place, "Its horizon is its age."), (), tank.risk),
+                caveats=(
+                    *(Caveat(kind="inspection-interval", text=each) for each in self.shortfalls.get(place, ())),
+                    *tank.caveats,
+                ),
             )
             for place, tank in enumerate(self.tanks)
             if place in unconstrained or place not in self.failures

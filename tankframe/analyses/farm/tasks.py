@@ -174,6 +174,7 @@ def plan_tank(
     answer["plugins"] = plain(plugins_used(study, filter(None, [study.pipeline.discounting, study.pipeline.planner])))
     if priced is None or priced.faults or schedule.visits is None:
         return answer | {"reason": "" if quick else reason_of(problem, schedule, priced), "proved": schedule.optimal}
+    answer["shortfalls"] = list(problem.inspections.shortfalls(problem.evaluator.due_dates(schedule.visits)))
     # A schedule that the user gave, or a rule made, is not ours to move.
     for visits in (
         schedule.visits,

@@ -148,6 +148,11 @@ def test_a_farm_keeps_the_intervals():
     assert [each.at for each in farm.tanks[0].plan.actions] == [10, 15]
 
 
+def test_a_farm_says_which_intervals_it_does_not_hold():
+    farm = tankframe.fleet([tank(horizon=18, actions=[INSIDE])], plan=True)
+    assert "does not hold the interval of the external inspection" in interval_caveats(farm.tanks[0])[0]
+
+
 def test_of_equally_cheap_plans_the_later_and_lighter_is_chosen():
     """Undiscounted, any year costs the same; and the shell has no pits, so repairing them is free."""
     needless = OUTSIDE | {"name": "needless", "repairs": {"courses": "partial"}}

@@ -1,5 +1,6 @@
 """What an owner reads of a plan that learns."""
 
+import math
 import re
 
 import pytest
@@ -40,12 +41,16 @@ def with_rows(plan, rows):
 def test_the_terminal_opens_with_the_policys_own_threshold(plan, capsys, units, size, digits):
     show_plan(plan, UNITS[units])
     text, rows = capsys.readouterr().out, plan.decisions[0].rows
+
+    def rounded_up(thickness):
+        return f"{math.ceil(thickness / size * 10**digits - 1e-6) / 10**digits:.{digits}f}"
+
     threshold = max(row.high for row in rows if row.repairs)
     assert text.startswith(
         f"Inspect the floor at age {plan.actions[0].at:g} (survey). "
-        f"If the floor is thinner than {threshold / size:.{digits}f} {UNITS[units].thickness.name}, renew it;"
+        f"If the floor is thinner than {rounded_up(threshold)} {UNITS[units].thickness.name}, renew it;"
     )
-    assert all(f"{row.high / size:.{digits}f}" in text for row in rows[:-1])
+    assert all(rounded_up(row.high) in text for row in rows[:-1])
     for amount in (plan.policy.fixed_total, plan.policy.surveys[0].worth, plan.policy.spread.high, plan.lower_bound):
         assert f"{amount:,.0f}" in text
     assert "averaged over what surveys may find" in text
@@ -59,7 +64,7 @@ def test_no_one_threshold_is_named_where_renewals_do_not_adjoin(plan):
 
 def test_pits_are_renewed_above_their_threshold(plan):
     worst, *_, best = plan.decisions[0].rows
-    rows = evolve(worst, low=3.0, high=None), evolve(best, low=None, high=3.0)
+    rows = evolve(worst, low=3.009, high=None), evolve(best, low=None, high=3.009)
     pitted = evolve(plan, decisions=(evolve(plan.decisions[0], quantity="pit_depth", rows=rows),) * 3)
     assert "If the floor has a pit deeper than 3.00 mm, renew it" in verdict(pitted)
     brief = decisions.decision_tables(pitted, SI)[-1]
@@ -68,7 +73,7 @@ def test_pits_are_renewed_above_their_threshold(plan):
 
 def test_a_row_too_narrow_to_print_gives_its_chance_to_the_next(plan):
     row = plan.decisions[0].rows[0]
-    ranges = [(None, 5.0, 0.2), (5.0, 5.002, 0.1), (5.002, None, 0.7)]
+    ranges = [(None, 4.991, 0.2), (4.991, 4.998, 0.1), (4.998, None, 0.7)]
     narrow = with_rows(plan, [evolve(row, low=low, high=high, chance=chance) for low, high, chance in ranges])
     (table,) = decisions.decision_tables(narrow, SI)
     assert [row[:2] for row in table.rows] == [["under 5.00", "20.0%"], ["5.00 or more", "80.0%"]]

@@ -131,7 +131,7 @@ class _FixedProblem(ScheduleProblem):
 
     @property
     def learning(self) -> None:
-        self.would_learn = any(action.measures for action in self.actions)
+        self.would_learn = not self.inspections and any(action.measures for action in self.actions)
 
 
 _PROBLEMS: dict[str, tuple[Study, ScheduleProblem]] = {}

@@ -1,5 +1,6 @@
 """A plan that waits for what surveys find, in words and tables. Its costs are estimates, and never called proved."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby, takewhile
 
@@ -89,8 +90,9 @@ def _decision(table: DecisionTable, words: Wording, unit: Unit) -> str:
     def renews(row: DecisionRow) -> bool:
         return row.repairs.get(table.element) == "full"
 
-    worst = list(takewhile(renews, table.rows))
-    rest = table.rows[len(worst) :]
+    rows = list(_readable_rows(table, unit))
+    worst = list(takewhile(renews, rows))
+    rest = rows[len(worst) :]
     if not (worst and rest) or any(map(renews, rest)):
         return f"What to repair, and when to come back, then follows from {_subject(table, words)}, by the table."
     element = words.element(table.element)
@@ -159,12 +161,18 @@ def _chance(share: float) -> str:
 
 
 def _readable_rows(table: DecisionTable, unit: Unit) -> Iterator[DecisionRow]:
-    """A row so narrow that its bounds print alike holds no result that can be read. Its chance goes to the next."""
+    """With thresholds rounded toward the cautious side. A row that this leaves empty gives its chance to the next."""
+    step, sign = unit.size / 10**unit.decimals, 1 if table.quantity == THICKNESS else -1
+
+    def rounded(bound: float | None) -> float | None:
+        return None if bound is None else sign * math.ceil(sign * bound / step - 1e-6) * step
+
     chance = 0.0
     for row in table.rows:
         chance += row.chance
-        if row.low is None or unit.number(row.low) != unit.number(row.high):
-            yield evolve(row, chance=chance)
+        low, high = rounded(row.low), rounded(row.high)
+        if low is None or low != high:
+            yield evolve(row, low=low, high=high, chance=chance)
             chance = 0.0
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.planning.schedule_problem import ScheduleProblem
-from tankframe.kernel.actions import Action, Work, work_of, work_with
+from tankframe.kernel.actions import Action, Visits, Work, work_of, work_with
 from tankframe.kernel.checks import Check
 from tankframe.kernel.repairs import Effect
 from tankframe.numerals import age_text, money_text
@@ -83,11 +83,13 @@ def _beyond_repair(problem: ScheduleProblem, check: Check) -> tuple[int, str] | 
         (Action("", {element: _at_best(problem, element, first=is_first) for element in check.reads}),)
         for is_first in (True, False)
     )
-    visits = {point: later if point else first for point in range(problem.times.size - 1)}
+    visits: dict[int, tuple[Action, ...]] = {
+        point: later if point else first for point in range(problem.times.size - 1)
+    }
     deratings = (
         Action("", {}, fill_height=each.fill_height) for each in problem.actions if each.fill_height is not None
     )
-    trials = [visits, *(visits | {0: (*first, each)} for each in deratings)]
+    trials: list[Visits] = [visits, *(visits | {0: (*first, each)} for each in deratings)]
     least = np.min([problem.evaluator.curves([check], trial)[0] for trial in trials], axis=0)
     missed = np.argwhere(problem.limit_of(check) < least.T)
     if not missed.size:

@@ -115,7 +115,7 @@ class Evaluator:
         clocks = self._tank_clocks(visits) if problem.inspections else {}
         for inspection in problem.inspections:
             made = [point for point in sorted(visits) if inspection.is_met_by(visits[point])]
-            by_wear = inspection.allowed_by_wear(lambda check: self._life(check, clocks))
+            by_wear = inspection.allowed_by_wear(lambda check: self._life(check, clocks, visits))
             ages = [problem.times[at] + min(inspection.longest_after(visits[at]), by_wear[at]) for at in made]
             for age, after, then in zip([inspection.first_due, *ages], [None, *made], [*made, None], strict=True):
                 point = int(problem.inspections.due_point(age, after))
@@ -198,11 +198,17 @@ class Evaluator:
             self._curves[key] = self._problem.failure_probability(term, clocks, correlation, fill_height=fill)
         return self._curves[key]
 
-    def _life(self, check: Check, clocks: Mapping[str, Clocks]) -> Array:
+    def _life(self, check: Check, clocks: Mapping[str, Clocks], visits: Visits) -> Array:
+        life = self._life_at(self._problem.tank.product.fill_height, check, clocks)
+        for fill, rows in self._lowered(visits).items():
+            life = np.where(rows[: life.size], self._life_at(fill, check, clocks), life)
+        return life
+
+    def _life_at(self, fill: float, check: Check, clocks: Mapping[str, Clocks]) -> Array:
         problem = self._problem
-        key = (check, *(clocks[element] for element in sorted(problem.elements_of(check))))
+        key = (check, fill, *(clocks[element] for element in sorted(problem.elements_of(check))))
         if key not in self._lives:
-            self._lives[key] = problem.inspections.life(check, clocks, np.diff(problem.times))
+            self._lives[key] = problem.inspections.life(problem.check_at(check, fill), clocks, np.diff(problem.times))
         return self._lives[key]
 
     def _price(self, point: int, element: str, work: Work, planned: list[Repair]) -> float:

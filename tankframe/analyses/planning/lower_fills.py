@@ -41,6 +41,10 @@ class LowerFill:
             return np.zeros(clocks[checks_in(term)[0].reads[0]].age.shape)
         return self._tabulation.probability(checks[0] if isinstance(term, Check) else checks, clocks, correlation)
 
+    def check_for(self, check: Check) -> Check:
+        """Today's own, if the lower fill does away with it."""
+        return self._checks.get(check, check)
+
     def clocks_read(self, check: Check, element: str) -> frozenset[str]:
         return clocks_read(self._model, self._checks[check], element) if check in self._checks else frozenset()
 

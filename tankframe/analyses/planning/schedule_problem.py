@@ -125,6 +125,10 @@ class ScheduleProblem(PlanningProblem):
             return self._tabulation.probability(term, clocks, correlation)
         return self._lower_fills[fill_height].probability(term, clocks, correlation)
 
+    def check_at(self, check: Check, fill_height: float) -> Check:
+        """The check as it is at an action's fill height, or at today's."""
+        return self._lower_fills[fill_height].check_for(check) if fill_height in self._lower_fills else check
+
     def capacity_cost(self, visits: Visits) -> float:
         """The discounted price of the capacity that a schedule's deratings give up, from then to the horizon."""
         if not self._lower_fills:

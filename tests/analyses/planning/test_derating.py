@@ -88,6 +88,17 @@ def test_a_cost_model_with_no_capacity_price_needs_a_fee(tmp_path):
         plan(LOWEST)
 
 
+def test_an_inspection_earns_its_interval_at_the_lower_fill():
+    survey = {"name": "survey", "measures": {"courses": {"thickness_error": 0.2}}, "fee": 500}
+    terms = only("api653-shell") | {"step": 2, "horizon": 14, "tank.age": 4, "pipeline.cost.capacity_price": 0.3}
+    loaded = thinning(survey, {"name": "lowest", "fill_share": 0.5}, **terms, **{"tank.diameter": 24})
+    result = tankframe.plan(loaded)
+    assert result.cost.total == pytest.approx(min(each.total for each in feasible_schedules(loaded)), rel=1e-8)
+    # The shell has no life left at today's fill, which would ask for a survey at every control point.
+    assert result.actions[0].at == 4 and any(each.fill_height for each in result.actions)
+    assert 1 <= sum(each.action == "survey" for each in result.actions) <= 3
+
+
 def test_the_fill_cannot_rise_again():
     result = tankframe.plan(thinning(LOWER, LOWEST, **given((0, "lowest"), (4, "lower"))))
     assert "no lower than it has by then" in result.reason

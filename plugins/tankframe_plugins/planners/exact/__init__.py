@@ -12,6 +12,8 @@ import math
 from collections.abc import Iterator
 from functools import partial
 
+from attrs import evolve
+
 from tankframe.api import Schedule, SchedulePlanner, ScheduleProblem, Visits, hookimpl, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.planners.exact.bounds import Bounds
@@ -38,7 +40,10 @@ def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Sc
     if all(action.fill_height is None for action in problem.actions):
         return _at_todays_fill(problem, time_limit, max_states)
     without = _at_todays_fill(problem, time_limit / 2, max_states)
-    return with_deratings(problem, without, partial(_at_fills, problem, max_states), time_limit / 2)
+    found = with_deratings(problem, without, partial(_at_fills, problem, max_states), time_limit / 2)
+    if found.optimal and found.visits and found.visits is not without.visits and not problem.quick:
+        return evolve(found, visits=later_and_less(problem, found.visits))
+    return found
 
 
 def _at_fills(problem: ScheduleProblem, max_states: int, fills: Fills, upper: float) -> Schedule:

@@ -32,6 +32,7 @@ class Decomposition:
         Without `fills`, the fill stays as it is today.
         """
         self.problem = problem
+        self._fills = fills
         self.failure_probability = fills.probability if fills else problem.failure_probability
         actions = [*(each for each in problem.actions if each.fill_height is None), *(fills.optional if fills else ())]
         singles: list[tuple[Action, ...]] = [(), *((action,) for action in actions)]
@@ -95,6 +96,12 @@ class Decomposition:
         for check in problem.own_limits:
             self._tabulate(check)
         self._all_clocks.clear()
+
+    def fills_at(self, point: int) -> list[float]:
+        """The fill heights that the interval after a control point may have."""
+        if self._fills is None:
+            return [self.problem.tank.product.fill_height]
+        return [fill for fill, span in self._fills.intervals.items() if point in span]
 
     def owner(self, term: Term) -> int | None:
         """The one unit whose repairs a term depends on, or None if there are several."""

@@ -130,7 +130,11 @@ def _lives(tank: Decomposition, point: int, states: Rows) -> Callable[[Check], A
     @cache
     def life(check: Check) -> Array:
         clocks, among = distinct(tuple(tank.places_of(check)))
-        return problem.inspections.life(check, clocks, problem.times[point + 1] - problem.times[point])[among]
+        years = problem.times[point + 1] - problem.times[point]
+        lives = [
+            problem.inspections.life(problem.check_at(check, fill), clocks, years) for fill in tank.fills_at(point)
+        ]
+        return np.asarray(np.max(lives, axis=0)[among])
 
     return life
 

@@ -187,4 +187,5 @@ def test_a_plan_mends_nozzles_and_pontoons():
     rates = {"corrosion.N1.general": 0.1, "corrosion.pontoons": {"general": 0.04, "local": 0}}
     rates["corrosion.bottom"] = {"general": 0, "local": 0}
     plan = planned(parts | rates | FLOATING | {"horizon": 26, "step": 4, "budget": "none"}, "api-650", preset="api-653")
-    assert {"nozzles-full", "pontoons-full"} <= {each.action for each in plan.actions}
+    renewed = {name for each in plan.actions for name, kind in each.repairs.items() if kind == "full"}
+    assert {"N1", "pontoons"} <= renewed

@@ -15,6 +15,8 @@ from tankframe_plugins.planners.covering import (
     renewals,
 )
 
+_FLOOR = ("bottom", "annular", "junction")
+
 
 def fixed_interval(
     problem: ScheduleProblem,
@@ -38,7 +40,8 @@ def fixed_interval(
         for action in problem.actions
         if not renewals(action)
         for element in action.work
-        if does(action, {element: PARTIAL})
+        # The calendar does not open the tank for what it surveys from outside.
+        if does(action, {element: PARTIAL}) and (element in _FLOOR or "bottom" not in action.measures)
     }
     visits: dict[int, tuple[Action, ...]] = {}
     for point, scope in sorted(scopes.items()):

@@ -66,6 +66,7 @@ def test_a_sound_tank_is_inspected_at_the_longest_intervals_and_no_more(planner)
 def test_the_calendar_keeps_the_intervals_too():
     plan = tankframe.plan(tank(planner="fixed-interval"))
     assert plan.feasible and np.diff([6, *ages(plan), 36]).max() <= 5
+    assert ages(plan, "internal", "internal-all-pits") == [10, 20, 28], "only its full surveys open the tank"
 
 
 def test_a_given_schedule_that_misses_an_interval_is_not_feasible():

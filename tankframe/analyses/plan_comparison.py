@@ -67,6 +67,8 @@ def _check_claims(results: Collection[Plan | Design]) -> None:
     """No planner's claim may be beaten by another's answer at the same target."""
     for own in (each for each in results if each.proof_by):
         rivals = (each for each in results if each.target == own.target and each.feasible)
+        # A proof about fixed schedules says nothing of a policy.
+        rivals = (each for each in rivals if not (isinstance(each, Plan) and each.decisions))
         totals = {each.planner: each.cost.total for each in rivals if each.cost}
         bound = totals[own.planner] if own.optimal else own.lower_bound if own.feasible else math.inf
         refuse_beaten_claims(f"the planner '{own.planner}'", bound, own.optimal or not own.feasible, totals)

@@ -59,7 +59,7 @@ class Resurvey:
             self._ages, self._sds = np.append(last.age, self._ages), np.append(1.0, self._sds)
 
     def sd_after(self, ages: Array) -> Array:
-        return np.interp(ages, self._ages, self._sds)
+        return np.asarray(np.interp(ages, self._ages, self._sds))
 
     def is_like(self, survey: Survey) -> bool:
         """Whether a real survey covered about as much as this one would."""

@@ -17,6 +17,8 @@ def _is_outside_claim(result: Plan | Design) -> bool:
 def standing(result: Plan | Design) -> str:
     if result.optimal:
         return "claimed optimal" if _is_outside_claim(result) else "proved optimal"
+    if isinstance(result, Plan) and result.decisions:
+        return "estimated"
     return "feasible" if result.feasible else "NOT feasible"
 
 

@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import tankframe
 from lived_loop import lived
-from support import law, problems, reference, study
+from support import law, problems, reference, run, study
 
 PLATE = json.loads(reference("policy-sharp")[0].read_text())
 SURVEY = PLATE["actions"][0]
@@ -122,3 +122,8 @@ def test_a_whole_tank_opens_late_and_knows_what_each_inspection_is_worth():
     assert {each.action for each in plan.policy.surveys} == {"external", "crawler", "internal"}
     assert np.max(plan.system.before_action) <= 0.01
     assert any("fees are assumed" in each for each in plan.warnings)
+
+
+def test_a_policy_does_not_refute_a_proof_about_fixed_schedules():
+    shown = run("compare", reference("policy-sharp")[0], "--set", "step=4", "--planners", "adaptive,exact").stdout
+    assert "estimated" in shown and "proved optimal" in shown

@@ -52,6 +52,13 @@ class Gathered:
     no_reading: int = 0
     problems: dict[tuple[str, str], Problem] = field(factory=dict)
     warnings: list[str] = field(factory=list)
+    # The reason, by sheet, row number and column letter.
+    left_out: dict[tuple[str, int, str], str] = field(factory=dict)
+
+    def leave_out(self, sheet: str, row: int, column: int | str, reason: str) -> None:
+        """Note why a cell is not read. `row` counts from 1; `column` is its letter, or its index from 0."""
+        letter = column if isinstance(column, str) else column_letters(column)
+        self.left_out.setdefault((sheet, row, letter), reason)
 
     def refuse(self, error: UnsuitableError, sheet: str, row: int, column: int | None = None) -> None:
         """Each cause is reported once, at its first row."""

@@ -24,6 +24,7 @@ from tankframe.inputs.readings.records import (
     PIT_DEPTH,
     THICKNESS,
     Hints,
+    LeftOut,
     Position,
     Readings,
     Series,
@@ -80,6 +81,10 @@ def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | 
         suspects=tuple(suspects_of(file, series)),
         warnings=tuple(dict.fromkeys(gathered.warnings)),
         other_parts=tuple(gathered.other_parts),
+        left_out=tuple(
+            LeftOut(sheet=sheet, row=row, column=column, reason=reason)
+            for (sheet, row, column), reason in gathered.left_out.items()
+        ),
     )
 
 

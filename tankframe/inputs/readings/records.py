@@ -119,6 +119,16 @@ class OtherPart:
 
 
 @frozen(kw_only=True)
+class LeftOut:
+    """A cell that was not read, and why. `column` is its letter."""
+
+    sheet: str
+    row: int
+    column: str
+    reason: str
+
+
+@frozen(kw_only=True)
 class Readings(Tabular):
     """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or a thickness of 0."""
 
@@ -132,6 +142,7 @@ class Readings(Tabular):
     suspects: tuple[Suspect, ...]
     warnings: tuple[str, ...]
     other_parts: tuple[OtherPart, ...] = ()
+    left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

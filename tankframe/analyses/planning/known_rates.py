@@ -6,6 +6,8 @@ from scipy.special import ndtr, ndtri
 from tankframe.analyses.planning.learning import Learning, is_plain
 from tankframe.kernel.actions import Work
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.checks import Check, margin_of
+from tankframe.kernel.state import TankState
 
 _DRAWS_OF_ONE, _DRAWS_OF_MANY = 4096, 512
 
@@ -13,13 +15,12 @@ _DRAWS_OF_ONE, _DRAWS_OF_MANY = 4096, 512
 def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
     """Each element is kept alone, by its own checks. One of them pays for visits and risk, and the rest only for work.
 
-    An element that some action lines, reinforces or resizes counts for nothing. So no policy costs less, but for
-    one that lets a plate fail as often as the target allows: without `holds_target`, that is allowed for too.
+    An element that some action lines, reinforces, resizes or relieves counts for nothing. So no plan costs less,
+    but for one that lets a plate fail as often as the target allows: without `holds_target`, that counts too.
     """
     problem = learning.problem
-    if any(action.fill_height is not None for action in problem.actions):
-        return 0.0
     others = {element for action in problem.actions if not is_plain(action) for element in action.work}
+    others |= {check.element for check in learning.checks if _feels_a_lower_fill(learning, check)}
     own = {check.element for check in learning.checks if problem.elements_of(check) == {check.element}}
     elements = [element for element in learning.elements if element in own - others]
     if not elements:
@@ -29,6 +30,15 @@ def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
         0, 1
     )
     return float(np.mean(work_alone.sum(axis=0) + (in_full - work_alone).max(axis=0)))
+
+
+def _feels_a_lower_fill(learning: Learning, check: Check) -> bool:
+    problem = learning.problem
+    fills = {action.fill_height for action in problem.actions if action.fill_height is not None}
+    model = problem._study.model
+    clocks = model.clocks(problem.times)
+    margins = (margin_of(problem.check_at(check, fill), TankState(model, clocks)) for fill in fills)
+    return any(not np.array_equal(each, margin_of(check, TankState(model, clocks))) for each in margins)
 
 
 def _score_paths(learning: Learning, draws: int) -> dict[str, Array]:

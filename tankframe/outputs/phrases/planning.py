@@ -88,7 +88,12 @@ def work_text(action: PlannedAction, words: Wording | None = None, units: Units 
 
 
 def purpose_text(action: PlannedAction, words: Wording | None = None) -> str:
-    checks = ", ".join(map(words.check if words else str, action.called_for_by)) or "-"
+    checks = ", ".join(map(words.check if words else str, action.called_for_by))
+    if action.due_by_code:
+        *others, last = action.due_by_code
+        due = f"the code's {', '.join(others)} and {last} inspections" if others else f"the code's {last} inspection"
+        return f"{due}, {checks}" if checks else due
+    checks = checks or "-"
     return checks if action.required or not action.called_for_by else f"less risk: {checks}"
 
 

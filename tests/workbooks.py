@@ -37,10 +37,11 @@ def english_workbook(path):
         ["Diameter", "52'-6\""],
         ["Shell height", 40, "ft"],
         ["Max. fill height (ft)", 38],
+        ["Number of courses", 5],
         ["Product: Diesel"],
         [],
-        ["Shell material", "Roof type", "Shell joints", "Number of courses"],
-        ["ASTM A36", "Fixed cone", "Butt welded", 5],
+        ["Material", "Roof type", "Joint type"],
+        ["ASTM A36", "Fixed cone", "Butt welded"],
         [],
         ["Construction standard", "API 650, 10th edition"],
     ]

@@ -38,10 +38,11 @@ def english_workbook(path):
         ["Shell height", 40, "ft"],
         ["Max. fill height (ft)", 38],
         ["Number of courses", 5],
+        ["Roof type: fixed cone"],
         ["Product: Diesel"],
         [],
-        ["Material", "Roof type", "Joint type"],
-        ["ASTM A36", "Fixed cone", "Butt welded"],
+        ["Material", "Joint type"],
+        ["ASTM A36", "Butt welded"],
         [],
         ["Construction standard", "API 650, 10th edition"],
     ]

@@ -5,6 +5,7 @@ from statistics import fmean
 
 from tankframe.cli.views.screen import Screen
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Readings, Series
+from tankframe.inputs.readings.suspects import used_values
 from tankframe.numerals import age_text
 from tankframe.outputs.units import Units
 
@@ -41,7 +42,7 @@ def show_readings(result: Readings, units: Units) -> None:
             each.kind.replace("_", " "),
             each.date or ("?" if each.age is None else f"age {age_text(each.age)}"),
             f"{len(each.values):,}",
-            *_statistics(each, units),
+            *_statistics(each, used_values(result, each), units),
             *([_whereabouts(each)] if are_placed else []),
         ]
         for each in result.series[:MOST_SHOWN]
@@ -100,8 +101,8 @@ def _coordinates(series: Sequence[Series]) -> list[str]:
     return [name for name in _COORDINATE_TITLES if any(getattr(place, name) is not None for place in places)]
 
 
-def _statistics(series: Series, units: Units) -> list[str]:
-    values = [statistic(series.values) for statistic in (min, fmean, max)]
+def _statistics(series: Series, used: Sequence[float], units: Units) -> list[str]:
+    values = [statistic(used) for statistic in (min, fmean, max)]
     return [f"{value:.3g}%" if series.kind == LOSS_PERCENT else units.thickness.number(value) for value in values]
 
 

@@ -14,6 +14,27 @@ _MILLIMETRES = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "cm": 10.0, "um": 1e-3}
 _NO_READING = re.compile(
     r"[-–—_*.?xх/ ]*|#?n\.?/?[amrd]\.?|nan|null|none|no (reading|access)|н\.?/?[двз]\.?|нет|нема[єе]?", re.I
 )
+# What a spreadsheet writes for a formula that failed, in any language, or for a column that is too narrow.
+_ERROR = re.compile(r"#[^\W\d]{3,10}(?:/0)?[!?]|#{3,}|Err:\d{3}", re.I)
+_HOLE = re.compile(
+    r"\b(?:hole[ds]?|pinholes?|through|thru|perforat\w*|наскр[іi]зн\w*|сквозн\w*|отв[іо]р\w*|отверсти\w*|свищ\w*"
+    r"|д[іы]р[каи]\w*|перфора\w*)\b",
+    re.I,
+)
+_NO_HOLE = re.compile(
+    r"\b(?:no|not|without|без|не|нет|нема[єе]?)\s+(?:\w+\s+)?(?:hole|pinhole|thr|perfor|наскр|сквозн|отв|свищ|д[іы]р)"
+    r"|\b(?:man|weep|bolt|tell.?tale|vent|drain|gauge)[ -]hole"
+    r"|\b(?:through|thru)[ -](?:the )?(?:paint|coat|insul|lin|scale)"
+    r"|\bне (?:виявлен|обнаружен|выявлен)",
+    re.I,
+)
+# As a spreadsheet shows a month: May-24.
+_MONTH_AND_YEAR = re.compile(
+    r"(?<![\w./-])(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sept?(?:ember)?"
+    r"|oct(?:ober)?|(?:nov|dec)(?:ember)?|янв|февр?|март?|апр|май|июнь?|июль?|авг|сент?|окт|нояб?|дек"
+    r"|січ|лют|бер|квіт?|трав?|черв?|лип|серп?|вер|жовт?|лис|груд?)(?:\.?-|[./])\d\d(?![\w./-])",
+    re.I,
+)
 _NO_PITS = re.compile(r"no pit(s|ting)( found)?|(none|not) (found|detected)|не (виявлен|обнаружен|выявлен)[оыі]", re.I)
 _NUMERIC = re.compile(r"""[-+]?[.,]?[0-9](?:[0-9/+-]|[.,eE](?=[0-9+-])| (?=[0-9]))*+\.? ?[^\W\d_]{0,8}[."”]?""")
 _DATE = re.compile(
@@ -35,7 +56,21 @@ def is_number(text: str) -> bool:
 
 
 def is_no_reading(text: str) -> bool:
-    return bool(_NO_READING.fullmatch(text))
+    return bool(_NO_READING.fullmatch(text)) or is_error(text)
+
+
+def is_error(text: str) -> bool:
+    return bool(_ERROR.fullmatch(text))
+
+
+def says_hole(text: str) -> bool:
+    """Whether a remark says that the plate is holed. "No holes" and "no echo through the paint" do not."""
+    return any(_HOLE.search(clause) and not _NO_HOLE.search(clause) for clause in re.split("[,;]", text[:300]))
+
+
+def is_zero(text: str) -> bool:
+    """Whether it is 0, alone or before a unit or a remark."""
+    return bool(re.match(r"(?:0+(?:[.,]0*)?|[.,]0+)(?![\d.,/]| \d)", text))
 
 
 def millimetres_in(unit: str) -> float:
@@ -52,7 +87,9 @@ def reading_of(text: str, unit: str | None, *, of_pits: bool = False) -> float |
         return 0.0
     if is_no_reading(text):
         return None
-    if possible_dates(text):
+    if says_hole(text):
+        raise UnsuitableError(f"'{text[:40]}' is not a reading", "For a hole, write a thickness of `0 hole`.")
+    if possible_dates(text) or _MONTH_AND_YEAR.fullmatch(text):
         raise UnsuitableError(f"'{text}' is a date", "A spreadsheet may have turned a number into it: type it again.")
     if re.search(r"[.,]\d+-\d", text) or not (is_number(text) or re.search("[¼½¾⅛⅜⅝⅞]", text)):
         raise UnsuitableError(
@@ -97,7 +134,8 @@ def date_in(text: str, *, years_too: bool = False) -> str | None:
     """The date in a longer text, as it is written."""
     dates = (found[0] for found in _DATE.finditer(text[:300]) if possible_dates(found[0]))
     year = _YEAR.search(text[:300]) if years_too else None
-    return next(dates, year[0] if year else None)
+    rough = _MONTH_AND_YEAR.search(text[:300]) or year
+    return next(dates, rough[0] if rough else None)
 
 
 def is_rough(text: str) -> bool:
@@ -115,10 +153,15 @@ def _dates_by_order(text: str) -> dict[str, datetime.date]:
         return {"ymd": datetime.date(int(year[1]), 7, 1)}
     if dates := possible_dates(text):
         return dates
-    if not re.search(r"\d{4}", text):
+    if not re.search(r"\d{4}", text) and not _MONTH_AND_YEAR.fullmatch(text):
         return {}
     mid_month = possible_dates(f"{text}-15" if re.match(r"\d{4}", text) else f"15 {text}")
     return {"ymd": next(iter(mid_month.values()))} if mid_month else {}
+
+
+def latest_day(text: str) -> datetime.date:
+    """The latest day that a date may mean. What is no date comes before all."""
+    return max(_dates_by_order(text).values(), default=datetime.date.min)
 
 
 def date_order(texts: Iterable[str]) -> str | None:

@@ -8,23 +8,28 @@ from attrs import evolve
 
 from tankframe.inputs.parsing.dates import possible_dates
 from tankframe.inputs.parsing.sheet import column_letters
-from tankframe.inputs.readings.cells import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
+from tankframe.inputs.readings.cells import LOST, REMAINING, SHARE_LOST, is_error, is_no_reading, is_number
 from tankframe.inputs.readings.coordinates import COORDINATES, DEGREES, Axis, split_unit
+from tankframe.inputs.readings.dating import pair_dates, settle_years
 from tankframe.inputs.readings.grids import grid_of
 from tankframe.inputs.readings.header import Row
 from tankframe.inputs.readings.headings import (
     GREATEST,
     KEYS,
     LEAST,
+    REMARK,
     Heading,
     heading_of,
+    is_one_of_a_run,
     per_cent_unit,
     says_measured,
     strange_words,
 )
+from tankframe.inputs.readings.labels import note_tank_lookalikes, settle_element_names, settle_tank
 from tankframe.inputs.readings.names import element_of, words_of
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
 from tankframe.inputs.readings.sides import SIDE_TITLE, face_of
+from tankframe.inputs.readings.values import settle_by_values, settle_design_values
 from tankframe.kernel.errors import UnsuitableError, suggest
 
 # Beside one of these, a column "N" is north, and not a serial number.
@@ -43,8 +48,19 @@ class NoReadingsError(UnsuitableError):
     """A table has no column of readings. That is a fault only if no other table has."""
 
 
-def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Sequence[str]]) -> list[Heading]:
-    """A heading for each column, with its final role. `mapping` is the user's: the columns' names, by role."""
+def settle_columns(
+    titles: Row,
+    sample: Sequence[Row],
+    mapping: Mapping[str, Sequence[str]],
+    *,
+    dates: Sequence[str] = (),
+    tank: str | None = None,
+) -> list[Heading]:
+    """A heading for each column, with its final role. `mapping` is the user's: the columns' names, by role.
+
+    `dates` are those that are given for the survey outside the table, and `tank` is the one that is asked for.
+    """
+    sample = [[*row, *[""] * (len(titles) - len(row))] for row in sample]
     contents = [[row[at] for row in sample if at < len(row) and row[at]] for at in range(len(titles))]
     headings = [heading_of(title) for title in titles]
     if grid := grid_of(titles):
@@ -75,8 +91,14 @@ def settle_columns(titles: Row, sample: Sequence[Row], mapping: Mapping[str, Seq
     for at in (at for at in range(len(titles)) if at not in mapped):
         headings[at] = _by_content(headings[at], titles[at], contents[at])
     _refuse_shares(headings, titles, contents, mapped)
+    settle_tank(headings, titles, contents, mapped, tank)
+    settle_years(headings, titles, contents, mapped, dates)
+    pair_dates(headings, titles, contents, mapped)
     _settle_keys(headings, titles, contents, mapped)
-    _settle_readings(headings, titles, contents, mapped)
+    settle_element_names(headings, titles, sample, mapped)
+    _settle_bottom(headings, titles)
+    _settle_readings(headings, titles, sample, contents, mapped)
+    note_tank_lookalikes(headings, titles, sample, mapped)
     return headings
 
 
@@ -154,7 +176,7 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
             and all(re.fullmatch(r"\d{1,3}([.,]\d\d?)?", cell) for cell in contents[at])
         ):
             set_role(at, "age")
-    if not places("date", "age"):
+    if not places("date", "age", "paired_date"):
         for at in places("unknown", "blank"):
             if at not in mapped and _share(contents[at], possible_dates) > _DATE_SHARE:
                 set_role(at, "date")
@@ -162,7 +184,9 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
         # The column that names the most elements is theirs, whatever its title.
         declared = places("element")
         others = [
-            at for at in places("location", "unknown", "blank", "kind") if at not in mapped and not places("course")
+            at
+            for at in places("location", "unknown", "blank", "kind", "other")
+            if at not in mapped and not places("course") and not re.search(REMARK, words_of(titles[at]))
         ]
         shares = {at: _share(contents[at], element_of) for at in (*declared, *others)}
         eligible = [
@@ -181,17 +205,27 @@ def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]]
             raise UnsuitableError(f"{both} could each be the {role}", f"Name one as `{role}` under `columns`.")
 
 
+def _settle_bottom(headings: list[Heading], titles: Row) -> None:
+    """Beside a column of elements, or beside "Top", "Bottom" is a place on the plate, and not the tank's floor."""
+    words = [words_of(title) for title in titles]
+    beside_top = any(re.search(r"\b(?:top|upper|mid|middle)\b(?! (?:side|course|ring))", each) for each in words)
+    beside_elements = any(heading.role in ("element", "course") for heading in headings)
+    for at, heading in enumerate(headings):
+        if heading.element != "bottom" or not re.search(r"\b(?:bottom|btm)\b", words[at]):
+            continue
+        if beside_top or (beside_elements and not heading_of(titles[at]).kind):
+            headings[at] = evolve(heading, element=None)
+
+
 def _settle_readings(
-    headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]
+    headings: list[Heading], titles: Row, sample: Sequence[Row], contents: list[list[str]], mapped: Mapping[int, str]
 ) -> None:
     """Settle, in `headings`, which columns hold readings and which hold their summaries."""
     first_words = {words_of(title).partition(" ")[0] for title in titles}
-    # Beside a column of elements, or beside "Top", "Bottom" is a place on the plate.
-    bottom_is_a_place = "top" in first_words or any(heading.role in ("element", "course") for heading in headings)
     for at, heading in enumerate(headings):
         if at in mapped:
             continue
-        numeric = _share(contents[at], is_number) > _NUMBER_SHARE
+        numeric = _share([cell for cell in contents[at] if not is_error(cell)], is_number) > _NUMBER_SHARE
         follows_readings = at > 0 and headings[at - 1].role == "reading"
         has_no_words = heading.role == "blank" or (heading.role == "position" and titles[at].isdecimal())
         if follows_readings and numeric and has_no_words:
@@ -201,26 +235,36 @@ def _settle_readings(
                 heading = evolve(heading, role="location")
             else:
                 heading = evolve(heading, role="reading" if numeric or not contents[at] else "unknown")
-        if bottom_is_a_place and words_of(titles[at]).startswith("bottom") and not heading.kind:
-            heading = evolve(heading, element=None)
         headings[at] = heading
+    settle_by_values(headings, titles, sample, mapped)
     for kind in (THICKNESS, PIT_DEPTH):
         of_kind = [at for at, each in enumerate(headings) if (each.kind or THICKNESS) == kind and at not in mapped]
-        _settle_doubts(headings, titles, of_kind)
+        for survey in {headings[at].date_column for at in of_kind}:
+            _settle_doubts(headings, titles, [at for at in of_kind if headings[at].date_column == survey])
         for at, role in _summaries(headings, titles, of_kind, kind).items():
             headings[at] = evolve(headings[at], role=role)
+    settle_design_values(headings, titles, sample, mapped)
     _refuse_lookalikes(headings, titles, contents)
 
 
 def _settle_doubts(headings: list[Heading], titles: Row, of_kind: list[int]) -> None:
-    """A doubtful title holds readings if nothing else does. Beside "Measured", a bare "Thickness" is doubtful too."""
+    """A doubtful title holds readings if nothing else does.
+
+    Beside "Measured", or beside a run such as "North" and "South", a bare "Thickness" is doubtful too.
+    """
     read = [at for at in of_kind if headings[at].role == "reading"]
+    run = [at for at in read if is_one_of_a_run(titles, at)]
     bare = [
-        at for at in read if not (says_measured(titles[at]) or headings[at].element or re.search(r"\d", titles[at]))
+        at
+        for at in read
+        if not (says_measured(titles[at]) or headings[at].element or re.search(r"\d", titles[at]) or at in run)
     ]
-    if any(says_measured(titles[at]) for at in read):
+    if len(run) > 1 or any(says_measured(titles[at]) for at in read):
         for at in (at for at in bare if headings[at].kind == THICKNESS):
             headings[at] = evolve(headings[at], role="unknown")
+            if not any(headings[other].unit for other in run):
+                for other in run:
+                    headings[other] = evolve(headings[other], unit=headings[at].unit)
     doubtful = [at for at in of_kind if headings[at].role == "doubtful"]
     alike = len({tuple(strange_words(words_of(titles[at]))) for at in doubtful}) == 1
     for at in doubtful:

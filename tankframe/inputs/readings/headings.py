@@ -1,6 +1,7 @@
 """What a column's heading says that it holds."""
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
 from attrs import evolve, frozen
@@ -41,11 +42,19 @@ _OTHER = (
     r"|temp\w*|next|due|count|coating|paint|built|commission\w*|source|скорост\w*|швидк\w*|прим\w*|в[ыи]сот\w*"
     r"|д[иі]аметр\w*|площ\w*|ресурс\w*|ввода|введення|отклон\w*|відхил\w*|количеств\w*|кількіст\w*|разме\w*|розмір\w*)\b"
 )
+_SURVEY = r"\b(?:survey\w*|inspect\w*|insp|exam\w*|test\w*|контрол\w*|обсл[еі]д\w*|обстеж\w*|огляд\w*|д[иі]агност\w*)\b"
+_DATE = r"\b(?:date|datum|дата|year|рік|год|surveyed|inspected)\b"
+_ANOTHER_EVENT = (
+    r"\b(?:build|install\w*|construct\w*|erect\w*|fabric\w*|manuf\w*|made|replac\w*|repair\w*|calibr\w*|монтаж\w*"
+    r"|постро\w*|побуд\w*|будівн\w*|строит\w*|спорудж\w*|[ви][зи]готов\w*|в[ыи]пуск\w*|установ\w*|встанов\w*"
+    r"|замен\w*|замін\w*|ремонт\w*|пов[еі]рк\w*)\b"
+)
+REMARK = r"\b(?:comments?|notes?|remarks?|observations?|прим\w*|комм?ент\w*|заува\w*)\b"
 _AGE = r"\b(?:age|in service|of service|service years|возраст|вік|(?:срок|термін|строк) (?:[эе]кспл|служ)\w*)\b|^years$"
 PIT = r"\b(?:pits?|pitting|depth|язв\w*|п[иі]тт?[иі]нг\w*|виразк\w*|гл[уи]бин\w*)\b"
 _THICK = r"\b(?:thickness\w*|thick|thk|wt|то[лв]щ\w*|remaining|остаточн\w*|залишков\w*)\b"
 _MEASURED = (
-    r"\b(?:readings?|rdg|meas\w*|actual|current|values?|results?|utm?|t"
+    r"\b(?:readings?|rdg|meas\w*|actual|current|values?|results?|utm?|t|t?act|tactual|tmeas\w*"
     r"|зам[еі]р\w*|вимір\w*|измер\w*|показ\w*|знач\w*|факт\w*)\b"
 )
 _PLACE = (
@@ -82,8 +91,12 @@ class Heading:
     - `fallback`: a summary that is used where there are no readings, or where it is worse than all of them.
     - `warn_only`: a minimum that may be the required one. It is not used, but warns if it is below all readings.
     - `coordinate`, `side`: it says where a reading was taken. The `axis` says which coordinate.
+    - `paired_date`: it dates only the readings whose `date_column` it is.
     - `other`: it is known to hold something else.
     - `unknown`, `blank`: its title is not understood, or it has none.
+
+    A `fallback` that `restates` its row's readings is the reading of a row that has no other.
+    `reason` says why a column's numbers are not read, and `warning` what the user should check.
     """
 
     role: str
@@ -93,6 +106,10 @@ class Heading:
     date: str | None = None
     axis: Axis | None = None
     face: str = ""
+    date_column: int | None = None
+    restates: bool = False
+    reason: str = ""
+    warning: str = ""
 
 
 def unit_in(words: str) -> str | None:
@@ -114,6 +131,24 @@ def without_reading_words(words: str) -> str:
 
 def says_measured(title: str) -> bool:
     return bool(re.search(_MEASURED, words_of(title)))
+
+
+def says_surveyed(title: str) -> bool:
+    return bool(re.search(f"{_SURVEY}|{_MEASURED}", words_of(title)))
+
+
+def says_place(title: str) -> bool:
+    return bool(re.search(_PLACE, words_of(title)))
+
+
+def is_one_of_a_run(titles: Sequence[str], at: int) -> bool:
+    """Whether a title has a number or a direction, as "TML 2" and "UT north" have, or spans untitled columns."""
+    title = titles[at]
+    if not title or (at + 1 < len(titles) and titles[at + 1] in ("", "2")):
+        return True
+    date = date_in(title, years_too=True)
+    words = re.sub(r"\bв мм", "", words_of(title.replace(date, " ") if date else title))
+    return any(re.fullmatch(f"{_POSITION}|bottom", word) for word in words.split())
 
 
 def speaks_of_readings(words: str) -> bool:
@@ -173,8 +208,8 @@ def _role(words: str, heading: Heading) -> str:
         return "unknown"
     if has(SUMMARY) and not has(r"\bсе?ре?дн\w* част"):
         return "summary"
-    if has(r"\b(?:date|datum|дата|year|рік|год|surveyed|inspected)\b") and not heading.date:
-        return "date"
+    if has(_DATE) and not heading.date:
+        return "other" if has(_ANOTHER_EVENT) and not has(_SURVEY) else "date"
     if heading.kind != THICKNESS and not heading.unit and not numbered and not heading.element:
         for role, pattern in _KEY_WORDS.items():
             if has(pattern):

@@ -32,10 +32,12 @@ class Layout:
     table: FoundTable
     whereabouts: Whereabouts
     side: int | None
+    headings: Sequence[Heading]
 
     @classmethod
     def of(cls, sheet: str, header: Header, sample: Sequence[Row], context: Context, hints: Hints) -> "Layout":
-        headings = dict(enumerate(settle_columns(header.titles, sample, hints.columns)))
+        dates = (hints.date,) if hints.date else context.dates
+        headings = dict(enumerate(settle_columns(header.titles, sample, hints.columns, dates=dates, tank=hints.tank)))
         value_columns = {at: each for at, each in headings.items() if each.role in ("reading", "fallback", "warn_only")}
         kind = (
             THICKNESS
@@ -57,7 +59,7 @@ class Layout:
         def described(at: int, title: str) -> Column:
             if at in used:
                 return Column(column_letters(at), title, used[at].kind, used[at].unit)
-            role = headings[at].role
+            role = "date" if headings[at].role == "paired_date" else headings[at].role
             if role != "location" and (axis := whereabouts.axes.get(at)):
                 return Column(column_letters(at), title, axis.name, axis.unit)
             return Column(column_letters(at), title, role if role in KEYS or role == "side" else None, None)
@@ -81,11 +83,13 @@ class Layout:
             table=FoundTable(sheet, header.start + 1, tuple(columns)),
             whereabouts=whereabouts,
             side=next((at for at, each in headings.items() if each.role == "side"), None),
+            headings=list(headings.values()),
         )
 
 
 def _are_alike(first: Heading, second: Heading) -> bool:
-    return first.date == second.date and (first.kind == LOSS_PERCENT) == (second.kind == LOSS_PERCENT)
+    same_survey = (first.date, first.date_column) == (second.date, second.date_column)
+    return same_survey and (first.kind == LOSS_PERCENT) == (second.kind == LOSS_PERCENT)
 
 
 def _unit(heading: Heading, headings: Mapping[int, Heading], context: Context, hints: Hints) -> str | None:

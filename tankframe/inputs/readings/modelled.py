@@ -6,7 +6,7 @@ from functools import cache
 from tankframe.inputs.readings.gathered import Gathered, Group
 from tankframe.inputs.readings.headings import without_reading_words
 from tankframe.inputs.readings.names import FITTING, SHELL, words_of
-from tankframe.inputs.readings.parts import DECK, is_inner_deck, part_of
+from tankframe.inputs.readings.parts import DECK, is_fixed_roof, is_floating, is_inner_deck, part_of
 from tankframe.inputs.readings.records import THICKNESS, Hints, OtherPart, place_text
 from tankframe.kernel.errors import UnsuitableError
 
@@ -19,13 +19,16 @@ def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Itera
     others: dict[tuple[str, str], list[Group]] = {}
     ignored: dict[tuple[str, str], list[Group]] = {}
 
+    with_fixed_roof = _tanks_with_fixed_roof(groups, hints, gathered)
+
     @cache
-    def part_named(name: str) -> str | None:
+    def part_named(name: str, under_fixed_roof: bool) -> str | None:
         words = without_reading_words(words_of(name))
-        return part_of(words, hints.parts or (), under_fixed_roof=hints.has_inner_deck)
+        return part_of(words, hints.parts or (), under_fixed_roof=under_fixed_roof)
 
     for group in groups:
         element, alias = group.element, aliases.get(words_of(group.name))
+        under_fixed_roof = hints.has_inner_deck or group.tank in with_fixed_roof
         if element == SHELL or (element is None and group.name):
             what = "does not say which course" if element else "names no element"
             fix = f"Say what it is under `elements`, as {{{group.name[:40]}: ELEMENT}}; `ignore` leaves it out."
@@ -36,8 +39,8 @@ def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Itera
             ignored.setdefault((group.name, group.kind), []).append(group)
             continue
         if element == FITTING:
-            element = part_named(group.name)
-        elif element == "roof" and not alias and is_inner_deck(group.name, under_fixed_roof=hints.has_inner_deck):
+            element = part_named(group.name, under_fixed_roof)
+        elif element == "roof" and not alias and is_inner_deck(group.name, under_fixed_roof=under_fixed_roof):
             element = DECK
         else:
             yield group, element
@@ -48,6 +51,22 @@ def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Itera
             others.setdefault((element or group.name[:60], group.kind), []).append(group)
     gathered.other_parts += [_other_part(name, own, gathered) for (name, _), own in others.items()]
     _warn([*gathered.other_parts, *(_other_part(name, own, gathered) for (name, _), own in ignored.items())], gathered)
+
+
+def _tanks_with_fixed_roof(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> set[str | None]:
+    """The tanks whose readings show that anything floating is under another roof."""
+    roofs = {(group.tank, group.name) for group in groups if group.element == "roof" and group.name}
+    fixed = {tank for tank, name in roofs if is_fixed_roof(name)}
+    floating = {tank for tank, name in roofs if is_floating(name)}
+    plain = {tank for tank, name in roofs if not is_inner_deck(name, under_fixed_roof=True)}
+    if hints.parts is None:
+        return fixed | (floating & plain)
+    if (floating & plain) - fixed and not hints.has_inner_deck:
+        gathered.warnings.append(
+            f"{gathered.file} names a roof and a floating roof, which are taken as one. "
+            "If they are two, give tank.roof.type: internal-floating."
+        )
+    return fixed
 
 
 def _other_part(name: str, groups: Sequence[Group], gathered: Gathered) -> OtherPart:

@@ -26,10 +26,26 @@ _ORDINALS = (
 _SHELL = r"(?:shell|wall|стен\w*|стін\w*|корпус\w*)"
 _BOTTOM = r"(?:bottom|floor|btm|днищ\w*|дно|дна)"
 _ROOF = r"(?:roof|deck|ifr|покрів\w*|кровл\w*|крыш[аиеу]|дах\w?)"
+# The letter or the direction of a station on a course, as in 1A and 2-NE.
+_STATION = r"(?:[^\W\d]|[ns][ew]|пн|пд|сх|зх|north|south|east|west)"
 _JUNCTION = rf"junction|chime|corner weld|утор|сопряж|спряж|{_SHELL} to {_BOTTOM}|{_BOTTOM} to {_SHELL}"
 _FITTING = (
     r"\b(?:nozzle|noz\b|man ?way|man ?hole|pip(?:e|ing)|flange|stair|ladder|rafter|column|girder|sump|vent|repad"
     r"|reinforc|annular|annulus|pontoon|короб|патруб|люк|лаз|штуцер|труб|флан|лестн|сход[иі]|драбин|окра[йеїи]|понтон|зумпф|балк)"
+)
+# The bottom's edge outside the shell, and a floating roof's rim, are not the plate that they are named after.
+PROJECTION = (
+    r"\b(?:lip|projection|extension|overhang|outstand|protrusion"
+    r"|(?:outside|beyond)(?: of)?(?: the)? (?:shell|wall|tank)"
+    r"|в[ыи]ступ\w*|за (?:межами |пределами )?ст[еі]нк\w*)\b"
+)
+_RIM = r"\b(?:rim|борт\w*|об[оі]д\w*)\b"
+FLOATING_RIM = rf"\b(?:floating|deck|[ie]fr|плава\w*)\b.*{_RIM}|{_RIM}.*\b(?:float|плава)"
+# What follows one of these is a landmark, and not what was measured.
+_NEAR = (
+    r"\b(?:near(?:est)?|next to|adj(?:acent)?|beside|close to|by|at|around|under(?:neath)?|beneath|below|above|behind"
+    r"|opposite|between|from|(?:left|right|north|south|east|west) of|около|возле|вблизи|рядом|вокруг|напротив|под|над|у"
+    r"|біля|коло|поблизу|поруч|поряд|навколо|навпроти|під|в (?:район|зон)[еі])\b"
 )
 
 
@@ -51,11 +67,32 @@ def _number(word: str) -> int | None:
     return next((number for number, stems in enumerate(_ORDINALS, 1) if re.match(stems, word)), None)
 
 
+def without_landmark(text: str) -> str:
+    """The words for what was measured: `bottom plate`, of "Bottom plate near sump" or "Bottom plate, sump side"."""
+    words = words_of(text)
+    subjects = [re.sub(rf"{_FITTING}\w* (?:side|area|zone|vicinity)\b", "", words)]
+    if (near := re.search(_NEAR, words)) and not (near[0] == "at" and re.search(_JUNCTION, words)):
+        phrases = (words_of(phrase) for phrase in re.split(r"[,;:()]| [-–—] ", text[:300]))
+        subjects[:0] = [words[: near.start()], " ".join(re.split(_NEAR, phrase)[0] for phrase in phrases)]
+    named = [(subject, element) for each in subjects if (element := _element_in(subject := " ".join(each.split())))]
+    # "Shell near manway, course 2" says more at its end.
+    return next((subject for subject, element in named if element != SHELL), named[0][0] if named else words)
+
+
 @lru_cache(maxsize=4096)
 def element_of(text: str, *, numbers_are_courses: bool = False) -> str | None:
     """The element that a text names, or SHELL, or FITTING; None if it names none, or several."""
-    words = re.sub(r"\b(?:no|nr|number|n|номер) (?=\w)|(?<=\d) (?:st|nd|rd|th|[иыі]?й)\b", "", words_of(text))
-    if re.search(_FITTING, words):
+    element = _element_in(without_landmark(text), numbers_are_courses=numbers_are_courses)
+    # "Shell at course 2" has no landmark.
+    whole = _element_in(words_of(text)) if element == SHELL else None
+    return whole if whole and whole.startswith("course") else element
+
+
+def _element_in(words: str, *, numbers_are_courses: bool = False) -> str | None:
+    words = re.sub(r"\b(?:no|nr|number|n|номер) (?=\w)|(?<=\d) (?:st|nd|rd|th|[иыі]?й)\b", "", words)
+    if re.search(f"{_FITTING}|{FLOATING_RIM}", words):
+        return FITTING
+    if re.search(PROJECTION, words) and re.search(rf"\b{_BOTTOM}\b", words):
         return FITTING
     if re.search(_JUNCTION, words):
         return "junction"
@@ -66,10 +103,10 @@ def element_of(text: str, *, numbers_are_courses: bool = False) -> str | None:
         rf"^(?:{_SHELL} )?(\w+) (?:{_SHELL} )?{COURSE}\b(?! \d+$)",
         rf"\b{COURSE} (?:{_SHELL} )?(\w+)\b(?! \d)",
         rf"\b(\w+) {COURSE}$",
-        rf"^(?:{_SHELL}|{_SHELL} c|sc|c|п) (\d+)$",
+        rf"^(?:{_SHELL}|{_SHELL} c|sc|c|п) (\d+)(?: {_STATION})?$",
     ]
     if numbers_are_courses and not re.search(_BOTTOM, words):
-        patterns.append(r"^(\w+)$")
+        patterns += [r"^(\w+)$", rf"^(?:r )?(\d+|[ivxіх]+) {_STATION}$"]
     for pattern in patterns:
         if (found := re.search(pattern, words)) and (number := _number(found[1])):
             return f"course-{number}"

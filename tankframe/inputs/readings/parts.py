@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-from tankframe.inputs.readings.names import words_of
+from tankframe.inputs.readings.names import FLOATING_RIM, PROJECTION, without_landmark, words_of
 
 ANNULAR, PONTOONS, DECK = "annular", "pontoons", "deck"
 _MANWAY = r"man ?ways?|man ?holes?|люк\w*(?: лаз\w*)?|лаз\w?"
@@ -45,6 +45,15 @@ def _tags(name: str) -> list[str]:
     return [tag]
 
 
+def is_fixed_roof(name: str) -> bool:
+    fixed = r"\b(?:fixed|cone|conical|dome\w*|umbrella|стац[иі]онар\w*|кон[иі]ч\w*|купол\w*|сферич\w*|щитов\w*)\b"
+    return bool(re.search(fixed, words_of(name)))
+
+
+def is_floating(name: str) -> bool:
+    return bool(re.search(r"\bfloating\b|\bплава", words_of(name)))
+
+
 def is_inner_deck(name: str, *, under_fixed_roof: bool) -> bool:
     """Whether a roof's name is that of an internal floating deck. In Russian and Ukrainian that is the `понтон`."""
     words = words_of(name)
@@ -55,15 +64,17 @@ def is_inner_deck(name: str, *, under_fixed_roof: bool) -> bool:
 
 def part_of(name: str, known: Collection[str] = (), *, under_fixed_roof: bool = False) -> str | None:
     """The element that a part's name means: one of the `known`, or else its usual name. None if it has neither."""
-    words = words_of(name)
-    if re.search(_ANOTHER_PART, words):
+    words = without_landmark(name)
+    if re.search(f"{_ANOTHER_PART}|{PROJECTION}", words):
         return None
     if not re.search(rf"\b(?:{_NOZZLE})\b", words):
         if re.search(_ANNULAR, words):
             return ANNULAR
+        if re.search(FLOATING_RIM, words):
+            return PONTOONS
         if re.search(_PONTOON, words):
             return DECK if under_fixed_roof and re.search("понтон", words) and "короб" not in words else PONTOONS
-    tags = _tags(name)
+    tags = _tags(words)
     for tag in tags:
         if len(same := [each for each in known if _tags(each)[0] == tag]) == 1:
             return same[0]

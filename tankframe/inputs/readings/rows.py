@@ -1,15 +1,26 @@
 """Walking the rows of one table, and gathering its readings."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from functools import lru_cache
 
 from tankframe.inputs.parsing.sheet import Sheet
-from tankframe.inputs.readings.cells import is_no_reading, is_number, loss_of, reading_of
+from tankframe.inputs.readings.cells import (
+    is_error,
+    is_no_reading,
+    is_number,
+    is_zero,
+    latest_day,
+    loss_of,
+    reading_of,
+    says_hole,
+)
 from tankframe.inputs.readings.gathered import Gathered, Group, Reading
 from tankframe.inputs.readings.grids import grid_of
 from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.readings.headings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
+from tankframe.inputs.readings.labels import floor_and_roof_cells
 from tankframe.inputs.readings.layout import Layout, named_columns
 from tankframe.inputs.readings.names import FITTING, SHELL, element_of, is_element, words_of
 from tankframe.inputs.readings.parts import NOZZLE_TITLE, is_nozzle_tag, names_no_one_nozzle, part_of
@@ -54,6 +65,9 @@ class TableWalk:
             )
         for note in self.layout.whereabouts.notes:
             self._warn(header.start + 1, f"{note}.")
+        for heading in self.layout.headings:
+            if heading.warning:
+                self._warn(header.start + 1, heading.warning)
         self._within_plates = self.layout.whereabouts.may_be_within_plates() and "x" not in hints.columns
         self._is_grid = grid_of(header.titles) is not None
         title = header.titles[self.layout.keys["element"]] if "element" in self.layout.keys else ""
@@ -62,6 +76,11 @@ class TableWalk:
         self._said_within_plates = self._said_unknown_side = False
         places = {row[at] for row in sample for at in self.layout.locations if at < len(row)}
         self.places_name_parts = any(self._part_at(each) or self._is_nozzle(each) for each in places)
+        self._floor_or_roof = floor_and_roof_cells(self.layout.headings, sheet.rows[header.end :])
+        # By column: the last date in it, for the columns that date only some of the readings.
+        self._paired_dates = {at: "" for at, each in enumerate(self.layout.headings) if each.role == "paired_date"}
+        self._reasons = {at: each.reason for at, each in enumerate(self.layout.headings) if each.reason}
+        self._said: set[str] = set()
         self.above = dict.fromkeys(_NESTING, "")
         self._last_keys: list[str] | None = None
         self._groups: dict[int, tuple[str | None, Group]] = {}
@@ -101,6 +120,11 @@ class TableWalk:
 
     def _warn(self, number: int, text: str) -> None:
         self.gathered.warnings.append(f"{place_text(self.gathered.file, self.sheet.name, number)}: {text.strip()}")
+
+    def _warn_once(self, cause: str, number: int, text: str) -> None:
+        if cause not in self._said:
+            self._said.add(cause)
+            self._warn(number, text)
 
     def _is_entry(self, row: Row) -> bool:
         """Whether a row with no number is one of the table's, and not a heading or a footnote."""
@@ -147,19 +171,17 @@ class TableWalk:
             row = [cell if cell != summary else "" for cell in row]
             self._last_keys = None
         # Most rows repeat the keys of the row above.
-        if keys != self._last_keys or self.places_name_parts:
+        if keys != self._last_keys or self.places_name_parts or self._paired_dates or self._floor_or_roof:
             self._groups = self._groups_of(row, places)
             self._last_keys = None if summary else keys
+            self._check_element(row, number)
         location = " ".join(places)
         coordinates = layout.whereabouts.in_row(row, lambda text: self._warn(number, text))
         face = self._face(row, number)
         for at, (unit, group) in self._groups.items():
-            role = layout.value_columns[at].role if not summary else "warn_only"
+            role = self._role(row, at) if not summary else "warn_only"
             try:
-                if group.kind == LOSS_PERCENT:
-                    value = loss_of(row[at], unit)
-                else:
-                    value = reading_of(row[at], unit, of_pits=group.kind == PIT_DEPTH and role == "reading")
+                value = self._value(row, number, at, unit, group, role)
             except UnsuitableError as error:
                 if role != "warn_only" and not (group.kind == LOSS_PERCENT and self._has_length(row)):
                     self.gathered.refuse(error, self.sheet.name, number, at)
@@ -168,13 +190,69 @@ class TableWalk:
                 if role == "reading":
                     self.gathered.no_reading += 1
             elif role == "reading":
-                ranked_location = f"{location} {layout.ranks[at]}" if location else ""
+                ranked_location = f"{location} {layout.ranks.get(at, 0)}" if location else ""
                 position = layout.whereabouts.position(self._on_tank(coordinates, group), at)
                 own_face = layout.value_columns[at].face or face
                 self.gathered.groups[group].append(Reading(value, number, ranked_location, position, own_face))
             elif role == "fallback" or group.kind == THICKNESS:
                 self.gathered.summaries[role, group].append(
                     Reading(value, number, location, None, layout.value_columns[at].face or face)
+                )
+        for at, reason in self._reasons.items():
+            if is_number(row[at]) and (at not in self._groups or self._role(row, at) != "reading"):
+                self.gathered.leave_out(self.sheet.name, number, at, reason)
+
+    def _role(self, row: Row, at: int) -> str:
+        """A column that restates the readings is itself the reading of a row that has no other."""
+        columns = self.layout.value_columns
+        own = columns[at]
+        if own.restates and not any(
+            is_number(row[other])
+            for other, each in columns.items()
+            if (each.role == "reading" or (each.restates and other < at))
+            and (each.kind, each.element, each.date, each.date_column)
+            == (own.kind, own.element, own.date, own.date_column)
+        ):
+            return "reading" if is_number(row[at]) else own.role
+        return own.role
+
+    def _value(self, row: Row, number: int, at: int, unit: str | None, group: Group, role: str) -> float | None:
+        """A cell's value in mm or per cent; None for no reading."""
+        cell, heading = row[at], self.layout.value_columns[at]
+        if role == "reading" and is_error(cell):
+            self._warn_once("error", number, f"'{cell}' is a spreadsheet's error. Such cells count as blank.")
+        if heading.date_column is not None and not group.date and is_number(cell):
+            title = self.header.titles[heading.date_column]
+            raise UnsuitableError(
+                f"a reading has no date under '{title}'", "Fill it in, or `ignore` the readings' column."
+            )
+        if group.kind == LOSS_PERCENT:
+            return loss_of(cell, unit)
+        if group.kind == THICKNESS and role != "warn_only" and is_zero(cell) and any(map(says_hole, row)):
+            return 0.0 if self._is_latest(at) else None
+        if role == "reading" and not any(is_number(row[each]) for each in self._groups) and any(map(says_hole, row)):
+            self._warn(number, "a remark speaks of a hole, but the row has no reading. If it is one, write 0.")
+        return reading_of(cell, unit, of_pits=group.kind == PIT_DEPTH and role == "reading")
+
+    def _is_latest(self, at: int) -> bool:
+        """Whether a column is of its row's latest survey, which is the one that a remark speaks of."""
+        dates = {each: group.date for each, (_, group) in self._groups.items()}
+        if len(set(dates.values())) == 1:
+            return True
+        # A column with no date takes the one that the user gives, which is the present survey's.
+        days = {each: latest_day(date) if date else datetime.date.max for each, date in dates.items()}
+        return days[at] == max(days.values())
+
+    def _check_element(self, row: Row, number: int) -> None:
+        """Warn where a cell names the floor or the roof, and its row is filed under another element."""
+        filed = {group.element for _, group in self._groups.values()} - {None, FITTING}
+        for at, names in self._floor_or_roof.items():
+            if row[at] in names and filed and element_of(row[at]) not in filed:
+                self._warn_once(
+                    f"element in {at}",
+                    number,
+                    f"'{row[at][:40]}' stands under '{self.header.titles[at]}', but the row is read as "
+                    f"{min(map(str, filed))}. If that column names the elements, name it as `element` under `columns`.",
                 )
 
     def _has_length(self, row: Row) -> bool:
@@ -212,6 +290,14 @@ class TableWalk:
                 above[key] = cells[key]
         if self._nozzle_title and cells.get("course") and not cells["element"]:
             above["element"] = ""
+        if "course" in cells and "element" not in cells and is_no_reading(cells["course"]):
+            # A row with no course is of the course above, unless another of its cells names the floor or the roof.
+            for at, names in self._floor_or_roof.items():
+                if row[at] in names and self.layout.headings[at].role == "location":
+                    above |= {"element": row[at], "course": ""}
+        for at in self._paired_dates:
+            if row[at] and not _DITTO.fullmatch(row[at]):
+                self._paired_dates[at] = "" if is_no_reading(row[at]) else row[at]
         element, name = self._element(places)
         if element == FITTING and names_no_one_nozzle(name) and not part_of(name, self.hints.parts or ()):
             name = next(filter(self._is_nozzle, places), name)
@@ -221,14 +307,20 @@ class TableWalk:
         dated = age or self.hints.date or self.hints.age is not None
         groups = {}
         for at, heading in self.layout.value_columns.items():
-            date = heading.date or above["date"] or (None if dated else self._title_date())
+            if heading.date_column is not None:
+                date = self._paired_dates[heading.date_column] or None
+            else:
+                date = heading.date or above["date"] or (None if dated else self._title_date())
             own = element if not heading.element or (is_element(element) and "element" in cells) else heading.element
             own_name = name if own == element else self.header.titles[at]
             if heading.kind == LOSS_PERCENT:
                 kind, unit = LOSS_PERCENT, heading.unit
             else:
                 kind, unit = PIT_DEPTH if is_pit else str(heading.kind), cells.get("unit") or heading.unit
-            groups[at] = unit, Group(self.sheet.name, tank, own, own_name, kind, date, age)
+            groups[at] = (
+                unit,
+                Group(self.sheet.name, tank, own, own_name, kind, date, age if heading.date_column is None else None),
+            )
         return groups
 
     def _title_date(self) -> str | None:
@@ -272,7 +364,7 @@ class TableWalk:
             element, name = FITTING, f"{self._nozzle_title} {name}"
         default = self.hints.element or sole(self.context.elements)
         titled = "" if self.hints.element else ", ".join(self.context.names)
-        if not name and default in ("roof", "bottom", FITTING) and course[-1:].isdigit():
+        if not name and default in ("roof", "bottom", FITTING) and (course[-1:].isdigit() or course[:1].isdigit()):
             return default, titled
         if course and not is_no_reading(course) and (not name or element == SHELL or "element" not in self.layout.keys):
             element, name = self._element_named(course, numbered=True), course

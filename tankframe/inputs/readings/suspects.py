@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tankframe.inputs.readings.records import LOSS_PERCENT, THICKNESS, Series, Suspect
+from tankframe.inputs.readings.records import LOSS_PERCENT, THICKNESS, Readings, Series, Suspect
 from tankframe.kernel.arrays import Array, Mask
 
 # A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
@@ -44,7 +44,8 @@ def level_of(values: Array) -> tuple[float, float]:
 def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[Mask, list[Suspect]]:
     """Which readings to use, and the suspects. The `nominal` thickness serves where there are too few neighbours."""
     values = np.array(series.values)
-    level, spread = level_of(values)
+    # Holes say nothing of what the plate around them should read.
+    level, spread = level_of(values[values > 0] if series.kind == THICKNESS and values.any() else values)
     if series.kind != THICKNESS:
         far = (values > FAR_PIT_RATIO * level) & (level > 0)
     elif values.size > 2:
@@ -52,11 +53,13 @@ def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[M
     else:
         level = nominal or level
         far = np.array([bool(nominal and slip_of(value / level)) for value in values])
+    far |= (values == 0) & (series.kind == THICKNESS)
     too_thick = far & (series.kind == THICKNESS) & (values > max(level, (1 + FAR_SHARE) * (nominal or 0)))
     suspects = []
     for at in np.flatnonzero(far).tolist():
         side = "above" if values[at] > level else "below"
-        reason = slip_of(values[at] / level) or f"is far {side} its neighbours' {level:.4g} mm"
+        slip = slip_of(values[at] / level) if level else None
+        reason = "is a hole" if values[at] == 0 else slip or f"is far {side} its neighbours' {level:.4g} mm"
         suspects.append(
             Suspect(
                 file,
@@ -70,6 +73,16 @@ def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[M
             )
         )
     return ~too_thick, suspects
+
+
+def used_values(readings: Readings, series: Series) -> list[float]:
+    """The series' values, less the suspects that are left out."""
+    left_out = {
+        (each.row, each.value)
+        for each in readings.suspects
+        if not each.used and (each.sheet, each.element, each.kind) == (series.sheet, series.element, series.kind)
+    }
+    return [value for row, value in zip(series.rows, series.values, strict=True) if (row, value) not in left_out]
 
 
 def thicker_than_before(file: str, earlier: Series, later: Series) -> Iterator[Suspect]:

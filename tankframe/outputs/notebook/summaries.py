@@ -16,6 +16,7 @@ from tankframe.analyses.sizing import Design
 from tankframe.analyses.study import Study
 from tankframe.analyses.wording import wording_of
 from tankframe.inputs.readings.records import Readings
+from tankframe.inputs.readings.suspects import used_values
 from tankframe.numerals import age_text, money_text, target_text
 from tankframe.outputs.phrases import (
     assessment,
@@ -180,7 +181,7 @@ def _readings(result: Readings) -> Summary:
             each.kind.replace("_", " "),
             each.date or ("?" if each.age is None else f"age {age_text(each.age)}"),
             f"{len(each.values):,}",
-            *(SI.thickness.number(value) for value in (min(each.values), fmean(each.values), max(each.values))),
+            *(SI.thickness.number(statistic(used_values(result, each))) for statistic in (min, fmean, max)),
         ]
         for each in result.series
     ]

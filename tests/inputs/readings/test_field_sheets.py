@@ -11,17 +11,6 @@ from tankframe.cli.readings import readings
 SHEETS = Path(__file__).parents[2] / "data" / "sheets"
 CASES = json.loads((SHEETS / "expected.json").read_text(encoding="utf-8"))
 NOT_YET_READ = {
-    "zone-column.csv",
-    "ring-bottom-position.csv",
-    "build-year-as-date.csv",
-    "reading-number.csv",
-    "equipment-id.csv",
-    "other-part-pooled.csv",
-    "near-a-fitting.csv",
-    "counted-twice.csv",
-    "dated-previous-survey.csv",
-    "tact-column.csv",
-    "lettered-ring.csv",
     # Sheets and headers.
     "note-with-word-column.xlsx",
     "cover-sheet.xlsx",

@@ -1,5 +1,6 @@
 """A file of readings on a terminal."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
@@ -57,12 +58,22 @@ def show_readings(result: Readings, units: Units) -> None:
         *(["where"] if are_placed else []),
     ]
     screen.table(header, rows, numbers=range(3 + tanks, 7 + tanks))
+    if tally := _tally(result):
+        reasons = "; ".join(f"{count:,} ({reason})" for reason, count in tally.most_common())
+        screen.say(f"Numbers left out: {reasons}.")
     for part in result.other_parts[:MOST_SHOWN]:
         screen.say(f"Not an element: {part.name}; {part.worst_text()}.")
     for suspect in result.suspects[:MOST_SHOWN]:
         screen.say(f"Suspect: {suspect}")
     if max(len(result.series), len(result.suspects), 10 * len(result.tables)) > MOST_SHOWN:
         screen.say("There is more: --json lists it all.")
+
+
+def _tally(result: Readings) -> Counter[str]:
+    tally = Counter[str]()
+    for run in result.left_out_runs:
+        tally[run.reason] += run.last_row - run.first_row + 1
+    return tally
 
 
 def wanting(result: Readings) -> Iterator[str]:

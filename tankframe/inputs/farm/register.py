@@ -16,6 +16,7 @@ from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.readings.cells import date_of, date_order, is_no_reading, is_rough
 from tankframe.inputs.readings.names import words_of
 from tankframe.inputs.readings.records import place_text
+from tankframe.inputs.readings.subheaders import bare_unit, is_units_row
 from tankframe.inputs.study import library
 from tankframe.inputs.study.overrides import parse_value
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
@@ -49,6 +50,9 @@ def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator
     rows = [
         (number, row) for number, row in enumerate(sheet.rows[place + 1 :], place + 2) if any(row) and row != header
     ]
+    if rows and is_units_row(units := rows[0][1]):
+        columns = _with_units(columns, units, path, rows[0][0])
+        rows = [(number, row) for number, row in rows if row != units]
     used = {row[at] for _, row in rows for at, column in columns.items() if column.key and at < len(row)}
     order = date_order(used)
     has_decimal_commas = any(re.fullmatch(r"\d+,\d+", cell) for cell in used)
@@ -92,6 +96,19 @@ def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator
         if len(numbers) > MOST_ROWS_LISTED:
             listed += ", …"
         warnings.append(f"{path}: there is no {key} in row {listed}, so that of the base study holds.")
+
+
+def _with_units(columns: dict[int, Column], units: Sequence[str], path: Path, number: int) -> dict[int, Column]:
+    """The columns, with the units from the row under their titles."""
+    found = dict(columns)
+    for at, cell in enumerate(units):
+        if at not in columns or not (unit := bare_unit(cell)):
+            continue
+        if columns[at].unit not in ("", unit):
+            message = f"{columns[at].key} is in {columns[at].unit} by its title, and in {unit} by the row under it"
+            raise InputError(Problem(message, "Keep one.", str(path), number))
+        found[at] = Column(columns[at].key, unit)
+    return found
 
 
 def _check_cells(cells: dict[Column, str], has_decimal_commas: bool) -> None:

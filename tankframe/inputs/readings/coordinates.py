@@ -89,6 +89,10 @@ def bearing_of(text: str) -> float | None:
     return 22.5 * _POINTS.index(letters) if letters in _POINTS else None
 
 
+def is_centre(text: str) -> bool:
+    return bool(re.fullmatch(r"(?:at |[ув] )?(?:cent(?:er|re)|ctr|middle|apex|crown|центр\w?)\.?", text.lower()))
+
+
 def are_compass_points(texts: Iterable[str]) -> bool:
     """A lone E may be a lettered place, and a lone Cyrillic С is north in Russian but east in Ukrainian."""
     distinct = set(texts)
@@ -110,6 +114,8 @@ def coordinate_of(text: str, unit: str | None) -> float:
     """In mm, or in degrees if `unit` is. A unit in the cell wins over `unit`."""
     if unit == DEGREES and (bearing := bearing_of(text)) is not None:
         return bearing
+    if unit != DEGREES and is_centre(text):
+        return 0.0
     if unit != DEGREES and (both := _FEET_AND_INCHES.fullmatch(text[:60])):
         return round(int(both[1]) * _SIZES["ft"] + parse_number(both[2]) * _SIZES["in"], 6)
     amount = amount_of(text)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from attrs import define, field
+from attrs import define, field, frozen
 
 from tankframe.inputs.parsing.sheet import column_letters
 from tankframe.inputs.readings.names import FITTING
@@ -17,7 +17,7 @@ _ROUNDING = 0.01
 class Reading(NamedTuple):
     """A value in mm, the number of its row, and the name of its location, if it has one.
 
-    `face` is the side of the plate as the file has it, such as `top`.
+    `face` is the side of the plate as the file has it, such as `top`. `column` is the index of its cell.
     """
 
     value: float
@@ -25,6 +25,7 @@ class Reading(NamedTuple):
     location: str
     position: Position | None = None
     face: str = ""
+    column: int = -1
 
 
 class Group(NamedTuple):
@@ -37,6 +38,21 @@ class Group(NamedTuple):
     kind: str
     date: str | None
     age: str | None
+
+
+@frozen(kw_only=True)
+class Extent:
+    """Where a table lies: the places of its header and of the first row under it, and the indices of its columns.
+
+    It runs down to the next table in those columns. If it was not read, it has no `table`, and `reason` says why.
+    """
+
+    sheet: str
+    start: int
+    body: int
+    columns: range
+    table: FoundTable | None = None
+    reason: str = "its table has no column of readings"
 
 
 @define
@@ -52,6 +68,9 @@ class Gathered:
     no_reading: int = 0
     problems: dict[tuple[str, str], Problem] = field(factory=dict)
     warnings: list[str] = field(factory=list)
+    extents: list[Extent] = field(factory=list)
+    # The reason, by the sheet's name.
+    unread_sheets: dict[str, str] = field(factory=dict)
     # The reason, by sheet, row number and column letter.
     left_out: dict[tuple[str, int, str], str] = field(factory=dict)
 

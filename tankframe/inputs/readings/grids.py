@@ -6,8 +6,9 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from tankframe.inputs.readings.coordinates import DEGREES, Axis, amount_of, axis_of
+from tankframe.inputs.readings.coordinates import DEGREES, Axis, amount_of, axis_of, bearing_of, is_centre, split_unit
 from tankframe.inputs.readings.headings import KEYS, heading_of
+from tankframe.inputs.readings.names import element_of, words_of
 
 
 @frozen
@@ -32,7 +33,8 @@ def grid_of(row: Sequence[str]) -> Grid | None:
         return None
     cells = [cell for cell in row[corner + 1 :] if cell]
     amounts = [amount for cell in cells if (amount := amount_of(cell))]
-    if len(amounts) < len(cells) or len(cells) < (2 if len(axes) == 2 else 3):
+    landmarks = sum(map(_is_landmark, cells)) if axes and len(amounts) > 1 else 0
+    if len(amounts) + landmarks < len(cells) or len(cells) < (2 if len(axes) == 2 else 3):
         return None
     try:
         values = [float(number.replace(",", ".")) for number, _ in amounts]
@@ -46,11 +48,47 @@ def grid_of(row: Sequence[str]) -> Grid | None:
     if not axes and not (unit and values[0] == 0 and len(steps) == 1):
         return None
     if len(axes) < 2 and not unit:
-        if values[0] == 1 and steps == {1}:
+        if values[0] == 1 and steps == {1} and not landmarks:
             return None
         if 180 in values and all(value % 15 == 0 and 0 <= value <= 360 for value in values):
             unit = DEGREES
     return Grid(corner, axes, unit)
+
+
+def radial_corner(titles: Sequence[str], under: Sequence[Sequence[str]]) -> str | None:
+    """A corner that says what the columns' distances are, for a grid with a direction on each row whose own does not.
+
+    They are radii if they grow from a column for the centre. Towards it, they may as well be from the shell.
+    """
+    cells = [cell for cell in titles[1:] if cell]
+    amounts = [amount for cell in cells if (amount := amount_of(cell))]
+    if len(amounts) < 2 or len(amounts) + sum(map(_is_landmark, cells)) < len(cells) or _is_direction(titles[0]):
+        return None
+    first = [row[0] for row in under if any(row)]
+    axes = _axes_in(titles[0])
+    if not first or not all(map(_is_direction, first[:2])) or any(each.name != "angle" for each in axes):
+        return None
+    unit = amounts[0][1] or split_unit(titles[0])[1]
+    has_landmark = len(amounts) < len(cells)
+    are_whole = all(number.isdecimal() for number, _ in amounts)
+    # Else it may be a row of readings, or points that are numbered.
+    if unit == DEGREES or (element_of(titles[0]) and not has_landmark and not split_unit(titles[0])[1]):
+        return None
+    if not (has_landmark or split_unit(titles[0])[1] or (are_whole and not unit) or axes):
+        return None
+    name = "Radius" if is_centre(cells[0]) or re.search("radi|рад[иі]|cent|центр", words_of(titles[0])) else "Distance"
+    corner = f"{name} ({unit})" if unit and unit != DEGREES else name
+    return corner if grid_of([corner, *titles[1:]]) else None
+
+
+def _is_direction(cell: str) -> bool:
+    return bearing_of(cell) is not None or (amount_of(cell) or ("", None))[1] == DEGREES
+
+
+def _is_landmark(cell: str) -> bool:
+    return is_centre(cell) or bool(
+        re.fullmatch(r"(?:at |near )?(?:edge|rim|shell)|край|периферія|периферия", cell.lower())
+    )
 
 
 def _is_key_title(cell: str) -> bool:

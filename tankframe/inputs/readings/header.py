@@ -8,13 +8,17 @@ from attrs import frozen
 
 from tankframe.inputs.parsing.dates import possible_dates
 from tankframe.inputs.readings.cells import is_number
-from tankframe.inputs.readings.grids import grid_of
-from tankframe.inputs.readings.headings import KEYS, heading_of, per_cent_unit
+from tankframe.inputs.readings.grids import grid_of, radial_corner
+from tankframe.inputs.readings.headings import KEYS, LOSS, heading_of, per_cent_unit, without_reading_words
 from tankframe.inputs.readings.names import element_of, words_of
+from tankframe.inputs.readings.subheaders import bare_unit, hinted_units, is_hint_row, is_units_row
 
 Row = Sequence[str]
 _HOLDS_READINGS = ("reading", "position", "doubtful", "summary")
 _LOOK_AHEAD = 50
+_ALTERNATIVE = re.compile(
+    r"\b(?:or|або|чи|или|либо|single|spot|only|lone|одиноч\w*|одинич\w*|поодинок\w*|[еє]дин[аиыс]\w*|одна|один)\b", re.I
+)
 
 
 @frozen
@@ -29,10 +33,13 @@ class Header:
 def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header | None:
     """The header that starts in this row, if one does. `named` are titles that the user has mapped."""
     titles, end = tuple(rows[place]), place + 1
+    titles = _with_plain_corner(titles, rows[end : end + 4], named)
     if grid_of(titles):
         return Header(titles, place, end) if any(any(map(is_number, row)) for row in rows[end : end + 3]) else None
-    if end < len(rows) and _continues(titles, rows[end]):
-        titles, end = _joined(titles, rows[end]), end + 1
+    if is_units_row(titles) and place and _reads_as_header(rows[place - 1], named) and any(titles[1:]):
+        return None
+    titles, end = _with_rows_under(titles, rows, end, named)
+    titles = _without_alternatives(titles, named)
     if not _reads_as_header(titles, named):
         return None
     # Printed forms number their columns.
@@ -52,6 +59,60 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
         if sum(map(bool, titles)) == 1 and any(row):
             return None
     return None
+
+
+def _with_rows_under(
+    titles: tuple[str, ...], rows: Sequence[Row], end: int, named: frozenset[str]
+) -> tuple[tuple[str, ...], int]:
+    """The titles with their second row, their units and their hints, and the place of the row after those."""
+    has_second_row = False
+    for under in rows[end : end + 3]:
+        if any(titles) and is_units_row(under) and _numbers_are_labels(titles) and not is_labelled(titles):
+            titles = _joined(titles, _units_under(titles, under))
+        elif is_hint_row(titles, under) and _reads_as_header(titles, named) and not _names_mapped(under, named):
+            titles = hinted_units(titles, under)
+        elif not has_second_row and _continues(titles, under):
+            titles, has_second_row = _joined(titles, under), True
+        else:
+            break
+        end += 1
+    return titles, end
+
+
+def _names_mapped(row: Row, named: frozenset[str]) -> bool:
+    return any(words_of(cell) in named for cell in row if cell)
+
+
+def _units_under(titles: Row, units: Row) -> list[str]:
+    """Under a key, a cell gives a format or labels the row, and is no part of the title."""
+    return [
+        cell if bare_unit(cell) and heading_of(title).role not in KEYS else ""
+        for title, cell in zip_longest(titles, units, fillvalue="")
+    ]
+
+
+def _without_alternatives(titles: tuple[str, ...], named: frozenset[str]) -> tuple[str, ...]:
+    """In a row of places, one such as "0° or single" is that place: a lone reading is written there too."""
+
+    def is_place(title: str) -> bool:
+        return heading_of(without_reading_words(words_of(title))).role == "position" and not element_of(title)
+
+    def plain(title: str) -> str:
+        heading, words = heading_of(title), words_of(title)
+        if heading.role not in ("unknown", "doubtful", "location") or words in named or re.search(LOSS, words):
+            return title
+        place = next(filter(is_place, re.split(_ALTERNATIVE, title)), None) if re.search(_ALTERNATIVE, title) else None
+        if place is None or sum(map(is_place, titles)) < 2:
+            return title
+        place = place.strip(" /(),-–")
+        return f"{place} ({heading.unit})" if heading.unit and not heading_of(place).unit else place
+
+    return tuple(map(plain, titles))
+
+
+def _with_plain_corner(titles: tuple[str, ...], under: Sequence[Row], named: frozenset[str]) -> tuple[str, ...]:
+    corner = None if _names_mapped(titles, named) else radial_corner(titles, under)
+    return (corner, *titles[1:]) if corner else titles
 
 
 def is_labelled(row: Row) -> bool:
@@ -79,7 +140,7 @@ def _numbers_are_labels(row: Row) -> bool:
 
 
 def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
-    if any(words_of(cell) in named for cell in row if cell):
+    if _names_mapped(row, named):
         return True
     if not _numbers_are_labels(row) or is_labelled(row):
         return False

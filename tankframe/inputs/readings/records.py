@@ -129,6 +129,17 @@ class LeftOut:
 
 
 @frozen(kw_only=True)
+class LeftOutRun:
+    """Cells, one under the other, that were not read for the same reason."""
+
+    sheet: str
+    column: str
+    first_row: int
+    last_row: int
+    reason: str
+
+
+@frozen(kw_only=True)
 class Readings(Tabular):
     """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or a thickness of 0."""
 
@@ -142,7 +153,16 @@ class Readings(Tabular):
     suspects: tuple[Suspect, ...]
     warnings: tuple[str, ...]
     other_parts: tuple[OtherPart, ...] = ()
-    left_out: tuple[LeftOut, ...] = field(default=(), repr=False)
+    left_out_runs: tuple[LeftOutRun, ...] = field(default=(), repr=False)
+
+    @property
+    def left_out(self) -> tuple[LeftOut, ...]:
+        """Each numeric cell that was not read, with the reason. It is made anew from `left_out_runs` at each use."""
+        return tuple(
+            LeftOut(sheet=run.sheet, row=row, column=run.column, reason=run.reason)
+            for run in self.left_out_runs
+            for row in range(run.first_row, run.last_row + 1)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

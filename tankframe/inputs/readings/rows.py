@@ -26,7 +26,7 @@ from tankframe.inputs.readings.names import FITTING, SHELL, element_of, is_eleme
 from tankframe.inputs.readings.parts import NOZZLE_TITLE, is_nozzle_tag, names_no_one_nozzle, part_of
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, place_text
 from tankframe.inputs.readings.sides import face_of
-from tankframe.inputs.readings.titles import Context, context_of, sole
+from tankframe.inputs.readings.titles import Context, context_of, is_sentence, sole
 from tankframe.kernel.errors import UnsuitableError
 
 # A new value of a key clears those below it.
@@ -149,6 +149,8 @@ class TableWalk:
                 if found
             }
             return True
+        if is_sentence(text) and self._element_named(text) == FITTING and words_of(text) not in self.aliases:
+            return False
         known = self._element_named(text) is not None
         # An unknown name is an error only if readings rely on it.
         if known or (key and ":" not in text and not text.endswith(".")):
@@ -193,10 +195,10 @@ class TableWalk:
                 ranked_location = f"{location} {layout.ranks.get(at, 0)}" if location else ""
                 position = layout.whereabouts.position(self._on_tank(coordinates, group), at)
                 own_face = layout.value_columns[at].face or face
-                self.gathered.groups[group].append(Reading(value, number, ranked_location, position, own_face))
+                self.gathered.groups[group].append(Reading(value, number, ranked_location, position, own_face, at))
             elif role == "fallback" or group.kind == THICKNESS:
                 self.gathered.summaries[role, group].append(
-                    Reading(value, number, location, None, layout.value_columns[at].face or face)
+                    Reading(value, number, location, None, layout.value_columns[at].face or face, at)
                 )
         for at, reason in self._reasons.items():
             if is_number(row[at]) and (at not in self._groups or self._role(row, at) != "reading"):

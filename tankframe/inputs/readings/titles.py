@@ -7,14 +7,35 @@ from attrs import evolve, frozen
 
 from tankframe.inputs.readings.cells import date_in
 from tankframe.inputs.readings.header import Row
-from tankframe.inputs.readings.headings import NOT_MEASURED, PIT, heading_of, speaks_of_readings, unit_in
+from tankframe.inputs.readings.headings import NOT_MEASURED, PIT, heading_of, speaks_of_readings, strange_words, unit_in
 from tankframe.inputs.readings.names import SHELL, element_of, words_of
 from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
 
-_ANOTHER_DATE = (
+SURVEY = (
+    r"\b(?:insp|survey|exam|test|measur|reading|ut\b|ndt|nde|scan"
+    r"|обстеж|обслед|огляд|осмотр|контрол|вимір|измер|зам[еі]р|д[иі]агност|[иі]нспек|то[лв]щином)"
+)
+ANOTHER_DATE = (
     rf"{NOT_MEASURED}|\b(?:next|last|due|built|manuf|fabric|commission|construct|erect|install"
     r"|report date|date of report|print|issue"
-    r"|rev|calibr|изготов|виготов|след|наступн|ввод|введен|постро|побуд|дата отчет|дата звіт|пов[еі]рк)"
+    r"|rev|calibr|изготов|виготов|след|наступн|ввод|введен|постро|побуд|дата отчет|дата звіт|пов[еі]рк"
+    r"|build|approv|sign|review|expir|valid|hydro|prepared|reported|date of the report|будівн|спорудж|строит|сооруж"
+    r"|в[иы]дач|в[иы]пуск|затвердж|утвержд|складан|составл|останн|последн|минул|прошл|кал[иі]бр|дата (?:заключ|висновк))"
+    # An inspection may be in service, or after a repair.
+    rf"|^(?!.*{SURVEY}).*\b(?:in service|repair|order|contract|монтаж|ремонт|догов[оі]р)"
+)
+# Words that a sentence has, and a heading does not.
+_SENTENCE = (
+    r"\b(?:is|are|was|were|be|been|has|have|do|does|not|if|when|that|which|this|each|must|should|shall|may|can|please"
+    r"|write|enter|put|use|see|leave|fill|add|start\w*|begin\w*|refer|notes?|nb|\w*clockwise"
+    r"|(?:first|second|third|last|next|left|right|blank|empty|yellow|grey|gray|one) columns?|columns? [a-z]"
+    r"|не|если|якщо|см(?= \w{3})|див|прим\w+|\w+(?:йте|ите|іть|ьте|[еєюя]тся|ться)|почина\w+|начина\w+|відлік\w*"
+    r"|отсчет\w*|нумерац\w+|стр[еі]лк\w+)\b"
+)
+# What follows one of these is a landmark, and not what was measured.
+_LANDMARK = (
+    r"\b(?:from|at|near|beside|next to|opposite|above|below|behind|under|except|excluding|without|with|by|via"
+    r"|от|від|возле|около|біля|напротив|навпроти|над|под|під|кроме|крім|без)\b"
 )
 _TANK = re.compile(
     r"(?i)^(?:tank|резервуар)(?: (?:id|name|number))?\b[ .]*(?:[:#№]|no\b\.?)*[: ]*([^,;]*\d[^,; ]*|(?<=: )[^,;]+|$)"
@@ -49,6 +70,21 @@ def sole(values: tuple[str, ...]) -> str | None:
     return values[0] if len(values) == 1 else None
 
 
+def is_sentence(text: str) -> bool:
+    """Whether it is a note or an instruction, which may mention a part without being its heading."""
+    return bool(re.search(_SENTENCE, words_of(text)))
+
+
+def _element_headed(cell: str) -> str | None:
+    """The element that a cell is the heading of."""
+    heading = re.split(r"[(;]|[.,] | [-–—] ", cell)[0] if is_sentence(cell) else cell
+    if is_sentence(heading):
+        return None
+    subject = re.split(_LANDMARK, words_of(heading))[0]
+    # "Readings from the roof" has no subject but the roof.
+    return element_of(subject if strange_words(subject) or element_of(subject) else heading)
+
+
 def context_of(rows: Iterable[Row]) -> Context:
     """What these rows, which are no part of a table, say of the readings under them."""
     dates: list[str] = []
@@ -65,14 +101,13 @@ def context_of(rows: Iterable[Row]) -> Context:
             labelled = (
                 words_of(f"{before} {cell}") if not re.search(r"[^\W\d]{4}", cell) or cell == date_in(cell) else words
             )
-            if (date := date_in(cell)) and not re.search(_ANOTHER_DATE, labelled):
+            date = date_in(cell) or (cell if re.fullmatch(r"\d\d?[-./]\d\d?[-./]\d\d", cell) else None)
+            if date and not re.search(ANOTHER_DATE, labelled):
                 dates.append(date)
-            elif not date and re.fullmatch(r"\d\d?[-./]\d\d?[-./]\d\d", cell):
-                dates.append(cell)
             unit = unit_in(re.sub(r"\d \S+", "", words))
             if unit and (speaks_of_readings(words_of(f"{before} {cell}")) or len(words.split()) <= 2):
                 units.append(unit)
-            element = element_of(cell)
+            element = _element_headed(cell)
             if (
                 element not in (None, SHELL)
                 and len(cells) <= 2

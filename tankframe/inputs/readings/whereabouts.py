@@ -59,7 +59,8 @@ class Whereabouts:
     def _add_grid(self, grid: Grid, mapped: Axis | None, row_headings: set[str]) -> None:
         corner, named = self.titles[grid.corner], list(grid.axes)
         across: Axis | None
-        if len(named) == 1 and not any(map(amount_of, row_headings)):
+        is_radial = len(named) == 1 and named[0].name in ("radius", "distance") and _are_angles(row_headings)
+        if is_radial or (len(named) == 1 and not any(map(amount_of, row_headings))):
             # Its rows are headed by names, so the corner speaks of the columns.
             down, across = (Axis("angle", DEGREES) if _are_angles(row_headings) else None), named[0]
         else:

@@ -10,22 +10,11 @@ from tankframe.cli.readings import readings
 
 SHEETS = Path(__file__).parents[2] / "data" / "sheets"
 CASES = json.loads((SHEETS / "expected.json").read_text(encoding="utf-8"))
-NOT_YET_READ = {
-    # Sheets and headers.
-    "note-with-word-column.xlsx",
-    "cover-sheet.xlsx",
-    "radial-grid.csv",
-    "repeated-units-row.csv",
-    "angle-or-single.csv",
-    "hint-row.csv",
-}
 # Its floating roof is an element of its own, which the case does not list.
 UNLISTED = {"other-part-pooled.csv": {"deck", "pontoons"}}
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=pytest.mark.xfail if name in NOT_YET_READ else ()) for name in CASES]
-)
+@pytest.mark.parametrize("name", CASES)
 def test_a_field_sheet_is_read_right(name):
     result = CliRunner().invoke(readings, [str(SHEETS / name), *CASES[name]["args"], "--json"])
     assert result.exit_code == 0, result.exception

@@ -36,7 +36,6 @@ HEAD = "element,date,thickness_mm\n"
         ("element;thickness (mils)\nroof;1,250", 2, "could be a decimal comma"),
         ("element,Plate thickness (mm),UT (mm)\nroof,3.0,2.9", 1, "may hold readings"),
         ("element,Thickness (mm),Measured (mm)\nroof,3.0,2.9", 1, "may hold readings"),
-        ("element,UT mm,,element,UT mm\nroof,2.9,,floor,4.5", 1, "side by side"),
         ("element,thickness_mm,note\nroof,2,9", 1, "decimal commas"),
         ("", None, "no readings were found"),
         ("<html><table>", None, "not a table"),

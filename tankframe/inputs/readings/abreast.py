@@ -1,0 +1,63 @@
+"""Tables that stand side by side under one header row."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+from attrs import evolve
+
+from tankframe.inputs.parsing.sheet import Sheet
+from tankframe.inputs.readings.cells import is_number
+from tankframe.inputs.readings.header import Header, Row, header_at
+from tankframe.inputs.readings.headings import KEYS, heading_of
+from tankframe.inputs.readings.names import words_of
+
+_VALUES = ("reading", "position", "doubtful", "summary")
+
+
+def bands_of(titles: Row, named: frozenset[str]) -> list[range]:
+    """The columns of each table, if there are several. Those before the first, such as a date, belong to all.
+
+    A table starts where a key's title comes again, or with a key after an empty column.
+    `named` are the titles that the user has mapped.
+    """
+    roles, words = [heading_of(title).role for title in titles], [words_of(title) for title in titles]
+    keys = [at for at, role in enumerate(roles) if role in KEYS]
+    repeated = next((words[at] for at in keys if words.count(words[at]) > 1), None)
+    after_gaps = [at for at in keys if at and not titles[at - 1] and any(titles[:at])]
+    for starts in ([0, *after_gaps], [at for at in keys if words[at] == repeated]):
+        bands = [range(start, stop) for start, stop in pairwise([*starts, len(titles)])]
+        are_tables = all(
+            any(roles[at] in _VALUES or words[at] in named for at in band) and any(at in band for at in keys)
+            for band in bands
+        )
+        if len(bands) > 1 and are_tables:
+            return bands
+    return []
+
+
+def end_of_bands(rows: Sequence[Row], header: Header, bands: Sequence[range], named: frozenset[str]) -> int:
+    """The place of the row after these tables: that of the title of the next one that is as wide as several."""
+    after_numbers = header.end
+    for place in range(header.end, len(rows)):
+        row = rows[place]
+        if any(map(is_number, row)):
+            after_numbers = place + 1
+        elif sum(any(row[band.start : band.stop]) for band in bands) > 1 and header_at(rows, place, named):
+            return after_numbers
+    return len(rows)
+
+
+def only_band(row: Row, band: range, bands: Sequence[range]) -> list[str]:
+    """The row with the other tables' cells blank, so that each column keeps its letter."""
+    stop = len(row) if band is bands[-1] else band.stop
+    shared = bands[0].start
+    return [*row[:shared], *[""] * (band.start - shared), *row[band.start : stop]]
+
+
+def sheet_of_band(sheet: Sheet, stop: int, band: range, bands: Sequence[range]) -> Sheet:
+    return evolve(sheet, rows=[only_band(row, band, bands) for row in sheet.rows[:stop]])
+
+
+def titles_of_band(above: Sequence[Row], band: range, bands: Sequence[range]) -> list[Row]:
+    """The title rows of one table. A row that is written over only the first table speaks of them all."""
+    return [only_band(row, band, bands) if any(row[bands[1].start :]) else row for row in above]

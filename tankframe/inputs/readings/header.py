@@ -11,7 +11,7 @@ from tankframe.inputs.readings.cells import is_number
 from tankframe.inputs.readings.grids import grid_of, radial_corner
 from tankframe.inputs.readings.headings import KEYS, LOSS, heading_of, per_cent_unit, without_reading_words
 from tankframe.inputs.readings.names import element_of, words_of
-from tankframe.inputs.readings.subheaders import bare_unit, hinted_units, is_hint_row, is_units_row
+from tankframe.inputs.readings.subheaders import bare_unit, hinted_units, is_finding, is_hint_row, is_units_row
 
 Row = Sequence[str]
 _HOLDS_READINGS = ("reading", "position", "doubtful", "summary")
@@ -144,6 +144,7 @@ def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
         return True
     if not _numbers_are_labels(row) or is_labelled(row):
         return False
+    row = [cell for cell in row if not is_finding(cell)]
     headings = [heading_of(cell) for cell in row if cell and not (is_number(cell) and heading_of(cell).unit)]
     key_count = sum(each.role in KEYS for each in headings) + any(
         each.axis and each.role not in KEYS for each in headings
@@ -182,6 +183,7 @@ def _continues(top: Row, under: Row) -> bool:
         not any(under)
         or not _numbers_are_labels(under)
         or _has_own_corner(under)
+        or any(map(is_finding, under))
         or any(is_number(cell) and heading_of(cell).unit for cell in under)
     ):
         return False

@@ -1,8 +1,11 @@
 """From a file or a table in memory, and the user's hints to its readings."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+
+from attrs import evolve
 
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.parsing.dataframes import TableInMemory
@@ -28,6 +31,8 @@ from tankframe.inputs.readings.suspects import suspects_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 
 MOST_PROBLEMS = 20
+MOST_ALIKE = 3
+_QUOTED = r"'.*'"
 LABELS = ("tank", "element", "course", "date", "age")
 
 
@@ -55,7 +60,7 @@ def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | 
     elements = dict(modelled(of_tank, hints, gathered))
     series = _series(elements, hints, gathered)
     if gathered.problems:
-        problems = sorted(gathered.problems.values(), key=lambda each: each.line or 0)
+        problems = _one_for_each_cause(gathered.problems.values())
         more = [Problem(f"and {len(problems) - MOST_PROBLEMS:,} more problems", file=file)] * (
             len(problems) > MOST_PROBLEMS
         )
@@ -64,10 +69,9 @@ def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | 
     if not series and hints.parts is None:
         raise InputError(_only_other_parts(of_tank, gathered))
     suspects = tuple(suspects_of(file, series))
-    reasons = dict.fromkeys(gathered.groups, "of another tank") | dict.fromkeys(
-        of_tank, "of a part that is not modelled"
-    )
-    left_out = account(sheets, gathered, {each: reasons[each] for each in reasons.keys() - elements}, suspects, hints)
+    reasons = dict.fromkeys(gathered.groups.keys() - of_tank, "of another tank")
+    reasons |= dict.fromkeys(of_tank - elements.keys(), "of a part that is not modelled")
+    left_out = account(sheets, gathered, reasons, suspects, hints)
     if isinstance(source, TableInMemory):
         gathered.warnings += _missing_labels(source.sheet, series, gathered)
     return Readings(
@@ -82,6 +86,21 @@ def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | 
         other_parts=tuple(gathered.other_parts),
         left_out_runs=left_out,
     )
+
+
+def _one_for_each_cause(problems: Iterable[Problem]) -> list[Problem]:
+    """Problems that differ only in their place, or many that differ only in the text they quote, are one question."""
+    causes: dict[str, dict[str, Problem]] = {}
+    for each in sorted(problems, key=lambda each: each.line or 0):
+        causes.setdefault(re.sub(_QUOTED, "", each.message), {}).setdefault(each.message, each)
+    found = []
+    for first, *rest in (alike.values() for alike in causes.values()):
+        if len(rest) < MOST_ALIKE:
+            found += [first, *rest]
+            continue
+        listed = ", ".join(f"{''.join(re.findall(_QUOTED, each.message)[:1])} in row {each.line}" for each in rest[:8])
+        found.append(evolve(first, message=f"{first.message}; so too {len(rest):,} more, such as {listed}"))
+    return sorted(found, key=lambda each: each.line or 0)
 
 
 def _only_other_parts(groups: list[Group], gathered: Gathered) -> Problem:

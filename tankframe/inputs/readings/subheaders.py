@@ -49,7 +49,7 @@ def is_hint_row(titles: Sequence[str], row: Sequence[str]) -> bool:
     if len(pairs) < 2 or any(is_number(cell) or not title for title, cell in pairs) or len(set(filled)) < len(filled):
         return False
     under_values = [words_of(cell) for title, cell in pairs if heading_of(title).role in _VALUES]
-    if not under_values or any(map(is_no_reading, under_values)) or re.search(_FINDING, " ".join(under_values)):
+    if not under_values or any(map(is_no_reading, under_values)) or any(map(is_finding, under_values)):
         return False
     if any(heading_of(title).role in KEYS and _is_key_value(cell) for title, cell in pairs):
         return False
@@ -59,6 +59,11 @@ def is_hint_row(titles: Sequence[str], row: Sequence[str]) -> bool:
     explains = any(speaks_of_readings(words) or unit_in(words) or re.search(_ASKS, words) for words in under_values)
     are_phrases = len(pairs) > 2 and all(len(cell.split()) >= _MOST_TITLE_WORDS for _, cell in pairs)
     return (explains or are_phrases) and _share_of_titles([cell for _, cell in pairs]) < _share_of_titles(filled)
+
+
+def is_finding(cell: str) -> bool:
+    """Whether it tells of a hole or a leak, in place of a reading."""
+    return not heading_of(cell).kind and bool(re.search(_FINDING, words_of(cell)))
 
 
 def hinted_units(titles: Sequence[str], hints: Sequence[str]) -> tuple[str, ...]:

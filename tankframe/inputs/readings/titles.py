@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 from tankframe.inputs.readings.cells import date_in
 from tankframe.inputs.readings.header import Row
 from tankframe.inputs.readings.headings import NOT_MEASURED, PIT, heading_of, speaks_of_readings, strange_words, unit_in
-from tankframe.inputs.readings.names import SHELL, element_of, words_of
+from tankframe.inputs.readings.names import FITTING, SHELL, element_of, words_of
 from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
 
 SURVEY = (
@@ -20,14 +20,15 @@ ANOTHER_DATE = (
     r"|report date|date of report|print|issue"
     r"|rev|calibr|изготов|виготов|след|наступн|ввод|введен|постро|побуд|дата отчет|дата звіт|пов[еі]рк"
     r"|build|approv|sign|review|expir|valid|hydro|prepared|reported|date of the report|будівн|спорудж|строит|сооруж"
-    r"|в[иы]дач|в[иы]пуск|затвердж|утвержд|складан|составл|останн|последн|минул|прошл|кал[иі]бр|дата (?:заключ|висновк))"
+    r"|в[иы]дач|в[иы]пуск|затвердж|утвержд|складан|составл|останн|последн|минул|прошл|кал[иі]бр"
+    r"|дата (?:заключ|висновк))"
     # An inspection may be in service, or after a repair.
     rf"|^(?!.*{SURVEY}).*\b(?:in service|repair|order|contract|монтаж|ремонт|догов[оі]р)"
 )
 # Words that a sentence has, and a heading does not.
 _SENTENCE = (
     r"\b(?:is|are|was|were|be|been|has|have|do|does|not|if|when|that|which|this|each|must|should|shall|may|can|please"
-    r"|write|enter|put|use|see|leave|fill|add|start\w*|begin\w*|refer|notes?|nb|\w*clockwise"
+    r"|write|enter|put|use|see|leave|fill|add|start\w*|begin\w*|refer|notes?|nb|[ie][nx]cluded|\w*clockwise"
     r"|(?:first|second|third|last|next|left|right|blank|empty|yellow|grey|gray|one) columns?|columns? [a-z]"
     r"|не|если|якщо|см(?= \w{3})|див|прим\w+|\w+(?:йте|ите|іть|ьте|[еєюя]тся|ться)|почина\w+|начина\w+|відлік\w*"
     r"|отсчет\w*|нумерац\w+|стр[еі]лк\w+)\b"
@@ -35,8 +36,9 @@ _SENTENCE = (
 # What follows one of these is a landmark, and not what was measured.
 _LANDMARK = (
     r"\b(?:from|at|near|beside|next to|opposite|above|below|behind|under|except|excluding|without|with|by|via"
-    r"|от|від|возле|около|біля|напротив|навпроти|над|под|під|кроме|крім|без)\b"
+    r"|от|від|возле|около|біля|напротив|навпроти|над|под|під|кроме|крім|без|(?:со?|і?зі?)(?= \w{4}))\b"
 )
+_OPENING_WORDS = 5
 _TANK = re.compile(
     r"(?i)^(?:tank|резервуар)(?: (?:id|name|number))?\b[ .]*(?:[:#№]|no\b\.?)*[: ]*([^,;]*\d[^,; ]*|(?<=: )[^,;]+|$)"
 )
@@ -82,7 +84,10 @@ def _element_headed(cell: str) -> str | None:
         return None
     subject = re.split(_LANDMARK, words_of(heading))[0]
     # "Readings from the roof" has no subject but the roof.
-    return element_of(subject if strange_words(subject) or element_of(subject) else heading)
+    element = element_of(subject if strange_words(subject) or element_of(subject) else heading)
+    # To take a table for a fitting's drops its readings, so the fitting must be what the heading starts with.
+    opening = " ".join(strange_words(words_of(heading))[:_OPENING_WORDS])
+    return None if element == FITTING and element_of(opening) != FITTING else element
 
 
 def context_of(rows: Iterable[Row]) -> Context:

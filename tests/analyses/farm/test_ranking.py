@@ -210,3 +210,16 @@ def test_ranking_does_not_depend_on_the_horizon_or_the_step():
             assert (same.name, same.risk_rank, same.governing) == (tank.name, tank.risk_rank, tank.governing)
             assert same.years_left == pytest.approx(tank.remaining_life, abs=0.002)
             assert same.risk_per_year == pytest.approx(tank.risk_per_year)
+
+
+@pytest.mark.parametrize("units", [",,(years),(t/m3)", "-,-,yr,[g/cm3]", "Одиниці,,років,т/м3"])
+def test_a_row_of_units_under_a_registers_header(units, register, tmp_path):
+    lines = [f"{name},rvs-5000,{age},{density / 1000}" for name, age, density in ROWS]
+    found = ranked(write(tmp_path / "units.csv", "\n".join(["name,base,age,density", units, *lines])))
+    assert found == [(name, pytest.approx(life), pytest.approx(risk)) for name, life, risk in ranked(register)]
+
+
+def test_a_row_of_units_may_not_contradict_the_titles(tmp_path):
+    path = write(tmp_path / "units.csv", "name,base,diameter (m)\n,,ft\nA,rvs-5000,22.8")
+    with pytest.raises(tankframe.InputError, match="in m by its title, and in ft by the row under it"):
+        tankframe.fleet(path, workers=1)

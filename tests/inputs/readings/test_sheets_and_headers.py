@@ -62,7 +62,7 @@ def test_a_note_among_the_rows_does_not_end_their_element(tmp_path):
 
 def test_no_readings_at_all_is_an_error_whose_advice_works(tmp_path):
     text = "Ladder side;\nPoint;UT mm\n1;9.1"
-    with pytest.raises(tankframe.InputError, match="no readings are left.*Ladder side.*`element`"):
+    with pytest.raises(tankframe.InputError, match=r"no readings are left.*Ladder side.*`element`"):
         read(tmp_path, text)
     assert values(read(tmp_path, text, element="course-1")) == {"course-1": [9.1]}
 
@@ -111,7 +111,7 @@ def test_each_tank_may_have_its_cover(tmp_path):
 
 def test_two_survey_dates_on_a_cover_are_one_question(tmp_path):
     sheets = {"Cover": "External inspection;2024-06-18\nInternal inspection;2024-09-02", "A": SHELL, "B": SHELL}
-    with pytest.raises(tankframe.InputError, match="several dates.*`date`") as raised:
+    with pytest.raises(tankframe.InputError, match=r"several dates.*`date`") as raised:
         read_book(tmp_path, sheets)
     assert len(raised.value.problems) == 1
     assert {each.date for each in read_book(tmp_path, sheets, date="2024-06-18").series} == {"2024-06-18"}
@@ -215,3 +215,11 @@ def test_a_table_does_not_take_its_neighbours_element(tmp_path):
 def test_a_suspect_that_is_left_out_is_not_in_the_mean(tmp_path):
     path = write(tmp_path / "a.csv", "element,thickness_mm\n" + "roof,4.0\nroof,4.2\n" * 3 + "roof,41")
     assert "4.00 4.10 4.20" in " ".join(run("readings", path).output.split())
+
+
+def test_many_errors_of_one_cause_are_one_question(tmp_path):
+    text = "Element;UT mm\n" + "".join(f"Zone {letter};4.1\n" for letter in "PQRST")
+    with pytest.raises(tankframe.InputError, match=r"'Zone P' names no element; so too 4 more.*'Zone T'") as raised:
+        read(tmp_path, text)
+    assert len(raised.value.problems) == 1
+    assert read(tmp_path, text, elements={f"Zone {letter}": "roof" for letter in "PQRST"}).count == 5

@@ -221,5 +221,4 @@ def test_a_row_of_units_under_a_registers_header(units, register, tmp_path):
 
 def test_a_row_of_units_may_not_contradict_the_titles(tmp_path):
     path = write(tmp_path / "units.csv", "name,base,diameter (m)\n,,ft\nA,rvs-5000,22.8")
-    with pytest.raises(tankframe.InputError, match="in m by its title, and in ft by the row under it"):
-        tankframe.fleet(path, workers=1)
+    assert "in m by its title, and in ft by the row under it" in str(tankframe.fleet(path, workers=1).failures)

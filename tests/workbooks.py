@@ -31,6 +31,10 @@ def english_workbook(path):
         ["API 653 OUT-OF-SERVICE INSPECTION"],
         ["Synthetic data, made for tests. No such tank exists."],
         [],
+        ["Material", "Joint type"],
+        ["ASTM A36", "Butt welded"],
+        [],
+        ["Construction standard", "API 650, 10th edition"],
         ["Client:", "Example Terminals", None, "Job no.:", "24-117"],
         ["Tank No.:", "T-104", None, "Inspection date:", datetime.date(2024, 5, 14)],
         ["Year built", 2006, None, "Next inspection date:", datetime.date(2029, 5, 14)],
@@ -40,11 +44,6 @@ def english_workbook(path):
         ["Number of courses", 5],
         ["Roof type: fixed cone"],
         ["Product: Diesel"],
-        [],
-        ["Material", "Joint type"],
-        ["ASTM A36", "Butt welded"],
-        [],
-        ["Construction standard", "API 650, 10th edition"],
     ]
     shell = [["Shell UT readings"], [], ["Course", "Course height (in)", "Nominal (in)", *points, "Remarks"]]
     shell += [[number, 96, plate, *readings(plate, 0.012)] for number, plate in enumerate(plates, 1)]

@@ -5,27 +5,13 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tankframe.cli.init import init
 from tankframe.cli.shared import json_option, plugins_option, print_json, print_warnings, takes_study
-from tankframe.inputs.files import data_folder
 from tankframe.kernel.errors import InputError, Problem, suggest
-from tankframe.outputs.files import write_atomically
 from tankframe.outputs.text import printable
 
 if TYPE_CHECKING:
     from tankframe import Study
-
-
-@click.command()
-@click.argument("file", default="study.yaml", type=click.Path(path_type=Path))
-@click.option("--force", is_flag=True, help="Replace the file if it exists.")
-def init(file: Path, force: bool) -> None:
-    """Write a commented study to start from (study.yaml by default)."""
-    if file.suffix.lower() not in (".yaml", ".yml"):
-        raise InputError(Problem("the commented study is YAML", "End the name with .yaml.", str(file)))
-    if file.exists() and not force:
-        raise InputError(Problem("the file exists", "Choose another name, or add --force.", str(file)))
-    write_atomically(file, (data_folder("tank_library") / "template.yaml").read_text(encoding="utf-8"))
-    click.echo(printable(f"Wrote {file}. Put in your tank, then run: tankframe assess {file}"))
 
 
 @click.command()

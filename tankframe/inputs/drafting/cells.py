@@ -26,7 +26,7 @@ _MEASURES = {
     **dict.fromkeys(("overpressure", "vacuum", "snow", "wind"), measures.PRESSURE),
 }
 _READERS: dict[str, Callable[[str], Value]] = {
-    **dict.fromkeys(("commissioned", "built", "survey_date"), wording.date),
+    **dict.fromkeys(("commissioned", "built", "survey_date", "bare_date"), wording.date),
     "course_count": wording.count,
     "grade": wording.grade,
     "roof.type": wording.roof_type,
@@ -35,8 +35,6 @@ _READERS: dict[str, Callable[[str], Value]] = {
     "standard": wording.standard,
 }
 _BLANKS = ("", "-", "–", "—", "?", "n/a", "na", "tbd", "unknown", "not known", "н/д", "невідомо", "неизвестно")
-# Without these a study assumes the least favourable steel and welds, so one that cannot be read is only noted.
-_SAFE_TO_OMIT = ("joints.standard", "survey_date")
 _TITLE_ROWS = 30
 
 
@@ -81,7 +79,8 @@ class Source:
         except UnsuitableError as error:
             self.statements.notes.append(f"'{text[:60]}' ({place}) is not used: {error.message}.")
             plainly_welded = subject == "joints.type" and measures.plain(text) in ("welded", "зварні", "сварные")
-            if subject not in _SAFE_TO_OMIT and not plainly_welded:
+            is_remark = subject.startswith("loads.") and not any(map(str.isdigit, text))
+            if not (plainly_welded or is_remark):
                 self.statements.doubtful.add(subject)
             return
         self.statements.add(

@@ -37,14 +37,16 @@ def read_labels(source: Source, table_rows: Container[int]) -> None:
         if text and not text[0].isdecimal()
         for pair in _pairs(source, row, column)
     ]
-    describes_tank = any(pair.subject == "diameter" for pair in pairs)
+    describes_tank = any(pair.subject in ("diameter", "joints.efficiency", "joints.type") for pair in pairs)
     for pair in pairs:
         place = source.place(pair.row, pair.column, pair.label)
         if pair.subject == "nominal":
             _state_thickness(source, pair, place, "")
         elif pair.subject == "thickness":
             if describes_tank:
-                _state_thickness(source, pair, place, "it is the nominal thickness, as it stands with the tank's size")
+                _state_thickness(source, pair, place, "it is nominal, as it stands among the tank's design data")
+            else:
+                source.statements.notes.append(f"'{pair.text[:60]}' ({place}) is not used: it may not be nominal.")
         elif pair.subject == "unused":
             source.statements.notes.append(
                 f"'{pair.text[:60]}' ({place}) is not used. Add it if it bears on the study."
@@ -55,7 +57,12 @@ def read_labels(source: Source, table_rows: Container[int]) -> None:
             source.state(f"{key}.height", pair.text, place, pair.unit)
         elif pair.subject == "steel.grade" and part_of(source.sheet.name) not in (None, SHELL):
             source.statements.notes.append(f"'{pair.text[:60]}' ({place}) is not used: it is not the shell's steel.")
-        elif pair.subject != "diameter" or part_of(source.sheet.name) in (None, SHELL, "bottom", "roof"):
+        elif pair.subject not in ("diameter", "shell_height") or part_of(source.sheet.name) in (
+            None,
+            SHELL,
+            "bottom",
+            "roof",
+        ):
             source.state(pair.subject, pair.text, place, pair.unit)
 
 

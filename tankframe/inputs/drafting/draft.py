@@ -122,7 +122,12 @@ def _read(path: Path, statements: Statements) -> _File:
         source = Source(path, sheet, system, statements)
         read_labels(source, read_tables(source))
     # Each file may be of another survey, so these dates do not conflict across files.
-    file.survey_dates = statements.by_subject.pop("survey_date", [])
+    bare_dates = statements.by_subject.pop("bare_date", [])
+    file.survey_dates = statements.by_subject.pop("survey_date", []) or [
+        Statement(Value(each.value.written, assumed="it is the date of the survey"), each.place)
+        for each in bare_dates
+        if not each.value.assumed
+    ]
     with suppress(InputError):
         file.series = import_readings(path, Hints()).series
     return file
@@ -135,6 +140,10 @@ def _add_tank(study: _Study, statements: Statements, files: list[_File]) -> None
     courses = count.value.written if count else 0
     if count:
         study.set("tank.courses", [{} for _ in range(courses)], count.origin)
+    if count and count.value.assumed:
+        statements.notes.append(
+            f"The number of courses is not stated. Check that there is none above course {courses}."
+        )
     values = dict(tank_values(statements, courses))
     for key, statement in values.items():
         study.set(f"tank.{key}", statement.value.written, statement.origin)

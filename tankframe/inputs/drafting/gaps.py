@@ -19,7 +19,7 @@ from tankframe.kernel.registry import Registry
 # The courses are tall, so that no real fill height is refused for their sake.
 _STAND_INS: dict[str, Any] = {
     "diameter": 20,
-    "courses": [{"height": 20, "thickness": 6}] * 2,
+    "courses": [{"height": 20, "thickness": 6}] * 20,
     "height": 20,
     "thickness": 6,
     "width": 600,

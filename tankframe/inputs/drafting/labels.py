@@ -6,7 +6,7 @@ A label must match as a whole, so that `Nozzle diameter` and `Next inspection da
 import re
 from functools import lru_cache
 
-from tankframe.inputs.drafting.measures import without_units
+from tankframe.inputs.drafting.measures import unit_in, without_units
 from tankframe.inputs.readings.names import COURSE, element_of, words_of
 
 ANNULAR = "annular"
@@ -16,14 +16,12 @@ _NOMINAL = (
 )
 _THICKNESS = r"(?:thickness(?:es)?|thk|thick|t|товщин\w+|толщин\w+)"
 _HEIGHT = r"(?:heights?|ht|в[иы]сота)"
-_SURVEY = (
-    r"(?:inspection|survey|examination|обстеження|обследования|контрол[юя]|д[иі]агност\w+|вимірюван\w+|измерени\w+)"
-)
+_SURVEY = r"(?:inspection|insp|survey|examination|обстеження|обследования|контрол[юя]|д[иі]агност\w+|вимірюван\w+|измерени\w+)"
 _PRODUCT = r"(?:product|liquid|contents|(?:нафто|нефте)?продукт[ау]|рідини|жидкости)"
 _MOST = r"(?:max|maximum|design|safe|макс|максимальн\w+|допустим\w+|про[еє]ктн\w+)"
 _DATE = r"(?:date|year|дата|рік|год)"
 _LABELS = {
-    "name": rf"(?:tank|резервуар)(?: {_NUMBER})*|(?:equipment|asset) {_NUMBER}"
+    "name": rf"(?:tank|резервуар)(?: {_NUMBER})*|(?:equipment|equip|asset) {_NUMBER}"
     rf"|(?:{_NUMBER}|назва|наименование) резервуара",
     "diameter": r"(?:(?:nominal|inside|inner|internal|outside|shell|внутр\w+|ном[иі]нальн\w+) )*"
     r"(?:diameter|dia|diam|д[иі]аметр)(?: (?:d|id|od|внутр\w+|ст[еі]нки))?",
@@ -44,6 +42,7 @@ _LABELS = {
     "built": rf"(?:{_DATE} )?(?:built|constructed|erected)|{_DATE} (?:construction|erection)"
     rf"|(?:construction|build) {_DATE}|{_DATE} (?:побудови|будівництва|спорудження|постройки|строительства|монтаж[ау])",
     "survey_date": rf"(?:ut )?{_SURVEY} date|(?:date|дата) (?:{_SURVEY}|inspected)|inspected(?: on)?",
+    "bare_date": r"date|дата",
     "steel.grade": r"(?:shell )?(?:plate )?(?:material|steel|grade)(?: (?:grade|spec|specification))?"
     r"|(?:марка стал[иі]|матер[иі]ал|сталь)(?: ст[еі]нки)?",
     "steel.design_strength": r"(?:steel )?design (?:strength|resistance)(?: r y?)?"
@@ -93,6 +92,8 @@ def subject_of(label: str) -> str | None:
     if re.fullmatch(rf"(?:{_THICKNESS} )?{_NOMINAL}(?: {_NOMINAL})?(?: {_THICKNESS})?", rest):
         return "nominal"
     if part_of(label) and re.fullmatch(_THICKNESS, rest):
+        return "thickness"
+    if plate_key(part_of(label)) and not rest and unit_in(label) in ("in", "mm"):
         return "thickness"
     if (part_of(label) or "").startswith("course-") and re.fullmatch(_HEIGHT, rest):
         return "course_height"

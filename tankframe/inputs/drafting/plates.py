@@ -20,20 +20,24 @@ _SUMMARY = re.compile(r"(?i)(?:min|max|mean|av[eg]|total|note|м[иі]н|мак�
 
 @frozen
 class _Table:
-    """`columns` holds the first column of each role."""
+    """`columns` holds the first column of each role, and `title_rows` its title's row if that is not the `top`."""
 
     source: Source
     top: int
     rows: range
     columns: dict[str, int]
+    title_rows: dict[str, int]
+
+    def title(self, role: str) -> str:
+        return self.text(self.title_rows.get(role, self.top), role)
 
     def text(self, row: int, role: str) -> str:
         return self.source.cell(row, self.columns.get(role, -1))
 
     def state(self, subject: str, row: int, role: str, assumed: str = "") -> None:
         if role in self.columns:
-            column, title = self.columns[role], self.text(self.top, role)
-            unit = unit_in(title) or only_unit(self.text(self.top + 1, role))
+            column, title = self.columns[role], self.title(role)
+            unit = unit_in(title) or only_unit(self.text(self.top + 1, role)) or unit_in(self.text(self.top, role))
             self.source.state(subject, self.text(row, role), self.source.place(row, column, title), unit, assumed)
 
 
@@ -41,13 +45,13 @@ def read_tables(source: Source) -> set[int]:
     """Returns the rows that the tables take up."""
     taken: set[int] = set()
     for table in _tables(source):
-        taken.update((table.top, *table.rows))
+        taken.update(range(table.top, table.rows.stop))
         rows = [row for row in table.rows if not only_unit(table.text(row, "nominal"))]
         for role in _OF_TANK:
             for row in {table.text(row, role): row for row in reversed(rows)}.values():
                 table.state(role, row, role)
         if len({table.text(row, "name") for row in rows} - {""}) > 1:
-            place = source.place(table.top, table.columns["name"], table.text(table.top, "name"))
+            place = source.place(table.top, table.columns["name"], table.title("name"))
             source.statements.notes.append(f"The table at {place} is of several tanks, so no plate is taken from it.")
         else:
             _read_plates(table, rows)
@@ -58,11 +62,22 @@ def _tables(source: Source) -> Iterator[_Table]:
     rows = source.sheet.rows
     headers = {row: columns for row, cells in enumerate(rows) if (columns := _header(source, row, cells))}
     for top, following in pairwise([*headers, len(rows)]):
-        end = top + 1
+        second = _second_header(source, top, headers[top])
+        start = end = top + (2 if second else 1)
         # A table runs over blank rows, and ends at the next title or label.
         while end < following and not _is_title(rows[end]):
             end += 1
-        yield _Table(source, top, range(top + 1, end), headers[top])
+        yield _Table(source, top, range(start, end), second | headers[top], dict.fromkeys(second, top + 1))
+
+
+def _second_header(source: Source, top: int, columns: dict[str, int]) -> dict[str, int]:
+    """The roles in a row of titles under the first, such as `Nominal` under `Thickness`."""
+    cells = source.sheet.rows[top + 1] if top + 1 < len(source.sheet.rows) else []
+    if any(source.cell(top + 1, columns[role]) for role in _NAMING if role in columns):
+        return {}
+    return {
+        role: at for at, text in enumerate(cells) if (role := column_of(text)) in _OF_PLATES and role not in columns
+    }
 
 
 def _is_title(cells: list[str]) -> bool:
@@ -88,7 +103,8 @@ def _header(source: Source, row: int, cells: list[str]) -> dict[str, int]:
     names_rows = any(role in columns for role in _NAMING) and bool(source.cell(row + 1, texts[-1][0]) or len(texts) > 2)
     has_plates = "nominal" in columns and not part_of(cells[columns["nominal"]])
     is_list = has_plates and all(re.search(r"\d", source.cell(row + step, columns["nominal"])) for step in (1, 2))
-    first_is_label = column_of(texts[0][1]) not in (None, "name", *_NAMING) and bool(re.search(r"\d", texts[1][1]))
+    first_is_label = texts[0][1].endswith(":") or (texts[1][1][0].isdecimal() and column_of(texts[0][1]) not in _NAMING)
+    is_list = is_list and not source.cell(row, columns["nominal"] + 1)[:1].isdecimal()
     return columns if (names_rows or is_list) and not first_is_label else {}
 
 
@@ -109,7 +125,7 @@ def _read_plates(table: _Table, rows: list[int]) -> None:
     if "shell_height" in table.columns and "course_height" not in table.columns and len(set(courses)) == len(courses):
         _read_bare_heights(table, {row: part for row, part in parts.items() if part in courses})
     if unplaced:
-        place = source.place(unplaced[0], table.columns["nominal"], table.text(table.top, "nominal"))
+        place = source.place(unplaced[0], table.columns["nominal"], table.title("nominal"))
         source.statements.notes.append(
             f"The nominal thickness is not used in {len(unplaced)} of the rows, from {place}: "
             "they name no plate, nor a nozzle with its size."
@@ -148,7 +164,7 @@ def _parts(table: _Table, rows: list[int]) -> Iterator[tuple[int, str | None]]:
 
 def _read_nozzle(table: _Table, row: int) -> None:
     name = table.text(row, "nozzle") or table.text(row, "part")
-    size, title = plain(table.text(row, "size")), table.text(table.top, "size")
+    size, title = plain(table.text(row, "size")), table.title("size")
     if not name or is_blank(size):
         return
     # Dots would split the key.

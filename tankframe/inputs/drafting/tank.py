@@ -57,6 +57,8 @@ def _name(statements: Statements) -> Statement | None:
     names = statements.by_subject.get("name", [])
     if len({tank_key(each.value.written) for each in names}) == 1:
         return names[0]
+    if names:
+        statements.notes.append("The files name more than one tank. Check that every value is of yours.")
     return statements.settled("name")
 
 

@@ -1,0 +1,69 @@
+"""The command that starts a study: from the template, or drafted from workbooks."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from tankframe.inputs.files import data_folder, is_file
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.outputs.files import write_atomically
+from tankframe.outputs.text import printable
+
+if TYPE_CHECKING:
+    from tankframe.inputs.drafting import Draft
+
+
+@click.command()
+@click.argument("file", default="study.yaml", type=click.Path(path_type=Path))
+@click.option(
+    "--from",
+    "workbooks",
+    metavar="WORKBOOK",
+    multiple=True,
+    type=click.Path(path_type=Path),
+    help="Draft the study from this inspection file's cover sheet and nominal thicknesses. Repeatable.",
+)
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+def init(file: Path, workbooks: tuple[Path, ...], force: bool) -> None:
+    """Write a commented study to start from (study.yaml by default)."""
+    if file.suffix.lower() not in (".yaml", ".yml"):
+        raise InputError(Problem("the commented study is YAML", "End the name with .yaml.", str(file)))
+    if file.exists() and not force:
+        raise InputError(Problem("the file exists", "Choose another name, or add --force.", str(file)))
+    if workbooks:
+        _write_draft(file, workbooks)
+        return
+    write_atomically(file, (data_folder("tank_library") / "template.yaml").read_text(encoding="utf-8"))
+    click.echo(printable(f"Wrote {file}. Put in your tank, then run: tankframe assess {file}"))
+
+
+def _write_draft(file: Path, workbooks: tuple[Path, ...]) -> None:
+    from tankframe.inputs.drafting import draft_study
+    from tankframe.inputs.drafting.commented import commented_yaml
+    from tankframe.inputs.plugins import load_registry
+
+    if absent := [path for path in workbooks if not is_file(path)]:
+        raise InputError(*(Problem("there is no such file", "Check the path.", str(path)) for path in absent))
+    registry = load_registry(())
+    draft = draft_study(list({path.resolve(): path for path in workbooks}.values()), file.parent, registry)
+    write_atomically(file, commented_yaml(draft, registry))
+    for line in _summary(draft):
+        click.echo(printable(line))
+    to_do = "Check it and give what is missing" if draft.missing else "Check it"
+    click.echo(printable(f"Wrote {file}. {to_do}, then run: tankframe assess {file}"))
+
+
+def _summary(draft: "Draft") -> Iterator[str]:
+    from tankframe.inputs.drafting.gaps import key_of
+    from tankframe.inputs.study.keys import lookup
+
+    values = {key: lookup(draft.data, key_of(key)) for key in draft.origins}
+    found = [
+        f"{key}: {len(value) if isinstance(value, list) else value}  ({draft.origins[key]})"
+        for key, value in values.items()
+    ]
+    for heading, lines in (("Drafted:", found), ("Notes:", draft.notes), ("Missing:", draft.missing)):
+        if lines:
+            yield from (heading, *(f"  {line}" for line in lines), "")

@@ -39,9 +39,9 @@ def english_workbook(path):
         ["Tank No.:", "T-104", None, "Inspection date:", datetime.date(2024, 5, 14)],
         ["Year built", 2006, None, "Next inspection date:", datetime.date(2029, 5, 14)],
         ["Diameter", "52'-6\""],
-        ["Shell height", 40, "ft"],
-        ["Max. fill height (ft)", 38],
-        ["Number of courses", 5],
+        ["Shell height: 40 ft"],
+        ["Max. fill height (ft): 38"],
+        ["Number of courses: 5"],
         ["Roof type: fixed cone"],
         ["Product: Diesel"],
     ]

@@ -16,7 +16,10 @@ _NOMINAL = (
 )
 _THICKNESS = r"(?:thickness(?:es)?|thk|thick|t|товщин\w+|толщин\w+)"
 _HEIGHT = r"(?:heights?|ht|в[иы]сота)"
-_SURVEY = r"(?:inspection|insp|survey|examination|обстеження|обследования|контрол[юя]|д[иі]агност\w+|вимірюван\w+|измерени\w+)"
+_SURVEY = (
+    r"(?:inspection|insp|survey|examination"
+    r"|обстеження|обследования|контрол[юя]|д[иі]агност\w+|вимірюван\w+|измерени\w+)"
+)
 _PRODUCT = r"(?:product|liquid|contents|(?:нафто|нефте)?продукт[ау]|рідини|жидкости)"
 _MOST = r"(?:max|maximum|design|safe|макс|максимальн\w+|допустим\w+|про[еє]ктн\w+)"
 _DATE = r"(?:date|year|дата|рік|год)"

@@ -37,7 +37,7 @@ def english_workbook(path):
         ["Construction standard", "API 650, 10th edition"],
         ["Client:", "Example Terminals", None, "Job no.:", "24-117"],
         ["Tank No.:", "T-104", None, "Inspection date:", datetime.date(2024, 5, 14)],
-        ["Year built", 2006, None, "Next inspection date:", datetime.date(2029, 5, 14)],
+        ["Year built", 2016, None, "Next inspection date:", datetime.date(2029, 5, 14)],
         ["Diameter", "52'-6\""],
         ["Shell height: 40 ft"],
         ["Max. fill height (ft): 38"],
@@ -46,13 +46,13 @@ def english_workbook(path):
         ["Product: Diesel"],
     ]
     shell = [["Shell UT readings"], [], ["Course", "Course height (in)", "Nominal (in)", *points, "Remarks"]]
-    shell += [[number, 96, plate, *readings(plate, 0.012)] for number, plate in enumerate(plates, 1)]
+    shell += [[number, 96, plate, *readings(plate, 0.006)] for number, plate in enumerate(plates, 1)]
     shell[4].append("paint blistered")
     floor = [["Floor UT readings"], [], ["Plate", "Nominal thickness (in)", *points]]
-    floor += [[f"F{number}", "5/16", *readings(0.3125, 0.02)] for number in range(1, 9)]
+    floor += [[f"F{number}", "5/16", *readings(0.3125, 0.012)] for number in range(1, 9)]
     floor[6][3] = "n/a"
     roof = [["Roof UT readings"], ['Nominal thickness: 3/16"'], [], ["Plate", *points]]
-    roof += [[f"R{number}", *readings(0.1875, 0.012)] for number in range(1, 6)]
+    roof += [[f"R{number}", *readings(0.1875, 0.008)] for number in range(1, 6)]
     return _save(path, {"Cover": cover, "Shell": shell, "Floor": floor, "Roof": roof})
 
 
@@ -73,7 +73,7 @@ def ukrainian_workbook(path):
         [],
         ["Резервуар №", "Р-7"],
         ["Дата обстеження", "21.08.2023"],
-        ["Рік введення в експлуатацію", "2008 р."],
+        ["Рік введення в експлуатацію", "2012 р."],
         ["Внутрішній діаметр", "м", "15,18"],
         ["Висота стінки, мм", "11 920"],
         ["Кількість поясів", 8],

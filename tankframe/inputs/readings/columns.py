@@ -25,7 +25,12 @@ from tankframe.inputs.readings.headings import (
     says_measured,
     strange_words,
 )
-from tankframe.inputs.readings.labels import note_tank_lookalikes, settle_element_names, settle_tank
+from tankframe.inputs.readings.labels import (
+    note_tank_lookalikes,
+    note_zone_lookalikes,
+    settle_element_names,
+    settle_tank,
+)
 from tankframe.inputs.readings.names import element_of, words_of
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
 from tankframe.inputs.readings.sides import SIDE_TITLE, face_of
@@ -54,11 +59,13 @@ def settle_columns(
     mapping: Mapping[str, Sequence[str]],
     *,
     dates: Sequence[str] = (),
+    previous_date: str | None = None,
     tank: str | None = None,
 ) -> list[Heading]:
     """A heading for each column, with its final role. `mapping` is the user's: the columns' names, by role.
 
-    `dates` are those that are given for the survey outside the table, and `tank` is the one that is asked for.
+    `dates` are those that are given for the survey outside the table, and `previous_date` for the one before.
+    `tank` is the one that is asked for.
     """
     sample = [[*row, *[""] * (len(titles) - len(row))] for row in sample]
     contents = [[row[at] for row in sample if at < len(row) and row[at]] for at in range(len(titles))]
@@ -92,13 +99,14 @@ def settle_columns(
         headings[at] = _by_content(headings[at], titles[at], contents[at])
     _refuse_shares(headings, titles, contents, mapped)
     settle_tank(headings, titles, contents, mapped, tank)
-    settle_years(headings, titles, contents, mapped, dates)
-    pair_dates(headings, titles, contents, mapped)
+    settle_years(headings, titles, sample, mapped, dates)
+    pair_dates(headings, titles, contents, mapped, previous_date)
     _settle_keys(headings, titles, contents, mapped)
     settle_element_names(headings, titles, sample, mapped)
     _settle_bottom(headings, titles)
     _settle_readings(headings, titles, sample, contents, mapped)
     note_tank_lookalikes(headings, titles, sample, mapped)
+    note_zone_lookalikes(headings, titles, sample)
     return headings
 
 
@@ -239,8 +247,11 @@ def _settle_readings(
     settle_by_values(headings, titles, sample, mapped)
     for kind in (THICKNESS, PIT_DEPTH):
         of_kind = [at for at, each in enumerate(headings) if (each.kind or THICKNESS) == kind and at not in mapped]
-        for survey in {headings[at].date_column for at in of_kind}:
-            _settle_doubts(headings, titles, [at for at in of_kind if headings[at].date_column == survey])
+        surveys: dict[tuple[int | None, bool], list[int]] = {}
+        for at in of_kind:
+            surveys.setdefault((headings[at].date_column, bool(headings[at].date)), []).append(at)
+        for columns in surveys.values():
+            _settle_doubts(headings, titles, columns)
         for at, role in _summaries(headings, titles, of_kind, kind).items():
             headings[at] = evolve(headings[at], role=role)
     settle_design_values(headings, titles, sample, mapped)
@@ -254,13 +265,17 @@ def _settle_doubts(headings: list[Heading], titles: Row, of_kind: list[int]) -> 
     """
     read = [at for at in of_kind if headings[at].role == "reading"]
     run = [at for at in read if is_one_of_a_run(titles, at)]
-    bare = [
-        at
-        for at in read
-        if not (says_measured(titles[at]) or headings[at].element or re.search(r"\d", titles[at]) or at in run)
-    ]
-    if len(run) > 1 or any(says_measured(titles[at]) for at in read):
-        for at in (at for at in bare if headings[at].kind == THICKNESS):
+    # A lone "t" says no more than "Thickness" does.
+    symbols = [at for at in read if re.fullmatch(r"t(?: mm| in| inch\w*)?", words_of(titles[at]))]
+    measured = [at for at in read if says_measured(titles[at]) and at not in symbols]
+    bare = [at for at in read if not (at in measured or at in run or headings[at].element or headings[at].date)]
+    if symbols and not measured and (others := [at for at in bare if at not in symbols]):
+        raise UnsuitableError(
+            f"'{titles[symbols[0]]}' or '{titles[others[0]]}' could hold the thicknesses",
+            "Name the measured one as `thickness` under `columns`.",
+        )
+    if len(run) > 1 or measured:
+        for at in (at for at in bare if headings[at].kind == THICKNESS or at in symbols):
             headings[at] = evolve(headings[at], role="unknown")
             if not any(headings[other].unit for other in run):
                 for other in run:
@@ -305,7 +320,10 @@ def _refuse_lookalikes(headings: list[Heading], titles: Row, contents: list[list
         for other in read:
             level = median_of(contents[other])
             alike = own_median and level and _ALIKE_FROM < own_median / level < _ALIKE_TO
-            if alike and all_whole(contents[at]) == all_whole(contents[other]):
+            # What is called the thickness, and is less than the readings, is no nominal one.
+            is_titled = heading_of(titles[at]).role == "reading" and headings[at].kind == THICKNESS
+            is_less = is_titled and own_median and level and own_median < level and headings[other].kind != PIT_DEPTH
+            if is_less or (alike and all_whole(contents[at]) == all_whole(contents[other])):
                 raise UnsuitableError(f"column {column_letters(at)}, '{titles[at]}', may hold readings", fix)
     for at in read:
         # As in `roof,2,9` under `element,thickness,note`.

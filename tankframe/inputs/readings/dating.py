@@ -5,11 +5,12 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
-from tankframe.inputs.readings.cells import is_no_reading, is_number, latest_day
+from tankframe.inputs.readings.cells import date_in, is_no_reading, is_number, latest_day
 from tankframe.inputs.readings.header import Row
 from tankframe.inputs.readings.headings import Heading, heading_of, says_surveyed
 from tankframe.inputs.readings.names import words_of
 from tankframe.inputs.readings.records import THICKNESS
+from tankframe.kernel.errors import UnsuitableError
 
 _PREVIOUS = (
     r"(?i)(?<![^\W_])(?:t?prev(?:ious)?|prior|earlier|former|old"
@@ -21,11 +22,24 @@ _YEAR = r"((?:1[89]|20)\d\d)(?: ?[гр]\.?)?"
 _READ = ("reading", "position", "doubtful")
 
 
+def previous_date_in(rows: Sequence[Row]) -> str | None:
+    """The date of the previous survey, if these rows of a title block give one."""
+    found = set()
+    for row in rows:
+        cells = [cell for cell in row if cell]
+        for label, after in zip(cells, [*cells[1:], ""], strict=False):
+            if (re.search(_PREVIOUS, label) or re.search(_LAST, label)) and says_surveyed(label):
+                found.add(date_in(label, years_too=True) or (after if _is_date(after) else None))
+    found.discard(None)
+    return found.pop() if len(found) == 1 else None
+
+
 def settle_years(
-    headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str], given: Sequence[str]
+    headings: list[Heading], titles: Row, sample: Sequence[Row], mapped: Mapping[int, str], given: Sequence[str]
 ) -> None:
     """A bare "Year" dates the survey only if nothing else does, or if it agrees. Else it is the plate's."""
     columns = [at for at, each in enumerate(headings) if each.role == "date"]
+    contents = {at: [row[at] for row in sample if row[at]] for at in columns}
     years = {at: _years(contents[at]) for at in columns}
     others = [*given, *(cell for at in columns if not years[at] or says_surveyed(titles[at]) for cell in contents[at])]
     surveyed = {latest_day(date).year for date in set(others)}
@@ -42,6 +56,18 @@ def settle_years(
             headings[at] = Heading("other", reason="a year that is not the survey's", warning=warning)
         elif any(not years[other] and contents[other] for other in columns):
             headings[at] = Heading("other", reason="the year of the row's date")
+        elif not _repeats_elements(headings, sample, at):
+            raise UnsuitableError(
+                f"'{titles[at]}' could be the year of each survey, or of each plate",
+                "Name it under `columns`, as `date` or `ignore`.",
+            )
+
+
+def _repeats_elements(headings: Sequence[Heading], sample: Sequence[Row], at: int) -> bool:
+    """Whether a column has one year, or gives some element several, as a history of surveys does."""
+    keys = [key for key, each in enumerate(headings) if each.role in ("element", "course")]
+    pairs = {(row[at], tuple(row[key] for key in keys)) for row in sample if row[at]}
+    return len({year for year, _ in pairs}) == 1 or len({element for _, element in pairs}) < len(pairs)
 
 
 def _years(cells: Sequence[str]) -> set[int]:
@@ -50,8 +76,14 @@ def _years(cells: Sequence[str]) -> set[int]:
     return {int(each[1]) for each in found if each} if all(found) else set()
 
 
-def pair_dates(headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]) -> None:
-    """Where a row holds several surveys, give each column of readings the column of its date."""
+def pair_dates(
+    headings: list[Heading],
+    titles: Row,
+    contents: list[list[str]],
+    mapped: Mapping[int, str],
+    previous_date: str | None,
+) -> None:
+    """Where a row holds several surveys, date each column of readings. `previous_date` is the title block's."""
     earlier = _earlier_columns(headings, titles, contents, mapped)
     readings = [at for at, each in earlier.items() if each.role in _READ]
     dates = [at for at, each in earlier.items() if each.role == "date"]
@@ -62,6 +94,8 @@ def pair_dates(headings: list[Heading], titles: Row, contents: list[list[str]], 
     for at in readings:
         if at in pairs or earlier[at].date:
             headings[at] = evolve(earlier[at], role="reading")
+        elif previous_date and not dates:
+            headings[at] = evolve(earlier[at], role="reading", date=previous_date)
         elif at not in mapped:
             warning = f"'{titles[at]}' has no date, so it is not used. To use it, put its date into its title."
             headings[at] = evolve(headings[at], role="other", reason="an earlier survey with no date", warning=warning)

@@ -8,7 +8,16 @@ from attrs import evolve
 from tankframe.inputs.readings.cells import is_no_reading
 from tankframe.inputs.readings.header import Row
 from tankframe.inputs.readings.headings import REMARK, Heading, says_place
-from tankframe.inputs.readings.names import SHELL, element_of, tank_key, words_of
+from tankframe.inputs.readings.names import (
+    FITTING,
+    SHELL,
+    element_of,
+    has_landmark,
+    may_name_part,
+    tank_key,
+    without_landmark,
+    words_of,
+)
 
 _EQUIPMENT = (
     r"^(?:no |номер |код )?(?:equip\w*|eq|eqpt|vessel|asset|tank|tag|storage tank|functional location|floc|обладнан\w*"
@@ -26,6 +35,10 @@ _FLOOR_OR_ROOF = ("bottom", "roof")
 
 def _all_match(pattern: str, cells: Sequence[str]) -> bool:
     return all(re.fullmatch(pattern, words_of(cell)) for cell in set(cells))
+
+
+def _mostly(named: Sequence[str | None]) -> bool:
+    return named.count(None) < len(named) / 2
 
 
 def settle_tank(
@@ -61,14 +74,18 @@ def note_tank_lookalikes(
     keys = [at for at, each in enumerate(headings) if each.role in ("element", "course")]
     for at, heading in enumerate(headings):
         is_titled = re.search(_EQUIPMENT, words_of(titles[at]))
-        if at in mapped or not (heading.role == "unknown" or (is_titled and heading.role in _FREE)):
+        if at in mapped or heading.role not in _FREE or heading.axis or says_place(titles[at]):
             continue
         blocks: dict[str, set[tuple[str, ...]]] = {}
         for row in (row for row in sample if row[at]):
             blocks.setdefault(row[at], set()).add(tuple(row[key] for key in keys))
         are_tags = _all_match(r"(?:\d+ )?[^\W\d]{1,4} \d+(?: \w)?", list(blocks))
         repeats = sum(map(len, blocks.values())) > len(set().union(*blocks.values()))
-        if len(blocks) > 1 and (is_titled or (are_tags and repeats)):
+        if heading.role != "unknown":
+            # A serial number is new on each row.
+            are_tags = _all_match(r"[tт] \d\d+", list(blocks)) and len(blocks) < sum(bool(row[at]) for row in sample)
+        say_tank = _all_match(r"(?:\w+ )*(?:tank|резервуар|рвс|бак)(?: \w+)*", list(blocks))
+        if len(blocks) > 1 and (is_titled or ((are_tags or say_tank) and repeats)):
             names = ", ".join(name[:20] for name in list(blocks)[:3])
             warning = (
                 f"'{titles[at]}' may name several tanks ({names}), but all its rows are read as one tank's. "
@@ -88,21 +105,55 @@ def settle_element_names(
         named = [element_of(row[at]) for row in sample if row[at]]
         if not any(named) or re.search(REMARK, words_of(titles[at])):
             continue
-        if "course" in roles and "element" not in roles and SHELL in named and all(named):
+        if "course" in roles and "element" not in roles and SHELL in named and _mostly(named):
             headings[at] = Heading("element")
             roles.add("element")
         elif heading.role != "kind" or all(named):
             headings[at] = Heading("location")
 
 
-def floor_and_roof_cells(headings: Sequence[Heading], rows: Sequence[Row]) -> dict[int, set[str]]:
-    """By column of free text: its cells that name the floor or the roof. Among "Top", "Bottom" does not."""
+def cells_naming_parts(headings: Sequence[Heading], titles: Row, rows: Sequence[Row]) -> dict[int, set[str]]:
+    """By column of free text: its cells that name a part other than the shell.
+
+    Among "Top" and "Middle", or beside a course, "Bottom" is a place. So is a fitting in a column of places.
+    """
+    course = next((at for at, each in enumerate(headings) if each.role == "course"), None)
     found = {}
     for at in (at for at, each in enumerate(headings) if each.role in _FREE and not each.axis):
-        texts = {row[at] for row in rows if at < len(row) and re.search(r"[^\W\d]{3}", row[at])}
-        names = {text for text in texts if element_of(text) in _FLOOR_OR_ROOF}
-        if names and any(re.search(_PLACE_ON_PLATE, text.casefold()) for text in texts):
-            names = {text for text in names if not re.search(r"\b(?:bottom|btm)\b(?! plate)", words_of(text))}
+        texts = set(filter(may_name_part, {row[at] for row in rows if at < len(row)}))
+        if not texts:
+            continue
+        worded = [row for row in rows if at < len(row) and row[at]]
+        names = {text for text in texts if element_of(text) in _FLOOR_OR_ROOF and not _is_only_landmark(text)}
+        on_courses = {row[at] for row in worded if course is not None and not is_no_reading("".join(row[course:][:1]))}
+        bottoms = {text for text in names if re.search(r"\b(?:bottom|btm)\b(?! plate)", words_of(text))}
+        if bottoms & on_courses or any(re.search(_PLACE_ON_PLATE, row[at].casefold()) for row in worded):
+            names -= bottoms
+        if course is not None and headings[at].role == "location" and not says_place(titles[at]):
+            names |= {text for text in texts - on_courses if element_of(text) == FITTING and not has_landmark(text)}
         if names:
             found[at] = names
     return found
+
+
+def _is_only_landmark(text: str) -> bool:
+    """Whether the part that it names is only nearby, as in "300 mm above the floor"."""
+    return has_landmark(text) and without_landmark(text) == words_of(text)
+
+
+def note_zone_lookalikes(headings: list[Heading], titles: Row, sample: Sequence[Row]) -> None:
+    """Warn of an unknown column that has one word for all the courses, and others where the course is blank."""
+    roles = [each.role for each in headings]
+    if "course" not in roles or "element" in roles:
+        return
+    course = roles.index("course")
+    last = max((place for place, row in enumerate(sample) if row[course]), default=0)
+    for at in (at for at, role in enumerate(roles) if role == "unknown"):
+        shell = {row[at] for row in sample[: last + 1]} - {""}
+        rest = sorted({row[at] for row in sample[last + 1 :] if re.search(r"[^\W\d]{3}", row[at])} - shell)
+        if len(shell) == 1 and rest:
+            warning = (
+                f"'{titles[at]}' may name the elements, but rows such as '{rest[0][:40]}' are read as the last "
+                "course's. Name it under `columns`, as `element` or `location`."
+            )
+            headings[at] = evolve(headings[at], warning=warning)

@@ -35,9 +35,23 @@ class Layout:
     headings: Sequence[Heading]
 
     @classmethod
-    def of(cls, sheet: str, header: Header, sample: Sequence[Row], context: Context, hints: Hints) -> "Layout":
+    def of(
+        cls,
+        sheet: str,
+        header: Header,
+        sample: Sequence[Row],
+        context: Context,
+        hints: Hints,
+        previous_date: str | None = None,
+    ) -> "Layout":
         dates = (hints.date,) if hints.date else context.dates
-        headings = dict(enumerate(settle_columns(header.titles, sample, hints.columns, dates=dates, tank=hints.tank)))
+        headings = dict(
+            enumerate(
+                settle_columns(
+                    header.titles, sample, hints.columns, dates=dates, previous_date=previous_date, tank=hints.tank
+                )
+            )
+        )
         value_columns = {at: each for at, each in headings.items() if each.role in ("reading", "fallback", "warn_only")}
         kind = (
             THICKNESS
@@ -102,7 +116,7 @@ def _unit(heading: Heading, headings: Mapping[int, Heading], context: Context, h
     if heading.kind == LOSS_PERCENT:
         return heading.unit
     own = heading.unit or shared("reading")
-    if own and hints.unit and millimetres_in(own) != millimetres_in(hints.unit):
+    if own and hints.unit and not heading.restates and millimetres_in(own) != millimetres_in(hints.unit):
         raise UnsuitableError(f"the heading says {own}, and `unit` says {hints.unit}", "Correct one.")
     return own or hints.unit or shared("summary", "fallback", "warn_only") or sole(context.units)
 

@@ -25,7 +25,7 @@ _ORDINALS = (
 )
 _SHELL = r"(?:shell|wall|стен\w*|стін\w*|корпус\w*)"
 _BOTTOM = r"(?:bottom|floor|btm|днищ\w*|дно|дна)"
-_ROOF = r"(?:roof|deck|ifr|покрів\w*|кровл\w*|крыш[аиеу]|дах\w?)"
+_ROOF = r"(?:roof|deck|ifr|floating (?:pan|cover)|покрів\w*|кровл\w*|крыш[аиеу]|дах\w?)"
 # The letter or the direction of a station on a course, as in 1A and 2-NE.
 _STATION = r"(?:[^\W\d]|[ns][ew]|пн|пд|сх|зх|north|south|east|west)"
 _JUNCTION = rf"junction|chime|corner weld|утор|сопряж|спряж|{_SHELL} to {_BOTTOM}|{_BOTTOM} to {_SHELL}"
@@ -35,7 +35,7 @@ _FITTING = (
 )
 # The bottom's edge outside the shell, and a floating roof's rim, are not the plate that they are named after.
 PROJECTION = (
-    r"\b(?:lip|projection|extension|overhang|outstand|protrusion"
+    r"\b(?:lip|projection|extension|overhang|outstand|protrusion|edge (?:outside|external)|(?:outside|external) edge"
     r"|(?:outside|beyond)(?: of)?(?: the)? (?:shell|wall|tank)"
     r"|в[ыи]ступ\w*|за (?:межами |пределами )?ст[еі]нк\w*)\b"
 )
@@ -47,6 +47,8 @@ _NEAR = (
     r"|opposite|between|from|(?:left|right|north|south|east|west) of|около|возле|вблизи|рядом|вокруг|напротив|под|над|у"
     r"|біля|коло|поблизу|поруч|поряд|навколо|навпроти|під|в (?:район|зон)[еі])\b"
 )
+_BESIDE = r"(?:side|area|zone|vicinity|adjacent)\b"
+_PART_WORD = re.compile(rf"\b(?:{_BOTTOM}|{_ROOF})|{_FITTING}")
 
 
 def words_of(text: str) -> str:
@@ -67,11 +69,26 @@ def _number(word: str) -> int | None:
     return next((number for number, stems in enumerate(_ORDINALS, 1) if re.match(stems, word)), None)
 
 
+def may_name_part(text: str) -> bool:
+    """A quick test, for long columns: whether it has a word for the bottom, the roof or a fitting."""
+    return bool(_PART_WORD.search(text[:300].casefold().replace("_", " ")))
+
+
+def has_landmark(text: str) -> bool:
+    """Whether it says what a place is near, as "Near nozzle N1" and "Sump area" do."""
+    return bool(re.search(rf"{_NEAR}|{_FITTING}\w* {_BESIDE}", words_of(text)))
+
+
 def without_landmark(text: str) -> str:
     """The words for what was measured: `bottom plate`, of "Bottom plate near sump" or "Bottom plate, sump side"."""
+    text = text.replace("@", " at ")
     words = words_of(text)
-    subjects = [re.sub(rf"{_FITTING}\w* (?:side|area|zone|vicinity)\b", "", words)]
-    if (near := re.search(_NEAR, words)) and not (near[0] == "at" and re.search(_JUNCTION, words)):
+    subjects = [re.sub(rf"{_FITTING}\w* {_BESIDE}", "", words)]
+    if (
+        subjects[0] == words
+        and (near := re.search(_NEAR, words))
+        and not (near[0] == "at" and re.search(_JUNCTION, words))
+    ):
         phrases = (words_of(phrase) for phrase in re.split(r"[,;:()]| [-–—] ", text[:300]))
         subjects[:0] = [words[: near.start()], " ".join(re.split(_NEAR, phrase)[0] for phrase in phrases)]
     named = [(subject, element) for each in subjects if (element := _element_in(subject := " ".join(each.split())))]
@@ -106,7 +123,7 @@ def _element_in(words: str, *, numbers_are_courses: bool = False) -> str | None:
         rf"^(?:{_SHELL}|{_SHELL} c|sc|c|п) (\d+)(?: {_STATION})?$",
     ]
     if numbers_are_courses and not re.search(_BOTTOM, words):
-        patterns += [r"^(\w+)$", rf"^(?:r )?(\d+|[ivxіх]+) {_STATION}$"]
+        patterns += [r"^(\w+)$", rf"^(?:r )?(\d+|[ivxіх]+) {_STATION}$", r"^([ivx]+)[a-h]$"]
     for pattern in patterns:
         if (found := re.search(pattern, words)) and (number := _number(found[1])):
             return f"course-{number}"

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import takewhile
 
 from tankframe.inputs.parsing.sheet import Sheet
 from tankframe.inputs.readings.cells import (
@@ -16,14 +17,22 @@ from tankframe.inputs.readings.cells import (
     reading_of,
     says_hole,
 )
+from tankframe.inputs.readings.dating import previous_date_in
 from tankframe.inputs.readings.gathered import Gathered, Group, Reading
 from tankframe.inputs.readings.grids import grid_of
 from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.readings.headings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
-from tankframe.inputs.readings.labels import floor_and_roof_cells
+from tankframe.inputs.readings.labels import cells_naming_parts
 from tankframe.inputs.readings.layout import Layout, named_columns
-from tankframe.inputs.readings.names import FITTING, SHELL, element_of, is_element, words_of
-from tankframe.inputs.readings.parts import NOZZLE_TITLE, is_nozzle_tag, names_no_one_nozzle, part_of
+from tankframe.inputs.readings.names import FITTING, PROJECTION, SHELL, element_of, has_landmark, is_element, words_of
+from tankframe.inputs.readings.parts import (
+    NOZZLE_TITLE,
+    is_fixed_roof,
+    is_floating,
+    is_nozzle_tag,
+    names_no_one_nozzle,
+    part_of,
+)
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, place_text
 from tankframe.inputs.readings.sides import face_of
 from tankframe.inputs.readings.titles import Context, context_of, is_sentence, sole
@@ -34,6 +43,7 @@ _NESTING = {"tank": ("element", "course", "date", "age"), "element": ("course",)
 _DITTO = re.compile(r'то же|те саме|ditto|[-–— ]*(?:["»«”]|//)+[-–— ]*', re.I)
 # The columns are settled from this many rows under the header.
 _SAMPLE_ROWS = 200
+_TITLE_ROWS = 30
 _NOT_A_READING = f"{SUMMARY}|{NOT_MEASURED}|{DERIVED}|{LOSS}"
 
 
@@ -43,6 +53,20 @@ def _is_summary(text: str) -> bool:
     left, count = re.subn(_NOT_A_READING, "", words_of(text))
     left = re.sub(r"\b(?:thickness|readings?|values?|mm|in|мм|то[лв]щ\w*|знач\w*|по|for|of)\b", "", left).strip()
     return count > 0 and (not left or bool(element_of(left)) or bool(re.fullmatch(r"пояс\w*|course", left)))
+
+
+@lru_cache(maxsize=4096)
+def _is_another_part(element: str | None, location: str) -> bool:
+    """Whether a location says which of two roofs is meant, or that it is the bottom's edge outside the shell."""
+    if element == "roof":
+        return is_floating(location) or is_fixed_roof(location)
+    return element == "bottom" and bool(re.search(PROJECTION, words_of(location))) and not has_landmark(location)
+
+
+def _own_rows(sheet: Sheet, header: Header) -> list[Row]:
+    """The rows under a header, up to where its titles come again."""
+    rows = (sheet.rows[place] for place in range(header.end, len(sheet.rows)))
+    return list(takewhile(lambda row: row != sheet.rows[header.start], rows))
 
 
 class TableWalk:
@@ -56,7 +80,8 @@ class TableWalk:
         self.gathered = gathered
         self.aliases = {words_of(name): element for name, element in hints.elements.items()}
         sample = [row for row in sheet.rows[header.end : header.end + _SAMPLE_ROWS] if any(map(is_number, row))]
-        self.layout = Layout.of(sheet.name, header, sample, context, hints)
+        title_block = sheet.rows[max(header.start - _TITLE_ROWS, 0) : header.start]
+        self.layout = Layout.of(sheet.name, header, sample, context, hints, previous_date_in(title_block))
         gathered.tables.append(self.layout.table)
         if self.layout.unknown:
             place = place_text(gathered.file, sheet.name, header.start + 1)
@@ -75,8 +100,14 @@ class TableWalk:
         self._nozzle_title = title if re.fullmatch(NOZZLE_TITLE, words_of(title)) else ""
         self._said_within_plates = self._said_unknown_side = False
         places = {row[at] for row in sample for at in self.layout.locations if at < len(row)}
-        self.places_name_parts = any(self._part_at(each) or self._is_nozzle(each) for each in places)
-        self._floor_or_roof = floor_and_roof_cells(self.layout.headings, sheet.rows[header.end :])
+        self.places_name_parts = any(
+            self._part_at(each)
+            or self._is_nozzle(each)
+            or _is_another_part("roof", each)
+            or _is_another_part("bottom", each)
+            for each in places
+        )
+        self._part_cells = cells_naming_parts(self.layout.headings, header.titles, _own_rows(sheet, header))
         # By column: the last date in it, for the columns that date only some of the readings.
         self._paired_dates = {at: "" for at, each in enumerate(self.layout.headings) if each.role == "paired_date"}
         self._reasons = {at: each.reason for at, each in enumerate(self.layout.headings) if each.reason}
@@ -173,7 +204,7 @@ class TableWalk:
             row = [cell if cell != summary else "" for cell in row]
             self._last_keys = None
         # Most rows repeat the keys of the row above.
-        if keys != self._last_keys or self.places_name_parts or self._paired_dates or self._floor_or_roof:
+        if keys != self._last_keys or self.places_name_parts or self._paired_dates or self._part_cells:
             self._groups = self._groups_of(row, places)
             self._last_keys = None if summary else keys
             self._check_element(row, number)
@@ -232,7 +263,8 @@ class TableWalk:
             return loss_of(cell, unit)
         if group.kind == THICKNESS and role != "warn_only" and is_zero(cell) and any(map(says_hole, row)):
             return 0.0 if self._is_latest(at) else None
-        if role == "reading" and not any(is_number(row[each]) for each in self._groups) and any(map(says_hole, row)):
+        is_blank = role == "reading" and not is_number(cell) and not any(is_number(row[each]) for each in self._groups)
+        if is_blank and any(map(says_hole, row)):
             self._warn(number, "a remark speaks of a hole, but the row has no reading. If it is one, write 0.")
         return reading_of(cell, unit, of_pits=group.kind == PIT_DEPTH and role == "reading")
 
@@ -246,10 +278,10 @@ class TableWalk:
         return days[at] == max(days.values())
 
     def _check_element(self, row: Row, number: int) -> None:
-        """Warn where a cell names the floor or the roof, and its row is filed under another element."""
+        """Warn where a cell names a part, and its row is filed under another element."""
         filed = {group.element for _, group in self._groups.values()} - {None, FITTING}
-        for at, names in self._floor_or_roof.items():
-            if row[at] in names and filed and element_of(row[at]) not in filed:
+        for at, names in self._part_cells.items():
+            if row[at] in names and filed and element_of(row[at]) not in (*filed, FITTING):
                 self._warn_once(
                     f"element in {at}",
                     number,
@@ -293,14 +325,17 @@ class TableWalk:
         if self._nozzle_title and cells.get("course") and not cells["element"]:
             above["element"] = ""
         if "course" in cells and "element" not in cells and is_no_reading(cells["course"]):
-            # A row with no course is of the course above, unless another of its cells names the floor or the roof.
-            for at, names in self._floor_or_roof.items():
+            # A row with no course is of the course above, unless another of its cells names a part.
+            for at, names in self._part_cells.items():
                 if row[at] in names and self.layout.headings[at].role == "location":
                     above |= {"element": row[at], "course": ""}
         for at in self._paired_dates:
             if row[at] and not _DITTO.fullmatch(row[at]):
                 self._paired_dates[at] = "" if is_no_reading(row[at]) else row[at]
         element, name = self._element(places)
+        if part := next((place for place in places if _is_another_part(element, place)), None):
+            name = f"{name} {part}"
+            element = element_of(name) or element
         if element == FITTING and names_no_one_nozzle(name) and not part_of(name, self.hints.parts or ()):
             name = next(filter(self._is_nozzle, places), name)
         tank = above["tank"] or sole(self.context.tanks)
@@ -354,7 +389,9 @@ class TableWalk:
     def _part_at(self, location: str) -> str | None:
         """A location may name a course, or a part of the bottom that is not its plate."""
         if re.match("sump|annul(?:ar|us)|pontoon|окра[йеїи]|зумпф|понтон|короб", words_of(location)):
-            return self._element_named(location)
+            # "Sump area" is the floor around the sump, but "Annular zone" is the annular plate.
+            is_near = has_landmark(location) and re.match(r"\w+ (?:side|area|zone|vicinity)", words_of(location))
+            return None if is_near and not part_of(location) else self._element_named(location)
         element = self._element_named(location)
         return element if element and element.startswith("course") else None
 

@@ -11,6 +11,7 @@ from attrs import evolve
 from tankframe.inputs.readings.cells import millimetres_in
 from tankframe.inputs.readings.header import Row
 from tankframe.inputs.readings.headings import Heading, is_one_of_a_run
+from tankframe.inputs.readings.names import words_of
 from tankframe.inputs.readings.records import LOSS_PERCENT, THICKNESS
 from tankframe.kernel.errors import UnsuitableError
 
@@ -19,6 +20,8 @@ _COPY_SHARE = 0.8
 # No plate reads this many times as thick in one column as in all the others.
 _IMPLAUSIBLE_RATIO = 4
 _FEWEST_COUNTED = 3
+# Beside a run of readings, API 653's "actual" thickness is worked out from them.
+_ACTUAL = r"\bt?act(?:ual)?\b"
 # A nominal thickness is less than this many times its readings.
 _MOST_OVER_READINGS = 2
 _STATISTICS: dict[str, Callable[[Sequence[float]], float]] = {
@@ -79,11 +82,19 @@ def _settle_labels(headings: list[Heading], titles: Row, sample: Sequence[Row], 
         own = headings[at]
         if at not in free or not values or own.kind or own.unit or own.element or own.date:
             continue
-        if is_one_of_a_run(titles, at):
-            continue
-        sure = [other for other in columns if columns[other] and (headings[other].kind or headings[other].unit)]
-        thicknesses = [other for other in sure if headings[other].kind == THICKNESS]
         are_whole = all(value.is_integer() for value in values)
+        if is_one_of_a_run(titles, at):
+            if len(values) >= _FEWEST_COUNTED and values == list(range(1, len(values) + 1)):
+                headings[at] = Heading("location")
+            continue
+        sure = [
+            other
+            for other, own_values in columns.items()
+            if other != at
+            and own_values
+            and (headings[other].kind or headings[other].unit or not all(each.is_integer() for each in own_values))
+        ]
+        thicknesses = [other for other in sure if headings[other].kind in (None, THICKNESS)]
         if are_whole and _counts(values) and (sure or len(set(values)) >= _FEWEST_COUNTED):
             headings[at] = Heading("location")
         elif are_whole and all(1900 <= value <= 2100 for value in values):
@@ -139,6 +150,8 @@ def _settle_copies(headings: list[Heading], titles: Row, sample: Sequence[Row], 
         for name, statistic in _STATISTICS.items():
             if _agree(numbers[at], {row: _Number(statistic(values), 0.0) for row, values in rows.items()}):
                 return f"the {name} of its row's readings"
+        if own.role == "reading" and re.search(_ACTUAL, words_of(titles[at])):
+            return "the governing value of its row's readings" if rows else None
         return None
 
     for at in (at for at in numbers if at in free and numbers[at]):

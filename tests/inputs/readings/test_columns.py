@@ -60,6 +60,8 @@ def test_a_column_that_names_another_element_is_warned_of_and_can_be_chosen(load
     ("table", "columns"),
     [
         ("Course;Position;UT (mm)|1;Top;9.1|;Bottom;9.2", {}),
+        ("Course;Position;UT (mm)|1;Bottom;9.1|;Bottom;9.2", {}),
+        ("Course;Location;UT (mm)|1;Under the roof;9.1|;300 mm above floor;9.2", {}),
         ("Ring;Top thickness (mm);Bottom thickness (mm)|1;9.1;9.2", {}),
         ("Ring;UT upper (mm);UT bottom (mm)|1;9.1;9.2", {"thickness": ["B", "C"]}),
         ("Пояс;Верх;Низ|1;9,1;9,2", {"thickness": ["Верх", "Низ"]}),
@@ -101,6 +103,10 @@ def test_a_year_that_is_passed_over_is_warned_of_and_can_be_chosen(load):
         "Thickness (mm);Thickness (in)|9.1;0.358|9.2;0.362|9.0;0.354",
         "UT 1 (mm);UT 1 (in);UT 2 (mm);UT 2 (in)|9.1;0.358;9.2;0.362|9.0;0.354;;",
         "UT 1 (mm);UT 2 (mm);Actual (mm)|9.1;9.2;9.1|;;9.0",
+        "Reading;UT (mm)|1;9.1|1;9.2|2;9.0",
+        "t (mm);UT (mm)|10;9.1|10;9.2|10;9.0",
+        "A;N (mm)|1;9.1|2;9.2|3;9.0",
+        "UT 1 (mm);UT 2 (mm);tact (mm)|9.1;9.2;9.0",
         "Plate (mm);UT (mm)|10;9.1|10;9.2|10;9.0",
         "Thickness (mm);N;S|10.0;9.1;9.2|10.0;9.0;",
         "UT 1 (mm);UT 2 (mm)|9.1;9.2|9.0;#DIV/0!|#ЗНАЧ!;#REF!",
@@ -121,6 +127,9 @@ def test_a_copy_that_was_typed_over_with_a_worse_value_is_not_lost(load):
     [
         ("Reading;Thickness (mm)|7;9.1|12;9.2", "Thickness (mm)"),
         ("Значение;Толщина, мм|48,5;9,1|51,5;9,2", "Толщина, мм"),
+        ("Reading;UT|5;9.1|10;9.2", "UT"),
+        ("Value;Thickness|21.5;9.1|22.5;9.2", "Thickness"),
+        ("T;Thickness|21.5;9.1|22.5;9.2", "Thickness"),
         ("Reading;Dicke|1;9.1|2;9.2|3;", "Dicke"),
     ],
 )
@@ -185,6 +194,7 @@ def test_other_parts_are_not_pooled(load, rows, elements, others):
         "Пояс;Товщина, мм;Дата;Попередня товщина, мм;Попередня дата|1;9,1;20.05.2024;9,5;15.05.2019|1;9,2;;9,6;",
         DATED + "Пояс;Дата предыдущего замера;Предыдущая толщина, мм;Толщина, мм|1;май.19;9,5;9,1|1;май.19;9,6;9,2",
         DATED + "Ring;Last inspection;Last reading (mm);Thickness (mm)|1;2019-05-15;9.5;9.1|1;2019-05-15;9.6;9.2",
+        f"Previous inspection:;2019-05-15|{DATED}Ring;Previous (mm);Thickness (mm)|1;9.5;9.1|1;9.6;9.2",
         DATED + "Ring;Previous thickness 2019-05-15 (mm);Thickness (mm)|1;9.5;9.1|1;9.6;9.2",
     ],
 )
@@ -234,3 +244,31 @@ def test_a_hole_reaches_the_verdict(tmp_path, sound):
 def test_a_reading_that_is_left_out_stays_out_of_the_mean(tmp_path):
     (tmp_path / "ut.csv").write_text("element,age,thickness_mm\nroof,9,4.0\nroof,9,4.1\nroof,9,4.2\nroof,9,41\n")
     assert "4.00 4.10 4.20" in " ".join(run("readings", tmp_path / "ut.csv").output.split())
+
+
+def test_years_that_may_be_the_plates_or_the_surveys_are_asked_about(load):
+    table = DATED + "Ring;Year;UT (mm)|1;1962;9.1|2;2024;9.2"
+    with pytest.raises(tankframe.InputError, match="year of each survey, or of each plate"):
+        load(table)
+    assert by(load(table, columns={"ignore": "Year"}), "date") == {DAY: [9.1, 9.2]}
+    assert by(load(table.replace("|2;", "|1;")), "date") == {"1962-07-01": [9.1], "2024-07-01": [9.2]}
+
+
+def test_a_fitting_with_no_course_is_not_the_course_above(load):
+    result = load(DATED + "Zone;Course;UT (mm)|;1;9.1|Nozzle N1;;5.1|Stair;;3.1")
+    assert by(result, "element") == {"course-1": [9.1], "N1": [5.1]}
+    assert [each.name for each in result.other_parts] == ["Stair"]
+
+
+def test_zones_in_an_unknown_language_are_warned_of(load):
+    table = DATED + "Bereich;Course;UT (mm)|Wand;1;9.1|Wand;2;8.1|Boden;;6.1"
+    assert "'Bereich' may name the elements" in load(table).warnings[0]
+    result = load(table, columns={"element": "Bereich"}, elements={"Wand": "shell", "Boden": "bottom"})
+    assert by(result, "element") == {"course-1": [9.1], "course-2": [8.1], "bottom": [6.1]}
+
+
+def test_a_location_may_say_which_part_it_is(load):
+    rows = "Floor;Sump area;6.1|Floor;Outside shell;4.1|Roof;Fixed;5.1|Roof;Floating deck;3.1"
+    result = load(f"{DATED}Component;Location;UT (mm)|{rows}")
+    assert by(result, "element") == {"bottom": [6.1], "roof": [5.1], "deck": [3.1]}
+    assert [each.worst for each in result.other_parts] == [4.1]

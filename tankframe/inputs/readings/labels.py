@@ -157,3 +157,15 @@ def note_zone_lookalikes(headings: list[Heading], titles: Row, sample: Sequence[
                 "course's. Name it under `columns`, as `element` or `location`."
             )
             headings[at] = evolve(headings[at], warning=warning)
+
+
+def word_for_shell(keys: Mapping[str, int], sample: Sequence[Row]) -> str | None:
+    """An unknown name that stands beside several courses, while no other name does, is the shell's."""
+    if "element" not in keys or "course" not in keys:
+        return None
+    element, course = keys["element"], keys["course"]
+    rows = [row for row in sample if len(row) > max(element, course) and row[element] and row[course]]
+    names = {row[element] for row in rows}
+    if len(names) == 1 and len({row[course] for row in rows}) > 1 and element_of(rows[0][element]) is None:
+        return names.pop()
+    return None

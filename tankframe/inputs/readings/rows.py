@@ -22,7 +22,7 @@ from tankframe.inputs.readings.gathered import Gathered, Group, Reading
 from tankframe.inputs.readings.grids import grid_of
 from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.readings.headings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
-from tankframe.inputs.readings.labels import cells_naming_parts
+from tankframe.inputs.readings.labels import cells_naming_parts, word_for_shell
 from tankframe.inputs.readings.layout import Layout, named_columns
 from tankframe.inputs.readings.names import FITTING, PROJECTION, SHELL, element_of, has_landmark, is_element, words_of
 from tankframe.inputs.readings.parts import (
@@ -107,6 +107,8 @@ class TableWalk:
             or _is_another_part("bottom", each)
             for each in places
         )
+        if shell := word_for_shell(self.layout.keys, sample):
+            self.aliases.setdefault(words_of(shell), SHELL)
         self._part_cells = cells_naming_parts(self.layout.headings, header.titles, _own_rows(sheet, header))
         # By column: the last date in it, for the columns that date only some of the readings.
         self._paired_dates = {at: "" for at, each in enumerate(self.layout.headings) if each.role == "paired_date"}

@@ -99,9 +99,13 @@ def _settle_labels(headings: list[Heading], titles: Row, sample: Sequence[Row], 
             headings[at] = Heading("location")
         elif are_whole and all(1900 <= value <= 2100 for value in values):
             headings[at] = Heading("unknown", reason="a year")
-        elif thicknesses and (
-            (are_whole and not all(value.is_integer() for other in thicknesses for value in columns[other]))
-            or min(values) > _IMPLAUSIBLE_RATIO * max(max(columns[other]) for other in thicknesses)
+        elif (
+            own.role == "reading"
+            and thicknesses
+            and (
+                (are_whole and not all(value.is_integer() for other in thicknesses for value in columns[other]))
+                or min(values) > _IMPLAUSIBLE_RATIO * max(max(columns[other]) for other in thicknesses)
+            )
         ):
             raise UnsuitableError(
                 f"'{titles[at]}' or '{titles[thicknesses[0]]}' could hold the thicknesses, and their numbers differ",

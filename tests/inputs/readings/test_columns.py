@@ -263,7 +263,7 @@ def test_a_fitting_with_no_course_is_not_the_course_above(load):
 def test_zones_in_an_unknown_language_are_warned_of(load):
     table = DATED + "Bereich;Course;UT (mm)|Wand;1;9.1|Wand;2;8.1|Boden;;6.1"
     assert "'Bereich' may name the elements" in load(table).warnings[0]
-    result = load(table, columns={"element": "Bereich"}, elements={"Wand": "shell", "Boden": "bottom"})
+    result = load(table, columns={"element": "Bereich"}, elements={"Boden": "bottom"})
     assert by(result, "element") == {"course-1": [9.1], "course-2": [8.1], "bottom": [6.1]}
 
 
@@ -272,3 +272,8 @@ def test_a_location_may_say_which_part_it_is(load):
     result = load(f"{DATED}Component;Location;UT (mm)|{rows}")
     assert by(result, "element") == {"bottom": [6.1], "roof": [5.1], "deck": [3.1]}
     assert [each.worst for each in result.other_parts] == [4.1]
+
+
+def test_a_copy_is_left_out_with_its_reason(load):
+    result = load(DATED + "Ring;UT 1 (mm);UT 2 (mm);Result (mm)|1;9.1;9.2;9.1")
+    assert [(each.column, each.reason) for each in result.left_out] == [("D", "the least of its row's readings")]

@@ -18,11 +18,13 @@ from tankframe.outputs.text import printable
 from tankframe.version import __version__
 
 
+def inert(value: object) -> object:
+    """Text without the control characters that could disguise it."""
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
 @cache
 def _templates() -> jinja2.Environment:
-    def inert(value: object) -> object:
-        return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
-
     loader = jinja2.PackageLoader("tankframe.outputs.pages")
     return jinja2.Environment(
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, finalize=inert, trim_blocks=True
@@ -33,6 +35,10 @@ def render(template: str, **values: Any) -> str:
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
     versions = f"tankframe {__version__}, Python {platform.python_version()}, {libraries}"
     return _templates().get_template(template).render(versions=versions, today=datetime.date.today(), **values)
+
+
+def style_sheet() -> str:
+    return _templates().get_template("page.css").render()
 
 
 def svg(figure: Figure, description: str) -> Markup:

@@ -1,10 +1,15 @@
 """Finding the shipped data, and reading users' files safely."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
 from tankframe.kernel.errors import InputError, Problem
+
+_confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
 
 
 @cache
@@ -15,8 +20,37 @@ def data_folder(name: str) -> Path:
     return installed if installed.is_dir() else top / name
 
 
+@contextmanager
+def confined_to(folder: Path) -> Iterator[None]:
+    """In this thread, refuse to look at any file outside the folder and the library, even through a link."""
+    earlier = _confinement.set(folder.resolve())
+    try:
+        yield
+    finally:
+        _confinement.reset(earlier)
+
+
+def _check_confinement(path: Path) -> None:
+    if (folder := _confinement.get()) is None:
+        return
+    allowed = folder, data_folder("tank_library").resolve()
+    try:
+        # The plain name is judged first, since merely to resolve a network path would reach that host.
+        is_inside = all(
+            any(Path(form(path)).is_relative_to(each) for each in allowed)
+            for form in (os.path.abspath, os.path.realpath)
+        )
+    except ValueError:
+        is_inside = False
+    if not is_inside:
+        raise InputError(
+            Problem("the file is outside the folder that is served", "Copy it into the folder.", str(path))
+        )
+
+
 def is_file(path: Path) -> bool:
     """Like `Path.is_file`, but a name that the system refuses is simply no file."""
+    _check_confinement(path)
     return os.path.isfile(path)  # noqa: PTH113
 
 

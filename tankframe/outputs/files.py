@@ -7,13 +7,13 @@ from pathlib import Path
 from tankframe.kernel.errors import InputError, Problem
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str | bytes) -> None:
     """Write a whole file or leave the old one as it was."""
     draft = path.parent / f".{os.urandom(8).hex()}.tmp"
     try:
         try:
-            with draft.open("x", encoding="utf-8", newline="") as stream:
-                stream.write(text)
+            with draft.open("xb") as stream:
+                stream.write(text.encode("utf-8") if isinstance(text, str) else text)
                 stream.flush()
                 os.fsync(stream.fileno())
             if path.exists():

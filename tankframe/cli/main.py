@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from tankframe.cli import analyses, backtest, fleet, inputs, plugins, readings
+from tankframe.cli import analyses, backtest, fleet, inputs, plugins, readings, serve
 from tankframe.kernel.errors import InputError, TankframeError
 from tankframe.outputs.text import printable
 from tankframe.version import __version__
@@ -37,7 +37,15 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[*analyses.COMMANDS, backtest.backtest, fleet.fleet, readings.readings, *inputs.COMMANDS, plugins.plugins],
+    commands=[
+        serve.serve,
+        *analyses.COMMANDS,
+        backtest.backtest,
+        fleet.fleet,
+        readings.readings,
+        *inputs.COMMANDS,
+        plugins.plugins,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="tankframe")

@@ -1,0 +1,1 @@
+"""The local page: a thin door onto the functions that the commands use."""

@@ -1,0 +1,122 @@
+"""One value of a study as a field of a form, and back."""
+
+import json
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import define, field
+
+from tankframe.inputs.parsing.quantities import parse_quantity
+from tankframe.inputs.study.keys import Key, dotted
+
+_US_UNITS = {"mm": "in", "m": "ft", "mm/yr": "mpy", "MPa": "psi", "kPa": "psf", "kg/m^3": "SG", "km/h": "mph"}
+_UNIT_TITLES = {"kg/m^3": "kg/m³", "cm^3": "cm³", "SG": "specific gravity", "yr": "years, or a date"}
+_BARE_NUMBER = re.compile(r"[-+]?[\d.,/ ]*\d[\d.,]*")
+_ANSWERS = {"yes": True, "no": False}
+
+
+@define(eq=False)
+class Field:
+    """`value` is the study's own, and `inherited` what holds if the field is left empty; or None."""
+
+    key: Key
+    schema: Mapping[str, Any]
+    value: Any
+    inherited: Any
+    units: str
+    origin: str = ""
+    errors: list[str] = field(factory=list)
+
+    @property
+    def name(self) -> str:
+        return dotted(self.key)
+
+    @property
+    def label(self) -> str:
+        title = "Value, or mean" if self.key[-1] == "mean" else title_of(self.key[-1])
+        return f"{title} ({_UNIT_TITLES.get(self._unit, self._unit)})" if self._unit else title
+
+    @property
+    def help(self) -> str:
+        between = " Put ; between them." if self._types == {"array"} else ""
+        return str(self.schema.get("description", "")).replace("`", "") + between
+
+    @property
+    def choices(self) -> list[str]:
+        listed = list(_ANSWERS) if self._types == {"boolean"} else [str(each) for each in self.schema.get("enum", ())]
+        return [*listed, self.text] if listed and self.text and self.text not in listed else listed
+
+    @property
+    def text(self) -> str:
+        return self._shown(self.value)
+
+    @property
+    def placeholder(self) -> str:
+        default = self.schema.get("default") if self.inherited is None else self.inherited
+        return self._shown(default) if default not in ({}, []) else ""
+
+    def parsed(self, text: str) -> Any:
+        """None if it is empty. A text that was not touched keeps its value to the last digit."""
+        text = text.strip()
+        if text == self.text or not text:
+            return self.value if text else None
+        if self._types == {"array"}:
+            return [
+                self._scalar(each.strip(), self.schema.get("items", {})) for each in text.split(";") if each.strip()
+            ]
+        return self._scalar(text, self.schema)
+
+    @property
+    def _types(self) -> set[str]:
+        return _types_of(self.schema)
+
+    @property
+    def _own_unit(self) -> str:
+        return str(self.schema.get("x-unit") or self.schema.get("items", {}).get("x-unit") or "")
+
+    @property
+    def _unit(self) -> str:
+        return _US_UNITS.get(self._own_unit, self._own_unit) if self.units == "us" else self._own_unit
+
+    def _shown(self, value: Any) -> str:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, list) and not any(isinstance(each, list | dict) for each in value):
+            return "; ".join(map(self._shown, value))
+        if isinstance(value, list | dict):
+            return json.dumps(value, ensure_ascii=False)
+        if isinstance(value, int | float) and self._unit != self._own_unit:
+            converted = value / parse_quantity(f"1 {self._unit}", self._own_unit)
+            return f"{converted:.0f}" if converted >= 1e5 else f"{converted:.6g}"
+        if (
+            isinstance(value, str)
+            and self._unit
+            and _BARE_NUMBER.fullmatch(bare := value.removesuffix(f" {self._unit}"))
+        ):
+            return bare if bare != value or self._unit == self._own_unit else f"{value} {self._own_unit}"
+        return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
+
+    def _scalar(self, text: str, schema: Mapping[str, Any]) -> Any:
+        types = _types_of(schema)
+        if types == {"boolean"}:
+            return _ANSWERS.get(text, text)
+        if self._unit != self._own_unit and _BARE_NUMBER.fullmatch(text):
+            return f"{text} {self._unit}"
+        if types == {"string"} or (types == {"string", "integer"} and not self._unit):
+            return text
+        try:
+            number = float(text if "string" in types else text.replace(",", "."))
+        except ValueError:
+            return text
+        return text if not math.isfinite(number) else int(number) if number.is_integer() else number
+
+
+def _types_of(schema: Mapping[str, Any]) -> set[str]:
+    types = schema.get("type", ())
+    return {types} if isinstance(types, str) else set(types)
+
+
+def title_of(name: object) -> str:
+    return str(name).replace("_", " ").capitalize()

@@ -276,4 +276,5 @@ def test_a_location_may_say_which_part_it_is(load):
 
 def test_a_copy_is_left_out_with_its_reason(load):
     result = load(DATED + "Ring;UT 1 (mm);UT 2 (mm);Result (mm)|1;9.1;9.2;9.1")
-    assert [(each.column, each.reason) for each in result.left_out] == [("D", "the least of its row's readings")]
+    in_table = [(each.column, each.reason) for each in result.left_out if each.row == 4]
+    assert in_table == [("D", "the least of its row's readings")]

@@ -1,5 +1,6 @@
 """Tables that stand side by side under one header row."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -7,9 +8,9 @@ from attrs import evolve
 
 from tankframe.inputs.parsing.sheet import Sheet
 from tankframe.inputs.readings.cells import is_number
-from tankframe.inputs.readings.header import Header, Row, header_at
-from tankframe.inputs.readings.headings import KEYS, heading_of
-from tankframe.inputs.readings.names import words_of
+from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
+from tankframe.inputs.readings.headings import KEYS, NOT_MEASURED, SUMMARY, heading_of
+from tankframe.inputs.readings.names import element_of, words_of
 
 _VALUES = ("reading", "position", "doubtful", "summary")
 
@@ -54,8 +55,22 @@ def only_band(row: Row, band: range, bands: Sequence[range]) -> list[str]:
     return [*row[:shared], *[""] * (band.start - shared), *row[band.start : stop]]
 
 
-def sheet_of_band(sheet: Sheet, stop: int, band: range, bands: Sequence[range]) -> Sheet:
-    return evolve(sheet, rows=[only_band(row, band, bands) for row in sheet.rows[:stop]])
+def sheet_of_band(sheet: Sheet, body: range, band: range, bands: Sequence[range], *, names_elements: bool) -> Sheet:
+    """The sheet with only this table, whose rows are `body`.
+
+    A label such as "Total" at a row's start holds for each table. So does a heading, unless this names its elements.
+    """
+    rows = [only_band(row, band, bands) for row in sheet.rows[: body.stop]]
+    for place in body if band is not bands[0] else ():
+        first, own = [cell for cell in sheet.rows[place][: bands[0].stop] if cell], rows[place]
+        if not first or is_number(first[0]) or any(own[band.start : band.start + 1]):
+            continue
+        is_heading = not any(sheet.rows[place][bands[0].stop :]) and (len(first) == 1 or is_labelled(first))
+        if is_heading and not (names_elements and element_of(first[0])):
+            rows[place] = [*[""] * band.start, *first[: len(band)]]
+        elif any(own[band.start :]) and re.search(f"{SUMMARY}|{NOT_MEASURED}", words_of(first[0])):
+            own[band.start] = first[0]
+    return evolve(sheet, rows=rows)
 
 
 def titles_of_band(above: Sequence[Row], band: range, bands: Sequence[range]) -> list[Row]:

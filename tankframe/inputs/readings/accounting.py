@@ -23,6 +23,7 @@ from tankframe.inputs.readings.records import (
 
 NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"
 OUTSIDE, NO_TABLE = "outside any table", "no table of readings on its sheet"
+ON_A_COVER = "on a cover sheet"
 _SUMMARY = "a minimum, maximum or mean of the readings"
 _KINDS = (THICKNESS, PIT_DEPTH, LOSS_PERCENT)
 # Numbers look like thicknesses if they are between these multiples of the median of those that were read.
@@ -78,6 +79,7 @@ def _left_out(sheet: Sheet, fates: Fates, gathered: Gathered, hints: Hints) -> I
     outside = whole or "in the title block"
     # By column index: the table that it is in by now, what it holds there, and why it is not used.
     columns: dict[int, tuple[Extent, str | None, str]] = {}
+    dates = {group.date for group in gathered.groups}
     for place, row in enumerate(sheet.rows):
         while waiting and waiting[-1].start <= place:
             columns |= _columns(waiting.pop(), hints)
@@ -87,6 +89,8 @@ def _left_out(sheet: Sheet, fates: Fates, gathered: Gathered, hints: Hints) -> I
             if fate is None and cell and is_number(cell):
                 if place + 1 in hints.skip_rows and not whole:
                     fate = "its row is listed in `skip_rows`"
+                elif cell in dates and at not in columns and whole in (None, ON_A_COVER):
+                    fate = _READ
                 elif at not in columns:
                     fate = OUTSIDE if columns or not (whole or _follows_label(row, at)) else outside
                 else:

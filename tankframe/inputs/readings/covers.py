@@ -11,6 +11,8 @@ from tankframe.inputs.readings.names import element_of, words_of
 from tankframe.inputs.readings.titles import ANOTHER_DATE, SURVEY, Context, context_of
 
 _MOST_ROWS = 200
+# A date that has lost its format is a count of days.
+_SERIAL_DATE = r"[2-5]\d{4}"
 _VALUES = ("reading", "position", "doubtful", "summary")
 _COVER_NAME = (
     r"\b(?:cover|title|front|general|info\w*|tank (?:data|details)|data ?sheet|design|nominal|nameplate"
@@ -100,6 +102,8 @@ def context_of_cover(rows: Sequence[Row]) -> Context:
     for label, value in _labelled(rows):
         words = words_of(label)
         date = date_in(value) or (value if re.fullmatch(r"\d\d?[-./]\d\d?[-./]\d\d", value) else None)
+        if re.search(r"\b(?:date|дата)\b", words) and re.fullmatch(_SERIAL_DATE, value):
+            date = value
         if date and re.search(SURVEY, words) and not re.search(ANOTHER_DATE, words):
             surveyed.append(date)
         elif date and words in ("date", "дата"):

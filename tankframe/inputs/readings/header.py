@@ -66,8 +66,10 @@ def _with_rows_under(
 ) -> tuple[tuple[str, ...], int]:
     """The titles with their second row, their units and their hints, and the place of the row after those."""
     has_second_row = False
-    for under in rows[end : end + 3]:
-        if any(titles) and is_units_row(under) and _numbers_are_labels(titles) and not is_labelled(titles):
+    for under in rows[end : end + 4]:
+        if not any(map(words_of, under)) and end + 1 < len(rows) and is_units_row(rows[end + 1]):
+            pass  # A rule or a gap over the units.
+        elif any(titles) and is_units_row(under) and _numbers_are_labels(titles) and not is_labelled(titles):
             titles = _joined(titles, _units_under(titles, under))
         elif is_hint_row(titles, under) and _reads_as_header(titles, named) and not _names_mapped(under, named):
             titles = hinted_units(titles, under)

@@ -99,6 +99,9 @@ def without_landmark(text: str) -> str:
 @lru_cache(maxsize=4096)
 def element_of(text: str, *, numbers_are_courses: bool = False) -> str | None:
     """The element that a text names, or SHELL, or FITTING; None if it names none, or several."""
+    if numbers_are_courses:
+        # A column with a gap is exported as 1.0, 2.0.
+        text = re.sub(r"^(\d+)[.,]0+$", r"\1", text)
     element = _element_in(without_landmark(text), numbers_are_courses=numbers_are_courses)
     # "Shell at course 2" has no landmark.
     whole = _element_in(words_of(text)) if element == SHELL else None

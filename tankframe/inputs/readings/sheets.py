@@ -8,7 +8,7 @@ from attrs import evolve
 
 from tankframe.inputs.parsing.sheet import Sheet
 from tankframe.inputs.readings.abreast import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
-from tankframe.inputs.readings.accounting import NO_TABLE
+from tankframe.inputs.readings.accounting import NO_TABLE, ON_A_COVER
 from tankframe.inputs.readings.cells import is_number
 from tankframe.inputs.readings.columns import NoReadingsError
 from tankframe.inputs.readings.covers import context_of_cover, has_cover_name, is_form, states_facts
@@ -16,7 +16,7 @@ from tankframe.inputs.readings.gathered import Extent, Gathered, Group, Reading
 from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.readings.headings import NOT_MEASURED, heading_of, says_measured
 from tankframe.inputs.readings.layout import named_columns
-from tankframe.inputs.readings.names import words_of
+from tankframe.inputs.readings.names import element_of, words_of
 from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, Hints, place_text
 from tankframe.inputs.readings.rows import TableWalk
 from tankframe.inputs.readings.titles import Context, context_of, context_of_sheet, sole
@@ -77,7 +77,7 @@ def _is_cover(sheet: Sheet, hints: Hints) -> bool:
 
 
 def _pass_over_cover(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
-    gathered.unread_sheets[sheet.name] = "on a cover sheet"
+    gathered.unread_sheets[sheet.name] = ON_A_COVER
     header = None if hints.sheet else _first_header(sheet, Hints())
     if header and any(heading_of(title).role == "reading" for title in header.titles):
         gathered.warnings.append(
@@ -124,7 +124,9 @@ def _walk(
             shared = evolve(context, elements=earlier.elements, names=earlier.names, kinds=earlier.kinds)
             for band in bands:
                 own = evolve(header, titles=tuple(only_band(header.titles, band, bands)))
-                part = sheet_of_band(sheet, end, band, bands)
+                names_elements = any(element_of(cell) for row in above for cell in row[band.start : band.stop])
+                names_elements |= any(heading_of(header.titles[at]).role in ("element", "course") for at in band)
+                part = sheet_of_band(sheet, range(header.end, end), band, bands, names_elements=names_elements)
                 _walk(part, own, titles_of_band(above, band, bands), shared, hints, gathered)
             header = _first_header(sheet, hints, end)
             above = sheet.rows[end : header.start] if header else []

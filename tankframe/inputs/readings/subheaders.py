@@ -29,17 +29,19 @@ def bare_unit(cell: str) -> str | None:
     """The unit that is all of a cell, such as `(in)` or `kg/m3`, without its brackets."""
     words = words_of(cell).split()
     if words and not words[0].isdecimal() and all(re.fullmatch(_UNIT, word) for word in words):
-        return cell.strip("()[] ").removeprefix("in ")
+        return cell.strip("()[]*_ ").removeprefix("in ")
     return None
 
 
 def is_units_row(row: Sequence[str]) -> bool:
-    """Whether it holds units and nothing else, but for dashes and a remark or two in brackets."""
+    """Whether it holds mostly units, and besides them only dashes and remarks."""
     cells = [cell for cell in row if words_of(cell) and not re.fullmatch(_UNITS_LABEL, words_of(cell))]
-    others = [cell for cell in cells if not bare_unit(cell)]
-    # A lone letter may be a place, such as the point C.
-    has_unit = any(bare_unit(cell) and cell.lower() not in ("c", "f", "g", "t", "y") for cell in cells)
-    return has_unit and all(re.fullmatch(r"[(\[]\D*[)\]]", cell) for cell in others)
+    others = [cell for cell in cells if not bare_unit(cell) and not re.fullmatch(r"[(\[]\D*[)\]]", cell)]
+    if any(is_number(cell) or is_no_reading(cell) or element_of(cell) or _is_title(cell) for cell in others):
+        return False
+    # A lone letter may be a place, such as the point C or С.
+    units = [cell for cell in cells if bare_unit(cell) and cell.lower() not in tuple("cfgtyргт")]
+    return len(units) > len(others)
 
 
 def is_hint_row(titles: Sequence[str], row: Sequence[str]) -> bool:
@@ -83,10 +85,11 @@ def _is_key_value(cell: str) -> bool:
     return is_short and not re.search(_EXAMPLE, words_of(cell)) and bool(element_of(cell) or re.search(r"\d", cell))
 
 
-def _share_of_titles(cells: Sequence[str]) -> float:
-    def is_title(cell: str) -> bool:
-        heading, words = heading_of(cell), words_of(cell)
-        is_short = len(re.findall(r"[^\W\d]{3,}", words)) <= _MOST_TITLE_WORDS
-        return is_short and heading.role not in ("unknown", "doubtful") and not re.search(_ASKS, words)
+def _is_title(cell: str) -> bool:
+    words = words_of(cell)
+    is_short = len(re.findall(r"[^\W\d]{3,}", words)) <= _MOST_TITLE_WORDS
+    return is_short and heading_of(cell).role not in ("unknown", "doubtful") and not re.search(_ASKS, words)
 
-    return sum(map(is_title, cells)) / len(cells)
+
+def _share_of_titles(cells: Sequence[str]) -> float:
+    return sum(map(_is_title, cells)) / len(cells)

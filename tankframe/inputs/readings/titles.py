@@ -21,7 +21,7 @@ ANOTHER_DATE = (
     r"|rev|calibr|изготов|виготов|след|наступн|ввод|введен|постро|побуд|дата отчет|дата звіт|пов[еі]рк"
     r"|build|approv|sign|review|expir|valid|hydro|prepared|reported|date of the report|будівн|спорудж|строит|сооруж"
     r"|в[иы]дач|в[иы]пуск|затвердж|утвержд|складан|составл|останн|последн|минул|прошл|кал[иі]бр"
-    r"|дата (?:заключ|висновк))"
+    r"|export|generated|created|saved|download|[эе]кспорт|сформ|створен|создан|дата (?:заключ|висновк))"
     # An inspection may be in service, or after a repair.
     rf"|^(?!.*{SURVEY}).*\b(?:in service|repair|order|contract|монтаж|ремонт|догов[оі]р)"
 )

@@ -47,6 +47,7 @@ def check_accounts(path, *arguments):
         if is_number(cell)
         and (sheet.name, number, column_letters(at)) not in left_out
         and (sheet.name, number) not in headers
+        and cell not in {each["date"] for each in result["series"]}
         and not ((sheet.name, column_letters(at)) in labels and read[sheet.name, number])
     )
 

@@ -68,6 +68,7 @@ def test_no_readings_at_all_is_an_error_whose_advice_works(tmp_path):
 
 
 COVERS = [
+    "Tank;T-7\nJob no;45001\nInspection date;45461\nUnits;mm",
     "Item;Value\nTank No;T-7\nYear built;1998\nDate built;1998-03-02\nDiameter (m);22.8\nReport date;2024-07-01\n"
     "Date of inspection;2024-06-18\nNext inspection;2029-06-18\nUnits;mm",
     "Параметр;Значення\nРезервуар №;T-7\nДата будівництва;02.03.1998\nДіаметр, м;22,8\nДата обстеження;18.06.2024\n"
@@ -90,7 +91,7 @@ def test_a_cover_is_no_table_and_speaks_for_the_other_sheets(tmp_path, cover, hi
 
 
 def test_a_sheets_own_date_wins_and_an_earlier_survey_takes_none(tmp_path):
-    sheets = {"UT": SHELL, "Roof": "Date:;2024-06-20\nPoint;UT mm\n1;4.1", "Previous": SHELL, "Info": COVERS[0]}
+    sheets = {"UT": SHELL, "Roof": "Date:;2024-06-20\nPoint;UT mm\n1;4.1", "Previous": SHELL, "Info": COVERS[1]}
     dates = {each.sheet: each.date for each in read_book(tmp_path, sheets).series}
     assert dates == {"UT": "2024-06-18", "Roof": "2024-06-20", "Previous": None}
 
@@ -126,7 +127,7 @@ def test_a_covers_plate_thicknesses_are_no_readings_unless_measured(tmp_path):
 
 
 def test_a_form_above_a_table_and_signatures_under_it(tmp_path):
-    result = read(tmp_path, f"{COVERS[0]}\n\n{SHELL}\nInspector:;A. Smith")
+    result = read(tmp_path, f"{COVERS[1]}\n\n{SHELL}\nInspector:;A. Smith")
     assert (values(result), result.series[0].date) == (COURSES, "2024-06-18")
 
 
@@ -135,6 +136,8 @@ def test_a_form_above_a_table_and_signatures_under_it(tmp_path):
     [
         "Course;Nominal;UT 1;UT 2;Life;Interval\n-;[mm];[mm];[mm];[yr];[yr]",
         "Course;Nominal;UT 1;UT 2;Rate;Life\nUnits;mm;mm;mm;mm/yr;years",
+        "Course;Nominal;UT 1;UT 2;Life;Interval\ntext;(mm);(mm);(mm);(years);(years)",
+        "Course;Nominal;UT 1;UT 2;Life;Interval\n-;;;;;\n;(mm);(mm);(mm);(years);(years)",
         "Пояс;Проектна;Замір 1;Замір 2;Ресурс;Інтервал\n;мм;мм;мм;років;років",
         "Course;Nominal;Thickness;;Life;Interval\n;;North;South;;\n;(mm);(mm);(mm);(years);(years)",
         "Course;Nominal;UT 1;UT 2;Life;Notes\nCount from the floor;From the drawing;Gauge value in mm;Same, in mm;;",
@@ -223,3 +226,13 @@ def test_many_errors_of_one_cause_are_one_question(tmp_path):
         read(tmp_path, text)
     assert len(raised.value.problems) == 1
     assert read(tmp_path, text, elements={f"Zone {letter}": "roof" for letter in "PQRST"}).count == 5
+
+
+def test_course_numbers_as_a_dataframe_exports_them(tmp_path):
+    result = read(tmp_path, "Exported 2025-01-02;;\n" + SHELL.replace("1;", "1.0;", 1).replace("\n2;", "\n2.0;"))
+    assert (values(result), result.series[0].date) == (COURSES, None)
+
+
+def test_a_heading_and_a_total_hold_for_each_table_side_by_side(tmp_path):
+    text = "Course 1;;;\nPoint;UT mm;Point;UT mm\n1;9.1;2;9.2\nCourse 2;;;\n1;7.1;2;7.2\nTotal;16.2;;16.4"
+    assert values(read(tmp_path, text)) == COURSES

@@ -37,10 +37,11 @@ class Fingerprints:
 
     def of_study(self, study: Study) -> dict[str, str]:
         """The checksums of the study's files, as they were when read, and of the code that it uses."""
-        files = {str(each.path.resolve()): each.sha256 for each in study.documents if each.path}
+        # By the names that the study gives, since a link may since have been pointed at another file.
+        files = {str(each.path.absolute()): each.sha256 for each in study.documents if each.path}
         # A table in memory is part of the job's recipe, and so of the cache's key.
         on_disk = (each for each in study.readings if not names_table_in_memory(each.file))
-        files |= {str(Path(each.file).resolve()): each.sha256 for each in on_disk}
+        files |= {str(Path(each.file).absolute()): each.sha256 for each in on_disk}
         pipeline, actions = study.pipeline, study.resolved.get("actions")
         choices = (
             *pipeline.degradation,

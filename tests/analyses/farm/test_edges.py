@@ -1,0 +1,35 @@
+"""Links, threads and the cache."""
+
+import pytest
+
+import tankframe
+from support import write
+
+STUDY = "format: 1\nbase: rvs-5000\ntank: {age: 5}\nhorizon: 6\n"
+
+
+def survey(thickness):
+    return f"element,age,thickness_mm\ncourse-1,5,{thickness}\n"
+
+
+@pytest.mark.parametrize(
+    ("link", "study", "files"),
+    [
+        ("latest.csv", STUDY + "readings: [latest.csv]", {"a": survey(8.9), "b": survey(3)}),
+        ("latest", STUDY + "readings: [latest/ut.csv]", {"a/ut.csv": survey(8.9), "b/ut.csv": survey(3)}),
+        (
+            "latest.yaml",
+            "format: 1\nbase: latest.yaml",
+            {"a": STUDY, "b": STUDY.replace("5}", "39}").replace("6", "40")},
+        ),
+    ],
+)
+def test_the_cache_notices_a_link_that_is_pointed_elsewhere(tmp_path, link, study, files):
+    for name, text in files.items():
+        write(tmp_path / name, text)
+    path, verdicts = write(tmp_path / "tank.yaml", study), []
+    for target in "ab":
+        (tmp_path / link).unlink(missing_ok=True)
+        (tmp_path / link).symlink_to(tmp_path / target)
+        verdicts += [each.meets_target for each in tankframe.fleet(path, workers=1, cache=tmp_path / "cache").tanks]
+    assert verdicts == [True, False]

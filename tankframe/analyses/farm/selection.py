@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,8 @@ from tankframe.analyses.farm.results import FleetAction
 from tankframe.analyses.farm.swapping import swap_until_it_fits
 from tankframe.kernel.arrays import Array, Rows
 
+# Standard output is the whole process's: a second thread would save the null device, and put that back.
+_redirecting = threading.Lock()
 # Limits on work and not on time, so that a result does not depend on the machine.
 MOST_NODES = 100
 MOST_ALTERNATIVES = 800
@@ -146,8 +149,8 @@ class Selection:
 def _c_output_discarded() -> Iterator[None]:
     """Some builds of HiGHS print a line of their own now and then, which would spoil a JSON result."""
     flush = ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush
-    flush(None)
-    with Path(os.devnull).open("wb") as nowhere:
+    with _redirecting, Path(os.devnull).open("wb") as nowhere:
+        flush(None)
         saved_stdout = os.dup(1)
         os.dup2(nowhere.fileno(), 1)
         try:

@@ -33,3 +33,21 @@ def test_the_cache_notices_a_link_that_is_pointed_elsewhere(tmp_path, link, stud
         (tmp_path / link).symlink_to(tmp_path / target)
         verdicts += [each.meets_target for each in tankframe.fleet(path, workers=1, cache=tmp_path / "cache").tanks]
     assert verdicts == [True, False]
+
+
+def test_two_threads_in_the_solver_leave_standard_output_open(capfd):
+    inside, may_leave = threading.Event(), threading.Event()
+
+    def second():
+        with _c_output_discarded():
+            inside.set()
+            may_leave.wait()
+
+    thread = threading.Thread(target=second)
+    with _c_output_discarded():
+        thread.start()
+        inside.wait(0.1)
+    may_leave.set()
+    thread.join()
+    os.write(1, b"still open")
+    assert capfd.readouterr().out == "still open"

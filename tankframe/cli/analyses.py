@@ -9,6 +9,7 @@ from tankframe.cli.shared import (
     NOT_FEASIBLE,
     page_path,
     parse_setting,
+    print_csv,
     print_json,
     print_warnings,
     refuse_both,
@@ -17,7 +18,6 @@ from tankframe.cli.shared import (
     write_page,
 )
 from tankframe.cli.views.progress import shown_progress
-from tankframe.outputs.text import csv_text
 from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def _print_curves(curves: dict[str, tuple[tuple[float, ...], tuple[float, ...]]]
     columns = [dict(zip(*curve, strict=True)) for curve in curves.values()]
     times = sorted({time for column in columns for time in column})
     rows = ([time, *(column.get(time) for column in columns)] for time in times)
-    click.echo(csv_text([["age", *curves], *rows]), nl=False)
+    print_csv([["age", *curves], *rows])
 
 
 @click.command()
@@ -114,7 +114,7 @@ def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
     if as_json:
         print_json(result.to_dict())
     elif as_csv:
-        click.echo(csv_text(schedule_rows(result)), nl=False)
+        print_csv(schedule_rows(result))
     else:
         show_plan(result, units)
     print_warnings(

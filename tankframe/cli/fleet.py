@@ -9,6 +9,7 @@ import click
 from tankframe.cli.shared import (
     NOT_FEASIBLE,
     page_path,
+    print_csv,
     print_json,
     print_warnings,
     refuse_both,
@@ -16,7 +17,7 @@ from tankframe.cli.shared import (
     write_page,
 )
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.outputs.text import csv_text, printable
+from tankframe.outputs.text import printable
 
 INTERRUPTED = 130
 
@@ -88,7 +89,7 @@ def fleet(
     if as_json:
         print_json(result.to_dict())
     elif as_csv:
-        click.echo(csv_text(fleet_rows(result, sort)), nl=False)
+        print_csv(fleet_rows(result, sort))
     else:
         show_fleet(result, sort)
     if output:

@@ -4,8 +4,7 @@ from typing import Any
 
 import click
 
-from tankframe.cli.shared import json_option, print_json, print_warnings, refuse_both, units_option
-from tankframe.outputs.text import csv_text
+from tankframe.cli.shared import json_option, print_csv, print_json, print_warnings, refuse_both, units_option
 from tankframe.outputs.units import Units
 
 
@@ -51,7 +50,7 @@ def readings(
     if as_json:
         print_json(result.to_dict())
     elif as_csv:
-        click.echo(csv_text(plain_rows(result)), nl=False)
+        print_csv(plain_rows(result))
     else:
         show_readings(result, units)
     print_warnings([*result.warnings, *wanting(result)])

@@ -1,8 +1,10 @@
 """Options and output that the commands share."""
 
+import codecs
 import json
 import os
-from collections.abc import Callable, Iterable
+import sys
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ import click
 
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.files import write_atomically
-from tankframe.outputs.text import printable
+from tankframe.outputs.text import csv_text, printable
 from tankframe.outputs.units import UNITS
 
 Command = Callable[..., None]
@@ -89,6 +91,13 @@ def refuse_both(as_json: bool, as_csv: bool) -> None:
 
 def print_json(data: object) -> None:
     click.echo(json.dumps(data, indent=2, allow_nan=False))
+
+
+def print_csv(rows: Iterable[Sequence[object]]) -> None:
+    """In UTF-8 where the console's code page would lose a name; its mark tells a spreadsheet so."""
+    text = csv_text(rows)
+    is_kept = text.isascii() or codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"
+    click.echo(text if is_kept else text.encode("utf-8-sig"), nl=False)
 
 
 def print_warnings(warnings: Iterable[str]) -> None:

@@ -14,13 +14,13 @@ from markupsafe import Markup, escape
 from matplotlib.figure import Figure
 
 from tankframe.outputs.plots.style import own_style
-from tankframe.outputs.text import printable
+from tankframe.outputs.text import printable_lines
 from tankframe.version import __version__
 
 
 def inert(value: object) -> object:
     """Text without the control characters that could disguise it."""
-    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+    return printable_lines(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
 @cache

@@ -45,14 +45,21 @@ def _unicode_encoding(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes) -> str | None:
-    # Cyrillic words are runs of high bytes; Western accents and signs stand alone.
-    lines = [line for line in content[:200_000].splitlines() if re.search(rb"[\x80-\xff]{3}", line)]
-    if not lines:
-        return "cp1252"
-    from charset_normalizer import from_bytes
+def _code_page(content: bytes) -> str:
+    """Cyrillic words are runs of high bytes that touch no Latin letter; Western accents stand within Latin words."""
+    sample = content[:200_000]
+    runs = re.findall(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,}(?![A-Za-z\x80-\xff])", sample)
+    # A no-break space is a letter in cp866, and a run of one sign is a rule or a ditto.
+    runs = [run for run in runs if len(set(run)) > 1 or run in (b"\xec\xec", b"\xac\xac")]
+    letters = {
+        page: sum(len(word) for run in runs for word in run.decode(page, "replace").split() if _is_cyrillic_word(word))
+        for page in ("cp1251", "cp866")
+    }
+    letters["cp1251"] += len(re.findall(rb"\d[ \xa0]?[\xec\xf2\xf0\xe3](?![A-Za-z\x80-\xff])", sample))
+    accents = len(re.findall(rb"[A-Za-z][\xc0-\xff](?![\x80-\xff]{2})|(?<![\x80-\xff])[\xc0-\xff][a-z]", sample))
+    best = max(letters, key=letters.__getitem__)
+    return best if letters[best] > accents else "cp1252"
 
-    guesses = from_bytes(b"\n".join(dict.fromkeys(lines)), cp_isolation=["cp1251", "cp866"], threshold=1)
-    # Short samples mislead the statistics, so let the count of Cyrillic letters decide between the guesses.
-    best = max(guesses, key=lambda guess: len(re.findall("[А-яІіЇїЄє]", str(guess))), default=None)
-    return best.encoding if best else "cp1251"
+
+def _is_cyrillic_word(word: str) -> bool:
+    return bool(re.fullmatch("[«№]?(?:[А-ЯЁІЇЄҐ]{0,2}[а-яёіїєґ’]+|[А-ЯЁІЇЄҐ]{2,})[»°]?", word)) and len(word) > 1

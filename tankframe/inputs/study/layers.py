@@ -60,6 +60,8 @@ class Stack:
     def problem(self, key: Key, message: str, fix: str = "") -> Problem:
         layer = self.origin(key)
         line = layer.document.line((*layer.within, *key[len(layer.at) :]))
+        if layer.document.warning and not message.isascii():
+            fix = f"{fix} The cause may be the encoding: {layer.document.warning}".lstrip()
         return Problem(message, fix, layer.document.name, line, dotted(key).removesuffix(".use"))
 
 

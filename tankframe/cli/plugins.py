@@ -75,7 +75,7 @@ def new(hook: str, name: str, package: bool, folder: Path | None) -> None:
     home, name = paths[0].parent, name.replace("_", "-")
     check = f"tankframe plugins check {name}"
     then = f"pip install -e ./{home} && {check}" if package else f"{check} --plugins-dir {home}"
-    click.echo(printable(f"Wrote {', '.join(map(str, paths))}.\nEdit the plugin, then run: {then}"))
+    click.echo(printable(f"Wrote {', '.join(map(str, paths))}. Edit the plugin, then run: {then}"))
 
 
 @plugins.command()

@@ -50,7 +50,7 @@ def _code_page(content: bytes) -> str:
     sample = content[:200_000]
     runs = re.findall(rb"(?<![A-Za-z\x80-\xff])[\x80-\xff]{2,}(?![A-Za-z\x80-\xff])", sample)
     # A no-break space is a letter in cp866, and a run of one sign is a rule or a ditto.
-    runs = [run for run in runs if len(set(run)) > 1 or run in (b"\xec\xec", b"\xac\xac")]
+    runs = [run.lstrip(b"\xa0") for run in runs if len(set(run)) > 1 or run in (b"\xec\xec", b"\xac\xac")]
     letters = {
         page: sum(len(word) for run in runs for word in run.decode(page, "replace").split() if _is_cyrillic_word(word))
         for page in ("cp1251", "cp866")

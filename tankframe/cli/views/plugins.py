@@ -50,7 +50,8 @@ def show_plugins(entries: Iterable[Registered]) -> None:
         elif isinstance(plugin, Preset):
             screen.table(["key", "value"], [(key, json.dumps(value)) for key, value in plugin.pipeline.items()])
         elif isinstance(plugin, Catalog):
-            screen.say("\n".join(map(json.dumps, plugin.actions)))
+            for action in plugin.actions:
+                screen.say(json.dumps(action))
         else:
             screen.say("It has no options.")
         screen.say()

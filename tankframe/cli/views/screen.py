@@ -9,7 +9,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from tankframe.outputs.phrases.tables import Table
-from tankframe.outputs.text import printable
+from tankframe.outputs.text import printable, printable_lines
 
 
 class Screen:
@@ -39,7 +39,7 @@ class Screen:
             whole = all(len(row[place]) < 20 for row in rows)
             least = max(map(len, [*title.split(), *(row[place] for row in rows)]), default=0) if whole else None
             table.add_column(
-                Text(printable(title)),
+                Text(printable_lines(title)),
                 justify="right" if place in right else "left",
                 overflow="fold",
                 min_width=least,

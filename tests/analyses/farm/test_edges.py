@@ -1,11 +1,16 @@
 """Links, threads and the cache."""
 
+import os
+import threading
+
 import pytest
 
 import tankframe
 from support import write
+from tankframe.analyses.farm.selection import _c_output_discarded
 
 STUDY = "format: 1\nbase: rvs-5000\ntank: {age: 5}\nhorizon: 6\n"
+THINNING = STUDY + "pipeline: {limit_states: [{use: min-thickness, elements: [course-1]}]}\n"
 
 
 def survey(thickness):
@@ -15,8 +20,8 @@ def survey(thickness):
 @pytest.mark.parametrize(
     ("link", "study", "files"),
     [
-        ("latest.csv", STUDY + "readings: [latest.csv]", {"a": survey(8.9), "b": survey(3)}),
-        ("latest", STUDY + "readings: [latest/ut.csv]", {"a/ut.csv": survey(8.9), "b/ut.csv": survey(3)}),
+        ("latest.csv", THINNING + "readings: [latest.csv]", {"a": survey(8.9), "b": survey(3)}),
+        ("latest", THINNING + "readings: [latest/ut.csv]", {"a/ut.csv": survey(8.9), "b/ut.csv": survey(3)}),
         (
             "latest.yaml",
             "format: 1\nbase: latest.yaml",

@@ -7,7 +7,7 @@ from typing import Any
 from tankframe.outputs.notebook.summaries import summary_of
 from tankframe.outputs.notebook.tables import table_names
 from tankframe.outputs.phrases.tables import Table
-from tankframe.outputs.text import printable
+from tankframe.outputs.text import printable, printable_lines
 
 MOST_SENTENCES, MOST_CHARACTERS = 4, 300
 MOST_ROWS, MOST_NOTES = 60, 20
@@ -50,7 +50,7 @@ def _clipped(sentence: str) -> str:
 
 
 def _escaped(text: str) -> str:
-    return html.escape(printable(text))
+    return html.escape(printable_lines(text))
 
 
 def _table(table: Table) -> str:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from tankframe.kernel.findings import Chart
 from tankframe.outputs.plots.style import COLOURS, DASHES, INK, legend_below, new_figure, styled
-from tankframe.outputs.text import printable
+from tankframe.outputs.text import printable, printable_lines
 from tankframe.outputs.units import Units
 
 
@@ -22,7 +22,7 @@ def chart_figure(chart: Chart, units: Units) -> Figure:
         (line,) = axes.plot(chart.x, np.divide(values, unit.size), marker, color=INK, markersize=4)
         entries.append((line, units.converted(label)))
     y_label = ", ".join(filter(None, (units.converted(chart.y_label), unit.name)))
-    axes.set(xlabel=printable(units.converted(chart.x_label)), ylabel=printable(y_label))
+    axes.set(xlabel=printable(units.converted(chart.x_label)), ylabel=printable_lines(y_label))
     axes.grid(True)
     legend_below(figure, entries)
     return figure

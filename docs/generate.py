@@ -72,7 +72,7 @@ def key_rows(schema: dict[str, Any], prefix: str = "") -> Iterator[list[str]]:
 
 def command_sections(group: click.Group, parent: click.Context) -> Iterator[str]:
     for name, command in group.commands.items():
-        context = click.Context(command, parent, name, terminal_width=100)
+        context = click.Context(command, parent, name, terminal_width=100, help_option_names=["-h", "--help"])
         if isinstance(command, click.Group):
             yield from command_sections(command, context)
         else:

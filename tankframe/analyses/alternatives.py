@@ -21,8 +21,8 @@ ALL_ACTIONS = "all actions"
 def compare_alternatives(study: Study, progress: Progress | None) -> Comparison:
     study = ready_to_plan(study)
     assert study.pipeline.planner is not None
-    if study.pipeline.planner.name == "given":
-        message = "the planner 'given' prices one schedule, and cannot plan each remedy"
+    if "schedule" in study.pipeline.planner.options:
+        message = f"{study.pipeline.planner} prices one schedule, and cannot plan each remedy"
         raise InputError(
             Problem(message, "Choose another, such as `exact`.", study.recipe.document.name, key="pipeline.planner")
         )

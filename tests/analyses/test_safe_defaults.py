@@ -36,15 +36,15 @@ def test_an_old_tanks_study_is_designed_for_40_years():
     assert (old.times[-1], old.cost.total) == (40, new.cost.total)
 
 
-def test_the_examples_pass_buckling_with_room_and_their_plans_are_proved(tmp_path):
+def test_the_examples_pass_buckling_with_room_and_their_plans_learn(tmp_path):
     run("init", tmp_path / "tank.yaml")
     for source in ("in-service", tmp_path / "tank.yaml"):
         loaded = study(source)
         assert (loaded.pipeline.probability.name, loaded.pipeline.aggregation.name) == ("auto", "joint")
-        result, plan = tankframe.assess(loaded), tankframe.plan(loaded)
+        result, plan = tankframe.assess(loaded), tankframe.plan(study(source, {"step": 4}))
         assert result.system.remaining_life > 3
         assert check_of(result, "buckling", "shell").failure_probability[-1] < 1e-3
-        assert plan.optimal
+        assert plan.feasible and plan.policy
         assert plan.actions
 
 
@@ -104,7 +104,7 @@ def test_a_floor_with_no_readings_and_no_rate_refuses_no_command(tmp_path):
     assert (len(farm["tanks"]), farm["failures"]) == (1, [])
     actions = farm["tanks"][0]["plan"]["actions"]
     assert actions
-    assert not any("bottom" in each["action"] for each in actions)
+    assert not any("floor" in each["renews"] for each in actions)
 
 
 @pytest.mark.parametrize("command", ["assess", "compare", "plan", "report"])
@@ -121,11 +121,11 @@ def test_a_plan_has_no_work_on_a_floor_that_is_not_assessed(tmp_path, catalog, p
     plan = tankframe.plan(path)
     assert plan.actions
     assert not any("bottom" in repairs for repairs in plan.table()["repairs"])
-    assert not any("bottom" in each.renews for each in plan.actions)
+    assert not any("floor" in each.renews for each in plan.actions)
     assert "no work and no cost for what is not assessed: bottom" in " ".join(plan.warnings)
 
 
 def test_pits_are_not_mended_for_nothing_where_the_loss_that_prices_that_is_unknown(tmp_path):
     plan = tankframe.plan(external_inspection(tmp_path, "bottom,12,,2.5\nbottom,12,,2.2\n", budget="none"))
-    assert {each.action for each in plan.actions if "bottom" in each.action} == {"bottom-full"}
+    assert {each.repairs["bottom"] for each in plan.actions if "bottom" in each.repairs} == {"full"}
     assert "cannot mend the pits of bottom" in " ".join(plan.warnings)

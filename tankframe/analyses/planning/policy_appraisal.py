@@ -95,7 +95,10 @@ def appraise(
 
 def _appraisal(learning: Learning, futures: Futures, fixed_total: float | None) -> PolicyAppraisal:
     draws = futures.total.size
-    shares, edges = np.histogram(np.minimum(futures.total, np.quantile(futures.total, 0.995)), _HISTOGRAM_BINS)
+    least, most = futures.total.min(), np.quantile(futures.total, 0.995)
+    # Where every future costs the same, the bins still need a width.
+    span = least, max(most, least * 1.001 + 1e-9)
+    shares, edges = np.histogram(np.minimum(futures.total, most), _HISTOGRAM_BINS, span)
     low, median, high = np.quantile(futures.total, [0.05, 0.5, 0.95]).tolist()
     appraisal = PolicyAppraisal(
         followed=True,

@@ -88,7 +88,7 @@ def test_every_command_uses_the_readings_and_the_resolved_study_repeats():
 
 def test_exact_plans_with_readings_as_the_evaluator_prices_them():
     loaded = study("in-service", EVEN | {"step": 4, "pipeline.probability": "normal-index", "target": 0.9999})
-    result = tankframe.plan(loaded)
+    result = tankframe.plan(study(loaded, {"pipeline.planner": "exact"}))
     assert result.optimal
     assert result.baselines["greedy"].saving >= 0
     assert "takes skewed laws as normal" in " ".join(result.warnings)

@@ -20,16 +20,16 @@ def score(result, measure, method):
     return next(each for each in result.scores if (each.measure, each.method) == (measure, method))
 
 
-def test_the_trades_rates_and_their_scores_by_hand(tmp_path):
+def test_the_trades_rates_and_their_scores(tmp_path):
     result = backtested(tmp_path, THREE)
-    by_hand = {
+    worked_out = {
         ("thinnest", 15): (10, 3.8, 4.4 - 5 * 0.6 / 10, None),
         ("thinnest", 20): (15, 3.0, 3.8 - 5 * 1.2 / 15, 3.8 - 0.6),
         ("mean", 15): (10, 4.1, 4.5 - 5 * 0.5 / 10, None),
         ("mean", 20): (15, 3.5, 4.1 - 5 * 0.9 / 15, 4.1 - 0.4),
     }
     assert len(result.forecasts) == 4
-    for key, expected in by_hand.items():
+    for key, expected in worked_out.items():
         each = row(result, *key)
         assert (each.from_age, each.found, each.long_term, each.short_term) == pytest.approx(expected)
     long, short = score(result, "thinnest", "long_term"), score(result, "thinnest", "short_term")

@@ -23,7 +23,7 @@ def past(*history, age=20):
     return {"tank.age": age, "tank.history": list(history)}
 
 
-# For course 1: its changes of service, its repairs, and the factor that follows from each age, worked out by hand.
+# For course 1: its changes of service, its repairs, and the factor that follows from each age.
 CASES = {
     "changes": ({4: 3, 12: 0, 26: 2}, [], {4: 3, 12: 0, 26: 2}),
     "a change from the start": ({0: 2}, [], {0: 2}),

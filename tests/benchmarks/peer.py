@@ -1,4 +1,4 @@
-"""The checks of the reference study assess-lognormal, scripted in OpenTURNS as an expert would.
+"""The checks of the reference study assess-lognormal, scripted in OpenTURNS for its best speed.
 
 Each margin is a symbolic function of only the rates that it reads, with the age `t` as a parameter.
 """

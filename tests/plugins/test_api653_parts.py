@@ -1,4 +1,4 @@
-"""Roofs, wind and nozzles, on published examples and by hand."""
+"""Roofs, wind and nozzles, on published examples and our own arithmetic."""
 
 import numpy as np
 import pytest

@@ -1,4 +1,4 @@
-"""Annex B on published surveys, and by hand."""
+"""Annex B on published surveys, and on our own arithmetic."""
 
 import hashlib
 import math

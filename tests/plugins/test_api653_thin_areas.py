@@ -1,4 +1,4 @@
-"""Thin areas, pits and insert plates. Only the critical length has a published answer; the rest is by hand."""
+"""Thin areas, pits and insert plates. Only the critical length has a published answer; the rest is our own arithmetic."""
 
 import pytest
 

@@ -39,7 +39,7 @@ def problem_of(loaded):
     return ScheduleProblem(loaded, Reliability(loaded.model, loaded.pipeline))
 
 
-def test_a_lining_plan_by_hand():
+def test_a_lining_plan_against_plain_arithmetic():
     entries = (2, "line"), (8, "line"), (20, "thicker"), (22, "line"), (26, "renew")
     change = {"corrosion.changes": [{"at": 12, "elements": ["bottom"], "factor": 1.5}]}
     result = planned(FLOOR | change | given(*entries))

@@ -24,7 +24,7 @@ def given(*entries, **overrides):
     )
 
 
-def test_the_papers_prices_by_hand():
+def test_the_papers_prices_against_plain_arithmetic():
     result = given((8, "bottom-partial"), (12, "roof-full"))
     junction = 900 * 7850e-12 * 2 * math.pi * RADIUS * 300 * 10
     partial, full = BOTTOM * 0.045 * 8 / 5 + junction * 0.03 * 8 / 10, BOTTOM * 3 / 5

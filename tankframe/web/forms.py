@@ -3,12 +3,11 @@
 import copy
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import pairwise
 from typing import Any
 
 from attrs import define, field
 
-from tankframe.inputs.study.keys import ABSENT, Key, dotted, lookup
+from tankframe.inputs.study.keys import ABSENT, Key, dotted, lookup, put
 from tankframe.kernel.errors import Problem
 from tankframe.web.fields import Field, title_of
 
@@ -106,19 +105,6 @@ def filled(data: Mapping[str, Any], groups: Iterable[Group], answers: Mapping[st
         for key, value in values.items():
             put(result, key, value)
     return _pruned(result) or {}
-
-
-def put(data: dict[str, Any], key: Key, value: Any) -> None:
-    holder: Any = data
-    for part, following in pairwise(key):
-        kind = list if isinstance(following, int) else dict
-        if isinstance(part, int):
-            holder += [{} for _ in range(part + 1 - len(holder))]
-        present = holder[part] if isinstance(part, int) else holder.get(part)
-        if not isinstance(present, kind):
-            holder[part] = kind()
-        holder = holder[part]
-    holder[key[-1]] = value
 
 
 def _pruned(node: Any, key: str = "") -> Any:

@@ -16,6 +16,7 @@ from tankframe.analyses.farm.running import fleet
 from tankframe.inputs.drafting import draft_study
 from tankframe.inputs.files import confined_to
 from tankframe.inputs.parsing.tables import MOST_BYTES
+from tankframe.inputs.study.keys import put
 from tankframe.inputs.study.layers import merge
 from tankframe.inputs.study.schemas import study_schema
 from tankframe.kernel.errors import InputError, Problem, TankframeError
@@ -23,7 +24,7 @@ from tankframe.outputs.pages.rendering import style_sheet
 from tankframe.outputs.pages.sections import plan_section, verdict_section
 from tankframe.outputs.units import UNITS
 from tankframe.web.folder import Folder, OpenStudy, plain_name, study_file_name
-from tankframe.web.forms import Form, Group, filled, place_problems, put
+from tankframe.web.forms import Form, Group, filled, place_problems
 from tankframe.web.jobs import ReportJob
 from tankframe.web.sheets import corrected, file_view, series_summary
 

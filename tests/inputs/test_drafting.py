@@ -10,10 +10,9 @@ import tankframe
 from tankframe.cli.init import init
 from tankframe.inputs.drafting import draft_study
 from tankframe.inputs.drafting.commented import commented_yaml
-from tankframe.inputs.drafting.gaps import key_of, put
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.documents import read_document
-from tankframe.inputs.study.keys import ABSENT, lookup
+from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
 from workbooks import english_workbook, ukrainian_workbook
 
 DENSITY, STRENGTH = "tank.product.density", "tank.steel.design_strength"
@@ -83,7 +82,7 @@ def test_an_empty_start_lists_all_that_a_study_needs(tmp_path):
         tankframe.load_study(saved(draft, tmp_path))
     assert {each.key for each in refusal.value.problems} == set(given)
     for key, each in given.items():
-        put(draft.data, key, each)
+        put(draft.data, key_of(key), each)
     assert tankframe.load_study(draft.data).tank.age == 3
 
 

@@ -11,7 +11,6 @@ from tankframe.api import Array
 
 INCH, FOOT = 25.4, 304.8
 FEWEST_STATIONS = 8
-WIDEST_SPACING = 32 * FOOT
 # K of the arc method, by the greatest diameter in ft.
 _OPEN_TOP = {50: 28.7, 80: 7.8, 120: 6.5, 180: 4.0, 240: 3.6, 300: 2.4}
 _FIXED_ROOF = {50: 10.5, 80: 5.8, 120: 3.9, 180: 2.3}

@@ -10,7 +10,7 @@ from typing import Any
 from attrs import frozen
 
 from tankframe.inputs.drafting.draft import Draft, place_in_study
-from tankframe.inputs.drafting.gaps import key_of, put
+from tankframe.inputs.study.keys import key_of, put
 from tankframe.inputs.study.schemas import Schema, study_schema
 from tankframe.kernel.registry import Registry
 
@@ -36,7 +36,7 @@ class _Gap:
 def commented_yaml(draft: Draft, registry: Registry) -> str:
     data, schema = deepcopy(draft.data), study_schema(registry)
     for key in draft.missing:
-        put(data, key, _gap(key, schema))
+        put(data, key_of(key), _gap(key, schema))
     data["tank"] = dict(sorted(data["tank"].items(), key=lambda item: place_in_study(f"tank.{item[0]}")))
     notes = [
         textwrap.fill(_one_line(note), 118, initial_indent="# Note: ", subsequent_indent="#   ") for note in draft.notes

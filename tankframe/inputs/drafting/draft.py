@@ -11,7 +11,7 @@ from attrs import define, field, frozen
 
 from tankframe.inputs.drafting.cells import Source
 from tankframe.inputs.drafting.covers import read_labels
-from tankframe.inputs.drafting.gaps import Gaps, key_of, put
+from tankframe.inputs.drafting.gaps import Gaps
 from tankframe.inputs.drafting.measures import system_of
 from tankframe.inputs.drafting.plates import read_tables
 from tankframe.inputs.drafting.statements import Statement, Statements, Value
@@ -21,7 +21,7 @@ from tankframe.inputs.parsing.sheet import Sheet
 from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.readings.importer import import_readings
 from tankframe.inputs.readings.records import Hints, Series
-from tankframe.inputs.study.keys import ABSENT, lookup
+from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.registry import Registry
 
@@ -61,7 +61,7 @@ class _Study:
     missing: list[str] = field(factory=list)
 
     def set(self, key: str, value: Any, origin: str) -> None:
-        put(self.data, key, value)
+        put(self.data, key_of(key), value)
         self.origins[key] = origin
 
     def lacks(self, key: str) -> bool:

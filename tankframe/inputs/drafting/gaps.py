@@ -1,14 +1,13 @@
 """What a draft lacks, found by loading it as a study."""
 
 from copy import deepcopy
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from attrs import define, field
 
 from tankframe.inputs.study.documents import Document
-from tankframe.inputs.study.keys import ABSENT, Key, lookup
+from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
 from tankframe.inputs.study.loader import read_study
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError, Problem
@@ -35,22 +34,6 @@ _STAND_INS: dict[str, Any] = {
 _SECTIONS = ("bottom", "roof", "product")
 _STRENGTH = "tank.steel.design_strength"
 _MOST_ROUNDS = 8
-
-
-def key_of(dotted: str) -> Key:
-    return tuple(int(part) if part.isdecimal() else part for part in dotted.split("."))
-
-
-def put(data: Any, dotted: str, value: Any) -> None:
-    """Set a dotted key, and make the mappings and lists on the way to it."""
-    key = key_of(dotted)
-    for part, following in pairwise(key):
-        if isinstance(part, int):
-            data.extend({} for _ in range(part + 1 - len(data)))
-        else:
-            data.setdefault(part, [] if isinstance(following, int) else {})
-        data = data[part]
-    data[key[-1]] = value
 
 
 @define
@@ -100,7 +83,7 @@ class Gaps:
             trial["tank"].setdefault(section, {})
         for dotted in (*self.missing, *also):
             if (name := dotted.rpartition(".")[2]) in _STAND_INS:
-                put(trial, dotted, deepcopy(_STAND_INS[name]))
+                put(trial, key_of(dotted), deepcopy(_STAND_INS[name]))
         if not with_readings:
             trial["readings"] = []
         recipe = Recipe(Document("", trial, self.folder / "study.yaml"), None, (), ())

@@ -1,5 +1,6 @@
 """Keys into nested data, and the limits on how much of it an input may hold."""
 
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 from tankframe.kernel.errors import InputError, Problem
@@ -17,6 +18,11 @@ def dotted(key: Key) -> str:
     return ".".join(str(part)[:60] for part in key)
 
 
+def key_of(text: str) -> Key:
+    """The key that `dotted` would write so."""
+    return tuple(int(part) if part.isdecimal() else part for part in text.split("."))
+
+
 def lookup(data: Any, key: Key) -> Any:
     """The value under the key, or ABSENT."""
     for part in key:
@@ -25,6 +31,18 @@ def lookup(data: Any, key: Key) -> Any:
             return ABSENT
         data = data[part]
     return data
+
+
+def put(data: Any, key: Key, value: Any) -> None:
+    """Set the value under the key. Whatever on the way is not the mapping or list that it needs becomes one."""
+    for part, following in pairwise(key):
+        if isinstance(part, int):
+            data.extend({} for _ in range(part + 1 - len(data)))
+        kind = list if isinstance(following, int) else dict
+        if not isinstance(lookup(data, (part,)), kind):
+            data[part] = kind()
+        data = data[part]
+    data[key[-1]] = value
 
 
 def too_deep(file: str, line: int | None = None) -> InputError:

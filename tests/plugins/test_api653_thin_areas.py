@@ -1,4 +1,4 @@
-"""Thin areas, pits and insert plates. Only the critical length has a published answer; the rest is our own arithmetic."""
+"""Thin areas, pits and insert plates. Only the critical length has a published answer."""
 
 import pytest
 

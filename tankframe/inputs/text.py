@@ -2,6 +2,10 @@
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from attrs import evolve
 
 from tankframe.kernel.errors import InputError, Problem
 
@@ -30,6 +34,22 @@ def decode(content: bytes, file: str) -> tuple[str, str | None]:
     if "\x00" in text:
         raise InputError(Problem("this is not a text file", "Check that it is the right file.", file))
     return re.sub(r"\r+\n|\r", "\n", text), warning
+
+
+def with_encoding_hint(problem: Problem, warning: str | None) -> Problem:
+    """The problem, with `decode`'s warning as a possible cause if it quotes text that a wrong guess would garble."""
+    if not warning or problem.message.isascii():
+        return problem
+    return evolve(problem, fix=f"{problem.fix} The cause may be the encoding: {warning}".lstrip())
+
+
+@contextmanager
+def encoding_hints(warning: str | None) -> Iterator[None]:
+    """Apply `with_encoding_hint` to the problems of any InputError that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(*(with_encoding_hint(each, warning) for each in error.problems)) from None
 
 
 def _unicode_encoding(content: bytes) -> str | None:

@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 from tankframe.inputs.study.documents import read_document
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.study.schemas import resolved_study_schema
+from tankframe.inputs.text import with_encoding_hint
 from tankframe.kernel.errors import Problem
 
 
@@ -16,6 +17,7 @@ class Job:
     """`source` is how the user named it, and `study` the absolute path of its file.
 
     `register` is its file and row there. A file found in a folder `may_be_a_part`: a tank or rates for others to use.
+    `encoding_warning` is the register's, if its code page was guessed.
     """
 
     source: str
@@ -25,6 +27,7 @@ class Job:
     plugins_dirs: tuple[Path, ...] = ()
     register: tuple[str, int] | None = None
     may_be_a_part: bool = False
+    encoding_warning: str | None = None
 
     @property
     def inputs(self) -> tuple[object, ...]:
@@ -48,7 +51,8 @@ class Job:
         """The problem at the register's row, if a value from that row caused it."""
         if self.register and problem.file.startswith("--set "):
             file, row = self.register
-            return evolve(problem, file=file, line=row, key=problem.key or problem.file.removeprefix("--set "))
+            placed = evolve(problem, file=file, line=row, key=problem.key or problem.file.removeprefix("--set "))
+            return with_encoding_hint(placed, self.encoding_warning)
         return problem
 
 

@@ -11,7 +11,7 @@ from tankframe.inputs.farm.job import Failure, Job
 from tankframe.inputs.farm.register_headings import BASE, TYPE, Column, columns_of, header_row
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.parsing.dates import parse_date, possible_dates
-from tankframe.inputs.parsing.sheet import Sheet
+from tankframe.inputs.parsing.sheet import Sheet, column_letters, is_error
 from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.readings.cells import date_of, date_order, is_no_reading, is_rough
 from tankframe.inputs.readings.names import words_of
@@ -19,9 +19,12 @@ from tankframe.inputs.readings.records import place_text
 from tankframe.inputs.readings.subheaders import bare_unit, is_units_row
 from tankframe.inputs.study import library
 from tankframe.inputs.study.overrides import parse_value
+from tankframe.inputs.text import encoding_hints, with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 
 MOST_ROWS_LISTED = 20
+# Stands in a cell whose formula was never computed, so that it does not pass for a blank.
+_UNCOMPUTED = "#UNCOMPUTED!"
 _TOTAL = r"(?:grand |sub ?)?totals?|sum|average|mean|итого|всего|всього|усього|разом"
 
 
@@ -39,13 +42,15 @@ def register_jobs(path: Path, warnings: list[str]) -> Iterator[Job | Failure]:
         if place is None:
             warnings.append(f"{path}: the sheet '{sheet.name}' has no `base` column, and was not read.")
         else:
-            yield from _rows(path, sheet, place, warnings)
+            with encoding_hints(sheet.encoding_warning):
+                yield from _rows(path, sheet, place, warnings)
 
 
 def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator[Job | Failure]:
     """A job or a failure for each tank under the header, which is `sheet.rows[place]`."""
     columns = columns_of(path, sheet, place)
     header = sheet.rows[place]
+    _mark_uncomputed(sheet, place, columns)
     _fill_merged(sheet, place)
     rows = [
         (number, row) for number, row in enumerate(sheet.rows[place + 1 :], place + 2) if any(row) and row != header
@@ -76,17 +81,25 @@ def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator
             # A blank base means the one above, with its type.
             cells = cells if has_base else above | cells
             above = {column: cell for column, cell in cells.items() if column.key in (BASE, TYPE)}
+            _check_no_errors(row, number, columns, cells)
             _check_cells(all_cells, has_decimal_commas)
             overrides = {column.key: _value(column, cell, path, order, warnings) for column, cell in cells.items()}
             if BASE not in overrides:
                 raise UnsuitableError("the row names no base study", "Give a file, or a name from the library.")
             base = find(overrides.pop(BASE))
             preset = overrides.pop("preset", None)
-            yield Job(source, base, tuple(overrides.items()), preset and str(preset), register=(str(path), number))
+            yield Job(
+                source,
+                base,
+                tuple(overrides.items()),
+                preset and str(preset),
+                register=(str(path), number),
+                encoding_warning=sheet.encoding_warning,
+            )
         except UnsuitableError as error:
-            yield Failure(source, True, (str(Problem(error.message, error.fix, str(path), number)),))
+            yield _failure(source, [Problem(error.message, error.fix, str(path), number)], sheet)
         except InputError as error:
-            yield Failure(source, True, tuple(map(str, error.problems)))
+            yield _failure(source, error.problems, sheet)
         else:
             for column in all_cells.keys() - cells.keys():
                 if column.key == "tank.age" or (all_cells[column] and column.key != "readings"):
@@ -96,6 +109,16 @@ def _rows(path: Path, sheet: Sheet, place: int, warnings: list[str]) -> Iterator
         if len(numbers) > MOST_ROWS_LISTED:
             listed += ", …"
         warnings.append(f"{path}: there is no {key} in row {listed}, so that of the base study holds.")
+
+
+def _failure(source: str, problems: Sequence[Problem], sheet: Sheet) -> Failure:
+    return Failure(source, True, tuple(str(with_encoding_hint(each, sheet.encoding_warning)) for each in problems))
+
+
+def _mark_uncomputed(sheet: Sheet, header: int, columns: dict[int, Column]) -> None:
+    for row, at in sheet.uncomputed:
+        if row > header and at in columns and columns[at].key:
+            sheet.rows[row][at] = _UNCOMPUTED
 
 
 def _with_units(columns: dict[int, Column], units: Sequence[str], path: Path, number: int) -> dict[int, Column]:
@@ -109,6 +132,19 @@ def _with_units(columns: dict[int, Column], units: Sequence[str], path: Path, nu
             raise InputError(Problem(message, "Keep one.", str(path), number))
         found[at] = Column(columns[at].key, unit)
     return found
+
+
+def _check_no_errors(row: Sequence[str], number: int, columns: dict[int, Column], cells: dict[Column, str]) -> None:
+    """Refuse a failed formula: as a blank it would mean the base study's value. `cells` has those from above too."""
+    for at, column in columns.items():
+        if is_error(cell := cells.get(column, "")):
+            place = f"the cell {column_letters(at)}{number}"
+            if not (at < len(row) and row[at] == cell):
+                place = f"the cell above {column_letters(at)}{number}"
+            holds = "a formula with no saved value" if cell == _UNCOMPUTED else f"the error {cell}"
+            raise UnsuitableError(
+                f"{place} ({column.key}) holds {holds}", "Mend it in a spreadsheet and save it, or type the value."
+            )
 
 
 def _check_cells(cells: dict[Column, str], has_decimal_commas: bool) -> None:
@@ -130,7 +166,7 @@ def _fill_merged(sheet: Sheet, header: int) -> None:
 
 def _has_value(cell: str) -> bool:
     # `none` is a budget and a discounting rule.
-    return cell == "none" or not is_no_reading(cell) or cell.lower() in ("x", "х")
+    return cell == "none" or not is_no_reading(cell) or is_error(cell) or cell.lower() in ("x", "х")
 
 
 def _check_is_a_tank(given: list[str], columns: dict[int, Column]) -> None:

@@ -5,6 +5,8 @@ import io
 import re
 from itertools import islice
 
+from attrs import evolve
+
 from tankframe.inputs.parsing.sheet import Sheet, check_size
 from tankframe.inputs.parsing.workbooks import read_workbook
 from tankframe.inputs.text import decode
@@ -25,7 +27,7 @@ def read_sheets(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
         sheets, warnings = read_workbook(content, file)
     else:
         text, warning = decode(content, file)
-        sheets = [_delimited(text, file)]
+        sheets = [evolve(_delimited(text, file), encoding_warning=warning)]
         warnings = [warning] if warning else []
     for sheet in sheets:
         check_size(len(sheet.rows), max(map(len, sheet.rows), default=0), file)

@@ -8,14 +8,13 @@ from functools import lru_cache
 
 from tankframe.inputs.parsing.dates import possible_dates
 from tankframe.inputs.parsing.quantities import parse_number, split_quantity, unit_factor
+from tankframe.inputs.parsing.sheet import is_error
 from tankframe.kernel.errors import UnsuitableError
 
 _MILLIMETRES = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "cm": 10.0, "um": 1e-3}
 _NO_READING = re.compile(
     r"[-–—_*.?xх/ ]*|#?n\.?/?[amrd]\.?|nan|null|none|no (reading|access)|н\.?/?[двз]\.?|нет|нема[єе]?", re.I
 )
-# What a spreadsheet writes for a formula that failed, in any language, or for a column that is too narrow.
-_ERROR = re.compile(r"#[^\W\d]{3,10}(?:/0)?[!?]|#{3,}|Err:\d{3}", re.I)
 _HOLE = re.compile(
     r"\b(?:hole[ds]?|pinholes?|through|thru|perforat\w*|наскр[іi]зн\w*|сквозн\w*|отв[іо]р\w*|отверсти\w*|свищ\w*"
     r"|д[іы]р[каи]\w*|перфора\w*)\b",
@@ -57,10 +56,6 @@ def is_number(text: str) -> bool:
 
 def is_no_reading(text: str) -> bool:
     return bool(_NO_READING.fullmatch(text)) or is_error(text)
-
-
-def is_error(text: str) -> bool:
-    return bool(_ERROR.fullmatch(text))
 
 
 def says_hole(text: str) -> bool:

@@ -7,8 +7,8 @@ from statistics import median
 from attrs import evolve
 
 from tankframe.inputs.parsing.dates import possible_dates
-from tankframe.inputs.parsing.sheet import column_letters
-from tankframe.inputs.readings.cells import LOST, REMAINING, SHARE_LOST, is_error, is_no_reading, is_number
+from tankframe.inputs.parsing.sheet import column_letters, is_error
+from tankframe.inputs.readings.cells import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
 from tankframe.inputs.readings.coordinates import COORDINATES, DEGREES, Axis, split_unit
 from tankframe.inputs.readings.dating import pair_dates, settle_years
 from tankframe.inputs.readings.grids import grid_of

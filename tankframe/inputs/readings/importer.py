@@ -28,6 +28,7 @@ from tankframe.inputs.readings.records import (
 from tankframe.inputs.readings.sheets import gather_sheets
 from tankframe.inputs.readings.sides import side_of
 from tankframe.inputs.readings.suspects import suspects_of
+from tankframe.inputs.text import encoding_hints
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 
 MOST_PROBLEMS = 20
@@ -48,6 +49,19 @@ def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | 
         sha256 = hashlib.sha256(content).hexdigest()
         sheets, warnings = read_sheets(content, file)
     gathered = Gathered(file, warnings=warnings)
+    with encoding_hints(sheets[0].encoding_warning if sheets else None):
+        return _readings(source, sheets, sha256, hints, own_tank, gathered)
+
+
+def _readings(
+    source: Path | TableInMemory,
+    sheets: list[Sheet],
+    sha256: str,
+    hints: Hints,
+    own_tank: str | None,
+    gathered: Gathered,
+) -> Readings:
+    file = gathered.file
     gather_sheets(sheets, hints, gathered)
     gathered.settle_summaries()
     gathered.warnings += [

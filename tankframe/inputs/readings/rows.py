@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import takewhile
 
-from tankframe.inputs.parsing.sheet import Sheet
+from tankframe.inputs.parsing.sheet import Sheet, is_error
 from tankframe.inputs.readings.cells import (
-    is_error,
     is_no_reading,
     is_number,
     is_zero,

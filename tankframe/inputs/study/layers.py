@@ -8,6 +8,7 @@ from attrs import define, field, frozen
 from tankframe.inputs.study import library
 from tankframe.inputs.study.documents import Document, read_document
 from tankframe.inputs.study.keys import ABSENT, Key, dotted, lookup
+from tankframe.inputs.text import with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 
 FORMAT = 1
@@ -60,9 +61,8 @@ class Stack:
     def problem(self, key: Key, message: str, fix: str = "") -> Problem:
         layer = self.origin(key)
         line = layer.document.line((*layer.within, *key[len(layer.at) :]))
-        if layer.document.warning and not message.isascii():
-            fix = f"{fix} The cause may be the encoding: {layer.document.warning}".lstrip()
-        return Problem(message, fix, layer.document.name, line, dotted(key).removesuffix(".use"))
+        problem = Problem(message, fix, layer.document.name, line, dotted(key).removesuffix(".use"))
+        return with_encoding_hint(problem, layer.document.warning)
 
 
 def merge(weaker: Any, stronger: Any) -> Any:

@@ -13,6 +13,7 @@ from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.layers import Layer
 from tankframe.inputs.study.schemas import Schema, study_schema
 from tankframe.inputs.study.validation import Validation
+from tankframe.inputs.text import encoding_hints
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 
 # Title rows may stand above the headings.
@@ -53,7 +54,8 @@ def _filled(given: dict[str, Any], name: str, columns: Mapping[str, Schema], val
         validation.stack.layers.insert(0, Layer(read, given["file"], key))
     source = "; ".join(filter(None, [given.get("source"), f"{source}, sha256 {checksum}"]))
     others = {key: value for key, value in given.items() if key != "file"}
-    return others | _columns(sheets, file, columns) | {"source": source[-2000:]}
+    with encoding_hints(sheets[0].encoding_warning if sheets else None):
+        return others | _columns(sheets, file, columns) | {"source": source[-2000:]}
 
 
 def _path(folder: Path, name: str) -> Path:

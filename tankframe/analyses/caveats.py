@@ -19,7 +19,7 @@ from tankframe.quantity_text import in_si
 
 # In years: lives are shown to this.
 _LEAST_OVERSTATEMENT = 0.1
-_WEAR = {"general": "thinning", "local": "pitting"}
+WEAR_WORDS = {"general": "thinning", "local": "pitting"}
 
 
 @frozen(kw_only=True)
@@ -73,7 +73,9 @@ def _illustrative(study: Study, caution: Caution, governing: Sequence[Check]) ->
         return evidence is not None and bool(evidence.thickness if kind == "general" else evidence.pits)
 
     def named(rates: Sequence[tuple[str, str]]) -> str:
-        by_wear = {wear: [name for name, each in dict.fromkeys(rates) if each == kind] for kind, wear in _WEAR.items()}
+        by_wear = {
+            wear: [name for name, each in dict.fromkeys(rates) if each == kind] for kind, wear in WEAR_WORDS.items()
+        }
         return " and ".join(
             f"the {wear} of {wording_of(study).listed(names)}" for wear, names in by_wear.items() if names
         )

@@ -22,10 +22,10 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.limit_states.bottom_findings import INCH, OPTIONS, BottomPlate
+from tankframe_plugins.limit_states.bottom_findings import OPTIONS, BottomPlate
 from tankframe_plugins.limit_states.shell_grades import PSI
+from tankframe_plugins.limit_states.us_units import FOOT, INCH
 
-FOOT = 12 * INCH
 # The thickest course 1 of each row, in inches.
 _ROWS = (0.75, 1.0, 1.25, 1.5, math.inf)
 # For G < 1: the stress below which each column holds, in psi, and the thicknesses in inches.

@@ -17,8 +17,9 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.limit_states.bottom_findings import INCH, LEAST, OPTIONS, BottomPlate
+from tankframe_plugins.limit_states.bottom_findings import LEAST, OPTIONS, BottomPlate
 from tankframe_plugins.limit_states.bottom_safeguards import first_interval_credits
+from tankframe_plugins.limit_states.us_units import INCH
 
 _EDGE_LIMITS = {"thickness": LEAST, "width": 3 / 8 * INCH}
 _NOT_FORECAST = (

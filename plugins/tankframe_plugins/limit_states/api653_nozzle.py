@@ -23,9 +23,9 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins.limit_states.shell_courses import shell_of
+from tankframe_plugins.limit_states.us_units import INCH
 from tankframe_plugins.limit_states.wear_rows import COLUMNS, wear_row
 
-INCH = 25.4
 PRACTICES = {
     "practical-minima": "practical minima",
     "extra-strong": "extra-strong pipe less 12.5 %",

@@ -26,8 +26,8 @@ from tankframe_plugins.limit_states.bottom_interval import Floor, SideRates
 from tankframe_plugins.limit_states.bottom_safeguards import last_entered, lined_until, renewed_at
 from tankframe_plugins.limit_states.bottom_spots import measured_plate
 from tankframe_plugins.limit_states.shell_courses import shell_of
+from tankframe_plugins.limit_states.us_units import INCH
 
-INCH = 25.4
 LEAST = 0.1 * INCH
 _NAMES = {"bottom": "floor", "annular": "annular plate"}
 _ZONES = {"critical": "critical zone", "edge": "edge outside the shell"}

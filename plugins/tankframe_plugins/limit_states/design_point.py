@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tankframe.api import Array, Element
+from tankframe_plugins.limit_states.us_units import FOOT, INCH
 
-INCH, FOOT = 25.4, 304.8
 # The passes shrink the error about tenfold each.
 _PASSES = 30
 

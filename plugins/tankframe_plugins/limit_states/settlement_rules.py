@@ -8,8 +8,8 @@ import numpy as np
 from attrs import frozen
 
 from tankframe.api import Array
+from tankframe_plugins.limit_states.us_units import FOOT, INCH
 
-INCH, FOOT = 25.4, 304.8
 FEWEST_STATIONS = 8
 # K of the arc method, by the greatest diameter in ft.
 _OPEN_TOP = {50: 28.7, 80: 7.8, 120: 6.5, 180: 4.0, 240: 3.6, 300: 2.4}

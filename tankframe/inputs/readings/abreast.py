@@ -9,10 +9,8 @@ from attrs import evolve
 from tankframe.inputs.parsing.sheet import Sheet
 from tankframe.inputs.readings.cells import is_number
 from tankframe.inputs.readings.header import Header, Row, header_at, is_labelled
-from tankframe.inputs.readings.headings import KEYS, NOT_MEASURED, SUMMARY, heading_of
+from tankframe.inputs.readings.headings import KEYS, NOT_MEASURED, SUMMARY, VALUE_ROLES, heading_of
 from tankframe.inputs.readings.names import element_of, words_of
-
-_VALUES = ("reading", "position", "doubtful", "summary")
 
 
 def bands_of(titles: Row, named: frozenset[str]) -> list[range]:
@@ -28,7 +26,7 @@ def bands_of(titles: Row, named: frozenset[str]) -> list[range]:
     for starts in ([0, *after_gaps], [at for at in keys if words[at] == repeated]):
         bands = [range(start, stop) for start, stop in pairwise([*starts, len(titles)])]
         are_tables = all(
-            any(roles[at] in _VALUES or words[at] in named for at in band) and any(at in band for at in keys)
+            any(roles[at] in VALUE_ROLES or words[at] in named for at in band) and any(at in band for at in keys)
             for band in bands
         )
         if len(bands) > 1 and are_tables:

@@ -6,14 +6,13 @@ from itertools import islice, takewhile
 
 from tankframe.inputs.readings.cells import date_in, is_no_reading, is_number
 from tankframe.inputs.readings.header import Header, Row
-from tankframe.inputs.readings.headings import heading_of, unit_in
+from tankframe.inputs.readings.headings import VALUE_ROLES, heading_of, unit_in
 from tankframe.inputs.readings.names import element_of, words_of
 from tankframe.inputs.readings.titles import ANOTHER_DATE, SURVEY, Context, context_of
 
 _MOST_ROWS = 200
 # A date that has lost its format is a count of days.
 _SERIAL_DATE = r"[2-5]\d{4}"
-_VALUES = ("reading", "position", "doubtful", "summary")
 _COVER_NAME = (
     r"\b(?:cover|title|front|general|info\w*|tank (?:data|details)|data ?sheet|design|nominal|nameplate"
     r"|титул\w*|обклад\w*|облож\w*|загальн\w*|общ\w+|паспорт\w*|про[еє]кт\w*|відомості|сведения)\b"
@@ -47,7 +46,7 @@ def _fact(label: str) -> str | None:
 
 def is_form(rows: Sequence[Row], header: Header) -> bool:
     """Whether what looks like a header stands over labels and their values, as `Item, Value` may."""
-    columns = [at for at, title in enumerate(header.titles) if at and heading_of(title).role in _VALUES]
+    columns = [at for at, title in enumerate(header.titles) if at and heading_of(title).role in VALUE_ROLES]
     following = (row for row in rows[header.end : header.end + _MOST_ROWS] if any(row))
     pairs = [
         (next((cell for cell in reversed(row[:at]) if cell and not unit_in(words_of(cell)[:4])), ""), row[at])

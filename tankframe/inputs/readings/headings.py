@@ -14,6 +14,8 @@ from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
 from tankframe.inputs.readings.sides import SIDE_PHRASE, face_in
 
 KEYS = frozenset({"element", "course", "location", "date", "age", "tank", "unit", "kind"})
+# The roles of columns that may hold measured values.
+VALUE_ROLES = ("reading", "position", "doubtful", "summary")
 
 _UNITS = {
     "mm": r"mm|millimet(?:er|re)s?|мм|м[иі]лл?[иі]метр\w*",

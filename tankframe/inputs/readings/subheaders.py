@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 
 from tankframe.inputs.readings.cells import is_no_reading, is_number
-from tankframe.inputs.readings.headings import KEYS, NOT_MEASURED, heading_of, speaks_of_readings, unit_in
+from tankframe.inputs.readings.headings import KEYS, NOT_MEASURED, VALUE_ROLES, heading_of, speaks_of_readings, unit_in
 from tankframe.inputs.readings.names import element_of, words_of
 
 _UNIT = (
@@ -20,7 +20,6 @@ _ASKS = (
     r"|числ\w*|введ\w*|[ув]ка[жз]\w*|впиш\w*|запиш\w*|заполн\w*|заповн\w*|прибор\w*|прилад\w*|обяз\w*|обовяз\w*)\b"
 )
 _FINDING = r"\b(?:holes?|holed|perforat\w*|leak\w*|through|отв[оеі]р\w*|свищ\w*|\w*скр[іо]з\w*|сквоз\w*)\b"
-_VALUES = ("reading", "position", "doubtful", "summary")
 # A title is a few words, and a hint is a phrase.
 _MOST_TITLE_WORDS = 3
 
@@ -50,7 +49,7 @@ def is_hint_row(titles: Sequence[str], row: Sequence[str]) -> bool:
     filled = [title for title in titles if title]
     if len(pairs) < 2 or any(is_number(cell) or not title for title, cell in pairs) or len(set(filled)) < len(filled):
         return False
-    under_values = [words_of(cell) for title, cell in pairs if heading_of(title).role in _VALUES]
+    under_values = [words_of(cell) for title, cell in pairs if heading_of(title).role in VALUE_ROLES]
     if not under_values or any(map(is_no_reading, under_values)) or any(map(is_finding, under_values)):
         return False
     if any(heading_of(title).role in KEYS and _is_key_value(cell) for title, cell in pairs):
@@ -72,7 +71,7 @@ def hinted_units(titles: Sequence[str], hints: Sequence[str]) -> tuple[str, ...]
     """The titles, each column of readings with the unit that only its hint gives."""
     return tuple(
         f"{title} ({unit})"
-        if heading_of(title).role in _VALUES
+        if heading_of(title).role in VALUE_ROLES
         and not heading_of(title).unit
         and (unit := unit_in(re.sub(r"\bin (?=\d)", "", words_of(hint))))
         else title

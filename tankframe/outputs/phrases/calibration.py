@@ -3,11 +3,10 @@
 from attrs import evolve
 
 from tankframe.analyses.calibration.results import CalibrationResult, LowReading, RateEstimate
+from tankframe.analyses.caveats import WEAR_WORDS
 from tankframe.analyses.wording import Wording
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units
-
-_WEAR = {"general": "thinning", "local": "pitting"}
 
 
 def alarms(result: CalibrationResult | None, units: Units, words: Wording) -> list[str]:
@@ -39,7 +38,7 @@ def rate_table(result: CalibrationResult, units: Units, words: Wording) -> Table
     rows = [
         [
             words.label(each.element),
-            _WEAR[each.rate],
+            WEAR_WORDS[each.rate],
             spread(each.prior),
             number(each.measured),
             number(each.short_term),

@@ -103,7 +103,7 @@ def _cost_spread(results: Mapping[str, Plan | Design]) -> str:
     if not totals:
         return "None is feasible."
     low, high = min(totals, key=totals.__getitem__), max(totals, key=totals.__getitem__)
-    spread = f"The total is {money_text(totals[low])}{' for all' * (len(totals) > 1)}."
+    spread = f"The total is {money_text(totals[low])}{' for all' if len(totals) > 1 else ''}."
     if money_text(totals[low]) != money_text(totals[high]):
         spread = (
             f"The total ranges from {money_text(totals[low])} ({low}) to {money_text(totals[high])} ({high}); "

@@ -84,7 +84,8 @@ def fleet(
         with progress_bar() as progress:
             result = tankframe.fleet(paths, cache=cache, progress=progress, **options)
     except KeyboardInterrupt:
-        click.echo("Stopped." + " Finished tanks are kept: run the same command to resume." * bool(cache), err=True)
+        kept = " Finished tanks are kept: run the same command to resume." if cache else ""
+        click.echo(f"Stopped.{kept}", err=True)
         raise click.exceptions.Exit(INTERRUPTED) from None
     if as_json:
         print_json(result.to_dict())

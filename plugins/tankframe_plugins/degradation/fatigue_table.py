@@ -21,7 +21,8 @@ def fatigue_table(
     for option, axis, needed in (("stress_ranges", stresses, stress.max()), ("cycles", counts, np.max(endured))):
         if needed > axis[-1] * (1 + 1e-9):
             message = f"the table ends at {axis[-1]:g}, and {element.name} reaches {needed:g}"
-            message += f" in {np.max(clocks.crack_age):.0f} years" * (option == "cycles")
+            if option == "cycles":
+                message += f" in {np.max(clocks.crack_age):.0f} years"
             raise UnsuitableError(message, "Extend it: it is never extrapolated.", option)
     shares = (np.interp(stress, stresses, unit) for unit in np.eye(stresses.size))
     damage = sum(share * np.interp(endured, counts, 1 - row) for share, row in zip(shares, table, strict=True))

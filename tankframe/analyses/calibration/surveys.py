@@ -135,7 +135,7 @@ def _impossible(dated: DatedSeries, survey: Survey) -> Iterator[Problem]:
         level = float(np.median(survey.values))
         ratio = level / survey.unworn
         if ratio > 1.5 or (ratio < 0.06 and survey.values.size > 2):
-            cause = f"That {slip_of(ratio)}. " * bool(slip_of(ratio))
+            cause = f"That {slip_of(ratio)}. " if slip_of(ratio) else ""
             message = f"{series.element} reads about {level:.4g} mm, on {plate}"
             yield dated.problem(message, f"{cause}Check the unit, the element, and the tank's plates and history.")
         return

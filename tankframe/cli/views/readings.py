@@ -28,10 +28,10 @@ def show_readings(result: Readings, units: Units) -> None:
     screen.say(f"{result.file}: {counts}; {result.no_reading:,} cells with no reading (blank, n/a or 0).", "bold")
     for table in result.tables[:20]:
         columns = (
-            f"{each.letter} '{each.title}': {each.holds or 'not used'}" + f" ({each.unit})" * bool(each.unit)
+            f"{each.letter} '{each.title}': {each.holds or 'not used'}" + (f" ({each.unit})" if each.unit else "")
             for each in table.columns
         )
-        sheet = f" of sheet '{table.sheet}'" * bool(table.sheet)
+        sheet = f" of sheet '{table.sheet}'" if table.sheet else ""
         screen.say(f"Header in row {table.row}{sheet}. {'; '.join(columns)}.")
     screen.say()
     tanks = any(each.tank for each in result.series)

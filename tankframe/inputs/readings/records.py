@@ -210,5 +210,5 @@ class DatedSeries:
 
     def problem(self, message: str, fix: str, at: int = 0) -> Problem:
         return Problem(
-            message, fix, self.file, self.series.rows[at], f"sheet '{self.series.sheet}'" * bool(self.series.sheet)
+            message, fix, self.file, self.series.rows[at], f"sheet '{self.series.sheet}'" if self.series.sheet else ""
         )

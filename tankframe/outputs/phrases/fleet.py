@@ -93,7 +93,7 @@ def fleet_cautions(result: Fleet) -> Iterator[str]:
 
 
 def _names(names: Sequence[str]) -> str:
-    return ", ".join(names[:30]) + f" and {len(names) - 30:,} more" * (len(names) > 30)
+    return ", ".join(names[:30]) + (f" and {len(names) - 30:,} more" if len(names) > 30 else "")
 
 
 def _plan_verdict(plan: FleetPlan, learns: bool) -> Iterator[str]:
@@ -175,13 +175,13 @@ def year_table(result: Fleet) -> Table:
     work: dict[int, dict[str, list[str]]] = {}
     for tank in result.tanks:
         for action in tank.plan.actions if tank.plan else ():
-            renewing = f" (renews {', '.join(action.renews)})" * bool(action.renews)
+            renewing = f" (renews {', '.join(action.renews)})" if action.renews else ""
             work.setdefault(action.year, {}).setdefault(tank._wording.action(action.action) + renewing, []).append(
                 tank.name
             )
     rows = [
         [
-            f"{each.year}" + f" ({each.calendar_year})" * bool(each.calendar_year),
+            f"{each.year} ({each.calendar_year})" if each.calendar_year else f"{each.year}",
             money_text(each.spend),
             "-" if each.budget is None else money_text(each.budget),
             str(each.out_of_service),

@@ -56,8 +56,7 @@ def _write_draft(file: Path, workbooks: tuple[Path, ...]) -> None:
 
 
 def _summary(draft: "Draft") -> Iterator[str]:
-    from tankframe.inputs.drafting.gaps import key_of
-    from tankframe.inputs.study.keys import lookup
+    from tankframe.inputs.study.keys import key_of, lookup
 
     values = {key: lookup(draft.data, key_of(key)) for key in draft.origins}
     found = [

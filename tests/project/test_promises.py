@@ -47,3 +47,24 @@ def test_readings_and_a_register_of_format_1():
     ]
     tanks = tankframe.fleet(EXAMPLES / "register.csv", workers=1).tanks
     assert {tank.name: tank.horizon for tank in tanks} == {"Резервуар 7": 42, "Old": 30}
+
+
+def opened_whole(name):
+    """The example, once it and its stored resolved form are seen to hold every stored value."""
+    stored = json.loads((EXAMPLES / f"{name}-resolved.json").read_text("utf-8"))
+    for entry in stored.get("readings", []):
+        entry["file"] = str(EXAMPLES / entry["file"])
+    assert holds(study(EXAMPLES / f"{name}-resolved.json").to_dict(), stored)
+    loaded = study(EXAMPLES / f"{name}.yaml")
+    assert holds(loaded.to_dict(), stored)
+    return loaded
+
+
+def test_the_keys_of_api_653_open_whole():
+    worksheets = tankframe.assess(opened_whole("api-653")).worksheets
+    assert set(worksheets) >= {"floor", "roof", "nozzles", "wind", "settlement"}
+
+
+def test_the_keys_of_surveys_and_deratings_open_whole():
+    plan = tankframe.plan(opened_whole("adaptive"))
+    assert plan.feasible and plan.decisions and [each.action for each in plan.actions] == ["survey"]

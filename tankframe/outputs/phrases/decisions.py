@@ -82,6 +82,9 @@ def _first_steps(result: Plan) -> Iterator[str]:
     parts = words.element(table.element) if len({each.element for each in result.decisions}) == 1 else "the tank"
     verb = "Then inspect" if earlier else "Inspect"
     yield f"{verb} {parts} {when(table.at, table.year)} ({words.action(table.action)})."
+    rows = [row for each in result.decisions for row in each.rows]
+    if certain := [name for name in rows[0].repairs if all(row.repairs.get(name) == "full" for row in rows)]:
+        yield f"Whatever that finds, renew {words.listed(certain)}."
 
 
 def _decision(table: DecisionTable, words: Wording, unit: Unit) -> str:

@@ -63,6 +63,30 @@ def service_of(overrides, generator):
     return service
 
 
+def parts_and_surveys(generator):
+    """At random: the elements and data that plugins add, and actions that measure or derate."""
+    equipped, floating, surveyed = generator.random(3) < (0.5, 0.3, 0.4)
+    added = {}
+    if equipped:
+        added |= {
+            "tank.annular": {"thickness": 7, "width": 700},
+            "tank.nozzles": [{"name": "N1", "size": "NPS 6", "thickness": 7, "hole": 170, "projection": 150}],
+            "tank.loads.wind_speed": 160,
+            "tank.settlement": {"elevations": [102, 98, 95, 97, 101, 104, 106, 105]},
+        }
+    if floating:
+        added["tank.roof"] = {"type": "external-floating", "thickness": 4}
+        added |= {"tank.pontoons": {"thickness": 4}, "tank.product.fill_height": 7}
+    if surveyed:
+        errors = {"thickness_error": 0.2, "pit_error": 0.3}
+        units = {"floor": ["bottom"], "foot": ["course-1", "junction"]}
+        added["actions"] = [
+            {"name": "survey", "fee": 50, "measures": {"bottom": errors, "course-1": errors}, "may_renew": units},
+            {"name": "derate", "fill_share": 0.7},
+        ]
+    return added
+
+
 def pipeline_of(seed, folder):
     overrides, generator = small(seed)
 
@@ -90,9 +114,13 @@ def pipeline_of(seed, folder):
         stages["calibration"] = one(shipped("calibration"))
     rest = {"step": 8, "horizon": 24, "plate_sizes": [4, 7], "budget": "none", "actions": one(shipped("catalog"))}
     rest |= service_of(overrides, generator)
+    is_roofless = "tank.roof" in rest
+    rest = parts_and_surveys(generator) | rest
+    if is_roofless:
+        rest.pop("tank.pontoons", None)
     if wear.name == "coated" and generator.random() < 0.5:
         stages["degradation"][0]["life"] = law("lognormal", 8, 4)
-    if "tank.roof" in rest and stages["cost"]["use"] == "price-list":
+    if is_roofless and stages["cost"]["use"] == "price-list":
         stages["cost"]["prices"] = {name: each for name, each in PRICES.items() if name != "roof"}
     return overrides | rest | {f"pipeline.{stage}": value for stage, value in stages.items()}, planner
 

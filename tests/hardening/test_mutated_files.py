@@ -8,12 +8,13 @@ import zipfile
 from functools import cache
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support import DATA, run, workbook
 from tankframe.inputs.parsing.tables import read_sheets
 from tankframe.inputs.study.documents import read_document
+from workbooks import english_workbook, ukrainian_workbook
 
 EXAMPLES = DATA / "format-1"
 WIDE = """Tank:;T-104;Date:;12.05.2026
@@ -47,6 +48,9 @@ WORDS = st.sampled_from(
 )
 VALUES = st.one_of(NUMBERS, NUMBERS, WORDS, st.sampled_from([None, True, [], {}, [[]], [None], {"use": 1}, {"": 1}]))
 
+# For the properties whose examples are slow.
+FEWER = settings(max_examples=settings().max_examples // 4)
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
@@ -56,7 +60,7 @@ def folder(tmp_path_factory):
 def assert_ends_well(*arguments):
     result = run(*arguments, "--json")
     assert result.exit_code in (0, 2, 3), result.stderr
-    assert "a fault in" not in result.stderr
+    assert "a fault in" not in result.stderr, result.stderr
     if result.exit_code == 2:
         assert "error: " in result.stderr
     else:
@@ -125,12 +129,16 @@ def garbled(draw, content):
 @st.composite
 def recelled(draw, text):
     rows = read_sheets(text.encode(), "")[0][0].rows
+    change_cells(draw, rows)
+    return "\n".join(";".join(row) for row in rows).encode()
+
+
+def change_cells(draw, rows):
     for _ in range(draw(st.integers(1, 4))):
         row = draw(st.sampled_from([row for row in rows if row]))
         at = draw(st.integers(0, len(row) - 1))
         others = st.sampled_from([cell for each in rows for cell in each])
         row[at : at + draw(st.sampled_from([1, 1, 1, 0, 2]))] = [draw(WORDS | NUMBERS.map(str) | others)]
-    return "\n".join(";".join(row) for row in rows).encode()
 
 
 @given(restructured(), st.sampled_from(["assess", "assess", "plan", "compare", "design"]))
@@ -189,3 +197,64 @@ def test_a_damaged_workbook(folder, data, ending):
 def test_a_mutated_register(folder, content):
     (folder / "odd-register.csv").write_bytes(content)
     assert_ends_well("fleet", folder / "odd-register.csv", "--workers", 1, "--no-cache")
+
+
+@st.composite
+def with_an_odd_value(draw, name):
+    data = copy.deepcopy(read_document(EXAMPLES / name).data)
+    holder, key = draw(st.sampled_from(list(places(data))))
+    if draw(st.integers(0, 7)) == 7:
+        del holder[key]
+    else:
+        # A number in a number's place gets past the schema more often.
+        holder[key] = copy.deepcopy(draw(NUMBERS | VALUES if isinstance(holder[key], int | float) else VALUES))
+    return json.dumps(data)
+
+
+@FEWER
+@given(with_an_odd_value("api-653.yaml"))
+def test_odd_values_in_the_keys_of_api_653(folder, text):
+    (folder / "odd.json").write_text(text)
+    assert_ends_well("assess", folder / "odd.json")
+
+
+@FEWER
+@given(with_an_odd_value("adaptive.yaml"))
+def test_odd_values_in_surveys_and_deratings(folder, text):
+    (folder / "odd.json").write_text(text)
+    assert_ends_well("plan", folder / "odd.json")
+
+
+@FEWER
+@given(
+    st.data(),
+    st.sampled_from([("shell.csv", "readings.0"), ("scan.csv", "readings.1"), ("levels.csv", "tank.settlement")]),
+)
+def test_mutated_profiles_scans_and_levels(folder, data, table):
+    name, key = table
+    (folder / "odd.csv").write_bytes(data.draw(recelled((EXAMPLES / name).read_text())))
+    assert_ends_well("assess", folder / "api-653.yaml", "--set", f"{key}.file={folder}/odd.csv")
+
+
+@st.composite
+def rewritten(draw, original, path):
+    """A copy of a file's sheets, with some cells of one changed."""
+    sheets = {each.name or "UT": each.rows for each in read_sheets(original.read_bytes(), "")[0]}
+    change_cells(draw, sheets[draw(st.sampled_from(list(sheets)))])
+    return workbook(path, sheets)
+
+
+@given(st.data(), st.sampled_from(sorted(each for each in (DATA / "sheets").iterdir() if each.suffix != ".json")))
+def test_mutated_layouts(folder, data, original):
+    assert_ends_well("readings", data.draw(rewritten(original, folder / "layout.xls")))
+
+
+@FEWER
+@given(st.data(), st.sampled_from([english_workbook, ukrainian_workbook]))
+def test_a_draft_from_a_mutated_workbook(folder, data, make):
+    path = data.draw(rewritten(make(folder / "inspection.xlsx"), folder / "inspection.xls"))
+    result = run("init", folder / "draft.yaml", "--from", path, "--force")
+    assert result.exit_code in (0, 2) and "a fault in" not in result.stderr, result.stderr
+    if result.exit_code == 0:
+        assert read_document(folder / "draft.yaml").data["format"] == 1
+        assert_ends_well("validate", folder / "draft.yaml")

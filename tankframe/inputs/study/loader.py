@@ -74,7 +74,8 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     pipeline = chooser.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
     actions, budget = build_actions(data.get("actions"), as_built, validation), build_budget(data, validation)
     unread = data.get("readings") and validation.problems
-    if not (pipeline and as_built and validation.is_sound("tank") and validation.is_sound("corrosion")) or unread:
+    can_be_modelled = all(map(validation.is_sound, ("tank", "corrosion", "horizon", "target")))
+    if not (pipeline and as_built and can_be_modelled) or unread:
         raise refusal(validation)
 
     changes = service_changes(data["corrosion"].get("changes", []), as_built, validation)

@@ -30,6 +30,8 @@ from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, tim
 FIRST_WIDTH = 150
 # Up to this many pairs of a state and an option, another pass costs less than tightening the bound.
 CHEAP_PASS = 20_000
+# A pass with more states than this at a control point takes seconds.
+LONG_PASS = 50_000
 # Each stride that fails costs a listing of the states, and a finer one seldom fits where every point did not.
 FIRST_STRIDE = 4
 _STATES = quantity("The most states to keep at one control point. It bounds the memory.", default=200_000, minimum=1)
@@ -63,9 +65,15 @@ def _at_fills(problem: ScheduleProblem, max_states: int, fills: Fills, upper: fl
             return Schedule(best, optimal=True, lower_bound=lower)
         if width == max_states or (problem.quick and width > FIRST_WIDTH):
             return Schedule(best, lower_bound=lower, reason=f"It kept {width:,} states at most; see `max_states`.")
-        width = min(8 * width, max_states)
+        width = _wider(width, max_states)
         if width * max(map(len, tank.options)) > CHEAP_PASS and not problem.quick:
             bounds.tighten(upper, found.path)
+
+
+def _wider(width: int, max_states: int) -> int:
+    """The next pass's width. A long pass near the widest would only be repeated, so the widest takes its place."""
+    width *= 8
+    return max_states if width > LONG_PASS and 3 * width > max_states else min(width, max_states)
 
 
 def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int) -> Schedule:
@@ -90,7 +98,7 @@ def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int
                     break
                 if problem.quick and stride == 1 and width > FIRST_WIDTH:
                     return Schedule(best, lower_bound=lower, reason="The search was cut short.")
-                width = min(8 * width, max_states)
+                width = _wider(width, max_states)
                 if width * len(tank.options[-1]) > CHEAP_PASS and not problem.quick:
                     bounds.tighten(upper, found.path)
             if stride > 1:

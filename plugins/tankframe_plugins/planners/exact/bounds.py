@@ -60,7 +60,9 @@ class Bounds:
         np.minimum.at(least_fee, tank.moves[point][place], tank.fees[point])
         total = prices + least_fee
         affordable = np.isfinite(total) & (total <= tank.problem.caps[point] * (1 + 1e-12))
-        return np.where(affordable, np.where(affordable, prices, 0.0) * tank.problem.discount[point], np.inf)
+        spend = np.where(affordable, np.where(affordable, prices, 0.0) * tank.problem.discount[point], np.inf)
+        # Like `follows`, it is kept move by move: numpy is slow along a short contiguous axis.
+        return np.asfortranarray(spend)
 
     def _risks(self) -> list[Array]:
         """Each unit's share of the risk, by state.
@@ -86,7 +88,7 @@ class Bounds:
         for i in reversed(self.points):
             for place, unit in enumerate(self.tank.parts):
                 after = self._risk[place][unit.rows(i + 1)] + self.ahead[place][i + 1]
-                self.through[place][i] = self._spend[place][i] + after[unit.follows[i]]
+                self.through[place][i] = self._spend[place][i] + after.take(unit.follows[i].T).T
             if behind:
                 self._even_out(i, behind[i])
             for place, through in enumerate(self.through):
@@ -101,7 +103,7 @@ class Bounds:
             for place, unit in enumerate(self.tank.parts):
                 reached = np.full(self.ahead[place][i + 1].size, np.inf)
                 costs = behind[i][place][:, None] + self._spend[place][i] + self._move_transfers(place, i)
-                np.minimum.at(reached, unit.follows[i].ravel(), costs.ravel())
+                np.minimum.at(reached, unit.follows[i].ravel("F"), costs.ravel("F"))
                 behind[-1].append(reached + self._risk[place][unit.rows(i + 1)])
         return behind
 

@@ -12,7 +12,8 @@ from tankframe_plugins.planners.exact.bounds import Bounds
 from tankframe_plugins.planners.exact.decomposition import Decomposition
 from tankframe_plugins.planners.exact.units import state_keys
 
-_CELLS_AT_ONCE = 1_000_000
+# A table of this size stays in the processor's cache.
+_CELLS_AT_ONCE = 60_000
 # Of equally cheap plans the one with fewer visits wins, and then the later: a visit outweighs any number of steps.
 _ONE_VISIT = 10**8
 
@@ -52,8 +53,9 @@ def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pas
     for point in bounds.points:
         tank.problem.progress(f"searching year {problem.times[point]:g} with {costs.size:,} states")
         parents, options = _promising(tank, bounds, beam, point, states, costs, 6 * width)
-        moves = tank.moves[point][:, options]
-        units = list(zip(tank.parts, states[:, parents], moves, strict=True))
+        # `take` leaves each unit's row contiguous, which indexing does not.
+        moves = tank.moves[point].take(options, axis=1)
+        units = list(zip(tank.parts, states.take(parents, axis=1), moves, strict=True))
         prices = tank.fees[point][options] + sum(unit.prices[point][state, move] for unit, state, move in units)
         states = np.array([unit.follows[point][state, move] for unit, state, move in units])
         acts = tank.acts[point][options]
@@ -63,13 +65,14 @@ def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pas
         kept = np.flatnonzero(prices <= problem.caps[point] * (1 + 1e-12))
         kept = kept[np.isfinite(prices[kept])]
         _shorten_intervals(tank, point, states, moves)
-        kept = kept[_cheapest_of_each_state(states[:, kept], costs[kept], counts[kept])]
-        ahead = sum(each[point + 1][state] for each, state in zip(bounds.ahead, states[:, kept], strict=True))
-        costs[kept] += _risk(tank, point, states[:, kept])
+        kept = kept[_cheapest_of_each_state(states.take(kept, axis=1), costs[kept], counts[kept])]
+        distinct = states.take(kept, axis=1)
+        ahead = sum(each[point + 1][state] for each, state in zip(bounds.ahead, distinct, strict=True))
+        costs[kept] += _risk(tank, point, distinct)
         kept = kept[beam.keep(costs[kept] + ahead, width)]
         if not kept.size:
             return Pass(None, math.inf, None, beam.least_dropped, point)
-        states, costs, counts = states[:, kept], costs[kept], counts[kept]
+        states, costs, counts = states.take(kept, axis=1), costs[kept], counts[kept]
         trail.append((parents[kept].astype(np.int32), options[kept].astype(np.int16)))
 
     place = best = int(np.lexsort((counts, _rounded(costs)))[0])
@@ -87,19 +90,23 @@ def _promising(
 ) -> tuple[Rows, Rows]:
     """The pairs of a state and an option whose bound is below the best plan's cost."""
     fees = np.where(np.isfinite(bounds.transfers[point][0]), tank.overheads[point], np.inf)
-    pairs, values, step = np.zeros(0, np.intp), np.zeros(0), max(_CELLS_AT_ONCE // fees.size, 1)
+    pairs, values, step = [np.zeros(0, np.intp)], [np.zeros(0)], max(_CELLS_AT_ONCE // fees.size, 1)
     for start in range(0, costs.size, step):
         tank.problem.progress("")
-        table = costs[start : start + step, None] + fees
+        # Shaped (options, states), so that spreading a unit's moves over the options copies whole rows.
+        table = costs[start : start + step] + fees[:, None]
         for through, state, moves in zip(
             bounds.through, states[:, start : start + step], tank.moves[point], strict=True
         ):
-            table += through[point][state].take(moves, axis=1)
-        below = np.flatnonzero(table.ravel() < beam.upper)
-        pairs, values = np.append(pairs, below + start * fees.size), np.append(values, table.ravel()[below])
-        kept = beam.keep(values, room)
-        pairs, values = pairs[kept], values[kept]
-    return pairs // fees.size, pairs % fees.size
+            table += through[point].T.take(state, axis=1).take(moves, axis=0)
+        below = np.flatnonzero((table < beam.upper).T)
+        pairs.append(below + start * fees.size)
+        values.append(table[below % fees.size, below // fees.size])
+        if sum(map(len, pairs)) > 2 * room or start + step >= costs.size:
+            all_pairs, all_values = np.concatenate(pairs), np.concatenate(values)
+            kept = beam.keep(all_values, room)
+            pairs, values = [all_pairs[kept]], [all_values[kept]]
+    return pairs[0] // fees.size, pairs[0] % fees.size
 
 
 def _shorten_intervals(tank: Decomposition, point: int, states: Rows, moves: Rows) -> None:
@@ -145,9 +152,18 @@ def _rounded(costs: Array) -> Array:
 
 
 def _cheapest_of_each_state(states: Rows, costs: Array, counts: Rows) -> Rows:
+    """For each distinct state, the place of its least cost; then of its least count; then the first."""
     key = state_keys(states, costs.size)
-    order = np.lexsort((counts, _rounded(costs), key))
-    return np.asarray(order[np.diff(key[order], prepend=-1) != 0])
+    order = np.argsort(key)
+    state = np.cumsum(np.diff(key[order], prepend=-1) != 0)
+    # Sorting by all the criteria takes several times as long as sifting by each in turn.
+    for criterion in (_rounded(costs), counts, np.arange(costs.size)):
+        values = criterion[order]
+        least = np.full(costs.size + 1, values.max(initial=0))
+        np.minimum.at(least, state, values)
+        is_least = np.flatnonzero(values == least[state])
+        order, state = order[is_least], state[is_least]
+    return order
 
 
 def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
@@ -161,14 +177,14 @@ def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
         term = term if isinstance(term, Check) else tuple(term)
         if term in tank.tables and not correlation:
             place, table = tank.tables[term]
-            return table[:, columns[place]].ravel()
+            return table.take(columns[place], axis=1).ravel()
         places = tank.places_of(term)
         _, first, among = np.unique(state_keys(states[places], size), return_index=True, return_inverse=True)
         clocks: dict[str, Clocks] = {}
         for place in places:
             clocks |= tank.units[place].clocks(columns[place][first])
         values = tank.failure_probability(term, clocks, correlation).reshape(2, -1)
-        return values[:, among].ravel()
+        return values.take(among, axis=1).ravel()
 
     curve = problem.aggregate(probability, 2 * size).reshape(2, -1)
     missed = curve > problem.limit

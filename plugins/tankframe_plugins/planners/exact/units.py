@@ -117,7 +117,7 @@ class Unit:
                 standing_for = np.where(missed, missed.argmax(), np.arange(first.size))
                 kept = standing_for == np.arange(first.size)
                 first, places = first[kept], (np.cumsum(kept) - 1)[standing_for][places]
-            self.follows.append(np.ascontiguousarray(places.reshape(len(self.moves), -1).T))
+            self.follows.append(places.reshape(len(self.moves), -1).T)
             layers.append([states[:, first] for states in after])
             count, total = first.size, total + first.size
             if total > most_states:

@@ -1,7 +1,8 @@
 """The worn tank at given clocks and values of the random variables."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -19,6 +20,7 @@ from tankframe.kernel.wear import WearModel, wear_of
 
 _ZERO, _ONE = np.asarray(0.0), np.asarray(1.0)
 _UNMEASURED = Measured()
+_MEANS = ("mean_thickness", "mean_loss")
 
 
 @frozen(eq=False)
@@ -38,6 +40,27 @@ class ElementState:
     strength_factor: Array
     mean_thickness: Array = field(default=Factory(lambda self: self.thickness, takes_self=True), kw_only=True)
     mean_loss: Array = field(default=Factory(lambda self: self.loss, takes_self=True), kw_only=True)
+
+
+class _DeferredMeanState(ElementState):
+    """A state whose means are worked out when first read. Each costs a projection, and few checks read them."""
+
+    _mean_loss: Callable[[], Array]
+    _unworn: Array
+
+    def defer(self, unworn: Array, mean_loss: Callable[[], Array]) -> None:
+        vars(self).update(_unworn=unworn, _mean_loss=mean_loss)
+        for name in _MEANS:
+            object.__delattr__(self, name)
+
+    def __getattr__(self, name: str) -> Array:
+        if name not in _MEANS:
+            raise AttributeError(f"an element's state has no '{name}'")
+        loss = self._mean_loss()
+        means = {"mean_thickness": np.maximum(self._unworn - loss, 0.0), "mean_loss": np.maximum(loss, 0.0)}
+        for each, values in means.items():
+            object.__setattr__(self, each, values)
+        return means[name]
 
 
 class Reader(Protocol):
@@ -136,7 +159,7 @@ class TankState:
         if clocks.design_thickness is not None or (self._plates and element.plate in self._plates):
             element = evolve(element, thickness=self.design_thickness(name))
         measured = model.measured.get(name, _UNMEASURED)
-        wear, mean_loss = self._wear(element, clocks, measured)
+        wear = self._wear(element, clocks, measured)
         factor = _ONE
         for choice in model.factor_models:
             own = choice(element, clocks, wear, **self._own_values(choice, name))
@@ -149,46 +172,52 @@ class TankState:
         kept = _ONE if clocks.original is None else clocks.original
         if measured.thinning:
             as_built = as_built + kept * measured.thinning.surplus
+        doubt = _ZERO
         if name in model.surpluses:
             (surplus, scatter), general = model.surpluses[name], model.rates[name][0]
             usual = surplus.mean_at(general.at(None))
             doubt = kept * (surplus.mean_at(self._shared(general)) - usual + self._shared(scatter))
-            as_built, loss, mean_loss = as_built + kept * usual, loss - doubt, mean_loss - doubt
+            as_built, loss = as_built + kept * usual, loss - doubt
         if measured.most_thickness is not None:
             loss = np.where(kept > 0, np.maximum(loss, as_built - measured.most_thickness), loss)
-        return ElementState(
-            np.maximum(as_built + added - loss, 0.0),
-            as_built,
-            np.maximum(loss, 0.0),
-            wear.pit_depth,
-            factor,
-            mean_thickness=np.maximum(as_built + added - mean_loss, 0.0),
-            mean_loss=np.maximum(mean_loss, 0.0),
-        )
+        unworn, general = as_built + added, model.rates[name][0]
+        mean = measured.thinning.mean if measured.thinning else None
+        # The state must not refer back to `self`, or their arrays would wait for the garbage collector.
+        projected_mean = self._projection(mean, clocks, general) if mean else None
 
-    def _wear(self, element: Element, clocks: Clocks, measured: Measured) -> tuple[Wear, Array]:
-        """The wear at the worst places, and the mean loss: by the projections, or else by the wear law."""
+        def mean_loss() -> Array:
+            return (np.minimum(projected_mean(), wear.loss) if projected_mean else wear.loss) - doubt
+
+        state = _DeferredMeanState(
+            np.maximum(unworn - loss, 0.0), as_built, np.maximum(loss, 0.0), wear.pit_depth, factor
+        )
+        state.defer(unworn, mean_loss)
+        return state
+
+    def _wear(self, element: Element, clocks: Clocks, measured: Measured) -> Wear:
+        """The wear at the worst places: by the projections, or else by the wear law."""
         model, thinning, pitting = self._model, measured.thinning, measured.pitting
         general, local = model.rates[element.name]
         if not (thinning and pitting):
             rates = Rates(self._shared(general), self._shared(local))
             wear = wear_of(model.wear_law, element, clocks, rates, self._own_values(model.wear_law, element.name))
             if measured is _UNMEASURED:
-                return wear, wear.loss
-        loss = self._projected(thinning.worst, clocks, general) if thinning else wear.loss
-        mean_loss = (
-            np.minimum(self._projected(thinning.mean, clocks, general), loss) if thinning and thinning.mean else loss
-        )
-        pit_depth = self._projected(pitting.worst, clocks, local) if pitting else wear.pit_depth
+                return wear
+        loss = self._projection(thinning.worst, clocks, general)() if thinning else wear.loss
+        pit_depth = self._projection(pitting.worst, clocks, local)() if pitting else wear.pit_depth
         if measured.least_pit_depth is not None:
             flags = (each for each in (clocks.original, clocks.original_pits) if each is not None)
             pit_depth = np.maximum(pit_depth, measured.least_pit_depth * math.prod(flags))
-        return Wear(loss, pit_depth), mean_loss
+        return Wear(loss, pit_depth)
 
-    def _projected(self, quantiles: Quantiles, clocks: Clocks, variable: Variable) -> Array:
+    def _projection(self, quantiles: Quantiles, clocks: Clocks, variable: Variable) -> Callable[[], Array]:
         z = self._z.get(variable.name)
         if z is None or not self._linear:
-            return quantiles(clocks, _ZERO if z is None else z)
-        # The tail is long, so the normal law that stands in for it is the one that is right at the target.
-        median, index = quantiles(clocks, _ZERO), self._model.target_index
-        return median + z / index * (quantiles(clocks, np.asarray(index)) - median)
+            return partial(quantiles, clocks, _ZERO if z is None else z)
+        return partial(_linearised, quantiles, clocks, z, self._model.target_index)
+
+
+def _linearised(quantiles: Quantiles, clocks: Clocks, z: Array, target_index: float) -> Array:
+    """The tail is long, so the normal law that stands in for it is the one that is right at the target."""
+    median = quantiles(clocks, _ZERO)
+    return median + z / target_index * (quantiles(clocks, np.asarray(target_index)) - median)

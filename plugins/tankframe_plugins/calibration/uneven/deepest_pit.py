@@ -114,13 +114,10 @@ class _Pitting(Forecast):
     def _depths(self, places: Places, gains: Array, *, anew: bool) -> Array:
         """`gains` is what the curves add, shaped (times, curves)."""
         depth, rate = self.depth_and_rate(self.share if places == "all" else 1.0)
-        gain = rates.future_gain(gains[:, self.rates.curve], YEARS_AHEAD, self.settings)
+        by_draw = gains.take(self.rates.curve, axis=1)
+        gain = rates.future_gain(by_draw, self.settings)
         wait = _WAIT_FOR_NEW * self.record.years[-1] * np.exp(-1.7 * draws().recent_change)
-        new_pits = (
-            self.usual_rate
-            * gains[:, self.rates.curve]
-            * np.maximum(1 - wait / np.maximum(YEARS_AHEAD[:, None], 1e-9), 0)
-        )
+        new_pits = self.usual_rate * by_draw * np.maximum(1 - wait / np.maximum(YEARS_AHEAD[:, None], 1e-9), 0)
         return np.maximum(quantiles(np.maximum((0.0 if anew else depth) + rate * gain, new_pits)), 0.0)
 
     def _later_pits(self, places: Places, plate_ages: Sequence[float]) -> Table:

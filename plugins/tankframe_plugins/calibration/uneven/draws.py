@@ -19,6 +19,8 @@ Z_STEP = 0.25
 Z = np.arange(-12, 12 + Z_STEP / 2, Z_STEP)
 _DRAWN = np.flatnonzero((Z >= -3) & (Z <= 5))
 _SLOPE_OVER = 5
+# The probability above each edge of the drawn steps.
+_EDGES = ndtr(-np.append(Z[_DRAWN] - Z_STEP / 2, Z[_DRAWN[-1]] + Z_STEP / 2))
 
 
 @frozen(eq=False)
@@ -68,11 +70,11 @@ def quantiles(values: Array) -> Array:
     """
     order = np.argsort(-values, axis=1)
     weights = draws().weights[order]
-    start = np.zeros((len(values), 1))
-    above = np.hstack([start, np.cumsum(weights, axis=1)])
-    integral = np.hstack([start, np.cumsum(weights * np.take_along_axis(values, order, axis=1), axis=1)])
-    edges = ndtr(-np.append(Z[_DRAWN] - Z_STEP / 2, Z[_DRAWN[-1]] + Z_STEP / 2))
-    drawn = np.diff([np.interp(edges, *row) for row in zip(above, integral, strict=True)], axis=1) / np.diff(edges)
+    order += np.arange(len(values))[:, None] * values.shape[1]
+    above, integral = np.zeros((2, len(values), values.shape[1] + 1))
+    np.cumsum(weights, axis=1, out=above[:, 1:])
+    np.cumsum(weights * values.take(order), axis=1, out=integral[:, 1:])
+    drawn = np.diff([np.interp(_EDGES, *row) for row in zip(above, integral, strict=True)], axis=1) / np.diff(_EDGES)
     low = (drawn[:, _SLOPE_OVER, None] - drawn[:, :1]) / (_SLOPE_OVER * Z_STEP)
     high = (drawn[:, -1:] - drawn[:, -1 - _SLOPE_OVER, None]) / (_SLOPE_OVER * Z_STEP)
     below, beyond = Z[: _DRAWN[0]] - Z[_DRAWN[0]], Z[_DRAWN[-1] + 1 :] - Z[_DRAWN[-1]]
@@ -89,7 +91,11 @@ def inverse_cdf(masses: Array, edges: Array, rows: Array, z: Array) -> Array:
     # Laid end to end, all the histograms are searched in one call.
     joined = (cumulative / cumulative[:, -1:] + 2 * np.arange(len(masses))[:, None]).ravel()
     values, below, share = np.tile(edges, len(masses)), np.floor(rows), np.clip(ndtr(z), 1e-8, 1 - 1e-8)
-    first = np.interp(share + 2 * below, joined, values)
-    if (rows == below).all():
-        return np.asarray(first)
-    return np.asarray(first + (rows - below) * (np.interp(share + 2 * np.ceil(rows), joined, values) - first))
+    # `np.interp` is several times as fast on rising points.
+    order, result = np.argsort(share + 2 * below), np.empty(z.shape)
+    rows, below, share = rows[order], below[order], share[order]
+    found = np.interp(share + 2 * below, joined, values)
+    if (rows != below).any():
+        found += (rows - below) * (np.interp(share + 2 * np.ceil(rows), joined, values) - found)
+    result[order] = found
+    return result

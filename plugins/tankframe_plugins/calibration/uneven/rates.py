@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from tankframe.api import Array, Distribution
 from tankframe_plugins.calibration.uneven.draws import Z, draws, inverse_cdf, quantiles
+from tankframe_plugins.calibration.uneven.law_curves import YEARS_AHEAD
 from tankframe_plugins.calibration.uneven.settings import Settings
 
 # The quantiles by which a prior is given, and their weights.
@@ -184,18 +185,24 @@ def _change_prior(years: float, passing: float, lasting: float, per_year: float)
     return np.asarray(np.diff(below, axis=0) * _CHANGED_AT_WEIGHTS * rarity + 1e-30)
 
 
-def future_gain(curves: Array, years: Array, settings: Settings) -> Array:
-    """What a rate of 1 mm/yr today adds in so many years, as it goes on changing. Both are shaped (times, draws).
+def future_gain(curves: Array, settings: Settings) -> Array:
+    """What a rate of 1 mm/yr today adds in each of `YEARS_AHEAD`, as it goes on changing; shaped (times, draws).
 
-    `curves` holds what it would add if it stayed.
+    `curves`, of the same shape, holds what it would add if it stayed.
     """
-    draw, years = draws(), years[:, None]
-    passing_sd = settings.passing_change / np.sqrt(np.maximum(years / PASSING_YEARS, 1.0))
-    wait = -np.log(ndtr(draw.lasting_change_soon)) / max(settings.changes_per_year, 1e-9)
+    return curves * _future_change(settings.passing_change, settings.lasting_change, settings.changes_per_year)
+
+
+@lru_cache(maxsize=8)
+def _future_change(passing_change: float, lasting_change: float, per_year: float) -> Array:
+    """The mean rate up to each of `YEARS_AHEAD`, over today's. It is the same for every plate."""
+    draw, years = draws(), YEARS_AHEAD[:, None]
+    passing_sd = passing_change / np.sqrt(np.maximum(years / PASSING_YEARS, 1.0))
+    wait = -np.log(ndtr(draw.lasting_change_soon)) / max(per_year, 1e-9)
     share_after = np.maximum(1 - wait / np.maximum(years, 1e-9), 0.0)
-    lasting = 1 + share_after * np.expm1(settings.lasting_change * draw.lasting_change)
+    lasting = 1 + share_after * np.expm1(lasting_change * draw.lasting_change)
     passing = np.minimum(draw.passing_change, _LULL * draw.passing_change)
-    return np.asarray(curves * np.exp(passing_sd * passing) * lasting)
+    return np.asarray(np.exp(passing_sd * passing) * lasting)
 
 
 def with_steps(gain: Array, jump: float) -> Array:

@@ -1,10 +1,14 @@
 """Quantiles of a depth by years of exposure, and reading them off."""
 
+from functools import cached_property
+
 import numpy as np
 from attrs import frozen
 
 from tankframe.api import Array
 from tankframe_plugins.calibration.uneven.draws import Z_STEP, Z
+
+_LOWEST_Z, _HIGHEST_Z = float(Z[0]), float(Z[-1]) - 1e-9
 
 
 @frozen(eq=False)
@@ -23,12 +27,26 @@ class Table:
             return cls(np.array([years[0], years[0] + 1]), depths[[0, 0]])
         return cls(years[moving], depths[moving])
 
+    @cached_property
+    def _cells(self) -> tuple[Array, Array, Array, Array]:
+        """Flat, by year and z: the depth, its rise to the next z, and the rise of each of those to the next year."""
+        rises = np.diff(self.depths, axis=1, append=self.depths[:, -1:])
+        return self.depths.ravel(), rises.ravel(), np.diff(self.depths, axis=0).ravel(), np.diff(rises, axis=0).ravel()
+
     def at(self, years: Array, z: Array) -> Array:
-        row = np.clip(np.searchsorted(self.years, years, side="right") - 1, 0, self.years.size - 2)
-        later = np.maximum(years - self.years[row], 0.0) / (self.years[row + 1] - self.years[row])
-        place = (np.minimum(np.maximum(z, Z[0]), Z[-1] - 1e-9) - Z[0]) / Z_STEP
-        column = place.astype(np.intp)
-        higher, cell, flat = place - column, row * Z.size + column, self.depths.ravel()
-        before, after = flat[cell], flat[Z.size :][cell]
-        before, after = before + higher * (flat[1:][cell] - before), after + higher * (flat[Z.size + 1 :][cell] - after)
-        return np.asarray(before + later * (after - before))
+        row = self.years[1:-1].searchsorted(years, side="right")
+        start = self.years[row]
+        later = np.maximum(years - start, 0.0) / (self.years[1:][row] - start)
+        place = (np.minimum(np.maximum(z, _LOWEST_Z), _HIGHEST_Z) - _LOWEST_Z) / Z_STEP
+        column = np.floor(place)
+        higher, cell = place - column, row * Z.size + column.astype(np.intp)
+        depth, rise, growth, growth_of_rise = self._cells
+        # depth + higher·rise + later·(growth + higher·growth_of_rise), in place: an assessment spends most here.
+        result, gain = rise[cell], growth_of_rise[cell]
+        result *= higher
+        result += depth[cell]
+        gain *= higher
+        gain += growth[cell]
+        gain *= later
+        result += gain
+        return np.asarray(result)

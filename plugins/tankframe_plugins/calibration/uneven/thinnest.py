@@ -179,7 +179,7 @@ class _Thinning(Forecast):
     def _losses(self, places: Places, curves: Array, level: Array | None) -> Array:
         """Quantiles of the worst of those places. `level` is None for a new plate."""
         drawn = self.plate.environment if level is None else self.rates
-        gain = drawn.ratio * rates.future_gain(curves[:, drawn.curve], YEARS_AHEAD, self.settings)
+        gain = drawn.ratio * rates.future_gain(curves.take(drawn.curve, axis=1), self.settings)
         if level is None:
             rate = (drawn.average + self._faster_when_new(places)) * np.exp(_NEW_PLATE_LOG_SD * draws().level)
             return quantiles(rates.with_steps(gain * rate, self.curves.jump))

@@ -63,6 +63,7 @@ def says_hole(text: str) -> bool:
     return any(_HOLE.search(clause) and not _NO_HOLE.search(clause) for clause in re.split("[,;]", text[:300]))
 
 
+@lru_cache(maxsize=65536)
 def is_zero(text: str) -> bool:
     """Whether it is 0, alone or before a unit or a remark."""
     return bool(re.match(r"(?:0+(?:[.,]0*)?|[.,]0+)(?![\d.,/]| \d)", text))

@@ -253,7 +253,7 @@ class TableWalk:
     def _value(self, row: Row, number: int, at: int, unit: str | None, group: Group, role: str) -> float | None:
         """A cell's value in mm or per cent; None for no reading."""
         cell, heading = row[at], self.layout.value_columns[at]
-        if role == "reading" and is_error(cell):
+        if role == "reading" and not is_number(cell) and is_error(cell):
             self._warn_once("error", number, f"'{cell}' is a spreadsheet's error. Such cells count as blank.")
         if heading.date_column is not None and not group.date and is_number(cell):
             title = self.header.titles[heading.date_column]

@@ -1,18 +1,21 @@
 """The verdict on a tank: the sentences that a terminal, a page and a notebook all begin with."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from tankframe.analyses.assessment import Assessment
 from tankframe.analyses.caveats import Caveat
 from tankframe.analyses.coverage import Coverage, ScanArea
-from tankframe.analyses.outcomes import Comparison
-from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.wording import Wording
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, life_text, probability_text, share_text, target_text, years_text
 from tankframe.outputs.phrases.calibration import alarms
 from tankframe.outputs.phrases.findings import failure_lines
 from tankframe.outputs.units import Units
+
+if TYPE_CHECKING:
+    from tankframe.analyses.outcomes import Comparison
+    from tankframe.analyses.scheduling import Plan
 
 _MOST_AREAS = 3
 
@@ -22,7 +25,7 @@ def is_broken(result: Assessment) -> bool:
     return bool(result.calibration and result.calibration.below_limit)
 
 
-def alarm_lines(result: Assessment | Plan | Comparison, units: Units) -> list[str]:
+def alarm_lines(result: "Assessment | Plan | Comparison", units: Units) -> list[str]:
     """What stands above every verdict: the failures of a code, and the readings below a limit."""
     words = result._wording
     return [*failure_lines(result.code_failures, units, words), *alarms(result.calibration, units, words)]

@@ -18,6 +18,7 @@ MARGINS = peer.checks_of(json.loads(STUDY.read_text()))
 AGES = list(range(41))
 # Here the bottom's probability of perforation is near 1e-4.
 TAIL_AGE, VARIATION = 5.5, 0.02
+ot.Log.Show(ot.Log.NONE)
 
 
 def worst_error(curves):
@@ -29,7 +30,8 @@ def worst_error(curves):
     return f"{np.max([abs(found / expected - 1) for found, expected in pairs if expected > 1e-12]):.3%}"
 
 
-def all_curves():
+def curve_results():
+    """The time and the curves: by FORM, by `exact`, and by the whole of `assess`."""
     study, checks = tankframe.load_study(STUDY), {name: peer.Check(*margin) for name, margin in MARGINS.items()}
 
     def curves_alone():
@@ -43,8 +45,12 @@ def all_curves():
         # The fastest of its solvers here. Cobyla fails on half of the points.
         return {name: check.curve(AGES, ot.AbdoRackwitz()) for name, check in checks.items()}
 
+    return in_turns(by_form, curves_alone, whole_assessment)
+
+
+def all_curves():
     names = "OpenTURNS FORM", "`exact`", "`exact`, with all the rest of `assess`"
-    results = in_turns(by_form, curves_alone, whole_assessment)
+    results = curve_results()
     header("16 checks at 41 times", "time, ms", "times faster", "worst error")
     for name, (seconds, curves) in zip(names, results, strict=True):
         row(name, f"{seconds * 1000:,.1f}", f"{results[0][0] / seconds:.0f}", worst_error(curves))
@@ -77,7 +83,6 @@ def one_tail():
 
 
 if __name__ == "__main__":
-    ot.Log.Show(ot.Log.NONE)
     all_curves()
     print()
     one_tail()

@@ -1,9 +1,10 @@
 """What the benchmarks share. Each is a script that prints a Markdown table for docs/benchmarks.md."""
 
 import multiprocessing
-import resource
+import re
 import time
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 
 def timed(call, *, for_seconds=2.0):
@@ -22,8 +23,13 @@ def in_turns(*calls, rounds=7):
     return [(min(seconds for seconds, _ in own), own[-1][1]) for own in zip(*turns, strict=True)]
 
 
+def peak_memory():
+    """This process's, in MB. Linux's `getrusage` would count that of its parent too."""
+    return int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
+
+
 def _with_memory(function, arguments):
-    return function(*arguments), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return function(*arguments), peak_memory()
 
 
 def in_own_process(function, *arguments):

@@ -177,14 +177,14 @@ def _risk(tank: Decomposition, point: int, states: Rows) -> Array:
         term = term if isinstance(term, Check) else tuple(term)
         if term in tank.tables and not correlation:
             place, table = tank.tables[term]
-            return table.take(columns[place], axis=1).ravel()
+            return np.ravel(table.take(columns[place], axis=1))
         places = tank.places_of(term)
         _, first, among = np.unique(state_keys(states[places], size), return_index=True, return_inverse=True)
         clocks: dict[str, Clocks] = {}
         for place in places:
             clocks |= tank.units[place].clocks(columns[place][first])
         values = tank.failure_probability(term, clocks, correlation).reshape(2, -1)
-        return values.take(among, axis=1).ravel()
+        return np.ravel(values.take(among, axis=1))
 
     curve = problem.aggregate(probability, 2 * size).reshape(2, -1)
     missed = curve > problem.limit

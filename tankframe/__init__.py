@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from tankframe.analyses.farm.results import Fleet
     from tankframe.analyses.farm.running import fleet
     from tankframe.analyses.outcomes import Comparison
+    from tankframe.analyses.planning.results import Plan
     from tankframe.analyses.reporting import Report, report
-    from tankframe.analyses.scheduling import Plan, plan
+    from tankframe.analyses.scheduling import plan
     from tankframe.analyses.sizing import Design, design
     from tankframe.analyses.sources import load_study
     from tankframe.analyses.study import Study
@@ -62,7 +63,7 @@ _HOMES = {
     "backtest": "analyses.backtesting",
     "Comparison": "analyses.outcomes",
     "compare": "analyses.comparison",
-    "Plan": "analyses.scheduling",
+    "Plan": "analyses.planning.results",
     "plan": "analyses.scheduling",
     "Design": "analyses.sizing",
     "design": "analyses.sizing",

@@ -8,7 +8,8 @@ from tankframe.analyses.defaults import ready_to_plan
 from tankframe.analyses.outcomes import Comparison
 from tankframe.analyses.plan_comparison import comparison_of
 from tankframe.analyses.planning.problem import Progress
-from tankframe.analyses.scheduling import Plan, planned
+from tankframe.analyses.planning.results import Plan
+from tankframe.analyses.scheduling import planned
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action
 from tankframe.kernel.errors import InputError, Problem

@@ -6,8 +6,8 @@ from attrs import field, frozen
 
 from tankframe.analyses.calibration.results import CalibrationResult
 from tankframe.analyses.mean_rates import CodeCheck
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.results import ByTime, CheckName, Interval, Result
-from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.sizing import Design
 from tankframe.display import short_repr
 

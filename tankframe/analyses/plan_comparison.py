@@ -12,8 +12,9 @@ from tankframe.analyses.loading import load_recipe
 from tankframe.analyses.mean_rates import code_check
 from tankframe.analyses.outcomes import Comparison, Outcome
 from tankframe.analyses.planning.problem import Progress
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.results import ByTime, by_time
-from tankframe.analyses.scheduling import Plan, planned
+from tankframe.analyses.scheduling import planned
 from tankframe.analyses.sizing import Design, designed
 from tankframe.analyses.study import Study
 from tankframe.analyses.wording import wording_of

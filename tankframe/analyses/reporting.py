@@ -9,8 +9,9 @@ from tankframe.analyses.defaults import designs, ready_to_design
 from tankframe.analyses.loading import load_recipe
 from tankframe.analyses.outcomes import Comparison
 from tankframe.analyses.planning.problem import Progress
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.results import Provenance, Result
-from tankframe.analyses.scheduling import Plan, plan
+from tankframe.analyses.scheduling import plan
 from tankframe.analyses.sensitivity import Influence, influences
 from tankframe.analyses.sizing import Design, design
 from tankframe.analyses.sources import StudySource, as_study

@@ -10,7 +10,7 @@ from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
     from tankframe.analyses.outcomes import Comparison
-    from tankframe.analyses.scheduling import Plan
+    from tankframe.analyses.planning.results import Plan
 
 
 def show_alarms(screen: Screen, result: "Assessment | Plan | Comparison", units: Units) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.sizing import Design
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen

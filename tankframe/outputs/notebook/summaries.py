@@ -10,8 +10,8 @@ from tankframe.analyses.assessment import Assessment
 from tankframe.analyses.backtesting import Backtest
 from tankframe.analyses.farm.results import Fleet
 from tankframe.analyses.outcomes import Comparison
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.reporting import Report
-from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.sizing import Design
 from tankframe.analyses.study import Study
 from tankframe.analyses.wording import wording_of

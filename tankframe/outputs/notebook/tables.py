@@ -10,9 +10,9 @@ from tankframe.analyses.assessment import Assessment
 from tankframe.analyses.backtesting import Backtest, MethodScore, SurveyForecast
 from tankframe.analyses.farm.results import Fleet
 from tankframe.analyses.outcomes import Comparison, Outcome
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.reporting import Report
 from tankframe.analyses.results import CheckName
-from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.sizing import Design
 from tankframe.inputs.readings.records import Readings
 from tankframe.kernel.errors import InputError, Problem

@@ -5,8 +5,8 @@ from typing import Any
 from markupsafe import Markup
 
 from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.reporting import Report
-from tankframe.analyses.scheduling import Plan
 from tankframe.analyses.sizing import Design
 from tankframe.analyses.study import Study
 from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text

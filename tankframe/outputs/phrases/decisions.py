@@ -8,7 +8,7 @@ from attrs import evolve
 
 from tankframe.analyses.planning.decision_tables import DecisionRow, DecisionTable
 from tankframe.analyses.planning.gauges import THICKNESS
-from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.planning.results import Plan
 from tankframe.analyses.wording import Wording
 from tankframe.numerals import age_text, money_text, target_text
 from tankframe.outputs.phrases import planning

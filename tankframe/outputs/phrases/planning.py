@@ -1,7 +1,7 @@
 """A plan or a design in words."""
 
 from tankframe.analyses.baselines import SHIPPED
-from tankframe.analyses.scheduling import Plan, PlanCost, PlannedAction
+from tankframe.analyses.planning.results import Plan, PlanCost, PlannedAction
 from tankframe.analyses.sizing import Design
 from tankframe.analyses.wording import Wording
 from tankframe.numerals import age_text, elements_text, money_text, target_text

@@ -15,7 +15,7 @@ from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
     from tankframe.analyses.outcomes import Comparison
-    from tankframe.analyses.scheduling import Plan
+    from tankframe.analyses.planning.results import Plan
 
 _MOST_AREAS = 3
 

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from tankframe.analyses.farm.results import Fleet
-from tankframe.analyses.scheduling import Plan
+from tankframe.analyses.planning.results import Plan
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.tank import standard_names
 from tankframe.outputs.plots.style import (

@@ -16,7 +16,7 @@ def interval_caveats(problem: ScheduleProblem, schedule: Schedule) -> Iterator[C
 def interval_notes(problem: ScheduleProblem, schedule: Schedule) -> Iterator[str]:
     taken = (action for actions in (schedule.visits or {}).values() for action in actions)
     if problem.inspections and any(action.fill_height is not None for action in taken):
-        yield "The inspection intervals are those of today's fill. At the lower fill the code may allow longer ones."
+        yield "The first due dates are those of today's fill. An inspection after a derating goes by the lower fill."
     if problem._learning_withheld:
         yield (
             "This is a fixed schedule: a plan that waits for what surveys find cannot keep a code's inspection "

@@ -97,6 +97,7 @@ def test_an_inspection_earns_its_interval_at_the_lower_fill():
     # The shell has no life left at today's fill, which would ask for a survey at every control point.
     assert result.actions[0].at == 4 and any(each.fill_height for each in result.actions)
     assert 1 <= sum(each.action == "survey" for each in result.actions) <= 3
+    assert any("after a derating goes by the lower fill" in each for each in result.warnings)
 
 
 def test_the_fill_cannot_rise_again():

@@ -78,7 +78,8 @@ class Folder:
 
     def saved(self) -> list[Path]:
         files = (each for each in self.path.iterdir() if each.suffix.lower() in documents.SUFFIXES)
-        return sorted(each for each in files if not each.name.startswith(".") and each.is_file())
+        inside = (each for each in files if each.resolve().is_relative_to(self.path))
+        return sorted(each for each in inside if not each.name.startswith(".") and each.is_file())
 
     def opened(self, name: str) -> OpenStudy:
         if name not in (each.name for each in self.saved()):

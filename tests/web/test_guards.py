@@ -185,3 +185,26 @@ def test_a_role_that_is_changed_on_one_sheet_leaves_the_others_alone(client, tmp
     page = client.post(f"{page.request.path}/0", data={"sheet": "Roof", "B": "ignore"}, follow_redirects=True)
     after = set(re.findall(r"<li>(.*? read);", page.text))
     assert (before - after, after - before) == ({"Roof, 2024-05-14: 20 read"}, {"Roof, 2024-05-14: 15 read"})
+
+
+def test_a_link_that_leads_outside_is_not_listed_and_spoils_no_ranking(client, folder):
+    (folder / "link.yaml").symlink_to(write(folder.parent / "secret.yaml", SMALL))
+    write(folder / "a.yaml", SMALL)
+    assert "link.yaml" not in client.get("/token/").text
+    assert client.get("/token/ranked").status_code == 200
+
+
+def test_a_plugins_key_appears_in_the_form(folder, tmp_path):
+    write(
+        tmp_path / "plugins" / "paint.py",
+        """
+        from tankframe.api import TankData, hookimpl, quantity
+
+        @hookimpl
+        def tankframe_tank_data():
+            options = {"paint": quantity("The coat's thickness.", "mm", minimum=0)}
+            yield TankData(name="paint", summary="The paint.", source="Made up.", options=options)
+        """,
+    )
+    client = server.create_app(folder, "token", (tmp_path / "plugins",)).test_client()
+    assert "Paint (mm)" in client.get(opened(client, folder) + "tank").text

@@ -83,6 +83,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
             *capacity_notes(problem),
             *unproved_warning(planner, schedule),
             *interval_notes(problem, schedule),
+            *schedule.warnings,
         ),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )

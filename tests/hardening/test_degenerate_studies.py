@@ -44,3 +44,27 @@ def test_the_verdict_names_a_renewal_that_follows_every_result():
     settings = ["step=5", "tank.age=25", "horizon=40", "corrosion.bottom.general=0.5"]
     result = run("plan", "rvs-2000", "--preset", "recommended", *(f"--set={each}" for each in settings))
     assert "Whatever that finds, renew the floor." in " ".join(result.stdout.split())
+
+
+def test_too_many_kinds_of_survey_are_refused():
+    actions = [survey({"bottom": {"thickness_error": 0.2}})[0] | {"name": f"survey-{n}"} for n in range(21)]
+    with pytest.raises(tankframe.InputError, match="21 actions have `measures`, and the limit is 20"):
+        tankframe.plan(study(FLOOR, {"actions": actions}))
+
+
+def test_with_too_many_control_points_the_plan_says_that_it_is_fixed():
+    actions = survey({"bottom": {"thickness_error": 0.2}})
+    plan = tankframe.plan(study(FLOOR, {"actions": actions, "step": 0.25, "horizon": 22.25}))
+    assert not plan.decisions and any("and the study has 65" in each for each in plan.warnings)
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "limit"),
+    [
+        ("tank.nozzles", [{"name": f"N{n}", "size": 150, "thickness": 8} for n in range(1001)], "1,?000"),
+        ("tank.settlement", {"elevations": [100] * 3601}, "3,?600"),
+    ],
+)
+def test_too_many_nozzles_or_stations_are_refused(key, value, limit):
+    with pytest.raises(tankframe.InputError, match=f"{key}.*{limit}"):
+        study(FLOOR, {key: value})

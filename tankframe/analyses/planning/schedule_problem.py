@@ -36,6 +36,7 @@ class Schedule:
     `lower_bound` is a cost that no plan can beat. The kernel prices and checks the visits itself.
     A planner may also offer a `policy` for `problem.learning`. The kernel prices that on draws of its own, and keeps
     the visits unless the policy is cheaper. The proof and the bound speak of fixed schedules alone.
+    `warnings` are sentences for the user, which the plan passes on.
     """
 
     visits: Visits | None
@@ -43,6 +44,7 @@ class Schedule:
     lower_bound: float | None = field(default=None, kw_only=True)
     reason: str = field(default="", kw_only=True)
     policy: Policy | None = field(default=None, kw_only=True)
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
 
 class ScheduleProblem(PlanningProblem):

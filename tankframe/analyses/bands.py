@@ -11,6 +11,7 @@ from tankframe.analyses.study import Study
 from tankframe.display import short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import tank_clocks
 from tankframe.kernel.dependence import declared_inputs, variables_of
 from tankframe.kernel.model import Model
 from tankframe.kernel.state import TankState
@@ -69,7 +70,8 @@ def _quantiles(model: Model, name: str, measure: str, variables: tuple[str, ...]
     # The quantiles of a monotone function of one variable are its values at that variable's quantiles.
     direct = not variables or (len(variables) == 1 and (is_ordered or name in model.measured))
     points = ndtri(SHARES)[None] if direct else _lattice(len(variables))
-    state = TankState(model, model.clocks(times[:, None]), dict(zip(variables, points, strict=False)))
+    clocks = tank_clocks([model.tank.elements[name]], times[:, None], model.tank.history)
+    state = TankState(model, clocks, dict(zip(variables, points, strict=False)))
     with np.errstate(all="ignore"):
         values = np.sort(np.broadcast_to(getattr(state[name], measure), (times.size, points.shape[1])), axis=1)
     # A law may give any depth once the plate is worn through.

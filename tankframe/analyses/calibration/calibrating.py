@@ -145,7 +145,7 @@ def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Ite
 
 def _outruns(rate: RateUpdate, result: CalibrationResult) -> bool:
     """Whether the rate since new, or since the last survey, exceeds the forecast's by more than a gauge could err."""
-    ages = [each.age for each in result.surveys if (each.element, each.kind) == (rate.element, THICKNESS)]
+    ages = [each.age for each in result.surveys if each.element == rate.element and each.kind == THICKNESS]
     if rate.rate != "general" or not ages or not rate.updated:
         return False
     spans = ((rate.measured, ages[-1]), (rate.short_term, ages[-1] - ages[max(len(ages) - 2, 0)]))

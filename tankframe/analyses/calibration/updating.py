@@ -16,7 +16,7 @@ from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion, Rates, Surplus
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.evidence import Evidence, Update, last_renewal
+from tankframe.kernel.evidence import Evidence, Survey, Update, last_renewal
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Projection
 from tankframe.kernel.tank import Tank
@@ -42,12 +42,12 @@ class Updated:
 
 def evidence_of(uncalibrated: Model, surveys: Iterable[SourcedSurvey | None]) -> dict[str, Evidence]:
     """By element, for those that have any of these surveys."""
-    tank, every, evidence = uncalibrated.tank, list(filter(None, surveys)), {}
+    tank, evidence = uncalibrated.tank, {}
+    grouped: dict[tuple[str, str], list[Survey]] = {}
+    for each in filter(None, surveys):
+        grouped.setdefault((each.element, each.kind), []).append(each.survey)
     for name, element in tank.elements.items():
-        thickness, pits = (
-            tuple(each.survey for each in every if (each.element, each.kind) == (name, kind))
-            for kind in (THICKNESS, PIT_DEPTH)
-        )
+        thickness, pits = (tuple(grouped.get((name, kind), ())) for kind in (THICKNESS, PIT_DEPTH))
         if thickness or pits:
             prior, renewed, law = uncalibrated.corrosion[name], last_renewal(name, tank.history), uncalibrated.wear_law
             evidence[name] = Evidence(

@@ -54,6 +54,7 @@ def is_number(text: str) -> bool:
     return bool(_NUMERIC.fullmatch(text) or (text.endswith("%") and _PER_CENT.fullmatch(text)))
 
 
+@lru_cache(maxsize=65536)
 def is_no_reading(text: str) -> bool:
     return bool(_NO_READING.fullmatch(text)) or is_error(text)
 

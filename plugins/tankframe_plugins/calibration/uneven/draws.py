@@ -63,18 +63,21 @@ def _exactly_normal(z: Array, weights: Array) -> Array:
     return result
 
 
+def _integral_to_edges(values: Array) -> Array:
+    """The integral of the draws' quantile function, from the largest value down to each of `_EDGES`."""
+    order = (-values).argsort()
+    weights, (above, integral) = draws().weights[order], np.zeros((2, values.size + 1))
+    weights.cumsum(out=above[1:])
+    (weights * values[order]).cumsum(out=integral[1:])
+    return np.asarray(np.interp(_EDGES, above, integral))
+
+
 def quantiles(values: Array) -> Array:
     """From values shaped (times, draws), their quantiles at each of `Z`, shaped (times, Z).
 
     Each is the mean of the quantile function over its step of z, so it moves continuously with every value.
     """
-    order = np.argsort(-values, axis=1)
-    weights = draws().weights[order]
-    order += np.arange(len(values))[:, None] * values.shape[1]
-    above, integral = np.zeros((2, len(values), values.shape[1] + 1))
-    np.cumsum(weights, axis=1, out=above[:, 1:])
-    np.cumsum(weights * values.take(order), axis=1, out=integral[:, 1:])
-    drawn = np.diff([np.interp(_EDGES, *row) for row in zip(above, integral, strict=True)], axis=1) / np.diff(_EDGES)
+    drawn = np.diff([_integral_to_edges(row) for row in values], axis=1) / np.diff(_EDGES)
     low = (drawn[:, _SLOPE_OVER, None] - drawn[:, :1]) / (_SLOPE_OVER * Z_STEP)
     high = (drawn[:, -1:] - drawn[:, -1 - _SLOPE_OVER, None]) / (_SLOPE_OVER * Z_STEP)
     below, beyond = Z[: _DRAWN[0]] - Z[_DRAWN[0]], Z[_DRAWN[-1] + 1 :] - Z[_DRAWN[-1]]

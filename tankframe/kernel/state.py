@@ -186,8 +186,7 @@ class TankState:
         projected_mean = self._projection(mean, clocks, general) if mean else None
 
         def mean_loss() -> Array:
-            own: Array = np.minimum(projected_mean(), wear.loss) if projected_mean else wear.loss
-            return own - doubt
+            return np.asarray((np.minimum(projected_mean(), wear.loss) if projected_mean else wear.loss) - doubt)
 
         state = _DeferredMeanState(
             np.maximum(unworn - loss, 0.0), as_built, np.maximum(loss, 0.0), wear.pit_depth, factor

@@ -88,7 +88,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )
     if schedule.policy and problem.learning:
-        result = with_policy(fixed, problem.learning, schedule.policy, with_surveys=with_baselines)
+        result = with_policy(fixed, problem.learning, schedule.policy)
         outdated = unproved_warning(planner, schedule) if result.decisions else []
         return evolve(result, warnings=tuple(each for each in result.warnings if each not in outdated))
     return fixed

@@ -74,7 +74,7 @@ class PolicyAppraisal:
 
 
 def appraise(
-    learning: Learning, policy: Policy, first: Situation, fixed_total: float | None, *, with_surveys: bool
+    learning: Learning, policy: Policy, first: Situation, fixed_total: float | None
 ) -> tuple[PolicyAppraisal, Futures]:
     problem, scale = learning.problem, math.sqrt(max(len(learning.checks), 1))
     problem.progress("trying the plan on simulated futures")
@@ -85,11 +85,11 @@ def appraise(
     others = [name for name in learning.visits if learning._gauges[name] and name != first.visit]
     kinds = [None, *others]
     trials = [Trial(visit=kind, ignored=ignored) for kind in kinds for ignored in (False, True)]
-    tried = simulate(learning, policy, int(_TRIAL_DRAWS / scale), _SEED, trials if with_surveys else trials[:1])
+    tried = simulate(learning, policy, int(_TRIAL_DRAWS / scale), _SEED, trials)
     needed = (np.std(tried[0].total) / (_WANTED_ERROR * np.mean(tried[0].total) + 1e-12)) ** 2
     draws = int(np.clip(needed, _TRIAL_DRAWS / scale, _MOST_DRAWS / scale**2 + _TRIAL_DRAWS / scale))
     (futures,) = simulate(learning, policy, draws, _SEED + 1)
-    surveys = tuple(_survey_options(learning, first, others, tried)) if with_surveys else ()
+    surveys = tuple(_survey_options(learning, first, others, tried))
     return evolve(_appraisal(learning, futures, fixed_total), surveys=surveys), futures
 
 

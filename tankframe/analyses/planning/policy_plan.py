@@ -8,21 +8,29 @@ from attrs import evolve
 from tankframe.analyses.planning.decision_tables import decision_tables, settled
 from tankframe.analyses.planning.learning import Learning
 from tankframe.analyses.planning.listed_actions import listed_actions
-from tankframe.analyses.planning.policy import Policy, Situation
+from tankframe.analyses.planning.policy import Decision, Policy, Situation
 from tankframe.analyses.planning.policy_appraisal import appraise, lower_bound
 from tankframe.analyses.planning.results import Plan, PlanCost, PlanCurve, PlannedAction
+from tankframe.analyses.planning.simulation import decided
 from tankframe.analyses.results import CheckName
 from tankframe.kernel.actions import Visits
 
+# In standard errors. By this much another kind of first survey must be cheaper, to take the planner's place.
+_CLEAR_SAVING = 3
 
-def with_policy(fixed: Plan, learning: Learning, policy: Policy, *, with_surveys: bool) -> Plan:
+
+def with_policy(fixed: Plan, learning: Learning, policy: Policy) -> Plan:
     """The plan that follows the policy; or the fixed one, if the simulator finds the policy unsafe or no cheaper."""
     problem, fixed_cost = learning.problem, fixed.cost if fixed.feasible else None
     visits, first = settled(learning, policy)
     appraisal = None
     if first:
         fixed_total = fixed_cost.total if fixed_cost else None
-        appraisal, futures = appraise(learning, policy, first, fixed_total, with_surveys=with_surveys)
+        appraisal, futures = appraise(learning, policy, first, fixed_total)
+        if cheaper := [each for each in appraisal.surveys if each.extra_cost < -_CLEAR_SAVING * each.standard_error]:
+            survey = min(cheaper, key=lambda each: each.extra_cost).action
+            policy, first = _starting_with(learning, policy, survey), evolve(first, visit=survey)
+            appraisal, futures = appraise(learning, policy, first, fixed_total)
     # A proof about fixed schedules is none about policies.
     plan = evolve(fixed, optimal=False, proof_by=None, policy=appraisal)
     if not (first and appraisal and appraisal.followed):
@@ -50,6 +58,19 @@ def with_policy(fixed: Plan, learning: Learning, policy: Policy, *, with_surveys
         },
         system=PlanCurve.of(futures.probability, float(problem.evaluator.tank_curve({})[0, 0])),
     )
+
+
+def _starting_with(learning: Learning, policy: Policy, survey: str) -> Policy:
+    """The policy with another kind of first survey, on the same date."""
+    is_survey = np.array([bool(learning._gauges[name]) for name in learning.visits])
+
+    def changed(situation: Situation) -> Decision:
+        decision = decided(learning, policy, situation)
+        has_surveyed = bool(situation.visit and learning._gauges[situation.visit]) | (situation.sd < 1).any(axis=1)
+        is_first = is_survey[decision.next_visit] & ~has_surveyed
+        return evolve(decision, next_visit=np.where(is_first, learning.visits.index(survey), decision.next_visit))
+
+    return changed
 
 
 def _settled_actions(learning: Learning, visits: Visits, first: Situation) -> Iterator[PlannedAction]:

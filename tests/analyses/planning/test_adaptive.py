@@ -127,3 +127,10 @@ def test_a_whole_tank_opens_late_and_knows_what_each_inspection_is_worth():
 def test_a_policy_does_not_refute_a_proof_about_fixed_schedules():
     shown = run("compare", reference("policy-sharp")[0], "--set", "step=4", "--planners", "adaptive,exact").stdout
     assert "estimated" in shown and "proved optimal" in shown
+
+
+def test_no_other_first_survey_is_clearly_cheaper_than_the_one_chosen():
+    worn = {"step": 5, "tank.age": 25, "horizon": 40, "corrosion.bottom.general": 0.5}
+    plan = tankframe.plan(study("rvs-2000", worn, preset="recommended"))
+    assert plan.actions[-1].action == plan.decisions[0].action == plan.policy.surveys[0].action
+    assert all(each.extra_cost >= -3 * each.standard_error for each in plan.policy.surveys)

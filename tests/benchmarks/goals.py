@@ -1,6 +1,8 @@
 """Every speed goal, measured in one run: `python goals.py [--tanks N] [--only GROUP ...]`."""
 
 import argparse
+import ctypes
+import gc
 import subprocess
 import sys
 import tempfile
@@ -99,6 +101,9 @@ def long_plan():
 def _cost_of_assessing(overrides):
     """The seconds, and the MB added to a process that has already assessed a tank."""
     tankframe.assess("in-service")
+    # Memory that was freed but kept would hide the first few MB of the next run.
+    gc.collect()
+    ctypes.CDLL("libc.so.6").malloc_trim(0)
     before, start = psutil.Process().memory_info().rss / 2**20, time.perf_counter()
     tankframe.assess(tankframe.load_study("in-service", overrides=overrides))
     return time.perf_counter() - start, peak_memory() - before

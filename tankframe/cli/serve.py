@@ -20,7 +20,8 @@ def serve(folder: Path, port: int, no_browser: bool, plugins_dirs: tuple[Path, .
     from tankframe.web.server import LocalServer
 
     server = LocalServer(folder, port, plugins_dirs)
-    click.echo(printable(f"Serving {folder.resolve()} to this computer only. Press Ctrl+C to stop.\n{server.address}"))
+    click.echo(printable(f"Serving {folder.resolve()} to this computer only. Press Ctrl+C to stop."))
+    click.echo(server.address)
     if not no_browser:
         webbrowser.open(server.address)
     server.run()

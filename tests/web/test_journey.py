@@ -27,7 +27,7 @@ def served(tmp_path_factory):
     command = [sys.executable, "-m", "tankframe", "serve", str(folder), "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
         try:
-            server.stdout.readline()
+            assert server.stdout.readline().endswith("to stop.\n")
             yield folder, server.stdout.readline().strip(), playwright.chromium.launch(executable_path=BROWSER)
         finally:
             server.kill()

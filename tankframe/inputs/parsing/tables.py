@@ -51,7 +51,12 @@ def _delimited(text: str, file: str) -> Sheet:
 
 def _guess_delimiter(text: str, file: str) -> str:
     """The first that splits at least half as many rows as any other does; or else the comma."""
-    rows_split = {each: sum(len(row) > 1 for row in _records(text, each, file, _SAMPLE_ROWS)) for each in _DELIMITERS}
+    samples = {each: _records(text, each, file, _SAMPLE_ROWS) for each in _DELIMITERS}
+    widths = {len(row) for row in samples[","] if any(row)}
+    # Commas that split the header and every row alike are no decimal commas. Another sign then stands within cells.
+    if len(widths) == 1 and min(widths) > 1 and not any(len(samples[each][0]) > 1 for each in samples if each != ","):
+        return ","
+    rows_split = {each: sum(len(row) > 1 for row in rows) for each, rows in samples.items()}
     enough = max(rows_split.values()) / 2
     return next((each for each, rows in rows_split.items() if rows and rows >= enough), ",")
 

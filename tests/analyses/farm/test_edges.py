@@ -56,3 +56,11 @@ def test_two_threads_in_the_solver_leave_standard_output_open(capfd):
     thread.join()
     os.write(1, b"still open")
     assert capfd.readouterr().out == "still open"
+
+
+def test_a_list_of_files_in_a_cell_does_not_change_the_registers_delimiter(tmp_path):
+    for name in "ab":
+        write(tmp_path / f"{name}.csv", survey(8.9))
+    write(tmp_path / "tank.yaml", THINNING)
+    register = write(tmp_path / "register.csv", "name,base,readings\nT1,tank.yaml,a.csv;b.csv\n")
+    assert [each.name for each in tankframe.fleet(register, workers=1).tanks] == ["T1"]

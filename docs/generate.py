@@ -72,11 +72,13 @@ def key_rows(schema: dict[str, Any], prefix: str = "") -> Iterator[list[str]]:
 
 def command_sections(group: click.Group, parent: click.Context) -> Iterator[str]:
     for name, command in group.commands.items():
-        context = click.Context(command, parent, name, terminal_width=100, help_option_names=["-h", "--help"])
+        context = click.Context(command, parent, name, terminal_width=100)
         if isinstance(command, click.Group):
             yield from command_sections(command, context)
         else:
-            yield f"### {context.command_path}\n\n```text\n{command.get_help(context)}\n```"
+            # Click remembers the help option's names from its first use, so that line is left out.
+            text = command.get_help(context).rpartition("\n")[0].removesuffix("\n\nOptions:")
+            yield f"### {context.command_path}\n\n```text\n{text}\n```"
 
 
 def plugin_sections() -> Iterator[str]:

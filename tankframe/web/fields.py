@@ -3,13 +3,14 @@
 import json
 import math
 import re
-from collections.abc import Mapping
 from typing import Any
 
 from attrs import define, field
 
 from tankframe.inputs.parsing.quantities import parse_quantity
+from tankframe.inputs.study.faults import types_of
 from tankframe.inputs.study.keys import Key, dotted
+from tankframe.inputs.study.schemas import Schema
 
 _US_UNITS = {"mm": "in", "m": "ft", "mm/yr": "mpy", "MPa": "psi", "kPa": "psf", "kg/m^3": "SG", "km/h": "mph"}
 _UNIT_TITLES = {"kg/m^3": "kg/m³", "cm^3": "cm³", "SG": "specific gravity", "yr": "years, or a date"}
@@ -22,7 +23,7 @@ class Field:
     """`value` is the study's own, and `inherited` what holds if the field is left empty; or None."""
 
     key: Key
-    schema: Mapping[str, Any]
+    schema: Schema
     value: Any
     inherited: Any
     units: str
@@ -70,7 +71,7 @@ class Field:
 
     @property
     def _types(self) -> set[str]:
-        return _types_of(self.schema)
+        return set(types_of(self.schema))
 
     @property
     def _own_unit(self) -> str:
@@ -98,8 +99,8 @@ class Field:
             return bare if bare != value or self._unit == self._own_unit else f"{value} {self._own_unit}"
         return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
 
-    def _scalar(self, text: str, schema: Mapping[str, Any]) -> Any:
-        types = _types_of(schema)
+    def _scalar(self, text: str, schema: Schema) -> Any:
+        types = set(types_of(schema))
         if types == {"boolean"}:
             return _ANSWERS.get(text, text)
         if self._unit != self._own_unit and _BARE_NUMBER.fullmatch(text):
@@ -111,11 +112,6 @@ class Field:
         except ValueError:
             return text
         return text if not math.isfinite(number) else int(number) if number.is_integer() else number
-
-
-def _types_of(schema: Mapping[str, Any]) -> set[str]:
-    types = schema.get("type", ())
-    return {types} if isinstance(types, str) else set(types)
 
 
 def title_of(name: object) -> str:

@@ -18,7 +18,7 @@ from tankframe.inputs.parsing import tables
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study import documents
 from tankframe.inputs.study.documents import Document, read_document
-from tankframe.inputs.study.keys import ABSENT, lookup
+from tankframe.inputs.study.keys import ABSENT, key_of, lookup
 from tankframe.inputs.study.layers import spelt_out
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError, Problem
@@ -53,7 +53,7 @@ class OpenStudy:
     def still_missing(self) -> list[str]:
         tank = self.data.get("tank", {})
         keys = (key for key in self.missing if re.fullmatch(r"tank(\.[a-z_]+)+", key))
-        return [key for key in keys if lookup(self.data, tuple(key.split("."))) is ABSENT and "base" not in tank]
+        return [key for key in keys if lookup(self.data, key_of(key)) is ABSENT and "base" not in tank]
 
     def stop(self) -> None:
         job, self.job = self.job, None

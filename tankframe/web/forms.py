@@ -8,6 +8,7 @@ from typing import Any
 from attrs import define, field
 
 from tankframe.inputs.study.keys import ABSENT, Key, dotted, lookup, put
+from tankframe.inputs.study.schemas import Schema
 from tankframe.kernel.errors import Problem
 from tankframe.web.fields import Field, title_of
 
@@ -59,12 +60,12 @@ class Form:
     inherited: Mapping[str, Any] = field(factory=dict)
     origins: Mapping[str, str] = field(factory=dict)
 
-    def field_at(self, key: Key, schema: Mapping[str, Any]) -> Field:
+    def field_at(self, key: Key, schema: Schema) -> Field:
         return Field(
             key, schema, _at(self.data, key), _at(self.inherited, key), self.units, self.origins.get(dotted(key), "")
         )
 
-    def group_at(self, key: Key, schema: Mapping[str, Any], names: Iterable[str] | None = None) -> Group:
+    def group_at(self, key: Key, schema: Schema, names: Iterable[str] | None = None) -> Group:
         """Of all the schema's keys, or of these `names`."""
         group = Group(key, title_of(key[-1]) if key else "", str(schema.get("description", "")).replace("`", ""))
         if "properties" in schema.get("items", {}):
@@ -85,7 +86,7 @@ class Form:
         group.fields.sort(key=lambda each: each.key[-1] == "base" and each.value is None)
         return group
 
-    def _rate(self, group: Group, schema: Mapping[str, Any]) -> Group:
+    def _rate(self, group: Group, schema: Schema) -> Group:
         """A plain number stands in the field of the mean."""
         group.fields = [self.field_at((*group.key, name), schema["properties"][name]) for name in _RATE_KEYS]
         if not isinstance(value := _at(self.data, group.key), dict):

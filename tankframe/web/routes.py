@@ -169,8 +169,8 @@ def change_file(place: int) -> ResponseReturnValue:
 
 
 def _tank_groups(form: Form) -> Iterator[Group]:
-    schema = copy.deepcopy(_schema())
-    schema["preset"]["enum"] = [each.plugin.name for each in _folder().registry.of_hook("preset")]
+    presets = [each.plugin.name for each in _folder().registry.of_hook("preset")]
+    schema = _schema() | {"preset": _schema()["preset"] | {"enum": presets}}
     yield form.group_at(("tank",), schema["tank"])
     yield form.group_at(("corrosion",), schema["corrosion"])
     yield form.group_at((), {"properties": schema}, ("preset", "target", "horizon", "step", "budget"))

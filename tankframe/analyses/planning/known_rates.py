@@ -1,12 +1,15 @@
 """What it would cost to keep the tank if all that surveys can teach were known from the start."""
 
+from collections.abc import Iterator
+from itertools import product
+
 import numpy as np
 from scipy.special import ndtr, ndtri
 
 from tankframe.analyses.planning.learning import Learning, is_plain
 from tankframe.kernel.actions import Work
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.checks import Check, margin_of
+from tankframe.kernel.checks import margin_of
 from tankframe.kernel.state import TankState
 
 _DRAWS_OF_ONE, _DRAWS_OF_MANY = 4096, 512
@@ -20,7 +23,7 @@ def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
     """
     problem = learning.problem
     others = {element for action in problem.actions if not is_plain(action) for element in action.work}
-    others |= {check.element for check in learning.checks if _feels_a_lower_fill(learning, check)}
+    others.update(_relieved_by_a_lower_fill(learning))
     own = {check.element for check in learning.checks if problem.elements_of(check) == {check.element}}
     elements = [element for element in learning.elements if element in own - others]
     if not elements:
@@ -32,13 +35,13 @@ def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
     return float(np.mean(work_alone.sum(axis=0) + (in_full - work_alone).max(axis=0)))
 
 
-def _feels_a_lower_fill(learning: Learning, check: Check) -> bool:
-    problem = learning.problem
+def _relieved_by_a_lower_fill(learning: Learning) -> Iterator[str]:
+    problem, model = learning.problem, learning.problem._study.model
     fills = {action.fill_height for action in problem.actions if action.fill_height is not None}
-    model = problem._study.model
-    clocks = model.clocks(problem.times)
-    margins = (margin_of(problem.check_at(check, fill), TankState(model, clocks)) for fill in fills)
-    return any(not np.array_equal(each, margin_of(check, TankState(model, clocks))) for each in margins)
+    state = TankState(model, model.clocks(problem.times))
+    for check, fill in product(learning.checks, fills):
+        if not np.array_equal(margin_of(problem.check_at(check, fill), state), margin_of(check, state)):
+            yield check.element
 
 
 def _score_paths(learning: Learning, draws: int) -> dict[str, Array]:
@@ -64,8 +67,8 @@ def _least_costs(learning: Learning, element: str, scores: dict[str, Array], hol
     histories = [np.repeat(each[:, None], len(learning.elements), axis=1) for each in (renewed, mended)]
     tables = {check: learning.indices(check, *histories) for check in checks}
     fees: dict[Work, float] = {}
-    works = [(action.work[element], learning.fees((action,))) for action in learning.actions if element in action.work]
-    for work, fee in works:
+    for action in (each for each in learning.actions if element in each.work):
+        work, fee = action.work[element], learning.fees((action,))
         fees[work] = min(fee, fees.get(work, fee))
 
     def outlook(point: int, known: int) -> tuple[Array, Array]:
@@ -86,7 +89,7 @@ def _least_costs(learning: Learning, element: str, scores: dict[str, Array], hol
         value = value[:, :known] + barred + end_barred[:known]
         value[0] += problem.risk_weights[0, point] * start + problem.risk_weights[1, point] * end[:known]
         best = value[:, :earlier].copy()
-        for work in dict(works):
+        for work in fees:
             if work.effect.renews or work.effect.resets_pits:
                 after = np.full(earlier, known - 1) if work.effect.renews else earlier + renewed[:earlier] + 1
                 price = learning.work_price(element, work, point, renewed[:earlier], mended[:earlier])

@@ -7,10 +7,11 @@ import numpy as np
 from attrs import evolve, frozen
 from scipy.special import ndtr
 
-from tankframe.analyses.planning.gauges import THICKNESS, Gauge
+from tankframe.analyses.planning.gauges import Gauge
 from tankframe.analyses.planning.learning import Learning
 from tankframe.analyses.planning.policy import Policy, Situation
 from tankframe.analyses.planning.simulation import decided
+from tankframe.inputs.readings.records import THICKNESS
 from tankframe.kernel.actions import Action, work_of
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.state import TankState

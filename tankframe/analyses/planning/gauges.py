@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import frozen
 
-from tankframe.analyses.calibration.resurvey import Resurvey
+from tankframe.inputs.readings.records import PIT_DEPTH, THICKNESS
 from tankframe.kernel.actions import Action
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.clocks import Clocks
@@ -15,9 +15,9 @@ from tankframe.kernel.model import Model
 from tankframe.kernel.state import TankState
 
 if TYPE_CHECKING:
+    from tankframe.analyses.calibration.resurvey import Resurvey
     from tankframe.analyses.planning.schedule_problem import ScheduleProblem
 
-THICKNESS, PIT_DEPTH = "thickness", "pit_depth"
 _UPDATE_ROUNDS = 3
 _LEAST_SLOPE = 1e-9
 # The least gain in the precision of a score, so that a survey which teaches nothing has a finite noise.
@@ -38,7 +38,7 @@ class Gauge:
     variable: str
     others: tuple[str, ...]
     error: float
-    resurvey: Resurvey | None
+    resurvey: "Resurvey | None"
 
     def wear(self, clocks: Clocks, scores: Mapping[str, Array]) -> Array:
         return _wear(self.model, self.element, self.quantity, clocks, scores)
@@ -100,6 +100,9 @@ def _wear(model: Model, element: str, quantity: str, clocks: Clocks, scores: Map
 
 def gauges_of(problem: "ScheduleProblem", action: Action) -> Iterator[Gauge]:
     """One for each variable that the action tells of. Courses share their variables, so the one most at risk counts."""
+    # Every command loads this module, and only a policy needs the calibration's.
+    from tankframe.analyses.calibration.resurvey import Resurvey
+
     study, times = problem._study, problem.times
     model, curves = study.model, dict(zip(problem.checks, problem.evaluator.curves(problem.checks, {}), strict=True))
     candidates: dict[str, tuple[tuple[float, ...], str, str, tuple[str, ...], float]] = {}

@@ -9,10 +9,11 @@ import numpy as np
 from attrs import evolve
 from scipy.special import ndtr
 
-from tankframe.analyses.planning.gauges import THICKNESS, Gauge, gauges_of
+from tankframe.analyses.planning.gauges import Gauge, gauges_of
 from tankframe.analyses.planning.index_tables import IndexTable
 from tankframe.analyses.planning.last_repairs import LastRepairs
 from tankframe.analyses.planning.policy import Choices, Situation
+from tankframe.inputs.readings.records import THICKNESS
 from tankframe.kernel.actions import Action, Work, work_of
 from tankframe.kernel.arrays import Array, Mask, Rows
 from tankframe.kernel.blocks import Term, checks_in
@@ -46,6 +47,8 @@ class Learning:
             name: {gauge.variable: gauge for gauge in gauges_of(problem, action)} if action.measures else {}
             for name, action in by_name.items()
         }
+        # By place in `visits`: whether the visit teaches anything.
+        self._is_survey: Mask = np.array([bool(self._gauges[name]) for name in self.visits])
         self.variables = tuple(dict.fromkeys(name for gauges in self._gauges.values() for name in gauges))
         self._tables = {check: IndexTable(self, check) for check in problem.checks}
         self._prices: dict[tuple[str, Work, int], Array] = {}
@@ -161,8 +164,6 @@ class Learning:
         problem, shape = self.problem, (situation.size, points.size)
         mean, sd = self.beliefs(situation, points)
         explained = 1 - sd**2
-        # The checks of one limit state on one group, such as each course's hoop strength, fail together.
-        least: dict[tuple[str, str], Array] = {}
         indices, missed = {}, np.zeros(shape, bool)
         for check in self.checks:
             table = self._tables[check]
@@ -177,7 +178,8 @@ class Learning:
                 missed |= ndtr(-indices[check]) > problem.own_limits[check]
 
         def probability(term: Term, correlation: float = 0.0) -> Array:
-            least.clear()
+            # The checks of one limit state on one group, such as each course's hoop strength, fail together.
+            least: dict[tuple[str, str], Array] = {}
             for check in (each for each in checks_in(term) if each in indices):
                 kind = check.limit_state, check.group
                 least[kind] = np.minimum(least.get(kind, indices[check]), indices[check])

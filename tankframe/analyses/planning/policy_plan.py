@@ -62,12 +62,11 @@ def with_policy(fixed: Plan, learning: Learning, policy: Policy) -> Plan:
 
 def _starting_with(learning: Learning, policy: Policy, survey: str) -> Policy:
     """The policy with another kind of first survey, on the same date."""
-    is_survey = np.array([bool(learning._gauges[name]) for name in learning.visits])
 
     def changed(situation: Situation) -> Decision:
         decision = decided(learning, policy, situation)
         has_surveyed = bool(situation.visit and learning._gauges[situation.visit]) | (situation.sd < 1).any(axis=1)
-        is_first = is_survey[decision.next_visit] & ~has_surveyed
+        is_first = learning._is_survey[decision.next_visit] & ~has_surveyed
         return evolve(decision, next_visit=np.where(is_first, learning.visits.index(survey), decision.next_visit))
 
     return changed

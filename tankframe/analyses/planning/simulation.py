@@ -84,7 +84,6 @@ def simulate(
     unheld, avoidable, failed, has_surveyed = np.zeros((4, size), bool)
     next_point, next_visit = np.zeros((2, size), np.intp)
     probability, failing = np.zeros((len(trials), 2, count)), np.zeros((len(trials), len(learning.checks), count))
-    surveys = np.array([bool(learning._gauges[name]) for name in learning.visits])
     other_visit = np.repeat([learning.visits.index(each.visit) if each.visit else -1 for each in trials], draws)
     ignored = np.repeat([each.ignored for each in trials], draws)
 
@@ -95,7 +94,7 @@ def simulate(
         done = learning.after(situation, decision.choices, decision.chosen)
         known.mean[rows], known.sd[rows] = done.mean, done.sd
         known.renewed[rows], known.mended[rows] = done.renewed, done.mended
-        is_replaced = ~has_surveyed[rows] & surveys[decision.next_visit] & (other_visit[rows] >= 0)
+        is_replaced = ~has_surveyed[rows] & learning._is_survey[decision.next_visit] & (other_visit[rows] >= 0)
         next_point[rows] = decision.next_point
         next_visit[rows] = np.where(is_replaced, other_visit[rows], decision.next_visit)
 
@@ -110,7 +109,7 @@ def simulate(
             rows = np.flatnonzero(due == visit)
             situation = evolve(known.take(rows), visit=learning.visits[visit])
             _read(learning, situation, truth, errors, rows, has_surveyed[rows] | ~ignored[rows])
-            has_surveyed[rows] |= surveys[visit]
+            has_surveyed[rows] |= learning._is_survey[visit]
             visits[rows] += 1
             act(rows, situation, decided(learning, policy, situation))
         ends, missed = learning.outlook(known, np.array([point, point + 1]))

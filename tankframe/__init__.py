@@ -9,20 +9,20 @@ from tankframe.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from tankframe import plots
-    from tankframe.analyses.assessment import Assessment, assess
-    from tankframe.analyses.backtesting import Backtest, backtest
-    from tankframe.analyses.comparison import compare
-    from tankframe.analyses.farm.results import Fleet
-    from tankframe.analyses.farm.running import fleet
-    from tankframe.analyses.outcomes import Comparison
-    from tankframe.analyses.planning.results import Plan
-    from tankframe.analyses.reporting import Report, report
-    from tankframe.analyses.scheduling import plan
-    from tankframe.analyses.sizing import Design, design
-    from tankframe.analyses.sources import load_study
+    from tankframe.analyses.assess.run import Assessment, assess
+    from tankframe.analyses.backtest.run import Backtest, backtest
+    from tankframe.analyses.compare.results import Comparison
+    from tankframe.analyses.compare.run import compare
+    from tankframe.analyses.design.run import Design, design
+    from tankframe.analyses.fleet.results import Fleet
+    from tankframe.analyses.fleet.run import fleet
+    from tankframe.analyses.load.run import load_study
+    from tankframe.analyses.plan.results import Plan
+    from tankframe.analyses.plan.run import plan
+    from tankframe.analyses.report.run import Report, report
     from tankframe.analyses.study import Study
-    from tankframe.inputs.readings.records import Readings
     from tankframe.inputs.study.inspections import load_readings
+    from tankframe.inputs.survey.records import Readings
     from tankframe.kernel.errors import InputError, PluginError, TankframeError
 
 __all__ = [
@@ -52,27 +52,27 @@ __all__ = [
 
 # Imported on first use, so that `tankframe --help` does not wait for numpy.
 _HOMES = {
-    "Report": "analyses.reporting",
-    "report": "analyses.reporting",
-    "Fleet": "analyses.farm.results",
-    "fleet": "analyses.farm.running",
-    "Readings": "inputs.readings.records",
+    "Report": "analyses.report.run",
+    "report": "analyses.report.run",
+    "Fleet": "analyses.fleet.results",
+    "fleet": "analyses.fleet.run",
+    "Readings": "inputs.survey.records",
     "load_readings": "inputs.study.inspections",
-    "Assessment": "analyses.assessment",
-    "Backtest": "analyses.backtesting",
-    "backtest": "analyses.backtesting",
-    "Comparison": "analyses.outcomes",
-    "compare": "analyses.comparison",
-    "Plan": "analyses.planning.results",
-    "plan": "analyses.scheduling",
-    "Design": "analyses.sizing",
-    "design": "analyses.sizing",
+    "Assessment": "analyses.assess.run",
+    "Backtest": "analyses.backtest.run",
+    "backtest": "analyses.backtest.run",
+    "Comparison": "analyses.compare.results",
+    "compare": "analyses.compare.run",
+    "Plan": "analyses.plan.results",
+    "plan": "analyses.plan.run",
+    "Design": "analyses.design.run",
+    "design": "analyses.design.run",
     "InputError": "kernel.errors",
     "PluginError": "kernel.errors",
     "Study": "analyses.study",
     "TankframeError": "kernel.errors",
-    "assess": "analyses.assessment",
-    "load_study": "analyses.sources",
+    "assess": "analyses.assess.run",
+    "load_study": "analyses.load.run",
 }
 
 

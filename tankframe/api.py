@@ -1,11 +1,11 @@
 """Everything a plugin may import. Inside plugins the units are N, mm, MPa and years."""
 
-from tankframe.analyses.planning.design_problem import DesignProblem, Sizing
-from tankframe.analyses.planning.inspections import Inspection
-from tankframe.analyses.planning.last_repairs import LastRepairs
-from tankframe.analyses.planning.learning import Learning
-from tankframe.analyses.planning.policy import Decision, Policy, Situation
-from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
+from tankframe.analyses.design.problem import DesignProblem, Sizing
+from tankframe.analyses.plan.inspections import Inspection
+from tankframe.analyses.plan.last_repairs import LastRepairs
+from tankframe.analyses.plan.policies.learning import Learning
+from tankframe.analyses.plan.policies.records import Decision, Policy, Situation
+from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.kernel.actions import Action, Measurement, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask, Rows, first_failure
 from tankframe.kernel.blocks import Blocks, Probability, Term, combine_blocks

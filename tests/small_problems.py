@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 
 from support import law
-from tankframe.analyses.planning.schedule_problem import ScheduleProblem
+from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 from tankframe.kernel.reliability import Reliability
 
 RULES = ["weakest-link", "product", "common-cause", "joint"]

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from tankframe.analyses.calibration.results import CalibrationResult
+from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.display import Displayed
-from tankframe.inputs.readings.records import DatedSeries, Readings
 from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.recipe import Recipe
+from tankframe.inputs.survey.records import DatedSeries, Readings
 from tankframe.kernel.actions import Action, Budget
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice, unplaced

@@ -23,7 +23,7 @@ INTERRUPTED = 130
 
 
 def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[int, float] | None:
-    from tankframe.inputs.parsing.quantities import parse_quantity
+    from tankframe.inputs.cells.quantities import parse_quantity
 
     amounts: dict[int, float] = {}
     for setting in settings:

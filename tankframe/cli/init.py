@@ -12,7 +12,7 @@ from tankframe.outputs.files import write_atomically
 from tankframe.outputs.text import printable
 
 if TYPE_CHECKING:
-    from tankframe.inputs.drafting import Draft
+    from tankframe.inputs.survey.draft import Draft
 
 
 @click.command()
@@ -40,9 +40,9 @@ def init(file: Path, workbooks: tuple[Path, ...], force: bool) -> None:
 
 
 def _write_draft(file: Path, workbooks: tuple[Path, ...]) -> None:
-    from tankframe.inputs.drafting import draft_study
-    from tankframe.inputs.drafting.commented import commented_yaml
     from tankframe.inputs.plugins import load_registry
+    from tankframe.inputs.survey.draft import draft_study
+    from tankframe.inputs.survey.draft.commented import commented_yaml
 
     if absent := [path for path in workbooks if not is_file(path)]:
         raise InputError(*(Problem("there is no such file", "Check the path.", str(path)) for path in absent))

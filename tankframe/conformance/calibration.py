@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from tankframe.analyses.calibration.updating import update_of
+from tankframe.analyses.calibrate.updating import update_of
 from tankframe.conformance.rules import Candidate, Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.sample_tank import RATES, added_elements
 from tankframe.conformance.samples import PIPELINE

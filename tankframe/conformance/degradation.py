@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from tankframe.analyses import declarations, suitability
+from tankframe.analyses.load import declarations, suitability
 from tankframe.conformance.rules import (
     SWEEP_POINTS,
     Candidate,

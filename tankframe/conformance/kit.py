@@ -11,7 +11,7 @@ import numpy as np
 from attrs import frozen
 from jsonschema import Draft202012Validator, SchemaError
 
-from tankframe.analyses.loading import load_recipe
+from tankframe.analyses.load.model import load_recipe
 from tankframe.conformance import (
     aggregation,
     calibration,

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses import declarations, suitability
-from tankframe.analyses.planning.resizing import refusal_of_thickness
+from tankframe.analyses.load import declarations, suitability
+from tankframe.analyses.plan.resizing import refusal_of_thickness
 from tankframe.conformance.rules import (
     SWEEP_POINTS,
     BrokenRuleError,

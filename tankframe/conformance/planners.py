@@ -8,10 +8,11 @@ from typing import Any
 
 from attrs import frozen
 
-from tankframe.analyses import scheduling, sizing
-from tankframe.analyses.baselines import Priced
-from tankframe.analyses.planning.design_problem import DesignProblem, Sizing
-from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
+from tankframe.analyses.design import run as sizing
+from tankframe.analyses.design.problem import DesignProblem, Sizing
+from tankframe.analyses.plan import run as scheduling
+from tankframe.analyses.plan.baselines import Priced
+from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import sample_study
 from tankframe.kernel.choice import Choice

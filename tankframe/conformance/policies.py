@@ -6,11 +6,11 @@ from functools import lru_cache, partial
 import numpy as np
 from attrs import frozen
 
-from tankframe.analyses.baselines import answer_of
-from tankframe.analyses.planning.learning import Learning
-from tankframe.analyses.planning.policy import Decision, Policy, Situation
-from tankframe.analyses.planning.schedule_problem import Schedule, ScheduleProblem
-from tankframe.analyses.planning.simulation import Futures, decided, simulate
+from tankframe.analyses.plan.baselines import answer_of
+from tankframe.analyses.plan.policies.learning import Learning
+from tankframe.analyses.plan.policies.records import Decision, Policy, Situation
+from tankframe.analyses.plan.policies.simulation import Futures, decided, simulate
+from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.conformance.rules import Rule, require, require_unchanged
 from tankframe.conformance.samples import sample_study
 from tankframe.kernel.choice import Choice

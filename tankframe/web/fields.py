@@ -7,7 +7,7 @@ from typing import Any
 
 from attrs import define, field
 
-from tankframe.inputs.parsing.quantities import parse_quantity
+from tankframe.inputs.cells.quantities import parse_quantity
 from tankframe.inputs.study.faults import types_of
 from tankframe.inputs.study.keys import Key, dotted
 from tankframe.inputs.study.schemas import Schema

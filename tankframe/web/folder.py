@@ -11,10 +11,10 @@ from typing import Any
 from attrs import define, field
 from ruamel.yaml import YAML
 
-from tankframe.analyses.loading import load_recipe
+from tankframe.analyses.load.model import load_recipe
 from tankframe.analyses.study import Study
+from tankframe.inputs.cells import tables
 from tankframe.inputs.files import confined_to, is_file, read_bytes
-from tankframe.inputs.parsing import tables
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study import documents
 from tankframe.inputs.study.documents import Document, read_document

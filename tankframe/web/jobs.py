@@ -3,7 +3,7 @@
 import threading
 from pathlib import Path
 
-from tankframe.analyses.reporting import Report, report
+from tankframe.analyses.report.run import Report, report
 from tankframe.analyses.study import Study
 from tankframe.inputs.files import confined_to
 from tankframe.kernel.errors import TankframeError

@@ -11,14 +11,14 @@ from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from tankframe.analyses.assessment import assess
-from tankframe.analyses.farm.running import fleet
-from tankframe.inputs.drafting import draft_study
+from tankframe.analyses.assess.run import assess
+from tankframe.analyses.fleet.run import fleet
+from tankframe.inputs.cells.tables import MOST_BYTES
 from tankframe.inputs.files import confined_to
-from tankframe.inputs.parsing.tables import MOST_BYTES
 from tankframe.inputs.study.keys import put
 from tankframe.inputs.study.layers import merge
 from tankframe.inputs.study.schemas import study_schema
+from tankframe.inputs.survey.draft import draft_study
 from tankframe.kernel.errors import InputError, Problem, TankframeError
 from tankframe.outputs.pages.rendering import style_sheet
 from tankframe.outputs.pages.sections import plan_section, verdict_section

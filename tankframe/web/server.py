@@ -6,7 +6,7 @@ from pathlib import Path
 import flask
 from waitress.server import create_server
 
-from tankframe.inputs.parsing.tables import MOST_BYTES
+from tankframe.inputs.cells.tables import MOST_BYTES
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.pages.rendering import inert
 from tankframe.web.folder import Folder

@@ -22,7 +22,7 @@ IMPORTS = "import attrs, click, jsonschema, numpy, pluggy, scipy.special"
 # The command `report`, which also prints how long its plan took.
 REPORT = """
 import time
-from tankframe.analyses import reporting
+from tankframe.analyses.report import run as reporting
 from tankframe.cli.main import main
 
 def timed_plan(*arguments, plan=reporting.plan, **options):

@@ -97,4 +97,4 @@ def test_an_assessment_imports_only_what_it_needs():
     command = [sys.executable, "-X", "importtime", "-m", "tankframe", "assess", "rvs-5000"]
     imported = set(re.findall(r"\| +(\S+)", subprocess.run(command, capture_output=True, text=True).stderr))
     assert "numpy" in imported
-    assert not imported & {"pint", "matplotlib", "scipy.stats", "scipy.optimize", "tankframe.inputs.readings.importer"}
+    assert not imported & {"pint", "matplotlib", "scipy.stats", "scipy.optimize", "tankframe.inputs.survey.importer"}

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support import DATA, run, workbook
-from tankframe.inputs.parsing.tables import read_sheets
+from tankframe.inputs.cells.tables import read_sheets
 from tankframe.inputs.study.documents import read_document
 from workbooks import english_workbook, ukrainian_workbook
 

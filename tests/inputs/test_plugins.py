@@ -84,7 +84,7 @@ def test_the_kernel_names_no_plugin():
     # The drawing and the importer know a tank's parts by their names. The kernel itself does not.
     parts = {entry.plugin.name for entry in load_registry().entries if entry.plugin.hook in ("element", "tank_data")}
     # A draft is a study, so it names its preset as any study does.
-    for path in (each for each in (ROOT / "tankframe").rglob("*.py") if each.parts[-2:] != ("drafting", "draft.py")):
+    for path in (each for each in (ROOT / "tankframe").rglob("*.py") if each.parts[-2:] != ("draft", "draft.py")):
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
         assert not (names if path.parent.name == "kernel" else names - parts) & set(texts), path

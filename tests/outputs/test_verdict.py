@@ -10,7 +10,7 @@ import pytest
 
 import tankframe
 from support import assessed, law, only, run, run_json, study, surveyed, write
-from tankframe.analyses.sensitivity import influences
+from tankframe.analyses.report.sensitivity import influences
 from tankframe.outputs import plots
 
 HOOP = only("hoop-strength") | {"tank.age": 10, "tank.product.density": 860, "tank.product.fill_height": 13.5}

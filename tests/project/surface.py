@@ -12,8 +12,8 @@ import click
 
 import tankframe
 from tankframe import api
-from tankframe.analyses.planning.design_problem import DesignEvaluation
-from tankframe.analyses.planning.evaluation import Evaluation, Evaluator
+from tankframe.analyses.design.problem import DesignEvaluation
+from tankframe.analyses.plan.evaluation import Evaluation, Evaluator
 from tankframe.cli.main import tankframe as commands
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.library import SHELVES, shelf

@@ -1,6 +1,6 @@
 """An assessment on a terminal: the verdict, then the checks, worst first."""
 
-from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.results import CheckName
 from tankframe.analyses.study import Study
 from tankframe.cli.views.calibration import show_alarms, show_rates

@@ -1,6 +1,6 @@
 """A backtest on a terminal."""
 
-from tankframe.analyses.backtesting import Backtest
+from tankframe.analyses.backtest.run import Backtest
 from tankframe.cli.views.screen import Screen
 from tankframe.outputs.phrases.backtest import forecast_table, how_to_read, score_table, verdict
 from tankframe.outputs.units import Units

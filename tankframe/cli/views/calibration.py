@@ -2,15 +2,15 @@
 
 from typing import TYPE_CHECKING
 
-from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.assess.run import Assessment
 from tankframe.cli.views.screen import Screen
 from tankframe.outputs.phrases.calibration import rate_table, rates_title
 from tankframe.outputs.phrases.verdict import alarm_lines
 from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
-    from tankframe.analyses.outcomes import Comparison
-    from tankframe.analyses.planning.results import Plan
+    from tankframe.analyses.compare.results import Comparison
+    from tankframe.analyses.plan.results import Plan
 
 
 def show_alarms(screen: Screen, result: "Assessment | Plan | Comparison", units: Units) -> None:

@@ -1,6 +1,6 @@
 """A comparison on a terminal."""
 
-from tankframe.analyses.outcomes import Comparison
+from tankframe.analyses.compare.results import Comparison
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, money_text, probability_text, sample_times

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-from tankframe.analyses.farm.dispatch import FleetProgress
-from tankframe.analyses.farm.results import Fleet
+from tankframe.analyses.fleet.dispatch import FleetProgress
+from tankframe.analyses.fleet.results import Fleet
 from tankframe.cli.views.progress import shown_progress
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from tankframe.analyses.planning.results import Plan
-from tankframe.analyses.sizing import Design
+from tankframe.analyses.design.run import Design
+from tankframe.analyses.plan.results import Plan
 from tankframe.cli.views.calibration import show_alarms, show_rates
 from tankframe.cli.views.screen import Screen
 from tankframe.numerals import age_text, probability_text, sample_times

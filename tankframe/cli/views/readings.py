@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from statistics import fmean
 
 from tankframe.cli.views.screen import Screen
-from tankframe.inputs.readings.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Readings, Series
-from tankframe.inputs.readings.suspects import used_values
+from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Readings, Series
+from tankframe.inputs.survey.suspects import used_values
 from tankframe.numerals import age_text
 from tankframe.outputs.units import Units
 

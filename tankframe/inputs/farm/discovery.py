@@ -7,9 +7,9 @@ from typing import Any
 
 from attrs import evolve
 
+from tankframe.inputs.cells import tables
 from tankframe.inputs.farm.job import Failure, Job
 from tankframe.inputs.farm.register import register_jobs
-from tankframe.inputs.parsing import tables
 from tankframe.inputs.study import documents, library
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 

@@ -7,18 +7,18 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from tankframe.inputs.cells.dates import parse_date, possible_dates
+from tankframe.inputs.cells.sheet import Sheet, column_letters, is_error
+from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.farm.job import Failure, Job
 from tankframe.inputs.farm.register_headings import BASE, TYPE, Column, columns_of, header_row
 from tankframe.inputs.files import read_bytes
-from tankframe.inputs.parsing.dates import parse_date, possible_dates
-from tankframe.inputs.parsing.sheet import Sheet, column_letters, is_error
-from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
-from tankframe.inputs.readings.cells import date_of, date_order, is_no_reading, is_rough
-from tankframe.inputs.readings.names import words_of
-from tankframe.inputs.readings.records import place_text
-from tankframe.inputs.readings.subheaders import bare_unit, is_units_row
 from tankframe.inputs.study import library
 from tankframe.inputs.study.overrides import parse_value
+from tankframe.inputs.survey.cells import date_of, date_order, is_no_reading, is_rough
+from tankframe.inputs.survey.names import words_of
+from tankframe.inputs.survey.records import place_text
+from tankframe.inputs.survey.subheaders import bare_unit, is_units_row
 from tankframe.inputs.text import encoding_hints, with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 

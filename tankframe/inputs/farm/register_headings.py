@@ -8,9 +8,9 @@ from pathlib import Path
 
 from attrs import frozen
 
-from tankframe.inputs.parsing.sheet import Sheet, column_letters
-from tankframe.inputs.readings.names import words_of
+from tankframe.inputs.cells.sheet import Sheet, column_letters
 from tankframe.inputs.study.schemas import Schema, resolved_study_schema
+from tankframe.inputs.survey.names import words_of
 from tankframe.kernel.errors import InputError, Problem
 
 MOST_TITLE_ROWS = 50

@@ -12,8 +12,8 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
+from tankframe.inputs.cells.dataframes import TableInMemory, copy_dataframe, is_dataframe
 from tankframe.inputs.files import read_bytes
-from tankframe.inputs.parsing.dataframes import TableInMemory, copy_dataframe, is_dataframe
 from tankframe.inputs.study.keys import MOST_DEPTH, MOST_VALUES, Key, dotted, too_deep, too_many
 from tankframe.inputs.study.lines import json_lines, toml_lines
 from tankframe.inputs.study.yaml_reader import read_yaml

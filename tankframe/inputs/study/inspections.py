@@ -8,18 +8,18 @@ from typing import Any
 
 from attrs import define, evolve, field
 
+from tankframe.inputs.cells.dataframes import TableInMemory, is_dataframe, names_table_in_memory
+from tankframe.inputs.cells.dates import service_age
 from tankframe.inputs.files import is_file
-from tankframe.inputs.parsing.dataframes import TableInMemory, is_dataframe, names_table_in_memory
-from tankframe.inputs.parsing.dates import service_age
-from tankframe.inputs.readings.importer import import_readings
-from tankframe.inputs.readings.placing import in_tank_frame
-from tankframe.inputs.readings.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series
 from tankframe.inputs.study.build import build_tank
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
+from tankframe.inputs.survey.importer import import_readings
+from tankframe.inputs.survey.placing import in_tank_frame
+from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.evidence import SAME_TIME
 from tankframe.kernel.tank import Tank, standard_names

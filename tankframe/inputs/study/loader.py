@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.parsing.dates import parse_date
+from tankframe.inputs.cells.dates import parse_date
 from tankframe.inputs.study.build import build_corrosion, build_tank, service_changes, validate_tank_data
 from tankframe.inputs.study.catalog import build_actions, build_budget
 from tankframe.inputs.study.choices import Chooser

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from tankframe.inputs.cells.quantities import parse_quantity, split_quantity
+from tankframe.inputs.cells.sheet import Sheet
 from tankframe.inputs.files import is_file, read_bytes
-from tankframe.inputs.parsing.quantities import parse_quantity, split_quantity
-from tankframe.inputs.parsing.sheet import Sheet
 from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.layers import Layer
 from tankframe.inputs.study.schemas import Schema, study_schema
@@ -35,7 +35,7 @@ def read_tank_tables(tank: dict[str, Any], validation: Validation) -> None:
 
 def _filled(given: dict[str, Any], name: str, columns: Mapping[str, Schema], validation: Validation) -> dict[str, Any]:
     # Slow to load, and most studies do not need it.
-    from tankframe.inputs.parsing.tables import MOST_BYTES, read_sheets
+    from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 
     key = ("tank", name, "file")
     for column in columns.keys() & given.keys():

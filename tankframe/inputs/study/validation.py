@@ -8,8 +8,8 @@ from typing import Any
 
 from attrs import define, field
 
-from tankframe.inputs.parsing.dates import parse_date, possible_dates, service_age
-from tankframe.inputs.parsing.quantities import parse_pipe_size, parse_quantity
+from tankframe.inputs.cells.dates import parse_date, possible_dates, service_age
+from tankframe.inputs.cells.quantities import parse_pipe_size, parse_quantity
 from tankframe.inputs.study.faults import distribution_faults, member_schema, types_of, worded
 from tankframe.inputs.study.keys import Key
 from tankframe.inputs.study.layers import Stack

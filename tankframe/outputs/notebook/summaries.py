@@ -6,17 +6,17 @@ from statistics import fmean
 
 from attrs import evolve, frozen
 
-from tankframe.analyses.assessment import Assessment
-from tankframe.analyses.backtesting import Backtest
-from tankframe.analyses.farm.results import Fleet
-from tankframe.analyses.outcomes import Comparison
-from tankframe.analyses.planning.results import Plan
-from tankframe.analyses.reporting import Report
-from tankframe.analyses.sizing import Design
+from tankframe.analyses.assess.run import Assessment
+from tankframe.analyses.backtest.run import Backtest
+from tankframe.analyses.compare.results import Comparison
+from tankframe.analyses.design.run import Design
+from tankframe.analyses.fleet.results import Fleet
+from tankframe.analyses.plan.results import Plan
+from tankframe.analyses.report.run import Report
 from tankframe.analyses.study import Study
 from tankframe.analyses.wording import wording_of
-from tankframe.inputs.readings.records import Readings
-from tankframe.inputs.readings.suspects import used_values
+from tankframe.inputs.survey.records import Readings
+from tankframe.inputs.survey.suspects import used_values
 from tankframe.numerals import age_text, money_text, target_text
 from tankframe.outputs.phrases import (
     assessment,

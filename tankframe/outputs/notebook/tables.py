@@ -6,15 +6,15 @@ from typing import Any, TypeAlias
 
 from attrs import fields
 
-from tankframe.analyses.assessment import Assessment
-from tankframe.analyses.backtesting import Backtest, MethodScore, SurveyForecast
-from tankframe.analyses.farm.results import Fleet
-from tankframe.analyses.outcomes import Comparison, Outcome
-from tankframe.analyses.planning.results import Plan
-from tankframe.analyses.reporting import Report
+from tankframe.analyses.assess.run import Assessment
+from tankframe.analyses.backtest.run import Backtest, MethodScore, SurveyForecast
+from tankframe.analyses.compare.results import Comparison, Outcome
+from tankframe.analyses.design.run import Design
+from tankframe.analyses.fleet.results import Fleet
+from tankframe.analyses.plan.results import Plan
+from tankframe.analyses.report.run import Report
 from tankframe.analyses.results import CheckName
-from tankframe.analyses.sizing import Design
-from tankframe.inputs.readings.records import Readings
+from tankframe.inputs.survey.records import Readings
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.outputs.phrases.planning import plate_sizes, work_text

@@ -1,6 +1,6 @@
 """The overview page of a farm."""
 
-from tankframe.analyses.farm.results import Fleet
+from tankframe.analyses.fleet.results import Fleet
 from tankframe.outputs import plots
 from tankframe.outputs.pages.rendering import render, svg
 from tankframe.outputs.phrases import fleet

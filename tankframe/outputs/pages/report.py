@@ -1,6 +1,6 @@
 """The page of one tank, for a person to sign."""
 
-from tankframe.analyses.reporting import Report
+from tankframe.analyses.report.run import Report
 from tankframe.analyses.study import Study
 from tankframe.outputs.pages.inputs import compact_json, input_tables
 from tankframe.outputs.pages.methods import methods_and_sources

@@ -4,10 +4,10 @@ from typing import Any
 
 from markupsafe import Markup
 
-from tankframe.analyses.assessment import Assessment
-from tankframe.analyses.planning.results import Plan
-from tankframe.analyses.reporting import Report
-from tankframe.analyses.sizing import Design
+from tankframe.analyses.assess.run import Assessment
+from tankframe.analyses.design.run import Design
+from tankframe.analyses.plan.results import Plan
+from tankframe.analyses.report.run import Report
 from tankframe.analyses.study import Study
 from tankframe.numerals import age_text, life_text, probability_text, target_text, years_text
 from tankframe.outputs import plots

@@ -2,7 +2,7 @@
 
 import math
 
-from tankframe.analyses.assessment import Assessment, CheckResult
+from tankframe.analyses.assess.run import Assessment, CheckResult
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, index_text, life_text, probability_text
 from tankframe.outputs.phrases.tables import Table

@@ -1,7 +1,7 @@
 """A backtest in words and rows."""
 
-from tankframe.analyses.backtesting import Backtest
-from tankframe.inputs.readings.suspects import REPEATABILITY
+from tankframe.analyses.backtest.run import Backtest
+from tankframe.inputs.survey.suspects import REPEATABILITY
 from tankframe.numerals import age_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units

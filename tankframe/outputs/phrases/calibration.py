@@ -2,8 +2,8 @@
 
 from attrs import evolve
 
-from tankframe.analyses.calibration.results import CalibrationResult, LowReading, RateEstimate
-from tankframe.analyses.caveats import WEAR_WORDS
+from tankframe.analyses.assess.caveats import WEAR_WORDS
+from tankframe.analyses.calibrate.results import CalibrationResult, LowReading, RateEstimate
 from tankframe.analyses.wording import Wording
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units

@@ -1,6 +1,6 @@
 """A comparison in words."""
 
-from tankframe.analyses.outcomes import Comparison, Outcome
+from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.numerals import age_text, life_text, money_text
 from tankframe.outputs.phrases.planning import standing, work_text
 from tankframe.outputs.phrases.tables import Table

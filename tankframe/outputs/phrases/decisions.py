@@ -6,10 +6,10 @@ from itertools import groupby, takewhile
 
 from attrs import evolve
 
-from tankframe.analyses.planning.decision_tables import DecisionRow, DecisionTable
-from tankframe.analyses.planning.results import Plan
+from tankframe.analyses.plan.policies.decision_tables import DecisionRow, DecisionTable
+from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.wording import Wording
-from tankframe.inputs.readings.records import THICKNESS
+from tankframe.inputs.survey.records import THICKNESS
 from tankframe.numerals import age_text, money_text, target_text
 from tankframe.outputs.phrases import planning
 from tankframe.outputs.phrases.tables import Table

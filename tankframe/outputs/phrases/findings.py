@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from tankframe.analyses.assessment import Assessment
-from tankframe.analyses.findings import FindingResult
+from tankframe.analyses.assess.findings import FindingResult
+from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.wording import Wording
-from tankframe.inputs.readings.records import THICKNESS
+from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.numerals import age_text, life_text, target_text, years_text
 from tankframe.outputs.phrases.tables import Table

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from tankframe.analyses.baselines import SHIPPED
-from tankframe.analyses.farm.results import Fleet, FleetPlan, FleetTank
+from tankframe.analyses.fleet.results import Fleet, FleetPlan, FleetTank
+from tankframe.analyses.plan.baselines import SHIPPED
 from tankframe.numerals import age_text, life_text, money_text, probability_text
 from tankframe.outputs.phrases.tables import Table
 

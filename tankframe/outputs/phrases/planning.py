@@ -1,8 +1,8 @@
 """A plan or a design in words."""
 
-from tankframe.analyses.baselines import SHIPPED
-from tankframe.analyses.planning.results import Plan, PlanCost, PlannedAction
-from tankframe.analyses.sizing import Design
+from tankframe.analyses.design.run import Design
+from tankframe.analyses.plan.baselines import SHIPPED
+from tankframe.analyses.plan.results import Plan, PlanCost, PlannedAction
 from tankframe.analyses.wording import Wording
 from tankframe.numerals import age_text, elements_text, money_text, target_text
 from tankframe.outputs.phrases.tables import Table

@@ -2,7 +2,7 @@
 
 import re
 
-from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.assess.run import Assessment
 
 # What an inspector may expect to find, and the words by which a check or a finding shows that it covers it.
 _TOPICS = {

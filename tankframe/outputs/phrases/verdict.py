@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from tankframe.analyses.assessment import Assessment
-from tankframe.analyses.caveats import Caveat
-from tankframe.analyses.coverage import Coverage, ScanArea
+from tankframe.analyses.assess.caveats import Caveat
+from tankframe.analyses.assess.coverage import Coverage, ScanArea
+from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.wording import Wording
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, life_text, probability_text, share_text, target_text, years_text
@@ -14,8 +14,8 @@ from tankframe.outputs.phrases.findings import failure_lines
 from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
-    from tankframe.analyses.outcomes import Comparison
-    from tankframe.analyses.planning.results import Plan
+    from tankframe.analyses.compare.results import Comparison
+    from tankframe.analyses.plan.results import Plan
 
 _MOST_AREAS = 3
 

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tankframe.analyses.assessment import Assessment
-from tankframe.analyses.bands import ThicknessBand
-from tankframe.analyses.outcomes import Comparison
-from tankframe.inputs.readings.records import THICKNESS
+from tankframe.analyses.assess.bands import ThicknessBand
+from tankframe.analyses.assess.run import Assessment
+from tankframe.analyses.compare.results import Comparison
+from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.errors import InputError, Problem, suggest
 from tankframe.outputs.phrases.assessment import worst_first
 from tankframe.outputs.plots.style import (

@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from tankframe.analyses.planning.results import Plan
-from tankframe.inputs.readings.records import THICKNESS
+from tankframe.analyses.plan.results import Plan
+from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.numerals import money_text
 from tankframe.outputs.phrases.decisions import TABLES_IN_FULL, repairs_text, table_title

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon, Rectangle
 
-from tankframe.analyses.assessment import Assessment
+from tankframe.analyses.assess.run import Assessment
 from tankframe.kernel.tank import Element
 from tankframe.numerals import life_text
 from tankframe.outputs.plots.style import ALARM, INK, legend_below, new_figure, short, styled

@@ -6,8 +6,8 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from tankframe.analyses.farm.results import Fleet
-from tankframe.analyses.planning.results import Plan
+from tankframe.analyses.fleet.results import Fleet
+from tankframe.analyses.plan.results import Plan
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.tank import standard_names
 from tankframe.outputs.plots.style import (

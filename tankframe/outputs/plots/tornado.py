@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from tankframe.analyses.reporting import Report
+from tankframe.analyses.report.run import Report
 from tankframe.outputs.plots.style import COLOURS, INK, legend_below, new_figure, styled
 
 MOST_INPUTS = 8

@@ -4,8 +4,8 @@ import jsonschema
 import pytest
 
 from support import DATA, ROOT, assessed, library_rates, run, study, write
-from tankframe.inputs.parsing.dates import parse_date
-from tankframe.inputs.parsing.quantities import parse_quantity
+from tankframe.inputs.cells.dates import parse_date
+from tankframe.inputs.cells.quantities import parse_quantity
 from tankframe.inputs.study import library
 
 YAML = """\

@@ -1,0 +1,1 @@
+"""`assess`: how reliable a tank is, what governs, and what its code says."""

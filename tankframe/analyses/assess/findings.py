@@ -1,0 +1,158 @@
+"""Gathering the figures that the checks' codes ask for."""
+
+import math
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.analyses.assess.mean_rates import first_breach
+from tankframe.analyses.calibrate.code_rates import code_projection
+from tankframe.analyses.study import Study
+from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.errors import PluginError
+from tankframe.kernel.findings import UNITS, Chart, Finding, Outlook, Worksheet
+from tankframe.kernel.model import Model, examinations_of
+from tankframe.kernel.projection import Measured
+from tankframe.kernel.state import TankState
+
+_YEARS = np.linspace(0, 200, 41)
+
+
+@frozen
+class FindingResult:
+    """A figure in its `unit`; a service age in `yr` has its `date`, if that is known. `element` governs it."""
+
+    value: float
+    unit: str
+    date: str | None
+    element: str
+    basis: str
+
+
+@frozen(kw_only=True)
+class CodeResults:
+    """All that the limit states' codes give. `failures` say how the tank fails a code today."""
+
+    findings: dict[str, FindingResult]
+    failures: tuple[str, ...]
+    worksheets: dict[str, Worksheet]
+    charts: dict[str, Chart]
+
+
+def code_results(study: Study) -> CodeResults:
+    """Of the findings of one name, the least holds.
+
+    A limit state's date goes by its measured elements, if they give one. Those of another limit state do not put it
+    off: readings of the roof say nothing of the floor.
+    """
+    ranked: dict[str, dict[str, list[tuple[bool, FindingResult]]]] = {}
+    failures, worksheets, charts = list[str](), dict[str, Worksheet](), dict[str, Chart]()
+    for choice, subject, is_measured, given in _everything_given(study):
+        if isinstance(given, Finding):
+            result = _checked_finding(study, choice, given.element or subject, given)
+            own = ranked.setdefault(given.name, {}).setdefault(choice.name, [])
+            own.append((given.unit == "yr" and not is_measured, result))
+            failures += [given.failure] if given.failure else []
+        elif isinstance(given, Worksheet):
+            earlier = worksheets[given.name].rows if given.name in worksheets else ()
+            worksheets[given.name] = evolve(given, rows=(*earlier, *_checked_rows(choice, given)))
+        elif isinstance(given, Chart):
+            for values in (given.x, *given.points.values(), *given.lines.values()):
+                choice.finite(np.abs(values), "chart", subject, (len(given.x),))
+            charts[given.name] = given
+        else:
+            raise PluginError(f"{choice} gave {type(given).__name__} among its findings")
+    findings = {name: _governing(each.values()) for name, each in ranked.items()}
+    return CodeResults(findings=findings, failures=tuple(dict.fromkeys(failures)), worksheets=worksheets, charts=charts)
+
+
+def _governing(by_limit_state: Iterable[list[tuple[bool, FindingResult]]]) -> FindingResult:
+    """Each finding comes with whether it is a date of an unmeasured element."""
+    own = (min(each, key=lambda pair: (pair[0], pair[1].value))[1] for each in by_limit_state)
+    return min(own, key=lambda finding: finding.value)
+
+
+def _everything_given(study: Study) -> Iterator[tuple[Choice, str, bool, object]]:
+    """Each with its limit state, its element or subject, and whether that was measured."""
+    checks = [check for check in study.model.checks if check.findings]
+    examinations = [
+        (each, found) for each in study.pipeline.limit_states for found in examinations_of(each, study.tank)
+    ]
+    model = by_the_code(study) if checks or examinations else study.model
+    today = TankState(model, model.clocks(np.asarray(study.tank.age)))
+    for check in checks:
+        choice = next(each for each in study.pipeline.limit_states if each.name == check.limit_state)
+        with choice.blamed():
+            given = list(check.findings(_outlook(study, model, today, check)) if check.findings else ())
+        yield from ((choice, check.element, not study.evidence.keys().isdisjoint(check.reads), each) for each in given)
+    for choice, examination in examinations:
+        with choice.blamed():
+            given = list(
+                examination.findings(Outlook(today, study.tank.age, True, lambda: math.inf, evidence=study.evidence))
+            )
+        yield from ((choice, examination.subject, True, each) for each in given)
+
+
+def _require_units(choice: Choice, units: Iterable[str]) -> None:
+    for unit in (unit for unit in units if unit not in UNITS):
+        raise PluginError(f"{choice} gave a finding in {unit}, not in one of {', '.join(map(repr, UNITS))}")
+
+
+def _checked_finding(study: Study, choice: Choice, element: str, finding: Finding) -> FindingResult:
+    value = float(choice.finite(finding.value, finding.name, element))
+    _require_units(choice, [finding.unit])
+    date = study.tank.date_at(value) if finding.unit == "yr" else None
+    return FindingResult(value, finding.unit, date.isoformat() if date else None, element, finding.basis)
+
+
+def _checked_rows(choice: Choice, sheet: Worksheet) -> Iterator[tuple[float | str | None, ...]]:
+    _require_units(choice, sheet.columns.values())
+    for row in sheet.rows:
+        cells = tuple(cell if isinstance(cell, str | None) else float(cell) for cell in row)
+        if len(cells) != len(sheet.columns) or any(
+            isinstance(cell, float) and not math.isfinite(cell) for cell in cells
+        ):
+            raise PluginError(
+                f"{choice} gave the worksheet '{sheet.name}' a row of the wrong length, or NaN or infinity"
+            )
+        yield cells
+
+
+def by_the_code(study: Study) -> Model:
+    """A code goes by a plate's worst reading and its own rate, where the forecast goes by all that may be there."""
+    if not study.evidence:
+        return study.model
+    measured = {
+        name: evolve(
+            study.model.measured.get(name, Measured()),
+            thinning=code_projection(evidence, pits=False),
+            pitting=code_projection(evidence, pits=True),
+        )
+        for name, evidence in study.evidence.items()
+    }
+    return evolve(study.model, measured=measured, surpluses={})
+
+
+def _outlook(study: Study, model: Model, today: TankState, check: Check) -> Outlook:
+    tank = study.tank
+    surveyed = [
+        each.age for each in (study.calibration.surveys if study.calibration else ()) if each.element in check.reads
+    ]
+    repaired = [repair.at for repair in tank.history if repair.element in check.reads]
+    inspected = max([*surveyed, *repaired]) if surveyed else tank.age
+    rate_known = bool(surveyed) or not study.resolved["corrosion"]["illustrative"]
+    return Outlook(
+        today,
+        inspected,
+        rate_known,
+        partial(_life, model, check, inspected),
+        evidence=study.evidence,
+    )
+
+
+def _life(model: Model, check: Check, since: float) -> float:
+    breach = first_breach(model, check, since + _YEARS)
+    return math.inf if breach is None else breach - since

@@ -1,0 +1,268 @@
+"""`assess`: how reliable the tank is, what governs, and how long it is safe."""
+
+from collections.abc import Mapping, Sequence
+
+from attrs import field, frozen
+
+from tankframe.analyses.assess.bands import ThicknessBand, bands_of
+from tankframe.analyses.assess.caveats import Caveat, caveats_of, overstatement
+from tankframe.analyses.assess.code_text import readable_code_results
+from tankframe.analyses.assess.coverage import Coverage, coverage_of
+from tankframe.analyses.assess.findings import FindingResult
+from tankframe.analyses.assess.forecast import Forecast
+from tankframe.analyses.assess.thickness import present_thicknesses
+from tankframe.analyses.calibrate.results import CalibrationResult
+from tankframe.analyses.load.run import StudySource, as_study
+from tankframe.analyses.results import (
+    ByTime,
+    CheckName,
+    Interval,
+    Result,
+    by_time,
+    interval_of,
+    provenance_of,
+)
+from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
+from tankframe.display import short_repr
+from tankframe.kernel.checks import Check
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.findings import Chart, Worksheet
+from tankframe.kernel.reliability import Reliability
+from tankframe.kernel.tank import Tank
+
+
+@frozen(repr=False)
+class CheckResult:
+    """One limit state on one element. `safe_life` is against the check's own `target`.
+
+    `thickness` and `required_thickness` are in mm, today and at the mean rates. On a measured plate `thickness` is
+    the median forecast of its thinnest place, read or not, and `thinnest_reading` the least of its latest survey.
+    `importance` is each variable's share of the uncertainty, by time, if the method gives it.
+    """
+
+    limit_state: str
+    element: str
+    failure_probability: ByTime
+    safe_life: float | None
+    required_thickness: float | None
+    thickness: float | None
+    target: float
+    interval: Interval | None = field(repr=False)
+    importance: Mapping[str, ByTime] | None = field(repr=False)
+    thinnest_reading: float | None = field(default=None, kw_only=True)
+
+    __repr__ = short_repr
+
+
+@frozen(repr=False)
+class SystemResult:
+    """The whole tank, by the study's rule.
+
+    `safe_life` is a service age: the tank's age if it already misses the target, null if it holds to the horizon.
+    """
+
+    failure_probability: ByTime
+    safe_life: float | None
+    remaining_life: float | None
+    governing: CheckName
+    interval: Interval | None
+
+    __repr__ = short_repr
+
+
+@frozen(repr=False)
+class Subtotal:
+    """Some of the checks, by the study's rule and against its target."""
+
+    failure_probability: ByTime
+    safe_life: float | None
+
+    __repr__ = short_repr
+
+
+@frozen
+class NormativeVerdict:
+    """The tank is serviceable while every check meets its own target, and it fails no code.
+
+    `capital_life` leaves out the checks that a partial repair mends.
+    """
+
+    serviceable: bool
+    safe_life: float | None
+    governing: CheckName | None
+    capital_life: float | None
+
+
+@frozen(kw_only=True)
+class Assessment(Result):
+    """The result of `assess`. Times are service ages in years, and probabilities are cumulative.
+
+    `subtotals` holds each element, the `wall`, and the `body` (wall and junction).
+    `thickness` is each element's mean. `thinnest` is at its thinnest place; with no readings, wear is taken as even.
+    `not_assessed` gives the elements that are left out, wholly or in part, each with the reason.
+    `findings` holds the figures that the limit states' code asks for. `calibration` and `coverage` are null with
+    no readings. `caveats` change the meaning of the verdict. `reference_life` is the safe life by `auto` with `joint`,
+    and is null unless the study's own method or rule was found to overstate it.
+    `code_failures` say how the tank fails a code today. With any, `meets_target` is false, and the lives hold only
+    once they are put right. `worksheets` and `charts` are the codes' calculations.
+    """
+
+    tank: str
+    target: float
+    meets_target: bool
+    times: ByTime
+    system: SystemResult
+    normative: NormativeVerdict
+    checks: tuple[CheckResult, ...]
+    subtotals: Mapping[str, Subtotal]
+    thickness: Mapping[str, ThicknessBand]
+    thinnest: Mapping[str, ThicknessBand]
+    deepest_pit: Mapping[str, ThicknessBand]
+    not_assessed: Mapping[str, str]
+    coverage: Coverage | None
+    caveats: tuple[Caveat, ...]
+    reference_life: float | None
+    findings: Mapping[str, FindingResult]
+    code_failures: tuple[str, ...]
+    worksheets: Mapping[str, Worksheet]
+    charts: Mapping[str, Chart]
+    calibration: CalibrationResult | None
+    _tank: Tank = field(alias="assessed_tank", repr=False, eq=False)
+
+
+def assess(study: StudySource) -> Assessment:
+    """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs."""
+    study = as_study(study)
+    forecast = Forecast(Reliability(study.model, study.pipeline), study.times)
+    checks = _check_results(study, forecast)
+    system = system_result(study, forecast, study.pipeline.aggregation)
+    subtotals, mean = {}, bands_of(study, "mean_thickness")
+    for name, members in _parts(study).items():
+        curve = forecast.of_rule(study.pipeline.aggregation, members)
+        subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
+    code = readable_code_results(study)
+    reference_life, overstated = overstatement(study, system.safe_life)
+    return Assessment(
+        tank=study.tank.name,
+        assessed_tank=study.tank,
+        wording=wording_of(study),
+        target=study.target,
+        meets_target=system.failure_probability[0] <= 1 - study.target and not code.failures,
+        times=by_time(forecast.times),
+        system=system,
+        normative=_normative_verdict(study.model.checks, checks, code.failures),
+        checks=checks,
+        subtotals=subtotals,
+        thickness=mean,
+        thinnest=bands_of(study, "thickness") if study.model.measured else mean,
+        deepest_pit=bands_of(study, "pit_depth"),
+        not_assessed=study.not_assessed,
+        coverage=coverage_of(study, forecast, system.safe_life),
+        caveats=(*overstated, *caveats_of(study, forecast.reliability, governing_checks(study, system))),
+        reference_life=reference_life,
+        findings=_findings(study, code.findings),
+        code_failures=code.failures,
+        worksheets=code.worksheets,
+        charts=code.charts,
+        calibration=study.calibration,
+        warnings=(*map(str, study.warnings), *forecast.reliability.warnings),
+        provenance=provenance_of(study, forecast.reliability.used),
+    )
+
+
+def system_result(study: Study, forecast: Forecast, rule: Choice) -> SystemResult:
+    curve = forecast.of_rule(rule, study.model.checks)
+    life = forecast.life(curve, study.target)
+    governing = forecast.governing(study.model.checks, life)
+    return SystemResult(
+        failure_probability=by_time(forecast.values(curve)),
+        safe_life=life,
+        remaining_life=None if life is None else life - study.tank.age,
+        governing=CheckName(governing.limit_state, governing.element),
+        interval=interval_of(forecast.interval(curve)),
+    )
+
+
+def governing_checks(study: Study, system: SystemResult) -> list[Check]:
+    return [check for check in study.model.checks if CheckName(check.limit_state, check.element) == system.governing]
+
+
+def _findings(study: Study, findings: dict[str, FindingResult]) -> dict[str, FindingResult]:
+    """A code's intervals are for a tank that is fit for service. With a reading below a limit, none is left."""
+    age = study.tank.age
+    if not (study.calibration and study.calibration.below_limit):
+        return findings
+    date = study.tank.date_at(age)
+    due = FindingResult(
+        age,
+        "yr",
+        date.isoformat() if date else None,
+        study.calibration.below_limit[0].element,
+        "a reading is below a limit",
+    )
+    return {name: due if each.unit == "yr" and each.value > age else each for name, each in findings.items()}
+
+
+def _thinnest_reading(study: Study, element: str) -> float | None:
+    """Of the plate that is there today."""
+    evidence = study.evidence.get(element)
+    if evidence is None or not evidence.thickness or evidence.thickness[-1].renewed != evidence.renewed:
+        return None
+    return float(evidence.thickness[-1].values.min())
+
+
+def _check_results(study: Study, forecast: Forecast) -> tuple[CheckResult, ...]:
+    results = []
+    for check, (thickness, required) in present_thicknesses(study.model).items():
+        curve, estimate, target = (
+            forecast.of_check(check),
+            forecast.estimate(check),
+            check.target or study.target,
+        )
+        shares = estimate.importance
+        results.append(
+            CheckResult(
+                limit_state=check.limit_state,
+                element=check.element,
+                failure_probability=by_time(estimate.probability),
+                safe_life=forecast.life(curve, target),
+                required_thickness=required,
+                thickness=thickness,
+                thinnest_reading=_thinnest_reading(study, check.element),
+                target=target,
+                interval=interval_of(forecast.interval(curve)),
+                importance=None if shares is None else {name: by_time(share) for name, share in shares.items()},
+            )
+        )
+    return tuple(results)
+
+
+def _parts(study: Study) -> dict[str, list[Check]]:
+    courses = set(study.tank.course_names)
+    parts: dict[str, list[Check]] = {name: [] for name in (*study.tank.elements, "wall", "body")}
+    for check in study.model.checks:
+        if check.element in study.tank.elements:
+            parts[check.element].append(check)
+        if set(check.reads) <= courses:
+            parts["wall"].append(check)
+        if all(study.tank.elements[name].course for name in check.reads):
+            parts["body"].append(check)
+    return {name: members for name, members in parts.items() if members}
+
+
+def _normative_verdict(
+    checks: Sequence[Check], results: Sequence[CheckResult], failures: Sequence[str]
+) -> NormativeVerdict:
+    ending = [
+        (result.safe_life, -result.failure_probability[0], place)
+        for place, result in enumerate(results)
+        if result.safe_life is not None
+    ]
+    first = results[min(ending)[2]] if ending else None
+    return NormativeVerdict(
+        serviceable=not failures and all(result.failure_probability[0] <= 1 - result.target for result in results),
+        safe_life=first.safe_life if first else None,
+        governing=CheckName(first.limit_state, first.element) if first else None,
+        capital_life=min((life for life, _, place in ending if not checks[place].local), default=None),
+    )

@@ -1,0 +1,1 @@
+"""`backtest`: how well earlier surveys foretold later ones."""

@@ -1,0 +1,127 @@
+"""Which readings stand for themselves: not those of a place that was replaced, nor those that a code averages."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.analyses.calibrate.surveys import SourcedSurvey
+from tankframe.inputs.survey.records import THICKNESS
+from tankframe.kernel.arrays import Mask
+from tankframe.kernel.errors import InputError, Problem, suggest
+from tankframe.kernel.evidence import SAME_TIME, Patch, Survey, part_of
+from tankframe.kernel.model import Model
+from tankframe.kernel.repairs import Place, Repair
+from tankframe.kernel.tank import Tank
+from tankframe.numerals import age_text
+
+
+@frozen(eq=False, kw_only=True)
+class ScreenedSurvey:
+    """One survey, as each of its users needs it. A view that has no reading left is None.
+
+    `standing` is what a code judges: the readings whose steel is still there. `averaged` marks, by limit state, those
+    of them that it accepts within a patch. `everywhere` tells of the plate as a whole, with each patch as one reading.
+    `in_place` is that less the places that are gone, or that have a limit of their own.
+    """
+
+    standing: SourcedSurvey | None
+    averaged: dict[str, Mask]
+    everywhere: SourcedSurvey | None
+    in_place: SourcedSurvey | None
+
+
+def screened_surveys(model: Model, surveys: Sequence[SourcedSurvey]) -> list[ScreenedSurvey]:
+    for repair in model.tank.history:
+        _check_place(model.tank, repair, [each for each in surveys if each.element == repair.element])
+    screened = [_screened(model, each) for each in surveys]
+    read = {each.standing.element for each in screened if each.standing and each.standing.kind == THICKNESS}
+    for each in (each for each in surveys if each.kind == THICKNESS and each.element not in read):
+        message = f"every thickness reading of {each.element} is of a place that was replaced"
+        raise InputError(each.sources[0].problem(message, "Add readings of the plate that is left."))
+    return screened
+
+
+def with_readings(sourced: SourcedSurvey, kept: Mask) -> SourcedSurvey | None:
+    ends = np.cumsum([len(each.series.values) for each in sourced.sources])
+    sources = tuple(
+        evolve(source, series=source.series.only(own.tolist()))
+        for source, own in zip(sourced.sources, np.split(kept, ends[:-1]), strict=True)
+        if own.any()
+    )
+    return evolve(sourced, survey=part_of(sourced.survey, kept), sources=sources) if sources else None
+
+
+def _screened(model: Model, sourced: SourcedSurvey) -> ScreenedSurvey:
+    gone, is_new = _replaced(model.tank, sourced)
+    standing, values = with_readings(sourced, ~gone), sourced.survey.values.copy()
+    counted, own_limit, averaged = np.ones_like(gone), np.zeros_like(gone), dict[str, Mask]()
+    if standing and sourced.kind == THICKNESS:
+        indices = np.flatnonzero(~gone)
+        checked_by = {check.limit_state for check in model.checks if check.reads == (sourced.element,)}
+        for limit_state, patch in _patches(model, standing):
+            averaged.setdefault(limit_state, np.zeros(indices.size, dtype=bool))[list(patch.readings)] = True
+            members = indices[list(patch.readings)]
+            thinnest = members[sourced.survey.values[members].argmin()]
+            counted[members] = False
+            counted[thinnest], values[thinnest] = True, patch.thickness
+            # Another limit state knows nothing of that limit, and must still see the place.
+            own_limit[thinnest] = patch.has_own_limit and checked_by <= {limit_state}
+        # New plate must not flatter the old.
+        old = values[~is_new & ~gone]
+        counted &= ~is_new | (values < old.min() if old.size else False)
+    merged = evolve(sourced, survey=evolve(sourced.survey, values=values))
+    everywhere, in_place = with_readings(merged, counted), with_readings(merged, counted & ~gone & ~own_limit)
+    if in_place is None and own_limit.any() and standing:
+        # Only that place was read, so its thickest reading stands for the plate around it.
+        in_place = with_readings(standing, np.arange(standing.survey.values.size) == standing.survey.values.argmax())
+    is_same = not (counted & (gone | own_limit)).any()
+    return ScreenedSurvey(
+        standing=standing, averaged=averaged, everywhere=everywhere, in_place=everywhere if is_same else in_place
+    )
+
+
+def _patches(model: Model, sourced: SourcedSurvey) -> Iterator[tuple[str, Patch]]:
+    element = model.tank.elements[sourced.element]
+    for choice in (each for each in model.pipeline.limit_states if each.plugin.patches):
+        with choice.blamed():
+            patches = list(choice.plugin.patches(model.tank, element, sourced.survey, **choice.options))
+        yield from ((choice.name, patch) for patch in patches)
+
+
+def _replaced(tank: Tank, sourced: SourcedSurvey) -> tuple[Mask, Mask]:
+    """The readings of steel that has since been cut out, and those of the plate that took its place."""
+    ages = np.array([source.age for source in sourced.sources for _ in source.series.values])
+    gone, is_new = np.zeros((2, ages.size), dtype=bool)
+    for repair in tank.history:
+        if repair.effect.replaces and repair.element == sourced.element and repair.at >= sourced.survey.renewed:
+            inside, earlier = _within(tank, repair.effect.replaces, sourced.survey), ages <= repair.at + SAME_TIME
+            gone |= inside & earlier
+            is_new |= inside & ~earlier
+    return gone, is_new
+
+
+def _within(tank: Tank, place: Place, survey: Survey) -> Mask:
+    named = {each.casefold() for each in place.locations}
+    inside = np.array([each.casefold() in named for each in survey.place_names])
+    if place.x and place.y and survey.positions is not None:
+        (x, y), circumference = survey.positions.T, 2 * np.pi * tank.radius
+        # A plate may lie across the line from which x is measured.
+        along, width = (x - place.x[0]) % circumference, (place.x[1] - place.x[0]) % circumference
+        inside |= (along <= width + 1e-6) & (y >= place.y[0] - 1e-6) & (y <= place.y[1] + 1e-6)
+    return inside
+
+
+def _check_place(tank: Tank, repair: Repair, surveys: Sequence[SourcedSurvey]) -> None:
+    """A place that no reading has is more likely misnamed than unread."""
+    place = repair.effect.replaces
+    if place is None or not any(each.survey.age <= repair.at + SAME_TIME for each in surveys):
+        return
+    what = f"the {repair.kind} in {repair.element} at age {age_text(repair.at)}"
+    known = {location.casefold(): location for each in surveys for location in each.survey.place_names if location}
+    for name in (name for name in place.locations if name.casefold() not in known):
+        message = f"{what} names the location {name[:60]!r}, which no reading has"
+        raise InputError(Problem(message, suggest(name, known.values()), key="tank.history"))
+    if place.x and not any(_within(tank, evolve(place, locations=()), each.survey).any() for each in surveys):
+        fix = "Its `x` and `y` are in mm, round the shell and up from the tank's bottom."
+        raise InputError(Problem(f"{what} covers the position of no reading", fix, key="tank.history"))

@@ -1,0 +1,152 @@
+"""A study's model, calibrated by its readings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
+
+from attrs import evolve, frozen
+
+from tankframe.analyses.calibrate.breaches import with_breaches
+from tankframe.analyses.calibrate.follow_ups import with_follow_ups
+from tankframe.analyses.calibrate.gaps import with_gaps_named
+from tankframe.analyses.calibrate.places import ScreenedSurvey, screened_surveys
+from tankframe.analyses.calibrate.results import CalibrationResult, RateUpdate
+from tankframe.analyses.calibrate.summary import low_readings, rate_updates, survey_summary
+from tankframe.analyses.calibrate.surveys import SourcedSurvey, surveys_of
+from tankframe.analyses.calibrate.updating import evidence_of, update_rates
+from tankframe.analyses.load.cautions import Caution
+from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Suspect
+from tankframe.inputs.survey.suspects import REPEATABILITY
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.evidence import SAME_TIME, Evidence
+from tankframe.kernel.model import Model
+from tankframe.kernel.projection import Measured
+from tankframe.kernel.tank import Tank
+from tankframe.numerals import age_text, elements_text
+
+MOST_SUSPECTS_SHOWN = 10
+
+
+@frozen(eq=False)
+class Calibrated:
+    """`not_assessed` gives, by element, why it or a part of its wear is left out."""
+
+    model: Model
+    evidence: Mapping[str, Evidence]
+    result: CalibrationResult
+    not_assessed: Mapping[str, str]
+    warnings: tuple[str, ...]
+
+
+def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: int) -> Calibrated:
+    calibration = uncalibrated.pipeline.calibration
+    assert calibration is not None
+    surveys, suspects = surveys_of(uncalibrated.tank, series)
+    screened = screened_surveys(uncalibrated, surveys)
+    suspects = _unexplained(suspects, surveys, screened)
+    updated = update_rates(uncalibrated, screened)
+    # An element whose pits were all cut out has still been measured.
+    evidence = {name: evolve(each, thickness=(), pits=()) for name, each in updated.evidence.items()}
+    evidence |= evidence_of(uncalibrated, (each.standing for each in screened))
+    model = uncalibrated.rebuilt(
+        corrosion=updated.corrosion,
+        surpluses=updated.surpluses,
+        measured={
+            name: Measured(thinning=each.thinning, pitting=each.pitting)
+            for name, each in updated.updates.items()
+            if each.thinning or each.pitting
+        },
+        scope=evolve(uncalibrated.scope, leaves_out_unknown=True),
+    )
+    model, not_assessed = with_gaps_named(with_follow_ups(model, evidence), evidence)
+    result = CalibrationResult(
+        method=calibration.name,
+        below_limit=tuple(low_readings(model, screened, suspects)),
+        rates=tuple(rate_updates(uncalibrated.corrosion, updated)),
+        surveys=tuple(map(survey_summary, surveys)),
+        suspects=tuple(suspects),
+        no_reading=no_reading,
+    )
+    warnings = (*_warnings(model, result), *_unknown_share(surveys, calibration), *_unread_likes(screened))
+    return Calibrated(with_breaches(model, result.below_limit), evidence, result, not_assessed, warnings)
+
+
+def _unexplained(
+    suspects: Sequence[Suspect], surveys: Sequence[SourcedSurvey], screened: Sequence[ScreenedSurvey]
+) -> list[Suspect]:
+    """A low reading is no suspect if its place was cut out, or lies in a profile that a code accepts."""
+
+    def readings(sourced: SourcedSurvey | None) -> list[tuple[str, str, int, float]]:
+        return [
+            (source.file, source.series.sheet, row, value)
+            for source in (sourced.sources if sourced else ())
+            for row, value in zip(source.series.rows, source.series.values, strict=True)
+        ]
+
+    explained = set()
+    for survey, each in zip(surveys, screened, strict=True):
+        standing = readings(each.standing)
+        explained |= set(readings(survey)) - set(standing)
+        explained |= {reading for mask in each.averaged.values() for reading in compress(standing, mask)}
+    return [each for each in suspects if (each.file, each.sheet, each.row, each.value) not in explained]
+
+
+def _unread_likes(screened: Sequence[ScreenedSurvey]) -> Iterator[str]:
+    partly = [each.everywhere for each in screened if each.everywhere and each.in_place is not each.everywhere]
+    unscanned = (each.element for each in partly if each.kind == THICKNESS and each.survey.scanned_share < 1)
+    if elements := list(dict.fromkeys(unscanned)):
+        yield (
+            f"A place in {elements_text(elements)} was replaced, or is accepted by a limit of its own. The forecast "
+            "still allows for its like in the area that was not read; a scan (`scanned_share`) would settle that."
+        )
+
+
+def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
+    tank = model.tank
+    yield from (each.sentence(f"{each.value:.4g} mm") for each in result.below_limit)
+    conflicts: dict[str, list[str]] = {}
+    for rate in (each for each in result.rates if each.conflict):
+        conflicts.setdefault(str(rate.conflict), []).append(rate.element)
+    for conflict, elements in conflicts.items():
+        yield f"The readings of {elements_text(elements)} conflict with the study: {conflict}"
+    if faster := [each.element for each in result.rates if _outruns(each, result)]:
+        yield f"A measured rate of {elements_text(faster)} is far above the updated one. Compare the calibrations."
+    watched = {check.element for check in model.checks if check.local}
+    if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
+        names = elements_text(list(dict.fromkeys(unused)))
+        yield Caution.of("unchecked-pits", f"No check uses the pits of {names}. Add a limit state that does.")
+    suspects = sorted(result.suspects, key=lambda each: _harmlessness(tank, each))
+    yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
+    if len(suspects) > MOST_SUSPECTS_SHOWN:
+        yield f"{len(suspects) - MOST_SUSPECTS_SHOWN:,} more readings are suspect: --json lists them all."
+    measured = {each.element for each in result.surveys}
+    if unmeasured := [name for name in tank.elements if name not in measured and tank.elements[name].plate == name]:
+        yield f"There are no readings of {elements_text(unmeasured)}."
+    for repair in tank.history:
+        if any(each.element == repair.element and abs(each.age - repair.at) <= SAME_TIME for each in result.surveys):
+            yield f"The survey of {repair.element} at age {age_text(repair.at)} is taken to come before its repair."
+
+
+def _harmlessness(tank: Tank, suspect: Suspect) -> tuple[bool, float]:
+    """Least for a suspect that is used, and that leaves the smallest share of its plate."""
+    element = tank.elements.get(suspect.element or "")
+    share = suspect.value / float(element.thickness) if element else 1.0
+    return not suspect.used, share if suspect.kind == THICKNESS else 1 - share
+
+
+def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Iterator[str]:
+    elements = dict.fromkeys(each.element for each in surveys if each.kind != THICKNESS and each.survey.share is None)
+    if elements and (share := calibration.options.get("inspected_share")):
+        yield Caution.of(
+            "assumed-share",
+            f"The pits of {elements_text(list(elements))} have no `inspected_share`, so it is assumed that {share:g} "
+            "of the area was searched. The safe life depends much on that.",
+        )
+
+
+def _outruns(rate: RateUpdate, result: CalibrationResult) -> bool:
+    """Whether the rate since new, or since the last survey, exceeds the forecast's by more than a gauge could err."""
+    ages = [each.age for each in result.surveys if each.element == rate.element and each.kind == THICKNESS]
+    if rate.rate != "general" or not ages or not rate.updated:
+        return False
+    spans = ((rate.measured, ages[-1]), (rate.short_term, ages[-1] - ages[max(len(ages) - 2, 0)]))
+    return any(measured and (measured - 1.25 * rate.updated.upper) * years > REPEATABILITY for measured, years in spans)

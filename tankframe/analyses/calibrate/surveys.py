@@ -1,0 +1,148 @@
+"""From the series of a study's files to each element's surveys."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise, zip_longest
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.inputs.survey.placing import in_millimetres, position_array, side_names, threshold_depth
+from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Suspect
+from tankframe.inputs.survey.suspects import outliers, slip_of, thicker_than_before
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.evidence import SAME_TIME, Survey, survey_of
+from tankframe.kernel.tank import Tank
+
+# In years. Readings this close together are one survey, and share its error.
+ONE_SURVEY = 0.25
+# In mm/yr: the most that a study's own rate may be.
+FASTEST = 10.0
+
+
+@frozen
+class SourcedSurvey:
+    """A survey, and the series that it came from, less their readings that are not used."""
+
+    element: str
+    kind: str
+    survey: Survey
+    sources: tuple[DatedSeries, ...]
+
+    def worst(self) -> tuple[DatedSeries, int]:
+        """The thinnest reading, or the deepest pit."""
+        sign = 1 if self.kind == THICKNESS else -1
+        places = ((source, at) for source in self.sources for at in range(len(source.series.values)))
+        return min(places, key=lambda place: sign * place[0].series.values[place[1]])
+
+
+def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSurvey], list[Suspect]]:
+    """The surveys, oldest first, and the suspect readings."""
+    groups: dict[tuple[str, str], list[SourcedSurvey]] = {}
+    suspects, problems = list[Suspect](), list[Problem]()
+    for dated in _each_once(sorted(in_millimetres(tank, every), key=lambda each: each.age)):
+        series = dated.series
+        element = tank.elements[str(series.element)]
+        survey = survey_of(element, tank.history, dated.age, np.array(series.values), dated.share)
+        used, flagged = outliers(dated.file, series, survey.unworn)
+        suspects += flagged
+        problems += _impossible(dated, survey)
+        kept = series.only(used.tolist())
+        own = SourcedSurvey(
+            element.name,
+            series.kind,
+            evolve(
+                survey,
+                values=survey.values[used],
+                locations=kept.locations,
+                scanned_share=dated.scanned_share,
+                positions=position_array([kept]),
+                sides=kept.sides,
+                threshold=threshold_depth(tank, dated),
+            ),
+            (evolve(dated, series=kept),),
+        )
+        earlier = groups.setdefault((element.name, series.kind), [])
+        if earlier and _is_one(earlier[-1].survey, survey):
+            earlier[-1] = _joined(earlier[-1], own)
+        else:
+            earlier.append(own)
+    if problems:
+        raise InputError(*problems[:20])
+    for (_, kind), surveys in groups.items():
+        for before, after in pairwise(surveys if kind == THICKNESS else ()):
+            if (before.survey.renewed, before.survey.unworn) == (after.survey.renewed, after.survey.unworn):
+                for source in after.sources:
+                    suspects += thicker_than_before(source.file, before.sources[0].series, source.series)
+    return sorted((each for surveys in groups.values() for each in surveys), key=lambda each: each.survey.age), suspects
+
+
+def _each_once(every: Sequence[DatedSeries]) -> Iterator[DatedSeries]:
+    """A table that is given twice, in two files, on two sheets or one below the other, is no more evidence."""
+    seen: dict[tuple[object, ...], float] = {}
+    for dated in every:
+        series = dated.series
+        readings = list(zip_longest(series.values, series.locations, series.positions, series.sides))
+        size = _period(readings)
+        series = series.only([True] * size)
+        key = (
+            series.element,
+            series.kind,
+            frozenset(Counter(readings[:size]).items()),
+            dated.share,
+            dated.scanned_share,
+            dated.scan_threshold,
+        )
+        if dated.age - seen.get(key, -np.inf) > SAME_TIME:
+            seen[key] = dated.age
+            yield evolve(dated, series=series)
+
+
+def _period(readings: Sequence[tuple[object, ...]]) -> int:
+    """The length of the block that the readings repeat; or their own. A very plain block may recur by chance."""
+    least = 2 if all(location for _, location, *_ in readings) else 3
+    for size in (size for size in range(least, len(readings) // 2 + 1) if len(readings) % size == 0):
+        if readings[size:] == readings[:-size] and len(set(readings[:size])) > 1:
+            return size
+    return len(readings)
+
+
+def _is_one(first: Survey, second: Survey) -> bool:
+    gap = second.age - first.age
+    return gap < ONE_SURVEY and float(second.clocks.since_last_repair()) > gap - SAME_TIME
+
+
+def _joined(first: SourcedSurvey, second: SourcedSurvey) -> SourcedSurvey:
+    shares = [each.survey.share for each in (first, second)]
+    share = None if None in shares else min(filter(None, shares))
+    series = [each.series for each in (*first.sources, *second.sources)]
+    survey = evolve(
+        first.survey,
+        values=np.append(first.survey.values, second.survey.values),
+        share=share,
+        scanned_share=max(first.survey.scanned_share, second.survey.scanned_share),
+        locations=(*first.survey.locations, *second.survey.locations),
+        positions=position_array(series),
+        sides=side_names(series),
+        threshold=max(filter(None, (first.survey.threshold, second.survey.threshold)), default=None),
+    )
+    return evolve(first, survey=survey, sources=(*first.sources, *second.sources))
+
+
+def _impossible(dated: DatedSeries, survey: Survey) -> Iterator[Problem]:
+    series, plate = dated.series, f"a plate of {survey.unworn:.4g} mm"
+    if series.kind == THICKNESS:
+        level = float(np.median(survey.values))
+        ratio = level / survey.unworn
+        if ratio > 1.5 or (ratio < 0.06 and survey.values.size > 2):
+            cause = f"That {slip_of(ratio)}. " if slip_of(ratio) else ""
+            message = f"{series.element} reads about {level:.4g} mm, on {plate}"
+            yield dated.problem(message, f"{cause}Check the unit, the element, and the tank's plates and history.")
+        return
+    deepest, years = int(survey.values.argmax()), float(survey.clocks.pit_age)
+    message = f"a pit in {series.element} is {survey.values[deepest]:.4g} mm deep"
+    if survey.values[deepest] > 1.5 * survey.unworn:
+        yield dated.problem(f"{message}, in {plate}", "Check the unit.", deepest)
+    elif survey.values[deepest] > FASTEST * years:
+        fix = "If the survey came first, date the repair on or after it."
+        yield dated.problem(f"{message}, {years * 365.25:.0f} days after it was new or repaired", fix, deepest)

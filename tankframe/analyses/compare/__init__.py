@@ -1,0 +1,1 @@
+"""`compare`: rules, presets, planners or values side by side."""

@@ -1,0 +1,113 @@
+"""The plans or designs of several planners and targets, side by side."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+
+from attrs import evolve
+
+from tankframe.analyses.assess.code_text import code_failures
+from tankframe.analyses.assess.mean_rates import code_check
+from tankframe.analyses.compare.results import Comparison, Outcome
+from tankframe.analyses.design.run import Design, designed
+from tankframe.analyses.load.model import load_recipe
+from tankframe.analyses.plan.baselines import refuse_beaten_claims
+from tankframe.analyses.plan.defaults import designs, ready_to_design, ready_to_plan
+from tankframe.analyses.plan.problem import Progress
+from tankframe.analyses.plan.results import Plan
+from tankframe.analyses.plan.run import planned
+from tankframe.analyses.results import ByTime, by_time
+from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
+from tankframe.kernel.choice import unplaced
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.records import DesignPlanner
+from tankframe.numerals import money_text
+
+
+def compare_plans(
+    study: Study, planners: Sequence[str], targets: Sequence[float], progress: Progress | None
+) -> Comparison:
+    sizing = _sizes_plates(study, planners)
+    study = ready_to_design(study) if sizing else ready_to_plan(study)
+    assert study.pipeline.planner is not None
+    own, results = study.pipeline.planner.name, dict[str, Plan | Design]()
+    for planner in planners or [own]:
+        for target in targets or [study.target]:
+            changes = {"target": target} | ({} if planner == own else {"pipeline.planner": planner})
+            changed = load_recipe(study.recipe.changed(changes), study.registry)
+            label = " at ".join([planner] * bool(planners) + [str(target)] * bool(targets))
+            results[label] = (designed if sizing else planned)(changed, progress, with_baselines=False)
+    _check_claims(results.values())
+    varied = " and ".join(["planner"] * bool(planners) + ["target"] * bool(targets))
+    return comparison_of(study, results, varied, _cost_spread(results))
+
+
+def comparison_of(study: Study, results: Mapping[str, Plan | Design], varied: str, summary: str) -> Comparison:
+    plugins = (plugin for result in results.values() for plugin in result.provenance.plugins)
+    return Comparison(
+        tank=study.tank.name,
+        varied=varied,
+        reference=None,
+        times=by_time(study.times),
+        rules={label: _outcome(result) for label, result in results.items()},
+        code_check=code_check(study),
+        calibration=study.calibration,
+        code_failures=() if designs(study) else code_failures(study),
+        wording=wording_of(study),
+        summary=summary,
+        warnings=tuple(
+            dict.fromkeys([*study.notes, *(each for result in results.values() for each in result.warnings)])
+        ),
+        provenance=evolve(
+            next(iter(results.values())).provenance, study=study.to_dict(), plugins=tuple(dict.fromkeys(plugins))
+        ),
+    )
+
+
+def _check_claims(results: Collection[Plan | Design]) -> None:
+    """No planner's claim may be beaten by another's answer at the same target."""
+    for own in (each for each in results if each.proof_by):
+        rivals = (each for each in results if each.target == own.target and each.feasible)
+        # A proof about fixed schedules says nothing of a policy.
+        rivals = (each for each in rivals if not (isinstance(each, Plan) and each.decisions))
+        totals = {each.planner: each.cost.total for each in rivals if each.cost}
+        bound = totals[own.planner] if own.optimal else own.lower_bound if own.feasible else math.inf
+        refuse_beaten_claims(f"the planner '{own.planner}'", bound, own.optimal or not own.feasible, totals)
+
+
+def _sizes_plates(study: Study, planners: Sequence[str]) -> bool:
+    try:
+        kinds = {isinstance(study.registry.find("planner", name).plugin, DesignPlanner) for name in planners}
+    except UnsuitableError as error:
+        raise InputError(unplaced(error)) from None
+    if len(kinds) > 1:
+        raise InputError(Problem("some of these planners make schedules, and some designs", "Compare one kind."))
+    return kinds.pop() if kinds else designs(study)
+
+
+def _outcome(result: Plan | Design) -> Outcome:
+    def outcome(curve: ByTime, ends: ByTime) -> Outcome:
+        intervals = zip(result.times, curve, ends[1:], strict=False)
+        life = next((time for time, *both in intervals if max(both) > 1 - result.target), None)
+        return Outcome(result.times, curve, life, None, None)
+
+    if isinstance(result, Plan):
+        return evolve(outcome(result.system.failure_probability, result.system.before_action), plan=result)
+    if result.system is None:
+        return Outcome((), (), result.times[0], None, None, design=result)
+    return evolve(outcome(result.system.failure_probability, result.system.failure_probability), design=result)
+
+
+def _cost_spread(results: Mapping[str, Plan | Design]) -> str:
+    totals = {label: result.cost.total for label, result in results.items() if result.feasible and result.cost}
+    failing = ", ".join(label for label in results if label not in totals)
+    if not totals:
+        return "None is feasible."
+    low, high = min(totals, key=totals.__getitem__), max(totals, key=totals.__getitem__)
+    spread = f"The total is {money_text(totals[low])}{' for all' if len(totals) > 1 else ''}."
+    if money_text(totals[low]) != money_text(totals[high]):
+        spread = (
+            f"The total ranges from {money_text(totals[low])} ({low}) to {money_text(totals[high])} ({high}); "
+            f"the first is {1 - totals[low] / totals[high]:.1%} less."
+        )
+    return f"{spread} Not feasible: {failing}." if failing else spread

@@ -1,0 +1,222 @@
+"""`compare`: what several rules, presets or values of a key say about one tank, side by side."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+from attrs import evolve
+
+from tankframe.analyses.assess.code_text import code_failures
+from tankframe.analyses.assess.forecast import Forecast
+from tankframe.analyses.assess.mean_rates import code_check
+from tankframe.analyses.assess.run import system_result
+from tankframe.analyses.compare.labels import labelled, listed, tidied
+from tankframe.analyses.compare.planners import compare_plans
+from tankframe.analyses.compare.remedies import compare_alternatives
+from tankframe.analyses.compare.results import Comparison, Outcome, RuleError
+from tankframe.analyses.load.model import load_recipe
+from tankframe.analyses.load.run import StudySource, as_study
+from tankframe.analyses.plan.problem import Progress
+from tankframe.analyses.results import by_time, provenance_of
+from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.reliability import Reliability
+from tankframe.numerals import age_text, life_text, probability_text
+from tankframe.quantity_text import QuantityText, in_si
+
+# Rules are judged where the reference's probability is at least this, and are equal within this share of it.
+JUDGED_FROM = 1e-6
+EQUAL_WITHIN = 1e-3
+
+
+def compare(
+    study: StudySource,
+    *,
+    presets: Iterable[str] = (),
+    vary: tuple[str, Iterable[Any]] | None = None,
+    planners: Iterable[str] = (),
+    targets: Iterable[float] = (),
+    alternatives: bool = False,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Every aggregation rule on one study; or the study under each of `presets`; or with each value of one key.
+
+    With `planners`, `targets` or both, it compares the plans, or the designs, that they give.
+    With `alternatives`, it plans with all actions and with each remedy alone: derate, line, patch, renew, reinforce.
+    `vary` is a dotted key and its values, as in `("tank.product.fill_height", np.linspace(10, 14, 5))`.
+    """
+    study = as_study(study)
+    presets, planners = listed("`presets`", presets), listed("`planners`", planners)
+    targets = [tidied("target", each) for each in listed("`targets`", targets)]
+    if sum(map(bool, (presets, vary, planners or targets))) > 1:
+        raise InputError(Problem("presets, a key, and planners or targets cannot be compared at once", "Choose one."))
+    if alternatives:
+        if presets or vary or planners or targets:
+            raise InputError(Problem("alternatives cannot be compared together with anything else", "Choose one."))
+        return compare_alternatives(study, progress)
+    if planners or targets:
+        return compare_plans(study, planners, targets, progress)
+    if presets:
+        return _side_by_side(
+            study, "preset", {name: load_recipe(evolve(study.recipe, preset=name)) for name in presets}
+        )
+    if vary:
+        return _compare_values(study, vary)
+    return _compare_rules(study)
+
+
+def _compare_values(study: Study, vary: tuple[str, Iterable[Any]]) -> Comparison:
+    if not (isinstance(vary, tuple | list) and len(vary) == 2 and isinstance(vary[0], str)):
+        raise InputError(Problem("`vary` must be a key and its values", 'Write it as ("target", [0.9, 0.99]).'))
+    key = vary[0]
+    values = labelled(key, listed(f"the values of {key}", vary[1]))
+    if not values:
+        raise InputError(Problem(f"there are no values of {key} to compare", "Give some."))
+    studies = {label: load_recipe(study.recipe.changed({key: value})) for label, value in values.items()}
+    result = _side_by_side(study, key, studies)
+    if not all(isinstance(value, int | float) for value in values.values()):
+        return result
+    return evolve(result, rules={label: evolve(each, number=values[label]) for label, each in result.rules.items()})
+
+
+def _outcome(study: Study, forecast: Forecast, rule: Choice) -> Outcome:
+    system = system_result(study, forecast, rule)
+    return Outcome(
+        by_time(forecast.times), system.failure_probability, system.safe_life, system.governing, system.interval
+    )
+
+
+def _compare_rules(study: Study) -> Comparison:
+    forecast, own = Forecast(Reliability(study.model, study.pipeline), study.times), study.pipeline.aggregation
+    outcomes, reference, left_out = dict[str, Outcome](), None, []
+    for entry in study.registry.of_hook("aggregation"):
+        name = entry.plugin.name
+        try:
+            rule = own if name == own.name else study.default_choice("aggregation", name)
+            outcomes[name] = _outcome(study, forecast, rule)
+        except InputError as error:
+            if name == own.name:
+                raise
+            left_out.append(f"The rule '{name}' is left out: {error.problems[0].message}. {error.problems[0].fix}")
+            continue
+        reference = reference or (name if rule.plugin.reference else None)
+    if reference:
+        truth = outcomes[reference]
+        outcomes |= {
+            name: evolve(each, error=_error(each, truth)) for name, each in outcomes.items() if name != reference
+        }
+    return Comparison(
+        tank=study.tank.name,
+        varied="rule",
+        reference=reference,
+        times=by_time(forecast.times),
+        rules=outcomes,
+        code_check=code_check(study),
+        calibration=study.calibration,
+        not_assessed=study.not_assessed,
+        code_failures=code_failures(study),
+        wording=wording_of(study),
+        summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, forecast, bool(study.calibration))}.",
+        warnings=(*map(str, study.warnings), *forecast.reliability.warnings, *left_out),
+        provenance=provenance_of(study, forecast.reliability.used),
+    )
+
+
+def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Comparison:
+    outcomes, used, warnings = {}, list[Choice](), list[str]()
+    for label, each in studies.items():
+        forecast = Forecast(Reliability(each.model, each.pipeline), each.times)
+        outcomes[label] = _outcome(each, forecast, each.pipeline.aggregation)
+        used += [*each.pipeline.degradation, *each.pipeline.limit_states, *forecast.reliability.used]
+        warnings += [*map(str, each.warnings), *forecast.reliability.warnings]
+    missing = ", ".join(name for name, each in outcomes.items() if each.safe_life == each.times[0])
+    shortest, longest = (outcomes[name].governing for name in _extremes(outcomes))
+    cause = (
+        f"{shortest} governs the shortest, and {longest} the longest" if shortest != longest else f"{shortest} governs"
+    )
+    summary = f"{_life_spread(outcomes)}; {cause}."
+    if missing:
+        summary += f" The target is missed today with {missing}."
+    return Comparison(
+        tank=study.tank.name,
+        varied=varied,
+        reference=None,
+        times=by_time(study.times),
+        rules=outcomes,
+        code_check=code_check(study),
+        calibration=study.calibration,
+        not_assessed=study.not_assessed,
+        code_failures=_failures_among(studies),
+        wording=wording_of(study),
+        summary=summary,
+        warnings=tuple(dict.fromkeys(warnings)),
+        provenance=provenance_of(study, used),
+    )
+
+
+def _failures_among(studies: Mapping[str, Study]) -> tuple[str, ...]:
+    labels: dict[str, list[str]] = {}
+    for label, study in studies.items():
+        for failure in code_failures(study):
+            labels.setdefault(failure.marked if isinstance(failure, QuantityText) else failure, []).append(label)
+    return tuple(
+        in_si(failure if len(some) == len(studies) else f"With {', '.join(some)}: {failure}")
+        for failure, some in labels.items()
+    )
+
+
+def _error(outcome: Outcome, truth: Outcome) -> RuleError:
+    def bounds(each: Outcome) -> Any:
+        return np.array([each.interval.lower, each.interval.upper] if each.interval else [each.failure_probability] * 2)
+
+    values, true = np.array(outcome.failure_probability), np.array(truth.failure_probability)
+    judged = true >= min(JUDGED_FROM, max(true.max(), 1e-300))
+    (low, high), (true_low, true_high) = bounds(outcome)[:, judged], bounds(truth)[:, judged]
+    over, under = (low > true_high * (1 + EQUAL_WITHIN)).any(), (high < true_low * (1 - EQUAL_WITHIN)).any()
+    lives = (outcome.safe_life, truth.safe_life)
+    return RuleError(
+        direction="unsafe" if under else "safe" if over else "equal",
+        probability=float(max(values[judged] / true[judged] - 1, key=abs, default=0.0)),
+        safe_life=None if lives[0] is None or lives[1] is None else lives[0] - lives[1],
+    )
+
+
+def _extremes(outcomes: Mapping[str, Outcome]) -> tuple[str, str]:
+    lives = {name: np.inf if each.safe_life is None else each.safe_life for name, each in outcomes.items()}
+    return min(lives, key=lives.__getitem__), max(lives, key=lives.__getitem__)
+
+
+def _life_spread(outcomes: Mapping[str, Outcome]) -> str:
+    shortest, longest = _extremes(outcomes)
+    low, high = (life_text(outcomes[name].safe_life, outcomes[name].times[-1]) for name in (shortest, longest))
+    if low == high:
+        ended = all(each.safe_life == each.times[0] for each in outcomes.values())
+        return f"All give a safe life of {low} years" + (
+            ", which has ended: the target is missed today" if ended else ""
+        )
+    return f"The safe life ranges from {low} years ({shortest}) to {high} ({longest})"
+
+
+def _widest_gap(outcomes: Mapping[str, Outcome], forecast: Forecast, measured: bool) -> str:
+    """Says at what age the rules differ most, and why.
+
+    All rules count the likeliest check alike, so the second likeliest is named as the cause if it is large enough.
+    """
+    names, curves = list(outcomes), np.array([each.failure_probability for each in outcomes.values()])
+    low, high = curves.min(axis=0), curves.max(axis=0)
+    gaps = np.where(high >= min(JUDGED_FROM, high.max()), (high - low) / np.maximum(high, 1e-300), 0.0)
+    at = int(gaps.argmax())
+    ranked = sorted(forecast.reliability.model.checks, key=lambda check: -forecast.estimate(check).probability[at])
+    if gaps[at] <= EQUAL_WITHIN:
+        return f"the failure probabilities agree too, because {outcomes[names[0]].governing} outweighs the other checks"
+    if sum(forecast.estimate(check).probability[at] for check in ranked[1:]) < (high[at] - low[at]) / 2:
+        cause = f"because the methods for single checks and for sets disagree, above all on {ranked[0]}"
+    else:
+        cause = f"because {ranked[1]} counts beside {ranked[0]}"
+    return (
+        f"the failure probability differs most at age {age_text(forecast.times[at])}, from "
+        f"{probability_text(low[at], measured)} ({names[curves[:, at].argmin()]}) to "
+        f"{probability_text(high[at], measured)} ({names[curves[:, at].argmax()]}), {cause}"
+    )

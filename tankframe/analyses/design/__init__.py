@@ -1,0 +1,1 @@
+"""`design`: the plates of a new tank."""

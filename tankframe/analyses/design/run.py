@@ -1,0 +1,140 @@
+"""`design`: how thick a new tank's plates should be."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+import numpy as np
+from attrs import frozen
+
+from tankframe.analyses.design.problem import DesignEvaluation, DesignProblem, Sizing
+from tankframe.analyses.load.run import StudySource, as_study
+from tankframe.analyses.plan.baselines import Baseline, answer_of, check_claims, proof_by, solved, unproved_warning
+from tankframe.analyses.plan.defaults import ready_to_design
+from tankframe.analyses.plan.problem import Progress
+from tankframe.analyses.results import ByTime, Result, by_time, provenance_of
+from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.errors import PluginError
+from tankframe.kernel.reliability import Reliability
+
+
+@frozen
+class DesignCost:
+    """The tank's value, its upkeep to the horizon, the risk, and their sum."""
+
+    construction: float
+    upkeep: float
+    risk: float
+    total: float
+
+
+@frozen
+class DesignCurve:
+    """The designed tank's failure probability, with no repairs."""
+
+    failure_probability: ByTime
+
+
+@frozen(kw_only=True)
+class Design(Result):
+    """The result of `design`. Thicknesses are in mm, and `courses` run from the bottom up.
+
+    `junction` is the thinnest plate that the junction alone needs. `roof` is null if the tank has none.
+    The rest is as in a plan.
+    """
+
+    tank: str
+    planner: str
+    target: float
+    feasible: bool
+    optimal: bool
+    proof_by: str | None = None
+    reason: str | None
+    courses: tuple[float, ...]
+    bottom: float | None
+    roof: float | None
+    junction: float | None
+    cost: DesignCost | None
+    lower_bound: float | None
+    baselines: Mapping[str, Baseline]
+    times: ByTime
+    system: DesignCurve | None
+
+
+def design(study: StudySource, *, progress: Progress | None = None) -> Design:
+    """The study's design planner's plates, priced and checked. A long search calls `progress` with a few words."""
+    return designed(ready_to_design(as_study(study)), progress, with_baselines=True)
+
+
+def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -> Design:
+    reliability, planner, cost = Reliability(study.model, study.pipeline), study.pipeline.planner, study.pipeline.cost
+    assert planner is not None and cost is not None
+    problem = DesignProblem(study, reliability, progress)
+    sizing, priced, baselines = solved(study, planner, partial(_run, problem), with_baselines=with_baselines)
+    feasible, plates = priced is not None and not priced.faults, sizing.plates or {}
+    reason = (
+        f"In this design {'; '.join(priced.faults)}." if priced else sizing.reason or "The planner found no design."
+    )
+    return Design(
+        tank=study.tank.name,
+        planner=planner.name,
+        target=study.target,
+        feasible=feasible,
+        optimal=feasible and sizing.optimal,
+        proof_by=proof_by(planner, sizing, feasible),
+        reason=None if feasible else reason,
+        courses=tuple(float(plates[name]) for name in study.tank.course_names if plates),
+        bottom=float(plates["bottom"]) if plates else None,
+        roof=float(plates["roof"]) if "roof" in plates else None,
+        junction=_junction_alone(problem, plates) if plates else None,
+        cost=DesignCost(priced.value, priced.upkeep, priced.risk, priced.total) if priced else None,
+        lower_bound=sizing.lower_bound if feasible else None,
+        baselines=baselines,
+        times=by_time(problem.times),
+        system=DesignCurve(by_time(priced.failure_probability)) if priced else None,
+        warnings=(
+            *study.notes,
+            *map(str, study.warnings),
+            *reliability.warnings,
+            *_unsized_warning(problem),
+            *unproved_warning(planner, sizing),
+        ),
+        wording=wording_of(study),
+        provenance=provenance_of(study, (*reliability.used, cost, planner)),
+    )
+
+
+def _unsized_warning(problem: DesignProblem) -> Iterator[str]:
+    if problem._unsized:
+        yield (
+            f"A design does not size {', '.join(problem._unsized)}. "
+            "The study's thickness stands there, and counts in the cost and the risk."
+        )
+
+
+def solve(problem: DesignProblem, planner: Choice) -> tuple[Sizing, DesignEvaluation | None]:
+    """The planner's plates and their evaluation, once its claims have been checked."""
+    return solved(problem._study, planner, partial(_run, problem), with_baselines=False)[:2]
+
+
+def _run(problem: DesignProblem, planner: Choice) -> tuple[Sizing, DesignEvaluation | None]:
+    sizing = answer_of(planner, problem, Sizing)
+    if sizing.plates is not None:
+        if set(sizing.plates) != set(problem.plates):
+            raise PluginError(f"{planner} sized {', '.join(sizing.plates)}, and not each plate of the tank")
+        planner.finite(list(sizing.plates.values()), "thickness", "a plate")
+    priced = None if sizing.plates is None else problem.evaluate(sizing.plates)
+    check_claims(planner, sizing, priced)
+    return sizing, priced
+
+
+def _junction_alone(problem: DesignProblem, plates: Mapping[str, float]) -> float | None:
+    trials = {name: np.full(problem.sizes.size, size) for name, size in plates.items()} | {"course-1": problem.sizes}
+    holding = [
+        problem.failure_probability(check, trials).max(axis=1) <= problem.limit_of(check)
+        for check in problem.checks
+        if check.element == "junction"
+    ]
+    sizes = problem.sizes[np.all(holding, axis=0)] if holding else problem.sizes[:0]
+    return float(sizes[0]) if sizes.size else None

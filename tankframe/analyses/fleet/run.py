@@ -1,0 +1,176 @@
+"""`fleet`: rank a farm's tanks by remaining life and by risk, and plan their repairs under one budget."""
+
+import math
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from attrs import evolve
+
+from tankframe.analyses.assess.caveats import Caveat
+from tankframe.analyses.fleet.cache import Cache
+from tankframe.analyses.fleet.dispatch import Dispatch, FleetProgress, failure_of
+from tankframe.analyses.fleet.fingerprints import Fingerprints
+from tankframe.analyses.fleet.given_studies import copied_overrides, given_jobs
+from tankframe.analyses.fleet.results import Fleet, FleetProvenance, FleetTank
+from tankframe.analyses.fleet.tasks import assess_tank
+from tankframe.analyses.fleet.workers import Workers
+from tankframe.analyses.load.run import StudySource, recipe_of
+from tankframe.analyses.results import CheckName, PluginUsed
+from tankframe.analyses.wording import Wording
+from tankframe.inputs.cells.dataframes import is_dataframe
+from tankframe.inputs.farm.discovery import find_jobs
+from tankframe.inputs.farm.job import Failure, Job
+from tankframe.inputs.plugins import load_registry
+from tankframe.inputs.study.recipe import paths_in
+from tankframe.kernel.errors import InputError, Problem
+from tankframe.version import __version__
+
+MOST_WARNINGS, MOST_NAMES = 12, 6
+
+
+def fleet(
+    paths: StudySource | Iterable[StudySource],
+    *,
+    plan: bool = False,
+    budget: float | Mapping[int, float] | None = None,
+    max_out: int | None = None,
+    preset: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
+    plugins_dirs: Iterable[str | os.PathLike[str]] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    cache: str | os.PathLike[str] | None = None,
+    progress: FleetProgress | None = None,
+) -> Fleet:
+    """Rank the tanks of study files, folders and registers; with `plan`, `budget` or `max_out`, plan them too.
+
+    A dict or a loaded study may stand in place of a path.
+    `budget` is one yearly amount, or the amount from each year on. `max_out` caps the visits in a year.
+    Finished work is kept in the folder `cache`. A tank that fails is listed in `failures`, and raises nothing.
+    """
+    _check_options(budget, max_out, workers, scheduler)
+    warnings = list[str]()
+    found, folders = _jobs(paths, preset, copied_overrides(overrides or {}), paths_in(plugins_dirs), warnings)
+    fingerprints = Fingerprints(load_registry(folders))
+    failures, jobs = (
+        [each for each in found if isinstance(each, Failure)],
+        [each for each in found if isinstance(each, Job)],
+    )
+    with (
+        closing(Cache(Path(cache) if cache else None, warnings)) as kept,
+        closing(Workers(workers or (1 if len(jobs) < 2 else None), scheduler)) as pool,
+    ):
+        dispatch = Dispatch(pool, kept, fingerprints, progress or (lambda doing, done, total: None))
+        assessed, tanks, plugins, planned = [], [], dict[PluginUsed, None](), None
+        for job, answer in zip(
+            jobs, dispatch.answers("Assessing", assess_tank, [(job, ()) for job in jobs], 25), strict=True
+        ):
+            if failure := failure_of(job, answer):
+                failures.append(failure)
+            elif "part" in answer:
+                warnings.append(f"{job.source} holds a tank or rates and no study, so it is not ranked.")
+            else:
+                assessed.append(job)
+                tanks.append(_tank(answer["tank"] | {"source": job.source}))
+                plugins |= dict.fromkeys(PluginUsed(**each) for each in answer["plugins"])
+        if tanks and (plan or budget is not None or max_out is not None):
+            from tankframe.analyses.fleet.planning import FarmPlanner
+
+            planner = FarmPlanner(dispatch, assessed, tanks, warnings)
+            planned, tanks = planner.plan(budget, max_out)
+            failures, plugins = [*failures, *planner.failures.values()], plugins | planner.plugins
+    if not tanks and not failures:
+        raise InputError(Problem("no tanks were found", "Give study files, folders of them, or a register with rows."))
+    return Fleet(
+        warnings=(*dict.fromkeys(warnings), *_shared_warnings(tanks)),
+        tanks=_ranked(tanks),
+        failures=tuple(failures),
+        plan=planned,
+        provenance=FleetProvenance(__version__, tuple(plugins)),
+    )
+
+
+def _jobs(
+    given: StudySource | Iterable[StudySource],
+    preset: str | None,
+    overrides: Mapping[str, Any],
+    plugins_dirs: Sequence[Path],
+    warnings: list[str],
+) -> tuple[list[Job | Failure], tuple[Path, ...]]:
+    """The tanks' jobs, and the plugin folders that they all share: those given, and those of any loaded study."""
+    sources: list[Any] = [given]
+    if isinstance(given, Iterable) and not (isinstance(given, str | Mapping) or is_dataframe(given)):
+        sources = list(given)
+    paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
+    recipes = {place: recipe_of(each) for place, each in enumerate(sources) if not isinstance(each, str | os.PathLike)}
+    inherited = [folder for recipe in recipes.values() for folder in recipe.plugins_dirs]
+    folders = tuple(dict.fromkeys(folder.resolve() for folder in (*plugins_dirs, *inherited)))
+    recipes = {place: recipe.extended(preset, overrides, folders) for place, recipe in recipes.items()}
+    return [*find_jobs(paths, preset, overrides, folders, warnings), *given_jobs(recipes, warnings)], folders
+
+
+def _check_options(
+    budget: float | Mapping[int, float] | None, max_out: int | None, workers: int | None, scheduler: str | None
+) -> None:
+    amounts = budget if isinstance(budget, Mapping) else {0: budget or 0}
+    faults = {
+        "a budget is an amount of 0 or more for each year": not amounts
+        or not all(0 <= each < math.inf for pair in amounts.items() for each in pair),
+        "the cap on tanks out of service is a whole number of 0 or more": max_out is not None
+        and (max_out < 0 or max_out % 1 > 0),
+        "there must be at least one worker": workers is not None and workers < 1,
+        "a scheduler has its own workers, so their number cannot be given": bool(workers and scheduler),
+    }
+    if any(faults.values()):
+        raise InputError(*(Problem(message) for message, is_broken in faults.items() if is_broken))
+
+
+def _tank(data: dict[str, Any]) -> FleetTank:
+    fields: dict[str, Any] = data | {name: tuple(data[name]) for name in ("below_limit", "warnings", "code_failures")}
+    fields["wording"] = Wording(**data["wording"])
+    fields["governing"] = CheckName(**data["governing"])
+    fields["caveats"] = tuple(Caveat(**each) for each in data["caveats"])
+    return FleetTank(**fields)
+
+
+def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
+    by_risk = sorted(tanks, key=lambda tank: -tank.risk_per_year)
+    ranked = [evolve(tank, risk_rank=rank) for rank, tank in enumerate(by_risk, 1)]
+    ranked.sort(
+        key=lambda tank: (
+            not (tank.below_limit or tank.code_failures),
+            # Rounded, so that the last digits of a root do not order tanks that are alike.
+            tank.years_sought if tank.years_left is None else round(tank.years_left, 2),
+            -tank.failure_probability * (not tank.meets_target),
+        )
+    )
+    by_visit = sorted((place for place, tank in enumerate(ranked) if tank.plan), key=lambda at: _wait(ranked[at]))
+    visit_ranks = {place: rank for rank, place in enumerate(by_visit, 1)}
+    return tuple(
+        evolve(tank, life_rank=place + 1, visit_rank=visit_ranks.get(place)) for place, tank in enumerate(ranked)
+    )
+
+
+def _wait(tank: FleetTank) -> float:
+    """Years to the next planned visit. A tank that breaks a limit today, or that no plan holds, comes before all."""
+    if tank.below_limit or tank.code_failures or not (tank.plan and tank.plan.feasible):
+        return -math.inf
+    return min((round(each.at - tank.age, 2) for each in tank.plan.actions), default=math.inf)
+
+
+def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:
+    whose: dict[str, list[str]] = {}
+    for tank in tanks:
+        for warning in tank.warnings:
+            whose.setdefault(warning, []).append(tank.name)
+    shown = [
+        f"{', '.join(names) if len(names) <= MOST_NAMES else f'{len(names):,} tanks'}: {warning}"
+        for warning, names in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]
+    ]
+    rest = len(whose) - len(shown)
+    if rest:
+        shown.append(f"{rest:,} more warnings stand with their tanks, in the JSON result.")
+    return shown

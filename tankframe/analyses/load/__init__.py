@@ -1,0 +1,1 @@
+"""`load_study`: from validated input to a study that is ready to run."""

@@ -1,0 +1,1 @@
+"""`plan`: the problem that planners solve, and the evaluator that prices and checks their answers."""

@@ -1,0 +1,160 @@
+"""Pricing a planner's policy, and judging whether to follow it or the fixed schedule."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.analyses.plan.policies.known_rates import cost_with_rates_known
+from tankframe.analyses.plan.policies.learning import Learning
+from tankframe.analyses.plan.policies.records import Policy, Situation
+from tankframe.analyses.plan.policies.simulation import Futures, Trial, simulate
+from tankframe.numerals import money_text
+
+_SEED = 20_260_101
+_WANTED_ERROR = 0.003
+# The draws of the trials, and the most for the price itself. Both are divided by the root of the number of checks.
+_TRIAL_DRAWS, _MOST_DRAWS = 3000, 30_000
+# A policy that is plainly unsafe or dear is dropped after this many draws.
+_PILOT_DRAWS = 40
+_HISTOGRAM_BINS = 24
+# Normal errors have no bounds, so a few futures are beyond any action. This share of the allowed probability may be.
+_UNHELD_SHARE = 0.1
+
+
+@frozen(kw_only=True)
+class SurveyOption:
+    """The expected `extra_cost`, with its `standard_error`, of making this the first survey, on the same date.
+
+    `worth` is what its readings save: the cost if they were ignored, less the cost when they are used. It is to be set
+    against its `fee`. Both are discounted to today.
+    """
+
+    action: str
+    fee: float
+    worth: float
+    extra_cost: float
+    standard_error: float
+
+
+@frozen(kw_only=True)
+class CostSpread:
+    """The discounted total by future: its 5th, 50th and 95th percentiles, and the `shares` between the `edges`."""
+
+    low: float
+    median: float
+    high: float
+    edges: tuple[float, ...]
+    shares: tuple[float, ...]
+
+
+@frozen(kw_only=True)
+class PolicyAppraisal:
+    """What `draws` simulated futures say of the planner's policy. If it is not `followed`, `reason` says why.
+
+    `fixed_total` is the cost of the planner's fixed schedule, or null if it has none that is feasible.
+    In the share `failed` of the futures a limit was truly broken at some time, and `worst_failing` is the largest
+    share in which one check was broken at one time. In the share `unheld`, the target was not held by what was
+    known, or the budget was not kept. `surveys` compares the kinds of first survey, the chosen one first.
+    """
+
+    followed: bool
+    reason: str | None
+    draws: int
+    total: float
+    standard_error: float
+    fixed_total: float | None
+    spread: CostSpread
+    visits: float
+    failed: float
+    worst_failing: float
+    unheld: float
+    surveys: tuple[SurveyOption, ...]
+
+
+def appraise(
+    learning: Learning, policy: Policy, first: Situation, fixed_total: float | None
+) -> tuple[PolicyAppraisal, Futures]:
+    problem, scale = learning.problem, math.sqrt(max(len(learning.checks), 1))
+    problem.progress("trying the plan on simulated futures")
+    (pilot,) = simulate(learning, policy, _PILOT_DRAWS, _SEED - 1)
+    rough = _appraisal(learning, pilot, fixed_total)
+    if pilot.avoidable.mean() > 0.2 or rough.total - 4 * rough.standard_error > (fixed_total or math.inf):
+        return rough, pilot
+    others = [name for name in learning.visits if learning._gauges[name] and name != first.visit]
+    kinds = [None, *others]
+    trials = [Trial(visit=kind, ignored=ignored) for kind in kinds for ignored in (False, True)]
+    tried = simulate(learning, policy, int(_TRIAL_DRAWS / scale), _SEED, trials)
+    needed = (np.std(tried[0].total) / (_WANTED_ERROR * np.mean(tried[0].total) + 1e-12)) ** 2
+    draws = int(np.clip(needed, _TRIAL_DRAWS / scale, _MOST_DRAWS / scale**2 + _TRIAL_DRAWS / scale))
+    (futures,) = simulate(learning, policy, draws, _SEED + 1)
+    surveys = tuple(_survey_options(learning, first, others, tried))
+    return evolve(_appraisal(learning, futures, fixed_total), surveys=surveys), futures
+
+
+def _appraisal(learning: Learning, futures: Futures, fixed_total: float | None) -> PolicyAppraisal:
+    draws = futures.total.size
+    least, most = futures.total.min(), np.quantile(futures.total, 0.995)
+    # Where every future costs the same, the bins still need a width.
+    span = least, max(most, least * 1.001 + 1e-9)
+    shares, edges = np.histogram(np.minimum(futures.total, most), _HISTOGRAM_BINS, span)
+    low, median, high = np.quantile(futures.total, [0.05, 0.5, 0.95]).tolist()
+    appraisal = PolicyAppraisal(
+        followed=True,
+        reason=None,
+        draws=draws,
+        total=float(futures.total.mean()),
+        standard_error=float(futures.total.std(ddof=1) / math.sqrt(draws)),
+        fixed_total=fixed_total,
+        spread=CostSpread(
+            low=low, median=median, high=high, edges=tuple(edges.tolist()), shares=tuple((shares / draws).tolist())
+        ),
+        visits=float(futures.visits.mean()),
+        failed=float(futures.failed.mean()),
+        worst_failing=float(futures.failing.max(initial=0.0)),
+        unheld=float(futures.unheld.mean()),
+        surveys=(),
+    )
+    reason = _objection(learning, appraisal, futures)
+    return evolve(appraisal, followed=reason is None, reason=reason)
+
+
+def _survey_options(
+    learning: Learning, first: Situation, others: list[str], tried: list[Futures]
+) -> Iterator[SurveyOption]:
+    assert first.visit is not None
+    for name, used, ignored in zip([first.visit, *others], tried[::2], tried[1::2], strict=True):
+        if (
+            name == first.visit
+            or used.avoidable.mean() <= _UNHELD_SHARE * learning.problem.limit + tried[0].avoidable.mean()
+        ):
+            extra = used.total - tried[0].total
+            action = next(each for each in learning.actions if each.name == name)
+            yield SurveyOption(
+                action=name,
+                fee=learning.fees((action,)) * float(learning.problem.discount[first.point]),
+                worth=max(float(np.mean(ignored.total - used.total)), 0.0),
+                extra_cost=float(extra.mean()),
+                standard_error=float(extra.std(ddof=1) / math.sqrt(extra.size)),
+            )
+
+
+def _objection(learning: Learning, appraisal: PolicyAppraisal, futures: Futures) -> str | None:
+    if futures.avoidable.mean() > _UNHELD_SHARE * learning.problem.limit:
+        return (
+            f"in {appraisal.unheld:.1%} of the simulated futures it found no way to hold the target within the budget"
+        )
+    for check, shares in zip(learning.checks, futures.failing, strict=True):
+        limit = learning.problem.limit_of(check)
+        if shares.max() > limit + 4 * math.sqrt(limit / appraisal.draws) + 1 / appraisal.draws:
+            return f"{check} was broken in {shares.max():.1%} of the simulated futures, more than the target allows"
+    if appraisal.fixed_total is not None and appraisal.total + 2 * appraisal.standard_error >= appraisal.fixed_total:
+        return f"it is expected to cost {money_text(appraisal.total)}, which is no clear saving"
+    return None
+
+
+def lower_bound(learning: Learning, total: float) -> float:
+    """The cost with the rates known. Where a plan costs less by the failures that the target allows, they count too."""
+    bound = cost_with_rates_known(learning, holds_target=True)
+    return bound if bound <= total else min(cost_with_rates_known(learning, holds_target=False), total)

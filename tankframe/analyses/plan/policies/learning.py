@@ -1,0 +1,223 @@
+"""The problem that a policy solves: what surveys teach, and what follows for the target and the prices."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import evolve
+from scipy.special import ndtr
+
+from tankframe.analyses.plan.last_repairs import LastRepairs
+from tankframe.analyses.plan.policies.index_tables import IndexTable
+from tankframe.analyses.plan.policies.observations import Gauge, gauges_of
+from tankframe.analyses.plan.policies.records import Choices, Situation
+from tankframe.inputs.survey.records import THICKNESS
+from tankframe.kernel.actions import Action, Work, work_of
+from tankframe.kernel.arrays import Array, Mask, Rows
+from tankframe.kernel.blocks import Term, checks_in
+from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks
+
+if TYPE_CHECKING:
+    from tankframe.analyses.plan.schedule_problem import ScheduleProblem
+
+# A check counts if it ever uses this share of its allowed probability, with no repair or on a plate that is new today.
+_NEGLIGIBLE = 1e-4
+# In years. A survey this recent is still under way: its work can be done today with no second fee.
+_UNDER_WAY = 0.1
+
+
+class Learning:
+    """A policy books each visit ahead by its name, one of `visits`. Once its readings are in, it takes one of the
+    `actions` of that name, and may add others, each for its own fee. It then books the next visit.
+
+    `actions` are those of the problem that only measure, renew as built, or mend pits and cracks. Surveys teach about
+    `variables`. `checks` leaves out those that can never matter. The visits `under_way` have given today's readings.
+    """
+
+    def __init__(self, problem: "ScheduleProblem") -> None:
+        self.problem, study = problem, problem._study
+        self.elements = tuple(problem.tank.elements)
+        self.actions = tuple(action for action in problem.actions if is_plain(action))
+        by_name = {action.name: action for action in self.actions}
+        self.visits = tuple(by_name)
+        self._gauges: dict[str, dict[str, Gauge]] = {
+            name: {gauge.variable: gauge for gauge in gauges_of(problem, action)} if action.measures else {}
+            for name, action in by_name.items()
+        }
+        # By place in `visits`: whether the visit teaches anything.
+        self._is_survey: Mask = np.array([bool(self._gauges[name]) for name in self.visits])
+        self.variables = tuple(dict.fromkeys(name for gauges in self._gauges.values() for name in gauges))
+        self._tables = {check: IndexTable(self, check) for check in problem.checks}
+        self._prices: dict[tuple[str, Work, int], Array] = {}
+        self.checks = tuple(filter(self._matters, problem.checks))
+        # Each process, with the element whose age it runs by.
+        self._processes = {
+            variable.name: element
+            for (choice, element), own in reversed(list(study.model.own_variables.items()))
+            for option, variable in own.items()
+            if choice.plugin.variables[option] == "process"
+        }
+        self._memory: dict[str, float] = {}
+        for gauge in (each for gauges in self._gauges.values() for each in gauges.values()):
+            if gauge.resurvey:
+                self._memory[gauge.variable] = min(gauge.resurvey.memory, self._memory.get(gauge.variable, math.inf))
+            elif gauge.variable in self._processes:
+                self._processes[gauge.variable] = gauge.element
+        self.under_way = tuple(
+            name for name, gauges in self._gauges.items() if gauges and all(map(self._was_just_read, gauges.values()))
+        )
+
+    def today(self, rows: int = 1) -> Situation:
+        never, shape = np.full((rows, len(self.elements)), -1), (rows, len(self.variables))
+        return Situation(
+            point=0, visit=None, mean=np.zeros(shape), sd=np.ones(shape), renewed=never, mended=never.copy()
+        )
+
+    def after(self, situation: Situation, choices: Choices, chosen: Rows) -> Situation:
+        """Each row once its chosen actions are done."""
+        renews, mends = np.zeros((2, len(choices), len(self.elements)), bool)
+        for place in np.unique(chosen).tolist():
+            for element, work in work_of(choices[place]).items():
+                column = self.elements.index(element)
+                renews[place, column], mends[place, column] = work.effect.renews, work.effect.resets_pits
+        mean, sd = situation.mean.copy(), situation.sd.copy()
+        for place, name in enumerate(self.variables):
+            if name in self._processes:
+                anew = renews[chosen, self.elements.index(self._processes[name])]
+                mean[anew, place], sd[anew, place] = 0.0, 1.0
+        return evolve(
+            situation,
+            mean=mean,
+            sd=sd,
+            renewed=np.where(renews[chosen], situation.point, situation.renewed),
+            mended=np.where((renews | mends)[chosen], situation.point, situation.mended),
+        )
+
+    def prices(self, situation: Situation, choices: Choices) -> Array:
+        """Undiscounted, shaped (rows, choices)."""
+        total = np.tile([self.fees(actions, situation.visit is None) for actions in choices], (situation.size, 1))
+        doing: dict[tuple[str, Work], list[int]] = {}
+        for place, actions in enumerate(choices):
+            for pair in work_of(actions).items():
+                doing.setdefault(pair, []).append(place)
+        prices, included = np.zeros((situation.size, len(doing))), np.zeros((len(doing), len(choices)))
+        for place, ((element, work), among) in enumerate(doing.items()):
+            column = self.elements.index(element)
+            renewed, mended = situation.renewed[:, column], situation.mended[:, column]
+            prices[:, place] = self.work_price(element, work, situation.point, renewed, mended)
+            included[place, among] = 1.0
+        return np.asarray(total + prices @ included)
+
+    def fees(self, actions: tuple[Action, ...], is_today: bool = False) -> float:
+        """The visit's price and the actions' fees, less those of a survey that is under way today."""
+        paid = [action for action in actions if not (is_today and action.name in self.under_way)]
+        is_new_visit = bool(paid) and len(paid) == len(actions)
+        return sum(action.fee for action in paid) + (self.problem.prices.visit if is_new_visit else 0.0)
+
+    def work_price(self, element: str, work: Work, point: int, renewed: Rows, mended: Rows) -> Array:
+        """Undiscounted, from the points of the element's latest repairs before it."""
+        if (element, work, point) not in self._prices:
+            pits, plate = np.tril_indices(point + 2)
+            clocks = self.clocks(element, np.full(pits.size, point), plate - 1, pits - 1)
+            table = self._prices[element, work, point] = np.zeros((point + 2, point + 2))
+            table[plate, pits] = self.problem.price(element, work, clocks)
+        return self._prices[element, work, point][renewed + 1, mended + 1]
+
+    def indices(self, check: Check, renewed: Rows, mended: Rows) -> tuple[Array, Mapping[str, Array]]:
+        """Before any survey: the reliability index, and by variable its cosine, each shaped (rows, times)."""
+        table = self._tables[check]
+        places = table.places(renewed, mended)
+        cosines = zip(table.variables, table.cosines, strict=True)
+        return table.index[places], {self.variables[place]: each[places] for place, each in cosines}
+
+    def reads_pits(self, check: Check) -> bool:
+        return self._tables[check].reads_pits
+
+    def narrowed(self, visit: str, variable: str, point: int, renewed: Rows, mended: Rows, sds: Array) -> Array | None:
+        """What a visit's result makes of each of these `sds`, after each row's repairs; None if it reads none."""
+        if not (gauge := self._gauges[visit].get(variable)):
+            return None
+        return gauge.narrowed(self.clocks(gauge.element, np.full(renewed.size, point), renewed, mended), sds)
+
+    def beliefs(self, situation: Situation, points: Rows) -> tuple[Array, Array]:
+        """The mean and the sd at later points with no more readings, shaped (variables, rows, points)."""
+        kept = np.empty((len(self.variables), situation.size, points.size))
+        for place, name in enumerate(self.variables):
+            kept[place] = self.persistence(name, situation, points)
+        return situation.mean.T[:, :, None] * kept, np.sqrt(1 - (1 - situation.sd.T[:, :, None] ** 2) * kept**2)
+
+    def persistence(self, variable: str, situation: Situation, points: Rows) -> Array:
+        """The correlation of a variable's score now with that at later points. It is 1 for a constant rate."""
+        times = self.problem.times
+        years = times[points] - times[situation.point]
+        if variable not in self._processes:
+            return np.asarray(np.exp(-years / self._memory.get(variable, math.inf)))
+        # Wear by independent steps keeps the share of its variance that it has by now.
+        age = self.clocks_now(self._processes[variable], situation).age[:, None]
+        return np.asarray(np.sqrt((age + 1e-9) / (age + years + 1e-9)))
+
+    def outlook(self, situation: Situation, points: Rows) -> tuple[Array, Mask]:
+        """The tank's failure probability by what is known, and whether a target is missed; shaped (rows, points)."""
+        problem, shape = self.problem, (situation.size, points.size)
+        mean, sd = self.beliefs(situation, points)
+        explained = 1 - sd**2
+        indices, missed = {}, np.zeros(shape, bool)
+        for check in self.checks:
+            table = self._tables[check]
+            cells = np.ix_(table.places(situation.renewed, situation.mended), points)
+            index, variance = table.index[cells], np.ones(shape)
+            for place, every in zip(table.variables, table.cosines, strict=True):
+                cosines = every[cells]
+                index -= cosines * mean[place]
+                variance -= cosines**2 * explained[place]
+            indices[check] = index / np.sqrt(np.maximum(variance, 1e-12))
+            if check in problem.own_limits:
+                missed |= ndtr(-indices[check]) > problem.own_limits[check]
+
+        def probability(term: Term, correlation: float = 0.0) -> Array:
+            # The checks of one limit state on one group, such as each course's hoop strength, fail together.
+            least: dict[tuple[str, str], Array] = {}
+            for check in (each for each in checks_in(term) if each in indices):
+                kind = check.limit_state, check.group
+                least[kind] = np.minimum(least.get(kind, indices[check]), indices[check])
+            holding = math.prod((ndtr(index) for index in least.values()), start=np.ones(shape))
+            return np.asarray(1 - holding).ravel()
+
+        tank = problem.aggregate(probability, missed.size).reshape(shape)
+        return tank, missed | (tank > problem.limit)
+
+    def clocks(self, element: str, points: Rows, renewed: Rows, mended: Rows) -> Clocks:
+        """A repair of cracks alone is not followed, which errs on the safe side."""
+        ages = self._ages
+        last = LastRepairs(ages[renewed], ages[mended], ages[renewed], ages[renewed], np.zeros(points.size))
+        return self.problem.clocks(element, ages[points], last)
+
+    def clocks_now(self, element: str, situation: Situation) -> Clocks:
+        column, points = self.elements.index(element), np.full(situation.size, situation.point)
+        return self.clocks(element, points, situation.renewed[:, column], situation.mended[:, column])
+
+    @cached_property
+    def _ages(self) -> Array:
+        """By point; and −inf for the point −1."""
+        return np.append(self.problem.times, -np.inf)
+
+    def _matters(self, check: Check) -> bool:
+        history = np.repeat([[-1], [0]], len(self.elements), axis=1)
+        return bool(ndtr(-self.indices(check, history, history)[0].min()) > _NEGLIGIBLE * self.problem.limit_of(check))
+
+    def _was_just_read(self, gauge: Gauge) -> bool:
+        evidence = self.problem._study.evidence.get(gauge.element)
+        surveys = (evidence.thickness if gauge.quantity == THICKNESS else evidence.pits) if evidence else ()
+        if not surveys or self.problem.times[0] - surveys[-1].age > _UNDER_WAY:
+            return False
+        return not gauge.resurvey or gauge.resurvey.is_like(surveys[-1])
+
+
+def is_plain(action: Action) -> bool:
+    """Whether all that it does is to measure, to renew as built, or to mend pits and cracks."""
+    repairs = (repair for element, work in action.work.items() for repair in work.repairs(element, 0.0))
+    lasting = any(each.effect.adds or each.effect.thickness or each.effect.protects_for for each in repairs)
+    return not lasting and action.fill_height is None

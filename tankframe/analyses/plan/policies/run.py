@@ -1,0 +1,91 @@
+"""The plan that follows a planner's policy, in place of its fixed schedule."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from attrs import evolve
+
+from tankframe.analyses.plan.listed_actions import listed_actions
+from tankframe.analyses.plan.policies.appraisal import appraise, lower_bound
+from tankframe.analyses.plan.policies.decision_tables import decision_tables, settled
+from tankframe.analyses.plan.policies.learning import Learning
+from tankframe.analyses.plan.policies.records import Decision, Policy, Situation
+from tankframe.analyses.plan.policies.simulation import decided
+from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve, PlannedAction
+from tankframe.analyses.results import CheckName
+from tankframe.kernel.actions import Visits
+
+# In standard errors. By this much another kind of first survey must be cheaper, to take the planner's place.
+_CLEAR_SAVING = 3
+
+
+def with_policy(fixed: Plan, learning: Learning, policy: Policy) -> Plan:
+    """The plan that follows the policy; or the fixed one, if the simulator finds the policy unsafe or no cheaper."""
+    problem, fixed_cost = learning.problem, fixed.cost if fixed.feasible else None
+    visits, first = settled(learning, policy)
+    appraisal = None
+    if first:
+        fixed_total = fixed_cost.total if fixed_cost else None
+        appraisal, futures = appraise(learning, policy, first, fixed_total)
+        if cheaper := [each for each in appraisal.surveys if each.extra_cost < -_CLEAR_SAVING * each.standard_error]:
+            survey = min(cheaper, key=lambda each: each.extra_cost).action
+            policy, first = _starting_with(learning, policy, survey), evolve(first, visit=survey)
+            appraisal, futures = appraise(learning, policy, first, fixed_total)
+    # A proof about fixed schedules is none about policies.
+    plan = evolve(fixed, optimal=False, proof_by=None, policy=appraisal)
+    if not (first and appraisal and appraisal.followed):
+        if not fixed_cost:
+            return plan
+        bound = lower_bound(learning, fixed_cost.total)
+        why = appraisal.reason if appraisal else "no survey is worth its fee"
+        note = f"This is a fixed schedule. A plan that waits for what surveys find was tried, but {why}."
+        return evolve(
+            plan, cost=evolve(fixed_cost, lower_bound=bound), lower_bound=bound, warnings=(*plan.warnings, note)
+        )
+    bound = lower_bound(learning, appraisal.total)
+    repairs, risk = float(futures.repairs.mean()), float(futures.risk.mean())
+    return evolve(
+        plan,
+        feasible=True,
+        reason=None,
+        actions=tuple(_settled_actions(learning, visits, first)),
+        decisions=tuple(decision_tables(learning, policy, first)),
+        cost=PlanCost(repairs, risk, appraisal.total, standard_error=appraisal.standard_error, lower_bound=bound),
+        lower_bound=bound,
+        baselines={
+            name: evolve(each, saving=1 - appraisal.total / each.total if each.total else None)
+            for name, each in fixed.baselines.items()
+        },
+        system=PlanCurve.of(futures.probability, float(problem.evaluator.tank_curve({})[0, 0])),
+    )
+
+
+def _starting_with(learning: Learning, policy: Policy, survey: str) -> Policy:
+    """The policy with another kind of first survey, on the same date."""
+
+    def changed(situation: Situation) -> Decision:
+        decision = decided(learning, policy, situation)
+        has_surveyed = bool(situation.visit and learning._gauges[situation.visit]) | (situation.sd < 1).any(axis=1)
+        is_first = learning._is_survey[decision.next_visit] & ~has_surveyed
+        return evolve(decision, next_visit=np.where(is_first, learning.visits.index(survey), decision.next_visit))
+
+    return changed
+
+
+def _settled_actions(learning: Learning, visits: Visits, first: Situation) -> Iterator[PlannedAction]:
+    """The survey is listed with the least that it does, and as called for by the check that would miss the target."""
+    problem, evaluator = learning.problem, learning.problem.evaluator
+    survey = next(action for action in learning.actions if action.name == first.visit)
+    every = {**visits, first.point: (*visits.get(first.point, ()), survey)}
+    *earlier, last = listed_actions(problem, every, evaluator.evaluate(every))
+    for place, action in enumerate(earlier):
+        if action.at == problem.times[0] and action.action in learning.under_way:
+            paid = next(each.fee for each in visits[0] if each.name == action.action) + problem.prices.visit * (
+                place == 0
+            )
+            action = evolve(action, cost=action.cost - paid)
+        yield action
+    missed = np.flatnonzero(evaluator.misses(visits))
+    checks = [evaluator.worst_check(visits, int(interval)) for interval in missed[:1]]
+    names = tuple(CheckName(check.limit_state, check.element) for check in checks)
+    yield evolve(last, required=bool(names), called_for_by=names)

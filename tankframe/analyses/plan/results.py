@@ -1,0 +1,101 @@
+"""The result of `plan`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import field, frozen
+
+from tankframe.analyses.assess.caveats import Caveat
+from tankframe.analyses.calibrate.results import CalibrationResult
+from tankframe.analyses.plan.baselines import Baseline
+from tankframe.analyses.plan.policies.appraisal import PolicyAppraisal
+from tankframe.analyses.plan.policies.decision_tables import DecisionTable
+from tankframe.analyses.results import ByTime, CheckName, Result, by_time
+from tankframe.kernel.arrays import Array
+
+
+@frozen
+class PlannedAction:
+    """An action at the service age `at`, and its undiscounted `cost`. `year` is the calendar year, if known.
+
+    `repairs` gives each element's weightiest repair, and `other_repairs` any more that it gets.
+    If it is `required`, the checks `called_for_by` need it for the target; if not, that is the check that gains most.
+    `fill_height` is the lower fill from then on, in m; its `cost` leaves out the capacity lost.
+    `due_by_code` names the inspections, such as `external`, whose interval the plan would miss without it. Such an
+    action is `required` too, and is `called_for_by` no check unless the target also needs it.
+    """
+
+    at: float
+    year: int | None
+    action: str
+    renews: tuple[str, ...]
+    repairs: Mapping[str, str]
+    other_repairs: Mapping[str, tuple[str, ...]]
+    cost: float
+    required: bool
+    called_for_by: tuple[CheckName, ...]
+    fill_height: float | None = field(default=None, kw_only=True)
+    due_by_code: tuple[str, ...] = field(default=(), kw_only=True)
+
+
+@frozen
+class PlanCost:
+    """Discounted repairs, the risk, and their sum. Those of a policy are expected values, with a `standard_error`.
+
+    `lower_bound` is the plan's own. The total includes the discounted price of the `capacity` that a lower fill loses.
+    """
+
+    repairs: float
+    risk: float
+    total: float
+    standard_error: float = field(default=0.0, kw_only=True)
+    lower_bound: float | None = field(default=None, kw_only=True)
+    capacity: float = field(default=0.0, kw_only=True)
+
+
+@frozen
+class PlanCurve:
+    """The tank's failure probability at each time: after that time's action, and just before it."""
+
+    failure_probability: ByTime
+    before_action: ByTime
+
+    @classmethod
+    def of(cls, curve: Array, today: float) -> "PlanCurve":
+        """From the probabilities at both ends of each interval, and that before any action."""
+        return cls(by_time(np.append(curve[0], curve[1, -1])), by_time(np.append(today, curve[1])))
+
+
+@frozen(kw_only=True)
+class Plan(Result):
+    """The result of `plan`. `optimal` means proved so. No plan costs less than `lower_bound`.
+
+    `proof_by` says whose claim those two are, or that no plan is feasible: `tankframe`, or an outside planner's
+    provider. It is null if there is none.
+    If it is not `feasible`, `reason` says why. With no schedule, `cost` is null and the curve is that of no repairs.
+    The plan says nothing of what is `not_assessed`. `caveats` change the meaning of its verdict.
+    `code_failures` say how the tank fails a code today. The plan is not made to put them right.
+
+    A plan that follows a policy has `decisions`. Its `actions` are then those that are settled today, and end with
+    the first survey; its cost and its curve are averages over what surveys may find. `policy` says how it fared.
+    """
+
+    tank: str
+    planner: str
+    target: float
+    feasible: bool
+    optimal: bool
+    proof_by: str | None = None
+    reason: str | None
+    actions: tuple[PlannedAction, ...]
+    cost: PlanCost | None
+    lower_bound: float | None
+    baselines: Mapping[str, Baseline]
+    times: ByTime
+    system: PlanCurve
+    calibration: CalibrationResult | None
+    not_assessed: Mapping[str, str] = field(factory=dict)
+    caveats: tuple[Caveat, ...] = ()
+    code_failures: tuple[str, ...] = ()
+    decisions: tuple[DecisionTable, ...] = ()
+    policy: PolicyAppraisal | None = None

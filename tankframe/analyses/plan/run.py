@@ -1,0 +1,117 @@
+"""`plan`: what should be surveyed or repaired, when, and at what cost."""
+
+from functools import partial
+
+from attrs import evolve
+
+from tankframe.analyses.assess.caveats import SCAN_DUE, caveats_of
+from tankframe.analyses.assess.code_text import code_failures
+from tankframe.analyses.assess.coverage import is_scan_due
+from tankframe.analyses.load.run import StudySource, as_study
+from tankframe.analyses.plan.baselines import answer_of, check_claims, proof_by, solved, unproved_warning
+from tankframe.analyses.plan.defaults import ready_to_plan
+from tankframe.analyses.plan.diagnosis import obstacle
+from tankframe.analyses.plan.evaluation import Evaluation
+from tankframe.analyses.plan.listed_actions import listed_actions
+from tankframe.analyses.plan.plan_notes import (
+    assumed_fees,
+    assumed_prices,
+    capacity_notes,
+    interval_caveats,
+    interval_notes,
+)
+from tankframe.analyses.plan.policies.run import with_policy
+from tankframe.analyses.plan.problem import Progress
+from tankframe.analyses.plan.resizing import resizing_warnings
+from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve
+from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
+from tankframe.analyses.results import by_time, provenance_of
+from tankframe.analyses.study import Study
+from tankframe.analyses.wording import wording_of
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.errors import PluginError
+from tankframe.kernel.reliability import Reliability
+
+
+def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
+    """The study's planner's schedule, priced and checked. A long search calls `progress` with a few words."""
+    return planned(ready_to_plan(as_study(study)), progress, with_baselines=True)
+
+
+def planned(study: Study, progress: Progress | None, *, with_baselines: bool) -> Plan:
+    reliability, planner, cost = Reliability(study.model, study.pipeline), study.pipeline.planner, study.pipeline.cost
+    assert planner is not None and cost is not None
+    problem = ScheduleProblem(study, reliability, progress)
+    problem._wants_policy = True
+    schedule, priced, baselines = solved(study, planner, partial(_run, problem), with_baselines=with_baselines)
+    feasible = priced is not None and not priced.faults
+    bound = schedule.lower_bound if feasible else None
+    unrepaired = problem.evaluator.tank_curve({})
+    scan_first = [SCAN_DUE] if unrepaired[0, 0] > problem.limit and is_scan_due(study) else []
+    fixed = Plan(
+        tank=study.tank.name,
+        planner=planner.name,
+        target=study.target,
+        feasible=feasible,
+        optimal=feasible and schedule.optimal,
+        proof_by=proof_by(planner, schedule, feasible),
+        reason=None if feasible else reason_of(problem, schedule, priced),
+        actions=tuple(listed_actions(problem, schedule.visits or {}, priced)) if priced else (),
+        cost=PlanCost(priced.repairs, priced.risk, priced.total, lower_bound=bound, capacity=priced.capacity)
+        if priced
+        else None,
+        lower_bound=bound,
+        baselines=baselines,
+        times=by_time(problem.times),
+        system=PlanCurve.of(priced.failure_probability if priced else unrepaired, unrepaired[0, 0]),
+        calibration=study.calibration,
+        not_assessed=study.not_assessed,
+        code_failures=code_failures(study),
+        wording=wording_of(study),
+        caveats=(
+            *scan_first,
+            *interval_caveats(problem, schedule),
+            *caveats_of(study, reliability, study.model.checks),
+        ),
+        warnings=(
+            *study.notes,
+            *map(str, study.warnings),
+            *reliability.warnings,
+            *resizing_warnings(study.model),
+            *assumed_prices(study, problem),
+            *assumed_fees(study, problem),
+            *capacity_notes(problem),
+            *unproved_warning(planner, schedule),
+            *interval_notes(problem, schedule),
+            *schedule.warnings,
+        ),
+        provenance=provenance_of(study, (*reliability.used, cost, planner)),
+    )
+    if schedule.policy and problem.learning:
+        result = with_policy(fixed, problem.learning, schedule.policy)
+        outdated = unproved_warning(planner, schedule) if result.decisions else []
+        return evolve(result, warnings=tuple(each for each in result.warnings if each not in outdated))
+    return fixed
+
+
+def solve(problem: ScheduleProblem, planner: Choice) -> tuple[Schedule, Evaluation | None]:
+    """The planner's schedule and its evaluation, once its claims have been checked."""
+    return solved(problem._study, planner, partial(_run, problem), with_baselines=False)[:2]
+
+
+def _run(problem: ScheduleProblem, planner: Choice) -> tuple[Schedule, Evaluation | None]:
+    schedule = answer_of(planner, problem, Schedule)
+    for point, actions in (schedule.visits or {}).items():
+        if point not in range(problem.times.size - 1) or not all(action in problem.actions for action in actions):
+            raise PluginError(f"{planner} planned something at {point!r} that is not a control point and its actions")
+    priced = None if schedule.visits is None else problem.evaluator.evaluate(schedule.visits)
+    check_claims(planner, schedule, priced)
+    return schedule, priced
+
+
+def reason_of(problem: ScheduleProblem, schedule: Schedule, priced: Evaluation | None) -> str:
+    own = f"In this schedule {'; '.join(priced.faults)}." if priced else ""
+    general = obstacle(problem)
+    if own:
+        return f"{own} No other would do: {general}" if general else own
+    return general or schedule.reason or "The planner found no plan."

@@ -1,1 +1,0 @@
-"""The problems that planners solve, and the evaluators that price and check their answers."""

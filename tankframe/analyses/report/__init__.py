@@ -1,0 +1,1 @@
+"""`report`: every analysis of one tank together."""

@@ -1,0 +1,252 @@
+"""Which inputs move the safe life most."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.analyses.assess.forecast import LIFE_TOLERANCE, Forecast
+from tankframe.analyses.assess.mean_rates import coarse_times
+from tankframe.analyses.plan.problem import Progress
+from tankframe.analyses.study import Study
+from tankframe.kernel.arrays import Array
+from tankframe.kernel.blocks import Term, checks_in
+from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks
+from tankframe.kernel.corrosion import Corrosion, Surplus
+from tankframe.kernel.distributions import Distribution, TabulatedOption
+from tankframe.kernel.event import Estimate
+from tankframe.kernel.pipeline import Pipeline
+from tankframe.kernel.projection import Measured, Projection, Quantiles
+from tankframe.kernel.reliability import Reliability
+from tankframe.kernel.tank import Tank
+
+# Assumed sizes of error, as shares: rates are known far less well than the tank is.
+RATE_CHANGE, TANK_CHANGE = 0.2, 0.05
+_PROJECTION = {"general": "thinning", "local": "pitting"}
+
+
+@frozen
+class Influence:
+    """The safe life with one `input` lowered, and raised, by the share `change`; null if it passes the horizon."""
+
+    input: str
+    change: float
+    lowered: float | None
+    raised: float | None
+
+
+@frozen(eq=False)
+class _Inputs:
+    """`changed` names the elements whose checks differ from the study's."""
+
+    tank: Tank
+    corrosion: Mapping[str, Corrosion]
+    surpluses: Mapping[str, Surplus]
+    pipeline: Pipeline
+    measured: Mapping[str, Measured]
+    today: Mapping[str, Clocks]
+    changed: frozenset[str] = frozenset()
+
+
+class _Variant(Forecast):
+    """Takes the probabilities of unchanged elements from the study's own forecast."""
+
+    def __init__(self, study: Study, base: Forecast, inputs: _Inputs) -> None:
+        model = study.model.rebuilt(
+            tank=inputs.tank,
+            corrosion=inputs.corrosion,
+            surpluses=inputs.surpluses,
+            pipeline=inputs.pipeline,
+            measured=inputs.measured,
+        )
+        super().__init__(Reliability(model, inputs.pipeline), base.times)
+        self.base, twins = base, {str(check): check for check in study.model.checks}
+        self.twins = {check: twins[str(check)] for check in model.checks if inputs.changed.isdisjoint(check.reads)}
+
+    def estimate(self, term: Term, correlation: float = 0.0, times: Array | None = None) -> Estimate:
+        if not all(check in self.twins for check in checks_in(term)):
+            return super().estimate(term, correlation, times)
+        twin = self.twins[term] if isinstance(term, Check) else tuple(self.twins[check] for check in term)
+        return self.base.estimate(twin, correlation, times)
+
+
+def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
+    """Those that move it at all, the strongest first."""
+    monotone = all(check.monotone for check in study.model.checks)
+    base, found = Forecast(Reliability(study.model, study.pipeline), coarse_times(study)), []
+    surpluses = {name: each[0] for name, each in study.model.surpluses.items()}
+    today = study.model.clocks(np.asarray(study.tank.age))
+    own = _Inputs(study.tank, study.corrosion, surpluses, study.pipeline, study.model.measured, today)
+
+    def life(forecast: Forecast) -> float | None:
+        return forecast.life(
+            forecast.of_rule(study.pipeline.aggregation, forecast.reliability.model.checks), study.target
+        )
+
+    usual = life(base)
+
+    def varied(inputs: _Inputs) -> float | None:
+        variant = _Variant(study, base, inputs)
+        return usual if monotone and _ends_as_usual(study, variant, usual) else life(variant)
+
+    for name, change, vary in _variations(study):
+        progress(f"varying {name}")
+        found.append(Influence(name, change, *(varied(vary(own, 1 + side * change)) for side in (-1, 1))))
+
+    def swing(each: Influence) -> float:
+        lives = [study.horizon if value is None else value for value in (each.lowered, each.raised, usual)]
+        return max(lives) - min(lives)
+
+    return tuple(sorted((each for each in found if swing(each) > 0.05), key=swing, reverse=True))
+
+
+def _ends_as_usual(study: Study, variant: Forecast, usual: float | None) -> bool:
+    """Most changes leave the life where it was, which a look at one or two times shows."""
+    times = np.array([study.horizon] if usual is None else [usual - 2 * LIFE_TOLERANCE, usual + 2 * LIFE_TOLERANCE])
+    expected = [False] if usual is None else [False, True]
+    if times[0] < study.tank.age:
+        times, expected = np.array([study.tank.age]), [True]
+    curve = variant.of_rule(study.pipeline.aggregation, variant.reliability.model.checks)
+    return bool((variant.values(curve, np.minimum(times, study.horizon)) > 1 - study.target).tolist() == expected)
+
+
+def _variations(study: Study) -> Iterator[tuple[str, float, Any]]:
+    tank = study.tank
+    read = [name for name in tank.elements if any(name in check.reads for check in study.model.checks)]
+    groups = {"courses": [name for name in read if name in tank.course_names]} | {
+        name: [name] for name in read if name not in tank.course_names
+    }
+    for group, names in groups.items():
+        for kind, word in _PROJECTION.items():
+            laws = [law for name in names if (law := getattr(study.corrosion[name], kind))]
+            projected = any(getattr(study.model.measured.get(name), word, None) for name in names)
+            if projected or any(law.mean for law in laws):
+                yield f"{group}: {word} rate", RATE_CHANGE, partial(_with_rate, names, kind, False)
+            if projected or any(law.sd for law in laws):
+                yield f"{group}: scatter of {word}", RATE_CHANGE, partial(_with_rate, names, kind, True)
+    yield from _own_variations(study.pipeline)
+    for plate in dict.fromkeys(tank.elements[name].plate for name in read):
+        yield f"{plate}: thickness", TANK_CHANGE, partial(_with_thickness, plate)
+    yield "fill height", TANK_CHANGE, partial(_with_product, "fill_height")
+    yield "product density", TANK_CHANGE, partial(_with_product, "density")
+    yield "design strength", TANK_CHANGE, _with_strength
+
+
+def _own_variations(pipeline: Pipeline) -> Iterator[tuple[str, float, Any]]:
+    """Of the degradation models' own variables, and of the numbers that shape a process."""
+    for place, model in enumerate(pipeline.degradation):
+        variables = model.plugin.variables
+        for option, value in model.options.items():
+            label = option.replace("_", " ")
+            if option in variables:
+                laws = [Distribution.from_option(each) for each in (value if isinstance(value, list) else [value])]
+                if any(law.mean for law in laws):
+                    yield f"{model.name}: {label}", RATE_CHANGE, partial(_with_variable, place, option, False)
+                if any(law.sd for law in laws):
+                    yield f"{model.name}: scatter of {label}", RATE_CHANGE, partial(_with_variable, place, option, True)
+            elif "process" in variables.values() and type(value) in (int, float):
+                yield f"{model.name}: {label}", RATE_CHANGE, partial(_with_number, place, option)
+
+
+def _stretched(law: Distribution | None, factor: float, *, scatter_only: bool = False) -> Distribution | None:
+    if law is None:
+        return None
+    mean = law.mean if scatter_only else law.mean * factor
+    quantiles = None if law.quantiles is None else mean + factor * (law.quantiles - law.mean)
+    return evolve(law, mean=mean, sd=law.sd * factor, quantiles=quantiles)
+
+
+def _with_rate(names: list[str], kind: str, scatter_only: bool, inputs: _Inputs, factor: float) -> _Inputs:
+    changed = {
+        name: evolve(
+            inputs.corrosion[name],
+            **{kind: _stretched(getattr(inputs.corrosion[name], kind), factor, scatter_only=scatter_only)},
+        )
+        for name in names
+    }
+    measured = dict(inputs.measured)
+    for name in names:
+        if projection := getattr(measured.get(name), _PROJECTION[kind], None):
+            change = partial(_wider, factor) if scatter_only else partial(_faster, factor, inputs.today[name])
+            measured[name] = evolve(measured[name], **{_PROJECTION[kind]: _wrapped(projection, change)})
+    return evolve(inputs, corrosion={**inputs.corrosion, **changed}, measured=measured, changed=frozenset(names))
+
+
+def _wrapped(projection: Projection, change: Callable[[Quantiles, Clocks, Array], Array]) -> Any:
+    mean = partial(change, projection.mean) if projection.mean else None
+    return evolve(projection, worst=partial(change, projection.worst), mean=mean)
+
+
+def _faster(factor: float, today: Clocks, depth: Quantiles, clocks: Clocks, z: Array) -> Array:
+    """The readings fix the wear so far, so only that from today on is scaled."""
+    so_far = depth(today, z)
+    return so_far + factor * (depth(clocks, z) - so_far)
+
+
+def _wider(factor: float, depth: Quantiles, clocks: Clocks, z: Array) -> Array:
+    return depth(clocks, factor * z)
+
+
+def _with_variable(place: int, option: str, scatter_only: bool, inputs: _Inputs, factor: float) -> _Inputs:
+    def stretched(value: Any) -> Any:
+        if isinstance(value, list):
+            return [stretched(each) for each in value]
+        law, changed = Distribution.from_option(value), TabulatedOption()
+        changed.law = _stretched(law, factor, scatter_only=scatter_only) or law
+        return changed
+
+    return _with_option(inputs, place, option, stretched(inputs.pipeline.degradation[place].options[option]))
+
+
+def _with_number(place: int, option: str, inputs: _Inputs, factor: float) -> _Inputs:
+    model = inputs.pipeline.degradation[place]
+    schema, usual = model.plugin.options[option], model.options[option]
+    value = min(max(usual * factor, schema.get("minimum", -math.inf)), schema.get("maximum", math.inf))
+    return _with_option(inputs, place, option, value if value > schema.get("exclusiveMinimum", -math.inf) else usual)
+
+
+def _with_option(inputs: _Inputs, place: int, option: str, value: Any) -> _Inputs:
+    models = list(inputs.pipeline.degradation)
+    models[place] = evolve(models[place], options={**models[place].options, option: value})
+    pipeline = evolve(inputs.pipeline, degradation=tuple(models))
+    return evolve(inputs, pipeline=pipeline, changed=frozenset(inputs.tank.elements))
+
+
+def _with_thickness(plate: str, inputs: _Inputs, factor: float) -> _Inputs:
+    """The plate as it really is, and not its design: that is what a survey would find."""
+    surpluses, measured = dict(inputs.surpluses), dict(inputs.measured)
+    changes = {
+        name: (factor - 1) * float(element.thickness)
+        for name, element in inputs.tank.elements.items()
+        if element.plate == plate
+    }
+    for name, change in changes.items():
+        if name in measured and (thinning := measured[name].thinning):
+            measured[name] = evolve(measured[name], thinning=evolve(thinning, surplus=thinning.surplus + change))
+        else:
+            surplus = surpluses.get(name) or Surplus(np.zeros(1), np.zeros(1))
+            surpluses[name] = evolve(surplus, means=surplus.means + change)
+    return evolve(inputs, surpluses=surpluses, measured=measured, changed=frozenset(changes))
+
+
+def _with_tank(inputs: _Inputs, **changes: Any) -> _Inputs:
+    return evolve(inputs, tank=evolve(inputs.tank, **changes), changed=frozenset(inputs.tank.elements))
+
+
+def _with_product(name: str, inputs: _Inputs, factor: float) -> _Inputs:
+    product = evolve(inputs.tank.product, **{name: getattr(inputs.tank.product, name) * factor})
+    return _with_tank(inputs, product=evolve(product, fill_height=min(product.fill_height, inputs.tank.height)))
+
+
+def _with_strength(inputs: _Inputs, factor: float) -> _Inputs:
+    tank = inputs.tank
+    courses = tuple(evolve(each, design_strength=_stretched(each.design_strength, factor)) for each in tank.courses)
+    return _with_tank(
+        inputs,
+        courses=courses,
+        steel=evolve(tank.steel, design_strength=_stretched(tank.steel.design_strength, factor)),
+    )

@@ -1,0 +1,79 @@
+"""Reading CSV, TSV, XLSX, XLS and ODS files into rows of text."""
+
+import csv
+import io
+import re
+from itertools import islice
+
+from attrs import evolve
+
+from tankframe.inputs.cells.sheet import Sheet, check_size
+from tankframe.inputs.cells.workbooks import read_workbook
+from tankframe.inputs.text import decode
+from tankframe.kernel.errors import InputError, Problem
+
+MOST_BYTES = 50_000_000
+SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+# In order of preference. The comma comes last, since it may be a decimal comma.
+_DELIMITERS = "\t;|,"
+_SAMPLE_ROWS = 300
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
+
+
+def read_sheets(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
+    """The sheets, and any warnings. The content tells the format: exports often have the wrong ending."""
+    if content.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE)):
+        sheets, warnings = read_workbook(content, file)
+    else:
+        text, warning = decode(content, file)
+        sheets = [evolve(_delimited(text, file), encoding_warning=warning)]
+        warnings = [warning] if warning else []
+    for sheet in sheets:
+        check_size(len(sheet.rows), max(map(len, sheet.rows), default=0), file)
+    return sheets, warnings
+
+
+def _delimited(text: str, file: str) -> Sheet:
+    if text.lstrip().startswith(("<", "%PDF", "{\\rtf")):
+        raise InputError(Problem("this is a document, not a table", "Save it as CSV or XLSX.", file))
+    # Estimate the size before any cell is made. Half of the marks may be decimal commas.
+    lines = text.count("\n")
+    marks = max(map(text.count, _DELIMITERS))
+    check_size(lines, marks // (2 * lines + 2), file)
+    declared = re.match(r'"?sep=([^"\n])"?[;,\t]*\n', text)
+    if declared:
+        delimiter, text = declared[1], text[declared.end() - 1 :]
+    else:
+        delimiter = _guess_delimiter(text, file)
+    return Sheet("", _records(text, delimiter, file), delimiter)
+
+
+def _guess_delimiter(text: str, file: str) -> str:
+    """The first that splits at least half as many rows as any other does; or else the comma."""
+    samples = {each: _records(text, each, file, _SAMPLE_ROWS) for each in _DELIMITERS}
+    widths = {len(row) for row in samples[","] if any(row)}
+    # Commas that split the header and every row alike are no decimal commas. Another sign then stands within cells.
+    if len(widths) == 1 and min(widths) > 1 and not any(len(samples[each][0]) > 1 for each in samples if each != ","):
+        return ","
+    rows_split = {each: sum(len(row) > 1 for row in rows) for each, rows in samples.items()}
+    enough = max(rows_split.values()) / 2
+    return next((each for each, rows in rows_split.items() if rows and rows >= enough), ",")
+
+
+def _records(text: str, delimiter: str, file: str, most: int | None = None) -> list[list[str]]:
+    """The rows of cells. With `most`, only a sample of that many, in which bad quoting is no error."""
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows: list[list[str]] = []
+    try:
+        for row in islice(reader, most):
+            rows.append([cell.strip() for cell in row])
+    except csv.Error as error:
+        if most is None:
+            raise InputError(Problem(f"not valid CSV: {error}", "Check the quotes.", file, len(rows) + 1)) from None
+    if most is None and reader.line_num > len(rows):
+        for number, row in enumerate(rows, 1):
+            # A stray quote swallows the rows after it without any error.
+            if any(cell.count("\n") and cell.count(delimiter) >= max(len(rows[0]) - 1, 2) for cell in row):
+                raise InputError(Problem("a quote opens here and takes in the next rows", "Close it.", file, number))
+    return rows

@@ -1,0 +1,216 @@
+"""A study drafted from workbooks, with the origin of each value and a list of what is missing."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from attrs import define, field, frozen
+
+from tankframe.inputs.cells.sheet import Sheet
+from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
+from tankframe.inputs.files import read_bytes
+from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
+from tankframe.inputs.survey.draft.cells import Source
+from tankframe.inputs.survey.draft.covers import read_labels
+from tankframe.inputs.survey.draft.gaps import Gaps
+from tankframe.inputs.survey.draft.measures import system_of
+from tankframe.inputs.survey.draft.plates import read_tables
+from tankframe.inputs.survey.draft.statements import Statement, Statements, Value
+from tankframe.inputs.survey.draft.tank import course_count, tank_values
+from tankframe.inputs.survey.importer import import_readings
+from tankframe.inputs.survey.records import Hints, Series
+from tankframe.kernel.errors import InputError
+from tankframe.kernel.registry import Registry
+
+_NAMES_API = re.compile(r"(?i)\bAPI\W{0,2}(?:std\W{0,2})?(?:65[03]|12 ?C)\b|\bASTM\W{0,2}A")
+# A study has defaults for these, but a default must not stand in for what a file says unclearly.
+_NO_DEFAULT_IF_DOUBTFUL = re.compile(r"name|roof\.type|joints\.(?:type|efficiency)|loads\..*|annular\..*")
+_ORDER = "name diameter courses bottom annular roof nozzles steel joints product loads commissioned age".split()  # noqa: SIM905
+_MOST_NOTES = 40
+
+
+@frozen(kw_only=True)
+class Draft:
+    """`data` is the study as a file would hold it. `origins` says, by dotted key, where each value came from.
+
+    `missing` holds the dotted keys that the user must still give. `units` is the files' system, `us` or `si`.
+    """
+
+    data: dict[str, Any]
+    origins: dict[str, str]
+    missing: tuple[str, ...]
+    notes: tuple[str, ...]
+    units: str
+
+
+@define
+class _File:
+    path: Path
+    sheets: list[Sheet] = field(factory=list)
+    series: Sequence[Series] = ()
+    survey_dates: list[Statement] = field(factory=list)
+
+
+@define
+class _Study:
+    data: dict[str, Any] = field(factory=lambda: {"format": 1, "preset": "", "tank": {}})
+    origins: dict[str, str] = field(factory=dict)
+    missing: list[str] = field(factory=list)
+
+    def set(self, key: str, value: Any, origin: str) -> None:
+        put(self.data, key_of(key), value)
+        self.origins[key] = origin
+
+    def lacks(self, key: str) -> bool:
+        return lookup(self.data, key_of(key)) is ABSENT
+
+
+def draft_study(paths: Sequence[Path], folder: Path, registry: Registry) -> Draft:
+    """Draft the study of the tank that the files describe, to be saved in `folder`. A file's faults become notes."""
+    statements, study = Statements(), _Study()
+    files = [_read(path, statements) for path in paths]
+    units = system_of(sheet for file in files for sheet in file.sheets) or "si"
+    _add_tank(study, statements, files)
+    _add_readings(study, statements, files, folder)
+    study.set("preset", *_preset(study, files, units))
+    study.set(
+        "corrosion.base",
+        "illustrative",
+        "a choice: these rates are illustrative, not this tank's. Readings update them",
+    )
+    study.set("budget", "none", "a choice: no cap on spending, as the files give none")
+
+    gaps = Gaps(study.data, folder, registry, study.missing)
+    gaps.find()
+    for key, (value, reason) in gaps.refused.items():
+        statements.notes.append(f"'{value}' ({study.origins.pop(key)}) is not used as {key}: {reason}.")
+        statements.doubtful.add(key.removeprefix("tank."))
+    missing = dict.fromkeys([*gaps.missing, *_doubtful_keys(study, statements)])
+    tank = study.data["tank"]
+    study.data["tank"] = {name: tank[name] for name in _ORDER if tank.get(name) not in (None, {})}
+    notes = list(dict.fromkeys([*gaps.notes, *statements.notes]))
+    if len(notes) > _MOST_NOTES:
+        notes[_MOST_NOTES:] = [f"There are {len(notes) - _MOST_NOTES:,} more notes like these."]
+    return Draft(
+        data=study.data,
+        origins=study.origins,
+        missing=tuple(sorted(missing, key=place_in_study)),
+        notes=(*notes, *_defaults(study, statements)) if files else (),
+        units=units,
+    )
+
+
+def place_in_study(dotted: str) -> tuple[int, ...]:
+    """Sorts dotted keys as a study lists them."""
+    key = key_of(dotted)
+    rank = _ORDER.index(str(key[1])) if key[1:] and key[1] in _ORDER else len(_ORDER)
+    return (rank, *(part for part in key if isinstance(part, int)))
+
+
+def _read(path: Path, statements: Statements) -> _File:
+    file = _File(path)
+    try:
+        file.sheets, _ = read_sheets(read_bytes(path, MOST_BYTES), str(path))
+    except InputError:
+        # Loading the draft meets the same fault, and notes it.
+        return file
+    system = system_of(file.sheets)
+    for sheet in file.sheets:
+        source = Source(path, sheet, system, statements)
+        read_labels(source, read_tables(source))
+    # Each file may be of another survey, so these dates do not conflict across files.
+    bare_dates = statements.by_subject.pop("bare_date", [])
+    file.survey_dates = statements.by_subject.pop("survey_date", []) or [
+        Statement(Value(each.value.written, assumed="it is the date of the survey"), each.place)
+        for each in bare_dates
+        if not each.value.assumed
+    ]
+    with suppress(InputError):
+        file.series = import_readings(path, Hints()).series
+    return file
+
+
+def _add_tank(study: _Study, statements: Statements, files: list[_File]) -> None:
+    elements = {each.element or "" for file in files for each in file.series}
+    measured = max((int(name.removeprefix("course-")) for name in elements if name.startswith("course-")), default=0)
+    count = course_count(statements, measured)
+    courses = count.value.written if count else 0
+    if count:
+        study.set("tank.courses", [{} for _ in range(courses)], count.origin)
+    if count and count.value.assumed:
+        statements.notes.append(
+            f"The number of courses is not stated. Check that there is none above course {courses}."
+        )
+    values = dict(tank_values(statements, courses))
+    for key, statement in values.items():
+        study.set(f"tank.{key}", statement.value.written, statement.origin)
+    if str(lookup(study.data, ("tank", "joints", "type"))).startswith("riveted") and "joints.efficiency" not in values:
+        study.missing.append("tank.joints.rivet_rows")
+    plates = [values[key].value.size or 0 for at in range(courses) if (key := f"courses.{at}.thickness") in values]
+    if plates and plates[-1] > plates[0]:
+        statements.notes.append(
+            "The top course is thicker than the first. Check that they are numbered from the bottom."
+        )
+
+
+def _add_readings(study: _Study, statements: Statements, files: list[_File], folder: Path) -> None:
+    """List the files, and take the tank's age from the latest survey."""
+    study.data["readings"] = []
+    surveys: list[Statement] = []
+    for at, file in enumerate(files):
+        name = Path(os.path.relpath(file.path.parent.resolve() / file.path.name, folder.resolve())).as_posix()
+        study.set(f"readings.{at}.file", name, "the file given")
+        dated = [
+            Statement(Value(each.date), f"{file.path.name}: its latest readings") for each in file.series if each.date
+        ]
+        # The readings' own dates are exact, where a cover may give only a month or a year.
+        surveys += [each for each in file.survey_dates if not (dated and each.value.assumed)] + dated
+        if any(each.date is None and each.age is None for each in file.series):
+            if len(file.survey_dates) == 1:
+                study.set(f"readings.{at}.date", file.survey_dates[0].value.written, file.survey_dates[0].origin)
+            else:
+                study.missing.append(f"readings.{at}.date")
+        if any(each.element is None for each in file.series):
+            study.missing.append(f"readings.{at}.element")
+    is_undated = any(key.endswith(".date") for key in study.missing)
+    if (surveys or is_undated) and study.lacks("tank.commissioned"):
+        study.missing.append("tank.commissioned")
+    if surveys and not is_undated:
+        latest = max(surveys, key=lambda each: str(each.value.written))
+        study.set("tank.age", latest.value.written, latest.origin)
+    elif not any(file.series for file in files):
+        # With readings, a study that has no age takes that of its latest survey. Without, it would be a new tank.
+        study.missing.append("tank.age")
+
+
+def _preset(study: _Study, files: list[_File], units: str) -> tuple[str, str]:
+    if units == "us":
+        return "api-653", "a choice: the files are in US units"
+    cells = (cell for file in files for sheet in file.sheets for row in sheet.rows for cell in row)
+    grades = (str(lookup(study.data, key_of(key))) for key in study.origins if key.endswith(".grade"))
+    if any(map(_NAMES_API.search, cells)) or any(re.match(r"A\d{2,3}\b", grade) for grade in grades):
+        return "api-653", "a choice: the files name an API standard or an ASTM grade"
+    return "recommended", "a choice: nothing given is in US units, or names an API standard or an ASTM grade"
+
+
+def _doubtful_keys(study: _Study, statements: Statements) -> list[str]:
+    keys = [subject for subject in sorted(statements.doubtful) if _NO_DEFAULT_IF_DOUBTFUL.fullmatch(subject)]
+    if not study.lacks("tank.steel.grade"):
+        # Else the course would be taken to be of the tank's steel.
+        keys += [subject for subject in sorted(statements.doubtful) if re.fullmatch(r"courses\.\d+\.grade", subject)]
+    return [f"tank.{key}" for key in keys]
+
+
+def _defaults(study: _Study, statements: Statements) -> list[str]:
+    """What the study will take for granted, since the files do not say."""
+    notes = []
+    if study.lacks("tank.product.density") and (product := statements.by_subject.get("product_name")):
+        notes.append(f"The product is '{product[0].value.written}' ({product[0].place}). A name gives no density.")
+    if study.lacks("tank.roof.type") and "roof.type" not in statements.doubtful:
+        notes.append("No type of roof was found, so it counts as fixed unless you give tank.roof.type.")
+    loads = "loads" if study.lacks("tank.loads") else "other loads"
+    notes.append(f"No {loads}, rolling tolerances or past repairs are drafted. They count as none unless you add them.")
+    return notes

@@ -1,0 +1,117 @@
+"""The readings of a whole file, while it is being read."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from attrs import define, field, frozen
+
+from tankframe.inputs.cells.sheet import column_letters
+from tankframe.inputs.survey.names import FITTING
+from tankframe.inputs.survey.records import THICKNESS, FoundTable, OtherPart, Position, place_text
+from tankframe.kernel.errors import Problem, UnsuitableError
+
+# A summary within this share of the worst reading is that reading, rounded.
+_ROUNDING = 0.01
+
+
+class Reading(NamedTuple):
+    """A value in mm, the number of its row, and the name of its location, if it has one.
+
+    `face` is the side of the plate as the file has it, such as `top`. `column` is the index of its cell.
+    """
+
+    value: float
+    row: int
+    location: str
+    position: Position | None = None
+    face: str = ""
+    column: int = -1
+
+
+class Group(NamedTuple):
+    """What a reading is of, as written. `name` is the element's, in the file's words."""
+
+    sheet: str
+    tank: str | None
+    element: str | None
+    name: str
+    kind: str
+    date: str | None
+    age: str | None
+
+
+@frozen(kw_only=True)
+class Extent:
+    """Where a table lies: the places of its header and of the first row under it, and the indices of its columns.
+
+    It runs down to the next table in those columns. If it was not read, it has no `table`, and `reason` says why.
+    """
+
+    sheet: str
+    start: int
+    body: int
+    columns: range
+    table: FoundTable | None = None
+    reason: str = "its table has no column of readings"
+
+
+@define
+class Gathered:
+    """What has been found so far. `summaries` are by their column's role, `fallback` or `warn_only`, and group."""
+
+    file: str
+    groups: dict[Group, list[Reading]] = field(factory=lambda: defaultdict(list))
+    summaries: dict[tuple[str, Group], list[Reading]] = field(factory=lambda: defaultdict(list))
+    unread_tables: list[Problem] = field(factory=list)
+    tables: list[FoundTable] = field(factory=list)
+    other_parts: list[OtherPart] = field(factory=list)
+    no_reading: int = 0
+    problems: dict[tuple[str, str], Problem] = field(factory=dict)
+    warnings: list[str] = field(factory=list)
+    extents: list[Extent] = field(factory=list)
+    # The reason, by the sheet's name.
+    unread_sheets: dict[str, str] = field(factory=dict)
+    # The reason, by sheet, row number and column letter.
+    left_out: dict[tuple[str, int, str], str] = field(factory=dict)
+
+    def leave_out(self, sheet: str, row: int, column: int | str, reason: str) -> None:
+        """Note why a cell is not read. `row` counts from 1; `column` is its letter, or its index from 0."""
+        letter = column if isinstance(column, str) else column_letters(column)
+        self.left_out.setdefault((sheet, row, letter), reason)
+
+    def refuse(self, error: UnsuitableError, sheet: str, row: int, column: int | None = None) -> None:
+        """Each cause is reported once, at its first row."""
+        where = [f"sheet '{sheet}'"] if sheet else []
+        if column is not None:
+            where.append(f"column {column_letters(column)}")
+        key = ", ".join(where)
+        self.problems.setdefault((sheet, error.message), Problem(error.message, error.fix, self.file, row, key))
+
+    def settle_summaries(self) -> None:
+        """A summary is no further reading, but one that is worse than all the readings must not be lost."""
+
+        def badness(kind: str, value: float) -> float:
+            return -value if kind == THICKNESS else value
+
+        def subject(group: Group) -> tuple[str | None, ...]:
+            return group.tank, group.element, group.name if group.element == FITTING else None, group.kind
+
+        worst: dict[tuple[str | None, ...], float] = {}
+        for group, readings in self.groups.items():
+            own = max(badness(group.kind, each.value) for each in readings)
+            key = subject(group)
+            for dated in ((*key, group.date, group.age), (*key, None, None)):
+                worst[dated] = max(own, worst.get(dated, own))
+        for (role, group), values in self.summaries.items():
+            known = worst.get((*subject(group), group.date, group.age))
+            summary = max(values, key=lambda each: badness(group.kind, each.value))
+            if known is not None and badness(group.kind, summary.value) <= known + _ROUNDING * abs(known):
+                continue
+            if role == "fallback":
+                self.groups[group] += values if known is None else [summary]
+            else:
+                place = place_text(self.file, group.sheet, summary.row)
+                self.warnings.append(
+                    f"{place}: a minimum of {summary.value:.4g} mm is below every reading. It is not used, since it "
+                    "may be the required one: if it was measured, say so in its title."
+                )

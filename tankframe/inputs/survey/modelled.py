@@ -1,0 +1,86 @@
+"""Which element each group of readings is of, and the parts that are of none."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+from tankframe.inputs.survey.gathered import Gathered, Group
+from tankframe.inputs.survey.headings import without_reading_words
+from tankframe.inputs.survey.names import FITTING, SHELL, words_of
+from tankframe.inputs.survey.parts import DECK, is_fixed_roof, is_floating, is_inner_deck, part_of
+from tankframe.inputs.survey.records import THICKNESS, Hints, OtherPart, place_text
+from tankframe.kernel.errors import UnsuitableError
+
+MOST_NAMED = 10
+
+
+def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Iterator[tuple[Group, str | None]]:
+    """The groups that are of an element, each with it. The rest go into `gathered.other_parts`, unless ignored."""
+    aliases = {words_of(name): element for name, element in hints.elements.items()}
+    others: dict[tuple[str, str], list[Group]] = {}
+    ignored: dict[tuple[str, str], list[Group]] = {}
+
+    with_fixed_roof = _tanks_with_fixed_roof(groups, hints, gathered)
+
+    @cache
+    def part_named(name: str, under_fixed_roof: bool) -> str | None:
+        words = without_reading_words(words_of(name))
+        return part_of(words, hints.parts or (), under_fixed_roof=under_fixed_roof)
+
+    for group in groups:
+        element, alias = group.element, aliases.get(words_of(group.name))
+        under_fixed_roof = hints.has_inner_deck or group.tank in with_fixed_roof
+        if element == SHELL or (element is None and group.name):
+            what = "does not say which course" if element else "names no element"
+            fix = f"Say what it is under `elements`, as {{{group.name[:40]}: ELEMENT}}; `ignore` leaves it out."
+            error = UnsuitableError(f"'{group.name[:60]}' {what}", fix)
+            gathered.refuse(error, group.sheet, gathered.groups[group][0].row)
+            continue
+        if element == FITTING and alias == "ignore":
+            ignored.setdefault((group.name, group.kind), []).append(group)
+            continue
+        if element == FITTING:
+            element = part_named(group.name, under_fixed_roof)
+        elif element == "roof" and not alias and is_inner_deck(group.name, under_fixed_roof=under_fixed_roof):
+            element = DECK
+        else:
+            yield group, element
+            continue
+        if element and (hints.parts is None or element in hints.parts):
+            yield group, element
+        else:
+            others.setdefault((element or group.name[:60], group.kind), []).append(group)
+    gathered.other_parts += [_other_part(name, own, gathered) for (name, _), own in others.items()]
+    _warn([*gathered.other_parts, *(_other_part(name, own, gathered) for (name, _), own in ignored.items())], gathered)
+
+
+def _tanks_with_fixed_roof(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> set[str | None]:
+    """The tanks whose readings show that anything floating is under another roof."""
+    roofs = {(group.tank, group.name) for group in groups if group.element == "roof" and group.name}
+    fixed = {tank for tank, name in roofs if is_fixed_roof(name)}
+    floating = {tank for tank, name in roofs if is_floating(name)}
+    plain = {tank for tank, name in roofs if not is_inner_deck(name, under_fixed_roof=True)}
+    if hints.parts is None:
+        return fixed | (floating & plain)
+    if (floating & plain) - fixed and not hints.has_inner_deck:
+        gathered.warnings.append(
+            f"{gathered.file} names a roof and a floating roof, which are taken as one. "
+            "If they are two, give tank.roof.type: internal-floating."
+        )
+    return fixed
+
+
+def _other_part(name: str, groups: Sequence[Group], gathered: Gathered) -> OtherPart:
+    kind = groups[0].kind
+    readings = ((each.value, group.sheet, each.row) for group in groups for each in gathered.groups[group])
+    worst, sheet, row = min(readings) if kind == THICKNESS else max(readings)
+    return OtherPart(name=name, kind=kind, worst=worst, sheet=sheet, row=row)
+
+
+def _warn(parts: Sequence[OtherPart], gathered: Gathered) -> None:
+    if not parts:
+        return
+    names = ", ".join(list(dict.fromkeys(each.name for each in parts))[:MOST_NAMED])
+    text = f"These parts are not modelled, and their readings are not used: {names}."
+    if least := min((each for each in parts if each.kind == THICKNESS), key=lambda each: each.worst, default=None):
+        text += f" The least is {least.worst:.4g} mm, at {place_text(gathered.file, least.sheet, least.row)}."
+    gathered.warnings.append(text)

@@ -1,5 +1,7 @@
 """The shipped plugins. They use only `tankframe.api`, as any other plugin would."""
 
+from tankframe_plugins.codes import api653
+
 SHIPPED = tuple(
     f"{__name__}.{module}"
     for module in (
@@ -16,17 +18,7 @@ SHIPPED = tuple(
         "limit_states.buckling",
         "limit_states.min_thickness",
         "limit_states.perforation",
-        "limit_states.shell_grades",
-        "limit_states.shell_joints",
-        "limit_states.api653_shell",
-        "limit_states.api653_bottom",
-        "limit_states.api653_annular",
-        "limit_states.bottom_safeguards",
-        "limit_states.api653_roof",
-        "limit_states.api653_nozzle",
-        "limit_states.api653_wind",
-        "limit_states.settlement_survey",
-        "limit_states.api653_settlement",
+        *(f"codes.api653.{module}" for module in api653.MODULES),
         "elements.annular",
         "elements.nozzles",
         "elements.floating_roof",

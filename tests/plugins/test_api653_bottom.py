@@ -4,7 +4,7 @@ import pytest
 
 import tankframe
 from support import assessed, check_of, problems, study, write
-from tankframe.analyses.findings import code_results
+from tankframe.analyses.assess.findings import code_results
 
 INCH = 25.4
 NO_WEAR = {"corrosion": {"bottom": {"general": 0, "local": 0}}}

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from support import margins, planned, problems, study, write
-from tankframe.analyses.findings import code_results
+from tankframe.analyses.assess.findings import code_results
 from tankframe.inputs.study.loader import read_study
-from tankframe_plugins.limit_states.api653_nozzle import Opening, nominal_pipe_size
+from tankframe_plugins.codes.api653.nozzles import Opening, nominal_pipe_size
 
 INCH = 25.4
 FLOATING = {"tank.roof.type": "external-floating"}

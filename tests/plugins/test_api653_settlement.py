@@ -8,9 +8,9 @@ import pytest
 
 import tankframe
 from support import DATA, problems, study, write
-from tankframe.analyses.farm.fingerprints import Fingerprints
-from tankframe.analyses.findings import code_results
-from tankframe_plugins.limit_states import settlement_rules as rules
+from tankframe.analyses.assess.findings import code_results
+from tankframe.analyses.fleet.fingerprints import Fingerprints
+from tankframe_plugins.codes.api653.settlement import rules
 
 INCH, FOOT = 25.4, 304.8
 # A real report of 2021 gives these as settlements, in inches, of a 60 by 30 ft tank with a fixed roof.

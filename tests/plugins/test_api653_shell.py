@@ -5,9 +5,9 @@ from attrs import evolve
 
 import tankframe
 from support import DATA, problems, study
-from tankframe.analyses.findings import code_results
-from tankframe_plugins.limit_states.shell_courses import shell_of
-from tankframe_plugins.limit_states.shell_grades import PSI, grade_named
+from tankframe.analyses.assess.findings import code_results
+from tankframe_plugins.codes.api653.shell.courses import shell_of
+from tankframe_plugins.codes.api653.shell.grades import PSI, grade_named
 
 INCH, FOOT = 25.4, 0.3048
 

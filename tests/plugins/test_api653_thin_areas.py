@@ -4,8 +4,8 @@ import pytest
 
 import tankframe
 from support import check_of, problems, study, write
-from tankframe.analyses.findings import code_results
-from tankframe_plugins.limit_states.thin_areas import critical_length
+from tankframe.analyses.assess.findings import code_results
+from tankframe_plugins.codes.api653.shell.thin_areas import critical_length
 
 INCH, FOOT = 25.4, 0.3048
 # In inches for each foot of head: 100 ft across, water, S = 24,882 psi and E = 0.85. The course's t_min is 0.479.

@@ -6,11 +6,11 @@ from functools import partial
 from typing import Any
 
 from tankframe.api import Evidence, Finding, Outlook, Worksheet, spot_rates
-from tankframe_plugins.limit_states.pit_rules import JudgedPits, judged_pits
-from tankframe_plugins.limit_states.shell_courses import CourseSteel, Shell
-from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate
-from tankframe_plugins.limit_states.thin_area_rules import JudgedArea, judged_areas, outside
-from tankframe_plugins.limit_states.thin_areas import thin_areas
+from tankframe_plugins.codes.api653.shell.courses import CourseSteel, Shell
+from tankframe_plugins.codes.api653.shell.pit_rules import JudgedPits, judged_pits
+from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate
+from tankframe_plugins.codes.api653.shell.thin_area_rules import JudgedArea, judged_areas, outside
+from tankframe_plugins.codes.api653.shell.thin_areas import thin_areas
 
 _COLUMNS = {
     "course": "",

@@ -22,9 +22,9 @@ from tankframe.api import (
     one_of,
     quantity,
 )
-from tankframe_plugins.limit_states.shell_courses import shell_of
-from tankframe_plugins.limit_states.us_units import INCH
-from tankframe_plugins.limit_states.wear_rows import COLUMNS, wear_row
+from tankframe_plugins.codes.api653.shell.courses import shell_of
+from tankframe_plugins.codes.api653.us_units import INCH
+from tankframe_plugins.codes.api653.wear_rows import COLUMNS, wear_row
 
 PRACTICES = {
     "practical-minima": "practical minima",

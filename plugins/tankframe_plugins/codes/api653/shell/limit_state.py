@@ -8,12 +8,12 @@ import numpy as np
 
 from tankframe.api import Array, Check, LimitState, Tank, TankState, hookimpl, one_of, per_course, quantity
 from tankframe_plugins import sources
-from tankframe_plugins.limit_states.inspection_rules import shell_inspections
-from tankframe_plugins.limit_states.pit_rules import pit_checks
-from tankframe_plugins.limit_states.shell_courses import CONSTANTS, Shell, shell_of
-from tankframe_plugins.limit_states.shell_findings import course_findings
-from tankframe_plugins.limit_states.shell_joints import joint_of
-from tankframe_plugins.limit_states.thin_area_rules import accepted_patches, thin_area_checks
+from tankframe_plugins.codes.api653.shell.courses import CONSTANTS, Shell, shell_of
+from tankframe_plugins.codes.api653.shell.findings import course_findings
+from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspections
+from tankframe_plugins.codes.api653.shell.joints import joint_of
+from tankframe_plugins.codes.api653.shell.pit_rules import pit_checks
+from tankframe_plugins.codes.api653.shell.thin_area_rules import accepted_patches, thin_area_checks
 
 _STRENGTHS = ("allowable_stress", "yield_strength", "tensile_strength")
 

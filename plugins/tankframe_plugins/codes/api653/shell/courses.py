@@ -8,10 +8,10 @@ import numpy as np
 from attrs import frozen
 
 from tankframe.api import Array, Element, Tank, UnsuitableError, for_element
-from tankframe_plugins.limit_states.design_point import variable_point, within_range
-from tankframe_plugins.limit_states.shell_grades import PSI, grade_of
-from tankframe_plugins.limit_states.shell_joints import joint_of
-from tankframe_plugins.limit_states.us_units import FOOT, INCH
+from tankframe_plugins.codes.api653.shell.design_point import variable_point, within_range
+from tankframe_plugins.codes.api653.shell.grades import PSI, grade_of
+from tankframe_plugins.codes.api653.shell.joints import joint_of
+from tankframe_plugins.codes.api653.us_units import FOOT, INCH
 
 # The code's constants, which are the defaults of the options of `api653-shell`.
 CONSTANTS: Mapping[str, Any] = {

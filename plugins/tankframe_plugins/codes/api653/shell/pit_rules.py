@@ -12,12 +12,12 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.api import Array, Check, Evidence, Finding, Survey, Tank, TankState, Worksheet, spot_rates
-from tankframe_plugins.limit_states.inspection_rules import shell_inspections
-from tankframe_plugins.limit_states.shell_courses import Shell, shell_of
-from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate, pits_still_there
-from tankframe_plugins.limit_states.thin_area_rules import outside
-from tankframe_plugins.limit_states.thin_areas import thin_areas
-from tankframe_plugins.limit_states.us_units import INCH
+from tankframe_plugins.codes.api653.shell.courses import Shell, shell_of
+from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspections
+from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate, pits_still_there
+from tankframe_plugins.codes.api653.shell.thin_area_rules import outside
+from tankframe_plugins.codes.api653.shell.thin_areas import thin_areas
+from tankframe_plugins.codes.api653.us_units import INCH
 
 _LINE, _MOST_PITTED = 8 * INCH, 2 * INCH
 _COLUMNS = {

@@ -22,10 +22,10 @@ from tankframe.api import (
     part_of,
     spot_rates,
 )
-from tankframe_plugins.limit_states.inspection_rules import shell_inspections
-from tankframe_plugins.limit_states.shell_courses import CourseSteel, Shell, shell_of
-from tankframe_plugins.limit_states.shell_spots import Spot, of_todays_plate
-from tankframe_plugins.limit_states.thin_areas import Stretch, ThinArea, thin_areas
+from tankframe_plugins.codes.api653.shell.courses import CourseSteel, Shell, shell_of
+from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspections
+from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate
+from tankframe_plugins.codes.api653.shell.thin_areas import Stretch, ThinArea, thin_areas
 
 _COLUMNS = {
     "course": "",

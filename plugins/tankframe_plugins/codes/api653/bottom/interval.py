@@ -7,7 +7,7 @@ from itertools import product
 
 from attrs import evolve, field, frozen
 
-from tankframe_plugins.limit_states.bottom_spots import MeasuredPlate, Spot
+from tankframe_plugins.codes.api653.bottom.spots import MeasuredPlate, Spot
 
 SIDES = ("soil", "product")
 # In mm: how closely the repair threshold is found.

@@ -24,8 +24,8 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
+from tankframe_plugins.codes.api653.wear_rows import COLUMNS, wear_row
 from tankframe_plugins.elements.floating_roof import FLOATING
-from tankframe_plugins.limit_states.wear_rows import COLUMNS, wear_row
 
 # In mm, where the study gives no freeboard. It is our choice, and no code's.
 ASSUMED_FREEBOARD = 600.0

@@ -21,9 +21,9 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.limit_states import settlement_rules as rules
-from tankframe_plugins.limit_states.api653_wind import OPEN_TOP
-from tankframe_plugins.limit_states.shell_grades import grade_of
+from tankframe_plugins.codes.api653.settlement import rules
+from tankframe_plugins.codes.api653.shell.grades import grade_of
+from tankframe_plugins.codes.api653.wind import OPEN_TOP
 
 Given = Iterator[Finding | Worksheet | Chart]
 # Above this share of its limit, the welds in a settled edge must be examined.

@@ -1,0 +1,1 @@
+"""Inspection codes, each whole in a folder of its own."""

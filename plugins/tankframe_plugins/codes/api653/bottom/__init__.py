@@ -1,0 +1,1 @@
+"""API 653's rules for the bottom and the annular plate."""

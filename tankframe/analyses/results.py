@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from attrs import field, frozen
 
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.display import Tabular, short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
@@ -71,7 +71,7 @@ class Result(Tabular):
     format: int = 1
     warnings: tuple[str, ...] = field(converter=all_in_si)
     provenance: Provenance = field(repr=False)
-    _wording: Wording = field(factory=Wording, repr=False, eq=False)
+    _titles: Titles = field(factory=Titles, repr=False, eq=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

@@ -224,7 +224,7 @@ def verdict() -> ResponseReturnValue:
     result = assess(loaded)
     with _drawing:
         section = verdict_section(result, loaded, study.units)
-    warnings = [result._wording.reworded(UNITS[study.units].warning(each)) for each in result.warnings]
+    warnings = [result._titles.reworded(UNITS[study.units].warning(each)) for each in result.warnings]
     study.job = study.job or ReportJob(loaded, _folder().path)
     return render_template(
         "verdict.html", what_if=_what_if(study, loaded.to_dict()), section=section, name=result.tank, warnings=warnings

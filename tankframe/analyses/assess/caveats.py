@@ -9,7 +9,7 @@ from tankframe.analyses.assess.forecast import Forecast
 from tankframe.analyses.assess.mean_rates import coarse_times
 from tankframe.analyses.load.cautions import Caution
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
@@ -77,7 +77,7 @@ def _illustrative(study: Study, caution: Caution, governing: Sequence[Check]) ->
             wear: [name for name, each in dict.fromkeys(rates) if each == kind] for kind, wear in WEAR_WORDS.items()
         }
         return " and ".join(
-            f"the {wear} of {wording_of(study).listed(names)}" for wear, names in by_wear.items() if names
+            f"the {wear} of {titles_of(study).listed(names)}" for wear, names in by_wear.items() if names
         )
 
     if unread := [rate for rate in rates if not is_read(*rate)]:
@@ -95,7 +95,7 @@ def _even_wear(study: Study) -> Iterator[Caveat]:
     if not study.evidence:
         whose = "There are no readings"
     elif unmeasured:
-        whose = f"The thickness of {wording_of(study).listed(unmeasured)} is unmeasured"
+        whose = f"The thickness of {titles_of(study).listed(unmeasured)} is unmeasured"
     else:
         return
     yield Caveat(kind="even-wear", text=f"{whose}, so even wear is assumed. A thin place would fail sooner.")

@@ -23,7 +23,7 @@ from tankframe.analyses.results import (
     provenance_of,
 )
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
@@ -146,7 +146,7 @@ def assess(study: StudySource) -> Assessment:
     return Assessment(
         tank=study.tank.name,
         assessed_tank=study.tank,
-        wording=wording_of(study),
+        titles=titles_of(study),
         target=study.target,
         meets_target=system.failure_probability[0] <= 1 - study.target and not code.failures,
         times=by_time(forecast.times),

@@ -17,7 +17,7 @@ from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.run import planned
 from tankframe.analyses.results import ByTime, by_time
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.kernel.choice import unplaced
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.records import DesignPlanner
@@ -53,7 +53,7 @@ def comparison_of(study: Study, results: Mapping[str, Plan | Design], varied: st
         code_check=code_check(study),
         calibration=study.calibration,
         code_failures=() if designs(study) else code_failures(study),
-        wording=wording_of(study),
+        titles=titles_of(study),
         summary=summary,
         warnings=tuple(
             dict.fromkeys([*study.notes, *(each for result in results.values() for each in result.warnings)])

@@ -19,7 +19,7 @@ from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.reliability import Reliability
@@ -117,7 +117,7 @@ def _compare_rules(study: Study) -> Comparison:
         calibration=study.calibration,
         not_assessed=study.not_assessed,
         code_failures=code_failures(study),
-        wording=wording_of(study),
+        titles=titles_of(study),
         summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, forecast, bool(study.calibration))}.",
         warnings=(*map(str, study.warnings), *forecast.reliability.warnings, *left_out),
         provenance=provenance_of(study, forecast.reliability.used),
@@ -149,7 +149,7 @@ def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Co
         calibration=study.calibration,
         not_assessed=study.not_assessed,
         code_failures=_failures_among(studies),
-        wording=wording_of(study),
+        titles=titles_of(study),
         summary=summary,
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=provenance_of(study, used),

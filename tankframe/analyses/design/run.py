@@ -13,7 +13,7 @@ from tankframe.analyses.plan.defaults import ready_to_design
 from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.results import ByTime, Result, by_time, provenance_of
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.reliability import Reliability
@@ -100,7 +100,7 @@ def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -
             *_unsized_warning(problem),
             *unproved_warning(planner, sizing),
         ),
-        wording=wording_of(study),
+        titles=titles_of(study),
         provenance=provenance_of(study, (*reliability.used, cost, planner)),
     )
 

@@ -8,7 +8,7 @@ from attrs import field, frozen
 from tankframe import display
 from tankframe.analyses.assess.caveats import Caveat
 from tankframe.analyses.results import CheckName, PluginUsed
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.display import short_repr
 from tankframe.inputs.farm.job import Failure
 from tankframe.plain import plain
@@ -77,7 +77,7 @@ class FleetTank:
     not_assessed: Mapping[str, str]
     caveats: tuple[Caveat, ...] = field(repr=False)
     code_failures: tuple[str, ...] = field(default=(), repr=False)
-    _wording: Wording = field(factory=Wording, repr=False, eq=False)
+    _titles: Titles = field(factory=Titles, repr=False, eq=False)
     life_rank: int = 0
     risk_rank: int = 0
     visit_rank: int | None = None

@@ -19,7 +19,7 @@ from tankframe.analyses.fleet.tasks import assess_tank
 from tankframe.analyses.fleet.workers import Workers
 from tankframe.analyses.load.run import StudySource, recipe_of
 from tankframe.analyses.results import CheckName, PluginUsed
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.inputs.cells.dataframes import is_dataframe
 from tankframe.inputs.farm.discovery import find_jobs
 from tankframe.inputs.farm.job import Failure, Job
@@ -130,7 +130,7 @@ def _check_options(
 
 def _tank(data: dict[str, Any]) -> FleetTank:
     fields: dict[str, Any] = data | {name: tuple(data[name]) for name in ("below_limit", "warnings", "code_failures")}
-    fields["wording"] = Wording(**data["wording"])
+    fields["titles"] = Titles(**data["titles"])
     fields["governing"] = CheckName(**data["governing"])
     fields["caveats"] = tuple(Caveat(**each) for each in data["caveats"])
     return FleetTank(**fields)

@@ -24,7 +24,7 @@ from tankframe.analyses.plan.run import planned, reason_of, solve
 from tankframe.analyses.plan.schedule_problem import ScheduleProblem, in_a_farm
 from tankframe.analyses.results import plugins_used
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.inputs.farm.job import Job
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.actions import Visits
@@ -118,7 +118,7 @@ def assess_tank(job: Job, run: str) -> Answer:
     )
     used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))
     return {
-        "tank": plain(tank) | {"wording": plain(wording_of(study))},
+        "tank": plain(tank) | {"titles": plain(titles_of(study))},
         "plugins": plain(used),
         "inputs": fingerprints.of_study(study),
     }

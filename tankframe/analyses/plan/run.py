@@ -27,7 +27,7 @@ from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve
 from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.reliability import Reliability
@@ -67,7 +67,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         calibration=study.calibration,
         not_assessed=study.not_assessed,
         code_failures=code_failures(study),
-        wording=wording_of(study),
+        titles=titles_of(study),
         caveats=(
             *scan_first,
             *interval_caveats(problem, schedule),

@@ -16,7 +16,7 @@ from tankframe.analyses.plan.run import plan
 from tankframe.analyses.report.sensitivity import Influence, influences
 from tankframe.analyses.results import Provenance, Result
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 
 
 @frozen(kw_only=True)
@@ -56,7 +56,7 @@ def report(study: StudySource, *, progress: Progress | None = None) -> Report:
         design=sized,
         sensitivity=influences(study, progress or (lambda text: None)),
         study=study,
-        wording=wording_of(study),
+        titles=titles_of(study),
         warnings=tuple(dict.fromkeys(warning for each in parts for warning in each.warnings)),
         provenance=Provenance(first.tankframe, first.study, plugins, first.seed, first.files),
     )

@@ -20,7 +20,7 @@ def show_assessment(result: Assessment, study: Study, units: Units) -> None:
     screen.say(verdict.headline(result, study.tank), _STYLES[verdict.tone(result)])
     for sentence in (
         *verdict.details(result, study.tank),
-        *verdict.caveat_lines(result.caveats, units, result._wording),
+        *verdict.caveat_lines(result.caveats, units, result._titles),
     ):
         screen.say(sentence)
     screen.say()
@@ -59,5 +59,5 @@ def _show_method_details(screen: Screen, result: Assessment) -> None:
     )
     shares = [f"{name} {share[at]:.0%}" for name, share in (governing.importance or {}).items() if share[at]]
     if shares:
-        check = result._wording.check(system.governing)
+        check = result._titles.check(system.governing)
         screen.say(f"Importance factors of {check} at age {age_text(times[at])}: {', '.join(shares)}.")

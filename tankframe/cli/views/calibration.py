@@ -22,4 +22,4 @@ def show_rates(screen: Screen, result: "Assessment | Plan | Comparison", units: 
     if result.calibration:
         screen.say()
         screen.say(f"{rates_title(result.calibration, units)}:")
-        screen.show(rate_table(result.calibration, units, result._wording))
+        screen.show(rate_table(result.calibration, units, result._titles))

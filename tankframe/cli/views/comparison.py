@@ -49,7 +49,7 @@ def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
         what = ""
         if each.plan:
             what = ", ".join(
-                f"{age_text(action.at)} {result._wording.action(action.action)}" for action in each.plan.actions
+                f"{age_text(action.at)} {result._titles.action(action.action)}" for action in each.plan.actions
             )
         elif each.design and each.design.courses:
             sizes = [(name, units.thickness.plate(size)) for name, size in plate_sizes(each.design).items()]
@@ -58,7 +58,7 @@ def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
             what = f"courses {courses}, {', '.join(others)} {units.thickness.name}"
         amounts = [money_text(answer.cost.risk), money_text(answer.cost.total)] if answer.cost else ["-", "-"]
         rows.append([name, standing(answer), *amounts, what])
-        reasons += [f"{name}: {result._wording.reworded(units.warning(answer.reason or ''))}"] * (not answer.feasible)
+        reasons += [f"{name}: {result._titles.reworded(units.warning(answer.reason or ''))}"] * (not answer.feasible)
     if result.varied == "remedy":
         screen.show(remedy_table(result, units))
     else:

@@ -14,7 +14,7 @@ from tankframe.analyses.fleet.results import Fleet
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import wording_of
+from tankframe.analyses.titles import titles_of
 from tankframe.inputs.survey.records import Readings
 from tankframe.inputs.survey.suspects import used_values
 from tankframe.numerals import age_text, money_text, target_text
@@ -71,7 +71,7 @@ def _study(study: Study) -> Summary:
         f"with a target reliability of {target_text(study.target)}."
     )
     return Summary(
-        verdict=[*calibration.alarms(study.calibration, SI, wording_of(study)), scope], tables=[Table(["", ""], rows)]
+        verdict=[*calibration.alarms(study.calibration, SI, titles_of(study)), scope], tables=[Table(["", ""], rows)]
     )
 
 
@@ -86,7 +86,7 @@ def _assessment(result: Assessment) -> Summary:
             verdict.headline(result, result._tank),
             *verdict.details(result, result._tank),
         ],
-        cautions=verdict.caveat_lines(result.caveats, SI, result._wording),
+        cautions=verdict.caveat_lines(result.caveats, SI, result._titles),
         tables=tables,
         notes=[assessment.how_to_read(result)],
     )
@@ -120,9 +120,9 @@ def _plan(result: Plan) -> Summary:
         verdict=[
             *verdict.alarm_lines(result, SI),
             *decisions.plan_verdict(result, SI),
-            *verdict.not_assessed(result.not_assessed, result._wording),
+            *verdict.not_assessed(result.not_assessed, result._titles),
         ],
-        cautions=verdict.caveat_lines(result.caveats, SI, result._wording),
+        cautions=verdict.caveat_lines(result.caveats, SI, result._titles),
         tables=[planning.action_table(result), *decisions.decision_tables(result, SI)],
         notes=[
             *idle,

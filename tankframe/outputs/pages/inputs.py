@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tankframe.analyses.study import Study
-from tankframe.analyses.wording import Wording, wording_of
+from tankframe.analyses.titles import Titles, titles_of
 from tankframe.inputs.study.build import build_corrosion
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.repairs import Repair
@@ -21,7 +21,7 @@ _OTHER_US_UNITS = {"km/h": Unit("mph", 1.609344, 0), "m/s": Unit("mph", 0.44704,
 
 
 def input_tables(study: Study, units: Units) -> dict[str, Table]:
-    words = wording_of(study)
+    words = titles_of(study)
     tables = {
         "Tank": _tank(study, units),
         "Plates": _plates(study, units, words),
@@ -106,7 +106,7 @@ def _repair(repair: Repair, units: Units, title: str) -> str:
     return words
 
 
-def _changes(tank: Tank, words: Wording) -> Table:
+def _changes(tank: Tank, words: Titles) -> Table:
     changed: dict[tuple[float, float], list[str]] = {}
     for name, element in tank.elements.items():
         for change in element.service_changes:
@@ -156,7 +156,7 @@ def _tank(study: Study, units: Units) -> Table:
     return Table(["input", "value"], rows)
 
 
-def _plates(study: Study, units: Units, words: Wording) -> Table:
+def _plates(study: Study, units: Units, words: Titles) -> Table:
     number, elements = units.thickness.number, study.tank.elements
 
     def design(element: Element) -> str:
@@ -189,7 +189,7 @@ def _plates(study: Study, units: Units, words: Wording) -> Table:
     )
 
 
-def _rates(study: Study, units: Units, words: Wording) -> Table:
+def _rates(study: Study, units: Units, words: Titles) -> Table:
     alike: dict[tuple[str, str], list[str]] = {}
     for name, rates in build_corrosion(study.resolved["corrosion"], study.tank).items():
         alike.setdefault((_law(rates.general, units.rate), _law(rates.local, units.rate)), []).append(name)

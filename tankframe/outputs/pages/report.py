@@ -42,7 +42,7 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         sources=sources,
         roof=roof_title(study.tank.roof_type if study.tank.roof else "none"),
         shell_map=svg(shell_map(placed, study, units), "The readings on the unrolled shell") if placed.size else None,
-        warnings=[result._wording.reworded(units.warning(each)) for each in report.warnings],
+        warnings=[result._titles.reworded(units.warning(each)) for each in report.warnings],
         not_checked=not_checked(result),
         study_json=compact_json(report.provenance.study),
     )

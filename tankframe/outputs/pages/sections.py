@@ -41,7 +41,7 @@ def section_values(
         "design": design,
         "tank": study.tank,
         "units": units,
-        "words": result._wording,
+        "words": result._titles,
         "alarms": verdict.alarm_lines(result, units),
         "tone": "bad" if design and not design.feasible else verdict.tone(result),
         "remaining": _remaining(result),
@@ -74,12 +74,12 @@ def _next_action(result: Assessment, plan: Plan | None, study: Study) -> str:
         steps.append(
             (
                 first,
-                " and ".join(result._wording.action(each.action) for each in plan.actions if each.at == first),
+                " and ".join(result._titles.action(each.action) for each in plan.actions if each.at == first),
             )
         )
     elif lives := [life for life in (system.safe_life, result.normative.safe_life) if life is not None]:
         governing = system.governing if min(lives) == system.safe_life else result.normative.governing
-        steps.append((min(lives), f"inspect or repair, for {result._wording.check(governing)}"))
+        steps.append((min(lives), f"inspect or repair, for {result._titles.check(governing)}"))
     if result.reference_life is not None:
         steps.append((result.reference_life, "inspect or repair, for all checks counted together"))
     steps += [
@@ -88,7 +88,7 @@ def _next_action(result: Assessment, plan: Plan | None, study: Study) -> str:
         if each.unit == "yr"
     ]
     if not steps:
-        gaps = result._wording.listed(result.not_assessed)
+        gaps = result._titles.listed(result.not_assessed)
         return f"Measure what is not assessed: {gaps}" if gaps else "None is needed up to the horizon"
     age, what = min(steps)
     date = study.tank.date_at(age)

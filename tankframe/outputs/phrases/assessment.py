@@ -46,7 +46,7 @@ def tank_summary(tank: Tank, units: Units) -> str:
 
 def check_table(result: Assessment, units: Units) -> Table:
     horizon, measured, unit = result.times[-1], bool(result.calibration), units.thickness
-    words = result._wording
+    words = result._titles
     surveyed = {each.element for each in result.calibration.surveys} if result.calibration else set()
 
     def outlook(curve: tuple[float, ...], life: float | None) -> list[str]:

@@ -4,17 +4,17 @@ from attrs import evolve
 
 from tankframe.analyses.assess.caveats import WEAR_WORDS
 from tankframe.analyses.calibrate.results import CalibrationResult, LowReading, RateEstimate
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units
 
 
-def alarms(result: CalibrationResult | None, units: Units, words: Wording) -> list[str]:
+def alarms(result: CalibrationResult | None, units: Units, words: Titles) -> list[str]:
     """They head every verdict."""
     return [_alarm(each, units, words) for each in result.below_limit] if result else []
 
 
-def _alarm(low: LowReading, units: Units, words: Wording) -> str:
+def _alarm(low: LowReading, units: Units, words: Titles) -> str:
     limit = f"the limit for {words.limit_state(low.limit_state)}" if low.limit_state else None
     doubt = units.warning(low.suspect) if low.suspect else None
     in_words = evolve(low, element=words.element(low.element), limit_state=limit, suspect=doubt)
@@ -29,7 +29,7 @@ def rates_title(result: CalibrationResult, units: Units) -> str:
     )
 
 
-def rate_table(result: CalibrationResult, units: Units, words: Wording) -> Table:
+def rate_table(result: CalibrationResult, units: Units, words: Titles) -> Table:
     number = units.rate.number
 
     def spread(rate: RateEstimate | None) -> str:

@@ -26,7 +26,7 @@ def rule_table(result: Comparison) -> Table:
         *(["life\nerror", "largest\nq error", "side"] if result.reference else []),
     ]
     rows = [
-        [name, life(each), result._wording.check(each.governing), *errors(each)] for name, each in result.rules.items()
+        [name, life(each), result._titles.check(each.governing), *errors(each)] for name, each in result.rules.items()
     ]
     return Table(header, rows, (1, 3, 4))
 
@@ -39,9 +39,7 @@ def remedy_table(result: Comparison, units: Units) -> Table:
             continue
         first = [each for each in plan.actions if each.at == plan.actions[0].at]
         when = "".join(age_text(each.at) + (f" ({each.year})" if each.year else "") for each in first[:1])
-        what = "; ".join(
-            work_text(each, result._wording, units) or result._wording.action(each.action) for each in first
-        )
+        what = "; ".join(work_text(each, result._titles, units) or result._titles.action(each.action) for each in first)
         amounts = [money_text(plan.cost.total), money_text(plan.cost.capacity)]
         rows.append([name, standing(plan), *amounts, when or "-", what or "none"])
     return Table(["remedy", "standing", "total", "of it, lost\ncapacity", "at age", "first action"], rows, (2, 3, 4))
@@ -49,7 +47,7 @@ def remedy_table(result: Comparison, units: Units) -> Table:
 
 def summary(result: Comparison) -> str:
     """What the comparison comes down to."""
-    sentence = result._wording.reworded(result.summary) if result.varied != "preset" else _of_presets(result)
+    sentence = result._titles.reworded(result.summary) if result.varied != "preset" else _of_presets(result)
     return f"Leaving aside what fails the code today: {sentence}" if result.code_failures else sentence
 
 
@@ -57,7 +55,7 @@ def _of_presets(result: Comparison) -> str:
     """A preset may share its name with a limit state, so only whole checks are put in words."""
     sentence = result.summary
     for check in sorted({each.governing for each in result.rules.values() if each.governing}, key=str, reverse=True):
-        sentence = sentence.replace(str(check), result._wording.check(check))
+        sentence = sentence.replace(str(check), result._titles.check(check))
     return sentence
 
 
@@ -66,7 +64,7 @@ def gaps(result: Comparison) -> list[str]:
     of_plans = {
         name: why for each in result.rules.values() if each.plan for name, why in each.plan.not_assessed.items()
     }
-    return not_assessed({**result.not_assessed, **of_plans}, result._wording)
+    return not_assessed({**result.not_assessed, **of_plans}, result._titles)
 
 
 def code_verdict(result: Comparison) -> str:
@@ -77,4 +75,4 @@ def code_verdict(result: Comparison) -> str:
     if code.safe_life is None:
         return f"The deterministic code check at {basis} passes up to the horizon."
     when = f"passes until age {life_text(code.safe_life, 0)}" if code.passes else "FAILS today"
-    return f"The deterministic code check at {basis} {when} ({result._wording.check(code.governing)})."
+    return f"The deterministic code check at {basis} {when} ({result._titles.check(code.governing)})."

@@ -8,7 +8,7 @@ from attrs import evolve
 
 from tankframe.analyses.plan.policies.decision_tables import DecisionRow, DecisionTable
 from tankframe.analyses.plan.results import Plan
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.numerals import age_text, money_text, target_text
 from tankframe.outputs.phrases import planning
@@ -29,7 +29,7 @@ def plan_verdict(result: Plan, units: Units) -> list[str]:
         fixed = [planning.cost_verdict(result, units)]
         if policy and not policy.followed:
             kind = "This is the best fixed schedule found. " if result.feasible else ""
-            why = result._wording.reworded(policy.reason or "")
+            why = result._titles.reworded(policy.reason or "")
             fixed.append(f"{kind}A plan that waits for what surveys find was tried, but {why}.")
         return fixed
     rival = "No fixed schedule was found that holds the target."
@@ -39,7 +39,7 @@ def plan_verdict(result: Plan, units: Units) -> list[str]:
     else:
         price = f"{expected}, against {money_text(policy.fixed_total)} for the best fixed schedule found."
     subject = "the assessed part" if result.not_assessed else result.tank
-    steps = [*_first_steps(result), _decision(result.decisions[0], result._wording, units.thickness)]
+    steps = [*_first_steps(result), _decision(result.decisions[0], result._titles, units.thickness)]
     if len(result.decisions) > 1:
         steps.append("Other results may call for more work or an earlier visit, by their own tables.")
     return [
@@ -74,7 +74,7 @@ def _first_steps(result: Plan) -> Iterator[str]:
             return "now"
         return f"in {year}" if year else f"at age {age_text(at)}"
 
-    words, table = result._wording, result.decisions[0]
+    words, table = result._titles, result.decisions[0]
     earlier = result.actions[:-1]
     for each in earlier:
         work = planning.work_text(each, words) or words.action(each.action)
@@ -87,7 +87,7 @@ def _first_steps(result: Plan) -> Iterator[str]:
         yield f"Whatever that finds, renew {words.listed(certain)}."
 
 
-def _decision(table: DecisionTable, words: Wording, unit: Unit) -> str:
+def _decision(table: DecisionTable, words: Titles, unit: Unit) -> str:
     """One threshold is named only if it parts all the results that renew the element from all the others."""
 
     def renews(row: DecisionRow) -> bool:
@@ -119,16 +119,16 @@ def _years(count: float) -> str:
     return "1 year" if age_text(count) == "1" else f"{age_text(count)} years"
 
 
-def _subject(table: DecisionTable, words: Wording) -> str:
+def _subject(table: DecisionTable, words: Titles) -> str:
     quantity = "thickness of" if table.quantity == THICKNESS else "deepest pit in"
     return f"the {quantity} {words.element(table.element)}"
 
 
-def table_title(table: DecisionTable, words: Wording) -> str:
+def table_title(table: DecisionTable, words: Titles) -> str:
     return f"By {_subject(table, words)}"
 
 
-def repairs_text(repairs: Mapping[str, str], words: Wording) -> str:
+def repairs_text(repairs: Mapping[str, str], words: Titles) -> str:
     """As "renewal: floor; pit repair: roof"."""
     kinds = sorted(set(repairs.values()))
     named = (
@@ -137,12 +137,12 @@ def repairs_text(repairs: Mapping[str, str], words: Wording) -> str:
     return "; ".join(named) or "no repair"
 
 
-def _work(row: DecisionRow, table: DecisionTable, words: Wording) -> str:
+def _work(row: DecisionRow, table: DecisionTable, words: Titles) -> str:
     added = [f"also {words.action(name)}" for name in row.actions if name != table.action]
     return "; ".join([repairs_text(row.repairs, words), *added])
 
 
-def _next_visit(row: DecisionRow, table: DecisionTable, words: Wording) -> str:
+def _next_visit(row: DecisionRow, table: DecisionTable, words: Titles) -> str:
     if row.next_at is None:
         return "not before the horizon"
     date = row.next_year or f"age {age_text(row.next_at)}"
@@ -181,7 +181,7 @@ def _readable_rows(table: DecisionTable, unit: Unit) -> Iterator[DecisionRow]:
 
 def decision_tables(result: Plan, units: Units) -> list[Table]:
     """The first in full. The rest share one table, with a row for each run of results that get the same work."""
-    words, unit, tables = result._wording, units.thickness, []
+    words, unit, tables = result._titles, units.thickness, []
     for table in result.decisions[:TABLES_IN_FULL]:
         rows = [
             [
@@ -201,7 +201,7 @@ def decision_tables(result: Plan, units: Units) -> list[Table]:
     return tables
 
 
-def _brief_rows(table: DecisionTable, words: Wording, unit: Unit) -> Iterator[list[str]]:
+def _brief_rows(table: DecisionTable, words: Titles, unit: Unit) -> Iterator[list[str]]:
     subject = _subject(table, words).removeprefix("the ")
     for work, run in groupby(_readable_rows(table, unit), lambda row: _work(row, table, words)):
         rows = list(run)
@@ -217,7 +217,7 @@ def survey_worth(result: Plan) -> list[str]:
     if not (result.decisions and result.policy and result.policy.surveys):
         return []
     chosen, *others = result.policy.surveys
-    name = result._wording.action
+    name = result._titles.action
     worth = f"are worth about {money_text(chosen.worth)}" if chosen.worth > 0 else "save nothing that can be measured"
     sentences = [
         f"The readings of the next inspection ({name(chosen.action)}) {worth}, against its fee of "

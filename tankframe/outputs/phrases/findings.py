@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from tankframe.analyses.assess.findings import FindingResult
 from tankframe.analyses.assess.run import Assessment
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.numerals import age_text, life_text, target_text, years_text
@@ -16,14 +16,14 @@ from tankframe.outputs.units import Units
 _WIDE_TABLE, _LONGEST_CELL = 9, 32
 
 
-def failure_lines(failures: Sequence[str], units: Units, words: Wording) -> list[str]:
+def failure_lines(failures: Sequence[str], units: Units, words: Titles) -> list[str]:
     """They head every verdict."""
     return [f"FAILS THE CODE: {words.reworded(units.converted(each))}" for each in failures]
 
 
 def finding_table(result: Assessment, units: Units) -> Table:
     """The code's figures, and our own date beside them."""
-    tank, words, system = result._tank, result._wording, result.system
+    tank, words, system = result._tank, result._titles, result.system
 
     def when(age: float) -> str:
         date = tank.date_at(age)
@@ -60,7 +60,7 @@ def finding_table(result: Assessment, units: Units) -> Table:
 def worksheet_tables(result: Assessment, units: Units) -> list[Table]:
     """The table of the courses comes first, since an inspector looks for it first."""
     sheets = sorted(result.worksheets.values(), key=lambda sheet: not _lists_courses(sheet))
-    return [_worksheet_table(sheet, units, result._wording) for sheet in sheets if sheet.rows]
+    return [_worksheet_table(sheet, units, result._titles) for sheet in sheets if sheet.rows]
 
 
 def _lists_courses(sheet: Worksheet) -> bool:
@@ -72,7 +72,7 @@ def _heading(title: str, unit: str, units: Units) -> str:
     return f"{units.converted(title)}\n{name}" if name else units.converted(title)
 
 
-def _worksheet_table(sheet: Worksheet, units: Units, words: Wording) -> Table:
+def _worksheet_table(sheet: Worksheet, units: Units, words: Titles) -> Table:
     footnotes: dict[str, int] = {}
 
     def text(cell: float | str | None, unit: str) -> str:
@@ -132,7 +132,7 @@ def _course_table(result: Assessment, units: Units) -> Table:
             max((each.required_thickness for each in own if each.required_thickness), default=None),
         ]
         life = life_text(min(lives, default=None), result.times[-1] - result.times[0]) if checks else "not checked"
-        rows.append([result._wording.label(name), *map(unit.number, sizes), life])
+        rows.append([result._titles.label(name), *map(unit.number, sizes), life])
     titles = ["nominal", *(["least before", "least, last survey"] if surveys else ()), "forecast today", "required"]
     header = ["course", *(f"{title}\n{unit.name}" for title in titles), "safe life left\nyears"]
     return Table(header, rows, range(1, len(header)), title="Shell courses")

@@ -151,7 +151,7 @@ def tank_table(tanks: Sequence[FleetTank]) -> Table:
 
 
 def _governs(tank: FleetTank) -> str:
-    words = tank._wording
+    words = tank._titles
     parts = [f"FAILS THE CODE: {words.reworded(each).removesuffix('.')}" for each in tank.code_failures]
     if tank.below_limit:
         parts.append(f"A LOW READING in {words.listed(tank.below_limit)}")
@@ -168,7 +168,7 @@ def _next_action(tank: FleetTank) -> str:
         return "NOT HELD"
     if tank.code_failures:
         return "now: put right what fails the code"
-    return next((f"year {each.year}: {tank._wording.action(each.action)}" for each in tank.plan.actions), "none")
+    return next((f"year {each.year}: {tank._titles.action(each.action)}" for each in tank.plan.actions), "none")
 
 
 def year_table(result: Fleet) -> Table:
@@ -176,7 +176,7 @@ def year_table(result: Fleet) -> Table:
     for tank in result.tanks:
         for action in tank.plan.actions if tank.plan else ():
             renewing = f" (renews {', '.join(action.renews)})" if action.renews else ""
-            work.setdefault(action.year, {}).setdefault(tank._wording.action(action.action) + renewing, []).append(
+            work.setdefault(action.year, {}).setdefault(tank._titles.action(action.action) + renewing, []).append(
                 tank.name
             )
     rows = [
@@ -196,7 +196,7 @@ def year_table(result: Fleet) -> Table:
 def reasons(result: Fleet) -> list[str]:
     return [
         f"{tank.name} (years are its ages, and it is {age_text(tank.age)} now): "
-        f"{tank._wording.reworded(tank.plan.reason or '')}"
+        f"{tank._titles.reworded(tank.plan.reason or '')}"
         for tank in result.tanks
         if tank.plan and not tank.plan.feasible
     ]

@@ -3,7 +3,7 @@
 from tankframe.analyses.design.run import Design
 from tankframe.analyses.plan.baselines import SHIPPED
 from tankframe.analyses.plan.results import Plan, PlanCost, PlannedAction
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.numerals import age_text, elements_text, money_text, target_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.phrases.verdict import caveat_lines, not_assessed
@@ -36,7 +36,7 @@ def cost_verdict(result: Plan | Design, units: Units) -> str:
     """The one sentence that a plan or a design comes down to."""
     noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
     if not result.feasible or result.cost is None:
-        reason = result._wording.reworded(units.warning(result.reason or ""))
+        reason = result._titles.reworded(units.warning(result.reason or ""))
         return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {reason}"
     is_partial = isinstance(result, Plan) and result.not_assessed
     subject = f"{result.tank} is NOT FULLY ASSESSED. The assessed part" if is_partial else result.tank
@@ -54,25 +54,25 @@ def cost_verdict(result: Plan | Design, units: Units) -> str:
 
 def plan_cautions(result: Plan, units: Units) -> list[str]:
     """They follow the verdict."""
-    return [*not_assessed(result.not_assessed, result._wording), *caveat_lines(result.caveats, units, result._wording)]
+    return [*not_assessed(result.not_assessed, result._titles), *caveat_lines(result.caveats, units, result._titles)]
 
 
 def savings(result: Plan | Design) -> list[str]:
     sentences = []
     for name, other in result.baselines.items():
         if other.total is None:
-            sentences.append(f"'{name}' gives no answer: {result._wording.reworded(other.reason or '')}")
+            sentences.append(f"'{name}' gives no answer: {result._titles.reworded(other.reason or '')}")
         else:
             saving = other.saving or 0.0
             gap = f"this saves {saving:z.1%}" if saving > -5e-4 else f"this costs {-saving:.1%} more"
             fault = (
-                "" if other.feasible else f" '{name}' is not feasible: {result._wording.reworded(other.reason or '')}."
+                "" if other.feasible else f" '{name}' is not feasible: {result._titles.reworded(other.reason or '')}."
             )
             sentences.append(f"'{name}' costs {money_text(other.total)}: {gap}.{fault}")
     return sentences
 
 
-def work_text(action: PlannedAction, words: Wording | None = None, units: Units | None = None) -> str:
+def work_text(action: PlannedAction, words: Titles | None = None, units: Units | None = None) -> str:
     """As `full: bottom; partial: course-1..10`, or in `words`: "renewal: floor; pit repair: courses 1 to 10"."""
     elements: dict[str, list[str]] = {}
     for element, kind in action.repairs.items():
@@ -87,7 +87,7 @@ def work_text(action: PlannedAction, words: Wording | None = None, units: Units 
     return "; ".join(parts)
 
 
-def purpose_text(action: PlannedAction, words: Wording | None = None) -> str:
+def purpose_text(action: PlannedAction, words: Titles | None = None) -> str:
     checks = ", ".join(map(words.check if words else str, action.called_for_by))
     if action.due_by_code:
         *others, last = action.due_by_code
@@ -106,7 +106,7 @@ def plate_sizes(result: Design) -> dict[str, float]:
 def plate_table(result: Design, units: Units) -> Table:
     return Table(
         ["plate", units.thickness.name],
-        [[result._wording.label(name), units.thickness.plate(size)] for name, size in plate_sizes(result).items()],
+        [[result._titles.label(name), units.thickness.plate(size)] for name, size in plate_sizes(result).items()],
         (1,),
     )
 
@@ -117,10 +117,10 @@ def action_table(result: Plan, units: Units | None = None) -> Table:
         [
             age_text(each.at),
             *[str(each.year)] * dated,
-            result._wording.action(each.action),
-            work_text(each, result._wording, units),
+            result._titles.action(each.action),
+            work_text(each, result._titles, units),
             money_text(each.cost),
-            purpose_text(each, result._wording),
+            purpose_text(each, result._titles),
         ]
         for each in result.actions
     ]

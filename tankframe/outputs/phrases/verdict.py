@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from tankframe.analyses.assess.caveats import Caveat
 from tankframe.analyses.assess.coverage import Coverage, ScanArea
 from tankframe.analyses.assess.run import Assessment
-from tankframe.analyses.wording import Wording
+from tankframe.analyses.titles import Titles
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, life_text, probability_text, share_text, target_text, years_text
 from tankframe.outputs.phrases.calibration import alarms
@@ -27,7 +27,7 @@ def is_broken(result: Assessment) -> bool:
 
 def alarm_lines(result: "Assessment | Plan | Comparison", units: Units) -> list[str]:
     """What stands above every verdict: the failures of a code, and the readings below a limit."""
-    words = result._wording
+    words = result._titles
     return [*failure_lines(result.code_failures, units, words), *alarms(result.calibration, units, words)]
 
 
@@ -55,7 +55,7 @@ def _age_and_date(age: float, tank: Tank) -> str:
 def headline(result: Assessment, tank: Tank) -> str:
     """What an assessment comes down to: the years left, until when, and what governs."""
     system, target = result.system, f"its target reliability of {target_text(result.target)}"
-    governing = result._wording.check(system.governing)
+    governing = result._titles.check(system.governing)
     if result.code_failures and is_reliable(result):
         years = life_text(system.remaining_life, result.times[-1] - tank.age).replace(">", "at least ")
         scope = "the assessed part" if result.not_assessed else "it"
@@ -86,21 +86,21 @@ def headline(result: Assessment, tank: Tank) -> str:
 
 def details(result: Assessment, tank: Tank) -> list[str]:
     """What follows the headline."""
-    sentences = not_assessed(result.not_assessed, result._wording)
+    sentences = not_assessed(result.not_assessed, result._titles)
     if result.coverage and not is_broken(result) and not result.code_failures:
         sentences.append(_at_spots(result, result.coverage, tank))
         sentences += _scan(result, result.coverage, tank)
     return [*sentences, check_by_check(result)]
 
 
-def not_assessed(gaps: Mapping[str, str], words: Wording) -> list[str]:
+def not_assessed(gaps: Mapping[str, str], words: Titles) -> list[str]:
     by_reason: dict[str, list[str]] = {}
     for element, reason in gaps.items():
         by_reason.setdefault(reason, []).append(element)
     return [f"NOT ASSESSED: {words.listed(names)} ({words.reworded(reason)})." for reason, names in by_reason.items()]
 
 
-def caveat_lines(caveats: Sequence[Caveat], units: Units, words: Wording) -> list[str]:
+def caveat_lines(caveats: Sequence[Caveat], units: Units, words: Titles) -> list[str]:
     return [f"Caution: {words.reworded(units.warning(each.text))}" for each in caveats]
 
 
@@ -108,7 +108,7 @@ def _at_spots(result: Assessment, coverage: Coverage, tank: Tank) -> str:
     start, life = "At the measured spots, on their own trend and with no margin,", coverage.life_at_spots
     if life is None:
         return f"{start} no limit is reached by the horizon, age {age_text(result.times[-1])}."
-    check = result._wording.check(coverage.governing_at_spots)
+    check = result._titles.check(coverage.governing_at_spots)
     if life <= tank.age:
         return f"{start} the limit has been reached since the survey: {check}."
     return f"{start} the limit is {years_text(life - tank.age)} years off, at {_age_and_date(life, tank)}: {check}."
@@ -129,11 +129,11 @@ def _scan(result: Assessment, coverage: Coverage, tank: Tank) -> Iterator[str]:
             "The target is missed only for what was not read. But the worst reading is so near its limit that a "
             "repair is likely to follow the scan."
         )
-    seen = [_seen(each, result._wording) for each in coverage.scan[:_MOST_AREAS] if each.share_seen is not None]
+    seen = [_seen(each, result._titles) for each in coverage.scan[:_MOST_AREAS] if each.share_seen is not None]
     yield f"{finding} Looked at so far: {', '.join(seen)}." if seen else finding
 
 
-def _seen(area: ScanArea, words: Wording) -> str:
+def _seen(area: ScanArea, words: Titles) -> str:
     purpose = " for pits" if area.measure == "pits" else ""
     return f"{share_text(area.share_seen or 0.0)} of {words.element(area.element)}{purpose}"
 
@@ -147,7 +147,7 @@ def _unmeasured_governing(result: Assessment) -> str | None:
 
 def due_now(result: Assessment) -> str | None:
     """What to do today, if a target is missed."""
-    words = result._wording
+    words = result._titles
     put_right = "put right what fails the code, or have an engineer evaluate it"
     if result.calibration and result.calibration.below_limit:
         low = words.listed(each.element for each in result.calibration.below_limit)
@@ -174,13 +174,11 @@ def check_by_check(result: Assessment) -> str:
         if result.code_failures:
             state = "NOT serviceable, because it fails the code"
         elif not normative.serviceable:
-            state = f"NOT serviceable, because {result._wording.check(normative.governing)} misses its own target"
+            state = f"NOT serviceable, because {result._titles.check(normative.governing)} misses its own target"
         return f"Check by check: {state}. Due now: {due}."
     state = "serviceable up to the horizon"
     if normative.safe_life is not None:
-        state = (
-            f"serviceable until age {years_text(normative.safe_life)} ({result._wording.check(normative.governing)})"
-        )
+        state = f"serviceable until age {years_text(normative.safe_life)} ({result._titles.check(normative.governing)})"
     capital = "No capital repair is due by the horizon."
     if normative.capital_life is not None:
         capital = f"The first capital repair is due at age {years_text(normative.capital_life)}."

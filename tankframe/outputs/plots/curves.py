@@ -40,7 +40,7 @@ def failure_probability(result: Assessment) -> Figure:
     whole = axes.plot(
         result.times, in_view(result.system.failure_probability, floor), color=INK, linewidth=4, alpha=0.3
     )
-    entries, words = [(whole[0], "whole tank")], result._wording
+    entries, words = [(whole[0], "whole tank")], result._titles
     visible = [check for check in worst_first(result) if max(check.failure_probability) > floor]
     for check, colour, dash in zip(visible[:MOST_CHECKS], COLOURS, cycle(DASHES), strict=False):
         line = axes.plot(result.times, in_view(check.failure_probability, floor), color=colour, linestyle=dash)
@@ -108,7 +108,7 @@ def _panels(
         axes.fill_between(result.times, lower, upper, color=COLOURS[0], alpha=0.25, linewidth=0)
         axes.plot(result.times, median, color=COLOURS[0])
         is_unmeasured = result.calibration and all(each.element != name for each in result.calibration.surveys)
-        label = short(result._wording.label(name))
+        label = short(result._titles.label(name))
         axes.set(title=f"{label}, unmeasured" if is_unmeasured else label, xlabel="age, years", ylabel=unit.name)
         axes.margins(y=0.12)
         axes.grid(True)

@@ -29,7 +29,7 @@ def decision(result: Plan, units: str = "si") -> Figure:
     """For the results that matter most: the work that each calls for, and the years until the visit after it."""
     if not result.decisions:
         raise InputError(_NO_POLICY)
-    tables, unit, words = result.decisions[:TABLES_IN_FULL], units_named(units).thickness, result._wording
+    tables, unit, words = result.decisions[:TABLES_IN_FULL], units_named(units).thickness, result._titles
     works = dict.fromkeys(repairs_text(row.repairs, words) for table in tables for row in table.rows[::-1])
     colours = dict(zip(works, cycle(COLOURS)))
     figure = new_figure(0.4 + 2.1 * len(tables) + 0.2 * len(works))

@@ -86,7 +86,7 @@ class _Sketch:
         self.axes.add_patch(patch)
 
     def label(self, name: str) -> str:
-        life, label, times = self.lives.get(name), short(self.result._wording.label(name)), self.result.times
+        life, label, times = self.lives.get(name), short(self.result._titles.label(name)), self.result.times
         if life is not None:
             label += f": {life_text(None if math.isinf(life) else life, times[-1] - times[0])}"
         if name in self.result.not_assessed:

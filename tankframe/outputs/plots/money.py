@@ -53,7 +53,7 @@ def schedule(result: Plan) -> Figure:
             marker, colour = marks[kind]
             timeline.plot(at, place, marker=marker, color=colour, markersize=7)
     timeline.set_yticks(
-        range(len(elements_by_work)), [short(result._wording.labels(names)) for names in elements_by_work.values()]
+        range(len(elements_by_work)), [short(result._titles.labels(names)) for names in elements_by_work.values()]
     )
     timeline.set_ylim(-0.6, max(len(elements_by_work), 1) - 0.4)
     spend = {at: sum(each.cost for each in result.actions if each.at == at) for at in result.times}
@@ -73,7 +73,7 @@ def schedule(result: Plan) -> Figure:
     legend_below(
         figure,
         [
-            (Line2D([], [], marker=mark, color=colour, linestyle=""), short(result._wording.repair(kind)))
+            (Line2D([], [], marker=mark, color=colour, linestyle=""), short(result._titles.repair(kind)))
             for kind, (mark, colour) in marks.items()
             if kind in kinds
         ],

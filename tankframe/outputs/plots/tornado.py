@@ -11,7 +11,7 @@ MOST_INPUTS = 8
 
 def _in_words(name: str, result: Report) -> str:
     subject, colon, rest = name.partition(": ")
-    return result._wording.label(subject) + colon + rest
+    return result._titles.label(subject) + colon + rest
 
 
 @styled

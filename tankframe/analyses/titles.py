@@ -22,7 +22,7 @@ class _Named(Protocol):
 
 
 @frozen(kw_only=True)
-class Wording:
+class Titles:
     """Titles by identifier. Whatever has no title goes by its identifier."""
 
     limit_states: Mapping[str, str] = field(factory=dict)
@@ -97,14 +97,14 @@ def _courses_in_words(text: str) -> str:
     return _COURSES.sub(in_words, text)
 
 
-def wording_of(study: Study) -> Wording:
+def titles_of(study: Study) -> Titles:
     def titles(plugins: Iterable[object]) -> dict[str, str]:
         return {getattr(each, "name", ""): title for each in plugins if (title := getattr(each, "title", ""))}
 
     # The pipeline may hold limit states that another one brought with it, and that no registry lists.
     limit_states = [each.plugin for each in study.registry.of_hook("limit_state")]
     limit_states += [each.plugin for each in study.model.pipeline.limit_states]
-    return Wording(
+    return Titles(
         limit_states={"hole": "the hole in {element}"} | titles(limit_states),
         elements=_ELEMENTS | titles(study.tank.elements.values()),
         repairs=_REPAIRS | titles(each.plugin for each in study.registry.of_hook("repair")),

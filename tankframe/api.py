@@ -18,6 +18,7 @@ from tankframe.kernel.event import Estimate, Event
 from tankframe.kernel.evidence import Evidence, Patch, Survey, Update, part_of
 from tankframe.kernel.findings import Chart, Examination, Finding, Outlook, Worksheet
 from tankframe.kernel.inspections import InspectionRule
+from tankframe.kernel.messages import Message, Quantity, element_name, joined, key_name
 from tankframe.kernel.options import (
     element_list,
     flag,
@@ -42,12 +43,14 @@ from tankframe.kernel.records import (
     LimitState,
     Preset,
     ProbabilityMethod,
+    Reader,
     RepairKind,
     SchedulePlanner,
     TankData,
     WearLaw,
 )
 from tankframe.kernel.repairs import Effect, Place, Repair
+from tankframe.kernel.sheets import Cell, Sheet
 from tankframe.kernel.specs import hookimpl
 from tankframe.kernel.spot_rates import SpotRates, spot_rates
 from tankframe.kernel.state import ElementState, TankState
@@ -60,6 +63,7 @@ __all__ = [
     "Blocks",
     "Calibration",
     "Catalog",
+    "Cell",
     "Chart",
     "Check",
     "Clocks",
@@ -88,6 +92,7 @@ __all__ = [
     "LimitState",
     "Mask",
     "Measurement",
+    "Message",
     "Outlook",
     "Patch",
     "Place",
@@ -97,7 +102,9 @@ __all__ = [
     "Probability",
     "ProbabilityMethod",
     "Projection",
+    "Quantity",
     "Rates",
+    "Reader",
     "Reinforcement",
     "Repair",
     "RepairKind",
@@ -105,6 +112,7 @@ __all__ = [
     "Schedule",
     "SchedulePlanner",
     "ScheduleProblem",
+    "Sheet",
     "Situation",
     "Sizing",
     "SpotRates",
@@ -125,11 +133,14 @@ __all__ = [
     "assert_conforms",
     "combine_blocks",
     "element_list",
+    "element_name",
     "first_failure",
     "flag",
     "for_element",
     "hookimpl",
     "independent_sets",
+    "joined",
+    "key_name",
     "one_of",
     "part_of",
     "per_course",

@@ -3,9 +3,24 @@
 import math
 from collections.abc import Sequence
 from statistics import NormalDist
+from typing import Self
 
 # With readings, the model is not known better than this.
 _LEAST_MEASURED = 1e-6
+
+
+class Numeral(str):
+    """A number as it is written, which keeps its `value`."""
+
+    value: float
+
+    def __new__(cls, text: str, value: float) -> Self:
+        numeral = super().__new__(cls, text)
+        numeral.value = value
+        return numeral
+
+    def __reduce__(self) -> tuple[type["Numeral"], tuple[str, float]]:
+        return Numeral, (str(self), self.value)
 
 
 def probability_text(probability: float, measured: bool = False) -> str:
@@ -16,7 +31,7 @@ def probability_text(probability: float, measured: bool = False) -> str:
         return "<1e-30" if probability else "0"
     if 0.9995 < probability < 1:
         return ">0.999"
-    return f"{probability:.2e}" if probability < 1e-3 else f"{probability:#.3g}"
+    return Numeral(f"{probability:.2e}" if probability < 1e-3 else f"{probability:#.3g}", probability)
 
 
 def index_text(probability: float, measured: bool = False) -> str:
@@ -30,12 +45,12 @@ def index_text(probability: float, measured: bool = False) -> str:
 
 def years_text(years: float) -> str:
     """Rounded down to a tenth. A life is a root found to about 0.001 year, so 14.999 counts as 15.0."""
-    return f"{math.floor(years * 10 + 0.02) / 10:.1f}"
+    return Numeral(f"{math.floor(years * 10 + 0.02) / 10:.1f}", years)
 
 
 def age_text(age: float) -> str:
     """A service age in years, to two decimals at most."""
-    return f"{round(age, 2):g}"
+    return Numeral(f"{round(age, 2):g}", age)
 
 
 def life_text(life: float | None, horizon: float) -> str:
@@ -48,7 +63,7 @@ def share_text(share: float) -> str:
 
 
 def target_text(target: float) -> str:
-    return f"{target:.12g}"
+    return Numeral(f"{target:.12g}", target)
 
 
 def sample_times(times: Sequence[float]) -> list[float]:
@@ -58,7 +73,7 @@ def sample_times(times: Sequence[float]) -> list[float]:
 
 def money_text(amount: float) -> str:
     """Whole units of the user's currency, or cents where the amounts are small."""
-    return f"{amount:,.0f}" if abs(amount) >= 100 or amount == 0 else f"{amount:.2f}"
+    return Numeral(f"{amount:,.0f}" if abs(amount) >= 100 or amount == 0 else f"{amount:.2f}", amount)
 
 
 def elements_text(names: Sequence[str]) -> str:

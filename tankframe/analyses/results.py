@@ -10,8 +10,8 @@ from tankframe.analyses.titles import Titles
 from tankframe.display import Tabular, short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
+from tankframe.kernel.messages import from_plugin
 from tankframe.plain import plain
-from tankframe.quantity_text import all_in_si
 from tankframe.version import __version__
 
 ByTime: TypeAlias = tuple[float, ...]
@@ -64,12 +64,16 @@ class Interval:
     __repr__ = short_repr
 
 
+def _all_from_plugins(texts: Iterable[str]) -> tuple[str, ...]:
+    return tuple(map(from_plugin, texts))
+
+
 @frozen(kw_only=True)
 class Result(Tabular):
     """What every analysis of one tank gives besides its own fields."""
 
     format: int = 1
-    warnings: tuple[str, ...] = field(converter=all_in_si)
+    warnings: tuple[str, ...] = field(converter=_all_from_plugins)
     provenance: Provenance = field(repr=False)
     _titles: Titles = field(factory=Titles, repr=False, eq=False)
 

@@ -7,6 +7,7 @@ from typing import Protocol
 from attrs import field, frozen
 
 from tankframe.analyses.study import Study
+from tankframe.kernel.messages import Name
 from tankframe.numerals import elements_text
 
 _ELEMENTS = {"bottom": "the floor", "roof": "the roof", "junction": "the foot of the shell", "shell": "the shell"}
@@ -29,6 +30,20 @@ class Titles:
     elements: Mapping[str, str] = _ELEMENTS
     repairs: Mapping[str, str] = _REPAIRS
     actions: Mapping[str, str] = field(factory=dict)
+    labels_by_hook: Mapping[str, Mapping[str, str]] = field(factory=dict)
+
+    def of(self, name: Name, *, as_label: bool = False) -> str:
+        """The title of what a message names. A label has no article."""
+        first = name.identifiers[0] if name.identifiers else ""
+        if name.kind == "element":
+            return (self.labels if as_label else self.listed)(name.identifiers)
+        if name.kind == "check":
+            title = self._check(*name.identifiers)
+            return title.removeprefix("the ") if as_label else title
+        by_kind = {"limit_state": self.limit_state, "repair": self.repair, "action": self.action}
+        if name.kind in by_kind:
+            return by_kind[name.kind](first)
+        return self.labels_by_hook.get(name.kind, {}).get(first) or str(name)
 
     def element(self, name: str) -> str:
         """For a sentence: "the floor"."""
@@ -59,8 +74,8 @@ class Titles:
     def limit_state(self, name: str) -> str:
         """With no element: "hoop strength"."""
         title = self.limit_states.get(name) or name
-        bare = re.sub(r"^the [\w ]+'s |( (of|in|at|on|through))? ?\{element\}('s)?", "", title)
-        return bare.strip().removeprefix("the ")
+        bare = title.removesuffix(" of {element}").removeprefix("the ").replace("{element}", "the part")
+        return self.labels_by_hook.get("limit_state", {}).get(name) or bare
 
     def repair(self, kind: str) -> str:
         return self.repairs.get(kind) or kind
@@ -104,7 +119,11 @@ def titles_of(study: Study) -> Titles:
     # The pipeline may hold limit states that another one brought with it, and that no registry lists.
     limit_states = [each.plugin for each in study.registry.of_hook("limit_state")]
     limit_states += [each.plugin for each in study.model.pipeline.limit_states]
+    labels: dict[str, dict[str, str]] = {}
+    for plugin in (*(each.plugin for each in study.registry.entries), *limit_states):
+        labels.setdefault(plugin.hook, {})[plugin.name] = plugin.label
     return Titles(
+        labels_by_hook=labels,
         limit_states={"hole": "the hole in {element}"} | titles(limit_states),
         elements=_ELEMENTS | titles(study.tank.elements.values()),
         repairs=_REPAIRS | titles(each.plugin for each in study.registry.of_hook("repair")),

@@ -54,7 +54,7 @@ def assess(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
         from tankframe.cli.views.assessment import show_assessment
 
         show_assessment(result, study, units)
-    print_warnings(map(units.warning, result.warnings))
+    print_warnings(map(_wording(result, units), result.warnings))
 
 
 def _names(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str]:
@@ -96,7 +96,7 @@ def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: A
         from tankframe.cli.views.comparison import show_comparison
 
         show_comparison(result, units)
-    print_warnings(map(units.warning, result.warnings))
+    print_warnings(map(_wording(result, units), result.warnings))
 
 
 @click.command()
@@ -118,7 +118,10 @@ def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
     else:
         show_plan(result, units)
     print_warnings(
-        [*map(units.warning, result.warnings), *[f"Not feasible: {result.reason}"] * (as_csv and not result.feasible)]
+        [
+            *map(_wording(result, units), result.warnings),
+            *[f"Not feasible: {result.reason}"] * (as_csv and not result.feasible),
+        ]
     )
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
@@ -138,7 +141,7 @@ def design(study: "Study", units: Units, as_json: bool) -> None:
         print_json(result.to_dict())
     else:
         show_design(result, units)
-    print_warnings(map(units.warning, result.warnings))
+    print_warnings(map(_wording(result, units), result.warnings))
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
@@ -165,10 +168,16 @@ def report(study: "Study", units: Units, as_json: bool, output: Path | None) -> 
         print_json(result.to_dict())
     print_warnings(
         [
-            *map(units.warning, result.warnings),
+            *map(_wording(result, units), result.warnings),
             *(f"Not feasible: {each.reason}" for each in (result.plan, result.design) if each and not each.feasible),
         ]
     )
 
 
 COMMANDS = [assess, compare, plan, design, report]
+
+
+def _wording(result: Any, units: Units) -> Any:
+    from tankframe.outputs.wording import Wording
+
+    return Wording(units, result._titles)

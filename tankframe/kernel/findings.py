@@ -3,13 +3,24 @@
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
 
-from attrs import field, frozen
+from attrs import Factory, field, frozen
 
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.state import TankState
 
-# Results are shown in the user's own units. `yr` is a service age, and `years` a span of time.
-UNITS = ("", "mm", "m", "mm/yr", "MPa", "kPa", "cm^3", "%", "yr", "years")
+_UNIT_OF_ROLE = {"inspection-due": "yr", "fill-limit": "m", "figure": None}
+
+
+# Plugins that declare no role rely on these two spellings, which are part of the public interface.
+def _inspection_by_name(finding: "Finding") -> str:
+    is_named = finding.name.startswith("next_") and finding.name.endswith("_inspection")
+    return finding.name.removeprefix("next_").removesuffix("_inspection") if is_named else ""
+
+
+def _role_by_name(finding: "Finding") -> str:
+    if finding.inspection and finding.unit == "yr":
+        return "inspection-due"
+    return "fill-limit" if finding.unit == "m" and "fill" in finding.name.split("_") else "figure"
 
 
 @frozen
@@ -18,7 +29,15 @@ class Finding:
 
     `unit` is one of `UNITS`. `basis` says in a few words how it was found, and `element` what it concerns, if not
     the check's own. A `failure` is a sentence that says how the tank fails the code today; it heads the verdict.
-    In text, a quantity is written as `{12.7 mm}`, so that it can be shown in other units.
+    Each text is a `Message`, or plain text in which a quantity is written as `{12.7 mm}`.
+
+    `title` is what people call it; if not given, its name with spaces. Its `role` says how results use it:
+
+    - `inspection-due`: the service age by which the `inspection` of that name is due, as "internal".
+    - `fill-limit`: a fill height in m, which is rounded down and set against the tank's fill.
+    - `figure`: it is only shown.
+
+    With no role, `next_<inspection>_inspection` is due then, and a length with `fill` in its name limits the fill.
     """
 
     name: str
@@ -27,6 +46,17 @@ class Finding:
     basis: str = ""
     element: str = field(default="", kw_only=True)
     failure: str = field(default="", kw_only=True)
+    title: str = field(default=Factory(lambda self: self.name.replace("_", " "), takes_self=True), kw_only=True)
+    inspection: str = field(default=Factory(_inspection_by_name, takes_self=True), kw_only=True)
+    role: str = field(default=Factory(_role_by_name, takes_self=True), kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if self.role not in _UNIT_OF_ROLE:
+            raise ValueError(f"a finding's `role` is one of {', '.join(_UNIT_OF_ROLE)}, and not {self.role!r}")
+        if _UNIT_OF_ROLE[self.role] not in (None, self.unit):
+            raise ValueError(f"a finding whose role is {self.role} is in {_UNIT_OF_ROLE[self.role]}")
+        if self.role == "inspection-due" and not self.inspection:
+            raise ValueError("a finding whose role is inspection-due names its `inspection`")
 
 
 @frozen(kw_only=True)
@@ -34,6 +64,8 @@ class Worksheet:
     """A table of a code's calculation. The rows of all worksheets of one `name` are joined.
 
     `columns` maps each heading to its unit, among `UNITS`. A cell is a number in that unit, text, or None.
+    One that `lists_courses` has a row for each course. It comes first, and takes the place of the report's own table.
+    If that is not given, it holds of the names `shell` and `courses`.
     """
 
     name: str
@@ -41,6 +73,9 @@ class Worksheet:
     columns: Mapping[str, str]
     rows: tuple[tuple[float | str | None, ...], ...]
     note: str = ""
+    _lists_courses: bool = field(
+        default=Factory(lambda self: self.name in ("shell", "courses"), takes_self=True), repr=False
+    )
 
 
 @frozen(kw_only=True)

@@ -9,7 +9,7 @@ from attrs import frozen
 class InspectionRule:
     """A check's part in the interval of the inspection `name`, such as "external". Plans keep that interval.
 
-    The first is due at the finding `next_<name>_inspection`. After each, the next is due within `life_share` of the
+    The first is due at the finding of that `inspection`. After each, the next is due within `life_share` of the
     check's remaining life, and within `longest` years; or `longest_when_new`, if the visit renewed the check's element.
     An action is that inspection if it measures the `elements` of all the rules of that name, and their thickness if a
     rule `needs_thickness`; or if it is one of the inspections `also_met_by`.

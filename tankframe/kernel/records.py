@@ -18,6 +18,7 @@ class Plugin:
     An option with no default is passed only if the study gives it, unless it is `required`.
     Of each group of options in `exclusive`, a study may give one at most, and the others then have no default.
     The conformance kit tries the defaults, and each set of options in `examples`.
+    `label` is what people call it in a table or a sentence, as "weakest link", where its name is no plain word.
     """
 
     hook: ClassVar[str]
@@ -30,6 +31,7 @@ class Plugin:
     required: tuple[str, ...] = ()
     exclusive: tuple[tuple[str, ...], ...] = ()
     examples: Sequence[Mapping[str, Any]] = ()
+    label: str = ""
 
     def defaults(self, given: Collection[str] = ()) -> dict[str, Any]:
         """The defaults that apply beside the options given."""
@@ -180,6 +182,21 @@ class DistributionKind(Method):
     noun = "distribution"
 
 
+# What a reader of a report may expect to have been checked.
+TOPICS = (
+    "foundation-settlement",
+    "wind",
+    "nozzle",
+    "annular-plate",
+    "earthquakes",
+    "fire",
+    "welds",
+    "floating-roof",
+    "brittle-fracture",
+    "foundation",
+)
+
+
 @frozen(kw_only=True, eq=False)
 class LimitState(Method):
     """`function(tank)` yields checks, and any examinations.
@@ -188,6 +205,11 @@ class LimitState(Method):
     A code that averages close readings gives `patches(tank, element, survey)`, which yields `Patch`es.
     `follow_ups` are limit states for what readings reveal. Their `function(tank, evidence)` gets each measured
     element's evidence by name. Both get this record's options.
+
+    `covers` lists the `TOPICS` that it checks, or is a function from the tank to them. A report names all the others
+    as not checked. It counts only where the limit state gives a check or a finding.
+    `governing_rate(rates: SpotRates)` is the code's own rule for the rate in mm/yr at which a measured place goes on
+    wearing, in the `Outlook` of its findings. With none, it is the greater of the long-term and the short-term rate.
     """
 
     hook = "limit_state"
@@ -196,6 +218,12 @@ class LimitState(Method):
     title: str = ""
     patches: Callable[..., Iterable[Any]] | None = None
     follow_ups: tuple["LimitState", ...] = ()
+    covers: Sequence[str] | Callable[[Any], Iterable[str]] = ()
+    governing_rate: Callable[[Any], float] | None = None
+
+    def __attrs_post_init__(self) -> None:
+        if not callable(self.covers):
+            _require_among("`covers`", self.covers, TOPICS)
 
 
 @frozen(kw_only=True, eq=False)
@@ -303,6 +331,10 @@ class Preset(Plugin):
 
     `assumed` lists the options, as `plugin.option`, whose values the source does not give.
     The first preset that is the `default_for` "plan" or "design" completes a study that does not say how.
+
+    A draft takes the preset whose `standards` its files name, as "API 653" or "ASTM A36"; spaces and punctuation do
+    not count, and a standard may be the start of a longer name. Failing that it takes the first whose `units`, "us"
+    or "si", are those of its files, and else the `default_for` "draft".
     """
 
     hook = "preset"
@@ -312,6 +344,29 @@ class Preset(Plugin):
     actions: str | None = None
     assumed: Sequence[str] = ()
     default_for: str | None = None
+    standards: Sequence[str] = ()
+    units: str | None = None
+
+    def __attrs_post_init__(self) -> None:
+        _require_among("`units`", [self.units], (None, "si", "us"))
+
+
+@frozen(kw_only=True, eq=False)
+class Reader(Plugin):
+    """A file format. `function(content: bytes, file: str)` gives the file's `Sheet`s; `file` is its name.
+
+    `suffixes` are the endings of its files, as ".csv". If it has `recognises(content) -> bool`, it reads just the
+    files that it recognises, whatever their endings. It raises `UnsuitableError` for a file that it cannot read.
+    The conformance kit tries the contents in `samples`.
+    """
+
+    hook = "reader"
+    noun = "file reader"
+
+    function: Callable[[bytes, str], Iterable[Any]]
+    suffixes: tuple[str, ...] = ()
+    recognises: Callable[[bytes], bool] | None = None
+    samples: Sequence[bytes] = ()
 
 
 RECORD_TYPES: Mapping[str, type[Plugin]] = {
@@ -331,5 +386,6 @@ RECORD_TYPES: Mapping[str, type[Plugin]] = {
         Planner,
         Catalog,
         Preset,
+        Reader,
     )
 }

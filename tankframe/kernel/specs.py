@@ -92,3 +92,9 @@ def tankframe_catalog() -> Iterable[records.Catalog]:
 def tankframe_preset() -> Iterable[records.Preset]:
     """Yield presets."""
     return ()
+
+
+@hookspec
+def tankframe_reader() -> Iterable[records.Reader]:
+    """Yield readers of file formats."""
+    return ()

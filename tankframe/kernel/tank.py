@@ -20,6 +20,8 @@ DAYS_PER_YEAR = 365.25
 # In mm: the foot of course 1 is valued as a strip of this height. It is our choice.
 JUNCTION_HEIGHT = 300.0
 
+PARTS = ("nozzle", "annular-plate", "pontoon", "floating-deck")
+
 ServiceChanges: TypeAlias = tuple[tuple[float, float], ...]
 
 
@@ -85,6 +87,8 @@ class Element:
     `pressure` acts at the lower edge, and `product_pressure` is the part of it that comes and goes.
 
     `title` is what an inspector calls it, if not its name, as "the annular plate".
+    `part` says which of the trade's `PARTS` a plugin's element is, if any. It is drawn as one, and a check of it
+    counts as a check of that part.
 
     The tank fills in the rest: `kind`, the name of the plugin that gave it; `first_thickness`, if a past renewal
     changed the design thickness; and `service_changes`, each a service age and the factor on the rates from then on.
@@ -103,6 +107,7 @@ class Element:
     cycles_per_year: float = 0.0
     design_strength: Distribution | None = None
     title: str = field(default="", kw_only=True)
+    part: str = field(default="", kw_only=True)
     kind: str = field(default="", kw_only=True)
     area: float = field(default=0.0, kw_only=True)
     first_thickness: float | None = field(default=None, kw_only=True)
@@ -208,6 +213,8 @@ def elements_of(kind: Choice, tank: Tank) -> list[Element]:
             raise PluginError(f"{kind} gave an element named '{each.name}', which is a name that studies keep")
         if not (0 <= each.tolerance < each.thickness < math.inf and 0 < each.area < math.inf and each.group):
             raise PluginError(f"{kind} gave '{each.name}' no `group`, no `area`, or no thickness above its tolerance")
+        if each.part and each.part not in PARTS:
+            raise PluginError(f"{kind} gave '{each.name}' the part '{each.part}', not one of {', '.join(PARTS)}")
     return [evolve(each, kind=kind.name) for each in elements]
 
 

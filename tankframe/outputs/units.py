@@ -6,7 +6,8 @@ from attrs import frozen
 
 from tankframe.kernel.errors import InputError, Problem, suggest
 from tankframe.numerals import years_text
-from tankframe.quantity_text import MARKED, NUMBER, QuantityText, number_of
+
+NUMBER = r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:[eE][-+]?\d+)?"
 
 # A quantity in a warning, or two that share a unit. Text in quotes is the user's own, and is passed over.
 _BARE = re.compile(
@@ -44,6 +45,9 @@ class Units:
     stress: Unit
     pressure: Unit
     section_modulus: Unit
+    area: Unit
+    volume: Unit
+    speed: Unit
 
     def of(self, unit: str) -> Unit:
         """What a finding's unit is shown in."""
@@ -54,6 +58,9 @@ class Units:
             "MPa": self.stress,
             "kPa": self.pressure,
             "cm^3": self.section_modulus,
+            "m^2": self.area,
+            "m^3": self.volume,
+            "m/s": self.speed,
         }.get(unit, Unit(unit, 1, 1))
 
     def figure(self, value: float | None, unit: str) -> str:
@@ -67,11 +74,6 @@ class Units:
     def quantity(self, value: float, unit: str) -> str:
         return f"{self.figure(value, unit)} {self.of(unit).name}".rstrip()
 
-    def converted(self, text: str) -> str:
-        """A plugin's text, with each `{12.7 mm}` in these units."""
-        marked = text.marked if isinstance(text, QuantityText) else text
-        return MARKED.sub(lambda match: self.quantity(number_of(match[1]), match[2]), marked)
-
     def warning(self, text: str) -> str:
         """A warning's quantities need no braces. One that asks which unit was meant stays as it is."""
 
@@ -79,11 +81,9 @@ class Units:
             if not match[3]:
                 return match[0]
             unit = self.of(match[4])
-            first = unit.number(number_of(match[1])) + match[2] if match[1] else ""
-            return first + unit.text(number_of(match[3]))
+            first = unit.number(float(match[1].replace(",", ""))) + match[2] if match[1] else ""
+            return first + unit.text(float(match[3].replace(",", "")))
 
-        if isinstance(text, QuantityText):
-            return self.converted(text)
         return text if self.name == "si" or _ABOUT_UNITS.search(text) else _BARE.sub(shown, text)
 
 
@@ -96,6 +96,9 @@ UNITS = {
         Unit("MPa", 1, 0),
         Unit("kPa", 1, 2),
         Unit("cm³", 1, 1),
+        Unit("m²", 1, 1),
+        Unit("m³", 1, 0),
+        Unit("m/s", 1, 1),
     ),
     "us": Units(
         "us",
@@ -105,6 +108,9 @@ UNITS = {
         Unit("psi", 0.006894757293168361, 0),
         Unit("psi", 6.894757293168361, 3),
         Unit("in³", 2.54**3, 2),
+        Unit("ft²", 0.3048**2, 0),
+        Unit("bbl", 0.158987294928, 0),
+        Unit("mph", 0.44704, 0),
     ),
 }
 

@@ -23,6 +23,7 @@ from tankframe.kernel.errors import InputError, Problem, TankframeError
 from tankframe.outputs.pages.rendering import style_sheet
 from tankframe.outputs.pages.sections import plan_section, verdict_section
 from tankframe.outputs.units import UNITS
+from tankframe.outputs.wording import Wording
 from tankframe.web.folder import Folder, OpenStudy, plain_name, study_file_name
 from tankframe.web.forms import Form, Group, filled, place_problems
 from tankframe.web.jobs import ReportJob
@@ -224,7 +225,7 @@ def verdict() -> ResponseReturnValue:
     result = assess(loaded)
     with _drawing:
         section = verdict_section(result, loaded, study.units)
-    warnings = [result._titles.reworded(UNITS[study.units].warning(each)) for each in result.warnings]
+    warnings = [Wording(UNITS[study.units], result._titles)(each) for each in result.warnings]
     study.job = study.job or ReportJob(loaded, _folder().path)
     return render_template(
         "verdict.html", what_if=_what_if(study, loaded.to_dict()), section=section, name=result.tank, warnings=warnings

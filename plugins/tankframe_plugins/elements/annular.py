@@ -22,6 +22,7 @@ def annular_plate(tank: Tank, *, annular: Mapping[str, float]) -> Iterator[Eleme
         tank.radius,
         design_strength=tank.steel.design_strength,
         title="the annular plate",
+        part="annular-plate",
         area=math.pi * (tank.radius**2 - (tank.radius - width) ** 2),
     )
 

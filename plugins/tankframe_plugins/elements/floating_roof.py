@@ -16,17 +16,17 @@ def pontoons(tank: Tank, *, pontoons: Mapping[str, float]) -> Iterator[Element]:
     if tank.roof_type not in FLOATING:
         fix = "Set tank.roof.type to external-floating or internal-floating."
         raise UnsuitableError("only a floating roof has pontoons", fix, "pontoons")
-    yield _plate(tank, "pontoons", "the pontoons", pontoons, PONTOON_SHARE)
+    yield _plate(tank, "pontoons", "the pontoons", "pontoon", pontoons, PONTOON_SHARE)
 
 
 def deck(tank: Tank, *, deck: Mapping[str, float]) -> Iterator[Element]:
     if tank.roof_type != "internal-floating":
         fix = "Set tank.roof.type to internal-floating. The deck of an external floating roof is tank.roof itself."
         raise UnsuitableError("only an internal floating roof has a `deck` of its own", fix, "deck")
-    yield _plate(tank, "deck", "the floating deck", deck, 1.0)
+    yield _plate(tank, "deck", "the floating deck", "floating-deck", deck, 1.0)
 
 
-def _plate(tank: Tank, name: str, title: str, plate: Mapping[str, float], share: float) -> Element:
+def _plate(tank: Tank, name: str, title: str, part: str, plate: Mapping[str, float], share: float) -> Element:
     thickness, tolerance = plate["thickness"], plate.get("tolerance", 0.0)
     if tolerance >= thickness:
         raise UnsuitableError("leaves nothing of the plate", "Both are in mm.", f"{name}.tolerance")
@@ -38,6 +38,7 @@ def _plate(tank: Tank, name: str, title: str, plate: Mapping[str, float], share:
         tank.radius,
         design_strength=tank.steel.design_strength,
         title=title,
+        part=part,
         area=share * math.pi * tank.radius**2,
     )
 

@@ -36,6 +36,7 @@ def nozzles(tank: Tank, *, nozzles: Sequence[Mapping[str, Any]]) -> Iterator[Ele
             cycles_per_year=tank.loads.cycles_per_year,
             design_strength=tank.steel.design_strength,
             title=name if re.match(r"(?i)nozzle|manway|manhole", name) else f"nozzle {name}",
+            part="nozzle",
             area=math.pi * nozzle["size"] * nozzle.get("projection", NECK_LENGTH),
         )
 

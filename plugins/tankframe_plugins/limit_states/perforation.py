@@ -32,6 +32,7 @@ def perforation(tank: Tank, *, elements: list[str], count_general_loss: bool) ->
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="perforation",
+        label="pit depth",
         title="the pit depth in {element}",
         summary="No pit goes through the plate.",
         source=f"{sources.RESTORATION}; {sources.OPERATIONAL}",

@@ -13,9 +13,9 @@ from tankframe.analyses.titles import titles_of
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
+from tankframe.kernel.messages import from_plugin
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import years_text
-from tankframe.quantity_text import in_si
 
 # In years: lives are shown to this.
 _LEAST_OVERSTATEMENT = 0.1
@@ -31,7 +31,7 @@ class Caveat:
     """
 
     kind: str
-    text: str = field(converter=in_si)
+    text: str = field(converter=from_plugin)
 
 
 SCAN_DUE = Caveat(

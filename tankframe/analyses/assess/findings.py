@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.analyses.assess.mean_rates import first_breach
 from tankframe.analyses.calibrate.code_rates import code_projection
@@ -13,9 +13,11 @@ from tankframe.analyses.study import Study
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.findings import UNITS, Chart, Finding, Outlook, Worksheet
+from tankframe.kernel.findings import Chart, Finding, Outlook, Worksheet
+from tankframe.kernel.messages import UNITS
 from tankframe.kernel.model import Model, examinations_of
 from tankframe.kernel.projection import Measured
+from tankframe.kernel.spot_rates import SpotRates
 from tankframe.kernel.state import TankState
 
 _YEARS = np.linspace(0, 200, 41)
@@ -30,6 +32,7 @@ class FindingResult:
     date: str | None
     element: str
     basis: str
+    _given: Finding = field(repr=False, eq=False)
 
 
 @frozen(kw_only=True)
@@ -81,14 +84,16 @@ def _everything_given(study: Study) -> Iterator[tuple[Choice, str, bool, object]
     examinations = [
         (each, found) for each in study.pipeline.limit_states for found in examinations_of(each, study.tank)
     ]
-    model = by_the_code(study) if checks or examinations else study.model
-    today = TankState(model, model.clocks(np.asarray(study.tank.age)))
+    models = code_models(study) if checks or examinations else {}
+    states = {model: TankState(model, model.clocks(np.asarray(study.tank.age))) for model in set(models.values())}
     for check in checks:
         choice = next(each for each in study.pipeline.limit_states if each.name == check.limit_state)
+        model = models[choice.name]
         with choice.blamed():
-            given = list(check.findings(_outlook(study, model, today, check)) if check.findings else ())
+            given = list(check.findings(_outlook(study, model, states[model], check)) if check.findings else ())
         yield from ((choice, check.element, not study.evidence.keys().isdisjoint(check.reads), each) for each in given)
     for choice, examination in examinations:
+        today = states[models[choice.name]]
         with choice.blamed():
             given = list(
                 examination.findings(Outlook(today, study.tank.age, True, lambda: math.inf, evidence=study.evidence))
@@ -105,7 +110,7 @@ def _checked_finding(study: Study, choice: Choice, element: str, finding: Findin
     value = float(choice.finite(finding.value, finding.name, element))
     _require_units(choice, [finding.unit])
     date = study.tank.date_at(value) if finding.unit == "yr" else None
-    return FindingResult(value, finding.unit, date.isoformat() if date else None, element, finding.basis)
+    return FindingResult(value, finding.unit, date.isoformat() if date else None, element, finding.basis, finding)
 
 
 def _checked_rows(choice: Choice, sheet: Worksheet) -> Iterator[tuple[float | str | None, ...]]:
@@ -121,15 +126,30 @@ def _checked_rows(choice: Choice, sheet: Worksheet) -> Iterator[tuple[float | st
         yield cells
 
 
-def by_the_code(study: Study) -> Model:
-    """A code goes by a plate's worst reading and its own rate, where the forecast goes by all that may be there."""
+def code_models(study: Study) -> dict[str, Model]:
+    """The tank as each limit state's code sees it, by the limit state's name.
+
+    A code goes by a plate's worst reading and its own rate, where the forecast goes by all that may be there.
+    """
+    by_rule = {each.plugin.governing_rate: each for each in study.pipeline.limit_states}
+    models = {rule: _at_worst_readings(study, choice) for rule, choice in by_rule.items()}
+    return {each.name: models[each.plugin.governing_rate] for each in study.pipeline.limit_states}
+
+
+def _at_worst_readings(study: Study, limit_state: Choice) -> Model:
+    def rate(rates: SpotRates) -> float:
+        if limit_state.plugin.governing_rate is None:
+            return rates.rate
+        with limit_state.blamed():
+            return float(limit_state.finite(limit_state.plugin.governing_rate(rates), "rate", "a measured place"))
+
     if not study.evidence:
         return study.model
     measured = {
         name: evolve(
             study.model.measured.get(name, Measured()),
-            thinning=code_projection(evidence, pits=False),
-            pitting=code_projection(evidence, pits=True),
+            thinning=code_projection(evidence, pits=False, rate_of=rate),
+            pitting=code_projection(evidence, pits=True, rate_of=rate),
         )
         for name, evidence in study.evidence.items()
     }

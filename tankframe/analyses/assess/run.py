@@ -1,8 +1,9 @@
 """`assess`: how reliable the tank is, what governs, and how long it is safe."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.analyses.assess.bands import ThicknessBand, bands_of
 from tankframe.analyses.assess.caveats import Caveat, caveats_of, overstatement
@@ -194,14 +195,14 @@ def _findings(study: Study, findings: dict[str, FindingResult]) -> dict[str, Fin
     if not (study.calibration and study.calibration.below_limit):
         return findings
     date = study.tank.date_at(age)
-    due = FindingResult(
-        age,
-        "yr",
-        date.isoformat() if date else None,
-        study.calibration.below_limit[0].element,
-        "a reading is below a limit",
+    due = partial(
+        evolve,
+        value=age,
+        date=date.isoformat() if date else None,
+        element=study.calibration.below_limit[0].element,
+        basis="a reading is below a limit",
     )
-    return {name: due if each.unit == "yr" and each.value > age else each for name, each in findings.items()}
+    return {name: due(each) if each.unit == "yr" and each.value > age else each for name, each in findings.items()}
 
 
 def _thinnest_reading(study: Study, element: str) -> float | None:

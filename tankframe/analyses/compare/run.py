@@ -22,9 +22,9 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.messages import Message
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import age_text, life_text, probability_text
-from tankframe.quantity_text import QuantityText, in_si
 
 # Rules are judged where the reference's probability is at least this, and are equal within this share of it.
 JUDGED_FROM = 1e-6
@@ -160,9 +160,11 @@ def _failures_among(studies: Mapping[str, Study]) -> tuple[str, ...]:
     labels: dict[str, list[str]] = {}
     for label, study in studies.items():
         for failure in code_failures(study):
-            labels.setdefault(failure.marked if isinstance(failure, QuantityText) else failure, []).append(label)
+            labels.setdefault(failure, []).append(label)
     return tuple(
-        in_si(failure if len(some) == len(studies) else f"With {', '.join(some)}: {failure}")
+        failure
+        if len(some) == len(studies)
+        else Message("fails-in-some", "With {cases}: {failure}", cases=", ".join(some), failure=failure)
         for failure, some in labels.items()
     )
 

@@ -30,10 +30,10 @@ from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.actions import Visits
 from tankframe.kernel.arrays import Rows
 from tankframe.kernel.errors import InputError, PluginError, Problem
+from tankframe.kernel.messages import from_plugin
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.reliability import Reliability
 from tankframe.plain import plain
-from tankframe.quantity_text import all_in_si
 
 Answer = dict[str, Any]
 # A dask worker's threads share the problems that it keeps, and the plugin files that it loads.
@@ -114,7 +114,7 @@ def assess_tank(job: Job, run: str) -> Answer:
         has_readings=bool(study.calibration),
         not_assessed=study.not_assessed,
         caveats=(*scan_first, *caveats_of(study, reliability, governing_checks(study, system))),
-        warnings=all_in_si((*study.notes, *map(str, study.warnings), *reliability.warnings, *standing.warnings)),
+        warnings=tuple(map(from_plugin, (*study.notes, *study.warnings, *reliability.warnings, *standing.warnings))),
     )
     used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))
     return {

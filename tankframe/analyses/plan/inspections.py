@@ -7,14 +7,13 @@ from typing import TypeAlias
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses.assess.findings import by_the_code, code_results
+from tankframe.analyses.assess.findings import code_models, code_results
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action
 from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.inspections import InspectionRule
-from tankframe.kernel.model import Model
 from tankframe.kernel.state import TankState
 from tankframe.numerals import age_text
 
@@ -80,7 +79,7 @@ class Inspections:
         every = list(_asked_for(study, actions))
         self.not_held = tuple(each for each in every if not each.actions)
         self._held = tuple(_with_stand_ins(each, every) for each in every if each.actions)
-        self._model: Model = by_the_code(study) if self._held else study.model
+        self._models = code_models(study) if self._held else {}
 
     def __iter__(self) -> Iterator[Inspection]:
         return iter(self._held)
@@ -105,7 +104,9 @@ class Inspections:
         The clocks' rows are the starts of some intervals of these `years`, and then their ends.
         """
         rows = clocks[check.reads[0]].age.shape
-        start, end = np.broadcast_to(margin_of(check, TankState(self._model, clocks)), rows).reshape(2, -1)
+        start, end = np.broadcast_to(
+            margin_of(check, TankState(self._models[check.limit_state], clocks)), rows
+        ).reshape(2, -1)
         life = np.divide(start * years, start - end, out=np.full(start.shape, np.inf), where=end < start)
         return np.where(start < 0, 0.0, life)
 
@@ -141,10 +142,10 @@ def _asked_for(study: Study, actions: Sequence[Action]) -> Iterator[Inspection]:
     findings = code_results(study).findings if asked else {}
     for name, rules in asked.items():
         # With no date on record, the inspection is due now.
-        finding = findings.get(f"next_{name}_inspection")
+        dates = (each.value for each in findings.values() if each._given.inspection == name and each.unit == "yr")
         yield Inspection(
             name=name,
-            first_due=finding.value if finding else study.tank.age,
+            first_due=min(dates, default=study.tank.age),
             actions=_making(actions, _elements(rules), any(rule.needs_thickness for _, rule in rules)),
             rules=tuple(rules),
         )

@@ -7,6 +7,7 @@ from tankframe.numerals import age_text, money_text, probability_text, sample_ti
 from tankframe.outputs.phrases.comparison import code_verdict, gaps, remedy_table, rule_table, summary
 from tankframe.outputs.phrases.planning import plate_sizes, standing
 from tankframe.outputs.units import Units
+from tankframe.outputs.wording import Wording
 
 
 def show_comparison(result: Comparison, units: Units) -> None:
@@ -58,7 +59,7 @@ def _show_costs(screen: Screen, result: Comparison, units: Units) -> None:
             what = f"courses {courses}, {', '.join(others)} {units.thickness.name}"
         amounts = [money_text(answer.cost.risk), money_text(answer.cost.total)] if answer.cost else ["-", "-"]
         rows.append([name, standing(answer), *amounts, what])
-        reasons += [f"{name}: {result._titles.reworded(units.warning(answer.reason or ''))}"] * (not answer.feasible)
+        reasons += [f"{name}: {Wording(units, result._titles)(answer.reason or '')}"] * (not answer.feasible)
     if result.varied == "remedy":
         screen.show(remedy_table(result, units))
     else:

@@ -8,7 +8,7 @@ from typing import Any
 
 from attrs import field, frozen
 
-from tankframe.inputs.cells.sheet import Sheet, check_size
+from tankframe.kernel.sheets import Sheet, check_size
 
 _NAME_START = "<table in memory "
 

@@ -7,10 +7,10 @@ from itertools import islice
 
 from attrs import evolve
 
-from tankframe.inputs.cells.sheet import Sheet, check_size
 from tankframe.inputs.cells.workbooks import read_workbook
 from tankframe.inputs.text import decode
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.sheets import Sheet, check_size
 
 MOST_BYTES = 50_000_000
 SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")

@@ -13,7 +13,7 @@ from xml.parsers import expat
 
 from attrs import define, field
 
-from tankframe.inputs.cells.sheet import Cell, check_size, is_error
+from tankframe.kernel.sheets import Cell, check_size, is_error
 
 Attributes = dict[str, str]
 # A sheet with none of these is small enough and has a value in each cell, so it is spared the slow parser.

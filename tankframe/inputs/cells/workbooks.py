@@ -4,9 +4,9 @@ import datetime
 import io
 import zipfile
 
-from tankframe.inputs.cells.sheet import Sheet, check_size, column_letters
 from tankframe.inputs.cells.workbook_xml import Omissions, scan_archive
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.sheets import Sheet, check_size, column_letters
 
 MOST_UNPACKED = 300_000_000
 _ERRORS_UNSEEN = "a cell that holds an error cannot be told from a blank in this workbook. Save it as XLSX."

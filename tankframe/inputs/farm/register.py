@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 from tankframe.inputs.cells.dates import parse_date, possible_dates
-from tankframe.inputs.cells.sheet import Sheet, column_letters, is_error
 from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.farm.job import Failure, Job
 from tankframe.inputs.farm.register_headings import BASE, TYPE, Column, columns_of, header_row
@@ -21,6 +20,7 @@ from tankframe.inputs.survey.records import place_text
 from tankframe.inputs.survey.subheaders import bare_unit, is_units_row
 from tankframe.inputs.text import encoding_hints, with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.sheets import Sheet, column_letters, is_error
 
 MOST_ROWS_LISTED = 20
 # Stands in a cell whose formula was never computed, so that it does not pass for a blank.

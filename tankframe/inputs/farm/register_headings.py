@@ -8,10 +8,10 @@ from pathlib import Path
 
 from attrs import frozen
 
-from tankframe.inputs.cells.sheet import Sheet, column_letters
 from tankframe.inputs.study.schemas import Schema, resolved_study_schema
 from tankframe.inputs.survey.names import words_of
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.sheets import Sheet, column_letters
 
 MOST_TITLE_ROWS = 50
 BASE, TYPE, _UNUSED = "base", "tank.base", ""

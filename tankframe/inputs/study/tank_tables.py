@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from tankframe.inputs.cells.quantities import parse_quantity, split_quantity
-from tankframe.inputs.cells.sheet import Sheet
 from tankframe.inputs.files import is_file, read_bytes
 from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.layers import Layer
@@ -15,6 +14,7 @@ from tankframe.inputs.study.schemas import Schema, study_schema
 from tankframe.inputs.study.validation import Validation
 from tankframe.inputs.text import encoding_hints
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.sheets import Sheet
 
 # Title rows may stand above the headings.
 _HEADING_ROWS = 30

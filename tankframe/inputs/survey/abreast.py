@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from tankframe.inputs.cells.sheet import Sheet
 from tankframe.inputs.survey.cells import is_number
 from tankframe.inputs.survey.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.survey.headings import KEYS, NOT_MEASURED, SUMMARY, VALUE_ROLES, heading_of
 from tankframe.inputs.survey.names import element_of, words_of
+from tankframe.kernel.sheets import Sheet
 
 
 def bands_of(titles: Row, named: frozenset[str]) -> list[range]:

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from statistics import median
 
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.cells.sheet import Sheet, column_letters
 from tankframe.inputs.survey.cells import is_number
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group
 from tankframe.inputs.survey.headings import DERIVED, LOSS, NOT_MEASURED, heading_of
@@ -20,6 +19,7 @@ from tankframe.inputs.survey.records import (
     Suspect,
     place_text,
 )
+from tankframe.kernel.sheets import Sheet, column_letters
 
 NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"
 OUTSIDE, NO_TABLE = "outside any table", "no table of readings on its sheet"

@@ -8,8 +8,8 @@ from functools import lru_cache
 
 from tankframe.inputs.cells.dates import possible_dates
 from tankframe.inputs.cells.quantities import parse_number, split_quantity, unit_factor
-from tankframe.inputs.cells.sheet import is_error
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.sheets import is_error
 
 _MILLIMETRES = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "cm": 10.0, "um": 1e-3}
 _NO_READING = re.compile(

@@ -7,7 +7,6 @@ from statistics import median
 from attrs import evolve
 
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.cells.sheet import column_letters, is_error
 from tankframe.inputs.survey.cells import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
 from tankframe.inputs.survey.coordinates import COORDINATES, DEGREES, Axis, split_unit
 from tankframe.inputs.survey.dating import pair_dates, settle_years
@@ -36,6 +35,7 @@ from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
 from tankframe.inputs.survey.sides import SIDE_TITLE, face_of
 from tankframe.inputs.survey.values import settle_by_values, settle_design_values
 from tankframe.kernel.errors import UnsuitableError, suggest
+from tankframe.kernel.sheets import column_letters, is_error
 
 # Beside one of these, a column "N" is north, and not a serial number.
 _COMPASS = {"s", "e", "w"}

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from attrs import define, field, frozen
 
-from tankframe.inputs.cells.sheet import column_letters
 from tankframe.inputs.survey.names import FITTING
 from tankframe.inputs.survey.records import THICKNESS, FoundTable, OtherPart, Position, place_text
 from tankframe.kernel.errors import Problem, UnsuitableError
+from tankframe.kernel.sheets import column_letters
 
 # A summary within this share of the worst reading is that reading, rounded.
 _ROUNDING = 0.01

@@ -9,7 +9,6 @@ from attrs import evolve
 
 from tankframe.inputs.cells.dataframes import TableInMemory
 from tankframe.inputs.cells.quantities import parse_quantity
-from tankframe.inputs.cells.sheet import Sheet, column_letters
 from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.survey.accounting import account
@@ -30,6 +29,7 @@ from tankframe.inputs.survey.sides import side_of
 from tankframe.inputs.survey.suspects import suspects_of
 from tankframe.inputs.text import encoding_hints
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.sheets import Sheet, column_letters
 
 MOST_PROBLEMS = 20
 MOST_ALIKE = 3

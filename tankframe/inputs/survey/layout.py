@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.cells.sheet import column_letters
 from tankframe.inputs.survey.cells import is_number, millimetres_in
 from tankframe.inputs.survey.columns import settle_columns
 from tankframe.inputs.survey.header import Header, Row
@@ -15,6 +14,7 @@ from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, 
 from tankframe.inputs.survey.titles import Context, sole
 from tankframe.inputs.survey.whereabouts import Whereabouts
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.sheets import column_letters
 
 
 @frozen(eq=False)

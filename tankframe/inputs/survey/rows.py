@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import takewhile
 
-from tankframe.inputs.cells.sheet import Sheet, is_error
 from tankframe.inputs.survey.cells import (
     is_no_reading,
     is_number,
@@ -36,6 +35,7 @@ from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, 
 from tankframe.inputs.survey.sides import face_of
 from tankframe.inputs.survey.titles import Context, context_of, is_sentence, sole
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.sheets import Sheet, is_error
 
 # A new value of a key clears those below it.
 _NESTING = {"tank": ("element", "course", "date", "age"), "element": ("course",), "course": (), "date": (), "age": ()}

@@ -6,7 +6,6 @@ from itertools import groupby
 
 from attrs import evolve
 
-from tankframe.inputs.cells.sheet import Sheet
 from tankframe.inputs.survey.abreast import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
 from tankframe.inputs.survey.accounting import NO_TABLE, ON_A_COVER
 from tankframe.inputs.survey.cells import is_number
@@ -21,6 +20,7 @@ from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, Hints, plac
 from tankframe.inputs.survey.rows import TableWalk
 from tankframe.inputs.survey.titles import Context, context_of, context_of_sheet, sole
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
+from tankframe.kernel.sheets import Sheet
 
 MOST_TITLE_ROWS = 100
 

@@ -19,6 +19,7 @@ from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.outputs.phrases.planning import plate_sizes, work_text
 from tankframe.outputs.units import Units, units_named
+from tankframe.outputs.wording import Wording
 
 Columns: TypeAlias = dict[str, list[Any]]
 
@@ -147,7 +148,7 @@ def _unit_name(unit: str, units: Units) -> str:
 
 
 def _text(text: str, units: Units) -> str:
-    return str(text) if units.name == "si" else units.converted(text)
+    return str(text) if units.name == "si" else Wording(units)(text)
 
 
 def _column(heading: str, unit: str, cells: Iterable[Any], units: Units) -> Columns:

@@ -12,6 +12,7 @@ from tankframe.outputs.plots.charts import chart_figure
 from tankframe.outputs.plots.drawing import remaining_lives, roof_title
 from tankframe.outputs.plots.shell_map import placed_readings, shell_map
 from tankframe.outputs.units import units_named
+from tankframe.outputs.wording import Wording
 
 MOST_BANDS = 18
 
@@ -34,6 +35,7 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         comparison=comparison,
         findings=findings,
         chart_figure=chart_figure,
+        worded=Wording(units, result._titles),
         bands=bands,
         pitted=[name for name in bands if name in pitted],
         left_out=sum(name in lives for name in result.thickness) - len(bands),
@@ -42,7 +44,7 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
         sources=sources,
         roof=roof_title(study.tank.roof_type if study.tank.roof else "none"),
         shell_map=svg(shell_map(placed, study, units), "The readings on the unrolled shell") if placed.size else None,
-        warnings=[result._titles.reworded(units.warning(each)) for each in report.warnings],
+        warnings=[Wording(units, result._titles)(each) for each in report.warnings],
         not_checked=not_checked(result),
         study_json=compact_json(report.provenance.study),
     )

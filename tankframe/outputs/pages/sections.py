@@ -83,8 +83,8 @@ def _next_action(result: Assessment, plan: Plan | None, study: Study) -> str:
     if result.reference_life is not None:
         steps.append((result.reference_life, "inspect or repair, for all checks counted together"))
     steps += [
-        (each.value, name.removeprefix("next_").replace("_", " "))
-        for name, each in result.findings.items()
+        (each.value, f"{each._given.inspection} inspection" if each._given.inspection else each._given.title)
+        for each in result.findings.values()
         if each.unit == "yr"
     ]
     if not steps:

@@ -6,7 +6,8 @@ from tankframe.analyses.assess.caveats import WEAR_WORDS
 from tankframe.analyses.calibrate.results import CalibrationResult, LowReading, RateEstimate
 from tankframe.analyses.titles import Titles
 from tankframe.outputs.phrases.tables import Table
-from tankframe.outputs.units import Units
+from tankframe.outputs.units import UNITS, Units
+from tankframe.outputs.wording import Wording
 
 
 def alarms(result: CalibrationResult | None, units: Units, words: Titles) -> list[str]:
@@ -16,7 +17,7 @@ def alarms(result: CalibrationResult | None, units: Units, words: Titles) -> lis
 
 def _alarm(low: LowReading, units: Units, words: Titles) -> str:
     limit = f"the limit for {words.limit_state(low.limit_state)}" if low.limit_state else None
-    doubt = units.warning(low.suspect) if low.suspect else None
+    doubt = Wording(units)(low.suspect) if low.suspect else None
     in_words = evolve(low, element=words.element(low.element), limit_state=limit, suspect=doubt)
     return in_words.sentence(units.thickness.text(low.value))
 
@@ -45,7 +46,7 @@ def rate_table(result: CalibrationResult, units: Units, words: Titles) -> Table:
             spread(each.updated),
             "CONFLICT"
             if each.conflict
-            else f"unmeasured; draws on {words.reworded(each.taken_from)}"
+            else f"unmeasured; draws on {Wording(UNITS['si'], words)(each.taken_from)}"
             if each.taken_from
             else "",
         ]

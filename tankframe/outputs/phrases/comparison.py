@@ -5,7 +5,8 @@ from tankframe.numerals import age_text, life_text, money_text
 from tankframe.outputs.phrases.planning import standing, work_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.phrases.verdict import not_assessed
-from tankframe.outputs.units import Units
+from tankframe.outputs.units import UNITS, Units
+from tankframe.outputs.wording import Wording
 
 
 def rule_table(result: Comparison) -> Table:
@@ -47,7 +48,9 @@ def remedy_table(result: Comparison, units: Units) -> Table:
 
 def summary(result: Comparison) -> str:
     """What the comparison comes down to."""
-    sentence = result._titles.reworded(result.summary) if result.varied != "preset" else _of_presets(result)
+    sentence = (
+        Wording(UNITS["si"], result._titles)(result.summary) if result.varied != "preset" else _of_presets(result)
+    )
     return f"Leaving aside what fails the code today: {sentence}" if result.code_failures else sentence
 
 

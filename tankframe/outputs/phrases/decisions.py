@@ -13,7 +13,8 @@ from tankframe.inputs.survey.records import THICKNESS
 from tankframe.numerals import age_text, money_text, target_text
 from tankframe.outputs.phrases import planning
 from tankframe.outputs.phrases.tables import Table
-from tankframe.outputs.units import Unit, Units
+from tankframe.outputs.units import UNITS, Unit, Units
+from tankframe.outputs.wording import Wording
 
 TABLES_IN_FULL = 2
 HOW_TO_READ = (
@@ -29,7 +30,7 @@ def plan_verdict(result: Plan, units: Units) -> list[str]:
         fixed = [planning.cost_verdict(result, units)]
         if policy and not policy.followed:
             kind = "This is the best fixed schedule found. " if result.feasible else ""
-            why = result._titles.reworded(policy.reason or "")
+            why = Wording(UNITS["si"], result._titles)(policy.reason or "")
             fixed.append(f"{kind}A plan that waits for what surveys find was tried, but {why}.")
         return fixed
     rival = "No fixed schedule was found that holds the target."

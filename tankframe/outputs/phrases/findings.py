@@ -11,6 +11,7 @@ from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.numerals import age_text, life_text, target_text, years_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.units import Units
+from tankframe.outputs.wording import Wording
 
 # In a table of this many columns, a remark of more characters than this goes below it.
 _WIDE_TABLE, _LONGEST_CELL = 9, 32
@@ -18,7 +19,7 @@ _WIDE_TABLE, _LONGEST_CELL = 9, 32
 
 def failure_lines(failures: Sequence[str], units: Units, words: Titles) -> list[str]:
     """They head every verdict."""
-    return [f"FAILS THE CODE: {words.reworded(units.converted(each))}" for each in failures]
+    return [f"FAILS THE CODE: {Wording(units, words)(each)}" for each in failures]
 
 
 def finding_table(result: Assessment, units: Units) -> Table:
@@ -29,7 +30,7 @@ def finding_table(result: Assessment, units: Units) -> Table:
         date = tank.date_at(age)
         return f"age {years_text(age)}" + (f" ({date})" if date else "") + (": DUE NOW" if age <= tank.age else "")
 
-    def value(name: str, finding: FindingResult) -> str:
+    def value(finding: FindingResult) -> str:
         if finding.unit == "yr":
             overtaken = finding.value > tank.age and not (result.meets_target and result.normative.serviceable)
             return f"{when(finding.value)}, but DO NOT WAIT" if overtaken else when(finding.value)
@@ -37,17 +38,17 @@ def finding_table(result: Assessment, units: Units) -> Table:
             return units.quantity(finding.value, finding.unit)
         # Rounded down, as a limit must be.
         shown = units.length.text(math.floor(finding.value / units.length.size * 100 + 1e-6) / 100 * units.length.size)
-        is_exceeded = "fill" in name.split("_") and finding.value * 1000 < tank.product.fill_height - 1e-6
+        is_exceeded = finding._given.role == "fill-limit" and finding.value * 1000 < tank.product.fill_height - 1e-6
         return f"{shown}: BELOW THE FILL" if is_exceeded else shown
 
     rows = [
         [
-            name.replace("_", " "),
-            value(name, each),
+            Wording(units, words)(each._given.title),
+            value(each),
             words.label(each.element),
-            words.reworded(units.converted(each.basis)),
+            Wording(units, words)(each.basis),
         ]
-        for name, each in result.findings.items()
+        for each in result.findings.values()
     ]
     own = f"after age {age_text(result.times[-1])}" if system.safe_life is None else when(system.safe_life)
     if result.code_failures and system.safe_life != tank.age:
@@ -64,12 +65,12 @@ def worksheet_tables(result: Assessment, units: Units) -> list[Table]:
 
 
 def _lists_courses(sheet: Worksheet) -> bool:
-    return sheet.name in ("shell", "courses")
+    return sheet._lists_courses
 
 
 def _heading(title: str, unit: str, units: Units) -> str:
     name = units.of(unit).name
-    return f"{units.converted(title)}\n{name}" if name else units.converted(title)
+    return f"{Wording(units)(title)}\n{name}" if name else Wording(units)(title)
 
 
 def _worksheet_table(sheet: Worksheet, units: Units, words: Titles) -> Table:
@@ -78,7 +79,7 @@ def _worksheet_table(sheet: Worksheet, units: Units, words: Titles) -> Table:
     def text(cell: float | str | None, unit: str) -> str:
         if not isinstance(cell, str):
             return units.figure(cell, unit)
-        shown = words.label(cell) if cell in words.elements else words.reworded(units.converted(cell))
+        shown = words.label(cell) if cell in words.elements else Wording(units, words)(cell)
         if len(sheet.columns) < _WIDE_TABLE or len(shown) <= _LONGEST_CELL:
             return shown
         return f"({footnotes.setdefault(shown, len(footnotes) + 1)})"
@@ -95,20 +96,20 @@ def _worksheet_table(sheet: Worksheet, units: Units, words: Titles) -> Table:
         [_heading(title, unit, units) for title, unit in sheet.columns.items()],
         rows,
         numbers,
-        title=units.converted(sheet.title),
-        note=" ".join([*notes, words.reworded(units.converted(sheet.note))]).strip(),
+        title=Wording(units)(sheet.title),
+        note=" ".join([*notes, Wording(units, words)(sheet.note)]).strip(),
     )
 
 
 def chart_table(chart: Chart, units: Units) -> Table:
     """A chart's numbers, for where it cannot be drawn."""
     series = [*chart.points.items(), *chart.lines.items()]
-    header = [units.converted(chart.x_label), *(_heading(label, chart.y_unit, units) for label, _ in series)]
+    header = [Wording(units)(chart.x_label), *(_heading(label, chart.y_unit, units) for label, _ in series)]
     rows = [
         [units.figure(x, ""), *(units.figure(values[place], chart.y_unit) for _, values in series)]
         for place, x in enumerate(chart.x)
     ]
-    return Table(header, rows, range(len(header)), title=units.converted(chart.title))
+    return Table(header, rows, range(len(header)), title=Wording(units)(chart.title))
 
 
 def leading_tables(result: Assessment, units: Units) -> list[Table]:

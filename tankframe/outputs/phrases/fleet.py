@@ -6,6 +6,8 @@ from tankframe.analyses.fleet.results import Fleet, FleetPlan, FleetTank
 from tankframe.analyses.plan.baselines import SHIPPED
 from tankframe.numerals import age_text, life_text, money_text, probability_text
 from tankframe.outputs.phrases.tables import Table
+from tankframe.outputs.units import UNITS
+from tankframe.outputs.wording import Wording
 
 HOW_TO_READ = (
     "Life is the remaining safe life in years, even past the horizon. Risk is the mean loss in money a year, over "
@@ -152,7 +154,7 @@ def tank_table(tanks: Sequence[FleetTank]) -> Table:
 
 def _governs(tank: FleetTank) -> str:
     words = tank._titles
-    parts = [f"FAILS THE CODE: {words.reworded(each).removesuffix('.')}" for each in tank.code_failures]
+    parts = [f"FAILS THE CODE: {Wording(UNITS['si'], words)(each).removesuffix('.')}" for each in tank.code_failures]
     if tank.below_limit:
         parts.append(f"A LOW READING in {words.listed(tank.below_limit)}")
     parts = parts or [words.check(tank.governing)]
@@ -196,7 +198,7 @@ def year_table(result: Fleet) -> Table:
 def reasons(result: Fleet) -> list[str]:
     return [
         f"{tank.name} (years are its ages, and it is {age_text(tank.age)} now): "
-        f"{tank._titles.reworded(tank.plan.reason or '')}"
+        f"{Wording(UNITS['si'], tank._titles)(tank.plan.reason or '')}"
         for tank in result.tanks
         if tank.plan and not tank.plan.feasible
     ]

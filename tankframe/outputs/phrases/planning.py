@@ -7,7 +7,8 @@ from tankframe.analyses.titles import Titles
 from tankframe.numerals import age_text, elements_text, money_text, target_text
 from tankframe.outputs.phrases.tables import Table
 from tankframe.outputs.phrases.verdict import caveat_lines, not_assessed
-from tankframe.outputs.units import Units
+from tankframe.outputs.units import UNITS, Units
+from tankframe.outputs.wording import Wording
 
 
 def _is_outside_claim(result: Plan | Design) -> bool:
@@ -36,7 +37,7 @@ def cost_verdict(result: Plan | Design, units: Units) -> str:
     """The one sentence that a plan or a design comes down to."""
     noun, target = "plan" if isinstance(result, Plan) else "design", target_text(result.target)
     if not result.feasible or result.cost is None:
-        reason = result._titles.reworded(units.warning(result.reason or ""))
+        reason = Wording(units, result._titles)(result.reason or "")
         return f"'{result.planner}' gives NO FEASIBLE {noun.upper()} for {result.tank} at {target}: {reason}"
     is_partial = isinstance(result, Plan) and result.not_assessed
     subject = f"{result.tank} is NOT FULLY ASSESSED. The assessed part" if is_partial else result.tank
@@ -61,12 +62,14 @@ def savings(result: Plan | Design) -> list[str]:
     sentences = []
     for name, other in result.baselines.items():
         if other.total is None:
-            sentences.append(f"'{name}' gives no answer: {result._titles.reworded(other.reason or '')}")
+            sentences.append(f"'{name}' gives no answer: {Wording(UNITS['si'], result._titles)(other.reason or '')}")
         else:
             saving = other.saving or 0.0
             gap = f"this saves {saving:z.1%}" if saving > -5e-4 else f"this costs {-saving:.1%} more"
             fault = (
-                "" if other.feasible else f" '{name}' is not feasible: {result._titles.reworded(other.reason or '')}."
+                ""
+                if other.feasible
+                else f" '{name}' is not feasible: {Wording(UNITS['si'], result._titles)(other.reason or '')}."
             )
             sentences.append(f"'{name}' costs {money_text(other.total)}: {gap}.{fault}")
     return sentences

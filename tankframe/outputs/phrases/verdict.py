@@ -11,7 +11,8 @@ from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, life_text, probability_text, share_text, target_text, years_text
 from tankframe.outputs.phrases.calibration import alarms
 from tankframe.outputs.phrases.findings import failure_lines
-from tankframe.outputs.units import Units
+from tankframe.outputs.units import UNITS, Units
+from tankframe.outputs.wording import Wording
 
 if TYPE_CHECKING:
     from tankframe.analyses.compare.results import Comparison
@@ -97,11 +98,14 @@ def not_assessed(gaps: Mapping[str, str], words: Titles) -> list[str]:
     by_reason: dict[str, list[str]] = {}
     for element, reason in gaps.items():
         by_reason.setdefault(reason, []).append(element)
-    return [f"NOT ASSESSED: {words.listed(names)} ({words.reworded(reason)})." for reason, names in by_reason.items()]
+    return [
+        f"NOT ASSESSED: {words.listed(names)} ({Wording(UNITS['si'], words)(reason)})."
+        for reason, names in by_reason.items()
+    ]
 
 
 def caveat_lines(caveats: Sequence[Caveat], units: Units, words: Titles) -> list[str]:
-    return [f"Caution: {words.reworded(units.warning(each.text))}" for each in caveats]
+    return [f"Caution: {Wording(units, words)(each.text)}" for each in caveats]
 
 
 def _at_spots(result: Assessment, coverage: Coverage, tank: Tank) -> str:

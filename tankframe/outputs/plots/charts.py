@@ -9,6 +9,7 @@ from tankframe.kernel.findings import Chart
 from tankframe.outputs.plots.style import COLOURS, DASHES, INK, legend_below, new_figure, styled
 from tankframe.outputs.text import printable, printable_lines
 from tankframe.outputs.units import Units
+from tankframe.outputs.wording import Wording
 
 
 @styled
@@ -17,12 +18,12 @@ def chart_figure(chart: Chart, units: Units) -> Figure:
     axes, entries = figure.subplots(), []
     for (label, values), colour, dash in zip(chart.lines.items(), cycle(COLOURS), cycle(DASHES)):
         (line,) = axes.plot(chart.x, np.divide(values, unit.size), color=colour, linestyle=dash)
-        entries.append((line, units.converted(label)))
+        entries.append((line, Wording(units)(label)))
     for (label, values), marker in zip(chart.points.items(), cycle("os^D")):
         (line,) = axes.plot(chart.x, np.divide(values, unit.size), marker, color=INK, markersize=4)
-        entries.append((line, units.converted(label)))
-    y_label = ", ".join(filter(None, (units.converted(chart.y_label), unit.name)))
-    axes.set(xlabel=printable(units.converted(chart.x_label)), ylabel=printable_lines(y_label))
+        entries.append((line, Wording(units)(label)))
+    y_label = ", ".join(filter(None, (Wording(units)(chart.y_label), unit.name)))
+    axes.set(xlabel=printable(Wording(units)(chart.x_label)), ylabel=printable_lines(y_label))
     axes.grid(True)
     legend_below(figure, entries)
     return figure

@@ -12,9 +12,9 @@ from hypothesis import strategies as st
 import tankframe
 from support import run, workbook, write
 from tankframe.cli.readings import readings
-from tankframe.inputs.cells.sheet import column_letters
 from tankframe.inputs.cells.tables import read_sheets
 from tankframe.inputs.survey.cells import is_number
+from tankframe.kernel.sheets import column_letters
 
 SHEETS = Path(__file__).parents[2] / "data" / "sheets"
 CASES = json.loads((SHEETS / "expected.json").read_text(encoding="utf-8"))

@@ -9,7 +9,6 @@ from typing import Any
 
 from attrs import define, field, frozen
 
-from tankframe.inputs.cells.sheet import Sheet
 from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
@@ -24,6 +23,7 @@ from tankframe.inputs.survey.importer import import_readings
 from tankframe.inputs.survey.records import Hints, Series
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.registry import Registry
+from tankframe.kernel.sheets import Sheet
 
 _NAMES_API = re.compile(r"(?i)\bAPI\W{0,2}(?:std\W{0,2})?(?:65[03]|12 ?C)\b|\bASTM\W{0,2}A")
 # A study has defaults for these, but a default must not stand in for what a file says unclearly.

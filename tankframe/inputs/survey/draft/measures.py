@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping
 from attrs import frozen
 
 from tankframe.inputs.cells.quantities import parse_number, parse_quantity, split_quantity
-from tankframe.inputs.cells.sheet import Sheet
 from tankframe.inputs.survey.draft.statements import Value
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.sheets import Sheet
 
 # Each unit's spellings. Compound units come first, since they hold the simple ones.
 _SPELLINGS = {

@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import define, field, frozen
 
-from tankframe.inputs.cells.sheet import column_letters
+from tankframe.kernel.sheets import column_letters
 
 # 3/16 in and 0.188 in are one plate.
 _SAME_WITHIN = 0.005

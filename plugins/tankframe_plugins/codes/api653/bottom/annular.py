@@ -113,6 +113,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="api653-annular",
         title="the annular plate's remaining thickness",
+        label="remaining thickness",
         summary="The annular plate keeps the thickness that the stress in course 1 calls for.",
         source=sources.API_653,
         function=api653_annular,

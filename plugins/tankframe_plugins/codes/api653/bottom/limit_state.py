@@ -67,6 +67,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="api653-bottom",
         title="the floor's remaining thickness",
+        label="remaining thickness",
         summary="Enough of the bottom is left under its deepest pit.",
         source=sources.API_653,
         function=api653_bottom,

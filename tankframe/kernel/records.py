@@ -185,7 +185,7 @@ class DistributionKind(Method):
 # What a reader of a report may expect to have been checked.
 TOPICS = (
     "foundation-settlement",
-    "wind",
+    "wind-load",
     "nozzle",
     "annular-plate",
     "earthquakes",

@@ -2,7 +2,8 @@
 
 import datetime
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from attrs import define, evolve, field
 from tankframe.inputs.cells.dataframes import TableInMemory, is_dataframe, names_table_in_memory
 from tankframe.inputs.cells.dates import service_age
 from tankframe.inputs.files import is_file
+from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.build import build_tank
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import lookup
@@ -22,11 +24,14 @@ from tankframe.inputs.survey.placing import in_tank_frame
 from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.evidence import SAME_TIME
+from tankframe.kernel.messages import Message
 from tankframe.kernel.tank import Tank, standard_names
 from tankframe.numerals import age_text, elements_text
 
 
-def load_readings(file: str | os.PathLike[str] | Any, **options: Any) -> Readings:
+def load_readings(
+    file: str | os.PathLike[str] | Any, *, plugins_dirs: Iterable[str | os.PathLike[str]] = (), **options: Any
+) -> Readings:
     """The readings in a CSV, TSV, XLSX, XLS or ODS file, or in a pandas DataFrame.
 
     The options are the keys of an entry of `readings`.
@@ -39,7 +44,11 @@ def load_readings(file: str | os.PathLike[str] | Any, **options: Any) -> Reading
     entry = validation.checked(document.data, resolved_study_schema()["properties"]["readings"]["items"])
     if validation.problems:
         raise InputError(*validation.problems)
-    return import_readings(document.tables.get(document.data["file"]) or Path(file), hints_of(entry))
+    kinds = load_registry(map(Path, plugins_dirs)).of_hook("element")
+    names = {each.plugin.name: each.plugin.name for each in kinds if each.provider.module != "tankframe_plugins"}
+    hints = hints_of(entry)
+    hints = evolve(hints, elements=names | dict(hints.elements))
+    return import_readings(document.tables.get(document.data["file"]) or Path(file), hints)
 
 
 def hints_of(entry: Mapping[str, Any]) -> Hints:
@@ -87,8 +96,18 @@ class Inspections:
             # In a result, only a course's name may begin so.
             name = part.name.capitalize() if part.name.startswith("course-") else part.name
             worst.setdefault(name, {}).setdefault(part.kind, part)
-        said = {name: " and ".join(each.worst_text() for each in kinds.values()) for name, kinds in worst.items()}
-        return {name: f"it was measured, but the study has no such part; {text}" for name, text in said.items()}
+        return {
+            name: Message(
+                "measured-but-no-part",
+                "it was measured, but the study has no such part; {worst}",
+                worst=reduce(_both, (each.worst_text() for each in kinds.values())),
+            )
+            for name, kinds in worst.items()
+        }
+
+
+def _both(first: Message, second: Message) -> Message:
+    return Message("both", "{first} and {second}", first=first, second=second)
 
 
 def read_inspections(study: dict[str, Any], validation: Validation) -> Inspections:

@@ -8,6 +8,7 @@ from attrs import evolve, field, frozen
 
 from tankframe.display import Tabular
 from tankframe.kernel.errors import Problem
+from tankframe.kernel.messages import Message, Quantity, element_name
 from tankframe.plain import plain
 
 THICKNESS, PIT_DEPTH, LOSS_PERCENT = "thickness", "pit_depth", "loss_percent"
@@ -96,10 +97,18 @@ class Suspect:
     reason: str
     used: bool
 
-    def __str__(self) -> str:
-        what = f"{self.element or 'the'} {self.kind.replace('_', ' ')} of {self.value:.4g} mm"
-        fate = "" if self.used else "; it is left out"
-        return f"{place_text(self.file, self.sheet, self.row)}: {what} {self.reason}{fate}."
+    def __str__(self) -> Message:
+        """The whole warning. `str(suspect)` is this message itself."""
+        value = Quantity(self.value, "mm")
+        owner = element_name(self.element) if self.element else Message("any-element", "the")
+        if self.kind == THICKNESS:
+            reading = Message("thickness-of", "{owner} thickness of {value:.4g}", owner=owner, value=value)
+        else:
+            reading = Message("pit-depth-of", "{owner} pit depth of {value:.4g}", owner=owner, value=value)
+        said = {"place": place_text(self.file, self.sheet, self.row), "reading": reading, "reason": self.reason}
+        if self.used:
+            return Message("suspect", "{place}: {reading} {reason}.", **said)
+        return Message("suspect-left-out", "{place}: {reading} {reason}; it is left out.", **said)
 
 
 @frozen(kw_only=True)
@@ -112,10 +121,13 @@ class OtherPart:
     sheet: str
     row: int
 
-    def worst_text(self) -> str:
+    def worst_text(self) -> Message:
+        """Such as "its least reading is 4.2 mm"."""
         if self.kind == LOSS_PERCENT:
-            return f"its greatest loss is {self.worst:.3g}%"
-        return f"its {'least reading' if self.kind == THICKNESS else 'deepest pit'} is {self.worst:.4g} mm"
+            return Message("greatest-loss", "its greatest loss is {loss:.3g}%", loss=self.worst)
+        if self.kind == THICKNESS:
+            return Message("least-reading", "its least reading is {least:.4g}", least=Quantity(self.worst, "mm"))
+        return Message("deepest-pit", "its deepest pit is {depth:.4g}", depth=Quantity(self.worst, "mm"))
 
 
 @frozen(kw_only=True)
@@ -193,8 +205,10 @@ class Hints:
     has_inner_deck: bool = False
 
 
-def place_text(file: str, sheet: str, row: int) -> str:
-    return f"{file}, sheet '{sheet}', row {row}" if sheet else f"{file}, row {row}"
+def place_text(file: str, sheet: str, row: int) -> Message:
+    if sheet:
+        return Message("row-of-sheet", "{file}, sheet '{sheet}', row {row}", file=file, sheet=sheet, row=row)
+    return Message("row-of-file", "{file}, row {row}", file=file, row=row)
 
 
 @frozen

@@ -6,6 +6,7 @@ import numpy as np
 
 from tankframe.inputs.survey.records import LOSS_PERCENT, THICKNESS, Readings, Series, Suspect
 from tankframe.kernel.arrays import Array, Mask
+from tankframe.kernel.messages import Message, Quantity
 
 # A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
 FAR, FAR_SHARE = 5.0, 0.1
@@ -19,18 +20,19 @@ GROWTH_SDS = 3
 _SD_PER_MAD = 1.4826
 # A ratio points to a slip if it is between these multiples of the slip's own.
 _SLIP_FROM, _SLIP_TO = 0.7, 1.25
+_INCH, _MIL = 25.4, 0.0254
 _SLIPS = {
-    "looks like inches read as mm": 1 / 25.4,
-    "looks like mm read as inches": 25.4,
-    "looks like mils read as mm": 1000 / 25.4,
-    "looks like mils read as inches": 1000.0,
-    "looks like a slipped decimal point, ten times too small": 0.1,
-    "looks like a slipped decimal point, ten times too large": 10.0,
-    "looks like a lost decimal point": 100.0,
+    Message("inches-as-mm", "looks like inches read as mm"): 1 / _INCH,
+    Message("mm-as-inches", "looks like mm read as inches"): _INCH,
+    Message("mils-as-mm", "looks like mils read as mm"): 1 / _MIL,
+    Message("mils-as-inches", "looks like mils read as inches"): _INCH / _MIL,
+    Message("ten-times-too-small", "looks like a slipped decimal point, ten times too small"): 0.1,
+    Message("ten-times-too-large", "looks like a slipped decimal point, ten times too large"): 10.0,
+    Message("lost-decimal-point", "looks like a lost decimal point"): 100.0,
 }
 
 
-def slip_of(ratio: float) -> str | None:
+def slip_of(ratio: float) -> Message | None:
     """The likely cause of a value that is this many times what it should be."""
     return next((cause for cause, factor in _SLIPS.items() if _SLIP_FROM < ratio / factor < _SLIP_TO), None)
 
@@ -55,24 +57,24 @@ def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[M
         far = np.array([bool(nominal and slip_of(value / level)) for value in values])
     far |= (values == 0) & (series.kind == THICKNESS)
     too_thick = far & (series.kind == THICKNESS) & (values > max(level, (1 + FAR_SHARE) * (nominal or 0)))
-    suspects = []
-    for at in np.flatnonzero(far).tolist():
-        side = "above" if values[at] > level else "below"
-        slip = slip_of(values[at] / level) if level else None
-        reason = "is a hole" if values[at] == 0 else slip or f"is far {side} its neighbours' {level:.4g} mm"
-        suspects.append(
-            Suspect(
-                file,
-                series.sheet,
-                series.rows[at],
-                series.element,
-                series.kind,
-                series.values[at],
-                reason,
-                not too_thick[at],
-            )
-        )
-    return ~too_thick, suspects
+    return ~too_thick, [
+        _suspect(file, series, at, _why_far(series.values[at], level), used=not too_thick[at])
+        for at in np.flatnonzero(far).tolist()
+    ]
+
+
+def _why_far(value: float, level: float) -> Message:
+    if value == 0:
+        return Message("hole", "is a hole")
+    if level and (slip := slip_of(value / level)):
+        return slip
+    if value > level:
+        return Message("far-above-neighbours", "is far above its neighbours' {level:.4g}", level=Quantity(level, "mm"))
+    return Message("far-below-neighbours", "is far below its neighbours' {level:.4g}", level=Quantity(level, "mm"))
+
+
+def _suspect(file: str, series: Series, at: int, reason: Message, *, used: bool = True) -> Suspect:
+    return Suspect(file, series.sheet, series.rows[at], series.element, series.kind, series.values[at], reason, used)
 
 
 def used_values(readings: Readings, series: Series) -> list[float]:
@@ -89,19 +91,22 @@ def thicker_than_before(file: str, earlier: Series, later: Series) -> Iterator[S
     """Suspects among the later readings: the first, if the whole element grew; or else each whose location did."""
     before, spread_before = level_of(np.array(earlier.values))
     after, spread_after = level_of(np.array(later.values))
-
-    def suspect(at: int, reason: str) -> Suspect:
-        return Suspect(file, later.sheet, later.rows[at], later.element, later.kind, later.values[at], reason, True)
-
     standard_error = np.hypot(spread_before / len(earlier.values) ** 0.5, spread_after / len(later.values) ** 0.5)
     if after - before > REPEATABILITY / 2 + GROWTH_SDS * standard_error:
-        yield suspect(0, f"begins a survey that is thicker than last time, {after:.4g} against {before:.4g} mm")
+        reason = Message(
+            "survey-grew",
+            "begins a survey that is thicker than last time, {after:.4g} against {before:.4g}",
+            after=Quantity(after, "mm").number,
+            before=Quantity(before, "mm"),
+        )
+        yield _suspect(file, later, 0, reason)
         return
     last = _by_location(earlier)
     for location, at in _by_location(later).items():
         was = earlier.values[last[location]] if location in last else None
         if was and later.values[at] - was > REPEATABILITY + GROWTH_SDS * min(spread_before, spread_after):
-            yield suspect(at, f"is thicker than last time, {was:.4g} mm")
+            reason = Message("reading-grew", "is thicker than last time, {was:.4g}", was=Quantity(was, "mm"))
+            yield _suspect(file, later, at, reason)
 
 
 def _by_location(series: Series) -> dict[str, int]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from attrs import evolve, field, frozen
 
-from tankframe.analyses.assess.forecast import Forecast
+from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.mean_rates import coarse_times
 from tankframe.analyses.load.cautions import Caution
 from tankframe.analyses.study import Study
@@ -122,8 +122,8 @@ def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple
         reliability = Reliability(model, evolve(own, probability=method, set_probability=method, aggregation=rule))
 
         def life_on(times: Sequence[float]) -> float | None:
-            forecast = Forecast(reliability, np.unique(times))
-            return forecast.life(forecast.of_rule(rule, model.checks), study.target)
+            curves = FailureCurves(reliability, np.unique(times))
+            return curves.life(curves.of_rule(rule, model.checks), study.target)
 
         end = max(end, study.tank.age)
         # One time mostly shows that nothing is overstated.

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses.assess.forecast import Forecast
+from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.mean_rates import coarse_times, first_breach, with_worst
 from tankframe.analyses.calibrate.code_rates import code_projection
 from tankframe.analyses.results import CheckName
@@ -46,8 +46,8 @@ class Coverage:
     scan_due: bool
 
 
-def coverage_of(study: Study, forecast: Forecast, life: float | None) -> Coverage | None:
-    """`life` is the safe life by the study's own `forecast`. None if no check rests on readings."""
+def coverage_of(study: Study, curves: FailureCurves, life: float | None) -> Coverage | None:
+    """`life` is the safe life by the study's own `curves`. None if no check rests on readings."""
     checks = [check for check in study.model.checks if _is_read(study, check)]
     if not checks:
         return None
@@ -60,7 +60,7 @@ def coverage_of(study: Study, forecast: Forecast, life: float | None) -> Coverag
         end, remaining = study.horizon if if_scanned is None else if_scanned, life - study.tank.age
         scan_due = not remaining and is_scan_due(study)
         if scan_due or end - life >= max(_LEAST_GAIN, _LEAST_SHARE * remaining):
-            scan = _areas_to_scan(study, forecast, end)
+            scan = _areas_to_scan(study, curves, end)
     return Coverage(
         life_at_spots=lives[first] if first else None,
         governing_at_spots=CheckName(first.limit_state, first.element) if first else None,
@@ -92,8 +92,8 @@ def _has_unread_area(study: Study) -> bool:
 
 
 def _life(study: Study, model: Model, times: Array) -> float | None:
-    forecast = Forecast(Reliability(model, study.pipeline), times)
-    return forecast.life(forecast.of_rule(study.pipeline.aggregation, model.checks), study.target)
+    curves = FailureCurves(Reliability(model, study.pipeline), times)
+    return curves.life(curves.of_rule(study.pipeline.aggregation, model.checks), study.target)
 
 
 def _spots_model(study: Study) -> Model:
@@ -111,11 +111,10 @@ def _spots_model(study: Study) -> Model:
     return evolve(model, measured=measured, surpluses=surpluses)
 
 
-def _areas_to_scan(study: Study, forecast: Forecast, until: float) -> tuple[ScanArea, ...]:
+def _areas_to_scan(study: Study, curves: FailureCurves, until: float) -> tuple[ScanArea, ...]:
     """Those behind the checks that weigh on the target at the age `until`, the weightiest first."""
     weights: Mapping[Check, float] = {
-        check: float(np.interp(until, forecast.times, forecast.estimate(check).probability))
-        for check in study.model.checks
+        check: float(np.interp(until, curves.times, curves.estimate(check).probability)) for check in study.model.checks
     }
     areas = []
     for check in sorted(weights, key=weights.__getitem__, reverse=True):

@@ -1,4 +1,4 @@
-"""The deterministic code check: every margin at the mean rates."""
+"""The deterministic check at the mean rates: when each margin runs out, and the thickness that it needs."""
 
 from typing import Literal
 
@@ -7,11 +7,14 @@ from attrs import evolve, frozen
 
 from tankframe.analyses.results import CheckName
 from tankframe.analyses.study import Study
-from tankframe.kernel.arrays import Array, first_failure
-from tankframe.kernel.checks import Check, margin_of
+from tankframe.kernel.arrays import Array, Rows, first_failure
+from tankframe.kernel.checks import Check, margin_of, raw_margin
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Projection
 from tankframe.kernel.state import TankState
+
+# From thick to thin, in mm: the first failure on the way down is the thickness needed.
+_SCAN = -np.append(np.geomspace(2000, 0.01, 40), 1e-9)[None]
 
 
 @frozen
@@ -65,3 +68,37 @@ def code_check(study: Study) -> CodeCheck:
         return CodeCheck(True, None, None)
     passes = first_breach(model, first, times[:1]) is None
     return CodeCheck(passes, lives[first], CheckName(first.limit_state, first.element))
+
+
+@np.errstate(all="ignore")
+def present_thicknesses(model: Model) -> dict[Check, tuple[float | None, float | None]]:
+    """For each check: its element's thickness, and that at which its margin is zero, in mm.
+
+    Both are at the tank's age and the mean rates. They are None for a check on several elements, and the
+    second also for one that the thickness does not enter.
+    """
+    clocks = model.clocks(np.asarray(model.tank.age))
+    today = TankState(model, clocks)
+
+    def margin(check: Check, thickness: Array) -> Array:
+        plate = today[check.element]
+        mean = thickness + (plate.mean_thickness - plate.thickness)
+        trial = {check.element: evolve(plate, thickness=thickness, mean_thickness=mean)}
+        return raw_margin(check, TankState(model, clocks, given=trial))
+
+    single = [check for check in model.checks if check.reads == (check.element,)]
+    scanned = {check: margin(check, -_SCAN[0]) for check in single}
+    sized = [check for check, values in scanned.items() if values.shape == _SCAN[0].shape and values[0] >= 0]
+
+    def margins(negated: Array, rows: Rows | None) -> Array:
+        checks = sized if rows is None else [sized[row] for row in rows]
+        return np.array([margin(check, -points) for check, points in zip(checks, negated, strict=True)])
+
+    required = {}
+    if sized:
+        roots = first_failure(margins, _SCAN, 1e-5, scanned=np.array([scanned[check] for check in sized]))
+        required = {check: round(-float(root), 8) for check, root in zip(sized, roots, strict=True)}
+    return {
+        check: (float(today[check.element].thickness) if check in scanned else None, required.get(check))
+        for check in model.checks
+    }

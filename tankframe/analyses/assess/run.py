@@ -9,9 +9,9 @@ from tankframe.analyses.assess.bands import ThicknessBand, bands_of
 from tankframe.analyses.assess.caveats import Caveat, caveats_of, overstatement
 from tankframe.analyses.assess.code_text import readable_code_results
 from tankframe.analyses.assess.coverage import Coverage, coverage_of
+from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.findings import FindingResult
-from tankframe.analyses.assess.forecast import Forecast
-from tankframe.analyses.assess.thickness import present_thicknesses
+from tankframe.analyses.assess.mean_rates import present_thicknesses
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.results import (
@@ -135,13 +135,13 @@ class Assessment(Result):
 def assess(study: StudySource) -> Assessment:
     """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs."""
     study = as_study(study)
-    forecast = Forecast(Reliability(study.model, study.pipeline), study.times)
-    checks = _check_results(study, forecast)
-    system = system_result(study, forecast, study.pipeline.aggregation)
+    curves = FailureCurves(Reliability(study.model, study.pipeline), study.times)
+    checks = _check_results(study, curves)
+    system = system_result(study, curves, study.pipeline.aggregation)
     subtotals, mean = {}, bands_of(study, "mean_thickness")
     for name, members in _parts(study).items():
-        curve = forecast.of_rule(study.pipeline.aggregation, members)
-        subtotals[name] = Subtotal(by_time(forecast.values(curve)), forecast.life(curve, study.target))
+        curve = curves.of_rule(study.pipeline.aggregation, members)
+        subtotals[name] = Subtotal(by_time(curves.values(curve)), curves.life(curve, study.target))
     code = readable_code_results(study)
     reference_life, overstated = overstatement(study, system.safe_life)
     return Assessment(
@@ -150,7 +150,7 @@ def assess(study: StudySource) -> Assessment:
         titles=titles_of(study),
         target=study.target,
         meets_target=system.failure_probability[0] <= 1 - study.target and not code.failures,
-        times=by_time(forecast.times),
+        times=by_time(curves.times),
         system=system,
         normative=_normative_verdict(study.model.checks, checks, code.failures),
         checks=checks,
@@ -159,29 +159,29 @@ def assess(study: StudySource) -> Assessment:
         thinnest=bands_of(study, "thickness") if study.model.measured else mean,
         deepest_pit=bands_of(study, "pit_depth"),
         not_assessed=study.not_assessed,
-        coverage=coverage_of(study, forecast, system.safe_life),
-        caveats=(*overstated, *caveats_of(study, forecast.reliability, governing_checks(study, system))),
+        coverage=coverage_of(study, curves, system.safe_life),
+        caveats=(*overstated, *caveats_of(study, curves.reliability, governing_checks(study, system))),
         reference_life=reference_life,
         findings=_findings(study, code.findings),
         code_failures=code.failures,
         worksheets=code.worksheets,
         charts=code.charts,
         calibration=study.calibration,
-        warnings=(*map(str, study.warnings), *forecast.reliability.warnings),
-        provenance=provenance_of(study, forecast.reliability.used),
+        warnings=(*map(str, study.warnings), *curves.reliability.warnings),
+        provenance=provenance_of(study, curves.reliability.used),
     )
 
 
-def system_result(study: Study, forecast: Forecast, rule: Choice) -> SystemResult:
-    curve = forecast.of_rule(rule, study.model.checks)
-    life = forecast.life(curve, study.target)
-    governing = forecast.governing(study.model.checks, life)
+def system_result(study: Study, curves: FailureCurves, rule: Choice) -> SystemResult:
+    curve = curves.of_rule(rule, study.model.checks)
+    life = curves.life(curve, study.target)
+    governing = curves.governing(study.model.checks, life)
     return SystemResult(
-        failure_probability=by_time(forecast.values(curve)),
+        failure_probability=by_time(curves.values(curve)),
         safe_life=life,
         remaining_life=None if life is None else life - study.tank.age,
         governing=CheckName(governing.limit_state, governing.element),
-        interval=interval_of(forecast.interval(curve)),
+        interval=interval_of(curves.interval(curve)),
     )
 
 
@@ -213,12 +213,12 @@ def _thinnest_reading(study: Study, element: str) -> float | None:
     return float(evidence.thickness[-1].values.min())
 
 
-def _check_results(study: Study, forecast: Forecast) -> tuple[CheckResult, ...]:
+def _check_results(study: Study, curves: FailureCurves) -> tuple[CheckResult, ...]:
     results = []
     for check, (thickness, required) in present_thicknesses(study.model).items():
         curve, estimate, target = (
-            forecast.of_check(check),
-            forecast.estimate(check),
+            curves.of_check(check),
+            curves.estimate(check),
             check.target or study.target,
         )
         shares = estimate.importance
@@ -227,12 +227,12 @@ def _check_results(study: Study, forecast: Forecast) -> tuple[CheckResult, ...]:
                 limit_state=check.limit_state,
                 element=check.element,
                 failure_probability=by_time(estimate.probability),
-                safe_life=forecast.life(curve, target),
+                safe_life=curves.life(curve, target),
                 required_thickness=required,
                 thickness=thickness,
                 thinnest_reading=_thinnest_reading(study, check.element),
                 target=target,
-                interval=interval_of(forecast.interval(curve)),
+                interval=interval_of(curves.interval(curve)),
                 importance=None if shares is None else {name: by_time(share) for name, share in shares.items()},
             )
         )

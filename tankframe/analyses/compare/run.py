@@ -1,5 +1,6 @@
 """`compare`: what several rules, presets or values of a key say about one tank, side by side."""
 
+import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -7,12 +8,10 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.assess.code_text import code_failures
-from tankframe.analyses.assess.forecast import Forecast
+from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.mean_rates import code_check
 from tankframe.analyses.assess.run import system_result
-from tankframe.analyses.compare.labels import labelled, listed, tidied
-from tankframe.analyses.compare.planners import compare_plans
-from tankframe.analyses.compare.remedies import compare_alternatives
+from tankframe.analyses.compare.planners import compare_alternatives, compare_plans
 from tankframe.analyses.compare.results import Comparison, Outcome, RuleError
 from tankframe.analyses.load.model import load_recipe
 from tankframe.analyses.load.run import StudySource, as_study
@@ -20,6 +19,7 @@ from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
+from tankframe.inputs.study.overrides import override_document
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.messages import Message
@@ -29,6 +29,10 @@ from tankframe.numerals import age_text, life_text, probability_text
 # Rules are judged where the reference's probability is at least this, and are equal within this share of it.
 JUDGED_FROM = 1e-6
 EQUAL_WITHIN = 1e-3
+# A float holds 15 digits; any more are the noise of arithmetic, as in 0.30000000000000004.
+EXACT_DIGITS = 15
+# A number longer than anyone types, such as a third, is rounded in its label.
+TYPED_DIGITS, LABEL_DIGITS = 12, 6
 
 
 def compare(
@@ -81,21 +85,21 @@ def _compare_values(study: Study, vary: tuple[str, Iterable[Any]]) -> Comparison
     return evolve(result, rules={label: evolve(each, number=values[label]) for label, each in result.rules.items()})
 
 
-def _outcome(study: Study, forecast: Forecast, rule: Choice) -> Outcome:
-    system = system_result(study, forecast, rule)
+def _outcome(study: Study, curves: FailureCurves, rule: Choice) -> Outcome:
+    system = system_result(study, curves, rule)
     return Outcome(
-        by_time(forecast.times), system.failure_probability, system.safe_life, system.governing, system.interval
+        by_time(curves.times), system.failure_probability, system.safe_life, system.governing, system.interval
     )
 
 
 def _compare_rules(study: Study) -> Comparison:
-    forecast, own = Forecast(Reliability(study.model, study.pipeline), study.times), study.pipeline.aggregation
+    curves, own = FailureCurves(Reliability(study.model, study.pipeline), study.times), study.pipeline.aggregation
     outcomes, reference, left_out = dict[str, Outcome](), None, []
     for entry in study.registry.of_hook("aggregation"):
         name = entry.plugin.name
         try:
             rule = own if name == own.name else study.default_choice("aggregation", name)
-            outcomes[name] = _outcome(study, forecast, rule)
+            outcomes[name] = _outcome(study, curves, rule)
         except InputError as error:
             if name == own.name:
                 raise
@@ -111,26 +115,26 @@ def _compare_rules(study: Study) -> Comparison:
         tank=study.tank.name,
         varied="rule",
         reference=reference,
-        times=by_time(forecast.times),
+        times=by_time(curves.times),
         rules=outcomes,
         code_check=code_check(study),
         calibration=study.calibration,
         not_assessed=study.not_assessed,
         code_failures=code_failures(study),
         titles=titles_of(study),
-        summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, forecast, bool(study.calibration))}.",
-        warnings=(*map(str, study.warnings), *forecast.reliability.warnings, *left_out),
-        provenance=provenance_of(study, forecast.reliability.used),
+        summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, curves, bool(study.calibration))}.",
+        warnings=(*map(str, study.warnings), *curves.reliability.warnings, *left_out),
+        provenance=provenance_of(study, curves.reliability.used),
     )
 
 
 def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Comparison:
     outcomes, used, warnings = {}, list[Choice](), list[str]()
     for label, each in studies.items():
-        forecast = Forecast(Reliability(each.model, each.pipeline), each.times)
-        outcomes[label] = _outcome(each, forecast, each.pipeline.aggregation)
-        used += [*each.pipeline.degradation, *each.pipeline.limit_states, *forecast.reliability.used]
-        warnings += [*map(str, each.warnings), *forecast.reliability.warnings]
+        curves = FailureCurves(Reliability(each.model, each.pipeline), each.times)
+        outcomes[label] = _outcome(each, curves, each.pipeline.aggregation)
+        used += [*each.pipeline.degradation, *each.pipeline.limit_states, *curves.reliability.used]
+        warnings += [*map(str, each.warnings), *curves.reliability.warnings]
     missing = ", ".join(name for name, each in outcomes.items() if each.safe_life == each.times[0])
     shortest, longest = (outcomes[name].governing for name in _extremes(outcomes))
     cause = (
@@ -201,24 +205,62 @@ def _life_spread(outcomes: Mapping[str, Outcome]) -> str:
     return f"The safe life ranges from {low} years ({shortest}) to {high} ({longest})"
 
 
-def _widest_gap(outcomes: Mapping[str, Outcome], forecast: Forecast, measured: bool) -> str:
+def _widest_gap(outcomes: Mapping[str, Outcome], curves: FailureCurves, measured: bool) -> str:
     """Says at what age the rules differ most, and why.
 
     All rules count the likeliest check alike, so the second likeliest is named as the cause if it is large enough.
     """
-    names, curves = list(outcomes), np.array([each.failure_probability for each in outcomes.values()])
-    low, high = curves.min(axis=0), curves.max(axis=0)
+    names, by_rule = list(outcomes), np.array([each.failure_probability for each in outcomes.values()])
+    low, high = by_rule.min(axis=0), by_rule.max(axis=0)
     gaps = np.where(high >= min(JUDGED_FROM, high.max()), (high - low) / np.maximum(high, 1e-300), 0.0)
     at = int(gaps.argmax())
-    ranked = sorted(forecast.reliability.model.checks, key=lambda check: -forecast.estimate(check).probability[at])
+    ranked = sorted(curves.reliability.model.checks, key=lambda check: -curves.estimate(check).probability[at])
     if gaps[at] <= EQUAL_WITHIN:
         return f"the failure probabilities agree too, because {outcomes[names[0]].governing} outweighs the other checks"
-    if sum(forecast.estimate(check).probability[at] for check in ranked[1:]) < (high[at] - low[at]) / 2:
+    if sum(curves.estimate(check).probability[at] for check in ranked[1:]) < (high[at] - low[at]) / 2:
         cause = f"because the methods for single checks and for sets disagree, above all on {ranked[0]}"
     else:
         cause = f"because {ranked[1]} counts beside {ranked[0]}"
     return (
-        f"the failure probability differs most at age {age_text(forecast.times[at])}, from "
-        f"{probability_text(low[at], measured)} ({names[curves[:, at].argmin()]}) to "
-        f"{probability_text(high[at], measured)} ({names[curves[:, at].argmax()]}), {cause}"
+        f"the failure probability differs most at age {age_text(curves.times[at])}, from "
+        f"{probability_text(low[at], measured)} ({names[by_rule[:, at].argmin()]}) to "
+        f"{probability_text(high[at], measured)} ({names[by_rule[:, at].argmax()]}), {cause}"
     )
+
+
+def listed(name: str, values: Iterable[Any] | None) -> list[Any]:
+    """The items of a list, an array, a range or a generator."""
+    if values is None:
+        return []
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
+        raise InputError(Problem(f"{name} must be a list or an array", "Put a single value in brackets."))
+    return list(values)
+
+
+def tidied(key: str, value: Any) -> Any:
+    """The value of a key in Python's own types, without the noise of arithmetic. A table of readings stays as it is."""
+    document = override_document(key, value)
+    return value if document.tables else _rounded(document.data, EXACT_DIGITS)
+
+
+def labelled(key: str, values: Iterable[Any]) -> dict[str, Any]:
+    """Each distinct value under a short label of its own."""
+    exact = {_label(key, value, EXACT_DIGITS): tidied(key, value) for value in values}
+    short = {_label(key, value, LABEL_DIGITS): value for value in exact.values()}
+    return short if len(short) == len(exact) else exact
+
+
+def _label(key: str, value: Any, digits: int) -> str:
+    data = _rounded(override_document(key, value).data, digits)
+    return data if isinstance(data, str) else json.dumps(data, ensure_ascii=False)
+
+
+def _rounded(data: Any, digits: int) -> Any:
+    if isinstance(data, dict):
+        return {key: _rounded(item, digits) for key, item in data.items()}
+    if isinstance(data, list):
+        return [_rounded(item, digits) for item in data]
+    if not isinstance(data, float):
+        return data
+    exact = float(f"{data:.{EXACT_DIGITS}g}")
+    return exact if exact == float(f"{data:.{TYPED_DIGITS}g}") else float(f"{data:.{digits}g}")

@@ -7,28 +7,27 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from attrs import evolve
+from attrs import evolve, frozen
 
 from tankframe.analyses.assess.caveats import SCAN_DUE, caveats_of
 from tankframe.analyses.assess.code_text import code_failures
 from tankframe.analyses.assess.coverage import is_scan_due
-from tankframe.analyses.assess.forecast import Forecast
-from tankframe.analyses.assess.run import governing_checks, system_result
+from tankframe.analyses.assess.failure_curves import FailureCurves
+from tankframe.analyses.assess.run import SystemResult, governing_checks, system_result
 from tankframe.analyses.fleet.fingerprints import Fingerprints
-from tankframe.analyses.fleet.ranking import standing_of
 from tankframe.analyses.fleet.results import FleetAction, FleetTank
 from tankframe.analyses.load.model import load_recipe
 from tankframe.analyses.plan.defaults import ready_to_plan, with_costs
 from tankframe.analyses.plan.problem import PlanningProblem
 from tankframe.analyses.plan.run import planned, reason_of, solve
 from tankframe.analyses.plan.schedule_problem import ScheduleProblem, in_a_farm
-from tankframe.analyses.results import plugins_used
+from tankframe.analyses.results import CheckName, plugins_used
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.inputs.farm.job import Job
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.actions import Visits
-from tankframe.kernel.arrays import Rows
+from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.errors import InputError, PluginError, Problem
 from tankframe.kernel.messages import from_plugin
 from tankframe.kernel.registry import Registry
@@ -38,6 +37,10 @@ from tankframe.plain import plain
 Answer = dict[str, Any]
 # A dask worker's threads share the problems that it keeps, and the plugin files that it loads.
 _ONE_AT_A_TIME = threading.Lock()
+# Years from today. Risk is the mean over the first; a life is sought in the first, and then in the second.
+_RISK_YEARS = np.arange(11.0)
+_LATER_YEARS = np.array([10.0, 15, 20, 25, 30, 40, 50, 65, 80, 100])
+LONGEST_LIFE = float(_LATER_YEARS[-1])
 
 
 def _errors_as_answers(task: Callable[..., Answer]) -> Callable[..., Answer]:
@@ -82,7 +85,7 @@ def assess_tank(job: Job, run: str) -> Answer:
     registry, fingerprints = _registry(job.plugins_dirs, run)
     study = with_costs(_load(job, registry))
     reliability = Reliability(study.model, study.pipeline)
-    system = system_result(study, Forecast(reliability, study.times), study.pipeline.aggregation)
+    system = system_result(study, FailureCurves(reliability, study.times), study.pipeline.aggregation)
     curve = np.array(system.failure_probability)
     date = study.tank.date_at(study.tank.age)
     problem = PlanningProblem(study, reliability)
@@ -221,3 +224,52 @@ def _plan(problem: ScheduleProblem, visits: Visits, years: Rows) -> Answer | Non
         for action, price in zip(visits[point], prices, strict=True)
     ]
     return None if priced.faults else {"total": priced.total, "actions": plain(actions)}
+
+
+@frozen(kw_only=True)
+class Standing:
+    """`years_left` is None if it is more than `years_sought`."""
+
+    years_left: float | None
+    years_sought: float
+    governing: CheckName
+    mean_probability: float
+    warnings: tuple[str, ...] = ()
+
+
+def standing_of(study: Study, own: SystemResult) -> Standing:
+    """`own` is the result at the study's own times, which serves where those are the fixed ones."""
+    age = study.tank.age
+    reaches = study.step == 1 and study.horizon >= age + _RISK_YEARS[-1]
+    try:
+        near = own if reaches else _ahead(study, _RISK_YEARS)
+        far = near if near.safe_life is not None else _ahead(study, _LATER_YEARS)
+    except InputError as error:
+        # A plugin's table may end at the horizon.
+        warning = f"It is ranked by the years up to its horizon only: {error.problems[0].message}."
+        return Standing(
+            years_left=own.remaining_life,
+            years_sought=study.horizon - age,
+            governing=own.governing,
+            mean_probability=_mean(np.interp(age + _RISK_YEARS, study.times, own.failure_probability)),
+            warnings=(warning,),
+        )
+    return Standing(
+        years_left=far.remaining_life,
+        years_sought=LONGEST_LIFE,
+        governing=far.governing,
+        mean_probability=_mean(np.array(near.failure_probability[: _RISK_YEARS.size])),
+    )
+
+
+def _ahead(study: Study, years: Array) -> SystemResult:
+    times, model = study.tank.age + years, study.model
+    if times[-1] > model.scope.horizon:
+        # What a check depends on is only known up to the model's horizon.
+        model = model.rebuilt(scope=evolve(model.scope, horizon=float(times[-1])))
+    curves = FailureCurves(Reliability(model, study.pipeline), times)
+    return system_result(evolve(study, model=model), curves, study.pipeline.aggregation)
+
+
+def _mean(yearly: Array) -> float:
+    return float(np.trapezoid(yearly) / _RISK_YEARS[-1])

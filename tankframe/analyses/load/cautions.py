@@ -1,14 +1,13 @@
-"""Warnings about a valid study: which inputs are illustrative or assumed, and which look like slips."""
+"""What a valid study must be warned of: inputs that are illustrative, assumed or likely slips, and what is left out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from tankframe.analyses.load.examined import examined
 from tankframe.inputs.study.build import rate_entry
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Stack
 from tankframe.kernel.distributions import Distribution
-from tankframe.kernel.model import Model
+from tankframe.kernel.model import Model, examinations_of
 from tankframe.kernel.tank import Tank, standard_names
 
 # In mm/yr. Far above what tanks suffer, and about what a rate in mils a year looks like.
@@ -117,3 +116,15 @@ def _rates_in_use(corrosion: dict[str, Any], model: Model) -> dict[tuple[str, st
             if entry and name in read and (rate.name in varying or rate.distribution.sd == 0):
                 used.setdefault((entry, kind), []).append(name)
     return used
+
+
+def examined(model: Model) -> set[str]:
+    found = (each for choice in model.pipeline.limit_states for each in examinations_of(choice, model.tank))
+    return {name for each in found for name in each.covers}
+
+
+def still_not_assessed(gaps: Mapping[str, str], model: Model) -> dict[str, str]:
+    """An examination does not stand in for a check that was left out for want of a rate."""
+    wanted = {name for check in (*model.checks, *model.left_out) for name in check.reads}
+    covered = examined(model) - wanted if gaps else set()
+    return {name: reason for name, reason in gaps.items() if name not in covered}

@@ -2,8 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from tankframe.analyses.load.cautions import input_warnings
-from tankframe.analyses.load.examined import still_not_assessed
+from tankframe.analyses.load.cautions import input_warnings, still_not_assessed
 from tankframe.analyses.load.suitability import check_model, shared_variable_warnings
 from tankframe.analyses.study import Study
 from tankframe.inputs.plugins import load_registry

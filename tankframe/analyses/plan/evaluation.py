@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import field, frozen
 
-from tankframe.analyses.plan.history import planned_clocks
 from tankframe.analyses.plan.inspections import DueDate, Inspection
+from tankframe.analyses.plan.last_repairs import planned_clocks
 from tankframe.analyses.plan.lower_fills import fills_of
 from tankframe.kernel.actions import Action, Visits, Work, work_of
 from tankframe.kernel.arrays import Array, Mask

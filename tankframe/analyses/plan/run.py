@@ -1,10 +1,11 @@
 """`plan`: what should be surveyed or repaired, when, and at what cost."""
 
+from collections.abc import Iterator
 from functools import partial
 
 from attrs import evolve
 
-from tankframe.analyses.assess.caveats import SCAN_DUE, caveats_of
+from tankframe.analyses.assess.caveats import SCAN_DUE, Caveat, caveats_of
 from tankframe.analyses.assess.code_text import code_failures
 from tankframe.analyses.assess.coverage import is_scan_due
 from tankframe.analyses.load.run import StudySource, as_study
@@ -13,13 +14,6 @@ from tankframe.analyses.plan.defaults import ready_to_plan
 from tankframe.analyses.plan.diagnosis import obstacle
 from tankframe.analyses.plan.evaluation import Evaluation
 from tankframe.analyses.plan.listed_actions import listed_actions
-from tankframe.analyses.plan.plan_notes import (
-    assumed_fees,
-    assumed_prices,
-    capacity_notes,
-    interval_caveats,
-    interval_notes,
-)
 from tankframe.analyses.plan.policies.run import with_policy
 from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.plan.resizing import resizing_warnings
@@ -31,6 +25,7 @@ from tankframe.analyses.titles import titles_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.reliability import Reliability
+from tankframe.numerals import money_text
 
 
 def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
@@ -115,3 +110,53 @@ def reason_of(problem: ScheduleProblem, schedule: Schedule, priced: Evaluation |
     if own:
         return f"{own} No other would do: {general}" if general else own
     return general or schedule.reason or "The planner found no plan."
+
+
+def interval_caveats(problem: ScheduleProblem, schedule: Schedule) -> Iterator[Caveat]:
+    dates = problem.evaluator.due_dates(schedule.visits or {})
+    return (Caveat(kind="inspection-interval", text=text) for text in problem.inspections.shortfalls(dates))
+
+
+def interval_notes(problem: ScheduleProblem, schedule: Schedule) -> Iterator[str]:
+    taken = (action for actions in (schedule.visits or {}).values() for action in actions)
+    if problem.inspections and any(action.fill_height is not None for action in taken):
+        yield "The first due dates are those of today's fill. An inspection after a derating goes by the lower fill."
+    if problem._learning_withheld:
+        yield (
+            "This is a fixed schedule: a plan that waits for what surveys find cannot keep a code's inspection "
+            "intervals. Plan again after each inspection."
+        )
+
+
+def assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
+    fees = {action.name: action.fee for action in problem.actions if action.fee_share}
+    if fees and not isinstance(study.resolved["actions"], list):
+        listed = ", ".join(f"{name} {money_text(fee)}" for name, fee in fees.items())
+        yield f"These fees are assumed, not published: {listed}. Give your own in `actions.fees`."
+
+
+def capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
+    if all(action.fill_height is None for action in problem.actions):
+        return
+    if problem.prices.capacity_price is None:
+        yield f"A lower fill costs its action's fee alone: {problem._cost} gives no price for the capacity lost."
+    elif problem.prices.capacity_price_is_assumed:
+        yield (
+            f"The price of capacity lost to a lower fill is assumed, not published: "
+            f"{problem.prices.capacity_price:.3g} for a m³ and a year. Give your own in `pipeline.cost.capacity_price`."
+        )
+
+
+def assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:
+    """The assumed `value_share` of each kind of repair that the plan could choose at that price."""
+    options = {
+        each.plugin.name: each.plugin.options.get("value_share", {}) for each in study.registry.of_hook("repair")
+    }
+    assumed = {kind: option.get("default") for kind, option in options.items() if option.get("x-assumed")}
+    for kind, share in assumed.items():
+        repairs = (each for each in study.model.scope.repairs if (each.kind, each.effect.value_share) == (kind, share))
+        if any(map(problem._pricing.goes_by_value_share, repairs)):
+            yield (
+                f"The price of a `{kind}` repair is assumed, not published: {share:g} of a renewal's. "
+                "Give the action your own `value_share`."
+            )

@@ -8,9 +8,8 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from tankframe.analyses.plan.evaluation import Evaluator
-from tankframe.analyses.plan.history import joined_history
 from tankframe.analyses.plan.inspections import Inspections
-from tankframe.analyses.plan.last_repairs import LastRepairs
+from tankframe.analyses.plan.last_repairs import LastRepairs, joined_history
 from tankframe.analyses.plan.lower_fills import LowerFill, fills_of, volume_of
 from tankframe.analyses.plan.policies.learning import Learning
 from tankframe.analyses.plan.policies.records import Policy

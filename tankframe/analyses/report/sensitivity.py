@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses.assess.forecast import LIFE_TOLERANCE, Forecast
+from tankframe.analyses.assess.failure_curves import LIFE_TOLERANCE, FailureCurves
 from tankframe.analyses.assess.mean_rates import coarse_times
 from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.study import Study
@@ -52,10 +52,10 @@ class _Inputs:
     changed: frozenset[str] = frozenset()
 
 
-class _Variant(Forecast):
-    """Takes the probabilities of unchanged elements from the study's own forecast."""
+class _Variant(FailureCurves):
+    """Takes the probabilities of unchanged elements from the study's own curves."""
 
-    def __init__(self, study: Study, base: Forecast, inputs: _Inputs) -> None:
+    def __init__(self, study: Study, base: FailureCurves, inputs: _Inputs) -> None:
         model = study.model.rebuilt(
             tank=inputs.tank,
             corrosion=inputs.corrosion,
@@ -77,15 +77,13 @@ class _Variant(Forecast):
 def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
     """Those that move it at all, the strongest first."""
     monotone = all(check.monotone for check in study.model.checks)
-    base, found = Forecast(Reliability(study.model, study.pipeline), coarse_times(study)), []
+    base, found = FailureCurves(Reliability(study.model, study.pipeline), coarse_times(study)), []
     surpluses = {name: each[0] for name, each in study.model.surpluses.items()}
     today = study.model.clocks(np.asarray(study.tank.age))
     own = _Inputs(study.tank, study.corrosion, surpluses, study.pipeline, study.model.measured, today)
 
-    def life(forecast: Forecast) -> float | None:
-        return forecast.life(
-            forecast.of_rule(study.pipeline.aggregation, forecast.reliability.model.checks), study.target
-        )
+    def life(curves: FailureCurves) -> float | None:
+        return curves.life(curves.of_rule(study.pipeline.aggregation, curves.reliability.model.checks), study.target)
 
     usual = life(base)
 
@@ -104,7 +102,7 @@ def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
     return tuple(sorted((each for each in found if swing(each) > 0.05), key=swing, reverse=True))
 
 
-def _ends_as_usual(study: Study, variant: Forecast, usual: float | None) -> bool:
+def _ends_as_usual(study: Study, variant: FailureCurves, usual: float | None) -> bool:
     """Most changes leave the life where it was, which a look at one or two times shows."""
     times = np.array([study.horizon] if usual is None else [usual - 2 * LIFE_TOLERANCE, usual + 2 * LIFE_TOLERANCE])
     expected = [False] if usual is None else [False, True]

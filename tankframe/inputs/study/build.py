@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from tankframe.inputs.study.plugin_keys import given_values
+from tankframe.inputs.study.schemas import given_values
 from tankframe.inputs.study.validation import Validation, placed
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion

@@ -3,10 +3,12 @@
 import datetime
 import math
 import re
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from attrs import define, field
+from jsonschema import Draft202012Validator, ValidationError, validators
 
 from tankframe.inputs.cells.dates import parse_date, possible_dates, service_age
 from tankframe.inputs.cells.quantities import parse_pipe_size, parse_quantity
@@ -14,7 +16,6 @@ from tankframe.inputs.study.faults import distribution_faults, member_schema, ty
 from tankframe.inputs.study.keys import Key
 from tankframe.inputs.study.layers import Stack
 from tankframe.inputs.study.schemas import Schema, without_defaults
-from tankframe.inputs.study.validator import Validator
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.distributions import TabulatedOption, law_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
@@ -22,6 +23,26 @@ from tankframe.kernel.records import Plugin
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.repairs import STANDARD_REPAIRS
 from tankframe.kernel.tank import standard_names
+
+_MOST_REMEMBERED = 20_000
+# Each schema is kept, so that its id is not given to another.
+_valid: dict[tuple[int, str], Schema] = {}
+
+
+def _properties(validator: Any, members: dict[str, Schema], value: Any, schema: Schema) -> Iterator[ValidationError]:
+    """jsonschema's `properties`, which skips a value that it has found valid before: a farm's tanks share most."""
+    for name in (name for name in members if name in value) if isinstance(value, dict) else ():
+        key = id(members[name]), repr(value[name])
+        if key not in _valid:
+            errors = list(validator.descend(value[name], members[name], path=name, schema_path=name))
+            yield from errors
+            if len(_valid) >= _MOST_REMEMBERED:
+                _valid.clear()
+            if not errors and len(key[1]) < 2000:
+                _valid[key] = members[name]
+
+
+Validator: Any = validators.extend(Draft202012Validator, {"properties": _properties})  # type: ignore[no-untyped-call]
 
 
 @define

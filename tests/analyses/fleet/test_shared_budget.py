@@ -13,8 +13,7 @@ from scipy.optimize import LinearConstraint, milp
 import tankframe
 from small_problems import OWN, feasible_schedules, small
 from support import run, run_json, study, write
-from tankframe.analyses.fleet.selection import SMALL_FARM, Alternative, Selection, fits, total_of
-from tankframe.analyses.fleet.swapping import swap_until_it_fits
+from tankframe.analyses.fleet.selection import SMALL_FARM, Alternative, Selection, fits, swap_until_it_fits, total_of
 
 YEARS, STEP = 16, 4
 

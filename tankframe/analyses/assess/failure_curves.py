@@ -32,7 +32,7 @@ Curve: TypeAlias = Callable[[Probability, int], Array]
 Asked: TypeAlias = tuple[Term, float]
 
 
-class Forecast:
+class FailureCurves:
     """Each probability is computed once, however many rules, subtotals and lives ask for it."""
 
     def __init__(self, reliability: Reliability, times: Array) -> None:
@@ -41,7 +41,7 @@ class Forecast:
         self._estimates: dict[tuple[Term, float, bytes], Estimate] = {}
 
     def estimate(self, term: Term, correlation: float = 0.0, times: Array | None = None) -> Estimate:
-        """The probability of a check or a set at these service ages in years, or else at the forecast's own."""
+        """The probability of a check or a set at these service ages in years, or else at `self.times`."""
         times = self.times if times is None else times
         term, when = self.reliability.canonical(term), times.tobytes()
         if (term, correlation, when) not in self._estimates:
@@ -58,7 +58,7 @@ class Forecast:
         return lambda probability, size: self.reliability.aggregate(rule, checks, probability, size)
 
     def values(self, curve: Curve, times: Array | None = None) -> Array:
-        """The curve at these service ages in years, or else at the forecast's own."""
+        """The curve at these service ages in years, or else at `self.times`."""
         size = (self.times if times is None else times).size
         return curve(lambda term, correlation=0.0: self.estimate(term, correlation, times).probability, size)
 
@@ -114,12 +114,12 @@ class Forecast:
     def governing(self, checks: Sequence[Check], life: float | None) -> Check:
         """The check most likely to have failed when the life ends, or else at the horizon."""
         after = self.times.size - 1 if life is None else int(np.searchsorted(self.times, life))
-        curves = {check: self.estimate(check).probability for check in checks}
+        by_check = {check: self.estimate(check).probability for check in checks}
         if life is None or after == 0:
             # Checks that are certain to have failed tie, and the first of them will do.
-            return max(checks, key=lambda check: curves[check][after])
-        floor = max(curve[after - 1] for curve in curves.values())
-        candidates = [check for check in checks if curves[check][after] >= floor or not check.monotone]
+            return max(checks, key=lambda check: by_check[check][after])
+        floor = max(curve[after - 1] for curve in by_check.values())
+        candidates = [check for check in checks if by_check[check][after] >= floor or not check.monotone]
         if len(candidates) == 1:
             return candidates[0]
         just_after = np.array([min(life + LIFE_TOLERANCE, self.times[after])])

@@ -1,6 +1,5 @@
 """A validated study, ready to run."""
 
-import copy
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -23,6 +22,7 @@ from tankframe.kernel.model import Model
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.tank import Tank
+from tankframe.plain import plain
 
 
 @frozen(eq=False)
@@ -75,4 +75,5 @@ class Study(Displayed):
 
     def to_dict(self) -> dict[str, Any]:
         """The study with its bases, preset, defaults and units resolved. `load_study` takes it back."""
-        return copy.deepcopy(dict(self.resolved))
+        data: dict[str, Any] = plain(self.resolved)
+        return data

@@ -67,7 +67,7 @@ def independent_sets(checks: Iterable[Check]) -> list[tuple[Check, ...]]:
 
 def raw_margin(check: Check, state: TankState) -> Array:
     """The margin just as the plugin gives it. The caller silences numpy's warnings."""
-    state._reader = check
+    state._check = check
     try:
         return np.asarray(check.margin(state), dtype=float)
     except TankframeError:
@@ -77,7 +77,7 @@ def raw_margin(check: Check, state: TankState) -> Array:
             f"the limit state '{check.limit_state}' failed on {check.element}: {type(error).__name__}: {error}"
         ) from error
     finally:
-        state._reader = None
+        state._check = None
 
 
 @np.errstate(all="ignore")

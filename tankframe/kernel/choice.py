@@ -9,6 +9,10 @@ from attrs import frozen
 
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import InputError, PluginError, Problem, TankframeError, UnsuitableError
+from tankframe.kernel.messages import (
+    Name,
+    name_of,
+)
 
 
 @frozen
@@ -40,6 +44,11 @@ class Choice:
     @property
     def name(self) -> str:
         return str(self.plugin.name)
+
+    @property
+    def quoted(self) -> Name:
+        """The plugin as a value of a `Message`. JSON gives its name in quotes."""
+        return name_of(self.plugin.hook, self.name, f"'{self.name}'")
 
     def __str__(self) -> str:
         return f"the {self.plugin.noun} '{self.name}'"

@@ -1,4 +1,4 @@
-"""An element's clocks: all that its history leaves for a wear law to know."""
+"""An element's clocks: the years since each kind of repair, which is all that a wear law knows of its history."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
@@ -13,7 +13,15 @@ from tankframe.kernel.tank import Element
 
 @frozen(eq=False)
 class Reinforcement:
-    """Added thickness and the years since it was added. The thickness is 0 where it is not in place."""
+    """Thickness that was added to a plate.
+
+    Attributes
+    ----------
+    age : Array
+        Years since it was added.
+    thickness : Array
+        In mm; 0 where it is not in place.
+    """
 
     age: Array
     thickness: Array
@@ -33,13 +41,26 @@ class RateChange:
 
 @frozen(eq=False)
 class Clocks:
-    """An element's years since its last full repair, and since its pits and its cracks were last reset.
+    """The years since each kind of repair of one element. The arrays broadcast against each other.
 
-    The arrays broadcast against each other. `service_age` is the tank's own age, which no repair resets.
-    `reinforcements` and `rate_changes` are listed oldest first; a wear law is never given the latter, since the
-    kernel applies them. `design_thickness`, in mm, is None unless a renewal has made it differ from today's.
-    `original` is 0 where a plan has renewed the plate that is there today, and `original_pits` where it has mended
-    that plate's pits or renewed it. Else they are 1, and None stands for all 1.
+    Attributes
+    ----------
+    age : Array
+        Years since the plate was new.
+    pit_age, crack_age : Array
+        Years since its pits, and its cracks, were last mended or the plate renewed.
+    reinforcements : tuple of Reinforcement
+        Oldest first.
+    original : Array or None
+        0 where a plan has renewed the plate that is there today, and else 1. None stands for all 1.
+    service_age : Array or None
+        The tank's own age in years, which no repair resets.
+    rate_changes : tuple
+        Changes of the factors on the rates, oldest first. The kernel applies them, so a wear law never gets any.
+    design_thickness : Array or None
+        In mm. None unless a renewal has made it differ from today's.
+    original_pits : Array or None
+        As `original`, and 0 also where a plan has mended that plate's pits.
     """
 
     age: Array
@@ -63,7 +84,7 @@ class Clocks:
         return weighted_years(self, self.pit_age, "local")
 
     def map(self, change: Callable[[Array], Array]) -> "Clocks":
-        """The clocks with every array reshaped or indexed alike."""
+        """The clocks with the function `change`, such as a reshape or an index, applied to every array."""
         age = change(self.age)
         return Clocks(
             age,
@@ -88,7 +109,7 @@ class Clocks:
         return years
 
     def later(self, years: Array | float) -> "Clocks":
-        """The clocks after more years, with no repair in between."""
+        """The clocks after more `years`, with no repair in between."""
         return Clocks(
             self.age + years,
             self.pit_age + years,

@@ -1,6 +1,7 @@
 """Asking the pipeline's plugins for probabilities, and checking what they answer."""
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,10 @@ from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.event import Estimate, event_of
+from tankframe.kernel.messages import (
+    Message,
+    from_plugin,
+)
 from tankframe.kernel.model import Model
 from tankframe.kernel.pipeline import Pipeline
 
@@ -49,10 +54,19 @@ class Reliability:
         for shares in (estimate.importance or {}).values():
             method.checked(shares, "importance", event.checks[0])
         self.used[method] = None
-        self.warnings |= dict.fromkeys(estimate.warnings)
+        self.warnings |= dict.fromkeys(map(from_plugin, estimate.warnings))
         if method is not own:
-            self.warnings[f"'{own.name}' takes one check at a time, so sets of checks use '{method.name}'."] = None
+            self.warnings[self._sets_by_another_method] = None
         return Estimate(probability, error, estimate.importance)
+
+    @cached_property
+    def _sets_by_another_method(self) -> Message:
+        return Message(
+            "sets-by-another-method",
+            "{own} takes one check at a time, so sets of checks use {other}.",
+            own=self.pipeline.probability.quoted,
+            other=self.pipeline.set_probability.quoted,
+        )
 
     def aggregate(self, rule: Choice, checks: Sequence[Check], probability: Probability, size: int) -> Array:
         self.used[rule] = None

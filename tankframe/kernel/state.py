@@ -27,10 +27,20 @@ _MEANS = ("mean_thickness", "mean_loss")
 class ElementState:
     """A worn element, as arrays that broadcast against each other.
 
-    `thickness` is max(0, as built + reinforcement − loss), in mm. On a measured plate it and `loss` are those of the
-    thinnest place, and `mean_thickness` and `mean_loss` those of the plate as a whole; else the two are the same.
-    With readings, `as_built` is the best estimate, and the losses also hold the doubt about it.
-    `strength_factor` is the product of the pipeline's factor models.
+    Attributes
+    ----------
+    thickness : Array
+        max(0, as built + reinforcement − loss), in mm. On a measured plate, that of the thinnest place.
+    as_built : Array
+        The thickness when new, in mm. With readings it is the best estimate, and the doubt about it is in the losses.
+    loss : Array
+        The metal lost, in mm. On a measured plate, that of the thinnest place.
+    pit_depth : Array
+        The depth of the deepest pit, in mm.
+    strength_factor : Array
+        The share of the strength that is left: the product of the pipeline's factor models.
+    mean_thickness, mean_loss : Array
+        Those of the plate as a whole, in mm. With no readings they equal `thickness` and `loss`.
     """
 
     thickness: Array
@@ -63,8 +73,8 @@ class _DeferredMeanState(ElementState):
         return means[name]
 
 
-class Reader(Protocol):
-    """A check, as far as the state must know it to hold it to its declarations."""
+class _RunningCheck(Protocol):
+    """The check whose margin is being computed. The state refuses to give it what it has not declared."""
 
     @property
     def limit_state(self) -> str: ...
@@ -77,7 +87,7 @@ class Reader(Protocol):
 
 
 class TankState:
-    """What a margin reads: `state[element]`, `state.value(variable)` and `state.design_thickness(element)`."""
+    """The worn tank that a margin reads: `state[element]` gives an `ElementState`. The kernel makes it."""
 
     def __init__(
         self,
@@ -97,29 +107,32 @@ class TankState:
         self._linear, self._plates = linear, plates or {}
         self._states = dict(given or {})
         self._values: dict[int, Array] = {}
-        self._reader: Reader | None = None
+        self._check: _RunningCheck | None = None
         self._designs_read: set[str] = set()
 
     def __getitem__(self, element: str) -> ElementState:
-        if self._reader and element not in self._reader.reads:
+        if self._check and element not in self._check.reads:
             raise self._undeclared(f"the state of '{element}'", "reads")
         if element not in self._states:
             self._states[element] = self._worn(element)
         return self._states[element]
 
     def value(self, variable: Variable) -> Array:
-        """The values of one of the check's `variables`."""
-        reader = self._reader
+        """The values, in its own unit, of a `variable` that is among the check's `variables`."""
+        check = self._check
         if (
-            reader
+            check
             and variable.distribution.sd
-            and not any(each.name == variable.name and each.distribution.sd for each in reader.variables)
+            and not any(each.name == variable.name and each.distribution.sd for each in check.variables)
         ):
             raise self._undeclared(f"the variable '{variable.name}'", "variables")
         return variable.at(self._z.get(variable.name), linear=self._linear)
 
     def design_thickness(self, element: str) -> Array:
-        """In mm. Read it here and not from the tank: a design tries many sizes, and a plan may change it."""
+        """The design thickness in mm of the `element` of that name.
+
+        Read it here and not from the tank: a design tries many sizes, and a plan may change it.
+        """
         self._designs_read.add(element)
         if element in self._clocks:
             if (renewed := self._clocks[element].design_thickness) is not None:
@@ -130,10 +143,25 @@ class TankState:
         return np.asarray(self._plates.get(part.plate, part.thickness))
 
     def at_spot(self, element: str, thickness: float, rate: float, read_at: Clocks, scatter: float) -> Array:
-        """The thickness in mm at one measured place, which goes on thinning at its own `rate` in mm/yr.
+        """The thickness at one measured place, which goes on thinning at its own rate.
 
-        `read_at` are the clocks of its survey. The rate's logarithm has the sd `scatter`, and rises and falls with
-        the element's general rate. Once a plan has renewed the plate, this is infinite.
+        Parameters
+        ----------
+        element : str
+            The element's name.
+        thickness : float
+            The reading, in mm.
+        rate : float
+            The place's own rate, in mm/yr.
+        read_at : Clocks
+            The element's clocks at the survey.
+        scatter : float
+            The sd of the rate's logarithm. The rate rises and falls with the element's general rate.
+
+        Returns
+        -------
+        Array
+            In mm; infinite once a plan has renewed the plate.
         """
         clocks, z = self._clocks[element], self._z.get(self._model.rates[element][0].name, _ZERO)
         now, then = (sum(added.thickness for added in each.reinforcements) for each in (clocks, read_at))
@@ -141,7 +169,7 @@ class TankState:
         return np.where(_ONE if clocks.original is None else clocks.original, thickness + now - then - loss, np.inf)
 
     def _undeclared(self, what: str, declaration: str) -> PluginError:
-        who = f"the limit state '{self._reader.limit_state}'" if self._reader else "a plugin"
+        who = f"the limit state '{self._check.limit_state}'" if self._check else "a plugin"
         return PluginError(f"{who} reads {what}, which is not in the check's `{declaration}`")
 
     def _shared(self, variable: Variable) -> Array:

@@ -3,23 +3,28 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import evolve, frozen
 
 from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.mean_rates import coarse_times
-from tankframe.analyses.load.cautions import Caution
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
-from tankframe.kernel.messages import from_plugin
+from tankframe.kernel.messages import (
+    Message,
+    Name,
+    joined,
+)
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import years_text
 
 # In years: lives are shown to this.
 _LEAST_OVERSTATEMENT = 0.1
 WEAR_WORDS = {"general": "thinning", "local": "pitting"}
+# A study's warning with one of these codes is also a caveat of that kind.
+_CAVEAT_CODES = frozenset({"assumed-share", "check", "unchecked-element", "unchecked-pits"})
 
 
 @frozen(kw_only=True)
@@ -31,74 +36,91 @@ class Caveat:
     """
 
     kind: str
-    text: str = field(converter=from_plugin)
+    text: str
 
 
 SCAN_DUE = Caveat(
     kind="scan-due",
-    text="The target is missed today only for what was not read. Scan first: that shows what needs repair.",
+    text=Message(
+        "scan-due", "The target is missed today only for what was not read. Scan first: that shows what needs repair."
+    ),
 )
 
 
 def caveats_of(study: Study, reliability: Reliability, governing: Sequence[Check]) -> tuple[Caveat, ...]:
     """Call it once `reliability` has done its work. Illustrative rates count if a `governing` check rests on them."""
-    caveats = [Caveat(kind="method", text=text) for text in reliability.warnings if text != _sets_note(study)]
-    for each in study.warnings:
-        if isinstance(each, Caution) and each.kind == "illustrative-rates":
-            caveats += _illustrative(study, each, governing)
-        elif isinstance(each, Caution):
-            caveats.append(Caveat(kind=each.kind, text=str(each)))
+    caveats = [
+        Caveat(kind="method", text=each)
+        for each in reliability.warnings
+        if not (isinstance(each, Message) and each.code == "sets-by-another-method")
+    ]
+    for warning in (each for each in study.warnings if isinstance(each, Message)):
+        if warning.code == "illustrative-rates":
+            caveats += _illustrative(study, warning.values["rates"], governing)
+        elif warning.code in _CAVEAT_CODES:
+            caveats.append(Caveat(kind=warning.code, text=warning))
     return (*caveats, *_even_wear(study))
 
 
-def _sets_note(study: Study) -> str:
-    """The one warning that `Reliability` adds to its methods' own. It does not bear on the verdict."""
-    own, sets = study.pipeline.probability.name, study.pipeline.set_probability.name
-    return f"'{own}' takes one check at a time, so sets of checks use '{sets}'."
+def _by_titles(study: Study, elements: Sequence[str]) -> Name:
+    """Elements that JSON too gives by their titles."""
+    return Name(titles_of(study).listed(elements), "element", dict.fromkeys(elements))
 
 
-def _illustrative(study: Study, caution: Caution, governing: Sequence[Check]) -> Iterator[Caveat]:
-    if study.calibration and study.calibration.below_limit:
-        return
+def _illustrative(
+    study: Study, illustrative: Sequence[tuple[str, str]], governing: Sequence[Check]
+) -> Iterator[Caveat]:
+    """`illustrative` holds the rates, each as an element and `general` or `local`."""
     rates = [
         (name, kind)
         for check in governing
         for name in check.reads
         for kind, rate in zip(("general", "local"), study.model.rates[name], strict=True)
-        if (name, kind) in caution.rates and (rate.name in check.depends_on or not rate.distribution.sd)
+        if (name, kind) in illustrative and (rate.name in check.depends_on or not rate.distribution.sd)
     ]
+    if not rates or (study.calibration and study.calibration.below_limit):
+        return
 
     def is_read(name: str, kind: str) -> bool:
         evidence = study.evidence.get(name)
         return evidence is not None and bool(evidence.thickness if kind == "general" else evidence.pits)
 
-    def named(rates: Sequence[tuple[str, str]]) -> str:
-        by_wear = {
-            wear: [name for name, each in dict.fromkeys(rates) if each == kind] for kind, wear in WEAR_WORDS.items()
-        }
-        return " and ".join(
-            f"the {wear} of {titles_of(study).listed(names)}" for wear, names in by_wear.items() if names
+    unread = [rate for rate in rates if not is_read(*rate)]
+    wear = []
+    if thinning := [name for name, kind in unread or rates if kind == "general"]:
+        wear.append(Message("thinning-of", "the thinning of {elements}", elements=_by_titles(study, thinning)))
+    if pitting := [name for name, kind in unread or rates if kind == "local"]:
+        wear.append(Message("pitting-of", "the pitting of {elements}", elements=_by_titles(study, pitting)))
+    if unread:
+        text = Message(
+            "rests-on-illustrative-rates",
+            "This rests on rates that are only illustrative, for {wear}. Put in your own before you decide anything.",
+            wear=joined(wear, " and "),
         )
-
-    if unread := [rate for rate in rates if not is_read(*rate)]:
-        text = f"This rests on rates that are only illustrative, for {named(unread)}."
-    elif rates:
-        text = f"The readings are weighed against rates that are only illustrative, for {named(rates)}."
     else:
-        return
-    yield Caveat(kind=caution.kind, text=f"{text} Put in your own before you decide anything.")
+        text = Message(
+            "weighed-against-illustrative-rates",
+            "The readings are weighed against rates that are only illustrative, for {wear}. "
+            "Put in your own before you decide anything.",
+            wear=joined(wear, " and "),
+        )
+    yield Caveat(kind="illustrative-rates", text=text)
 
 
 def _even_wear(study: Study) -> Iterator[Caveat]:
     checked = dict.fromkeys(name for check in study.model.checks for name in check.reads)
     unmeasured = [name for name in checked if not (name in study.evidence and study.evidence[name].thickness)]
     if not study.evidence:
-        whose = "There are no readings"
+        text = Message("even-wear", "There are no readings, so even wear is assumed. A thin place would fail sooner.")
     elif unmeasured:
-        whose = f"The thickness of {titles_of(study).listed(unmeasured)} is unmeasured"
+        text = Message(
+            "even-wear-in-part",
+            "The thickness of {elements} is unmeasured, so even wear is assumed. A thin place would fail sooner.",
+            elements=_by_titles(study, unmeasured),
+        )
     else:
         return
-    yield Caveat(kind="even-wear", text=f"{whose}, so even wear is assumed. A thin place would fail sooner.")
+    yield Caveat(kind="even-wear", text=text)
 
 
 def _reference(study: Study, hook: str) -> Choice:
@@ -111,7 +133,7 @@ def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple
     own, model = study.pipeline, study.model
     end = study.horizon if life is None else life - _LEAST_OVERSTATEMENT
     is_reference = own.probability.plugin.reference and own.aggregation.plugin.reference
-    # With no monotone variable the reference is plain sampling, which is too slow for an aside.
+    # With no monotone variable the reference is plain sampling, which is too slow to run with every assessment.
     needs_sampling = any(check.depends_on and not model.monotone_in[check] for check in model.checks)
     if is_reference or needs_sampling or life == study.tank.age:
         return None, ()
@@ -126,19 +148,33 @@ def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple
             return curves.life(curves.of_rule(rule, model.checks), study.target)
 
         end = max(end, study.tank.age)
-        # One time mostly shows that nothing is overstated.
+        # Usually nothing is overstated, and one look just before the end of the life shows that.
         true = None if life_on([end]) is None else life_on([*(at for at in coarse_times(study) if at < end), end])
     except InputError as error:
-        text = f"The life could not be checked against the reference method: {error.problems[0].message}."
+        text = Message(
+            "life-unchecked",
+            "The life could not be checked against the reference method: {why}.",
+            why=error.problems[0].message,
+        )
         return None, (Caveat(kind="method", text=text),)
     if true is None:
         return None, ()
-    outcome = (
-        "the target is MISSED today" if true == study.tank.age else f"the safe life ends at age {years_text(true)}"
-    )
-    excess = f"more than {years_text(study.horizon - true)}" if life is None else f"{life - true:.1f}"
-    text = (
-        f"Counting all checks together by '{method.name}' (the rule '{rule.name}'), {outcome}. "
-        f"'{own.probability.name}' with '{own.aggregation.name}' overstates the life by {excess} years."
+    outcome = Message("life-ends-at", "the safe life ends at age {age}", age=years_text(true))
+    if true == study.tank.age:
+        outcome = Message("missed-today", "the target is MISSED today")
+    if life is None:
+        excess = Message("more-than-years", "more than {years} years", years=years_text(study.horizon - true))
+    else:
+        excess = Message("years", "{years:.1f} years", years=life - true)
+    text = Message(
+        "overstated-life",
+        "Counting all checks together by {method} (the rule {rule}), {outcome}. "
+        "{own_method} with {own_rule} overstates the life by {excess}.",
+        method=method.quoted,
+        rule=rule.quoted,
+        outcome=outcome,
+        own_method=own.probability.quoted,
+        own_rule=own.aggregation.quoted,
+        excess=excess,
     )
     return true, (Caveat(kind="overstated-life", text=text),)

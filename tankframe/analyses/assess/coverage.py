@@ -47,7 +47,7 @@ class Coverage:
 
 
 def coverage_of(study: Study, curves: FailureCurves, life: float | None) -> Coverage | None:
-    """`life` is the safe life by the study's own `curves`. None if no check rests on readings."""
+    """`life` is the safe life by the study's own method and rule, from `curves`. None if no check rests on readings."""
     checks = [check for check in study.model.checks if _is_read(study, check)]
     if not checks:
         return None
@@ -84,7 +84,7 @@ def _is_read(study: Study, check: Check) -> bool:
 
 
 def _has_unread_area(study: Study) -> bool:
-    """No scan undoes a reading below a limit."""
+    """Whether a scan could lengthen the life. It cannot once a reading is below a limit."""
     if study.calibration and study.calibration.below_limit:
         return False
     projections = (each for own in study.model.measured.values() for each in (own.thinning, own.pitting))
@@ -112,7 +112,7 @@ def _spots_model(study: Study) -> Model:
 
 
 def _areas_to_scan(study: Study, curves: FailureCurves, until: float) -> tuple[ScanArea, ...]:
-    """Those behind the checks that weigh on the target at the age `until`, the weightiest first."""
+    """The partly read elements whose checks are likeliest to have failed at the age `until`, the likeliest first."""
     weights: Mapping[Check, float] = {
         check: float(np.interp(until, curves.times, curves.estimate(check).probability)) for check in study.model.checks
     }

@@ -14,7 +14,10 @@ from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.findings import Chart, Finding, Outlook, Worksheet
-from tankframe.kernel.messages import UNITS
+from tankframe.kernel.messages import (
+    UNITS,
+    from_plugin,
+)
 from tankframe.kernel.model import Model, examinations_of
 from tankframe.kernel.projection import Measured
 from tankframe.kernel.spot_rates import SpotRates
@@ -46,10 +49,10 @@ class CodeResults:
 
 
 def code_results(study: Study) -> CodeResults:
-    """Of the findings of one name, the least holds.
+    """The findings, failures, worksheets and charts of every limit state. Of the findings of one name, the least holds.
 
-    A limit state's date goes by its measured elements, if they give one. Those of another limit state do not put it
-    off: readings of the roof say nothing of the floor.
+    Within one limit state, a date from a measured element outranks those from unmeasured ones. Between limit states
+    the earliest holds: readings of the roof must not put off the floor's date.
     """
     ranked: dict[str, dict[str, list[tuple[bool, FindingResult]]]] = {}
     failures, worksheets, charts = list[str](), dict[str, Worksheet](), dict[str, Chart]()
@@ -58,18 +61,27 @@ def code_results(study: Study) -> CodeResults:
             result = _checked_finding(study, choice, given.element or subject, given)
             own = ranked.setdefault(given.name, {}).setdefault(choice.name, [])
             own.append((given.unit == "yr" and not is_measured, result))
-            failures += [given.failure] if given.failure else []
+            failures += [from_plugin(given.failure)] if given.failure else []
         elif isinstance(given, Worksheet):
             earlier = worksheets[given.name].rows if given.name in worksheets else ()
-            worksheets[given.name] = evolve(given, rows=(*earlier, *_checked_rows(choice, given)))
+            worksheets[given.name] = evolve(
+                given,
+                title=from_plugin(given.title),
+                note=from_plugin(given.note),
+                columns={from_plugin(heading): unit for heading, unit in given.columns.items()},
+                rows=(*earlier, *_checked_rows(choice, given)),
+            )
         elif isinstance(given, Chart):
-            for values in (given.x, *given.points.values(), *given.lines.values()):
-                choice.finite(np.abs(values), "chart", subject, (len(given.x),))
-            charts[given.name] = given
+            charts[given.name] = _checked_chart(choice, subject, given)
         else:
             raise PluginError(f"{choice} gave {type(given).__name__} among its findings")
     findings = {name: _governing(each.values()) for name, each in ranked.items()}
     return CodeResults(findings=findings, failures=tuple(dict.fromkeys(failures)), worksheets=worksheets, charts=charts)
+
+
+def code_failures(study: Study) -> tuple[str, ...]:
+    """How the tank fails a code today."""
+    return code_results(study).failures
 
 
 def _governing(by_limit_state: Iterable[list[tuple[bool, FindingResult]]]) -> FindingResult:
@@ -110,13 +122,16 @@ def _checked_finding(study: Study, choice: Choice, element: str, finding: Findin
     value = float(choice.finite(finding.value, finding.name, element))
     _require_units(choice, [finding.unit])
     date = study.tank.date_at(value) if finding.unit == "yr" else None
-    return FindingResult(value, finding.unit, date.isoformat() if date else None, element, finding.basis, finding)
+    basis, given = from_plugin(finding.basis), evolve(finding, title=from_plugin(finding.title))
+    return FindingResult(value, finding.unit, date.isoformat() if date else None, element, basis, given)
 
 
 def _checked_rows(choice: Choice, sheet: Worksheet) -> Iterator[tuple[float | str | None, ...]]:
     _require_units(choice, sheet.columns.values())
     for row in sheet.rows:
-        cells = tuple(cell if isinstance(cell, str | None) else float(cell) for cell in row)
+        cells = tuple(
+            from_plugin(cell) if isinstance(cell, str) else None if cell is None else float(cell) for cell in row
+        )
         if len(cells) != len(sheet.columns) or any(
             isinstance(cell, float) and not math.isfinite(cell) for cell in cells
         ):
@@ -126,10 +141,24 @@ def _checked_rows(choice: Choice, sheet: Worksheet) -> Iterator[tuple[float | st
         yield cells
 
 
+def _checked_chart(choice: Choice, subject: str, chart: Chart) -> Chart:
+    for values in (chart.x, *chart.points.values(), *chart.lines.values()):
+        choice.finite(np.abs(values), "chart", subject, (len(chart.x),))
+    return evolve(
+        chart,
+        title=from_plugin(chart.title),
+        x_label=from_plugin(chart.x_label),
+        y_label=from_plugin(chart.y_label),
+        x=tuple(map(float, chart.x)),
+        points={from_plugin(label): tuple(map(float, values)) for label, values in chart.points.items()},
+        lines={from_plugin(label): tuple(map(float, values)) for label, values in chart.lines.items()},
+    )
+
+
 def code_models(study: Study) -> dict[str, Model]:
     """The tank as each limit state's code sees it, by the limit state's name.
 
-    A code goes by a plate's worst reading and its own rate, where the forecast goes by all that may be there.
+    A code takes a plate's worst reading and that reading's own rate. The forecast also allows for the unread area.
     """
     by_rule = {each.plugin.governing_rate: each for each in study.pipeline.limit_states}
     models = {rule: _at_worst_readings(study, choice) for rule, choice in by_rule.items()}

@@ -7,10 +7,9 @@ from attrs import evolve, field, frozen
 
 from tankframe.analyses.assess.bands import ThicknessBand, bands_of
 from tankframe.analyses.assess.caveats import Caveat, caveats_of, overstatement
-from tankframe.analyses.assess.code_text import readable_code_results
 from tankframe.analyses.assess.coverage import Coverage, coverage_of
 from tankframe.analyses.assess.failure_curves import FailureCurves
-from tankframe.analyses.assess.findings import FindingResult
+from tankframe.analyses.assess.findings import FindingResult, code_results
 from tankframe.analyses.assess.mean_rates import present_thicknesses
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.load.run import StudySource, as_study
@@ -29,6 +28,9 @@ from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.findings import Chart, Worksheet
+from tankframe.kernel.messages import (
+    Message,
+)
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 
@@ -142,7 +144,7 @@ def assess(study: StudySource) -> Assessment:
     for name, members in _parts(study).items():
         curve = curves.of_rule(study.pipeline.aggregation, members)
         subtotals[name] = Subtotal(by_time(curves.values(curve)), curves.life(curve, study.target))
-    code = readable_code_results(study)
+    code = code_results(study)
     reference_life, overstated = overstatement(study, system.safe_life)
     return Assessment(
         tank=study.tank.name,
@@ -167,7 +169,7 @@ def assess(study: StudySource) -> Assessment:
         worksheets=code.worksheets,
         charts=code.charts,
         calibration=study.calibration,
-        warnings=(*map(str, study.warnings), *curves.reliability.warnings),
+        warnings=(*study.warnings, *curves.reliability.warnings),
         provenance=provenance_of(study, curves.reliability.used),
     )
 
@@ -200,7 +202,7 @@ def _findings(study: Study, findings: dict[str, FindingResult]) -> dict[str, Fin
         value=age,
         date=date.isoformat() if date else None,
         element=study.calibration.below_limit[0].element,
-        basis="a reading is below a limit",
+        basis=Message("due-for-low-reading", "a reading is below a limit"),
     )
     return {name: due(each) if each.unit == "yr" and each.value > age else each for name, each in findings.items()}
 

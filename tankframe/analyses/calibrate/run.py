@@ -13,11 +13,15 @@ from tankframe.analyses.calibrate.results import CalibrationResult, RateUpdate
 from tankframe.analyses.calibrate.summary import low_readings, rate_updates, survey_summary
 from tankframe.analyses.calibrate.surveys import SourcedSurvey, surveys_of
 from tankframe.analyses.calibrate.updating import evidence_of, update_rates
-from tankframe.analyses.load.cautions import Caution
 from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Suspect
 from tankframe.inputs.survey.suspects import REPEATABILITY
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.evidence import SAME_TIME, Evidence
+from tankframe.kernel.messages import (
+    Message,
+    element_name,
+    key_name,
+)
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Measured
 from tankframe.kernel.tank import Tank
@@ -112,8 +116,8 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
         yield f"A measured rate of {elements_text(faster)} is far above the updated one. Compare the calibrations."
     watched = {check.element for check in model.checks if check.local}
     if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
-        names = elements_text(list(dict.fromkeys(unused)))
-        yield Caution.of("unchecked-pits", f"No check uses the pits of {names}. Add a limit state that does.")
+        names = element_name(*unused)
+        yield Message("unchecked-pits", "No check uses the pits of {names}. Add a limit state that does.", names=names)
     suspects = sorted(result.suspects, key=lambda each: _harmlessness(tank, each))
     yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
     if len(suspects) > MOST_SUSPECTS_SHOWN:
@@ -136,10 +140,13 @@ def _harmlessness(tank: Tank, suspect: Suspect) -> tuple[bool, float]:
 def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Iterator[str]:
     elements = dict.fromkeys(each.element for each in surveys if each.kind != THICKNESS and each.survey.share is None)
     if elements and (share := calibration.options.get("inspected_share")):
-        yield Caution.of(
+        yield Message(
             "assumed-share",
-            f"The pits of {elements_text(list(elements))} have no `inspected_share`, so it is assumed that {share:g} "
+            "The pits of {elements} have no {key}, so it is assumed that {share:g} "
             "of the area was searched. The safe life depends much on that.",
+            elements=element_name(*elements),
+            key=key_name("`inspected_share`", "stated share of the area"),
+            share=share,
         )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from attrs import evolve
 
-from tankframe.analyses.assess.code_text import code_failures
+from tankframe.analyses.assess.findings import code_failures
 from tankframe.analyses.assess.mean_rates import code_check
 from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.analyses.design.run import Design, designed

@@ -10,9 +10,9 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.analyses.assess.caveats import SCAN_DUE, caveats_of
-from tankframe.analyses.assess.code_text import code_failures
 from tankframe.analyses.assess.coverage import is_scan_due
 from tankframe.analyses.assess.failure_curves import FailureCurves
+from tankframe.analyses.assess.findings import code_failures
 from tankframe.analyses.assess.run import SystemResult, governing_checks, system_result
 from tankframe.analyses.fleet.fingerprints import Fingerprints
 from tankframe.analyses.fleet.results import FleetAction, FleetTank

@@ -1,108 +1,126 @@
 """What a valid study must be warned of: inputs that are illustrative, assumed or likely slips, and what is left out."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tankframe.inputs.study.build import rate_entry
+from tankframe.inputs.study.choices import assumed_options
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Stack
 from tankframe.kernel.distributions import Distribution
+from tankframe.kernel.messages import (
+    Message,
+    Quantity,
+    element_name,
+    from_plugin,
+    joined,
+    key_name,
+)
 from tankframe.kernel.model import Model, examinations_of
-from tankframe.kernel.tank import Tank, standard_names
+from tankframe.kernel.tank import standard_names
 
 # In mm/yr. Far above what tanks suffer, and about what a rate in mils a year looks like.
 _SUSPECT_RATE = {"general": 1.0, "local": 3.0}
 
 
-class Caution(str):
-    """A warning that may change the meaning of a verdict, with its `kind`. It travels among the plain ones.
-
-    `rates` are those that it is about, as (element, `general` or `local`).
-    """
-
-    kind: str
-    rates: frozenset[tuple[str, str]]
-
-    @classmethod
-    def of(cls, kind: str, text: str, rates: Iterable[tuple[str, str]] = ()) -> "Caution":
-        caution = cls(text)
-        caution.kind, caution.rates = kind, frozenset(rates)
-        return caution
-
-
-def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: list[str]) -> Iterator[str]:
+def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: list[Message]) -> Iterator[str]:
     """Also leaves `corrosion.illustrative` true only if an illustrative rate is in use."""
     yield from dict.fromkeys(layer.document.warning for layer in stack.layers if layer.document.warning)
     if model.pipeline.calibration and not study["readings"]:
-        yield "The study has no `readings`, so its calibration has no effect."
-    yield from dict.fromkeys(
-        each.effect.caution for each in (*model.tank.history, *model.scope.repairs) if each.effect.caution
+        readings = key_name("`readings`", "readings")
+        yield Message("idle-calibration", "The study has no {key}, so its calibration has no effect.", key=readings)
+    repairs = (*model.tank.history, *model.scope.repairs)
+    yield from dict.fromkeys(from_plugin(each.effect.caution) for each in repairs if each.effect.caution)
+    in_use = _rates_in_use(study["corrosion"], model)
+    yield from _rate_warnings(study["corrosion"], in_use, stack)
+    for sentence in study["tank"].get("assumed", []):
+        yield Message("assumed-for-tank", "Assumed for this tank: {sentence}", sentence=sentence)
+    parameters = (
+        each for entry, kind in in_use for each in _assumed_parameters(study["corrosion"][entry][kind], model)
     )
-    illustrative, rates, corrosion = [], [], study["corrosion"]
-    for (entry, kind), elements in _rates_in_use(corrosion, model).items():
-        key = ("corrosion", entry, kind)
-        layer = stack.origin(key)
-        if len(layer.at) < 2 and lookup(layer.data, ("corrosion", "illustrative")[len(layer.at) :]) is True:
-            illustrative.append(f"{entry} {kind}")
-            rates += [(name, kind) for name in elements]
-        rate = corrosion[entry][kind]
-        assumed = [*assumed, *_assumed_parameters(rate, model)]
-        mean = Distribution.from_option(rate).mean
-        if mean > _SUSPECT_RATE[kind]:
-            yield f"corrosion.{entry}.{kind} is {mean:g} mm/yr, which is very high. Is it in mils a year (mpy)?"
-    if illustrative:
-        yield Caution.of(
-            "illustrative-rates",
-            f"These corrosion rates are only illustrative: {', '.join(illustrative)}. "
-            "Put in your own before you decide anything.",
-            rates,
-        )
-    corrosion["illustrative"] = bool(illustrative)
-    yield from (f"Assumed for this tank: {sentence}" for sentence in study["tank"].get("assumed", []))
-    yield from _assumed_values(model, assumed)
+    yield from _assumed_values([*assumed, *parameters])
     if model.tank.commissioned and stack.rank(("tank", "age")) < 0 and not study["readings"]:
-        yield "The tank has a commissioning date but no `age`, so it is taken as new."
+        age = key_name("`age`", "age")
+        yield Message("taken-as-new", "The tank has a commissioning date but no {key}, so it is taken as new.", key=age)
     if not any(check.local for check in model.checks) and any(
-        "local" in rates for rates in corrosion.values() if isinstance(rates, dict)
+        "local" in rates for rates in study["corrosion"].values() if isinstance(rates, dict)
     ):
-        yield Caution.of(
+        yield Message(
             "unchecked-pits",
             "No check of this pipeline looks at pits, so the pitting rates do not count. A pit may go through sooner.",
         )
-    if 0 < model.tank.product.fill_height < 0.02 * model.tank.height:
-        yield f"The fill is only {model.tank.product.fill_height:g} mm high. Check its unit."
-    read = {element for check in model.checks for element in check.reads}
-    assessed = read | examined(model)
-    if unchecked := [name for name in _added_elements(model.tank) if name not in assessed]:
-        yield Caution.of(
+    if 0 < (fill := model.tank.product.fill_height) < 0.02 * model.tank.height:
+        yield Message("low-fill", "The fill is only {fill:g} high. Check its unit.", fill=Quantity(fill, "mm"))
+    standard = standard_names(len(model.tank.courses))
+    assessed = {element for check in model.checks for element in check.reads} | _examined(model)
+    if unchecked := [name for name in model.tank.elements if name not in standard and name not in assessed]:
+        yield Message(
             "unchecked-element",
-            f"No check of this pipeline looks at {', '.join(unchecked)}, so the safe life leaves it out.",
+            "No check of this pipeline looks at {elements}, so the safe life leaves it out.",
+            elements=element_name(*unchecked),
         )
-    yield from dict.fromkeys(Caution.of("check", check.caution) for check in model.checks if check.caution)
+    for caution in dict.fromkeys(check.caution for check in model.checks if check.caution):
+        yield Message("check", "{caution}", caution=from_plugin(caution))
 
 
-def _assumed_parameters(rate: Any, model: Model) -> Iterator[str]:
+def _rate_warnings(
+    corrosion: dict[str, Any], in_use: Mapping[tuple[str, str], list[str]], stack: Stack
+) -> Iterator[str]:
+    illustrative, rates = [], []
+    for (entry, kind), elements in in_use.items():
+        layer = stack.origin(("corrosion", entry, kind))
+        if len(layer.at) < 2 and lookup(layer.data, ("corrosion", "illustrative")[len(layer.at) :]) is True:
+            illustrative.append(_rate_name(entry, kind))
+            rates += [(name, kind) for name in elements]
+        mean = Distribution.from_option(corrosion[entry][kind]).mean
+        if mean > _SUSPECT_RATE[kind]:
+            # Not a Quantity: the question is which unit the number was typed in.
+            yield Message(
+                "very-high-rate",
+                "{key} is {mean:g} mm/yr, which is very high. Is it in mils a year (mpy)?",
+                key=key_name(f"corrosion.{entry}.{kind}", "A corrosion rate"),
+                mean=mean,
+            )
+    corrosion["illustrative"] = bool(illustrative)
+    if illustrative:
+        yield Message(
+            "illustrative-rates",
+            "These corrosion rates are only illustrative: {entries}. Put in your own before you decide anything.",
+            entries=joined(illustrative),
+            rates=tuple(rates),
+        )
+
+
+def _rate_name(entry: str, kind: str) -> Message:
+    """`entry` is an element or a group of them."""
+    if kind == "general":
+        return Message("general-rate", "{part:label} general", part=element_name(entry))
+    return Message("local-rate", "{part:label} local", part=element_name(entry))
+
+
+def _assumed_parameters(rate: Any, model: Model) -> Iterator[Message]:
     """Those of a plugin's distribution that are left at an assumed default."""
     for plugin in (each.plugin for each in model.pipeline.extensions if each.plugin.hook == "distribution"):
         if isinstance(rate, dict) and rate["distribution"] == plugin.name:
             for name, default in plugin.defaults().items():
                 if plugin.options[name].get("x-assumed") and rate.get(name) == default:
-                    yield f"{plugin.name} ({name} = {default})"
+                    yield assumed_options(plugin, [(name, default)])
 
 
-def _assumed_values(model: Model, assumed: list[str]) -> Iterator[str]:
-    """Each entry is `plugin (option = value, ...)`. A calibration has too many such options to list."""
-    calibration = model.pipeline.calibration.name if model.pipeline.calibration else None
-    listed = [each for each in assumed if each.partition(" (")[0] != calibration]
-    if listed:
-        yield f"These values are assumed, not published: {'; '.join(dict.fromkeys(listed))}."
-    if len(listed) < len(assumed):
-        yield f"The constants of the calibration '{calibration}' are assumed, not published. --json lists them."
-
-
-def _added_elements(tank: Tank) -> list[str]:
-    standard = standard_names(len(tank.courses))
-    return [name for name in tank.elements if name not in standard]
+def _assumed_values(assumed: list[Message]) -> Iterator[str]:
+    """Each entry is from `assumed_options`. A calibration has too many such options to list."""
+    of_calibration = [each for each in assumed if each.values["plugin"].kind == "calibration"]
+    if listed := dict.fromkeys(each for each in assumed if each.values["plugin"].kind != "calibration"):
+        yield Message(
+            "assumed-values", "These values are assumed, not published: {values}.", values=joined(listed, "; ")
+        )
+    if of_calibration:
+        yield Message(
+            "assumed-calibration",
+            "The constants of the calibration '{calibration}' are assumed, not published. {flag} lists them.",
+            calibration=of_calibration[0].values["plugin"],
+            flag=key_name("--json", "The JSON result"),
+        )
 
 
 def _rates_in_use(corrosion: dict[str, Any], model: Model) -> dict[tuple[str, str], list[str]]:
@@ -118,13 +136,14 @@ def _rates_in_use(corrosion: dict[str, Any], model: Model) -> dict[tuple[str, st
     return used
 
 
-def examined(model: Model) -> set[str]:
+def _examined(model: Model) -> set[str]:
+    """The elements that an `Examination` assesses, though no check may forecast them."""
     found = (each for choice in model.pipeline.limit_states for each in examinations_of(choice, model.tank))
     return {name for each in found for name in each.covers}
 
 
 def still_not_assessed(gaps: Mapping[str, str], model: Model) -> dict[str, str]:
-    """An examination does not stand in for a check that was left out for want of a rate."""
+    """The `gaps`, less the elements that an examination assesses and that no check, kept or left out, reads."""
     wanted = {name for check in (*model.checks, *model.left_out) for name in check.reads}
-    covered = examined(model) - wanted if gaps else set()
+    covered = _examined(model) - wanted if gaps else set()
     return {name: reason for name, reason in gaps.items() if name not in covered}

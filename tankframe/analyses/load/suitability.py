@@ -18,6 +18,11 @@ from tankframe.kernel.corrosion import Rates
 from tankframe.kernel.dependence import OTHER_CLOCKS, variables_of
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import PluginError, UnsuitableError
+from tankframe.kernel.messages import (
+    Message,
+    check_name,
+    joined,
+)
 from tankframe.kernel.model import Model, checks_of
 from tankframe.kernel.state import TankState
 from tankframe.kernel.tank import Element, Tank
@@ -206,21 +211,25 @@ def shared_variable_warnings(model: Model) -> Iterator[str]:
     """Variables of one name take the same quantile, which may have come about by accident."""
     providers = {choice.name: choice.provider.name for choice in model.pipeline.limit_states}
     declared: dict[str, dict[str, set[Variable]]] = {}
-    owners: dict[str, str] = {}
+    owners: dict[str, Message] = {}
     for check in model.checks:
         random = [each for each in dict.fromkeys(check.variables) if each.distribution.sd]
         for variable in random:
             if sum(each.name == variable.name for each in random) > 1:
-                owners.setdefault(variable.name, f"{check} has")
+                owners.setdefault(variable.name, Message("check-has", "{check} has", check=check_name(check)))
             declared.setdefault(variable.name, {}).setdefault(providers[check.limit_state], set()).add(variable)
+    corrosion = Message("the-corrosion", "the study's corrosion")
     for variable in (each for name in model.tank.elements for each in variables_of(model, name)):
         if variable.name in declared:
-            declared[variable.name].setdefault("the study's corrosion", set()).add(variable)
+            declared[variable.name].setdefault(corrosion, set()).add(variable)
     for name, by_provider in declared.items():
         if not set.intersection(*by_provider.values()):
-            owners[name] = f"{' and '.join(by_provider)} have"
+            owners[name] = Message("providers-have", "{providers} have", providers=joined(by_provider, " and "))
     for name, owner in owners.items():
-        yield (
-            f"Variables named '{name}' rise and fall together, and {owner} different ones. "
-            "If that is not meant, rename one."
+        yield Message(
+            "shared-variable",
+            "Variables named '{name}' rise and fall together, and {owner} different ones. "
+            "If that is not meant, rename one.",
+            name=name,
+            owner=owner,
         )

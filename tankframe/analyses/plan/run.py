@@ -6,8 +6,8 @@ from functools import partial
 from attrs import evolve
 
 from tankframe.analyses.assess.caveats import SCAN_DUE, Caveat, caveats_of
-from tankframe.analyses.assess.code_text import code_failures
 from tankframe.analyses.assess.coverage import is_scan_due
+from tankframe.analyses.assess.findings import code_failures
 from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.plan.baselines import answer_of, check_claims, proof_by, solved, unproved_warning
 from tankframe.analyses.plan.defaults import ready_to_plan

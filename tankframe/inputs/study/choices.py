@@ -1,6 +1,6 @@
 """From the `pipeline` of a study to the plugins that it names, each with checked options."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -11,19 +11,28 @@ from tankframe.inputs.study.schemas import Schema, entry_schema, resolved_study_
 from tankframe.inputs.study.validation import Validation, placed
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import (
+    Message,
+    joined,
+    key_name,
+    name_of,
+)
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Plugin, Preset, WearLaw
 from tankframe.kernel.registry import Registry
 
 
 @define
-class Chooser:
-    """`assumed` gathers the options whose values come neither from the user nor from a source."""
+class PipelineBuilder:
+    """Finds each plugin that a pipeline names, and checks its options.
+
+    `assumed` gathers the options whose values come neither from the user nor from a source.
+    """
 
     registry: Registry
     validation: Validation
     preset: Preset | None
-    assumed: list[str] = field(factory=list)
+    assumed: list[Message] = field(factory=list)
 
     def pipeline(self, stages: dict[str, Any]) -> Pipeline | None:
         """The pipeline, if it is sound. Its entries in `stages` get their options in full."""
@@ -82,14 +91,14 @@ class Chooser:
 
     def _note_assumed(self, plugin: Plugin, entry: dict[str, Any], defaults: dict[str, Any], key: Key) -> None:
         of_preset = self.preset.assumed if self.preset else ()
-        values = [f"{name} = {value}" for name, value in defaults.items() if plugin.options[name].get("x-assumed")]
+        values = [(name, value) for name, value in defaults.items() if plugin.options[name].get("x-assumed")]
         values += [
-            f"{name} = {value}"
+            (name, value)
             for name, value in entry.items()
             if f"{plugin.name}.{name}" in of_preset and self.validation.stack.rank((*key, name)) == 0
         ]
         if values:
-            self.assumed.append(f"{plugin.name} ({', '.join(values)})")
+            self.assumed.append(assumed_options(plugin, values))
 
     def _check_degradation(self, choices: tuple[Choice, ...]) -> None:
         key, names = ("pipeline", "degradation"), [choice.name for choice in choices]
@@ -102,3 +111,14 @@ class Chooser:
             self.validation.report(key, message, f"The wear laws are: {', '.join(known)}.")
         elif len(set(names)) < len(names):
             self.validation.report(key, "lists a model twice, which would count its damage twice", "Keep one.")
+
+
+def assumed_options(plugin: Plugin, options: Iterable[tuple[str, object]]) -> Message:
+    """As `plugin (option = value, ...)`. The values are shown as a study would give them."""
+    settings = (
+        Message("option-value", "{key} = {value}", key=key_name(name, name.replace("_", " ")), value=str(value))
+        for name, value in options
+    )
+    return Message(
+        "assumed-options", "{plugin} ({options})", plugin=name_of(plugin.hook, plugin.name), options=joined(settings)
+    )

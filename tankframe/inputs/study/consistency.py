@@ -5,6 +5,11 @@ from typing import Any
 
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.validation import Validation
+from tankframe.kernel.messages import (
+    Message,
+    joined,
+    key_name,
+)
 
 MOST_STEPS = 5000
 
@@ -44,9 +49,11 @@ def drop_loads_of_no_roof(tank: dict[str, Any], validation: Validation) -> None:
         return
     if given := [name for name in ("overpressure", "vacuum", "snow", "roof") if tank["loads"][name]]:
         tank["loads"] = tank["loads"] | dict.fromkeys(given, 0)
-        sentence = (
+        sentence = Message(
+            "loads-dropped",
             "An external floating roof holds no gas and puts no load on the shell, so these are taken as zero: "
-            f"{', '.join(f'loads.{name}' for name in given)}. Whether the deck floats under its load is not checked."
+            "{loads}. Whether the deck floats under its load is not checked.",
+            loads=joined(key_name(f"loads.{name}", name) for name in given),
         )
         tank["assumed"] = [*tank.get("assumed", ()), sentence]
 

@@ -9,7 +9,7 @@ from attrs import evolve, frozen
 from tankframe.inputs.cells.dates import parse_date
 from tankframe.inputs.study.build import build_corrosion, build_tank, service_changes, validate_tank_data
 from tankframe.inputs.study.catalog import build_actions, build_budget
-from tankframe.inputs.study.choices import Chooser
+from tankframe.inputs.study.choices import PipelineBuilder
 from tankframe.inputs.study.consistency import check_consistency, check_plates, drop_loads_of_no_roof
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import ABSENT, lookup
@@ -23,6 +23,11 @@ from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.actions import Action, Budget
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.errors import InputError, UnsuitableError, suggest
+from tankframe.kernel.messages import (
+    Message,
+    joined,
+    name_of,
+)
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Calibration, Preset, TankData
 from tankframe.kernel.registry import Registry
@@ -52,7 +57,7 @@ class StudyInputs:
     actions: tuple[Action, ...]
     budget: Budget
     inspections: "Inspections | None"
-    assumed: list[str]
+    assumed: list[Message]
     not_assessed: Mapping[str, str]
     validation: Validation
 
@@ -70,8 +75,8 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     entries = lookup(data, ("tank", "history"))
     history = build_history(entries if isinstance(entries, list) else [], as_built, validation)
     _settle_calibration(data, registry)
-    chooser = Chooser(registry, validation, preset)
-    pipeline = chooser.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
+    builder = PipelineBuilder(registry, validation, preset)
+    pipeline = builder.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
     actions, budget = build_actions(data.get("actions"), as_built, validation), build_budget(data, validation)
     unread = data.get("readings") and validation.problems
     can_be_modelled = all(map(validation.is_sound, ("tank", "corrosion", "horizon", "target")))
@@ -88,7 +93,7 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
         actions=actions,
         budget=budget,
         inspections=inspections,
-        assumed=chooser.assumed,
+        assumed=builder.assumed,
         not_assessed=_unjudged_data(pipeline, validation),
         validation=validation,
     )
@@ -97,7 +102,11 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
 def _unjudged_data(pipeline: Pipeline, validation: Validation) -> dict[str, str]:
     chosen = {each.name for each in pipeline.limit_states}
     return {
-        plugin.name: f"the study gives it, and the pipeline lacks the limit state {' or '.join(plugin.assessed_by)}"
+        plugin.name: Message(
+            "no-limit-state-for-data",
+            "the study gives it, and the pipeline lacks the limit state {names}",
+            names=joined((name_of("limit_state", each) for each in plugin.assessed_by), " or "),
+        )
         for plugin in validation.used
         if isinstance(plugin, TankData) and plugin.assessed_by and chosen.isdisjoint(plugin.assessed_by)
     }

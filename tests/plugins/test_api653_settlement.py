@@ -10,7 +10,7 @@ import tankframe
 from support import DATA, problems, study, write
 from tankframe.analyses.assess.findings import code_results
 from tankframe.analyses.fleet.fingerprints import Fingerprints
-from tankframe_plugins.codes.api653.settlement import rules
+from tankframe_plugins.codes.api653.settlement import formulas
 
 INCH, FOOT = 25.4, 304.8
 # A real report of 2021 gives these as settlements, in inches, of a 60 by 30 ft tank with a fixed roof.
@@ -109,8 +109,8 @@ def test_a_level_tank_passes_unless_the_survey_is_too_sparse():
 
 
 def test_bulges_and_edges():
-    assert rules.edge_limit(70 * FOOT, 3.5 * FOOT, 90) / INCH == pytest.approx((2.67 + 3.19 + 3.10 + 3.75) / 4)
-    assert rules.edge_limit(260 * FOOT, 9 * FOOT, 0) / INCH == pytest.approx(8)
+    assert formulas.edge_limit(70 * FOOT, 3.5 * FOOT, 90) / INCH == pytest.approx((2.67 + 3.19 + 3.10 + 3.75) / 4)
+    assert formulas.edge_limit(260 * FOOT, 9 * FOOT, 0) / INCH == pytest.approx(8)
     edges = [{"depth": "3 in", "width": "4 ft"}, {"depth": "3 in", "width": "4 ft", "weld_angle": 30}]
     result = judged({"bulges": [{"name": "B1", "depth": "2 in", "radius": "5 ft"}], "edges": edges})
     sheet = result.worksheets["floor_settlement"]

@@ -22,9 +22,9 @@ from tankframe.api import (
     one_of,
     quantity,
 )
+from tankframe_plugins.codes.api653.remaining_life import COLUMNS, wear_row
 from tankframe_plugins.codes.api653.shell.courses import shell_of
-from tankframe_plugins.codes.api653.us_units import INCH
-from tankframe_plugins.codes.api653.wear_rows import COLUMNS, wear_row
+from tankframe_plugins.codes.api653.units import INCH
 
 PRACTICES = {
     "practical-minima": "practical minima",

@@ -24,7 +24,7 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.wear_rows import COLUMNS, wear_row
+from tankframe_plugins.codes.api653.remaining_life import COLUMNS, wear_row
 from tankframe_plugins.elements.floating_roof import FLOATING
 
 # In mm, where the study gives no freeboard. It is our choice, and no code's.

@@ -22,9 +22,9 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.bottom.findings import OPTIONS, BottomPlate
+from tankframe_plugins.codes.api653.bottom.plate import OPTIONS, BottomPlate
 from tankframe_plugins.codes.api653.shell.grades import PSI
-from tankframe_plugins.codes.api653.us_units import FOOT, INCH
+from tankframe_plugins.codes.api653.units import FOOT, INCH
 
 # The thickest course 1 of each row, in inches.
 _ROWS = (0.75, 1.0, 1.25, 1.5, math.inf)

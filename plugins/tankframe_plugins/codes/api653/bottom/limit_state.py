@@ -17,9 +17,9 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.bottom.findings import LEAST, OPTIONS, BottomPlate
+from tankframe_plugins.codes.api653.bottom.plate import LEAST, OPTIONS, BottomPlate
 from tankframe_plugins.codes.api653.bottom.safeguards import first_interval_credits
-from tankframe_plugins.codes.api653.us_units import INCH
+from tankframe_plugins.codes.api653.units import INCH
 
 _EDGE_LIMITS = {"thickness": LEAST, "width": 3 / 8 * INCH}
 _NOT_FORECAST = (

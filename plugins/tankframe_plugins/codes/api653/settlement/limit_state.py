@@ -21,7 +21,7 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.settlement import rules
+from tankframe_plugins.codes.api653.settlement import formulas
 from tankframe_plugins.codes.api653.shell.grades import grade_of
 from tankframe_plugins.codes.api653.wind import OPEN_TOP
 
@@ -74,7 +74,7 @@ class _ShellSurvey:
 
     @property
     def stride(self) -> int:
-        return rules.stride(len(self.elevations), self.diameter, self.options["spacing"] * 1000)
+        return formulas.stride(len(self.elevations), self.diameter, self.options["spacing"] * 1000)
 
     @property
     def yield_strain(self) -> float:
@@ -82,15 +82,15 @@ class _ShellSurvey:
 
     @property
     def arc_coefficient(self) -> float | None:
-        return rules.arc_coefficient(self.diameter, open_top=self.tank.roof_type in OPEN_TOP)
+        return formulas.arc_coefficient(self.diameter, open_top=self.tank.roof_type in OPEN_TOP)
 
     def findings(self) -> Given:
         count, method = len(self.elevations), self.options["method"]
         outliers = self.survey.get("outliers", ())
-        fit = rules.cosine_fit(self.elevations, [station - 1 for station in outliers])
+        fit = formulas.cosine_fit(self.elevations, [station - 1 for station in outliers])
         fits = fit.r_squared >= self.options["least_fit"]
         out_of_plane = self.elevations - fit.plane
-        deflections = rules.deflections(out_of_plane, self.stride)
+        deflections = formulas.deflections(out_of_plane, self.stride)
         by_arcs = self.arc_coefficient is not None and (method == "arcs" or (method == "auto" and not fits))
         judged = [] if by_arcs else [self._by_cosine(deflections, fits=fits)]
         if by_arcs or "arcs" in self.survey:
@@ -106,7 +106,7 @@ class _ShellSurvey:
         failure = worst.failure("The shell's out-of-plane settlement")
         yield Finding("settlement_deflection", worst.value, "mm", worst.place, failure=failure)
         yield Finding("settlement_limit", worst.limit, "mm", worst.method)
-        if count < (needed := rules.stations_needed(self.diameter)):
+        if count < (needed := formulas.stations_needed(self.diameter)):
             failure = f"The settlement survey is too sparse to accept the tank: it has {count} stations of {needed}."
             yield Finding("settlement_stations", count, "", f"it needs {needed}", failure=failure)
         stations = range(1, count + 1)
@@ -132,7 +132,7 @@ class _ShellSurvey:
 
     def _by_cosine(self, deflections: Array, *, fits: bool) -> _Deflection:
         worst = int(np.abs(deflections).argmax())
-        limit = rules.deflection_limit(self.stride * self.spacing, self.tank.height, self.yield_strain)
+        limit = formulas.deflection_limit(self.stride * self.spacing, self.tank.height, self.yield_strain)
         method = "the cosine method (B.3.2.1)"
         if not fits:
             method += ", only as a guide: the fit is poor"
@@ -147,17 +147,19 @@ class _ShellSurvey:
         # Noise would cut a dense survey into tiny arcs. So it is thinned in every way, and the worst way counts.
         thinned = np.linspace(0, count, math.ceil(count / self.stride), endpoint=False).astype(int)
         ways = (
-            rules.arcs_of(self.elevations, (thinned + first).tolist(), self.options["arc_ends"])
+            formulas.arcs_of(self.elevations, (thinned + first).tolist(), self.options["arc_ends"])
             for first in range(self.stride)
         )
         return max(([self._arc(arc) for arc in way] for way in ways), key=lambda way: max(each.usage for each in way))
 
-    def _arc(self, arc: rules.Arc) -> _Deflection:
+    def _arc(self, arc: formulas.Arc) -> _Deflection:
         (first, spacings), coefficient = arc, self.arc_coefficient
         assert coefficient is not None
         return _Deflection(
-            rules.arc_deflection(self.elevations, arc),
-            rules.arc_limit(spacings * self.spacing, coefficient, self.diameter, self.tank.height, self.yield_strain),
+            formulas.arc_deflection(self.elevations, arc),
+            formulas.arc_limit(
+                spacings * self.spacing, coefficient, self.diameter, self.tank.height, self.yield_strain
+            ),
             f"on the arc from station {first + 1} to {(first + spacings) % len(self.elevations) + 1}",
             f"the arc method (B.3.2.2) at K = {coefficient:g}",
         )
@@ -176,13 +178,13 @@ def _floor_findings(tank: Tank, survey: Mapping[str, Any]) -> Given:
         return f"at {kind} {entry.get('name', number)}".replace("{", "(").replace("}", ")")
 
     bulges = [
-        _Deflection(each["depth"], rules.bulge_limit(each["radius"] * 1000), place("bulge", number, each), "0.37·R")
+        _Deflection(each["depth"], formulas.bulge_limit(each["radius"] * 1000), place("bulge", number, each), "0.37·R")
         for number, each in enumerate(survey.get("bulges", ()), 1)
     ]
     edges = [
         _Deflection(
             each["depth"],
-            rules.edge_limit(2 * tank.radius, each["width"] * 1000, each.get("weld_angle", 90)),
+            formulas.edge_limit(2 * tank.radius, each["width"] * 1000, each.get("weld_angle", 90)),
             place("edge", number, each),
             "Annex B's curves",
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from tankframe.api import Tank, TankData, UnsuitableError, hookimpl, quantity
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.settlement.rules import FEWEST_STATIONS
+from tankframe_plugins.codes.api653.settlement.formulas import FEWEST_STATIONS
 from tankframe_plugins.schemas import list_of, section
 
 MOST_STATIONS = 3600

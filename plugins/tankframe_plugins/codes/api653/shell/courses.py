@@ -11,7 +11,7 @@ from tankframe.api import Array, Element, Tank, UnsuitableError, for_element
 from tankframe_plugins.codes.api653.shell.design_point import variable_point, within_range
 from tankframe_plugins.codes.api653.shell.grades import PSI, grade_of
 from tankframe_plugins.codes.api653.shell.joints import joint_of
-from tankframe_plugins.codes.api653.us_units import FOOT, INCH
+from tankframe_plugins.codes.api653.units import FOOT, INCH
 
 # The code's constants, which are the defaults of the options of `api653-shell`.
 CONSTANTS: Mapping[str, Any] = {

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tankframe.api import Array, Element
-from tankframe_plugins.codes.api653.us_units import FOOT, INCH
+from tankframe_plugins.codes.api653.units import FOOT, INCH
 
 # The passes shrink the error about tenfold each.
 _PASSES = 30

@@ -7,7 +7,7 @@ from typing import Any
 
 from tankframe.api import Evidence, Finding, Outlook, Worksheet, spot_rates
 from tankframe_plugins.codes.api653.shell.courses import CourseSteel, Shell
-from tankframe_plugins.codes.api653.shell.pit_rules import JudgedPits, judged_pits
+from tankframe_plugins.codes.api653.shell.pits import JudgedPits, judged_pits
 from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate
 from tankframe_plugins.codes.api653.shell.thin_area_rules import JudgedArea, judged_areas, outside
 from tankframe_plugins.codes.api653.shell.thin_areas import thin_areas

@@ -7,7 +7,7 @@ from attrs import frozen
 
 from tankframe.api import Element, Tank, TankData, UnsuitableError, hookimpl, quantity
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.us_units import INCH
+from tankframe_plugins.codes.api653.units import INCH
 
 # By standard, named for its first year, and by type: E, and the thickest plate in inches that it holds for.
 _WELDED: Mapping[str, Mapping[str, tuple[float, float | None]]] = {

@@ -12,7 +12,7 @@ from tankframe_plugins.codes.api653.shell.courses import CONSTANTS, Shell, shell
 from tankframe_plugins.codes.api653.shell.findings import course_findings
 from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspections
 from tankframe_plugins.codes.api653.shell.joints import joint_of
-from tankframe_plugins.codes.api653.shell.pit_rules import pit_checks
+from tankframe_plugins.codes.api653.shell.pits import pit_checks
 from tankframe_plugins.codes.api653.shell.thin_area_rules import accepted_patches, thin_area_checks
 
 _STRENGTHS = ("allowable_stress", "yield_strength", "tensile_strength")

@@ -8,7 +8,7 @@ from attrs import frozen
 from numpy.typing import NDArray
 
 from tankframe.api import Array, Element, Survey
-from tankframe_plugins.codes.api653.us_units import FOOT, INCH
+from tankframe_plugins.codes.api653.units import FOOT, INCH
 
 Indices = NDArray[np.intp]
 

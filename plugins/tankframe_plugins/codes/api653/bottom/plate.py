@@ -26,7 +26,7 @@ from tankframe_plugins.codes.api653.bottom.interval import Floor, SideRates
 from tankframe_plugins.codes.api653.bottom.safeguards import last_entered, lined_until, renewed_at
 from tankframe_plugins.codes.api653.bottom.spots import measured_plate
 from tankframe_plugins.codes.api653.shell.courses import shell_of
-from tankframe_plugins.codes.api653.us_units import INCH
+from tankframe_plugins.codes.api653.units import INCH
 
 LEAST = 0.1 * INCH
 _NAMES = {"bottom": "floor", "annular": "annular plate"}

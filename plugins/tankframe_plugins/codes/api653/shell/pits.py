@@ -17,7 +17,7 @@ from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspecti
 from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate, pits_still_there
 from tankframe_plugins.codes.api653.shell.thin_area_rules import outside
 from tankframe_plugins.codes.api653.shell.thin_areas import thin_areas
-from tankframe_plugins.codes.api653.us_units import INCH
+from tankframe_plugins.codes.api653.units import INCH
 
 _LINE, _MOST_PITTED = 8 * INCH, 2 * INCH
 _COLUMNS = {

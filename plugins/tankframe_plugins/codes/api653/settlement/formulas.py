@@ -8,7 +8,7 @@ import numpy as np
 from attrs import frozen
 
 from tankframe.api import Array
-from tankframe_plugins.codes.api653.us_units import FOOT, INCH
+from tankframe_plugins.codes.api653.units import FOOT, INCH
 
 FEWEST_STATIONS = 8
 # K of the arc method, by the greatest diameter in ft.

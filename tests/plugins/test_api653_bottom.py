@@ -5,6 +5,7 @@ import pytest
 import tankframe
 from support import assessed, check_of, problems, study, write
 from tankframe.analyses.assess.findings import code_results
+from tankframe.api import Quantity
 
 INCH = 25.4
 NO_WEAR = {"corrosion": {"bottom": {"general": 0, "local": 0}}}
@@ -85,7 +86,7 @@ def test_an_open_programs_hand_check(scanned):
     assert interval(loaded, "annular plate") == pytest.approx(16.8042, rel=1e-5)
     limit = code_results(loaded).findings["annular_minimum"]
     assert limit.value == pytest.approx(0.17 * INCH)
-    assert f"{20779.2 * 0.006894757293:.4f} MPa" in limit.basis
+    assert limit.basis.values["stress"] == Quantity(round(20779.2 * 0.006894757293, 4), "MPa")
     # By default the scan's threshold also limits the thickness.
     assert interval(scanned(pits, HAND_CHECK, threshold=0.2), "annular plate") == pytest.approx(0.08 * 25 / 0.212)
     own = scanned(pits, HAND_CHECK, threshold=0.2, annular={"rates": "own"})

@@ -7,7 +7,8 @@ import tankframe
 from support import DATA, problems, study
 from tankframe.analyses.assess.findings import code_results
 from tankframe_plugins.codes.api653.shell.courses import shell_of
-from tankframe_plugins.codes.api653.shell.grades import PSI, grade_named
+from tankframe_plugins.codes.api653.shell.grades import grade_named
+from tankframe_plugins.codes.api653.units import PSI
 
 INCH, FOOT = 25.4, 0.3048
 

@@ -13,23 +13,25 @@ from tankframe.api import (
     Element,
     Finding,
     LimitState,
+    Message,
     Outlook,
     Tank,
     TankState,
     UnsuitableError,
     Worksheet,
+    element_name,
     hookimpl,
     one_of,
     quantity,
 )
-from tankframe_plugins.codes.api653.remaining_life import COLUMNS, wear_row
+from tankframe_plugins.codes.api653.remaining_life import COLUMNS, governing_rate, wear_row
 from tankframe_plugins.codes.api653.shell.courses import shell_of
 from tankframe_plugins.codes.api653.units import INCH
 
 PRACTICES = {
-    "practical-minima": "practical minima",
-    "extra-strong": "extra-strong pipe less 12.5 %",
-    "area-replacement": "area replacement, and no less than the practical minima",
+    "practical-minima": Message("practical-minima", "practical minima"),
+    "extra-strong": Message("extra-strong", "extra-strong pipe less 12.5 %"),
+    "area-replacement": Message("area-replacement", "area replacement"),
 }
 # In inches, by the greatest NPS. A size between two rows takes the thicker neck.
 _PRACTICAL = {2: 0.080, 4: 0.100, 8: 0.125, 10: 0.156, math.inf: 0.188}
@@ -97,22 +99,31 @@ class _Neck:
         row = wear_row(outlook, name)
         life = outlook.life() if self.opening else row.life(t_min, outlook)
         columns = {"nozzle": "", "size": "", **COLUMNS}
-        cells = (name, f"NPS {self.nps:g}", *row.cells(t_min, life))
+        cells = (element_name(name), Message("pipe-size", "NPS {size:g}", size=self.nps), *row.cells(t_min, life))
+        practice = self.practice
         if self.opening:
             available = self.opening.available(row.least, float(outlook.state[self.opening.course].thickness))
             columns["area, of that required"] = "%"
             cells += (100 * available / self.opening.required,)
+            practice = Message("with-minima", "{practice}, and no less than the practical minima", practice=practice)
         yield Worksheet(
             name="nozzles",
             title="Nozzles",
             columns=columns | {"t_min by": ""},
-            rows=((*cells, "the study" if self.has_own_minimum else self.practice.partition(",")[0]),),
-            note=f"API 653 sets no least neck. The practice chosen is: {self.practice}. "
-            "A life counts from the last survey, or from today for an estimate.",
+            rows=((*cells, Message("the-study", "the study") if self.has_own_minimum else self.practice),),
+            note=Message(
+                "nozzles-note",
+                "API 653 sets no least neck. The practice chosen is: {practice}. "
+                "A life counts from the last survey, or from today for an estimate.",
+                practice=practice,
+            ),
         )
         if math.isfinite(life):
-            basis = "by the study's own minimum" if self.has_own_minimum else f"by {self.practice}"
-            yield Finding("nozzle_life", life, "years", basis)
+            if self.has_own_minimum:
+                basis = Message("by-own-minimum", "by the study's own minimum")
+            else:
+                basis = Message("by-practice", "by {practice}", practice=practice)
+            yield Finding("nozzle_life", life, "years", basis, title="remaining life of the nozzles")
 
 
 def api653_nozzle(tank: Tank, *, practice: str, allowable_stress: float | None = None) -> Iterator[Check]:
@@ -165,6 +176,8 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="Each nozzle's neck keeps the least thickness of the chosen practice.",
         source="Practices for nozzles from a report builder's manual, an open inspection program and a real report",
         function=api653_nozzle,
+        governing_rate=governing_rate,
+        covers=("nozzle",),
         options={
             "practice": one_of("Where a neck's least thickness comes from.", *PRACTICES),
             "allowable_stress": quantity(

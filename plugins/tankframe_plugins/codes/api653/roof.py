@@ -9,28 +9,39 @@ import numpy as np
 from tankframe.api import (
     Array,
     Check,
-    Element,
     Examination,
     Finding,
     InspectionRule,
     LimitState,
+    Message,
     Outlook,
+    Quantity,
     Tank,
     TankData,
     TankState,
     UnsuitableError,
     Worksheet,
     hookimpl,
+    key_name,
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.remaining_life import COLUMNS, wear_row
+from tankframe_plugins.codes.api653.remaining_life import COLUMNS, governing_rate, inspection_due, safe_fill, wear_row
+from tankframe_plugins.codes.api653.units import metres, mm
 from tankframe_plugins.elements.floating_roof import FLOATING
 
 # In mm, where the study gives no freeboard. It is our choice, and no code's.
 ASSUMED_FREEBOARD = 600.0
 # In years: no internal interval is longer.
 LONGEST_INTERVAL = 30
+_PARTS = {
+    "roof": Message("fixed-roof", "fixed roof"),
+    "deck": Message("floating-deck", "floating deck"),
+    "pontoons": Message("pontoons", "pontoons"),
+}
+_NO_DECK = Message(
+    "no-deck", "The internal floating roof is not assessed: the tank has no {key}.", key=key_name("`deck`", "deck")
+)
 
 
 def api653_roof(tank: Tank, *, minimum: float) -> Iterator[Check | Examination]:
@@ -44,8 +55,8 @@ def api653_roof(tank: Tank, *, minimum: float) -> Iterator[Check | Examination]:
             uses=("thickness", "mean_thickness", "pit_depth") if floats else ("thickness",),
             monotone=True,
             local=floats,
-            caution="The internal floating roof is not assessed: the tank has no `deck`." if lacks_deck else "",
-            findings=partial(_findings, tank.elements[name], minimum, floats),
+            caution=_NO_DECK if lacks_deck else "",
+            findings=partial(_findings, name, minimum, floats),
             inspections=(InspectionRule(name="internal"),) if floats else (),
         )
     if tank.roof_type in FLOATING:
@@ -69,43 +80,57 @@ def _floating_margin(name: str, minimum: float, state: TankState) -> Array:
     return np.minimum(plate.thickness - minimum, plate.mean_thickness - plate.pit_depth)
 
 
-def _findings(element: Element, minimum: float, floats: bool, outlook: Outlook) -> Iterator[Finding | Worksheet]:
-    name = element.name
+def _findings(name: str, minimum: float, floats: bool, outlook: Outlook) -> Iterator[Finding | Worksheet]:
     row, evidence = wear_row(outlook, name), outlook.evidence.get(name)
     life = outlook.life() if floats else row.life(minimum, outlook)
     deepest = float(outlook.state[name].pit_depth) if (evidence.pits if evidence else floats) else None
-    title = element.title or ("the floating deck" if floats else "the fixed roof")
+    part = _PARTS["deck" if floats and name == "roof" else name]
     yield Worksheet(
         name="roof",
         title="Roof",
         columns={"part": "", **COLUMNS, "deepest pit today": "mm"},
-        rows=((title.removeprefix("the "), *row.cells(minimum, life), deepest),),
-        note="A life counts from the last survey, or from today for an estimate. "
-        "That of a floating part also ends when a pit goes through.",
+        rows=((part, *row.cells(minimum, life), deepest),),
+        note=Message(
+            "roof-note",
+            "A life counts from the last survey, or from today for an estimate. "
+            "That of a floating part also ends when a pit goes through.",
+        ),
     )
+    roof_life = partial(Finding, "roof_life", unit="years", title="remaining life of the roof")
     if not floats and deepest is not None and deepest >= row.nominal:
-        failure = f"The fixed roof is holed: its deepest pit is {{{deepest:.3f} mm}} deep by now."
-        yield Finding("roof_life", 0.0, "years", "no hole is allowed", failure=failure)
+        failure = Message(
+            "roof-holed", "The fixed roof is holed: its deepest pit is {depth} deep by now.", depth=mm(deepest, 3)
+        )
+        yield roof_life(0.0, basis=Message("no-hole-allowed", "no hole is allowed"), failure=failure)
     if floats and math.isfinite(life):
-        basis = f"until {title} is pitted through or too thin"
-        yield Finding("roof_life", life, "years", basis)
+        basis = Message("until-roof-fails", "until the {part} is pitted through or too thin", part=part)
+        yield roof_life(life, basis=basis)
         # A date from readings displaces one from rates, and must not put off what an unread bottom asks for.
         if life < LONGEST_INTERVAL and ("bottom" in outlook.evidence or evidence is None):
-            yield Finding("next_internal_inspection", outlook.inspected + life, "yr", basis)
+            yield inspection_due("internal", outlook.inspected + life, basis)
 
 
 def _highest_fill(tank: Tank) -> Finding:
     fill, freeboard = tank.product.fill_height, tank.data.get("roof.freeboard")
     if freeboard is None:
         level = max(tank.height - ASSUMED_FREEBOARD, 0.0)
-        basis = f"an assumed freeboard of {{{ASSUMED_FREEBOARD / 1000:g} m}} for the floating roof"
         if 0 < fill < level:
-            level, basis = fill, "the stated fill, as the floating roof's freeboard is not given"
-        return Finding("safe_fill_height", level / 1000, "m", basis)
+            return safe_fill(
+                fill, Message("stated-fill", "the stated fill, as the floating roof's freeboard is not given")
+            )
+        room = metres(ASSUMED_FREEBOARD / 1000)
+        return safe_fill(
+            level, Message("assumed-freeboard", "an assumed freeboard of {room} for the floating roof", room=room)
+        )
     level = tank.height - freeboard * 1000
-    failure = f"The fill of {{{fill / 1000:.3f} m}} is above the floating roof's limit of {{{level / 1000:.3f} m}}."
-    basis = f"the floating roof's freeboard of {{{freeboard:g} m}}"
-    return Finding("safe_fill_height", level / 1000, "m", basis, failure=failure if fill > level + 1e-3 else "")
+    failure = Message(
+        "fill-above-roof-limit",
+        "The fill of {fill} is above the floating roof's limit of {limit}.",
+        fill=metres(fill / 1000),
+        limit=metres(level / 1000),
+    )
+    basis = Message("freeboard", "the floating roof's freeboard of {room}", room=Quantity(freeboard, "m"))
+    return safe_fill(level, basis, failure if fill > level + 1e-3 else "")
 
 
 @hookimpl
@@ -133,5 +158,6 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="Roof plates keep their least thickness, and a floating roof does not pit through.",
         source=sources.API_653,
         function=api653_roof,
+        governing_rate=governing_rate,
         options={"minimum": quantity("0.09 in.", "mm", default=2.286, minimum=0, maximum=50)},
     )

@@ -14,17 +14,23 @@ from tankframe.api import (
     Check,
     Finding,
     LimitState,
+    Message,
     Outlook,
+    Quantity,
     Tank,
     TankData,
     TankState,
     UnsuitableError,
     Worksheet,
     hookimpl,
+    joined,
+    key_name,
     one_of,
     quantity,
 )
 from tankframe_plugins import sources
+from tankframe_plugins.codes.api653.remaining_life import governing_rate
+from tankframe_plugins.codes.api653.units import metres, mm
 from tankframe_plugins.schemas import list_of, section
 
 OPEN_TOP = ("external-floating", "none")
@@ -34,6 +40,15 @@ BASIC_SPEED = 190.0
 TOP_GIRDER_REACH = 2000.0
 # In MPa: the formulas allow for about this vacuum.
 USUAL_VACUUM = 0.25e-3
+PASSES, FAILS = Message("passes", "passes"), Message("fails", "FAILS")
+_TOP, _INTERMEDIATE = Message("top-girder", "top"), Message("intermediate-girder", "intermediate")
+
+
+class _Gust(Quantity):
+    """A speed in m/s, which JSON's text gives in the two units of the code."""
+
+    def __format__(self, spec: str) -> str:
+        return f"{round(self.value * 3.6, 9):.0f} km/h ({self.value / 0.44704:.0f} mph)"
 
 
 def wind_factor(speed: float, form: str) -> float:
@@ -49,7 +64,7 @@ def section_modulus(diameter: float, height: float, speed: float) -> float:
 
 
 @frozen
-class _Shell:
+class _StiffenedShell:
     """`unit_height` is H1 in mm for a plate of 1 mm. `girders` go from the bottom up."""
 
     tank: Tank
@@ -91,48 +106,76 @@ class _Shell:
         whole = float(self.usage(state, 0.0, top["elevation"] * 1000 if top else self.tank.height))
         worst, failure = max(usages.values()), ""
         if worst > 1:
-            failure = (
-                f"The shell needs another wind girder: at each course's least thickness, a transformed height of "
-                f"{{{worst * allowed:.3f} m}} is unstiffened, and {{{allowed:.3f} m}} is allowed."
+            failure = Message(
+                "needs-wind-girder",
+                "The shell needs another wind girder: at each course's least thickness, a transformed height of "
+                "{height} is unstiffened, and {allowed} is allowed.",
+                height=metres(worst * allowed),
+                allowed=metres(allowed),
             )
-        basis = f"at {{{thickness:.3f} mm}}, in a gust of {self.speed:.0f} km/h ({self.speed / 1.609344:.0f} mph)"
-        yield Finding("unstiffened_height", allowed, "m", basis, element=thinnest, failure=failure)
-        yield Finding("transformed_height", whole * allowed, "m", "the shell as if all of its thinnest course")
+        gust = _Gust(self.speed / 3.6, "m/s")
+        basis = Message("wind-basis", "at {thickness}, in a gust of {gust}", thickness=mm(thickness, 3), gust=gust)
+        yield Finding(
+            "unstiffened_height",
+            allowed,
+            "m",
+            basis,
+            element=thinnest,
+            failure=failure,
+            title="unstiffened height allowed",
+        )
+        as_if = Message("transformed-shell", "the shell as if all of its thinnest course")
+        yield Finding("transformed_height", whole * allowed, "m", as_if)
         present = len(self.girders) - (top is not None)
-        yield Finding("wind_girders_needed", math.ceil(whole) - 1, "", f"intermediate ones; the tank has {present}")
+        girders = Message("girders-present", "intermediate ones; the tank has {count}", count=present)
+        yield Finding("wind_girders_needed", math.ceil(whole) - 1, "", girders)
         yield Worksheet(
             name="wind",
             title="Wind on the empty shell",
             columns={"from": "m", "to": "m", "transformed height": "m", "allowed, H1": "m", "result": ""},
             rows=tuple(
-                (lower / 1000, upper / 1000, usage * allowed, allowed, "FAILS" if usage > 1 else "passes")
+                (lower / 1000, upper / 1000, usage * allowed, allowed, FAILS if usage > 1 else PASSES)
                 for (lower, upper), usage in usages.items()
             ),
-            note=f"Each span between stiffeners, {basis}.",
+            note=Message("wind-note", "Each span between stiffeners, {basis}.", basis=basis),
         )
         yield from self._girder_findings(usages)
 
     def _girder_findings(self, usages: Mapping[tuple[float, float], float]) -> Iterator[Finding | Worksheet]:
         height, top = self.tank.height / 1000, self.top_girder
         rows: list[tuple[float | str | None, ...]] = []
+        unknown = Message("section-not-given", "section not given")
         levels = [*(each["elevation"] for each in self.girders), height]
         for girder, above in zip(self.girders, levels[1:], strict=True):
             level, given = girder["elevation"], girder.get("section_modulus")
             needed = self._modulus(height if girder is top else above - level)
-            result = "section not given" if given is None else "FAILS" if given < needed else "passes"
-            rows.append(("top" if girder is top else "intermediate", level, needed, given, result))
+            result = unknown if given is None else FAILS if given < needed else PASSES
+            rows.append((_TOP if girder is top else _INTERMEDIATE, level, needed, given, result))
             if given is not None and given < needed:
-                failure = (
-                    f"The wind girder at {{{level:g} m}} is too light: its section modulus is {{{given:g} cm^3}}, "
-                    f"and it needs {{{needed:.1f} cm^3}}."
+                failure = Message(
+                    "girder-too-light",
+                    "The wind girder at {level} is too light: its section modulus is {given}, and it needs {needed}.",
+                    level=Quantity(level, "m"),
+                    given=Quantity(given, "cm^3"),
+                    needed=Quantity(round(needed, 1), "cm^3"),
                 )
-                yield Finding("wind_girder_share", 100 * given / needed, "%", "of the section needed", failure=failure)
+                basis = Message("of-section-needed", "of the section needed")
+                yield Finding(
+                    "wind_girder_share",
+                    100 * given / needed,
+                    "%",
+                    basis,
+                    failure=failure,
+                    title="section of the wind girder",
+                )
         for (lower, upper), usage in usages.items():
             if usage > 1:
                 spacing = (upper - lower) / 1000 / math.ceil(usage)
-                rows.append(("intermediate", None, self._modulus(spacing), None, "to add, if evenly spaced"))
+                to_add = Message("girder-to-add", "to add, if evenly spaced")
+                rows.append((_INTERMEDIATE, None, self._modulus(spacing), None, to_add))
         if self.tank.roof_type in OPEN_TOP and top is None:
-            rows.append(("top", None, self._modulus(height), None, "not listed; taken to be there"))
+            assumed = Message("girder-assumed", "not listed; taken to be there")
+            rows.append((_TOP, None, self._modulus(height), None, assumed))
         if rows:
             columns = {"girder": "", "elevation": "m", "Z needed": "cm^3", "Z present": "cm^3", "result": ""}
             yield Worksheet(name="wind_girders", title="Wind girders", columns=columns, rows=tuple(rows))
@@ -148,14 +191,14 @@ def api653_wind(tank: Tank, *, form: str, coefficient: float, girder_diameter_ca
         return
     girders = sorted(tank.data.get("wind_girders", ()), key=lambda each: each["elevation"])
     unit_height = 1000 * coefficient * diameter**-1.5 * wind_factor(speed, form)
-    shell = _Shell(tank, speed, unit_height, tuple(girders), min(diameter, girder_diameter_cap))
+    shell = _StiffenedShell(tank, speed, unit_height, tuple(girders), min(diameter, girder_diameter_cap))
     yield Check(
         "shell",
         shell.margin,
         reads=tank.course_names,
         uses=("mean_thickness",),
         monotone=True,
-        caution=" ".join(_cautions(shell)),
+        caution=joined(_cautions(shell), " "),
         findings=shell.findings,
     )
 
@@ -168,13 +211,27 @@ def _check_girders(tank: Tank) -> None:
         raise UnsuitableError("two girders have the same elevation", "Keep one.", "wind_girders")
 
 
-def _cautions(shell: _Shell) -> Iterator[str]:
+def _cautions(shell: _StiffenedShell) -> Iterator[Message]:
     if shell.speed < 130:
-        yield f"The wind speed is only {shell.speed:.0f} km/h. It is the 3-second gust, and a bare number is in km/h."
+        # It asks which unit was meant, so the speed is shown as it was read.
+        yield Message(
+            "wind-speed-low",
+            "The wind speed is only {speed:.0f} km/h. It is the 3-second gust, and a bare number is in km/h.",
+            speed=shell.speed,
+        )
     if shell.tank.loads.vacuum > USUAL_VACUUM * 1.001:
-        yield "The wind rule allows for a vacuum of about 0.25 kPa, and this tank's is greater: check `buckling` too."
+        yield Message(
+            "vacuum-beyond-wind-rule",
+            "The wind rule allows for a vacuum of about {vacuum}, and this tank's is greater: check {key} too.",
+            vacuum=Quantity(USUAL_VACUUM * 1000, "kPa"),
+            key=key_name("`buckling`", "buckling"),
+        )
     if shell.tank.roof_type in OPEN_TOP and shell.top_girder is None:
-        yield "An open tank needs a top wind girder. None is among `wind_girders`, so a sound one is assumed."
+        yield Message(
+            "top-girder-assumed",
+            "An open tank needs a top wind girder. None is among {key}, so a sound one is assumed.",
+            key=key_name("`wind_girders`", "those listed"),
+        )
 
 
 @hookimpl
@@ -210,6 +267,8 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="The worn shell is not too tall between its wind girders. It needs `loads.wind_speed`.",
         source="API 650's wind girder rules, from open programs and a design sheet, and not from its own text",
         function=api653_wind,
+        governing_rate=governing_rate,
+        covers=("wind-load",),
         options={
             "form": one_of("H1 by the wind's `speed`, or its `pressure` (2020).", "stricter", "speed", "pressure"),
             "coefficient": quantity("That of H1, for mm and m.", default=9.47, minimum=1, maximum=20),

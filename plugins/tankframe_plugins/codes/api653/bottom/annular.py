@@ -12,19 +12,21 @@ from tankframe.api import (
     Check,
     Finding,
     LimitState,
+    Message,
     Outlook,
+    Quantity,
     Tank,
-    UnsuitableError,
     Worksheet,
     flag,
     hookimpl,
+    key_name,
     one_of,
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.bottom.plate import OPTIONS, BottomPlate
-from tankframe_plugins.codes.api653.shell.grades import PSI
-from tankframe_plugins.codes.api653.units import FOOT, INCH
+from tankframe_plugins.codes.api653.bottom.plate import OPTIONS, BottomPlate, require_within_cap
+from tankframe_plugins.codes.api653.remaining_life import governing_rate
+from tankframe_plugins.codes.api653.units import FOOT, INCH, PSI
 
 # The thickest course 1 of each row, in inches.
 _ROWS = (0.75, 1.0, 1.25, 1.5, math.inf)
@@ -76,9 +78,7 @@ def api653_annular(
     """Enough is left under the deepest pit."""
     if "annular" not in tank.elements:
         return
-    if options.get("wanted_interval", 0) > internal_cap:
-        message = f"no interval may be longer than {internal_cap:g} years"
-        raise UnsuitableError(message, "Shorten it, or see `internal_cap`.", "wanted_interval")
+    require_within_cap(options, internal_cap, "Shorten it, or see `internal_cap`.")
     entry = _table_entry(tank, interpolate=interpolate)
     plate = BottomPlate(
         tank=tank,
@@ -93,18 +93,32 @@ def api653_annular(
 
 
 def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Iterator[Finding | Worksheet]:
-    stress, failure = f"a stress of {{{entry.stress:.4f} MPa}} in course 1", ""
+    stress, failure = Quantity(round(entry.stress, 4), "MPa"), ""
     if "minimum" in plate.options:
-        basis = "as stated"
+        basis = Message("as-stated", "as stated")
     elif entry.beyond:
-        basis = f"only the nearest entry: the tank is beyond the table, with {stress}"
-        failure = (
-            f"The annular plate needs a stress analysis: with {stress}, the tank is beyond API 653's table. "
-            "Give the least thickness that the analysis finds as the check's `minimum`."
+        basis = Message(
+            "nearest-entry",
+            "only the nearest entry: the tank is beyond the table, with a stress of {stress} in course 1",
+            stress=stress,
+        )
+        failure = Message(
+            "annular-beyond-table",
+            "The annular plate needs a stress analysis: with a stress of {stress} in course 1, the tank is beyond "
+            "API 653's table. Give the least thickness that the analysis finds as the check's {key}.",
+            stress=stress,
+            key=key_name("`minimum`", "minimum"),
         )
     else:
-        basis = f"by the table, for {stress}"
-    yield Finding("annular_minimum", plate.limit, "mm", basis, failure=failure)
+        basis = Message("by-annular-table", "by the table, for a stress of {stress} in course 1", stress=stress)
+    yield Finding(
+        "annular_minimum",
+        plate.limit,
+        "mm",
+        basis,
+        failure=failure,
+        title="least thickness allowed in the annular plate",
+    )
     yield from plate.findings(outlook)
 
 
@@ -117,6 +131,8 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="The annular plate keeps the thickness that the stress in course 1 calls for.",
         source=sources.API_653,
         function=api653_annular,
+        governing_rate=governing_rate,
+        covers=("annular-plate",),
         options={
             "minimum": quantity("Instead of the table's, as from a stress analysis.", "mm", above=0, maximum=100),
             "interpolate": flag("Whether to interpolate between the table's columns.", default=False),

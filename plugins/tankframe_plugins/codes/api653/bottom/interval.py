@@ -8,6 +8,7 @@ from itertools import product
 from attrs import evolve, field, frozen
 
 from tankframe_plugins.codes.api653.bottom.spots import MeasuredPlate, Spot
+from tankframe_plugins.codes.api653.remaining_life import remaining_life
 
 SIDES = ("soil", "product")
 # In mm: how closely the repair threshold is found.
@@ -31,9 +32,7 @@ class SideRates:
 
     def years_to_lose(self, spare: float) -> float:
         """O_r, for this much thickness above the limit."""
-        if spare < 0:
-            return 0.0
-        lined, bare = (spare / rate if rate else math.inf for rate in (self.soil, self.soil + self.product))
+        lined, bare = (remaining_life(spare, rate) for rate in (self.soil, self.soil + self.product))
         return max(min(lined, self.lined_for), bare)
 
 

@@ -9,22 +9,34 @@ from tankframe.api import (
     Examination,
     Finding,
     LimitState,
+    Message,
     Outlook,
     Tank,
-    UnsuitableError,
+    element_name,
     flag,
     hookimpl,
+    joined,
+    key_name,
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.bottom.plate import LEAST, OPTIONS, BottomPlate
+from tankframe_plugins.codes.api653.bottom.plate import LEAST, OPTIONS, BottomPlate, least_size, require_within_cap
 from tankframe_plugins.codes.api653.bottom.safeguards import first_interval_credits
-from tankframe_plugins.codes.api653.units import INCH
+from tankframe_plugins.codes.api653.remaining_life import governing_rate
+from tankframe_plugins.codes.api653.units import INCH, mm
 
-_EDGE_LIMITS = {"thickness": LEAST, "width": 3 / 8 * INCH}
-_NOT_FORECAST = (
-    "API 653's interval credits the bottom's cathodic protection or lining, but the forecast does not, so its safe "
-    "life may be the shorter. For the forecast, put a `lining` in the history, or the slower rates in `corrosion`."
+# The least sizes of the edge outside the shell, in mm.
+_EDGE_LIMITS = {
+    "thickness": (LEAST, Message("thickness", "thickness")),
+    "width": (3 / 8 * INCH, Message("width", "width")),
+}
+_NOT_FORECAST = Message(
+    "safeguards-not-forecast",
+    "API 653's interval credits the {floor:label}'s cathodic protection or lining, but the forecast does not, so its "
+    "safe life may be the shorter. For the forecast, put a {lining} in the history, or the slower rates in {rates}.",
+    floor=element_name("bottom"),
+    lining=key_name("`lining`", "lining"),
+    rates=key_name("`corrosion`", "the study"),
 )
 
 
@@ -33,11 +45,12 @@ def api653_bottom(
 ) -> Iterator[Check | Examination]:
     """Enough is left under the deepest pit, and the edge outside the shell is whole."""
     cap = options.get("internal_cap") or (30 if release_barrier else 20)
-    if options.get("wanted_interval", 0) > cap:
-        message = f"no interval may be longer than {cap:g} years"
-        raise UnsuitableError(message, "Shorten it, or see `release_barrier` and `internal_cap`.", "wanted_interval")
+    require_within_cap(options, cap, "Shorten it, or see `release_barrier` and `internal_cap`.")
     credits = first_interval_credits(tank, release_barrier=release_barrier)
-    terms = [f"{first_interval:g} years from new", *(f"{years:.3g} for {name}" for name, years in credits.items())]
+    terms = [Message("from-new", "{years:g} years from new", years=first_interval)]
+    terms += [
+        Message("credit", "{years:.3g} for {safeguard}", years=years, safeguard=each) for each, years in credits.items()
+    ]
     plate = BottomPlate(
         tank=tank,
         element=tank.elements["bottom"],
@@ -45,7 +58,12 @@ def api653_bottom(
         cap=cap,
         wanted=options.get("wanted_interval", cap),
         first_interval=min(first_interval + sum(credits.values()), cap),
-        first_basis=f"no internal inspection is on record: {' + '.join(terms)}; at most {cap:g}",
+        first_basis=Message(
+            "first-interval",
+            "no internal inspection is on record: {terms}; at most {cap:g}",
+            terms=joined(terms, " + "),
+            cap=cap,
+        ),
         options=options,
     )
     is_credited = tank.data.get("bottom.cathodic_protection") or tank.data.get("bottom.lined_until", 0) > tank.age
@@ -55,11 +73,17 @@ def api653_bottom(
 
 
 def _edge(tank: Tank, outlook: Outlook) -> Iterator[Finding]:
-    for size, limit in _EDGE_LIMITS.items():
+    for size, (limit, words) in _EDGE_LIMITS.items():
         if (found := tank.data.get(f"bottom.edge_{size}")) is not None:
-            asked = f"API 653 asks for {{{limit:.4f} mm}}"
-            failure = f"The bottom's edge outside the shell has a {size} of {{{found:.4f} mm}}, and {asked}."
-            yield Finding(f"edge_{size}", found, "mm", asked, failure=failure if found < limit - 1e-9 else "")
+            failure = Message(
+                "edge-too-small",
+                "The {floor:label}'s edge outside the shell has a {size} of {found}, and API 653 asks for {limit}.",
+                floor=element_name("bottom"),
+                size=words,
+                found=mm(found),
+                limit=mm(limit),
+            )
+            yield least_size(f"edge_{size}", found, limit, failure if found < limit - 1e-9 else "")
 
 
 @hookimpl
@@ -71,6 +95,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="Enough of the bottom is left under its deepest pit.",
         source=sources.API_653,
         function=api653_bottom,
+        governing_rate=governing_rate,
         options={
             "protected": flag("Whether it has leak detection and containment, or a reinforced lining.", default=False),
             "minimum": quantity(

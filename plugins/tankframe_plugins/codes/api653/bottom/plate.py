@@ -1,4 +1,4 @@
-"""What API 653 reports of the bottom and of the annular plate: the next internal inspection, and the worksheets."""
+"""The bottom or the annular plate under API 653: its check, its next internal inspection and its worksheets."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -14,23 +14,33 @@ from tankframe.api import (
     Evidence,
     Finding,
     InspectionRule,
+    Message,
     Outlook,
     Tank,
     TankState,
+    UnsuitableError,
     Worksheet,
     flag,
+    joined,
+    key_name,
     one_of,
     quantity,
 )
 from tankframe_plugins.codes.api653.bottom.interval import Floor, SideRates
-from tankframe_plugins.codes.api653.bottom.safeguards import last_entered, lined_until, renewed_at
+from tankframe_plugins.codes.api653.bottom.safeguards import CATHODIC_PROTECTION, last_entered, lined_until, renewed_at
 from tankframe_plugins.codes.api653.bottom.spots import measured_plate
+from tankframe_plugins.codes.api653.remaining_life import WEAR_SETS_NO_LIMIT, inspection_due
 from tankframe_plugins.codes.api653.shell.courses import shell_of
-from tankframe_plugins.codes.api653.units import INCH
+from tankframe_plugins.codes.api653.units import INCH, mm
 
 LEAST = 0.1 * INCH
-_NAMES = {"bottom": "floor", "annular": "annular plate"}
-_ZONES = {"critical": "critical zone", "edge": "edge outside the shell"}
+_NAMES = {"bottom": Message("floor", "floor"), "annular": Message("annular-plate", "annular plate")}
+_ZONES = {"critical": Message("critical-zone", "critical zone"), "edge": Message("edge", "edge outside the shell")}
+_SIDES = {
+    "soil": Message("soil-side", "soil"),
+    "product": Message("product-side", "product"),
+    "": Message("side-not-given", "not given"),
+}
 
 # The options that the bottom and the annular plate share.
 OPTIONS: Mapping[str, Mapping[str, Any]] = {
@@ -53,6 +63,17 @@ OPTIONS: Mapping[str, Mapping[str, Any]] = {
 }
 
 
+def require_within_cap(options: Mapping[str, Any], cap: float, fix: str) -> None:
+    if options.get("wanted_interval", 0) > cap:
+        raise UnsuitableError(f"no interval may be longer than {cap:g} years", fix, "wanted_interval")
+
+
+def least_size(name: str, found: float, limit: float, failure: str) -> Finding:
+    """A thickness or a width that was found, against the code's `limit`. Both are in mm."""
+    basis = Message("asked-for", "API 653 asks for {limit}", limit=mm(limit))
+    return Finding(name, found, "mm", basis, failure=failure)
+
+
 @frozen(kw_only=True, eq=False)
 class BottomPlate:
     """The bottom or the annular plate, with its `limit` in mm and its longest interval `cap` in years.
@@ -72,7 +93,7 @@ class BottomPlate:
     options: Mapping[str, Any]
 
     def check(self, caution: str = "") -> Check:
-        # A date that cannot be is refused as the study loads.
+        # This refuses a last inspection in the future as the study loads.
         last_entered(self.tank, self.element)
         return Check(
             self.element.name,
@@ -110,6 +131,10 @@ class BottomPlate:
         return _NAMES[self.element.name]
 
     @property
+    def _at_most(self) -> Message:
+        return Message("interval-cap", "at most {cap:g}", cap=self.cap)
+
+    @property
     def _critical_limit(self) -> float:
         tank = self.tank
         t_min = self.options.get("shell_minimum") or shell_of(tank).t_min(tank.elements["course-1"])
@@ -122,16 +147,19 @@ class BottomPlate:
         if entered is None and math.isfinite(self.first_interval):
             due, basis = renewed_at(self.tank, self.element) + self.first_interval, self.first_basis
         elif entered is None:
-            due, basis = outlook.inspected + self.cap, f"at most {self.cap:g}"
+            due, basis = outlook.inspected + self.cap, self._at_most
         else:
-            due, basis = entered + self.cap, f"at most {self.cap:g} from the last, at age {entered:.1f}"
+            due = entered + self.cap
+            basis = Message(
+                "cap-from-last", "at most {cap:g} from the last, at age {age:.1f}", cap=self.cap, age=entered
+            )
         if outlook.inspected + life < due:
-            due, basis = outlook.inspected + life, f"O_r is {life:.2f} years; {basis}"
+            due, basis = outlook.inspected + life, joined([_longest_interval(life), basis], "; ")
         # An illustrative rate of the annular plate must not displace the floor's measured date.
         if outlook.rate_known or "bottom" not in outlook.evidence:
-            yield Finding("next_internal_inspection", due, "yr", basis)
+            yield inspection_due("internal", due, basis)
         left, nominal = float(self.margin(outlook.state)) + self.limit, float(self.element.thickness)
-        remark = "no readings: today, at the study's mean rates"
+        remark = Message("floor-unread", "no readings: today, at the study's mean rates")
         yield _floor_sheet([(self._name, nominal, max(left, 0), self.limit, *[None] * 4, _finite(life), remark)])
 
     def _floor(self, outlook: Outlook) -> Floor:
@@ -158,53 +186,68 @@ class BottomPlate:
         floor = self._floor(outlook)
         life = floor.interval
         governing = min(floor.zones, key=lambda zone: floor.least(zone) - floor.limits[zone])
-        where = f" in the {_ZONES[governing]}" if governing else ""
-        basis = f"O_r is {life:.2f} years{where}" if math.isfinite(life) else "wear sets no limit"
-        remarks = [basis, f"at most {self.cap:g}", *_sides_said(floor)]
-        yield Finding("next_internal_inspection", outlook.inspected + min(life, self.cap), "yr", "; ".join(remarks))
+        remarks = [_longest_interval(life, governing), self._at_most, *_assumed_sides(floor)]
+        yield inspection_due("internal", outlook.inspected + min(life, self.cap), joined(remarks, "; "))
         for zone in filter(None, floor.zones):
             left, limit = max(floor.least(zone), 0.0), floor.limits[zone]
-            failure = (
-                f"The {self._name} has {{{left:.4f} mm}} left in the {_ZONES[zone]}, "
-                f"and API 653 asks for {{{limit:.4f} mm}}."
+            failure = Message(
+                "zone-too-thin",
+                "The {plate} has {left} left in the {zone}, and API 653 asks for {limit}.",
+                plate=self._name,
+                left=mm(left),
+                zone=_ZONES[zone],
+                limit=mm(limit),
             )
-            yield Finding(
-                "critical_zone_thickness" if zone == "critical" else "edge_thickness",
-                left,
-                "mm",
-                f"API 653 asks for {{{limit:.4f} mm}}",
-                failure=failure if left < limit else "",
-            )
-        remark = _remark(floor, outlook.evidence[self.element.name])
+            name = "critical_zone_thickness" if zone == "critical" else "edge_thickness"
+            yield least_size(name, left, limit, failure if left < limit else "")
+        remark = joined(_remarks(floor, outlook.evidence[self.element.name]), "; ")
         rows = [self._row(floor, zone, "" if zone else remark) for zone in floor.zones]
         if "critical" not in floor.zones and (self.element.name == "annular" or "annular" not in self.tank.elements):
-            unread = (*[None] * 5, "no reading is known to lie in it")
+            unread = (*[None] * 5, Message("zone-unread", "no reading is known to lie in it"))
             rows.append((self._part("critical"), floor.plate.unworn, None, floor.limits["critical"], *unread))
         yield _floor_sheet(rows)
         if life < self.wanted or "wanted_interval" in self.options:
             yield from self._patching(floor)
 
     def _patching(self, floor: Floor) -> Iterator[Finding | Worksheet]:
-        wanted, name = self.wanted, self._name
+        wanted = self.wanted
         threshold_name = "repair_threshold" if self.element.name == "bottom" else "annular_repair_threshold"
         patched = floor.patched_for(wanted)
         if patched is None:
-            basis = f"no patching earns {wanted:g} years: that takes a finer scan, protection or new plate"
             best = evolve(floor, patched_below=floor.sound).interval
             if math.isfinite(best):
-                yield Finding("interval_after_patching", min(best, self.cap), "years", f"at best; {basis}")
+                basis = Message(
+                    "patching-not-enough",
+                    "at best; no patching earns {years:g} years: that takes a finer scan, protection or new plate",
+                    years=wanted,
+                )
+                yield Finding("interval_after_patching", min(best, self.cap), "years", basis)
             return
         spots = sorted(filter(patched.is_patched, floor.plate.spots), key=floor.spare)
         loss = 100 * (1 - patched.patched_below / floor.plate.unworn)
-        basis = f"patch what is thinner, a loss of over {loss:.1f} %, to last {wanted:g} years"
+        basis = Message(
+            "repair-threshold",
+            "patch what is thinner, a loss of over {loss:.1f} %, to last {years:g} years",
+            loss=loss,
+            years=wanted,
+        )
         yield Finding(threshold_name, patched.patched_below, "mm", basis)
         if not spots:
             return
-        count = f"{len(spots):,} spots" if len(spots) > 1 else "1 spot"
-        basis = f"with {count} of the {name} patched; at most {self.cap:g}"
+        count = Message("spots", "{count:,} spots", count=len(spots)) if len(spots) > 1 else Message("spot", "1 spot")
+        basis = Message(
+            "after-patching",
+            "with {spots} of the {plate} patched; at most {cap:g}",
+            spots=count,
+            plate=self._name,
+            cap=self.cap,
+        )
         yield Finding("interval_after_patching", min(patched.interval, self.cap), "years", basis)
-        rows = (self._row(patched, zone, "" if zone else f"with {count} patched") for zone in patched.zones)
-        yield _floor_sheet([(f"{part}, after patching", *cells) for part, *cells in rows])
+        remark = Message("spots-patched", "with {spots} patched", spots=count)
+        rows = (self._row(patched, zone, "" if zone else remark) for zone in patched.zones)
+        yield _floor_sheet(
+            [(Message("part-patched", "{part}, after patching", part=part), *cells) for part, *cells in rows]
+        )
         yield Worksheet(
             name="floor_patches",
             title="Spots to patch",
@@ -215,19 +258,24 @@ class BottomPlate:
                     self._part(spot.zone),
                     spot.location or None,
                     *(None if each is None else each / 1000 for each in (spot.east, spot.north)),
-                    spot.side or "not given",
+                    _SIDES[spot.side],
                     max(spot.left, 0.0),
                     min(100 * (1 - spot.left / floor.plate.unworn), 100.0),
                     patched.patched_below + floor.limits[spot.zone] - self.limit,
                 )
                 for spot in spots
             ),
-            note="A `partial` repair in the history says that every listed pit was mended. If only these are, take "
-            "them out of the readings instead, and give UP_r as tank.bottom.patched_soil_rate.",
+            note=Message(
+                "patches-note",
+                "A {partial} repair in the history says that every listed pit was mended. If only these are, take "
+                "them out of the readings instead, and give UP_r as {key}.",
+                partial=key_name("`partial`", "pit"),
+                key=key_name("tank.bottom.patched_soil_rate", "the soil-side rate of the patched spots"),
+            ),
         )
 
     def _part(self, zone: str) -> str:
-        return f"{self._name}, {_ZONES[zone]}" if zone else self._name
+        return joined([self._name, _ZONES[zone]]) if zone else self._name
 
     def _row(self, floor: Floor, zone: str, remark: str) -> tuple[float | str | None, ...]:
         left, limit, rates, years = floor.least(zone), floor.limits[zone], floor.rates, self.wanted
@@ -249,23 +297,35 @@ def _finite(years: float) -> float | None:
     return years if math.isfinite(years) else None
 
 
-def _sides_said(floor: Floor) -> Iterator[str]:
-    for what, pits in (("thinning", False), ("pits", True)):
-        if any(each.is_pit == pits and each.rate and not each.side for each in floor.plate.spots):
-            yield f"{what} of no stated side taken as {floor.sides_taken[pits]} side, the stricter reading"
+def _longest_interval(years: float, zone: str = "") -> Message:
+    if not math.isfinite(years):
+        return WEAR_SETS_NO_LIMIT
+    if zone:
+        return Message("zone-interval", "O_r is {years:.2f} years in the {zone}", years=years, zone=_ZONES[zone])
+    return Message("floor-interval", "O_r is {years:.2f} years", years=years)
 
 
-def _remark(floor: Floor, evidence: Evidence) -> str:
-    remarks = list(_sides_said(floor))
+def _assumed_sides(floor: Floor) -> Iterator[Message]:
+    thinning, pits = (_SIDES[each] for each in floor.sides_taken)
+    sideless = [each for each in floor.plate.spots if each.rate and not each.side]
+    if any(not each.is_pit for each in sideless):
+        yield Message(
+            "thinning-side", "thinning of no stated side taken as {side} side, the stricter reading", side=thinning
+        )
+    if any(each.is_pit for each in sideless):
+        yield Message("pits-side", "pits of no stated side taken as {side} side, the stricter reading", side=pits)
+
+
+def _remarks(floor: Floor, evidence: Evidence) -> Iterator[Message]:
+    yield from _assumed_sides(floor)
     if floor.plate.unreported:
-        remarks.append(f"the scan reports no loss under {{{floor.plate.unreported:.4f} mm}}")
+        yield Message("scan-threshold", "the scan reports no loss under {loss}", loss=mm(floor.plate.unreported))
     if floor.cathodic_protection:
-        remarks.append("cathodic protection")
+        yield CATHODIC_PROTECTION
     if floor.rates.lined_for:
-        remarks.append(f"lined for {floor.rates.lined_for:.1f} more years")
+        yield Message("lined-for", "lined for {years:.1f} more years", years=floor.rates.lined_for)
     if not evidence.thickness and evidence.prior.general and evidence.prior.general.mean:
-        remarks.append("the forecast also takes off the study's thinning, which is unmeasured")
-    return "; ".join(remarks)
+        yield Message("thinning-unread", "the forecast also takes off the study's thinning, which is unmeasured")
 
 
 def _floor_sheet(rows: list[tuple[float | str | None, ...]]) -> Worksheet:
@@ -276,5 +336,8 @@ def _floor_sheet(rows: list[tuple[float | str | None, ...]]) -> Worksheet:
         | {"soil side UP_r": "mm/yr", "product side StP_r": "mm/yr", "interval": "years", "MRT": "mm"}
         | {"longest O_r": "years", "remarks": ""},
         rows=tuple(rows),
-        note="MRT is what is left at the end of the interval: the remaining thickness, less the wear of both sides.",
+        note=Message(
+            "floor-note",
+            "MRT is what is left at the end of the interval: the remaining thickness, less the wear of both sides.",
+        ),
     )

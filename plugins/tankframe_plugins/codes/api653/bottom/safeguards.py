@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from tankframe.api import Element, Tank, TankData, UnsuitableError, flag, hookimpl, quantity
+from tankframe.api import Element, Message, Tank, TankData, UnsuitableError, flag, hookimpl, quantity
 from tankframe_plugins import sources
+from tankframe_plugins.codes.api653.units import MIL
 
-MIL = 0.0254
-_LINING_CREDITS = {"thin": 2.0, "reinforced": 5.0}
+CATHODIC_PROTECTION = Message("cathodic-protection", "cathodic protection")
 
 
 def lined_until(tank: Tank, plate: Element) -> float:
@@ -34,17 +34,18 @@ def last_entered(tank: Tank, plate: Element) -> float | None:
     return max([*ages, stated] if stated is not None and stated >= renewed else ages, default=None)
 
 
-def first_interval_credits(tank: Tank, *, release_barrier: bool) -> dict[str, float]:
-    """In years, by safeguard."""
+def first_interval_credits(tank: Tank, *, release_barrier: bool) -> dict[Message, float]:
     data, bottom = tank.data, tank.elements["bottom"]
     # A lining of the history does not say what it is made of, so it earns the lesser credit.
     lining = data.get("bottom.lining", "thin" if lined_until(tank, bottom) else None)
+    allowance = data.get("bottom.corrosion_allowance", 0.0) / MIL
     credits = {
-        f"a {lining} lining": _LINING_CREDITS.get(lining, 0.0),
-        "cathodic protection": 5.0 if data.get("bottom.cathodic_protection") else 0.0,
-        "a release prevention barrier": 10.0 if release_barrier else 0.0,
-        "the corrosion allowance": (data.get("bottom.corrosion_allowance", 0.0) / MIL - 150) / 15,
-        "stainless steel": 10.0 if data.get("bottom.stainless") else 0.0,
+        Message("thin-lining", "a thin lining"): 2.0 if lining == "thin" else 0.0,
+        Message("reinforced-lining", "a reinforced lining"): 5.0 if lining == "reinforced" else 0.0,
+        CATHODIC_PROTECTION: 5.0 if data.get("bottom.cathodic_protection") else 0.0,
+        Message("release-barrier", "a release prevention barrier"): 10.0 if release_barrier else 0.0,
+        Message("corrosion-allowance", "the corrosion allowance"): (allowance - 150) / 15,
+        Message("stainless-steel", "stainless steel"): 10.0 if data.get("bottom.stainless") else 0.0,
     }
     return {name: years for name, years in credits.items() if years > 1e-9}
 
@@ -60,7 +61,7 @@ def tankframe_tank_data() -> Iterator[TankData]:
         source=sources.API_653,
         options={
             "bottom.lining": {"description": "A lining to API 652; glass fibre is `reinforced`."}
-            | {"enum": list(_LINING_CREDITS)},
+            | {"enum": ["thin", "reinforced"]},
             "bottom.lined_until": age("How long the lining is expected to last."),
             "bottom.cathodic_protection": flag("Whether it is effective, to API 651.", default=False),
             "bottom.stainless": flag("Whether the bottom is of stainless steel.", default=False),

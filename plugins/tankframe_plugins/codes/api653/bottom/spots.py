@@ -9,6 +9,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.api import Evidence, Survey, spot_rates
+from tankframe_plugins.codes.api653.remaining_life import governing_rate
 
 # In mm: the 3 in inside the shell.
 CRITICAL_WIDTH = 76.2
@@ -87,7 +88,7 @@ def _spots(evidence: Evidence, age: float, base: float, *, pits: bool) -> Iterat
     for side in set(sides):
         found, own = spot_rates(_of_side(surveys, side), pits=pits), sides == side
         # The worst spot has the side's rate, and the others have it in proportion to their depths.
-        rates[own] = found.rate * (np.maximum(depths[own], 0) / found.depth if found.depth > 0 else 1.0)
+        rates[own] = governing_rate(found) * (np.maximum(depths[own], 0) / found.depth if found.depth > 0 else 1.0)
         if side == "product" and then > 0:
             rates[own] = np.maximum(rates[own], depths[own] / _unlined_years(evidence, last.age, then))
     depths = rates * now if is_mended else depths + rates * (age - last.age)

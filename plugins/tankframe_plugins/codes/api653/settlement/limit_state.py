@@ -13,21 +13,27 @@ from tankframe.api import (
     Examination,
     Finding,
     LimitState,
+    Message,
+    Quantity,
     Tank,
     UnsuitableError,
     Worksheet,
     hookimpl,
+    joined,
     one_of,
     quantity,
 )
 from tankframe_plugins import sources
+from tankframe_plugins.codes.api653.remaining_life import governing_rate
 from tankframe_plugins.codes.api653.settlement import formulas
 from tankframe_plugins.codes.api653.shell.grades import grade_of
-from tankframe_plugins.codes.api653.wind import OPEN_TOP
+from tankframe_plugins.codes.api653.units import metres, mm
+from tankframe_plugins.codes.api653.wind import FAILS, OPEN_TOP, PASSES
 
 Given = Iterator[Finding | Worksheet | Chart]
 # Above this share of its limit, the welds in a settled edge must be examined.
 EXAMINE_WELDS = 0.75
+_SHELL_PASSES, _SHELL_FAILS = Message("shell-passes", "The shell passes"), Message("shell-fails", "The shell fails")
 
 
 @frozen
@@ -43,14 +49,17 @@ class _Deflection:
     def usage(self) -> float:
         return self.value / self.limit
 
-    @property
-    def result(self) -> str:
-        return "FAILS" if self.usage > 1 else "passes"
-
-    def failure(self, what: str) -> str:
+    def failure(self, subject: Message) -> str:
         if self.usage <= 1:
             return ""
-        return f"{what} fails API 653: {{{self.value:.3f} mm}} {self.place}, and {{{self.limit:.3f} mm}} is allowed."
+        return Message(
+            "settlement-fails",
+            "{subject} fails API 653: {found} {place}, and {limit} is allowed.",
+            subject=subject,
+            found=mm(self.value, 3),
+            place=self.place,
+            limit=mm(self.limit, 3),
+        )
 
 
 @frozen(eq=False)
@@ -98,26 +107,26 @@ class _ShellSurvey:
             judged += arcs
             yield _table("settlement_arcs", "Settlement by arcs", arcs)
         worst = max(judged, key=lambda each: each.usage)
-        steel = f"Y = {{{self.yield_strength:.1f} MPa}}, E = {{{self.tank.steel.elastic_modulus:.0f} MPa}}"
-        without = f", without station {' and '.join(map(str, outliers))}" if outliers else ""
-
-        yield Finding("settlement_tilt", fit.tilt, "mm", "across the diameter, by the cosine fit")
-        yield Finding("settlement_fit", fit.r_squared, "", f"R²{without}; it counts from {self.options['least_fit']:g}")
-        failure = worst.failure("The shell's out-of-plane settlement")
-        yield Finding("settlement_deflection", worst.value, "mm", worst.place, failure=failure)
-        yield Finding("settlement_limit", worst.limit, "mm", worst.method)
-        if count < (needed := formulas.stations_needed(self.diameter)):
-            failure = f"The settlement survey is too sparse to accept the tank: it has {count} stations of {needed}."
-            yield Finding("settlement_stations", count, "", f"it needs {needed}", failure=failure)
+        yield from self._figures(fit, worst)
         stations = range(1, count + 1)
         yield Worksheet(
             name="settlement",
             title="Settlement of the shell",
             columns={"station": "", "elevation": "mm", "cosine fit": "mm", "out of plane, U": "mm", "S": "mm"},
             rows=tuple(zip(map(str, stations), self.elevations, fit.plane, out_of_plane, deflections, strict=True)),
-            note=f"S is over neighbours {{{self.stride * self.spacing / 1000:.2f} m}} apart. "
-            f"The limit is by {worst.method}, with {steel}. The shell {'fails' if worst.usage > 1 else 'passes'}: "
-            f"{{{worst.value:.2f} mm}} {worst.place}, against {{{worst.limit:.2f} mm}}.",
+            note=Message(
+                "settlement-note",
+                "S is over neighbours {spacing} apart. The limit is by {method}, with Y = {strength}, E = {modulus}. "
+                "{verdict}: {found} {place}, against {limit}.",
+                spacing=metres(self.stride * self.spacing / 1000, 2),
+                method=worst.method,
+                strength=Quantity(round(self.yield_strength, 1), "MPa"),
+                modulus=Quantity(round(self.tank.steel.elastic_modulus), "MPa"),
+                verdict=_SHELL_FAILS if worst.usage > 1 else _SHELL_PASSES,
+                found=mm(worst.value, 2),
+                place=worst.place,
+                limit=mm(worst.limit, 2),
+            ),
         )
         yield Chart(
             name="settlement",
@@ -130,15 +139,49 @@ class _ShellSurvey:
             lines={"cosine fit": tuple(fit.plane.tolist())},
         )
 
+    def _figures(self, fit: formulas.CosineFit, worst: _Deflection) -> Iterator[Finding]:
+        count, least = len(self.elevations), self.options["least_fit"]
+        yield Finding("settlement_tilt", fit.tilt, "mm", Message("tilt", "across the diameter, by the cosine fit"))
+        basis = Message("fit", "R²; it counts from {least:g}", least=least)
+        if outliers := self.survey.get("outliers"):
+            stations = joined(outliers, " and ")
+            basis = Message(
+                "fit-without",
+                "R², without station {stations}; it counts from {least:g}",
+                stations=stations,
+                least=least,
+            )
+        yield Finding("settlement_fit", fit.r_squared, "", basis, title="cosine fit of the settlement")
+        failure = worst.failure(Message("shell-settlement", "The shell's out-of-plane settlement"))
+        yield Finding(
+            "settlement_deflection", worst.value, "mm", worst.place, failure=failure, title="out-of-plane settlement"
+        )
+        yield Finding("settlement_limit", worst.limit, "mm", worst.method, title="out-of-plane settlement allowed")
+        if count < (needed := formulas.stations_needed(self.diameter)):
+            failure = Message(
+                "survey-too-sparse",
+                "The settlement survey is too sparse to accept the tank: it has {count} stations of {needed}.",
+                count=count,
+                needed=needed,
+            )
+            basis = Message("stations-needed", "it needs {needed}", needed=needed)
+            yield Finding("settlement_stations", count, "", basis, failure=failure)
+
     def _by_cosine(self, deflections: Array, *, fits: bool) -> _Deflection:
         worst = int(np.abs(deflections).argmax())
         limit = formulas.deflection_limit(self.stride * self.spacing, self.tank.height, self.yield_strain)
-        method = "the cosine method (B.3.2.1)"
-        if not fits:
-            method += ", only as a guide: the fit is poor"
-            if self.arc_coefficient is None:
-                method += ", and the arc method does not cover so wide a tank"
-        return _Deflection(abs(float(deflections[worst])), limit, f"at station {worst + 1}", method)
+        if fits:
+            method = Message("cosine-method", "the cosine method (B.3.2.1)")
+        elif self.arc_coefficient is not None:
+            method = Message("poor-fit", "the cosine method (B.3.2.1), only as a guide: the fit is poor")
+        else:
+            method = Message(
+                "poor-fit-wide-tank",
+                "the cosine method (B.3.2.1), only as a guide: the fit is poor, "
+                "and the arc method does not cover so wide a tank",
+            )
+        place = Message("at-station", "at station {station}", station=worst + 1)
+        return _Deflection(abs(float(deflections[worst])), limit, place, method)
 
     def _by_arcs(self) -> list[_Deflection]:
         count = len(self.elevations)
@@ -160,47 +203,57 @@ class _ShellSurvey:
             formulas.arc_limit(
                 spacings * self.spacing, coefficient, self.diameter, self.tank.height, self.yield_strain
             ),
-            f"on the arc from station {first + 1} to {(first + spacings) % len(self.elevations) + 1}",
-            f"the arc method (B.3.2.2) at K = {coefficient:g}",
+            Message(
+                "on-arc",
+                "on the arc from station {first} to {last}",
+                first=first + 1,
+                last=(first + spacings) % len(self.elevations) + 1,
+            ),
+            Message("arc-method", "the arc method (B.3.2.2) at K = {coefficient:g}", coefficient=coefficient),
         )
 
 
 def _table(name: str, title: str, deflections: list[_Deflection]) -> Worksheet:
-    rows = tuple((each.place, each.value, each.limit, each.result) for each in deflections)
+    rows = tuple((each.place, each.value, each.limit, FAILS if each.usage > 1 else PASSES) for each in deflections)
     return Worksheet(
         name=name, title=title, columns={"where": "", "measured": "mm", "allowed": "mm", "result": ""}, rows=rows
     )
 
 
 def _floor_findings(tank: Tank, survey: Mapping[str, Any]) -> Given:
-    def place(kind: str, number: int, entry: Mapping[str, Any]) -> str:
-        # Braces would mark a quantity.
-        return f"at {kind} {entry.get('name', number)}".replace("{", "(").replace("}", ")")
-
     bulges = [
-        _Deflection(each["depth"], formulas.bulge_limit(each["radius"] * 1000), place("bulge", number, each), "0.37·R")
+        _Deflection(
+            each["depth"],
+            formulas.bulge_limit(each["radius"] * 1000),
+            Message("at-bulge", "at bulge {name}", name=each.get("name", number)),
+            "0.37·R",
+        )
         for number, each in enumerate(survey.get("bulges", ()), 1)
     ]
     edges = [
         _Deflection(
             each["depth"],
             formulas.edge_limit(2 * tank.radius, each["width"] * 1000, each.get("weld_angle", 90)),
-            place("edge", number, each),
-            "Annex B's curves",
+            Message("at-edge", "at edge {name}", name=each.get("name", number)),
+            Message("edge-curves", "Annex B's curves"),
         )
         for number, each in enumerate(survey.get("edges", ()), 1)
     ]
     for each in (*bulges, *edges):
-        basis = f"{each.place}, whose limit is by {each.method}"
+        basis = Message(
+            "floor-settlement-basis", "{place}, whose limit is by {method}", place=each.place, method=each.method
+        )
         if each in edges and each.usage > EXAMINE_WELDS:
-            basis += "; examine its welds"
-        failure = each.failure("The floor's settlement")
+            basis = Message("examine-its-welds", "{basis}; examine its welds", basis=basis)
+        failure = each.failure(Message("floor-settlement", "The floor's settlement"))
         yield Finding("floor_settlement_margin", max(each.limit - each.value, 0.0), "mm", basis, failure=failure)
     if bulges or edges:
         sheet = _table("floor_settlement", "Bulges and edge settlement", [*bulges, *edges])
         to_examine = [each.place for each in edges if each.usage > EXAMINE_WELDS]
-        note = f"Above 75 % of the limit the welds must be examined: {', '.join(to_examine)}." if to_examine else ""
-        yield evolve(sheet, note=note)
+        note = Message(
+            "examine-welds", "Above 75 % of the limit the welds must be examined: {places}.", places=joined(to_examine)
+        )
+        yield evolve(sheet, note=note if to_examine else "")
 
 
 def api653_settlement(tank: Tank, **options: Any) -> Iterator[Examination]:
@@ -228,6 +281,8 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="The surveyed settlement of the shell and the floor is within API 653's Annex B.",
         source=sources.API_653,
         function=api653_settlement,
+        governing_rate=governing_rate,
+        covers=("foundation-settlement",),
         options={
             "method": one_of("`auto` takes the cosine method if the fit counts, else arcs.", "auto", "cosine", "arcs"),
             "least_fit": quantity("The least R² at which the cosine fit counts.", default=0.9, minimum=0, maximum=1),

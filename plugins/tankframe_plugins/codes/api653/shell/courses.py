@@ -1,17 +1,18 @@
 """What API 653 asks of each course: its strengths, allowable stresses, joint efficiency and least thickness."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
-from tankframe.api import Array, Element, Tank, UnsuitableError, for_element
+from tankframe.api import Array, Element, Evidence, InspectionRule, Message, Survey, Tank, UnsuitableError, for_element
+from tankframe_plugins.codes.api653.remaining_life import remaining_life
 from tankframe_plugins.codes.api653.shell.design_point import variable_point, within_range
-from tankframe_plugins.codes.api653.shell.grades import PSI, grade_of
+from tankframe_plugins.codes.api653.shell.grades import grade_of
 from tankframe_plugins.codes.api653.shell.joints import joint_of
-from tankframe_plugins.codes.api653.units import FOOT, INCH
+from tankframe_plugins.codes.api653.units import FOOT, INCH, PSI
 
 # The code's constants, which are the defaults of the options of `api653-shell`.
 CONSTANTS: Mapping[str, Any] = {
@@ -32,6 +33,9 @@ CONSTANTS: Mapping[str, Any] = {
     "minimum": 2.54,
     "largest_diameter": 60.96,
 }
+# In years: a survey comes before a repair of the same day.
+SAME_DAY = 0.005
+ACCEPTED, REJECTED = Message("accepted", "accepted"), Message("rejected", "rejected")
 _FILL_STEPS = 2001
 
 
@@ -92,6 +96,25 @@ class Shell:
         # The code's formula for a test is the one-foot method's, whatever the diameter.
         return min(level, one_foot) if test else level
 
+    def inspections(self, course: str) -> tuple[InspectionRule, ...]:
+        """For plans: external within min(5, RCA/4N) years, and ultrasonic within min(15, RCA/2N), by default."""
+        return (
+            InspectionRule(
+                name="external",
+                elements=(course,),
+                life_share=1 / self.options["external_divisor"],
+                longest=self.options["external_cap"],
+                also_met_by=("ultrasonic", "internal"),
+            ),
+            InspectionRule(
+                name="ultrasonic",
+                elements=(course,),
+                life_share=1 / self.options["ultrasonic_divisor"],
+                longest=self.options["ultrasonic_cap"],
+                needs_thickness=True,
+            ),
+        )
+
     def _design_point(self, course: CourseSteel) -> float:
         return float(course.element.elevation + self.options["design_point"] * 1000)
 
@@ -100,6 +123,33 @@ class Shell:
             slopes = [self.slope(each, test=test) for each in self.courses]
             return variable_point([each.element for each in self.courses], slopes, fill)
         return [self.slope(each, test=test) * (fill - self._design_point(each)) for each in self.courses]
+
+
+@frozen(eq=False, kw_only=True)
+class MeasuredPlace:
+    """A measured place of a course, which wears in a straight line towards the `least` thickness allowed there.
+
+    `thickness` is in mm at its `survey`, and `rate` in mm/yr. `fill_for` and `test_for` give the level in mm, of
+    product and of a test's water, that a thickness there carries.
+    """
+
+    evidence: Evidence
+    survey: Survey
+    thickness: float
+    rate: float
+    least: float
+    fill_for: Callable[[float], float]
+    test_for: Callable[[float], float] | None = None
+
+    def at(self, age: float) -> float:
+        """The thickness at a service age, with the reinforcements that came after the survey."""
+        name, since = self.evidence.element.name, self.survey.age - SAME_DAY
+        added = sum(each.effect.adds for each in self.evidence.history if each.element == name and each.at >= since)
+        return self.thickness + added - self.rate * (age - self.survey.age)
+
+    def life(self, since: float) -> float:
+        """The years from a service age until it is at its least."""
+        return remaining_life(self.at(since) - self.least, self.rate)
 
 
 def shell_of(tank: Tank, **options: Any) -> Shell:
@@ -133,7 +183,7 @@ def _steel(tank: Tank, course: Element, options: Mapping[str, Any]) -> CourseSte
     is_stated = not options.keys().isdisjoint({"allowable_stress", "yield_strength", "tensile_strength"})
     return CourseSteel(
         element=course,
-        grade="as stated" if is_stated else grade.name,
+        grade=Message("as-stated", "as stated") if is_stated else grade.name,
         yield_strength=y,
         tensile_strength=t,
         stress=stress,

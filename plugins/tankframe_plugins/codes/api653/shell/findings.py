@@ -5,12 +5,21 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from tankframe.api import Evidence, Finding, Outlook, Worksheet, spot_rates
-from tankframe_plugins.codes.api653.shell.courses import CourseSteel, Shell
+from tankframe.api import Evidence, Finding, Message, Outlook, Worksheet, element_name, spot_rates
+from tankframe_plugins.codes.api653.remaining_life import (
+    BEYOND_OUTLOOK,
+    FARTHEST,
+    NO_LIMIT,
+    WEAR_SETS_NO_LIMIT,
+    inspection_due,
+    of_todays_plate,
+    safe_fill,
+    thinning_rate,
+)
+from tankframe_plugins.codes.api653.shell.courses import CourseSteel, MeasuredPlace, Shell
 from tankframe_plugins.codes.api653.shell.pits import JudgedPits, judged_pits
-from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate
-from tankframe_plugins.codes.api653.shell.thin_area_rules import JudgedArea, judged_areas, outside
-from tankframe_plugins.codes.api653.shell.thin_areas import thin_areas
+from tankframe_plugins.codes.api653.shell.thin_area_rules import JudgedArea, judged_areas
+from tankframe_plugins.codes.api653.shell.thin_areas import outside, thin_areas
 
 _COLUMNS = {
     "course": "",
@@ -25,8 +34,6 @@ _COLUMNS = {
     "t_min": "mm",
     "remaining life": "years",
 }
-# In years: how far ahead an outlook looks.
-_FARTHEST = 200
 
 
 def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iterator[Finding | Worksheet]:
@@ -35,14 +42,14 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
     pits = judged_pits(shell, evidence) if evidence else None
     inspected = _inspected(outlook, evidence)
     judged: list[JudgedArea | JudgedPits] = [*areas, pits] if pits else [*areas]
-    spots = [spot for each in judged for spot in each.spots]
+    places = [place for each in judged for place in each.places]
     factor = float(outlook.state[course.element.name].strength_factor)
     life, fills, tests = math.inf, [shell.tank.height], [shell.tank.height]
     # An external interval is RCA/4N, so a chosen one needs the allowance of four times its years.
-    years, earning = options["external_divisor"] * options["interval"], [shell.tank.height]
+    years, interval_fills = options["external_divisor"] * options["interval"], [shell.tank.height]
     plate = _least_reading(shell, course, evidence, factor) if evidence else None
     if plate:
-        spots.append(plate)
+        places.append(plate)
     if not areas and (factor != 1 or not plate):
         life, today = outlook.life(), float(outlook.state[course.element.name].thickness)
         life += outlook.inspected - inspected if life else 0.0
@@ -50,16 +57,13 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
         tests.append(_level(shell, course, factor, True, today))
         if not plate:
             left = today - _stated_rate(shell, course, outlook) * (years + inspected - shell.tank.age)
-            earning.append(_level(shell, course, factor, False, left))
-    for spot in spots:
-        life = min(life, spot.life(inspected))
-        fills.append(spot.fill_for(spot.at(shell.tank.age)))
-        tests += [spot.test_for(spot.at(shell.tank.age))] if spot.test_for else []
-        earning.append(spot.fill_for(spot.at(inspected + years)))
-    yield _height("safe_fill_height", shell, course, min(fills), "today's thickness carries it")
-    yield _height("hydrotest_height", shell, course, min(tests), "today's thickness carries that much water")
-    basis = f"it earns an external interval of {options['interval']:g} years"
-    yield _height("interval_fill_height", shell, course, min(*earning, *fills), basis)
+            interval_fills.append(_level(shell, course, factor, False, left))
+    for place in places:
+        life = min(life, place.life(inspected))
+        fills.append(place.fill_for(place.at(shell.tank.age)))
+        tests += [place.test_for(place.at(shell.tank.age))] if place.test_for else []
+        interval_fills.append(place.fill_for(place.at(inspected + years)))
+    yield from _heights(shell, course, fill=min(fills), test=min(tests), for_interval=min(*interval_fills, *fills))
     yield from _inspections(options, inspected, life, rate_known=outlook.rate_known)
     yield _worksheet(shell, course, evidence, life)
     for each in judged:
@@ -67,7 +71,7 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
 
 
 def _inspected(outlook: Outlook, evidence: Evidence | None) -> float:
-    """An insert plate renews one place, and is no inspection of the course."""
+    """The service age at the latest survey or repair. An insert plate is no inspection of the whole course."""
     if evidence is None:
         return outlook.inspected
     name = evidence.element.name
@@ -75,18 +79,18 @@ def _inspected(outlook: Outlook, evidence: Evidence | None) -> float:
     return max([*repairs, *(each.age for each in (*evidence.thickness, *evidence.pits))], default=outlook.inspected)
 
 
-def _least_reading(shell: Shell, course: CourseSteel, evidence: Evidence, factor: float) -> Spot | None:
+def _least_reading(shell: Shell, course: CourseSteel, evidence: Evidence, factor: float) -> MeasuredPlace | None:
     """The least of the present plate's readings outside thin areas."""
     rest = (outside(each, thin_areas(course.element, each)) for each in of_todays_plate(evidence, evidence.thickness))
     surveys = [each for each in rest if each.values.size]
     if not surveys:
         return None
     for_strength = shell.for_strength[course.element.course - 1] / max(factor, 1e-9)
-    return Spot(
+    return MeasuredPlace(
         evidence=evidence,
         survey=surveys[-1],
         thickness=float(surveys[-1].values.min()),
-        rate=spot_rates(surveys, pits=False).rate,
+        rate=thinning_rate(surveys),
         least=max(for_strength, shell.options["minimum"]),
         fill_for=partial(_level, shell, course, factor, False),
         test_for=partial(_level, shell, course, factor, True),
@@ -99,7 +103,7 @@ def _stated_rate(shell: Shell, course: CourseSteel, outlook: Outlook) -> float:
     spare, left = float(plate.thickness) - shell.t_min(course.element), outlook.life() + outlook.inspected - tank.age
     if spare > 0 and left > 0:
         # A plate that outlasts the outlook may still be used up just beyond it.
-        return spare / min(left, _FARTHEST) if math.isfinite(left) or not tank.age else float(plate.loss) / tank.age
+        return spare / min(left, FARTHEST) if math.isfinite(left) or not tank.age else float(plate.loss) / tank.age
     renewals = (each.at for each in tank.history if each.element == course.element.name and each.effect.renews)
     age = tank.age - max(renewals, default=0.0)
     return float(plate.loss) / age if age > 0 else 0.0
@@ -111,24 +115,43 @@ def _level(shell: Shell, course: CourseSteel, factor: float, test: bool, thickne
     return shell.level_for(course, factor * thickness, test=test)
 
 
-def _height(name: str, shell: Shell, course: CourseSteel, level: float, basis: str) -> Finding:
-    if level >= shell.tank.height:
-        basis = "the top of the shell"
-    elif level <= course.element.elevation:
-        basis = "below the course that is too thin"
-    return Finding(name, level / 1000, "m", basis)
+def _heights(shell: Shell, course: CourseSteel, *, fill: float, test: float, for_interval: float) -> Iterator[Finding]:
+    """The levels, given in mm, that the course allows in service, in a hydrotest, and for the chosen interval."""
+
+    def basis(level: float, within_shell: Message) -> Message:
+        if level >= shell.tank.height:
+            return Message("top-of-shell", "the top of the shell")
+        if level <= course.element.elevation:
+            return Message("below-thin-course", "below the course that is too thin")
+        return within_shell
+
+    yield safe_fill(fill, basis(fill, Message("carries-fill", "today's thickness carries it")))
+    carries = Message("carries-test", "today's thickness carries that much water")
+    yield Finding("hydrotest_height", test / 1000, "m", basis(test, carries))
+    earns = Message(
+        "earns-interval", "it earns an external interval of {years:g} years", years=shell.options["interval"]
+    )
+    yield Finding(
+        "interval_fill_height",
+        for_interval / 1000,
+        "m",
+        basis(for_interval, earns),
+        role="fill-limit",
+        title="fill height for the interval",
+    )
 
 
 def _inspections(options: Mapping[str, Any], inspected: float, life: float, *, rate_known: bool) -> Iterator[Finding]:
     for name in ("external", "ultrasonic"):
         divisor, cap = options[f"{name}_divisor"], options[f"{name}_cap"]
         years = life / divisor
-        basis = f"RCA/{divisor:g}N is {years:.2f} years" if math.isfinite(years) else "wear sets no limit"
+        by_rate = Message("share-of-life", "RCA/{divisor:g}N is {years:.2f} years", divisor=divisor, years=years)
+        basis = by_rate if math.isfinite(years) else WEAR_SETS_NO_LIMIT
         if name == "ultrasonic" and not rate_known:
-            cap, basis = options["unknown_rate_cap"], "the rate is not known"
+            cap, basis = options["unknown_rate_cap"], Message("rate-unknown", "the rate is not known")
         # Of the courses that reach the cap, the one nearest to its limit is shown.
         due = inspected + min(years, cap * (1 - 1e-10 / (1 + years)))
-        yield Finding(f"next_{name}_inspection", due, "yr", f"{basis}; at most {cap:g}")
+        yield inspection_due(name, due, Message("capped-interval", "{basis}; at most {cap:g}", basis=basis, cap=cap))
 
 
 def _worksheet(shell: Shell, course: CourseSteel, evidence: Evidence | None, life: float) -> Worksheet:
@@ -136,16 +159,24 @@ def _worksheet(shell: Shell, course: CourseSteel, evidence: Evidence | None, lif
     previous, least = [None, None, *(float(each.values.min()) for each in surveys)][-2:]
     rates = spot_rates(surveys, pits=False) if surveys else None
     row = (
-        *(element.name, course.grade, course.stress, course.efficiency, float(element.thickness), previous, least),
+        *(element_name(element.name), course.grade, course.stress, course.efficiency),
+        *(float(element.thickness), previous, least),
         *((rates.long_term, rates.short_term) if rates else (None, None)),
         shell.t_min(element),
-        life if math.isfinite(life) else "no limit" if surveys else f"over {_FARTHEST}",
+        life if math.isfinite(life) else NO_LIMIT if surveys else BEYOND_OUTLOOK,
     )
-    method = "variable design point" if shell.by_variable_point else "one-foot method"
     if shell.out_of_range:
-        method = "whole head on each course, since the fill is too low for the variable design point"
-    note = (
-        f"t_min is by the {method}. Rates are those of the least reading. The remaining life runs from the latest "
-        "survey, and counts any thin areas and pits by their own limits; with no readings it is at the study's rate."
+        method = Message(
+            "whole-head", "whole head on each course, since the fill is too low for the variable design point"
+        )
+    elif shell.by_variable_point:
+        method = Message("variable-design-point", "variable design point")
+    else:
+        method = Message("one-foot-method", "one-foot method")
+    note = Message(
+        "shell-note",
+        "t_min is by the {method}. Rates are those of the least reading. The remaining life runs from the latest "
+        "survey, and counts any thin areas and pits by their own limits; with no readings it is at the study's rate.",
+        method=method,
     )
-    return Worksheet(name="shell", title="Shell courses", columns=_COLUMNS, rows=(row,), note=note)
+    return Worksheet(name="shell", title="Shell courses", columns=_COLUMNS, rows=(row,), note=note, lists_courses=True)

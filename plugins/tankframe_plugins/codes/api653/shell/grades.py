@@ -8,8 +8,7 @@ from attrs import frozen
 
 from tankframe.api import Element, Tank, TankData, UnsuitableError, hookimpl
 from tankframe_plugins import sources
-
-PSI = 0.006894757293168361
+from tankframe_plugins.codes.api653.units import PSI
 
 # Y and T in ksi. Of two transcriptions of the Canadian grades, each name has its own source's figures.
 _STRENGTHS = {

@@ -6,22 +6,39 @@ from typing import Any
 
 import numpy as np
 
-from tankframe.api import Array, Check, LimitState, Tank, TankState, hookimpl, one_of, per_course, quantity
+from tankframe.api import (
+    Array,
+    Check,
+    LimitState,
+    Message,
+    Tank,
+    TankState,
+    hookimpl,
+    joined,
+    key_name,
+    one_of,
+    per_course,
+    quantity,
+)
 from tankframe_plugins import sources
+from tankframe_plugins.codes.api653.remaining_life import governing_rate
 from tankframe_plugins.codes.api653.shell.courses import CONSTANTS, Shell, shell_of
 from tankframe_plugins.codes.api653.shell.findings import course_findings
-from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspections
 from tankframe_plugins.codes.api653.shell.joints import joint_of
 from tankframe_plugins.codes.api653.shell.pits import pit_checks
 from tankframe_plugins.codes.api653.shell.thin_area_rules import accepted_patches, thin_area_checks
 
-_STRENGTHS = ("allowable_stress", "yield_strength", "tensile_strength")
+_STRENGTHS = {
+    "allowable_stress": key_name("`allowable_stress`", "allowable stress"),
+    "yield_strength": key_name("`yield_strength`", "yield strength"),
+    "tensile_strength": key_name("`tensile_strength`", "tensile strength"),
+}
 
 
 def api653_shell(tank: Tank, **options: Any) -> Iterator[Check]:
     """t_min = max(0.1 in, 2.6·(H − 1 ft)·D·G/(S·E)) in ft and psi; or by the variable design point."""
     shell = shell_of(tank, **options)
-    caution = " ".join(_cautions(shell))
+    caution = joined(_cautions(shell), " ")
     for course, for_strength in zip(shell.courses, shell.for_strength, strict=True):
         yield Check(
             course.element.name,
@@ -30,7 +47,7 @@ def api653_shell(tank: Tank, **options: Any) -> Iterator[Check]:
             monotone=True,
             caution=caution,
             findings=partial(course_findings, shell, course),
-            inspections=shell_inspections(options, course.element.name),
+            inspections=shell.inspections(course.element.name),
         )
 
 
@@ -40,19 +57,35 @@ def _margin(name: str, for_strength: float, minimum: float, state: TankState) ->
     return np.asarray(np.minimum(plate.thickness - minimum, plate.strength_factor * plate.thickness - for_strength))
 
 
-def _cautions(shell: Shell) -> Iterator[str]:
+def _cautions(shell: Shell) -> Iterator[Message]:
     tank, options = shell.tank, shell.options
     has_grade = "steel.grade" in tank.data or "courses.grade" in tank.data
-    stated = [name for name in _STRENGTHS if name in options]
+    stated = [key for name, key in _STRENGTHS.items() if name in options]
     if has_grade and stated:
-        yield f"The shell is checked with the study's `{stated[0]}`, in place of that of its grade."
+        yield Message(
+            "strength-overrides-grade",
+            "The shell is checked with the study's {key}, in place of that of its grade.",
+            key=stated[0],
+        )
     elif "steel.grade" not in tank.data and any(each.grade == "unknown" and not each.riveted for each in shell.courses):
-        yield "Where the shell has no grade, API 653's unknown steel is assumed. Give tank.steel.grade."
+        yield Message(
+            "grade-assumed",
+            "Where the shell has no grade, API 653's unknown steel is assumed. Give {key}.",
+            key=key_name("tank.steel.grade", "the steel's grade"),
+        )
     assumed = [joint_of(tank, each.element).assumed for each in shell.courses]
     if "joint_efficiency" in options and not all(assumed):
-        yield "The shell is checked with the study's `joint_efficiency`, in place of that of its joints."
+        yield Message(
+            "efficiency-overrides-joints",
+            "The shell is checked with the study's {key}, in place of that of its joints.",
+            key=key_name("`joint_efficiency`", "joint efficiency"),
+        )
     elif "joint_efficiency" not in options and any(assumed):
-        yield "Where the shell's joints are not given, an efficiency of 0.7 is assumed. Give tank.joints."
+        yield Message(
+            "joints-assumed",
+            "Where the shell's joints are not given, an efficiency of 0.7 is assumed. Give {key}.",
+            key=key_name("tank.joints", "the type of the joints"),
+        )
 
 
 def _stress(description: str, default: float | None = None) -> dict[str, Any]:
@@ -124,6 +157,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="A thin area keeps t_min over the critical length, and 0.6·t_min at its least reading.",
         source=sources.API_653,
         function=thin_area_checks,
+        governing_rate=governing_rate,
     )
     pits = LimitState(
         name="api653-shell-pits",
@@ -131,6 +165,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="A scattered pit in the shell leaves half of t_min.",
         source=sources.API_653,
         function=pit_checks,
+        governing_rate=governing_rate,
     )
     yield LimitState(
         name="api653-shell",
@@ -138,6 +173,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="Each course keeps API 653's least thickness, by the one-foot method or the variable design point.",
         source=sources.API_653,
         function=api653_shell,
+        governing_rate=governing_rate,
         patches=accepted_patches,
         follow_ups=(thin_areas, pits),
         options=_options(),

@@ -4,6 +4,7 @@ Scattered pits must leave half of t_min. They are scattered if their lengths add
 a vertical line; others must leave t_min itself.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
@@ -11,13 +12,24 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.api import Array, Check, Evidence, Finding, Survey, Tank, TankState, Worksheet, spot_rates
-from tankframe_plugins.codes.api653.shell.courses import Shell, shell_of
-from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspections
-from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate, pits_still_there
-from tankframe_plugins.codes.api653.shell.thin_area_rules import outside
-from tankframe_plugins.codes.api653.shell.thin_areas import thin_areas
-from tankframe_plugins.codes.api653.units import INCH
+from tankframe.api import (
+    Array,
+    Check,
+    Evidence,
+    Finding,
+    Message,
+    Survey,
+    Tank,
+    TankState,
+    Worksheet,
+    element_name,
+    key_name,
+    spot_rates,
+)
+from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, governing_rate, of_todays_plate
+from tankframe_plugins.codes.api653.shell.courses import ACCEPTED, REJECTED, SAME_DAY, MeasuredPlace, Shell, shell_of
+from tankframe_plugins.codes.api653.shell.thin_areas import outside, thin_areas
+from tankframe_plugins.codes.api653.units import INCH, mm
 
 _LINE, _MOST_PITTED = 8 * INCH, 2 * INCH
 _COLUMNS = {
@@ -30,46 +42,67 @@ _COLUMNS = {
     "remaining life": "years",
     "result": "",
 }
-_NOTE = (
-    "Pits are scattered if at most {50.8 mm} of any vertical {203.2 mm} is pitted; others must leave t_min. "
-    "That is checked only with the pits' positions and the option `pit_length`."
+_NOTE = Message(
+    "shell-pits-note",
+    "Pits are scattered if at most {pitted} of any vertical {line} is pitted; others must leave t_min. "
+    "That is checked only with the pits' positions and the option {key}.",
+    pitted=mm(_MOST_PITTED),
+    line=mm(_LINE),
+    key=key_name("`pit_length`", "for their length"),
 )
 
 
 @frozen(eq=False, kw_only=True)
 class JudgedPits:
-    """The deepest pit, and the deepest of those that are `crowded`. `pitted` is None if it cannot be told."""
+    """A course's `deepest` pit with its `depth`, and the deepest of any that are too `crowded` to count as scattered.
+
+    `pitted` is the most that is pitted of any 8 in of a vertical line, or None if it cannot be told. Both are in mm.
+    """
 
     depth: float
-    deepest: Spot
-    crowded: Spot | None
+    deepest: MeasuredPlace
+    crowded: MeasuredPlace | None
     pitted: float | None
 
     @property
-    def spots(self) -> list[Spot]:
+    def places(self) -> list[MeasuredPlace]:
         return [self.deepest, *filter(None, [self.crowded])]
 
     def findings(self, inspected: float) -> Iterator[Finding | Worksheet]:
-        name, today = self.deepest.evidence.element.name, self.deepest.evidence.today
-        life = min(each.life(inspected) for each in self.spots)
-        result = "accepted if scattered" if self.pitted is None else "accepted"
-        for spot in (each for each in self.spots if each.at(today) < each.least):
-            result, what = "rejected", "the deepest" if spot is self.deepest else "they are not scattered, and one"
-            failure = (
-                f"The pits of {name} are rejected: {what} leaves {{{max(spot.at(today), 0):.4f} mm}} today, "
-                f"and must leave {{{spot.least:.4f} mm}}."
-            )
-            yield Finding("shell_pit_life", life, "years", "they are rejected", failure=failure)
-        if result != "rejected" and np.isfinite(life):
-            yield Finding("shell_pit_life", life, "years", "at the deepest pit's own rate")
-        sizes = (self.depth, self.deepest.thickness, self.deepest.least, self.pitted, self.deepest.rate)
-        row = (name, *sizes, life if np.isfinite(life) else "no limit", result)
+        course, today = element_name(self.deepest.evidence.element.name), self.deepest.evidence.today
+        life = min(each.life(inspected) for each in self.places)
+        finding = partial(Finding, "shell_pit_life", life, "years", title="remaining life at the shell's pits")
+        rejected = [each for each in self.places if each.at(today) < each.least]
+        for place in rejected:
+            sizes = {"course": course, "left": mm(max(place.at(today), 0)), "least": mm(place.least)}
+            if place is self.deepest:
+                failure = Message(
+                    "deepest-pit-rejected",
+                    "The pits of {course} are rejected: the deepest leaves {left} today, and must leave {least}.",
+                    **sizes,
+                )
+            else:
+                failure = Message(
+                    "crowded-pits-rejected",
+                    "The pits of {course} are rejected: they are not scattered, and one leaves {left} today, "
+                    "and must leave {least}.",
+                    **sizes,
+                )
+            yield finding(Message("pits-rejected", "they are rejected"), failure=failure)
+        if not rejected and np.isfinite(life):
+            yield finding(Message("at-deepest-pit-rate", "at the deepest pit's own rate"))
+        accepted = Message("accepted-if-scattered", "accepted if scattered") if self.pitted is None else ACCEPTED
+        cells = (self.depth, self.deepest.thickness, self.deepest.least, self.pitted, self.deepest.rate)
+        row = (course, *cells, life if np.isfinite(life) else NO_LIMIT, REJECTED if rejected else accepted)
         yield Worksheet(name="shell_pits", title="Pits in the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)
 
 
 def judged_pits(shell: Shell, evidence: Evidence) -> JudgedPits | None:
-    """By the latest search. A pit lies in the mean plate: that of the readings outside thin areas, or the design's."""
-    surveys, options = pits_still_there(evidence), shell.options
+    """The pits of a course's latest survey, unless they were mended since.
+
+    Their depths are taken off the mean of the readings outside thin areas; with none, off the plate at the mean rate.
+    """
+    surveys, options = _unmended_pits(evidence), shell.options
     if not surveys:
         return None
     last, element = surveys[-1], evidence.element
@@ -77,30 +110,39 @@ def judged_pits(shell: Shell, evidence: Evidence) -> JudgedPits | None:
     if read := of_todays_plate(evidence, evidence.thickness):
         means = [evolve(each, values=np.array([_mean_plate(evidence, each)]), locations=()) for each in read]
         rates = spot_rates(means, pits=False)
-        thinning = rates.rate
+        thinning = governing_rate(rates)
         plate -= rates.depth + thinning * (last.age - read[-1].age)
     elif evidence.prior.general:
         thinning = max(evidence.prior.general.mean, 0.0)
         plate -= float(evidence.wear(last, thinning).loss)
     pitting = spot_rates(surveys, pits=True)
 
-    def spot(depth: float, share: float) -> Spot:
+    def place(depth: float, share: float) -> MeasuredPlace:
         def fill_for(left: float) -> float:
             if left < share * options["minimum"]:
                 return element.elevation
             return shell.level_for(shell.courses[element.course - 1], left / share)
 
-        rate = thinning + pitting.rate * (depth / pitting.depth if pitting.depth > 0 else 1.0)
+        rate = thinning + governing_rate(pitting) * (depth / pitting.depth if pitting.depth > 0 else 1.0)
         least = share * shell.t_min(element)
-        return Spot(evidence=evidence, survey=last, thickness=plate - depth, rate=rate, least=least, fill_for=fill_for)
+        return MeasuredPlace(
+            evidence=evidence, survey=last, thickness=plate - depth, rate=rate, least=least, fill_for=fill_for
+        )
 
     pitted, crowded = _crowding(last, options.get("pit_length"))
     return JudgedPits(
         depth=pitting.depth,
-        deepest=spot(pitting.depth, options["least_pit_share"]),
-        crowded=None if crowded is None else spot(crowded, 1.0),
+        deepest=place(pitting.depth, options["least_pit_share"]),
+        crowded=None if crowded is None else place(crowded, 1.0),
         pitted=pitted,
     )
+
+
+def _unmended_pits(evidence: Evidence) -> list[Survey]:
+    """The pit surveys since the pits were last mended."""
+    own = (each for each in evidence.history if each.element == evidence.element.name and each.effect.resets_pits)
+    mended = max((each.at for each in own), default=-math.inf)
+    return [each for each in of_todays_plate(evidence, evidence.pits) if each.age > mended + SAME_DAY]
 
 
 def _mean_plate(evidence: Evidence, survey: Survey) -> float:
@@ -144,7 +186,7 @@ def pit_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> 
             uses=uses,
             monotone=True,
             local=True,
-            inspections=shell_inspections(options, name),
+            inspections=shell.inspections(name),
         )
 
 

@@ -13,19 +13,19 @@ from tankframe.api import (
     Element,
     Evidence,
     Finding,
+    Message,
     Patch,
     Survey,
     Tank,
     TankState,
     UnsuitableError,
     Worksheet,
-    part_of,
-    spot_rates,
+    element_name,
 )
-from tankframe_plugins.codes.api653.shell.courses import CourseSteel, Shell, shell_of
-from tankframe_plugins.codes.api653.shell.inspection_rules import shell_inspections
-from tankframe_plugins.codes.api653.shell.spots import Spot, of_todays_plate
-from tankframe_plugins.codes.api653.shell.thin_areas import Stretch, ThinArea, thin_areas
+from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, of_todays_plate, thinning_rate
+from tankframe_plugins.codes.api653.shell.courses import ACCEPTED, REJECTED, CourseSteel, MeasuredPlace, Shell, shell_of
+from tankframe_plugins.codes.api653.shell.thin_areas import Stretch, ThinArea, outside, thin_areas
+from tankframe_plugins.codes.api653.units import mm
 
 _COLUMNS = {
     "course": "",
@@ -42,14 +42,15 @@ _COLUMNS = {
     "remaining life": "years",
     "result": "",
 }
-_NOTE = (
+_NOTE = Message(
+    "thin-areas-note",
     "t2 is the least reading, and t1 the lowest mean over the critical length L. The head is from that length's lower "
-    "end. A reading counts alone unless it is on a vertical line of five or more, at most L/4 apart."
+    "end. A reading counts alone unless it is on a vertical line of five or more, at most L/4 apart.",
 )
 
 
 @frozen(eq=False)
-class _Rules:
+class _Limits:
     """The limits of one area. Thicknesses and heights are in mm."""
 
     shell: Shell
@@ -57,7 +58,7 @@ class _Rules:
     area: ThinArea
 
     @classmethod
-    def of(cls, shell: Shell, element: Element, area: ThinArea) -> "_Rules":
+    def of(cls, shell: Shell, element: Element, area: ThinArea) -> "_Limits":
         course = shell.courses[element.course - 1]
         is_clear = not area.locations.isdisjoint(map(str, shell.options.get("clear_of_joints", ())))
         return cls(shell, evolve(course, efficiency=1.0) if is_clear else course, area)
@@ -73,19 +74,19 @@ class _Rules:
 
     @property
     def means(self) -> list[Stretch]:
-        """That of t1; and the stretch nearest to its limit, which may be a thicker one lower down."""
+        """The stretch of t1; and the stretch nearest to its limit, which may be a thicker one lower down."""
         return [self.area.thinnest, min(self.area.stretches, key=lambda each: each.mean - self.t_min(each.foot))]
 
     @property
     def points(self) -> list[tuple[float, float]]:
-        """The same of single readings, each as a thickness and the height that its head is from."""
+        """t2, and the reading nearest to its limit: each as a thickness and the height that its head is from."""
         area, share, foot = self.area, self.shell.options["least_point_share"], self.area.thinnest.foot
         every = {at: (float(area.survey.values[at]), min(float(area.positions[at, 1]), foot)) for at in area.readings}
         return [every[np.intp(area.least)], min(every.values(), key=lambda each: each[0] - share * self.t_min(each[1]))]
 
     @property
     def is_accepted(self) -> bool:
-        """On the day of its survey."""
+        """Whether it kept its limits on the day of its survey."""
         share = self.shell.options["least_point_share"]
         return all(each.mean >= self.t_min(each.foot) for each in self.means) and all(
             thickness >= share * self.t_min(foot) for thickness, foot in self.points
@@ -96,33 +97,44 @@ class _Rules:
 class JudgedArea:
     """An area at its latest survey. The first of `means` is t1, and the first of `points` t2."""
 
-    rules: _Rules
-    means: list[Spot]
-    points: list[Spot]
+    limits: _Limits
+    means: list[MeasuredPlace]
+    points: list[MeasuredPlace]
 
     @property
-    def spots(self) -> list[Spot]:
+    def places(self) -> list[MeasuredPlace]:
         return [*self.means, *self.points]
 
     def findings(self, inspected: float) -> Iterator[Finding | Worksheet]:
-        rules, area, tank = self.rules, self.rules.area, self.rules.shell.tank
-        name, interval = rules.course.element.name, rules.shell.options["interval"]
-        life = min(each.life(inspected) for each in self.spots)
-        result = "accepted" if life >= interval else f"accepted, but not for {interval:g} years"
-        for what, spots in (("least reading", self.points), ("mean over the critical length", self.means)):
-            if spot := next((each for each in spots if each.at(tank.age) < each.least), None):
-                result = "rejected"
-                failure = (
-                    f"The thin area of {name} at {area.name} is rejected: its {what} is "
-                    f"{{{max(spot.at(tank.age), 0):.4f} mm}} today, and must be {{{spot.least:.4f} mm}}."
+        limits, area, tank = self.limits, self.limits.area, self.limits.shell.tank
+        course, interval = element_name(limits.course.element.name), limits.shell.options["interval"]
+        life = min(each.life(inspected) for each in self.places)
+        finding = partial(Finding, "thin_area_life", life, "years", title="remaining life of the thin areas")
+        too_soon = Message("accepted-briefly", "accepted, but not for {years:g} years", years=interval)
+        result = ACCEPTED if life >= interval else too_soon
+        for measure, places in (
+            (Message("least-reading", "least reading"), self.points),
+            (Message("mean-over-length", "mean over the critical length"), self.means),
+        ):
+            if place := next((each for each in places if each.at(tank.age) < each.least), None):
+                result = REJECTED
+                failure = Message(
+                    "thin-area-rejected",
+                    "The thin area of {course} at {area} is rejected: its {measure} is {left} today, "
+                    "and must be {least}.",
+                    course=course,
+                    area=area.name,
+                    measure=measure,
+                    left=mm(max(place.at(tank.age), 0)),
+                    least=mm(place.least),
                 )
-                yield Finding("thin_area_life", life, "years", "it is rejected", failure=failure)
-        if result != "rejected" and np.isfinite(life):
-            yield Finding("thin_area_life", life, "years", f"at {area.name}")
+                yield finding(Message("area-rejected", "it is rejected"), failure=failure)
+        if result is not REJECTED and np.isfinite(life):
+            yield finding(Message("at-thin-area", "at {area}", area=area.name))
         t1, t2 = self.means[0], self.points[0]
         head = max(tank.product.fill_height - area.thinnest.foot, 0.0) / 1000
-        sizes = (area.t2, area.length, t1.thickness, head, rules.course.efficiency, t1.least, t2.least)
-        row = (name, area.name, *sizes, t1.rate, t2.rate, life if np.isfinite(life) else "no limit", result)
+        sizes = (area.t2, area.length, t1.thickness, head, limits.course.efficiency, t1.least, t2.least)
+        row = (course, area.name, *sizes, t1.rate, t2.rate, life if np.isfinite(life) else NO_LIMIT, result)
         yield Worksheet(name="thin_areas", title="Thin areas of the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)
 
 
@@ -131,15 +143,15 @@ def judged_areas(shell: Shell, evidence: Evidence) -> list[JudgedArea]:
     surveys = of_todays_plate(evidence, evidence.thickness)
     found = [thin_areas(evidence.element, each) for each in surveys]
     return [
-        _judged(_Rules.of(shell, evidence.element, area), evidence, list(zip(surveys[:number], found, strict=False)))
+        _judged(_Limits.of(shell, evidence.element, area), evidence, list(zip(surveys[:number], found, strict=False)))
         for number, areas in enumerate(found)
         for area in areas
         if not any(each.covers(area) for later in found[number + 1 :] for each in later)
     ]
 
 
-def _judged(rules: _Rules, evidence: Evidence, earlier: Sequence[tuple[Survey, list[ThinArea]]]) -> JudgedArea:
-    area, share = rules.area, rules.shell.options["least_point_share"]
+def _judged(limits: _Limits, evidence: Evidence, earlier: Sequence[tuple[Survey, list[ThinArea]]]) -> JudgedArea:
+    area, share = limits.area, limits.shell.options["least_point_share"]
 
     def alone(survey: Survey, thickness: float) -> Survey:
         return evolve(survey, values=np.array([thickness]), locations=(), positions=None, sides=())
@@ -153,30 +165,22 @@ def _judged(rules: _Rules, evidence: Evidence, earlier: Sequence[tuple[Survey, l
             elif (rest := outside(survey, areas)).values.size:
                 there = [value for value, at in zip(rest.values, rest.place_names, strict=True) if at in area.locations]
                 series.append(alone(survey, min(there or rest.values)))
-        return spot_rates(series, pits=False).rate
+        return thinning_rate(series)
 
-    def spot(thickness: float, foot: float, *, is_mean: bool) -> Spot:
+    def place(thickness: float, foot: float, *, is_mean: bool) -> MeasuredPlace:
         own_share = 1.0 if is_mean else share
-        return Spot(
+        return MeasuredPlace(
             evidence=evidence,
             survey=area.survey,
             thickness=thickness,
             rate=rate(of_mean=is_mean),
-            least=own_share * rules.t_min(foot),
-            fill_for=partial(rules.level, foot, own_share),
-            test_for=partial(rules.level, foot, own_share, test=True) if is_mean else None,
+            least=own_share * limits.t_min(foot),
+            fill_for=partial(limits.level, foot, own_share),
+            test_for=partial(limits.level, foot, own_share, test=True) if is_mean else None,
         )
 
-    means = [spot(each.mean, each.foot, is_mean=True) for each in rules.means]
-    return JudgedArea(rules, means, [spot(*each, is_mean=False) for each in rules.points])
-
-
-def outside(survey: Survey, areas: Sequence[ThinArea]) -> Survey:
-    """The readings that are in none of these areas."""
-    kept = np.ones(survey.values.size, dtype=bool)
-    for area in areas:
-        kept[area.readings] = False
-    return part_of(survey, kept)
+    means = [place(each.mean, each.foot, is_mean=True) for each in limits.means]
+    return JudgedArea(limits, means, [place(*each, is_mean=False) for each in limits.points])
 
 
 def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: Any) -> Iterator[Patch]:
@@ -185,8 +189,8 @@ def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: An
         return
     shell = shell_of(tank, **options)
     for area in thin_areas(element, survey):
-        rules, thinnest = _Rules.of(shell, element, area), area.thinnest
-        if not rules.is_accepted:
+        limits, thinnest = _Limits.of(shell, element, area), area.thinnest
+        if not limits.is_accepted:
             continue
         centre = np.array([thinnest.x, thinnest.foot + area.length / 2])
         near = (np.abs(area.positions[area.readings] - centre) <= area.length / 2 + 1e-6).all(axis=1)
@@ -205,18 +209,18 @@ def thin_area_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: An
     for name in (name for name in tank.course_names if name in evidence):
         areas = judged_areas(shell, evidence[name])
         named.update(location for survey in evidence[name].thickness for location in survey.place_names)
-        if spots := [spot for area in areas for spot in area.spots]:
-            margin = partial(_least_margin, name, spots, options["spot_rate_scatter"])
-            yield Check(name, margin, uses=("thickness",), monotone=True, inspections=shell_inspections(options, name))
+        if places := [place for area in areas for place in area.places]:
+            margin = partial(_least_margin, name, places, options["spot_rate_scatter"])
+            yield Check(name, margin, uses=("thickness",), monotone=True, inspections=shell.inspections(name))
     for location in (each for each in map(str, options.get("clear_of_joints", ())) if each not in named):
         message = f"no reading of the shell has the location {location[:60]!r}"
         raise UnsuitableError(message, "Name a location in the thin area.", "clear_of_joints")
 
 
-def _least_margin(name: str, spots: Sequence[Spot], scatter: float, state: TankState) -> Array:
+def _least_margin(name: str, places: Sequence[MeasuredPlace], scatter: float, state: TankState) -> Array:
     # A renewal leaves no thin area, and then the whole plate is the margin.
     margin = state.design_thickness(name)
-    for spot in spots:
-        thickness = state.at_spot(name, spot.thickness, spot.rate, spot.survey.clocks, scatter)
-        margin = np.minimum(margin, thickness - spot.least)
+    for place in places:
+        thickness = state.at_spot(name, place.thickness, place.rate, place.survey.clocks, scatter)
+        margin = np.minimum(margin, thickness - place.least)
     return margin

@@ -1,14 +1,14 @@
 """Finding the thin areas of a survey: vertical profiles, the critical length and the means over it. All in mm."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from attrs import frozen
 from numpy.typing import NDArray
 
-from tankframe.api import Array, Element, Survey
-from tankframe_plugins.codes.api653.units import FOOT, INCH
+from tankframe.api import Array, Element, Message, Survey, part_of
+from tankframe_plugins.codes.api653.units import FOOT, INCH, metres
 
 Indices = NDArray[np.intp]
 
@@ -54,10 +54,9 @@ class ThinArea:
 
     @property
     def name(self) -> str:
-        """Its place in words, with quantities as findings write them."""
-        x, y = self.positions[self.least] / 1000
-        location = self.survey.place_names[self.least]
-        return location or f"{{{x:.3f} m}} round, {{{y:.3f} m}} up"
+        """The location of its least reading, or else that reading's position."""
+        x, y = map(metres, self.positions[self.least] / 1000)
+        return self.survey.place_names[self.least] or Message("shell-position", "{x} round, {y} up", x=x, y=y)
 
     def covers(self, other: "ThinArea") -> bool:
         """Whether its profiles pass through the other's thinnest place."""
@@ -76,7 +75,7 @@ def thin_areas(course: Element, survey: Survey) -> list[ThinArea]:
     if survey.positions is None:
         return []
     positions, values, areas = survey.positions, survey.values, []
-    profiles = [each for line in vertical_lines(positions) for each in _profiles(course, positions, values, line)]
+    profiles = [each for line in _vertical_lines(positions) for each in _profiles(course, positions, values, line)]
     for group in _neighbours(course, positions, values, profiles):
         length = critical_length(2 * course.radius, min(values[each].min() for each in group))
         close = [each for each in group if np.diff(positions[each, 1]).max() <= length * _WIDEST_STEP]
@@ -91,7 +90,15 @@ def thin_areas(course: Element, survey: Survey) -> list[ThinArea]:
     return areas
 
 
-def vertical_lines(positions: Array) -> Iterator[Indices]:
+def outside(survey: Survey, areas: Sequence[ThinArea]) -> Survey:
+    """The readings that are in none of these areas."""
+    kept = np.ones(survey.values.size, dtype=bool)
+    for area in areas:
+        kept[area.readings] = False
+    return part_of(survey, kept)
+
+
+def _vertical_lines(positions: Array) -> Iterator[Indices]:
     """The readings of each line, from the bottom up."""
     known = np.flatnonzero(np.isfinite(positions).all(axis=1))
     known = known[np.argsort(positions[known, 0], kind="stable")]

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from attrs import field, frozen
 
-from tankframe.kernel.arrays import Array
+from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.repairs import STANDARD_REPAIRS, Effect, Repair, repair_with, standard_effect
 
@@ -151,3 +151,8 @@ class Budget:
         for since, amount in sorted(self.amounts):
             caps[times >= since - 1e-9] = amount
         return caps
+
+
+def within_cap(spend: Array | float, cap: Array | float) -> Mask:
+    """Whether money or visits keep a cap. A sum that passes it only by the error of rounding does."""
+    return np.asarray(spend <= cap * (1 + 1e-12))

@@ -21,10 +21,21 @@ from tankframe.analyses.titles import titles_of
 from tankframe.kernel.actions import Action
 from tankframe.kernel.choice import unplaced
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.messages import (
+    Message,
+    joined,
+    name_of,
+)
 from tankframe.kernel.records import DesignPlanner
 from tankframe.numerals import age_text, money_text
 
-REMEDIES = ("derate", "line", "patch", "renew", "reinforce")
+REMEDIES = {
+    "derate": Message("derate", "derate"),
+    "line": Message("line", "line"),
+    "patch": Message("patch", "patch"),
+    "renew": Message("renew", "renew"),
+    "reinforce": Message("reinforce", "reinforce"),
+}
 ALL_ACTIONS = "all actions"
 
 
@@ -39,21 +50,23 @@ def compare_plans(
         for target in targets or [study.target]:
             changes = {"target": target} | ({} if planner == own else {"pipeline.planner": planner})
             changed = load_recipe(study.recipe.changed(changes), study.registry)
-            label = " at ".join([planner] * bool(planners) + [str(target)] * bool(targets))
+            label: str = name_of("planner", planner) if planners else str(target)
+            if planners and targets:
+                label = Message("planner-at-target", "{planner} at {target}", planner=label, target=target)
             results[label] = (designed if sizing else planned)(changed, progress, with_baselines=False)
     _check_claims(results.values())
     varied = " and ".join(["planner"] * bool(planners) + ["target"] * bool(targets))
-    return comparison_of(study, results, varied, _cost_spread(results))
+    return _comparison_of(study, results, varied, _cost_spread(results))
 
 
-def comparison_of(study: Study, results: Mapping[str, Plan | Design], varied: str, summary: str) -> Comparison:
+def _comparison_of(study: Study, results: Mapping[str, Plan | Design], varied: str, summary: str) -> Comparison:
     plugins = (plugin for result in results.values() for plugin in result.provenance.plugins)
     return Comparison(
         tank=study.tank.name,
         varied=varied,
         reference=None,
         times=by_time(study.times),
-        rules={label: _outcome(result) for label, result in results.items()},
+        rules={str(label): _outcome(result) for label, result in results.items()},
         code_check=code_check(study),
         calibration=study.calibration,
         code_failures=() if designs(study) else code_failures(study),
@@ -102,19 +115,29 @@ def _outcome(result: Plan | Design) -> Outcome:
     return evolve(outcome(result.system.failure_probability, result.system.failure_probability), design=result)
 
 
-def _cost_spread(results: Mapping[str, Plan | Design]) -> str:
+def _cost_spread(results: Mapping[str, Plan | Design]) -> Message:
     totals = {label: result.cost.total for label, result in results.items() if result.feasible and result.cost}
-    failing = ", ".join(label for label in results if label not in totals)
     if not totals:
-        return "None is feasible."
-    low, high = min(totals, key=totals.__getitem__), max(totals, key=totals.__getitem__)
-    spread = f"The total is {money_text(totals[low])}{' for all' if len(totals) > 1 else ''}."
-    if money_text(totals[low]) != money_text(totals[high]):
-        spread = (
-            f"The total ranges from {money_text(totals[low])} ({low}) to {money_text(totals[high])} ({high}); "
-            f"the first is {1 - totals[low] / totals[high]:.1%} less."
+        return Message("none-feasible", "None is feasible.")
+    cheapest, dearest = min(totals, key=totals.__getitem__), max(totals, key=totals.__getitem__)
+    low, high = money_text(totals[cheapest]), money_text(totals[dearest])
+    if low != high:
+        spread = Message(
+            "totals-range",
+            "The total ranges from {low} ({cheapest}) to {high} ({dearest}); the first is {saving:.1%} less.",
+            low=low,
+            cheapest=cheapest,
+            high=high,
+            dearest=dearest,
+            saving=1 - totals[cheapest] / totals[dearest],
         )
-    return f"{spread} Not feasible: {failing}." if failing else spread
+    elif len(totals) > 1:
+        spread = Message("totals-equal", "The total is {total} for all.", total=low)
+    else:
+        spread = Message("one-total", "The total is {total}.", total=low)
+    if failing := [label for label in results if label not in totals]:
+        return Message("some-infeasible", "{spread} Not feasible: {cases}.", spread=spread, cases=joined(failing))
+    return spread
 
 
 def compare_alternatives(study: Study, progress: Progress | None) -> Comparison:
@@ -123,7 +146,7 @@ def compare_alternatives(study: Study, progress: Progress | None) -> Comparison:
     if "schedule" in study.pipeline.planner.options:
         message = f"{study.pipeline.planner} prices one schedule, and cannot plan each remedy"
         raise InputError(
-            Problem(message, "Choose another, such as `exact`.", study.recipe.document.name, key="pipeline.planner")
+            Problem(message, "Choose one that searches.", study.recipe.document.name, key="pipeline.planner")
         )
     offered = [remedy for remedy in REMEDIES if any(_remedies(action) == {remedy} for action in study.actions)]
     plans = {ALL_ACTIONS: planned(study, progress, with_baselines=False)}
@@ -131,13 +154,18 @@ def compare_alternatives(study: Study, progress: Progress | None) -> Comparison:
         actions = tuple(action for action in study.actions if _remedies(action) <= {remedy})
         plans[remedy] = planned(evolve(study, actions=actions), progress, with_baselines=False)
     summary = _answer(plans)
-    if missing := [remedy for remedy in REMEDIES if remedy not in offered]:
-        summary += f" Not compared, since no action does that alone: {', '.join(missing)}."
-    return comparison_of(study, plans, "remedy", summary)
+    if missing := [verb for remedy, verb in REMEDIES.items() if remedy not in offered]:
+        summary = Message(
+            "remedies-not-compared",
+            "{summary} Not compared, since no action does that alone: {remedies}.",
+            summary=summary,
+            remedies=joined(missing),
+        )
+    return _comparison_of(study, plans, "remedy", summary)
 
 
 def _remedies(action: Action) -> set[str]:
-    """None for a survey that only measures. Mending pits or cracks is part of any heavier remedy."""
+    """Empty for a survey that only measures. Mending pits or cracks is part of any heavier remedy."""
     effects = [repair.effect for element, work in action.work.items() for repair in work.repairs(element, 0.0)]
     heavy = {
         "derate": action.fill_height is not None,
@@ -148,21 +176,45 @@ def _remedies(action: Action) -> set[str]:
     return {remedy for remedy, is_done in heavy.items() if is_done} or ({"patch"} if effects else set())
 
 
-def _answer(plans: Mapping[str, Plan]) -> str:
+def _answer(plans: Mapping[str, Plan]) -> Message:
     totals = {name: plan.cost.total for name, plan in plans.items() if plan.feasible and plan.cost}
     together = totals.pop(ALL_ACTIONS, None)
     if together is not None and not plans[ALL_ACTIONS].actions:
-        return "No remedy is needed up to the horizon."
+        return Message("no-remedy-needed", "No remedy is needed up to the horizon.")
     if not totals:
         if together is None:
-            return "No feasible plan was found, with one remedy or with all actions."
-        return f"No remedy gives a feasible plan alone; together they do, for {money_text(together)}."
+            return Message("no-remedy-feasible", "No feasible plan was found, with one remedy or with all actions.")
+        return Message(
+            "only-a-mix",
+            "No remedy gives a feasible plan alone; together they do, for {cost}.",
+            cost=money_text(together),
+        )
     best, *others = sorted(totals, key=totals.__getitem__)
-    start = "".join(f", starting at age {age_text(first.at)}" for first in plans[best].actions[:1])
-    rank = "cheapest" if others else "only feasible"
-    answer = f"The {rank} single remedy is to {best}, for {money_text(totals[best])}{start}"
+    remedy, cost = REMEDIES[best], money_text(totals[best])
+    answer = Message(
+        "only-remedy", "The only feasible single remedy is to {remedy}, for {cost}", remedy=remedy, cost=cost
+    )
     if others:
-        answer += f", against {money_text(totals[others[0]])} to {others[0]}"
-    if together is not None and together < totals[best] and money_text(together) != money_text(totals[best]):
-        return f"{answer}; a mix of remedies is cheaper still, at {money_text(together)}."
-    return f"{answer}; no cheaper mix was found."
+        answer = Message(
+            "cheapest-remedy", "The cheapest single remedy is to {remedy}, for {cost}", remedy=remedy, cost=cost
+        )
+    clauses = [answer]
+    if actions := plans[best].actions:
+        clauses.append(Message("starting-at", "starting at age {age}", age=age_text(actions[0].at)))
+    if others:
+        clauses.append(
+            Message(
+                "next-remedy",
+                "against {cost} to {remedy}",
+                cost=money_text(totals[others[0]]),
+                remedy=REMEDIES[others[0]],
+            )
+        )
+    if together is not None and together < totals[best] and money_text(together) != cost:
+        return Message(
+            "mix-is-cheaper",
+            "{answer}; a mix of remedies is cheaper still, at {cost}.",
+            answer=joined(clauses),
+            cost=money_text(together),
+        )
+    return Message("no-cheaper-mix", "{answer}; no cheaper mix was found.", answer=joined(clauses))

@@ -22,7 +22,13 @@ from tankframe.analyses.titles import titles_of
 from tankframe.inputs.study.overrides import override_document
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import Message
+from tankframe.kernel.messages import (
+    Message,
+    Name,
+    check_name,
+    joined,
+    name_of,
+)
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import age_text, life_text, probability_text
 
@@ -52,8 +58,8 @@ def compare(
     `vary` is a dotted key and its values, as in `("tank.product.fill_height", np.linspace(10, 14, 5))`.
     """
     study = as_study(study)
-    presets, planners = listed("`presets`", presets), listed("`planners`", planners)
-    targets = [tidied("target", each) for each in listed("`targets`", targets)]
+    presets, planners = _listed("`presets`", presets), _listed("`planners`", planners)
+    targets = [_tidied("target", each) for each in _listed("`targets`", targets)]
     if sum(map(bool, (presets, vary, planners or targets))) > 1:
         raise InputError(Problem("presets, a key, and planners or targets cannot be compared at once", "Choose one."))
     if alternatives:
@@ -64,7 +70,9 @@ def compare(
         return compare_plans(study, planners, targets, progress)
     if presets:
         return _side_by_side(
-            study, "preset", {name: load_recipe(evolve(study.recipe, preset=name)) for name in presets}
+            study,
+            "preset",
+            {name_of("preset", name): load_recipe(evolve(study.recipe, preset=name)) for name in presets},
         )
     if vary:
         return _compare_values(study, vary)
@@ -75,7 +83,7 @@ def _compare_values(study: Study, vary: tuple[str, Iterable[Any]]) -> Comparison
     if not (isinstance(vary, tuple | list) and len(vary) == 2 and isinstance(vary[0], str)):
         raise InputError(Problem("`vary` must be a key and its values", 'Write it as ("target", [0.9, 0.99]).'))
     key = vary[0]
-    values = labelled(key, listed(f"the values of {key}", vary[1]))
+    values = _labelled(key, _listed(f"the values of {key}", vary[1]))
     if not values:
         raise InputError(Problem(f"there are no values of {key} to compare", "Give some."))
     studies = {label: load_recipe(study.recipe.changed({key: value})) for label, value in values.items()}
@@ -94,18 +102,27 @@ def _outcome(study: Study, curves: FailureCurves, rule: Choice) -> Outcome:
 
 def _compare_rules(study: Study) -> Comparison:
     curves, own = FailureCurves(Reliability(study.model, study.pipeline), study.times), study.pipeline.aggregation
-    outcomes, reference, left_out = dict[str, Outcome](), None, []
+    outcomes, reference, left_out = dict[str, Outcome](), None, list[Message]()
     for entry in study.registry.of_hook("aggregation"):
-        name = entry.plugin.name
+        name = name_of("aggregation", entry.plugin.name)
         try:
             rule = own if name == own.name else study.default_choice("aggregation", name)
             outcomes[name] = _outcome(study, curves, rule)
         except InputError as error:
             if name == own.name:
                 raise
-            left_out.append(f"The rule '{name}' is left out: {error.problems[0].message}. {error.problems[0].fix}")
+            why = error.problems[0]
+            left_out.append(
+                Message(
+                    "rule-left-out",
+                    "The rule '{rule}' is left out: {cause}. {fix}",
+                    rule=name,
+                    cause=why.message,
+                    fix=why.fix,
+                )
+            )
             continue
-        reference = reference or (name if rule.plugin.reference else None)
+        reference = reference or (rule.name if rule.plugin.reference else None)
     if reference:
         truth = outcomes[reference]
         outcomes |= {
@@ -116,14 +133,19 @@ def _compare_rules(study: Study) -> Comparison:
         varied="rule",
         reference=reference,
         times=by_time(curves.times),
-        rules=outcomes,
+        rules={str(label): each for label, each in outcomes.items()},
         code_check=code_check(study),
         calibration=study.calibration,
         not_assessed=study.not_assessed,
         code_failures=code_failures(study),
         titles=titles_of(study),
-        summary=f"{_life_spread(outcomes)}; {_widest_gap(outcomes, curves, bool(study.calibration))}.",
-        warnings=(*map(str, study.warnings), *curves.reliability.warnings, *left_out),
+        summary=Message(
+            "rules-compared",
+            "{lives}; {gap}.",
+            lives=_life_spread(outcomes),
+            gap=_widest_gap(outcomes, curves, bool(study.calibration)),
+        ),
+        warnings=(*study.warnings, *curves.reliability.warnings, *left_out),
         provenance=provenance_of(study, curves.reliability.used),
     )
 
@@ -134,21 +156,23 @@ def _side_by_side(study: Study, varied: str, studies: Mapping[str, Study]) -> Co
         curves = FailureCurves(Reliability(each.model, each.pipeline), each.times)
         outcomes[label] = _outcome(each, curves, each.pipeline.aggregation)
         used += [*each.pipeline.degradation, *each.pipeline.limit_states, *curves.reliability.used]
-        warnings += [*map(str, each.warnings), *curves.reliability.warnings]
-    missing = ", ".join(name for name, each in outcomes.items() if each.safe_life == each.times[0])
-    shortest, longest = (outcomes[name].governing for name in _extremes(outcomes))
-    cause = (
-        f"{shortest} governs the shortest, and {longest} the longest" if shortest != longest else f"{shortest} governs"
+        warnings += [*each.warnings, *curves.reliability.warnings]
+    summary = Message(
+        "cases-compared", "{lives}; {cause}.", lives=_life_spread(outcomes), cause=_what_governs(outcomes)
     )
-    summary = f"{_life_spread(outcomes)}; {cause}."
-    if missing:
-        summary += f" The target is missed today with {missing}."
+    if missing := [name for name, each in outcomes.items() if each.safe_life == each.times[0]]:
+        summary = Message(
+            "missed-in-some",
+            "{summary} The target is missed today with {cases}.",
+            summary=summary,
+            cases=joined(missing),
+        )
     return Comparison(
         tank=study.tank.name,
         varied=varied,
         reference=None,
         times=by_time(study.times),
-        rules=outcomes,
+        rules={str(label): each for label, each in outcomes.items()},
         code_check=code_check(study),
         calibration=study.calibration,
         not_assessed=study.not_assessed,
@@ -168,7 +192,7 @@ def _failures_among(studies: Mapping[str, Study]) -> tuple[str, ...]:
     return tuple(
         failure
         if len(some) == len(studies)
-        else Message("fails-in-some", "With {cases}: {failure}", cases=", ".join(some), failure=failure)
+        else Message("fails-in-some", "With {cases}: {failure}", cases=joined(some), failure=failure)
         for failure, some in labels.items()
     )
 
@@ -194,18 +218,43 @@ def _extremes(outcomes: Mapping[str, Outcome]) -> tuple[str, str]:
     return min(lives, key=lives.__getitem__), max(lives, key=lives.__getitem__)
 
 
-def _life_spread(outcomes: Mapping[str, Outcome]) -> str:
+def _what_governs(outcomes: Mapping[str, Outcome]) -> Message:
+    shortest, longest = (_governing(outcomes[name]) for name in _extremes(outcomes))
+    if shortest.identifiers == longest.identifiers:
+        return Message("governs-all", "{check} governs", check=shortest)
+    return Message(
+        "governs-extremes",
+        "{shortest} governs the shortest, and {longest} the longest",
+        shortest=shortest,
+        longest=longest,
+    )
+
+
+def _governing(outcome: Outcome) -> Name:
+    assert outcome.governing is not None
+    return check_name(outcome.governing)
+
+
+def _life_spread(outcomes: Mapping[str, Outcome]) -> Message:
     shortest, longest = _extremes(outcomes)
     low, high = (life_text(outcomes[name].safe_life, outcomes[name].times[-1]) for name in (shortest, longest))
-    if low == high:
-        ended = all(each.safe_life == each.times[0] for each in outcomes.values())
-        return f"All give a safe life of {low} years" + (
-            ", which has ended: the target is missed today" if ended else ""
+    if low != high:
+        return Message(
+            "lives-range",
+            "The safe life ranges from {low} years ({shortest}) to {high} ({longest})",
+            low=low,
+            shortest=shortest,
+            high=high,
+            longest=longest,
         )
-    return f"The safe life ranges from {low} years ({shortest}) to {high} ({longest})"
+    if all(each.safe_life == each.times[0] for each in outcomes.values()):
+        return Message(
+            "lives-ended", "All give a safe life of {life} years, which has ended: the target is missed today", life=low
+        )
+    return Message("lives-equal", "All give a safe life of {life} years", life=low)
 
 
-def _widest_gap(outcomes: Mapping[str, Outcome], curves: FailureCurves, measured: bool) -> str:
+def _widest_gap(outcomes: Mapping[str, Outcome], curves: FailureCurves, measured: bool) -> Message:
     """Says at what age the rules differ most, and why.
 
     All rules count the likeliest check alike, so the second likeliest is named as the cause if it is large enough.
@@ -216,19 +265,32 @@ def _widest_gap(outcomes: Mapping[str, Outcome], curves: FailureCurves, measured
     at = int(gaps.argmax())
     ranked = sorted(curves.reliability.model.checks, key=lambda check: -curves.estimate(check).probability[at])
     if gaps[at] <= EQUAL_WITHIN:
-        return f"the failure probabilities agree too, because {outcomes[names[0]].governing} outweighs the other checks"
+        return Message(
+            "rules-agree",
+            "the failure probabilities agree too, because {check} outweighs the other checks",
+            check=_governing(outcomes[names[0]]),
+        )
+    first = check_name(ranked[0])
     if sum(curves.estimate(check).probability[at] for check in ranked[1:]) < (high[at] - low[at]) / 2:
-        cause = f"because the methods for single checks and for sets disagree, above all on {ranked[0]}"
+        cause = Message(
+            "methods-disagree", "the methods for single checks and for sets disagree, above all on {check}", check=first
+        )
     else:
-        cause = f"because {ranked[1]} counts beside {ranked[0]}"
-    return (
-        f"the failure probability differs most at age {age_text(curves.times[at])}, from "
-        f"{probability_text(low[at], measured)} ({names[by_rule[:, at].argmin()]}) to "
-        f"{probability_text(high[at], measured)} ({names[by_rule[:, at].argmax()]}), {cause}"
+        cause = Message("two-checks-count", "{second} counts beside {first}", second=check_name(ranked[1]), first=first)
+    return Message(
+        "widest-gap",
+        "the failure probability differs most at age {age}, from {low} ({lowest}) to {high} ({highest}), "
+        "because {cause}",
+        age=age_text(curves.times[at]),
+        low=probability_text(low[at], measured),
+        lowest=names[by_rule[:, at].argmin()],
+        high=probability_text(high[at], measured),
+        highest=names[by_rule[:, at].argmax()],
+        cause=cause,
     )
 
 
-def listed(name: str, values: Iterable[Any] | None) -> list[Any]:
+def _listed(name: str, values: Iterable[Any] | None) -> list[Any]:
     """The items of a list, an array, a range or a generator."""
     if values is None:
         return []
@@ -237,15 +299,15 @@ def listed(name: str, values: Iterable[Any] | None) -> list[Any]:
     return list(values)
 
 
-def tidied(key: str, value: Any) -> Any:
+def _tidied(key: str, value: Any) -> Any:
     """The value of a key in Python's own types, without the noise of arithmetic. A table of readings stays as it is."""
     document = override_document(key, value)
     return value if document.tables else _rounded(document.data, EXACT_DIGITS)
 
 
-def labelled(key: str, values: Iterable[Any]) -> dict[str, Any]:
+def _labelled(key: str, values: Iterable[Any]) -> dict[str, Any]:
     """Each distinct value under a short label of its own."""
-    exact = {_label(key, value, EXACT_DIGITS): tidied(key, value) for value in values}
+    exact = {_label(key, value, EXACT_DIGITS): _tidied(key, value) for value in values}
     short = {_label(key, value, LABEL_DIGITS): value for value in exact.values()}
     return short if len(short) == len(exact) else exact
 

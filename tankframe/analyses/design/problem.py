@@ -6,13 +6,20 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, field, frozen
 
+from tankframe.analyses.plan.baselines import answer_of
 from tankframe.analyses.plan.problem import PlanningProblem, Progress
 from tankframe.analyses.plan.tabulation import distinct_rows
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check, margin_of
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, PluginError, UnsuitableError
+from tankframe.kernel.messages import (
+    Message,
+    element_name,
+    from_plugin,
+)
 from tankframe.kernel.model import Model
 from tankframe.kernel.prices import Prices, prices_of
 from tankframe.kernel.reliability import Reliability
@@ -30,7 +37,7 @@ class Sizing:
     plates: Mapping[str, float] | None
     optimal: bool = field(default=False, kw_only=True)
     lower_bound: float | None = field(default=None, kw_only=True)
-    reason: str = field(default="", kw_only=True)
+    reason: str = field(default="", kw_only=True, converter=from_plugin)
 
 
 @frozen(eq=False)
@@ -146,10 +153,17 @@ class DesignProblem(PlanningProblem):
         missed = curve > self.limit
         for check in (check for check in model.checks if check.target):
             missed |= reliability.estimate(check, clocks).probability > 1 - (check.target or 0)
-        faults = [f"the tank misses a target in year {age_text(time)}" for time in self.times[missed][:1]]
-        faults += [f"{name} is not of a listed size" for name in self.plates if plates[name] not in self.sizes]
+        faults = [
+            Message("design-misses", "the tank misses a target in year {age}", age=age_text(time))
+            for time in self.times[missed][:1]
+        ]
+        faults += [
+            Message("unlisted-size", "{plate} is not of a listed size", plate=element_name(name))
+            for name in self.plates
+            if plates[name] not in self.sizes
+        ]
         if (np.diff([plates[name] for name in self.tank.course_names]) > 0).any():
-            faults.append("a course is thicker than the one below")
+            faults.append(Message("thicker-above", "a course is thicker than the one below"))
         value = sum(self.value(name, np.array([plates[name]])) for name in self.plates) + np.zeros(1)
         whole = float(value[0]) + self._fixed_value
         in_fact = sum(float(self._plate_value(self.prices, name, np.array([plates[name]]))[0]) for name in self.plates)
@@ -157,6 +171,15 @@ class DesignProblem(PlanningProblem):
             raise PluginError(f"one of {', '.join(self._unsized)} follows several plates, so a design cannot value it")
         risk = float((self.cost(value, curve[None]) - self.cost(value, 0 * curve[None]))[0])
         return DesignEvaluation(curve, whole, float(whole * self.prices.upkeep * self.times[-1]), risk, tuple(faults))
+
+    def _ask(self, planner: Choice) -> tuple[Sizing, DesignEvaluation | None]:
+        sizing = answer_of(planner, self, Sizing)
+        if sizing.plates is None:
+            return sizing, None
+        if set(sizing.plates) != set(self.plates):
+            raise PluginError(f"{planner} sized {', '.join(sizing.plates)}, and not each plate of the tank")
+        planner.finite(list(sizing.plates.values()), "thickness", "a plate")
+        return sizing, self.evaluate(sizing.plates)
 
     def _tank(self, plates: Mapping[str, float]) -> Tank:
         tank = self.tank

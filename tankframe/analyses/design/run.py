@@ -1,21 +1,24 @@
 """`design`: how thick a new tank's plates should be."""
 
 from collections.abc import Iterator, Mapping
-from functools import partial
 
 import numpy as np
 from attrs import frozen
 
-from tankframe.analyses.design.problem import DesignEvaluation, DesignProblem, Sizing
+from tankframe.analyses.design.problem import DesignProblem
 from tankframe.analyses.load.run import StudySource, as_study
-from tankframe.analyses.plan.baselines import Baseline, answer_of, check_claims, proof_by, solved, unproved_warning
+from tankframe.analyses.plan.baselines import Baseline, PlannerResult, proof_by, solved, unproved_warning
+from tankframe.analyses.plan.baselines import solve as solve
 from tankframe.analyses.plan.defaults import ready_to_design
 from tankframe.analyses.plan.problem import Progress
-from tankframe.analyses.results import ByTime, Result, by_time, provenance_of
+from tankframe.analyses.results import ByTime, by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
-from tankframe.kernel.choice import Choice
-from tankframe.kernel.errors import PluginError
+from tankframe.kernel.messages import (
+    Message,
+    element_name,
+    joined,
+)
 from tankframe.kernel.reliability import Reliability
 
 
@@ -37,20 +40,13 @@ class DesignCurve:
 
 
 @frozen(kw_only=True)
-class Design(Result):
+class Design(PlannerResult):
     """The result of `design`. Thicknesses are in mm, and `courses` run from the bottom up.
 
     `junction` is the thinnest plate that the junction alone needs. `roof` is null if the tank has none.
     The rest is as in a plan.
     """
 
-    tank: str
-    planner: str
-    target: float
-    feasible: bool
-    optimal: bool
-    proof_by: str | None = None
-    reason: str | None
     courses: tuple[float, ...]
     bottom: float | None
     roof: float | None
@@ -71,11 +67,11 @@ def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -
     reliability, planner, cost = Reliability(study.model, study.pipeline), study.pipeline.planner, study.pipeline.cost
     assert planner is not None and cost is not None
     problem = DesignProblem(study, reliability, progress)
-    sizing, priced, baselines = solved(study, planner, partial(_run, problem), with_baselines=with_baselines)
+    sizing, priced, baselines = solved(problem, planner, with_baselines=with_baselines)
     feasible, plates = priced is not None and not priced.faults, sizing.plates or {}
-    reason = (
-        f"In this design {'; '.join(priced.faults)}." if priced else sizing.reason or "The planner found no design."
-    )
+    reason = sizing.reason or Message("no-design", "The planner found no design.")
+    if priced:
+        reason = Message("faulty-design", "In this design {faults}.", faults=joined(priced.faults, "; "))
     return Design(
         tank=study.tank.name,
         planner=planner.name,
@@ -95,7 +91,7 @@ def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -
         system=DesignCurve(by_time(priced.failure_probability)) if priced else None,
         warnings=(
             *study.notes,
-            *map(str, study.warnings),
+            *study.warnings,
             *reliability.warnings,
             *_unsized_warning(problem),
             *unproved_warning(planner, sizing),
@@ -107,26 +103,12 @@ def designed(study: Study, progress: Progress | None, *, with_baselines: bool) -
 
 def _unsized_warning(problem: DesignProblem) -> Iterator[str]:
     if problem._unsized:
-        yield (
-            f"A design does not size {', '.join(problem._unsized)}. "
-            "The study's thickness stands there, and counts in the cost and the risk."
+        yield Message(
+            "unsized",
+            "A design does not size {elements}. "
+            "The study's thickness stands there, and counts in the cost and the risk.",
+            elements=element_name(*problem._unsized),
         )
-
-
-def solve(problem: DesignProblem, planner: Choice) -> tuple[Sizing, DesignEvaluation | None]:
-    """The planner's plates and their evaluation, once its claims have been checked."""
-    return solved(problem._study, planner, partial(_run, problem), with_baselines=False)[:2]
-
-
-def _run(problem: DesignProblem, planner: Choice) -> tuple[Sizing, DesignEvaluation | None]:
-    sizing = answer_of(planner, problem, Sizing)
-    if sizing.plates is not None:
-        if set(sizing.plates) != set(problem.plates):
-            raise PluginError(f"{planner} sized {', '.join(sizing.plates)}, and not each plate of the tank")
-        planner.finite(list(sizing.plates.values()), "thickness", "a plate")
-    priced = None if sizing.plates is None else problem.evaluate(sizing.plates)
-    check_claims(planner, sizing, priced)
-    return sizing, priced
 
 
 def _junction_alone(problem: DesignProblem, plates: Mapping[str, float]) -> float | None:

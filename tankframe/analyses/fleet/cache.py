@@ -1,18 +1,39 @@
 """Finished work, kept on disk so that a rerun resumes. It may be deleted at any time."""
 
+import datetime
 import json
 import sqlite3
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
+import attrs
+import numpy as np
+
+from tankframe.analyses.assess.caveats import Caveat
+from tankframe.analyses.fleet.results import FleetAction, FleetTank
+from tankframe.analyses.results import CheckName, PluginUsed
+from tankframe.analyses.titles import Titles
+from tankframe.kernel.messages import (
+    Message,
+    Name,
+    Quantity,
+)
+from tankframe.numerals import Numeral
+
 EXPIRY_SECONDS = 30 * 86400
+_RECORDS = (Caveat, CheckName, FleetAction, FleetTank, PluginUsed, Quantity, Titles)
+# Reading the file makes these types and no other, where pickle would run whatever it names.
+_MAKERS: dict[str, Callable[..., Any]] = {
+    **{kind.__name__: kind for kind in (*_RECORDS, Message, Name, Numeral, dict, tuple)},
+    "date": datetime.date.fromisoformat,
+}
 
 
 class Cache:
-    """JSON values by key, in SQLite. If the file cannot be used, the run goes on without it and warns."""
+    """Workers' answers by key, as JSON in SQLite. If the file cannot be used, the run goes on without it and warns."""
 
     def __init__(self, folder: Path | None, warnings: list[str]) -> None:
         self._folder = folder
@@ -33,23 +54,66 @@ class Cache:
     def _warn_on_error(self) -> Iterator[None]:
         try:
             yield
-        except (OSError, sqlite3.Error, ValueError) as error:
-            self._warnings.append(f"The cache in {self._folder} cannot be used ({error}), so a rerun will not resume.")
+        except (OSError, sqlite3.Error, ValueError, TypeError, KeyError) as error:
+            self._warnings.append(
+                Message(
+                    "no-cache",
+                    "The cache in {folder} cannot be used ({error}), so a rerun will not resume.",
+                    folder=str(self._folder),
+                    error=str(error),
+                )
+            )
             self.close()
 
     def get(self, key: str) -> Any:
         with self._warn_on_error():
             row = self._database and self._database.execute("SELECT value FROM work WHERE key = ?", (key,)).fetchone()
-            return json.loads(row[0]) if row else None
+            return json.loads(row[0], object_hook=_decoded) if row else None
         return None
 
     def put(self, values: Mapping[str, Any]) -> None:
         if self._database:
             with self._warn_on_error(), self._database as database:
-                rows = [(key, time.time(), json.dumps(value)) for key, value in values.items()]
+                rows = [(key, time.time(), json.dumps(_encoded(value))) for key, value in values.items()]
                 database.executemany("INSERT OR REPLACE INTO work VALUES (?, ?, ?)", rows)
 
     def close(self) -> None:
         if self._database:
             self._database.close()
         self._database = None
+
+
+def _encoded(value: Any) -> Any:
+    """JSON that keeps each type, so that a message comes back as a message. Every object is a call of a maker."""
+
+    def call(kind: str, /, *arguments: Any, **keywords: Any) -> dict[str, Any]:
+        return {kind: [list(map(_encoded, arguments)), [[name, _encoded(each)] for name, each in keywords.items()]]}
+
+    if isinstance(value, np.generic | np.ndarray):
+        return _encoded(value.tolist())
+    if isinstance(value, PurePath):
+        return str(value)
+    if isinstance(value, Message):
+        return call("Message", value.code, value.template, **value.values)
+    if isinstance(value, Name | Numeral):
+        return call(type(value).__name__, *value.__reduce__()[1])
+    if isinstance(value, str | float | int | None):
+        return value
+    if isinstance(value, list):
+        return list(map(_encoded, value))
+    if isinstance(value, tuple):
+        return call("tuple", list(value))
+    if isinstance(value, Mapping):
+        return call("dict", **value)
+    if type(value) is datetime.date:
+        return call("date", value.isoformat())
+    if type(value) in _RECORDS:
+        return call(
+            type(value).__name__, **{each.alias: getattr(value, each.name) for each in attrs.fields(type(value))}
+        )
+    raise TypeError(f"it cannot keep a {type(value).__name__}")
+
+
+def _decoded(call: dict[str, Any]) -> Any:
+    ((kind, (arguments, keywords)),) = call.items()
+    return _MAKERS[kind](*arguments, **dict(keywords))

@@ -11,6 +11,9 @@ from tankframe.analyses.fleet.fingerprints import Fingerprints, digest
 from tankframe.analyses.fleet.tasks import Answer
 from tankframe.analyses.fleet.workers import Task, Workers
 from tankframe.inputs.farm.job import Failure, Job
+from tankframe.kernel.messages import (
+    Message,
+)
 
 # What is being done, how much of it is finished, and how much there is.
 FleetProgress = Callable[[str, int, int], None]
@@ -28,7 +31,11 @@ class Dispatch:
         self, label: str, task: Task, calls: Sequence[tuple[Job, tuple[Any, ...]]], batch_size: int
     ) -> list[Answer]:
         """The answer to each call, a job and the task's further arguments, in the calls' order."""
-        keys = [digest(task.__name__, job.inputs, arguments) for job, arguments in calls]
+        # An answer from another version may hold records with other fields, so it must not even be read.
+        keys = [
+            digest(self.fingerprints["code tankframe"], task.__name__, job.inputs, arguments)
+            for job, arguments in calls
+        ]
         answers = {}
         for place, key in enumerate(keys):
             cached = self.cache.get(key)
@@ -54,7 +61,12 @@ class Dispatch:
         """The answer; or a fault, if the worker saw other files or code than this process does."""
         changed = self.fingerprints.changed(answer.get("inputs", {}))
         if changed:
-            return {"fault": [f"the {name} changed during the run, or differs on the worker" for name in changed]}
+            return {
+                "fault": [
+                    Message("input-changed", "the {name} changed during the run, or differs on the worker", name=name)
+                    for name in changed
+                ]
+            }
         return answer
 
 

@@ -10,7 +10,7 @@ from attrs import evolve
 from tankframe.analyses.assess.caveats import Caveat
 from tankframe.analyses.fleet.coordination import Coordination, Offer, flattest_plans
 from tankframe.analyses.fleet.dispatch import Dispatch, failure_of
-from tankframe.analyses.fleet.results import FleetAction, FleetPlan, FleetTank, FleetYear, TankPlan
+from tankframe.analyses.fleet.results import FleetPlan, FleetTank, FleetYear, TankPlan
 from tankframe.analyses.fleet.selection import Alternative, fits, usage_of
 from tankframe.analyses.fleet.tasks import Answer, plan_tank, plan_tank_alone
 from tankframe.analyses.plan.baselines import SHIPPED
@@ -19,10 +19,15 @@ from tankframe.inputs.farm.job import Failure, Job
 from tankframe.kernel.actions import Budget
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.messages import (
+    Message,
+    key_name,
+)
 
 # One amount for every year; or the amount from each year on, by years from now or by calendar year.
 SharedBudget = float | Mapping[int, float]
-NO_ROOM = "No room for it was found beside the other tanks."
+NO_ROOM = Message("no-room", "No room for it was found beside the other tanks.")
+NO_TIME = Message("no-time", "Its horizon is its age.")
 # A budget's year above this is a calendar year.
 MOST_YEARS_FROM_NOW = 300
 # Dates of assessment further apart than this share no calendar year 0.
@@ -58,8 +63,14 @@ class FarmPlanner:
         dates = [datetime.date.fromisoformat(tank.date) for tank in self.tanks if tank.date]
         if dates and (max(dates) - min(dates)).days > MOST_DAYS_APART:
             self.warnings.append(
-                f"The tanks are assessed as of {min(dates)} to {max(dates)}, and year 0 is each one's own. "
-                "Give them one date with `--set tank.age=DATE`."
+                Message(
+                    "dates-differ",
+                    "The tanks are assessed as of {first} to {last}, and year 0 is each one's own. "
+                    "Give them one date with {flag}.",
+                    first=min(dates),
+                    last=max(dates),
+                    flag=key_name("`--set tank.age=DATE`", "the tanks' age"),
+                )
             )
             return None
         return max(dates).year if len(dates) == len(self.tanks) else None
@@ -83,23 +94,15 @@ class FarmPlanner:
             if bound is None:
                 self.unbounded.add(tank)
             else:
-                self.bounds_by |= {each["provider"] for each in answer["plugins"] if each["hook"] == "planner"}
+                self.bounds_by |= {each.provider for each in answer["plugins"] if each.hook == "planner"}
             offers[tank] = Offer(plans, bound or 0.0)
             self.shortfalls.setdefault(tank, answer.get("shortfalls", []))
             self.reasons.setdefault(tank, answer.get("reason", NO_ROOM))
-            self.plugins |= dict.fromkeys(PluginUsed(**each) for each in answer["plugins"])
+            self.plugins |= dict.fromkeys(answer["plugins"])
         return offers
 
     def _alternatives(self, tank: int, answer: Answer) -> list[Alternative]:
-        return [
-            Alternative.of(
-                tank,
-                plan["total"],
-                tuple(FleetAction(**each | {"renews": tuple(each["renews"])}) for each in plan["actions"]),
-                self.years,
-            )
-            for plan in answer["plans"]
-        ]
+        return [Alternative.of(tank, plan["total"], plan["actions"], self.years) for plan in answer["plans"]]
 
     def _with_policies(self, fixed: Sequence[Alternative]) -> list[Alternative]:
         """With nothing to share, a tank whose planner learns gets the plan that it would get alone."""
@@ -123,7 +126,13 @@ class FarmPlanner:
             _caps(budget, self.years, start_year), np.full(self.years, np.inf if max_out is None else max_out)
         )
         if isinstance(budget, Mapping) and min(_from_now(year, start_year) for year in budget) > 0:
-            self.warnings.append(f"The budget begins in year {min(budget)}, and nothing is spent before that.")
+            self.warnings.append(
+                Message(
+                    "budget-begins-late",
+                    "The budget begins in year {year}, and nothing is spent before that.",
+                    year=min(budget),
+                )
+            )
         ended = {place for place, tank in enumerate(self.tanks) if tank.horizon == tank.age}
         no_caps = {place: np.full(self.years, np.inf) for place in range(len(self.tanks)) if place not in ended}
         offers = self.ask("Planning each tank", np.zeros(limits.size), no_caps, quick=False)
@@ -154,8 +163,7 @@ class FarmPlanner:
         tanks = [
             evolve(
                 tank,
-                plan=held.get(place)
-                or TankPlan(False, self.reasons.get(place, "Its horizon is its age."), (), tank.risk),
+                plan=held.get(place) or TankPlan(False, self.reasons.get(place, NO_TIME), (), tank.risk),
                 caveats=(
                     *(Caveat(kind="inspection-interval", text=each) for each in self.shortfalls.get(place, ())),
                     *tank.caveats,
@@ -191,7 +199,9 @@ class FarmPlanner:
         bounded = bounded and not self.standard_errors
         bound = min(search.lower_bound + sum(tank.risk for tank in missed), total) if bounded else None
         if not self.unbounded.isdisjoint(search.unconstrained):
-            self.warnings.append("Some tanks' planners give no lower bound, so the farm's plan has none.")
+            self.warnings.append(
+                Message("no-bound", "Some tanks' planners give no lower bound, so the farm's plan has none.")
+            )
         spend, visits = usage_of(chosen, search.limits.size).reshape(2, -1)
         names = [tank.name for tank in tanks]
         caps = [cap if math.isfinite(cap) else None for cap in search.limits[: self.years].tolist()]

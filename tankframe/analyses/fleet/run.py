@@ -9,7 +9,6 @@ from typing import Any
 
 from attrs import evolve, field, frozen
 
-from tankframe.analyses.assess.caveats import Caveat
 from tankframe.analyses.fleet.cache import Cache
 from tankframe.analyses.fleet.dispatch import Dispatch, FleetProgress, failure_of
 from tankframe.analyses.fleet.fingerprints import Fingerprints
@@ -17,8 +16,7 @@ from tankframe.analyses.fleet.results import Fleet, FleetProvenance, FleetTank
 from tankframe.analyses.fleet.tasks import assess_tank
 from tankframe.analyses.fleet.workers import Workers
 from tankframe.analyses.load.run import StudySource, recipe_of
-from tankframe.analyses.results import CheckName, PluginUsed
-from tankframe.analyses.titles import Titles
+from tankframe.analyses.results import PluginUsed
 from tankframe.inputs.cells.dataframes import is_dataframe
 from tankframe.inputs.farm.discovery import find_jobs
 from tankframe.inputs.farm.job import Failure, Job
@@ -27,14 +25,18 @@ from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.overrides import override_document
 from tankframe.inputs.study.recipe import Recipe, paths_in
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.messages import (
+    Message,
+    joined,
+)
 from tankframe.version import __version__
 
 MOST_WARNINGS, MOST_NAMES = 12, 6
 
 
 @frozen
-class GivenJob(Job):
-    """A job that carries its recipe to the worker."""
+class _GivenJob(Job):
+    """A tank that a program gave as a dict or a loaded study. It has no file, so its recipe goes to the worker."""
 
     given: Recipe = field(kw_only=True)
 
@@ -47,7 +49,7 @@ class GivenJob(Job):
         return self.given
 
 
-def given_jobs(recipes: Mapping[int, Recipe], warnings: list[str]) -> list[Job]:
+def _given_jobs(recipes: Mapping[int, Recipe], warnings: list[str]) -> list[Job]:
     """One job for each distinct recipe. The keys are their places in the caller's list, counted from 0."""
     jobs: dict[str, Job] = {}
     for place, recipe in recipes.items():
@@ -55,13 +57,17 @@ def given_jobs(recipes: Mapping[int, Recipe], warnings: list[str]) -> list[Job]:
         if document.path:
             document = evolve(document, path=(document.working_directory or Path.cwd()) / document.path)
         if repr(recipe) in jobs:
-            warnings.append(f"The study in {source} is given twice, and counts once.")
-        job = GivenJob(source, "", plugins_dirs=recipe.plugins_dirs, given=evolve(recipe, document=document))
+            warnings.append(
+                Message(
+                    "given-twice", "The study in item {place} of the list is given twice, and counts once.", place=place
+                )
+            )
+        job = _GivenJob(source, "", plugins_dirs=recipe.plugins_dirs, given=evolve(recipe, document=document))
         jobs.setdefault(repr(recipe), job)
     return list(jobs.values())
 
 
-def copied_overrides(overrides: Mapping[str, Any]) -> dict[str, Document]:
+def _copied_overrides(overrides: Mapping[str, Any]) -> dict[str, Document]:
     """As plain data, since the repr of an array is rounded and cannot serve in the cache's key."""
     copies = {name: override_document(name, value) for name, value in overrides.items()}
     return {name: each.pinned() if name.startswith("readings") else each for name, each in copies.items()}
@@ -89,7 +95,7 @@ def fleet(
     """
     _check_options(budget, max_out, workers, scheduler)
     warnings = list[str]()
-    found, folders = _jobs(paths, preset, copied_overrides(overrides or {}), paths_in(plugins_dirs), warnings)
+    found, folders = _jobs(paths, preset, _copied_overrides(overrides or {}), paths_in(plugins_dirs), warnings)
     fingerprints = Fingerprints(load_registry(folders))
     failures, jobs = (
         [each for each in found if isinstance(each, Failure)],
@@ -107,11 +113,17 @@ def fleet(
             if failure := failure_of(job, answer):
                 failures.append(failure)
             elif "part" in answer:
-                warnings.append(f"{job.source} holds a tank or rates and no study, so it is not ranked.")
+                warnings.append(
+                    Message(
+                        "not-a-study",
+                        "{file} holds a tank or rates and no study, so it is not ranked.",
+                        file=job.source,
+                    )
+                )
             else:
                 assessed.append(job)
-                tanks.append(_tank(answer["tank"] | {"source": job.source}))
-                plugins |= dict.fromkeys(PluginUsed(**each) for each in answer["plugins"])
+                tanks.append(evolve(answer["tank"], source=job.source))
+                plugins |= dict.fromkeys(answer["plugins"])
         if tanks and (plan or budget is not None or max_out is not None):
             from tankframe.analyses.fleet.planning import FarmPlanner
 
@@ -145,7 +157,7 @@ def _jobs(
     inherited = [folder for recipe in recipes.values() for folder in recipe.plugins_dirs]
     folders = tuple(dict.fromkeys(folder.resolve() for folder in (*plugins_dirs, *inherited)))
     recipes = {place: recipe.extended(preset, overrides, folders) for place, recipe in recipes.items()}
-    return [*find_jobs(paths, preset, overrides, folders, warnings), *given_jobs(recipes, warnings)], folders
+    return [*find_jobs(paths, preset, overrides, folders, warnings), *_given_jobs(recipes, warnings)], folders
 
 
 def _check_options(
@@ -162,14 +174,6 @@ def _check_options(
     }
     if any(faults.values()):
         raise InputError(*(Problem(message) for message, is_broken in faults.items() if is_broken))
-
-
-def _tank(data: dict[str, Any]) -> FleetTank:
-    fields: dict[str, Any] = data | {name: tuple(data[name]) for name in ("below_limit", "warnings", "code_failures")}
-    fields["titles"] = Titles(**data["titles"])
-    fields["governing"] = CheckName(**data["governing"])
-    fields["caveats"] = tuple(Caveat(**each) for each in data["caveats"])
-    return FleetTank(**fields)
 
 
 def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
@@ -202,11 +206,12 @@ def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:
     for tank in tanks:
         for warning in tank.warnings:
             whose.setdefault(warning, []).append(tank.name)
-    shown = [
-        f"{', '.join(names) if len(names) <= MOST_NAMES else f'{len(names):,} tanks'}: {warning}"
-        for warning, names in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]
-    ]
-    rest = len(whose) - len(shown)
-    if rest:
-        shown.append(f"{rest:,} more warnings stand with their tanks, in the JSON result.")
+    shown: list[str] = []
+    for warning, names in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]:
+        who = joined(names) if len(names) <= MOST_NAMES else Message("many-tanks", "{count:,} tanks", count=len(names))
+        shown.append(Message("warning-of-tanks", "{tanks}: {warning}", tanks=who, warning=warning))
+    if rest := len(whose) - len(shown):
+        shown.append(
+            Message("more-warnings", "{count:,} more warnings stand with their tanks, in the JSON result.", count=rest)
+        )
     return shown

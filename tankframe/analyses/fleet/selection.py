@@ -14,6 +14,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, linprog, milp
 
 from tankframe.analyses.fleet.results import FleetAction
+from tankframe.kernel.actions import within_cap
 from tankframe.kernel.arrays import Array, Rows
 
 # Standard output is the whole process's: a second thread would save the null device, and put that back.
@@ -189,7 +190,7 @@ def usage_of(chosen: Sequence[Alternative], size: int) -> Array:
 
 
 def fits(chosen: Sequence[Alternative], limits: Array) -> bool:
-    return bool((usage_of(chosen, limits.size) <= limits * (1 + 1e-12)).all())
+    return bool(within_cap(usage_of(chosen, limits.size), limits).all())
 
 
 def swap_until_it_fits(costs: Array, usage: Array, limits: Array, owners: Rows, start: Rows) -> Rows | None:

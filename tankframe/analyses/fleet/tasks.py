@@ -1,4 +1,4 @@
-"""What a worker does for one tank. Answers are plain data, so that they can be sent and cached."""
+"""What a worker does for one tank. Its answers are sent back and cached, so they hold no study and no plugin."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -17,9 +17,10 @@ from tankframe.analyses.assess.run import SystemResult, governing_checks, system
 from tankframe.analyses.fleet.fingerprints import Fingerprints
 from tankframe.analyses.fleet.results import FleetAction, FleetTank
 from tankframe.analyses.load.model import load_recipe
+from tankframe.analyses.plan.baselines import solve
 from tankframe.analyses.plan.defaults import ready_to_plan, with_costs
 from tankframe.analyses.plan.problem import PlanningProblem
-from tankframe.analyses.plan.run import planned, reason_of, solve
+from tankframe.analyses.plan.run import planned, reason_of
 from tankframe.analyses.plan.schedule_problem import ScheduleProblem, in_a_farm
 from tankframe.analyses.results import CheckName, plugins_used
 from tankframe.analyses.study import Study
@@ -29,10 +30,11 @@ from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.actions import Visits
 from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.errors import InputError, PluginError, Problem
-from tankframe.kernel.messages import from_plugin
+from tankframe.kernel.messages import (
+    Message,
+)
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.reliability import Reliability
-from tankframe.plain import plain
 
 Answer = dict[str, Any]
 # A dask worker's threads share the problems that it keeps, and the plugin files that it loads.
@@ -53,8 +55,10 @@ def _errors_as_answers(task: Callable[..., Answer]) -> Callable[..., Answer]:
                 return task(*arguments)
         except InputError as error:
             return {"bad_input": list(map(str, error.problems))}
+        except PluginError as error:
+            return {"fault": [str(error)]}
         except Exception as error:
-            return {"fault": [str(error) if isinstance(error, PluginError) else f"a fault in tankframe: {error!r}"]}
+            return {"fault": [Message("internal-fault", "a fault in tankframe: {error}", error=repr(error))]}
 
     return guarded
 
@@ -89,9 +93,9 @@ def assess_tank(job: Job, run: str) -> Answer:
     curve = np.array(system.failure_probability)
     date = study.tank.date_at(study.tank.age)
     problem = PlanningProblem(study, reliability)
-    standing, meets_target = standing_of(study, system), system.failure_probability[0] <= 1 - study.target
-    if system.safe_life is None and standing.years_left is not None:
-        system = evolve(system, governing=standing.governing)
+    ranking, meets_target = _ranking_of(study, system), system.failure_probability[0] <= 1 - study.target
+    if system.safe_life is None and ranking.years_left is not None:
+        system = evolve(system, governing=ranking.governing)
     scan_first = [SCAN_DUE] if not meets_target and is_scan_due(study) else []
     failures = code_failures(study)
     tank = FleetTank(
@@ -111,20 +115,17 @@ def assess_tank(job: Job, run: str) -> Answer:
         if study.calibration
         else (),
         risk=float((problem.risk_weights * [curve[:-1], curve[1:]]).sum()),
-        risk_per_year=problem.prices.loss * standing.mean_probability,
-        years_left=0.0 if failures else standing.years_left,
-        years_sought=standing.years_sought,
+        risk_per_year=problem.prices.loss * ranking.mean_probability,
+        years_left=0.0 if failures else ranking.years_left,
+        years_sought=ranking.years_sought,
         has_readings=bool(study.calibration),
         not_assessed=study.not_assessed,
         caveats=(*scan_first, *caveats_of(study, reliability, governing_checks(study, system))),
-        warnings=tuple(map(from_plugin, (*study.notes, *study.warnings, *reliability.warnings, *standing.warnings))),
+        warnings=(*study.notes, *study.warnings, *reliability.warnings, *ranking.warnings),
+        titles=titles_of(study),
     )
     used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))
-    return {
-        "tank": plain(tank) | {"titles": plain(titles_of(study))},
-        "plugins": plain(used),
-        "inputs": fingerprints.of_study(study),
-    }
+    return {"tank": tank, "plugins": used, "inputs": fingerprints.of_study(study)}
 
 
 class _FixedProblem(ScheduleProblem):
@@ -174,11 +175,11 @@ def plan_tank(
         "learns": isinstance(problem, _FixedProblem) and problem.would_learn,
         "inputs": _registry(job.plugins_dirs, run)[1].of_study(study),
     }
-    answer["plugins"] = plain(plugins_used(study, filter(None, [study.pipeline.discounting, study.pipeline.planner])))
+    answer["plugins"] = plugins_used(study, filter(None, [study.pipeline.discounting, study.pipeline.planner]))
     if priced is None or priced.faults or schedule.visits is None:
         return answer | {"reason": "" if quick else reason_of(problem, schedule, priced), "proved": schedule.optimal}
     answer["shortfalls"] = list(problem.inspections.shortfalls(problem.evaluator.due_dates(schedule.visits)))
-    # A schedule that the user gave, or a rule made, is not ours to move.
+    # Only a planner that optimises gives a lower bound. A schedule from the user or from a rule keeps its dates.
     for visits in (
         schedule.visits,
         *(_neighbours(schedule.visits, years.size) if schedule.lower_bound is not None else ()),
@@ -200,7 +201,7 @@ def plan_tank_alone(job: Job, run: str) -> Answer:
             FleetAction(int(each.at - study.tank.age + 1e-6), each.at, each.action, each.renews, each.cost)
             for each in result.actions
         ]
-        answer["plans"].append({"total": result.cost.total, "actions": plain(actions)})
+        answer["plans"].append({"total": result.cost.total, "actions": tuple(actions)})
         answer["standard_error"] = result.cost.standard_error
     return answer
 
@@ -223,12 +224,15 @@ def _plan(problem: ScheduleProblem, visits: Visits, years: Rows) -> Answer | Non
         for point, prices in priced.prices.items()
         for action, price in zip(visits[point], prices, strict=True)
     ]
-    return None if priced.faults else {"total": priced.total, "actions": plain(actions)}
+    return None if priced.faults else {"total": priced.total, "actions": tuple(actions)}
 
 
 @frozen(kw_only=True)
-class Standing:
-    """`years_left` is None if it is more than `years_sought`."""
+class _Ranking:
+    """The figures by which a tank is ranked. They are found at fixed times, whatever its study's horizon and step.
+
+    `years_left` is None if it is more than `years_sought`.
+    """
 
     years_left: float | None
     years_sought: float
@@ -237,7 +241,7 @@ class Standing:
     warnings: tuple[str, ...] = ()
 
 
-def standing_of(study: Study, own: SystemResult) -> Standing:
+def _ranking_of(study: Study, own: SystemResult) -> _Ranking:
     """`own` is the result at the study's own times, which serves where those are the fixed ones."""
     age = study.tank.age
     reaches = study.step == 1 and study.horizon >= age + _RISK_YEARS[-1]
@@ -246,15 +250,19 @@ def standing_of(study: Study, own: SystemResult) -> Standing:
         far = near if near.safe_life is not None else _ahead(study, _LATER_YEARS)
     except InputError as error:
         # A plugin's table may end at the horizon.
-        warning = f"It is ranked by the years up to its horizon only: {error.problems[0].message}."
-        return Standing(
+        warning = Message(
+            "ranked-to-horizon",
+            "It is ranked by the years up to its horizon only: {why}.",
+            why=error.problems[0].message,
+        )
+        return _Ranking(
             years_left=own.remaining_life,
             years_sought=study.horizon - age,
             governing=own.governing,
             mean_probability=_mean(np.interp(age + _RISK_YEARS, study.times, own.failure_probability)),
             warnings=(warning,),
         )
-    return Standing(
+    return _Ranking(
         years_left=far.remaining_life,
         years_sought=LONGEST_LIFE,
         governing=far.governing,

@@ -7,6 +7,9 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, 
 from typing import Any
 
 from tankframe.kernel.errors import InputError, Problem, TankframeError
+from tankframe.kernel.messages import (
+    Message,
+)
 
 Task = Callable[..., dict[str, Any]]
 Batch = list[tuple[int, tuple[Any, ...]]]
@@ -15,7 +18,7 @@ RETRIES = 2
 # Several batches for each worker even out their loads.
 LEAST_BATCHES_PER_WORKER = 4
 RESUME = "Finished tanks are in the cache, if there is one."
-LOST = {"fault": ["its worker process died each time that it was tried"]}
+LOST = {"fault": [Message("worker-died", "its worker process died each time that it was tried")]}
 
 
 def _run(task: Task, batch: Batch) -> list[tuple[int, dict[str, Any]]]:

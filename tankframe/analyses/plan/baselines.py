@@ -1,34 +1,58 @@
 """Running a planner, and setting the cost of its answer against that of the baseline planners."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Protocol, TypeVar
 
 from attrs import frozen
 
-from tankframe.analyses.design.problem import Sizing
 from tankframe.analyses.plan.problem import PlanningProblem
-from tankframe.analyses.plan.schedule_problem import Schedule
+from tankframe.analyses.results import Result
 from tankframe.analyses.study import Study
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, PluginError
+from tankframe.kernel.messages import (
+    Message,
+    joined,
+)
 from tankframe.numerals import money_text
 
-Answer = TypeVar("Answer", Schedule, Sizing)
 # The provider of the shipped plugins, whose proofs the project's tests show.
 SHIPPED = "tankframe"
 # A cost beats a claim only by more than this share, which is far above the error of rounding.
 _TOLERANCE = 1e-6
 
 
+class Claims(Protocol):
+    """What a planner says of its own answer, be that a `Schedule` or a `Sizing`."""
+
+    @property
+    def optimal(self) -> bool: ...
+    @property
+    def lower_bound(self) -> float | None: ...
+    @property
+    def reason(self) -> str: ...
+
+
 class Priced(Protocol):
+    """What an evaluator finds of an answer."""
+
     @property
     def total(self) -> float: ...
     @property
     def faults(self) -> tuple[str, ...]: ...
 
 
-Cost = TypeVar("Cost", bound=Priced | None)
+Answer_co = TypeVar("Answer_co", bound=Claims, covariant=True)
+Priced_co = TypeVar("Priced_co", bound=Priced, covariant=True)
+
+
+class Solvable(Protocol[Answer_co, Priced_co]):
+    """A problem that asks a planner for its answer, and evaluates it if there is one."""
+
+    _study: Study
+
+    def _ask(self, planner: Choice) -> tuple[Answer_co, Priced_co | None]: ...
 
 
 @frozen
@@ -41,7 +65,37 @@ class Baseline:
     reason: str | None
 
 
-def answer_of(planner: Choice, problem: PlanningProblem, kind: type[Answer]) -> Answer:
+@frozen(kw_only=True)
+class PlannerResult(Result):
+    """What a plan and a design both say of the planner's answer.
+
+    Attributes
+    ----------
+    tank, planner : str
+        Their names.
+    target : float
+        The reliability to be held.
+    feasible : bool
+        Whether the answer holds the target and keeps every other limit.
+    optimal : bool
+        Whether it is proved to be the cheapest.
+    proof_by : str or None
+        Whose claim the proof, the lower bound, or that nothing is feasible, is: `tankframe`, or an outside planner's
+        provider.
+    reason : str or None
+        Why it is not feasible.
+    """
+
+    tank: str
+    planner: str
+    target: float
+    feasible: bool
+    optimal: bool
+    proof_by: str | None = None
+    reason: str | None
+
+
+def answer_of(planner: Choice, problem: PlanningProblem, kind: type[Answer_co]) -> Answer_co:
     answer = planner(problem)
     if not isinstance(answer, kind):
         raise PluginError(f"{planner} returned {type(answer).__name__}, not a {kind.__name__}")
@@ -50,15 +104,17 @@ def answer_of(planner: Choice, problem: PlanningProblem, kind: type[Answer]) -> 
     return answer
 
 
-def check_claims(planner: Choice, answer: Schedule | Sizing, priced: Priced | None) -> None:
-    """A planner's claims must survive the evaluator."""
+def _checked_answer(problem: Solvable[Answer_co, Priced_co], planner: Choice) -> tuple[Answer_co, Priced_co | None]:
+    """Raises PluginError if the evaluator contradicts the planner's claims."""
+    answer, priced = problem._ask(planner)
     if priced and answer.optimal and priced.faults:
         raise PluginError(f"{planner} called an answer optimal in which {priced.faults[0]}")
     if priced and not priced.faults and (answer.lower_bound or 0) > priced.total * (1 + _TOLERANCE) + 1e-9:
         raise PluginError(f"{planner} gave a lower bound of {answer.lower_bound}, above its own cost of {priced.total}")
+    return answer, priced
 
 
-def proof_by(planner: Choice, answer: Schedule | Sizing, feasible: bool) -> str | None:
+def proof_by(planner: Choice, answer: Claims, feasible: bool) -> str | None:
     """The provider of the planner, if the result rests on its proof or shows its lower bound."""
     return planner.provider.name if answer.optimal or (feasible and answer.lower_bound) else None
 
@@ -74,39 +130,38 @@ def refuse_beaten_claims(planner: object, bound: float | None, optimal: bool, to
             )
 
 
+def solve(problem: Solvable[Answer_co, Priced_co], planner: Choice) -> tuple[Answer_co, Priced_co | None]:
+    """A planner's answer and its evaluation, once its claims have been checked."""
+    return solved(problem, planner, with_baselines=False)[:2]
+
+
 def solved(
-    study: Study, planner: Choice, run: Callable[[Choice], tuple[Answer, Cost]], *, with_baselines: bool
-) -> tuple[Answer, Cost, dict[str, Baseline]]:
+    problem: Solvable[Answer_co, Priced_co], planner: Choice, *, with_baselines: bool
+) -> tuple[Answer_co, Priced_co | None, dict[str, Baseline]]:
     """A planner's answer, its price, and the baselines if they are wanted and it is feasible.
 
     The claims of a planner that is not shipped are always set against the baselines.
     """
-    answer, priced = run(planner)
-    total = _total_if_feasible(priced)
+    answer, priced = _checked_answer(problem, planner)
+    total = priced.total if priced and not priced.faults else None
     is_shown = with_baselines and total is not None
     is_outside_claim = (answer.optimal or answer.lower_bound) and planner.provider.name != SHIPPED
     if not (is_shown or is_outside_claim):
         return answer, priced, {}
-    baselines = _baselines(study, planner, total, run)
+    baselines = _baselines(problem, planner, total)
     totals = {name: each.total for name, each in baselines.items() if each.feasible and each.total is not None}
     optimum = math.inf if total is None else total
     refuse_beaten_claims(planner, optimum if answer.optimal else answer.lower_bound, answer.optimal, totals)
     return answer, priced, baselines if is_shown else {}
 
 
-def _total_if_feasible(priced: Priced | None) -> float | None:
-    return priced.total if priced and not priced.faults else None
-
-
-def _baselines(
-    study: Study, own: Choice, total: float | None, run: Callable[[Choice], tuple[Schedule | Sizing, Priced | None]]
-) -> dict[str, Baseline]:
-    baselines = {}
+def _baselines(problem: Solvable[Claims, Priced], own: Choice, total: float | None) -> dict[str, Baseline]:
+    study, baselines = problem._study, {}
     for entry in study.registry.of_hook("planner"):
         plugin = entry.plugin
         if type(plugin) is type(own.plugin) and getattr(plugin, "baseline", False) and plugin.name != own.name:
             try:
-                answer, priced = run(study.default_choice("planner", plugin.name))
+                answer, priced = _checked_answer(problem, study.default_choice("planner", plugin.name))
             except InputError as error:
                 baselines[plugin.name] = Baseline(False, None, None, error.problems[0].message)
                 continue
@@ -114,12 +169,16 @@ def _baselines(
                 baselines[plugin.name] = Baseline(False, None, None, answer.reason)
             else:
                 saving = 1 - total / priced.total if priced.total and total is not None else None
-                baselines[plugin.name] = Baseline(
-                    not priced.faults, priced.total, saving, "; ".join(priced.faults) or None
-                )
+                reason = joined(priced.faults, "; ") if priced.faults else None
+                baselines[plugin.name] = Baseline(not priced.faults, priced.total, saving, reason)
     return baselines
 
 
-def unproved_warning(planner: Choice, answer: Schedule | Sizing) -> list[str]:
-    stopped = not answer.optimal and answer.lower_bound is not None
-    return [f"{str(planner).capitalize()} stopped before its proof was complete: {answer.reason}"] if stopped else []
+def unproved_warning(planner: Choice, answer: Claims) -> Iterator[Message]:
+    if not answer.optimal and answer.lower_bound is not None:
+        yield Message(
+            "unproved",
+            "The planner {planner} stopped before its proof was complete: {reason}",
+            planner=planner.quoted,
+            reason=answer.reason,
+        )

@@ -7,10 +7,22 @@ from tankframe.analyses.plan.lower_fills import with_plannable_deratings
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Work
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.messages import (
+    Message,
+    element_name,
+    joined,
+    key_name,
+    name_of,
+)
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.records import DesignPlanner, Preset
-from tankframe.numerals import elements_text
 
+_KEYS_OF_A_PLAN = {
+    "pipeline.cost": "cost model",
+    "pipeline.discounting": "discounting rule",
+    "pipeline.planner": "planner",
+    "actions": "actions",
+}
 _FIELDS_OF_THINNING = frozenset({"thickness", "loss", "mean_thickness", "mean_loss"})
 
 
@@ -34,7 +46,12 @@ def _completed(study: Study, command: str, keys: tuple[str, ...]) -> Study:
     missing = {key: offered[key] for key in keys if key not in present}
     if not missing:
         return study
-    note = f"The study gives no {', '.join(missing)}, so the preset '{preset.name}' supplies that."
+    note = Message(
+        "completed-by-preset",
+        "The study gives no {keys}, so the preset '{preset}' supplies that.",
+        keys=joined(key_name(key, _KEYS_OF_A_PLAN[key]) for key in missing),
+        preset=name_of("preset", preset.name),
+    )
     return _noting(load_recipe(study.recipe.changed(missing), study.registry), study, note)
 
 
@@ -49,51 +66,63 @@ def ready_to_plan(study: Study) -> Study:
     if study.times.size < 2:
         message = "the horizon is the tank's age, so there is no time to plan for"
         raise InputError(Problem(message, "Raise it.", study.recipe.document.name, key="horizon"))
-    study = _completed(study, "plan", ("pipeline.cost", "pipeline.discounting", "pipeline.planner", "actions"))
-    return with_plannable_deratings(without_unfounded_work(study))
+    study = _completed(study, "plan", tuple(_KEYS_OF_A_PLAN))
+    return with_plannable_deratings(_without_work_that_lacks_rates(study))
 
 
 def ready_to_design(study: Study) -> Study:
     if not designs(study):
         name = _default_preset(study, "design").name
         kept = tuple(each for each in study.recipe.overrides if not each[0].startswith("pipeline.planner"))
-        note = f"The study has no design planner, so the preset '{name}' replaces its pipeline."
+        note = Message(
+            "design-preset",
+            "The study has no design planner, so the preset '{preset}' replaces its pipeline.",
+            preset=name_of("preset", name),
+        )
         study = _noting(load_recipe(evolve(study.recipe, preset=name, overrides=kept), study.registry), study, note)
     if study.tank.age or study.tank.history or study.readings:
         anew = study.recipe.changed({"tank.age": 0, "tank.history": [], "readings": []})
-        study = _noting(
-            load_recipe(anew, study.registry),
-            study,
-            "A design is of a new tank: its service and its readings are ignored.",
-        )
+        note = Message("designed-as-new", "A design is of a new tank: its service and its readings are ignored.")
+        study = _noting(load_recipe(anew, study.registry), study, note)
     return _completed(study, "design", ("pipeline.cost",))
 
 
-def without_unfounded_work(study: Study) -> Study:
+def _without_work_that_lacks_rates(study: Study) -> Study:
     """The study with no work on what is not assessed, and no repair that is priced by an unknown loss of metal."""
     checked = {name for check in study.model.checks for name in check.reads}
     left_out = [name for name in study.not_assessed if name not in checked and name not in study.evidence]
     unpriced = _unpriced(study)
 
-    def is_founded(name: str, work: Work) -> bool:
+    def can_be_planned(name: str, work: Work) -> bool:
         return name not in left_out and (name not in unpriced or work.effect.renews or not work.effect.resets_pits)
 
     # A survey's choices come with the fewest renewals first, so of two that now do the same, that one stays.
     actions: dict[tuple[str, frozenset[tuple[str, Work]]], Action] = {}
     for action in study.actions:
-        kept = {name: work for name, work in action.work.items() if is_founded(name, work)}
+        kept = {name: work for name, work in action.work.items() if can_be_planned(name, work)}
         if kept or action.measures or action.fill_height is not None:
             actions.setdefault((action.name, frozenset(kept.items())), evolve(action, work=kept))
-    dropped = {name for action in study.actions for name, work in action.work.items() if not is_founded(name, work)}
+    dropped = {name for action in study.actions for name, work in action.work.items() if not can_be_planned(name, work)}
     if not dropped:
         return study
     notes = list(study.notes)
     if names := [name for name in left_out if name in dropped]:
-        notes.append(f"The plan has no work and no cost for what is not assessed: {elements_text(names)}.")
+        notes.append(
+            Message(
+                "no-work-on-unassessed",
+                "The plan has no work and no cost for what is not assessed: {elements}.",
+                elements=element_name(*names),
+            )
+        )
     if names := [name for name in unpriced if name in dropped and name not in left_out]:
         notes.append(
-            f"The plan cannot mend the pits of {elements_text(names)} except by a renewal: that repair is priced by "
-            "the loss of thickness, which is not known. Give a general rate, thickness readings or your own prices."
+            Message(
+                "unpriced-pit-repair",
+                "The plan cannot mend the pits of {elements} except by a renewal: that repair is priced "
+                "by the loss of thickness, which is not known. "
+                "Give a general rate, thickness readings or your own prices.",
+                elements=element_name(*names),
+            )
         )
     return evolve(study, actions=tuple(actions.values()), notes=tuple(notes))
 

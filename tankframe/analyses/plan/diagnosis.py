@@ -11,6 +11,11 @@ from attrs import evolve
 from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 from tankframe.kernel.actions import Action, Visits, Work, work_of, work_with
 from tankframe.kernel.checks import Check
+from tankframe.kernel.messages import (
+    Message,
+    Name,
+    name_of,
+)
 from tankframe.kernel.repairs import Effect
 from tankframe.numerals import age_text, money_text
 
@@ -35,13 +40,24 @@ def _unaffordable_inspections(problem: ScheduleProblem) -> Iterator[tuple[int, s
     for date in problem.evaluator.due_dates({}):
         fee = min(action.fee for action in date.inspection.actions) + problem.prices.visit
         if not any(problem.evaluator.is_affordable(point, fee) for point in range(date.point + 1)):
-            due = f"the {date.inspection.name} inspection is due by year {age_text(date.age)}"
-            cap = money_text(problem.caps[: date.point + 1].max())
-            yield date.point, f"{due}, and costs at least {money_text(fee)} against a cap of {cap}. Raise the budget."
+            yield (
+                date.point,
+                Message(
+                    "inspection-over-budget",
+                    "the {name} inspection is due by year {age}, and costs at least {fee} against a cap of {cap}. "
+                    "Raise the budget.",
+                    name=date.inspection.name,
+                    age=age_text(date.age),
+                    fee=money_text(fee),
+                    cap=money_text(problem.caps[: date.point + 1].max()),
+                ),
+            )
 
 
-def _name(check: Check) -> str:
-    return check.element.replace("-", " ")
+def _names(check: Check) -> dict[str, Name]:
+    """The `part` and the `limit_state` of a message."""
+    part = Name(check.element.replace("-", " "), "element", [check.element])
+    return {"part": part, "limit_state": name_of("limit_state", check.limit_state)}
 
 
 def _at_best(problem: ScheduleProblem, element: str, *, first: bool) -> Work:
@@ -95,17 +111,34 @@ def _beyond_repair(problem: ScheduleProblem, check: Check) -> tuple[int, str] | 
     if not missed.size:
         return None
     interval, end = missed[0].tolist()
-    when = f"in year {age_text(problem.times[interval + end])}" if interval + end else "today"
-    miss = f"{_name(check)} misses the target {when} ({check.limit_state})"
+    miss = Message("misses-today", "{part} misses the target today ({limit_state})", **_names(check))
+    if interval + end:
+        age = age_text(problem.times[interval + end])
+        miss = Message(
+            "misses-in-year", "{part} misses the target in year {age} ({limit_state})", age=age, **_names(check)
+        )
     if len(trials) > 1:
-        miss += ", whichever fill the actions give it,"
-    unrenewed = [element for element in check.reads if not effects[element].renews]
+        miss = Message("misses-at-any-fill", "{miss}, whichever fill the actions give it,", miss=miss)
+    unrenewed = sum(not effects[element].renews for element in check.reads)
     if not unrenewed:
-        fix = "Take a shorter step, or lower the target" if end else "It needs a thicker plate or a smaller load"
-        return interval, f"{miss} even if it is renewed at every control point. {fix}."
-    what = "it" if len(check.reads) == 1 else f"{len(unrenewed)} of its {len(check.reads)} plates"
-    verb = "renews" if everything.keys() & set(check.reads) else "repairs"
-    return interval, f"{miss} and no action {verb} {what}. Add an action that does, or lower the target or the horizon."
+        fix = Message("needs-thicker-plate", "It needs a thicker plate or a smaller load")
+        if end:
+            fix = Message("needs-shorter-step", "Take a shorter step, or lower the target")
+        return interval, Message(
+            "beyond-renewal", "{miss} even if it is renewed at every control point. {fix}.", miss=miss, fix=fix
+        )
+    what = Message("the-plate", "it")
+    if len(check.reads) > 1:
+        what = Message("some-plates", "{count} of its {total} plates", count=unrenewed, total=len(check.reads))
+    lack = Message("never-repaired", "no action repairs {what}", what=what)
+    if everything.keys() & set(check.reads):
+        lack = Message("never-renewed", "no action renews {what}", what=what)
+    return interval, Message(
+        "lacks-an-action",
+        "{miss} and {lack}. Add an action that does, or lower the target or the horizon.",
+        miss=miss,
+        lack=lack,
+    )
 
 
 def _protects(action: Action, check: Check) -> bool:
@@ -139,9 +172,14 @@ def _beyond_budget(problem: ScheduleProblem, check: Check, interval: int) -> tup
     if not helpful or any(affordable) or any(protection_affordable):
         return None
     cheapest = min(helpful, key=lambda action: price(action, interval))
-    renews = any(cheapest.work.get(element, Work()).effect.renews for element in check.reads)
-    return interval, (
-        f"{_name(check)} must be {'renewed' if renews else 'repaired'} by year {age_text(problem.times[interval])} "
-        f"({check.limit_state}), which costs {money_text(price(cheapest, interval))} against a cap of "
-        f"{money_text(problem.caps[interval])}. Raise the budget."
+    values = {"age": age_text(problem.times[interval]), **_names(check)}
+    need = Message("must-be-repaired", "{part} must be repaired by year {age} ({limit_state})", **values)
+    if any(cheapest.work.get(element, Work()).effect.renews for element in check.reads):
+        need = Message("must-be-renewed", "{part} must be renewed by year {age} ({limit_state})", **values)
+    return interval, Message(
+        "repair-over-budget",
+        "{need}, which costs {cost} against a cap of {cap}. Raise the budget.",
+        need=need,
+        cost=money_text(price(cheapest, interval)),
+        cap=money_text(problem.caps[interval]),
     )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import field, frozen
@@ -10,16 +9,19 @@ from attrs import field, frozen
 from tankframe.analyses.plan.inspections import DueDate, Inspection
 from tankframe.analyses.plan.last_repairs import planned_clocks
 from tankframe.analyses.plan.lower_fills import fills_of
-from tankframe.kernel.actions import Action, Visits, Work, work_of
+from tankframe.analyses.plan.repair_problem import RepairProblem
+from tankframe.kernel.actions import Action, Visits, Work, within_cap, work_of
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.blocks import Term
 from tankframe.kernel.checks import Check
 from tankframe.kernel.clocks import Clocks
+from tankframe.kernel.messages import (
+    Message,
+    check_name,
+    element_name,
+)
 from tankframe.kernel.repairs import Repair
 from tankframe.numerals import age_text, money_text, probability_text
-
-if TYPE_CHECKING:
-    from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 
 
 @frozen(eq=False)
@@ -45,7 +47,7 @@ class Evaluation:
 class Evaluator:
     """Replays a schedule as a history of repairs."""
 
-    def __init__(self, problem: "ScheduleProblem", cache_of: "Evaluator | None" = None) -> None:
+    def __init__(self, problem: RepairProblem, cache_of: "Evaluator | None" = None) -> None:
         """`cache_of` shares its cached results. Its problem may differ only in discounts, dual prices and caps."""
         self._problem = problem
         times = problem.times
@@ -127,13 +129,14 @@ class Evaluator:
         return [date for date in self.due_dates(visits) if date.is_missed]
 
     def is_affordable(self, point: int, price: float) -> bool:
-        return bool(price <= self._problem.caps[point] * (1 + 1e-12))
+        return bool(within_cap(price, self._problem.caps[point]))
 
     @cached_property
     def first_choices(self) -> list[tuple[Action, ...]]:
         """What gets the tank through the first interval: doing nothing, or else each single action that does.
 
-        Deratings are left out: that one would do must not forbid the repairs that do it together.
+        Several actions may combine there only if this is empty. Deratings are left out, so that one which would do
+        alone does not forbid a combination of repairs.
         """
         due = {date.inspection for date in self.due_dates({}) if date.point == 0}
         if not due and not self.misses({})[0]:
@@ -224,39 +227,76 @@ class Evaluator:
             start, end = map(age_text, self._problem.times[interval : interval + 2])
             worst = probability_text(self.tank_curve(visits)[:, interval].max())
             check = self.worst_check(visits, interval)
-            yield f"{check} misses the target between years {start} and {end}, where the tank's q reaches {worst}"
+            yield Message(
+                "target-missed",
+                "{check} misses the target between years {start} and {end}, where the tank's q reaches {worst}",
+                check=check_name(check),
+                start=start,
+                end=end,
+                worst=worst,
+            )
 
     def _budget_faults(self, prices: Mapping[int, Sequence[float]]) -> Iterator[str]:
         for point, each in prices.items():
             if not self.is_affordable(point, sum(each)):
                 year, cap = age_text(self._problem.times[point]), money_text(self._problem.caps[point])
-                yield f"year {year} costs {money_text(sum(each))} against a cap of {cap}"
+                yield Message(
+                    "over-budget",
+                    "year {year} costs {cost} against a cap of {cap}",
+                    year=year,
+                    cost=money_text(sum(each)),
+                    cap=cap,
+                )
 
     def _inspection_faults(self, visits: Visits) -> Iterator[str]:
         first: dict[Inspection, DueDate] = {}
         for date in self.missed_inspections(visits):
             first.setdefault(date.inspection, date)
         for date in first.values():
-            times = self._problem.times
-            made = "is not made" if date.made is None else f"is not made until year {age_text(times[date.made])}"
-            yield f"the {date.inspection.name} inspection that is due by year {age_text(date.age)} {made}"
+            due = Message(
+                "inspection-due",
+                "the {name} inspection that is due by year {age}",
+                name=date.inspection.name,
+                age=age_text(date.age),
+            )
+            if date.made is None:
+                yield Message("inspection-not-made", "{inspection} is not made", inspection=due)
+            else:
+                made = age_text(self._problem.times[date.made])
+                yield Message("inspection-late", "{inspection} is not made until year {age}", inspection=due, age=made)
 
     def _rule_faults(self, visits: Visits) -> Iterator[str]:
         reinforced, fill = set(), self._problem.tank.product.fill_height
         for point, actions in sorted(visits.items()):
             year = age_text(self._problem.times[point])
             if len(actions) > 1 and (point > 0 or self.first_choices):
-                yield f"year {year} has {len(actions)} actions, and only one is allowed"
+                yield Message(
+                    "several-actions",
+                    "year {year} has {count} actions, and only one is allowed",
+                    year=year,
+                    count=len(actions),
+                )
             fills = [action.fill_height for action in actions if action.fill_height is not None]
             if len(fills) > 1:
-                yield f"year {year} sets the fill height {len(fills)} times"
+                yield Message(
+                    "several-fills", "year {year} sets the fill height {count} times", year=year, count=len(fills)
+                )
             elif fills and fills[0] >= fill:
-                yield f"year {year} derates the tank to a fill that is no lower than it has by then"
+                yield Message(
+                    "fill-not-lower",
+                    "year {year} derates the tank to a fill that is no lower than it has by then",
+                    year=year,
+                )
             fill = min([fill, *fills])
             for element, work in work_of(actions).items():
                 if work.effect.renews:
                     reinforced.discard(element)
                 if work.effect.adds:
                     if element in reinforced:
-                        yield f"{element} is reinforced a second time in year {year}, with no renewal in between"
+                        yield Message(
+                            "reinforced-twice",
+                            "{part} is reinforced a second time in year {year}, with no renewal in between",
+                            part=element_name(element),
+                            year=year,
+                        )
                     reinforced.add(element)

@@ -14,6 +14,11 @@ from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.inspections import InspectionRule
+from tankframe.kernel.messages import (
+    Message,
+    Name,
+    key_name,
+)
 from tankframe.kernel.state import TankState
 from tankframe.numerals import age_text
 
@@ -68,7 +73,7 @@ class DueDate:
         return self.made is None or self.made > self.point
 
 
-class Inspections:
+class RequiredInspections:
     """Iterates over the inspections that a plan must make, and is false if there are none.
 
     Those that no action could make are `not_held`.
@@ -114,18 +119,28 @@ class Inspections:
         """Where a plan with these due dates cannot do what the code asks."""
         for each in self.not_held:
             if self.due_point(each.first_due) < self._times.size - 1:
-                yield (
-                    f"The plan does not hold the interval of the {each.name} inspection, which is next due at age "
-                    f"{age_text(each.first_due)}: none of its actions is such an inspection. "
-                    f"Add one that `measures` {', '.join(_elements(each.rules))}."
+                elements = _elements(each.rules)
+                yield Message(
+                    "no-action-inspects",
+                    "The plan does not hold the interval of the {name} inspection, which is next due at age {age}: "
+                    "none of its actions is such an inspection. Add one that {key} {elements}.",
+                    name=each.name,
+                    age=age_text(each.first_due),
+                    key=key_name("`measures`", "measures"),
+                    elements=Name(", ".join(elements), "element", elements),
                 )
         early = (each for each in dates if each.after is not None and each.age + _SAME_TIME < self._times[each.point])
         for date in {each.inspection: each for each in reversed(list(early))}.values():
             since = self._times[date.point - 1]
-            yield (
-                f"The plan does not hold the interval of the {date.inspection.name} inspection: after the one at age "
-                f"{age_text(since)} the next is due in {date.age - since:.2g} years, and the step is longer than that. "
-                "The plan makes it at the next control point. Take a shorter `step`."
+            yield Message(
+                "step-too-long",
+                "The plan does not hold the interval of the {name} inspection: after the one at age {age} the next is "
+                "due in {years:.2g} years, and the step is longer than that. "
+                "The plan makes it at the next control point. Take a shorter {key}.",
+                name=date.inspection.name,
+                age=age_text(since),
+                years=date.age - since,
+                key=key_name("`step`", "step"),
             )
 
 

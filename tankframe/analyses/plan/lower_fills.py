@@ -14,6 +14,13 @@ from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import STATE_FIELDS, Check
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.messages import (
+    Message,
+    check_name,
+    element_name,
+    key_name,
+    name_of,
+)
 from tankframe.kernel.model import Model
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.reliability import Reliability
@@ -24,7 +31,7 @@ _TRIAL_AGES = 9
 
 
 class LowerFill:
-    """Limit states take the fill from the tank, so they are asked again. Their checks are known by today's."""
+    """The model rebuilt at a lower fill. Callers name a check by its counterpart at today's fill."""
 
     def __init__(self, today: Reliability, fill_height: float, on_batch: Callable[[], None]) -> None:
         self._model = _at_fill(today.model, fill_height)
@@ -42,7 +49,7 @@ class LowerFill:
         return self._tabulation.probability(checks[0] if isinstance(term, Check) else checks, clocks, correlation)
 
     def check_for(self, check: Check) -> Check:
-        """Today's own, if the lower fill does away with it."""
+        """The check at the lower fill; or today's, if the lower fill has no such check."""
         return self._checks.get(check, check)
 
     def clocks_read(self, check: Check, element: str) -> frozenset[str]:
@@ -69,7 +76,15 @@ def with_plannable_deratings(study: Study) -> Study:
             message = f"'{action.name}' cannot be planned: {why[0]}"
             raise InputError(Problem(message, why[1], study.recipe.document.name, key="actions"))
         else:
-            notes.append(f"The plan leaves out the action '{action.name}': {why[0]}. {why[1]}")
+            notes.append(
+                Message(
+                    "action-left-out",
+                    "The plan leaves out the action {action}: {cause}. {fix}",
+                    action=name_of("action", action.name, f"'{action.name}'"),
+                    cause=why[0],
+                    fix=why[1],
+                )
+            )
     if len(kept) == len(study.actions):
         return study
     return evolve(study, actions=tuple(kept), notes=tuple(dict.fromkeys(notes)))
@@ -81,21 +96,41 @@ def _why_not_plannable(study: Study, action: Action) -> tuple[str, str] | None:
         return None
     cost, today = study.pipeline.cost, study.model
     if cost and prices_of(cost, study.tank).capacity_price is None and not (action.fee or action.fee_share):
-        fix = "Give the cost model a `capacity_price`, or the action a `fee` that covers the loss."
-        return f"{cost} gives no price for the capacity lost", fix
+        fix = Message(
+            "price-the-capacity",
+            "Give the cost model a {price}, or the action a {fee} that covers the loss.",
+            price=key_name("`capacity_price`", "price of capacity"),
+            fee=key_name("`fee`", "fee"),
+        )
+        return Message(
+            "no-capacity-price", "the cost model {cost} gives no price for the capacity lost", cost=cost.quoted
+        ), fix
     lower = _at_fill(today, action.fill_height)
-    own_study = "Plan a study that has the lower `tank.product.fill_height`."
+    own_study = Message(
+        "plan-at-lower-fill",
+        "Plan a study that has the lower {key}.",
+        key=key_name("`tank.product.fill_height`", "fill height"),
+    )
     if list(lower.tank.elements) != list(today.tank.elements):
-        return "the tank has other elements at the lower fill", own_study
+        return Message("other-elements", "the tank has other elements at the lower fill"), own_study
     if element := _worn_otherwise(today, lower):
         return (
-            f"the wear of {element} depends on the fill, and a wear law cannot follow a fill that changes in service",
-            "Choose a wear law that does not depend on stress, with the rates of today's fill.",
+            Message(
+                "wear-follows-fill",
+                "the wear of {part} depends on the fill, and a wear law cannot follow a fill that changes in service",
+                part=element_name(element),
+            ),
+            Message(
+                "choose-another-law",
+                "Choose a wear law that does not depend on stress, with the rates of today's fill.",
+            ),
         )
     known = _by_place(today)
     for place, check in _by_place(lower).items():
         if place not in known or not set(lower.elements_of(check)) <= set(today.elements_of(known[place])):
-            return f"the lower fill brings a check that today's lacks, {check}", own_study
+            return Message(
+                "new-check", "the lower fill brings a check that today's lacks, {check}", check=check_name(check)
+            ), own_study
     return None
 
 

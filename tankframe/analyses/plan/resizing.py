@@ -1,4 +1,4 @@
-"""Plans that renew a plate with another thickness, for plugins that take thicknesses from the tank."""
+"""Renewing a plate with another thickness: the tank that plugins are then shown, and when it cannot be planned."""
 
 from collections.abc import Iterator
 
@@ -8,6 +8,10 @@ from attrs import evolve
 from tankframe.kernel.checks import margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import (
+    Message,
+    element_name,
+)
 from tankframe.kernel.model import Model
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import TankState
@@ -66,7 +70,10 @@ def resizing_warnings(model: Model) -> Iterator[str]:
         can_differ = any(of_plate != own for of_plate, own in sizes) or plate.thickness != part.thickness
         effects = (action.work[part.name].effect for action in actions if part.name in action.work)
         if can_differ and any(each.renews and not each.thickness for each in effects):
-            yield (
-                f"A planned renewal of {part.name} keeps its own design thickness, which may not be that of "
-                f"{plate.name}. To change both, renew them in one action."
+            yield Message(
+                "renewal-keeps-thickness",
+                "A planned renewal of {part} keeps its own design thickness, which may not be that of "
+                "{plate}. To change both, renew them in one action.",
+                part=element_name(part.name),
+                plate=element_name(plate.name),
             )

@@ -7,10 +7,10 @@ from attrs import field, frozen
 
 from tankframe.analyses.assess.caveats import Caveat
 from tankframe.analyses.calibrate.results import CalibrationResult
-from tankframe.analyses.plan.baselines import Baseline
+from tankframe.analyses.plan.baselines import Baseline, PlannerResult
 from tankframe.analyses.plan.policies.appraisal import PolicyAppraisal
 from tankframe.analyses.plan.policies.decision_tables import DecisionTable
-from tankframe.analyses.results import ByTime, CheckName, Result, by_time
+from tankframe.analyses.results import ByTime, CheckName, by_time
 from tankframe.kernel.arrays import Array
 
 
@@ -67,7 +67,7 @@ class PlanCurve:
 
 
 @frozen(kw_only=True)
-class Plan(Result):
+class Plan(PlannerResult):
     """The result of `plan`. `optimal` means proved so. No plan costs less than `lower_bound`.
 
     `proof_by` says whose claim those two are, or that no plan is feasible: `tankframe`, or an outside planner's
@@ -80,13 +80,6 @@ class Plan(Result):
     the first survey; its cost and its curve are averages over what surveys may find. `policy` says how it fared.
     """
 
-    tank: str
-    planner: str
-    target: float
-    feasible: bool
-    optimal: bool
-    proof_by: str | None = None
-    reason: str | None
     actions: tuple[PlannedAction, ...]
     cost: PlanCost | None
     lower_bound: float | None

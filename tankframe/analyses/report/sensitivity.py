@@ -19,6 +19,12 @@ from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.corrosion import Corrosion, Surplus
 from tankframe.kernel.distributions import Distribution, TabulatedOption
 from tankframe.kernel.event import Estimate
+from tankframe.kernel.messages import (
+    Message,
+    Name,
+    element_name,
+    name_of,
+)
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.projection import Measured, Projection, Quantiles
 from tankframe.kernel.reliability import Reliability
@@ -27,6 +33,11 @@ from tankframe.kernel.tank import Tank
 # Assumed sizes of error, as shares: rates are known far less well than the tank is.
 RATE_CHANGE, TANK_CHANGE = 0.2, 0.05
 _PROJECTION = {"general": "thinning", "local": "pitting"}
+_RATES = {"general": Message("thinning-rate", "thinning rate"), "local": Message("pitting-rate", "pitting rate")}
+_SCATTERS = {
+    "general": Message("thinning-scatter", "scatter of thinning"),
+    "local": Message("pitting-scatter", "scatter of pitting"),
+}
 
 
 @frozen
@@ -75,7 +86,7 @@ class _Variant(FailureCurves):
 
 
 def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
-    """Those that move it at all, the strongest first."""
+    """The inputs that move the safe life at all, the strongest first."""
     monotone = all(check.monotone for check in study.model.checks)
     base, found = FailureCurves(Reliability(study.model, study.pipeline), coarse_times(study)), []
     surpluses = {name: each[0] for name, each in study.model.surpluses.items()}
@@ -112,6 +123,10 @@ def _ends_as_usual(study: Study, variant: FailureCurves, usual: float | None) ->
     return bool((variant.values(curve, np.minimum(times, study.horizon)) > 1 - study.target).tolist() == expected)
 
 
+def _input_of(owner: Name, what: str) -> Message:
+    return Message("input-of", "{owner:label}: {what}", owner=owner, what=what)
+
+
 def _variations(study: Study) -> Iterator[tuple[str, float, Any]]:
     tank = study.tank
     read = [name for name in tank.elements if any(name in check.reads for check in study.model.checks)]
@@ -119,35 +134,41 @@ def _variations(study: Study) -> Iterator[tuple[str, float, Any]]:
         name: [name] for name in read if name not in tank.course_names
     }
     for group, names in groups.items():
+        part = Name(group, "element", names)
         for kind, word in _PROJECTION.items():
             laws = [law for name in names if (law := getattr(study.corrosion[name], kind))]
             projected = any(getattr(study.model.measured.get(name), word, None) for name in names)
             if projected or any(law.mean for law in laws):
-                yield f"{group}: {word} rate", RATE_CHANGE, partial(_with_rate, names, kind, False)
+                yield _input_of(part, _RATES[kind]), RATE_CHANGE, partial(_with_rate, names, kind, False)
             if projected or any(law.sd for law in laws):
-                yield f"{group}: scatter of {word}", RATE_CHANGE, partial(_with_rate, names, kind, True)
+                yield _input_of(part, _SCATTERS[kind]), RATE_CHANGE, partial(_with_rate, names, kind, True)
     yield from _own_variations(study.pipeline)
     for plate in dict.fromkeys(tank.elements[name].plate for name in read):
-        yield f"{plate}: thickness", TANK_CHANGE, partial(_with_thickness, plate)
-    yield "fill height", TANK_CHANGE, partial(_with_product, "fill_height")
-    yield "product density", TANK_CHANGE, partial(_with_product, "density")
-    yield "design strength", TANK_CHANGE, _with_strength
+        yield (
+            _input_of(element_name(plate), Message("thickness", "thickness")),
+            TANK_CHANGE,
+            partial(_with_thickness, plate),
+        )
+    yield Message("fill-height", "fill height"), TANK_CHANGE, partial(_with_product, "fill_height")
+    yield Message("product-density", "product density"), TANK_CHANGE, partial(_with_product, "density")
+    yield Message("design-strength", "design strength"), TANK_CHANGE, _with_strength
 
 
 def _own_variations(pipeline: Pipeline) -> Iterator[tuple[str, float, Any]]:
     """Of the degradation models' own variables, and of the numbers that shape a process."""
     for place, model in enumerate(pipeline.degradation):
-        variables = model.plugin.variables
+        variables, name = model.plugin.variables, name_of(model.plugin.hook, model.name)
         for option, value in model.options.items():
             label = option.replace("_", " ")
             if option in variables:
                 laws = [Distribution.from_option(each) for each in (value if isinstance(value, list) else [value])]
                 if any(law.mean for law in laws):
-                    yield f"{model.name}: {label}", RATE_CHANGE, partial(_with_variable, place, option, False)
+                    yield _input_of(name, label), RATE_CHANGE, partial(_with_variable, place, option, False)
                 if any(law.sd for law in laws):
-                    yield f"{model.name}: scatter of {label}", RATE_CHANGE, partial(_with_variable, place, option, True)
+                    scatter = Message("scatter-of", "scatter of {option}", option=label)
+                    yield _input_of(name, scatter), RATE_CHANGE, partial(_with_variable, place, option, True)
             elif "process" in variables.values() and type(value) in (int, float):
-                yield f"{model.name}: {label}", RATE_CHANGE, partial(_with_number, place, option)
+                yield _input_of(name, label), RATE_CHANGE, partial(_with_number, place, option)
 
 
 def _stretched(law: Distribution | None, factor: float, *, scatter_only: bool = False) -> Distribution | None:
@@ -215,7 +236,7 @@ def _with_option(inputs: _Inputs, place: int, option: str, value: Any) -> _Input
 
 
 def _with_thickness(plate: str, inputs: _Inputs, factor: float) -> _Inputs:
-    """The plate as it really is, and not its design: that is what a survey would find."""
+    """Changes the plate's real thickness, as a survey would find it, and leaves its design thickness."""
     surpluses, measured = dict(inputs.surpluses), dict(inputs.measured)
     changes = {
         name: (factor - 1) * float(element.thickness)

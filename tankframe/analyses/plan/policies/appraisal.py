@@ -8,12 +8,16 @@ import numpy as np
 from attrs import evolve, frozen
 from scipy.special import ndtr, ndtri
 
-from tankframe.analyses.plan.policies.learning import Learning, is_plain
+from tankframe.analyses.plan.policies.learning import Learning, can_be_in_a_policy
 from tankframe.analyses.plan.policies.records import Policy, Situation
 from tankframe.analyses.plan.policies.simulation import Futures, Trial, simulate
 from tankframe.kernel.actions import Work
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import margin_of
+from tankframe.kernel.messages import (
+    Message,
+    check_name,
+)
 from tankframe.kernel.state import TankState
 from tankframe.numerals import money_text
 
@@ -24,7 +28,8 @@ _TRIAL_DRAWS, _MOST_DRAWS = 3000, 30_000
 # A policy that is plainly unsafe or dear is dropped after this many draws.
 _PILOT_DRAWS = 40
 _HISTOGRAM_BINS = 24
-# Normal errors have no bounds, so a few futures are beyond any action. This share of the allowed probability may be.
+# Normal errors have no bounds, so any policy misses the target in a few futures: in at most this share of the
+# allowed failure probability.
 _UNHELD_SHARE = 0.1
 _DRAWS_OF_ONE, _DRAWS_OF_MANY = 4096, 512
 
@@ -88,7 +93,7 @@ def appraise(
     rough = _appraisal(learning, pilot, fixed_total)
     if pilot.avoidable.mean() > 0.2 or rough.total - 4 * rough.standard_error > (fixed_total or math.inf):
         return rough, pilot
-    others = [name for name in learning.visits if learning._gauges[name] and name != first.visit]
+    others = [name for name in learning.visits if learning._observations[name] and name != first.visit]
     kinds = [None, *others]
     trials = [Trial(visit=kind, ignored=ignored) for kind in kinds for ignored in (False, True)]
     tried = simulate(learning, policy, int(_TRIAL_DRAWS / scale), _SEED, trials)
@@ -148,32 +153,44 @@ def _survey_options(
 
 def _objection(learning: Learning, appraisal: PolicyAppraisal, futures: Futures) -> str | None:
     if futures.avoidable.mean() > _UNHELD_SHARE * learning.problem.limit:
-        return (
-            f"in {appraisal.unheld:.1%} of the simulated futures it found no way to hold the target within the budget"
+        return Message(
+            "policy-misses-target",
+            "in {share:.1%} of the simulated futures it found no way to hold the target within the budget",
+            share=appraisal.unheld,
         )
     for check, shares in zip(learning.checks, futures.failing, strict=True):
         limit = learning.problem.limit_of(check)
         if shares.max() > limit + 4 * math.sqrt(limit / appraisal.draws) + 1 / appraisal.draws:
-            return f"{check} was broken in {shares.max():.1%} of the simulated futures, more than the target allows"
+            return Message(
+                "policy-fails-too-often",
+                "{check} was broken in {share:.1%} of the simulated futures, more than the target allows",
+                check=check_name(check),
+                share=shares.max(),
+            )
     if appraisal.fixed_total is not None and appraisal.total + 2 * appraisal.standard_error >= appraisal.fixed_total:
-        return f"it is expected to cost {money_text(appraisal.total)}, which is no clear saving"
+        return Message(
+            "policy-saves-nothing",
+            "it is expected to cost {cost}, which is no clear saving",
+            cost=money_text(appraisal.total),
+        )
     return None
 
 
 def lower_bound(learning: Learning, total: float) -> float:
-    """The cost with the rates known. Where a plan costs less by the failures that the target allows, they count too."""
-    bound = cost_with_rates_known(learning, holds_target=True)
-    return bound if bound <= total else min(cost_with_rates_known(learning, holds_target=False), total)
+    """The cost if the rates were known. If the plan's `total` is below that, the target is dropped from the bound."""
+    bound = _cost_with_rates_known(learning, holds_target=True)
+    return bound if bound <= total else min(_cost_with_rates_known(learning, holds_target=False), total)
 
 
-def cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
-    """Each element is kept alone, by its own checks. One of them pays for visits and risk, and the rest only for work.
+def _cost_with_rates_known(learning: Learning, *, holds_target: bool) -> float:
+    """A lower bound: the expected cost if all that surveys can teach were known from the start.
 
-    An element that some action lines, reinforces, resizes or relieves counts for nothing. So no plan costs less,
-    but for one that lets a plate fail as often as the target allows: without `holds_target`, that counts too.
+    Each element is maintained alone, by its own checks. One of them pays for visits and risk, and the rest only for
+    work. An element that some action lines, reinforces, resizes or relieves counts for nothing. With `holds_target`,
+    no future may miss the target; a real plan lets a few do so, and so may cost a little less.
     """
     problem = learning.problem
-    others = {element for action in problem.actions if not is_plain(action) for element in action.work}
+    others = {element for action in problem.actions if not can_be_in_a_policy(action) for element in action.work}
     others.update(_relieved_by_a_lower_fill(learning))
     own = {check.element for check in learning.checks if problem.elements_of(check) == {check.element}}
     elements = [element for element in learning.elements if element in own - others]

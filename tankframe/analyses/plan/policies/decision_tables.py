@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 from scipy.special import ndtr
 
 from tankframe.analyses.plan.policies.learning import Learning
-from tankframe.analyses.plan.policies.observations import Gauge
+from tankframe.analyses.plan.policies.observations import Observation
 from tankframe.analyses.plan.policies.records import Policy, Situation
 from tankframe.analyses.plan.policies.simulation import decided
 from tankframe.inputs.survey.records import THICKNESS
@@ -66,7 +66,7 @@ def settled(learning: Learning, policy: Policy) -> tuple[dict[int, tuple[Action,
         if point == learning.problem.times.size - 1:
             return visits, None
         situation = evolve(learning.after(situation, decision.choices, decision.chosen), point=point, visit=visit)
-        if learning._gauges[visit]:
+        if learning._observations[visit]:
             return visits, situation
 
 
@@ -79,27 +79,27 @@ def decision_tables(learning: Learning, policy: Policy, first: Situation) -> lis
             at=at,
             year=_year(learning, at),
             action=first.visit,
-            element=gauge.element,
-            quantity=gauge.quantity,
-            rows=tuple(_rows(learning, policy, first, gauge)),
+            element=observation.element,
+            quantity=observation.quantity,
+            rows=tuple(_rows(learning, policy, first, observation)),
         )
-        for gauge in learning._gauges[first.visit].values()
+        for observation in learning._observations[first.visit].values()
     ]
     tables.sort(key=lambda table: max(row.chance for row in table.rows))
     return [table for table in tables if len(table.rows) > 1] or tables[:1]
 
 
-def _rows(learning: Learning, policy: Policy, first: Situation, swept: Gauge) -> Iterator[DecisionRow]:
+def _rows(learning: Learning, policy: Policy, first: Situation, swept: Observation) -> Iterator[DecisionRow]:
     assert first.visit is not None
     situation, times = first.take(np.zeros(_RESULTS.size, np.intp)), learning.problem.times
-    for name, gauge in learning._gauges[first.visit].items():
-        place, clocks = learning.variables.index(name), learning.clocks_now(gauge.element, situation)
+    for name, observation in learning._observations[first.visit].items():
+        place, clocks = learning.variables.index(name), learning.clocks_now(observation.element, situation)
         mean, sd = situation.mean[:, place], situation.sd[:, place]
         scores = np.zeros(_RESULTS.size)
-        if gauge is swept:
-            scores = swept_scores = -_RESULTS * np.hypot(sd, np.minimum(gauge.noise(clocks, mean, sd), 100))
-        situation.mean[:, place], situation.sd[:, place] = gauge.updated(
-            clocks, mean, sd, gauge.result_at(clocks, scores)
+        if observation is swept:
+            scores = swept_scores = -_RESULTS * np.hypot(sd, np.minimum(observation.noise(clocks, mean, sd), 100))
+        situation.mean[:, place], situation.sd[:, place] = observation.updated(
+            clocks, mean, sd, observation.result_at(clocks, scores)
         )
     decision = decided(learning, policy, situation)
     prices = learning.prices(situation, decision.choices)[0]
@@ -138,18 +138,22 @@ def _rows(learning: Learning, policy: Policy, first: Situation, swept: Gauge) ->
         chance = 0.0
 
 
-def _in_millimetres(learning: Learning, gauge: Gauge, situation: Situation, scores: Array, waits: Array) -> Array:
+def _in_millimetres(
+    learning: Learning, observation: Observation, situation: Situation, scores: Array, waits: Array
+) -> Array:
     """The results that lead to these rows' beliefs."""
     if not situation.size:
         return np.empty(0)
-    place, column = learning.variables.index(gauge.variable), learning.elements.index(gauge.element)
-    repaired = situation.renewed if gauge.quantity == THICKNESS else situation.mended
+    place, column = learning.variables.index(observation.variable), learning.elements.index(observation.element)
+    repaired = situation.renewed if observation.quantity == THICKNESS else situation.mended
     mean, sd = situation.mean[:, place], situation.sd[:, place]
-    if gauge.resurvey and repaired[0, column] < 0:
-        return gauge.resurvey.reading_for(float(learning.problem.times[situation.point]), waits, mean, sd)
-    clocks = {gauge.element: learning.clocks_now(gauge.element, situation)}
-    state = TankState(gauge.model, clocks, {gauge.variable: mean if gauge.resurvey else scores})[gauge.element]
-    return state.thickness if gauge.quantity == THICKNESS else np.minimum(state.pit_depth, state.as_built)
+    if observation.resurvey and repaired[0, column] < 0:
+        return observation.resurvey.reading_for(float(learning.problem.times[situation.point]), waits, mean, sd)
+    clocks = {observation.element: learning.clocks_now(observation.element, situation)}
+    state = TankState(observation.model, clocks, {observation.variable: mean if observation.resurvey else scores})[
+        observation.element
+    ]
+    return state.thickness if observation.quantity == THICKNESS else np.minimum(state.pit_depth, state.as_built)
 
 
 def _year(learning: Learning, at: float) -> int | None:

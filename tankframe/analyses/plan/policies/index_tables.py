@@ -1,39 +1,38 @@
 """A check's reliability index, and each learnable variable's part in it, by the history of planned repairs."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from scipy.special import ndtri
 
+from tankframe.analyses.plan.repair_problem import RepairProblem
 from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.state import TankState
-
-if TYPE_CHECKING:
-    from tankframe.analyses.plan.policies.learning import Learning
 
 _LARGEST_INDEX = 8.0
 _SCORE_STEP = 0.05
 _DESIGN_POINT_ROUNDS = 3
 _PIT_CLOCKS = frozenset({"pit_age", "pit_exposure", "original_pits"})
 
+# An element's clocks at some control points, from the points of its latest renewal and pit repair.
+ClocksAfter = Callable[[str, Rows, Rows, Rows], Clocks]
+
 
 class IndexTable:
     """`index` is shaped (histories, times), and `cosines` (variables, histories, times). Both grow as they are asked.
 
     The index is the study's own probability method's. The cosines are those of the margin's design point, for the
-    learnable `variables`, which are places in `Learning.variables`.
+    learnable `variables`, which are places in `learnable`.
     """
 
-    def __init__(self, learning: "Learning", check: Check) -> None:
-        self._learning, self._check = learning, check
-        problem = learning.problem
+    def __init__(self, problem: RepairProblem, check: Check, learnable: Sequence[str], clocks: ClocksAfter) -> None:
+        self._problem, self._check, self._learnable, self._clocks = problem, check, learnable, clocks
         self._elements = sorted(problem.elements_of(check))
-        self._columns = [learning.elements.index(name) for name in self._elements]
+        self._columns = [list(problem.tank.elements).index(name) for name in self._elements]
         self.reads_pits = not _PIT_CLOCKS.isdisjoint(problem._study.model.dependence[check].clocks)
-        self.variables = [place for place, name in enumerate(learning.variables) if name in check.depends_on]
+        self.variables = [place for place, name in enumerate(learnable) if name in check.depends_on]
         # Random weights turn a row of points into one number, with no real chance that two rows share it.
         self._weights = np.random.default_rng(0).integers(1, 2**62, (2, len(self._columns)))
         self._places: dict[int, int] = {}
@@ -53,26 +52,26 @@ class IndexTable:
         return np.array([self._places[key] for key in keys.tolist()], np.intp)[inverse]
 
     def _extend(self, renewed: Rows, mended: Rows) -> None:
-        learning, count = self._learning, self.index.shape[1]
+        count = self.index.shape[1]
         # Times before a history's last repair are never read.
         histories, points = np.nonzero(np.arange(count) >= mended.max(axis=1, keepdims=True))
         clocks = {
-            name: learning.clocks(name, points, renewed[histories, column], mended[histories, column])
+            name: self._clocks(name, points, renewed[histories, column], mended[histories, column])
             for column, name in enumerate(self._elements)
         }
         index = np.full((len(renewed), count), _LARGEST_INDEX)
-        found = -ndtri(learning.problem.failure_probability(self._check, clocks))
+        found = -ndtri(self._problem.failure_probability(self._check, clocks))
         index[histories, points] = found = np.clip(found, -_LARGEST_INDEX, _LARGEST_INDEX)
         cosines = np.zeros((len(self.variables), *index.shape))
         if self.variables:
             names = self._check.depends_on
             every = self._cosines(names, clocks, found)
-            cosines[:, histories, points] = every[[names.index(learning.variables[each]) for each in self.variables]]
+            cosines[:, histories, points] = every[[names.index(self._learnable[each]) for each in self.variables]]
         self.index = np.concatenate([self.index, index])
         self.cosines = np.concatenate([self.cosines, cosines], axis=1)
 
     def _cosines(self, names: Sequence[str], clocks: Mapping[str, Clocks], index: Array) -> Array:
-        model = self._learning.problem._study.model
+        model = self._problem._study.model
 
         def margin(scores: Array) -> Array:
             state = TankState(model, clocks, dict(zip(names, scores, strict=True)))

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import evolve
@@ -11,17 +10,15 @@ from scipy.special import ndtr
 
 from tankframe.analyses.plan.last_repairs import LastRepairs
 from tankframe.analyses.plan.policies.index_tables import IndexTable
-from tankframe.analyses.plan.policies.observations import Gauge, gauges_of
+from tankframe.analyses.plan.policies.observations import Observation, observations_of
 from tankframe.analyses.plan.policies.records import Choices, Situation
+from tankframe.analyses.plan.repair_problem import RepairProblem
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.actions import Action, Work, work_of
 from tankframe.kernel.arrays import Array, Mask, Rows
 from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check
 from tankframe.kernel.clocks import Clocks
-
-if TYPE_CHECKING:
-    from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 
 # A check counts if it ever uses this share of its allowed probability, with no repair or on a plate that is new today.
 _NEGLIGIBLE = 1e-4
@@ -37,20 +34,25 @@ class Learning:
     `variables`. `checks` leaves out those that can never matter. The visits `under_way` have given today's readings.
     """
 
-    def __init__(self, problem: "ScheduleProblem") -> None:
+    def __init__(self, problem: RepairProblem, unrepaired: Mapping[Check, Array]) -> None:
+        """`unrepaired` holds each check's failure probabilities with no repairs."""
         self.problem, study = problem, problem._study
         self.elements = tuple(problem.tank.elements)
-        self.actions = tuple(action for action in problem.actions if is_plain(action))
+        self.actions = tuple(action for action in problem.actions if can_be_in_a_policy(action))
         by_name = {action.name: action for action in self.actions}
         self.visits = tuple(by_name)
-        self._gauges: dict[str, dict[str, Gauge]] = {
-            name: {gauge.variable: gauge for gauge in gauges_of(problem, action)} if action.measures else {}
+        self._observations: dict[str, dict[str, Observation]] = {
+            name: {observation.variable: observation for observation in observations_of(problem, action, unrepaired)}
+            if action.measures
+            else {}
             for name, action in by_name.items()
         }
         # By place in `visits`: whether the visit teaches anything.
-        self._is_survey: Mask = np.array([bool(self._gauges[name]) for name in self.visits])
-        self.variables = tuple(dict.fromkeys(name for gauges in self._gauges.values() for name in gauges))
-        self._tables = {check: IndexTable(self, check) for check in problem.checks}
+        self._is_survey: Mask = np.array([bool(self._observations[name]) for name in self.visits])
+        self.variables = tuple(
+            dict.fromkeys(name for observations in self._observations.values() for name in observations)
+        )
+        self._tables = {check: IndexTable(problem, check, self.variables, self.clocks) for check in problem.checks}
         self._prices: dict[tuple[str, Work, int], Array] = {}
         self.checks = tuple(filter(self._matters, problem.checks))
         # Each process, with the element whose age it runs by.
@@ -61,13 +63,17 @@ class Learning:
             if choice.plugin.variables[option] == "process"
         }
         self._memory: dict[str, float] = {}
-        for gauge in (each for gauges in self._gauges.values() for each in gauges.values()):
-            if gauge.resurvey:
-                self._memory[gauge.variable] = min(gauge.resurvey.memory, self._memory.get(gauge.variable, math.inf))
-            elif gauge.variable in self._processes:
-                self._processes[gauge.variable] = gauge.element
+        for observation in (each for observations in self._observations.values() for each in observations.values()):
+            if observation.resurvey:
+                self._memory[observation.variable] = min(
+                    observation.resurvey.memory, self._memory.get(observation.variable, math.inf)
+                )
+            elif observation.variable in self._processes:
+                self._processes[observation.variable] = observation.element
         self.under_way = tuple(
-            name for name, gauges in self._gauges.items() if gauges and all(map(self._was_just_read, gauges.values()))
+            name
+            for name, observations in self._observations.items()
+            if observations and all(map(self._was_just_read, observations.values()))
         )
 
     def today(self, rows: int = 1) -> Situation:
@@ -138,9 +144,11 @@ class Learning:
 
     def narrowed(self, visit: str, variable: str, point: int, renewed: Rows, mended: Rows, sds: Array) -> Array | None:
         """What a visit's result makes of each of these `sds`, after each row's repairs; None if it reads none."""
-        if not (gauge := self._gauges[visit].get(variable)):
+        if not (observation := self._observations[visit].get(variable)):
             return None
-        return gauge.narrowed(self.clocks(gauge.element, np.full(renewed.size, point), renewed, mended), sds)
+        return observation.narrowed(
+            self.clocks(observation.element, np.full(renewed.size, point), renewed, mended), sds
+        )
 
     def beliefs(self, situation: Situation, points: Rows) -> tuple[Array, Array]:
         """The mean and the sd at later points with no more readings, shaped (variables, rows, points)."""
@@ -208,15 +216,15 @@ class Learning:
         history = np.repeat([[-1], [0]], len(self.elements), axis=1)
         return bool(ndtr(-self.indices(check, history, history)[0].min()) > _NEGLIGIBLE * self.problem.limit_of(check))
 
-    def _was_just_read(self, gauge: Gauge) -> bool:
-        evidence = self.problem._study.evidence.get(gauge.element)
-        surveys = (evidence.thickness if gauge.quantity == THICKNESS else evidence.pits) if evidence else ()
+    def _was_just_read(self, observation: Observation) -> bool:
+        evidence = self.problem._study.evidence.get(observation.element)
+        surveys = (evidence.thickness if observation.quantity == THICKNESS else evidence.pits) if evidence else ()
         if not surveys or self.problem.times[0] - surveys[-1].age > _UNDER_WAY:
             return False
-        return not gauge.resurvey or gauge.resurvey.is_like(surveys[-1])
+        return not observation.resurvey or observation.resurvey.is_like(surveys[-1])
 
 
-def is_plain(action: Action) -> bool:
+def can_be_in_a_policy(action: Action) -> bool:
     """Whether all that it does is to measure, to renew as built, or to mend pits and cracks."""
     repairs = (repair for element, work in action.work.items() for repair in work.repairs(element, 0.0))
     lasting = any(each.effect.adds or each.effect.thickness or each.effect.protects_for for each in repairs)

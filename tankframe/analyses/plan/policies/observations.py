@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import frozen
 
+from tankframe.analyses.plan.repair_problem import RepairProblem
 from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS
 from tankframe.kernel.actions import Action
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.checks import Check
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.dependence import variables_of
 from tankframe.kernel.model import Model
@@ -16,7 +18,6 @@ from tankframe.kernel.state import TankState
 
 if TYPE_CHECKING:
     from tankframe.analyses.calibrate.resurvey import Resurvey
-    from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 
 _UPDATE_ROUNDS = 3
 _LEAST_SLOPE = 1e-9
@@ -25,11 +26,12 @@ _LEAST_GAIN = 1e-6
 
 
 @frozen(eq=False, kw_only=True)
-class Gauge:
-    """The result is the wear of `element` at the score of `variable`, with a normal `error` in mm.
+class Observation:
+    """The observation model of a Kalman filter: how a survey's result follows from one variable's standard score.
 
-    The wear's `others` variables blur it too. On a plate with readings, `resurvey` says how much the study's own
-    calibration would learn, and the result is the score itself with the noise that teaches as much.
+    The result is the wear of `element` at the score of `variable`, with a normal `error` in mm. The `others`
+    variables of that wear add to its noise. On a plate with readings, `resurvey` gives the sd that the study's own
+    calibration would leave; the result is then the score itself, with just the noise that leaves that sd.
     """
 
     model: Model
@@ -98,13 +100,13 @@ def _wear(model: Model, element: str, quantity: str, clocks: Clocks, scores: Map
     return np.minimum(state.loss if quantity == THICKNESS else state.pit_depth, 2 * state.as_built)
 
 
-def gauges_of(problem: "ScheduleProblem", action: Action) -> Iterator[Gauge]:
-    """One for each variable that the action tells of. Courses share their variables, so the one most at risk counts."""
+def observations_of(problem: RepairProblem, action: Action, unrepaired: Mapping[Check, Array]) -> Iterator[Observation]:
+    """One for each variable that the action measures. Courses share their variables, so the riskiest is read."""
     # Every command loads this module, and only a policy needs the calibration's.
     from tankframe.analyses.calibrate.resurvey import Resurvey
 
     study, times = problem._study, problem.times
-    model, curves = study.model, dict(zip(problem.checks, problem.evaluator.curves(problem.checks, {}), strict=True))
+    model = study.model
     candidates: dict[str, tuple[tuple[float, ...], str, str, tuple[str, ...], float]] = {}
     for element, measurement in action.measures.items():
         clocks = model.clocks(times[-1:])[element]
@@ -116,9 +118,9 @@ def gauges_of(problem: "ScheduleProblem", action: Action) -> Iterator[Gauge]:
                 name: np.ptp(_wear(model, element, quantity, clocks, {name: np.array([-1.0, 0.0])})) for name in names
             }
             felt = sorted((name for name in names if spreads[name] > 0), key=lambda name: -spreads[name])
-            checks = [check for check in curves if felt and element in check.reads and felt[0] in check.depends_on]
+            checks = [check for check in unrepaired if felt and element in check.reads and felt[0] in check.depends_on]
             if checks:
-                own = [curves[check].sum() for check in checks if check.element == element]
+                own = [unrepaired[check].sum() for check in checks if check.element == element]
                 risk = max(own, default=0.0), -float(model.tank.elements[element].thickness)
                 if felt[0] not in candidates or risk > candidates[felt[0]][0]:
                     candidates[felt[0]] = risk, element, quantity, tuple(felt[1:]), error
@@ -127,7 +129,7 @@ def gauges_of(problem: "ScheduleProblem", action: Action) -> Iterator[Gauge]:
         resurvey = None
         if measured and (measured.thinning if quantity == THICKNESS else measured.pitting):
             resurvey = Resurvey(study, element, quantity == THICKNESS, action.measures[element])
-        yield Gauge(
+        yield Observation(
             model=model,
             element=element,
             quantity=quantity,

@@ -12,16 +12,20 @@ from tankframe.analyses.plan.policies.learning import Learning
 from tankframe.analyses.plan.policies.records import Decision, Policy, Situation
 from tankframe.analyses.plan.policies.simulation import decided
 from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve, PlannedAction
+from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 from tankframe.analyses.results import CheckName
 from tankframe.kernel.actions import Visits
+from tankframe.kernel.messages import (
+    Message,
+)
 
-# In standard errors. By this much another kind of first survey must be cheaper, to take the planner's place.
+# Another kind of first survey replaces the planner's if it is cheaper by this many standard errors.
 _CLEAR_SAVING = 3
 
 
-def with_policy(fixed: Plan, learning: Learning, policy: Policy) -> Plan:
+def with_policy(fixed: Plan, problem: ScheduleProblem, learning: Learning, policy: Policy) -> Plan:
     """The plan that follows the policy; or the fixed one, if the simulator finds the policy unsafe or no cheaper."""
-    problem, fixed_cost = learning.problem, fixed.cost if fixed.feasible else None
+    fixed_cost = fixed.cost if fixed.feasible else None
     visits, first = settled(learning, policy)
     appraisal = None
     if first:
@@ -37,8 +41,12 @@ def with_policy(fixed: Plan, learning: Learning, policy: Policy) -> Plan:
         if not fixed_cost:
             return plan
         bound = lower_bound(learning, fixed_cost.total)
-        why = appraisal.reason if appraisal else "no survey is worth its fee"
-        note = f"This is a fixed schedule. A plan that waits for what surveys find was tried, but {why}."
+        why = appraisal.reason if appraisal else Message("no-survey-pays", "no survey is worth its fee")
+        note = Message(
+            "policy-rejected",
+            "This is a fixed schedule. A plan that waits for what surveys find was tried, but {why}.",
+            why=why,
+        )
         return evolve(
             plan, cost=evolve(fixed_cost, lower_bound=bound), lower_bound=bound, warnings=(*plan.warnings, note)
         )
@@ -48,7 +56,9 @@ def with_policy(fixed: Plan, learning: Learning, policy: Policy) -> Plan:
         plan,
         feasible=True,
         reason=None,
-        actions=tuple(_settled_actions(learning, visits, first)),
+        # Whether the search for a fixed schedule was complete no longer matters.
+        warnings=tuple(each for each in plan.warnings if not (isinstance(each, Message) and each.code == "unproved")),
+        actions=tuple(_settled_actions(problem, learning, visits, first)),
         decisions=tuple(decision_tables(learning, policy, first)),
         cost=PlanCost(repairs, risk, appraisal.total, standard_error=appraisal.standard_error, lower_bound=bound),
         lower_bound=bound,
@@ -65,16 +75,20 @@ def _starting_with(learning: Learning, policy: Policy, survey: str) -> Policy:
 
     def changed(situation: Situation) -> Decision:
         decision = decided(learning, policy, situation)
-        has_surveyed = bool(situation.visit and learning._gauges[situation.visit]) | (situation.sd < 1).any(axis=1)
+        has_surveyed = bool(situation.visit and learning._observations[situation.visit]) | (situation.sd < 1).any(
+            axis=1
+        )
         is_first = learning._is_survey[decision.next_visit] & ~has_surveyed
         return evolve(decision, next_visit=np.where(is_first, learning.visits.index(survey), decision.next_visit))
 
     return changed
 
 
-def _settled_actions(learning: Learning, visits: Visits, first: Situation) -> Iterator[PlannedAction]:
+def _settled_actions(
+    problem: ScheduleProblem, learning: Learning, visits: Visits, first: Situation
+) -> Iterator[PlannedAction]:
     """The survey is listed with the least that it does, and as called for by the check that would miss the target."""
-    problem, evaluator = learning.problem, learning.problem.evaluator
+    evaluator = problem.evaluator
     survey = next(action for action in learning.actions if action.name == first.visit)
     every = {**visits, first.point: (*visits.get(first.point, ()), survey)}
     *earlier, last = listed_actions(problem, every, evaluator.evaluate(every))

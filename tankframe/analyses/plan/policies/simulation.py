@@ -7,7 +7,7 @@ from attrs import evolve, field, frozen
 
 from tankframe.analyses.plan.policies.learning import Learning
 from tankframe.analyses.plan.policies.records import Decision, Policy, Situation
-from tankframe.kernel.actions import Action
+from tankframe.kernel.actions import Action, within_cap
 from tankframe.kernel.arrays import Array, Mask, Rows
 from tankframe.kernel.checks import margin_of
 from tankframe.kernel.errors import PluginError
@@ -53,13 +53,13 @@ class Truth:
         """The `copies` of the draws share all their random numbers, so that their costs can be compared."""
         self._learning, self._draws, self._copies = learning, draws, copies
         self._random = np.random.default_rng(seed)
-        gauged = (
+        observed = (
             name
-            for gauges in learning._gauges.values()
-            for gauge in gauges.values()
-            for name in (gauge.variable, *gauge.others)
+            for observations in learning._observations.values()
+            for observation in observations.values()
+            for name in (observation.variable, *observation.others)
         )
-        names = dict.fromkeys([*gauged, *(name for check in learning.checks for name in check.depends_on)])
+        names = dict.fromkeys([*observed, *(name for check in learning.checks for name in check.depends_on)])
         self.scores = {name: self.normal() for name in names}
 
     def normal(self) -> Array:
@@ -90,7 +90,7 @@ def simulate(
     def act(rows: Rows, situation: Situation, decision: Decision) -> None:
         price = learning.prices(situation, decision.choices)[np.arange(rows.size), decision.chosen]
         repairs[rows] += price * problem.discount[situation.point]
-        avoidable[rows] |= price > problem.caps[situation.point] * (1 + 1e-12)
+        avoidable[rows] |= ~within_cap(price, problem.caps[situation.point])
         done = learning.after(situation, decision.choices, decision.chosen)
         known.mean[rows], known.sd[rows] = done.mean, done.sd
         known.renewed[rows], known.mended[rows] = done.renewed, done.mended
@@ -145,10 +145,10 @@ def _read(
     """Put a visit's readings into the situation's beliefs."""
     assert situation.visit is not None
     scores = {name: each[rows] for name, each in truth.scores.items()}
-    for name, gauge in learning._gauges[situation.visit].items():
-        place, clocks = learning.variables.index(name), learning.clocks_now(gauge.element, situation)
-        result = gauge.result(clocks, situation.sd[:, place], scores, errors[name][rows])
-        mean, sd = gauge.updated(clocks, situation.mean[:, place], situation.sd[:, place], result)
+    for name, observation in learning._observations[situation.visit].items():
+        place, clocks = learning.variables.index(name), learning.clocks_now(observation.element, situation)
+        result = observation.result(clocks, situation.sd[:, place], scores, errors[name][rows])
+        mean, sd = observation.updated(clocks, situation.mean[:, place], situation.sd[:, place], result)
         situation.mean[heeded, place], situation.sd[heeded, place] = mean[heeded], sd[heeded]
 
 

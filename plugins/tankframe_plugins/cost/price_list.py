@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from tankframe.api import CostModel, ElementState, Prices, Repair, Tank, UnsuitableError, flag, hookimpl, quantity
 from tankframe_plugins import sources
-from tankframe_plugins.cost.capacity import CAPACITY_OPTIONS, capacity_prices
-from tankframe_plugins.cost.loss import LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS
+from tankframe_plugins.cost.losses import CAPACITY_OPTIONS, LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS, capacity_prices
 
 
 def price_list(

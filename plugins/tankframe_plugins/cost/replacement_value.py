@@ -6,8 +6,7 @@ import numpy as np
 
 from tankframe.api import Array, CostModel, ElementState, Prices, Repair, Tank, UnsuitableError, hookimpl, quantity
 from tankframe_plugins import sources
-from tankframe_plugins.cost.capacity import CAPACITY_OPTIONS, capacity_prices
-from tankframe_plugins.cost.loss import LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS
+from tankframe_plugins.cost.losses import CAPACITY_OPTIONS, LOSS_IS_GIVEN_ONCE, LOSS_OPTIONS, capacity_prices
 
 
 def replacement_value(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tankframe.api import Action, Schedule, SchedulePlanner, ScheduleProblem, Visits, Work, hookimpl, quantity
-from tankframe_plugins.planners.covering import (
+from tankframe_plugins.planners.actions import (
     FULL,
     PARTIAL,
     add_inspection,

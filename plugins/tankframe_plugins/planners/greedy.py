@@ -6,7 +6,7 @@ import numpy as np
 
 from tankframe.api import Action, Check, Schedule, SchedulePlanner, ScheduleProblem, Visits, Work, hookimpl
 from tankframe_plugins import sources
-from tankframe_plugins.planners.covering import add_inspection, cheapest_doing, free_point, in_order_of_price, renewals
+from tankframe_plugins.planners.actions import add_inspection, cheapest_doing, free_point, in_order_of_price, renewals
 
 _ORDER = ("bottom", "roof", "junction")
 

@@ -11,7 +11,7 @@ from attrs import evolve
 
 from tankframe.api import Schedule, SchedulePlanner, ScheduleProblem, UnsuitableError, hookimpl
 from tankframe_plugins import sources
-from tankframe_plugins.planners.adaptive.choosing import Chooser
+from tankframe_plugins.planners.adaptive.policy import Chooser
 from tankframe_plugins.planners.exact import OPTIONS, exact
 
 # Past this many control points, or kinds of survey, the units' tables outgrow the memory.

@@ -18,11 +18,9 @@ from tankframe.api import Schedule, SchedulePlanner, ScheduleProblem, Visits, ho
 from tankframe_plugins import sources
 from tankframe_plugins.planners.exact.bounds import Bounds
 from tankframe_plugins.planners.exact.decomposition import Decomposition
-from tankframe_plugins.planners.exact.derating import with_deratings
-from tankframe_plugins.planners.exact.fills import Fills
-from tankframe_plugins.planners.exact.local_search import improvements
+from tankframe_plugins.planners.exact.derating import Fills, with_deratings
+from tankframe_plugins.planners.exact.local_search import improvements, later_and_less
 from tankframe_plugins.planners.exact.search import search
-from tankframe_plugins.planners.exact.ties import later_and_less
 from tankframe_plugins.planners.exact.units import TooManyStatesError
 from tankframe_plugins.planners.greedy import greedy
 from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, time_limited

@@ -7,9 +7,8 @@ from functools import partial
 import numpy as np
 
 from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, Term, Work, work_of
-from tankframe_plugins.planners.exact.due_dates import DueDates, due_dates_of
-from tankframe_plugins.planners.exact.fills import Fills
-from tankframe_plugins.planners.exact.units import PART_OF_A_SET, TooManyStatesError, Unit
+from tankframe_plugins.planners.exact.derating import Fills
+from tankframe_plugins.planners.exact.units import PART_OF_A_SET, DueDates, TooManyStatesError, Unit, due_dates_of
 from tankframe_plugins.planners.limits import LimitReachedError
 
 MOST_COMBINATIONS = 5000

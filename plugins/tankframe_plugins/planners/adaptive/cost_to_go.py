@@ -12,6 +12,8 @@ from tankframe.api import Action, Array, Check, Learning, Mask, Rows, Work, work
 _WIDEST_MEAN = 4.5
 _LEAST_SD = 0.03
 _GOLDEN_RATIO = 0.618034
+# The reliability index near which a check's leading variable is judged.
+_USUAL_INDEX = 2.3
 
 
 @frozen(kw_only=True)
@@ -220,3 +222,34 @@ class Values:
             missed |= index < -ndtri(self._terms.limit_share * problem.limit_of(check))
             least = np.minimum(least, index)
         return ndtr(-least), missed
+
+
+def concerns_of(learning: Learning) -> list[Concern]:
+    units: dict[tuple[tuple[bool, bool], ...], list[str]] = {}
+    for element in learning.elements:
+        effects = (action.work[element].effect if element in action.work else None for action in learning.actions)
+        treatment = tuple((each.renews, each.resets_pits) if each else (False, False) for each in effects)
+        units.setdefault(treatment, []).append(element)
+    concerns = []
+    for treatment, elements in units.items():
+        led: dict[str | None, list[Check]] = {}
+        for check in (each for each in learning.checks if each.element in elements):
+            led.setdefault(_leading_variable(learning, check), []).append(check)
+        can_mend = any(mends and not renews for renews, mends in treatment)
+        concerns += [
+            Concern(
+                elements=tuple(elements),
+                variable=variable,
+                checks=tuple(checks),
+                follows_pits=can_mend and any(map(learning.reads_pits, checks)),
+            )
+            for variable, checks in led.items()
+        ]
+    return concerns
+
+
+def _leading_variable(learning: Learning, check: Check) -> str | None:
+    today = learning.today()
+    indices, cosines = learning.indices(check, today.renewed, today.mended)
+    point = np.abs(indices[0, 1:] - _USUAL_INDEX).argmin() + 1
+    return max(cosines, key=lambda name: abs(cosines[name][0, point]), default=None)

@@ -1,9 +1,16 @@
-"""The options by which both cost models price the capacity that a lower fill gives up."""
+"""The two losses that both cost models price: a year spent failed, and the capacity that a lower fill gives up."""
 
 import math
 
 from tankframe.api import Tank, quantity
 
+LOSS_OPTIONS = {
+    "failure_loss": quantity("ψ: the money lost in a year spent failed.", minimum=0, maximum=1e15),
+    "failure_loss_ratio": quantity(
+        "Instead: ψ over the tank's value.", default=1, minimum=0, maximum=1e6, assumed=True
+    ),
+}
+LOSS_IS_GIVEN_ONCE = (("failure_loss", "failure_loss_ratio"),)
 # Assumed: a year's use of the whole capacity is worth this share of the tank's value.
 YEARLY_SHARE = 0.08
 CAPACITY_OPTIONS = {

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tankframe.api import Action, Array, Decision, Learning, Mask, Rows, Situation
-from tankframe_plugins.planners.adaptive.concerns import concerns_of
-from tankframe_plugins.planners.adaptive.values import BeliefGrid, Concern, Terms, Values
+from tankframe_plugins.planners.adaptive.cost_to_go import BeliefGrid, Concern, Terms, Values, concerns_of
 
 Choices = list[tuple[Action, ...]]
 

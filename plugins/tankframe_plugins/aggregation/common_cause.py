@@ -23,6 +23,7 @@ def by_cause(checks: Sequence[Check]) -> Blocks:
 def tankframe_aggregation() -> Iterator[AggregationRule]:
     yield AggregationRule.separable(
         name="common-cause",
+        label="common cause",
         summary="The shell's weakest strength and perforation checks, times the whole bottom and the whole roof.",
         source=sources.OPERATIONAL,
         blocks=by_cause,

@@ -29,6 +29,7 @@ def joint(checks: Sequence[Check], probability: Probability, *, correlation: flo
 def tankframe_aggregation() -> Iterator[AggregationRule]:
     yield AggregationRule(
         name="joint",
+        label="joint probability",
         summary="The true probability that all checks hold, against which the other rules are measured.",
         source=sources.OWN,
         function=joint,

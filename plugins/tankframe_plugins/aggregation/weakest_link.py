@@ -14,6 +14,7 @@ def one_block(checks: Sequence[Check]) -> Blocks:
 def tankframe_aggregation() -> Iterator[AggregationRule]:
     yield AggregationRule.separable(
         name="weakest-link",
+        label="weakest link",
         summary="The least reliable check. The upper bound on reliability.",
         source=sources.RESTORATION,
         blocks=one_block,

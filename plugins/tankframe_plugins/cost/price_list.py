@@ -60,6 +60,7 @@ def tankframe_cost() -> Iterator[CostModel]:
     each = {"full": 9000, "partial": 700, "reinforce": 2000}
     yield CostModel(
         name="price-list",
+        label="price list",
         summary="Your own price for each repair, and a fixed cost for each visit.",
         source=sources.OWN,
         function=price_list,

@@ -53,6 +53,7 @@ def replacement_value(
 def tankframe_cost() -> Iterator[CostModel]:
     yield CostModel(
         name="replacement-value",
+        label="replacement value",
         summary="A full repair costs a multiple of the element's steel, and a partial one the worn share of that.",
         source=f"{sources.RESTORATION}; {sources.DESIGN}",
         function=replacement_value,

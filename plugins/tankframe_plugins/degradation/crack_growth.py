@@ -25,6 +25,7 @@ def crack_growth(
 def tankframe_degradation() -> Iterator[FactorModel]:
     yield FactorModel(
         name="crack-growth",
+        label="crack growth",
         summary="Filling and emptying grow a crack in the shell, by Paris's law.",
         source="Paris's law: our choice, in place of the papers' table",
         function=crack_growth,

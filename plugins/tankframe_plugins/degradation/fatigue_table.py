@@ -1,6 +1,7 @@
 """Fatigue from the user's own table of strength factors."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from tankframe.api import Array, Clocks, Element, FactorModel, UnsuitableError, Wear, hookimpl, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.degradation.cycling import cycles_endured, stress_range
+from tankframe_plugins.schemas import list_of
 
 
 def fatigue_table(
@@ -45,22 +47,20 @@ def _complete_table(cycles: list[float], stress_ranges: list[float], factors: An
     return axes[0], axes[1], table
 
 
-def _list_of(description: str, items: dict[str, Any]) -> dict[str, Any]:
-    return {"description": description, "type": "array", "items": items, "minItems": 1, "maxItems": 100}
-
-
 @hookimpl
 def tankframe_degradation() -> Iterator[FactorModel]:
-    row = _list_of("A factor for each number of cycles.", quantity("A factor.", minimum=0, maximum=1))
+    filled = partial(list_of, least=1, most=100)
+    row = filled("A factor for each number of cycles.", quantity("A factor.", minimum=0, maximum=1))
     yield FactorModel(
         name="fatigue-table",
+        label="fatigue table",
         summary="The shell's strength factor, interpolated in your table by cycles and stress range.",
         source=f"{sources.OPERATIONAL}. The paper's own table is not available",
         function=fatigue_table,
         options={
-            "cycles": _list_of("The columns: numbers of cycles, rising.", quantity("Cycles.", minimum=0)),
-            "stress_ranges": _list_of("The rows: stress ranges in MPa, rising.", quantity("Δσ.", "MPa", minimum=0)),
-            "factors": _list_of("A row of factors for each stress range.", row),
+            "cycles": filled("The columns: numbers of cycles, rising.", quantity("Cycles.", minimum=0)),
+            "stress_ranges": filled("The rows: stress ranges in MPa, rising.", quantity("Δσ.", "MPa", minimum=0)),
+            "factors": filled("A row of factors for each stress range.", row),
         },
         required=("cycles", "stress_ranges", "factors"),
         examples=[{"cycles": [1000, 10000], "stress_ranges": [100, 400], "factors": [[0.99, 0.9], [0.95, 0.6]]}],

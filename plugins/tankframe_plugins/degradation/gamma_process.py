@@ -20,6 +20,7 @@ def gamma_process(element: Element, clocks: Clocks, rates: Rates, *, jump: float
 def tankframe_degradation() -> Iterator[WearLaw]:
     yield WearLaw(
         name="gamma-process",
+        label="gamma process",
         summary="The plate thins in independent random steps, at the general rate on average.",
         source="The stationary gamma process; not in the papers",
         function=gamma_process,

@@ -15,6 +15,7 @@ def power_law(element: Element, clocks: Clocks, rates: Rates, *, exponent: float
 def tankframe_degradation() -> Iterator[WearLaw]:
     yield WearLaw(
         name="power-law",
+        label="power law",
         summary="Wear grows as a power of time; a rate is the loss in the first year.",
         source=sources.OWN,
         function=power_law,

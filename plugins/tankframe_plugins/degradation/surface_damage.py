@@ -21,6 +21,7 @@ def surface_damage(element: Element, clocks: Clocks, wear: Wear, *, roughness: A
 def tankframe_degradation() -> Iterator[FactorModel]:
     yield FactorModel(
         name="surface-damage",
+        label="surface damage",
         summary="A corroded surface weakens the shell's steel.",
         source=f"{sources.SAFE_LIFE}; {sources.OPERATIONAL}",
         function=surface_damage,

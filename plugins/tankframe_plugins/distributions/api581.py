@@ -73,6 +73,7 @@ def bottom_rate(z: Array, *, side: str, scatter: float, least_rate: float, **sit
 def tankframe_distribution() -> Iterator[DistributionKind]:
     yield DistributionKind(
         name="api-581",
+        label="API RP 581",
         summary="A bottom's corrosion rate by API RP 581's factors, with a wide, assumed scatter.",
         source="API RP 581, from two open programs that agree, and not from its own text. The scatter is assumed",
         function=bottom_rate,

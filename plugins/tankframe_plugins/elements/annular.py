@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from tankframe.api import Element, ElementKind, Tank, UnsuitableError, hookimpl, quantity
 from tankframe_plugins import sources
+from tankframe_plugins.schemas import section
 
 
 def annular_plate(tank: Tank, *, annular: Mapping[str, float]) -> Iterator[Element]:
@@ -31,22 +32,20 @@ def annular_plate(tank: Tank, *, annular: Mapping[str, float]) -> Iterator[Eleme
 def tankframe_element() -> Iterator[ElementKind]:
     yield ElementKind(
         name="annular",
+        label="annular plate",
         summary="The ring of the bottom on which the shell stands.",
         source=sources.API_653,
         function=annular_plate,
         options={
-            "annular": {
-                "description": "The annular plate, if the bottom has one.",
-                "type": "object",
-                "properties": {
-                    "thickness": quantity("Its design thickness.", "mm", minimum=1, maximum=100),
-                    "width": quantity("Its radial width.", "mm", minimum=100, maximum=10_000)
-                    | {"x-hint": "A bare number is in mm; write other units out, as in '30 in'."},
-                    "tolerance": quantity("Its minus rolling tolerance.", "mm", minimum=0, maximum=5),
-                },
-                "required": ["thickness", "width"],
-                "additionalProperties": False,
-            }
+            "annular": section(
+                "The annular plate, if the bottom has one.",
+                "thickness",
+                "width",
+                thickness=quantity("Its design thickness.", "mm", minimum=1, maximum=100),
+                width=quantity("Its radial width.", "mm", minimum=100, maximum=10_000)
+                | {"x-hint": "A bare number is in mm; write other units out, as in '30 in'."},
+                tolerance=quantity("Its minus rolling tolerance.", "mm", minimum=0, maximum=5),
+            )
         },
         examples=[{"annular": {"thickness": "0.375 in", "width": "30 in"}}],
     )

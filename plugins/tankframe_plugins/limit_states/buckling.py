@@ -4,8 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tankframe.api import Array, Check, LimitState, Tank, TankState, hookimpl, one_of, quantity
+from tankframe.api import Array, Check, LimitState, Message, Tank, TankState, hookimpl, key_name, one_of, quantity
 from tankframe_plugins import sources
+
+_LESS_SAFE = Message(
+    "buckling-mean-thickness",
+    "Buckling uses the papers' mean thickness, which is less safe than the reduced height of GOST 31385 ({key}).",
+    key=key_name("`shell_model: reduced-height`", "an option of the check"),
+)
 
 
 def axial_coefficient(slenderness: Array) -> Array:
@@ -51,13 +57,12 @@ def buckling(
     def margin(state: TankState) -> Array:
         return 1 - axial_ratio(state) - hoop_ratio(state)
 
-    caution = (
-        "Buckling uses the papers' mean thickness, which is less safe than the reduced height of "
-        "GOST 31385 (`shell_model: reduced-height`)."
-        if shell_model == "mean-thickness"
-        else ""
-    )
+    caution = _LESS_SAFE if shell_model == "mean-thickness" else ""
     yield Check("shell", margin, reads=tank.course_names, uses=("mean_thickness",), monotone=True, caution=caution)
+
+
+def _covers(tank: Tank) -> tuple[str, ...]:
+    return ("wind-load",) if tank.loads.wind else ()
 
 
 @hookimpl
@@ -68,6 +73,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="The shell resists buckling under weight, snow, vacuum and wind.",
         source=f"{sources.RESTORATION}. The terms are our choice; the reduced height is from GOST 31385",
         function=buckling,
+        covers=_covers,
         examples=[{"shell_model": "reduced-height"}],
         options={
             "shell_model": one_of(

@@ -64,6 +64,7 @@ def hoop_strength(
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="hoop-strength",
+        label="hoop strength",
         title="the hoop strength of {element}",
         summary="Each course carries its hoop force.",
         source=f"{sources.RESTORATION}; {sources.SAFE_LIFE}",

@@ -67,6 +67,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
     moment = quantity("A model of the moment M0, or its constant value.", "kN*m/m", minimum=0, maximum=500)
     yield LimitState(
         name="junction-bending",
+        label="bending strength",
         title="the bending strength of {element}",
         summary="The foot of the wall carries its bending moment.",
         source=f"{sources.RESTORATION}; {sources.SAFE_LIFE}. The moment formulas are our choice",

@@ -25,6 +25,7 @@ def min_thickness(
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="min-thickness",
+        label="general wear",
         title="the general wear of {element}",
         summary="General wear leaves enough of the plate.",
         source=f"{sources.RESTORATION}; {sources.OPERATIONAL}",

@@ -32,7 +32,7 @@ def cheapest_doing(problem: ScheduleProblem, needs: Mapping[str, Work], point: i
 
 
 def _lightest(problem: ScheduleProblem, able: list[Action], point: int, visits: Visits) -> Action | None:
-    """Of those that leave the fill as it is and renew the least, the cheapest."""
+    """The cheapest of the actions that leave the fill as it is and renew the least."""
     able = [action for action in able if action.fill_height is None]
     least = min(map(renewals, able), default=0)
     return next(

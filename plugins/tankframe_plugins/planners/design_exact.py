@@ -11,10 +11,10 @@ from itertools import product
 import numpy as np
 from attrs import frozen
 
-from tankframe.api import Array, Check, DesignPlanner, DesignProblem, Mask, Rows, Sizing, Term, hookimpl
+from tankframe.api import Array, Check, DesignPlanner, DesignProblem, Mask, Message, Rows, Sizing, Term, hookimpl
 from tankframe_plugins import sources
 from tankframe_plugins.planners.design_greedy import design_greedy
-from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, time_limited
+from tankframe_plugins.planners.limits import PART_OF_A_SET, TIME_LIMIT, LimitReachedError, time_limited
 
 _CELLS_AT_ONCE = 400_000
 
@@ -36,6 +36,12 @@ class _Branches:
 
 
 class _Search:
+    """Sizes the plates in `order`, one at each level. The courses come last, from the bottom up.
+
+    `joined` holds, by level, the tables of the blocks that read that plate alone. `raising` holds the terms of all
+    other blocks, each at the level of its last plate. `unsized` is the least value of the plates after each level.
+    """
+
     def __init__(self, problem: DesignProblem) -> None:
         self.problem, self.sizes = problem, problem.sizes
         courses = problem.tank.course_names
@@ -45,7 +51,7 @@ class _Search:
         self.best: Rows | None = None
         self.upper = math.inf
         self.open: list[_Branches] = []
-        # Blocks fail independently, so those of one plate can be joined into the floor; the others only raise it.
+        # Blocks fail independently, so a whole one multiplies into the floor. A single term only bounds it from below.
         self.joined: list[list[Array]] = [[] for _ in self.order]
         self.raising: list[list[tuple[Term, float]]] = [[] for _ in self.order]
         self.tables: dict[Term, Array] = {}
@@ -75,9 +81,8 @@ class _Search:
     def add_raising(self, term: Term) -> None:
         self.raising[self.level_of(self.problem.plates_of(term))].append((term, 1.0))
         if not isinstance(term, Check) and len(self.problem.plates_of(term)) > 1:
-            # A set is at least as likely to fail as any of its checks, but for the error of the quadrature.
             for check in term:
-                self.raising[self.level_of(self.problem.plates_of(check))].insert(0, ((check,), 0.998))
+                self.raising[self.level_of(self.problem.plates_of(check))].insert(0, ((check,), PART_OF_A_SET))
 
     def table(self, term: Term) -> Array:
         """A term of one plate, by size and time."""
@@ -199,11 +204,16 @@ def design_exact(problem: DesignProblem, *, time_limit: float) -> Sizing:
             search.descend()
             search.run()
     except LimitReachedError as stop:
-        stopped = str(stop)
+        stopped = stop.reason
         lower = min((float(each.bound.min()) for each in search.open if each.bound.size), default=0.0)
     if search.best is None:
-        unproved = f" The search has not proved that no design will do. {stopped}" if stopped else ""
-        return Sizing(None, optimal=not stopped, reason=by_rule.reason + unproved)
+        unproved = Message(
+            "no-design-unproved",
+            "{by_rule} The search has not proved that no design will do. {why}",
+            by_rule=by_rule.reason,
+            why=stopped,
+        )
+        return Sizing(None, optimal=not stopped, reason=unproved if stopped else by_rule.reason)
     plates = dict(zip(search.order, problem.sizes[search.best].tolist(), strict=True))
     return Sizing(plates, optimal=not stopped, lower_bound=min(lower, search.upper), reason=stopped)
 
@@ -212,6 +222,7 @@ def design_exact(problem: DesignProblem, *, time_limit: float) -> Sizing:
 def tankframe_planner() -> Iterator[DesignPlanner]:
     yield DesignPlanner(
         name="design-exact",
+        label="cheapest design",
         summary="The proven cheapest plates, risk included, by branch and bound.",
         source=sources.OWN,
         function=design_exact,

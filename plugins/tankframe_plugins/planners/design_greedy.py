@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tankframe.api import Array, Check, DesignPlanner, DesignProblem, Sizing, hookimpl
+from tankframe.api import Array, Check, DesignPlanner, DesignProblem, Message, Quantity, Sizing, hookimpl, key_name
 from tankframe_plugins import sources
+from tankframe_plugins.names import check_name
 
 
 def design_greedy(problem: DesignProblem) -> Sizing:
@@ -30,7 +31,7 @@ def design_greedy(problem: DesignProblem) -> Sizing:
         for check in (check for check in problem.checks if plate_of(check) == plate):
             holds &= utilisation(check, {plate: sizes}) <= 1
             if not holds.any():
-                return too_thin(problem, check)
+                return _no_design(problem, check)
         chosen[plate] = int(holds.argmax())
         least = chosen[plate] if plate in courses else 0
 
@@ -45,24 +46,37 @@ def design_greedy(problem: DesignProblem) -> Sizing:
             worst = max(problem.checks, key=lambda check: float(utilisation(check)[0]))
         plate = plate_of(worst) or min(courses, key=chosen.__getitem__)
         if chosen[plate] == sizes.size - 1:
-            return too_thin(problem, worst)
+            return _no_design(problem, worst)
         chosen[plate] += 1
         for lower in courses[: courses.index(plate)] if plate in courses else ():
             chosen[lower] = max(chosen[lower], chosen[plate])
 
 
-def too_thin(problem: DesignProblem, check: Check) -> Sizing:
+def _no_design(problem: DesignProblem, check: Check) -> Sizing:
     if all(problem.tank.elements[name].plate not in problem.plates for name in check.reads):
-        reason = f"{check} misses the target, and a design does not size it."
-        return Sizing(None, reason=f"{reason} Make it thicker in the study, or lower the target or the horizon.")
-    reason = f"{check} misses the target even with the thickest plate listed, {problem.sizes[-1]:g} mm."
-    return Sizing(None, reason=f"{reason} Add thicker `plate_sizes`, or lower the target or the horizon.")
+        reason = Message(
+            "plate-not-sized",
+            "{check} misses the target, and a design does not size it. "
+            "Make it thicker in the study, or lower the target or the horizon.",
+            check=check_name(check),
+        )
+    else:
+        reason = Message(
+            "plates-too-thin",
+            "{check} misses the target even with the thickest plate listed, {size}. "
+            "Add thicker {key}, or lower the target or the horizon.",
+            check=check_name(check),
+            size=Quantity(problem.sizes[-1], "mm"),
+            key=key_name("`plate_sizes`", "plates"),
+        )
+    return Sizing(None, reason=reason)
 
 
 @hookimpl
 def tankframe_planner() -> Iterator[DesignPlanner]:
     yield DesignPlanner(
         name="design-greedy",
+        label="thinnest plates",
         summary="The paper's rule: the thinnest plates that meet the target at the horizon.",
         source=f"{sources.DESIGN}. The handling of buckling is our choice",
         function=design_greedy,

@@ -80,6 +80,7 @@ def _renewals_of(problem: ScheduleProblem, element: str) -> list[Work]:
 def _renewal_saves(
     problem: ScheduleProblem, visits: Visits, needs: dict[str, Work], element: str, renewal: Work, span: slice
 ) -> bool:
+    """Whether one of the element's checks would miss its limit within the span, and the renewal prevents that."""
     checks = [check for check in problem.checks if element in check.reads]
     limits = np.array([problem.limit_of(check) for check in checks])
 
@@ -97,7 +98,7 @@ def _renewal_saves(
 
 
 def _place(problem: ScheduleProblem, visits: dict[int, tuple[Action, ...]], needs: dict[str, Work], point: int) -> None:
-    """One action if one does it all. Otherwise one for each need, renewals first, at the free points before."""
+    """Add one action that does all the work; or else one for each need, renewals first, at earlier free points."""
     single = cheapest_doing(problem, needs, point, visits) if needs else None
     if (
         single
@@ -124,6 +125,7 @@ def tankframe_planner() -> Iterator[SchedulePlanner]:
 
     yield SchedulePlanner(
         name="fixed-interval",
+        label="fixed calendar",
         summary="Today's calendar: surveys at fixed service ages, whatever the tank's state.",
         source="The practice for RVS tanks, from one secondary source. What a survey repairs is our choice",
         function=fixed_interval,

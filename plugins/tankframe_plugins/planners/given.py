@@ -53,6 +53,7 @@ def tankframe_planner() -> Iterator[SchedulePlanner]:
     }
     yield SchedulePlanner(
         name="given",
+        label="given schedule",
         summary="Prices your own schedule, and checks it against target and budget.",
         source=sources.OWN,
         function=given,

@@ -4,15 +4,31 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tankframe.api import Action, Check, Schedule, SchedulePlanner, ScheduleProblem, Visits, Work, hookimpl
+from tankframe.api import (
+    Action,
+    Check,
+    Message,
+    Schedule,
+    SchedulePlanner,
+    ScheduleProblem,
+    Visits,
+    Work,
+    hookimpl,
+    key_name,
+)
 from tankframe_plugins import sources
+from tankframe_plugins.names import check_name
 from tankframe_plugins.planners.actions import add_inspection, cheapest_doing, free_point, in_order_of_price, renewals
 
 _ORDER = ("bottom", "roof", "junction")
+_EXACT = key_name("`exact`", "the cheapest fixed schedule")
 
 
 class _Greedy:
-    """`needs` remembers what each visit is for, so that a survey can be widened to do more."""
+    """Builds a plan by mending the first missed interval, again and again.
+
+    `needs` holds the work that each visit was made for, so that it can be replaced by a survey that does more.
+    """
 
     def __init__(self, problem: ScheduleProblem) -> None:
         self.problem, self.evaluator = problem, problem.evaluator
@@ -38,12 +54,21 @@ class _Greedy:
             if not self.mend(checks, int(missed[0])):
                 break
         else:
-            return Schedule(None, reason="The greedy rule does not settle on a plan. Try `exact`.")
-        year = self.problem.times[missed[0]]
-        return Schedule(None, reason=f"The greedy rule finds no repair for {checks[0]} by year {year:g}. Try `exact`.")
+            reason = Message(
+                "greedy-unsettled", "The greedy rule does not settle on a plan. Try {planner}.", planner=_EXACT
+            )
+            return Schedule(None, reason=reason)
+        reason = Message(
+            "greedy-no-repair",
+            "The greedy rule finds no repair for {check} by year {year:g}. Try {planner}.",
+            check=check_name(checks[0]),
+            year=float(self.problem.times[missed[0]]),
+            planner=_EXACT,
+        )
+        return Schedule(None, reason=reason)
 
     def without_spare_inspections(self) -> Visits:
-        """A repair that was planned later may have made the inspection that a visit with no work was for."""
+        """The plan less any inspection that a repair visit, added afterwards, has made needless."""
         visits = self.visits
         for point in [point for point in sorted(visits) if not any(action.work for action in visits[point])]:
             without = {at: each for at, each in visits.items() if at != point}
@@ -89,6 +114,7 @@ class _Greedy:
     def candidates(
         self, checks: list[Check], interval: int
     ) -> Iterator[tuple[int, tuple[Action, ...], dict[str, Work]]]:
+        """Visits that might mend the checks, the lightest first: each a control point, its actions and its needs."""
         elements = list(dict.fromkeys(element for check in checks for element in check.reads))
         repairing = (action for action in self.problem.actions if action.fill_height is None)
         touching = [action for action in repairing if action.work.keys() & set(elements)]
@@ -133,6 +159,7 @@ def greedy(problem: ScheduleProblem) -> Schedule:
 def tankframe_planner() -> Iterator[SchedulePlanner]:
     yield SchedulePlanner(
         name="greedy",
+        label="last-moment repairs",
         summary="The papers' rule: act at the last control point at which the target still holds.",
         source=f"{sources.RESTORATION}; {sources.SURVEYS}. The order and the handling of clashes are our choice",
         function=greedy,

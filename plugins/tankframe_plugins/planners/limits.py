@@ -1,19 +1,26 @@
-"""The limits under which the exact planners search."""
+"""What the exact planners share: the limits under which they search, and the slack of their bounds."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tankframe.api import DesignProblem, ScheduleProblem, quantity
+from tankframe.api import DesignProblem, Message, ScheduleProblem, key_name, quantity
 
 TIME_LIMIT = quantity("In seconds. Past it, the best answer so far comes with a lower bound.", default=60, above=0)
+# A set of checks is at least as likely to fail as any part of it. This factor allows for the error of the quadrature.
+PART_OF_A_SET = 0.998
+MAX_STATES_KEY = key_name("`max_states`", "the limit on states")
 
 
 class LimitReachedError(BaseException):
-    """The message says which limit, and what would help.
+    """A search has to stop. Its `reason` says at which limit, and what would help.
 
     Like an interrupt it is no Exception, so that it passes through other plugins without being blamed on them.
     """
+
+    def __init__(self, reason: Message) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 @contextmanager
@@ -25,7 +32,12 @@ def time_limited(problem: ScheduleProblem | DesignProblem, seconds: float) -> It
         report(doing)
         if time.monotonic() > end:
             raise LimitReachedError(
-                f"It reached its `time_limit` of {seconds:g} s; raise that, or make the problem smaller."
+                Message(
+                    "time-limit",
+                    "It reached its {key} of {seconds:g} s; raise that, or make the problem smaller.",
+                    key=key_name("`time_limit`", "time limit"),
+                    seconds=seconds,
+                )
             )
 
     problem.progress = progress

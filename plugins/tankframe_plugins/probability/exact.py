@@ -51,6 +51,7 @@ def any_of_independent(estimates: list[Estimate]) -> Estimate:
 def tankframe_probability() -> Iterator[ProbabilityMethod]:
     yield ProbabilityMethod(
         name="exact",
+        label="exact integration",
         summary="Critical rates and quadrature, for monotone margins in up to three variables. Does sets too.",
         source=f"{sources.OPERATIONAL}; {sources.SAFE_LIFE}",
         function=exact,

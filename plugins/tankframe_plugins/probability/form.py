@@ -10,7 +10,19 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.special import ndtr
 
-from tankframe.api import Array, Estimate, Event, ProbabilityMethod, Rows, UnsuitableError, first_failure, hookimpl
+from tankframe.api import (
+    Array,
+    Estimate,
+    Event,
+    Message,
+    ProbabilityMethod,
+    Rows,
+    UnsuitableError,
+    first_failure,
+    hookimpl,
+    key_name,
+)
+from tankframe_plugins.names import limit_state_name
 
 # Distances are in standard deviations. Φ(−β) underflows just beyond FARTHEST, and counts as 0 from NEGLIGIBLE_INDEX.
 FARTHEST = 36.0
@@ -86,9 +98,13 @@ def form(event: Event) -> Estimate:
 
     found = index < NEGLIGIBLE_INDEX
     shares = np.where(index > _ROOT_TOLERANCE, direction, steepest_descent) ** 2 * found
-    caution = (
-        f"'form' finds one design point, and '{event.checks[0].limit_state}' or its wear is not declared monotone, "
-        "so there may be others. Check with `probability: sampling`."
+    caution = Message(
+        "form-not-monotone",
+        "{method} finds one design point, and {limit_state} or its wear is not declared monotone, "
+        "so there may be others. Check with {other}.",
+        method=key_name("'form'", "The first-order method"),
+        limit_state=limit_state_name(event.checks[0]),
+        other=key_name("`probability: sampling`", "importance sampling"),
     )
     return Estimate(
         ndtr(-search.side * np.where(found, index, np.inf)),
@@ -101,6 +117,7 @@ def form(event: Event) -> Estimate:
 def tankframe_probability() -> Iterator[ProbabilityMethod]:
     yield ProbabilityMethod(
         name="form",
+        label="first-order method",
         summary="The first-order method, for any number of variables, with importance factors.",
         source="The Hasofer–Lind reliability index; not in the papers",
         function=form,

@@ -10,7 +10,8 @@ from itertools import compress, permutations
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tankframe.api import Array, Event, UnsuitableError
+from tankframe.api import Array, Event, Message, UnsuitableError, key_name
+from tankframe_plugins.names import limit_state_name
 
 # A failure less likely than this is not looked for.
 _NEGLIGIBLE = 1e-6
@@ -21,7 +22,8 @@ _MEANINGLESS_RATIO = 100
 # Below this index the missing share would take q past a half, where no probe lies beyond the origin.
 _LEAST_INDEX = float(-ndtri(0.5 / (1 + _MISSING_SHARE)))
 
-_FIX = "Use `probability: auto`."
+_METHOD = key_name("'normal-index'", "The reliability index")
+_BETTER = key_name("`probability: auto`", "the most accurate method")
 
 
 def linearisation_warnings(event: Event, index: Array, slopes: Array) -> tuple[str, ...]:
@@ -36,10 +38,23 @@ def linearisation_warnings(event: Event, index: Array, slopes: Array) -> tuple[s
     if rows.size:
         _refuse_if_flat(event.take(rows), index[rows], slopes[rows])
     if event.skewed:
-        return (f"'normal-index' takes skewed laws as normal, which understates the risk. {_FIX}",)
+        return (
+            Message(
+                "skewed-as-normal",
+                "{method} takes skewed laws as normal, which understates the risk. Use {other}.",
+                method=_METHOD,
+                other=_BETTER,
+            ),
+        )
     if understated.any():
-        name = event.checks[0].limit_state
-        return (f"'normal-index' understates the risk of '{name}', whose margin bends or has several branches. {_FIX}",)
+        warning = Message(
+            "margin-not-linear",
+            "{method} understates the risk of {limit_state}, whose margin bends or has several branches. Use {other}.",
+            method=_METHOD,
+            limit_state=limit_state_name(event.checks[0]),
+            other=_BETTER,
+        )
+        return (warning,)
     return ()
 
 
@@ -52,7 +67,7 @@ def _refuse_if_flat(event: Event, index: Array, slopes: Array) -> None:
         names = ", ".join(compress(event.variables, flat[:, rows[0]]))
         raise UnsuitableError(
             f"'normal-index' misses the risk of {event.checks[0]}, whose margin is flat in {names} at the mean values",
-            _FIX,
+            "Use `probability: auto`.",
         )
 
 

@@ -70,6 +70,7 @@ def _least_so_far(event: Event) -> Array:
 def tankframe_probability() -> Iterator[ProbabilityMethod]:
     yield ProbabilityMethod(
         name="normal-index",
+        label="reliability index",
         summary="The margin linearised at the mean rates and taken as normal. Quick; poor for skewed rates.",
         source=sources.RESTORATION,
         function=normal_index,

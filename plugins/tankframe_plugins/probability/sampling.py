@@ -115,6 +115,7 @@ def sampling(event: Event, *, seed: int, variation: float, max_samples: int) -> 
 def tankframe_probability() -> Iterator[ProbabilityMethod]:
     yield ProbabilityMethod(
         name="sampling",
+        label="importance sampling",
         summary="Seeded importance sampling with a 95 % interval, for any margin and any set.",
         source="Cross-entropy importance sampling; not in the papers",
         function=sampling,

@@ -172,6 +172,7 @@ def _opening(nozzle: Mapping[str, Any], tank: Tank, shell_minima: Mapping[str, f
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="api653-nozzle",
+        label="neck thickness",
         title="the neck of {element}",
         summary="Each nozzle's neck keeps the least thickness of the chosen practice.",
         source="Practices for nozzles from a report builder's manual, an open inspection program and a real report",

@@ -154,6 +154,7 @@ def tankframe_tank_data() -> Iterator[TankData]:
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="api653-roof",
+        label="remaining thickness",
         title="the remaining thickness of {element}",
         summary="Roof plates keep their least thickness, and a floating roof does not pit through.",
         source=sources.API_653,

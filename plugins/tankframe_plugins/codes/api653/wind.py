@@ -263,6 +263,7 @@ def tankframe_tank_data() -> Iterator[TankData]:
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="api653-wind",
+        label="wind buckling",
         title="wind buckling of the empty shell",
         summary="The worn shell is not too tall between its wind girders. It needs `loads.wind_speed`.",
         source="API 650's wind girder rules, from open programs and a design sheet, and not from its own text",

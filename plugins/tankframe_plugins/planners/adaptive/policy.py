@@ -1,11 +1,11 @@
-"""The policy: at each visit, the work and the next visit that cost least by the units' values."""
+"""The policy: at each visit, the work and the next visit with the least price plus expected future cost."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from tankframe.api import Action, Array, Decision, Learning, Mask, Rows, Situation
-from tankframe_plugins.planners.adaptive.cost_to_go import BeliefGrid, Concern, Terms, Values, concerns_of
+from tankframe_plugins.planners.adaptive.cost_to_go import BeliefGrid, CostToGo, Settings, Subproblem, subproblems_of
 
 Choices = list[tuple[Action, ...]]
 
@@ -23,23 +23,25 @@ _MOST_ADDED_ACTIONS = 6
 _ROWS_AT_ONCE = 2000
 
 
-class Chooser:
+class AdaptivePolicy:
+    """Decides for many simulated tanks at once. Each row of a `Situation` is one tank."""
+
     def __init__(self, learning: Learning) -> None:
         self._learning = learning
         self._choices = {visit: _choices_at(learning, visit) for visit in learning.visits}
         self._fees = np.array([learning.fees(self._choices[visit][0]) for visit in learning.visits])
         self._count = learning.problem.times.size - 1
         self._only_reading = set(learning.visits) - {action.name for action in learning.actions if action.work}
-        concerns = concerns_of(learning)
+        subproblems = subproblems_of(learning)
         dearest = max(learning.prices(learning.today(), each).max() for each in self._choices.values())
-        terms = Terms(
+        settings = Settings(
             choices=self._choices,
-            grid=_finest_grid(concerns, self._count),
-            fee_shares=(1.0,) if len(concerns) == 1 else (1.0, _FEE_SHARE),
-            limit_share=1.0 if len(concerns) == 1 else _LIMIT_SHARE,
+            grid=_finest_grid(subproblems, self._count),
+            fee_shares=(1.0,) if len(subproblems) == 1 else (1.0, _FEE_SHARE),
+            limit_share=1.0 if len(subproblems) == 1 else _LIMIT_SHARE,
             penalty=30 * float(dearest + 1),
         )
-        self._values = [Values(learning, concern, terms) for concern in concerns]
+        self._costs_to_go = [CostToGo(learning, subproblem, settings) for subproblem in subproblems]
 
     def __call__(self, situation: Situation) -> Decision:
         learning = self._learning
@@ -53,9 +55,13 @@ class Chooser:
         return Decision(choices=choices, chosen=chosen, next_point=point, next_visit=visit)
 
     def _decide(self, situation: Situation, choices: Choices, offered: int) -> Rows:
-        """The choice, the next point and the next visit, shaped (3, rows). It may add to `choices`."""
+        """Each row's choice, next control point and next kind of visit, shaped (3, rows).
+
+        The choices are ranked by a rough cost, and only the best few are costed in full. If none holds the target,
+        actions are combined, and the combinations are added to `choices`.
+        """
         prices = self._prices(situation, choices[:offered])
-        rough = prices + self._rough_values(situation, choices[:offered]) if offered > _CHOICES_WEIGHED else prices
+        rough = prices + self._rough_costs(situation, choices[:offered]) if offered > _CHOICES_WEIGHED else prices
         ranked = np.argsort(rough, axis=1, kind="stable")[:, :_CHOICES_WEIGHED]
         every, weighed = np.arange(situation.size), ranked.shape[1]
         rows, tried = np.repeat(every, weighed), ranked.ravel()
@@ -70,12 +76,12 @@ class Chooser:
         return answer
 
     def _prices(self, situation: Situation, choices: Choices) -> Array:
-        """Discounted, and infinite beyond the budget."""
+        """Each choice's discounted price, shaped (rows, choices); infinite beyond the budget."""
         problem, prices = self._learning.problem, self._learning.prices(situation, choices)
         affordable = prices <= problem.caps[situation.point] * (1 + 1e-12)
         return np.where(affordable, prices * problem.discount[situation.point], np.inf)
 
-    def _rough_values(self, situation: Situation, choices: Choices) -> Array:
+    def _rough_costs(self, situation: Situation, choices: Choices) -> Array:
         """The cost to go after each choice, shaped (rows, choices), as if each unit booked its own next visit."""
         learning, now = self._learning, np.array([situation.point])
         done = learning.after(learning.today(len(choices)), choices, np.arange(len(choices)))
@@ -83,18 +89,20 @@ class Chooser:
         work = done.renewed + done.mended + 2
         at_once = np.full_like(situation.renewed, situation.point)
         histories = (situation.renewed, situation.mended), (situation.renewed, at_once), (at_once, at_once)
-        by_concern = []
-        for values in self._values:
+        by_subproblem = []
+        for table in self._costs_to_go:
             belief = self._belief(
-                values.concern, situation.mean.T[:, :, None], situation.sd.T[:, :, None], situation, now
+                table.subproblem, situation.mean.T[:, :, None], situation.sd.T[:, :, None], situation, now
             )
-            by_work = np.concatenate([values.at(None, now, *history, *belief) for history in histories], axis=2)
-            by_concern.append(by_work[:, :, work[:, learning.elements.index(values.concern.elements[0])]])
-        return self._joined(by_concern) if by_concern else np.zeros((situation.size, len(choices)))
+            by_work = np.concatenate([table.at(None, now, *history, *belief) for history in histories], axis=2)
+            by_subproblem.append(by_work[:, :, work[:, learning.elements.index(table.subproblem.elements[0])]])
+        return self._tank_cost(by_subproblem) if by_subproblem else np.zeros((situation.size, len(choices)))
 
     def _best_next(self, situation: Situation, choices: Choices, chosen: Rows) -> tuple[Array, Rows, Rows]:
-        """After the chosen actions: the least cost to go, which is infinite if the target is missed at once; and the
-        point and the kind of the visit that gives it."""
+        """The least future cost after the chosen actions, and the control point and kind of the visit that gives it.
+
+        The cost is infinite if the target is missed before any visit could be made.
+        """
         learning, problem, now = self._learning, self._learning.problem, situation.point
         done, points = learning.after(situation, choices, chosen), np.arange(now, self._count + 1)
         probability, missed = learning.outlook(done, points)
@@ -110,18 +118,18 @@ class Chooser:
         known: dict[tuple[int, int], Array] = {}
 
         def ahead(visit: str | None) -> Array:
-            keys = [(number, values.kind_of(visit)) for number, values in enumerate(self._values)]
-            for key, values in zip(keys, self._values, strict=True):
+            keys = [(number, table.kind_of(visit)) for number, table in enumerate(self._costs_to_go)]
+            for key, table in zip(keys, self._costs_to_go, strict=True):
                 if key not in known:
-                    belief = self._belief(values.concern, mean, sd, situation, reach)
-                    known[key] = values.at(visit, reach, done.renewed, done.mended, *belief)
-            return self._joined([known[key] for key in keys])
+                    belief = self._belief(table.subproblem, mean, sd, situation, reach)
+                    known[key] = table.at(visit, reach, done.renewed, done.mended, *belief)
+            return self._tank_cost([known[key] for key in keys])
 
         for place, visit in enumerate(learning.visits):
-            if any(values.kind_of(visit) for values in self._values):
+            if any(table.kind_of(visit) for table in self._costs_to_go):
                 fee = np.where(self._fees[place] <= problem.caps[reach], self._fees[place], np.inf)
                 fee, later = fee * problem.discount[reach], ahead(visit)
-                if len(self._values) > 1 and visit in self._only_reading:
+                if len(self._costs_to_go) > 1 and visit in self._only_reading:
                     # Units that each time their own repairs look cheaper than they can be together, so any visit
                     # that repairs nothing would seem to pay. It must gain well over its fee, against no visit.
                     fee = np.where(ahead(None) - later > _LEAST_GAIN * fee, fee, np.inf)
@@ -133,18 +141,23 @@ class Chooser:
         return least, np.where(np.isinf(least), now + 1, self._count - back), visits
 
     def _belief(
-        self, concern: Concern, mean: Array, sd: Array, situation: Situation, points: Rows
+        self, subproblem: Subproblem, mean: Array, sd: Array, situation: Situation, points: Rows
     ) -> tuple[Array, Array]:
-        if concern.variable is None:
+        """The mean and the sd of the subproblem's own variable."""
+        if subproblem.variable is None:
             return np.zeros((situation.size, points.size)), np.ones((situation.size, points.size))
-        place = self._learning.variables.index(concern.variable)
+        place = self._learning.variables.index(subproblem.variable)
         return mean[place], sd[place]
 
-    def _joined(self, by_concern: Sequence[Array]) -> Array:
-        """The tank's value from those of the concerns. One repair serves all the concerns of a unit."""
+    def _tank_cost(self, by_subproblem: Sequence[Array]) -> Array:
+        """The whole tank's future cost, from those of the subproblems.
+
+        One repair serves all the subproblems of a unit, so the dearest counts. The unit for which fees matter most pays
+        them in full, and the others pay a share.
+        """
         units: dict[tuple[str, ...], Array] = {}
-        for values, each in zip(self._values, by_concern, strict=True):
-            units[values.concern.elements] = np.maximum(units.get(values.concern.elements, each), each)
+        for table, each in zip(self._costs_to_go, by_subproblem, strict=True):
+            units[table.subproblem.elements] = np.maximum(units.get(table.subproblem.elements, each), each)
         stacked = np.array(list(units.values()))
         paying, sharing = stacked[:, 0], stacked[:, -1]
         return np.asarray(sharing.sum(axis=0) + (paying - sharing).max(axis=0))
@@ -188,13 +201,13 @@ def _best_holding(excess: Array, cost: Array) -> tuple[Rows, Mask]:
 
 
 def _choices_at(learning: Learning, visit: str) -> Choices:
-    """The visit's own actions, the plainest first; and that one with each action of another name."""
+    """What a visit may do: each variant of its own action, and the plainest variant with each other repair."""
     own = [action for action in learning.actions if action.name == visit]
     others = [action for action in learning.actions if action.name != visit and action.work]
     return [*((action,) for action in own), *((own[0], other) for other in others)]
 
 
-def _finest_grid(concerns: Sequence[Concern], count: int) -> BeliefGrid:
-    histories = sum(each.histories(point + 1) for each in concerns if each.variable for point in range(count))
+def _finest_grid(subproblems: Sequence[Subproblem], count: int) -> BeliefGrid:
+    histories = sum(each.histories(point + 1) for each in subproblems if each.variable for point in range(count))
     means, sds = next((each for each in _GRIDS if histories * each[0] * each[1] <= _MOST_CELLS), _GRIDS[-1])
     return BeliefGrid(means, sds)

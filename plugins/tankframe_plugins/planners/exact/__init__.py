@@ -1,11 +1,14 @@
-"""The proven cheapest schedule.
+"""The cheapest fixed schedule, with a proof.
 
-`decomposition` splits the tank into `units`, and tabulates each over its own clocks.
-`bounds` gives each unit's least cost to go. `search` is a forward dynamic programme over the whole tank's clocks,
-which drops a state once its cost and that bound reach the best plan known. A pass that drops nothing else is a proof.
-`due_dates` adds the inspection intervals to the state, and `ties` chooses among equally cheap plans.
-Where linings give too many states, they are put on at fewer control points, and the plan is not proved.
-`derating` repeats the search for the fill heights that a plan may choose.
+`decomposition` splits the tank into `units`: sets of elements whose `states` are few enough to list. `bounds` gives
+each unit's least future cost. `search` is a forward dynamic programme over the whole tank's states. It drops a state
+once its cost so far plus that bound reaches the cost of the best plan known.
+
+A pass of the search also keeps no more than its `width` of states at a control point. Passes are repeated, each wider,
+until one drops nothing for want of room that could have won: that is the proof.
+
+Where linings give too many states, they are tried only at every `stride`-th control point. The plan is then improved by
+`local_search`, and is not proved. `derating` repeats the search for the fill heights that a plan may choose.
 """
 
 import math
@@ -14,7 +17,7 @@ from functools import partial
 
 from attrs import evolve
 
-from tankframe.api import Schedule, SchedulePlanner, ScheduleProblem, Visits, hookimpl, quantity
+from tankframe.api import Message, Schedule, SchedulePlanner, ScheduleProblem, Visits, hookimpl, key_name, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.planners.exact.bounds import Bounds
 from tankframe_plugins.planners.exact.decomposition import Decomposition
@@ -23,14 +26,14 @@ from tankframe_plugins.planners.exact.local_search import improvements, later_an
 from tankframe_plugins.planners.exact.search import search
 from tankframe_plugins.planners.exact.units import TooManyStatesError
 from tankframe_plugins.planners.greedy import greedy
-from tankframe_plugins.planners.limits import TIME_LIMIT, LimitReachedError, time_limited
+from tankframe_plugins.planners.limits import MAX_STATES_KEY, TIME_LIMIT, LimitReachedError, time_limited
 
 FIRST_WIDTH = 150
 # Up to this many pairs of a state and an option, another pass costs less than tightening the bound.
 CHEAP_PASS = 20_000
 # A pass with more states than this at a control point takes seconds.
 LONG_PASS = 50_000
-# Each stride that fails costs a listing of the states, and a finer one seldom fits where every point did not.
+# A stride of 2 seldom fits where 1 did not, and each try costs a listing of the states.
 FIRST_STRIDE = 4
 _STATES = quantity("The most states to keep at one control point. It bounds the memory.", default=200_000, minimum=1)
 OPTIONS = {"time_limit": TIME_LIMIT, "max_states": _STATES | {"type": "integer"}}
@@ -47,7 +50,7 @@ def exact(problem: ScheduleProblem, *, time_limit: float, max_states: int) -> Sc
 
 
 def _at_fills(problem: ScheduleProblem, max_states: int, fills: Fills, upper: float) -> Schedule:
-    """The cheapest schedule that costs less than `upper`, if any. The costs leave out the capacity lost."""
+    """The cheapest schedule at these fills that costs less than `upper`, if any, leaving out the capacity lost."""
     tank, stride = _finest_decomposition(problem, 20 * max(max_states, 10_000), fills)
     bounds, best, width = Bounds(tank), None, min(FIRST_WIDTH, max_states)
     while True:
@@ -57,24 +60,31 @@ def _at_fills(problem: ScheduleProblem, max_states: int, fills: Fills, upper: fl
         lower = min(max(bounds.least, found.least_dropped), upper)
         if stride > 1:
             return Schedule(
-                best, reason="Linings give this problem too many states. A longer step would allow a proof."
+                best,
+                reason=Message(
+                    "linings-unproved", "Linings give this problem too many states. A longer step would allow a proof."
+                ),
             )
         if lower >= upper * (1 - 1e-9):
             return Schedule(best, optimal=True, lower_bound=lower)
         if width == max_states or (problem.quick and width > FIRST_WIDTH):
-            return Schedule(best, lower_bound=lower, reason=f"It kept {width:,} states at most; see `max_states`.")
+            reason = Message(
+                "states-dropped", "It kept {count:,} states at most; see {key}.", count=width, key=MAX_STATES_KEY
+            )
+            return Schedule(best, lower_bound=lower, reason=reason)
         width = _wider(width, max_states)
         if width * max(map(len, tank.options)) > CHEAP_PASS and not problem.quick:
             bounds.tighten(upper, found.path)
 
 
 def _wider(width: int, max_states: int) -> int:
-    """The next pass's width. A long pass near the widest would only be repeated, so the widest takes its place."""
+    """The next pass's width. If it would be slow and near `max_states`, go straight to that and save a pass."""
     width *= 8
     return max_states if width > LONG_PASS and 3 * width > max_states else min(width, max_states)
 
 
 def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int) -> Schedule:
+    """The cheapest schedule that never lowers the fill."""
     best: Visits | None = None
     upper, lower, width, stride = math.inf, 0.0, min(FIRST_WIDTH, max_states), 1
     try:
@@ -90,12 +100,20 @@ def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int
                 if lower >= upper * (1 - 1e-9):
                     break
                 if width == max_states:
-                    fix = "raise that, or take a longer step"
-                    raise LimitReachedError(f"It reached its `max_states` of {max_states:,}; {fix}.")
+                    raise LimitReachedError(
+                        Message(
+                            "max-states",
+                            "It reached its {key} of {count:,}; raise that, or take a longer step.",
+                            key=key_name("`max_states`", "limit on states"),
+                            count=max_states,
+                        )
+                    )
                 if stride > 1 and best is not None and width > FIRST_WIDTH:
                     break
                 if problem.quick and stride == 1 and width > FIRST_WIDTH:
-                    return Schedule(best, lower_bound=lower, reason="The search was cut short.")
+                    return Schedule(
+                        best, lower_bound=lower, reason=Message("search-cut-short", "The search was cut short.")
+                    )
                 width = _wider(width, max_states)
                 if width * len(tank.options[-1]) > CHEAP_PASS and not problem.quick:
                     bounds.tighten(upper, found.path)
@@ -103,28 +121,41 @@ def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int
                 for better in improvements(problem, best) if best else ():
                     best, upper = better
                 raise LimitReachedError(
-                    "Linings give this problem too many states, so the search tried them at one control point in "
-                    f"{stride}. A longer step would allow a proof."
+                    Message(
+                        "linings-thinned",
+                        "Linings give this problem too many states, so the search tried them at one control point in "
+                        "{stride}. A longer step would allow a proof.",
+                        stride=stride,
+                    )
                 )
     except LimitReachedError as stop:
-        # A bound on the coarser problem is none on this one.
-        return _best_so_far(problem, best, upper, lower if stride == 1 else 0.0, str(stop))
+        # With a stride, the bound holds only for the plans that were tried.
+        return _best_so_far(problem, best, upper, lower if stride == 1 else 0.0, stop.reason)
     if best is None:
-        held = "the target and the inspection intervals" if problem.inspections else "the target"
-        reason = (
-            f"No schedule holds {held} beyond year {problem.times[found.reached]:g}, with one action at each "
-            "control point and within the budget. A shorter step, a larger budget or a lower target would help."
-        )
-        return Schedule(None, optimal=True, reason=reason)
+        return Schedule(None, optimal=True, reason=_why_none(problem, float(problem.times[found.reached])))
     if not problem.quick:
         best = later_and_less(problem, best)
     return Schedule(best, optimal=True, lower_bound=problem.evaluator.evaluate(best).total)
 
 
+def _why_none(problem: ScheduleProblem, year: float) -> Message:
+    if problem.inspections:
+        held = Message("target-and-intervals", "the target and the inspection intervals")
+    else:
+        held = Message("target", "the target")
+    return Message(
+        "no-schedule",
+        "No schedule holds {held} beyond year {year:g}, with one action at each control point and within the budget. "
+        "A shorter step, a larger budget or a lower target would help.",
+        held=held,
+        year=year,
+    )
+
+
 def _finest_decomposition(
     problem: ScheduleProblem, most_states: int, fills: Fills | None = None
 ) -> tuple[Decomposition, int]:
-    """With the least stride, between the control points that may have protection, at which the states fit."""
+    """The decomposition with the least stride at which the states fit, and that stride."""
     stride = 1
     while True:
         try:
@@ -136,13 +167,16 @@ def _finest_decomposition(
 
 
 def _best_so_far(problem: ScheduleProblem, best: Visits | None, upper: float, lower: float, reason: str) -> Schedule:
+    """For a search that was stopped: its best plan, or the greedy rule's if that is cheaper."""
     by_rule = greedy(problem).visits
     if by_rule is not None:
         priced = problem.evaluator.evaluate(by_rule)
         if not priced.faults and priced.total < upper:
             best, upper = by_rule, priced.total
     if best is None:
-        reason = f"The search found no plan, and has not proved that there is none. {reason}"
+        reason = Message(
+            "no-plan-unproved", "The search found no plan, and has not proved that there is none. {why}", why=reason
+        )
     return Schedule(best, lower_bound=min(lower, upper) if math.isfinite(lower) else 0.0, reason=reason)
 
 
@@ -150,6 +184,7 @@ def _best_so_far(problem: ScheduleProblem, best: Visits | None, upper: float, lo
 def tankframe_planner() -> Iterator[SchedulePlanner]:
     yield SchedulePlanner(
         name="exact",
+        label="cheapest fixed schedule",
         summary="The proven cheapest schedule, by a bounded dynamic programme.",
         source=sources.OWN,
         function=exact,

@@ -14,9 +14,10 @@ from tankframe_plugins.planners.exact.decomposition import Decomposition
 
 
 class Bounds:
-    """`ahead[unit][i][state]` bounds the unit's cost from control point i on.
+    """Each unit's least future cost, by control point and state.
 
-    `through[unit][i][state, move]` does so given its move there, less that control point's transfer.
+    `ahead[unit][i][state]` bounds the unit's cost from control point i on. `through[unit][i][state, move]` does so
+    given its move there, less that control point's transfer.
     """
 
     def __init__(self, tank: Decomposition) -> None:
@@ -39,7 +40,7 @@ class Bounds:
 
     @property
     def least(self) -> float:
-        """No plan is cheaper."""
+        """The lower bound on the cost of any plan."""
         return float(sum(ahead[0][0] for ahead in self.ahead))
 
     def _barred_states(self, place: int) -> Array:
@@ -55,6 +56,7 @@ class Bounds:
         return np.where(barred.any(axis=0), np.inf, 0.0)
 
     def _discounted(self, place: int, point: int) -> Array:
+        """A unit's discounted prices by state and move; infinite where even the least fee would break the budget."""
         tank, prices = self.tank, self.tank.parts[place].prices[point]
         least_fee = np.full(prices.shape[1], np.inf)
         np.minimum.at(least_fee, tank.moves[point][place], tank.fees[point])
@@ -67,7 +69,8 @@ class Bounds:
     def _risks(self) -> list[Array]:
         """Each unit's share of the risk, by state.
 
-        A block is at least any weighted mean of its units' floors. Within the limit, 1 − Π(1 − q) ≥ `slope`·Σq.
+        A block's probability is at least any weighted mean of the floors that its units give. While the tank is within
+        its limit, its probability 1 − Π(1 − q) over the blocks is at least `slope`·Σq.
         """
         tank, limit = self.tank, self.tank.problem.limit
         slope = 1.0 if len(tank.floors) == 1 else limit / -math.log1p(-limit)
@@ -85,6 +88,7 @@ class Bounds:
         return transfers
 
     def _backward(self, behind: list[list[Array]] | None = None) -> None:
+        """Compute `through` and `ahead`. Given the costs of reaching each state, shift the transfers on the way."""
         for i in reversed(self.points):
             for place, unit in enumerate(self.tank.parts):
                 after = self._risk[place][unit.rows(i + 1)] + self.ahead[place][i + 1]

@@ -1,4 +1,8 @@
-"""The scheduling problem split into units, with each term tabulated on the unit that it depends on."""
+"""The scheduling problem split into units, with its probabilities tabulated over each unit's states.
+
+A term is a check, or a set of checks that are taken together. A block is a list of terms, and its probability is that
+of the likeliest. An option is what may be done at one control point, and a move is an option's work on one unit.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -6,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from tankframe.api import Action, Array, Check, Clocks, Rows, ScheduleProblem, Term, Work, work_of
+from tankframe.api import Action, Array, Check, Clocks, Message, Rows, ScheduleProblem, Term, Work, work_of
 from tankframe_plugins.planners.exact.derating import Fills
-from tankframe_plugins.planners.exact.units import PART_OF_A_SET, DueDates, TooManyStatesError, Unit, due_dates_of
-from tankframe_plugins.planners.limits import LimitReachedError
+from tankframe_plugins.planners.exact.units import DueDates, TooManyStatesError, Unit, due_dates_of
+from tankframe_plugins.planners.limits import PART_OF_A_SET, LimitReachedError
 
 MOST_COMBINATIONS = 5000
 MOST_MERGED_STATES = 500_000
@@ -147,7 +151,7 @@ class Decomposition:
 def _combinations(
     problem: ScheduleProblem, actions: Sequence[Action], settled: tuple[Action, ...]
 ) -> list[tuple[Action, ...]]:
-    """Everything that actions can do together with the `settled` ones, each by the least fees and actions."""
+    """Each distinct outcome of adding actions to the `settled` ones, by the combination with the least fees."""
 
     def outcome(option: tuple[Action, ...]) -> frozenset[object]:
         return frozenset([*work_of(option).items(), *problem.inspections.met_by(option)])
@@ -162,5 +166,10 @@ def _combinations(
             work = outcome(option)
             best[work] = min(best.get(work, option), option, key=burden)
         if len(best) > MOST_COMBINATIONS:
-            raise LimitReachedError("The actions combine in too many ways at the first control point; list fewer.")
+            raise LimitReachedError(
+                Message(
+                    "too-many-combinations",
+                    "The actions combine in too many ways at the first control point; list fewer.",
+                )
+            )
     return sorted(best.values(), key=len)

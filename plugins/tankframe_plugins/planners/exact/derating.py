@@ -13,7 +13,7 @@ from itertools import count
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.api import Action, Array, Clocks, Rows, Schedule, ScheduleProblem, Term, Visits
+from tankframe.api import Action, Array, Clocks, Message, Rows, Schedule, ScheduleProblem, Term, Visits
 from tankframe_plugins.planners.limits import LimitReachedError, time_limited
 
 _CLOSED_WITHIN = 1e-9
@@ -21,10 +21,11 @@ _CLOSED_WITHIN = 1e-9
 
 @frozen(eq=False)
 class Fills:
-    """The deratings that are `settled`, by control point, and for each fill height the `intervals` that may have it.
+    """What one search takes the fill height to be. The fill is no part of its states.
 
-    Where several are possible, each term counts at its best one, which gives a lower bound. The `optional` deratings
-    may then be taken for their other work.
+    `settled` holds the deratings that are fixed, by control point. `intervals` gives, for each fill height, the
+    intervals that may have it. Where several are possible, each term counts at its safest one, which gives a lower
+    bound. The `optional` deratings may then be taken for their other work.
     """
 
     problem: ScheduleProblem
@@ -33,7 +34,7 @@ class Fills:
     optional: Sequence[Action] = ()
 
     def probability(self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0) -> Array:
-        """The first half of the rows are the starts of intervals, and the second half their ends."""
+        """A term's probability. The first half of the rows are the starts of intervals, and the rest their ends."""
         ages = clocks[min(self.problem.elements_of(term))].service_age
         assert ages is not None
         interval = np.tile(np.searchsorted(self.problem.times, ages[: ages.size // 2]), 2)
@@ -57,13 +58,16 @@ def _taken(clocks: Clocks, rows: Rows) -> Clocks:
     return clocks.map(lambda column: column[rows])
 
 
-# From the fills and a cost to beat: any cheaper schedule found, a cost that none beats, and why that is no proof.
+# Takes the fills and a cost to beat. Gives any cheaper schedule, with a lower bound, and a reason if it is not proved.
 Solver = Callable[[Fills, float], Schedule]
 
 
 @frozen(eq=False)
 class _Branch:
-    """No schedule in it costs less than `floor`, apart from the capacity lost and the next derating's fee."""
+    """The schedules that have the `settled` deratings, and then `action` at some control point of the `window`.
+
+    None costs less than `floor`, apart from the capacity lost and that action's fee.
+    """
 
     settled: Mapping[int, Action]
     action: Action
@@ -113,6 +117,7 @@ class _Search:
             yield _Branch(settled, action, range(max(settled, default=-1) + 1, self.points), floor)
 
     def split(self, branch: _Branch) -> list[_Branch]:
+        """Halve a branch, unless its bound rules it out; or plan it exactly, if one control point is left."""
         hopeful = [point for point in branch.window if self.may_win(branch.floor + self.price(branch, point))]
         window = range(hopeful[0], hopeful[-1] + 1)
         earliest = {**branch.settled, window.start: branch.action}
@@ -151,15 +156,16 @@ def with_deratings(problem: ScheduleProblem, without: Schedule, solve: Solver, t
         with time_limited(problem, time_limit):
             search.run()
     except LimitReachedError as stop:
-        search.unproved.append((search.queue[0][0], str(stop)))
+        search.unproved.append((search.queue[0][0], stop.reason))
     open_parts = [each for each in search.unproved if search.may_win(each[0])]
     if open_parts:
         bound, reason = min(open_parts)
         return Schedule(search.best, lower_bound=bound, reason=reason)
     if search.best is None:
-        reason = (
+        reason = Message(
+            "no-schedule-at-any-fill",
             "No schedule holds the target up to the horizon, even with a lower fill, with one action at each control "
-            "point and within the budget. A shorter step, a larger budget or a lower target would help."
+            "point and within the budget. A shorter step, a larger budget or a lower target would help.",
         )
         return Schedule(None, optimal=True, reason=reason)
     return Schedule(search.best, optimal=True, lower_bound=search.upper)

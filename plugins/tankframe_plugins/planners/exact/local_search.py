@@ -61,6 +61,7 @@ def amount_of_work(option: tuple[Action, ...]) -> int:
 
 
 def _changes(problem: ScheduleProblem, visits: Visits, point: int) -> Iterator[Visits]:
+    """The plan with this visit left out, with less work at the same price, or one step later."""
     actions, others = visits[point], {at: each for at, each in visits.items() if at != point}
     yield others
     if len(actions) > 1:

@@ -14,15 +14,16 @@ from tankframe_plugins.planners.exact.units import state_keys
 
 # A table of this size stays in the processor's cache.
 _CELLS_AT_ONCE = 60_000
-# Of equally cheap plans the one with fewer visits wins, and then the later: a visit outweighs any number of steps.
+# Ties in cost go to fewer visits, and then to later ones. So in a plan's count, one visit outweighs any delay.
 _ONE_VISIT = 10**8
 
 
 @frozen(eq=False)
 class Pass:
-    """The best plan below the upper bound, if any, and the columns of its states in the units' tables.
+    """The result of one pass: the best plan below the upper bound, if any, and its `path` through the units' tables.
 
-    No plan that the pass dropped for want of room costs less than `least_dropped`. It `reached` this control point.
+    No plan that was dropped for want of room costs less than `least_dropped`. `reached` is the last control point that
+    any plan got to.
     """
 
     visits: Visits | None
@@ -33,6 +34,8 @@ class Pass:
 
 
 class _Beam:
+    """Keeps the most promising states, and remembers the least bound of any that it had no room for."""
+
     def __init__(self, upper: float) -> None:
         self.upper, self.least_dropped = upper * (1 - 1e-10), math.inf
 
@@ -47,6 +50,7 @@ class _Beam:
 
 
 def search(tank: Decomposition, bounds: Bounds, upper: float, width: int) -> Pass:
+    """The cheapest plan that costs less than `upper`, keeping at most `width` states at each control point."""
     problem, beam = tank.problem, _Beam(upper)
     states, costs, counts = np.zeros((len(tank.parts), 1), np.intp), np.zeros(1), np.zeros(1, np.intp)
     trail = []

@@ -1,7 +1,8 @@
-"""The state of a group of elements that every action treats alike, as rows of whole numbers.
+"""The state of a group of elements that every action treats alike, as a column of whole numbers.
 
-A state keeps only what a check or a price reads, so that plans which differ in nothing else reach one state.
-Control points are counted from 1 here, and 0 stands for none.
+A state keeps only what a check or a price reads, so that plans which differ in nothing else reach one state. In a
+state, control points are counted from 1, and 0 stands for none. An exposure is the years since a repair, each weighted
+by the factor on the corrosion rate that a lining or a change of service gave it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -35,6 +36,8 @@ def protects(problem: ScheduleProblem, elements: Iterable[str], works: Iterable[
 
 
 class _Layer(NamedTuple):
+    """One kind of protection: the service age `until` which it lasts, and its factors on the two rates."""
+
     kind: str
     until: float
     general: float
@@ -53,9 +56,10 @@ class _Case(NamedTuple):
 
 
 class Protection:
-    """Case 0 is that before the plan. Any other holds from a control point to the next one.
+    """Numbers the cases of protection, such as linings, that plans can put on an element, for use in states.
 
-    With `whole_past`, its steps go back to the latest renewal; otherwise they cover that interval alone.
+    Case 0 is that before the plan. Any other holds from a control point to the next one. With `whole_past`, a case
+    lists the changes of the rates since the latest renewal; otherwise just those in its interval.
     """
 
     def __init__(self, problem: ScheduleProblem, element: str, *, whole_past: bool) -> None:
@@ -106,7 +110,7 @@ class Protection:
         return _Case(renewed, layers, ((start, *at_start[1:]), *(step for step in steps if start < step[0] < end)))
 
     def _as_repair(self, layer: _Layer) -> Repair:
-        """One that gives the layer's factors up to its end. When it was put on no longer matters."""
+        """A repair made today that gives the layer's factors up to its end. Its true date no longer matters."""
         today = float(self.problem.times[0])
         if layer.until <= today:
             return Repair(today, self.element, layer.kind, effect=Effect())
@@ -129,7 +133,7 @@ class Protection:
 
 
 class DatedStates:
-    """The dates of the latest repairs. They tell all where a plan puts on no protection."""
+    """States that hold the dates of the latest repairs. They suffice where a plan puts on no protection."""
 
     fields = PROTECTION
     dtype: type[np.signedinteger[Any]] = np.int16
@@ -181,7 +185,7 @@ class DatedStates:
 
 
 class ProtectedStates(DatedStates):
-    """The dates, and every change of the rates since the latest renewal. They serve any wear law, and are many."""
+    """States that also hold every change of the rates since the latest renewal. They suit any law, but are many."""
 
     fields, dtype = EXPOSURE, np.int32
 
@@ -280,7 +284,7 @@ def _ticks(years: Array) -> Rows:
 def states_for(
     problem: ScheduleProblem, elements: list[str], works: Sequence[Work], read: frozenset[str]
 ) -> list[DatedStates]:
-    """The smallest states that serve. Protected elements share theirs only if their pasts are alike."""
+    """The kind of state that is smallest for these elements. Protected ones are grouped by their histories."""
     if not (read and protects(problem, elements, works)):
         return [DatedStates(problem, elements, works, read)]
     alike: dict[object, list[str]] = {}

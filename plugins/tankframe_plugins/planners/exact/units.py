@@ -1,11 +1,24 @@
-"""Units: parts of the tank whose states are few enough to list in full."""
+"""The parts of the search's state, each with few enough values to list: units of the tank, and due dates."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from tankframe.api import Action, Array, Check, Clocks, Inspection, Mask, Rows, ScheduleProblem, Term, Work
+from tankframe.api import (
+    Action,
+    Array,
+    Check,
+    Clocks,
+    Inspection,
+    Mask,
+    Message,
+    Rows,
+    ScheduleProblem,
+    Term,
+    Work,
+    element_name,
+)
 from tankframe_plugins.planners.exact.derating import Fills
 from tankframe_plugins.planners.exact.states import (
     REINFORCED,
@@ -16,11 +29,9 @@ from tankframe_plugins.planners.exact.states import (
     protects,
     states_for,
 )
-from tankframe_plugins.planners.limits import LimitReachedError
+from tankframe_plugins.planners.limits import MAX_STATES_KEY, PART_OF_A_SET, LimitReachedError
 
-# A set is at least as likely to fail as any part of it, but for the error of the quadrature.
-PART_OF_A_SET = 0.998
-# States that hold every change of the rates share no probabilities, so each costs about this many others.
+# A `ProtectedStates` state shares no probability with another, so it takes as long as about this many plain ones.
 COST_OF_A_WHOLE_PAST = 40
 # Beyond this a field is renumbered before it joins a key, which then cannot overflow.
 _WIDEST_FIELD = 2**31
@@ -30,7 +41,14 @@ class TooManyStatesError(LimitReachedError):
     """A unit cannot be listed in full. It is `protected` if a plan may put linings or the like on it."""
 
     def __init__(self, element: str, protected: bool) -> None:
-        super().__init__(f"{element} alone has too many states; raise `max_states`, or take a longer step.")
+        super().__init__(
+            Message(
+                "too-many-states",
+                "{element} alone has too many states; raise {key}, or take a longer step.",
+                element=element_name(element),
+                key=MAX_STATES_KEY,
+            )
+        )
         self.protected = protected
 
 
@@ -78,7 +96,7 @@ class Unit:
         self._protecting = np.array(
             [any(protects(problem, *pair) for pair in zip(groups, zip(move), strict=True)) for move in self.moves]
         )
-        # Each keeps the states of some elements of a group, whose place it comes with.
+        # Pairs of a group's index and the states of some of its elements.
         self._parts: list[tuple[int, DatedStates]] = [
             (place, part)
             for place, group in enumerate(groups)
@@ -112,7 +130,7 @@ class Unit:
             keys = state_keys((field for states in after for field in states), count * len(self.moves))
             _, first, places = np.unique(keys, return_index=True, return_inverse=True)
             if is_protected:
-                # Protection multiplies the states. Of those that miss a target, one can stand for all.
+                # Protection multiplies the states. Those that miss a target are dead ends, so merge them into one.
                 missed = self._missing_a_target([states[:, first] for states in after], point + 1)
                 standing_for = np.where(missed, missed.argmax(), np.arange(first.size))
                 kept = standing_for == np.arange(first.size)
@@ -150,7 +168,7 @@ class Unit:
 
     @cached_property
     def _own_limits(self) -> list[tuple[Term, float]]:
-        """The terms that this unit's states decide, each with a probability that it must not exceed."""
+        """The terms that depend on this unit alone, each with a probability that it must not exceed."""
         problem = self.problem
 
         def is_own(check: Check) -> bool:

@@ -57,6 +57,7 @@ def tankframe_tank_data() -> Iterator[TankData]:
 
     yield TankData(
         name="bottom-safeguards",
+        label="floor safeguards",
         summary="What API 653's intervals need to know of the bottom and its annular plate.",
         source=sources.API_653,
         options={

@@ -277,6 +277,7 @@ def api653_settlement(tank: Tank, **options: Any) -> Iterator[Examination]:
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="api653-settlement",
+        label="settlement",
         title="settlement",
         summary="The surveyed settlement of the shell and the floor is within API 653's Annex B.",
         source=sources.API_653,

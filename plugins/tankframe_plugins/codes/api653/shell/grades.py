@@ -90,6 +90,7 @@ def tankframe_tank_data() -> Iterator[TankData]:
     name = {"type": "string", "minLength": 1}
     yield TankData(
         name="steel-grade",
+        label="steel grade",
         summary="The steel's grade, which gives API 653's checks its yield and tensile strengths.",
         source=sources.API_653,
         options={

@@ -114,6 +114,7 @@ def tankframe_tank_data() -> Iterator[TankData]:
     }
     yield TankData(
         name="shell-joints",
+        label="shell joints",
         summary="The shell's welded or riveted joints, which give API 653's checks their efficiency.",
         source=sources.API_653,
         options={

@@ -153,6 +153,7 @@ def _options() -> dict[str, dict[str, Any]]:
 def tankframe_limit_state() -> Iterator[LimitState]:
     thin_areas = LimitState(
         name="api653-thin-area",
+        label="thin areas",
         title="the thin areas of {element}",
         summary="A thin area keeps t_min over the critical length, and 0.6·t_min at its least reading.",
         source=sources.API_653,
@@ -161,6 +162,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
     )
     pits = LimitState(
         name="api653-shell-pits",
+        label="thickness under the pits",
         title="the thickness under the pits of {element}",
         summary="A scattered pit in the shell leaves half of t_min.",
         source=sources.API_653,
@@ -169,6 +171,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
     )
     yield LimitState(
         name="api653-shell",
+        label="remaining thickness",
         title="the remaining thickness of {element}",
         summary="Each course keeps API 653's least thickness, by the one-foot method or the variable design point.",
         source=sources.API_653,

@@ -7,7 +7,24 @@ from tankframe_plugins import sources
 
 
 def by_cause(checks: Sequence[Check]) -> Blocks:
-    """min(shell strength) × min(shell perforation) × P(each other group holds), as the bottom and the roof."""
+    """P = min P(shell strength) × min P(shell perforation) × Π P(all checks of another group hold).
+
+    The other groups are the bottom, the roof and any of a plugin.
+
+    Parameters
+    ----------
+    checks : sequence of Check
+        The checks that must all hold.
+
+    Returns
+    -------
+    Blocks
+        Lists of checks. A block is as reliable as its weakest member, and the blocks' reliabilities multiply.
+
+    References
+    ----------
+    Semenets and Afanasyev, Models of the operational reliability of tank structures.
+    """
     groups: dict[str, list[Check]] = {}
     for check in checks:
         groups.setdefault(check.group, []).append(check)

@@ -7,6 +7,23 @@ from tankframe_plugins import sources
 
 
 def a_block_each(checks: Sequence[Check]) -> Blocks:
+    """P = Π P_i: the lower bound on the tank's reliability.
+
+    Parameters
+    ----------
+    checks : sequence of Check
+        The checks that must all hold.
+
+    Returns
+    -------
+    Blocks
+        A block for each check. The blocks' reliabilities multiply.
+
+    References
+    ----------
+    Grinchenko, Sokolov and Fedorenko, Determination of the safe use of wall vertical tanks to store petroleum products
+    in service.
+    """
     return [[check] for check in checks]
 
 

@@ -24,7 +24,22 @@ CAPACITY_OPTIONS = {
 
 
 def capacity_prices(tank: Tank, tank_value: float | None, given: float | None) -> tuple[float | None, bool]:
-    """The price of a m³ for a year, and whether it is assumed."""
+    """The price of a m³ of capacity for a year: that given, or else 8 % of the tank's value over its volume.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    tank_value : float or None
+        In the currency of the prices.
+    given : float or None
+        The study's own price.
+
+    Returns
+    -------
+    tuple
+        The price, or None if it cannot be told; and whether it is assumed.
+    """
     capacity = math.pi * tank.radius**2 * tank.product.fill_height * 1e-9
     if given is not None or tank_value is None or not capacity:
         return given, False

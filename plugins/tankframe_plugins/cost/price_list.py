@@ -18,6 +18,32 @@ def price_list(
     failure_loss_ratio: float = 0,
     capacity_price: float | None = None,
 ) -> Prices:
+    """Price each repair from the owner's own list.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    prices : mapping
+        By element, or `courses` for each course; then by kind of repair.
+    visit : float
+        The cost of each visit, whatever is done.
+    discount_risk : bool
+        Whether risk is discounted as repairs are.
+    tank_value : float, optional
+        If not given, the sum of the plates' full repairs.
+    failure_loss : float
+        ψ, the money lost in a year spent failed.
+    failure_loss_ratio : float
+        ψ over the tank's value, instead.
+    capacity_price : float, optional
+        The money lost in a year for each m³ that a lower fill gives up.
+
+    Returns
+    -------
+    Prices
+        In the currency of the prices given.
+    """
     listed = {
         name: {
             "cracks": 0.0,

@@ -19,6 +19,37 @@ def replacement_value(
     failure_loss_ratio: float = 0,
     capacity_price: float | None = None,
 ) -> Prices:
+    """Price each element at markup × steel price × its mass.
+
+    A renewal costs that value, a pit repair min(1, ε/δ0) of it, and a reinforcement the steel that it adds.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    steel_price : float
+        The price of a tonne.
+    markup : float
+        An element's value over that of its steel.
+    upkeep : float
+        In a design: the yearly cost, over the tank's value.
+    failure_loss : float
+        ψ, the money lost in a year spent failed.
+    failure_loss_ratio : float
+        ψ over the tank's value, instead.
+    capacity_price : float, optional
+        The money lost in a year for each m³ that a lower fill gives up.
+
+    Returns
+    -------
+    Prices
+        In the currency of the prices given.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks. The paper on the optimal design of steel oil tanks.
+    """
+
     def value(name: str, thickness: Array | float) -> Array:
         return np.asarray(markup * steel_price * tank.steel.density * 1e-12 * tank.elements[name].area * thickness)
 

@@ -9,7 +9,28 @@ from tankframe_plugins import sources
 
 
 def coated(element: Element, clocks: Clocks, rates: Rates, *, life: Array, exponent: Array) -> Wear:
-    """ε = u·sⁿ and ξ = v·min(b, s)ⁿ in mm, where s is the years since the coating failed. A new plate has a new one."""
+    """Wear that starts when a coating fails. A new plate has a new coating.
+
+        s = max(0, a − life)        ε = u·sⁿ        ξ = v·min(b, s)ⁿ
+
+    Parameters
+    ----------
+    element : Element
+        The plate.
+    clocks : Clocks
+        a is `age`, the years since its renewal, and b is `pit_age`, the years since its pits were mended.
+    rates : Rates
+        u and v: the loss and the pit depth after the first bare year, in mm.
+    life : Array
+        How long the coating lasts, in years.
+    exponent : Array
+        n.
+
+    Returns
+    -------
+    Wear
+        The loss ε and the pit depth ξ, in mm.
+    """
     bare = np.maximum(clocks.age - life, 0.0)
     return Wear(rates.general * bare**exponent, rates.local * np.minimum(clocks.pit_age, bare) ** exponent)
 

@@ -11,7 +11,34 @@ from tankframe_plugins.degradation.cycling import cycles_endured, stress_range
 def crack_growth(
     element: Element, clocks: Clocks, wear: Wear, *, initial_depth: float, c: float, m: float, geometry_factor: float
 ) -> Array:
-    """f = √(a0/a), where da/dn = c·(Y·Δσ·√(π·a))ᵐ in N and mm; 0 once the crack has run away."""
+    """The strength left as a crack grows from a0 to a. It is 0 once the crack has run away.
+
+        da/dn = c·(Y·Δσ·√(π·a))ᵐ        f = √(a0/a)
+
+    Parameters
+    ----------
+    element : Element
+        The plate, with its design thickness δ0.
+    clocks : Clocks
+        Its `crack_age` gives the number of cycles n.
+    wear : Wear
+        Not used.
+    initial_depth : float
+        a0, in mm.
+    c, m : float
+        Paris's coefficient, for N and mm, and his exponent.
+    geometry_factor : float
+        Y.
+
+    Returns
+    -------
+    Array
+        The strength factor f, from 0 to 1; it is 1 off the shell.
+
+    References
+    ----------
+    Paris's law. Its use here is our choice.
+    """
     if element.group != "shell":
         return np.asarray(1.0)
     intensity = geometry_factor * stress_range(element) * np.sqrt(np.pi * initial_depth)

@@ -6,7 +6,18 @@ from tankframe.api import Array, Clocks, Element
 
 
 def stress_range(element: Element) -> Array:
-    """Δσ = (p − overpressure)·r/δ0, in MPa; zero off the shell."""
+    """The range of hoop stress between empty and full: Δσ = (p − overpressure)·r/δ0.
+
+    Parameters
+    ----------
+    element : Element
+        The plate, with its design thickness δ0.
+
+    Returns
+    -------
+    Array
+        In MPa; zero off the shell.
+    """
     return np.asarray(element.product_pressure * element.radius / element.thickness)
 
 

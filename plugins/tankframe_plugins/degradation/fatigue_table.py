@@ -15,7 +15,33 @@ from tankframe_plugins.schemas import list_of
 def fatigue_table(
     element: Element, clocks: Clocks, wear: Wear, *, cycles: list[float], stress_ranges: list[float], factors: Any
 ) -> Array:
-    """f, linear in cycles and in stress range between the entries, and from 1 at zero up to the first of them."""
+    """The strength left after n cycles, interpolated linearly in a table that starts from 1 at zero.
+
+    Parameters
+    ----------
+    element : Element
+        The plate, with its design thickness δ0.
+    clocks : Clocks
+        Its `crack_age` gives the number of cycles n.
+    wear : Wear
+        Not used.
+    cycles : list of float
+        The table's columns, rising.
+    stress_ranges : list of float
+        Its rows, in MPa, rising.
+    factors : list of list of float
+        A row of factors for each stress range. It is never extrapolated.
+
+    Returns
+    -------
+    Array
+        The strength factor f, from 0 to 1; it is 1 off the shell.
+
+    References
+    ----------
+    Semenets and Afanasyev, Models of the operational reliability of tank structures. The paper's own table is not
+    available.
+    """
     stresses, counts, table = _complete_table(cycles, stress_ranges, factors)
     if element.group != "shell":
         return np.asarray(1.0)

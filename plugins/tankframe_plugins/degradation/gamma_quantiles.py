@@ -23,7 +23,20 @@ _FURTHEST_Z = 37.0
 
 
 def gamma_quantile(shape: Array, z: Array) -> Array:
-    """The Φ(z) quantile of the gamma law with this shape and a scale of 1. The result is read-only."""
+    """The Φ(z) quantile of the gamma distribution with a scale of 1.
+
+    Parameters
+    ----------
+    shape : Array
+        The shape parameter. At 0 the quantile is 0.
+    z : Array
+        Standard normal scores, which broadcast with `shape`.
+
+    Returns
+    -------
+    Array
+        Read-only, since it is cached.
+    """
     shape, z = np.asarray(shape, dtype=float), np.asarray(z, dtype=float)
     return _remembered(shape.tobytes(), shape.shape, z.tobytes(), z.shape)
 

@@ -45,7 +45,22 @@ def _inverse_log_integral(wanted: Array) -> Array:
 
 
 def thinned(start: Array, unstressed_loss: Array, c: float) -> Array:
-    """The thickness left of `start` after a time in which unstressed steel would lose `unstressed_loss`. All in mm."""
+    """The thickness that Gutman's law leaves after a time t.
+
+    Parameters
+    ----------
+    start : Array
+        The thickness at the start, in mm.
+    unstressed_loss : Array
+        u·t: what unstressed steel would lose in that time, in mm.
+    c : float
+        k·N, in mm.
+
+    Returns
+    -------
+    Array
+        In mm; 0 once the plate is worn through.
+    """
     with np.errstate(divide="ignore"):
         integral_at_start = np.exp(_log_integral(np.maximum(start / c, 1 / _LARGEST_EXPONENT)))
         log_integral_at_end = np.log(np.maximum(integral_at_start - unstressed_loss / c, 0.0))
@@ -56,10 +71,23 @@ def thinned(start: Array, unstressed_loss: Array, c: float) -> Array:
 
 
 def pitting_years(start: Array, end: Array, years: Array, rate: Array, c: float, c_local: float) -> Array:
-    """∫exp(c_local/δ)dt over the `years` in which the general `rate` takes the plate from `start` to `end`.
+    """∫exp(c_local/δ)dt: the years in which a pit would grow as much in unstressed steel.
 
-    The rate is in mm/year; thicknesses, `c` and `c_local` are in mm. The result, in years, times the local rate is
-    the growth of a pit.
+    Parameters
+    ----------
+    start, end : Array
+        The plate's thickness at the start and at the end, in mm.
+    years : Array
+        The time between them.
+    rate : Array
+        The general rate u, in mm/yr.
+    c, c_local : float
+        k·N and k_local·N, in mm.
+
+    Returns
+    -------
+    Array
+        In years. Times the local rate, it is the growth of a pit.
     """
     excess = c_local - c
     least_thickness = max(c, c_local) / _LARGEST_EXPONENT

@@ -7,7 +7,26 @@ from tankframe_plugins import sources
 
 
 def linear(element: Element, clocks: Clocks, rates: Rates) -> Wear:
-    """ε = u·a and ξ = v·b, in mm."""
+    """Wear at constant rates: ε = u·a and ξ = v·b.
+
+    Parameters
+    ----------
+    element : Element
+        The plate.
+    clocks : Clocks
+        a is `age`, the years since its renewal, and b is `pit_age`, the years since its pits were mended.
+    rates : Rates
+        The general rate u and the local rate v, in mm/yr.
+
+    Returns
+    -------
+    Wear
+        The loss ε and the pit depth ξ, in mm.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks.
+    """
     return Wear(loss=rates.general * clocks.age, pit_depth=rates.local * clocks.pit_age)
 
 

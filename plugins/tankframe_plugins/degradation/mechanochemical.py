@@ -38,7 +38,40 @@ def mechanochemical(
     molar_volume: float = 7.0,
     fit_factor: float = 1.0,
 ) -> Wear:
-    """dε/dt = u·exp(k·σ) and dξ/dt = v·exp(k_local·σ), with σ = N/δ in MPa. Off the shell σ is zero."""
+    """Corrosion that the hoop stress σ = N/δ speeds up. Off the shell σ is zero.
+
+        dε/dt = u·exp(k·σ)        dξ/dt = v·exp(k_local·σ)
+
+    Parameters
+    ----------
+    element : Element
+        The plate.
+    clocks : Clocks
+        a is `age`, the years since its renewal, and b is `pit_age`, the years since its pits were mended.
+    rates : Rates
+        The rates u and v of unstressed steel, in mm/yr.
+    stress : str
+        `current` takes σ at the worn thickness, and `initial` at the design thickness.
+    k, k_local : float, optional
+        In 1/MPa. `k_local` is `k` if not given.
+    temperature : float, optional
+        T in K. With no `k`, it gives k = k1·V/(3·R·T).
+    molar_volume : float
+        V, in cm³/mol.
+    fit_factor : float
+        k1.
+
+    Returns
+    -------
+    Wear
+        The loss ε and the pit depth ξ, in mm.
+
+    References
+    ----------
+    Gutman's law, as in: Semenets and Afanasyev, Models of the operational reliability of tank structures; and
+    Grinchenko, Sokolov and Fedorenko, Determination of the safe use of wall vertical tanks to store petroleum products
+    in service.
+    """
     if k is None:
         if temperature is None:
             raise UnsuitableError("k from its physical constants needs a `temperature`", "Give it, in K.")

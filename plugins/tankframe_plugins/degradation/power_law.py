@@ -7,7 +7,24 @@ from tankframe_plugins import sources
 
 
 def power_law(element: Element, clocks: Clocks, rates: Rates, *, exponent: float) -> Wear:
-    """ε = u·aⁿ and ξ = v·bⁿ, in mm: a rate is the loss in the first year."""
+    """Wear as a power of time: ε = u·aⁿ and ξ = v·bⁿ.
+
+    Parameters
+    ----------
+    element : Element
+        The plate.
+    clocks : Clocks
+        a is `age`, the years since its renewal, and b is `pit_age`, the years since its pits were mended.
+    rates : Rates
+        u and v: the loss and the pit depth after the first year, in mm.
+    exponent : float
+        n. Below 1, wear slows with time.
+
+    Returns
+    -------
+    Wear
+        The loss ε and the pit depth ξ, in mm.
+    """
     return Wear(rates.general * clocks.age**exponent, rates.local * clocks.pit_age**exponent)
 
 

@@ -10,7 +10,29 @@ from tankframe_plugins import sources
 
 
 def surface_damage(element: Element, clocks: Clocks, wear: Wear, *, roughness: Any, pitting_factor: Any) -> Array:
-    """f = exp(−β·ε/(k_p·δ0)), on the shell."""
+    """The strength left to a corroded surface: f = exp(−β·ε/(k_p·δ0)).
+
+    Parameters
+    ----------
+    element : Element
+        The plate, with its design thickness δ0.
+    clocks : Clocks
+        Not used.
+    wear : Wear
+        Its `loss` is ε, in mm.
+    roughness, pitting_factor : float or list
+        β and k_p, or one of each for every course.
+
+    Returns
+    -------
+    Array
+        The strength factor f, from 0 to 1; it is 1 off the shell.
+
+    References
+    ----------
+    Grinchenko, Sokolov and Fedorenko, Determination of the safe use of wall vertical tanks to store petroleum products
+    in service. Semenets and Afanasyev, Models of the operational reliability of tank structures.
+    """
     if not element.course:
         return np.asarray(1.0)
     severity = for_element(roughness, element) / for_element(pitting_factor, element)

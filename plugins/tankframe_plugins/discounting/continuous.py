@@ -10,7 +10,26 @@ from tankframe_plugins import sources
 
 
 def continuous(years: Array, *, interest_rate: float = 0.0, rate: float | None = None) -> Array:
-    """exp(−ln(1 + interest_rate)·t), or exp(−rate·t)."""
+    """What money spent later counts for today: exp(−ln(1 + i)·t), or exp(−rate·t).
+
+    Parameters
+    ----------
+    years : Array
+        t, the years from today.
+    interest_rate : float
+        i, the yearly interest as a fraction.
+    rate : float, optional
+        The continuous rate in 1/yr, instead.
+
+    Returns
+    -------
+    Array
+        The discount factors.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks.
+    """
     return np.exp(-(math.log1p(interest_rate) if rate is None else rate) * years)
 
 

@@ -9,6 +9,7 @@ from tankframe_plugins import sources
 
 
 def in_full(years: Array) -> Array:
+    """A discount factor of 1 for each of the `years`."""
     return np.ones(np.shape(years))
 
 

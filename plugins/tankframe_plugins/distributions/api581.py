@@ -57,7 +57,32 @@ def _product_side(site: Mapping[str, Any]) -> float:
 
 
 def bottom_rate(z: Array, *, side: str, scatter: float, least_rate: float, **site: Any) -> Array:
-    """A lognormal law whose mean is the published rate."""
+    """A bottom's corrosion rate: a lognormal law whose mean is a base rate times the site's factors.
+
+    The base rates are 0.13 mm/yr on the soil side and 0.05 mm/yr on the product side.
+
+    Parameters
+    ----------
+    z : Array
+        Standard normal scores.
+    side : str
+        `soil`, `product`, their `sum`, or the `greater`.
+    scatter : float
+        The sd over the mean. It is assumed.
+    least_rate : float
+        The least mean of both sides together, in mm/yr.
+    **site
+        The other options, such as `resistivity` in Ω·cm and `temperature` in °C.
+
+    Returns
+    -------
+    Array
+        The Φ(z) quantiles, in mm/yr.
+
+    References
+    ----------
+    API RP 581, from two open programs that agree, and not from its own text.
+    """
     soil, product = _soil_side(site), _product_side(site)
     mean = {
         "sum": max(soil + product, least_rate),

@@ -15,7 +15,20 @@ _LESS_SAFE = Message(
 
 
 def axial_coefficient(slenderness: Array) -> Array:
-    """C in σ_cr1 = C·E·δ/r, by the slenderness r/δ."""
+    """C in the critical axial stress σ_cr1 = C·E·δ/r.
+
+    It is min(0.14, 0.04 + 40/e) for e below 1220, 0.085 − 10⁻⁵·e below 2500, and else 0.065 − 2·10⁻⁶·min(e, 5000).
+
+    Parameters
+    ----------
+    slenderness : Array
+        e = r/δ.
+
+    Returns
+    -------
+    Array
+        C, with no unit.
+    """
     stocky = np.minimum(0.14, 0.04 + 40 / slenderness)
     slender = np.maximum(0.085 - 1e-5 * slenderness, 0.065 - 2e-6 * np.minimum(slenderness, 5000))
     return np.where(slenderness < 1220, stocky, slender)
@@ -24,7 +37,32 @@ def axial_coefficient(slenderness: Array) -> Array:
 def buckling(
     tank: Tank, *, shell_model: str, weight_factor: float, snow_factor: float, vacuum_factor: float
 ) -> Iterator[Check]:
-    """1 − σ1/σ_cr1 − σ2/σ_cr2."""
+    """The shell resists buckling: 1 − σ1/σ_cr1 − σ2/σ_cr2 ≥ 0.
+
+    σ1 is the axial stress of the worst course, from weight, snow and vacuum. For external pressure:
+
+        σ2 = (vacuum + 0.5·wind)·r/δ_c        σ_cr2 = 0.55·E·(r/H)·(δ_c/r)^1.5
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    shell_model : str
+        With `mean-thickness`, δ_c is the mean thickness and H the shell's height. With `reduced-height`, δ_c is the
+        least thickness and H = Σh·(δ_c/δ)^2.5.
+    weight_factor, snow_factor, vacuum_factor : float
+        Load factors.
+
+    Yields
+    ------
+    Check
+        One for the whole shell. Its margin has no unit.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks. The terms are our choice; the reduced height is from GOST
+    31385.
+    """
     radius, modulus, loads, height = tank.radius, tank.steel.elastic_modulus, tank.loads, tank.height
     steel_weight, vacuum = weight_factor * tank.steel.unit_weight, vacuum_factor * loads.vacuum
     roof_load = weight_factor * loads.roof + snow_factor * loads.snow + vacuum

@@ -41,6 +41,38 @@ def hoop_strength(
     first_course_geometry_factor: Any = None,
     **defects: Any,
 ) -> Iterator[Check]:
+    """Each course carries its hoop force: φ·R·f·δ − p·r ≥ 0.
+
+    R is the design strength, f the strength factor, δ the worn thickness and p the pressure. φ is the working-condition
+    factor times those for defects; each may be random.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    elements : list of str
+        The courses to check.
+    factor, first_course_factor : float, list or distribution
+        The working-condition factors above course 1, and of course 1.
+    design_point : float
+        Where p is taken, in m above the course's lower edge.
+    overpressure_factor : float
+        The load factor on the overpressure.
+    first_course_geometry_factor : float or distribution, optional
+        η1 of course 1, if it differs.
+    **defects
+        The factors η1, η2 and ξ4, for shape, tolerance and settlement.
+
+    Yields
+    ------
+    Check
+        One for each course, with its margin in N/mm.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks. Grinchenko, Sokolov and Fedorenko, Determination of the
+    safe use of wall vertical tanks to store petroleum products in service.
+    """
     if first_course_factor is None:
         first_course_factor = factor if isinstance(factor, list) else 0.6
     for course in tank.select(elements):

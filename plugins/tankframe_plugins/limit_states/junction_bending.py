@@ -28,7 +28,37 @@ def junction_bending(
     line_load: float | None = None,
     **factors: Any,
 ) -> Iterator[Check]:
-    """φ·R·f·δ² − 6·M0, in N·mm/mm."""
+    """The foot of the wall carries its bending moment: φ·R·f·δ² − 6·M0 ≥ 0.
+
+    R is the design strength, f the strength factor and δ the worn thickness. φ is the product of the factors.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    moment : str or float
+        `clamped`, `flexible` or `elastic`; or M0 itself, in kN·m/m.
+    factor : float or distribution
+        The working-condition factor.
+    overpressure_factor : float
+        The load factor on the overpressure.
+    coefficient : float, optional
+        For `flexible`: M0/(p·r·δ), 0.1 if not given.
+    bedding_modulus, overhang, line_load : float, optional
+        For `elastic`: the soil's modulus in MN/m³, the bottom's overhang in m, and the wall's load in kN/m.
+    **factors
+        η1, η2 and ξ4 for defects, and C_x for the plastic reserve.
+
+    Yields
+    ------
+    Check
+        The junction's, with its margin in N·mm/mm.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks. Grinchenko, Sokolov and Fedorenko, Determination of the
+    safe use of wall vertical tanks to store petroleum products in service. The formulas for M0 are our choice.
+    """
     soil = {"bedding_modulus": bedding_modulus, "overhang": overhang, "line_load": line_load}
     for option, value in soil.items():
         if moment == "elastic" and value is None:

@@ -35,13 +35,43 @@ def _decay(foot: Foot, thickness: Array) -> Array:
 
 
 def clamped_moment(foot: Foot, thickness: Array) -> Array:
-    """M0 = (p − γ/β)/(2β²), for a wall held rigidly."""
+    """The moment in a wall that is held rigidly: M0 = (p − γ/β)/(2β²), with β = (3(1 − μ²))^¼/√(r·δ).
+
+    Parameters
+    ----------
+    foot : Foot
+        The wall's radius, its pressure p and the product's unit weight γ.
+    thickness : Array
+        The wall's δ, in mm.
+
+    Returns
+    -------
+    Array
+        M0, in N·mm/mm.
+    """
     decay = _decay(foot, thickness)
     return (foot.pressure - foot.unit_weight / decay) / (2 * decay * decay)
 
 
 def elastic_moment(foot: Foot, bed: Bed, thickness: Array, bottom: Array) -> Array:
-    """M0, with its sign, when the bottom is a strip on an elastic bed: wall and bottom rotate alike."""
+    """The moment at which the wall and the bottom, a strip on an elastic bed, rotate alike.
+
+    It is their free rotation over the sum of their flexibilities. docs/methods.md writes it out.
+
+    Parameters
+    ----------
+    foot : Foot
+        The wall's radius, its pressure p and the product's unit weight γ.
+    bed : Bed
+        The soil, the overhang and the line load.
+    thickness, bottom : Array
+        Of the wall and of the bottom, in mm.
+
+    Returns
+    -------
+    Array
+        M0 with its sign, in N·mm/mm.
+    """
     rigidity = foot.elastic_modulus / (12 * (1 - POISSON**2))
     wall_rigidity, bottom_rigidity = rigidity * thickness**3, rigidity * bottom**3
     decay, bottom_decay = _decay(foot, thickness), (bed.modulus / (4 * bottom_rigidity)) ** 0.25
@@ -59,9 +89,25 @@ def elastic_moment(foot: Foot, bed: Bed, thickness: Array, bottom: Array) -> Arr
 
 
 def worst_elastic_moment(foot: Foot, bed: Bed, thickness: Array, unworn: Array, bottom: Array) -> Array:
-    """|M0|, raised to the worst bending stress that the wall has met while thinning from `unworn`.
+    """|M0| on an elastic bed, raised to give the worst bending stress that the wall has met so far.
 
-    Where the line load reverses the moment, thinning can relieve the stress; but a failure stays one.
+    Where the line load reverses the moment, thinning can relieve the stress; but a wall that has failed stays failed.
+
+    Parameters
+    ----------
+    foot : Foot
+        The wall's radius, its pressure p and the product's unit weight γ.
+    bed : Bed
+        The soil, the overhang and the line load.
+    thickness, unworn : Array
+        The wall's, today and before any wear, in mm.
+    bottom : Array
+        The bottom's thickness, in mm.
+
+    Returns
+    -------
+    Array
+        In N·mm/mm.
     """
     peak = np.vectorize(_peak_of_reversed_stress, otypes=[float], excluded=(0, 1))(foot, bed, bottom)
     stress = np.abs(elastic_moment(foot, bed, thickness, bottom)) / thickness**2

@@ -10,7 +10,29 @@ from tankframe_plugins import sources
 def min_thickness(
     tank: Tank, *, elements: list[str], fraction: float = 0.0, minimum: float | None = None
 ) -> Iterator[Check]:
-    """δ − fraction·δ0, or δ − minimum, in mm."""
+    """General wear leaves enough of a plate: δ − fraction·δ0 ≥ 0, or δ − minimum ≥ 0.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    elements : list of str
+        The elements to check.
+    fraction : float
+        The share of the design thickness δ0 that must remain.
+    minimum : float, optional
+        A least thickness in mm, instead.
+
+    Yields
+    ------
+    Check
+        One for each element, with its margin in mm.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks. Semenets and Afanasyev, Models of the operational
+    reliability of tank structures.
+    """
 
     def margin(element: str, state: TankState) -> Array:
         if minimum is not None:

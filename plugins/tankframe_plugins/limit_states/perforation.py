@@ -10,7 +10,29 @@ from tankframe_plugins import sources
 
 
 def perforation(tank: Tank, *, elements: list[str], count_general_loss: bool) -> Iterator[Check]:
-    """δ0 − Δ⁻ − ε − ξ, in mm. Reinforcement does not count."""
+    """No pit goes through a plate: δ0 − Δ⁻ − ε − ξ ≥ 0.
+
+    δ0 is the design thickness, Δ⁻ its tolerance, ε the loss and ξ the pit depth. Reinforcement does not count.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    elements : list of str
+        The elements to check.
+    count_general_loss : bool
+        Whether pits start from the worn surface. If not, ε is left out.
+
+    Yields
+    ------
+    Check
+        One for each element, with its margin in mm.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks. Semenets and Afanasyev, Models of the operational
+    reliability of tank structures.
+    """
 
     def margin(element: Element, state: TankState) -> Array:
         plate = state[element.name]

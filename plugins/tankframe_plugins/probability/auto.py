@@ -16,7 +16,18 @@ _MOST_SAMPLES = 20_000_000
 
 
 def auto(event: Event) -> Estimate:
-    """Sets of checks that share no variable are solved apart, each by its own best method."""
+    """The failure probability by the best method that applies. Sets that share no variable are solved apart.
+
+    Parameters
+    ----------
+    event : Event
+        The failure of any of its checks, in each row of clocks.
+
+    Returns
+    -------
+    Estimate
+        Each row's probability, within 2 % above 1e-9, and its error.
+    """
     sets = independent_sets(event.checks)
     if len(sets) == 1 or is_correlated(event):
         return _best(event)

@@ -23,7 +23,22 @@ _COMMON_REACH, _WIDEST_SPACING = 9, 0.25
 
 
 def correlated_union(parts: list[Event], own: list[Estimate], correlation: float) -> Estimate:
-    """`parts` share no variable, and `own` holds their probabilities."""
+    """The probability that any of several correlated groups fails: Σq, less their overlap.
+
+    Parameters
+    ----------
+    parts : list of Event
+        One for each group. They share no variable.
+    own : list of Estimate
+        Their own probabilities q.
+    correlation : float
+        ρ of the Gaussian copula.
+
+    Returns
+    -------
+    Estimate
+        Each row's probability and its error.
+    """
     if _HIGHEST_CORRELATION < correlation < 1:
         raise UnsuitableError(
             "'exact' cannot resolve a correlation between 0.999 and 1", "Give 1, or use `probability: auto`."

@@ -14,7 +14,26 @@ MOST_VARIABLES = 3
 
 
 def exact(event: Event) -> Estimate:
-    """Sets of checks that share no variable are integrated apart, and then joined."""
+    """The failure probability of monotone margins, with no linearisation.
+
+    In one variable it is Φ(−z) at the critical rate. In two or three it is ∫φ(w)·Φ(−s(w))dw, where s is the distance to
+    failure along parallel lines. Sets of checks that share no variable are integrated apart.
+
+    Parameters
+    ----------
+    event : Event
+        The failure of any of its checks, in each row of clocks.
+
+    Returns
+    -------
+    Estimate
+        Each row's probability, within 0.05 %, and its error.
+
+    References
+    ----------
+    Semenets and Afanasyev, Models of the operational reliability of tank structures. Grinchenko, Sokolov and Fedorenko,
+    Determination of the safe use of wall vertical tanks to store petroleum products in service.
+    """
     for check in event.checks:
         if not check.monotone:
             raise UnsuitableError(

@@ -71,7 +71,22 @@ def _unit(vectors: Array) -> Array:
 
 
 def form(event: Event) -> Estimate:
-    """q = Φ(−β), and each variable's importance: its squared direction cosine at the design point."""
+    """The first-order failure probability q = Φ(−β), where β is the distance to the nearest point of failure.
+
+    Parameters
+    ----------
+    event : Event
+        The failure of one check, in each row of clocks.
+
+    Returns
+    -------
+    Estimate
+        Each row's probability; and each variable's importance, its squared direction cosine at that point.
+
+    References
+    ----------
+    The Hasofer–Lind reliability index.
+    """
     search, rows = _DesignPointSearch(event), np.arange(event.size)
     if not search.count:
         return Estimate((search.side < 0).astype(float), importance={})

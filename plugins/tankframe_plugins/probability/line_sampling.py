@@ -47,7 +47,19 @@ _CONTROL_RANGE = (0.2, 0.8)
 
 
 def line_sampling(space: Space) -> Estimate:
-    """Each row's probability and its 95 % half-width. A row that does not converge stays `unresolved`."""
+    """The failure probability q = E[Φ(−depth)] over random parallel lines.
+
+    Parameters
+    ----------
+    space : Space
+        The event, over independent variables of which at least one is monotone.
+
+    Returns
+    -------
+    Estimate
+        Each row's probability, and the half-width of its 95 % interval. See `unresolved` for rows that did not
+        converge.
+    """
     rows = np.arange(space.event.size)
     batches = np.split(rows, rows[_ROWS_AT_ONCE::_ROWS_AT_ONCE])
     probability, error = np.hstack([_sample(evolve(space, event=space.event.take(each))) for each in batches])
@@ -118,7 +130,7 @@ class _Proposal:
         return origins, depths.reshape(-1, count), self.shares[:, :, None] * ratios
 
     def refitted(self, space: Space) -> "_Proposal":
-        """Each centre moved to the mean of the failures that it answers for: one step of cross-entropy."""
+        """Each centre moved to the mean of the failures near it: one step of cross-entropy."""
         origins, depths, densities = self.draw(
             space, lattice_points(space.monotone.size, _PILOT_POINTS, seed=_PILOT_SEED)
         )
@@ -177,7 +189,7 @@ def _weighted_sums(space: Space, proposal: _Proposal, points: Array) -> Array:
 def _controlled(probabilities: Array, weights: Array) -> Array:
     """The estimates with the mean weight, which should be 1, as a control variate.
 
-    It is phased in as q grows. At its full the estimate is 1 − P(holds), so certain failure gives exactly 1.
+    It is phased in as q grows. At full weight the estimate is 1 − P(holds), so certain failure gives exactly 1.
     """
     coefficient = np.interp(probabilities.mean(axis=1, keepdims=True), _CONTROL_RANGE, (0, 1))
     return np.asarray(probabilities - coefficient * (weights - 1))

@@ -63,7 +63,7 @@ class Mixture:
         return np.asarray(np.exp(np.minimum(self.centres.T @ points + offsets[:, None], _LARGEST_EXPONENT)))
 
     def fitted(self, fails: Callable[[Array], Mask], normals: Array, generator: np.random.Generator) -> "Mixture":
-        """Each centre moved to the mean of the failures that it answers for, until none moves far."""
+        """Each centre moved to the mean of the failures near it, until none moves far."""
         mixture = self
         for _ in range(_MOST_ITERATIONS):
             points = mixture.draw(normals, generator)

@@ -18,7 +18,22 @@ _REFINEMENTS = 7
 
 
 def normal_index(event: Event) -> Estimate:
-    """q = Φ(−mean/sd) of the linearised margin. It warns or refuses where that is shown to be too low."""
+    """q = Φ(−mean/sd), for the margin linearised at the mean values.
+
+    Parameters
+    ----------
+    event : Event
+        The failure of one check, in each row of clocks.
+
+    Returns
+    -------
+    Estimate
+        Each row's probability, with a warning where it is shown to be too low.
+
+    References
+    ----------
+    The paper on planning the restoration of steel oil tanks.
+    """
     index, slopes = _linearised(event)
     warnings = linearisation_warnings(event, index, slopes)
     past = np.flatnonzero((index < 0) & np.isfinite(index))

@@ -97,7 +97,24 @@ class _Row:
 
 
 def sampling(event: Event, *, seed: int, variation: float, max_samples: int) -> Estimate:
-    """Sample each row until its coefficient of variation is `variation`."""
+    """The failure probability by importance sampling, from a mixture of normals fitted by cross-entropy.
+
+    Parameters
+    ----------
+    event : Event
+        The failure of any of its checks, in each row of clocks.
+    seed : int
+        Results repeat with it.
+    variation : float
+        The coefficient of variation at which a row is done.
+    max_samples : int
+        For one row. If they are not enough, it raises `NotConvergedError`.
+
+    Returns
+    -------
+    Estimate
+        Each row's probability, and the half-width of its 95 % interval.
+    """
     count = len(event.variables)
     probability, error = np.zeros((2, event.size))
     undecided = np.ones(event.size, bool)

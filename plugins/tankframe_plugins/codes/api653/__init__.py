@@ -1,4 +1,8 @@
-"""API 653, with the rules of API 650 that it refers to."""
+"""API 653, with the rules of API 650 that it refers to.
+
+The rules come from inspection reports and secondary sources, and not from the standards' own texts. docs/api653-*.md
+say what each was checked against.
+"""
 
 MODULES = (
     "shell.grades",

@@ -65,6 +65,24 @@ class Opening:
         return self.hole * self.shell_minimum
 
     def available(self, neck: float, shell: float) -> float:
+        """The area that makes up for the hole, of diameter D_p. It must be at least D_p·t_min.
+
+            2·t_n·min(projection, 4·t_n) + 2·t_n·t + D_p·(t − t_min) + the pad's area
+
+        Parameters
+        ----------
+        neck, shell : float
+            The worn thicknesses t_n and t, in mm.
+
+        Returns
+        -------
+        float
+            In mm².
+
+        References
+        ----------
+        Inferred from a real inspection report.
+        """
         spare = self.hole * (shell - self.shell_minimum)
         return 2 * neck * min(self.projection, 4 * neck) + 2 * neck * shell + spare + self.pad_area
 
@@ -127,7 +145,26 @@ class _Neck:
 
 
 def api653_nozzle(tank: Tank, *, practice: str, allowable_stress: float | None = None) -> Iterator[Check]:
-    """δ − t_min, in mm."""
+    """Each nozzle's neck keeps a least thickness t_min.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    practice : str
+        Where t_min comes from: one of `PRACTICES`. A nozzle's own `minimum` replaces its table.
+    allowable_stress : float, optional
+        For area replacement: the shell's S in MPa, instead of its grade's.
+
+    Yields
+    ------
+    Check
+        One for each nozzle. Its margin is δ − t_min, in mm.
+
+    References
+    ----------
+    A report builder's manual, an open inspection program and a real report, one for each practice.
+    """
     nozzles = tank.data.get("nozzles", ())
     if allowable_stress is not None and practice != "area-replacement":
         raise UnsuitableError("it serves area replacement only", "Set `practice`, or remove it.", "allowable_stress")

@@ -26,6 +26,22 @@ COLUMNS = {
 
 
 def governing_rate(rates: SpotRates) -> float:
+    """The rate at which a measured place is taken to go on wearing: the greater of long-term and short-term.
+
+    Parameters
+    ----------
+    rates : SpotRates
+        In mm/yr: since new, and since the survey before.
+
+    Returns
+    -------
+    float
+        In mm/yr, and never below zero.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     return max(rates.long_term, rates.short_term or 0.0, 0.0)
 
 
@@ -35,6 +51,24 @@ def thinning_rate(surveys: Sequence[Survey]) -> float:
 
 
 def remaining_life(allowance: float, rate: float) -> float:
+    """The years until a plate is at its least thickness: RCA/N.
+
+    Parameters
+    ----------
+    allowance : float
+        RCA, the thickness above that least, in mm.
+    rate : float
+        N, in mm/yr.
+
+    Returns
+    -------
+    float
+        In years: 0 if the plate is already too thin, and infinite if it does not wear.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     if allowance < 0:
         return 0.0
     return allowance / rate if rate > 0 else math.inf

@@ -45,7 +45,25 @@ _NO_DECK = Message(
 
 
 def api653_roof(tank: Tank, *, minimum: float) -> Iterator[Check | Examination]:
-    """δ − minimum, in mm; and on a floating roof also δ − ξ."""
+    """Roof plates keep their least thickness, and no pit goes through a floating part.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    minimum : float
+        The least thickness, in mm. The code's is 0.09 in.
+
+    Yields
+    ------
+    Check or Examination
+        A check of each part, with its margin in mm; and for a floating roof, an examination of the fill that its travel
+        allows.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     lacks_deck = tank.roof_type == "internal-floating" and "deck" not in tank.elements
     for name in (name for name in ("roof", "deck", "pontoons") if name in tank.elements):
         floats = name != "roof" or tank.roof_type == "external-floating"
@@ -105,7 +123,7 @@ def _findings(name: str, minimum: float, floats: bool, outlook: Outlook) -> Iter
     if floats and math.isfinite(life):
         basis = Message("until-roof-fails", "until the {part} is pitted through or too thin", part=part)
         yield roof_life(life, basis=basis)
-        # A date from readings displaces one from rates, and must not put off what an unread bottom asks for.
+        # A measured roof's date would outrank an unmeasured floor's, and so could put the inspection off.
         if life < LONGEST_INTERVAL and ("bottom" in outlook.evidence or evidence is None):
             yield inspection_due("internal", outlook.inspected + life, basis)
 

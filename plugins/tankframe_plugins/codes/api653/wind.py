@@ -52,14 +52,76 @@ class _Gust(Quantity):
 
 
 def wind_factor(speed: float, form: str) -> float:
-    """(190/V)², or 1.72/P with P = 1.48·(V/190)² + 0.24 kPa. V is in km/h."""
+    """The wind's factor f on the unstiffened height: (190/V)², or 1.72/P with P = 1.48·(V/190)² + 0.24 kPa.
+
+    Parameters
+    ----------
+    speed : float
+        V, the 3-second gust, in km/h.
+    form : str
+        f goes by the wind's `speed`, by its `pressure`, or by the `stricter` of the two.
+
+    Returns
+    -------
+    float
+        f, which is 1 at 190 km/h.
+
+    References
+    ----------
+    API 650's wind girder rules, from open programs and a design sheet.
+    """
     square = (speed / BASIC_SPEED) ** 2
     forms = {"speed": 1 / square, "pressure": 1.72 / (1.48 * square + 0.24)}
     return min(forms.values()) if form == "stricter" else forms[form]
 
 
+def unstiffened_height(diameter: float, speed: float, form: str, coefficient: float) -> float:
+    """The greatest height between stiffeners, H1 = 9.47·t·(t/D)^1.5·f in m, for a plate of t = 1 mm.
+
+    Parameters
+    ----------
+    diameter : float
+        D, in m.
+    speed : float
+        V, the 3-second gust, in km/h.
+    form : str
+        f goes by the wind's `speed`, by its `pressure`, or by the `stricter` of the two.
+    coefficient : float
+        The formula's 9.47.
+
+    Returns
+    -------
+    float
+        H1, in mm. For another plate, multiply by t^2.5.
+
+    References
+    ----------
+    API 650's wind girder rules, from open programs and a design sheet.
+    """
+    return float(1000 * coefficient * diameter**-1.5 * wind_factor(speed, form))
+
+
 def section_modulus(diameter: float, height: float, speed: float) -> float:
-    """Z = D²·H·(V/190)²/17 in cm³, with D and H in m and V in km/h."""
+    """The section modulus that a wind girder needs: Z = D²·H·(V/190)²/17.
+
+    Parameters
+    ----------
+    diameter : float
+        D, in m.
+    height : float
+        H, in m: the shell's for the top girder, and else the distance to the stiffener above.
+    speed : float
+        V, the 3-second gust, in km/h.
+
+    Returns
+    -------
+    float
+        Z, in cm³.
+
+    References
+    ----------
+    API 650's wind girder rules, from open programs and a design sheet.
+    """
     return diameter**2 * height * (speed / BASIC_SPEED) ** 2 / 17
 
 
@@ -185,12 +247,35 @@ class _StiffenedShell:
 
 
 def api653_wind(tank: Tank, *, form: str, coefficient: float, girder_diameter_cap: float = math.inf) -> Iterator[Check]:
-    """1 − (transformed height)/H1 in the worst span, with H1 = 9.47·t·(t/D)^1.5·(190/V)² m, t in mm and D in m."""
+    """Between any two stiffeners, the worn shell's transformed height is at most the unstiffened height H1.
+
+    The transformed height is Σ W_i·(t/t_i)^2.5 over the courses' widths W_i, with t the thinnest course.
+
+    Parameters
+    ----------
+    tank : Tank
+        With its `loads.wind_speed` in km/h, and any `wind_girders`.
+    form : str
+        f goes by the wind's `speed`, by its `pressure`, or by the `stricter` of the two.
+    coefficient : float
+        That of H1, for mm and m.
+    girder_diameter_cap : float
+        The most that D counts for in a girder's section modulus, in m.
+
+    Yields
+    ------
+    Check
+        One for the shell, if the wind speed is given. Its margin is 1 − (transformed height)/H1 in the worst span.
+
+    References
+    ----------
+    API 650's wind girder rules, from open programs and a design sheet.
+    """
     speed, diameter = tank.data.get("loads.wind_speed"), tank.radius / 500
     if speed is None:
         return
     girders = sorted(tank.data.get("wind_girders", ()), key=lambda each: each["elevation"])
-    unit_height = 1000 * coefficient * diameter**-1.5 * wind_factor(speed, form)
+    unit_height = unstiffened_height(diameter, speed, form, coefficient)
     shell = _StiffenedShell(tank, speed, unit_height, tuple(girders), min(diameter, girder_diameter_cap))
     yield Check(
         "shell",

@@ -56,7 +56,26 @@ class _TableEntry:
 
 
 def _table_entry(tank: Tank, *, interpolate: bool) -> _TableEntry:
-    """σ = 2.34·D·(H − 1)/t for G < 1, and else 2.6·D·(H − 1)·G/t, in feet, inches and psi."""
+    """The annular plate's least thickness, by the thickness t of course 1 and its stress σ. In ft, in and psi:
+
+        σ = 2.34·D·(H − 1)/t for G < 1        σ = 2.6·D·(H − 1)·G/t otherwise
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    interpolate : bool
+        Whether to interpolate between the table's columns. If not, the next higher counts.
+
+    Returns
+    -------
+    _TableEntry
+        σ in MPa, and the thickness in mm.
+
+    References
+    ----------
+    API 653's table for G < 1, and API 650's for G ≥ 1, from secondary sources.
+    """
     diameter, fill = 2 * tank.radius / FOOT, tank.product.fill_height / FOOT
     gravity, course = tank.product.density / 1000, round(float(tank.elements["course-1"].thickness) / INCH, 9)
     row = next(at for at, thickest in enumerate(_ROWS) if course <= thickest)
@@ -75,7 +94,30 @@ def _table_entry(tank: Tank, *, interpolate: bool) -> _TableEntry:
 def api653_annular(
     tank: Tank, *, interpolate: bool, rates: str, internal_cap: float, **options: Any
 ) -> Iterator[Check]:
-    """Enough is left under the deepest pit."""
+    """Under its deepest pit, the annular plate keeps the thickness that the stress in course 1 calls for.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    interpolate : bool
+        Whether to interpolate between the table's columns.
+    rates : str
+        With `whole-bottom`, the floor's measured rates count if they are faster than its `own`.
+    internal_cap : float
+        The longest internal interval, in years.
+    **options
+        The other options of `api653-annular`, in mm and years.
+
+    Yields
+    ------
+    Check
+        One, if the tank has an annular plate. Its margin is in mm.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     if "annular" not in tank.elements:
         return
     require_within_cap(options, internal_cap, "Shorten it, or see `internal_cap`.")

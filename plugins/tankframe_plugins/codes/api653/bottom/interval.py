@@ -17,7 +17,10 @@ _PRECISION = 1e-7
 
 @frozen(kw_only=True)
 class SideRates:
-    """UP_r, and StP_r with no lining. The lining lasts `lined_for` more years."""
+    """The rates in mm/yr on the `soil` side, UP_r, and on the bare `product` side, StP_r.
+
+    The product side is lined for `lined_for` more years.
+    """
 
     soil: float = 0.0
     product: float = 0.0
@@ -31,7 +34,22 @@ class SideRates:
         return years * (self.soil + self.product_over(years))
 
     def years_to_lose(self, spare: float) -> float:
-        """O_r, for this much thickness above the limit."""
+        """The longest interval: O_r = (remaining thickness − limit)/(StP_r + UP_r).
+
+        Parameters
+        ----------
+        spare : float
+            The remaining thickness less the limit, in mm.
+
+        Returns
+        -------
+        float
+            In years. StP_r is left out if the lining lasts that long.
+
+        References
+        ----------
+        API 653, from inspection reports and secondary sources.
+        """
         lined, bare = (remaining_life(spare, rate) for rate in (self.soil, self.soil + self.product))
         return max(min(lined, self.lined_for), bare)
 

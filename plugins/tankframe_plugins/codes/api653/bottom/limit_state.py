@@ -43,7 +43,34 @@ _NOT_FORECAST = Message(
 def api653_bottom(
     tank: Tank, *, protected: bool, release_barrier: bool, first_interval: float, **options: Any
 ) -> Iterator[Check | Examination]:
-    """Enough is left under the deepest pit, and the edge outside the shell is whole."""
+    """Enough of the bottom is left under its deepest pit, and its edge outside the shell is whole.
+
+    The next internal inspection is due after the O_r years at which MRT comes down to the limit:
+
+        MRT = min(RT_bc, RT_ip) − O_r·(StP_r + UP_r)
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    protected : bool
+        Whether the limit is 0.05 in, and not 0.10 in.
+    release_barrier : bool
+        Whether O_r may be 30 years, and not 20.
+    first_interval : float
+        The years from new to the first inspection, before any credits.
+    **options
+        The other options of `api653-bottom`, in mm and years.
+
+    Yields
+    ------
+    Check or Examination
+        The bottom's check, with its margin in mm; and an examination of the edge, if that was measured.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     cap = options.get("internal_cap") or (30 if release_barrier else 20)
     require_within_cap(options, cap, "Shorten it, or see `release_barrier` and `internal_cap`.")
     credits = first_interval_credits(tank, release_barrier=release_barrier)

@@ -63,6 +63,31 @@ OPTIONS: Mapping[str, Mapping[str, Any]] = {
 }
 
 
+def critical_zone_minimum(plate: float, shell_minimum: float, rule: str) -> float:
+    """The least thickness within 3 in of the shell: max(0.1 in, min(x, t_min/2)).
+
+    Parameters
+    ----------
+    plate : float
+        The design thickness less its corrosion allowance, in mm.
+    shell_minimum : float
+        t_min of course 1, in mm.
+    rule : str
+        x is half the plate for `half-plate`, 0.118 in for `0.118-in`, and the greater for `stricter`.
+
+    Returns
+    -------
+    float
+        In mm.
+
+    References
+    ----------
+    API 653. Its secondary sources give both rules.
+    """
+    most = {"half-plate": plate / 2, "0.118-in": 0.118 * INCH}
+    return float(max(LEAST, min(max(most.values()) if rule == "stricter" else most[rule], shell_minimum / 2)))
+
+
 def require_within_cap(options: Mapping[str, Any], cap: float, fix: str) -> None:
     if options.get("wanted_interval", 0) > cap:
         raise UnsuitableError(f"no interval may be longer than {cap:g} years", fix, "wanted_interval")
@@ -115,7 +140,7 @@ class BottomPlate:
         )
 
     def margin(self, state: TankState) -> Array:
-        """δ − ξ − MRT, in mm."""
+        """The thickness left under the deepest pit or at the thinnest place, less the limit, in mm."""
         plate = state[self.element.name]
         # The deepest pit need not lie in the thinnest place.
         return np.minimum(plate.mean_thickness - plate.pit_depth, plate.thickness) - self.limit
@@ -138,9 +163,8 @@ class BottomPlate:
     def _critical_limit(self) -> float:
         tank = self.tank
         t_min = self.options.get("shell_minimum") or shell_of(tank).t_min(tank.elements["course-1"])
-        half = (float(self.element.thickness) - tank.data.get("bottom.corrosion_allowance", 0.0)) / 2
-        most = {"half-plate": half, "0.118-in": 0.118 * INCH, "stricter": max(half, 0.118 * INCH)}
-        return float(max(LEAST, min(most[self.options["critical_zone"]], t_min / 2)))
+        plate = float(self.element.thickness) - tank.data.get("bottom.corrosion_allowance", 0.0)
+        return critical_zone_minimum(plate, t_min, self.options["critical_zone"])
 
     def _by_stated_rates(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
         life, entered = outlook.life(), last_entered(self.tank, self.element)
@@ -155,7 +179,7 @@ class BottomPlate:
             )
         if outlook.inspected + life < due:
             due, basis = outlook.inspected + life, joined([_longest_interval(life), basis], "; ")
-        # An illustrative rate of the annular plate must not displace the floor's measured date.
+        # An annular plate with only illustrative rates must not set the date of a floor that was measured.
         if outlook.rate_known or "bottom" not in outlook.evidence:
             yield inspection_due("internal", due, basis)
         left, nominal = float(self.margin(outlook.state)) + self.limit, float(self.element.thickness)

@@ -35,6 +35,24 @@ def last_entered(tank: Tank, plate: Element) -> float | None:
 
 
 def first_interval_credits(tank: Tank, *, release_barrier: bool) -> dict[Message, float]:
+    """The years that each safeguard adds to a new bottom's first internal interval.
+
+    Parameters
+    ----------
+    tank : Tank
+        Its `bottom` lists the safeguards.
+    release_barrier : bool
+        Whether it has a release prevention barrier.
+
+    Returns
+    -------
+    dict
+        The years, by the safeguard's name. Those that earn nothing are left out.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     data, bottom = tank.data, tank.elements["bottom"]
     # A lining of the history does not say what it is made of, so it earns the lesser credit.
     lining = data.get("bottom.lining", "thin" if lined_until(tank, bottom) else None)

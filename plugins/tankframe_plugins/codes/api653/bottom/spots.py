@@ -21,7 +21,10 @@ _EDGE = re.compile(
 
 @frozen(kw_only=True)
 class Spot:
-    """`left` is in mm and `rate` in mm/yr. `side` is soil, product or ""; `zone` is critical, edge or ""."""
+    """One reading of the plate, carried on to the latest inspection.
+
+    `left` is in mm and `rate` in mm/yr. `side` is soil, product or ""; `zone` is critical, edge or "".
+    """
 
     is_pit: bool
     left: float

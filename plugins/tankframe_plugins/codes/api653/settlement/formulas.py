@@ -47,7 +47,24 @@ class CosineFit:
 
 
 def cosine_fit(elevations: Array, outliers: Collection[int] = ()) -> CosineFit:
-    """z = a + p·cos θ + q·sin θ by least squares, over all stations but the outliers."""
+    """The plane of rigid tilt, z = a + p·cos θ + q·sin θ, by least squares.
+
+    Parameters
+    ----------
+    elevations : Array
+        The level at each station, in mm.
+    outliers : collection of int
+        Stations to leave out of the fit.
+
+    Returns
+    -------
+    CosineFit
+        The plane and the tilt 2·√(p² + q²), in mm; and R².
+
+    References
+    ----------
+    API 653, B.3.2.1, from secondary sources.
+    """
     angles = np.linspace(0, 2 * np.pi, len(elevations), endpoint=False)
     terms = np.column_stack([np.ones_like(angles), np.cos(angles), np.sin(angles)])
     kept = [station for station in range(len(elevations)) if station not in outliers]
@@ -64,6 +81,7 @@ def cosine_fit(elevations: Array, outliers: Collection[int] = ()) -> CosineFit:
 
 
 def stations_needed(diameter: float) -> int:
+    """The fewest stations of a survey: D/10 with D in ft, and at least 8. The `diameter` is in mm."""
     return max(FEWEST_STATIONS, math.ceil(diameter / FOOT / 10 - 1e-9))
 
 
@@ -73,23 +91,99 @@ def stride(stations: int, diameter: float, widest: float) -> int:
 
 
 def deflections(out_of_plane: Array, every: int) -> Array:
-    """S_i = U_i − (U_{i−k} + U_{i+k})/2."""
+    """The out-of-plane deflection at each station: S_i = U_i − (U_{i−k} + U_{i+k})/2.
+
+    Parameters
+    ----------
+    out_of_plane : Array
+        U, each station's level less the cosine fit, in mm.
+    every : int
+        k, the number of spacings to a neighbour.
+
+    Returns
+    -------
+    Array
+        S, in mm.
+
+    References
+    ----------
+    API 653, B.3.2.1, from secondary sources.
+    """
     return out_of_plane - (np.roll(out_of_plane, every) + np.roll(out_of_plane, -every)) / 2
 
 
 def deflection_limit(spacing: float, height: float, yield_strain: float) -> float:
-    """11·L²·Y/(2·E·H)."""
+    """The greatest deflection by the cosine method: |S| ≤ 11·L²·Y/(2·E·H).
+
+    Parameters
+    ----------
+    spacing : float
+        L, the arc between neighbours, in mm.
+    height : float
+        H, the shell's, in mm.
+    yield_strain : float
+        Y/E.
+
+    Returns
+    -------
+    float
+        In mm.
+
+    References
+    ----------
+    API 653, B.3.2.1, from secondary sources.
+    """
     return 11 * spacing**2 * yield_strain / (2 * height)
 
 
 def arc_coefficient(diameter: float, *, open_top: bool) -> float | None:
-    """K; None for a tank beyond its table."""
+    """K of the arc method, from its table.
+
+    Parameters
+    ----------
+    diameter : float
+        D, in mm.
+    open_top : bool
+        Whether the tank has no fixed roof.
+
+    Returns
+    -------
+    float or None
+        None beyond the table: 180 ft under a fixed roof, and 300 ft without one.
+
+    References
+    ----------
+    API 653, B.3.2.2, from secondary sources.
+    """
     table = _OPEN_TOP if open_top else _FIXED_ROOF
     return next((value for largest, value in table.items() if diameter / FOOT <= largest + 1e-6), None)
 
 
 def arc_limit(length: float, coefficient: float, diameter: float, height: float, yield_strain: float) -> float:
-    """min(4, K·S_arc·(D/H)·(Y/E)) inches, with S_arc in ft."""
+    """The greatest deflection by the arc method: min(4, K·S_arc·(D/H)·(Y/E)) in, with S_arc in ft.
+
+    Parameters
+    ----------
+    length : float
+        S_arc, in mm.
+    coefficient : float
+        K.
+    diameter : float
+        D, in mm.
+    height : float
+        H, the shell's, in mm.
+    yield_strain : float
+        Y/E.
+
+    Returns
+    -------
+    float
+        In mm.
+
+    References
+    ----------
+    API 653, B.3.2.2, from secondary sources.
+    """
     return INCH * min(4.0, coefficient * length / FOOT * diameter / height * yield_strain)
 
 
@@ -126,12 +220,48 @@ def arcs_of(elevations: Array, stations: list[int], ends: str) -> list[Arc]:
 
 
 def bulge_limit(radius: float) -> float:
-    """0.37·R inches, with R in ft."""
+    """The greatest depth of a bulge or a hollow in the floor: 0.37·R in, with R in ft.
+
+    Parameters
+    ----------
+    radius : float
+        R, of the largest circle that fits in it, in mm.
+
+    Returns
+    -------
+    float
+        In mm.
+
+    References
+    ----------
+    API 653, Annex B, from secondary sources.
+    """
     return 0.37 * radius / FOOT * INCH
 
 
 def edge_limit(diameter: float, width: float, weld_angle: float) -> float:
-    """B_e − (B_e − B_ew)·sin α, with α in degrees from the radius. No curve is followed beyond its table."""
+    """The greatest settlement of the floor's edge: B_e − (B_e − B_ew)·sin α.
+
+    B_e holds for lap welds along the radius, and B_ew for those along the shell. No curve is extrapolated.
+
+    Parameters
+    ----------
+    diameter : float
+        D, in mm.
+    width : float
+        The radial width of the settled band, in mm.
+    weld_angle : float
+        α, in degrees between the lap welds and the radius.
+
+    Returns
+    -------
+    float
+        In mm.
+
+    References
+    ----------
+    API 653, Annex B, from an open program's reading of its curves.
+    """
     if diameter < 20 * FOOT - 1e-6:
         return 2 * INCH
 

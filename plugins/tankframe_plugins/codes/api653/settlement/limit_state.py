@@ -257,6 +257,24 @@ def _floor_findings(tank: Tank, survey: Mapping[str, Any]) -> Given:
 
 
 def api653_settlement(tank: Tank, **options: Any) -> Iterator[Examination]:
+    """Judge the surveyed settlement of the shell and of the floor.
+
+    Parameters
+    ----------
+    tank : Tank
+        With its `settlement`.
+    **options
+        Those of `api653-settlement`: `spacing` is in m, and `yield_strength` in MPa.
+
+    Yields
+    ------
+    Examination
+        One of the shell, if its elevations were surveyed, and one of the floor.
+
+    References
+    ----------
+    API 653, Annex B, from secondary sources.
+    """
     survey = tank.data.get("settlement")
     if survey is None:
         return

@@ -9,10 +9,15 @@ from attrs import frozen
 
 from tankframe.api import Array, Element, Evidence, InspectionRule, Message, Survey, Tank, UnsuitableError, for_element
 from tankframe_plugins.codes.api653.remaining_life import remaining_life
-from tankframe_plugins.codes.api653.shell.design_point import variable_point, within_range
+from tankframe_plugins.codes.api653.shell.formulas import (
+    allowable_stress,
+    thickness_per_head,
+    variable_point,
+    within_range,
+)
 from tankframe_plugins.codes.api653.shell.grades import grade_of
 from tankframe_plugins.codes.api653.shell.joints import joint_of
-from tankframe_plugins.codes.api653.units import FOOT, INCH, PSI
+from tankframe_plugins.codes.api653.units import PSI
 
 # The code's constants, which are the defaults of the options of `api653-shell`.
 CONSTANTS: Mapping[str, Any] = {
@@ -80,10 +85,11 @@ class Shell:
         )
 
     def slope(self, course: CourseSteel, *, test: bool = False) -> float:
-        """2.6·D·G/(S·E): the thickness needed for each mm of head, of the product or of a test's water."""
+        """The thickness needed for each mm of head, of the product or of a test's water."""
         gravity, stress = (1.0, course.test_stress) if test else (self.tank.product.density / 1000, course.stress)
-        per_head = self.options["coefficient"] * 2 * self.tank.radius * gravity * INCH / FOOT**2
-        return float(per_head / (stress * course.efficiency / PSI))
+        return thickness_per_head(
+            2 * self.tank.radius, gravity, stress * course.efficiency, self.options["coefficient"]
+        )
 
     def level_for(self, course: CourseSteel, thickness: float, *, test: bool = False) -> float:
         """The highest level of product, or of a test's water, that a course of this thickness carries."""
@@ -174,8 +180,8 @@ def _steel(tank: Tank, course: Element, options: Mapping[str, Any]) -> CourseSte
     def allowed(case: str) -> float:
         if joint.riveted:
             return float(options["riveted_stress"])
-        tensile = min(t, options["tensile_cap"])
-        return float(min(options[f"{case}_yield_share"] * y, options[f"{case}_tensile_share"] * tensile))
+        shares = options[f"{case}_yield_share"], options[f"{case}_tensile_share"]
+        return allowable_stress(y, min(t, options["tensile_cap"]), *shares)
 
     stress = given("allowable_stress", allowed(part))
     # A stated S below the grade's tells of a weaker steel, so the test's stress falls with it.

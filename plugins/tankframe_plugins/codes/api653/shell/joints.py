@@ -46,7 +46,24 @@ class Joint:
 
 
 def joint_of(tank: Tank, course: Element) -> Joint:
-    """By the course's own `joint`, key by key, or else by the tank's `joints`."""
+    """A course's joint efficiency E, by the joint's type and the standard that the tank was built to.
+
+    Parameters
+    ----------
+    tank : Tank
+        Its `joints` hold wherever a course's own `joint` says nothing.
+    course : Element
+        The course.
+
+    Returns
+    -------
+    Joint
+        E is 0.7 if nothing is given.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     own = tank.data["courses.joint"][course.course - 1] if "courses.joint" in tank.data else None
     shared = tank.data.get("joints", {})
     if own and own.get("type", shared.get("type")) != shared.get("type"):

@@ -36,7 +36,28 @@ _STRENGTHS = {
 
 
 def api653_shell(tank: Tank, **options: Any) -> Iterator[Check]:
-    """t_min = max(0.1 in, 2.6·(H − 1 ft)·D·G/(S·E)) in ft and psi; or by the variable design point."""
+    """Each course keeps its least thickness t_min. By the one-foot method, in inches, feet and psi:
+
+        t_min = max(0.1, 2.6·(H − 1)·D·G/(S·E))
+
+    H is the head on the course's lower edge. A tank over 200 ft across takes the variable design point instead.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    **options
+        Those of `api653-shell`, with stresses in MPa and thicknesses in mm.
+
+    Yields
+    ------
+    Check
+        One for each course. Its margin is δ − t_min, in mm.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     shell = shell_of(tank, **options)
     caution = joined(_cautions(shell), " ")
     for course, for_strength in zip(shell.courses, shell.for_strength, strict=True):

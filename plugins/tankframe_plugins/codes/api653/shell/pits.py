@@ -173,7 +173,27 @@ def _crowding(survey: Survey, size: float | None) -> tuple[float | None, float |
 
 
 def pit_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> Iterator[Check]:
-    """For each course whose pits were measured: what is left under the deepest, less what must be, in mm."""
+    """A scattered pit leaves half of t_min, and any other leaves t_min itself.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    evidence : mapping
+        Each measured element's surveys, by its name.
+    **options
+        Those of `api653-shell`, with stresses in MPa and thicknesses in mm.
+
+    Yields
+    ------
+    Check
+        One for each course whose pits were measured. Its margin is what is left under the deepest, less what must be,
+        in mm.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     shell = shell_of(tank, **options)
     for name in (name for name in tank.course_names if name in evidence and evidence[name].pits):
         pits, least = judged_pits(shell, evidence[name]), options["least_pit_share"] * shell.t_min(tank.elements[name])

@@ -184,7 +184,10 @@ def _judged(limits: _Limits, evidence: Evidence, earlier: Sequence[tuple[Survey,
 
 
 def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: Any) -> Iterator[Patch]:
-    """The square of side L about t1 is one patch. The area's other readings stay, but count for no less than t1."""
+    """What the forecast takes in place of an accepted area's readings.
+
+    The square of side L about t1 counts as one reading of t1. The area's other readings count for no less than t1.
+    """
     if element.name not in tank.course_names:
         return
     shell = shell_of(tank, **options)
@@ -204,7 +207,28 @@ def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: An
 
 
 def thin_area_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> Iterator[Check]:
-    """For each course with thin areas: the least of their margins, in mm."""
+    """A thin area keeps t1 ≥ t_min and t2 ≥ 0.6·t_min, with t_min = max(0.1 in, 2.6·H·D·G/(S·E)) at its own head.
+
+    t2 is its least reading, and t1 its lowest mean over the critical length.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+    evidence : mapping
+        Each measured element's surveys, by its name.
+    **options
+        Those of `api653-shell`, with stresses in MPa and thicknesses in mm.
+
+    Yields
+    ------
+    Check
+        One for each course with thin areas. Its margin is the least of theirs, in mm.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     shell, named = shell_of(tank, **options), set[str]()
     for name in (name for name in tank.course_names if name in evidence):
         areas = judged_areas(shell, evidence[name])

@@ -66,12 +66,29 @@ class ThinArea:
 
 
 def critical_length(diameter: float, t2: float) -> float:
-    """L = min(40, 3.7·√(D·t2)), in inches with D in feet."""
+    """The length over which a thin area's readings may be averaged: L = min(40, 3.7·√(D·t2)) in, with D in ft.
+
+    Parameters
+    ----------
+    diameter : float
+        D, in mm.
+    t2 : float
+        The area's least reading, in mm.
+
+    Returns
+    -------
+    float
+        L, in mm.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
     return min(40.0, 3.7 * math.sqrt(diameter / FOOT * t2 / INCH)) * INCH
 
 
 def thin_areas(course: Element, survey: Survey) -> list[ThinArea]:
-    """Readings that lie on no close and complete profile are in none of them, and stand on their own."""
+    """The survey's thin areas. A reading that lies on no close and complete profile is in none, and is judged alone."""
     if survey.positions is None:
         return []
     positions, values, areas = survey.positions, survey.values, []

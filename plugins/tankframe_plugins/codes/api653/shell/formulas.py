@@ -1,6 +1,6 @@
-"""The thickness that each course needs, by the one-foot method and by API 650's variable design point.
+"""The formulas for a course's allowable stress and for the thickness that it needs.
 
-Lengths are in mm. A course's `slope`, 2.6·D·G/(S·E), is the thickness that it needs for each mm of head.
+Lengths are in mm. A course's `slope` is its `thickness_per_head`.
 """
 
 from collections.abc import Sequence
@@ -8,10 +8,58 @@ from collections.abc import Sequence
 import numpy as np
 
 from tankframe.api import Array, Element
-from tankframe_plugins.codes.api653.units import FOOT, INCH
+from tankframe_plugins.codes.api653.units import FOOT, INCH, PSI
 
 # The passes shrink the error about tenfold each.
 _PASSES = 30
+
+
+def allowable_stress(yield_strength: float, tensile_strength: float, yield_share: float, tensile_share: float) -> float:
+    """The allowable stress of a welded course, as S = min(0.80·Y, 0.429·T) in the two lowest.
+
+    Parameters
+    ----------
+    yield_strength, tensile_strength : float
+        Y and T, in MPa.
+    yield_share, tensile_share : float
+        The code's shares of them, which differ for the upper courses and for a hydrotest.
+
+    Returns
+    -------
+    float
+        S, in MPa.
+
+    References
+    ----------
+    API 653, Table 4-1 of the 2003 edition, from secondary sources.
+    """
+    return float(min(yield_share * yield_strength, tensile_share * tensile_strength))
+
+
+def thickness_per_head(diameter: float, gravity: float, stress: float, coefficient: float) -> float:
+    """2.6·D·G/(S·E), in ft and psi. The one-foot method's t_min is this times the head H − 1 ft.
+
+    Parameters
+    ----------
+    diameter : float
+        D, in mm.
+    gravity : float
+        G, the liquid's specific gravity.
+    stress : float
+        S·E, the allowable stress times the joint efficiency, in MPa.
+    coefficient : float
+        The formula's 2.6.
+
+    Returns
+    -------
+    float
+        The thickness needed, in mm for each mm of head.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
+    return float(coefficient * diameter * gravity * INCH / FOOT**2 / (stress / PSI))
 
 
 def within_range(first: Element, slope: float, fill: Array | float) -> Array:
@@ -20,7 +68,28 @@ def within_range(first: Element, slope: float, fill: Array | float) -> Array:
 
 
 def variable_point(courses: Sequence[Element], slopes: Sequence[float], fill: Array) -> list[Array]:
-    """Each course's thickness at these fill heights. Outside the method's range it carries its whole head."""
+    """The thickness that each course needs by the variable design point method.
+
+    Outside the method's range, each course carries its whole head. That is our choice.
+
+    Parameters
+    ----------
+    courses : sequence of Element
+        From the bottom up.
+    slopes : sequence of float
+        Each course's `thickness_per_head`.
+    fill : Array
+        Fill heights, in mm.
+
+    Returns
+    -------
+    list of Array
+        By course, the thickness in mm at each fill.
+
+    References
+    ----------
+    API 650's variable design point method; course 1 is checked against its Annex K, as an open program quotes it.
+    """
     heads = [np.maximum(fill - course.elevation, 1e-9) for course in courses]
     needed = [_first_course(courses[0], slopes[0], heads[0])]
     for course, slope, head in zip(courses[1:], slopes[1:], heads[1:], strict=True):

@@ -63,7 +63,7 @@ def _no_design(problem: DesignProblem, check: Check) -> Sizing:
     else:
         reason = Message(
             "plates-too-thin",
-            "{check} misses the target even with the thickest plate listed, {size}. "
+            "{check} misses the target even with the thickest plate listed, {size:g}. "
             "Add thicker {key}, or lower the target or the horizon.",
             check=check_name(check),
             size=Quantity(problem.sizes[-1], "mm"),

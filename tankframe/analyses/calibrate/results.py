@@ -4,6 +4,7 @@ from attrs import frozen
 
 from tankframe.display import short_repr
 from tankframe.inputs.survey.records import THICKNESS, Suspect
+from tankframe.kernel.messages import Message, Quantity, element_name, joined, name_of
 
 
 @frozen
@@ -58,12 +59,25 @@ class LowReading:
     place: str
     suspect: str | None
 
-    def sentence(self, value: str) -> str:
-        doubt = f" It {self.suspect}." if self.suspect else ""
-        what = "reads" if self.kind == THICKNESS else "has a pit of"
-        harm = f"breaks {self.limit_state}" if self.limit_state else "goes through the plate"
-        fault = f"{self.element} {what} {value}, which {harm}"
-        return f"A READING IS BELOW A LIMIT: {fault} ({self.place}).{doubt}"
+    def sentence(self, _: str = "") -> Message:
+        """The alarm that heads every verdict."""
+        said = {"element": element_name(self.element), "value": Quantity(self.value, "mm")}
+        if self.kind == THICKNESS:
+            reading = Message("reads", "{element} reads {value:.4g}", **said)
+        else:
+            reading = Message("has-a-pit", "{element} has a pit of {value:.4g}", **said)
+        if self.limit_state:
+            harm = Message("breaks", "breaks {limit}", limit=name_of("limit_state", self.limit_state))
+        else:
+            harm = Message("goes-through", "goes through the plate")
+        alarm = Message(
+            "below-a-limit",
+            "A READING IS BELOW A LIMIT: {reading}, which {harm} ({place}).",
+            reading=reading,
+            harm=harm,
+            place=self.place,
+        )
+        return joined([alarm, Message("doubt", "It {doubt}.", doubt=self.suspect)], " ") if self.suspect else alarm
 
 
 @frozen(repr=False)

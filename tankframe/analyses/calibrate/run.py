@@ -25,7 +25,7 @@ from tankframe.kernel.messages import (
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Measured
 from tankframe.kernel.tank import Tank
-from tankframe.numerals import age_text, elements_text
+from tankframe.numerals import age_text
 
 MOST_SUSPECTS_SHOWN = 10
 
@@ -98,22 +98,34 @@ def _unread_likes(screened: Sequence[ScreenedSurvey]) -> Iterator[str]:
     partly = [each.everywhere for each in screened if each.everywhere and each.in_place is not each.everywhere]
     unscanned = (each.element for each in partly if each.kind == THICKNESS and each.survey.scanned_share < 1)
     if elements := list(dict.fromkeys(unscanned)):
-        yield (
-            f"A place in {elements_text(elements)} was replaced, or is accepted by a limit of its own. The forecast "
-            "still allows for its like in the area that was not read; a scan (`scanned_share`) would settle that."
+        yield Message(
+            "like-of-replaced-place",
+            "A place in {elements} was replaced, or is accepted by a limit of its own. The forecast "
+            "still allows for its like in the area that was not read; a scan ({key}) would settle that.",
+            elements=element_name(*elements),
+            key=key_name("`scanned_share`", "with its share of the area"),
         )
 
 
 def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
     tank = model.tank
-    yield from (each.sentence(f"{each.value:.4g} mm") for each in result.below_limit)
+    yield from (each.sentence() for each in result.below_limit)
     conflicts: dict[str, list[str]] = {}
     for rate in (each for each in result.rates if each.conflict):
-        conflicts.setdefault(str(rate.conflict), []).append(rate.element)
+        conflicts.setdefault(rate.conflict or "", []).append(rate.element)
     for conflict, elements in conflicts.items():
-        yield f"The readings of {elements_text(elements)} conflict with the study: {conflict}"
+        yield Message(
+            "conflict",
+            "The readings of {elements} conflict with the study: {conflict}",
+            elements=element_name(*elements),
+            conflict=conflict,
+        )
     if faster := [each.element for each in result.rates if _outruns(each, result)]:
-        yield f"A measured rate of {elements_text(faster)} is far above the updated one. Compare the calibrations."
+        yield Message(
+            "rate-outruns-forecast",
+            "A measured rate of {elements} is far above the updated one. Compare the calibrations.",
+            elements=element_name(*faster),
+        )
     watched = {check.element for check in model.checks if check.local}
     if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
         names = element_name(*unused)
@@ -121,13 +133,23 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
     suspects = sorted(result.suspects, key=lambda each: _harmlessness(tank, each))
     yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
     if len(suspects) > MOST_SUSPECTS_SHOWN:
-        yield f"{len(suspects) - MOST_SUSPECTS_SHOWN:,} more readings are suspect: --json lists them all."
+        yield Message(
+            "more-suspects",
+            "{count:,} more readings are suspect: {flag} lists them all.",
+            count=len(suspects) - MOST_SUSPECTS_SHOWN,
+            flag=key_name("--json", "the result in JSON"),
+        )
     measured = {each.element for each in result.surveys}
     if unmeasured := [name for name in tank.elements if name not in measured and tank.elements[name].plate == name]:
-        yield f"There are no readings of {elements_text(unmeasured)}."
+        yield Message("no-readings", "There are no readings of {elements}.", elements=element_name(*unmeasured))
     for repair in tank.history:
         if any(each.element == repair.element and abs(each.age - repair.at) <= SAME_TIME for each in result.surveys):
-            yield f"The survey of {repair.element} at age {age_text(repair.at)} is taken to come before its repair."
+            yield Message(
+                "survey-before-repair",
+                "The survey of {element} at age {age} is taken to come before its repair.",
+                element=element_name(repair.element),
+                age=age_text(repair.at),
+            )
 
 
 def _harmlessness(tank: Tank, suspect: Suspect) -> tuple[bool, float]:

@@ -27,7 +27,21 @@ from tankframe.plain import plain
 
 @frozen(eq=False)
 class Study(Displayed):
-    """Made by `load_study`. Its `tank`, `horizon`, `step`, `target`, `warnings` and `to_dict` are public."""
+    """A validated study, ready to run. `load_study` makes it. Only `to_dict` and these attributes are public.
+
+    Attributes
+    ----------
+    tank : Tank
+        In N, mm, MPa and years.
+    horizon : float
+        The last service age of a result, in years.
+    step : float
+        The years between the times of a result.
+    target : float
+        The reliability to be held, as 0.99.
+    warnings : tuple of str
+        What is assumed, illustrative or doubtful in the input.
+    """
 
     tank: Tank
     horizon: float

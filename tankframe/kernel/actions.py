@@ -14,10 +14,19 @@ from tankframe.kernel.repairs import STANDARD_REPAIRS, Effect, Repair, repair_wi
 
 @frozen(cache_hash=True)
 class Work:
-    """What one element gets at one visit: repairs by their `kinds`, and mm of `reinforcement`.
+    """What one element gets at one visit.
 
-    `effects` pairs a kind with its effect where the name alone does not tell it: for a plugin's kind of repair, and
-    for a renewal with another thickness. `effect` is what they all do together, but for any protection.
+    Attributes
+    ----------
+    kinds : frozenset of str
+        The kinds of repair.
+    reinforcement : float
+        The thickness added, in mm.
+    effects : frozenset of (str, Effect)
+        A kind with its effect, where the name alone does not tell it: for a plugin's kind of repair, and for a renewal
+        with another thickness.
+    effect : Effect
+        What they all do together, leaving out any protection.
     """
 
     kinds: frozenset[str] = frozenset()
@@ -33,7 +42,7 @@ class Work:
         return Work(kinds, max(self.reinforcement, other.reinforcement), effects=frozenset(effects.items()))
 
     def covers(self, other: "Work") -> bool:
-        """Whether this does all that the other does. Any kind with that effect serves for a standard repair."""
+        """Whether this does all that the `other` does. Any kind with the same effect serves for a standard repair."""
         done = {"full": self.effect.renews, "partial": self.effect.resets_pits, "cracks": self.effect.resets_cracks}
         served = {kind for kind in done if done[kind]}.difference(dict(other.effects))
         return self | Work(other.kinds - served, other.reinforcement, effects=other.effects) == self
@@ -50,7 +59,7 @@ class Work:
         )
 
     def repairs(self, element: str, at: float) -> Iterator[Repair]:
-        """The weightiest first."""
+        """The work as repairs of an `element` at the service age `at`, in years. The heaviest comes first."""
         return (repair_with(effect, at, element, kind) for kind, effect in self._by_kind.items())
 
     @cached_property
@@ -83,9 +92,16 @@ def work_with(effect: Effect, kind: str) -> Work:
 
 @frozen(kw_only=True)
 class Measurement:
-    """What a survey reads of one element: the sd in mm of its thickness result and of its deepest pit, or None.
+    """What a survey reads of one element.
 
-    It scans `scanned_share` of the area for the thinnest place, and searches `inspected_share` of it for pits.
+    Attributes
+    ----------
+    thickness_error, pit_error : float or None
+        The sd, in mm, of its result for the thickness and for the deepest pit. None if it does not read that.
+    scanned_share : float
+        The share of the area that it scans for the thinnest place.
+    inspected_share : float
+        The share of the area that it searches for pits.
     """
 
     thickness_error: float | None = None
@@ -96,9 +112,27 @@ class Measurement:
 
 @frozen(eq=False)
 class Action:
-    """One choice at a control point. A survey gives an action for each set of units that it `renews`.
+    """One choice at a control point.
 
-    It `measures` elements before its work is done, so a policy may choose among those of one name after the reading.
+    Attributes
+    ----------
+    name : str
+        Its name in the study. A survey gives several actions of one name, one for each set of units that it may renew.
+    work : mapping of str to Work
+        By element.
+    fee : float
+        Money paid besides the price of the work.
+    renews : tuple of str
+        The units of the study's `may_renew` that this choice renews.
+    title : str
+        What people call it, if not its name.
+    measures : mapping of str to Measurement
+        By element. They are read before the work, so a policy may choose among the actions of one name after the
+        reading.
+    fee_share : float
+        A fee as a share of the tank's value. In a planning problem it is already part of `fee`.
+    fill_height : float or None
+        The lower fill that holds from this action on, in mm.
     """
 
     name: str
@@ -118,12 +152,22 @@ class Action:
         return self.fill_height is None or bool(self.work or self.measures)
 
 
-# The actions taken, by the index of their control point.
 Visits: TypeAlias = Mapping[int, tuple[Action, ...]]
+"""A schedule: the actions taken, by the index of their control point."""
 
 
 def work_of(actions: Iterable[Action]) -> dict[str, Work]:
-    """What actions at one visit do together. An element is repaired, and paid for, once."""
+    """What several actions at one visit do together. An element is repaired, and paid for, once.
+
+    Parameters
+    ----------
+    actions : iterable of Action
+
+    Returns
+    -------
+    dict of str to Work
+        By element.
+    """
     merged: dict[str, Work] = {}
     for action in actions:
         for element, work in action.work.items():

@@ -7,8 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
+"""A numpy array of floats."""
 Rows: TypeAlias = NDArray[np.intp]
+"""A numpy array of indices."""
 Mask: TypeAlias = NDArray[np.bool_]
+"""A numpy array of booleans."""
 
 # From the first failed point, the offsets of the two ends of its bracket.
 _BRACKET_ENDS = np.array([[-1], [0]])
@@ -37,14 +40,31 @@ def first_failure(
 ) -> Array:
     """Where each row's margin first turns negative, for many rows at once.
 
-    `margin(x, rows)` gives the margins of those rows (of all, if `rows` is None) at the points `x`,
-    shaped (rows, points). `scan` holds rising points, for each row or for all, and `scanned` their margins
-    if known. A row that fails at the first point gives that point, and one that never fails gives the last.
+    Parameters
+    ----------
+    margin : callable
+        `margin(x, rows)` gives the margins of those rows (of all, if `rows` is None) at the points `x`, shaped (rows,
+        points).
+    scan : Array
+        Rising points to start from, shaped (rows, points) or (1, points).
+    tolerance : float
+        The width of the last bracket, in the unit of `x`.
+    scanned : Array, optional
+        The margins at `scan`, if they are known.
+    scale : float
+        The length over which the margin curves, in the unit of `x`. It affects only the speed.
+    spare_points : int
+        The points that one round may try, over all rows.
 
+    Returns
+    -------
+    Array
+        A point for each row: the first of `scan` if the row fails there, and the last if it never fails.
+
+    Notes
+    -----
     Only the sign is trusted, so jumps and plateaus are safe. Values just speed the search: each round tries points
-    about the secant estimate, spaced as if the margin curved over a length of `scale`. `scale` and `tolerance`, the
-    width of the last bracket, are in the unit of `x`. A round may take `spare_points` over all rows.
-    SciPy's elementwise solver needs three times as many calls, and calls are the cost here.
+    about the secant estimate. SciPy's elementwise solver needs three times as many calls, and calls are the cost here.
     """
     # Points run down the columns, since numpy is slow along a short last axis. Margins inherit that layout.
     values = (margin(scan, None) if scanned is None else scanned).T

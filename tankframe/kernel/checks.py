@@ -18,17 +18,35 @@ STATE_FIELDS = tuple(each.name for each in fields(ElementState))
 
 @frozen(eq=False)
 class Check:
-    """A margin that is at least zero while the element holds. A plate worn through fails every check.
+    """One limit state on one element. A plate that is worn through fails every check.
 
-    `reads` names the elements whose states the margin reads, if not just `element`.
-    `uses` names the fields of those states that it reads; if None, the kernel finds out and watches it.
-    `variables` are its own random inputs, read with `state.value`.
-    `monotone` promises that once failed it stays failed as wear grows or a variable worsens.
-    `local` says that a partial repair mends it. A `caution` is shown to the user as a warning.
-    `findings(outlook)` yields any figures that its code asks for, such as the date of the next inspection.
-    `inspections` are its code's rules for the intervals between inspections, which plans keep.
-    The kernel fills in `limit_state`, the check's own `target`, its elements' `group`, and the variables that it
-    `depends_on`.
+    Attributes
+    ----------
+    element : str
+        The element's name.
+    margin : callable
+        `margin(state)` takes a `TankState`, and gives an array, in any unit, that is at least zero while the element
+        holds.
+    reads : tuple of str
+        The elements whose states the margin reads, if not just `element`.
+    variables : tuple of Variable
+        Its own random inputs, read with `state.value`.
+    uses : tuple of str or None
+        The fields of `ElementState` that it reads. If None, the kernel finds them by trial, and refuses a later use of
+        others.
+    monotone : bool
+        Promises that once failed it stays failed, as wear grows or a variable worsens.
+    local : bool
+        Whether a partial repair mends it.
+    caution : str
+        A warning to show beside the verdict.
+    findings : callable or None
+        `findings(outlook)` yields any figures that its code asks for, such as the date of the next inspection.
+    inspections : tuple of InspectionRule
+        Its code's rules for the intervals between inspections, which plans keep.
+    limit_state, target, group, depends_on
+        Filled in by the kernel: the plugin's name, the check's own target reliability, its element's group, and the
+        names of the random variables that the margin depends on.
     """
 
     element: str
@@ -55,7 +73,17 @@ class Check:
 
 
 def independent_sets(checks: Iterable[Check]) -> list[tuple[Check, ...]]:
-    """Split checks into sets that share no random variable."""
+    """Split checks into sets that share no random variable.
+
+    Parameters
+    ----------
+    checks : iterable of Check
+
+    Returns
+    -------
+    list of tuple of Check
+        Each set keeps the order of `checks`.
+    """
     checks = list(checks)
     linked: list[set[object]] = []
     for check in checks:

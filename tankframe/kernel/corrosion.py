@@ -9,7 +9,13 @@ from tankframe.kernel.distributions import Distribution
 
 @frozen
 class Corrosion:
-    """One element's rates in mm/yr: `general` thins it evenly and `local` pits it. None if not given."""
+    """The statistics of one element's corrosion.
+
+    Attributes
+    ----------
+    general, local : Distribution or None
+        The rates of even thinning and of pitting, in mm/yr. None if not given.
+    """
 
     general: Distribution | None = None
     local: Distribution | None = None
@@ -17,7 +23,13 @@ class Corrosion:
 
 @frozen(eq=False)
 class Rates:
-    """Values of an element's rates, in mm/yr and never negative."""
+    """Values of an element's corrosion rates, as a wear law gets them.
+
+    Attributes
+    ----------
+    general, local : Array
+        The rates of even thinning and of pitting, in mm/yr. They are never negative.
+    """
 
     general: Array
     local: Array
@@ -25,7 +37,15 @@ class Rates:
 
 @frozen(eq=False)
 class Wear:
-    """The general loss and the depth of the deepest pit, in mm."""
+    """What a wear law gives.
+
+    Attributes
+    ----------
+    loss : Array
+        The general loss of thickness, in mm.
+    pit_depth : Array
+        The depth of the deepest pit, in mm.
+    """
 
     loss: Array
     pit_depth: Array
@@ -33,10 +53,18 @@ class Wear:
 
 @frozen(eq=False)
 class Surplus:
-    """How much thicker than its design the plate that is there today was when new, in mm.
+    """How much thicker than its design today's plate was when new. It is normal, with a mean that follows the rate.
 
-    It is normal, with this `sd`. Its mean is interpolated in `means` by the general rate: for the same readings,
-    a plate that wears faster must have started thicker.
+    For the same readings, a plate that wears faster must have started thicker.
+
+    Attributes
+    ----------
+    rates : Array
+        Rising general rates, in mm/yr.
+    means : Array
+        The mean surplus at each, in mm.
+    sd : float
+        Its standard deviation, in mm.
     """
 
     rates: Array
@@ -44,4 +72,5 @@ class Surplus:
     sd: float = 0.0
 
     def mean_at(self, rate: Array | float) -> Array:
+        """The mean surplus in mm, interpolated at a general `rate` in mm/yr."""
         return np.asarray(np.interp(rate, self.rates, self.means))

@@ -19,9 +19,16 @@ _FINITE_WITHIN = 8.0
 
 @frozen
 class Distribution:
-    """A law given by its own mean and standard deviation. With sd = 0 it is a constant.
+    """The law of a random quantity.
 
-    Any other law is given by its `quantiles`, at Φ(z) for evenly spaced z from −12 to 12.
+    Attributes
+    ----------
+    mean, sd : float
+        Of the quantity itself, in its own unit. With an sd of 0 it is a constant.
+    kind : str
+        normal, lognormal, gamma, weibull, gumbel, uniform, or the name of a plugin's distribution.
+    quantiles : Array or None
+        For a plugin's distribution: its values at Φ(z), for evenly spaced z from −12 to 12.
     """
 
     mean: float
@@ -33,7 +40,7 @@ class Distribution:
 
     @classmethod
     def from_option(cls, value: float | Mapping[str, Any]) -> "Distribution":
-        """Read a validated study value: a number, or a mapping that names a distribution."""
+        """The law of a validated study `value`: a number, or a mapping that names a distribution."""
         if not isinstance(value, Mapping):
             return cls(float(value))
         if isinstance(value, TabulatedOption):
@@ -44,7 +51,7 @@ class Distribution:
         return cls(float(value["mean"]), float(value["sd"]), value["distribution"])
 
     def at(self, z: Array) -> Array:
-        """The value at the quantile Φ(z), accurate far into both tails."""
+        """The value at the quantile Φ(z) of the standard normal `z`, accurate far into both tails."""
         if self.quantiles is not None:
             return _interpolated(self.quantiles, z)
         # At so small a scatter every law is normal, and the shape parameters would overflow.
@@ -91,11 +98,13 @@ def _normal(mean: float, sd: float, z: Array) -> Array:
 
 
 def _lognormal(mean: float, sd: float, z: Array) -> Array:
+    """x = exp(ln mean − s²/2 + s·z), with s² = ln(1 + (sd/mean)²)."""
     variance = math.log1p((sd / mean) ** 2)
     return np.exp(math.log(mean) - variance / 2 + math.sqrt(variance) * z)
 
 
 def _gamma(mean: float, sd: float, z: Array) -> Array:
+    """The shape is (mean/sd)², and the scale mean/shape. Each tail is inverted from its own end, for precision."""
     shape, z = (mean / sd) ** 2, np.asarray(z)
     tail, lower, values = np.asarray(special.ndtr(-np.abs(z))), z < 0, np.empty(z.shape)
     values[lower] = special.gammaincinv(shape, tail[lower])
@@ -104,12 +113,15 @@ def _gamma(mean: float, sd: float, z: Array) -> Array:
 
 
 def _weibull(mean: float, sd: float, z: Array) -> Array:
+    """x = mean/Γ(1 + 1/k)·(−ln Φ(−z))^(1/k), for the shape k."""
     power = _weibull_inverse_shape(sd / mean)
     return np.asarray(mean / math.gamma(1 + power) * (-special.log_ndtr(-z)) ** power)
 
 
 @lru_cache(maxsize=256)
 def _weibull_inverse_shape(variation: float) -> float:
+    """The 1/k at which Γ(1 + 2/k)/Γ(1 + 1/k)² = 1 + variation², where the variation is sd/mean."""
+
     def shortfall(log_power: Array, _rows: object) -> Array:
         power = np.exp(log_power)
         return np.asarray(math.log1p(variation**2) + 2 * special.gammaln(1 + power) - special.gammaln(1 + 2 * power))
@@ -118,6 +130,7 @@ def _weibull_inverse_shape(variation: float) -> float:
 
 
 def _gumbel(mean: float, sd: float, z: Array) -> Array:
+    """Of maxima: x = mean − sd·√6/π·(γ + ln(−ln Φ(z))), with Euler's constant γ."""
     return mean - sd * math.sqrt(6) / math.pi * (np.euler_gamma + np.log(-special.log_ndtr(z)))
 
 
@@ -137,10 +150,18 @@ _QUANTILES = {
 
 @frozen
 class Variable:
-    """A random input of a check. Variables of one name take the same quantile.
+    """A random input of a check. A larger value of its standard normal variable is always the more harmful.
 
-    Its standard normal variable always points towards failure, so say whether this is a `resistance`
-    (low values harm) or a load (high values harm). Values beyond `minimum` or `maximum` count as that bound.
+    Attributes
+    ----------
+    name : str
+        Variables of one name take the same quantile.
+    distribution : Distribution
+        Its law.
+    resistance : bool
+        True if low values harm, and false for a load, where high ones do.
+    minimum, maximum : float
+        In the law's unit. A value beyond one counts as that bound.
     """
 
     name: str
@@ -150,7 +171,9 @@ class Variable:
     maximum: float = field(default=math.inf, kw_only=True)
 
     def at(self, z: Array | None, *, linear: bool = False) -> Array:
-        """The value at z, or the mean if z is None. `linear` takes mean + sd·z, whatever the law."""
+        """The value at the standard normal `z`, or the mean if that is None. `linear` takes mean + sd·z, whatever the
+        law.
+        """
         law = self.distribution
         if z is None or law.sd == 0:
             return np.asarray(min(max(law.mean, self.minimum), self.maximum))

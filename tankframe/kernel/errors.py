@@ -27,7 +27,13 @@ class TankframeError(Exception):
 
 
 class InputError(TankframeError):
-    """The input is wrong. `problems` holds everything that was found."""
+    """The input is wrong.
+
+    Attributes
+    ----------
+    problems : tuple
+        Everything that was found. Each has a `message`, a `fix`, and its `file`, `line` and `key` if they are known.
+    """
 
     def __init__(self, *problems: Problem) -> None:
         super().__init__(*problems)
@@ -42,9 +48,16 @@ class PluginError(TankframeError):
 
 
 class UnsuitableError(Exception):
-    """Raised by a plugin whose options, or whose method, do not suit the study.
+    """Raised by a plugin whose options, or whose method, do not suit the study. The user sees it as bad input.
 
-    The user sees it as bad input, at the plugin's entry in the study or at its `option`.
+    Parameters
+    ----------
+    message : str
+        What is wrong, as a clause with no full stop.
+    fix : str
+        What to do, as a sentence.
+    option : str, optional
+        The option at fault. With none, the error points at the plugin's entry in the study.
     """
 
     def __init__(self, message: str, fix: str = "", option: str | None = None) -> None:

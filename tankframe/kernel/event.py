@@ -17,10 +17,18 @@ from tankframe.kernel.state import TankState
 
 @frozen(eq=False)
 class Estimate:
-    """A failure probability for each row of an event.
+    """What a probability method answers.
 
-    `error` is the half-width of a 95 % interval, or a bound on the numerical error.
-    `importance` is each variable's share of the uncertainty. `warnings` are shown to the user.
+    Attributes
+    ----------
+    probability : Array
+        The failure probability in each row of the event.
+    error : Array or None
+        The half-width of a 95 % interval, or a bound on the numerical error.
+    importance : mapping of str to Array, or None
+        Each variable's share of the uncertainty.
+    warnings : tuple of str
+        Sentences to show beside the verdict.
     """
 
     probability: Array
@@ -31,11 +39,22 @@ class Estimate:
 
 @frozen(eq=False)
 class Event:
-    """The failure of any of `checks`, in each of `size` rows of clocks.
+    """The failure of any of some checks, whose probability a method is asked for. The kernel makes it.
 
-    Its `variables` are standard normal, and a larger value is always the more harmful. They are independent,
-    but for `correlation` between the groups' general rates, and between their local rates.
-    Of a probability above `ceiling` the caller needs to know only that it is above.
+    Attributes
+    ----------
+    checks : tuple of Check
+        It happens if the margin of one is negative.
+    size : int
+        The number of rows. Each is one case, such as one service age.
+    variables : tuple of str
+        The names of its standard normal variables. A larger value is always the more harmful.
+    correlation : float
+        That between the groups' general rates, and between their local rates. All else is independent.
+    ceiling : float
+        Of a probability above this, the caller needs to know only that it is above.
+    monotone : bool
+        Whether every check is.
     """
 
     _model: Model
@@ -76,10 +95,19 @@ class Event:
         return matrix
 
     def margin(self, z: Sequence[Array] | Array, *, linear: bool = False) -> Array:
-        """The least margin of the checks, shaped (rows, points).
+        """The least margin of the checks.
 
-        `z` holds an array for each variable, shaped (rows, points) or (1, points).
-        With `linear`, each random input is its mean + sd·z, whatever its law.
+        Parameters
+        ----------
+        z : sequence of Array
+            The values of each of `variables`, shaped (rows, points) or (1, points).
+        linear : bool
+            Take each random input as its mean + sd·z, whatever its law.
+
+        Returns
+        -------
+        Array
+            Shaped (rows, points).
         """
         values = dict(zip(self.variables, z, strict=True))
         state = TankState(self._model, self._clocks, values, linear=linear, plates=self._plates)
@@ -105,17 +133,17 @@ class Event:
         return margin
 
     def take(self, rows: Rows | None) -> "Event":
-        """The event in these rows, which may repeat; or in all rows, if None."""
+        """The event in these `rows`, which may repeat; or in all rows, if None."""
         return self if rows is None else self._mapped(lambda x: x[rows], len(rows))
 
     def only(self, checks: Iterable[Check]) -> "Event":
-        """The failure of any of these, which are among its own checks."""
+        """The failure of any of these `checks`, which are among its own."""
         checks = tuple(checks)
         clocks = {element: self._clocks[element] for check in checks for element in self._model.elements_of(check)}
         return evolve(self, checks=checks, clocks=clocks)
 
     def earlier(self, shares: Array) -> "Event":
-        """The event with each row wound back by a share of the time since its last repair."""
+        """The event with each row wound back by its one of `shares`, from 0 to 1, of the time since its last repair."""
         unrepaired = reduce(np.minimum, (clocks.since_last_repair() for clocks in self._clocks.values()))
         back = unrepaired * shares[:, None]
         return evolve(self, clocks={name: clocks.later(-back) for name, clocks in self._clocks.items()})

@@ -25,19 +25,32 @@ def _role_by_name(finding: "Finding") -> str:
 
 @frozen
 class Finding:
-    """A figure, such as a fill height or a due date. Of all the findings of one `name`, the least holds.
+    """A figure that a code asks for, such as a fill height or a due date.
 
-    `unit` is one of `UNITS`. `basis` says in a few words how it was found, and `element` what it concerns, if not
-    the check's own. A `failure` is a sentence that says how the tank fails the code today; it heads the verdict.
     Each text is a `Message`, or plain text in which a quantity is written as `{12.7 mm}`.
 
-    `title` is what people call it; if not given, its name with spaces. Its `role` says how results use it:
-
-    - `inspection-due`: the service age by which the `inspection` of that name is due, as "internal".
-    - `fill-limit`: a fill height in m, which is rounded down and set against the tank's fill.
-    - `figure`: it is only shown.
-
-    With no role, `next_<inspection>_inspection` is due then, and a length with `fill` in its name limits the fill.
+    Attributes
+    ----------
+    name : str
+        Its key in results. Of all the findings of one name, the least holds.
+    value : float
+        In `unit`.
+    unit : str
+        One of the units of a `Quantity`.
+    basis : str
+        How it was found, in a few words.
+    element : str
+        What it concerns, if not the check's own element.
+    failure : str
+        A sentence that says how the tank fails the code today. It heads the verdict.
+    title : str
+        What people call it; if not given, its name with spaces.
+    inspection : str
+        The inspection that is due, as "internal".
+    role : str
+        How results use it. `inspection-due` is the service age by which `inspection` is due. `fill-limit` is a fill
+        height in m, which is rounded down and set against the tank's fill. `figure` is only shown. With no role,
+        `next_<inspection>_inspection` is due then, and a length with `fill` in its name limits the fill.
     """
 
     name: str
@@ -61,11 +74,21 @@ class Finding:
 
 @frozen(kw_only=True)
 class Worksheet:
-    """A table of a code's calculation. The rows of all worksheets of one `name` are joined.
+    """A table of a code's calculation.
 
-    `columns` maps each heading to its unit, among `UNITS`. A cell is a number in that unit, text, or None.
-    One that `lists_courses` has a row for each course. It comes first, and takes the place of the report's own table.
-    If that is not given, it holds of the names `shell` and `courses`.
+    Attributes
+    ----------
+    name : str
+        Its key in results. The rows of all worksheets of one name are joined.
+    title, note : str
+        The texts above and below it.
+    columns : mapping of str to str
+        Each heading, with its unit among those of a `Quantity`.
+    rows : tuple of tuple
+        A cell is a number in its column's unit, text, or None.
+    lists_courses : bool
+        Whether it has a row for each course. It then comes first, and takes the place of the report's own table. If not
+        given, that holds of the names `shell` and `courses`.
     """
 
     name: str
@@ -80,7 +103,21 @@ class Worksheet:
 
 @frozen(kw_only=True)
 class Chart:
-    """Measured `points` and computed `lines` over `x`, each by its label. `y_unit` is among `UNITS`."""
+    """A figure of a code's calculation.
+
+    Attributes
+    ----------
+    name : str
+        Its key in results.
+    title, x_label, y_label : str
+        Its texts.
+    y_unit : str
+        One of the units of a `Quantity`.
+    x : tuple of float
+        The places along the horizontal axis.
+    points, lines : mapping of str to tuple of float
+        Measured and computed values at `x`, in `y_unit`, by their labels.
+    """
 
     name: str
     title: str
@@ -94,12 +131,20 @@ class Chart:
 
 @frozen(eq=False)
 class Outlook:
-    """The tank as a code sees it: each measured plate at its worst reading and that reading's own rate, and any other
-    at the mean rates. `state` is today's, and `evidence` holds the surveys of each measured element.
+    """The tank as a code sees it, which `Check.findings` is given.
 
-    `inspected` is the service age at the latest survey or repair of the check's element, or today's if it has no
-    readings. `life()` gives the years from then until its margin is zero, or infinity if that takes centuries.
-    The rate is known if it is measured, or is the user's own.
+    Attributes
+    ----------
+    state : TankState
+        Today's: each measured plate at its worst reading and that reading's own rate, and any other at the mean rates.
+    inspected : float
+        The service age in years at the latest survey or repair of the check's element; today's if it has no readings.
+    rate_known : bool
+        Whether the rate is measured, or is the user's own.
+    life : callable
+        `life()` gives the years from `inspected` until the check's margin is zero, or infinity if that takes centuries.
+    evidence : mapping of str to Evidence
+        The surveys of each measured element.
     """
 
     state: TankState
@@ -116,8 +161,14 @@ Findings: TypeAlias = Callable[[Outlook], Iterable[Finding | Worksheet | Chart]]
 class Examination:
     """A part of a code that judges a survey, and forecasts nothing. A limit state may yield one among its checks.
 
-    `subject` names what it is about, as a check's `element` does. Its outlook has an infinite `life()`.
-    `covers` names the measured elements that it assesses.
+    Attributes
+    ----------
+    subject : str
+        What it is about, as a check's `element` is.
+    findings : callable
+        As for a `Check`. Its outlook has an infinite `life()`.
+    covers : tuple of str
+        The measured elements that it assesses.
     """
 
     subject: str

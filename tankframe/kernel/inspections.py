@@ -7,13 +7,25 @@ from attrs import frozen
 
 @frozen(kw_only=True)
 class InspectionRule:
-    """A check's part in the interval of the inspection `name`, such as "external". Plans keep that interval.
+    """A check's limit on the interval between inspections. Plans keep the shortest of all the rules of one name.
 
-    The first is due at the finding of that `inspection`. After each, the next is due within `life_share` of the
-    check's remaining life, and within `longest` years; or `longest_when_new`, if the visit renewed the check's element.
-    An action is that inspection if it measures the `elements` of all the rules of that name, and their thickness if a
-    rule `needs_thickness`; or if it is one of the inspections `also_met_by`.
-    A rule with no `elements` asks for no inspection itself, and only shortens the interval that another asks for.
+    Attributes
+    ----------
+    name : str
+        The inspection, such as "external". The first is due at the finding whose `inspection` this is.
+    elements : tuple of str
+        What an action must measure to count as it, with the elements of the other rules of that name. A rule with none
+        asks for no inspection itself, and only shortens the interval that another asks for.
+    life_share : float
+        The next is due within this share of the check's remaining life.
+    longest : float
+        It is also due within so many years.
+    longest_when_new : float
+        And within so many, if the visit renewed the check's element.
+    needs_thickness : bool
+        Whether the action must measure thickness, and not only pits.
+    also_met_by : tuple of str
+        Other inspections that count as this one.
     """
 
     name: str

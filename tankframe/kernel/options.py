@@ -20,9 +20,25 @@ def quantity(
     maximum: float | None = None,
     assumed: bool = False,
 ) -> dict[str, Any]:
-    """A number. With a `unit` a study may write it in any other, and the plugin still gets this one.
+    """The schema of an option that is a number.
 
-    Results say so when an `assumed` default is used.
+    Parameters
+    ----------
+    description : str
+        What it is, for the reference and for editors.
+    unit : str, optional
+        The unit in which the plugin gets it. A study may write it in any other.
+    default : float, optional
+        In `unit`.
+    minimum, above, maximum : float, optional
+        Its bounds, in `unit`. It may equal `minimum` and `maximum`, but not `above`.
+    assumed : bool
+        Whether no source gives the default. Results that use it then say so.
+
+    Returns
+    -------
+    dict
+        A JSON Schema.
     """
     schema = {
         "description": description,
@@ -38,17 +54,53 @@ def quantity(
 
 
 def one_of(description: str, *names: str) -> dict[str, Any]:
-    """One of some names; the first is the default."""
+    """The schema of an option that is one of some names.
+
+    Parameters
+    ----------
+    description : str
+        What it is.
+    *names : str
+        The choices. The first is the default.
+
+    Returns
+    -------
+    dict
+        A JSON Schema.
+    """
     return {"description": description, "enum": list(names), "default": names[0]}
 
 
 def flag(description: str, *, default: bool) -> dict[str, Any]:
-    """True or false."""
+    """The schema of an option that is true or false.
+
+    Parameters
+    ----------
+    description : str
+        What it is.
+    default : bool
+
+    Returns
+    -------
+    dict
+        A JSON Schema.
+    """
     return {"description": description, "type": "boolean", "default": default}
 
 
 def element_list(*default: str) -> dict[str, Any]:
-    """Names of elements, for `Tank.select`."""
+    """The schema of an option that lists elements, for `Tank.select`.
+
+    Parameters
+    ----------
+    *default : str
+        The names to take if the study gives none. `courses` stands for all courses.
+
+    Returns
+    -------
+    dict
+        A JSON Schema.
+    """
     return {
         "description": "The elements to check; `courses` stands for all of them.",
         "type": "array",
@@ -59,7 +111,18 @@ def element_list(*default: str) -> dict[str, Any]:
 
 
 def uncertain(schema: Mapping[str, Any]) -> dict[str, Any]:
-    """A quantity that may be a distribution instead, for `Distribution.from_option`."""
+    """Let a number be given as a distribution instead. Read it with `Distribution.from_option`.
+
+    Parameters
+    ----------
+    schema : mapping
+        From `quantity`.
+
+    Returns
+    -------
+    dict
+        A JSON Schema.
+    """
     value = {key: item for key, item in schema.items() if key not in ("default", "x-assumed", "description")}
     spread = {key: item for key, item in value.items() if key != "exclusiveMinimum"} | {"minimum": 0}
     return {
@@ -78,13 +141,36 @@ def uncertain(schema: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def per_course(schema: Mapping[str, Any]) -> dict[str, Any]:
-    """One value, or a list with one for each course from the bottom up, for `for_element`."""
+    """Let an option be a list, with a value for each course from the bottom up. Read it with `for_element`.
+
+    Parameters
+    ----------
+    schema : mapping
+        That of one value.
+
+    Returns
+    -------
+    dict
+        A JSON Schema.
+    """
     item = {key: value for key, value in schema.items() if key not in ("default", "x-assumed")}
     return {**_also(schema, "array"), "items": item, "x-per-course": True}
 
 
 def for_element(option: Value | Sequence[Value], element: Element) -> Value:
-    """A shell element's value of a `per_course` option. The junction takes that of course 1."""
+    """A shell element's value of a `per_course` option.
+
+    Parameters
+    ----------
+    option : object or sequence
+        One value for all courses, or one for each.
+    element : Element
+        A course; or the junction, which takes the value of course 1.
+
+    Returns
+    -------
+    object
+    """
     value: Value = option[element.course - 1] if isinstance(option, list | tuple) else option  # type: ignore[assignment]
     return value
 

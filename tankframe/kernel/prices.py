@@ -16,15 +16,38 @@ from tankframe.kernel.tank import Tank
 
 @frozen(kw_only=True, eq=False)
 class Prices:
-    """Money, in any one currency. A visit costs `visit`, plus its actions' fees, plus each of its repairs.
+    """What a cost model answers. Money is in any one currency.
 
-    `repair(repair, state)` prices a repair from the element's state just before it, at the mean rates.
-    `uses` names the fields of that state that it reads; if None, the kernel finds out and holds it to them.
-    Where a plan changes a design thickness, the cost model is asked again, about a tank that has that plate.
-    A year spent failed loses `failure_loss` + `failure_loss_ratio` × `tank_value`.
-    Design needs `plate_value(plate, thickness)`, and charges `upkeep` × the tank's value for each year.
-    Each m³ that a lower fill gives up loses `capacity_price` a year; if None, a derating costs its fee alone.
-    A plan says so if `capacity_price_is_assumed`.
+    A visit costs `visit`, plus its actions' fees, plus each of its repairs. Where a plan changes a design thickness,
+    the cost model is asked again, about a tank that has that plate.
+
+    Attributes
+    ----------
+    repair : callable
+        `repair(repair, state)` prices a repair from the `ElementState` just before it, at the mean rates.
+    failure_loss, failure_loss_ratio : float
+        A year spent failed loses `failure_loss` + `failure_loss_ratio` × `tank_value`. That sum is `loss`.
+    tank_value : float or None
+        The value of the whole tank.
+    visit : float
+        The price of any visit.
+    discount_risk : bool
+        Whether the loss from failures is discounted, as spending is.
+    plate_value : callable or None
+        `plate_value(plate, thickness)` values a plate, by its name, at thicknesses in mm. A design needs it.
+    upkeep : float
+        The share of the tank's value that a design charges for each year.
+    uses : tuple of str or None
+        The fields of the state that `repair` reads. If None, the kernel finds them by trial, and refuses a later use of
+        others.
+    capacity_price : float or None
+        The yearly loss for each m³ that a lower fill gives up. If None, a derating costs its fee alone.
+    capacity_price_is_assumed : bool
+        Whether no source gives that price. A plan then says so.
+
+    References
+    ----------
+    docs/methods.md, "Costs".
     """
 
     repair: Callable[[Repair, ElementState], Array | float]

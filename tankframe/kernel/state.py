@@ -246,6 +246,6 @@ class TankState:
 
 
 def _linearised(quantiles: Quantiles, clocks: Clocks, z: Array, target_index: float) -> Array:
-    """The tail is long, so the normal law that stands in for it is the one that is right at the target."""
+    """A normal law in place of a projection's long-tailed one. The two agree at the median and at the target."""
     median = quantiles(clocks, _ZERO)
     return median + z / target_index * (quantiles(clocks, np.asarray(target_index)) - median)

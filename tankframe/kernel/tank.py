@@ -80,18 +80,39 @@ class Loads:
 class Element:
     """A part that wears and is repaired on its own: a course, the junction, the bottom, the roof, or a plugin's.
 
-    The elements of one `group` corrode in one medium, and so share their random variables.
-    `thickness` is the design thickness of the plate that is there today. While plates are being sized, and where a
-    plan changes it, it is an array. `area` is in mm², and gives the element its value.
-    `course` is the number of the course that it is cut from, counted from 1; it is 0 for any other plate.
-    `pressure` acts at the lower edge, and `product_pressure` is the part of it that comes and goes.
-
-    `title` is what an inspector calls it, if not its name, as "the annular plate".
-    `part` says which of the trade's `PARTS` a plugin's element is, if any. It is drawn as one, and a check of it
-    counts as a check of that part.
-
-    The tank fills in the rest: `kind`, the name of the plugin that gave it; `first_thickness`, if a past renewal
-    changed the design thickness; and `service_changes`, each a service age and the factor on the rates from then on.
+    Attributes
+    ----------
+    name : str
+        As `course-1`.
+    group : str
+        The elements of one group corrode in one medium, and so share their random variables.
+    thickness : float or Array
+        The design thickness of the plate that is there today, in mm. It is an array while plates are being sized, and
+        where a plan changes it.
+    tolerance : float
+        The plate's minus rolling tolerance, in mm.
+    radius : float
+        In mm.
+    course : int
+        The number of the course that it is cut from, counted from 1; 0 for any other plate.
+    height, elevation : float
+        Its own height, and that of its lower edge above the bottom, in mm.
+    pressure, product_pressure : float
+        The pressure at the lower edge, and the part of it that comes and goes with the product, in MPa.
+    cycles_per_year : float
+        How often the tank is filled and emptied.
+    design_strength : Distribution or None
+        In MPa.
+    title : str
+        What an inspector calls it, if not its name, as "the annular plate".
+    part : str
+        What a plugin's element is, if it is a nozzle, annular-plate, pontoon or floating-deck. It is drawn as one, and
+        a check of it counts as a check of that part.
+    area : float
+        In mm². It gives the element its value.
+    kind, first_thickness, service_changes
+        Filled in by the tank: the name of the plugin that gave it; its first design thickness in mm, if a past renewal
+        changed that; and pairs of a service age in years and the factor on the rates from then on.
     """
 
     name: str
@@ -128,9 +149,37 @@ class Element:
 class Tank:
     """A vertical steel tank, its contents and loads, and its service so far.
 
-    `courses`, `bottom` and `roof` are as first built; `elements` has today's plates. `roof` is None if there is none.
-    `roof_type` is fixed, external-floating, internal-floating or none; `roof` is the outer plate in each case.
-    `data` holds the values of the tank keys that plugins declare, in the units that they declare.
+    Attributes
+    ----------
+    name : str
+        As the study gives it.
+    radius : float
+        In mm.
+    courses : tuple
+        From the bottom up, as first built: each has a `height`, a `thickness` and a `tolerance` in mm. `elements` has
+        today's plates.
+    bottom, roof
+        As first built: each has a `thickness` and a `tolerance` in mm. `roof` is None if there is none.
+    steel
+        Its `design_strength` and `elastic_modulus` in MPa, and its `density` in kg/m³.
+    product
+        Its `density` in kg/m³, and its `fill_height` in mm.
+    loads
+        `overpressure`, `vacuum`, `snow`, `wind` and `roof` in MPa, and `cycles_per_year`.
+    age : float
+        The years in service so far.
+    history : tuple of Repair
+        The past repairs.
+    commissioned : datetime.date or None
+        The date of the age 0.
+    roof_type : str
+        fixed, external-floating, internal-floating or none. `roof` is the outer plate in each case.
+    data : mapping
+        The values of the tank keys that plugins declare, in the units that they declare.
+    height : float
+        Of the shell, in mm.
+    course_names : tuple of str
+        From the bottom up.
     """
 
     name: str
@@ -158,9 +207,11 @@ class Tank:
         return course_names(len(self.courses))
 
     def product_pressure(self, elevation: float) -> float:
+        """The product's pressure in MPa at an `elevation` in mm: γ·max(0, fill height − elevation)."""
         return self.product.unit_weight * max(0.0, self.product.fill_height - elevation)
 
     def pressure(self, elevation: float) -> float:
+        """The pressure in MPa at an `elevation` in mm: the product's, plus the overpressure."""
         return self.product_pressure(elevation) + self.loads.overpressure
 
     @cached_property
@@ -185,12 +236,12 @@ class Tank:
         return element
 
     def select(self, names: Iterable[str]) -> tuple[Element, ...]:
-        """The named elements, each once; `courses` stands for all of them."""
+        """The elements of these `names`, each once. `courses` stands for all courses."""
         spelt_out = (each for name in names for each in (self.course_names if name == "courses" else [name]))
         return tuple(self.elements[name] for name in dict.fromkeys(spelt_out))
 
     def date_at(self, age: float) -> datetime.date | None:
-        """The calendar date of a service age, if the commissioning date is known."""
+        """The calendar date of a service `age` in years; None if the commissioning date is not known."""
         if self.commissioned is None:
             return None
         return self.commissioned + datetime.timedelta(days=round(age * DAYS_PER_YEAR))

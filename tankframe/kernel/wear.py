@@ -60,7 +60,10 @@ def own_variables(model: Choice, element: Element) -> dict[str, Variable]:
 def wear_of(
     law: Choice, element: Element, clocks: Clocks, rates: Rates, values: Mapping[str, Array] | None = None
 ) -> Wear:
-    """`values` are those of the law's own variables; their means, if None."""
+    """An element's loss and pit depth by a wear law, in mm, with any changes of its rates applied.
+
+    `rates` are in mm/yr. `values` are those of the law's own variables; their means, if None.
+    """
     if values is None:
         values = {option: variable.at(None) for option, variable in own_variables(law, element).items()}
     if clocks.design_thickness is not None:

@@ -5,9 +5,8 @@ TANKFRAME_SWEEP sets how many pipelines are tried.
 
 import json
 import os
+from collections import Counter
 from itertools import product
-
-import pytest
 
 import tankframe
 from small_problems import small
@@ -125,9 +124,9 @@ def pipeline_of(seed, folder):
     return overrides | rest | {f"pipeline.{stage}": value for stage, value in stages.items()}, planner
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("TANKFRAME_SWEEP", "24"))))
-def test_it_works_or_says_why_not(seed, tmp_path):
-    overrides, planner = pipeline_of(seed, tmp_path)
+def successes(seed, folder):
+    """The commands that give a result on this pipeline, and "feasible" if its plan or design is."""
+    overrides, planner = pipeline_of(seed, folder)
     loaded = study(overrides=overrides)
     for command in (tankframe.assess, tankframe.design if isinstance(planner, DesignPlanner) else tankframe.plan):
         try:
@@ -138,3 +137,16 @@ def test_it_works_or_says_why_not(seed, tmp_path):
         json.dumps(result.to_dict(), allow_nan=False)
         assert getattr(result, "feasible", True) or result.reason
         assert result.system is None or all(0 <= q <= 1 for q in result.system.failure_probability)
+        yield command.__name__
+        if getattr(result, "feasible", False):
+            yield "feasible"
+
+
+def test_it_works_or_says_why_not(tmp_path):
+    size, counts = int(os.environ.get("TANKFRAME_SWEEP", "24")), Counter()
+    for seed in range(size):
+        print(f"seed {seed}")
+        counts.update(successes(seed, tmp_path))
+    assert counts["assess"] >= 0.75 * size, counts
+    assert counts["plan"] >= 0.4 * size, counts
+    assert counts["design"] >= size // 24 and counts["feasible"] >= size // 24, counts

@@ -33,7 +33,10 @@ Asked: TypeAlias = tuple[Term, float]
 
 
 class FailureCurves:
-    """Each probability is computed once, however many rules, subtotals and lives ask for it."""
+    """The failure probabilities of a model's checks, sets and rules at some `times`, and the lives that follow.
+
+    Each probability is computed once, however many rules, subtotals and lives ask for it.
+    """
 
     def __init__(self, reliability: Reliability, times: Array) -> None:
         self.reliability, self.times = reliability, times
@@ -116,7 +119,7 @@ class FailureCurves:
         after = self.times.size - 1 if life is None else int(np.searchsorted(self.times, life))
         by_check = {check: self.estimate(check).probability for check in checks}
         if life is None or after == 0:
-            # Checks that are certain to have failed tie, and the first of them will do.
+            # Of several checks that are certain to have failed, the first is named.
             return max(checks, key=lambda check: by_check[check][after])
         floor = max(curve[after - 1] for curve in by_check.values())
         candidates = [check for check in checks if by_check[check][after] >= floor or not check.monotone]

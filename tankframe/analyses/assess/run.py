@@ -99,16 +99,47 @@ class NormativeVerdict:
 
 @frozen(kw_only=True)
 class Assessment(Result):
-    """The result of `assess`. Times are service ages in years, and probabilities are cumulative.
+    """The result of `assess`. Times and lives are service ages in years, and probabilities are cumulative.
 
-    `subtotals` holds each element, the `wall`, and the `body` (wall and junction).
-    `thickness` is each element's mean. `thinnest` is at its thinnest place; with no readings, wear is taken as even.
-    `not_assessed` gives the elements that are left out, wholly or in part, each with the reason.
-    `findings` holds the figures that the limit states' code asks for. `calibration` and `coverage` are null with
-    no readings. `caveats` change the meaning of the verdict. `reference_life` is the safe life by `auto` with `joint`,
-    and is null unless the study's own method or rule was found to overstate it.
-    `code_failures` say how the tank fails a code today. With any, `meets_target` is false, and the lives hold only
-    once they are put right. `worksheets` and `charts` are the codes' calculations.
+    Attributes
+    ----------
+    tank : str
+        Its name.
+    target : float
+        The reliability to be held.
+    meets_target : bool
+        Whether the tank holds it today, and fails no code.
+    times : tuple of float
+        From the tank's age to the horizon. Every curve has a value at each.
+    system : SystemResult
+        The whole tank's failure probability and safe life, by the study's rule.
+    normative : NormativeVerdict
+        The verdict with each check held to its own target.
+    checks : tuple of CheckResult
+        Each limit state on each element.
+    subtotals : mapping of str to Subtotal
+        Each element, the `wall`, and the `body` (wall and junction).
+    thickness, thinnest, deepest_pit : mapping of str to ThicknessBand
+        By element, in mm: its mean thickness, that of its thinnest place, and the depth of its deepest pit. With no
+        readings, wear is taken as even.
+    not_assessed : mapping of str to str
+        The elements that are left out, wholly or in part, each with the reason.
+    coverage : Coverage or None
+        How much of a short life lies in the area that was not read. None with no readings.
+    caveats : tuple of Caveat
+        The warnings that change the meaning of the verdict.
+    reference_life : float or None
+        The safe life by the reference method and rule, if the study's own were found to overstate it.
+    findings : mapping of str to FindingResult
+        The figures that the limit states' codes ask for.
+    code_failures : tuple of str
+        How the tank fails a code today. With any, the lives hold only once they are put right.
+    worksheets, charts : mapping
+        The codes' calculations, by name.
+    calibration : CalibrationResult or None
+        What the readings gave. None with no readings.
+    format, warnings, provenance
+        The version of the JSON's layout; what is assumed or doubtful; and enough to repeat the run.
     """
 
     tank: str
@@ -135,7 +166,33 @@ class Assessment(Result):
 
 
 def assess(study: StudySource) -> Assessment:
-    """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs."""
+    """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs.
+
+    Parameters
+    ----------
+    study : Study, str, path or mapping
+        A loaded study, or anything that `load_study` takes.
+
+    Returns
+    -------
+    Assessment
+
+    Raises
+    ------
+    InputError
+        If the study is wrong, or its plugins do not suit it.
+
+    References
+    ----------
+    docs/methods.md, "Probability" and "Aggregation".
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> result = tankframe.assess("rvs-5000")
+    >>> result.meets_target, round(result.system.safe_life, 1)
+    (True, 9.9)
+    """
     study = as_study(study)
     curves = FailureCurves(Reliability(study.model, study.pipeline), study.times)
     checks = _check_results(study, curves)

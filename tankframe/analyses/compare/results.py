@@ -49,10 +49,32 @@ class Outcome:
 
 @frozen(kw_only=True)
 class Comparison(Result):
-    """The result of `compare`. `rules` holds what is compared; `varied` says what.
+    """The result of `compare`. Times and lives are service ages in years.
 
-    That is `rule`, `preset`, `planner`, `target`, `planner and target`, `remedy` or a key.
-    `code_failures` say how the tank fails a code today; one that holds for only some of what is compared names them.
+    Attributes
+    ----------
+    tank : str
+        Its name.
+    varied : str
+        What is compared: `rule`, `preset`, `planner`, `target`, `planner and target`, `remedy`, or a key.
+    reference : str or None
+        The rule against which the other rules are judged.
+    times : tuple of float
+        The study's own.
+    rules : mapping of str to Outcome
+        Each case, by its label.
+    code_check : CodeCheck
+        The deterministic check at the mean rates.
+    summary : str
+        How the cases differ, and why.
+    calibration : CalibrationResult or None
+        What the readings gave.
+    not_assessed : mapping of str to str
+        The elements that are left out, each with the reason.
+    code_failures : tuple of str
+        How the tank fails a code today. One that holds in only some cases names them.
+    format, warnings, provenance
+        The version of the JSON's layout; what is assumed or doubtful; and enough to repeat the run.
     """
 
     tank: str

@@ -51,11 +51,47 @@ def compare(
     alternatives: bool = False,
     progress: Progress | None = None,
 ) -> Comparison:
-    """Every aggregation rule on one study; or the study under each of `presets`; or with each value of one key.
+    """One tank in several cases, side by side. With no option, the cases are the aggregation rules.
 
-    With `planners`, `targets` or both, it compares the plans, or the designs, that they give.
-    With `alternatives`, it plans with all actions and with each remedy alone: derate, line, patch, renew, reinforce.
-    `vary` is a dotted key and its values, as in `("tank.product.fill_height", np.linspace(10, 14, 5))`.
+    Give one kind of case at a time. Only `planners` and `targets` go together.
+
+    Parameters
+    ----------
+    study : Study, str, path or mapping
+        A loaded study, or anything that `load_study` takes.
+    presets : iterable of str
+        Assess it under each.
+    vary : (str, iterable), optional
+        Assess it with each value of a dotted key, in the units of a study file, as in `("tank.product.fill_height",
+        np.linspace(10, 14, 5))`.
+    planners : iterable of str
+        Compare their plans, or their designs.
+    targets : iterable of float
+        Compare the plans, or the designs, at these reliabilities.
+    alternatives : bool
+        Plan with all actions, and with each remedy alone: derate, line, patch, renew, reinforce.
+    progress : callable, optional
+        A long search calls it with a few words; "" means more of the same.
+
+    Returns
+    -------
+    Comparison
+
+    Raises
+    ------
+    InputError
+        If the study or a case is wrong.
+
+    References
+    ----------
+    docs/methods.md, "Aggregation".
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> result = tankframe.compare("rvs-5000", vary=("target", [0.9, 0.999]))
+    >>> {label: round(each.safe_life, 1) for label, each in result.rules.items()}
+    {'0.9': 12.2, '0.999': 8.7}
     """
     study = as_study(study)
     presets, planners = _listed("`presets`", presets), _listed("`planners`", planners)

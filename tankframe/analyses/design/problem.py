@@ -32,7 +32,19 @@ _ROWS_AT_ONCE = 16384
 
 @frozen
 class Sizing:
-    """A planner's answer: each plate's thickness in mm, or None and a `reason`. The rest is as in `Schedule`."""
+    """A design planner's answer. The kernel prices and checks it.
+
+    Attributes
+    ----------
+    plates : mapping of str to float, or None
+        Each plate's thickness in mm; None if no design was found.
+    optimal : bool
+        Claims a proof: that no design is cheaper or, with no plates, that none is feasible.
+    lower_bound : float or None
+        A cost that no design can beat.
+    reason : str
+        Why there is no design, or no proof.
+    """
 
     plates: Mapping[str, float] | None
     optimal: bool = field(default=False, kw_only=True)
@@ -56,9 +68,31 @@ class DesignEvaluation:
 
 
 class DesignProblem(PlanningProblem):
-    """Give each of `plates` one of `sizes`, with no course thicker than the one below, at the least `cost`.
+    """Give each plate one of the sizes, with no course thicker than the one below, at the least `cost`.
 
-    The tank is new, is never repaired, and must keep its limits at all `times`. A plugin's elements are not sized.
+    The tank is new, is never repaired, and must keep its limits at all times. A plugin's elements are not sized. The
+    kernel makes the problem.
+
+    Attributes
+    ----------
+    plates : tuple of str
+        The courses from the bottom up, the bottom, and any roof.
+    sizes : Array
+        The thicknesses on offer in mm, rising.
+    tank, checks, prices
+        The `Tank`, its checks, and the cost model's `Prices`.
+    times : Array
+        Service ages in years, from the tank's age to the horizon.
+    limit : float
+        The failure probability that the tank must not exceed.
+    own_limits : mapping of Check to float
+        Those of the checks that have a target of their own.
+    progress : callable
+        A long search calls it with a few words, as often as it likes; "" means more of the same.
+
+    References
+    ----------
+    docs/methods.md, "Design".
     """
 
     def __init__(self, study: Study, reliability: Reliability, progress: Progress | None = None) -> None:
@@ -73,7 +107,10 @@ class DesignProblem(PlanningProblem):
         self._weights = np.append(self._time_weights[0], 0) + np.append(0, self._time_weights[1])
 
     def value(self, plate: str, thickness: Array) -> Array:
-        """With what the plate's thickness adds to the value of any unsized elements that follow it."""
+        """The value of the `plate` of that name at each `thickness` in mm.
+
+        It includes what that thickness adds to the value of any unsized elements that follow the plate.
+        """
         value = self._plate_value(self.prices, plate, thickness)
         if self._unsized:
             sizes, places = np.unique(thickness, return_inverse=True)
@@ -98,9 +135,19 @@ class DesignProblem(PlanningProblem):
         return self._value_of_unsized(self.tank)
 
     def cost(self, value: Array, failure_probability: Array) -> Array:
-        """From the values of tanks' `plates`, and their failure probabilities shaped (tanks, times).
+        """Construction, upkeep and risk together. It rises with both arguments, and counts the unsized elements too.
 
-        It rises with both, and counts the unsized elements too.
+        Parameters
+        ----------
+        value : Array
+            For each design, the sum of the values of its `plates`.
+        failure_probability : Array
+            Shaped (designs, times).
+
+        Returns
+        -------
+        Array
+            Money, for each design.
         """
         value = value + self._fixed_value
         loss = self.prices.failure_loss + self.prices.failure_loss_ratio * value
@@ -109,15 +156,28 @@ class DesignProblem(PlanningProblem):
         )
 
     def plates_of(self, term: Term) -> frozenset[str]:
-        """The plates whose thickness the term depends on. One that depends on none is listed under the bottom."""
+        """The plates whose thickness the `term` depends on. One that depends on none is listed under the bottom."""
         return frozenset().union(*(self._dependence[check][0] for check in checks_in(term)))
 
     def failure_probability(
         self, term: Term, plates: Mapping[str, Array], times: Array | None = None, correlation: float = 0.0
     ) -> Array:
-        """Shaped (designs, times). `plates` holds a thickness for each design, for each of `plates_of(term)`.
+        """The failure probability of a check or a set, in many designs at once.
 
-        A value above the limit says only that the limit is missed.
+        Parameters
+        ----------
+        term : Term
+        plates : mapping of str to Array
+            For each of `plates_of(term)`, its thickness in mm in each design.
+        times : Array, optional
+            Service ages in years; by default, the problem's.
+        correlation : float
+            As in `Event`.
+
+        Returns
+        -------
+        Array
+            Shaped (designs, times). A value above `limit` says only that the limit is missed.
         """
         times, names = self.times if times is None else times, sorted(self.plates_of(term))
         first, places = distinct_rows([plates[name] for name in names])
@@ -139,7 +199,7 @@ class DesignProblem(PlanningProblem):
         return np.asarray(np.concatenate(parts).reshape(first.size, times.size)[places])
 
     def evaluate(self, plates: Mapping[str, float]) -> DesignEvaluation:
-        """Build the tank, and assess it as any other."""
+        """Build the tank with these `plates`, each a thickness in mm by its name, and assess and price it."""
         model = self._built(plates)
         reliability, clocks = Reliability(model, self._study.pipeline), model.clocks(self.times)
         curve = reliability.aggregate(

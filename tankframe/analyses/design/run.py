@@ -41,10 +41,39 @@ class DesignCurve:
 
 @frozen(kw_only=True)
 class Design(PlannerResult):
-    """The result of `design`. Thicknesses are in mm, and `courses` run from the bottom up.
+    """The result of `design`. Thicknesses are in mm, and money is in the cost model's currency.
 
-    `junction` is the thinnest plate that the junction alone needs. `roof` is null if the tank has none.
-    The rest is as in a plan.
+    Attributes
+    ----------
+    tank, planner : str
+        Their names.
+    target : float
+        The reliability to be held.
+    feasible, optimal : bool
+        Whether the answer holds the target and keeps every other limit, and whether it is proved to be the cheapest.
+    proof_by : str or None
+        Whose claim the proof, the lower bound, or that nothing is feasible, is: `tankframe`, or an outside planner's
+        provider.
+    reason : str or None
+        Why it is not feasible.
+    courses : tuple of float
+        From the bottom up. Empty if there is no design.
+    bottom, roof : float or None
+        None if there is no design, or no roof.
+    junction : float or None
+        The thinnest plate that the junction alone needs.
+    cost : DesignCost or None
+        None if there is no design.
+    lower_bound : float or None
+        No design costs less.
+    baselines : mapping of str to Baseline
+        The simple planners' answers to the same problem.
+    times : tuple of float
+        Service ages in years, from new to the horizon.
+    system : DesignCurve or None
+        The designed tank's failure probability at each, with no repairs.
+    format, warnings, provenance
+        The version of the JSON's layout; what is assumed or doubtful; and enough to repeat the run.
     """
 
     courses: tuple[float, ...]
@@ -59,7 +88,38 @@ class Design(PlannerResult):
 
 
 def design(study: StudySource, *, progress: Progress | None = None) -> Design:
-    """The study's design planner's plates, priced and checked. A long search calls `progress` with a few words."""
+    """The plates of a new tank that is never repaired, by the study's design planner, priced and checked.
+
+    The study's service and readings are ignored. If it has no design planner, a default preset replaces its pipeline.
+
+    Parameters
+    ----------
+    study : Study, str, path or mapping
+        A loaded study, or anything that `load_study` takes.
+    progress : callable, optional
+        A long search calls it with a few words; "" means more of the same.
+
+    Returns
+    -------
+    Design
+        If no plates hold the target it is not `feasible`, and says why.
+
+    Raises
+    ------
+    InputError
+        If the study is wrong, or its cost model cannot value a plate.
+
+    References
+    ----------
+    docs/methods.md, "Design".
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> result = tankframe.design("rvs-400")
+    >>> result.feasible, result.courses
+    (True, (5.0, 4.0, 4.0, 4.0, 4.0))
+    """
     return designed(ready_to_design(as_study(study)), progress, with_baselines=True)
 
 

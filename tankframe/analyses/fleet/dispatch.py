@@ -21,6 +21,8 @@ FleetProgress = Callable[[str, int, int], None]
 
 @define
 class Dispatch:
+    """`run` is a name for this run, by which a long-lived worker knows to load the plugins afresh."""
+
     workers: Workers
     cache: Cache
     fingerprints: Fingerprints

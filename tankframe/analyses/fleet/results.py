@@ -132,7 +132,23 @@ class FleetProvenance:
 
 @frozen(kw_only=True)
 class Fleet(display.Tabular):
-    """The result of `fleet`. `tanks` are in the order of their `life_rank`."""
+    """The result of `fleet`.
+
+    Attributes
+    ----------
+    format : int
+        The version of the JSON's layout.
+    warnings : tuple of str
+        Those of the run, and the commonest of the tanks' own.
+    tanks : tuple of FleetTank
+        In the order of their `life_rank`, the worst first.
+    failures : tuple of Failure
+        The tanks that were left out for bad input or a fault.
+    plan : FleetPlan or None
+        The farm's plan, if one was asked for.
+    provenance : FleetProvenance
+        The versions and the plugins that the result rests on.
+    """
 
     format: int = 1
     warnings: tuple[str, ...]

@@ -87,11 +87,49 @@ def fleet(
     cache: str | os.PathLike[str] | None = None,
     progress: FleetProgress | None = None,
 ) -> Fleet:
-    """Rank the tanks of study files, folders and registers; with `plan`, `budget` or `max_out`, plan them too.
+    """Rank many tanks by remaining life and by risk, and plan their repairs under shared limits.
 
-    A dict or a loaded study may stand in place of a path.
-    `budget` is one yearly amount, or the amount from each year on. `max_out` caps the visits in a year.
-    Finished work is kept in the folder `cache`. A tank that fails is listed in `failures`, and raises nothing.
+    Parameters
+    ----------
+    paths : str, path, mapping, Study, or an iterable of these
+        Study files, folders of them, registers, names in the library, or studies.
+    plan : bool
+        Plan the tanks too. A `budget` or a `max_out` implies it.
+    budget : float, or mapping of int to float, optional
+        The money for each year; or the amount from each year on, by years from now or by calendar year.
+    max_out : int, optional
+        The most visits in one year.
+    preset, overrides, plugins_dirs
+        As for `load_study`, and for every tank.
+    workers : int, optional
+        The number of local processes; by default, one for each core.
+    scheduler : str, optional
+        The address of a dask scheduler, whose workers are used instead.
+    cache : path, optional
+        A folder in which finished work is kept, so that a rerun resumes.
+    progress : callable, optional
+        It is called with what is being done, how much of it is finished, and how much there is.
+
+    Returns
+    -------
+    Fleet
+        A tank that fails is listed in its `failures`, and raises nothing.
+
+    Raises
+    ------
+    InputError
+        If an option is wrong, or no tank is found.
+
+    References
+    ----------
+    docs/fleets.md.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> result = tankframe.fleet(["rvs-5000", "in-service"], workers=1)
+    >>> [(tank.life_rank, tank.source) for tank in result.tanks]
+    [(1, 'in-service'), (2, 'rvs-5000')]
     """
     _check_options(budget, max_out, workers, scheduler)
     warnings = list[str]()

@@ -194,10 +194,11 @@ def fits(chosen: Sequence[Alternative], limits: Array) -> bool:
 
 
 def swap_until_it_fits(costs: Array, usage: Array, limits: Array, owners: Rows, start: Rows) -> Rows | None:
-    """The cheapest fitting choice that it meets. `usage` is shaped (plans, limits); `start` has a plan for each owner.
+    """The cheapest choice within the limits that a local search finds, or None.
 
-    It swaps one plan at a time, and pays a penalty for each limit that it breaks. Where no swap helps, the broken
-    limits get dearer; or, if none is broken, all get cheaper, so that the search moves on along the boundary.
+    `usage` is shaped (plans, limits), `owners` gives each plan's tank, and `start` has a plan for each tank. It swaps
+    one plan at a time, and pays a penalty for each limit that it breaks. Where no swap helps, the broken limits get
+    dearer; or, if none is broken, all get cheaper, so that the search moves on along the boundary.
     """
     choice = start.copy()
     penalties = np.full(limits.size, FIRST_PENALTY)

@@ -1,4 +1,4 @@
-"""Trying what plugins declare of themselves: elementwise results, `uses`, `monotone` and the roles of variables.
+"""Testing what plugins declare of themselves: elementwise results, `uses`, `monotone` and the roles of variables.
 
 Probability methods and planners rely on these, so a false one would give a wrong number. Each input in turn is swept
 from mild to harmful, with the others held at scattered values. A study is tried on a small sample as it loads, and
@@ -77,7 +77,7 @@ class Sweep:
 
 @lru_cache(maxsize=64)
 def _levels(inputs: int, points: int) -> Array:
-    """For each input, its levels in every sweep. The first point is mild in all, where shortcuts are mostly taken."""
+    """For each input, its levels in every sweep. At the first point all are low, where plugins often skip work."""
     held = np.random.default_rng(0).uniform(0, 1, (inputs, 1, 1, points))
     held[..., 0] = 0.05
     swept = np.eye(inputs, dtype=bool)[:, :, None, None]

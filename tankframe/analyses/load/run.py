@@ -22,11 +22,35 @@ def load_study(
     overrides: Mapping[str, Any] | None = None,
     plugins_dirs: Iterable[str | os.PathLike[str]] = (),
 ) -> Study:
-    """Read and check a study: a YAML, JSON or TOML file, a name in the library, a mapping, or a loaded study.
+    """Read and check a study.
 
-    `preset` replaces its pipeline. `overrides` maps dotted keys to values; None removes a key.
-    `plugins_dirs` are folders of plugin files. A loaded study keeps its earlier overrides and plugin folders.
-    Raises InputError with every problem found.
+    Parameters
+    ----------
+    source : str, path, mapping or Study
+        A YAML, JSON or TOML file, a name in the library, the study's keys, or a loaded study. That last keeps its
+        earlier overrides and plugin folders.
+    preset : str, optional
+        A preset to take the place of the study's pipeline.
+    overrides : mapping, optional
+        Values by dotted key, in the units of a study file or with their own, as "40 ft". None removes a key.
+    plugins_dirs : iterable of path
+        Folders of plugin files.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        With every problem found.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> study = tankframe.load_study("rvs-5000", overrides={"tank.age": 12})
+    >>> study.tank.age, study.target
+    (12.0, 0.99)
     """
     return load_recipe(recipe_of(source).extended(preset, overrides or {}, paths_in(plugins_dirs)))
 

@@ -208,7 +208,7 @@ def _check_names_of_variables(model: Model) -> None:
 
 
 def shared_variable_warnings(model: Model) -> Iterator[str]:
-    """Variables of one name take the same quantile, which may have come about by accident."""
+    """Warns of different variables that have one name: they take the same quantile, which may be an accident."""
     providers = {choice.name: choice.provider.name for choice in model.pipeline.limit_states}
     declared: dict[str, dict[str, set[Variable]]] = {}
     owners: dict[str, Message] = {}

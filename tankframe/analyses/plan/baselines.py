@@ -67,24 +67,7 @@ class Baseline:
 
 @frozen(kw_only=True)
 class PlannerResult(Result):
-    """What a plan and a design both say of the planner's answer.
-
-    Attributes
-    ----------
-    tank, planner : str
-        Their names.
-    target : float
-        The reliability to be held.
-    feasible : bool
-        Whether the answer holds the target and keeps every other limit.
-    optimal : bool
-        Whether it is proved to be the cheapest.
-    proof_by : str or None
-        Whose claim the proof, the lower bound, or that nothing is feasible, is: `tankframe`, or an outside planner's
-        provider.
-    reason : str or None
-        Why it is not feasible.
-    """
+    """The fields that `Plan` and `Design` share. Each of those tells their meaning."""
 
     tank: str
     planner: str

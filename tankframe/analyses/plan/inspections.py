@@ -31,7 +31,19 @@ Life: TypeAlias = Callable[[Check], Array]
 
 @frozen(kw_only=True, eq=False)
 class Inspection:
-    """An inspection that a code asks for. Any of `actions` counts as it. The first is due at the age `first_due`."""
+    """An inspection that a code asks for, and that a plan must repeat.
+
+    Attributes
+    ----------
+    name : str
+        As "external".
+    first_due : float
+        The service age by which the first is due, in years.
+    actions : frozenset of Action
+        Any of these counts as it.
+    rules : tuple of (Check, InspectionRule)
+        What limits its interval.
+    """
 
     name: str
     first_due: float
@@ -39,10 +51,11 @@ class Inspection:
     rules: tuple[tuple[Check, InspectionRule], ...]
 
     def is_met_by(self, actions: Iterable[Action]) -> bool:
+        """Whether any of these `actions` counts as the inspection."""
         return not self.actions.isdisjoint(actions)
 
     def longest_after(self, actions: Iterable[Action]) -> float:
-        """The interval in years after a visit with these actions, if wear sets no limit."""
+        """The interval in years after a visit with these `actions`, if wear sets no limit."""
         renewed = {element for action in actions for element, work in action.work.items() if work.effect.renews}
         return min(
             min(rule.longest, rule.longest_when_new if check.element in renewed else math.inf)
@@ -50,7 +63,7 @@ class Inspection:
         )
 
     def allowed_by_wear(self, life: Life) -> Array:
-        """The interval in years that the checks' remaining lives allow."""
+        """The interval in years that wear allows, where `life(check)` gives a check's remaining life in years."""
         return np.asarray(np.min([rule.life_share * life(check) for check, rule in self.rules], axis=0))
 
 
@@ -189,5 +202,6 @@ def _making(actions: Sequence[Action], elements: Sequence[str], needs_thickness:
 
 
 def _with_stand_ins(inspection: Inspection, every: Sequence[Inspection]) -> Inspection:
+    """The inspection, with the actions of those that it is `also_met_by`."""
     names = {name for _, rule in inspection.rules for name in rule.also_met_by}
     return evolve(inspection, actions=inspection.actions.union(*(each.actions for each in every if each.name in names)))

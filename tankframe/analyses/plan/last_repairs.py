@@ -13,11 +13,20 @@ from tankframe.kernel.tank import Tank
 
 @frozen(eq=False)
 class LastRepairs:
-    """The service ages of an element's latest planned repairs, by row; −inf where there is none.
+    """An element's latest planned repairs, in many rows at once, for `ScheduleProblem.clocks`.
 
-    `thickness` is the design thickness of the latest planned renewal that gave one, or else 0.
-    Rows with planned protection need `rate_factors`, shaped (changes, 3, rows): what `ScheduleProblem.rate_factors`
-    gives for each row, padded by repeating its last change.
+    Attributes
+    ----------
+    renewed, pits, cracks, reinforced : Array
+        The service ages in years of the latest renewal, pit repair, crack repair and reinforcement; −inf where there is
+        none.
+    reinforcement : Array
+        The thickness that this reinforcement added, in mm.
+    thickness : Array or None
+        The design thickness in mm of the latest planned renewal that gave one, or else 0.
+    rate_factors : Array or None
+        Needed where protection is planned. It is shaped (changes, 3, rows): what `ScheduleProblem.rate_factors` gives
+        for each row, padded by repeating its last change.
     """
 
     renewed: Array

@@ -32,10 +32,11 @@ class PlanningProblem:
         self.progress: Progress = progress or (lambda text: None)
 
     def limit_of(self, check: Check) -> float:
+        """The failure probability that the `check` must not exceed: the tank's limit, or its own if that is lower."""
         return min(self.limit, self.own_limits.get(check, 1.0))
 
     def aggregate(self, probability: Probability, size: int) -> Array:
-        """The tank's failure probability by the study's rule, from those of its terms."""
+        """The tank's failure probability by the study's rule, where `probability` gives `size` values for each term."""
         return self._reliability.aggregate(self._study.pipeline.aggregation, self.checks, probability, size)
 
     @cached_property

@@ -23,7 +23,7 @@ from tankframe.kernel.repairs import Repair
 
 
 class RepairProblem(PlanningProblem):
-    """The part of a `ScheduleProblem` that its evaluator and its policies build on. Its attributes are told there."""
+    """The part of a `ScheduleProblem` that its evaluator and its policies build on. That class tells its attributes."""
 
     def __init__(self, study: Study, reliability: Reliability, progress: Progress | None = None) -> None:
         super().__init__(study, reliability, progress)
@@ -65,17 +65,34 @@ class RepairProblem(PlanningProblem):
     def failure_probability(
         self, term: Term, clocks: Mapping[str, Clocks], correlation: float = 0.0, *, fill_height: float | None = None
     ) -> Array:
-        """By row, at today's fill or an action's. Rows that are alike, now or in an earlier call, are computed once."""
+        """The failure probability of a check or a set. Rows that are alike, in this call or an earlier one, cost no
+        more.
+
+        Parameters
+        ----------
+        term : Term
+        clocks : mapping of str to Clocks
+            For each of `elements_of(term)`, with a value for each row.
+        correlation : float
+            As in `Event`.
+        fill_height : float, optional
+            That of one of the actions, in mm; by default, today's.
+
+        Returns
+        -------
+        Array
+            By row.
+        """
         if fill_height is None or fill_height == self.tank.product.fill_height:
             return self._tabulation.probability(term, clocks, correlation)
         return self._lower_fills[fill_height].probability(term, clocks, correlation)
 
     def check_at(self, check: Check, fill_height: float) -> Check:
-        """The check as it is at an action's fill height, or at today's."""
+        """The `check` as it is at a `fill_height` in mm: one of the actions', or today's."""
         return self._lower_fills[fill_height].check_for(check) if fill_height in self._lower_fills else check
 
     def capacity_cost(self, visits: Visits) -> float:
-        """The discounted price of the capacity that a schedule's deratings give up, from then to the horizon."""
+        """The discounted price of the capacity that the deratings among `visits` give up, from then to the horizon."""
         if not self._lower_fills:
             return 0.0
         today = self.tank.product.fill_height
@@ -83,18 +100,42 @@ class RepairProblem(PlanningProblem):
         return float((self.prices.capacity_price or 0.0) * (lost * self._discounted_years).sum())
 
     def price(self, element: str, work: Work, clocks: Clocks) -> Array:
-        """What the work costs, undiscounted, from the element's clocks just before it."""
+        """The undiscounted price of `work` on an `element`, for each row of its `clocks` just before the work."""
         return self._pricing.price(element, work, clocks)
 
     def rate_factors(self, element: str, planned: Sequence[Repair]) -> list[tuple[float, float, float]]:
-        """Each service age at which the factors on the general and the local rate change, with the new factors.
+        """How the factors on an element's rates change, by its changes of service, its history and a plan.
 
-        They follow from the element's changes of service, its history and these planned repairs.
+        Parameters
+        ----------
+        element : str
+            Its name.
+        planned : sequence of Repair
+            Its planned repairs.
+
+        Returns
+        -------
+        list of (float, float, float)
+            The service age of each change in years, and the factors on the general and the local rate from then on.
         """
         return rate_factors(self.tank.elements[element], joined_history(self.tank, element, planned))
 
     def clocks(self, element: str, times: Array, last: LastRepairs) -> Clocks:
-        """An element's clocks at these service ages, after its history and these planned repairs."""
+        """An element's clocks after its history and some planned repairs.
+
+        Parameters
+        ----------
+        element : str
+            Its name.
+        times : Array
+            A service age in years for each row.
+        last : LastRepairs
+            The planned repairs of each row.
+
+        Returns
+        -------
+        Clocks
+        """
         part = self.tank.elements[element]
         past = clocks_at(part, times, joined_history(self.tank, element, ()))
         age = np.minimum(past.age, years_between(last.renewed, times))
@@ -139,7 +180,7 @@ class RepairProblem(PlanningProblem):
         return tuple(changes)
 
     def clocks_read(self, elements: Iterable[str] | Check) -> frozenset[str]:
-        """The names of the clocks of these elements that any check or price depends on; or those of one check.
+        """The names of the clocks of these `elements` that any check or price depends on; or those of one check.
 
         `exposure` and `pit_exposure` stand in place of the ages where only they count.
         """
@@ -161,5 +202,5 @@ class RepairProblem(PlanningProblem):
         return frozenset(names)
 
     def elements_of(self, term: Term) -> frozenset[str]:
-        """Those whose clocks the term needs."""
+        """The names of the elements whose clocks the `term` needs."""
         return frozenset(element for check in checks_in(term) for element in self._study.model.elements_of(check))

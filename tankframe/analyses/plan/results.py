@@ -68,16 +68,47 @@ class PlanCurve:
 
 @frozen(kw_only=True)
 class Plan(PlannerResult):
-    """The result of `plan`. `optimal` means proved so. No plan costs less than `lower_bound`.
+    """The result of `plan`. Times are service ages in years, and money is in the cost model's currency.
 
-    `proof_by` says whose claim those two are, or that no plan is feasible: `tankframe`, or an outside planner's
-    provider. It is null if there is none.
-    If it is not `feasible`, `reason` says why. With no schedule, `cost` is null and the curve is that of no repairs.
-    The plan says nothing of what is `not_assessed`. `caveats` change the meaning of its verdict.
-    `code_failures` say how the tank fails a code today. The plan is not made to put them right.
-
-    A plan that follows a policy has `decisions`. Its `actions` are then those that are settled today, and end with
-    the first survey; its cost and its curve are averages over what surveys may find. `policy` says how it fared.
+    Attributes
+    ----------
+    tank, planner : str
+        Their names.
+    target : float
+        The reliability to be held.
+    feasible, optimal : bool
+        Whether the answer holds the target and keeps every other limit, and whether it is proved to be the cheapest.
+    proof_by : str or None
+        Whose claim the proof, the lower bound, or that nothing is feasible, is: `tankframe`, or an outside planner's
+        provider.
+    reason : str or None
+        Why it is not feasible.
+    actions : tuple of PlannedAction
+        In the order of time. Under a policy they are those that are settled today, and end with the first survey.
+    cost : PlanCost or None
+        None if there is no schedule. Under a policy it is an average over what surveys may find, as `system` is.
+    lower_bound : float or None
+        No plan costs less.
+    baselines : mapping of str to Baseline
+        The simple planners' answers to the same problem.
+    times : tuple of float
+        The control points and the horizon.
+    system : PlanCurve
+        The tank's failure probability under the plan; with no repairs, if there is no schedule.
+    calibration : CalibrationResult or None
+        What the readings gave.
+    not_assessed : mapping of str to str
+        The elements of which the plan says nothing, each with the reason.
+    caveats : tuple of Caveat
+        The warnings that change the meaning of its verdict.
+    code_failures : tuple of str
+        How the tank fails a code today. The plan is not made to put them right.
+    decisions : tuple of DecisionTable
+        What to do about each result of the first survey. Empty unless the plan follows a policy.
+    policy : PolicyAppraisal or None
+        How the planner's policy fared in simulated futures, if it offered one.
+    format, warnings, provenance
+        The version of the JSON's layout; what is assumed or doubtful; and enough to repeat the run.
     """
 
     actions: tuple[PlannedAction, ...]

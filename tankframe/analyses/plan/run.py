@@ -32,7 +32,38 @@ from tankframe.numerals import money_text
 
 
 def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
-    """The study's planner's schedule, priced and checked. A long search calls `progress` with a few words."""
+    """What to survey or repair and when, by the study's planner, priced and checked.
+
+    A default preset supplies any costs, discounting, planner or actions that the study lacks, with a warning.
+
+    Parameters
+    ----------
+    study : Study, str, path or mapping
+        A loaded study, or anything that `load_study` takes.
+    progress : callable, optional
+        A long search calls it with a few words; "" means more of the same.
+
+    Returns
+    -------
+    Plan
+        If nothing holds the target it is not `feasible`, and says why.
+
+    Raises
+    ------
+    InputError
+        If the study is wrong, has a design planner, or leaves no time to plan for.
+
+    References
+    ----------
+    docs/methods.md, "Costs" and "Schedules".
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> result = tankframe.plan(tankframe.load_study("rvs-5000", overrides={"horizon": 20, "step": 2}))
+    >>> result.feasible, result.actions[0].at
+    (True, 4.0)
+    """
     return planned(ready_to_plan(as_study(study)), progress, with_baselines=True)
 
 
@@ -154,7 +185,7 @@ def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
 
 
 def _assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:
-    """The assumed `value_share` of each kind of repair that the plan could choose at that price."""
+    """A warning for each kind of repair that is priced by a `value_share` left at its assumed default."""
     options = {
         each.plugin.name: each.plugin.options.get("value_share", {}) for each in study.registry.of_hook("repair")
     }

@@ -22,13 +22,23 @@ from tankframe.kernel.messages import (
 
 @frozen
 class Schedule:
-    """A planner's answer. `visits` is None if it found no plan, and `reason` then says why.
+    """A planner's answer. The kernel prices and checks it.
 
-    `optimal` claims a proof: that no plan is cheaper or, with no visits, that none is feasible.
-    `lower_bound` is a cost that no plan can beat. The kernel prices and checks the visits itself.
-    A planner may also offer a `policy` for `problem.learning`. The kernel prices that on draws of its own, and keeps
-    the visits unless the policy is cheaper. The proof and the bound speak of fixed schedules alone.
-    `warnings` are sentences for the user, which the plan passes on.
+    Attributes
+    ----------
+    visits : Visits or None
+        None if no plan was found.
+    optimal : bool
+        Claims a proof: that no fixed schedule is cheaper or, with no visits, that none is feasible.
+    lower_bound : float or None
+        A cost that no fixed schedule can beat.
+    reason : str
+        Why there is no plan, or no proof.
+    policy : Policy or None
+        An answer to `problem.learning`. The kernel prices it on draws of its own, and keeps the visits unless it is
+        cheaper.
+    warnings : tuple of str
+        Sentences for the user, which the plan passes on.
     """
 
     visits: Visits | None
@@ -40,16 +50,44 @@ class Schedule:
 
 
 class ScheduleProblem(RepairProblem):
-    """Choose at most one of `actions` at each control point, `times[:-1]`, at the least cost.
+    """Choose at most one action at each control point, `times[:-1]`, at the least cost. The kernel makes the problem.
 
-    The cost is each visit's price times its `discount`, and the `visit_dual_price` that a farm charges; plus
-    `risk_weights` times the tank's failure probability at the start and the end of each interval. A visit's price must
-    be within `caps`. Where no single action gets the tank through the first interval, several may combine there.
-    A plan reinforces a plate once between renewals at most. `evaluator` prices and checks any schedule.
-    An action with a `fill_height` lowers the fill up to the horizon, and the cost gains its `capacity_cost`, which
-    is not cash and meets no cap. It is never the single action that forbids several in the first interval.
-    A plan makes each of `inspections` by its due dates.
-    If it is `quick`, a good plan soon is worth more than a proof.
+    The cost is each visit's price times its `discount`, and its `visit_dual_price`; plus `risk_weights` times the
+    tank's failure probability at the start and the end of each interval; plus the `capacity_cost` of any lower fill,
+    which is not cash and meets no cap.
+
+    Where no single action gets the tank through the first interval, several may combine there; an action that lowers
+    the fill does not count as such a single one. A lower fill holds up to the horizon. A plate is reinforced at most
+    once between renewals.
+
+    Attributes
+    ----------
+    actions : tuple of Action
+        The choices.
+    caps : Array
+        The most that a visit may cost at each control point, undiscounted.
+    inspections : iterable of Inspection
+        A plan makes each by its due dates.
+    visit_dual_price : Array
+        What a farm charges for a visit at each control point, when outages are scarce.
+    quick : bool
+        Whether a good plan soon is worth more than a proof.
+    evaluator
+        Prices and checks any schedule, with `evaluator.evaluate(visits)`.
+    tank, checks, prices
+        The `Tank`, its checks, and the cost model's `Prices`.
+    times : Array
+        Service ages in years, from the tank's age to the horizon.
+    limit : float
+        The failure probability that the tank must not exceed.
+    own_limits : mapping of Check to float
+        Those of the checks that have a target of their own.
+    progress : callable
+        A long search calls it with a few words, as often as it likes; "" means more of the same.
+
+    References
+    ----------
+    docs/methods.md, "Schedules".
     """
 
     _wants_policy = _learning_withheld = False

@@ -21,9 +21,22 @@ from tankframe.analyses.titles import titles_of
 
 @frozen(kw_only=True)
 class Report(Result):
-    """The result of `report`. It has a `plan` or a `design` if the study has such a planner.
+    """The result of `report`. With a design, the rest is about the tank as designed.
 
-    With a design, the rest is about the tank as designed.
+    Attributes
+    ----------
+    assessment : Assessment
+        What `assess` gives.
+    comparison : Comparison
+        The aggregation rules side by side.
+    plan : Plan or None
+        If the study has a planner of schedules, and time to plan for.
+    design : Design or None
+        If the study has a design planner.
+    sensitivity : tuple of Influence
+        The inputs that move the safe life, the strongest first.
+    format, warnings, provenance
+        The version of the JSON's layout; what is assumed or doubtful; and enough to repeat the run.
     """
 
     assessment: Assessment
@@ -39,7 +52,32 @@ class Report(Result):
 
 
 def report(study: StudySource, *, progress: Progress | None = None) -> Report:
-    """The assessment, the rules side by side, the plan or the design, and what moves the safe life."""
+    """The assessment, the rules side by side, the plan or the design, and what moves the safe life.
+
+    Parameters
+    ----------
+    study : Study, str, path or mapping
+        A loaded study, or anything that `load_study` takes.
+    progress : callable, optional
+        A long search calls it with a few words; "" means more of the same.
+
+    Returns
+    -------
+    Report
+        Its `to_html` gives the page.
+
+    Raises
+    ------
+    InputError
+        If the study is wrong, or its plugins do not suit it.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> result = tankframe.report(tankframe.load_study("rvs-5000", overrides={"horizon": 20, "step": 2}))
+    >>> result.sensitivity[0].input
+    'course-1: thickness'
+    """
     study = as_study(study)
     sized = design(study, progress=progress) if designs(study) else None
     if sized:

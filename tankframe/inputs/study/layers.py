@@ -107,7 +107,7 @@ def study_layers(document: Document, data: dict[str, Any], chain: tuple[Path, ..
         if isinstance(data.get(section), str):
             data[section] = {"base": data[section]}
         if isinstance(data.get(section), dict) and "base" in data[section]:
-            # A section with a base of its own owes nothing to the base study's section.
+            # A section with a base of its own inherits nothing from the base study's section.
             layers = [_without(layer, section) for layer in layers if layer.at != (section,)]
             data[section] = dict(data[section])
             layers += _section_layers(section, document, (section,), data[section].pop("base"), chain)

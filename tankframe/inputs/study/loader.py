@@ -36,8 +36,8 @@ from tankframe.kernel.tank import Tank
 if TYPE_CHECKING:
     from tankframe.inputs.study.inspections import Inspections
 
-# These decide what the study is stacked on, so they are set before the others.
-_FOUNDATIONS = ("base", "preset", *(f"{section}.base" for section in SECTIONS))
+# Overrides of these keys choose the files and the preset that a study inherits from, so they are applied first.
+_INHERITING_KEYS = ("base", "preset", *(f"{section}.base" for section in SECTIONS))
 # In years. The default horizon is the later of the two, as many tanks outlive their design.
 DESIGN_LIFE, LEAST_YEARS_AHEAD = 40, 20
 
@@ -113,7 +113,7 @@ def _unjudged_data(pipeline: Pipeline, validation: Validation) -> dict[str, str]
 
 
 def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
-    """The tank with no service, if it is sound. The names of elements that waited for it are checked here."""
+    """The tank with no service, if it is sound. Names of elements met so far are checked against it here."""
     given, tank = data.get("tank"), None
     if isinstance(given, dict):
         check_plates(given, validation)
@@ -181,7 +181,7 @@ def refusal(validation: Validation) -> InputError:
 def _stack(recipe: Recipe) -> Stack:
     data = recipe.document.data
     for name, value in recipe.overrides:
-        if name in _FOUNDATIONS:
+        if name in _INHERITING_KEYS:
             section = name.partition(".")[0]
             if section in SECTIONS and isinstance(data.get(section), str):
                 data = data | {section: {}}
@@ -191,7 +191,7 @@ def _stack(recipe: Recipe) -> Stack:
 
 
 def _add_preset(recipe: Recipe, registry: Registry, validation: Validation) -> Preset | None:
-    """Put the preset at the foot of the stack."""
+    """Add the preset as the weakest layer, which every other one overrides."""
     layers = validation.stack.layers
     if recipe.preset:
         layers.append(Layer(given_document("--preset", recipe.preset), recipe.preset, ("preset",)))
@@ -214,7 +214,7 @@ def _add_preset(recipe: Recipe, registry: Registry, validation: Validation) -> P
 def _overridden(recipe: Recipe, validation: Validation) -> dict[str, Any]:
     data = validation.stack.merged()
     for name, value in recipe.overrides:
-        if name not in _FOUNDATIONS:
+        if name not in _INHERITING_KEYS:
             try:
                 data, layer = apply_override(data, name, value)
                 validation.stack.layers.append(layer)

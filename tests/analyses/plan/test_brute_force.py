@@ -43,19 +43,20 @@ def test_exact_equals_brute_force_and_no_planner_beats_it(seed, actions, points)
     assert all(other.saving > -1e-9 for other in result.baselines.values() if other.feasible)
 
 
-@pytest.mark.parametrize("seed", [9, 10, 11])
-def test_a_check_across_units_that_are_too_large_to_merge(seed, monkeypatch):
+@pytest.mark.parametrize(("seed", "feasible"), [(9, True), (10, False), (11, True)])
+def test_a_check_across_units_that_are_too_large_to_merge(seed, feasible, monkeypatch):
     monkeypatch.setattr(decomposition, "MOST_MERGED_STATES", 0)
     loaded = study(overrides=scheduling(seed, OWN, 4) | {"tank.loads.wind": 1.1, "budget": "none"})
     result = tankframe.plan(loaded)
     assert (result.cost.total if result.feasible else math.inf) == pytest.approx(cheapest_schedule(loaded), rel=1e-8)
-    assert "buckling" in str(result.actions) or not result.feasible
+    assert result.feasible == ("buckling" in str(result.actions)) == feasible
 
 
 def test_the_seeded_problems_are_worth_solving():
     results = [tankframe.plan(study(overrides=scheduling(*case))) for case in CASES]
     assert sum(len(each.actions) >= 2 for each in results) >= 14
     assert any(not each.feasible for each in results)
+    assert sum(other.feasible for each in results for other in each.baselines.values()) >= 30
     assert any(action.action == "band" for each in results for action in each.actions)
 
 

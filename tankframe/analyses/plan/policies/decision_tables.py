@@ -108,7 +108,7 @@ def _rows(learning: Learning, policy: Policy, first: Situation, swept: Observati
         [decision.chosen, decision.next_point, np.where(is_last, 0, decision.next_visit)]
     ).tolist()
     starts = np.array([next(places) for _, places in groupby(range(_RESULTS.size), answers.__getitem__)])
-    # A threshold is about how long the plate lasts: until the earlier of the next visits on its two sides.
+    # At the threshold between two rows, the plate must last until the earlier of their two next visits.
     waits = times[np.minimum(decision.next_point[starts[1:]], decision.next_point[starts[1:] - 1])] - times[first.point]
     is_other_work = decision.chosen[starts[1:]] != decision.chosen[starts[1:] - 1]
     waits = np.where(is_other_work, times[decision.next_point[starts[1:]]] - times[first.point], waits)

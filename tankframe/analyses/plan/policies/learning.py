@@ -27,11 +27,34 @@ _UNDER_WAY = 0.1
 
 
 class Learning:
-    """A policy books each visit ahead by its name, one of `visits`. Once its readings are in, it takes one of the
-    `actions` of that name, and may add others, each for its own fee. It then books the next visit.
+    """The problem that a policy solves. The kernel makes it, as `ScheduleProblem.learning`.
 
-    `actions` are those of the problem that only measure, renew as built, or mend pits and cracks. Surveys teach about
-    `variables`. `checks` leaves out those that can never matter. The visits `under_way` have given today's readings.
+    A policy books each visit ahead by its name. Once the readings are in, it takes one of the actions of that name, and
+    may add others, each for its own fee. It then books the next visit.
+
+    In the methods, `points` are indices of `problem.times`, and `renewed` and `mended` are control points as in a
+    `Situation`.
+
+    Attributes
+    ----------
+    problem
+        The `ScheduleProblem` that it belongs to.
+    elements : tuple of str
+        The tank's, in the order of a situation's columns.
+    actions : tuple of Action
+        Those of the problem that only measure, renew as built, or mend pits and cracks.
+    visits : tuple of str
+        Their names.
+    variables : tuple of str
+        The random variables that surveys tell of, in the order of a situation's columns.
+    checks : tuple of Check
+        The problem's, less those that can never matter.
+    under_way : tuple of str
+        The visits that gave today's readings. Their work can be done today with no second fee.
+
+    References
+    ----------
+    docs/adaptive.md, "Method".
     """
 
     def __init__(self, problem: RepairProblem, unrepaired: Mapping[Check, Array]) -> None:
@@ -77,13 +100,14 @@ class Learning:
         )
 
     def today(self, rows: int = 1) -> Situation:
+        """The situation before any planned visit, repeated in so many `rows`."""
         never, shape = np.full((rows, len(self.elements)), -1), (rows, len(self.variables))
         return Situation(
             point=0, visit=None, mean=np.zeros(shape), sd=np.ones(shape), renewed=never, mended=never.copy()
         )
 
     def after(self, situation: Situation, choices: Choices, chosen: Rows) -> Situation:
-        """Each row once its chosen actions are done."""
+        """The `situation` once each row has done the one of `choices` whose index it has in `chosen`."""
         renews, mends = np.zeros((2, len(choices), len(self.elements)), bool)
         for place in np.unique(chosen).tolist():
             for element, work in work_of(choices[place]).items():
@@ -103,7 +127,7 @@ class Learning:
         )
 
     def prices(self, situation: Situation, choices: Choices) -> Array:
-        """Undiscounted, shaped (rows, choices)."""
+        """The undiscounted price of each of `choices` in each row of the `situation`, shaped (rows, choices)."""
         total = np.tile([self.fees(actions, situation.visit is None) for actions in choices], (situation.size, 1))
         doing: dict[tuple[str, Work], list[int]] = {}
         for place, actions in enumerate(choices):
@@ -118,13 +142,16 @@ class Learning:
         return np.asarray(total + prices @ included)
 
     def fees(self, actions: tuple[Action, ...], is_today: bool = False) -> float:
-        """The visit's price and the actions' fees, less those of a survey that is under way today."""
+        """The visit's price and the fees of the `actions`; if it `is_today`, less those of a survey under way."""
         paid = [action for action in actions if not (is_today and action.name in self.under_way)]
         is_new_visit = bool(paid) and len(paid) == len(actions)
         return sum(action.fee for action in paid) + (self.problem.prices.visit if is_new_visit else 0.0)
 
     def work_price(self, element: str, work: Work, point: int, renewed: Rows, mended: Rows) -> Array:
-        """Undiscounted, from the points of the element's latest repairs before it."""
+        """The undiscounted price of `work` on an `element` at a control `point`.
+
+        There is one for each row of `renewed` and `mended`, the element's latest repairs before that point.
+        """
         if (element, work, point) not in self._prices:
             pits, plate = np.tril_indices(point + 2)
             clocks = self.clocks(element, np.full(pits.size, point), plate - 1, pits - 1)
@@ -133,17 +160,49 @@ class Learning:
         return self._prices[element, work, point][renewed + 1, mended + 1]
 
     def indices(self, check: Check, renewed: Rows, mended: Rows) -> tuple[Array, Mapping[str, Array]]:
-        """Before any survey: the reliability index, and by variable its cosine, each shaped (rows, times)."""
+        """A check's reliability index before any survey, and each variable's part in it.
+
+        Parameters
+        ----------
+        check : Check
+        renewed, mended : Rows
+            The planned repairs, shaped (rows, elements).
+
+        Returns
+        -------
+        index : Array
+            Shaped (rows, times).
+        cosines : mapping of str to Array
+            By variable, its direction cosine at the design point, in the same shape.
+        """
         table = self._tables[check]
         places = table.places(renewed, mended)
         cosines = zip(table.variables, table.cosines, strict=True)
         return table.index[places], {self.variables[place]: each[places] for place, each in cosines}
 
     def reads_pits(self, check: Check) -> bool:
+        """Whether a pit repair bears on the `check`."""
         return self._tables[check].reads_pits
 
     def narrowed(self, visit: str, variable: str, point: int, renewed: Rows, mended: Rows, sds: Array) -> Array | None:
-        """What a visit's result makes of each of these `sds`, after each row's repairs; None if it reads none."""
+        """How far a survey narrows the belief about one variable.
+
+        Parameters
+        ----------
+        visit, variable : str
+            One of `visits`, and one of `variables`.
+        point : int
+            The survey's control point.
+        renewed, mended : Rows
+            The latest repairs of the element that is read, for each row.
+        sds : Array
+            Values of the sd of the variable's standard score before the survey.
+
+        Returns
+        -------
+        Array or None
+            The sd after it, shaped (rows, sds); None if the visit tells nothing of the variable.
+        """
         if not (observation := self._observations[visit].get(variable)):
             return None
         return observation.narrowed(
@@ -151,14 +210,20 @@ class Learning:
         )
 
     def beliefs(self, situation: Situation, points: Rows) -> tuple[Array, Array]:
-        """The mean and the sd at later points with no more readings, shaped (variables, rows, points)."""
+        """The mean and the sd of each variable at later `points`, with no readings after the `situation`.
+
+        Both are of standard scores, and are shaped (variables, rows, points).
+        """
         kept = np.empty((len(self.variables), situation.size, points.size))
         for place, name in enumerate(self.variables):
             kept[place] = self.persistence(name, situation, points)
         return situation.mean.T[:, :, None] * kept, np.sqrt(1 - (1 - situation.sd.T[:, :, None] ** 2) * kept**2)
 
     def persistence(self, variable: str, situation: Situation, points: Rows) -> Array:
-        """The correlation of a variable's score now with that at later points. It is 1 for a constant rate."""
+        """The correlation of the score of a `variable` in the `situation` with that at later `points`.
+
+        It is 1 for a constant rate.
+        """
         times = self.problem.times
         years = times[points] - times[situation.point]
         if variable not in self._processes:
@@ -168,7 +233,10 @@ class Learning:
         return np.asarray(np.sqrt((age + 1e-9) / (age + years + 1e-9)))
 
     def outlook(self, situation: Situation, points: Rows) -> tuple[Array, Mask]:
-        """The tank's failure probability by what is known, and whether a target is missed; shaped (rows, points)."""
+        """The tank's failure probability at `points`, by what the `situation` knows; and whether a target is missed.
+
+        Both are shaped (rows, points).
+        """
         problem, shape = self.problem, (situation.size, points.size)
         mean, sd = self.beliefs(situation, points)
         explained = 1 - sd**2
@@ -198,12 +266,16 @@ class Learning:
         return tank, missed | (tank > problem.limit)
 
     def clocks(self, element: str, points: Rows, renewed: Rows, mended: Rows) -> Clocks:
-        """A repair of cracks alone is not followed, which errs on the safe side."""
+        """The clocks of an `element` at `points`, after the repairs at `renewed` and `mended`; one of each for a row.
+
+        A repair of cracks alone is not followed, which errs on the safe side.
+        """
         ages = self._ages
         last = LastRepairs(ages[renewed], ages[mended], ages[renewed], ages[renewed], np.zeros(points.size))
         return self.problem.clocks(element, ages[points], last)
 
     def clocks_now(self, element: str, situation: Situation) -> Clocks:
+        """The clocks of an `element` in each row of the `situation`."""
         column, points = self.elements.index(element), np.full(situation.size, situation.point)
         return self.clocks(element, points, situation.renewed[:, column], situation.mended[:, column])
 

@@ -14,12 +14,21 @@ Choices: TypeAlias = Sequence[tuple[Action, ...]]
 
 @frozen(eq=False, kw_only=True)
 class Situation:
-    """What is known at the control `point`, in many possible futures at once, one to a row.
+    """What a policy knows at one control point, in many possible futures at once, one to a row.
 
-    `visit` names the action that is under way, whose readings are in; it is None today, before any.
-    `mean` and `sd`, shaped (rows, variables), are the normal belief about each variable's standard score.
-    `renewed` and `mended`, shaped (rows, elements), are the points of the latest planned renewal and of the latest
-    reset of the pits, which a renewal also is; or −1.
+    Attributes
+    ----------
+    point : int
+        The index of the control point.
+    visit : str or None
+        The name of the action that is under way, whose readings are in. None today, before any.
+    mean, sd : Array
+        The normal belief about the standard score of each of `Learning.variables`, shaped (rows, variables).
+    renewed, mended : Rows
+        The control points of the latest planned renewal, and of the latest pit repair or renewal; −1 if there is none.
+        They are shaped (rows, elements).
+    size : int
+        The number of rows.
     """
 
     point: int
@@ -34,6 +43,7 @@ class Situation:
         return len(self.mean)
 
     def take(self, rows: Rows) -> "Situation":
+        """A copy with just these `rows`, which may repeat."""
         return evolve(
             self, mean=self.mean[rows], sd=self.sd[rows], renewed=self.renewed[rows], mended=self.mended[rows]
         )
@@ -41,9 +51,18 @@ class Situation:
 
 @frozen(eq=False, kw_only=True)
 class Decision:
-    """By row: the place in `choices` of what is done now, and the point and the kind of the next visit.
+    """A policy's answer to a `Situation`.
 
-    `next_visit` is a place in `Learning.visits`. A `next_point` at the horizon means that there is none.
+    Attributes
+    ----------
+    choices : sequence of tuple of Action
+        Each holds actions that are taken together.
+    chosen : Rows
+        For each row, the index in `choices` of what is done now.
+    next_point : Rows
+        For each row, the control point of the next visit. That of the horizon means that there is none.
+    next_visit : Rows
+        For each row, the index of that visit in `Learning.visits`.
     """
 
     choices: Choices
@@ -53,5 +72,7 @@ class Decision:
 
 
 class Policy(Protocol):
+    """A plan that waits for what surveys find: a function from a `Situation` to a `Decision`."""
+
     def __call__(self, situation: Situation) -> Decision:
         """Each row's answer must depend on that row alone, and be the same whenever it is asked."""

@@ -71,7 +71,10 @@ def with_policy(fixed: Plan, problem: ScheduleProblem, learning: Learning, polic
 
 
 def _starting_with(learning: Learning, policy: Policy, survey: str) -> Policy:
-    """The policy with another kind of first survey, on the same date."""
+    """The policy with another kind of first survey, on the same date.
+
+    A policy sees only the situation, so a survey counts as the first while nothing has been learnt.
+    """
 
     def changed(situation: Situation) -> Decision:
         decision = decided(learning, policy, situation)

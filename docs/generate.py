@@ -16,7 +16,7 @@ import click
 
 import tankframe
 from tankframe.cli.main import tankframe as commands
-from tankframe.cli.views.plugins import option_rows
+from tankframe.cli.plugins import option_rows
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.schemas import study_schema
 from tankframe.kernel.records import RECORD_TYPES
@@ -71,7 +71,8 @@ def key_rows(schema: dict[str, Any], prefix: str = "") -> Iterator[list[str]]:
 
 
 def command_sections(group: click.Group, parent: click.Context) -> Iterator[str]:
-    for name, command in group.commands.items():
+    for name in group.list_commands(parent):
+        command = group.get_command(parent, name)
         context = click.Context(command, parent, name, terminal_width=100)
         if isinstance(command, click.Group):
             yield from command_sections(command, context)

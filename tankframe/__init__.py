@@ -9,6 +9,7 @@ from tankframe.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from tankframe import plots
+    from tankframe.analyses.analyse import AnalysisResult, analyse
     from tankframe.analyses.assess.run import Assessment, assess
     from tankframe.analyses.backtest.run import Backtest, backtest
     from tankframe.analyses.compare.results import Comparison
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from tankframe.kernel.errors import InputError, PluginError, TankframeError
 
 __all__ = [
+    "AnalysisResult",
     "Assessment",
     "Backtest",
     "Comparison",
@@ -38,6 +40,7 @@ __all__ = [
     "Report",
     "Study",
     "TankframeError",
+    "analyse",
     "assess",
     "backtest",
     "compare",
@@ -52,6 +55,8 @@ __all__ = [
 
 # Imported on first use, so that `tankframe --help` does not wait for numpy.
 _HOMES = {
+    "AnalysisResult": "analyses.analyse",
+    "analyse": "analyses.analyse",
     "Report": "analyses.report.run",
     "report": "analyses.report.run",
     "Fleet": "analyses.fleet.results",
@@ -93,9 +98,10 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
 
 
 display.writers.update(
-    report=_on_first_use("pages.report", "report_page"),
-    fleet=_on_first_use("pages.fleet", "fleet_page"),
-    summary_text=_on_first_use("notebook.rendering", "summary_text"),
-    summary_html=_on_first_use("notebook.rendering", "summary_html"),
-    table=_on_first_use("notebook.tables", "table_of"),
+    report=_on_first_use("pages.rendering", "report_page"),
+    fleet=_on_first_use("pages.rendering", "fleet_page"),
+    summary_text=_on_first_use("notebook", "summary_text"),
+    summary_html=_on_first_use("notebook", "summary_html"),
+    table=_on_first_use("tables", "table_of"),
+    plot=_on_first_use("plots", "drawn"),
 )

@@ -32,6 +32,7 @@ from tankframe.kernel.prices import Prices
 from tankframe.kernel.projection import Projection
 from tankframe.kernel.records import (
     AggregationRule,
+    Analysis,
     Calibration,
     Catalog,
     CostModel,
@@ -46,10 +47,12 @@ from tankframe.kernel.records import (
     Reader,
     RepairKind,
     SchedulePlanner,
+    SectionWriter,
     TankData,
     WearLaw,
 )
 from tankframe.kernel.repairs import Effect, Place, Repair
+from tankframe.kernel.sections import Bullets, Facts, Figure, Paragraph, Section, Table
 from tankframe.kernel.sheets import Cell, Sheet
 from tankframe.kernel.specs import hookimpl
 from tankframe.kernel.spot_rates import SpotRates, spot_rates
@@ -59,8 +62,10 @@ from tankframe.kernel.tank import Element, Tank
 __all__ = [
     "Action",
     "AggregationRule",
+    "Analysis",
     "Array",
     "Blocks",
+    "Bullets",
     "Calibration",
     "Catalog",
     "Cell",
@@ -84,6 +89,8 @@ __all__ = [
     "Evidence",
     "Examination",
     "FactorModel",
+    "Facts",
+    "Figure",
     "Finding",
     "Inspection",
     "InspectionRule",
@@ -94,6 +101,7 @@ __all__ = [
     "Measurement",
     "Message",
     "Outlook",
+    "Paragraph",
     "Patch",
     "Place",
     "Policy",
@@ -112,12 +120,15 @@ __all__ = [
     "Schedule",
     "SchedulePlanner",
     "ScheduleProblem",
+    "Section",
+    "SectionWriter",
     "Sheet",
     "Situation",
     "Sizing",
     "SpotRates",
     "Surplus",
     "Survey",
+    "Table",
     "Tank",
     "TankData",
     "TankState",

@@ -4,6 +4,7 @@ Analyses may not import outputs, so the package's `__init__` puts the functions 
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import attrs
@@ -44,6 +45,11 @@ class Tabular(Displayed):
         """
         columns: dict[str, list[Any]] = writers["table"](self, name, units)
         return columns
+
+
+def plot(name: str, *arguments: object) -> Callable[[str], Any]:
+    """How a section's `Figure` draws one of tankframe's own plots, given the units."""
+    return partial(writers["plot"], name, arguments)
 
 
 def short_repr(record: Any) -> str:

@@ -10,7 +10,7 @@ _LEAST_MEASURED = 1e-6
 
 
 class Numeral(str):
-    """A number as it is written, which keeps its `value`."""
+    """A number as it is written, which keeps its `value`. That of a bound, as ">45", is the bound."""
 
     value: float
 
@@ -23,24 +23,26 @@ class Numeral(str):
         return Numeral, (str(self), self.value)
 
 
-def probability_text(probability: float, measured: bool = False) -> str:
+def probability_text(probability: float, measured: bool = False) -> Numeral:
     """`measured` says that the study has readings."""
     if measured and probability < _LEAST_MEASURED:
-        return "<1e-6"
+        return Numeral("<1e-6", _LEAST_MEASURED)
     if probability < 1e-30:
-        return "<1e-30" if probability else "0"
+        return Numeral("<1e-30", 1e-30) if probability else Numeral("0", 0)
     if 0.9995 < probability < 1:
-        return ">0.999"
+        return Numeral(">0.999", 0.999)
     return Numeral(f"{probability:.2e}" if probability < 1e-3 else f"{probability:#.3g}", probability)
 
 
 def index_text(probability: float, measured: bool = False) -> str:
     """The reliability index β = −Φ⁻¹(q)."""
     if measured and probability < _LEAST_MEASURED:
-        return f">{-NormalDist().inv_cdf(_LEAST_MEASURED):.2f}"
+        bound = -NormalDist().inv_cdf(_LEAST_MEASURED)
+        return Numeral(f">{bound:.2f}", bound)
     if not 1e-30 < probability < 1 - 1e-15:
-        return ">11" if probability < 0.5 else "<-7"
-    return f"{-NormalDist().inv_cdf(probability):.2f}"
+        return Numeral(">11", 11) if probability < 0.5 else Numeral("<-7", -7)
+    index = -NormalDist().inv_cdf(probability)
+    return Numeral(f"{index:.2f}", index)
 
 
 def years_text(years: float) -> str:
@@ -54,7 +56,7 @@ def age_text(age: float) -> str:
 
 
 def life_text(life: float | None, horizon: float) -> str:
-    return f">{age_text(horizon)}" if life is None else years_text(life)
+    return Numeral(f">{age_text(horizon)}", horizon) if life is None else years_text(life)
 
 
 def share_text(share: float) -> str:

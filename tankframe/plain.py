@@ -1,5 +1,6 @@
 """Results as JSON's own types."""
 
+import datetime
 from collections.abc import Mapping
 from typing import Any
 
@@ -7,7 +8,7 @@ import attrs
 
 
 def plain(value: Any) -> Any:
-    """Records as dictionaries and tuples as lists, all the way down."""
+    """Records as dictionaries and tuples and arrays as lists, all the way down."""
     if isinstance(value, str):
         return str(value)
     if isinstance(value, float | int | None):
@@ -16,6 +17,12 @@ def plain(value: Any) -> Any:
         return {plain(key): plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
         return [plain(item) for item in value]
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if not attrs.has(type(value)):
+        raise TypeError(f"JSON cannot hold a {type(value).__name__}")
     return {each.name: plain(getattr(value, each.name)) for each in shown_fields(type(value))}
 
 

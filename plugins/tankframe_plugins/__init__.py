@@ -51,3 +51,5 @@ SHIPPED = tuple(
         "presets",
     )
 )
+# The analyses and sections of the core come through the same hooks.
+SHIPPED += ("tankframe.analyses.hooks",)

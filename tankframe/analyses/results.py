@@ -11,6 +11,7 @@ from tankframe.display import Tabular, short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.messages import from_plugin
+from tankframe.kernel.registry import Registered
 from tankframe.plain import plain
 from tankframe.version import __version__
 
@@ -41,6 +42,8 @@ class Provenance:
     plugins: tuple[PluginUsed, ...] = field(repr=False)
     seed: int | None
     files: Mapping[str, str]
+    # The plugins that write the result's sections. They are the study's, so those of its plugin folders count.
+    _section_writers: tuple[Registered, ...] = field(default=(), kw_only=True, repr=False, eq=False)
 
 
 @frozen
@@ -115,4 +118,5 @@ def plugins_used(study: Study, others: Iterable[Choice]) -> tuple[PluginUsed, ..
 def provenance_of(study: Study, others: Collection[Choice]) -> Provenance:
     seeds = (each.options["seed"] for each in _choices(study, others) if isinstance(each.options.get("seed"), int))
     files = {each.file: each.sha256 for each in study.readings}
-    return Provenance(__version__, study.to_dict(), plugins_used(study, others), next(seeds, None), files)
+    plugins, writers = plugins_used(study, others), tuple(study.registry.of_hook("section"))
+    return Provenance(__version__, study.to_dict(), plugins, next(seeds, None), files, section_writers=writers)

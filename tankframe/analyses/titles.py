@@ -7,9 +7,10 @@ from typing import Protocol
 from attrs import field, frozen
 
 from tankframe.analyses.study import Study
-from tankframe.kernel.messages import Name
+from tankframe.kernel.messages import Message, Name
 from tankframe.numerals import elements_text
 
+WITH_TITLES = "with-titles"
 _ELEMENTS = {"bottom": "the floor", "roof": "the roof", "junction": "the foot of the shell", "shell": "the shell"}
 _REPAIRS = {"full": "renewal", "partial": "pit repair", "cracks": "crack repair", "reinforce": "reinforcement"}
 _COURSES = re.compile(r"(?<![\w./'`-])course-(\d+)(?:\.\.(\d+))?(?![\w/-]|\.\w)")
@@ -44,6 +45,10 @@ class Titles:
         if name.kind in by_kind:
             return by_kind[name.kind](first)
         return self.labels_by_hook.get(name.kind, {}).get(first) or str(name)
+
+    def attached_to(self, text: str) -> Message:
+        """The text with these titles, for a result of many tanks, each of which has its own."""
+        return Message(WITH_TITLES, "{text}", text=text, titles=self)
 
     def element(self, name: str) -> str:
         """For a sentence: "the floor"."""

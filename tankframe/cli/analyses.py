@@ -5,33 +5,54 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tankframe.cli.progress import shown_progress
 from tankframe.cli.shared import (
     NOT_FEASIBLE,
+    Rows,
     page_path,
     parse_setting,
-    print_csv,
     print_json,
-    print_warnings,
+    print_result,
+    print_worded_warnings,
     refuse_both,
     takes_study,
     units_option,
     write_page,
 )
-from tankframe.cli.views.progress import shown_progress
+from tankframe.kernel.messages import Message
 from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
-    from tankframe import Study
+    from tankframe import Design, Plan, Study
 
 csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print the failure probability curves as CSV.")
 
 
-def _print_curves(curves: dict[str, tuple[tuple[float, ...], tuple[float, ...]]]) -> None:
+def _curve_rows(curves: dict[str, tuple[tuple[float, ...], tuple[float, ...]]]) -> Rows:
     """Each curve is its times and its values."""
     columns = [dict(zip(*curve, strict=True)) for curve in curves.values()]
-    times = sorted({time for column in columns for time in column})
-    rows = ([time, *(column.get(time) for column in columns)] for time in times)
-    print_csv([["age", *curves], *rows])
+    yield ["age", *curves]
+    for time in sorted({time for column in columns for time in column}):
+        yield [time, *(column.get(time) for column in columns)]
+
+
+def _not_feasible(*answers: "Plan | Design | None") -> list[Message]:
+    missed = (each for each in answers if each and not each.feasible)
+    return [Message("not-feasible", "Not feasible: {reason}", reason=each.reason) for each in missed]
+
+
+def analysis_command(name: str, summary: str) -> click.Command:
+    """The command of an analysis that a plugin gives."""
+
+    @click.command(name, help=summary)
+    @takes_study
+    @units_option
+    def command(study: "Study", units: Units, as_json: bool) -> None:
+        import tankframe
+
+        print_result(tankframe.analyse(study, name), units, as_json)
+
+    return command
 
 
 @click.command()
@@ -44,17 +65,10 @@ def assess(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
 
     refuse_both(as_json, as_csv)
     result = tankframe.assess(study)
-    if as_json:
-        print_json(result.to_dict())
-    elif as_csv:
-        curves = {"system": result.system.failure_probability}
-        curves |= {f"{check.limit_state} {check.element}": check.failure_probability for check in result.checks}
-        _print_curves({name: (result.times, values) for name, values in curves.items()})
-    else:
-        from tankframe.cli.views.assessment import show_assessment
-
-        show_assessment(result, study, units)
-    print_warnings(map(_wording(result, units), result.warnings))
+    curves = {"system": result.system.failure_probability}
+    curves |= {f"{check.limit_state} {check.element}": check.failure_probability for check in result.checks}
+    rows = _curve_rows({name: (result.times, values) for name, values in curves.items()})
+    print_result(result, units, as_json, rows if as_csv else None)
 
 
 def _names(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str]:
@@ -88,15 +102,8 @@ def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: A
     refuse_both(as_json, as_csv)
     with shown_progress() as progress:
         result = tankframe.compare(study, progress=progress, **what)
-    if as_json:
-        print_json(result.to_dict())
-    elif as_csv:
-        _print_curves({name: (each.times, each.failure_probability) for name, each in result.rules.items()})
-    else:
-        from tankframe.cli.views.comparison import show_comparison
-
-        show_comparison(result, units)
-    print_warnings(map(_wording(result, units), result.warnings))
+    rows = _curve_rows({name: (each.times, each.failure_probability) for name, each in result.rules.items()})
+    print_result(result, units, as_json, rows if as_csv else None)
 
 
 @click.command()
@@ -106,23 +113,14 @@ def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: A
 def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
     """What to survey or repair, when, and at what cost."""
     import tankframe
-    from tankframe.cli.views.planning import schedule_rows, show_plan
+    from tankframe.outputs.csv_rows import schedule_rows
 
     refuse_both(as_json, as_csv)
     with shown_progress() as progress:
         result = tankframe.plan(study, progress=progress)
-    if as_json:
-        print_json(result.to_dict())
-    elif as_csv:
-        print_csv(schedule_rows(result))
-    else:
-        show_plan(result, units)
-    print_warnings(
-        [
-            *map(_wording(result, units), result.warnings),
-            *[f"Not feasible: {result.reason}"] * (as_csv and not result.feasible),
-        ]
-    )
+    print_result(result, units, as_json, schedule_rows(result) if as_csv else None)
+    if as_csv:
+        print_worded_warnings(_not_feasible(result), result, units)
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
@@ -133,15 +131,10 @@ def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
 def design(study: "Study", units: Units, as_json: bool) -> None:
     """How thick a new tank's plates should be."""
     import tankframe
-    from tankframe.cli.views.planning import show_design
 
     with shown_progress() as progress:
         result = tankframe.design(study, progress=progress)
-    if as_json:
-        print_json(result.to_dict())
-    else:
-        show_design(result, units)
-    print_warnings(map(_wording(result, units), result.warnings))
+    print_result(result, units, as_json)
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
@@ -166,18 +159,7 @@ def report(study: "Study", units: Units, as_json: bool, output: Path | None) -> 
         write_page(output or Path("report.html"), result.to_html(units.name), quietly=as_json)
     if as_json:
         print_json(result.to_dict())
-    print_warnings(
-        [
-            *map(_wording(result, units), result.warnings),
-            *(f"Not feasible: {each.reason}" for each in (result.plan, result.design) if each and not each.feasible),
-        ]
-    )
+    print_worded_warnings([*result.warnings, *_not_feasible(result.plan, result.design)], result, units)
 
 
 COMMANDS = [assess, compare, plan, design, report]
-
-
-def _wording(result: Any, units: Units) -> Any:
-    from tankframe.outputs.wording import Wording
-
-    return Wording(units, result._titles)

@@ -2,24 +2,28 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from tankframe.cli.progress import progress_bar
 from tankframe.cli.shared import (
     NOT_FEASIBLE,
     page_path,
-    print_csv,
-    print_json,
-    print_warnings,
+    print_result,
     refuse_both,
     study_options,
     write_page,
 )
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.outputs.text import printable
+from tankframe.outputs.units import UNITS
+
+if TYPE_CHECKING:
+    from tankframe.kernel.sections import Section
 
 INTERRUPTED = 130
+MOST_SHOWN = 100
 
 
 def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[str, ...]) -> dict[int, float] | None:
@@ -74,7 +78,10 @@ def fleet(
     import platformdirs
 
     import tankframe
-    from tankframe.cli.views.fleet import fleet_rows, progress_bar, show_fleet
+    from tankframe.analyses.fleet.sections import tanks_section
+    from tankframe.analyses.sections import sections_of
+    from tankframe.inputs.plugins import load_registry
+    from tankframe.outputs.csv_rows import fleet_rows
 
     refuse_both(as_json, as_csv)
     if sort == "visit" and not (options["plan"] or options["budget"] is not None or options["max_out"] is not None):
@@ -87,15 +94,17 @@ def fleet(
         kept = " Finished tanks are kept: run the same command to resume." if cache else ""
         click.echo(f"Stopped.{kept}", err=True)
         raise click.exceptions.Exit(INTERRUPTED) from None
-    if as_json:
-        print_json(result.to_dict())
-    elif as_csv:
-        print_csv(fleet_rows(result, sort))
-    else:
-        show_fleet(result, sort)
+    registry = load_registry(options["plugins_dirs"])
+
+    def sections() -> list["Section"]:
+        tanks = tanks_section(result, sort, MOST_SHOWN)
+        return [tanks if each._anchor == tanks._anchor else each for each in sections_of(result, registry)]
+
+    print_result(result, UNITS["si"], as_json, fleet_rows(result, sort) if as_csv else None, sections)
     if output:
-        write_page(output, result.to_html(), quietly=as_json or as_csv)
-    print_warnings(result.warnings)
+        from tankframe.outputs.pages.rendering import fleet_page
+
+        write_page(output, fleet_page(result, registry), quietly=as_json or as_csv)
     for failure in result.failures:
         for message in failure.messages:
             click.echo(printable(f"error: {failure.source} is left out: {message}"), err=True)

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import click
 
 from tankframe.cli.init import init
-from tankframe.cli.shared import json_option, plugins_option, print_json, print_warnings, takes_study
+from tankframe.cli.shared import json_option, plugins_option, print_json, print_worded_warnings, takes_study
 from tankframe.kernel.errors import InputError, Problem, suggest
 from tankframe.outputs.text import printable
+from tankframe.outputs.units import UNITS
 
 if TYPE_CHECKING:
     from tankframe import Study
@@ -23,7 +24,7 @@ def validate(study: "Study", as_json: bool) -> None:
     else:
         counts = f"{len(study.model.checks)} checks at {study.times.size} times"
         click.echo(printable(f"The study of {study.tank.name} is valid: {counts}."))
-    print_warnings(study.warnings)
+    print_worded_warnings(study.warnings, study, UNITS["si"])
 
 
 @click.command()
@@ -44,9 +45,9 @@ def schema(name: str, plugins_dirs: tuple[Path, ...]) -> None:
 @json_option
 def library(name: str | None, as_json: bool) -> None:
     """List the shipped studies, tanks and corrosion statistics; or print the entry NAME."""
-    from tankframe.cli.views.screen import Screen
     from tankframe.inputs.study.documents import read_document
     from tankframe.inputs.study.library import SHELVES, shelf
+    from tankframe.outputs.terminal import Screen
 
     entries = [(kind, each, read_document(path)) for kind in SHELVES for each, path in shelf(kind).items()]
     named = [entry for entry in entries if name in (None, entry[1])]

@@ -1,5 +1,6 @@
 """The commands that find, write and test plugins."""
 
+import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ from tankframe.cli.shared import json_option, plugins_option, print_json, print_
 from tankframe.outputs.text import printable
 
 if TYPE_CHECKING:
+    from tankframe.kernel.records import Plugin
     from tankframe.kernel.registry import Registered
 
 
@@ -28,15 +30,61 @@ def _as_data(entry: "Registered") -> dict[str, Any]:
 @json_option
 def list_plugins(plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
     """List every plugin, preset and catalog."""
-    from tankframe.cli.views.plugins import show_plugin_list
     from tankframe.inputs.plugins import load_registry
+    from tankframe.kernel.records import RECORD_TYPES
+    from tankframe.outputs.terminal import Screen
 
     registry = load_registry(plugins_dirs)
     if as_json:
         print_json([_as_data(entry) for entry in registry.entries])
     else:
-        show_plugin_list(registry)
+        entries = (each for hook in RECORD_TYPES for each in registry.of_hook(hook))
+        rows = [(each.plugin.hook, each.plugin.name, each.provider.name, each.plugin.summary) for each in entries]
+        Screen().table(["hook", "name", "from", "summary"], rows)
     print_warnings(registry.warnings)
+
+
+def option_rows(plugin: "Plugin") -> list[tuple[str, str, str, str]]:
+    """Name, unit, default and meaning."""
+    rows = []
+    for name, option in plugin.options.items():
+        default = "required" if name in plugin.required else ""
+        if "default" in option:
+            default = json.dumps(option["default"]).replace('"', "")
+            if option.get("x-assumed"):
+                default += " (assumed)"
+        meaning = [option.get("description", "")]
+        if names := option.get("enum") or option.get("x-names"):
+            meaning.append(f"Choices: {', '.join(map(str, names))}.")
+        if option.get("x-distribution"):
+            meaning.append("May be a distribution.")
+        if option.get("x-per-course"):
+            meaning.append("May list each course.")
+        rows.append((name, option.get("x-unit", ""), default, " ".join(meaning)))
+    return rows
+
+
+def _show_plugins(entries: list["Registered"]) -> None:
+    from tankframe.kernel.records import Catalog, Preset
+    from tankframe.outputs.terminal import Screen
+
+    screen = Screen()
+    for entry in entries:
+        plugin = entry.plugin
+        screen.say(f"{plugin.name}: {plugin.noun}, from {entry.provider.name} {entry.provider.version}", "bold")
+        screen.say(plugin.summary)
+        screen.say(f"Source: {plugin.source}")
+        screen.leave_a_line()
+        if plugin.options:
+            screen.table(["option", "unit", "default", "meaning"], option_rows(plugin))
+        elif isinstance(plugin, Preset):
+            screen.table(["key", "value"], [(key, json.dumps(value)) for key, value in plugin.pipeline.items()])
+        elif isinstance(plugin, Catalog):
+            for action in plugin.actions:
+                screen.say(json.dumps(action))
+        else:
+            screen.say("It has no options.")
+        screen.leave_a_line()
 
 
 @plugins.command()
@@ -45,14 +93,13 @@ def list_plugins(plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
 @json_option
 def describe(name: str, plugins_dirs: tuple[Path, ...], as_json: bool) -> None:
     """Show a plugin's summary, source and options."""
-    from tankframe.cli.views.plugins import show_plugins
     from tankframe.inputs.plugins import load_registry
 
     registry = load_registry(plugins_dirs)
     if as_json:
         print_json([_as_data(entry) for entry in registry.named(name)])
     else:
-        show_plugins(registry.named(name))
+        _show_plugins(registry.named(name))
     print_warnings(registry.warnings)
 
 

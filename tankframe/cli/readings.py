@@ -1,10 +1,11 @@
 """The command that shows what was understood of an inspection file."""
 
+from pathlib import Path
 from typing import Any
 
 import click
 
-from tankframe.cli.shared import json_option, print_csv, print_json, print_warnings, refuse_both, units_option
+from tankframe.cli.shared import json_option, plugins_option, print_result, print_warnings, refuse_both, units_option
 from tankframe.outputs.units import Units
 
 
@@ -34,23 +35,32 @@ def _pairs(context: click.Context, parameter: click.Parameter, settings: tuple[s
     "--name", "elements", metavar="NAME=ELEMENT", multiple=True, callback=_pairs, help="As Base=bottom. Repeatable."
 )
 @click.option("--skip-row", "skip_rows", metavar="ROW", type=int, multiple=True, help="Leave a row out. Repeatable.")
+@plugins_option
 @units_option
 @json_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print the readings in the plainest form.")
 def readings(
-    file: str, units: Units, as_json: bool, as_csv: bool, elements: dict[str, list[str]], **options: Any
+    file: str,
+    units: Units,
+    as_json: bool,
+    as_csv: bool,
+    elements: dict[str, list[str]],
+    plugins_dirs: tuple[Path, ...],
+    **options: Any,
 ) -> None:
     """Show what is understood of a CSV, TSV, XLSX, XLS or ODS file of thicknesses and pit depths."""
     import tankframe
-    from tankframe.cli.views.readings import plain_rows, show_readings, wanting
+    from tankframe.analyses.sections import sections_of
+    from tankframe.inputs.plugins import load_registry
+    from tankframe.outputs.csv_rows import plain_rows
 
     refuse_both(as_json, as_csv)
     options["elements"] = {name: meanings[-1] for name, meanings in elements.items()}
-    result = tankframe.load_readings(file, **{key: value for key, value in options.items() if value})
-    if as_json:
-        print_json(result.to_dict())
-    elif as_csv:
-        print_csv(plain_rows(result))
-    else:
-        show_readings(result, units)
-    print_warnings([*result.warnings, *wanting(result)])
+    hints = {key: value for key, value in options.items() if value}
+    result = tankframe.load_readings(file, plugins_dirs=plugins_dirs, **hints)
+    rows = plain_rows(result) if as_csv else None
+    print_result(result, units, as_json, rows, lambda: sections_of(result, load_registry(plugins_dirs)))
+    if any(each.element is None for each in result.series):
+        print_warnings(["Some readings name no element: a study must give `element` beside the file."])
+    if any(each.date is None and each.age is None for each in result.series):
+        print_warnings(["Some readings have no date: a study must give `date` or `age` beside the file."])

@@ -7,16 +7,20 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.files import write_atomically
 from tankframe.outputs.text import csv_text, printable
-from tankframe.outputs.units import UNITS
+from tankframe.outputs.units import UNITS, Units
+
+if TYPE_CHECKING:
+    from tankframe.kernel.sections import Section
 
 Command = Callable[..., None]
+Rows = Iterable[Sequence[object]]
 NOT_FEASIBLE = 3
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
@@ -93,7 +97,7 @@ def print_json(data: object) -> None:
     click.echo(json.dumps(data, indent=2, allow_nan=False))
 
 
-def print_csv(rows: Iterable[Sequence[object]]) -> None:
+def print_csv(rows: Rows) -> None:
     """In UTF-8 where the console's code page would lose a name; its mark tells a spreadsheet so."""
     text = csv_text(rows)
     is_kept = text.isascii() or codecs.lookup(sys.stdout.encoding or "utf-8").name == "utf-8"
@@ -103,6 +107,35 @@ def print_csv(rows: Iterable[Sequence[object]]) -> None:
 def print_warnings(warnings: Iterable[str]) -> None:
     for warning in warnings:
         click.echo(f"warning: {printable(warning)}", err=True)
+
+
+def print_worded_warnings(warnings: Iterable[str], subject: Any, units: Units) -> None:
+    """In these units, and in the titles of the study or the result that they are about."""
+    from tankframe.analyses.sections import titles_for
+    from tankframe.outputs.wording import Wording
+
+    print_warnings(map(Wording(units, titles_for(subject)), warnings))
+
+
+def print_result(
+    result: Any,
+    units: Units,
+    as_json: bool,
+    rows: Rows | None = None,
+    sections: Callable[[], Iterable["Section"]] | None = None,
+) -> None:
+    """The result as JSON, as CSV if its `rows` are given, or else as its sections; and then its warnings."""
+    if as_json:
+        print_json(result.to_dict())
+    elif rows is not None:
+        print_csv(rows)
+    else:
+        from tankframe.analyses.sections import sections_of, titles_for
+        from tankframe.outputs.terminal import show_sections
+        from tankframe.outputs.wording import Wording
+
+        show_sections(sections() if sections else sections_of(result), Wording(units, titles_for(result)))
+    print_worded_warnings(result.warnings, result, units)
 
 
 def page_path(context: click.Context, parameter: click.Parameter, name: str | None) -> Path | None:

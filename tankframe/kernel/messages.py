@@ -8,11 +8,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Protocol, Self
 
 from attrs import evolve, field, frozen
+from attrs.validators import in_
 
 from tankframe.numerals import elements_text
 
 # `yr` is a service age, and `years` a span of time.
-UNITS = ("", "mm", "m", "mm/yr", "MPa", "kPa", "cm^3", "%", "yr", "years", "m^2", "m^3", "m/s")
+UNITS: tuple[str, ...] = ("", "mm", "m", "mm/yr", "MPa", "kPa", "cm^3", "%", "yr", "years", "m^2", "m^3", "m/s")
+UNITS += ("km/h", "kg/m^3", "°C")
 # How a plugin's plain text marks a quantity: `{12.7 mm}`.
 _MARKED = re.compile(
     rf"\{{([-+]?(?:\d{{1,3}}(?:,\d{{3}})+|\d+)(?:\.\d+)?(?:[eE][-+]?\d+)?) ?({'|'.join(map(re.escape, UNITS))})\}}"
@@ -28,7 +30,11 @@ class Quantity:
     value : float
         The number, in `unit`.
     unit : str
-        One of mm, m, m^2, m^3, mm/yr, m/s, MPa, kPa, cm^3, %, years (a span), yr (a service age), or "" for none.
+        One of mm, m, m^2, m^3, mm/yr, m/s, km/h, MPa, kPa, cm^3, kg/m^3, °C, %, years (a span), yr (a service age),
+        or "" for none.
+    rounding : str, optional
+        `up` or `down`, for a limit that must not read as less strict than it is; or `as-given`, for a size that
+        someone chose, which keeps its digits. By default it is rounded to the nearest, as is usual for its unit.
 
     Examples
     --------
@@ -39,6 +45,7 @@ class Quantity:
     value: float = field(converter=float)
     unit: str = field()
     _shows_unit: bool = field(default=True, kw_only=True, repr=False)
+    _rounding: str = field(default="", kw_only=True, repr=False, validator=in_(("", "up", "down", "as-given")))
 
     @unit.validator
     def _is_known(self, _: object, unit: str) -> None:

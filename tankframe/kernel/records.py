@@ -369,6 +369,100 @@ class Reader(Plugin):
     samples: Sequence[bytes] = ()
 
 
+# The built-in commands. An analysis of one of these names could never be run.
+COMMANDS: tuple[str, ...] = ("serve", "assess", "compare", "plan", "design", "report", "fleet", "readings")
+COMMANDS += ("init", "validate", "schema", "library", "plugins")
+# The classes of `tankframe` that have sections.
+RESULTS = ("Study", "Readings", "Assessment", "Comparison", "Backtest", "Plan", "Design", "Fleet", "Report")
+
+
+@frozen(kw_only=True, eq=False)
+class Analysis(Method):
+    """A question about one tank, which is also the command `tankframe NAME STUDY` and `tankframe.analyse(study, NAME)`.
+
+    The command takes `--preset`, `--set`, `--plugins-dir`, `--json` and `--units`, and `summary` is its help.
+    An analysis has no `options`: give its inputs as keys of the tank, with `TankData`, so that the study records them.
+
+    Parameters
+    ----------
+    function : callable
+        `function(study)` gives the result: an instance of an attrs class, whose fields hold finite numbers, text,
+        dates, None, and lists, arrays, mappings and such instances of them. JSON gives it under `result`, without
+        the fields whose names begin with an underscore. It may read `study.tank`, `study.readings` (a `Readings` for
+        each file) and `study.evidence` (an `Evidence` for each measured element, by name), and pass the study to any
+        function of `tankframe`. It raises `UnsuitableError` for a study that it cannot answer.
+        People see what the `SectionWriter`s for its class give, or its fields if there are none.
+    in_report : bool, optional
+        Whether the page of every report runs it, and shows its sections after tankframe's own. If the study does not
+        suit it, the page says so.
+
+    Examples
+    --------
+    >>> import attrs
+    >>> @attrs.frozen
+    ... class Freeboard:
+    ...     height: float
+    >>> def freeboard(study):
+    ...     return Freeboard(study.tank.height - study.tank.product.fill_height)
+    >>> Analysis(name="headroom", summary="The room above the product.", source="Our own", function=freeboard).hook
+    'analysis'
+    """
+
+    hook = "analysis"
+    noun = "analysis"
+
+    in_report: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if self.name in COMMANDS:
+            raise ValueError(f"an analysis cannot be named '{self.name}', which is a built-in command")
+        if self.options:
+            raise ValueError("an analysis has no `options`; give its inputs as keys of the tank, with TankData")
+
+
+@frozen(kw_only=True, eq=False)
+class SectionWriter(Method):
+    """What people see of one kind of result, in a terminal, on a page and in a notebook.
+
+    No study chooses it: every writer that is loaded writes for each result of its kind, after tankframe's own.
+    What it adds to an assessment, a comparison, a plan or a design is in the report too. It has no `options`.
+
+    Parameters
+    ----------
+    result : type or str
+        The class of your own analysis's result; or one of `tankframe`, or its name: Study, Readings, Assessment,
+        Comparison, Backtest, Plan, Design, Fleet or Report.
+    function : callable
+        `function(result)` yields `Section`s, or none if it has nothing to say. Their numbers must be finite.
+
+    Examples
+    --------
+    >>> from tankframe.api import Section
+    >>> def whom_to_call(assessment):
+    ...     if not assessment.meets_target:
+    ...         yield Section("Whom to call", ["Tell the terminal's manager today."])
+    >>> about = {"name": "calls", "summary": "Whom to call.", "source": "Our own"}
+    >>> SectionWriter(result="Assessment", function=whom_to_call, **about).hook
+    'section'
+    """
+
+    hook = "section"
+    noun = "section writer"
+
+    result: type | str
+
+    def __attrs_post_init__(self) -> None:
+        if not isinstance(self.result, type):
+            _require_among("`result`, if it is no class,", [self.result], RESULTS)
+        if self.options:
+            raise ValueError("a section writer has no `options`")
+
+    def _is_for(self, subject: object) -> bool:
+        if isinstance(self.result, type):
+            return isinstance(subject, self.result)
+        return type(subject).__name__ == self.result and type(subject).__module__.startswith("tankframe.")
+
+
 RECORD_TYPES: Mapping[str, type[Plugin]] = {
     record.hook: record
     for record in (
@@ -387,5 +481,7 @@ RECORD_TYPES: Mapping[str, type[Plugin]] = {
         Catalog,
         Preset,
         Reader,
+        Analysis,
+        SectionWriter,
     )
 }

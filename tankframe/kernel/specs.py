@@ -98,3 +98,15 @@ def tankframe_preset() -> Iterable[records.Preset]:
 def tankframe_reader() -> Iterable[records.Reader]:
     """Yield readers of file formats."""
     return ()
+
+
+@hookspec
+def tankframe_analysis() -> Iterable[records.Analysis]:
+    """Yield analyses, each of which is also a command."""
+    return ()
+
+
+@hookspec
+def tankframe_section() -> Iterable[records.SectionWriter]:
+    """Yield writers of what people see of a result."""
+    return ()

@@ -1,6 +1,8 @@
 """The units in which results are shown. JSON and CSV keep their own."""
 
+import math
 import re
+from typing import Any
 
 from attrs import frozen
 
@@ -19,21 +21,31 @@ _ABOUT_UNITS = re.compile(r"\b(mpy|mils|inch|inches)\b")
 
 @frozen
 class Unit:
-    """`size` is in the unit that results have."""
+    """`size` is in the unit that results have, and `zero` is what their zero reads in this one."""
 
     name: str
     size: float
     decimals: int
+    zero: float = 0.0
+
+    def converted(self, value: Any) -> Any:
+        """A number or an array, from the unit that results have."""
+        return value / self.size + self.zero
 
     def number(self, value: float | None) -> str:
-        return "-" if value is None else f"{value / self.size:z,.{self.decimals}f}"
+        return "-" if value is None else f"{self.converted(value):z,.{self.decimals}f}"
 
     def text(self, value: float) -> str:
         return f"{self.number(value)} {self.name}"
 
-    def plate(self, value: float) -> str:
-        """A plate size, with no idle zeros."""
-        return f"{round(value / self.size, 4):g}"
+    def as_given(self, value: float) -> str:
+        """A size that someone chose, with no idle zeros."""
+        return f"{value:g}" if self.size == 1 else f"{float(f'{self.converted(value):.4g}'):g}"
+
+    def rounded(self, value: float, sign: int) -> float:
+        """The next value that shows exactly: above it if `sign` is 1, and below it if −1."""
+        steps = sign * math.ceil(sign * self.converted(value) * 10**self.decimals - 1e-6)
+        return float((steps / 10**self.decimals - self.zero) * self.size)
 
 
 @frozen
@@ -48,6 +60,9 @@ class Units:
     area: Unit
     volume: Unit
     speed: Unit
+    wind_speed: Unit
+    density: Unit
+    temperature: Unit
 
     def of(self, unit: str) -> Unit:
         """What a finding's unit is shown in."""
@@ -61,6 +76,9 @@ class Units:
             "m^2": self.area,
             "m^3": self.volume,
             "m/s": self.speed,
+            "km/h": self.wind_speed,
+            "kg/m^3": self.density,
+            "°C": self.temperature,
         }.get(unit, Unit(unit, 1, 1))
 
     def figure(self, value: float | None, unit: str) -> str:
@@ -70,9 +88,6 @@ class Units:
         if value is not None and not unit:
             return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
         return self.of(unit).number(value)
-
-    def quantity(self, value: float, unit: str) -> str:
-        return f"{self.figure(value, unit)} {self.of(unit).name}".rstrip()
 
     def warning(self, text: str) -> str:
         """A warning's quantities need no braces. One that asks which unit was meant stays as it is."""
@@ -99,6 +114,9 @@ UNITS = {
         Unit("m²", 1, 1),
         Unit("m³", 1, 0),
         Unit("m/s", 1, 1),
+        Unit("km/h", 1, 0),
+        Unit("kg/m³", 1, 0),
+        Unit("°C", 1, 0),
     ),
     "us": Units(
         "us",
@@ -111,6 +129,9 @@ UNITS = {
         Unit("ft²", 0.3048**2, 0),
         Unit("bbl", 0.158987294928, 0),
         Unit("mph", 0.44704, 0),
+        Unit("mph", 1.609344, 0),
+        Unit("lb/ft³", 16.01846337, 1),
+        Unit("°F", 1 / 1.8, 0, zero=32),
     ),
 }
 

@@ -13,6 +13,8 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from tankframe.analyses.assess.run import assess
 from tankframe.analyses.fleet.run import fleet
+from tankframe.analyses.report.sections import plan_section
+from tankframe.analyses.sections import added_sections, sections_of
 from tankframe.inputs.cells.tables import MOST_BYTES
 from tankframe.inputs.files import confined_to
 from tankframe.inputs.study.keys import put
@@ -20,8 +22,7 @@ from tankframe.inputs.study.layers import merge
 from tankframe.inputs.study.schemas import study_schema
 from tankframe.inputs.survey.draft import draft_study
 from tankframe.kernel.errors import InputError, Problem, TankframeError
-from tankframe.outputs.pages.rendering import style_sheet
-from tankframe.outputs.pages.sections import plan_section, verdict_section
+from tankframe.outputs.pages.rendering import fleet_page, sections_html, style_sheet
 from tankframe.outputs.units import UNITS
 from tankframe.outputs.wording import Wording
 from tankframe.web.folder import Folder, OpenStudy, plain_name, study_file_name
@@ -101,7 +102,7 @@ def ranked() -> ResponseReturnValue:
     # One worker stays in this thread, and so within the folder.
     result = fleet(_folder().saved(), workers=1, plugins_dirs=_folder().plugins_dirs)
     with _drawing:
-        return result.to_html()
+        return fleet_page(result, _folder().registry)
 
 
 @pages.post("/open")
@@ -223,12 +224,19 @@ def verdict() -> ResponseReturnValue:
         return render_template("verdict.html", what_if=group, unplaced=place_problems([group], error.problems)), 422
     study.change(trial.data)
     result = assess(loaded)
+    sections, wording = sections_of(result), Wording(UNITS[study.units], result._titles)
     with _drawing:
-        section = verdict_section(result, loaded, study.units)
-    warnings = [Wording(UNITS[study.units], result._titles)(each) for each in result.warnings]
+        section = sections_html((each for each in sections if each.prominence in ("headline", "overview")), wording)
+        more = sections_html((each for each in sections if each.prominence == "main"), wording)
+    warnings = list(map(wording, result.warnings))
     study.job = study.job or ReportJob(loaded, _folder().path)
     return render_template(
-        "verdict.html", what_if=_what_if(study, loaded.to_dict()), section=section, name=result.tank, warnings=warnings
+        "verdict.html",
+        what_if=_what_if(study, loaded.to_dict()),
+        section=section,
+        more=more,
+        name=result.tank,
+        warnings=warnings,
     )
 
 
@@ -243,8 +251,10 @@ def plan() -> ResponseReturnValue:
             study.job.cancel()
     job, section = study.job, None
     if job and job.result:
+        made = job.result
+        sections = [plan_section(made), *(added_sections(made.plan) if made.plan else ())]
         with _drawing:
-            section = plan_section(job.result, study.units)
+            section = sections_html(sections, Wording(UNITS[study.units], made._titles))
     is_running = bool(job and not job.cancelled and not job.done.is_set())
     return render_template("plan.html", job=job, section=section, is_running=is_running)
 

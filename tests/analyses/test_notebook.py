@@ -11,9 +11,9 @@ import pandas as pd
 import pytest
 
 import tankframe
+from outputs.words import worded
 from support import plugin_folder, study, write
-from tankframe.outputs.notebook.tables import table_names
-from tankframe.outputs.phrases import verdict as phrases
+from tankframe.outputs.tables import table_names
 
 NAME = "<script>T-1</script>\x1b[2J"
 SMALL = {"base": "rvs-5000", "horizon": 12, "step": 4}
@@ -143,13 +143,13 @@ def test_html_has_a_table_and_the_warnings_and_escapes_text(results):
         page = result._repr_html_()
         assert "<script" not in page and "\x1b" not in page and html.escape("<script>T-1") in page
         assert "<table>" in page
-        assert all(html.escape(each[-30:]) in page for each in result.warnings)
+        assert all(html.escape(worded(each, result)) in page for each in result.warnings)
 
 
-def test_summaries_use_the_shared_phrases_and_put_an_alarm_first():
+def test_summaries_put_an_alarm_first():
     holed = study(AGED, {"readings": survey(thickness_mm=[2.9, 2.95, 0.3, 2.85, 2.92])})
     result = tankframe.assess(holed)
-    verdict = phrases.headline(result, holed.tank)
+    verdict = "No safe life is left. RVS-5000 MISSES its target reliability of 0.99 today"
     for text in (" ".join(repr(result).split()), html.unescape(result._repr_html_())):
         assert 0 < text.index("BELOW A LIMIT") < text.index(verdict)
     assert repr(pickle.loads(pickle.dumps(result))) == repr(result)

@@ -4,7 +4,7 @@ import io
 import pytest
 
 from support import planned, run, run_json
-from tankframe.cli.views import progress
+from tankframe.cli import progress
 
 
 def test_plan_says_what_when_why_and_the_saving():
@@ -12,8 +12,8 @@ def test_plan_says_what_when_why_and_the_saving():
     assert "16,665. It is proved the cheapest" in lines[0]
     text = [" ".join(line.split()) for line in lines]
     assert "21 2025 renew course 1 renewal: course 1 6,918 the hoop strength of course 1" in text
-    assert "'greedy' costs 19,183: this saves 13.1%." in text
-    assert any(line.startswith("'fixed-interval' costs") for line in text)
+    assert "'last-moment repairs' costs 19,183: this saves 13.1%." in text
+    assert any(line.startswith("'fixed calendar' costs") for line in text)
 
 
 def test_json_and_csv():
@@ -27,15 +27,25 @@ def test_json_and_csv():
 @pytest.mark.parametrize(
     ("command", "setting", "name", "title"),
     [
-        ("plan", "budget=annual", "(hoop-strength)", "(hoop strength)"),
-        ("design", "plate_sizes=[4]", "min-thickness of bottom", "the general wear of the floor"),
+        (
+            "plan",
+            "budget=annual",
+            "(hoop-strength)",
+            "Course 1 must be renewed by year 21 (hoop strength), which costs 6,918",
+        ),
+        (
+            "design",
+            "plate_sizes=[4]",
+            "min-thickness of bottom",
+            "wear of the floor misses the target even with the thickest plate listed, 4.00 mm",
+        ),
     ],
 )
 def test_nothing_feasible_is_exit_3_with_a_result(command, setting, name, title):
     data = run_json(command, "rvs-5000", "--set", setting, status=3)
     assert data["feasible"] is False
     assert name in data["reason"]
-    assert data["reason"].replace(name, title) in run(command, "rvs-5000", "--set", setting).stdout
+    assert title in run(command, "rvs-5000", "--set", setting).stdout
 
 
 def test_compare_lines_up_planners_and_targets():
@@ -44,7 +54,7 @@ def test_compare_lines_up_planners_and_targets():
     assert [each["safe_life"] for each in data["rules"].values()] == [None, None, None, 9]
     assert data["summary"].endswith("Not feasible: fixed-interval at 0.99.")
     assert (
-        "bottom 6, roof 4 mm" in run("compare", "rvs-5000", "--planners", "design-greedy", "--targets", "0.95").stdout
+        "floor 6 mm, roof 4 mm" in run("compare", "rvs-5000", "--planners", "design-greedy", "--targets", "0.95").stdout
     )
     for arguments in (
         ["--planners", "exact,design-exact"],

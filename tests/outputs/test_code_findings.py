@@ -11,9 +11,8 @@ import pytest
 
 import tankframe
 from support import assessed, only, plugin_folder, run, run_json, study, surveyed, write
+from tankframe.analyses.report.sections import not_checked, placed_readings
 from tankframe.outputs import plots
-from tankframe.outputs.phrases.scope import not_checked
-from tankframe.outputs.plots.shell_map import placed_readings
 from tankframe.outputs.units import UNITS
 
 SURVEY = """
@@ -92,7 +91,26 @@ def test_worksheets_and_charts_in_us_units(tmp_path, failing):
     assert result.table("chart.levels", units="us") == {"station": [1, 2], "read, in": [1, 2]}
     assert result.table("findings", units="us")["value"] == pytest.approx([1, 10, 0.9312])
     assert result.table("checks", units="us")["thickness"][0] == pytest.approx(10 / 25.4)
-    assert "settlement" not in not_checked(result) and "settlement" in not_checked(assessed())
+
+
+@pytest.mark.parametrize(
+    ("name", "covers", "gives", "gone"),
+    [
+        ("eemua-non-seismic-shell", "()", "Examination(subject='shell', findings=found)", set()),
+        ("mine", "['earthquakes']", "Examination(subject='shell', findings=found)", {"earthquakes"}),
+        ("mine", "lambda tank: ['fire', 'welds']", "Examination(subject='shell', findings=found)", {"fire", "welds"}),
+        ("mine", "['earthquakes']", "Examination(subject='shell', findings=lambda outlook: ())", set()),
+    ],
+)
+def test_not_checked_goes_by_what_a_limit_state_declares_and_gives(tmp_path, name, covers, gives, gone):
+    def topics(loaded):
+        return set(not_checked(tankframe.assess(loaded), loaded).values["topics"].values.values())
+
+    record = f"LimitState(name={name!r}, function=lambda tank: [{gives}], covers={covers}, **ABOUT)"
+    folder = plugin_folder(tmp_path, "limit_state", record, f"FAILS = False\n{SURVEY}")
+    usual = topics(study(overrides=SETTINGS | only("hoop-strength")))
+    assert {"earthquakes", "settlement surveys", "the nozzles"} <= usual
+    assert usual - topics(study(overrides=SETTINGS | only("hoop-strength", name), plugins_dirs=[folder])) == gone
 
 
 def test_what_an_examination_covers_is_assessed(tmp_path):
@@ -123,8 +141,8 @@ def test_a_users_matplotlibrc_changes_no_figure():
     page = report.to_html()
     with matplotlib.rc_context({"axes.facecolor": "black", "lines.linewidth": 9, "savefig.bbox": "tight"}):
         assert report.to_html() == page
-    sources = re.findall(r"<li>(.*?)</li>", page.partition('id="sources"')[2].partition("</ol>")[0])
-    assert sources and all(page.count(each) == 1 for each in sources)
+    sources = re.findall(r"<li>(.*?)</li>", page.partition("<ol>")[2].partition("</ol>")[0])
+    assert sources and all(page.count(f">{each}<") == 1 for each in sources)
     assert not re.search(r"hoop-strength|min-thickness|course-\d|roof-partial", text_of(page))
 
 
@@ -142,9 +160,10 @@ def test_the_drawing_shows_the_right_roof(kind, cone, floats):
 
 
 def test_the_librarys_floating_roof_tank_fills_every_table():
-    result = assessed(source="floating-roof")
+    loaded = study("floating-roof")
+    result = tankframe.assess(loaded)
     assert {"shell", "floor", "roof", "nozzles", "wind", "settlement"} <= set(result.worksheets)
-    assert not re.search("settlement|wind|nozzles|annular", not_checked(result))
+    assert not re.search("settlement|wind|nozzles|annular", not_checked(result, loaded))
     text = run("assess", "floating-roof", "--units", "us").stdout
     assert text.index("Shell courses") < text.index("Nozzles") and not re.search(r"api653|\d mm\b|\{", text)
 

@@ -7,15 +7,17 @@ import pytest
 from attrs import evolve
 
 import tankframe
+from outputs.words import headlines, wording
 from support import DATA, run, study
-from tankframe.cli.views.fleet import fleet_rows
-from tankframe.cli.views.planning import schedule_rows, show_plan
+from tankframe.analyses.fleet.sections import ordered
+from tankframe.analyses.plan.policies import sections as decisions
+from tankframe.analyses.sections import sections_of
 from tankframe.kernel.errors import InputError
-from tankframe.outputs.phrases import decisions
-from tankframe.outputs.phrases.fleet import fleet_verdict, ordered
+from tankframe.outputs.csv_rows import fleet_rows, schedule_rows
+from tankframe.outputs.terminal import show_sections
 from tankframe.outputs.units import UNITS
 
-SHARP, SI = DATA / "reference" / "policy-sharp.study.json", UNITS["si"]
+SHARP = DATA / "reference" / "policy-sharp.study.json"
 SHORT = {"horizon": 28}
 
 
@@ -30,7 +32,11 @@ def plan(report):
 
 
 def verdict(plan):
-    return " ".join(decisions.plan_verdict(plan, SI))
+    return headlines(plan, tone="lead")
+
+
+def decision_tables(plan):
+    return list(map(wording(plan).table, decisions.decision_tables(plan)))
 
 
 def with_rows(plan, rows):
@@ -39,7 +45,7 @@ def with_rows(plan, rows):
 
 @pytest.mark.parametrize(("units", "size", "digits"), [("si", 1, 2), ("us", 25.4, 3)])
 def test_the_terminal_opens_with_the_policys_own_threshold(plan, capsys, units, size, digits):
-    show_plan(plan, UNITS[units])
+    show_sections(sections_of(plan), wording(plan, units))
     text, rows = capsys.readouterr().out, plan.decisions[0].rows
 
     def rounded_up(thickness):
@@ -67,7 +73,7 @@ def test_pits_are_renewed_above_their_threshold(plan):
     rows = evolve(worst, low=3.009, high=None), evolve(best, low=None, high=3.009)
     pitted = evolve(plan, decisions=(evolve(plan.decisions[0], quantity="pit_depth", rows=rows),) * 3)
     assert "If the floor has a pit deeper than 3.00 mm, renew it" in verdict(pitted)
-    brief = decisions.decision_tables(pitted, SI)[-1]
+    brief = decision_tables(pitted)[-1]
     assert [(row[1], row[3]) for row in brief.rows] == [("3.00 or more", "renewal: floor"), ("under 3.00", "no repair")]
 
 
@@ -75,7 +81,7 @@ def test_a_row_too_narrow_to_print_gives_its_chance_to_the_next(plan):
     row = plan.decisions[0].rows[0]
     ranges = [(None, 4.991, 0.2), (4.991, 4.998, 0.1), (4.998, None, 0.7)]
     narrow = with_rows(plan, [evolve(row, low=low, high=high, chance=chance) for low, high, chance in ranges])
-    (table,) = decisions.decision_tables(narrow, SI)
+    (table,) = decision_tables(narrow)
     assert [row[:2] for row in table.rows] == [["under 5.00", "20.0%"], ["5.00 or more", "80.0%"]]
 
 
@@ -110,7 +116,7 @@ def test_the_report_draws_the_decision_and_the_spread(report, plan):
     marks = [line.get_xdata()[0] for line in tankframe.plots.cost_spread(plan).axes[0].lines]
     assert marks == [plan.cost.total, plan.policy.fixed_total, plan.lower_bound]
     page = report.to_html("us")
-    for text in ("result, in", "The spread of the total cost", "as an average over what surveys may find"):
+    for text in ("result\nin", "The spread of the total cost", "as an average over what surveys may find"):
         assert text in page
 
 
@@ -120,7 +126,7 @@ def test_a_farm_with_no_shared_limit_follows_each_policy(plan):
     own = farm.tanks[0].plan
     assert (own.total, own.standard_error) == (plan.cost.total, plan.cost.standard_error)
     assert (farm.plan.optimal, farm.plan.lower_bound) == (False, None)
-    assert "an estimate" in " ".join(fleet_verdict(farm))
+    assert "an estimate" in headlines(farm)
     header, *rows = fleet_rows(farm, None)
     assert [row[header.index("visit_rank")] for row in rows] == [1, 2]
 
@@ -128,7 +134,7 @@ def test_a_farm_with_no_shared_limit_follows_each_policy(plan):
 def test_a_shared_budget_is_for_fixed_schedules(plan):
     farm = tankframe.fleet(study(SHARP, SHORT), budget=40000)
     assert farm.plan.total == pytest.approx(plan.policy.fixed_total)
-    text = " ".join(fleet_verdict(farm))
+    text = headlines(farm)
     assert "budgeted as the best fixed schedule" in text
     assert "proved the cheapest." not in text
 

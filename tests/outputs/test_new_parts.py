@@ -119,7 +119,7 @@ def test_sensitivity_varies_a_laws_own_inputs(wear, name, lowered):
     assert next(each for each in found if each.input == name).lowered == pytest.approx(expected, abs=0.005)
 
 
-@pytest.mark.parametrize(("wear", "shown"), [(COATED, "8 ± 4 (lognormal) yr"), (GAMMA, "0.2 mm")])
+@pytest.mark.parametrize(("wear", "shown"), [(COATED, "8 ± 4 yr (lognormal)"), (GAMMA, "0.2 mm")])
 def test_every_command_takes_them_all_at_once(folder, tmp_path, wear, shown):
     pipeline = {
         "degradation": [wear],

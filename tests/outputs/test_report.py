@@ -7,9 +7,11 @@ import matplotlib.figure
 import pytest
 
 import tankframe
+from outputs.words import worded
 from support import assessed, law, run, run_json, study, surveyed, write
 from tankframe import plots
-from tankframe.outputs.plots.drawing import remaining_lives
+from tankframe.analyses.assess.sections import remaining_lives
+from tankframe.kernel.messages import name_of
 
 NAME = "<b>$5 Резервуар $6 & </script>"
 SHORT = {"horizon": 24, "step": 2}
@@ -39,7 +41,7 @@ def page(report):
 
 def test_the_verdict_comes_first(report, page):
     assert sections(page) == [
-        *("verdict", "worksheets", "tank", "reliability", "rules", "thickness", "schedule", "sensitivity"),
+        *("verdict", "summary", "worksheets", "tank", "reliability", "rules", "thickness", "schedule", "sensitivity"),
         *("warnings", "inputs", "methods", "signatures"),
     ]
     first = text_of(page.partition('id="verdict"')[2].partition("<figure>")[0])
@@ -94,7 +96,9 @@ def test_plots_are_figures_of_the_results(report):
     costs = plots.schedule(report.plan).axes[1].patches
     assert sum(bar.get_height() for bar in costs) == pytest.approx(sum(each.cost for each in report.plan.actions))
     rules = plots.aggregation_rules(report.comparison)
-    assert [each.get_text() for each in rules.legends[0].texts] == list(report.comparison.rules)
+    assert [each.get_text() for each in rules.legends[0].texts] == [
+        worded(name_of("aggregation", each), report) for each in report.comparison.rules
+    ]
     assert isinstance(plots.sensitivity(report), matplotlib.figure.Figure)
     with pytest.raises(tankframe.InputError, match="roof"):
         plots.thickness_forecast(result, ["rooof"])
@@ -104,7 +108,7 @@ def test_spend_by_year():
     result = tankframe.fleet("rvs-5000", overrides=SHORT, plan=True)
     bars = plots.spend_by_year(result).axes[0].patches
     assert [bar.get_height() for bar in bars] == [year.spend for year in result.plan.years]
-    assert sections(result.to_html()) == ["spend", "tanks", "warnings"]
+    assert sections(result.to_html()) == ["verdict", "spend", "tanks", "warnings"]
     with pytest.raises(tankframe.InputError, match="not planned"):
         plots.spend_by_year(tankframe.fleet("rvs-5000"))
 
@@ -119,7 +123,7 @@ def test_a_design_study_shows_its_design():
 def test_the_verdict_says_when_the_joint_rule_ends_the_life_sooner(page):
     alike = {"tank.roof": {"thickness": 5, "tolerance": 0.5}, "corrosion.roof.local": law("normal", 0.237, 0.08)}
     result = tankframe.report(study(overrides=alike | {"horizon": 12, "step": 4, "pipeline.planner": None}))
-    assert "(the rule 'joint'), the safe life ends at age 9.5." in text_of(result.to_html())
+    assert "(the rule joint probability), the safe life ends at age 9.5." in text_of(result.to_html())
     assert "Counting all checks together" not in page
 
 

@@ -129,7 +129,7 @@ def test_illustrative_rates_stand_beside_the_verdict_only_if_they_govern():
     assert "illustrative-rates" in kinds(assessed())
     result = assessed(own)
     assert "illustrative-rates" not in kinds(result) and any("only illustrative" in each for each in result.warnings)
-    assert all(type(each) is str for each in result.warnings)
+    assert all(type(each) is str for each in result.to_dict()["warnings"])
 
 
 def test_caveats_have_kinds(tmp_path):

@@ -22,7 +22,7 @@ from tankframe.kernel import specs
 from tankframe.kernel.errors import Problem
 
 PROMISES = Path(__file__).with_name("promises.txt")
-OF_A_STUDY = ("tank", "horizon", "step", "target", "warnings", "to_dict")
+OF_A_STUDY = ("tank", "horizon", "step", "target", "warnings", "to_dict", "readings", "evidence")
 
 
 def arguments(name, function):
@@ -76,8 +76,8 @@ def command_names(command, path):
     yield path
     for parameter in command.params:
         yield from (f"{path} {each}" for each in parameter.opts if each.startswith("-"))
-    for name, inner in command.commands.items() if isinstance(command, click.Group) else ():
-        yield from command_names(inner, f"{path} {name}")
+    for name in command.list_commands(None) if isinstance(command, click.Group) else ():
+        yield from command_names(command.get_command(None, name), f"{path} {name}")
 
 
 def keys(schema, path, seen):

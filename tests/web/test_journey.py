@@ -9,8 +9,9 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import tankframe
+from outputs.words import worded
 from support import write
-from tankframe.outputs.phrases.verdict import headline
+from tankframe.analyses.assess.verdict_sections import headline
 from workbooks import english_workbook, ukrainian_workbook
 
 BROWSER = shutil.which("chromium")
@@ -83,7 +84,7 @@ def test_an_english_workbook_becomes_a_report(served, page, tmp_path):
     expect(page.locator("#schedule")).to_be_visible()
 
     study = saved(page, served[0])
-    assert headline(tankframe.assess(study), study.tank) == shown
+    assert worded(headline(result := tankframe.assess(study)), result) == shown
     assert study.tank.product.density == pytest.approx(850)
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the report").click()
@@ -110,7 +111,7 @@ def test_a_ukrainian_workbook_and_a_cancelled_plan(served, page, tmp_path):
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Planning was cancelled")).to_be_visible()
     shown, study = verdict_of(page), saved(page, served[0])
-    assert headline(tankframe.assess(study), study.tank) == shown
+    assert worded(headline(result := tankframe.assess(study)), result) == shown
     assert study.tank.product.density == 860.5
 
 

@@ -12,13 +12,16 @@ from tankframe.analyses.assess.bands import ThicknessBand, bands_of
 from tankframe.analyses.calibrate.run import calibrate
 from tankframe.analyses.calibrate.surveys import ONE_SURVEY, SourcedSurvey, surveys_of
 from tankframe.analyses.load.run import StudySource, as_study
+from tankframe.analyses.load.sections import KINDS
 from tankframe.analyses.results import Result, provenance_of
 from tankframe.analyses.study import Study
+from tankframe.analyses.titles import titles_of
 from tankframe.display import short_repr
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.inputs.survey.suspects import REPEATABILITY
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.evidence import SAME_TIME, Survey
+from tankframe.kernel.messages import Message, element_name
 from tankframe.kernel.model import build_model
 from tankframe.kernel.spot_rates import spot_rates
 from tankframe.numerals import age_text
@@ -90,13 +93,34 @@ class Backtest(Result):
 def backtest(study: StudySource) -> Backtest:
     """Forecast each survey from the earlier ones alone, and set what it found beside that and the trade's two rates.
 
-    Raises InputError unless some element has two surveys of its thickness, or two of its pits.
+    Parameters
+    ----------
+    study : Study, str, path or dict
+        A loaded study, or anything that `load_study` takes.
+
+    Returns
+    -------
+    Backtest
+        Each forecast beside what was found, and a score for each method. Thicknesses and depths are in mm, and ages
+        are service ages in years.
+
+    Raises
+    ------
+    InputError
+        Unless some element has two surveys of its thickness, or two of its pits.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> first = tankframe.backtest("in-service").forecasts[0]
+    >>> first.element, first.measure
+    ('course-1', 'mean')
     """
     study = as_study(study)
     surveys, _ = surveys_of(study.tank, study.series)
     study_before = cache(partial(_study_before, study))
     bands = cache(lambda age, measure: bands_of(study_before(age), _STATE_FIELDS[measure]))
-    forecasts, warnings = list[SurveyForecast](), list(map(str, study.warnings))
+    forecasts, warnings = list[SurveyForecast](), list(study.warnings)
     for later in surveys:
         age = later.survey.age
         if earlier := _earlier(later, surveys):
@@ -105,8 +129,14 @@ def backtest(study: StudySource) -> Backtest:
                     forecasts.append(_compared(later, measure, earlier, band))
                 else:
                     warnings.append(
-                        f"The {later.kind.replace('_', ' ')} of {later.element} at age {age_text(age)} is left out: "
-                        "neither the earlier surveys nor the study give the rates that its forecast needs."
+                        Message(
+                            "survey-not-forecast",
+                            "The {kind} of {element} at age {age} is left out: neither the earlier surveys nor the "
+                            "study give the rates that its forecast needs.",
+                            kind=KINDS[later.kind],
+                            element=element_name(later.element),
+                            age=age_text(age),
+                        )
                     )
     if not forecasts:
         raise _too_few(study, surveys)
@@ -118,6 +148,7 @@ def backtest(study: StudySource) -> Backtest:
         scores=tuple(_scores(forecasts)),
         warnings=tuple(dict.fromkeys(warnings)),
         provenance=provenance_of(study, ()),
+        titles=titles_of(study),
     )
 
 

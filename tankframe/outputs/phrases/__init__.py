@@ -1,1 +1,1 @@
-"""Results in words, for terminals and pages alike."""
+"""The old home of two functions that one test still imports."""

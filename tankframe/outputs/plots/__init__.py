@@ -1,9 +1,16 @@
 """Results as matplotlib figures."""
 
+from collections.abc import Sequence
+from inspect import signature
+from typing import Any
+
+from matplotlib.figure import Figure
+
 from tankframe.outputs.plots.curves import aggregation_rules, failure_probability, pit_forecast, thickness_forecast
 from tankframe.outputs.plots.decisions import cost_spread, decision
 from tankframe.outputs.plots.drawing import tank_drawing
 from tankframe.outputs.plots.money import schedule, spend_by_year
+from tankframe.outputs.plots.shell_map import shell_map
 from tankframe.outputs.plots.tornado import sensitivity
 
 __all__ = [
@@ -14,7 +21,15 @@ __all__ = [
     "pit_forecast",
     "schedule",
     "sensitivity",
+    "shell_map",
     "spend_by_year",
     "tank_drawing",
     "thickness_forecast",
 ]
+
+
+def drawn(name: str, arguments: Sequence[Any], units: str) -> Figure:
+    """The plot that a section names. Those that show no thickness or length take no units."""
+    plot = globals()[name]
+    figure: Figure = plot(*arguments, **({"units": units} if "units" in signature(plot).parameters else {}))
+    return figure

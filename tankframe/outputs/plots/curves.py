@@ -10,10 +10,11 @@ from matplotlib.figure import Figure
 
 from tankframe.analyses.assess.bands import ThicknessBand
 from tankframe.analyses.assess.run import Assessment
+from tankframe.analyses.assess.sections import worst_first
 from tankframe.analyses.compare.results import Comparison
+from tankframe.analyses.compare.sections import outcome_name
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.errors import InputError, Problem, suggest
-from tankframe.outputs.phrases.assessment import worst_first
 from tankframe.outputs.plots.style import (
     ALARM,
     COLOURS,
@@ -26,7 +27,8 @@ from tankframe.outputs.plots.style import (
     short,
     styled,
 )
-from tankframe.outputs.units import Unit, units_named
+from tankframe.outputs.units import UNITS, Unit, units_named
+from tankframe.outputs.wording import Wording
 
 MOST_CHECKS = 5
 
@@ -67,7 +69,7 @@ def aggregation_rules(result: Comparison) -> Figure:
             # Each line is thinner than the last, so that equal curves all show.
             linewidth=max(3.4 - 0.7 * place, 1.3),
         )
-        entries.append((line, name))
+        entries.append((line, Wording(UNITS["si"], result._titles)(outcome_name(result, name))))
     legend_below(figure, entries)
     return figure
 

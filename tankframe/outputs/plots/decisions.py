@@ -7,14 +7,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 
+from tankframe.analyses.plan.policies.sections import TABLES_IN_FULL, row_repairs, table_title
 from tankframe.analyses.plan.results import Plan
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.numerals import money_text
-from tankframe.outputs.phrases.decisions import TABLES_IN_FULL, repairs_text, table_title
 from tankframe.outputs.plots.style import ALARM, COLOURS, INK, legend_below, new_figure, styled
 from tankframe.outputs.text import printable
 from tankframe.outputs.units import units_named
+from tankframe.outputs.wording import Wording
 
 _NO_POLICY = Problem(
     "this plan is a fixed schedule, so nothing in it waits for a survey",
@@ -29,8 +30,9 @@ def decision(result: Plan, units: str = "si") -> Figure:
     """For the results that matter most: the work that each calls for, and the years until the visit after it."""
     if not result.decisions:
         raise InputError(_NO_POLICY)
-    tables, unit, words = result.decisions[:TABLES_IN_FULL], units_named(units).thickness, result._titles
-    works = dict.fromkeys(repairs_text(row.repairs, words) for table in tables for row in table.rows[::-1])
+    words = Wording(units_named(units), result._titles)
+    tables, unit = result.decisions[:TABLES_IN_FULL], words.units.thickness
+    works = dict.fromkeys(words(row_repairs(row)) for table in tables for row in table.rows[::-1])
     colours = dict(zip(works, cycle(COLOURS)))
     figure = new_figure(0.4 + 2.1 * len(tables) + 0.2 * len(works))
     for axes, table in zip(figure.subplots(len(tables), squeeze=False)[:, 0], tables, strict=True):
@@ -44,13 +46,13 @@ def decision(result: Plan, units: str = "si") -> Figure:
                 (result.times[-1] if row.next_at is None else row.next_at) - table.at,
                 (high - low) / unit.size,
                 align="edge",
-                color=colours[repairs_text(row.repairs, words)],
+                color=colours[words(row_repairs(row))],
                 edgecolor="white",
                 linewidth=0.5,
                 hatch="//" if row.next_at is None else None,
             )
         axes.set(
-            title=printable(table_title(table, words)),
+            title=printable(words(table_title(table))),
             xlabel=f"{'thickness' if table.quantity == THICKNESS else 'pit depth'} found, {unit.name}",
             ylabel="years to the next visit",
             xlim=(left / unit.size, right / unit.size),

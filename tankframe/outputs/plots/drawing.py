@@ -1,6 +1,7 @@
 """The tank in elevation, each element shaded by its remaining life."""
 
 import math
+import textwrap
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
@@ -8,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon, Rectangle
 
 from tankframe.analyses.assess.run import Assessment
+from tankframe.analyses.assess.sections import remaining_lives
 from tankframe.kernel.tank import Element
 from tankframe.numerals import life_text
 from tankframe.outputs.plots.style import ALARM, INK, legend_below, new_figure, short, styled
@@ -31,18 +33,10 @@ _UNCHECKED = _Shade("#ffffff", "not checked")
 _MOST_LABELS = 20
 _MOST_NOZZLES = 8
 _ADDED_IN_A_ROW = 2
+_MARGIN_CHARACTERS = 11
+_FLOATING_PARTS = {"external-floating": ("pontoon",), "internal-floating": ("pontoon", "floating-deck")}
 # The shell is drawn 1 wide and 1 high.
 _PONTOON_WIDTH, _ANNULAR_WIDTH, _NECK_LENGTH = 0.12, 0.16, 0.05
-_ROOFS = {
-    "fixed": "fixed cone roof",
-    "external-floating": "external floating roof",
-    "internal-floating": "fixed roof over an internal floating roof",
-    "none": "open top",
-}
-
-
-def roof_title(roof_type: str) -> str:
-    return _ROOFS[roof_type]
 
 
 def _shade_of(life: float | None) -> _Shade:
@@ -53,27 +47,14 @@ def _shade_of(life: float | None) -> _Shade:
     return next(shade for most_years, shade in _SHADES.items() if life <= most_years)
 
 
-def remaining_lives(result: Assessment) -> dict[str, float]:
-    """Years left, by checked element; infinite past the horizon. A check of the whole shell counts for every course."""
-    lives: dict[str, float] = {}
-    courses = result._tank.course_names
-    ends = [(name, each.safe_life) for name, each in result.subtotals.items()]
-    ends += [
-        (name, check.safe_life)
-        for check in result.checks
-        for name in (courses if check.element == "shell" else [check.element])
-    ]
-    ends += [(each.element, result.times[0]) for each in (result.calibration.below_limit if result.calibration else ())]
-    for name, life in ends:
-        lives[name] = min(lives.get(name, math.inf), math.inf if life is None else life - result.times[0])
-    return lives
-
-
 class _Sketch:
-    """Draws the parts of one tank, and keeps the shades that they took. `row` is the height that one label takes."""
+    """Draws one tank, and keeps the shades that it used. `row` is the height that one label takes.
 
-    def __init__(self, result: Assessment, axes: Axes) -> None:
-        self.result, self.tank, self.axes = result, result._tank, axes
+    `parts` names the element that is drawn as each of the trade's parts.
+    """
+
+    def __init__(self, result: Assessment, axes: Axes, parts: dict[str, str]) -> None:
+        self.result, self.tank, self.axes, self.parts = result, result._tank, axes, parts
         self.lives = remaining_lives(result)
         self.shades: set[_Shade] = set()
         self.row = 1 / max(min(len(self.tank.courses), _MOST_LABELS), 7)
@@ -130,26 +111,30 @@ class _Sketch:
             self.write("roof", 0.5, 1 + 0.7 * row)
         if "floating" not in kind:
             return
-        deck, level = "roof" if kind == "external-floating" else "deck", min(self.fill, 1 - 0.8 * row)
+        deck, level = (
+            "roof" if kind == "external-floating" else self.parts.get("floating-deck", ""),
+            min(self.fill, 1 - 0.8 * row),
+        )
         edge = 0.99 - _PONTOON_WIDTH
         self.shape(deck, Rectangle((0.5, level), edge - 0.5, 0.25 * row))
         outline = [(edge, level), (0.99, level - 0.2 * row), (0.99, level + 0.7 * row), (edge, level + 0.5 * row)]
-        self.shape("pontoons" if "pontoons" in self.tank.elements else deck, Polygon(outline))
-        name = f"floating {self.label(deck).removeprefix('floating ')}"
+        self.shape(self.parts.get("pontoon", deck), Polygon(outline))
+        is_titled = deck in self.tank.elements and self.tank.elements[deck].title
+        name = self.label(deck) if is_titled else f"floating {self.label(deck)}" if deck else "floating roof"
         self.axes.text(0.75, level - 0.6 * row, name, ha="center", va="top", color=INK)
-        if "pontoons" in self.tank.elements:
-            self.point_at(self.label("pontoons"), (0.97, level + 0.5 * row), (1.08, level + 0.9 * row))
+        if "pontoon" in self.parts:
+            self.point_at(self.label(self.parts["pontoon"]), (0.97, level + 0.5 * row), (1.08, level + 0.9 * row))
 
     def floor(self) -> None:
-        row = self.row
-        if "annular" not in self.tank.elements:
+        row, ring = self.row, self.parts.get("annular-plate")
+        if ring is None:
             self.box("bottom", -0.04, -2 * row, 1.08, row)
             return
         inner = _ANNULAR_WIDTH - 0.04
         self.box("bottom", inner, -2 * row, 1 - 2 * inner, row)
         for left in (-0.04, 1 - inner):
-            self.shape("annular", Rectangle((left, -2 * row), _ANNULAR_WIDTH, row))
-        self.point_at(self.label("annular").replace(" plate", "\nplate"), (1.02, -1.5 * row), (1.08, -1.5 * row))
+            self.shape(ring, Rectangle((left, -2 * row), _ANNULAR_WIDTH, row))
+        self.point_at(textwrap.fill(self.label(ring), _MARGIN_CHARACTERS), (1.02, -1.5 * row), (1.08, -1.5 * row))
 
     def nozzles(self, nozzles: list[Element]) -> None:
         """Those with the least life, in the order of their heights, moved apart so that each can be named."""
@@ -178,12 +163,15 @@ def tank_drawing(result: Assessment) -> Figure:
     """Each element with its remaining life in years. It is not to scale."""
     tank = result._tank
     added = [each for each in tank.elements.values() if each.kind]
-    nozzles = [each for each in added if each.kind == "nozzles"]
-    others = [each.name for each in added if each.kind not in ("nozzles", "annular", "pontoons", "deck")]
+    nozzles = [each for each in added if each.part == "nozzle"]
+    # The drawing has one place for each of these parts, and the first such element takes it.
+    places = ("annular-plate", *_FLOATING_PARTS.get(tank.roof_type, ()))
+    parts = {each.part: each.name for each in reversed(added) if each.part in places}
+    others = [each.name for each in added if each.part != "nozzle" and each.name not in parts.values()]
     other_rows = math.ceil(len(others) / _ADDED_IN_A_ROW)
     figure = new_figure(min(2.0 + 0.19 * len(tank.courses), 5.6) + 0.3 * other_rows)
     axes = figure.subplots()
-    sketch = _Sketch(result, axes)
+    sketch = _Sketch(result, axes, parts)
     sketch.shell()
     sketch.roof()
     sketch.floor()

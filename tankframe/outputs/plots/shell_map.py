@@ -1,43 +1,27 @@
 """The shell unrolled, with each course's latest readings where they were taken."""
 
 import math
-from collections.abc import Iterator
 from itertools import accumulate
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array
+from tankframe.kernel.tank import Tank
 from tankframe.outputs.plots.style import ALARM, FAINT, INK, new_figure, styled
-from tankframe.outputs.units import Units
+from tankframe.outputs.units import units_named
 
 _MOST_COURSE_LABELS = 12
 # Of the readings in each cell of such a grid, only the worst is drawn: the others would be hidden.
 _CELLS_ROUND, _CELLS_UP = 120, 50
 
 
-def placed_readings(study: Study) -> Array:
-    """A row for each reading: x, y and thickness in mm, and the per cent of the plate that is lost."""
-    return np.concatenate([np.empty((0, 4)), *_by_course(study)])
-
-
-def _by_course(study: Study) -> Iterator[Array]:
-    for name in study.tank.course_names:
-        evidence = study.evidence.get(name)
-        if evidence is None or not evidence.thickness:
-            continue
-        survey = evidence.thickness[-1]
-        if survey.positions is not None and survey.renewed == evidence.renewed:
-            rows = np.column_stack([survey.positions, survey.values, 100 * (1 - survey.values / survey.unworn)])
-            yield rows[np.isfinite(rows).all(axis=1)]
-
-
 @styled
-def shell_map(readings: Array, study: Study, units: Units) -> Figure:
-    """`readings` are from `placed_readings`. The one with the greatest loss is ringed."""
-    tank, scale = study.tank, 1000 * units.length.size
+def shell_map(readings: Array, tank: Tank, units: str) -> Figure:
+    """Each row of `readings` is x, y and thickness in mm, and the per cent lost. The greatest loss is ringed."""
+    shown = units_named(units)
+    scale = 1000 * shown.length.size
     x, y, thickness, loss = readings[readings[:, 3].argsort()].T
     round_the_shell = 2 * math.pi * tank.radius
     x, y = x % round_the_shell / scale, y / scale
@@ -62,12 +46,12 @@ def shell_map(readings: Array, study: Study, units: Units) -> Figure:
     )
     axes.plot(x[-1], y[-1], "o", markersize=12, markerfacecolor="none", color=ALARM, clip_on=False)
     axes.set_title(
-        f"Ringed: {units.thickness.text(thickness[-1])} left, "
-        f"{x[-1]:,.1f} {units.length.name} round and {y[-1]:,.1f} {units.length.name} up",
+        f"Ringed: {shown.thickness.text(thickness[-1])} left, "
+        f"{x[-1]:,.1f} {shown.length.name} round and {y[-1]:,.1f} {shown.length.name} up",
         fontsize=9,
     )
     axes.set(xlim=(0, round_the_shell / scale), ylim=(0, seams[-1]))
-    axes.set(xlabel=f"round the shell, {units.length.name}", ylabel=f"height, {units.length.name}")
+    axes.set(xlabel=f"round the shell, {shown.length.name}", ylabel=f"height, {shown.length.name}")
     if len(tank.courses) <= _MOST_COURSE_LABELS:
         courses = axes.secondary_yaxis("right")
         courses.set_ticks((seams[1:] + seams[:-1]) / 2, [f"course {number}" for number in range(1, len(seams))])

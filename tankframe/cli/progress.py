@@ -32,3 +32,22 @@ def shown_progress() -> Iterator[Callable[[str], None]]:
     finally:
         if terminal and width:
             click.echo(f"\r{'':{width}}\r", err=True, nl=False)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    """On standard error: a bar on a terminal, and else a line now and then."""
+    if not sys.stderr.isatty():
+        with shown_progress() as show:
+            yield lambda doing, done, total: show(f"{doing}: {done:,} of {total:,}")
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Reading", total=None)
+        # Short of its total, or the clock would stop between the stages.
+        yield lambda doing, done, total: bar.update(
+            task, description=doing, completed=min(done, total - 1e-9), total=total
+        )

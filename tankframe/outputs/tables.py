@@ -10,14 +10,15 @@ from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.backtest.run import Backtest, MethodScore, SurveyForecast
 from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.analyses.design.run import Design
+from tankframe.analyses.design.sections import plate_sizes
 from tankframe.analyses.fleet.results import Fleet
 from tankframe.analyses.plan.results import Plan
+from tankframe.analyses.plan.sections import work_text
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.results import CheckName
 from tankframe.inputs.survey.records import Readings
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.findings import Chart, Worksheet
-from tankframe.outputs.phrases.planning import plate_sizes, work_text
 from tankframe.outputs.units import Units, units_named
 from tankframe.outputs.wording import Wording
 
@@ -40,6 +41,8 @@ def table_of(result: object, name: str | None, unit_system: str = "si") -> Colum
     if isinstance(result, Backtest) and units.name != "si":
         raise InputError(Problem("a backtest's tables are in SI units only", "Leave out `units`."))
     makers = _makers(result, units)
+    if not makers:
+        raise InputError(Problem("the result of a plugin's analysis has no tables", "Use `result` or `to_dict()`."))
     if name is None:
         name = next(iter(makers))
     if name not in makers:
@@ -93,7 +96,7 @@ def _columns(names: str, rows: Iterable[Sequence[Any]]) -> Columns:
 def _cell(value: Any) -> Any:
     if isinstance(value, tuple):
         return "; ".join(map(str, value))
-    return str(value) if isinstance(value, CheckName) else value
+    return str(value) if isinstance(value, CheckName | str) else value
 
 
 def _fields(records: Iterable[object], names: str) -> Columns:
@@ -132,7 +135,7 @@ def _findings(result: Assessment, units: Units) -> Columns:
     rows = (
         (
             name,
-            each.value / units.of(each.unit).size,
+            units.of(each.unit).converted(each.value),
             _unit_name(each.unit, units),
             each.date,
             each.element,
@@ -157,7 +160,7 @@ def _column(heading: str, unit: str, cells: Iterable[Any], units: Units) -> Colu
     def shown(cell: Any) -> Any:
         if isinstance(cell, str):
             return _text(cell, units)
-        return None if cell is None else cell / units.of(unit).size
+        return None if cell is None else units.of(unit).converted(cell)
 
     name = _text(heading, units)
     return {f"{name}, {_unit_name(unit, units)}" if unit else name: list(map(shown, cells))}

@@ -1,0 +1,105 @@
+"""The rows that `--csv` prints of a plan, a farm and readings. They keep identifiers and SI units."""
+
+from collections.abc import Iterator, Sequence
+
+from tankframe.analyses.fleet.results import Fleet
+from tankframe.analyses.fleet.sections import learns, ordered
+from tankframe.analyses.load.sections import coordinates
+from tankframe.analyses.plan.results import Plan
+from tankframe.analyses.plan.sections import purpose_text, work_text
+from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Readings
+from tankframe.numerals import age_text
+
+# They stand last, so that the others keep their places in a sheet.
+_LATER_COLUMNS = ("years_left", "not_assessed", "caveats", "code_failures")
+_VISIT_COLUMNS = ("visit_rank", "next_visit_age", "next_visit", "plan_standard_error")
+
+
+def schedule_rows(result: Plan) -> list[Sequence[object]]:
+    header = ["age", "year", "action", "repairs", "cost", "called for by"]
+    settled: list[Sequence[object]] = [
+        [each.at, each.year, each.action, work_text(each), each.cost, purpose_text(each)] for each in result.actions
+    ]
+    if not result.decisions:
+        return [header, *settled]
+    # A decision's row is an alternative to the survey's own, and only such rows name an `element`.
+    columns = result.table("decisions")
+    added = [name for name in columns if name not in header]
+    columns["called for by"] = [None] * len(columns["age"])
+    alternatives = zip(*(columns[name] for name in (*header, *added)), strict=True)
+    return [[*header, *added], *([*row, *[None] * len(added)] for row in settled), *alternatives]
+
+
+def fleet_rows(result: Fleet, by: str | None) -> Iterator[Sequence[object]]:
+    """A tank that failed has a row too, so that the sheet does not hide it."""
+    fields = (
+        "name",
+        "source",
+        "life_rank",
+        "risk_rank",
+        "age",
+        "horizon",
+        "target",
+        "meets_target",
+        "failure_probability",
+        "safe_life",
+        "remaining_life",
+        "risk",
+        "risk_per_year",
+    )
+    planned = ["held", "plan_total", "actions"] * bool(result.plan)
+    has_visits = learns(result)
+    last = (*_LATER_COLUMNS, *(_VISIT_COLUMNS if has_visits else ()))
+    yield [*fields, "governing", "below_limit", *planned, "error", *last]
+    for tank in ordered(result, by):
+        plan = tank.plan
+        actions = (
+            "; ".join(f"age {age_text(each.at)}: {' '.join((each.action, *each.renews))}" for each in plan.actions)
+            if plan
+            else ""
+        )
+        own = [plan.feasible, plan.total, actions] if plan else []
+        kinds = dict.fromkeys(each.kind for each in tank.caveats)
+        later: list[object] = [
+            tank.years_left,
+            " ".join(tank.not_assessed),
+            " ".join(kinds),
+            " ".join(tank.code_failures),
+        ]
+        if has_visits:
+            visit = plan.actions[0] if plan and plan.actions else None
+            later += [tank.visit_rank, visit and visit.at, visit and visit.action, plan and plan.standard_error]
+        yield [
+            *(getattr(tank, name) for name in fields),
+            str(tank.governing),
+            " ".join(tank.below_limit),
+            *own,
+            None,
+            *later,
+        ]
+    for failure in result.failures:
+        blank = [None] * (len(fields) + len(planned))
+        yield [None, failure.source, *blank, " ".join(failure.messages), *[None] * len(last)]
+
+
+def plain_rows(result: Readings) -> Iterator[Sequence[object]]:
+    """Columns of per cent loss, side and position are there only if the file gives them."""
+    kinds = [THICKNESS, PIT_DEPTH]
+    if any(each.kind == LOSS_PERCENT for each in result.series):
+        kinds.append(LOSS_PERCENT)
+    side = ["side"] if any(each.sides for each in result.series) else []
+    placed_by = coordinates(result.series)
+    yield (
+        *("tank", "element", "date", "age"),
+        *(kind if kind == LOSS_PERCENT else f"{kind}_mm" for kind in kinds),
+        *side,
+        *(f"{name}_deg" if name == "angle" else f"{name}_mm" for name in placed_by),
+    )
+    for each in result.series:
+        for at, value in enumerate(each.values):
+            yield (
+                *(each.tank, each.element, each.date, each.age),
+                *(value if kind == each.kind else None for kind in kinds),
+                *(each.sides[at] if each.sides else None for _ in side),
+                *(getattr(each.positions[at], name) if each.positions else None for name in placed_by),
+            )

@@ -1,1 +1,0 @@
-"""Studies and results in a notebook: short summaries, and tables of numbers."""

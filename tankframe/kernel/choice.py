@@ -9,10 +9,7 @@ from attrs import frozen
 
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import InputError, PluginError, Problem, TankframeError, UnsuitableError
-from tankframe.kernel.messages import (
-    Name,
-    name_of,
-)
+from tankframe.kernel.messages import Name, name_of
 
 
 @frozen

@@ -12,10 +12,7 @@ from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.event import Estimate, event_of
-from tankframe.kernel.messages import (
-    Message,
-    from_plugin,
-)
+from tankframe.kernel.messages import Message, from_plugin
 from tankframe.kernel.model import Model
 from tankframe.kernel.pipeline import Pipeline
 

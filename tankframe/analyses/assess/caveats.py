@@ -12,11 +12,7 @@ from tankframe.analyses.titles import titles_of
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
-from tankframe.kernel.messages import (
-    Message,
-    Name,
-    joined,
-)
+from tankframe.kernel.messages import Message, Name, joined
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import years_text
 

@@ -14,10 +14,7 @@ from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.findings import Chart, Finding, Outlook, Worksheet
-from tankframe.kernel.messages import (
-    UNITS,
-    from_plugin,
-)
+from tankframe.kernel.messages import UNITS, from_plugin
 from tankframe.kernel.model import Model, examinations_of
 from tankframe.kernel.projection import Measured
 from tankframe.kernel.spot_rates import SpotRates

@@ -13,24 +13,14 @@ from tankframe.analyses.assess.findings import FindingResult, code_results
 from tankframe.analyses.assess.mean_rates import present_thicknesses
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.load.run import StudySource, as_study
-from tankframe.analyses.results import (
-    ByTime,
-    CheckName,
-    Interval,
-    Result,
-    by_time,
-    interval_of,
-    provenance_of,
-)
+from tankframe.analyses.results import ByTime, CheckName, Interval, Result, by_time, interval_of, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.findings import Chart, Worksheet
-from tankframe.kernel.messages import (
-    Message,
-)
+from tankframe.kernel.messages import Message
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 

@@ -21,11 +21,7 @@ from tankframe.analyses.titles import titles_of
 from tankframe.kernel.actions import Action
 from tankframe.kernel.choice import unplaced
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
-from tankframe.kernel.messages import (
-    Message,
-    joined,
-    name_of,
-)
+from tankframe.kernel.messages import Message, joined, name_of
 from tankframe.kernel.records import DesignPlanner
 from tankframe.numerals import age_text, money_text
 

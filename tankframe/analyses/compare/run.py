@@ -22,13 +22,7 @@ from tankframe.analyses.titles import titles_of
 from tankframe.inputs.study.overrides import override_document
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import (
-    Message,
-    Name,
-    check_name,
-    joined,
-    name_of,
-)
+from tankframe.kernel.messages import Message, Name, check_name, joined, name_of
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import age_text, life_text, probability_text
 

@@ -15,11 +15,7 @@ from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, PluginError, UnsuitableError
-from tankframe.kernel.messages import (
-    Message,
-    element_name,
-    from_plugin,
-)
+from tankframe.kernel.messages import Message, element_name, from_plugin
 from tankframe.kernel.model import Model
 from tankframe.kernel.prices import Prices, prices_of
 from tankframe.kernel.reliability import Reliability

@@ -14,11 +14,7 @@ from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.results import ByTime, by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
-from tankframe.kernel.messages import (
-    Message,
-    element_name,
-    joined,
-)
+from tankframe.kernel.messages import Message, element_name, joined
 from tankframe.kernel.reliability import Reliability
 
 

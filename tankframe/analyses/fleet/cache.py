@@ -6,7 +6,7 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any
 
 import attrs
@@ -16,18 +16,14 @@ from tankframe.analyses.assess.caveats import Caveat
 from tankframe.analyses.fleet.results import FleetAction, FleetTank
 from tankframe.analyses.results import CheckName, PluginUsed
 from tankframe.analyses.titles import Titles
-from tankframe.kernel.messages import (
-    Message,
-    Name,
-    Quantity,
-)
+from tankframe.kernel.messages import Message, Name, Quantity
 from tankframe.numerals import Numeral
 
 EXPIRY_SECONDS = 30 * 86400
 _RECORDS = (Caveat, CheckName, FleetAction, FleetTank, PluginUsed, Quantity, Titles)
 # Reading the file makes these types and no other, where pickle would run whatever it names.
 _MAKERS: dict[str, Callable[..., Any]] = {
-    **{kind.__name__: kind for kind in (*_RECORDS, Message, Name, Numeral, dict, tuple)},
+    **{kind.__name__: kind for kind in (*_RECORDS, Message, Name, Numeral, Path, dict, tuple)},
     "date": datetime.date.fromisoformat,
 }
 
@@ -91,8 +87,6 @@ def _encoded(value: Any) -> Any:
 
     if isinstance(value, np.generic | np.ndarray):
         return _encoded(value.tolist())
-    if isinstance(value, PurePath):
-        return str(value)
     if isinstance(value, Message):
         return call("Message", value.code, value.template, **value.values)
     if isinstance(value, Name | Numeral):
@@ -105,6 +99,8 @@ def _encoded(value: Any) -> Any:
         return call("tuple", list(value))
     if isinstance(value, Mapping):
         return call("dict", **value)
+    if isinstance(value, Path):
+        return call("Path", str(value))
     if type(value) is datetime.date:
         return call("date", value.isoformat())
     if type(value) in _RECORDS:

@@ -11,9 +11,7 @@ from tankframe.analyses.fleet.fingerprints import Fingerprints, digest
 from tankframe.analyses.fleet.tasks import Answer
 from tankframe.analyses.fleet.workers import Task, Workers
 from tankframe.inputs.farm.job import Failure, Job
-from tankframe.kernel.messages import (
-    Message,
-)
+from tankframe.kernel.messages import Message
 
 # What is being done, how much of it is finished, and how much there is.
 FleetProgress = Callable[[str, int, int], None]

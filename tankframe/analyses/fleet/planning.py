@@ -19,10 +19,7 @@ from tankframe.inputs.farm.job import Failure, Job
 from tankframe.kernel.actions import Budget
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import (
-    Message,
-    key_name,
-)
+from tankframe.kernel.messages import Message, key_name
 
 # One amount for every year; or the amount from each year on, by years from now or by calendar year.
 SharedBudget = float | Mapping[int, float]

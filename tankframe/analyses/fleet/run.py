@@ -25,10 +25,7 @@ from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.overrides import override_document
 from tankframe.inputs.study.recipe import Recipe, paths_in
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import (
-    Message,
-    joined,
-)
+from tankframe.kernel.messages import Message, joined
 from tankframe.version import __version__
 
 MOST_WARNINGS, MOST_NAMES = 12, 6

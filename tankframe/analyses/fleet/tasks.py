@@ -30,9 +30,7 @@ from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.actions import Visits
 from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.errors import InputError, PluginError, Problem
-from tankframe.kernel.messages import (
-    Message,
-)
+from tankframe.kernel.messages import Message
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.reliability import Reliability
 

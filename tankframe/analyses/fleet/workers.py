@@ -7,9 +7,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, 
 from typing import Any
 
 from tankframe.kernel.errors import InputError, Problem, TankframeError
-from tankframe.kernel.messages import (
-    Message,
-)
+from tankframe.kernel.messages import Message
 
 Task = Callable[..., dict[str, Any]]
 Batch = list[tuple[int, tuple[Any, ...]]]

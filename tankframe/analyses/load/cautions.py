@@ -8,14 +8,7 @@ from tankframe.inputs.study.choices import assumed_options
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Stack
 from tankframe.kernel.distributions import Distribution
-from tankframe.kernel.messages import (
-    Message,
-    Quantity,
-    element_name,
-    from_plugin,
-    joined,
-    key_name,
-)
+from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name
 from tankframe.kernel.model import Model, examinations_of
 from tankframe.kernel.tank import standard_names
 

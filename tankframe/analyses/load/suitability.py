@@ -18,11 +18,7 @@ from tankframe.kernel.corrosion import Rates
 from tankframe.kernel.dependence import OTHER_CLOCKS, variables_of
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import PluginError, UnsuitableError
-from tankframe.kernel.messages import (
-    Message,
-    check_name,
-    joined,
-)
+from tankframe.kernel.messages import Message, check_name, joined
 from tankframe.kernel.model import Model, checks_of
 from tankframe.kernel.state import TankState
 from tankframe.kernel.tank import Element, Tank

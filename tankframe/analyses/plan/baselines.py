@@ -11,10 +11,7 @@ from tankframe.analyses.results import Result
 from tankframe.analyses.study import Study
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, PluginError
-from tankframe.kernel.messages import (
-    Message,
-    joined,
-)
+from tankframe.kernel.messages import Message, joined
 from tankframe.numerals import money_text
 
 # The provider of the shipped plugins, whose proofs the project's tests show.

@@ -7,13 +7,7 @@ from tankframe.analyses.plan.lower_fills import with_plannable_deratings
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Work
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import (
-    Message,
-    element_name,
-    joined,
-    key_name,
-    name_of,
-)
+from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.records import DesignPlanner, Preset
 

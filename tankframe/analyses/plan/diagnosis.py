@@ -11,11 +11,7 @@ from attrs import evolve
 from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 from tankframe.kernel.actions import Action, Visits, Work, work_of, work_with
 from tankframe.kernel.checks import Check
-from tankframe.kernel.messages import (
-    Message,
-    Name,
-    name_of,
-)
+from tankframe.kernel.messages import Message, Name, name_of
 from tankframe.kernel.repairs import Effect
 from tankframe.numerals import age_text, money_text
 

@@ -15,11 +15,7 @@ from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.blocks import Term
 from tankframe.kernel.checks import Check
 from tankframe.kernel.clocks import Clocks
-from tankframe.kernel.messages import (
-    Message,
-    check_name,
-    element_name,
-)
+from tankframe.kernel.messages import Message, check_name, element_name
 from tankframe.kernel.repairs import Repair
 from tankframe.numerals import age_text, money_text, probability_text
 

@@ -14,11 +14,7 @@ from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.inspections import InspectionRule
-from tankframe.kernel.messages import (
-    Message,
-    Name,
-    key_name,
-)
+from tankframe.kernel.messages import Message, Name, key_name
 from tankframe.kernel.state import TankState
 from tankframe.numerals import age_text
 

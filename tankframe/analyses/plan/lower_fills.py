@@ -14,13 +14,7 @@ from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import STATE_FIELDS, Check
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import (
-    Message,
-    check_name,
-    element_name,
-    key_name,
-    name_of,
-)
+from tankframe.kernel.messages import Message, check_name, element_name, key_name, name_of
 from tankframe.kernel.model import Model
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.reliability import Reliability

@@ -8,10 +8,7 @@ from attrs import evolve
 from tankframe.kernel.checks import margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import (
-    Message,
-    element_name,
-)
+from tankframe.kernel.messages import Message, element_name
 from tankframe.kernel.model import Model
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import TankState

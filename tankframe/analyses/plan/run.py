@@ -20,13 +20,7 @@ from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
-from tankframe.kernel.messages import (
-    Message,
-    from_plugin,
-    joined,
-    key_name,
-    name_of,
-)
+from tankframe.kernel.messages import Message, from_plugin, joined, key_name, name_of
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import money_text
 
@@ -151,11 +145,10 @@ def _interval_notes(problem: ScheduleProblem, schedule: Schedule) -> Iterator[st
 
 
 def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
-    fees = {action.name: action.fee for action in problem.actions if action.fee_share}
+    fees = {key_name(each.name, each.title or each.name): each.fee for each in problem.actions if each.fee_share}
     if fees and not isinstance(study.resolved["actions"], list):
         listed = joined(
-            Message("fee", "{action} {fee}", action=name_of("action", name), fee=money_text(fee))
-            for name, fee in fees.items()
+            Message("fee", "{action} {fee}", action=name, fee=money_text(fee)) for name, fee in fees.items()
         )
         yield Message(
             "assumed-fees",

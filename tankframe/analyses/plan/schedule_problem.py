@@ -15,9 +15,7 @@ from tankframe.kernel.actions import Visits
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.messages import (
-    from_plugin,
-)
+from tankframe.kernel.messages import from_plugin
 
 
 @frozen

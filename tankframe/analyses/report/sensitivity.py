@@ -19,12 +19,7 @@ from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.corrosion import Corrosion, Surplus
 from tankframe.kernel.distributions import Distribution, TabulatedOption
 from tankframe.kernel.event import Estimate
-from tankframe.kernel.messages import (
-    Message,
-    Name,
-    element_name,
-    name_of,
-)
+from tankframe.kernel.messages import Message, Name, element_name, name_of
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.projection import Measured, Projection, Quantiles
 from tankframe.kernel.reliability import Reliability

@@ -11,12 +11,7 @@ from tankframe.inputs.study.schemas import Schema, entry_schema, resolved_study_
 from tankframe.inputs.study.validation import Validation, placed
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import (
-    Message,
-    joined,
-    key_name,
-    name_of,
-)
+from tankframe.kernel.messages import Message, joined, key_name, name_of
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Plugin, Preset, WearLaw
 from tankframe.kernel.registry import Registry

@@ -5,11 +5,7 @@ from typing import Any
 
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.validation import Validation
-from tankframe.kernel.messages import (
-    Message,
-    joined,
-    key_name,
-)
+from tankframe.kernel.messages import Message, joined, key_name
 
 MOST_STEPS = 5000
 

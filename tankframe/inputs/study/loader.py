@@ -23,11 +23,7 @@ from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.actions import Action, Budget
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.errors import InputError, UnsuitableError, suggest
-from tankframe.kernel.messages import (
-    Message,
-    joined,
-    name_of,
-)
+from tankframe.kernel.messages import Message, joined, name_of
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Calibration, Preset, TankData
 from tankframe.kernel.registry import Registry

@@ -14,10 +14,7 @@ from tankframe.analyses.plan.policies.simulation import Futures, Trial, simulate
 from tankframe.kernel.actions import Work
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import margin_of
-from tankframe.kernel.messages import (
-    Message,
-    check_name,
-)
+from tankframe.kernel.messages import Message, check_name
 from tankframe.kernel.state import TankState
 from tankframe.numerals import money_text
 

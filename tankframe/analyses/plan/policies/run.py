@@ -15,9 +15,7 @@ from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve, PlannedAc
 from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 from tankframe.analyses.results import CheckName
 from tankframe.kernel.actions import Visits
-from tankframe.kernel.messages import (
-    Message,
-)
+from tankframe.kernel.messages import Message
 
 # Another kind of first survey replaces the planner's if it is cheaper by this many standard errors.
 _CLEAR_SAVING = 3

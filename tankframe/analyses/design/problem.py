@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
 from tankframe.analyses.plan.baselines import answer_of
 from tankframe.analyses.plan.problem import PlanningProblem, Progress
+from tankframe.analyses.plan.resizing import first_built_with
 from tankframe.analyses.plan.tabulation import distinct_rows
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array
@@ -110,7 +111,9 @@ class DesignProblem(PlanningProblem):
         value = self._plate_value(self.prices, plate, thickness)
         if self._unsized:
             sizes, places = np.unique(thickness, return_inverse=True)
-            others = np.array([self._value_of_unsized(self._tank({plate: size})) for size in sizes.tolist()])
+            others = np.array(
+                [self._value_of_unsized(first_built_with(self.tank, {plate: size})) for size in sizes.tolist()]
+            )
             value = value + (others[places].reshape(thickness.shape) - self._fixed_value)
         return value
 
@@ -237,23 +240,8 @@ class DesignProblem(PlanningProblem):
         planner.finite(list(sizing.plates.values()), "thickness", "a plate")
         return sizing, self.evaluate(sizing.plates)
 
-    def _tank(self, plates: Mapping[str, float]) -> Tank:
-        tank = self.tank
-
-        def sized(name: str) -> float:
-            return plates.get(name, float(tank.elements[name].thickness))
-
-        courses = tuple(
-            evolve(each, thickness=sized(name)) for name, each in zip(tank.course_names, tank.courses, strict=True)
-        )
-        bottom, roof = (
-            evolve(tank.bottom, thickness=sized("bottom")),
-            tank.roof and evolve(tank.roof, thickness=sized("roof")),
-        )
-        return evolve(tank, courses=courses, bottom=bottom, roof=roof)
-
     def _built(self, plates: Mapping[str, float]) -> Model:
-        model = self._study.model.rebuilt(tank=self._tank(plates))
+        model = self._study.model.rebuilt(tank=first_built_with(self.tank, plates))
         if list(map(str, model.checks)) != list(map(str, self.checks)):
             raise PluginError("a limit state gives other checks when a plate's thickness changes, so it cannot design")
         return model

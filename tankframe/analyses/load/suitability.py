@@ -8,7 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.load.declarations import try_declarations
-from tankframe.analyses.plan.resizing import refusal_of_thickness
+from tankframe.analyses.plan.resizing import first_built_with, refusal_of_thickness
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check, margin_of
@@ -21,7 +21,7 @@ from tankframe.kernel.errors import PluginError, UnsuitableError
 from tankframe.kernel.messages import Message, check_name, joined
 from tankframe.kernel.model import Model, checks_of
 from tankframe.kernel.state import TankState
-from tankframe.kernel.tank import Element, Tank
+from tankframe.kernel.tank import Element
 from tankframe.kernel.wear import own_variables, wear_of
 
 
@@ -154,35 +154,22 @@ def why_rates_cannot_change(law: Choice, element: Element, horizon: float) -> st
 
 def _stale_thicknesses(model: Model) -> Iterator[tuple[Choice, UnsuitableError]]:
     """Where a past renewal changed a design thickness, checks must not keep the first one."""
-    for name in sorted(name for name, element in model.tank.elements.items() if element.first_thickness):
+    for name, element in sorted(model.tank.elements.items()):
         for choice in model.pipeline.limit_states:
-            if _reads_first_thickness(model, choice, name):
+            if element.first_thickness and _reads_first_thickness(model, choice, name, element.first_thickness):
                 message = f"a renewal changes the thickness of {name}, and {choice} would keep the old one"
                 yield choice, UnsuitableError(message, "Its margin must read `state.design_thickness(element)`.")
 
 
-def _reads_first_thickness(model: Model, choice: Choice, name: str) -> bool:
+def _reads_first_thickness(model: Model, choice: Choice, name: str, first_thickness: float) -> bool:
     """Whether margins follow the thickness that an element was first built with."""
-    other = _first_built_thicker(model.tank, name)
+    other = first_built_with(model.tank, {name: first_thickness + 1})
     # The junction is cut from course 1, and may keep its own thickness.
     others = {each.name for each in other.elements.values() if each != model.tank.elements[each.name]} - {name}
     first, second = (
         [check for check in checks_of(choice, tank) if others.isdisjoint(check.reads)] for tank in (model.tank, other)
     )
     return _differ(model, first, second)
-
-
-def _first_built_thicker(tank: Tank, name: str) -> Tank:
-    def thicker(part: Any) -> Any:
-        return evolve(part, thickness=part.thickness + 1)
-
-    changes: dict[str, Any] = {}
-    if name in tank.course_names:
-        named = zip(tank.course_names, tank.courses, strict=True)
-        changes["courses"] = tuple(thicker(course) if each == name else course for each, course in named)
-    elif name in ("bottom", "roof"):
-        changes[name] = thicker(getattr(tank, name))
-    return evolve(tank, **changes)
 
 
 def _check_planned_thicknesses(model: Model, validation: Validation) -> None:

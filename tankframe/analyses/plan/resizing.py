@@ -1,6 +1,6 @@
 """Renewing a plate with another thickness: the tank that plugins are then shown, and when it cannot be planned."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from attrs import evolve
@@ -17,17 +17,20 @@ from tankframe.kernel.tank import Tank
 _TRIAL_AGES = 9
 
 
+def first_built_with(tank: Tank, plates: Mapping[str, float]) -> Tank:
+    """The tank as if these of its courses, bottom and roof had first been built so thick, in mm."""
+    courses = zip(tank.course_names, tank.courses, strict=True)
+    return evolve(
+        tank,
+        courses=tuple(evolve(each, thickness=plates.get(name, each.thickness)) for name, each in courses),
+        bottom=evolve(tank.bottom, thickness=plates.get("bottom", tank.bottom.thickness)),
+        roof=tank.roof and evolve(tank.roof, thickness=plates.get("roof", tank.roof.thickness)),
+    )
+
+
 def with_plate(tank: Tank, name: str, thickness: float) -> Tank:
     """The tank as a plugin should see it once that element alone has this design thickness, in mm."""
-    built = evolve(
-        tank,
-        courses=tuple(
-            evolve(course, thickness=thickness) if own == name else course
-            for own, course in zip(tank.course_names, tank.courses, strict=True)
-        ),
-        bottom=evolve(tank.bottom, thickness=thickness) if name == "bottom" else tank.bottom,
-        roof=evolve(tank.roof, thickness=thickness) if tank.roof and name == "roof" else tank.roof,
-    )
+    built = first_built_with(tank, {name: thickness})
     wanted = {each.name: float(each.thickness) for each in tank.elements.values()} | {name: thickness}
     renewals = (
         Repair(tank.age, each.name, "full", wanted[each.name])

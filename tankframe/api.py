@@ -163,7 +163,18 @@ __all__ = [
 
 
 def assert_conforms(*subjects: object) -> None:
-    """Run the conformance kit on records, or on all that modules yield. AssertionError lists each broken rule."""
+    """Run the conformance kit, as a test of a plugin does.
+
+    Parameters
+    ----------
+    *subjects : record or module
+        Records, or modules whose hooks yield them.
+
+    Raises
+    ------
+    AssertionError
+        It lists each rule that is broken.
+    """
     from tankframe.conformance import kit
 
     kit.assert_conforms(*subjects)

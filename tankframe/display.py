@@ -39,9 +39,22 @@ class Tabular(Displayed):
     def table(self, name: str | None = None, *, units: str = "si") -> dict[str, list[Any]]:
         """One of the result's tables, as a list for each column: `pandas.DataFrame(result.table("checks"))`.
 
-        With no `name` it is the main one. The result's repr lists the names. Numbers are not rounded, and are in
-        the units of `to_dict`; None stands where that has a null. An unknown name raises InputError.
-        With `units="us"`, thicknesses are in inches and rates in mpy; findings, worksheets and charts name their units.
+        Parameters
+        ----------
+        name : str, optional
+            The result's repr lists the names. With none, it is the main table.
+        units : str, optional
+            With "us", thicknesses are in inches and rates in mpy. Findings, worksheets and charts name their units.
+
+        Returns
+        -------
+        dict of lists
+            Numbers are not rounded, and by default in the units of `to_dict`. None stands where that has a null.
+
+        Raises
+        ------
+        InputError
+            If there is no such table.
         """
         columns: dict[str, list[Any]] = writers["table"](self, name, units)
         return columns

@@ -19,7 +19,6 @@ from tankframe.cli.shared import (
     units_option,
     write_page,
 )
-from tankframe.kernel.messages import Message
 from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
@@ -36,7 +35,9 @@ def _curve_rows(curves: dict[str, tuple[tuple[float, ...], tuple[float, ...]]]) 
         yield [time, *(column.get(time) for column in columns)]
 
 
-def _not_feasible(*answers: "Plan | Design | None") -> list[Message]:
+def _not_feasible(*answers: "Plan | Design | None") -> list[str]:
+    from tankframe.kernel.messages import Message
+
     missed = (each for each in answers if each and not each.feasible)
     return [Message("not-feasible", "Not feasible: {reason}", reason=each.reason) for each in missed]
 

@@ -14,7 +14,7 @@ from tankframe.numerals import elements_text
 
 # `yr` is a service age, and `years` a span of time.
 UNITS: tuple[str, ...] = ("", "mm", "m", "mm/yr", "MPa", "kPa", "cm^3", "%", "yr", "years", "m^2", "m^3", "m/s")
-UNITS += ("km/h", "kg/m^3", "°C")
+UNITS += ("km/h", "kg/m^3", "°C", "1/m^3")
 # How a plugin's plain text marks a quantity: `{12.7 mm}`.
 _MARKED = re.compile(
     rf"\{{([-+]?(?:\d{{1,3}}(?:,\d{{3}})+|\d+)(?:\.\d+)?(?:[eE][-+]?\d+)?) ?({'|'.join(map(re.escape, UNITS))})\}}"
@@ -31,7 +31,7 @@ class Quantity:
         The number, in `unit`.
     unit : str
         One of mm, m, m^2, m^3, mm/yr, m/s, km/h, MPa, kPa, cm^3, kg/m^3, °C, %, years (a span), yr (a service age),
-        or "" for none.
+        1/m^3 (a price for each), or "" for none.
     rounding : str, optional
         `up` or `down`, for a limit that must not read as less strict than it is; or `as-given`, for a size that
         someone chose, which keeps its digits. By default it is rounded to the nearest, as is usual for its unit.
@@ -65,8 +65,9 @@ class Quantity:
 class Name(str):
     """The identifiers of things of one `kind`, which an output shows by their titles.
 
-    The kind is `element`, `check`, `action`, `key`, or a hook. A `key` of a study or a flag is shown as it must be
-    typed, and in `plain_words` on a page that is to be signed. In a message, `{name:label}` leaves out the article.
+    The kind is `element`, `check`, `action`, `unit`, `key`, or a hook. A `key` of a study or a flag is shown as it
+    must be typed, and in `plain_words` on a page that is to be signed. In a message, `{name:label}` leaves out the
+    article.
     """
 
     kind: str
@@ -153,7 +154,7 @@ def check_name(check: _OfAnElement) -> Name:
 
 
 def name_of(kind: str, identifier: str, text: str | None = None) -> Name:
-    """An action, or a plugin by its hook. `text` is how JSON gives it, if not bare."""
+    """An action, one of the `UNITS`, or a plugin by its hook. `text` is how JSON gives it, if not bare."""
     return Name(identifier if text is None else text, kind, [identifier])
 
 

@@ -1,4 +1,4 @@
-"""The records that plugins yield from their hooks."""
+"""The records that plugins yield from their hooks. Each takes the fields of `Plugin` beside its own."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import partial
@@ -13,12 +13,27 @@ from tankframe.kernel.checks import Check
 
 @frozen(kw_only=True, eq=False)
 class Plugin:
-    """What every record has. `options` maps each option's name to its JSON Schema.
+    """What every record has. Inside plugins the units are N, mm, MPa and years.
 
-    An option with no default is passed only if the study gives it, unless it is `required`.
-    Of each group of options in `exclusive`, a study may give one at most, and the others then have no default.
-    The conformance kit tries the defaults, and each set of options in `examples`.
-    `label` is what people call it in a table or a sentence, as "weakest link", where its name is no plain word.
+    Parameters
+    ----------
+    name : str
+        What a study calls it, in lower case with hyphens.
+    summary : str
+        One sentence in plain words, which lists of plugins and the report show.
+    source : str
+        Where its method comes from, which the report cites.
+    options : mapping, optional
+        Each option's JSON Schema by its name, as from `quantity`, `uncertain`, `one_of` or `flag`. An option with no
+        default is passed only if the study gives it.
+    required : tuple of str, optional
+        The options that a study must give.
+    exclusive : tuple of tuples of str, optional
+        Groups of options, of each of which a study may give one at most. The others then have no default.
+    examples : sequence of mappings, optional
+        Sets of options that the conformance kit tries, beside the defaults.
+    label : str, optional
+        What people call it in a table or a sentence, as "weakest link", where its name is no plain word.
     """
 
     hook: ClassVar[str]
@@ -66,12 +81,17 @@ CLOCKS = ("age", "pit_age", "crack_age", "service_age")
 
 @frozen(kw_only=True, eq=False)
 class Degradation(Method):
-    """`monotone` promises that damage never shrinks as a clock, a rate or the wear grows.
+    """What wear laws and strength factor models share.
 
-    `variables` names the options that may be random, each with its role: a `load` harms as it grows, a `resistance`
-    harms as it shrinks, and `either` may do both. The function gets their values as arrays.
-    A `process` is no option: the function gets a standard normal z under that name, and gives the Φ(z) quantile of
-    wear that grows by independent steps.
+    Parameters
+    ----------
+    monotone : bool, optional
+        Promises that damage never shrinks as a clock, a rate or the wear grows.
+    variables : mapping, optional
+        The options that may be random, each with its role: a `load` harms as it grows, a `resistance` harms as it
+        shrinks, and `either` may do both. The function gets their values as arrays.
+        A `process` is no option: the function gets a standard normal z under that name, and gives the Φ(z) quantile
+        of wear that grows by independent steps.
     """
 
     hook = "degradation"
@@ -91,12 +111,20 @@ class Degradation(Method):
 
 @frozen(kw_only=True, eq=False)
 class WearLaw(Degradation):
-    """`function(element, clocks, rates) -> Wear`. A pipeline has exactly one.
+    """How much metal is lost, and how deep pits grow. A pipeline has exactly one.
 
-    `uses` lists, for `loss` and for `pit_depth`, the rates, clocks and own variables that it depends on.
-    `rate_changes` says what a factor on the rates does, as a lining's or that of a change of service:
-    `scale-wear` multiplies what the law adds in those years, and `scale-time` makes them count that many times over.
-    A law that is proportional to its rates need not say, and gets `scale-wear`.
+    It also takes the fields of `Plugin`, and `monotone` and `variables` as in `Degradation`.
+
+    Parameters
+    ----------
+    function : callable
+        `function(element, clocks, rates)` gives the `Wear` in mm, from `Clocks` in years and `Rates` in mm/yr.
+    uses : mapping, optional
+        For `loss` and for `pit_depth`, the rates, clocks and own variables that it depends on.
+    rate_changes : str, optional
+        What a factor on the rates does, as a lining's or that of a change of service: `scale-wear` multiplies what
+        the law adds in those years, and `scale-time` makes them count that many times over. A law that is
+        proportional to its rates need not say, and gets `scale-wear`.
     """
 
     uses: Mapping[str, Sequence[str]] | None = None
@@ -113,9 +141,17 @@ class WearLaw(Degradation):
 
 @frozen(kw_only=True, eq=False)
 class FactorModel(Degradation):
-    """`function(element, clocks, wear) -> array` of strength factors. A pipeline has any number.
+    """A loss of strength beside the loss of metal. A pipeline has any number.
 
-    `uses` lists the clocks, the own variables and the fields of the wear that it depends on.
+    It also takes the fields of `Plugin`, and `monotone` and `variables` as in `Degradation`.
+
+    Parameters
+    ----------
+    function : callable
+        `function(element, clocks, wear)` gives an array of factors on the strength, from `Clocks` in years and `Wear`
+        in mm.
+    uses : sequence of str, optional
+        The clocks, the own variables and the fields of the wear that it depends on.
     """
 
     uses: Sequence[str] | None = None
@@ -133,9 +169,15 @@ def _require_among(what: str, given: Iterable[object], choices: Sequence[object]
 
 @frozen(kw_only=True, eq=False)
 class ElementKind(Method):
-    """`function(tank)` yields more `Element`s, each with its group and its area.
+    """More parts of a tank, such as nozzles.
 
-    Its `options` are keys of a study's `tank`. It is called if the study gives any of them.
+    Parameters
+    ----------
+    function : callable
+        `function(tank)` yields `Element`s, each with its group and its area in mm². It is called if the study gives
+        any of its options.
+    options : mapping
+        They are keys of a study's `tank`.
     """
 
     hook = "element"
@@ -144,11 +186,17 @@ class ElementKind(Method):
 
 @frozen(kw_only=True, eq=False)
 class TankData(Plugin):
-    """Its `options` are keys of a study's `tank`, whose values plugins find in `tank.data`.
+    """More keys of a study's `tank`, whose values plugins find in `tank.data`.
 
-    A dotted name, such as `steel.grade`, adds a key to that section. One under `courses` gives a value for each.
-    If a study gives any of them, `validate(tank)` may raise `UnsuitableError`, with the key as its `option`.
-    `assessed_by` names the limit states that judge it: a study that gives it and has none of them leaves it out.
+    Parameters
+    ----------
+    options : mapping
+        The keys. A dotted name, such as `steel.grade`, adds a key to that section. One under `courses` gives a value
+        for each course.
+    validate : callable, optional
+        If a study gives any of the keys, `validate(tank)` may raise `UnsuitableError`, with the key as its `option`.
+    assessed_by : tuple of str, optional
+        The limit states that judge the data. A study that gives it and has none of them leaves it out.
     """
 
     hook = "tank_data"
@@ -160,9 +208,14 @@ class TankData(Plugin):
 
 @frozen(kw_only=True, eq=False)
 class RepairKind(Method):
-    """`function(element) -> Effect`. Its `options` stand beside its name, in a tank's history or in an action.
+    """A kind of repair, for a tank's history or an action. Its options stand beside its name there.
 
-    `title` is what an inspector calls it, if not its name.
+    Parameters
+    ----------
+    function : callable
+        `function(element)` gives the `Effect` of the repair.
+    title : str, optional
+        What an inspector calls it, if not its name.
     """
 
     hook = "repair"
@@ -173,9 +226,14 @@ class RepairKind(Method):
 
 @frozen(kw_only=True, eq=False)
 class DistributionKind(Method):
-    """`function(z) -> array`: the quantiles at Φ(z), for z from −12 to 12. Its `options` are its parameters.
+    """A probability distribution, for any quantity of a study that may be random.
 
-    An option whose unit is "same" is in the unit of whichever quantity has the distribution.
+    Parameters
+    ----------
+    function : callable
+        `function(z)` gives the quantiles at Φ(z), for an array of z from −12 to 12.
+    options : mapping
+        Its parameters. One whose unit is "same" is in the unit of whichever quantity has the distribution.
     """
 
     hook = "distribution"
@@ -199,17 +257,28 @@ TOPICS = (
 
 @frozen(kw_only=True, eq=False)
 class LimitState(Method):
-    """`function(tank)` yields checks, and any examinations.
+    """A way in which the tank may fail, or a rule of a code.
 
-    `title` is what an inspector calls a check, with `{element}` for its element, as "the hoop strength of {element}".
-    A code that averages close readings gives `patches(tank, element, survey)`, which yields `Patch`es.
-    `follow_ups` are limit states for what readings reveal. Their `function(tank, evidence)` gets each measured
-    element's evidence by name. Both get this record's options.
-
-    `covers` lists the `TOPICS` that it checks, or is a function from the tank to them. A report names all the others
-    as not checked. It counts only where the limit state gives a check or a finding.
-    `governing_rate(rates: SpotRates)` is the code's own rule for the rate in mm/yr at which a measured place goes on
-    wearing, in the `Outlook` of its findings. With none, it is the greater of the long-term and the short-term rate.
+    Parameters
+    ----------
+    function : callable
+        `function(tank)` yields `Check`s, and any `Examination`s.
+    title : str, optional
+        What an inspector calls a check, with `{element}` for its element, as "the hoop strength of {element}".
+    patches : callable, optional
+        For a code that averages close readings: `patches(tank, element, survey)` yields `Patch`es. It gets this
+        record's options.
+    follow_ups : tuple of LimitState, optional
+        Limit states for what readings reveal. Their `function(tank, evidence)` gets each measured element's
+        `Evidence` by name, and this record's options.
+    covers : sequence of str, or callable, optional
+        What it checks, or a function from the tank to that: any of foundation-settlement, wind-load, nozzle, annular-
+        plate, earthquakes, fire, welds, floating-roof, brittle-fracture and foundation. A report names all the others
+        as not checked. It counts only where the limit state gives a check or a finding.
+    governing_rate : callable, optional
+        `governing_rate(rates: SpotRates)` is the code's own rule for the rate in mm/yr at which a measured place goes
+        on wearing, in the `Outlook` of its findings. With none, it is the greater of the long-term and the short-term
+        rate.
     """
 
     hook = "limit_state"
@@ -228,10 +297,16 @@ class LimitState(Method):
 
 @frozen(kw_only=True, eq=False)
 class ProbabilityMethod(Method):
-    """`function(event) -> Estimate`.
+    """A way to compute the probability that a check, or any of a set of checks, fails.
 
-    A method that takes one check at a time names, in `sets_by`, the method that does sets for it.
-    Assessments measure the other methods against the first that is a `reference`.
+    Parameters
+    ----------
+    function : callable
+        `function(event)` gives the `Estimate` of an `Event`.
+    sets_by : str, optional
+        For a method that takes one check at a time, the name of the method that does sets for it.
+    reference : bool, optional
+        Assessments measure the other methods against the first that is a reference.
     """
 
     hook = "probability"
@@ -243,10 +318,18 @@ class ProbabilityMethod(Method):
 
 @frozen(kw_only=True, eq=False)
 class AggregationRule(Method):
-    """`function(checks, probability) -> array`: the failure probability of those checks together.
+    """A rule that joins the checks' failure probabilities into the tank's.
 
-    A separable rule also gives `blocks(checks)`, such that it equals `combine_blocks` of them; or None
-    for options at which it is not separable. Comparisons measure the others against the `reference` rule.
+    Parameters
+    ----------
+    function : callable
+        `function(checks, probability)` gives the failure probability of those checks together, as an array.
+        `probability` is a `Probability`, which gives that of a check or of a set.
+    blocks : callable, optional
+        For a separable rule: `blocks(checks)` gives `Blocks` such that the rule equals `combine_blocks` of them; or
+        None for options at which it is not separable.
+    reference : bool, optional
+        Comparisons measure the other rules against the reference.
     """
 
     hook = "aggregation"
@@ -257,7 +340,19 @@ class AggregationRule(Method):
 
     @classmethod
     def separable(cls, *, blocks: Callable[..., Blocks], **fields: Any) -> "AggregationRule":
-        """A rule that its blocks define."""
+        """A rule that its blocks define.
+
+        Parameters
+        ----------
+        blocks : callable
+            `blocks(checks)` gives the `Blocks`.
+        **fields
+            The record's other fields, but not `function`.
+
+        Returns
+        -------
+        AggregationRule
+        """
         return cls(function=partial(_by_blocks, blocks), blocks=blocks, **fields)
 
 
@@ -269,9 +364,14 @@ def _by_blocks(
 
 @frozen(kw_only=True, eq=False)
 class Calibration(Method):
-    """`function(evidence: Evidence) -> Update`, for each element that has readings.
+    """A way to update corrosion rates from readings.
 
-    The first that is a `default` serves a study that has readings and names no calibration.
+    Parameters
+    ----------
+    function : callable
+        `function(evidence)` gives the `Update` for one measured element's `Evidence`.
+    default : bool, optional
+        The first that is a default serves a study that has readings and names no calibration.
     """
 
     hook = "calibration"
@@ -281,7 +381,13 @@ class Calibration(Method):
 
 @frozen(kw_only=True, eq=False)
 class CostModel(Method):
-    """`function(tank) -> Prices`."""
+    """What a tank, its repairs and its failure cost.
+
+    Parameters
+    ----------
+    function : callable
+        `function(tank)` gives the `Prices`, in the study's currency.
+    """
 
     hook = "cost"
     noun = "cost model"
@@ -289,7 +395,13 @@ class CostModel(Method):
 
 @frozen(kw_only=True, eq=False)
 class Discounting(Method):
-    """`function(years) -> array`: what one unit of money, spent that many years from now, counts for."""
+    """How later money is weighed against money today.
+
+    Parameters
+    ----------
+    function : callable
+        `function(years)` gives what one unit of money, spent that many years from now, counts for. Both are arrays.
+    """
 
     hook = "discounting"
     noun = "discounting rule"
@@ -297,7 +409,13 @@ class Discounting(Method):
 
 @frozen(kw_only=True, eq=False)
 class Planner(Method):
-    """A result's cost is set against that of each `baseline` planner of its kind."""
+    """What planners of schedules and of designs share.
+
+    Parameters
+    ----------
+    baseline : bool, optional
+        Whether the cost of every other planner's result of this kind is set against its own.
+    """
 
     hook = "planner"
     noun = "planner"
@@ -307,17 +425,39 @@ class Planner(Method):
 
 @frozen(kw_only=True, eq=False)
 class SchedulePlanner(Planner):
-    """`function(problem: ScheduleProblem) -> Schedule`."""
+    """A way to choose what to survey or repair, and when.
+
+    Parameters
+    ----------
+    function : callable
+        `function(problem)` gives a `Schedule` for a `ScheduleProblem`. Its cost and its claims are checked.
+    baseline : bool, optional
+        Whether the cost of other planners' plans is set against its own.
+    """
 
 
 @frozen(kw_only=True, eq=False)
 class DesignPlanner(Planner):
-    """`function(problem: DesignProblem) -> Sizing`."""
+    """A way to choose a new tank's plates.
+
+    Parameters
+    ----------
+    function : callable
+        `function(problem)` gives a `Sizing`, in mm, for a `DesignProblem`. Its cost and its claims are checked.
+    baseline : bool, optional
+        Whether the cost of other planners' designs is set against its own.
+    """
 
 
 @frozen(kw_only=True, eq=False)
 class Catalog(Plugin):
-    """Actions that a plan may take, as data in the form of a study's own `actions`."""
+    """Actions that a plan may take.
+
+    Parameters
+    ----------
+    actions : list of mappings
+        Data in the form of a study's own `actions`.
+    """
 
     hook = "catalog"
     noun = "action catalog"
@@ -327,14 +467,24 @@ class Catalog(Plugin):
 
 @frozen(kw_only=True, eq=False)
 class Preset(Plugin):
-    """A `pipeline` and `actions`, as data in a study's own form.
+    """A choice of plugins and options under one name.
 
-    `assumed` lists the options, as `plugin.option`, whose values the source does not give.
-    The first preset that is the `default_for` "plan" or "design" completes a study that does not say how.
-
-    A draft takes the preset whose `standards` its files name, as "API 653" or "ASTM A36"; spaces and punctuation do
-    not count, and a standard may be the start of a longer name. Failing that it takes the first whose `units`, "us"
-    or "si", are those of its files, and else the `default_for` "draft".
+    Parameters
+    ----------
+    pipeline : mapping
+        Data in the form of a study's own `pipeline`.
+    actions : str, optional
+        The name of the catalog that its plans use.
+    assumed : sequence of str, optional
+        The options, as `plugin.option`, whose values the source does not give.
+    default_for : str, optional
+        The first preset that is the default for "plan" or "design" completes a study that does not say how. That for
+        "draft" serves a draft that neither `standards` nor `units` decide.
+    standards : sequence of str, optional
+        A draft takes the preset whose standards its files name, as "API 653" or "ASTM A36". Spaces and punctuation do
+        not count, and a standard may be the start of a longer name.
+    units : str, optional
+        Failing that, a draft takes the first preset whose units, "us" or "si", are those of its files.
     """
 
     hook = "preset"
@@ -353,11 +503,19 @@ class Preset(Plugin):
 
 @frozen(kw_only=True, eq=False)
 class Reader(Plugin):
-    """A file format. `function(content: bytes, file: str)` gives the file's `Sheet`s; `file` is its name.
+    """A file format for readings.
 
-    `suffixes` are the endings of its files, as ".csv". If it has `recognises(content) -> bool`, it reads just the
-    files that it recognises, whatever their endings. It raises `UnsuitableError` for a file that it cannot read.
-    The conformance kit tries the contents in `samples`.
+    Parameters
+    ----------
+    function : callable
+        `function(content: bytes, file: str)` gives the file's `Sheet`s; `file` is its name. It raises
+        `UnsuitableError` for a file that it cannot read.
+    suffixes : tuple of str, optional
+        The endings of its files, as ".csv".
+    recognises : callable, optional
+        With `recognises(content) -> bool`, it reads just the files that it recognises, whatever their endings.
+    samples : sequence of bytes, optional
+        Contents that the conformance kit tries.
     """
 
     hook = "reader"

@@ -174,7 +174,7 @@ class Section:
         Says which outputs show it, and where:
 
         - `headline`: what must be read. Every output begins with these, and a repr shows nothing else.
-        - `overview`: the result at a glance. Only pages show it, the local page among them.
+        - `overview`: what only pages show, such as drawings. The local page has it right below the headlines.
         - `main`, the default: every output shows it, after the headlines.
         - `detail`: only a whole page, such as the report, shows it, at its end.
     standing : str, optional

@@ -16,9 +16,11 @@ from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import work_text
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.results import CheckName
+from tankframe.analyses.titles import Titles
 from tankframe.inputs.survey.records import Readings
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.findings import Chart, Worksheet
+from tankframe.kernel.messages import Name
 from tankframe.outputs.units import Units, units_named
 from tankframe.outputs.wording import Wording
 
@@ -150,8 +152,15 @@ def _unit_name(unit: str, units: Units) -> str:
     return units.of(unit).name.replace("³", "^3")
 
 
+class _Identifiers(Titles):
+    """A table is for programs, so it changes only the units of a text."""
+
+    def of(self, name: Name, *, as_label: bool = False) -> str:
+        return str(name)
+
+
 def _text(text: str, units: Units) -> str:
-    return str(text) if units.name == "si" else Wording(units)(text)
+    return str(text) if units.name == "si" else Wording(units, _Identifiers())(text)
 
 
 def _column(heading: str, unit: str, cells: Iterable[Any], units: Units) -> Columns:

@@ -75,6 +75,7 @@ class Units:
             "cm^3": self.section_modulus,
             "m^2": self.area,
             "m^3": self.volume,
+            "1/m^3": Unit(f"per {self.volume.name}", 1 / self.volume.size, 2),
             "m/s": self.speed,
             "km/h": self.wind_speed,
             "kg/m^3": self.density,

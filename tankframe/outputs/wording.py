@@ -58,9 +58,7 @@ class Wording:
             header=["\n".join(filter(None, (self(title), self.units.of(unit).name))) for title, unit in block.columns],
             rows=[list(map(self.cell, row, units)) for row in block.rows],
             numbers=[
-                place
-                for place, unit in enumerate(units)
-                if unit or any(isinstance(row[place], Real | Numeral | Quantity) for row in block.rows)
+                place for place, unit in enumerate(units) if unit or _holds_numbers([row[place] for row in block.rows])
             ],
             title=self(block.title),
             note=self(block.note),
@@ -80,6 +78,8 @@ class Wording:
         if isinstance(value, Name):
             if value.kind == "key":
                 return value.plain_words if self.to_be_signed else str(value)
+            if value.kind == "unit":
+                return self.units.of(value.identifiers[0]).name
             return self.titles.of(value, as_label=spec == "label")
         return format(value, spec)
 
@@ -89,6 +89,10 @@ class Wording:
             value = unit.rounded(value, 1 if quantity._rounding == "up" else -1)
         number = unit.as_given(value) if quantity._rounding == "as-given" else self.units.figure(value, quantity.unit)
         return f"{number} {unit.name}" if unit.name and quantity._shows_unit else number
+
+
+def _holds_numbers(cells: list[Value]) -> bool:
+    return any(isinstance(each, Real | Numeral | Quantity) for each in cells) or all(each is None for each in cells)
 
 
 def is_empty(block: Block) -> bool:

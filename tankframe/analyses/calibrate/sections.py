@@ -72,5 +72,5 @@ def _note(rate: RateUpdate) -> str:
     if rate.conflict:
         return "CONFLICT"
     if rate.taken_from:
-        return Message("rate-drawn-from", "unmeasured; draws on {source}", source=rate.taken_from)
+        return Message("rate-drawn-from", "unmeasured; draws on {source}", source=element_name(rate.taken_from))
     return ""

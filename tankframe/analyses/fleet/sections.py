@@ -25,11 +25,8 @@ _MOST_IN_A_CAUTION, _MOST_NAMED = 6, 30
 
 
 def fleet_sections(result: Fleet) -> Iterator[Section]:
-    blocks = [
-        *paragraphs(_ranking(result), "lead"),
-        *_cautions(result.tanks),
-        *paragraphs(_plan_verdict(result), "lead"),
-    ]
+    sentences = [*_ranking(result), *_plan_verdict(result)]
+    blocks = [*paragraphs(sentences[:1], "lead"), *paragraphs(sentences[1:]), *_cautions(result.tanks)]
     is_troubled = any(tank.below_limit or not tank.meets_target for tank in result.tanks)
     is_bad = is_troubled or result.failures or (result.plan and result.plan.missed)
     standing = "bad" if is_bad else "partial" if any(tank.not_assessed for tank in result.tanks) else "good"

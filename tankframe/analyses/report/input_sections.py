@@ -133,7 +133,7 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
         )
     if isinstance(value, list | tuple):
         items = {"x-unit": schema.get("x-unit"), **schema.get("items", {})}
-        return joined((_option(each, items) for each in value), "; ")
+        return joined((_option(each, items) for each in value), "; " if "properties" in items else ", ")
     if isinstance(value, bool):
         return Message("yes", "yes") if value else Message("no", "no")
     if value is None or isinstance(value, str):

@@ -35,7 +35,22 @@ MOST_CHECKS = 5
 
 @styled
 def failure_probability(result: Assessment) -> Figure:
-    """The tank's failure probability with no further repairs, its worst checks', and the target."""
+    """The tank's failure probability with no further repairs, its worst checks', and the target.
+
+    Parameters
+    ----------
+    result : Assessment
+        From `assess`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.failure_probability(tankframe.assess("rvs-5000"))
+    """
     figure = new_figure(3.6)
     axes = figure.subplots()
     floor = probability_axis(axes, result.target)
@@ -55,7 +70,22 @@ def failure_probability(result: Assessment) -> Figure:
 
 @styled
 def aggregation_rules(result: Comparison) -> Figure:
-    """The curve of each rule, or of whatever else was compared."""
+    """The curve of each rule, or of whatever else was compared.
+
+    Parameters
+    ----------
+    result : Comparison
+        From `compare`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.aggregation_rules(tankframe.compare("rvs-5000"))
+    """
     figure = new_figure(3.3)
     axes = figure.subplots()
     floor = probability_axis(axes, result.provenance.study["target"])
@@ -76,7 +106,31 @@ def aggregation_rules(result: Comparison) -> Figure:
 
 @styled
 def thickness_forecast(result: Assessment, elements: Sequence[str] = (), units: str = "si") -> Figure:
-    """For each element: its thinnest place's 90 % band, its mean, its surveys, and the thickness required today."""
+    """For each element: its thinnest place's 90 % band, its mean, its surveys, and the thickness required today.
+
+    Parameters
+    ----------
+    result : Assessment
+        From `assess`.
+    elements : sequence of str, optional
+        Their names in the study; all of them by default.
+    units : str, optional
+        "si" for mm, or "us" for inches.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If an element has no forecast.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.thickness_forecast(tankframe.assess("rvs-5000"), ["roof"], units="us")
+    """
     return _panels(result, result.thinnest, elements, units, _thickness_panel)
 
 

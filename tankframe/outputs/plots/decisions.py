@@ -27,7 +27,29 @@ _MARGIN, _LEAST_MARGIN = 0.15, 0.2
 
 @styled
 def decision(result: Plan, units: str = "si") -> Figure:
-    """For the results that matter most: the work that each calls for, and the years until the visit after it."""
+    """For the results that matter most: the work that each calls for, and the years until the visit after it.
+
+    Parameters
+    ----------
+    result : Plan
+        From `plan`, with decisions that wait for a survey.
+    units : str, optional
+        "si" for mm, or "us" for inches.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the plan is a fixed schedule.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.decision(tankframe.plan("in-service"))
+    """
     if not result.decisions:
         raise InputError(_NO_POLICY)
     words = Wording(units_named(units), result._titles)
@@ -69,7 +91,27 @@ def decision(result: Plan, units: str = "si") -> Figure:
 
 @styled
 def cost_spread(result: Plan) -> Figure:
-    """The total cost over the simulated futures, with its mean, the fixed schedule's cost and the lower bound."""
+    """The total cost over the simulated futures, with its mean, the fixed schedule's cost and the lower bound.
+
+    Parameters
+    ----------
+    result : Plan
+        From `plan`, with decisions that wait for a survey.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the plan is a fixed schedule.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.cost_spread(tankframe.plan("in-service"))
+    """
     if not (result.decisions and result.policy):
         raise InputError(_NO_POLICY)
     policy, figure = result.policy, new_figure(3.0)

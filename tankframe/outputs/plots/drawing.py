@@ -160,7 +160,22 @@ class _Sketch:
 
 @styled
 def tank_drawing(result: Assessment) -> Figure:
-    """Each element with its remaining life in years. It is not to scale."""
+    """Each element with its remaining life in years. It is not to scale.
+
+    Parameters
+    ----------
+    result : Assessment
+        From `assess`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.tank_drawing(tankframe.assess("rvs-5000"))
+    """
     tank = result._tank
     added = [each for each in tank.elements.values() if each.kind]
     nozzles = [each for each in added if each.part == "nozzle"]

@@ -29,7 +29,22 @@ _OTHER_MARKERS = ("D", "v", "P", "*", "h")
 
 @styled
 def schedule(result: Plan) -> Figure:
-    """The repairs by element, what each visit costs, and the failure probability under the plan."""
+    """The repairs by element, what each visit costs, and the failure probability under the plan.
+
+    Parameters
+    ----------
+    result : Plan
+        From `plan`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.schedule(tankframe.plan("rvs-5000"))
+    """
     elements_by_work: dict[tuple[tuple[float, str], ...], list[str]] = {}
     *courses, junction, bottom, roof = standard_names(len(result.provenance.study["tank"]["courses"]))
     repaired = (name for each in result.actions for name in each.repairs)
@@ -84,7 +99,27 @@ def schedule(result: Plan) -> Figure:
 
 @styled
 def spend_by_year(result: Fleet) -> Figure:
-    """A planned farm's spending and its tanks out of service, each against its cap."""
+    """A planned farm's spending and its tanks out of service, each against its cap.
+
+    Parameters
+    ----------
+    result : Fleet
+        From `fleet`, with a plan.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If the fleet was not planned.
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.spend_by_year(tankframe.fleet(["rvs-5000"], plan=True))
+    """
     if result.plan is None:
         raise InputError(Problem("this fleet was not planned", "Give a budget, or `plan=True`."))
     figure = new_figure(3.6)

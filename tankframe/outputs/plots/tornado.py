@@ -13,7 +13,22 @@ MOST_INPUTS = 8
 
 @styled
 def sensitivity(result: Report) -> Figure:
-    """The safe life with each input lowered and raised. A bar that reaches the horizon may go beyond it."""
+    """The safe life with each input lowered and raised. A bar that reaches the horizon may go beyond it.
+
+    Parameters
+    ----------
+    result : Report
+        From `report`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Examples
+    --------
+    >>> import tankframe
+    >>> figure = tankframe.plots.sensitivity(tankframe.report("rvs-400"))
+    """
     shown = result.sensitivity[:MOST_INPUTS][::-1]
     horizon = result.assessment.times[-1]
     words = Wording(UNITS["si"], result._titles, to_be_signed=True)

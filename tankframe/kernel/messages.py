@@ -149,7 +149,7 @@ def element_name(*elements: str) -> Name:
 
 
 def check_name(check: _OfAnElement) -> Name:
-    """It reads as "hoop-strength of course-2", and people see "the hoop strength of course 2"."""
+    """It reads as the two identifiers, and people see its title, as "the hoop strength of course 2"."""
     return Name(f"{check.limit_state} of {check.element}", "check", (check.limit_state, check.element))
 
 

@@ -29,6 +29,8 @@ def arguments(name, function):
     """The place of each that has one, and whether it is needed."""
     own = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
     for place, each in enumerate(own):
+        # A new keyword before `**options` moves nothing for a caller, so `**options` keeps one place.
+        place = min(place, 1) if each.kind == each.VAR_KEYWORD else place
         where = each.name if each.kind == each.KEYWORD_ONLY else f"{place}:{each.name}"
         yield f"{name}({where})"
         if each.default is not each.empty:

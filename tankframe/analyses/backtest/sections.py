@@ -42,7 +42,7 @@ def _verdict(result: Backtest) -> Message:
     values = {"tank": result.tank, "band": tally("band"), "long_term": tally("long_term")}
     if any(each.method == "short_term" for each in result.scores):
         return Message(
-            "backtest",
+            "backtest-verdict",
             "{tank}, cases on the unsafe side (and by more than a survey may err): the forecast's band {band}; "
             "the long-term rate {long_term}; the short-term rate {short_term}.",
             short_term=tally("short_term"),

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Protocol
 
 from attrs import field, frozen
 
@@ -14,13 +13,6 @@ WITH_TITLES = "with-titles"
 _ELEMENTS = {"bottom": "the floor", "roof": "the roof", "junction": "the foot of the shell", "shell": "the shell"}
 _REPAIRS = {"full": "renewal", "partial": "pit repair", "cracks": "crack repair", "reinforce": "reinforcement"}
 _COURSES = re.compile(r"(?<![\w./'`-])course-(\d+)(?:\.\.(\d+))?(?![\w/-]|\.\w)")
-
-
-class _Named(Protocol):
-    @property
-    def limit_state(self) -> str: ...
-    @property
-    def element(self) -> str: ...
 
 
 @frozen(kw_only=True)
@@ -67,10 +59,6 @@ class Titles:
 
     def _runs(self, names: Iterable[str]) -> list[str]:
         return [self.element(each) for each in elements_text(list(dict.fromkeys(names))).split(", ")]
-
-    def check(self, check: _Named | None) -> str:
-        """As "the hoop strength of course 2"."""
-        return self._check(check.limit_state, check.element) if check else "-"
 
     def _check(self, limit_state: str, element: str) -> str:
         title = self.limit_states.get(limit_state) or f"{limit_state} of {{element}}"

@@ -91,7 +91,11 @@ def headline(result: Assessment) -> Message:
         )
     if not result.meets_target:
         is_scan_due = result.coverage and result.coverage.scan_due and not result.code_failures
-        lead = Message("scan-due", "A scan is due now.") if is_scan_due else Message("no-life", "No safe life is left.")
+        lead = (
+            Message("assess-scan-due", "A scan is due now.")
+            if is_scan_due
+            else Message("no-life", "No safe life is left.")
+        )
         missed = Message(
             "misses-target",
             "{tank} MISSES its target reliability of {target} today, at age {age}: the failure probability is "
@@ -263,7 +267,7 @@ def summary_section(result: Assessment, first_visit: tuple[float, str] | None = 
 def _remaining_life(result: Assessment) -> str:
     if result.meets_target:
         years = life_text(result.system.remaining_life, result.times[-1] - result.times[0])
-        return Message("years", "{years} years", years=years)
+        return Message("assess-years", "{years} years", years=years)
     if result.code_failures:
         return "None as it stands"
     return "Not assured" if result.coverage and result.coverage.scan_due else "None"

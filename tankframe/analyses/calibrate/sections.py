@@ -15,7 +15,7 @@ def low_readings(result: CalibrationResult | None) -> list[Paragraph]:
 def _low_reading(low: LowReading) -> Message:
     values = {"element": element_name(low.element), "value": Quantity(low.value, "mm")}
     if low.kind == THICKNESS:
-        reading = Message("reads", "{element} reads {value}", **values)
+        reading = Message("calibrate-reads", "{element} reads {value}", **values)
     else:
         reading = Message("has-pit", "{element} has a pit of {value}", **values)
     if low.limit_state:

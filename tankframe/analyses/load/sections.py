@@ -39,7 +39,7 @@ def tank_summary(tank: Tank) -> Message:
         Message("overpressure", "overpressure {value}", value=Quantity(tank.loads.overpressure * 1000, "kPa")),
     ]
     if strength := tank.steel.design_strength:
-        parts.append(Message("design-strength", "design strength {value}", value=Quantity(strength.mean, "MPa")))
+        parts.append(Message("load-design-strength", "design strength {value}", value=Quantity(strength.mean, "MPa")))
     return joined(parts, "; ")
 
 

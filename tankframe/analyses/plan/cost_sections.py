@@ -36,10 +36,14 @@ def cost_verdict(result: Plan | Design) -> Message:
         values |= {"planner": name_of("planner", result.planner), "reason": result.reason or ""}
         if isinstance(result, Plan):
             return Message(
-                "no-plan", "The planner '{planner}' gives NO FEASIBLE PLAN for {tank} at {target}: {reason}", **values
+                "plan-no-plan",
+                "The planner '{planner}' gives NO FEASIBLE PLAN for {tank} at {target}: {reason}",
+                **values,
             )
         return Message(
-            "no-design", "The planner '{planner}' gives NO FEASIBLE DESIGN for {tank} at {target}: {reason}", **values
+            "plan-no-design",
+            "The planner '{planner}' gives NO FEASIBLE DESIGN for {tank} at {target}: {reason}",
+            **values,
         )
     values |= {"age": age_text(result.times[-1]), "cost": money_text(result.cost.total)}
     if isinstance(result, Design):

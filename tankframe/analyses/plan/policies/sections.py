@@ -50,7 +50,7 @@ def table_title(table: DecisionTable) -> Message:
 
 def _subject(table: DecisionTable) -> Message:
     if table.quantity == THICKNESS:
-        return Message("thickness-of", "thickness of {element}", element=element_name(table.element))
+        return Message("policies-thickness-of", "thickness of {element}", element=element_name(table.element))
     return Message("deepest-pit-in", "deepest pit in {element}", element=element_name(table.element))
 
 

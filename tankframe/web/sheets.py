@@ -11,8 +11,8 @@ from attrs import define, field
 from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.study.inspections import load_readings
-from tankframe.inputs.survey.cells import is_number
 from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS, Readings, Series
+from tankframe.inputs.survey.values import is_number
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.sheets import Sheet, column_letters
 from tankframe.outputs.units import units_named

@@ -14,10 +14,10 @@ from tankframe.inputs.farm.register_headings import BASE, TYPE, Column, columns_
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.study import library
 from tankframe.inputs.study.overrides import parse_value
-from tankframe.inputs.survey.cells import date_of, date_order, is_no_reading, is_rough
+from tankframe.inputs.survey.layout.unit_rows import bare_unit, is_units_row
 from tankframe.inputs.survey.names import words_of
 from tankframe.inputs.survey.records import place_text
-from tankframe.inputs.survey.subheaders import bare_unit, is_units_row
+from tankframe.inputs.survey.values import date_of, date_order, is_no_reading, is_rough
 from tankframe.inputs.text import encoding_hints, with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.sheets import Sheet, column_letters, is_error

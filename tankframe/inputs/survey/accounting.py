@@ -6,9 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from statistics import median
 
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.survey.cells import is_number
+from tankframe.inputs.survey.columns.meanings import DERIVED, LOSS, NOT_MEASURED, heading_of
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group
-from tankframe.inputs.survey.headings import DERIVED, LOSS, NOT_MEASURED, heading_of
 from tankframe.inputs.survey.names import words_of
 from tankframe.inputs.survey.records import (
     LOSS_PERCENT,
@@ -19,6 +18,7 @@ from tankframe.inputs.survey.records import (
     Suspect,
     place_text,
 )
+from tankframe.inputs.survey.values import is_number
 from tankframe.kernel.sheets import Sheet, column_letters
 
 NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"

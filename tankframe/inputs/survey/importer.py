@@ -12,9 +12,8 @@ from tankframe.inputs.cells.quantities import parse_quantity
 from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.survey.accounting import account
-from tankframe.inputs.survey.cells import date_of, date_order, is_rough
+from tankframe.inputs.survey.elements import modelled
 from tankframe.inputs.survey.gathered import Gathered, Group, Reading
-from tankframe.inputs.survey.modelled import modelled
 from tankframe.inputs.survey.names import tank_key
 from tankframe.inputs.survey.records import (
     THICKNESS,
@@ -27,6 +26,7 @@ from tankframe.inputs.survey.records import (
 from tankframe.inputs.survey.sheets import gather_sheets
 from tankframe.inputs.survey.sides import side_of
 from tankframe.inputs.survey.suspects import suspects_of
+from tankframe.inputs.survey.values import date_of, date_order, is_rough
 from tankframe.inputs.text import encoding_hints
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.sheets import Sheet, column_letters

@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
-from tankframe.inputs.survey.cells import is_no_reading
-from tankframe.inputs.survey.header import Row
-from tankframe.inputs.survey.headings import REMARK, Heading, says_place
+from tankframe.inputs.survey.columns.meanings import REMARK, Heading, says_place
+from tankframe.inputs.survey.layout.header import Row
 from tankframe.inputs.survey.names import (
     FITTING,
     SHELL,
@@ -18,6 +17,7 @@ from tankframe.inputs.survey.names import (
     without_landmark,
     words_of,
 )
+from tankframe.inputs.survey.values import is_no_reading
 
 _EQUIPMENT = (
     r"^(?:no |номер |код )?(?:equip\w*|eq|eqpt|vessel|asset|tank|tag|storage tank|functional location|floc|обладнан\w*"

@@ -6,19 +6,19 @@ from itertools import groupby
 
 from attrs import evolve
 
-from tankframe.inputs.survey.abreast import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
 from tankframe.inputs.survey.accounting import NO_TABLE, ON_A_COVER
-from tankframe.inputs.survey.cells import is_number
-from tankframe.inputs.survey.columns import NoReadingsError
-from tankframe.inputs.survey.covers import context_of_cover, has_cover_name, is_form, states_facts
+from tankframe.inputs.survey.columns.keys import NoReadingsError
+from tankframe.inputs.survey.columns.meanings import NOT_MEASURED, heading_of, says_measured
+from tankframe.inputs.survey.columns.table import named_columns
+from tankframe.inputs.survey.cover.sheets import context_of_cover, has_cover_name, is_form, states_facts
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group, Reading
-from tankframe.inputs.survey.header import Header, Row, header_at, is_labelled
-from tankframe.inputs.survey.headings import NOT_MEASURED, heading_of, says_measured
-from tankframe.inputs.survey.layout import named_columns
+from tankframe.inputs.survey.layout.header import Header, Row, header_at, is_labelled
+from tankframe.inputs.survey.layout.side_by_side import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
+from tankframe.inputs.survey.layout.title_block import Context, context_of, context_of_sheet, sole
 from tankframe.inputs.survey.names import element_of, words_of
 from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, Hints, place_text
-from tankframe.inputs.survey.rows import TableWalk
-from tankframe.inputs.survey.titles import Context, context_of, context_of_sheet, sole
+from tankframe.inputs.survey.rows.walk import TableWalk
+from tankframe.inputs.survey.values import is_number
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.kernel.sheets import Sheet
 

@@ -1,199 +1,180 @@
-"""What a column's numbers say of it: that it counts the rows, copies another column, or gives a design value."""
+"""The numbers and dates in an inspector's cells."""
 
+import datetime
 import re
-from collections.abc import Callable, Mapping, Sequence
-from itertools import pairwise
-from statistics import fmean, median
-from typing import NamedTuple
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
 
-from attrs import evolve
-
-from tankframe.inputs.survey.cells import millimetres_in
-from tankframe.inputs.survey.header import Row
-from tankframe.inputs.survey.headings import Heading, is_one_of_a_run
-from tankframe.inputs.survey.names import words_of
-from tankframe.inputs.survey.records import LOSS_PERCENT, THICKNESS
+from tankframe.inputs.cells.dates import possible_dates
+from tankframe.inputs.cells.quantities import parse_number, split_quantity, unit_factor
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.sheets import is_error
 
-# A column is a copy if this share of its rows agree. The rest may have been typed over.
-_COPY_SHARE = 0.8
-# No plate reads this many times as thick in one column as in all the others.
-_IMPLAUSIBLE_RATIO = 4
-_FEWEST_COUNTED = 3
-# Beside a run of readings, API 653's "actual" thickness is worked out from them.
-_ACTUAL = r"\bt?act(?:ual)?\b"
-# A nominal thickness is less than this many times its readings.
-_MOST_OVER_READINGS = 2
-_STATISTICS: dict[str, Callable[[Sequence[float]], float]] = {
-    "least": min,
-    "mean": fmean,
-    "greatest": max,
-    "median": median,
-}
-
-
-class _Number(NamedTuple):
-    """A cell's value, and the most that rounding may have changed it by."""
-
-    value: float
-    rounding: float
-
-
-# By the row's index.
-_Numbers = dict[int, _Number]
-
-
-def _numbers(sample: Sequence[Row], at: int, unit: str | None = None) -> _Numbers:
-    """A column's positive numbers; in mm, if there is a unit."""
-    scale = millimetres_in(unit) if unit else 1.0
-    numbers = {}
-    for place, row in enumerate(sample):
-        found = re.fullmatch(r"\d{1,9}|\d{0,9}[.,](\d+)", row[at])
-        if found and (value := float(row[at].replace(",", "."))):
-            # A whole number has more likely lost its ".0" than been rounded.
-            decimals = len(found[1] or "0")
-            numbers[place] = _Number(value * scale, 0.501 * 10.0**-decimals * scale)
-    return numbers
+_MILLIMETRES = {"mm": 1.0, "in": 25.4, "mil": 0.0254, "cm": 10.0, "um": 1e-3}
+_NO_READING = re.compile(
+    r"[-–—_*.?xх/ ]*|#?n\.?/?[amrd]\.?|nan|null|none|no (reading|access)|н\.?/?[двз]\.?|нет|нема[єе]?", re.I
+)
+_HOLE = re.compile(
+    r"\b(?:hole[ds]?|pinholes?|through|thru|perforat\w*|наскр[іi]зн\w*|сквозн\w*|отв[іо]р\w*|отверсти\w*|свищ\w*"
+    r"|д[іы]р[каи]\w*|перфора\w*)\b",
+    re.I,
+)
+_NO_HOLE = re.compile(
+    r"\b(?:no|not|without|без|не|нет|нема[єе]?)\s+(?:\w+\s+)?(?:hole|pinhole|thr|perfor|наскр|сквозн|отв|свищ|д[іы]р)"
+    r"|\b(?:man|weep|bolt|tell.?tale|vent|drain|gauge)[ -]hole"
+    r"|\b(?:through|thru)[ -](?:the )?(?:paint|coat|insul|lin|scale)"
+    r"|\bне (?:виявлен|обнаружен|выявлен)",
+    re.I,
+)
+# As a spreadsheet shows a month: May-24.
+_MONTH_AND_YEAR = re.compile(
+    r"(?<![\w./-])(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sept?(?:ember)?"
+    r"|oct(?:ober)?|(?:nov|dec)(?:ember)?|янв|февр?|март?|апр|май|июнь?|июль?|авг|сент?|окт|нояб?|дек"
+    r"|січ|лют|бер|квіт?|трав?|черв?|лип|серп?|вер|жовт?|лис|груд?)(?:\.?-|[./])\d\d(?![\w./-])",
+    re.I,
+)
+_NO_PITS = re.compile(r"no pit(s|ting)( found)?|(none|not) (found|detected)|не (виявлен|обнаружен|выявлен)[оыі]", re.I)
+_NUMERIC = re.compile(r"""[-+]?[.,]?[0-9](?:[0-9/+-]|[.,eE](?=[0-9+-])| (?=[0-9]))*+\.? ?[^\W\d_]{0,8}[."”]?""")
+_DATE = re.compile(
+    r"(?<![\w.])(?:\d{1,4}[-./]\d{1,2}[-./]\d{2,4}"
+    r"|\d{1,2}[ -][^\W\d]{3,9}\.?,?[ -]\d{4}|[^\W\d]{3,9}\.? \d{1,2},? \d{4})(?!\d)"
+)
+_YEAR = re.compile(r"(?<![\w.,-])(?:19|20)\d\d(?![\d.,])|(?<=[a-z]_)(?:19|20)\d\d")
+# The units of a column that gives wear as a part of the plate.
+LOST, REMAINING, SHARE_LOST = PER_CENT = "% lost", "% remaining", "share lost"
+_PER_CENT = re.compile(
+    r"(?P<bound>[<≤>≥])? ?(?P<first>\d{0,3}[.,]?\d+)(?: ?%? ?[-–] ?(?P<last>\d{1,3}(?:[.,]\d+)?))? ?%?"
+)
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 
 
-def settle_by_values(headings: list[Heading], titles: Row, sample: Sequence[Row], mapped: Mapping[int, str]) -> None:
-    """Of the columns whose titles suggest readings, set aside those whose numbers say otherwise."""
-    free = [at for at, each in enumerate(headings) if at not in mapped and each.kind != LOSS_PERCENT]
-    _settle_labels(headings, titles, sample, free)
-    _settle_copies(headings, titles, sample, free)
+@lru_cache(maxsize=65536)
+def is_number(text: str) -> bool:
+    return bool(_NUMERIC.fullmatch(text) or (text.endswith("%") and _PER_CENT.fullmatch(text)))
 
 
-def _counts(values: Sequence[float]) -> bool:
-    """Whether they go 1, 2, 3…, perhaps starting again or repeating, or go up by one from anywhere."""
-    steps = list(pairwise(values))
-    if values[0] == 1 and all(after in (1, before, before + 1) for before, after in steps):
-        return True
-    return len(values) >= _FEWEST_COUNTED and all(after == before + 1 for before, after in steps)
+@lru_cache(maxsize=65536)
+def is_no_reading(text: str) -> bool:
+    return bool(_NO_READING.fullmatch(text)) or is_error(text)
 
 
-def _settle_labels(headings: list[Heading], titles: Row, sample: Sequence[Row], free: Sequence[int]) -> None:
-    """A vague title with no unit, such as "Reading", may stand over a counter, a year or a gauge's setting."""
-    columns = {
-        at: [each.value for each in _numbers(sample, at).values()]
-        for at, heading in enumerate(headings)
-        if heading.role in ("reading", "doubtful") and heading.kind != LOSS_PERCENT
-    }
-    for at, values in columns.items():
-        own = headings[at]
-        if at not in free or not values or own.kind or own.unit or own.element or own.date:
-            continue
-        are_whole = all(value.is_integer() for value in values)
-        if is_one_of_a_run(titles, at):
-            if len(values) >= _FEWEST_COUNTED and values == list(range(1, len(values) + 1)):
-                headings[at] = Heading("location")
-            continue
-        sure = [
-            other
-            for other, own_values in columns.items()
-            if other != at
-            and own_values
-            and (headings[other].kind or headings[other].unit or not all(each.is_integer() for each in own_values))
-        ]
-        thicknesses = [other for other in sure if headings[other].kind in (None, THICKNESS)]
-        if are_whole and _counts(values) and (sure or len(set(values)) >= _FEWEST_COUNTED):
-            headings[at] = Heading("location")
-        elif are_whole and all(1900 <= value <= 2100 for value in values):
-            headings[at] = Heading("unknown", reason="a year")
-        elif (
-            own.role == "reading"
-            and thicknesses
-            and (
-                (are_whole and not all(value.is_integer() for other in thicknesses for value in columns[other]))
-                or min(values) > _IMPLAUSIBLE_RATIO * max(max(columns[other]) for other in thicknesses)
-            )
-        ):
-            raise UnsuitableError(
-                f"'{titles[at]}' or '{titles[thicknesses[0]]}' could hold the thicknesses, and their numbers differ",
-                "Name the measured one as `thickness` under `columns`.",
-            )
+def says_hole(text: str) -> bool:
+    """Whether a remark says that the plate is holed. "No holes" and "no echo through the paint" do not."""
+    return any(_HOLE.search(clause) and not _NO_HOLE.search(clause) for clause in re.split("[,;]", text[:300]))
 
 
-def _subject(heading: Heading) -> tuple[object, ...]:
-    return heading.kind or THICKNESS, heading.element, heading.date, heading.date_column, heading.face
+@lru_cache(maxsize=65536)
+def is_zero(text: str) -> bool:
+    """Whether it is 0, alone or before a unit or a remark."""
+    return bool(re.match(r"(?:0+(?:[.,]0*)?|[.,]0+)(?![\d.,/]| \d)", text))
 
 
-def _agree(own: _Numbers, expected: _Numbers) -> bool:
-    rows = own.keys() & expected.keys()
-    same = sum(abs(own[row].value - expected[row].value) <= own[row].rounding + expected[row].rounding for row in rows)
-    return bool(rows) and same >= _COPY_SHARE * len(rows)
+def millimetres_in(unit: str) -> float:
+    return _MILLIMETRES.get(unit) or unit_factor(unicodedata.normalize("NFKC", unit), "mm")
 
 
-def _settle_copies(headings: list[Heading], titles: Row, sample: Sequence[Row], free: Sequence[int]) -> None:
-    """A column that repeats another, or the least or the mean of a run, is no further reading."""
-    units = {each.unit for each in headings if each.role == "reading" and each.kind != LOSS_PERCENT} - {None}
-    shared = next(iter(units)) if len(units) == 1 else None
-    numbers = {
-        at: _numbers(sample, at, each.unit or shared)
-        for at, each in enumerate(headings)
-        if each.role in ("reading", "doubtful", "unknown") and each.kind != LOSS_PERCENT
-    }
-    in_run = {at for at in numbers if is_one_of_a_run(titles, at)}
+@lru_cache(maxsize=65536)
+def reading_of(text: str, unit: str | None, *, of_pits: bool = False) -> float | None:
+    """In mm; None for no reading. A unit in the cell wins over `unit`.
 
-    def copied_by(at: int) -> str | None:
-        own = headings[at]
-        read = [
-            other
-            for other in numbers
-            if other != at and headings[other].role == "reading" and _subject(headings[other]) == _subject(own)
-        ]
-        for other in (other for other in read if other < at or own.role != "reading"):
-            if own.unit and headings[other].unit and own.unit != headings[other].unit:
-                if _agree(numbers[at], numbers[other]):
-                    return f"'{titles[other]}' in another unit"
-            elif not in_run & {at, other} and titles[at] != titles[other] and _is_same(numbers[at], numbers[other]):
-                return f"a copy of '{titles[other]}'"
-        run = [numbers[other] for other in read if other in in_run]
-        if at in in_run or len(run) < 2:
-            return None
-        rows = {row: values for row in numbers[at] if (values := [each[row].value for each in run if row in each])}
-        for name, statistic in _STATISTICS.items():
-            if _agree(numbers[at], {row: _Number(statistic(values), 0.0) for row, values in rows.items()}):
-                return f"the {name} of its row's readings"
-        if own.role == "reading" and re.search(_ACTUAL, words_of(titles[at])):
-            return "the governing value of its row's readings" if rows else None
+    A gauge shows a thickness of 0 when it gets no echo, but a pit depth of 0 says that no pit was found.
+    """
+    if of_pits and _NO_PITS.fullmatch(text):
+        return 0.0
+    if is_no_reading(text):
         return None
+    if says_hole(text):
+        raise UnsuitableError(f"'{text[:40]}' is not a reading", "For a hole, write a thickness of `0 hole`.")
+    if possible_dates(text) or _MONTH_AND_YEAR.fullmatch(text):
+        raise UnsuitableError(f"'{text}' is a date", "A spreadsheet may have turned a number into it: type it again.")
+    if re.search(r"[.,]\d+-\d", text) or not (is_number(text) or re.search("[¼½¾⅛⅜⅝⅞]", text)):
+        raise UnsuitableError(
+            f"'{text[:40]}' is not a reading", "Give a number, or n/a; or list the row in `skip_rows`."
+        )
+    number, written = split_quantity(text)
+    unit = written or unit
+    # No plate is a thousand millimetres or inches thick, so there a comma cannot separate thousands.
+    value = parse_number(number.replace(",", ".") if not unit or millimetres_in(unit) >= 1 else number)
+    if value == 0:
+        return 0.0 if of_pits else None
+    if not unit:
+        raise UnsuitableError("the readings have no unit", "Put mm or in into the heading, or give `unit`.")
+    value = float(f"{value * millimetres_in(unit):.12g}")
+    if not 0 < value < float("inf"):
+        raise UnsuitableError(
+            f"'{text}' cannot be a thickness or a depth", "Correct it, or list the row in `skip_rows`."
+        )
+    return value
 
-    for at in (at for at in numbers if at in free and numbers[at]):
-        if reason := copied_by(at):
-            headings[at] = evolve(headings[at], role="fallback", restates=True, reason=reason)
+
+@lru_cache(maxsize=65536)
+def loss_of(text: str, unit: str | None) -> float | None:
+    """In per cent of the plate; None for no reading. `unit` is one of PER_CENT. Of a band, the worse end counts."""
+    if _NO_PITS.fullmatch(text):
+        return 0.0
+    if is_no_reading(text):
+        return None
+    remaining = unit == REMAINING
+    found = _PER_CENT.fullmatch(text)
+    if not found or (found["bound"] and (found["bound"] in "<≤") == remaining):
+        fix = "Give a number from 0 to 100, or n/a; or list the row in `skip_rows`."
+        raise UnsuitableError(f"'{text[:40]}' is not a per cent of the plate", fix)
+    scale = 100 if unit == SHARE_LOST and "%" not in text else 1
+    ends = [scale * float(each.replace(",", ".")) for each in (found["first"], found["last"]) if each]
+    if max(ends) > 100 and not remaining:
+        raise UnsuitableError(f"'{text}' is more than the whole plate", "Correct it, or list the row in `skip_rows`.")
+    return round(max(100 - min(ends), 0.0) if remaining else max(ends), 9)
 
 
-def _is_same(first: _Numbers, second: _Numbers) -> bool:
-    rows = first.keys() & second.keys()
-    return bool(rows) and all(first[row].value == second[row].value for row in rows)
+def date_in(text: str, *, years_too: bool = False) -> str | None:
+    """The date in a longer text, as it is written."""
+    dates = (found[0] for found in _DATE.finditer(text[:300]) if possible_dates(found[0]))
+    year = _YEAR.search(text[:300]) if years_too else None
+    rough = _MONTH_AND_YEAR.search(text[:300]) or year
+    return next(dates, rough[0] if rough else None)
 
 
-def settle_design_values(
-    headings: list[Heading], titles: Row, sample: Sequence[Row], mapped: Mapping[int, str]
-) -> None:
-    """An unknown column that is constant on each plate, and never below its varying readings, is the nominal one."""
-    keys = [at for at, each in enumerate(headings) if each.role in ("tank", "element", "course")]
-    read = [at for at, each in enumerate(headings) if each.role == "reading" and each.kind in (None, THICKNESS)]
-    plates: dict[tuple[str, ...], list[int]] = {}
-    plate: tuple[str, ...] = ("",) * len(keys)
-    for place, row in enumerate(sample):
-        plate = tuple(row[at] or above for at, above in zip(keys, plate, strict=True))
-        plates.setdefault(plate, []).append(place)
-    readings = [_numbers(sample, at) for at in read]
-    for at, heading in enumerate(headings):
-        if at in mapped or heading.role != "unknown" or not (own := _numbers(sample, at)):
-            continue
-        is_constant, is_telling, ratios = True, False, []
-        for rows in plates.values():
-            values = [own[row].value for row in rows if row in own]
-            measured = [each[row].value for each in readings for row in rows if row in each]
-            if values and measured:
-                is_constant &= len(set(values)) == 1
-                is_telling |= len(values) > 1 and len(set(measured)) > 1
-                ratios.append(values[0] / median(measured))
-        if is_constant and is_telling and all(1 <= ratio < _MOST_OVER_READINGS for ratio in ratios):
-            warning = (
-                f"'{titles[at]}' is the same all over each plate, so it is taken as the nominal thickness, and is not "
-                "used. If it was measured, name it as `thickness` under `columns`."
-            )
-            headings[at] = Heading("other", reason="the nominal thickness, by its values", warning=warning)
+def is_rough(text: str) -> bool:
+    """Whether a date gives only a year or a month."""
+    return not possible_dates(text) and not re.fullmatch(r"\d{5}([.,]\d*)?", text)
+
+
+def _dates_by_order(text: str) -> dict[str, datetime.date]:
+    """Like `possible_dates`, with an inspector's forms too. A year or a month alone stands for its middle."""
+    # Of a span of days, such as 3-5.06.2020, the last counts.
+    text = re.sub(r"^\d\d?[-–](?=\d\d?\.\d\d?\.)", "", text)
+    if re.fullmatch(r"[1-7]\d{4}([.,]\d*)?", text):
+        return {"ymd": _SPREADSHEET_EPOCH + datetime.timedelta(days=int(text[:5]))}
+    if year := re.fullmatch(r"((?:19|20)\d\d)(?: ?[гр]\.?)?", text):
+        return {"ymd": datetime.date(int(year[1]), 7, 1)}
+    if dates := possible_dates(text):
+        return dates
+    if not re.search(r"\d{4}", text) and not _MONTH_AND_YEAR.fullmatch(text):
+        return {}
+    mid_month = possible_dates(f"{text}-15" if re.match(r"\d{4}", text) else f"15 {text}")
+    return {"ymd": next(iter(mid_month.values()))} if mid_month else {}
+
+
+def latest_day(text: str) -> datetime.date:
+    """The latest day that a date may mean. What is no date comes before all."""
+    return max(_dates_by_order(text).values(), default=datetime.date.min)
+
+
+def date_order(texts: Iterable[str]) -> str | None:
+    """`dmy` or `mdy`, if the dates that can be read only one way agree on it."""
+    slashed = (_dates_by_order(text) for text in texts if re.match(r"\d+[-/ ]\d+[-/ ]\d", text))
+    orders = {next(iter(dates)) for dates in slashed if len(dates) == 1} - {"ymd"}
+    return orders.pop() if len(orders) == 1 else None
+
+
+def date_of(text: str, order: str | None) -> datetime.date:
+    dates = _dates_by_order(text)
+    if not dates:
+        raise UnsuitableError(f"'{text[:40]}' is not a date", "Write it as 2016-05-31.")
+    if len(set(dates.values())) == 1:
+        return next(iter(dates.values()))
+    if order is None:
+        fix = f"Give `date_order`: dmy for {dates['dmy']}, or mdy for {dates['mdy']}."
+        raise UnsuitableError(f"the date '{text}' is ambiguous: the day or the month may come first", fix)
+    return dates[order]

@@ -13,7 +13,7 @@ import tankframe
 from support import run, workbook, write
 from tankframe.cli.readings import readings
 from tankframe.inputs.cells.tables import read_sheets
-from tankframe.inputs.survey.cells import is_number
+from tankframe.inputs.survey.values import is_number
 from tankframe.kernel.sheets import column_letters
 
 SHEETS = Path(__file__).parents[2] / "data" / "sheets"

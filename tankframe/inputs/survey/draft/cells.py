@@ -5,8 +5,8 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
+from tankframe.inputs.survey.cover.labels import part_of
 from tankframe.inputs.survey.draft import measures, wording
-from tankframe.inputs.survey.draft.labels import part_of
 from tankframe.inputs.survey.draft.statements import Statements, Value, place_of
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.sheets import Sheet

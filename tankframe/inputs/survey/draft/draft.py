@@ -12,8 +12,8 @@ from attrs import define, field, frozen
 from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
 from tankframe.inputs.files import read_bytes
 from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
+from tankframe.inputs.survey.cover.entries import read_labels
 from tankframe.inputs.survey.draft.cells import Source
-from tankframe.inputs.survey.draft.covers import read_labels
 from tankframe.inputs.survey.draft.gaps import Gaps
 from tankframe.inputs.survey.draft.measures import system_of
 from tankframe.inputs.survey.draft.plates import read_tables

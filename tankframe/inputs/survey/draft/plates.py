@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from attrs import frozen
 
+from tankframe.inputs.survey.cover.labels import ANNULAR, column_of, part_of, plate_key
 from tankframe.inputs.survey.draft.cells import Source, is_blank
-from tankframe.inputs.survey.draft.labels import ANNULAR, column_of, part_of, plate_key
 from tankframe.inputs.survey.draft.measures import only_unit, plain, unit_in
 from tankframe.inputs.survey.names import FITTING, SHELL, element_of
 

@@ -7,11 +7,11 @@ from itertools import zip_longest
 from attrs import frozen
 
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.survey.cells import is_number
-from tankframe.inputs.survey.grids import grid_of, radial_corner
-from tankframe.inputs.survey.headings import KEYS, LOSS, heading_of, per_cent_unit, without_reading_words
+from tankframe.inputs.survey.columns.meanings import KEYS, LOSS, heading_of, per_cent_unit, without_reading_words
+from tankframe.inputs.survey.layout.grids import grid_of, radial_corner
+from tankframe.inputs.survey.layout.unit_rows import bare_unit, hinted_units, is_finding, is_hint_row, is_units_row
 from tankframe.inputs.survey.names import element_of, words_of
-from tankframe.inputs.survey.subheaders import bare_unit, hinted_units, is_finding, is_hint_row, is_units_row
+from tankframe.inputs.survey.values import is_number
 
 Row = Sequence[str]
 _HOLDS_READINGS = ("reading", "position", "doubtful", "summary")

@@ -7,12 +7,8 @@ from statistics import median
 from attrs import evolve
 
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.survey.cells import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
-from tankframe.inputs.survey.coordinates import COORDINATES, DEGREES, Axis, split_unit
-from tankframe.inputs.survey.dating import pair_dates, settle_years
-from tankframe.inputs.survey.grids import grid_of
-from tankframe.inputs.survey.header import Row
-from tankframe.inputs.survey.headings import (
+from tankframe.inputs.survey.columns.dates import pair_dates, settle_years
+from tankframe.inputs.survey.columns.meanings import (
     GREATEST,
     KEYS,
     LEAST,
@@ -24,16 +20,20 @@ from tankframe.inputs.survey.headings import (
     says_measured,
     strange_words,
 )
+from tankframe.inputs.survey.columns.numbers import settle_by_values, settle_design_values
+from tankframe.inputs.survey.coordinates import COORDINATES, DEGREES, Axis, split_unit
 from tankframe.inputs.survey.labels import (
     note_tank_lookalikes,
     note_zone_lookalikes,
     settle_element_names,
     settle_tank,
 )
+from tankframe.inputs.survey.layout.grids import grid_of
+from tankframe.inputs.survey.layout.header import Row
 from tankframe.inputs.survey.names import element_of, words_of
 from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
 from tankframe.inputs.survey.sides import SIDE_TITLE, face_of
-from tankframe.inputs.survey.values import settle_by_values, settle_design_values
+from tankframe.inputs.survey.values import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
 from tankframe.kernel.errors import UnsuitableError, suggest
 from tankframe.kernel.sheets import column_letters, is_error
 

@@ -6,12 +6,12 @@ from functools import lru_cache
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.survey.cells import LOST, REMAINING, date_in
 from tankframe.inputs.survey.coordinates import Axis, axis_of
 from tankframe.inputs.survey.names import COURSE, FITTING, SHELL, element_of, is_element, words_of
 from tankframe.inputs.survey.parts import NOZZLE_TITLE, part_of
 from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
 from tankframe.inputs.survey.sides import SIDE_PHRASE, face_in
+from tankframe.inputs.survey.values import LOST, REMAINING, date_in
 
 KEYS = frozenset({"element", "course", "location", "date", "age", "tank", "unit", "kind"})
 # The roles of columns that may hold measured values.

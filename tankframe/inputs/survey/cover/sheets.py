@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import islice, takewhile
 
-from tankframe.inputs.survey.cells import date_in, is_no_reading, is_number
-from tankframe.inputs.survey.header import Header, Row
-from tankframe.inputs.survey.headings import VALUE_ROLES, heading_of, unit_in
+from tankframe.inputs.survey.columns.meanings import VALUE_ROLES, heading_of, unit_in
+from tankframe.inputs.survey.layout.header import Header, Row
+from tankframe.inputs.survey.layout.title_block import ANOTHER_DATE, SURVEY, Context, context_of
 from tankframe.inputs.survey.names import element_of, words_of
-from tankframe.inputs.survey.titles import ANOTHER_DATE, SURVEY, Context, context_of
+from tankframe.inputs.survey.values import date_in, is_no_reading, is_number
 
 _MOST_ROWS = 200
 # A date that has lost its format is a count of days.

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from tankframe.inputs.survey.columns.meanings import without_reading_words
 from tankframe.inputs.survey.gathered import Gathered, Group
-from tankframe.inputs.survey.headings import without_reading_words
 from tankframe.inputs.survey.names import FITTING, SHELL, words_of
 from tankframe.inputs.survey.parts import DECK, is_fixed_roof, is_floating, is_inner_deck, part_of
 from tankframe.inputs.survey.records import THICKNESS, Hints, OtherPart, place_text

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from attrs import evolve
 
-from tankframe.inputs.survey.cells import is_number
-from tankframe.inputs.survey.header import Header, Row, header_at, is_labelled
-from tankframe.inputs.survey.headings import KEYS, NOT_MEASURED, SUMMARY, VALUE_ROLES, heading_of
+from tankframe.inputs.survey.columns.meanings import KEYS, NOT_MEASURED, SUMMARY, VALUE_ROLES, heading_of
+from tankframe.inputs.survey.layout.header import Header, Row, header_at, is_labelled
 from tankframe.inputs.survey.names import element_of, words_of
+from tankframe.inputs.survey.values import is_number
 from tankframe.kernel.sheets import Sheet
 
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.survey.cells import is_number, millimetres_in
-from tankframe.inputs.survey.columns import settle_columns
-from tankframe.inputs.survey.header import Header, Row
-from tankframe.inputs.survey.headings import KEYS, Heading
+from tankframe.inputs.survey.columns.keys import settle_columns
+from tankframe.inputs.survey.columns.meanings import KEYS, Heading
+from tankframe.inputs.survey.columns.positions import Whereabouts
+from tankframe.inputs.survey.layout.header import Header, Row
+from tankframe.inputs.survey.layout.title_block import Context, sole
 from tankframe.inputs.survey.names import words_of
 from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Column, FoundTable, Hints
-from tankframe.inputs.survey.titles import Context, sole
-from tankframe.inputs.survey.whereabouts import Whereabouts
+from tankframe.inputs.survey.values import is_number, millimetres_in
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.sheets import column_letters
 

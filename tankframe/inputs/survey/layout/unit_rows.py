@@ -4,9 +4,16 @@ import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from tankframe.inputs.survey.cells import is_no_reading, is_number
-from tankframe.inputs.survey.headings import KEYS, NOT_MEASURED, VALUE_ROLES, heading_of, speaks_of_readings, unit_in
+from tankframe.inputs.survey.columns.meanings import (
+    KEYS,
+    NOT_MEASURED,
+    VALUE_ROLES,
+    heading_of,
+    speaks_of_readings,
+    unit_in,
+)
 from tankframe.inputs.survey.names import element_of, words_of
+from tankframe.inputs.survey.values import is_no_reading, is_number
 
 _UNIT = (
     r'mm|cm|m|um|μm|in|inch(?:es)?|mils?|thou|ft|feet|millimet(?:er|re)s?|met(?:er|re)s?|"|%|°|deg|degrees|[cf]'

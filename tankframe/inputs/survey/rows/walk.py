@@ -6,22 +6,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import takewhile
 
-from tankframe.inputs.survey.cells import (
-    is_no_reading,
-    is_number,
-    is_zero,
-    latest_day,
-    loss_of,
-    reading_of,
-    says_hole,
-)
-from tankframe.inputs.survey.dating import previous_date_in
+from tankframe.inputs.survey.columns.dates import previous_date_in
+from tankframe.inputs.survey.columns.meanings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
+from tankframe.inputs.survey.columns.table import Layout, named_columns
 from tankframe.inputs.survey.gathered import Gathered, Group, Reading
-from tankframe.inputs.survey.grids import grid_of
-from tankframe.inputs.survey.header import Header, Row, header_at, is_labelled
-from tankframe.inputs.survey.headings import DERIVED, LEAST, LOSS, NOT_MEASURED, PIT, SUMMARY, heading_of
 from tankframe.inputs.survey.labels import cells_naming_parts, word_for_shell
-from tankframe.inputs.survey.layout import Layout, named_columns
+from tankframe.inputs.survey.layout.grids import grid_of
+from tankframe.inputs.survey.layout.header import Header, Row, header_at, is_labelled
+from tankframe.inputs.survey.layout.title_block import Context, context_of, is_sentence, sole
 from tankframe.inputs.survey.names import FITTING, PROJECTION, SHELL, element_of, has_landmark, is_element, words_of
 from tankframe.inputs.survey.parts import (
     NOZZLE_TITLE,
@@ -33,7 +25,15 @@ from tankframe.inputs.survey.parts import (
 )
 from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, place_text
 from tankframe.inputs.survey.sides import face_of
-from tankframe.inputs.survey.titles import Context, context_of, is_sentence, sole
+from tankframe.inputs.survey.values import (
+    is_no_reading,
+    is_number,
+    is_zero,
+    latest_day,
+    loss_of,
+    reading_of,
+    says_hole,
+)
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.sheets import Sheet, is_error
 

@@ -5,8 +5,8 @@ from collections.abc import Container, Iterator
 
 from attrs import frozen
 
+from tankframe.inputs.survey.cover.labels import column_of, part_of, plate_key, subject_of
 from tankframe.inputs.survey.draft.cells import Source
-from tankframe.inputs.survey.draft.labels import column_of, part_of, plate_key, subject_of
 from tankframe.inputs.survey.draft.measures import only_unit, unit_in
 from tankframe.inputs.survey.names import SHELL
 

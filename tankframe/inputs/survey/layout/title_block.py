@@ -5,11 +5,18 @@ from collections.abc import Iterable
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.survey.cells import date_in
-from tankframe.inputs.survey.header import Row
-from tankframe.inputs.survey.headings import NOT_MEASURED, PIT, heading_of, speaks_of_readings, strange_words, unit_in
+from tankframe.inputs.survey.columns.meanings import (
+    NOT_MEASURED,
+    PIT,
+    heading_of,
+    speaks_of_readings,
+    strange_words,
+    unit_in,
+)
+from tankframe.inputs.survey.layout.header import Row
 from tankframe.inputs.survey.names import FITTING, SHELL, element_of, words_of
 from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS
+from tankframe.inputs.survey.values import date_in
 
 SURVEY = (
     r"\b(?:insp|survey|exam|test|measur|reading|ut\b|ndt|nde|scan"

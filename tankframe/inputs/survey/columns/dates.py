@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 from attrs import evolve
 
-from tankframe.inputs.survey.cells import date_in, is_no_reading, is_number, latest_day
-from tankframe.inputs.survey.header import Row
-from tankframe.inputs.survey.headings import Heading, heading_of, says_surveyed
+from tankframe.inputs.survey.columns.meanings import Heading, heading_of, says_surveyed
+from tankframe.inputs.survey.layout.header import Row
 from tankframe.inputs.survey.names import words_of
 from tankframe.inputs.survey.records import THICKNESS
+from tankframe.inputs.survey.values import date_in, is_no_reading, is_number, latest_day
 from tankframe.kernel.errors import UnsuitableError
 
 _PREVIOUS = (

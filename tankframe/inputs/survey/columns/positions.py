@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from attrs import define, field
 
-from tankframe.inputs.survey.cells import is_no_reading
+from tankframe.inputs.survey.columns.meanings import Heading, without_reading_words
 from tankframe.inputs.survey.coordinates import (
     DEGREES,
     Axis,
@@ -14,11 +14,11 @@ from tankframe.inputs.survey.coordinates import (
     coordinate_of,
     split_unit,
 )
-from tankframe.inputs.survey.grids import Grid, grid_of
-from tankframe.inputs.survey.header import Row
-from tankframe.inputs.survey.headings import Heading, without_reading_words
+from tankframe.inputs.survey.layout.grids import Grid, grid_of
+from tankframe.inputs.survey.layout.header import Row
 from tankframe.inputs.survey.names import words_of
 from tankframe.inputs.survey.records import Position
+from tankframe.inputs.survey.values import is_no_reading
 from tankframe.kernel.errors import UnsuitableError
 
 _UPWARD = ("y", "height", "above_weld")

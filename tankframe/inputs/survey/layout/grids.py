@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from attrs import frozen
 
+from tankframe.inputs.survey.columns.meanings import KEYS, heading_of
 from tankframe.inputs.survey.coordinates import DEGREES, Axis, amount_of, axis_of, bearing_of, is_centre, split_unit
-from tankframe.inputs.survey.headings import KEYS, heading_of
 from tankframe.inputs.survey.names import element_of, words_of
 
 

@@ -1,0 +1,1 @@
+"""Labels and their values, on cover sheets and in title blocks."""

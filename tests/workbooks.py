@@ -5,6 +5,13 @@ import random
 
 from openpyxl import Workbook
 
+from tankframe.inputs.cells.tables import read_content
+from tankframe.inputs.plugins import load_registry
+
+
+def sheets_of(content):
+    return read_content(content, "a", load_registry()).sheets
+
 
 def _save(path, sheets):
     book = Workbook()

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tankframe.cli.shared import plugins_option
 from tankframe.inputs.files import data_folder, is_file
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.files import write_atomically
@@ -26,27 +27,28 @@ if TYPE_CHECKING:
     help="Draft the study from this inspection file's cover sheet and nominal thicknesses. Repeatable.",
 )
 @click.option("--force", is_flag=True, help="Replace the file if it exists.")
-def init(file: Path, workbooks: tuple[Path, ...], force: bool) -> None:
+@plugins_option
+def init(file: Path, workbooks: tuple[Path, ...], force: bool, plugins_dirs: tuple[Path, ...]) -> None:
     """Write a commented study to start from (study.yaml by default)."""
     if file.suffix.lower() not in (".yaml", ".yml"):
         raise InputError(Problem("the commented study is YAML", "End the name with .yaml.", str(file)))
     if file.exists() and not force:
         raise InputError(Problem("the file exists", "Choose another name, or add --force.", str(file)))
     if workbooks:
-        _write_draft(file, workbooks)
+        _write_draft(file, workbooks, plugins_dirs)
         return
     write_atomically(file, (data_folder("tank_library") / "template.yaml").read_text(encoding="utf-8"))
     click.echo(printable(f"Wrote {file}. Put in your tank, then run: tankframe assess {file}"))
 
 
-def _write_draft(file: Path, workbooks: tuple[Path, ...]) -> None:
+def _write_draft(file: Path, workbooks: tuple[Path, ...], plugins_dirs: tuple[Path, ...]) -> None:
     from tankframe.inputs.plugins import load_registry
     from tankframe.inputs.survey.draft import draft_study
     from tankframe.inputs.survey.draft.commented import commented_yaml
 
     if absent := [path for path in workbooks if not is_file(path)]:
         raise InputError(*(Problem("there is no such file", "Check the path.", str(path)) for path in absent))
-    registry = load_registry(())
+    registry = load_registry(plugins_dirs)
     draft = draft_study(list({path.resolve(): path for path in workbooks}.values()), file.parent, registry)
     write_atomically(file, commented_yaml(draft, registry))
     for line in _summary(draft):

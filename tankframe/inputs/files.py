@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
-from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 
 _confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
 
@@ -52,6 +52,14 @@ def is_file(path: Path) -> bool:
     """Like `Path.is_file`, but a name that the system refuses is simply no file."""
     _check_confinement(path)
     return os.path.isfile(path)  # noqa: PTH113
+
+
+def file_in(folder: Path, name: str) -> Path:
+    """The file that a study in this folder names. Its path may be written with Windows's backslashes."""
+    path = next(filter(is_file, (folder / name, folder / name.replace("\\", "/"))), None)
+    if path is None:
+        raise UnsuitableError(f"there is no file {folder / name}", "Check the path.")
+    return path
 
 
 def read_bytes(path: Path, limit: int) -> bytes:

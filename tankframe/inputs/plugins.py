@@ -9,9 +9,52 @@ from functools import cache
 from pathlib import Path
 from types import ModuleType
 
+from tankframe.inputs.cells.delimited import read_delimited
 from tankframe.kernel.choice import Provider
 from tankframe.kernel.errors import InputError, PluginError, Problem
+from tankframe.kernel.records import Reader
 from tankframe.kernel.registry import Registered, Registry, plugins_in
+from tankframe.kernel.sheets import Sheet
+
+SHIPPED_MODULE = "tankframe_plugins"
+_ZIP_OR_XLS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def _is_workbook(content: bytes) -> bool:
+    return content.startswith(_ZIP_OR_XLS)
+
+
+def _is_text(content: bytes) -> bool:
+    return not _is_workbook(content)
+
+
+def _read_workbook(content: bytes, file: str) -> list[Sheet]:
+    # Slow to load, and most studies do not need it.
+    from tankframe.inputs.cells.workbooks import read_workbook
+
+    return read_workbook(content, file)
+
+
+# The content tells the format, since exports often have the wrong ending.
+_READERS = (
+    Reader(
+        name="delimited-text",
+        summary="CSV, TSV and other delimited text, in Unicode or a Windows code page.",
+        source="tankframe's own",
+        function=read_delimited,
+        suffixes=(".csv", ".tsv", ".txt"),
+        recognises=_is_text,
+        samples=[b"element,date,thickness_mm\nroof,2026-05-12,3.9\n"],
+    ),
+    Reader(
+        name="spreadsheet-workbook",
+        summary="Excel and OpenDocument workbooks, with their per cents, units in formats and hidden cells.",
+        source="tankframe's own",
+        function=_read_workbook,
+        suffixes=(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+        recognises=_is_workbook,
+    ),
+)
 
 
 def load_registry(folders: Iterable[str | Path] = ()) -> Registry:
@@ -32,8 +75,8 @@ def _installed() -> Registry:
     from tankframe.version import __version__
     from tankframe_plugins import SHIPPED
 
-    shipped = Provider("tankframe", __version__, "tankframe_plugins")
-    entries = plugins_in([importlib.import_module(name) for name in SHIPPED], shipped)
+    shipped = Provider("tankframe", __version__, SHIPPED_MODULE)
+    entries = plugins_in([*map(importlib.import_module, SHIPPED), *_READERS], shipped)
     warnings = []
     for point in importlib.metadata.entry_points(group="tankframe"):
         provider = Provider(

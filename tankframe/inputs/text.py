@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from attrs import evolve
 
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.messages import Message
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -29,7 +30,12 @@ def decode(content: bytes, file: str) -> tuple[str, str | None]:
             line = content.count(b"\n", 0, error.start) + 1
             raise InputError(Problem("this is not readable text", "Save it as UTF-8.", file, line)) from None
         text = content.decode(guess, errors="replace")
-        warning = f"{file} is not in UTF-8, and was read as {guess}. If names look wrong, save it as UTF-8."
+        warning = Message(
+            "guessed-encoding",
+            "{file} is not in UTF-8, and was read as {encoding}. If names look wrong, save it as UTF-8.",
+            file=file,
+            encoding=guess,
+        )
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(Problem("this is not a text file", "Check that it is the right file.", file))

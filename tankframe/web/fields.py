@@ -7,10 +7,10 @@ from typing import Any
 
 from attrs import define, field
 
-from tankframe.inputs.cells.quantities import parse_quantity
 from tankframe.inputs.study.faults import types_of
 from tankframe.inputs.study.keys import Key, dotted
 from tankframe.inputs.study.schemas import Schema
+from tankframe.kernel.units import factor
 
 _US_UNITS = {"mm": "in", "m": "ft", "mm/yr": "mpy", "MPa": "psi", "kPa": "psf", "kg/m^3": "SG", "km/h": "mph"}
 _UNIT_TITLES = {"kg/m^3": "kg/m³", "cm^3": "cm³", "SG": "specific gravity", "yr": "years, or a date"}
@@ -89,7 +89,7 @@ class Field:
         if isinstance(value, list | dict):
             return json.dumps(value, ensure_ascii=False)
         if isinstance(value, int | float) and self._unit != self._own_unit:
-            converted = value / parse_quantity(f"1 {self._unit}", self._own_unit)
+            converted = value / factor(self._unit, self._own_unit)
             return f"{converted:.0f}" if converted >= 1e5 else f"{converted:.6g}"
         if (
             isinstance(value, str)

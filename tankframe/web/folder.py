@@ -66,6 +66,7 @@ class Folder:
         self.path, self.plugins_dirs = path.resolve(), tuple(each.resolve() for each in plugins_dirs)
         # Plugins are loaded once, before anything can be uploaded.
         self.registry = load_registry(self.plugins_dirs)
+        self.suffixes = tables.suffixes(self.registry)
         self.studies: dict[str, OpenStudy] = {}
 
     def add(self, study: OpenStudy) -> str:
@@ -108,11 +109,12 @@ class Folder:
     def keep_upload(self, name: str, content: bytes) -> Path:
         """Another file of that name is left alone, and the new one gets a number."""
         wanted = self.path / plain_name(name)
-        if wanted.suffix.lower() not in tables.SUFFIXES:
-            raise InputError(Problem("this is no spreadsheet", "Give an XLSX, XLS, ODS, CSV or TSV file.", wanted.name))
+        if wanted.suffix.lower() not in self.suffixes:
+            fix = f"Give a file that ends with one of {', '.join(self.suffixes)}."
+            raise InputError(Problem("this is no spreadsheet", fix, wanted.name))
         if len(content) > tables.MOST_BYTES:
             raise InputError(Problem(f"the file is larger than {tables.MOST_BYTES / 1e6:g} MB", file=wanted.name))
-        tables.read_sheets(content, wanted.name)
+        tables.read_content(content, wanted.name, self.registry)
         paths = itertools.chain([wanted], (wanted.with_stem(f"{wanted.stem} ({each})") for each in itertools.count(2)))
         path = next(each for each in paths if self._is_free(each) or self._holds(each, content))
         if self._is_free(path):

@@ -8,13 +8,13 @@ from typing import Any
 
 from attrs import define, field
 
-from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
+from tankframe.inputs.cells.tables import MOST_BYTES, read_content
 from tankframe.inputs.files import read_bytes
+from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.inspections import load_readings
 from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS, Readings, Series
-from tankframe.inputs.survey.values import is_number
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.sheets import Sheet, column_letters
+from tankframe.kernel.sheets import Sheet, column_letters, is_number, padded
 from tankframe.outputs.units import units_named
 
 MOST_ROWS_SHOWN, MOST_COLUMNS_SHOWN = 150, 40
@@ -55,16 +55,17 @@ class FileView:
     sheets: list[SheetView] = field(factory=list)
 
 
-def file_view(folder: Path, entry: Mapping[str, Any]) -> FileView:
+def file_view(folder: Path, entry: Mapping[str, Any], plugins_dirs: tuple[Path, ...] = ()) -> FileView:
     view = FileView(str(entry.get("file")))
     path = folder / view.name
     try:
-        sheets = read_sheets(read_bytes(path, MOST_BYTES), view.name)[0]
+        sheets = read_content(read_bytes(path, MOST_BYTES), view.name, load_registry(plugins_dirs)).sheets
     except InputError as error:
         view.problems = error.problems
         return view
     try:
-        view.readings = load_readings(path, **{key: value for key, value in entry.items() if key != "file"})
+        options = {key: value for key, value in entry.items() if key not in ("file", "plugins_dirs")}
+        view.readings = load_readings(path, plugins_dirs=plugins_dirs, **options)
     except InputError as error:
         view.problems = error.problems
     if picked := [each for each in sheets if each.name.casefold() == str(entry.get("sheet")).casefold()]:
@@ -125,7 +126,9 @@ def _sheet_view(sheet: Sheet, view: FileView, named: Any) -> SheetView:
     letters = [column_letters(place) for place in range(width)]
     likely = max(sheet.rows[:_HEADER_ROWS], key=lambda row: sum(bool(cell) and not is_number(cell) for cell in row))
     titles = (
-        [found[each].title if each in found else "" for each in letters] if tables else (likely + [""] * width)[:width]
+        [found[each].title if each in found else "" for each in letters]
+        if tables
+        else [*map(str, padded(likely, width)[:width])]
     )
     columns = []
     for letter, title in zip(letters, titles, strict=True):
@@ -146,7 +149,7 @@ def _sheet_view(sheet: Sheet, view: FileView, named: Any) -> SheetView:
     return SheetView(
         name=sheet.name,
         columns=columns,
-        rows={number: (sheet.rows[number - 1] + [""] * width)[:width] for number in shown},
+        rows={number: [cell.shown for cell in padded(sheet.rows[number - 1], width)[:width]] for number in shown},
         hidden_rows=len(filled) - len(shown),
         header_rows={table.row for table in tables},
         read_rows={

@@ -12,9 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support import DATA, run, workbook
-from tankframe.inputs.cells.tables import read_sheets
 from tankframe.inputs.study.documents import read_document
-from workbooks import english_workbook, ukrainian_workbook
+from workbooks import english_workbook, sheets_of, ukrainian_workbook
 
 EXAMPLES = DATA / "format-1"
 WIDE = """Tank:;T-104;Date:;12.05.2026
@@ -128,7 +127,7 @@ def garbled(draw, content):
 
 @st.composite
 def recelled(draw, text):
-    rows = read_sheets(text.encode(), "")[0][0].rows
+    rows = [list(map(str, row)) for row in sheets_of(text.encode())[0].rows]
     change_cells(draw, rows)
     return "\n".join(";".join(row) for row in rows).encode()
 
@@ -239,7 +238,9 @@ def test_mutated_profiles_scans_and_levels(folder, data, table):
 @st.composite
 def rewritten(draw, original, path):
     """A copy of a file's sheets, with some cells of one changed."""
-    sheets = {each.name or "UT": each.rows for each in read_sheets(original.read_bytes(), "")[0]}
+    sheets = {
+        each.name or "UT": [list(map(str, row)) for row in each.rows] for each in sheets_of(original.read_bytes())
+    }
     change_cells(draw, sheets[draw(st.sampled_from(list(sheets)))])
     return workbook(path, sheets)
 

@@ -2,67 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from functools import cache
-from typing import Any
 
+from tankframe.inputs.words import entries, is_just, pattern, vocabulary
 from tankframe.kernel.errors import UnsuitableError, suggest
+from tankframe.kernel.messages import Message
+from tankframe.kernel.units import SCALES, SIZES, Size, factor, product_of, size_of
 
-# A closed vocabulary, in lower case and with no prefixes. In pint's own, `mil` is an angle and `mPa` is valid.
-_UNITS = """
-m = [length] = _ = meter = metre = meters = metres = м
-mm = m / 1000 = _ = millimeter = millimetre = millimeters = millimetres = мм
-cm = m / 100 = _ = см
-um = m / 1e6 = _ = μm = мкм
-inch = 25.4 * mm = _ = in = inches = дюйм
-ft = 12 * inch = _ = foot = feet
-mil = inch / 1000 = _ = mils = thou
-yr = [time] = _ = y = a = yrs = year = years = год = года = лет = рік = роки = років
-month = yr / 12 = _ = months = mo = мес = міс
-day = yr / 365.25 = _ = days
-mpy = mil / yr
-ipy = inch / yr
-kg = [mass] = _ = кг
-g = kg / 1000 = _ = г
-t = 1000 * kg = _ = tonne = tonnes = т
-lb = 0.45359237 * kg = _ = lbs
-l = m ** 3 / 1000 = _ = л
-n = [force] = _ = н
-kn = 1000 * n = _ = кн
-mn = 1e6 * n = _ = мн
-kgf = 9.80665 * n = _ = кгс
-tf = 1000 * kgf = _ = тс
-lbf = 0.45359237 * kgf
-kip = 1000 * lbf
-pa = n / m ** 2 = _ = па
-kpa = 1000 * pa = _ = кпа
-mpa = 1e6 * pa = _ = мпа
-gpa = 1e9 * pa = _ = гпа
-bar = 1e5 * pa = _ = бар
-mbar = 100 * pa = _ = мбар
-psi = lbf / inch ** 2 = _ = psig
-ksi = 1000 * psi
-psf = lbf / ft ** 2
-pcf = lb / ft ** 3
-mmh2o = 9.80665 * pa
-inh2o = 25.4 * mmh2o
-mol = [substance] = _ = моль
-k = [temperature] = _ = kelvin
-sg = 1000 * kg / m ** 3
-kmh = [speed] = _ = kph
-mph = 1.609344 * kmh
-mps = 3.6 * kmh
-knot = 1.852 * kmh = _ = knots = kt
-"""
-# Hours and seconds serve speeds alone, so that no age or rate can be written in them by a slip.
-_SPEEDS = {"km/h": "kmh", "km/hr": "kmh", "км/ч": "kmh", "км/год": "kmh", "mi/h": "mph", "m/s": "mps", "м/с": "mps"}
-# Each scale's degree in kelvins, and its reading at absolute zero.
-_CELSIUS, _FAHRENHEIT, _KELVIN = (1.0, -273.15), (5 / 9, -459.67), (1.0, 0.0)
-_SCALES = {
-    **dict.fromkeys(("c", "с", "celsius"), _CELSIUS),
-    **dict.fromkeys(("f", "fahrenheit"), _FAHRENHEIT),
-    **dict.fromkeys(("k", "к", "kelvin"), _KELVIN),
-}
-_NAMES = [name for line in _UNITS.split("\n") for name in line.split(" = ") if re.fullmatch(r"[^\W_]+", name)]
+FRACTIONS = "[¼½¾⅛⅜⅝⅞]"
 _NUMBER = re.compile(
     r"(?:(?P<whole>[0-9]{1,4})[ -])?(?P<numerator>[0-9]{1,4})/(?P<denominator>[1-9][0-9]{0,3})"
     r"|(?P<plain>[-+]?(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])[0-9.,]*|[0-9.,]*[0-9][0-9.,]*)(?:[eE][-+]?[0-9]+)?)"
@@ -86,35 +34,37 @@ def parse_quantity(text: str, unit: str | None) -> float:
 
 def parse_pipe_size(text: str) -> float:
     """A nominal size in mm, from `NPS 6`, `DN150` or a length."""
-    if found := re.fullmatch(r"(?i)\s*(?:(NPS)|DN|Ду)\s*(.+)", text[:200]):
-        return parse_quantity(found[2], "in") * 25.4 if found[1] else parse_quantity(found[2], "mm")
+    if found := pattern(r"\s*(?:({word.nps})|{word.dn})\s*(.+)").fullmatch(text[:200]):
+        return parse_quantity(found[2], "in") * factor("in", "mm") if found[1] else parse_quantity(found[2], "mm")
     return parse_quantity(text, "mm")
 
 
 def _converted(value: float, written: str, unit: str) -> float:
     """Temperatures and °API are no multiples of their other units."""
-    given, wanted = _without_degrees(written), _without_degrees(unit)
-    if given in _SCALES:
-        if wanted not in _SCALES:
+    # This spares most studies the loading of the words.
+    if written == unit and unit in SIZES and unit not in SCALES:
+        return value
+    # The ordinal sign, often typed for a degree, has become an `o` by now.
+    given, wanted = (
+        unit_named(re.sub(r"(?i)^(?:°|o|deg(?:rees?)?\.?)[ _]?", "", each), (*SCALES, "API"))
+        for each in (written, unit)
+    )
+    if given in SCALES:
+        if wanted not in SCALES:
             raise _wrong_dimension(written, unit)
-        (degree, zero), (wanted_degree, wanted_zero) = _SCALES[given], _SCALES[wanted]
+        (degree, zero), (wanted_degree, wanted_zero) = SCALES[given], SCALES[wanted]
         if value < zero:
             raise UnsuitableError(f"{value:g} {written} is below absolute zero", "Check the sign and the unit.")
         return round((value - zero) * degree / wanted_degree + wanted_zero, 9)
-    if wanted in _SCALES:
+    if wanted in SCALES:
         raise _wrong_dimension(written, "K, °C or °F")
-    if given == "api":
-        if not _unit(unit).is_compatible_with(_unit("sg")):
+    if given == "API":
+        if _size(unit).kind != SIZES["SG"].kind:
             raise _wrong_dimension(written, unit)
         if value <= -131.5:
             raise UnsuitableError(f"no liquid has {value:g} °API", "Check the sign.")
-        return 141.5 / (131.5 + value) * unit_factor("sg", unit)
+        return 141.5 / (131.5 + value) * unit_factor("SG", unit)
     return value * unit_factor(written, unit)
-
-
-def _without_degrees(written: str) -> str:
-    # The ordinal sign, often typed for a degree, has become an `o` by now.
-    return re.sub(r"^(?:°|o|deg(?:rees?)?\.?)[ _]?", "", written.lower())
 
 
 def _wrong_dimension(written: str, unit: str) -> UnsuitableError:
@@ -125,7 +75,7 @@ def _wrong_dimension(written: str, unit: str) -> UnsuitableError:
 
 def split_quantity(text: str) -> tuple[str, str]:
     """The number and the unit, as written."""
-    plain = unicodedata.normalize("NFKC", re.sub("([¼½¾⅛⅜⅝⅞])", r" \1", text[:200]))
+    plain = unicodedata.normalize("NFKC", re.sub(f"({FRACTIONS})", r" \1", text[:200]))
     plain = " ".join(plain.replace("−", "-").replace("⁄", "/").split())
     found = _NUMBER.match(plain)
     if not found:
@@ -141,15 +91,31 @@ def parse_number(text: str) -> float:
     digits = text.replace(" ", "")
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
         raise UnsuitableError(
-            f"the comma in '{text}' could be a decimal comma or separate thousands",
-            f"Write {digits.replace(',', '.')} or {digits.replace(',', '')}.",
+            Message(
+                "ambiguous-comma", "the comma in '{text}' could be a decimal comma or separate thousands", text=text
+            ),
+            Message(
+                "write-either", "Write {one} or {other}.", one=digits.replace(",", "."), other=digits.replace(",", "")
+            ),
         )
     if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", digits):
         digits = digits.replace(",", "")
     try:
         return float(digits.replace(",", "."))
     except ValueError:
-        raise UnsuitableError(f"'{text}' is not a number", "Use one decimal point or comma.") from None
+        message = Message("not-a-number", "'{text}' is not a number", text=text)
+        raise UnsuitableError(message, "Use one decimal point or comma.") from None
+
+
+@cache
+def spelling(*units: str) -> str:
+    """The template of all the spellings of these units, with the marks for inches and feet."""
+    return "|".join(table[unit] for unit in units for table in (entries("unit"), entries("mark")) if unit in table)
+
+
+def unit_named(text: str, among: Iterable[str]) -> str | None:
+    """The one of these units that the whole text spells."""
+    return next((unit for unit in among if is_just(text, spelling(unit))), None)
 
 
 @cache
@@ -157,41 +123,34 @@ def unit_factor(written: str, unit: str) -> float:
     """How many of `unit` there are in one of the `written` unit."""
     if written == unit:
         return 1.0
-    given, wanted = _unit(written), _unit(unit)
+    given, wanted = _size(written), _size(unit)
     # Loads are commonly written in kg/m² or kg/cm², for kilograms of force.
-    if wanted.is_compatible_with(_unit("pa")) and given.is_compatible_with(_unit("kg/m^2")):
-        given = given * _unit("kgf/kg")
-    if not given.is_compatible_with(wanted):
+    if wanted.kind == SIZES["Pa"].kind and given.kind == size_of("kg/m^2").kind:
+        return given.size * SIZES["kgf"].size / wanted.size
+    if given.kind != wanted.kind:
         raise _wrong_dimension(written, unit)
-    return float(given.to(wanted.units).magnitude)
+    return given.size / wanted.size
 
 
-def _unit(written: str) -> Any:
-    """One of the written unit, as a pint quantity."""
-    text = {'"': "in", "”": "in", "''": "in", "′′": "in", "'": "ft", "′": "ft"}.get(written, written)
-    text = text.lower().replace(" per ", "/").replace("мм вод. ст.", "mmh2o").replace(" h2o", "h2o")
-    text = _SPEEDS.get(text, text)
-    registry = _registry()
-    end = 0
-    total = registry.Quantity(1.0)
+def _size(written: str) -> Size:
+    """Of a unit as it is written. The vocabulary is closed, and has no prefixes: else `mPa` would pass for a unit."""
+    if written in SIZES:
+        return SIZES[written]
+    units = [each for each in entries("unit") if each in SIZES or "/" in each]
+    if unit := unit_named(written, units):
+        return size_of(unit)
+    text = pattern(" {word.per} ").sub("/", written.lower())
+    end, factors = 0, []
     while end < len(text):
-        factor = _FACTOR.match(text, end)
-        if not factor or end > 30:
+        found = _FACTOR.match(text, end)
+        if not found or end > 30:
             raise UnsuitableError(f"'{written[:40]}' is not a unit", "Write one number and one unit, as in '7 mm'.")
-        operator, name, power = factor.groups()
-        end = factor.end()
-        if name == "1":
-            continue
-        if name not in _NAMES:
-            raise UnsuitableError(f"the unit '{name}' is unknown", suggest(name, _NAMES))
-        total = total * registry.Unit(name) ** (int(power or 1) * (-1 if operator == "/" else 1))
-    return total
-
-
-@cache
-def _registry() -> Any:
-    import pint
-
-    registry: Any = pint.UnitRegistry(None)
-    registry.load_definitions(_UNITS.strip().split("\n"))
-    return registry
+        operator, name, power = found.groups()
+        end = found.end()
+        if unit := unit_named(name, units):
+            factors.append((unit, int(power or 1) * (-1 if operator == "/" else 1)))
+        elif name != "1":
+            spellings = "|".join(each for unit in units for each in vocabulary()["unit"][unit])
+            names = dict.fromkeys([*SIZES, *filter(str.isalpha, spellings.split("|"))])
+            raise UnsuitableError(f"the unit '{name}' is unknown", suggest(name, names))
+    return product_of(factors)

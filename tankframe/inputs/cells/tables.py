@@ -1,79 +1,102 @@
-"""Reading CSV, TSV, XLSX, XLS and ODS files into rows of text."""
+"""Reading a file into sheets, by whichever of the registry's readers takes it."""
 
-import csv
-import io
-import re
-from itertools import islice
+import hashlib
+from collections.abc import Iterator
+from pathlib import Path
 
-from attrs import evolve
+from attrs import frozen
 
-from tankframe.inputs.cells.workbooks import read_workbook
-from tankframe.inputs.text import decode
-from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.sheets import Sheet, check_size
+from tankframe.inputs.cells.dataframes import TableInMemory
+from tankframe.inputs.files import read_bytes
+from tankframe.inputs.plugins import SHIPPED_MODULE
+from tankframe.kernel.choice import Choice
+from tankframe.kernel.errors import InputError, PluginError, Problem
+from tankframe.kernel.messages import Message
+from tankframe.kernel.registry import Registry
+from tankframe.kernel.sheets import Sheet, check_size, column_letters
 
 MOST_BYTES = 50_000_000
-SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
-# In order of preference. The comma comes last, since it may be a decimal comma.
-_DELIMITERS = "\t;|,"
-_SAMPLE_ROWS = 300
-_ZIP_SIGNATURE = b"PK\x03\x04"
-_XLS_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 
-def read_sheets(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
-    """The sheets, and any warnings. The content tells the format: exports often have the wrong ending."""
-    if content.startswith((_ZIP_SIGNATURE, _XLS_SIGNATURE)):
-        sheets, warnings = read_workbook(content, file)
-    else:
-        text, warning = decode(content, file)
-        sheets = [evolve(_delimited(text, file), encoding_warning=warning)]
-        warnings = [warning] if warning else []
+@frozen(eq=False)
+class TableFile:
+    """A file's visible sheets, and the warnings from reading it."""
+
+    name: str
+    sha256: str
+    sheets: list[Sheet]
+    warnings: list[str]
+
+    @property
+    def encoding_warning(self) -> str | None:
+        """The warning that its code page had to be guessed, if it had."""
+        return next((each for each in self.warnings if getattr(each, "code", "") == "guessed-encoding"), None)
+
+
+def suffixes(registry: Registry) -> list[str]:
+    """The endings of the files that can be read."""
+    return list(dict.fromkeys(each.lower() for reader in _readers(registry, "") for each in reader.plugin.suffixes))
+
+
+def read_table(source: Path | TableInMemory, registry: Registry) -> TableFile:
+    if isinstance(source, TableInMemory):
+        return TableFile(source.name, source.sha256, [source.sheet], [])
+    return read_content(read_bytes(source, MOST_BYTES), str(source), registry)
+
+
+def read_content(content: bytes, file: str, registry: Registry) -> TableFile:
+    """The sheets in the bytes of a file of that name. Whatever goes wrong in a reader names it."""
+    reader = _reader_of(content, file, registry)
+    with reader.blamed():
+        sheets = list(reader.plugin.function(content, file))
+    if not all(isinstance(each, Sheet) for each in sheets):
+        raise PluginError(f"{reader} gave something that is not a Sheet")
+    if len({sheet.name for sheet in sheets}) < len(sheets):
+        raise PluginError(f"{reader} gave two sheets of one name")
     for sheet in sheets:
         check_size(len(sheet.rows), max(map(len, sheet.rows), default=0), file)
-    return sheets, warnings
+    warnings = dict.fromkeys(each for sheet in sheets for each in _warnings(sheet, file))
+    visible = [sheet for sheet in sheets if not sheet.hidden]
+    return TableFile(file, hashlib.sha256(content).hexdigest(), visible, list(warnings))
 
 
-def _delimited(text: str, file: str) -> Sheet:
-    if text.lstrip().startswith(("<", "%PDF", "{\\rtf")):
-        raise InputError(Problem("this is a document, not a table", "Save it as CSV or XLSX.", file))
-    # Estimate the size before any cell is made. Half of the marks may be decimal commas.
-    lines = text.count("\n")
-    marks = max(map(text.count, _DELIMITERS))
-    check_size(lines, marks // (2 * lines + 2), file)
-    declared = re.match(r'"?sep=([^"\n])"?[;,\t]*\n', text)
-    if declared:
-        delimiter, text = declared[1], text[declared.end() - 1 :]
-    else:
-        delimiter = _guess_delimiter(text, file)
-    return Sheet("", _records(text, delimiter, file), delimiter)
+def _readers(registry: Registry, file: str) -> list[Choice]:
+    return [
+        Choice(each.plugin, each.provider, {}, lambda error: Problem(error.message, error.fix, file))
+        for each in registry.of_hook("reader")
+    ]
 
 
-def _guess_delimiter(text: str, file: str) -> str:
-    """The first that splits at least half as many rows as any other does; or else the comma."""
-    samples = {each: _records(text, each, file, _SAMPLE_ROWS) for each in _DELIMITERS}
-    widths = {len(row) for row in samples[","] if any(row)}
-    # Commas that split the header and every row alike are no decimal commas. Another sign then stands within cells.
-    if len(widths) == 1 and min(widths) > 1 and not any(len(samples[each][0]) > 1 for each in samples if each != ","):
-        return ","
-    rows_split = {each: sum(len(row) > 1 for row in rows) for each, rows in samples.items()}
-    enough = max(rows_split.values()) / 2
-    return next((each for each, rows in rows_split.items() if rows and rows >= enough), ",")
+def _reader_of(content: bytes, file: str, registry: Registry) -> Choice:
+    """Between them the shipped readers take every file, so any other that takes it comes first."""
+    willing = []
+    for reader in _readers(registry, file):
+        recognises, endings = reader.plugin.recognises, tuple(map(str.lower, reader.plugin.suffixes))
+        with reader.blamed():
+            if recognises(content) if recognises else file.lower().endswith(endings):
+                willing.append(reader)
+    chosen = [each for each in willing if each.provider.module != SHIPPED_MODULE] or willing
+    if len(chosen) > 1:
+        raise InputError(Problem(f"{' and '.join(map(str, chosen))} each take this file", "Remove one.", file))
+    return chosen[0]
 
 
-def _records(text: str, delimiter: str, file: str, most: int | None = None) -> list[list[str]]:
-    """The rows of cells. With `most`, only a sample of that many, in which bad quoting is no error."""
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows: list[list[str]] = []
-    try:
-        for row in islice(reader, most):
-            rows.append([cell.strip() for cell in row])
-    except csv.Error as error:
-        if most is None:
-            raise InputError(Problem(f"not valid CSV: {error}", "Check the quotes.", file, len(rows) + 1)) from None
-    if most is None and reader.line_num > len(rows):
-        for number, row in enumerate(rows, 1):
-            # A stray quote swallows the rows after it without any error.
-            if any(cell.count("\n") and cell.count(delimiter) >= max(len(rows[0]) - 1, 2) for cell in row):
-                raise InputError(Problem("a quote opens here and takes in the next rows", "Close it.", file, number))
-    return rows
+def _warnings(sheet: Sheet, file: str) -> Iterator[str]:
+    if sheet.hidden:
+        yield Message("hidden-sheet", "{file}: the hidden sheet '{sheet}' was not read.", file=file, sheet=sheet.name)
+        return
+    yield from sheet.warnings
+    # They are not dropped: a filter may hide the worst reading.
+    hidden = [
+        (row, at) for row, cells in enumerate(sheet.rows, 1) for at, cell in enumerate(cells) if cell.hidden and cell
+    ]
+    if hidden:
+        yield Message(
+            "hidden-cells",
+            "{file}, sheet '{sheet}': {count:,} of its cells are in hidden rows or columns, and are read like the "
+            "rest. The first is {cell}. If they should not count, delete them.",
+            file=file,
+            sheet=sheet.name,
+            count=len(hidden),
+            cell=f"{column_letters(hidden[0][1])}{hidden[0][0]}",
+        )

@@ -1,4 +1,4 @@
-"""What calamine does not tell of a zipped workbook: its cells with no value, and its size before it is loaded.
+"""What calamine does not tell of a zipped workbook: formats, hidden cells, cells with no value, and its size.
 
 calamine gives a blank for an error and for a formula that was never computed. It also makes room for a sheet's whole
 rectangle, and aborts the process if it cannot.
@@ -8,18 +8,23 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import product
 from xml.parsers import expat
 
 from attrs import define, field
 
-from tankframe.kernel.sheets import Cell, check_size, is_error
+from tankframe.inputs.cells.quantities import unit_named
+from tankframe.kernel.sheets import MOST_COLUMNS, Address, Cell, check_size, column_index
+from tankframe.kernel.units import SIZES
 
 Attributes = dict[str, str]
-# A sheet with none of these is small enough and has a value in each cell, so it is spared the slow parser.
+# A sheet with none of these is small enough and shows a plain value in each cell, so it is spared the slow parser.
 _CALLS_FOR_PARSING = (
     # A cell beyond column Z, or from row 300,000 on.
     re.compile(rb"""r\s*=\s*["'](?:[A-Za-z]{2}|[A-Za-z]?(?:[3-9][0-9]{5}|[0-9]{7}))"""),
+    # A hidden row or column.
+    re.compile(rb"""hidden\s*=\s*["'](?:1|true)"""),
     # An error.
     re.compile(rb"""t\s*=\s*["']e["']"""),
     # A formula, or a cell that does not begin with its place.
@@ -27,19 +32,47 @@ _CALLS_FOR_PARSING = (
     re.compile(rb":(?:f[\s>/]|c[\s>/](?!r=))"),
 )
 _REFERENCE = re.compile(r"([A-Z]+)([0-9]+)")
-_UNNAMED_ERROR = "#ERROR!"
+_TRUE = ("1", "true")
+# In a number format: quoted text, an escaped sign, and what shows nothing (colours, padding and fills).
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^]]*]|[_*].')
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+# Stands for a per cent sign that is only text: it does not multiply the number by 100.
+LITERAL_PER_CENT = "'%"
 
 
 @define
-class Omissions:
-    """Of one sheet. `errors` holds each one's text, such as #REF!."""
+class Details:
+    """Of one sheet. `errors` holds each one's text, as #REF!, and `units` what a format shows after a number."""
 
-    errors: dict[Cell, str] = field(factory=dict)
-    uncomputed: list[Cell] = field(factory=list)
+    errors: dict[Address, str] = field(factory=dict)
+    uncomputed: list[Address] = field(factory=list)
+    units: dict[Address, str] = field(factory=dict)
+    hidden_rows: set[int] = field(factory=set)
+    hidden_columns: set[int] = field(factory=set)
     has_unreported_merges: bool = False
 
 
-def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Omissions]:
+@lru_cache(maxsize=1024)
+def unit_of_format(code: str) -> str:
+    """The per cent sign or the unit that a number format shows after a positive number; or else ""."""
+    code = code[:300].partition(";")[0]
+    if "%" in _LITERAL.sub("", code):
+        return "%"
+    shown = _LITERAL.sub(lambda found: found[1] or found[2] or "", code)
+    return _as_unit(re.split(r"[0#?]\.?|General", shown)[-1])
+
+
+@lru_cache(maxsize=1024)
+def _as_unit(text: str) -> str:
+    text = text.strip()
+    return LITERAL_PER_CENT if text == "%" else text if text and unit_named(text.rstrip("."), SIZES) else ""
+
+
+def _error_text(text: str) -> str:
+    return text if Cell(text).kind == "error" else "#ERROR!"
+
+
+def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Details]:
     """By the sheet's name. It refuses a sheet that is past the limits."""
     members = {name.lower().replace("\\", "/"): name for name in archive.namelist()}
     if "content.xml" in members:
@@ -56,6 +89,10 @@ def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Omissions]:
     sheets = {}
     for path in (each for each in members if posixpath.basename(each) == "workbook.xml"):
         folder = posixpath.dirname(path)
+        style_sheet = members.get(posixpath.join(folder, "styles.xml"))
+        styles = _units_of_styles(archive.read(style_sheet)) if style_sheet else {}
+        # A program that cannot compute formulas saves each as 0, and asks the spreadsheet to compute them all.
+        is_stale = any(each.get("fullCalcOnLoad") in _TRUE for each in elements(path, "calcPr"))
         relations = elements(posixpath.join(folder, "_rels/workbook.xml.rels"), "Relationship")
         targets = {each.get("Id"): each.get("Target", "").lower() for each in relations}
         for about in elements(path, "sheet"):
@@ -63,15 +100,25 @@ def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Omissions]:
             # Some programs write the path from the archive's root, but without the leading slash.
             paths = (posixpath.normpath(posixpath.join(folder, target)).lstrip("/"), target)
             if member := next(filter(None, map(members.get, paths)), None):
-                sheets[about.get("name", "")] = _scan_xlsx_sheet(archive.read(member), file)
+                sheets[about.get("name", "")] = _XlsxScanner(file, styles, is_stale).scan(archive.read(member))
     return sheets
 
 
-def _scan_xlsx_sheet(xml: bytes, file: str) -> Omissions:
-    sheet = _XlsxScanner(file)
-    if any(pattern.search(xml) for pattern in _CALLS_FOR_PARSING):
-        _parse(xml, sheet.start, sheet.end, sheet.text.append)
-    return sheet.found
+def _units_of_styles(xml: bytes) -> dict[str, str]:
+    """By a cell style's number: what it shows after a number, if anything."""
+    formats, styles, sections = dict(_BUILT_IN_FORMATS), [], [""]
+
+    def start(name: str, attributes: Attributes) -> None:
+        tag = _local(name)
+        if tag in ("numFmts", "cellStyleXfs", "cellXfs", "dxfs"):
+            sections.append(tag)
+        elif (tag, sections[-1]) == ("numFmt", "numFmts"):
+            formats[attributes.get("numFmtId", "")] = attributes.get("formatCode", "")
+        elif (tag, sections[-1]) == ("xf", "cellXfs"):
+            styles.append(attributes.get("numFmtId", "0"))
+
+    _parse(xml, start)
+    return {str(at): unit for at, style in enumerate(styles) if (unit := unit_of_format(formats.get(style, "")))}
 
 
 def _parse(
@@ -98,28 +145,32 @@ def _unprefixed(attributes: Attributes) -> Attributes:
     return {_local(name): value for name, value in attributes.items()}
 
 
-def _column_place(letters: str) -> int:
-    """0 for A, and 26 for AA."""
-    number = 0
-    for letter in letters:
-        number = number * 26 + ord(letter) - ord("A") + 1
-    return number - 1
-
-
 @define
 class _XlsxScanner:
-    """Follows one sheet's XML. A row or a cell that does not give its place comes after the one before."""
+    """Follows one sheet's XML. A row or a cell that does not give its place comes after the one before.
+
+    `styles` gives the unit that each style shows. If the workbook `is_stale`, a formula saved as 0 was not computed.
+    """
 
     file: str
-    found: Omissions = field(factory=Omissions)
+    styles: dict[str, str]
+    is_stale: bool
+    found: Details = field(factory=Details)
     text: list[str] = field(factory=list)
     row: int = -1
     column: int = -1
     last_row: int = -1
     last_column: int = -1
     kind: str = ""
+    style: str = ""
     value: str = ""
     has_formula: bool = False
+
+    def scan(self, xml: bytes) -> Details:
+        used = set(re.findall(rb"""\ss\s*=\s*["'](\d+)""", xml)) | {b"0"} if self.styles else ()
+        if any(each.decode() in self.styles for each in used) or any(each.search(xml) for each in _CALLS_FOR_PARSING):
+            _parse(xml, self.start, self.end, self.text.append)
+        return self.found
 
     def start(self, name: str, attributes: Attributes) -> None:
         tag = _local(name)
@@ -127,12 +178,17 @@ class _XlsxScanner:
         if tag == "c":
             self.kind, self.value, self.has_formula = attributes.get("t", ""), "", False
             if reference := _REFERENCE.fullmatch(attributes.get("r", "").upper()):
-                self.row, self.column = int(reference[2]) - 1, _column_place(reference[1])
+                self.row, self.column = int(reference[2]) - 1, column_index(reference[1])
             else:
                 self.column += 1
+            self.style = attributes.get("s", "0")
         elif tag == "row":
             self.row = int(attributes["r"]) - 1 if "r" in attributes else self.row + 1
             self.column = -1
+            if attributes.get("hidden") in _TRUE:
+                self.found.hidden_rows.add(self.row)
+        elif tag == "col" and attributes.get("hidden") in _TRUE:
+            self.found.hidden_columns.update(range(MOST_COLUMNS)[int(attributes["min"]) - 1 : int(attributes["max"])])
 
     def end(self, name: str) -> None:
         tag = _local(name)
@@ -145,10 +201,12 @@ class _XlsxScanner:
                 self.last_row, self.last_column = max(self.row, self.last_row), max(self.column, self.last_column)
                 check_size(self.last_row + 1, self.last_column + 1, self.file)
             if self.kind == "e":
-                self.found.errors[self.row, self.column] = self.value if is_error(self.value) else _UNNAMED_ERROR
+                self.found.errors[self.row, self.column] = _error_text(self.value)
             # A formula whose value is empty text has been computed.
-            elif self.has_formula and not self.value and self.kind != "str":
+            elif self.has_formula and self.kind != "str" and (not self.value or (self.is_stale and self.value == "0")):
                 self.found.uncomputed.append((self.row, self.column))
+            elif self.style in self.styles:
+                self.found.units[self.row, self.column] = self.styles[self.style]
 
 
 @define
@@ -156,12 +214,14 @@ class _OdsScanner:
     """Follows all the sheets. A row or a cell may stand for many that are alike."""
 
     file: str
-    sheets: dict[str, Omissions] = field(factory=dict)
-    found: Omissions = field(factory=Omissions)
+    sheets: dict[str, Details] = field(factory=dict)
+    found: Details = field(factory=Details)
     text: list[str] = field(factory=list)
     rows: range = range(0)
     columns: range = range(0)
     width: int = 0
+    columns_described: int = 0
+    is_hidden_row: bool = False
     cell: Attributes = field(factory=dict)
     is_marked_as_error: bool = False
     has_paragraph: bool = False
@@ -169,10 +229,17 @@ class _OdsScanner:
     def start(self, name: str, attributes: Attributes) -> None:
         tag = _local(name)
         if tag == "table":
-            self.found = self.sheets.setdefault(_unprefixed(attributes).get("name", ""), Omissions())
-            self.rows, self.width = range(0), 0
+            self.found = self.sheets.setdefault(_unprefixed(attributes).get("name", ""), Details())
+            self.rows, self.width, self.columns_described = range(0), 0, 0
+        elif tag == "table-column":
+            first, about = self.columns_described, _unprefixed(attributes)
+            self.columns_described += int(about.get("number-columns-repeated", 1))
+            if about.get("visibility", "visible") != "visible":
+                self.found.hidden_columns.update(range(MOST_COLUMNS)[first : self.columns_described])
         elif tag == "table-row":
-            count = int(_unprefixed(attributes).get("number-rows-repeated", 1))
+            about = _unprefixed(attributes)
+            count = int(about.get("number-rows-repeated", 1))
+            self.is_hidden_row = about.get("visibility", "visible") != "visible"
             self.rows, self.columns = range(self.rows.stop, self.rows.stop + count), range(0)
         elif tag in ("table-cell", "covered-table-cell"):
             self.text.clear()
@@ -185,6 +252,8 @@ class _OdsScanner:
             self.columns = range(self.columns.stop, self.columns.stop + count)
             self.found.has_unreported_merges |= self.cell.get("number-rows-spanned", "1") != "1"
         elif tag == "p":
+            # A comment's paragraphs come before the cell's own.
+            self.text.clear()
             self.has_paragraph = True
 
     def end(self, name: str) -> None:
@@ -196,10 +265,26 @@ class _OdsScanner:
         self.width = max(self.width, self.columns.stop)
         check_size(self.rows.stop, self.width, self.file)
         shown = "".join(self.text).strip()
+        if self.is_hidden_row:
+            self.found.hidden_rows.update(self.rows)
+            self.is_hidden_row = False
         # OpenOffice saves a failed formula as the number 0, and only its text tells.
-        if self.is_marked_as_error or (has_formula and is_error(shown)):
-            error = shown if is_error(shown) else _UNNAMED_ERROR
-            self.found.errors |= dict.fromkeys(product(self.rows, self.columns), error)
+        if self.is_marked_as_error or (has_formula and Cell(shown).kind == "error"):
+            self.found.errors |= dict.fromkeys(product(self.rows, self.columns), _error_text(shown))
         # A formula that gave empty text has no value either, but it has an empty paragraph.
         elif not has_value and not self.has_paragraph:
             self.found.uncomputed += product(self.rows, self.columns)
+        elif unit := self._unit(shown):
+            self.found.units |= dict.fromkeys(product(self.rows, self.columns), unit)
+
+    def _unit(self, shown: str) -> str:
+        """What the cell shows after its number."""
+        kind = self.cell.get("value-type")
+        if kind != "float":
+            return "%" if kind == "percentage" else ""
+        unit = _as_unit(re.split(r"\d\.?", shown)[-1])
+        # A plain number may have a per cent's style. Then it is shown as 100 times its value.
+        if unit == LITERAL_PER_CENT and (cell := Cell(shown)).kind == "percent":
+            value = float(self.cell.get("value", 0))
+            return "%" if abs(cell.value - value) < abs(cell.value - value / 100) else unit
+        return unit

@@ -1,52 +1,53 @@
 """Reading XLSX, XLS and ODS files with calamine, and making up for what it leaves unsaid."""
 
-import datetime
 import io
+import math
 import zipfile
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
 
-from tankframe.inputs.cells.workbook_xml import Omissions, scan_archive
+from tankframe.inputs.cells.workbook_xml import LITERAL_PER_CENT, Details, scan_archive, unit_of_format
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.sheets import Sheet, check_size, column_letters
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import Cell, Sheet, check_size, column_letters
 
 MOST_UNPACKED = 300_000_000
-_ERRORS_UNSEEN = "a cell that holds an error cannot be told from a blank in this workbook. Save it as XLSX."
 
 
-def read_workbook(content: bytes, file: str) -> tuple[list[Sheet], list[str]]:
+def read_workbook(content: bytes, file: str) -> list[Sheet]:
+    """Its worksheets. A hidden one comes with no cells."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    sheets, warnings = [], []
+    sheets = []
     try:
         is_zipped = content.startswith(b"PK")
-        omissions = _zipped_omissions(content, file) if is_zipped else {}
+        details = _zipped_details(content, file) if is_zipped else {}
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         if not is_zipped:
-            omissions = _xls_omissions(content)
-        for about in (each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet):
+            details = _xls_details(content)
+        names = {each.name: each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet}
+        for name, about in names.items():
             if about.visible != SheetVisibleEnum.Visible:
-                warnings.append(f"{file}: the hidden sheet '{about.name}' was not read.")
+                sheets.append(Sheet(name, [], hidden=True))
                 continue
-            if about.name not in omissions:
-                warnings.append(f"{file}: {_ERRORS_UNSEEN}")
-            omitted = omissions.get(about.name, Omissions())
-            sheet = workbook.get_sheet_by_name(about.name)
+            sheet = workbook.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             check_size(last_row + 1, last_column + 1, file)
-            values = sheet.to_python(skip_empty_area=False) if sheet.end else []
-            rows = [[_text(cell) for cell in row] for row in values]
-            _restore(rows, omitted, file)
-            sheets.append(Sheet(about.name, rows, "", tuple(sheet.merged_cell_ranges or ()), tuple(omitted.uncomputed)))
-            warnings += _warnings(omitted, about.name, file)
+            rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
+            _add_details(rows, details.get(name, Details()), file)
+            warnings = tuple(_warnings(details.get(name), name, file))
+            sheets.append(Sheet(name, rows, merged=tuple(sheet.merged_cell_ranges or ()), warnings=warnings))
     except (InputError, KeyboardInterrupt):
         raise
     # A damaged file can make calamine panic, which is no Exception.
     except BaseException as error:
         fix = "If it has a password or is damaged, save it again as XLSX or CSV."
         raise InputError(Problem(f"the workbook cannot be read ({str(error)[:100]})", fix, file)) from None
-    return sheets, list(dict.fromkeys(warnings))
+    return sheets
 
 
-def _zipped_omissions(content: bytes, file: str) -> dict[str, Omissions]:
+def _zipped_details(content: bytes, file: str) -> dict[str, Details]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > MOST_UNPACKED:
             message = f"unpacked, the workbook is larger than the limit of {MOST_UNPACKED // 10**6} MB"
@@ -54,58 +55,86 @@ def _zipped_omissions(content: bytes, file: str) -> dict[str, Omissions]:
         return scan_archive(archive, file)
 
 
-def _xls_omissions(content: bytes) -> dict[str, Omissions]:
-    """By the sheet's name. xlrd sees the errors, but refuses some exported files that calamine reads well."""
+def _xls_details(content: bytes) -> dict[str, Details]:
+    """By the sheet's name. xlrd sees errors and formats, but refuses some exported files that calamine reads well."""
     import xlrd
 
     try:
-        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
+        book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
     except Exception:
         return {}
-    return {
-        sheet.name: Omissions(
-            {
-                (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), "#ERROR!")
-                for row in range(sheet.nrows)
-                for column, kind in enumerate(sheet.row_types(row))
-                if kind == xlrd.XL_CELL_ERROR
-            }
+    formats = {key: unit_of_format(each.format_str or "") for key, each in book.format_map.items()}
+    units = {at: formats.get(style.format_key) for at, style in enumerate(book.xf_list)}
+    sheets = {}
+    for sheet in book.sheets():
+        sheets[sheet.name] = details = Details(
+            hidden_rows={row for row, about in sheet.rowinfo_map.items() if about.hidden},
+            hidden_columns={column for column, about in sheet.colinfo_map.items() if about.hidden},
         )
-        for sheet in book.sheets()
-    }
+        for row in range(sheet.nrows):
+            for column, kind in enumerate(sheet.row_types(row)):
+                if kind == xlrd.XL_CELL_ERROR:
+                    details.errors[row, column] = xlrd.error_text_from_code.get(
+                        sheet.cell_value(row, column), "#ERROR!"
+                    )
+                elif kind == xlrd.XL_CELL_NUMBER and (unit := units.get(sheet.cell_xf_index(row, column))):
+                    details.units[row, column] = unit
+    return sheets
 
 
-def _restore(rows: list[list[str]], omitted: Omissions, file: str) -> None:
-    """Put each error's text in its cell, as a CSV would have it. Such cells may lie beyond the last value."""
-    cells = omitted.errors | dict.fromkeys(omitted.uncomputed, "")
-    if not cells:
+def _add_details(rows: list[list[Any]], details: Details, file: str) -> None:
+    """Put a `Cell` in place of each of calamine's values that tells less than the file does."""
+    # These may lie beyond the last value.
+    if missed := details.errors | dict.fromkeys(details.uncomputed, Cell(kind="uncomputed")):
+        height = max(len(rows), 1 + max(row for row, _ in missed))
+        width = max(len(rows[0]) if rows else 0, 1 + max(column for _, column in missed))
+        check_size(height, width, file)
+        rows += [[] for _ in range(height - len(rows))]
+        for each in rows:
+            each += [""] * (width - len(each))
+    hidden = {(row, column) for row in details.hidden_rows if 0 <= row < len(rows) for column in range(len(rows[row]))}
+    hidden |= {(row, column) for column in details.hidden_columns for row in range(len(rows))}
+    for row, column in details.units.keys() | hidden:
+        if 0 <= row < len(rows) and column < len(rows[row]):
+            rows[row][column] = _cell(rows[row][column], details.units.get((row, column), ""), (row, column) in hidden)
+    for (row, column), cell in missed.items():
+        rows[row][column] = cell
+
+
+@lru_cache(maxsize=65536, typed=True)
+def _cell(value: Any, unit: str, hidden: bool) -> Cell:
+    if not unit or type(value) not in (int, float) or not math.isfinite(value):
+        return Cell(value, hidden=hidden)
+    if unit in ("%", LITERAL_PER_CENT):
+        return Cell(value if unit == "%" else value / 100, kind="percent", hidden=hidden)
+    return Cell(value, f"{value:.15g} {unit}", hidden=hidden)
+
+
+def _warnings(details: Details | None, sheet: str, file: str) -> Iterator[Message]:
+    if details is None:
+        yield Message(
+            "errors-unseen",
+            "{file}: a cell that holds an error cannot be told from a blank in this workbook. Save it as XLSX.",
+            file=file,
+        )
+        yield Message(
+            "formats-unseen",
+            "{file}: formats and hidden rows cannot be seen in this workbook, so a cell shown as 35% is read as 0.35.",
+            file=file,
+        )
         return
-    height = max(len(rows), 1 + max(row for row, _ in cells))
-    width = max(len(rows[0]) if rows else 0, 1 + max(column for _, column in cells))
-    check_size(height, width, file)
-    rows += [[] for _ in range(height - len(rows))]
-    for each in rows:
-        each += [""] * (width - len(each))
-    for (row, column), text in cells.items():
-        rows[row][column] = text
-
-
-def _warnings(omitted: Omissions, sheet: str, file: str) -> list[str]:
-    warnings = []
-    if omitted.has_unreported_merges:
-        warnings.append(f"{file}: a cell that is merged down several rows is read in its first row only.")
-    if cells := [*omitted.errors, *omitted.uncomputed]:
-        row, column = min(cells)
-        warnings.append(
-            f"{file}, sheet '{sheet}': {len(cells):,} of its cells hold an error, or a formula with no saved value. "
-            f"The first is {column_letters(column)}{row + 1}. Open it in a spreadsheet, mend them and save it."
+    if details.has_unreported_merges:
+        yield Message(
+            "merged-down", "{file}: a cell that is merged down several rows is read in its first row only.", file=file
         )
-    return warnings
-
-
-def _text(cell: object) -> str:
-    if isinstance(cell, str):
-        return cell.strip()
-    if isinstance(cell, float):
-        return f"{cell:.15g}"
-    return cell.isoformat()[:10] if isinstance(cell, datetime.date) else str(cell)
+    if cells := [*details.errors, *details.uncomputed]:
+        row, column = min(cells)
+        yield Message(
+            "cells-with-no-value",
+            "{file}, sheet '{sheet}': {count:,} of its cells hold an error, or a formula with no saved value. "
+            "The first is {cell}. Open it in a spreadsheet, mend them and save it.",
+            file=file,
+            sheet=sheet,
+            count=len(cells),
+            cell=f"{column_letters(column)}{row + 1}",
+        )

@@ -7,11 +7,14 @@ from typing import Any
 
 from attrs import evolve
 
-from tankframe.inputs.cells import tables
+from tankframe.inputs.cells.tables import suffixes
 from tankframe.inputs.farm.job import Failure, Job
 from tankframe.inputs.farm.register import register_jobs
+from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study import documents, library
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.messages import Message
+from tankframe.kernel.registry import Registry
 
 
 def find_jobs(
@@ -21,10 +24,12 @@ def find_jobs(
     plugins_dirs: tuple[Path, ...],
     warnings: list[str],
 ) -> list[Job | Failure]:
+    """A job for each study file, each study in a folder and each row of a register; a failure for each that is bad."""
     found: dict[str, Job | Failure] = {}
+    registry = load_registry(plugins_dirs)
     for name in map(str, paths):
         try:
-            for job in _jobs_at(name, warnings):
+            for job in _jobs_at(name, registry, warnings):
                 if isinstance(job, Job):
                     job = evolve(
                         job,
@@ -34,7 +39,9 @@ def find_jobs(
                     )
                 key = job.source if isinstance(job, Failure) or job.register else job.study
                 if key in found:
-                    warnings.append(f"{job.source} is given twice, and counts once.")
+                    warnings.append(
+                        Message("given-twice", "{source} is given twice, and counts once.", source=job.source)
+                    )
                 found.setdefault(key, job)
         except (InputError, UnsuitableError) as error:
             messages = map(str, error.problems) if isinstance(error, InputError) else [f"{error.message}. {error.fix}"]
@@ -42,7 +49,7 @@ def find_jobs(
     return list(found.values())
 
 
-def _jobs_at(name: str, warnings: list[str]) -> Iterator[Job | Failure]:
+def _jobs_at(name: str, registry: Registry, warnings: list[str]) -> Iterator[Job | Failure]:
     path = Path(name)
     if os.path.isdir(path):  # noqa: PTH112
         files = [
@@ -54,7 +61,7 @@ def _jobs_at(name: str, warnings: list[str]) -> Iterator[Job | Failure]:
         if not studies:
             raise InputError(Problem("the folder has no study files", "Name a register itself, not its folder.", name))
         yield from (Job(str(each), str(each.resolve()), may_be_a_part=True) for each in studies)
-    elif path.suffix.lower() in tables.SUFFIXES:
-        yield from register_jobs(path, warnings)
+    elif path.suffix.lower() in {*suffixes(registry)} - {*documents.SUFFIXES}:
+        yield from register_jobs(path, registry, warnings)
     else:
         yield Job(name, str(library.find("study", name, Path()).resolve()))

@@ -11,47 +11,76 @@ from attrs import define, evolve, field
 
 from tankframe.inputs.cells.dataframes import TableInMemory, is_dataframe, names_table_in_memory
 from tankframe.inputs.cells.dates import service_age
-from tankframe.inputs.files import is_file
+from tankframe.inputs.cells.tables import read_table
+from tankframe.inputs.files import file_in
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.build import build_tank
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Layer, Stack
+from tankframe.inputs.study.recipe import paths_in
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
 from tankframe.inputs.survey.importer import import_readings
+from tankframe.inputs.survey.parts import outside_elements
 from tankframe.inputs.survey.placing import in_tank_frame
-from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series
+from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series, keys_named
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.evidence import SAME_TIME
-from tankframe.kernel.messages import Message
+from tankframe.kernel.messages import Message, element_name, key_name
 from tankframe.kernel.tank import Tank, standard_names
-from tankframe.numerals import age_text, elements_text
+from tankframe.numerals import age_text
 
 
 def load_readings(
     file: str | os.PathLike[str] | Any, *, plugins_dirs: Iterable[str | os.PathLike[str]] = (), **options: Any
 ) -> Readings:
-    """The readings in a CSV, TSV, XLSX, XLS or ODS file, or in a pandas DataFrame.
+    """Read the thicknesses and pit depths in an inspector's file, with no study.
 
-    The options are the keys of an entry of `readings`.
+    Parameters
+    ----------
+    file : str, path or pandas.DataFrame
+        A CSV, TSV, XLSX, XLS or ODS file, or one that a plugin's reader takes.
+    plugins_dirs : iterable of str or path
+        Folders of plugins, for their readers and their kinds of element.
+    **options
+        What the file does not say, as the keys of an entry of a study's `readings`: `sheet`, `tank`, `date`, `age`
+        (years), `unit`, `element`, `columns`, `elements`, `skip_rows` and the rest.
+
+    Returns
+    -------
+    Readings
+        Its series are in mm, or in per cent of the plate. It accounts for every number that was not read.
+
+    Raises
+    ------
+    InputError
+        If the file has no readings, or anything in it could be read in two ways.
+
+    Examples
+    --------
+    >>> import pandas
+    >>> table = pandas.DataFrame({"element": ["roof", "roof"], "thickness_in": [0.18, 0.17]})
+    >>> load_readings(table, date="2026-05-12").series[0].values
+    (4.572, 4.318)
     """
     if not (isinstance(file, str | os.PathLike) or is_dataframe(file)):
         message = f"readings cannot be read from a value of type {type(file).__name__}"
         raise InputError(Problem(message, "Give a path or a pandas DataFrame."))
+    registry = load_registry(paths_in(plugins_dirs))
+    outside = outside_elements(registry)
     document = given_document("the options", {"file": file if is_dataframe(file) else os.fspath(file), **options})
-    validation = Validation(Stack([Layer(document, document.data)]))
+    validation = Validation(Stack([Layer(document, document.data)]), elements=(*standard_names(200), *outside))
     entry = validation.checked(document.data, resolved_study_schema()["properties"]["readings"]["items"])
     if validation.problems:
         raise InputError(*validation.problems)
-    kinds = load_registry(map(Path, plugins_dirs)).of_hook("element")
-    names = {each.plugin.name: each.plugin.name for each in kinds if each.provider.module != "tankframe_plugins"}
-    hints = hints_of(entry)
-    hints = evolve(hints, elements=names | dict(hints.elements))
-    return import_readings(document.tables.get(document.data["file"]) or Path(file), hints)
+    table = read_table(document.tables.get(document.data["file"]) or Path(file), registry)
+    return import_readings(table, _hints(entry, outside))
 
 
-def hints_of(entry: Mapping[str, Any]) -> Hints:
+def _hints(entry: Mapping[str, Any], own_names: dict[str, str]) -> Hints:
+    """Plugins' elements are known by their `own_names`, unless the entry gives those names another meaning."""
+
     def names(value: Any) -> tuple[str, ...]:
         return tuple(map(str, value if isinstance(value, list) else [value]))
 
@@ -62,19 +91,17 @@ def hints_of(entry: Mapping[str, Any]) -> Hints:
         age=entry.get("age"),
         scan_threshold=entry.get("scan_threshold"),
         columns={role: names(value) for role, value in entry.get("columns", {}).items()},
-        elements=entry.get("elements", {}),
+        elements=own_names | entry.get("elements", {}),
         skip_rows=frozenset(entry.get("skip_rows", ())),
     )
 
 
-def _hints_for_tank(entry: Mapping[str, Any], tank: Mapping[str, Any], validation: Validation) -> Hints:
-    """A plugin's elements are known by their own names, unless the entry gives those names another meaning."""
-    hints, standard = hints_of(entry), standard_names(validation.courses or 0)
-    parts = tuple(name for name in validation.elements or () if name not in standard)
+def _hints_for_tank(entry: Mapping[str, Any], tank: Tank | None, study: Mapping[str, Any]) -> Hints:
+    standard = standard_names(len(tank.courses)) if tank else ()
+    parts = {name: each.part for name, each in (tank.elements if tank else {}).items() if name not in standard}
     # A bare number in a file is a course's.
-    own_names = {name: name for name in parts if not name.isdecimal()}
-    has_inner_deck = lookup(tank, ("roof", "type")) == "internal-floating"
-    return evolve(hints, elements=own_names | dict(hints.elements), parts=parts, has_inner_deck=has_inner_deck)
+    hints = _hints(entry, {name: name for name in parts if not name.isdecimal()})
+    return evolve(hints, parts=parts, has_inner_deck=lookup(study, ("tank", "roof", "type")) == "internal-floating")
 
 
 @define
@@ -115,6 +142,7 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
     found = Inspections()
     if not all(validation.is_sound(*key) for key in (("readings",), ("tank", "commissioned"), ("tank", "age"))):
         return found
+    tank = build_tank(study["tank"], validation) if validation.elements else None
     for place, entry in enumerate(study["readings"]):
         source = _source(entry, place, validation)
         if source is None:
@@ -123,9 +151,8 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
         if entry in study["readings"][:place]:
             validation.report(("readings", place), "the file is listed twice, and would count twice", "Keep one.")
         try:
-            readings = import_readings(
-                source, _hints_for_tank(entry, study["tank"], validation), str(study["tank"]["name"])
-            )
+            table = read_table(source, validation.registry)
+            readings = import_readings(table, _hints_for_tank(entry, tank, study), str(study["tank"]["name"]))
             found.series += [_dated(readings.file, each, entry, validation) for each in readings.series]
         except InputError as error:
             validation.problems += error.problems
@@ -134,11 +161,14 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
         found.warnings += readings.warnings
         if all(each.kind == THICKNESS for each in readings.series):
             unused = (key for key in ("side", "scan_threshold") if key in entry)
-            found.warnings += [f"{readings.file} gives no pits, so its `{key}` has no effect." for key in unused]
+            found.warnings += [
+                Message("no-pits", "{file} gives no pits, so its {key} has no effect.", file=readings.file, key=key)
+                for key in keys_named(*unused).values()
+            ]
     if found.series:
         _settle_age(study["tank"], found, validation)
-    if validation.elements and any(each.series.positions for each in found.series):
-        _settle_positions(build_tank(study["tank"], validation), found)
+    if tank:
+        _settle_positions(tank, found)
     return found
 
 
@@ -151,10 +181,10 @@ def _source(entry: Mapping[str, Any], place: int, validation: Validation) -> Pat
         message = "these readings came from a table in memory, which is not kept with the study"
         validation.report(("readings", place), message, f"Give the DataFrame again, as readings.{place}.file.")
         return None
-    folder = document.folder
-    path = next(filter(is_file, (folder / name, folder / name.replace("\\", "/"))), None)
-    if path is None:
-        validation.report(("readings", place), f"there is no file {folder / name}", "Check the path.")
+    try:
+        path = file_in(document.folder, name)
+    except UnsuitableError as error:
+        validation.report(("readings", place), error.message, error.fix)
         return None
     # Dropping `..` from a path changes its meaning if it passes through a link.
     shorter = Path(os.path.normpath(path))
@@ -200,16 +230,23 @@ def _settle_positions(tank: Tank, found: Inspections) -> None:
         found.series[at] = evolve(dated, series=series)
         for note in notes:
             noted.setdefault((dated.file, note), {})[element.name] = None
-    found.warnings += [f"{file}, {elements_text(list(names))}: {note}." for (file, note), names in noted.items()]
+    found.warnings += [
+        Message("positions", "{file}, {elements:label}: {note}.", file=file, elements=element_name(*names), note=note)
+        for (file, note), names in noted.items()
+    ]
 
 
 def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation) -> None:
     latest = max(found.series, key=lambda each: each.age)
     if validation.stack.rank(("tank", "age")) < 0:
         tank["age"] = latest.age
-        found.warnings.append(
-            f"The tank has no `age`, so it is assessed at its latest survey, age {age_text(latest.age)}."
+        warning = Message(
+            "age-from-survey",
+            "The tank has no {key}, so it is assessed at its latest survey, age {age}.",
+            key=key_name("`age`", "stated age"),
+            age=age_text(latest.age),
         )
+        found.warnings.append(warning)
     late = latest.age - tank["age"]
     # An age in whole years stands for any day of that year.
     if late > SAME_TIME and (late >= 1 or tank["age"] % 1):
@@ -218,4 +255,10 @@ def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation
     elif late > 0:
         found.series = [evolve(each, age=min(each.age, tank["age"])) for each in found.series]
         if late > SAME_TIME:
-            found.warnings.append(f"The survey at age {age_text(latest.age)} is counted at the tank's age.")
+            found.warnings.append(
+                Message(
+                    "survey-at-tank-age",
+                    "The survey at age {age} is counted at the tank's age.",
+                    age=age_text(latest.age),
+                )
+            )

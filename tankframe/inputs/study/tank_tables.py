@@ -1,20 +1,21 @@
 """A plugin's tank key that takes its lists from a table: it has a key `file`, and lists marked with `x-column`."""
 
-import hashlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from tankframe.inputs.cells.quantities import parse_quantity, split_quantity
-from tankframe.inputs.files import is_file, read_bytes
+from tankframe.inputs.cells.tables import read_table
+from tankframe.inputs.files import file_in
 from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.layers import Layer
 from tankframe.inputs.study.schemas import Schema, study_schema
 from tankframe.inputs.study.validation import Validation
 from tankframe.inputs.text import encoding_hints
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
-from tankframe.kernel.sheets import Sheet
+from tankframe.kernel.messages import joined
+from tankframe.kernel.sheets import Row, Sheet
 
 # Title rows may stand above the headings.
 _HEADING_ROWS = 30
@@ -34,35 +35,22 @@ def read_tank_tables(tank: dict[str, Any], validation: Validation) -> None:
 
 
 def _filled(given: dict[str, Any], name: str, columns: Mapping[str, Schema], validation: Validation) -> dict[str, Any]:
-    # Slow to load, and most studies do not need it.
-    from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
-
     key = ("tank", name, "file")
     for column in columns.keys() & given.keys():
         raise UnsuitableError(f"cannot be given with `{column}`", "Keep one.")
     document = validation.stack.origin(key).document
-    if given["file"] in document.tables:
-        table = document.tables[given["file"]]
-        file, checksum, sheets, source = table.name, table.sha256, [table.sheet], table.name
-    else:
-        path = _path(document.folder, given["file"])
-        content = read_bytes(path, MOST_BYTES)
-        file, checksum, source = str(path), hashlib.sha256(content).hexdigest(), str(path.resolve())
-        sheets, warnings = read_sheets(content, file)
+    origin = document.tables.get(given["file"]) or file_in(document.folder, given["file"])
+    table = read_table(origin, validation.registry)
+    if isinstance(origin, Path):
         # As one of the study's documents, a change to it is seen by a fleet's cache.
-        read = Document(file, {}, path, sha256=checksum, warning=" ".join(warnings) or None)
+        warning = joined(table.warnings, " ") if table.warnings else None
+        read = Document(table.name, {}, origin, sha256=table.sha256, warning=warning)
         validation.stack.layers.insert(0, Layer(read, given["file"], key))
-    source = "; ".join(filter(None, [given.get("source"), f"{source}, sha256 {checksum}"]))
+    path = origin.resolve() if isinstance(origin, Path) else table.name
+    source = "; ".join(filter(None, [given.get("source"), f"{path}, sha256 {table.sha256}"]))
     others = {key: value for key, value in given.items() if key != "file"}
-    with encoding_hints(sheets[0].encoding_warning if sheets else None):
-        return others | _columns(sheets, file, columns) | {"source": source[-2000:]}
-
-
-def _path(folder: Path, name: str) -> Path:
-    path = next(filter(is_file, (folder / name, folder / name.replace("\\", "/"))), None)
-    if path is None:
-        raise UnsuitableError(f"there is no file {folder / name}", "Check the path.")
-    return path
+    with encoding_hints(table.encoding_warning):
+        return others | _columns(table.sheets, table.name, columns) | {"source": source[-2000:]}
 
 
 def _columns(sheets: list[Sheet], file: str, columns: Mapping[str, Schema]) -> dict[str, list[float]]:
@@ -91,13 +79,13 @@ def _columns(sheets: list[Sheet], file: str, columns: Mapping[str, Schema]) -> d
     return found
 
 
-def _headed(row: list[str], word: str) -> dict[int, str]:
+def _headed(row: Row, word: str) -> dict[int, str]:
     """The places of the headings that are this word, each with any unit that follows it."""
     pattern = re.compile(rf"{re.escape(word)}s?(?:[\s_,(\[]+([^\s()\[\]]+)[)\]]?)?", re.IGNORECASE)
     return {place: found[1] or "" for place, cell in enumerate(row) if (found := pattern.fullmatch(cell.strip()))}
 
 
-def _number(row: list[str], place: int, written_unit: str, schema: Schema, file: str, line: int) -> float:
+def _number(row: Row, place: int, written_unit: str, schema: Schema, file: str, line: int) -> float:
     heading, unit = schema["x-column"], schema["items"].get("x-unit")
     cell = row[place] if place < len(row) else ""
     try:

@@ -5,26 +5,32 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from statistics import median
 
+from attrs import evolve
+
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.survey.columns.meanings import DERIVED, LOSS, NOT_MEASURED, heading_of
+from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group
-from tankframe.inputs.survey.names import words_of
-from tankframe.inputs.survey.records import (
+from tankframe.inputs.survey.records import Hints, LeftOutRun, Suspect, place_text
+from tankframe.inputs.survey.values import is_whole
+from tankframe.inputs.words import says, words_of
+from tankframe.kernel.messages import Message, key_name
+from tankframe.kernel.sheets import (
     LOSS_PERCENT,
     PIT_DEPTH,
     THICKNESS,
-    Hints,
-    LeftOutRun,
-    Suspect,
-    place_text,
+    Row,
+    Sheet,
+    column_index,
+    column_letters,
+    is_number,
 )
-from tankframe.inputs.survey.values import is_number
-from tankframe.kernel.sheets import Sheet, column_letters
+from tankframe.kernel.units import factor
 
 NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"
 OUTSIDE, NO_TABLE = "outside any table", "no table of readings on its sheet"
 ON_A_COVER = "on a cover sheet"
 _SUMMARY = "a minimum, maximum or mean of the readings"
+_SKIPPED = Message("row-skipped", "its row is listed in {key}", key=key_name("`skip_rows`", "the rows to leave out"))
 _KINDS = (THICKNESS, PIT_DEPTH, LOSS_PERCENT)
 # Numbers look like thicknesses if they are between these multiples of the median of those that were read.
 _ALIKE_FROM, _ALIKE_TO = 0.4, 2.0
@@ -51,10 +57,6 @@ def account(
     return tuple(runs)
 
 
-def _index(letters: str) -> int:
-    return (26 * (_index(letters[:-1]) + 1) if len(letters) > 1 else 0) + ord(letters[-1]) - ord("A")
-
-
 def _fates(gathered: Gathered, reasons: Mapping[Group, str], suspects: Iterable[Suspect]) -> dict[str, Fates]:
     """By sheet: the cells whose fate was settled while the tables were walked."""
     fates: dict[str, Fates] = defaultdict(lambda: defaultdict(dict))
@@ -62,8 +64,8 @@ def _fates(gathered: Gathered, reasons: Mapping[Group, str], suspects: Iterable[
     for (_, group), summaries in gathered.summaries.items():
         for each in summaries:
             fates[group.sheet][each.row][each.column] = _SUMMARY
-    for (sheet, row, letters), reason in gathered.left_out.items():
-        fates[sheet][row][_index(letters)] = reason
+    for (sheet, row, at), reason in gathered.left_out.items():
+        fates[sheet][row][at] = reason
     for group, readings in gathered.groups.items():
         own, fate = fates[group.sheet], reasons.get(group, _READ)
         for each in readings:
@@ -86,9 +88,9 @@ def _left_out(sheet: Sheet, fates: Fates, gathered: Gathered, hints: Hints) -> I
         known = fates.get(place + 1, {})
         for at, cell in enumerate(row):
             fate = known.get(at)
-            if fate is None and cell and is_number(cell):
+            if fate is None and is_number(cell):
                 if place + 1 in hints.skip_rows and not whole:
-                    fate = "its row is listed in `skip_rows`"
+                    fate = _SKIPPED
                 elif cell in dates and at not in columns and whole in (None, ON_A_COVER):
                     fate = _READ
                 elif at not in columns:
@@ -104,15 +106,15 @@ def _columns(extent: Extent, hints: Hints) -> dict[int, tuple[Extent, str | None
     for column in extent.table.columns if extent.table else ():
         ignored = {column.letter, column.title} & set(hints.columns.get("ignore", ()))
         reason = "its column is to be ignored" if ignored else _why_unused(column.title, hints)
-        found[_index(column.letter)] = extent, column.holds, reason
+        found[column_index(column.letter)] = extent, column.holds, reason
     return found
 
 
 def _why_unused(title: str, hints: Hints) -> str:
-    words, role = words_of(title), heading_of(title).role
-    if re.search(NOT_MEASURED, words):
+    words, role = words_of(title), meaning_of(title).role
+    if says(words, "{title.not-measured}"):
         return "a nominal, required or earlier value"
-    if re.search(f"{DERIVED}|{LOSS}", words):
+    if says(words, "{title.derived}|{title.loss}"):
         return "worked out from the readings"
     if role == "summary":
         return _SUMMARY
@@ -121,12 +123,12 @@ def _why_unused(title: str, hints: Hints) -> str:
     return "its column holds no readings"
 
 
-def _follows_label(row: Sequence[str], at: int) -> bool:
+def _follows_label(row: Row, at: int) -> bool:
     return possible_dates(row[at]) != {} or (any(row[:at]) and sum(map(is_number, row)) <= sum(map(bool, row)) / 2)
 
 
 def _fate_in_table(
-    row: Sequence[str], place: int, at: int, known: Mapping[int, str], extent: Extent, holds: str | None, unused: str
+    row: Row, place: int, at: int, known: Mapping[int, str], extent: Extent, holds: str | None, unused: str
 ) -> str:
     if extent.table is None:
         return extent.reason
@@ -143,25 +145,21 @@ def _fate_in_table(
 
 
 def _runs(sheet: Sheet, cells: Iterable[tuple[int, int, str]]) -> list[LeftOutRun]:
-    spans: list[tuple[int, int, str]] = []
+    runs: list[LeftOutRun] = []
     last_rows: list[int] = []
+    # By column index: the place in `runs` of its latest.
     latest: dict[int, int] = {}
     for row, at, reason in cells:
-        span = latest.get(at)
-        if span is not None and last_rows[span] == row - 1 and spans[span][2] == reason:
-            last_rows[span] = row
+        run = latest.get(at)
+        if run is not None and last_rows[run] == row - 1 and runs[run].reason == reason:
+            last_rows[run] = row
         else:
-            latest[at] = len(spans)
-            spans.append((row, at, reason))
+            latest[at] = len(runs)
+            runs.append(
+                LeftOutRun(sheet=sheet.name, column=column_letters(at), first_row=row, last_row=row, reason=reason)
+            )
             last_rows.append(row)
-    return [
-        LeftOutRun(sheet=sheet.name, column=column_letters(at), first_row=row, last_row=last, reason=reason)
-        for (row, at, reason), last in zip(spans, last_rows, strict=True)
-    ]
-
-
-def _decimal(cell: str) -> float | None:
-    return float(cell.replace(",", ".")) if re.fullmatch(r"\d*[.,]\d+", cell) else None
+    return [evolve(run, last_row=last) for run, last in zip(runs, last_rows, strict=True)]
 
 
 def _warn_of_lookalikes(sheets: Mapping[str, Sheet], runs: Collection[LeftOutRun], gathered: Gathered) -> None:
@@ -177,12 +175,19 @@ def _warn_of_lookalikes(sheets: Mapping[str, Sheet], runs: Collection[LeftOutRun
     alike: dict[str, list[tuple[int, LeftOutRun]]] = defaultdict(list)
     for run in doubtful:
         for row in range(run.first_row, run.last_row + 1):
-            value = _decimal(sheets[run.sheet].rows[row - 1][_index(run.column)])
-            if value and any(least < value * millimetres < greatest for millimetres in (1, 25.4)):
+            cell = sheets[run.sheet].rows[row - 1][column_index(run.column)]
+            is_decimal = cell.kind == "number" and not is_whole(cell)
+            if is_decimal and any(least < cell.value * factor(unit, "mm") < greatest for unit in ("mm", "in")):
                 alike[run.sheet].append((row, run))
     for sheet, cells in alike.items():
         row, run = cells[0]
-        gathered.warnings.append(
-            f"{place_text(gathered.file, sheet, row)}, column {run.column}: a number that looks like a thickness was "
-            f"not read ({run.reason}; {len(cells):,} in all). If it is a reading, put it under a title that says so."
+        warning = Message(
+            "number-like-a-thickness",
+            "{place}, column {column}: a number that looks like a thickness was not read ({reason}; {count:,} in all). "
+            "If it is a reading, put it under a title that says so.",
+            place=place_text(gathered.file, sheet, row),
+            column=run.column,
+            reason=run.reason,
+            count=len(cells),
         )
+        gathered.warnings.append(warning)

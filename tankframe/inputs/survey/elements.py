@@ -5,15 +5,16 @@ from functools import cache
 
 from tankframe.inputs.survey.columns.meanings import without_reading_words
 from tankframe.inputs.survey.gathered import Gathered, Group
-from tankframe.inputs.survey.names import FITTING, SHELL, words_of
-from tankframe.inputs.survey.parts import DECK, is_fixed_roof, is_floating, is_inner_deck, part_of
+from tankframe.inputs.survey.parts import FITTING, FLOATING_DECK, SHELL, element_for, fitting_of, is_inner_deck
 from tankframe.inputs.survey.records import THICKNESS, Hints, OtherPart, place_text
+from tankframe.inputs.words import says, words_of
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import Message, Quantity, joined, key_name
 
 MOST_NAMED = 10
 
 
-def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Iterator[tuple[Group, str | None]]:
+def elements_of(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Iterator[tuple[Group, str | None]]:
     """The groups that are of an element, each with it. The rest go into `gathered.other_parts`, unless ignored."""
     aliases = {words_of(name): element for name, element in hints.elements.items()}
     others: dict[tuple[str, str], list[Group]] = {}
@@ -23,8 +24,7 @@ def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Itera
 
     @cache
     def part_named(name: str, under_fixed_roof: bool) -> str | None:
-        words = without_reading_words(words_of(name))
-        return part_of(words, hints.parts or (), under_fixed_roof=under_fixed_roof)
+        return fitting_of(without_reading_words(name), hints.parts, under_fixed_roof=under_fixed_roof)
 
     for group in groups:
         element, alias = group.element, aliases.get(words_of(group.name))
@@ -41,7 +41,7 @@ def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Itera
         if element == FITTING:
             element = part_named(group.name, under_fixed_roof)
         elif element == "roof" and not alias and is_inner_deck(group.name, under_fixed_roof=under_fixed_roof):
-            element = DECK
+            element = element_for(FLOATING_DECK, hints.parts)
         else:
             yield group, element
             continue
@@ -56,16 +56,19 @@ def modelled(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Itera
 def _tanks_with_fixed_roof(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> set[str | None]:
     """The tanks whose readings show that anything floating is under another roof."""
     roofs = {(group.tank, group.name) for group in groups if group.element == "roof" and group.name}
-    fixed = {tank for tank, name in roofs if is_fixed_roof(name)}
-    floating = {tank for tank, name in roofs if is_floating(name)}
+    fixed = {tank for tank, name in roofs if says(words_of(name), "{part.fixed}")}
+    floating = {tank for tank, name in roofs if says(words_of(name), "{part.floating}")}
     plain = {tank for tank, name in roofs if not is_inner_deck(name, under_fixed_roof=True)}
     if hints.parts is None:
         return fixed | (floating & plain)
     if (floating & plain) - fixed and not hints.has_inner_deck:
-        gathered.warnings.append(
-            f"{gathered.file} names a roof and a floating roof, which are taken as one. "
-            "If they are two, give tank.roof.type: internal-floating."
+        warning = Message(
+            "two-roofs-as-one",
+            "{file} names a roof and a floating roof, which are taken as one. If they are two, give {roof}.",
+            file=gathered.file,
+            roof=key_name("tank.roof.type: internal-floating", "the roof's type as internal floating"),
         )
+        gathered.warnings.append(warning)
     return fixed
 
 
@@ -80,7 +83,14 @@ def _warn(parts: Sequence[OtherPart], gathered: Gathered) -> None:
     if not parts:
         return
     names = ", ".join(list(dict.fromkeys(each.name for each in parts))[:MOST_NAMED])
-    text = f"These parts are not modelled, and their readings are not used: {names}."
+    said = [
+        Message(
+            "parts-not-modelled", "These parts are not modelled, and their readings are not used: {names}.", names=names
+        )
+    ]
     if least := min((each for each in parts if each.kind == THICKNESS), key=lambda each: each.worst, default=None):
-        text += f" The least is {least.worst:.4g} mm, at {place_text(gathered.file, least.sheet, least.row)}."
-    gathered.warnings.append(text)
+        place = place_text(gathered.file, least.sheet, least.row)
+        said.append(
+            Message("least-is", "The least is {least:.4g}, at {place}.", least=Quantity(least.worst, "mm"), place=place)
+        )
+    gathered.warnings.append(joined(said, " "))

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from attrs import define, field, frozen
 
-from tankframe.inputs.survey.names import FITTING
+from tankframe.inputs.survey.parts import FITTING
 from tankframe.inputs.survey.records import THICKNESS, FoundTable, OtherPart, Position, place_text
 from tankframe.kernel.errors import Problem, UnsuitableError
+from tankframe.kernel.messages import Message, Quantity
 from tankframe.kernel.sheets import column_letters
 
 # A summary within this share of the worst reading is that reading, rounded.
@@ -62,8 +63,8 @@ class Gathered:
     file: str
     groups: dict[Group, list[Reading]] = field(factory=lambda: defaultdict(list))
     summaries: dict[tuple[str, Group], list[Reading]] = field(factory=lambda: defaultdict(list))
-    unread_tables: list[Problem] = field(factory=list)
-    tables: list[FoundTable] = field(factory=list)
+    # The tables with no column of readings, each with its sheet.
+    unread_tables: list[tuple[str, Problem]] = field(factory=list)
     other_parts: list[OtherPart] = field(factory=list)
     no_reading: int = 0
     problems: dict[tuple[str, str], Problem] = field(factory=dict)
@@ -71,21 +72,27 @@ class Gathered:
     extents: list[Extent] = field(factory=list)
     # The reason, by the sheet's name.
     unread_sheets: dict[str, str] = field(factory=dict)
-    # The reason, by sheet, row number and column letter.
-    left_out: dict[tuple[str, int, str], str] = field(factory=dict)
+    # The reason, by sheet, row number and column index.
+    left_out: dict[tuple[str, int, int], str] = field(factory=dict)
 
-    def leave_out(self, sheet: str, row: int, column: int | str, reason: str) -> None:
-        """Note why a cell is not read. `row` counts from 1; `column` is its letter, or its index from 0."""
-        letter = column if isinstance(column, str) else column_letters(column)
-        self.left_out.setdefault((sheet, row, letter), reason)
+    @property
+    def tables(self) -> list[FoundTable]:
+        return [each.table for each in self.extents if each.table]
+
+    def warn(self, sheet: str, row: int, warning: str) -> None:
+        """A warning about the row with this number."""
+        place = place_text(self.file, sheet, row)
+        self.warnings.append(Message("at-row", "{place}: {warning}", place=place, warning=warning))
 
     def refuse(self, error: UnsuitableError, sheet: str, row: int, column: int | None = None) -> None:
         """Each cause is reported once, at its first row."""
+        self.problems.setdefault((sheet, error.message), self.problem(error, sheet, row, column))
+
+    def problem(self, error: UnsuitableError, sheet: str, row: int, column: int | None = None) -> Problem:
         where = [f"sheet '{sheet}'"] if sheet else []
         if column is not None:
             where.append(f"column {column_letters(column)}")
-        key = ", ".join(where)
-        self.problems.setdefault((sheet, error.message), Problem(error.message, error.fix, self.file, row, key))
+        return Problem(error.message, error.fix, self.file, row, ", ".join(where))
 
     def settle_summaries(self) -> None:
         """A summary is no further reading, but one that is worse than all the readings must not be lost."""
@@ -110,8 +117,10 @@ class Gathered:
             if role == "fallback":
                 self.groups[group] += values if known is None else [summary]
             else:
-                place = place_text(self.file, group.sheet, summary.row)
-                self.warnings.append(
-                    f"{place}: a minimum of {summary.value:.4g} mm is below every reading. It is not used, since it "
-                    "may be the required one: if it was measured, say so in its title."
+                warning = Message(
+                    "minimum-below-readings",
+                    "a minimum of {least:.4g} is below every reading. It is not used, since it may be the required "
+                    "one: if it was measured, say so in its title.",
+                    least=Quantity(summary.value, "mm"),
                 )
+                self.warn(group.sheet, summary.row, warning)

@@ -1,77 +1,58 @@
-"""From a file or a table in memory, and the user's hints to its readings."""
+"""From a file's sheets and the user's hints to its readings."""
 
-import hashlib
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 
 from attrs import evolve
 
-from tankframe.inputs.cells.dataframes import TableInMemory
+from tankframe.inputs.cells.dataframes import names_table_in_memory
+from tankframe.inputs.cells.dates import date_of, date_order, is_rough, rough_date
 from tankframe.inputs.cells.quantities import parse_quantity
-from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
-from tankframe.inputs.files import read_bytes
+from tankframe.inputs.cells.tables import TableFile
 from tankframe.inputs.survey.accounting import account
-from tankframe.inputs.survey.elements import modelled
+from tankframe.inputs.survey.elements import elements_of
 from tankframe.inputs.survey.gathered import Gathered, Group, Reading
-from tankframe.inputs.survey.names import tank_key
-from tankframe.inputs.survey.records import (
-    THICKNESS,
-    Hints,
-    Position,
-    Readings,
-    Series,
-    place_text,
-)
+from tankframe.inputs.survey.parts import side_of, tank_key
+from tankframe.inputs.survey.records import THICKNESS, Hints, Position, Readings, Series
 from tankframe.inputs.survey.sheets import gather_sheets
-from tankframe.inputs.survey.sides import side_of
 from tankframe.inputs.survey.suspects import suspects_of
-from tankframe.inputs.survey.values import date_of, date_order, is_rough
 from tankframe.inputs.text import encoding_hints
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
-from tankframe.kernel.sheets import Sheet, column_letters
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import Sheet, column_index
 
 MOST_PROBLEMS = 20
 MOST_ALIKE = 3
 _QUOTED = r"'.*'"
-LABELS = ("tank", "element", "course", "date", "age")
+_INHERITED_KEYS = ("tank", "element", "course", "date", "age")
 
 
-def import_readings(source: Path | TableInMemory, hints: Hints, own_tank: str | None = None) -> Readings:
-    """The readings in a file or a table.
+def import_readings(table: TableFile, hints: Hints, own_tank: str | None = None) -> Readings:
+    """The readings in a file's sheets.
 
     If it holds several tanks, only the one that the hints name is read; or else `own_tank`, if that is given.
     """
-    if isinstance(source, TableInMemory):
-        file, sha256, sheets, warnings = source.name, source.sha256, [source.sheet], list[str]()
-    else:
-        content, file = read_bytes(source, MOST_BYTES), str(source)
-        sha256 = hashlib.sha256(content).hexdigest()
-        sheets, warnings = read_sheets(content, file)
-    gathered = Gathered(file, warnings=warnings)
-    with encoding_hints(sheets[0].encoding_warning if sheets else None):
-        return _readings(source, sheets, sha256, hints, own_tank, gathered)
+    with encoding_hints(table.encoding_warning):
+        return _readings(table, hints, own_tank)
 
 
-def _readings(
-    source: Path | TableInMemory,
-    sheets: list[Sheet],
-    sha256: str,
-    hints: Hints,
-    own_tank: str | None,
-    gathered: Gathered,
-) -> Readings:
-    file = gathered.file
+def _readings(table: TableFile, hints: Hints, own_tank: str | None) -> Readings:
+    file, sheets = table.name, table.sheets
+    gathered = Gathered(file, warnings=list(table.warnings))
     gather_sheets(sheets, hints, gathered)
     gathered.settle_summaries()
-    gathered.warnings += [
-        f"{each.file}, {each.key or 'a table'} was not read: {each.message}." for each in gathered.unread_tables
-    ]
+    for sheet, problem in gathered.unread_tables:
+        what = Message("sheet", "sheet '{sheet}'", sheet=sheet) if sheet else Message("a-table", "a table")
+        gathered.warnings.append(
+            Message("table-not-read", "{file}, {what} was not read: {why}.", file=file, what=what, why=problem.message)
+        )
     if not gathered.groups and not gathered.problems:
         fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
-        raise InputError(*(gathered.unread_tables or [Problem("no readings were found", fix, file)]))
+        raise InputError(
+            *([each for _, each in gathered.unread_tables] or [Problem("no readings were found", fix, file)])
+        )
     of_tank = _of_tank(gathered, hints.tank, own_tank)
-    elements = dict(modelled(of_tank, hints, gathered))
+    elements = dict(elements_of(of_tank, hints, gathered))
     series = _series(elements, hints, gathered)
     if gathered.problems:
         problems = _one_for_each_cause(gathered.problems.values())
@@ -86,11 +67,11 @@ def _readings(
     reasons = dict.fromkeys(gathered.groups.keys() - of_tank, "of another tank")
     reasons |= dict.fromkeys(of_tank - elements.keys(), "of a part that is not modelled")
     left_out = account(sheets, gathered, reasons, suspects, hints)
-    if isinstance(source, TableInMemory):
-        gathered.warnings += _missing_labels(source.sheet, series, gathered)
+    if names_table_in_memory(file):
+        _warn_of_blank_keys(sheets[0], series, gathered)
     return Readings(
         file=file,
-        sha256=sha256,
+        sha256=table.sha256,
         count=sum(len(each.values) for each in series),
         no_reading=gathered.no_reading,
         tables=tuple(gathered.tables),
@@ -126,16 +107,19 @@ def _only_other_parts(groups: list[Group], gathered: Gathered) -> Problem:
     )
 
 
-def _missing_labels(sheet: Sheet, series: list[Series], gathered: Gathered) -> Iterator[str]:
-    """In a spreadsheet a blank label means "as above". In a DataFrame it may well mean "not known", so this warns."""
+def _warn_of_blank_keys(sheet: Sheet, series: list[Series], gathered: Gathered) -> None:
+    """In a spreadsheet a blank key means "as above". In a DataFrame it may well mean "not known"."""
     rows = sorted({row for each in series for row in each.rows})
-    places = {column_letters(place): place for place in range(len(sheet.rows[0]))}
-    for column in (column for table in gathered.tables for column in table.columns if column.holds in LABELS):
-        if blank := [row for row in rows if not sheet.rows[row - 1][places[column.letter]]]:
-            yield (
-                f"{place_text(gathered.file, '', blank[0])}: the {column.holds} is missing (in {len(blank):,} of the "
-                "rows in all). Such a row takes that of the row above it, if there is one. Fill it in, or drop the row."
+    for column in (column for table in gathered.tables for column in table.columns if column.holds in _INHERITED_KEYS):
+        if blank := [row for row in rows if not sheet.rows[row - 1][column_index(column.letter)]]:
+            warning = Message(
+                "key-missing",
+                "the {key} is missing (in {count:,} of the rows in all). "
+                "Such a row takes that of the row above it, if there is one. Fill it in, or drop the row.",
+                key=column.holds,
+                count=len(blank),
             )
+            gathered.warn("", blank[0], warning)
 
 
 def _of_tank(gathered: Gathered, wanted: str | None, own: str | None) -> list[Group]:
@@ -150,7 +134,15 @@ def _of_tank(gathered: Gathered, wanted: str | None, own: str | None) -> list[Gr
         raise InputError(
             Problem(f"it has no readings of the tank '{name}'", f"Give `tank`, one of: {listed}.", gathered.file)
         )
-    gathered.warnings.append(f"{gathered.file} is of the tank '{tanks.popitem()[1]}', and the study is of '{name}'.")
+    gathered.warnings.append(
+        Message(
+            "another-tank",
+            "{file} is of the tank '{tank}', and the study is of '{own}'.",
+            file=gathered.file,
+            tank=str(tanks.popitem()[1]),
+            own=name,
+        )
+    )
     return list(gathered.groups)
 
 
@@ -158,29 +150,38 @@ def _series(elements: Mapping[Group, str | None], hints: Hints, gathered: Gather
     order = hints.date_order or date_order({group.date for group in gathered.groups if group.date})
     merged: dict[tuple[str | None, str | None, str, str | None, float | None, str], list[Reading]] = {}
     names: dict[str, str] = {}
+    file, warn = gathered.file, gathered.warnings.append
     for group, element in elements.items():
         try:
             date = date_of(group.date, order).isoformat() if group.date else None
             age = _age(group.age) if group.age else None
         except UnsuitableError as error:
-            gathered.refuse(error, group.sheet, gathered.groups[group][0][1])
+            gathered.refuse(error, group.sheet, gathered.groups[group][0].row)
             continue
-        if group.date and is_rough(group.date):
-            gathered.warnings.append(f"{gathered.file}: the date '{group.date}' is taken as {date}.")
+        if group.date and date and is_rough(group.date):
+            warn(rough_date(file, group.date, date))
         if date is None and age is None:
             date, age = hints.date, hints.age
         elif hints.date or hints.age is not None:
-            gathered.warnings.append(f"{gathered.file} has its own dates, which stand in place of the one given.")
+            warn(Message("own-dates", "{file} has its own dates, which stand in place of the one given.", file=file))
         if hints.element and element != hints.element:
-            gathered.warnings.append(f"{gathered.file} names its own elements, which stand in place of the one given.")
-        tank = group.tank and names.setdefault(tank_key(group.tank), group.tank)
+            warn(
+                Message(
+                    "own-elements", "{file} names its own elements, which stand in place of the one given.", file=file
+                )
+            )
+        tank = group.tank and names.setdefault(tank_key(group.tank), str(group.tank))
         merged.setdefault((tank, element, group.kind, date, age, group.sheet), []).extend(gathered.groups[group])
     series = []
     for key, readings in merged.items():
         values, rows, locations, places, faces, *_ = zip(*sorted(readings, key=lambda each: each.row), strict=True)
         _, element, kind, *_ = key
         positions = tuple(each or Position() for each in places) if any(places) else ()
-        sides = tuple(side_of(face or hints.side or "", element) for face in faces) if kind != THICKNESS else ()
+        sides = (
+            tuple(side_of(face or hints.side or "", element, hints.parts) for face in faces)
+            if kind != THICKNESS
+            else ()
+        )
         series.append(Series(*key, values, rows, locations, positions=positions, sides=sides if any(sides) else ()))
     return series
 

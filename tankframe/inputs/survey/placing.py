@@ -6,18 +6,31 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from attrs import evolve
 
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, DatedSeries, Position, Series
+from tankframe.inputs.survey.records import (
+    LOSS_PERCENT,
+    PIT_DEPTH,
+    THICKNESS,
+    DatedSeries,
+    Position,
+    Series,
+    keys_named,
+)
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.evidence import survey_of
+from tankframe.kernel.messages import Message
 from tankframe.kernel.tank import Element, Tank
 
 # In mm: a grid may reach this far across a weld, and a floor this far beyond the shell.
 OVERHANG = 300.0
 # A per cent restates a reading of its row if they agree within this share of the plate.
 _ROUNDING = 0.02
+_FROM_WELD = Message(
+    "heights-from-weld", "heights are taken from the course's lower weld, since only so do they lie on the course"
+)
+_FROM_FLOOR = Message("heights-from-floor", "heights are taken from the floor, since only so do they lie on the course")
 
 
-def in_tank_frame(series: Series, element: Element) -> tuple[Series, list[str]]:
+def in_tank_frame(series: Series, element: Element) -> tuple[Series, list[Message]]:
     """The series with only `x` and `y` in its positions; and what had to be inferred or left out."""
     if not series.positions:
         return series, []
@@ -30,7 +43,7 @@ def in_tank_frame(series: Series, element: Element) -> tuple[Series, list[str]]:
     return evolve(series, positions=tuple(positions) if any(each != Position() for each in positions) else ()), notes
 
 
-def _on_shell(positions: Sequence[Position], element: Element) -> tuple[list[Position], list[str]]:
+def _on_shell(positions: Sequence[Position], element: Element) -> tuple[list[Position], list[Message]]:
     foot, notes = element.elevation, []
 
     def fit(heights: Sequence[float], datum: float, slack: float) -> bool:
@@ -50,15 +63,22 @@ def _on_shell(positions: Sequence[Position], element: Element) -> tuple[list[Pos
         elif len(fitting) == 1:
             datums[name] = fitting[0]
             if stated is not None or foot:
-                origin = "the course's lower weld" if fitting[0] else "the floor"
-                notes.append(f"heights are taken from {origin}, since only so do they lie on the course")
+                notes.append(_FROM_WELD if fitting[0] else _FROM_FLOOR)
         elif fitting:
-            notes.append(
+            note = Message(
+                "heights-unclear",
                 "heights are not used: they could be from the floor or from the course's lower weld. "
-                "Name the column as `y` or as `above_weld`, under `columns`"
+                "Name the column as {y} or as {above_weld}, under {columns}",
+                **keys_named("y", "above_weld", "columns"),
             )
+            notes.append(note)
         else:
-            notes.append("heights are not used: they do not lie on the course. Check their unit, and the course")
+            notes.append(
+                Message(
+                    "heights-off-course",
+                    "heights are not used: they do not lie on the course. Check their unit, and the course",
+                )
+            )
 
     def placed(each: Position) -> Position:
         heights = (datum + height for name, datum in datums.items() if (height := getattr(each, name)) is not None)
@@ -67,12 +87,17 @@ def _on_shell(positions: Sequence[Position], element: Element) -> tuple[list[Pos
 
     found = list(map(placed, positions))
     if any(abs(each.x or 0) > 2 * math.pi * element.radius + OVERHANG for each in found):
-        notes.append("distances round the shell are not used: they exceed its circumference. Check their unit")
+        notes.append(
+            Message(
+                "distances-too-long",
+                "distances round the shell are not used: they exceed its circumference. Check their unit",
+            )
+        )
         found = [Position(y=each.y) for each in found]
     return found, notes
 
 
-def _on_disc(positions: Sequence[Position], element: Element) -> tuple[list[Position], list[str]]:
+def _on_disc(positions: Sequence[Position], element: Element) -> tuple[list[Position], list[Message]]:
     found, notes = [], []
     for each in positions:
         radius = each.radius if each.from_shell is None else element.radius - each.from_shell
@@ -80,13 +105,26 @@ def _on_disc(positions: Sequence[Position], element: Element) -> tuple[list[Posi
             found.append(Position(x=each.x, y=each.y))
             continue
         if each.angle is None:
-            notes = ["places with a radius but no angle are put due north of the centre"]
+            notes = [
+                Message("radius-with-no-angle", "places with a radius but no angle are put due north of the centre")
+            ]
         angle = math.radians(each.angle or 0)
         found.append(Position(x=round(radius * math.sin(angle), 6), y=round(radius * math.cos(angle), 6)))
     if any(each.height is not None or each.above_weld is not None for each in positions):
-        notes.append("a height is no position on a floor or a roof. Give `x` and `y`, or `radius` and `angle`")
+        notes.append(
+            Message(
+                "height-on-a-disc",
+                "a height is no position on a floor or a roof. Give {x} and {y}, or {radius} and {angle}",
+                **keys_named("x", "y", "radius", "angle"),
+            )
+        )
     if any(math.hypot(each.x or 0, each.y or 0) > element.radius + OVERHANG for each in found):
-        return [], ["positions are not used: some lie outside the tank. Measure from its centre, and check the unit"]
+        return [], [
+            Message(
+                "positions-off-tank",
+                "positions are not used: some lie outside the tank. Measure from its centre, and check the unit",
+            )
+        ]
     return found, notes
 
 

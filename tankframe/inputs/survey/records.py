@@ -1,5 +1,6 @@
 """The readings found in a file or a DataFrame, and the user's hints for finding them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from itertools import compress
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from tankframe.display import Tabular
+from tankframe.inputs.words import words_of
 from tankframe.kernel.errors import Problem
-from tankframe.kernel.messages import Message, Quantity, element_name
+from tankframe.kernel.messages import Message, Name, Quantity, element_name, key_name
+from tankframe.kernel.sheets import LOSS_PERCENT as LOSS_PERCENT
+from tankframe.kernel.sheets import PIT_DEPTH as PIT_DEPTH
+from tankframe.kernel.sheets import THICKNESS as THICKNESS
 from tankframe.plain import plain
-
-THICKNESS, PIT_DEPTH, LOSS_PERCENT = "thickness", "pit_depth", "loss_percent"
 
 
 @frozen
@@ -99,12 +102,16 @@ class Suspect:
 
     def __str__(self) -> Message:
         """The whole warning. `str(suspect)` is this message itself."""
-        value = Quantity(self.value, "mm")
+        if getattr(self.reason, "code", "").startswith("unit-slip"):
+            # In other units, the reason would not fit the figure.
+            value = Message("as-read", "{value:.4g} mm", value=self.value)
+        else:
+            value = Message("reading", "{value:.4g}", value=Quantity(self.value, "mm"))
         owner = element_name(self.element) if self.element else Message("any-element", "the")
         if self.kind == THICKNESS:
-            reading = Message("thickness-of", "{owner} thickness of {value:.4g}", owner=owner, value=value)
+            reading = Message("thickness-of", "{owner} thickness of {value}", owner=owner, value=value)
         else:
-            reading = Message("pit-depth-of", "{owner} pit depth of {value:.4g}", owner=owner, value=value)
+            reading = Message("pit-depth-of", "{owner} pit depth of {value}", owner=owner, value=value)
         said = {"place": place_text(self.file, self.sheet, self.row), "reading": reading, "reason": self.reason}
         if self.used:
             return Message("suspect", "{place}: {reading} {reason}.", **said)
@@ -153,7 +160,27 @@ class LeftOutRun:
 
 @frozen(kw_only=True)
 class Readings(Tabular):
-    """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or a thickness of 0."""
+    """The result of `load_readings`. `no_reading` counts the cells that were blank, n/a or a thickness of 0.
+
+    Attributes
+    ----------
+    file, sha256 : str
+        The file's name, and the checksum of its bytes.
+    count, no_reading : int
+        How many readings there are, and how many cells gave none.
+    tables : tuple of FoundTable
+        Each table, with what each of its columns was taken to hold.
+    series : tuple of Series
+        The readings, in mm or per cent, by tank, element, kind, date and sheet.
+    suspects : tuple of Suspect
+        The readings that may be wrong.
+    warnings : tuple of str
+        What was guessed or passed over.
+    other_parts : tuple of OtherPart
+        The parts that were measured and are no element.
+    left_out_runs : tuple of LeftOutRun
+        Every number that was not read, with the reason.
+    """
 
     format: int = 1
     file: str
@@ -186,7 +213,8 @@ class Readings(Tabular):
 class Hints:
     """What the user says about a file, as the keys of an entry of `readings` have it.
 
-    A study adds the names of its tank's `parts` beyond the standard elements, and whether it `has_inner_deck`.
+    A study adds whether its tank `has_inner_deck`, and its `parts`: the elements beyond the standard ones, each with
+    the `Element.part` that it declares.
     """
 
     sheet: str | None = None
@@ -201,8 +229,20 @@ class Hints:
     columns: Mapping[str, tuple[str, ...]] = field(factory=dict)
     elements: Mapping[str, str] = field(factory=dict)
     skip_rows: frozenset[int] = frozenset()
-    parts: tuple[str, ...] | None = None
+    parts: Mapping[str, str] | None = None
     has_inner_deck: bool = False
+
+    @property
+    def titles(self) -> frozenset[str]:
+        """The words of the titles under `columns`. A lone letter may be a column's own, and is left out."""
+        names = (name for names in self.columns.values() for name in names)
+        return frozenset(words_of(name) for name in names if not re.fullmatch(r"[A-Z]|\d+", name))
+
+
+def keys_named(*keys: str) -> dict[str, Name]:
+    """Keys of an entry of `readings`, and roles under its `columns`, as the values of a message."""
+    plain = {key: "the study's list of columns" if key == "columns" else f"'{key.replace('_', ' ')}'" for key in keys}
+    return {key: key_name(f"`{key}`", words) for key, words in plain.items()}
 
 
 def place_text(file: str, sheet: str, row: int) -> Message:

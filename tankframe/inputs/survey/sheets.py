@@ -7,105 +7,117 @@ from itertools import groupby
 from attrs import evolve
 
 from tankframe.inputs.survey.accounting import NO_TABLE, ON_A_COVER
-from tankframe.inputs.survey.columns.keys import NoReadingsError
-from tankframe.inputs.survey.columns.meanings import NOT_MEASURED, heading_of, says_measured
-from tankframe.inputs.survey.columns.table import named_columns
-from tankframe.inputs.survey.cover.sheets import context_of_cover, has_cover_name, is_form, states_facts
+from tankframe.inputs.survey.columns.meanings import meaning_of
+from tankframe.inputs.survey.columns.readings import NoReadingsError
+from tankframe.inputs.survey.columns.table import Table
+from tankframe.inputs.survey.cover.sheets import context_of_cover, covers_among, is_earlier
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group, Reading
-from tankframe.inputs.survey.layout.header import Header, Row, header_at, is_labelled
+from tankframe.inputs.survey.layout.header import Header, first_header, is_labelled
 from tankframe.inputs.survey.layout.side_by_side import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
 from tankframe.inputs.survey.layout.title_block import Context, context_of, context_of_sheet, sole
-from tankframe.inputs.survey.names import element_of, words_of
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, Hints, place_text
+from tankframe.inputs.survey.parts import FITTING, element_of
+from tankframe.inputs.survey.records import Column, FoundTable, Hints
 from tankframe.inputs.survey.rows.walk import TableWalk
-from tankframe.inputs.survey.values import is_number
+from tankframe.inputs.survey.values import millimetres_in
+from tankframe.inputs.words import words_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
-from tankframe.kernel.sheets import Sheet
-
-MOST_TITLE_ROWS = 100
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import (
+    BLANK,
+    LOSS_PERCENT,
+    PIT_DEPTH,
+    THICKNESS,
+    Cell,
+    Row,
+    Sheet,
+    column_letters,
+    is_number,
+)
 
 
 def gather_sheets(sheets: Sequence[Sheet], hints: Hints, gathered: Gathered) -> None:
     """Read the chosen sheets. A cover speaks for the sheets after it; the first, for those before too."""
     chosen = _chosen(sheets, hints, gathered.file)
-    is_cover = {sheet: len(sheets) > 1 and _is_cover(sheet, hints) for sheet in sheets}
-    if all(is_cover[sheet] for sheet in chosen):
-        is_cover |= dict.fromkeys(chosen, False)
-    runs = [(are_covers, list(run)) for are_covers, run in groupby(sheets, is_cover.__getitem__)]
-    covers = [context_of_cover([row for sheet in run for row in sheet.rows[:100]]) for are, run in runs if are]
-    cover, later = next(filter(_says_anything, covers), Context()), iter(covers)
-    for are_covers, run in runs:
-        if are_covers:
-            said = next(later)
-            cover = said if said.tanks and cover.tanks and said.tanks != cover.tanks else said.over(cover)
+    covers = covers_among(sheets, chosen, hints)
+    runs = [(are_covers, list(run)) for are_covers, run in groupby(sheets, covers.__contains__)]
+    said = [context_of_cover(run) if are_covers else Context() for are_covers, run in runs]
+    cover = next((each for each in said if each != Context()), Context())
+    for (are_covers, run), new in zip(runs, said, strict=True):
+        cover = new if new.tanks and cover.tanks and new.tanks != cover.tanks else new.over(cover)
         for sheet in run:
             if are_covers:
                 _pass_over_cover(sheet, hints, gathered)
-            elif sheet in chosen:
-                # A sheet of previous readings is not of the survey that the cover dates.
-                is_earlier = re.search(NOT_MEASURED, words_of(sheet.name))
-                _gather(sheet, evolve(cover, dates=()) if is_earlier else cover, hints, gathered)
-            else:
+            elif sheet not in chosen:
                 gathered.unread_sheets[sheet.name] = "another sheet was chosen"
-
-
-def _says_anything(context: Context) -> bool:
-    return context != Context()
-
-
-def _is_cover(sheet: Sheet, hints: Hints) -> bool:
-    """A cover has no table of readings. On a sheet that is named as one, a bare "Thickness" is the design's."""
-    unmapped = evolve(hints, skip_rows=frozenset(), columns={})
-    header = _first_header(sheet, unmapped)
-    named = named_columns(hints)
-    if any(words_of(cell) in named for row in sheet.rows[:MOST_TITLE_ROWS] for cell in row if cell and named):
-        return False
-    if header is None:
-        has_rows_of_numbers = sum(sum(map(is_number, row)) > 2 for row in sheet.rows[:MOST_TITLE_ROWS]) > 1
-        lists_pits = hints.scan_threshold is not None and not has_cover_name(sheet.name)
-        is_described = has_cover_name(sheet.name) or (states_facts(sheet.rows) and not has_rows_of_numbers)
-        return is_described and not lists_pits and not (hints.columns and not has_cover_name(sheet.name))
-    while header:
-        values = [title for title in header.titles if heading_of(title).role in ("reading", "position", "summary")]
-        if has_cover_name(sheet.name):
-            if len(values) > 1 or any(says_measured(title) or heading_of(title).kind == PIT_DEPTH for title in values):
-                return False
-        elif values or not re.search(NOT_MEASURED, words_of(" ".join(header.titles))):
-            return False
-        header = _first_header(sheet, unmapped, header.end)
-    return has_cover_name(sheet.name) or states_facts(sheet.rows)
+            elif sheet._is_plain:
+                _gather_plain(sheet, hints, gathered)
+            else:
+                _gather(sheet, evolve(cover, dates=()) if is_earlier(sheet.name) else cover, hints, gathered)
 
 
 def _pass_over_cover(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     gathered.unread_sheets[sheet.name] = ON_A_COVER
-    header = None if hints.sheet else _first_header(sheet, Hints())
-    if header and any(heading_of(title).role == "reading" for title in header.titles):
-        gathered.warnings.append(
-            f"{place_text(gathered.file, sheet.name, header.start + 1)}: this is a cover sheet, so its thicknesses "
-            "are taken to be the design's, and are not read. If they were measured, write 'Measured' in their title."
+    header = None if hints.sheet else first_header(sheet, Hints())
+    if header and any(meaning_of(title).role == "reading" for title in header.titles):
+        warning = Message(
+            "thicknesses-on-a-cover",
+            "this is a cover sheet, so its thicknesses are taken to be the design's, and are not read. "
+            "If they were measured, write 'Measured' in their title.",
+        )
+        gathered.warn(sheet.name, header.start + 1, warning)
+
+
+def _gather_plain(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
+    """Take the rows of `Sheet.of_readings` as they are. Only the user may rename or leave out any."""
+    titles, *rows = sheet.rows
+    at, names = titles.index(Cell("value")), {words_of(name): each for name, each in hints.elements.items()}
+    kind = sole(tuple({str(row[2]) for row in rows})) or THICKNESS
+    columns = [
+        Column(column_letters(place), str(each), kind if place == at else str(each), None)
+        for place, each in enumerate(titles)
+    ]
+    table = FoundTable(sheet.name, 1, tuple(columns))
+    gathered.extents.append(Extent(sheet=sheet.name, start=0, body=1, columns=range(len(titles)), table=table))
+    for number, (name, location, own_kind, value, unit, date) in enumerate(rows, 2):
+        if number in hints.skip_rows:
+            continue
+        if not value:
+            gathered.no_reading += 1
+            continue
+        element = names.get(words_of(name), str(name)) or hints.element
+        # Its name is given only where it is to be ignored: else its words could make it another part.
+        element, name = (FITTING, name) if element == "ignore" else (element, BLANK)
+        size = value.value * (1 if own_kind == LOSS_PERCENT else millimetres_in(unit))
+        group = Group(sheet.name, None, element, name, str(own_kind), date or None, None)
+        gathered.groups[group].append(
+            Reading(float(f"{size:.12g}"), number, f"{location} 0" if location else "", column=at)
         )
 
 
 def _gather(sheet: Sheet, cover: Context, hints: Hints, gathered: Gathered) -> None:
-    header = _first_header(sheet, hints)
+    header = first_header(sheet, hints)
     context = context_of_sheet(sheet.name).over(cover)
     if header is None:
         gathered.unread_sheets[sheet.name] = NO_TABLE
         if hints.scan_threshold is not None and _gather_clean_scan(sheet, context, hints, gathered):
             return
         if any(any(map(is_number, row)) for row in sheet.rows):
-            gathered.warnings.append(f"{gathered.file}: no table of readings was found on the sheet '{sheet.name}'.")
+            gathered.warnings.append(
+                Message(
+                    "no-table",
+                    "{file}: no table of readings was found on the sheet '{sheet}'.",
+                    file=gathered.file,
+                    sheet=sheet.name,
+                )
+            )
         return
     above = sheet.rows[: header.start]
-    numeric = next(
-        (place for place, row in enumerate(above, 1) if sum(map(is_number, row)) > 2 and place not in hints.skip_rows),
-        None,
+    numeric = (
+        number for number, row in enumerate(above, 1) if sum(map(is_number, row)) > 2 and number not in hints.skip_rows
     )
-    if numeric:
-        gathered.warnings.append(
-            f"{place_text(gathered.file, sheet.name, numeric)}: numbers above the header were not read."
-        )
-    labelled = evolve(context_of_cover(above), dates=(), tanks=())
+    if number := next(numeric, None):
+        gathered.warn(sheet.name, number, Message("numbers-above-header", "numbers above the header were not read."))
+    labelled = Context(units=context_of_cover([evolve(sheet, rows=above)]).units)
     _walk(sheet, header, above, labelled.over(context), hints, gathered)
 
 
@@ -114,7 +126,7 @@ def _walk(
 ) -> None:
     """Read the table under this header, and those after it. `above` are its title rows."""
     header: Header | None = first
-    context, named = context_of(above).over(earlier), named_columns(hints)
+    context, named = context_of(above).over(earlier), hints.titles
     # A column that is mapped by its letter is in only one table.
     by_letter = any(re.fullmatch("[A-Z]", name) for names in hints.columns.values() for name in names)
     while header:
@@ -125,32 +137,33 @@ def _walk(
             for band in bands:
                 own = evolve(header, titles=tuple(only_band(header.titles, band, bands)))
                 names_elements = any(element_of(cell) for row in above for cell in row[band.start : band.stop])
-                names_elements |= any(heading_of(header.titles[at]).role in ("element", "course") for at in band)
+                names_elements |= any(meaning_of(header.titles[at]).role in ("element", "course") for at in band)
                 part = sheet_of_band(sheet, range(header.end, end), band, bands, names_elements=names_elements)
                 _walk(part, own, titles_of_band(above, band, bands), shared, hints, gathered)
-            header = _first_header(sheet, hints, end)
+            header = first_header(sheet, hints, end)
             above = sheet.rows[end : header.start] if header else []
             context = context_of(above).over(shared)
             continue
         first_title = next((at for at, title in enumerate(header.titles) if title), 0)
         columns = range(first_title, len(header.titles))
         extent = Extent(sheet=sheet.name, start=header.start, body=header.end, columns=columns)
+        own_hints = _with_element_column(sheet, header, hints)
         try:
-            table = TableWalk(sheet, header, context, _with_element_column(sheet, header, hints), gathered)
+            table = Table(sheet, header, context, own_hints)
         except NoReadingsError as error:
-            key = f"sheet '{sheet.name}'" if sheet.name else ""
-            gathered.unread_tables.append(Problem(error.message, error.fix, gathered.file, header.start + 1, key))
+            gathered.unread_tables.append((sheet.name, gathered.problem(error, sheet.name, header.start + 1)))
             gathered.extents.append(extent)
-            end, header = header.end, _first_header(sheet, hints, header.end)
+            end, header = header.end, first_header(sheet, hints, header.end)
             above = sheet.rows[max(end, header.start - 3) : header.start] if header else []
             context = context_of(above).over(context)
             continue
         except UnsuitableError as error:
             gathered.refuse(error, sheet.name, header.start + 1)
             return
-        gathered.extents.append(evolve(extent, table=table.layout.table))
-        header, said = table.walk()
-        context, earlier = said.over(table.context), evolve(table.context, elements=(), names=())
+        gathered.extents.append(evolve(extent, table=table.found()))
+        walk = TableWalk(table, context, own_hints, gathered)
+        header, said = walk.walk()
+        context, earlier = said.over(walk.subjects.context), evolve(walk.subjects.context, elements=(), names=())
         above = _titles_over(sheet.rows, header) if header else []
 
 
@@ -169,22 +182,6 @@ def _chosen(sheets: Sequence[Sheet], hints: Hints, file: str) -> list[Sheet]:
     return chosen
 
 
-def _first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
-    places = [
-        place
-        for place, row in enumerate(sheet.rows[start : start + MOST_TITLE_ROWS], start)
-        if any(row) and place + 1 not in hints.skip_rows
-    ]
-    named = named_columns(hints)
-    headers = filter(None, (header_at(sheet.rows, place, named) for place in places))
-    header = next((each for each in headers if not is_form(sheet.rows, each)), None)
-    first_numbers = next((place for place in places if any(map(is_number, sheet.rows[place]))), None)
-    if header or start or first_numbers is None or not hints.columns:
-        return header
-    # Columns mapped by letter need no header that we can read.
-    return Header(("",) * max(map(len, sheet.rows)), first_numbers, first_numbers)
-
-
 def _with_element_column(sheet: Sheet, header: Header, hints: Hints) -> Hints:
     """The hints, naming as the element's the one column that holds names from `elements`.
 
@@ -192,7 +189,7 @@ def _with_element_column(sheet: Sheet, header: Header, hints: Hints) -> Hints:
     """
     if not hints.elements or "element" in hints.columns:
         return hints
-    roles = [heading_of(title).role for title in header.titles]
+    roles = [meaning_of(title).role for title in header.titles]
     wanted = "element" if "element" in roles else "unknown"
     names, rows = {words_of(name) for name in hints.elements}, sheet.rows[header.end :]
     holding = [
@@ -212,7 +209,7 @@ def _gather_clean_scan(sheet: Sheet, earlier: Context, hints: Hints, gathered: G
         return False
     above, titles = sheet.rows[:last], sheet.rows[last]
     mapped = {words_of(name) for role in (PIT_DEPTH, LOSS_PERCENT) for name in hints.columns.get(role, ())}
-    lists_pits = any(heading_of(each).kind in (PIT_DEPTH, LOSS_PERCENT) or words_of(each) in mapped for each in titles)
+    lists_pits = any(meaning_of(each).kind in (PIT_DEPTH, LOSS_PERCENT) or words_of(each) in mapped for each in titles)
     # Numbers that were not understood must not pass for a clean floor.
     if (
         not lists_pits
@@ -224,8 +221,8 @@ def _gather_clean_scan(sheet: Sheet, earlier: Context, hints: Hints, gathered: G
     date = None if hints.date or hints.age is not None else sole(context.dates)
     group = Group(sheet.name, sole(context.tanks), hints.element or sole(context.elements), "", PIT_DEPTH, date, None)
     gathered.groups[group].append(Reading(0.0, last + 1, ""))
-    place = place_text(gathered.file, sheet.name, last + 1)
-    gathered.warnings.append(
-        f"{place}: the list is empty, so the scan is taken to have found nothing above its threshold."
+    warning = Message(
+        "clean-scan", "the list is empty, so the scan is taken to have found nothing above its threshold."
     )
+    gathered.warn(sheet.name, last + 1, warning)
     return True

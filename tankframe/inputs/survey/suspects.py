@@ -7,6 +7,7 @@ import numpy as np
 from tankframe.inputs.survey.records import LOSS_PERCENT, THICKNESS, Readings, Series, Suspect
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.messages import Message, Quantity
+from tankframe.kernel.units import factor
 
 # A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
 FAR, FAR_SHARE = 5.0, 0.1
@@ -20,12 +21,11 @@ GROWTH_SDS = 3
 _SD_PER_MAD = 1.4826
 # A ratio points to a slip if it is between these multiples of the slip's own.
 _SLIP_FROM, _SLIP_TO = 0.7, 1.25
-_INCH, _MIL = 25.4, 0.0254
 _SLIPS = {
-    Message("inches-as-mm", "looks like inches read as mm"): 1 / _INCH,
-    Message("mm-as-inches", "looks like mm read as inches"): _INCH,
-    Message("mils-as-mm", "looks like mils read as mm"): 1 / _MIL,
-    Message("mils-as-inches", "looks like mils read as inches"): _INCH / _MIL,
+    Message("unit-slip-inches-as-mm", "looks like inches read as mm"): factor("mm", "in"),
+    Message("unit-slip-mm-as-inches", "looks like mm read as inches"): factor("in", "mm"),
+    Message("unit-slip-mils-as-mm", "looks like mils read as mm"): factor("mm", "mil"),
+    Message("unit-slip-mils-as-inches", "looks like mils read as inches"): factor("in", "mil"),
     Message("ten-times-too-small", "looks like a slipped decimal point, ten times too small"): 0.1,
     Message("ten-times-too-large", "looks like a slipped decimal point, ten times too large"): 10.0,
     Message("lost-decimal-point", "looks like a lost decimal point"): 100.0,
@@ -34,7 +34,7 @@ _SLIPS = {
 
 def slip_of(ratio: float) -> Message | None:
     """The likely cause of a value that is this many times what it should be."""
-    return next((cause for cause, factor in _SLIPS.items() if _SLIP_FROM < ratio / factor < _SLIP_TO), None)
+    return next((cause for cause, size in _SLIPS.items() if _SLIP_FROM < ratio / size < _SLIP_TO), None)
 
 
 def level_of(values: Array) -> tuple[float, float]:

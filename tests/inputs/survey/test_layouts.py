@@ -7,8 +7,8 @@ import pytest
 
 import tankframe
 from support import workbook, write
-from tankframe.inputs.cells.tables import read_sheets
-from tankframe.inputs.survey.names import element_of
+from tankframe.inputs.survey.parts import element_of
+from workbooks import sheets_of
 
 DAY = datetime.date(2016, 5, 31)
 CLEAN = {"course-1": [9.7, 9.8, 9.9], "course-2": [6.8, 6.9], "bottom": [4.5, 4.6]}
@@ -139,7 +139,7 @@ EXPECTED = {(element, "2016-05-31"): values for element, values in CLEAN.items()
 def test_a_layout_as_text_and_as_a_workbook(layout, tmp_path):
     path = write(tmp_path / "a.csv", LAYOUTS[layout])
     assert understood(path) == EXPECTED
-    rows = read_sheets(path.read_bytes(), "a")[0][0].rows
+    rows = [list(map(str, row)) for row in sheets_of(path.read_bytes())[0].rows]
     cells = [[float(cell) if cell.replace(".", "", 1).isdecimal() else cell or None for cell in row] for row in rows]
     assert understood(workbook(tmp_path / "a.xlsx", {"Sheet1": cells})) == EXPECTED
 

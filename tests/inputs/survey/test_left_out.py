@@ -12,9 +12,8 @@ from hypothesis import strategies as st
 import tankframe
 from support import run, workbook, write
 from tankframe.cli.readings import readings
-from tankframe.inputs.cells.tables import read_sheets
-from tankframe.inputs.survey.values import is_number
-from tankframe.kernel.sheets import column_letters
+from tankframe.kernel.sheets import column_letters, is_number
+from workbooks import sheets_of
 
 SHEETS = Path(__file__).parents[2] / "data" / "sheets"
 CASES = json.loads((SHEETS / "expected.json").read_text(encoding="utf-8"))
@@ -41,7 +40,7 @@ def check_accounts(path, *arguments):
     }
     assert read == Counter(
         (sheet.name, number)
-        for sheet in read_sheets(path.read_bytes(), str(path))[0]
+        for sheet in sheets_of(path.read_bytes())
         for number, row in enumerate(sheet.rows, 1)
         for at, cell in enumerate(row)
         if is_number(cell)

@@ -1,24 +1,20 @@
 """Which columns date the readings: a survey's year or a plate's, and a date for each survey on a row."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from attrs import evolve
-
-from tankframe.inputs.survey.columns.meanings import Heading, heading_of, says_surveyed
-from tankframe.inputs.survey.layout.header import Row
-from tankframe.inputs.survey.names import words_of
-from tankframe.inputs.survey.records import THICKNESS
-from tankframe.inputs.survey.values import date_in, is_no_reading, is_number, latest_day
+from tankframe.inputs.cells.dates import date_in, is_date, latest_day, year_of
+from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, keys_by_row, unmapped
+from tankframe.inputs.survey.columns.meanings import Meaning, meaning_of, says_surveyed
+from tankframe.inputs.survey.records import keys_named
+from tankframe.inputs.words import pattern
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import THICKNESS, Row, is_number
 
-_PREVIOUS = (
-    r"(?i)(?<![^\W_])(?:t?prev(?:ious)?|prior|earlier|former|old"
-    r"|предыд\w*|пред|прошл\w*|попередн\w*|минул\w*)(?![^\W\d_])\.?"
-)
-# Beside a current survey, the last one is the previous one. Alone, it is the latest.
-_LAST = r"(?i)(?<![^\W_])(?:last|последн\w*|останн\w*)(?![^\W\d_])"
-_YEAR = r"((?:1[89]|20)\d\d)(?: ?[гр]\.?)?"
+# These are matched against titles as they are written, where `_` may part the words.
+_PREVIOUS = r"(?<![^\W_]){date.previous}(?![^\W\d_])\.?"
+_LAST = r"(?<![^\W_]){date.last}(?![^\W\d_])"
 _READ = ("reading", "position", "doubtful")
 
 
@@ -28,136 +24,122 @@ def previous_date_in(rows: Sequence[Row]) -> str | None:
     for row in rows:
         cells = [cell for cell in row if cell]
         for label, after in zip(cells, [*cells[1:], ""], strict=False):
-            if (re.search(_PREVIOUS, label) or re.search(_LAST, label)) and says_surveyed(label):
-                found.add(date_in(label, years_too=True) or (after if _is_date(after) else None))
+            if pattern(f"{_PREVIOUS}|{_LAST}").search(label) and says_surveyed(label):
+                found.add(date_in(label, years_too=True) or (after if is_date(after) else None))
     found.discard(None)
     return found.pop() if len(found) == 1 else None
 
 
-def settle_years(
-    headings: list[Heading], titles: Row, sample: Sequence[Row], mapped: Mapping[int, str], given: Sequence[str]
-) -> None:
-    """A bare "Year" dates the survey only if nothing else does, or if it agrees. Else it is the plate's."""
-    columns = [at for at, each in enumerate(headings) if each.role == "date"]
-    contents = {at: [row[at] for row in sample if row[at]] for at in columns}
-    years = {at: _years(contents[at]) for at in columns}
-    others = [*given, *(cell for at in columns if not years[at] or says_surveyed(titles[at]) for cell in contents[at])]
-    surveyed = {latest_day(date).year for date in set(others)}
-    for at in columns:
-        if at in mapped or not years[at] or not surveyed or says_surveyed(titles[at]):
+def settle_years(columns: Columns, given: Sequence[str]) -> None:
+    """A bare "Year" dates the survey only if nothing else does, or if it agrees. Else it is the plate's.
+
+    `given` are the survey's dates from outside the table.
+    """
+    years = {column: _years(column) for column in having(columns, "date")}
+    dates = {*given, *(cell for each in years if not years[each] or says_surveyed(each.title) for cell in each.filled)}
+    surveyed = {latest_day(date).year for date in dates}
+    for column in unmapped(years):
+        is_bare = not (says_surveyed(column.title) or pattern(_PREVIOUS + r"|\d").search(column.title))
+        if not (is_bare and years[column] and surveyed):
             continue
-        if re.search(_PREVIOUS, titles[at]) or re.search(r"\d", titles[at]):
-            continue
-        if max(years[at]) not in surveyed:
-            warning = (
-                f"'{titles[at]}' holds {max(years[at])}, which is not the survey's year, so it is not used. "
-                "If it dates the readings, name it as `date` under `columns`."
+        if max(years[column]) not in surveyed:
+            warning = Message(
+                "year-is-not-the-surveys",
+                "'{title}' holds {year}, which is not the survey's year, so it is not used. "
+                "If it dates the readings, name it as {date} under {columns}.",
+                title=column.title,
+                year=max(years[column]),
+                **keys_named("date", "columns"),
             )
-            headings[at] = Heading("other", reason="a year that is not the survey's", warning=warning)
-        elif any(not years[other] and contents[other] for other in columns):
-            headings[at] = Heading("other", reason="the year of the row's date")
-        elif not _repeats_elements(headings, sample, at):
+            column.take(Meaning("other"), reason="a year that is not the survey's", warning=warning)
+        elif any(other.filled and not years[other] for other in years):
+            column.take(Meaning("other"), reason="the year of the row's date")
+        elif not _may_be_a_history(columns, column):
             raise UnsuitableError(
-                f"'{titles[at]}' could be the year of each survey, or of each plate",
+                f"'{column.title}' could be the year of each survey, or of each plate",
                 "Name it under `columns`, as `date` or `ignore`.",
             )
 
 
-def _repeats_elements(headings: Sequence[Heading], sample: Sequence[Row], at: int) -> bool:
-    """Whether a column has one year, or gives some element several, as a history of surveys does."""
-    keys = [key for key, each in enumerate(headings) if each.role in ("element", "course")]
-    pairs = {(row[at], tuple(row[key] for key in keys)) for row in sample if row[at]}
-    return len({year for year, _ in pairs}) == 1 or len({element for _, element in pairs}) < len(pairs)
-
-
-def _years(cells: Sequence[str]) -> set[int]:
+def _years(column: TableColumn) -> set[int]:
     """The years in a column that has no full dates."""
-    found = [re.fullmatch(_YEAR, cell) for cell in cells if re.search(r"\d", cell)]
-    return {int(each[1]) for each in found if each} if all(found) else set()
+    years = {year_of(cell) for cell in column.cells if re.search(r"\d", cell)}
+    return set(filter(None, years)) if all(years) else set()
 
 
-def pair_dates(
-    headings: list[Heading],
-    titles: Row,
-    contents: list[list[str]],
-    mapped: Mapping[int, str],
-    previous_date: str | None,
-) -> None:
+def _may_be_a_history(columns: Columns, years: TableColumn) -> bool:
+    """Whether a column has one year, or gives some element several, as a history of surveys does."""
+    pairs = {pair for pair in zip(years.cells, keys_by_row(columns, "element", "course"), strict=True) if pair[0]}
+    return len(set(years.filled)) == 1 or len({element for _, element in pairs}) < len(pairs)
+
+
+def pair_dates(columns: Columns, previous_date: str | None) -> None:
     """Where a row holds several surveys, date each column of readings. `previous_date` is the title block's."""
-    earlier = _earlier_columns(headings, titles, contents, mapped)
-    readings = [at for at, each in earlier.items() if each.role in _READ]
-    dates = [at for at, each in earlier.items() if each.role == "date"]
-    pairs = dict.fromkeys(readings, dates[0]) if len(dates) == 1 else _pairs(titles, dates, readings)
-    for at in dates:
-        if at not in mapped and any(each.role == "date" and other != at for other, each in enumerate(headings)):
-            headings[at] = Heading("other")
-    for at in readings:
-        if at in pairs or earlier[at].date:
-            headings[at] = evolve(earlier[at], role="reading")
+    earlier = _earlier_columns(columns)
+    readings = [each for each, meaning in earlier.items() if meaning.role in _READ]
+    dates = [each for each, meaning in earlier.items() if meaning.role == "date"]
+    pairs = dict.fromkeys(readings, dates[0]) if len(dates) == 1 else _pairs(dates, readings)
+    for column in unmapped(dates):
+        if any(other is not column for other in having(columns, "date")):
+            column.take(Meaning("other"))
+    for column in readings:
+        if column in pairs or earlier[column].date:
+            column.take(earlier[column]._replace(role="reading"))
         elif previous_date and not dates:
-            headings[at] = evolve(earlier[at], role="reading", date=previous_date)
-        elif at not in mapped:
-            warning = f"'{titles[at]}' has no date, so it is not used. To use it, put its date into its title."
-            headings[at] = evolve(headings[at], role="other", reason="an earlier survey with no date", warning=warning)
-    _join(headings, pairs)
-    dates = [at for at, each in enumerate(headings) if each.role == "date"]
-    readings = [
-        at
-        for at, each in enumerate(headings)
-        if each.role in _READ and not each.date and at not in pairs and at not in dates
-    ]
-    _join(headings, _pairs(titles, dates, readings))
+            column.take(earlier[column]._replace(role="reading", date=previous_date))
+        elif not column.mapped:
+            column.role, column.reason = "other", "an earlier survey with no date"
+            column.warning = Message(
+                "undated-earlier-survey",
+                "'{title}' has no date, so it is not used. To use it, put its date into its title.",
+                title=column.title,
+            )
+    _join(pairs)
+    undated = [each for each in having(columns, *_READ) if not each.date and each not in pairs]
+    _join(_pairs(having(columns, "date"), undated))
 
 
-def _earlier_columns(
-    headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]
-) -> dict[int, Heading]:
-    """The columns of an earlier survey, each with the heading that it would have as the present one's."""
-    word = _PREVIOUS if any(re.search(_PREVIOUS, title) for title in titles) else _LAST
-    marked = [at for at, title in enumerate(titles) if re.search(word, title)]
-    if not any(each.role in (*_READ, "summary") and at not in marked for at, each in enumerate(headings)):
+def _earlier_columns(columns: Columns) -> dict[TableColumn, Meaning]:
+    """The columns of an earlier survey, each with the meaning that it would have as the present one's."""
+    word = pattern(_PREVIOUS if any(pattern(_PREVIOUS).search(each.title) for each in columns) else _LAST)
+    marked = [each for each in columns if word.search(each.title)]
+    if all(each in marked for each in having(columns, *_READ, "summary")):
         return {}
     earlier = {}
-    for at in marked:
-        cells = [cell for cell in contents[at] if not is_no_reading(cell)]
-        plain = heading_of(re.sub(word, " ", titles[at]).strip())
-        if at in mapped:
-            earlier[at] = headings[at]
-        elif plain.role == "date" or (cells and not plain.unit and not plain.kind and all(map(_is_date, cells))):
-            earlier[at] = Heading("date")
-        elif (plain.kind or THICKNESS) in mapped.values():
-            # The user's own list of such columns is complete.
-            continue
-        elif plain.role in (*_READ, "blank") and any(map(is_number, cells)):
-            earlier[at] = evolve(plain, role="reading")
+    for column in marked:
+        cells, plain = column.given, meaning_of(word.sub(" ", column.title).strip())
+        # If the user names any columns of a kind, those are all there are.
+        is_ruled_out = any(each.mapped == (plain.kind or THICKNESS) for each in columns)
+        if column.mapped:
+            earlier[column] = column.meaning
+        elif plain.role == "date" or (cells and not plain.unit and not plain.kind and all(map(is_date, cells))):
+            earlier[column] = Meaning("date")
+        elif not is_ruled_out and plain.role in (*_READ, "blank") and any(map(is_number, cells)):
+            earlier[column] = plain._replace(role="reading")
     return earlier
 
 
-def _is_date(cell: str) -> bool:
-    return latest_day(cell).year > 1
-
-
-def _pairs(titles: Row, dates: list[int], readings: list[int]) -> dict[int, int]:
-    """Each reading's date, by column: the one with its number, or else the one that it stands beside."""
+def _pairs(dates: Columns, readings: Columns) -> dict[TableColumn, TableColumn]:
+    """The column that dates each column of readings: the one with its number, or else the one that it stands beside."""
     if len(dates) < 2 or not readings:
         return {}
 
-    def number(at: int) -> tuple[str, ...]:
-        return tuple(re.findall(r"\d+", words_of(titles[at])))
+    def number(column: TableColumn) -> tuple[str, ...]:
+        return tuple(re.findall(r"\d+", column.words))
 
-    numbered = {number(at): at for at in dates}
-    if len(numbered) == len(dates) and {number(at) for at in readings} == set(numbered):
-        return {at: numbered[number(at)] for at in readings}
-    if dates[0] < readings[0]:
-        pairs = {at: max(date for date in dates if date < at) for at in readings}
-    elif dates[-1] > readings[-1]:
-        pairs = {at: min(date for date in dates if date > at) for at in readings}
+    numbered = {number(each): each for each in dates}
+    if len(numbered) == len(dates) and set(map(number, readings)) == set(numbered):
+        return {each: numbered[number(each)] for each in readings}
+    if dates[0].at < readings[0].at:
+        pairs = {each: next(date for date in reversed(dates) if date.at < each.at) for each in readings}
+    elif dates[-1].at > readings[-1].at:
+        pairs = {each: next(date for date in dates if date.at > each.at) for each in readings}
     else:
         return {}
     return pairs if set(pairs.values()) == set(dates) else {}
 
 
-def _join(headings: list[Heading], pairs: Mapping[int, int]) -> None:
+def _join(pairs: dict[TableColumn, TableColumn]) -> None:
     for reading, date in pairs.items():
-        headings[reading] = evolve(headings[reading], date_column=date)
-        headings[date] = Heading("paired_date")
+        reading.dated_by = date
+        date.take(Meaning("paired_date"))

@@ -1,340 +1,210 @@
-"""Settling what each column of a table holds, from its heading, its content and the user's mapping."""
+"""Which columns say what a row is of: the tank, the element, the course, the location, the date or the age."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
-from statistics import median
-
-from attrs import evolve
+from collections.abc import Iterable, Sequence
 
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.survey.columns.dates import pair_dates, settle_years
-from tankframe.inputs.survey.columns.meanings import (
-    GREATEST,
-    KEYS,
-    LEAST,
-    REMARK,
-    Heading,
-    heading_of,
-    is_one_of_a_run,
-    per_cent_unit,
-    says_measured,
-    strange_words,
+from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, keys_by_row, share_of, unmapped
+from tankframe.inputs.survey.columns.meanings import KEYS, Meaning, meaning_of
+from tankframe.inputs.survey.parts import (
+    FITTING,
+    SHELL,
+    element_of,
+    has_landmark,
+    is_only_landmark,
+    may_name_part,
+    tank_key,
 )
-from tankframe.inputs.survey.columns.numbers import settle_by_values, settle_design_values
-from tankframe.inputs.survey.coordinates import COORDINATES, DEGREES, Axis, split_unit
-from tankframe.inputs.survey.labels import (
-    note_tank_lookalikes,
-    note_zone_lookalikes,
-    settle_element_names,
-    settle_tank,
-)
-from tankframe.inputs.survey.layout.grids import grid_of
-from tankframe.inputs.survey.layout.header import Row
-from tankframe.inputs.survey.names import element_of, words_of
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS
-from tankframe.inputs.survey.sides import SIDE_TITLE, face_of
-from tankframe.inputs.survey.values import LOST, REMAINING, SHARE_LOST, is_no_reading, is_number
-from tankframe.kernel.errors import UnsuitableError, suggest
-from tankframe.kernel.sheets import column_letters, is_error
+from tankframe.inputs.survey.records import keys_named
+from tankframe.inputs.survey.values import figures_of, is_no_reading, is_whole
+from tankframe.inputs.words import is_just, says, words_of
+from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import Row
 
-# Beside one of these, a column "N" is north, and not a serial number.
-_COMPASS = {"s", "e", "w"}
 # The share of a column's cells that must be of a sort, for the column to count as one of that sort.
 _DATE_SHARE = 0.8
 _ELEMENT_SHARE = 0.6
-_NUMBER_SHARE = 0.5
-# A column looks like readings if its median is between these multiples of theirs.
-_ALIKE_FROM, _ALIKE_TO = 0.6, 1.4
-
-_PER_CENT_ROLES = {LOSS_PERCENT: LOST, "remaining_percent": REMAINING, "loss_share": SHARE_LOST}
+# The roles of the columns whose text may turn out to name tanks or elements.
+_FREE = ("unknown", "blank", "location", "other")
+_EQUIPMENT = "(?:{tank.before-equipment} )?{tank.equipment}(?: {tank.after-equipment})*"
 
 
-class NoReadingsError(UnsuitableError):
-    """A table has no column of readings. That is a fault only if no other table has."""
+def _are_all(cells: Iterable[str], template: str) -> bool:
+    return all(is_just(words_of(cell), template) for cell in set(cells))
 
 
-def settle_columns(
-    titles: Row,
-    sample: Sequence[Row],
-    mapping: Mapping[str, Sequence[str]],
-    *,
-    dates: Sequence[str] = (),
-    previous_date: str | None = None,
-    tank: str | None = None,
-) -> list[Heading]:
-    """A heading for each column, with its final role. `mapping` is the user's: the columns' names, by role.
-
-    `dates` are those that are given for the survey outside the table, and `previous_date` for the one before.
-    `tank` is the one that is asked for.
-    """
-    sample = [[*row, *[""] * (len(titles) - len(row))] for row in sample]
-    contents = [[row[at] for row in sample if at < len(row) and row[at]] for at in range(len(titles))]
-    headings = [heading_of(title) for title in titles]
-    if grid := grid_of(titles):
-        # A distance's unit is not that of the readings under it.
-        headings[grid.corner :] = [
-            Heading("location"),
-            *(Heading("reading" if title else "blank") for title in titles[grid.corner + 1 :]),
-        ]
-    mapped = _mapped(titles, mapping)
-    for at, heading in enumerate(headings):
-        role = mapped.get(at)
-        if role in (THICKNESS, PIT_DEPTH):
-            headings[at] = evolve(heading, role="reading", kind=role, axis=None)
-            if heading.kind == LOSS_PERCENT:
-                headings[at] = evolve(headings[at], unit=None)
-        elif role in _PER_CENT_ROLES:
-            headings[at] = evolve(heading, role="reading", kind=LOSS_PERCENT, unit=_PER_CENT_ROLES[role], axis=None)
-        elif role in COORDINATES:
-            unit = DEGREES if role == "angle" else split_unit(titles[at])[1]
-            headings[at] = Heading("coordinate", axis=Axis(role, unit))
-        elif role:
-            headings[at] = evolve(heading, role="other" if role == "ignore" else role, axis=None)
-        elif heading.role in mapping or (
-            heading.role in ("reading", "position", "doubtful", "summary", "unknown", "blank")
-            and (heading.kind or THICKNESS) in mapping
-        ):
-            headings[at] = evolve(heading, role="location" if heading.role in KEYS else "other")
-    for at in (at for at in range(len(titles)) if at not in mapped):
-        headings[at] = _by_content(headings[at], titles[at], contents[at])
-    _refuse_shares(headings, titles, contents, mapped)
-    settle_tank(headings, titles, contents, mapped, tank)
-    settle_years(headings, titles, sample, mapped, dates)
-    pair_dates(headings, titles, contents, mapped, previous_date)
-    _settle_keys(headings, titles, contents, mapped)
-    settle_element_names(headings, titles, sample, mapped)
-    _settle_bottom(headings, titles)
-    _settle_readings(headings, titles, sample, contents, mapped)
-    note_tank_lookalikes(headings, titles, sample, mapped)
-    note_zone_lookalikes(headings, titles, sample)
-    return headings
-
-
-def _mapped(titles: Row, mapping: Mapping[str, Sequence[str]]) -> dict[int, str]:
-    """The roles that the user gives, by column index. A column is named by its title, or else by its letter."""
-    roles: dict[int, str] = {}
-    for role, names in mapping.items():
-        for name in names:
-            places = [at for at, title in enumerate(titles) if title and words_of(title) == words_of(name)]
-            places = places or [at for at in range(len(titles)) if column_letters(at) == name]
-            if not places:
-                raise UnsuitableError(f"there is no column '{name}'", suggest(name, filter(None, titles)))
-            roles |= dict.fromkeys(places, role)
-    return roles
-
-
-def _share(cells: Sequence[str], test: Callable[[str], object]) -> float:
-    return sum(bool(test(cell)) for cell in cells) / max(len(cells), 1)
-
-
-def _by_content(heading: Heading, title: str, cells: list[str]) -> Heading:
-    """The heading, if its cells bear out that it holds a coordinate, the side or a per cent."""
-    words, cells = words_of(title), [cell for cell in cells if not is_no_reading(cell)]
-    if heading.axis:
-        return heading if heading.role == "location" else Heading("coordinate", axis=heading.axis)
-    if re.fullmatch(SIDE_TITLE, words) and (not cells or any(map(face_of, cells))):
-        return Heading("side")
-    if cells and all(cell.endswith("%") for cell in cells) and (unit := per_cent_unit(words)):
-        return evolve(heading, role="reading", kind=LOSS_PERCENT, unit=unit)
-    return heading
-
-
-def _refuse_shares(headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]) -> None:
-    """A workbook stores 35% as 0.35, which must not pass for a loss of 0.35%."""
-    has_lengths = any(
-        each.role == "reading" and each.kind != LOSS_PERCENT and cells
-        for each, cells in zip(headings, contents, strict=True)
-    )
-    for at, heading in enumerate(headings):
-        if heading.kind != LOSS_PERCENT or heading.role != "reading" or at in mapped:
+def settle_tank(columns: Columns, wanted: str | None) -> None:
+    """If no title says "Tank", find the column that names the tanks by its cells. `wanted` is the tank asked for."""
+    if having(columns, "tank"):
+        return
+    scores = {}
+    for column in unmapped(having(columns, *_FREE, "element", "unit", "kind")):
+        if column.axis or not (cells := column.given):
             continue
-        values = [float(cell.replace(",", ".")) for cell in contents[at] if re.fullmatch(r"\d*[.,]?\d+", cell)]
-        if not 0 < max(values, default=0) <= 1:
-            continue
-        if not has_lengths:
-            roles = (
-                "`loss_share` or `loss_percent`" if heading.unit == LOST else "`remaining_percent` if it is in per cent"
-            )
-            raise UnsuitableError(
-                f"'{titles[at]}' has no value above 1, so {max(values):g} could mean {100 * max(values):g}%",
-                f"Write the cells as text with a % sign, or name the column under `columns`, as {roles}.",
-            )
-        headings[at] = Heading("unknown")
+        is_titled = is_just(column.words, _EQUIPMENT)
+        may_be = is_titled or not (says(column.words, "{title.place}") or any(map(is_whole, cells)))
+        scores[column] = (
+            bool(may_be and wanted and tank_key(wanted) in set(map(tank_key, cells))),
+            _are_all(cells, "{tank.name}") and not any(map(element_of, cells)),
+            is_titled and _are_all(cells, r"(?:\d+ )?(?:[^\W\d]{1,4} )?\d+(?: \w)?|{tank.name}"),
+            # T-104 is a tank, but T4 may be a point.
+            may_be and _are_all(cells, r"(?:\d+ )?{tank.letter} \d{3,}(?: \w)?") and len(set(cells)) < len(cells),
+        )
+    best = max(scores, key=scores.__getitem__, default=None)
+    if best and any(scores[best]):
+        best.take(Meaning("tank"))
 
 
-def _settle_keys(headings: list[Heading], titles: Row, contents: list[list[str]], mapped: Mapping[int, str]) -> None:
-    """Settle, in `headings`, which columns give the date, the age, the element and the other keys."""
-
-    def places(*roles: str) -> list[int]:
-        return [at for at, heading in enumerate(headings) if heading.role in roles]
-
-    def set_role(at: int, role: str) -> None:
-        headings[at] = evolve(headings[at], role=role)
-
-    keys = [words_of(titles[at]) for at in places(*KEYS) if at not in mapped]
-    if len(set(keys)) < len(keys) and not mapped:
+def settle_keys(columns: Columns) -> None:
+    """Settle which columns give the date, the age, the element and the other keys."""
+    titles = [each.words for each in having(columns, *KEYS)]
+    if len(set(titles)) < len(titles) and not any(each.mapped for each in columns):
         raise UnsuitableError(
             "the header repeats itself, as if tables stood side by side",
             "Put one under the other, or name one's `columns` by their letters.",
         )
-    for at in places("date"):
-        if (
-            at not in mapped
-            and contents[at]
-            and all(re.fullmatch(r"\d{1,3}([.,]\d\d?)?", cell) for cell in contents[at])
-        ):
-            set_role(at, "age")
-    if not places("date", "age", "paired_date"):
-        for at in places("unknown", "blank"):
-            if at not in mapped and _share(contents[at], possible_dates) > _DATE_SHARE:
-                set_role(at, "date")
-    if "element" not in mapped.values():
-        # The column that names the most elements is theirs, whatever its title.
-        declared = places("element")
-        others = [
-            at
-            for at in places("location", "unknown", "blank", "kind", "other")
-            if at not in mapped and not places("course") and not re.search(REMARK, words_of(titles[at]))
-        ]
-        shares = {at: _share(contents[at], element_of) for at in (*declared, *others)}
-        eligible = [
-            at
-            for at, share in shares.items()
-            if share > _ELEMENT_SHARE or (at in declared and _share(contents[at], str.isdecimal) < 1)
-        ]
-        best = max(eligible, key=lambda at: (at in declared and shares[at] > 0, shares[at]), default=None)
-        if best is None and declared and not places("course"):
-            best = declared[0]
-        for at in {*declared, *([] if best is None else [best])}:
-            set_role(at, "element" if at == best else "location")
+    for column in unmapped(having(columns, "date")):
+        if share_of(column.filled, lambda cell: re.fullmatch(r"\d{1,3}([.,]\d\d?)?", figures_of(cell))) == 1:
+            column.role = "age"
+    if not having(columns, "date", "age", "paired_date"):
+        for column in unmapped(having(columns, "unknown", "blank")):
+            if share_of(column.filled, possible_dates) > _DATE_SHARE:
+                column.role = "date"
+    if not any(each.mapped == "element" for each in columns):
+        _settle_element(columns)
     for role in ("date", "age", "tank", "course", "unit"):
-        if len(places(role)) > 1:
-            both = " and ".join(f"'{titles[at]}'" for at in places(role))
+        if len(rivals := having(columns, role)) > 1:
+            both = " and ".join(f"'{each.title}'" for each in rivals)
             raise UnsuitableError(f"{both} could each be the {role}", f"Name one as `{role}` under `columns`.")
+    _settle_other_names(columns)
+    _settle_bottom(columns)
 
 
-def _settle_bottom(headings: list[Heading], titles: Row) -> None:
+def _settle_element(columns: Columns) -> None:
+    """The column that names the most elements is theirs, whatever its title."""
+    titled, has_courses = having(columns, "element"), bool(having(columns, "course"))
+    others = [
+        each
+        for each in unmapped(having(columns, *_FREE, "kind"))
+        if not (has_courses or says(each.words, "{title.remark}"))
+    ]
+    shares = {each: share_of(each.filled, element_of) for each in (*titled, *others)}
+    eligible = [
+        each
+        for each, share in shares.items()
+        if share > _ELEMENT_SHARE or (each in titled and share_of(each.filled, is_whole) < 1)
+    ]
+    best = max(eligible, key=lambda each: (each in titled and shares[each] > 0, shares[each]), default=None)
+    for column in titled:
+        column.role = "location"
+    if best := best or (titled[0] if titled and not has_courses else None):
+        best.role = "element"
+
+
+def _settle_other_names(columns: Columns) -> None:
+    """An unused column that names elements is read as their location. Beside courses, "Shell" marks the elements'."""
+    for column in unmapped(having(columns, *_FREE, "kind")):
+        named = [element_of(cell) for cell in column.filled]
+        if column.axis or not any(named) or says(column.words, "{title.remark}"):
+            continue
+        lacks_elements = having(columns, "course") and not having(columns, "element")
+        if lacks_elements and SHELL in named and named.count(None) < len(named) / 2:
+            column.take(Meaning("element"))
+        elif column.role != "kind" or all(named):
+            column.take(Meaning("location"))
+
+
+def _settle_bottom(columns: Columns) -> None:
     """Beside a column of elements, or beside "Top", "Bottom" is a place on the plate, and not the tank's floor."""
-    words = [words_of(title) for title in titles]
-    beside_top = any(re.search(r"\b(?:top|upper|mid|middle)\b(?! (?:side|course|ring))", each) for each in words)
-    beside_elements = any(heading.role in ("element", "course") for heading in headings)
-    for at, heading in enumerate(headings):
-        if heading.element != "bottom" or not re.search(r"\b(?:bottom|btm)\b", words[at]):
+    beside_top = any(says(each.words, "{place.upper-title}") for each in columns)
+    beside_elements = having(columns, "element", "course")
+    for column in columns:
+        is_place = beside_top or (beside_elements and not meaning_of(column.title).kind)
+        if is_place and column.element == "bottom" and says(column.words, "{place.lower}"):
+            column.element = None
+
+
+def warn_of_hidden_tanks(columns: Columns) -> None:
+    """Warn of an unused column that splits the table as tanks would: into blocks that each repeat the elements."""
+    if having(columns, "tank"):
+        return
+    elements = keys_by_row(columns, "element", "course")
+    for column in unmapped(having(columns, *_FREE)):
+        if column.axis or says(column.words, "{title.place}"):
             continue
-        if beside_top or (beside_elements and not heading_of(titles[at]).kind):
-            headings[at] = evolve(heading, element=None)
-
-
-def _settle_readings(
-    headings: list[Heading], titles: Row, sample: Sequence[Row], contents: list[list[str]], mapped: Mapping[int, str]
-) -> None:
-    """Settle, in `headings`, which columns hold readings and which hold their summaries."""
-    first_words = {words_of(title).partition(" ")[0] for title in titles}
-    for at, heading in enumerate(headings):
-        if at in mapped:
-            continue
-        numeric = _share([cell for cell in contents[at] if not is_error(cell)], is_number) > _NUMBER_SHARE
-        follows_readings = at > 0 and headings[at - 1].role == "reading"
-        has_no_words = heading.role == "blank" or (heading.role == "position" and titles[at].isdecimal())
-        if follows_readings and numeric and has_no_words:
-            heading = headings[at - 1]
-        elif heading.role == "position":
-            if words_of(titles[at]) == "n" and not first_words & _COMPASS:
-                heading = evolve(heading, role="location")
-            else:
-                heading = evolve(heading, role="reading" if numeric or not contents[at] else "unknown")
-        headings[at] = heading
-    settle_by_values(headings, titles, sample, mapped)
-    for kind in (THICKNESS, PIT_DEPTH):
-        of_kind = [at for at, each in enumerate(headings) if (each.kind or THICKNESS) == kind and at not in mapped]
-        surveys: dict[tuple[int | None, bool], list[int]] = {}
-        for at in of_kind:
-            surveys.setdefault((headings[at].date_column, bool(headings[at].date)), []).append(at)
-        for columns in surveys.values():
-            _settle_doubts(headings, titles, columns)
-        for at, role in _summaries(headings, titles, of_kind, kind).items():
-            headings[at] = evolve(headings[at], role=role)
-    settle_design_values(headings, titles, sample, mapped)
-    _refuse_lookalikes(headings, titles, contents)
-
-
-def _settle_doubts(headings: list[Heading], titles: Row, of_kind: list[int]) -> None:
-    """A doubtful title holds readings if nothing else does.
-
-    Beside "Measured", or beside a run such as "North" and "South", a bare "Thickness" is doubtful too.
-    """
-    read = [at for at in of_kind if headings[at].role == "reading"]
-    run = [at for at in read if is_one_of_a_run(titles, at)]
-    # A lone "t" says no more than "Thickness" does.
-    symbols = [at for at in read if re.fullmatch(r"t(?: mm| in| inch\w*)?", words_of(titles[at]))]
-    measured = [at for at in read if says_measured(titles[at]) and at not in symbols]
-    bare = [at for at in read if not (at in measured or at in run or headings[at].element or headings[at].date)]
-    if symbols and not measured and (others := [at for at in bare if at not in symbols]):
-        raise UnsuitableError(
-            f"'{titles[symbols[0]]}' or '{titles[others[0]]}' could hold the thicknesses",
-            "Name the measured one as `thickness` under `columns`.",
-        )
-    if len(run) > 1 or measured:
-        for at in (at for at in bare if headings[at].kind == THICKNESS or at in symbols):
-            headings[at] = evolve(headings[at], role="unknown")
-            if not any(headings[other].unit for other in run):
-                for other in run:
-                    headings[other] = evolve(headings[other], unit=headings[at].unit)
-    doubtful = [at for at in of_kind if headings[at].role == "doubtful"]
-    alike = len({tuple(strange_words(words_of(titles[at]))) for at in doubtful}) == 1
-    for at in doubtful:
-        headings[at] = evolve(headings[at], role="reading" if alike and not read else "unknown")
-
-
-def _summaries(headings: list[Heading], titles: Row, of_kind: list[int], kind: str) -> dict[int, str]:
-    """The roles of the summaries of one kind, by column index.
-
-    The worst summary is a `fallback` if it is surely measured. A plain "minimum" may be the required one.
-    """
-    summaries = {at: words_of(titles[at]) for at in of_kind if headings[at].role == "summary"}
-    least, greatest = (
-        [at for at, words in summaries.items() if re.search(pattern, words)] for pattern in (LEAST, GREATEST)
-    )
-    means = [at for at in summaries if at not in least + greatest]
-    if kind == PIT_DEPTH:
-        return dict.fromkeys(greatest, "fallback")
-    no_readings = not any(each.role == "reading" and each.kind in (None, THICKNESS) for each in headings)
-    roles = {at: "fallback" if says_measured(titles[at]) or (no_readings and means) else "warn_only" for at in least}
-    return roles if not no_readings or "fallback" in roles.values() else roles | dict.fromkeys(means, "fallback")
-
-
-def _refuse_lookalikes(headings: list[Heading], titles: Row, contents: list[list[str]]) -> None:
-    """A column of unknown title whose numbers look like the readings is neither taken nor dropped on a guess."""
-
-    def median_of(cells: list[str]) -> float | None:
-        values = [float(cell.replace(",", ".")) for cell in cells if re.fullmatch(r"\d*[.,]?\d+", cell)]
-        return median(values) if len(values) > len(cells) / 2 else None
-
-    def all_whole(cells: list[str]) -> bool:
-        return all(cell.isdecimal() for cell in cells)
-
-    read = [at for at, heading in enumerate(headings) if heading.role == "reading"]
-    fix = "Name it under `columns`, as `thickness`, `pit_depth` or `ignore`."
-    for at in (at for at, heading in enumerate(headings) if heading.role in ("unknown", "blank")):
-        own_median = median_of(contents[at])
-        for other in read:
-            level = median_of(contents[other])
-            alike = own_median and level and _ALIKE_FROM < own_median / level < _ALIKE_TO
-            # What is called the thickness, and is less than the readings, is no nominal one.
-            is_titled = heading_of(titles[at]).role == "reading" and headings[at].kind == THICKNESS
-            is_less = is_titled and own_median and level and own_median < level and headings[other].kind != PIT_DEPTH
-            if is_less or (alike and all_whole(contents[at]) == all_whole(contents[other])):
-                raise UnsuitableError(f"column {column_letters(at)}, '{titles[at]}', may hold readings", fix)
-    for at in read:
-        # As in `roof,2,9` under `element,thickness,note`.
-        split = at + 1 < len(titles) and re.match("note|comment|remark|прим", words_of(titles[at + 1]))
-        if split and contents[at + 1] and all_whole(contents[at] + contents[at + 1]):
-            raise UnsuitableError(
-                f"'{titles[at + 1]}' holds only digits, as if decimal commas had split the readings", "Use semicolons."
+        pairs = {(cell, element) for cell, element in zip(column.cells, elements, strict=True) if cell}
+        names = list(dict.fromkeys(column.filled))
+        repeats = len(pairs) > len({element for _, element in pairs})
+        if column.role == "unknown":
+            are_tags = _are_all(names, r"(?:\d+ )?[^\W\d]{1,4} \d+(?: \w)?")
+        else:
+            # A serial number is new on each row.
+            are_tags = _are_all(names, r"{tank.letter} \d\d+") and len(names) < len(column.filled)
+        say_tank = _are_all(names, r"(?:\w+ )*{tank.mention}(?: \w+)*")
+        if len(names) > 1 and (is_just(column.words, _EQUIPMENT) or ((are_tags or say_tank) and repeats)):
+            column.warning = Message(
+                "column-may-name-tanks",
+                "'{title}' may name several tanks ({names}), but all its rows are read as one tank's. "
+                "Name it under {columns}, as {tank} or {location}.",
+                title=column.title,
+                names=", ".join(name[:20] for name in names[:3]),
+                **keys_named("columns", "tank", "location"),
             )
-    if not any(heading.role in ("reading", "fallback") for heading in headings):
-        listed = ", ".join(f"'{title}'" for title in titles if title)
-        raise NoReadingsError(
-            f"none of {listed[:300]} is known to hold readings",
-            "Name them under `columns`, as `thickness` or `pit_depth`.",
-        )
+
+
+def warn_of_hidden_elements(columns: Columns) -> None:
+    """Warn of an unknown column that has one word for all the courses, and others where the course is blank."""
+    if not (courses := having(columns, "course")) or having(columns, "element"):
+        return
+    end = 1 + max((row for row, cell in enumerate(courses[0].cells) if cell), default=0)
+    for column in having(columns, "unknown"):
+        shell = set(filter(None, column.cells[:end]))
+        rest = {cell for cell in column.cells[end:] if re.search(r"[^\W\d]{3}", cell)} - shell
+        if len(shell) == 1 and rest:
+            column.warning = Message(
+                "column-may-name-elements",
+                "'{title}' may name the elements, but rows such as '{cell}' are read as the last course's. "
+                "Name it under {columns}, as {element} or {location}.",
+                title=column.title,
+                cell=min(rest)[:40],
+                **keys_named("columns", "element", "location"),
+            )
+
+
+def cells_naming_parts(columns: Columns, rows: Sequence[Row]) -> dict[TableColumn, set[str]]:
+    """By column of free text: its cells, in all the table's rows, that name a part other than the shell.
+
+    Among "Top" and "Middle", or beside a course, "Bottom" is a place. So is a fitting in a column of places.
+    """
+    courses, found = having(columns, "course"), {}
+    for column in (each for each in having(columns, *_FREE) if not each.axis):
+        at = column.at
+        cells = {row[at] for row in rows if at < len(row)}
+        if not (texts := set(filter(may_name_part, cells))):
+            continue
+        names = {text for text in texts if element_of(text) in ("bottom", "roof") and not is_only_landmark(text)}
+        on_courses = {
+            row[at]
+            for each in courses
+            for row in rows
+            if max(at, each.at) < len(row) and not is_no_reading(row[each.at])
+        }
+        bottoms = {text for text in names if says(words_of(text), "{place.lower-cell}")}
+        if bottoms & on_courses or (bottoms and any(says(cell, "{place.upper}") for cell in cells)):
+            names -= bottoms
+        if courses and column.role == "location" and not says(column.words, "{title.place}"):
+            names |= {text for text in texts - on_courses if element_of(text) == FITTING and not has_landmark(text)}
+        if names:
+            found[column] = set[str](names)
+    return found
+
+
+def word_for_shell(columns: Columns) -> str | None:
+    """An unknown name that stands beside several courses, while no other name does, is the shell's."""
+    elements, courses = having(columns, "element"), having(columns, "course")
+    if not (elements and courses):
+        return None
+    pairs = {pair for pair in zip(elements[-1].cells, courses[-1].cells, strict=True) if all(pair)}
+    names = {name for name, _ in pairs}
+    return min(names) if len(names) == 1 and len(pairs) > 1 and element_of(min(names)) is None else None

@@ -1,34 +1,32 @@
 """What a column's numbers say of it: that it counts the rows, copies another column, or gives a design value."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
-from attrs import evolve
-
-from tankframe.inputs.survey.columns.meanings import Heading, is_one_of_a_run
-from tankframe.inputs.survey.layout.header import Row
-from tankframe.inputs.survey.names import words_of
-from tankframe.inputs.survey.records import LOSS_PERCENT, THICKNESS
-from tankframe.inputs.survey.values import millimetres_in
+from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, keys_by_row, unmapped
+from tankframe.inputs.survey.columns.meanings import Meaning
+from tankframe.inputs.survey.records import keys_named
+from tankframe.inputs.survey.values import figures_of, millimetres_in
+from tankframe.inputs.words import says
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import LOSS_PERCENT, THICKNESS
 
 # A column is a copy if this share of its rows agree. The rest may have been typed over.
 _COPY_SHARE = 0.8
 # No plate reads this many times as thick in one column as in all the others.
 _IMPLAUSIBLE_RATIO = 4
 _FEWEST_COUNTED = 3
-# Beside a run of readings, API 653's "actual" thickness is worked out from them.
-_ACTUAL = r"\bt?act(?:ual)?\b"
 # A nominal thickness is less than this many times its readings.
 _MOST_OVER_READINGS = 2
 _STATISTICS: dict[str, Callable[[Sequence[float]], float]] = {
-    "least": min,
-    "mean": fmean,
-    "greatest": max,
-    "median": median,
+    "the least of its row's readings": min,
+    "the mean of its row's readings": fmean,
+    "the greatest of its row's readings": max,
+    "the median of its row's readings": median,
 }
 
 
@@ -43,24 +41,20 @@ class _Number(NamedTuple):
 _Numbers = dict[int, _Number]
 
 
-def _numbers(sample: Sequence[Row], at: int, unit: str | None = None) -> _Numbers:
+def _numbers(column: TableColumn, unit: str | None = None) -> _Numbers:
     """A column's positive numbers; in mm, if there is a unit."""
     scale = millimetres_in(unit) if unit else 1.0
     numbers = {}
-    for place, row in enumerate(sample):
-        found = re.fullmatch(r"\d{1,9}|\d{0,9}[.,](\d+)", row[at])
-        if found and (value := float(row[at].replace(",", "."))):
+    for row, cell in enumerate(column.cells):
+        if cell.kind == "number" and 0 < cell.value < 1e9:
             # A whole number has more likely lost its ".0" than been rounded.
-            decimals = len(found[1] or "0")
-            numbers[place] = _Number(value * scale, 0.501 * 10.0**-decimals * scale)
+            decimals = len(re.sub(r"^[^.,]*[.,]?", "", figures_of(cell))) or 1
+            numbers[row] = _Number(cell.value * scale, 0.501 * 10.0**-decimals * scale)
     return numbers
 
 
-def settle_by_values(headings: list[Heading], titles: Row, sample: Sequence[Row], mapped: Mapping[int, str]) -> None:
-    """Of the columns whose titles suggest readings, set aside those whose numbers say otherwise."""
-    free = [at for at, each in enumerate(headings) if at not in mapped and each.kind != LOSS_PERCENT]
-    _settle_labels(headings, titles, sample, free)
-    _settle_copies(headings, titles, sample, free)
+def _lengths(columns: Columns, *roles: str) -> list[TableColumn]:
+    return [each for each in having(columns, *roles) if each.kind != LOSS_PERCENT]
 
 
 def _counts(values: Sequence[float]) -> bool:
@@ -71,50 +65,74 @@ def _counts(values: Sequence[float]) -> bool:
     return len(values) >= _FEWEST_COUNTED and all(after == before + 1 for before, after in steps)
 
 
-def _settle_labels(headings: list[Heading], titles: Row, sample: Sequence[Row], free: Sequence[int]) -> None:
+def set_aside_counters(columns: Columns) -> None:
     """A vague title with no unit, such as "Reading", may stand over a counter, a year or a gauge's setting."""
-    columns = {
-        at: [each.value for each in _numbers(sample, at).values()]
-        for at, heading in enumerate(headings)
-        if heading.role in ("reading", "doubtful") and heading.kind != LOSS_PERCENT
+    numbers = {
+        each: [one.value for one in _numbers(each).values()] for each in _lengths(columns, "reading", "doubtful")
     }
-    for at, values in columns.items():
-        own = headings[at]
-        if at not in free or not values or own.kind or own.unit or own.element or own.date:
+    whole = {each for each, values in numbers.items() if all(value.is_integer() for value in values)}
+    for column in unmapped(numbers):
+        values = numbers[column]
+        if not values or column.kind or column.unit or column.element or column.date:
             continue
-        are_whole = all(value.is_integer() for value in values)
-        if is_one_of_a_run(titles, at):
+        if column.in_run:
             if len(values) >= _FEWEST_COUNTED and values == list(range(1, len(values) + 1)):
-                headings[at] = Heading("location")
+                column.take(Meaning("location"))
             continue
         sure = [
-            other
-            for other, own_values in columns.items()
-            if other != at
-            and own_values
-            and (headings[other].kind or headings[other].unit or not all(each.is_integer() for each in own_values))
+            each
+            for each in numbers
+            if each is not column and numbers[each] and (each.kind or each.unit or each not in whole)
         ]
-        thicknesses = [other for other in sure if headings[other].kind in (None, THICKNESS)]
-        if are_whole and _counts(values) and (sure or len(set(values)) >= _FEWEST_COUNTED):
-            headings[at] = Heading("location")
-        elif are_whole and all(1900 <= value <= 2100 for value in values):
-            headings[at] = Heading("unknown", reason="a year")
-        elif (
-            own.role == "reading"
-            and thicknesses
-            and (
-                (are_whole and not all(value.is_integer() for other in thicknesses for value in columns[other]))
-                or min(values) > _IMPLAUSIBLE_RATIO * max(max(columns[other]) for other in thicknesses)
-            )
-        ):
-            raise UnsuitableError(
-                f"'{titles[at]}' or '{titles[thicknesses[0]]}' could hold the thicknesses, and their numbers differ",
-                "Name the measured one as `thickness` under `columns`.",
-            )
+        thicknesses = [each for each in sure if each.kind in (None, THICKNESS)]
+        if column in whole and _counts(values) and (sure or len(set(values)) >= _FEWEST_COUNTED):
+            column.take(Meaning("location"))
+        elif column in whole and all(1900 <= value <= 2100 for value in values):
+            column.take(Meaning("unknown"), reason="a year")
+        elif column.role == "reading" and thicknesses:
+            is_far_larger = min(values) > _IMPLAUSIBLE_RATIO * max(max(numbers[each]) for each in thicknesses)
+            if is_far_larger or (column in whole and not whole.issuperset(thicknesses)):
+                both = f"'{column.title}' or '{thicknesses[0].title}'"
+                raise UnsuitableError(
+                    f"{both} could hold the thicknesses, and their numbers differ",
+                    "Name the measured one as `thickness` under `columns`.",
+                )
 
 
-def _subject(heading: Heading) -> tuple[object, ...]:
-    return heading.kind or THICKNESS, heading.element, heading.date, heading.date_column, heading.face
+def set_aside_copies(columns: Columns) -> None:
+    """A column that repeats another, or the least or the mean of a run, is no further reading."""
+    units = {each.unit for each in _lengths(columns, "reading")} - {None}
+    shared = units.pop() if len(units) == 1 else None
+    numbers = {
+        each: _numbers(each, each.unit or shared) for each in _lengths(columns, "reading", "doubtful", "unknown")
+    }
+    for column in unmapped(numbers):
+        if numbers[column] and (reason := _what_it_copies(column, numbers)):
+            column.role, column.restates, column.reason = "fallback", True, reason
+
+
+def _what_it_copies(column: TableColumn, numbers: dict[TableColumn, _Numbers]) -> str | None:
+    own = numbers[column]
+    read = [
+        each
+        for each in having(numbers, "reading")
+        if each is not column and (each.subject, each.face) == (column.subject, column.face)
+    ]
+    for other in (each for each in read if each.at < column.at or column.role != "reading"):
+        if column.unit and other.unit and column.unit != other.unit:
+            if _agree(own, numbers[other]):
+                return Message("in-another-unit", "'{title}' in another unit", title=other.title)
+        elif not (column.in_run or other.in_run) and column.title != other.title and _is_same(own, numbers[other]):
+            return Message("copy-of-a-column", "a copy of '{title}'", title=other.title)
+    run = [numbers[each] for each in read if each.in_run]
+    if column.in_run or len(run) < 2:
+        return None
+    rows = {row: values for row in own if (values := [each[row].value for each in run if row in each])}
+    for reason, statistic in _STATISTICS.items():
+        if _agree(own, {row: _Number(statistic(values), 0.0) for row, values in rows.items()}):
+            return reason
+    is_actual = column.role == "reading" and says(column.words, "{title.actual}")
+    return "the governing value of its row's readings" if is_actual and rows else None
 
 
 def _agree(own: _Numbers, expected: _Numbers) -> bool:
@@ -123,67 +141,21 @@ def _agree(own: _Numbers, expected: _Numbers) -> bool:
     return bool(rows) and same >= _COPY_SHARE * len(rows)
 
 
-def _settle_copies(headings: list[Heading], titles: Row, sample: Sequence[Row], free: Sequence[int]) -> None:
-    """A column that repeats another, or the least or the mean of a run, is no further reading."""
-    units = {each.unit for each in headings if each.role == "reading" and each.kind != LOSS_PERCENT} - {None}
-    shared = next(iter(units)) if len(units) == 1 else None
-    numbers = {
-        at: _numbers(sample, at, each.unit or shared)
-        for at, each in enumerate(headings)
-        if each.role in ("reading", "doubtful", "unknown") and each.kind != LOSS_PERCENT
-    }
-    in_run = {at for at in numbers if is_one_of_a_run(titles, at)}
-
-    def copied_by(at: int) -> str | None:
-        own = headings[at]
-        read = [
-            other
-            for other in numbers
-            if other != at and headings[other].role == "reading" and _subject(headings[other]) == _subject(own)
-        ]
-        for other in (other for other in read if other < at or own.role != "reading"):
-            if own.unit and headings[other].unit and own.unit != headings[other].unit:
-                if _agree(numbers[at], numbers[other]):
-                    return f"'{titles[other]}' in another unit"
-            elif not in_run & {at, other} and titles[at] != titles[other] and _is_same(numbers[at], numbers[other]):
-                return f"a copy of '{titles[other]}'"
-        run = [numbers[other] for other in read if other in in_run]
-        if at in in_run or len(run) < 2:
-            return None
-        rows = {row: values for row in numbers[at] if (values := [each[row].value for each in run if row in each])}
-        for name, statistic in _STATISTICS.items():
-            if _agree(numbers[at], {row: _Number(statistic(values), 0.0) for row, values in rows.items()}):
-                return f"the {name} of its row's readings"
-        if own.role == "reading" and re.search(_ACTUAL, words_of(titles[at])):
-            return "the governing value of its row's readings" if rows else None
-        return None
-
-    for at in (at for at in numbers if at in free and numbers[at]):
-        if reason := copied_by(at):
-            headings[at] = evolve(headings[at], role="fallback", restates=True, reason=reason)
-
-
 def _is_same(first: _Numbers, second: _Numbers) -> bool:
     rows = first.keys() & second.keys()
     return bool(rows) and all(first[row].value == second[row].value for row in rows)
 
 
-def settle_design_values(
-    headings: list[Heading], titles: Row, sample: Sequence[Row], mapped: Mapping[int, str]
-) -> None:
+def set_aside_nominal(columns: Columns) -> None:
     """An unknown column that is constant on each plate, and never below its varying readings, is the nominal one."""
-    keys = [at for at, each in enumerate(headings) if each.role in ("tank", "element", "course")]
-    read = [at for at, each in enumerate(headings) if each.role == "reading" and each.kind in (None, THICKNESS)]
     plates: dict[tuple[str, ...], list[int]] = {}
-    plate: tuple[str, ...] = ("",) * len(keys)
-    for place, row in enumerate(sample):
-        plate = tuple(row[at] or above for at, above in zip(keys, plate, strict=True))
-        plates.setdefault(plate, []).append(place)
-    readings = [_numbers(sample, at) for at in read]
-    for at, heading in enumerate(headings):
-        if at in mapped or heading.role != "unknown" or not (own := _numbers(sample, at)):
-            continue
-        is_constant, is_telling, ratios = True, False, []
+    plate: tuple[str, ...] = ()
+    for row, keys in enumerate(keys_by_row(columns, "tank", "element", "course")):
+        plate = tuple(key or above for key, above in zip(keys, plate or keys, strict=True))
+        plates.setdefault(plate, []).append(row)
+    readings = [_numbers(each) for each in having(columns, "reading") if each.kind in (None, THICKNESS)]
+    for column in unmapped(having(columns, "unknown")):
+        own, is_constant, is_telling, ratios = _numbers(column), True, False, []
         for rows in plates.values():
             values = [own[row].value for row in rows if row in own]
             measured = [each[row].value for each in readings for row in rows if row in each]
@@ -192,8 +164,11 @@ def settle_design_values(
                 is_telling |= len(values) > 1 and len(set(measured)) > 1
                 ratios.append(values[0] / median(measured))
         if is_constant and is_telling and all(1 <= ratio < _MOST_OVER_READINGS for ratio in ratios):
-            warning = (
-                f"'{titles[at]}' is the same all over each plate, so it is taken as the nominal thickness, and is not "
-                "used. If it was measured, name it as `thickness` under `columns`."
+            warning = Message(
+                "nominal-by-its-values",
+                "'{title}' is the same all over each plate, so it is taken as the nominal thickness, and is not "
+                "used. If it was measured, name it as {thickness} under {columns}.",
+                title=column.title,
+                **keys_named("thickness", "columns"),
             )
-            headings[at] = Heading("other", reason="the nominal thickness, by its values", warning=warning)
+            column.take(Meaning("other"), reason="the nominal thickness, by its values", warning=warning)

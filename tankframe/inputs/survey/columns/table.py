@@ -1,128 +1,100 @@
-"""One table's columns, settled: which hold what, of what kind and in which unit."""
+"""One table with its columns settled: which hold what, of what kind and in which unit."""
 
-import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator
 
-from attrs import evolve, frozen
-
-from tankframe.inputs.survey.columns.keys import settle_columns
-from tankframe.inputs.survey.columns.meanings import KEYS, Heading
-from tankframe.inputs.survey.columns.positions import Whereabouts
-from tankframe.inputs.survey.layout.header import Header, Row
+from tankframe.inputs.survey.columns import keys
+from tankframe.inputs.survey.columns.column import Columns, TableColumn, columns_of, having
+from tankframe.inputs.survey.columns.dates import pair_dates, previous_date_in, settle_years
+from tankframe.inputs.survey.columns.meanings import KEYS
+from tankframe.inputs.survey.columns.positions import Positions
+from tankframe.inputs.survey.columns.readings import refuse_shares, settle_readings
+from tankframe.inputs.survey.layout.grids import grid_of
+from tankframe.inputs.survey.layout.header import Header
 from tankframe.inputs.survey.layout.title_block import Context, sole
-from tankframe.inputs.survey.names import words_of
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Column, FoundTable, Hints
-from tankframe.inputs.survey.values import is_number, millimetres_in
+from tankframe.inputs.survey.records import Column, FoundTable, Hints
+from tankframe.inputs.survey.values import millimetres_in
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.sheets import column_letters
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Sheet, column_letters, is_number
+
+# The columns are settled from this many rows under the header.
+_SAMPLE_ROWS = 200
+_TITLE_ROWS = 30
 
 
-@frozen(eq=False)
-class Layout:
-    """Columns are known by their indices. `value_columns` are those of readings and of their worst summaries.
+class Table:
+    """The table under a header. Making one raises an UnsuitableError if its columns cannot be settled.
 
-    A column's rank is its place among those of its date, so that it can be compared with another date's.
+    `values` are the columns of readings and of their worst summaries, and `keys` the index of each key's column.
+    `ranks` has those that are read, each with its place among those of its date, to match it with another date's.
     """
 
-    keys: Mapping[str, int]
-    locations: Sequence[int]
-    value_columns: Mapping[int, Heading]
-    ranks: Mapping[int, int]
-    unknown: Sequence[str]
-    table: FoundTable
-    whereabouts: Whereabouts
-    side: int | None
-    headings: Sequence[Heading]
+    def __init__(self, sheet: Sheet, header: Header, context: Context, hints: Hints) -> None:
+        self.sheet, self.header, self.grid = sheet, header, grid_of(header.titles)
+        sample = [row for row in sheet.rows[header.end : header.end + _SAMPLE_ROWS] if any(map(is_number, row))]
+        self.columns = columns = columns_of(header.titles, sample, hints.columns)
+        refuse_shares(columns)
+        keys.settle_tank(columns, hints.tank)
+        settle_years(columns, (hints.date,) if hints.date else context.dates)
+        pair_dates(columns, previous_date_in(sheet.rows[max(header.start - _TITLE_ROWS, 0) : header.start]))
+        keys.settle_keys(columns)
+        settle_readings(columns)
+        keys.warn_of_hidden_tanks(columns)
+        keys.warn_of_hidden_elements(columns)
 
-    @classmethod
-    def of(
-        cls,
-        sheet: str,
-        header: Header,
-        sample: Sequence[Row],
-        context: Context,
-        hints: Hints,
-        previous_date: str | None = None,
-    ) -> "Layout":
-        dates = (hints.date,) if hints.date else context.dates
-        headings = dict(
-            enumerate(
-                settle_columns(
-                    header.titles, sample, hints.columns, dates=dates, previous_date=previous_date, tank=hints.tank
-                )
+        self.values = having(columns, "reading", "fallback", "warn_only")
+        is_any_titled = any(each.kind in (THICKNESS, PIT_DEPTH) for each in self.values)
+        units = [_unit(each, columns, context, hints) for each in self.values]
+        for column, unit in zip(self.values, units, strict=True):
+            column.kind, column.unit = (
+                column.kind or (None if is_any_titled else sole(context.kinds)) or THICKNESS,
+                unit,
             )
-        )
-        value_columns = {at: each for at, each in headings.items() if each.role in ("reading", "fallback", "warn_only")}
-        kind = (
-            THICKNESS
-            if any(each.kind in (THICKNESS, PIT_DEPTH) for each in value_columns.values())
-            else sole(context.kinds) or THICKNESS
-        )
-        value_columns = {
-            at: evolve(each, kind=each.kind or kind, unit=_unit(each, headings, context, hints))
-            for at, each in value_columns.items()
-        }
-        no_readings = not any(each.role == "reading" for each in value_columns.values())
-        used = {
-            at: each
-            for at, each in value_columns.items()
-            if each.role == "reading" or (no_readings and each.role == "fallback")
-        }
-        whereabouts = Whereabouts.of(header.titles, sample, headings)
+        used = having(columns, "reading") or having(columns, "fallback")
+        surveys = [(each.date, each.dated_by, each.kind == LOSS_PERCENT) for each in used]
+        self.ranks = {column: surveys[:place].count(surveys[place]) for place, column in enumerate(used)}
+        self.keys = {each.role: each.at for each in having(columns, *KEYS - {"location"})}
+        self.positions = Positions(columns, self.grid)
 
-        def described(at: int, title: str) -> Column:
-            if at in used:
-                return Column(column_letters(at), title, used[at].kind, used[at].unit)
-            role = "date" if headings[at].role == "paired_date" else headings[at].role
-            if role != "location" and (axis := whereabouts.axes.get(at)):
-                return Column(column_letters(at), title, axis.name, axis.unit)
-            return Column(column_letters(at), title, role if role in KEYS or role == "side" else None, None)
+    def found(self) -> FoundTable:
+        """The table as the result describes it."""
+        shown = (each for each in self.columns if each.title or each in self.ranks)
+        columns = tuple(Column(column_letters(each.at), each.title, *self._holds(each)) for each in shown)
+        return FoundTable(self.sheet.name, self.header.start + 1, columns)
 
-        columns = (described(at, title) for at, title in enumerate(header.titles) if title or at in used)
-        return cls(
-            keys={each.role: at for at, each in headings.items() if each.role in KEYS - {"location"}},
-            locations=[at for at, each in headings.items() if each.role == "location"],
-            value_columns=value_columns,
-            ranks={
-                at: sum(_are_alike(other, each) for before, other in used.items() if before < at)
-                for at, each in used.items()
-            },
-            unknown=[
-                f"'{header.titles[at]}'"
-                for at, each in headings.items()
-                if each.role == "unknown"
-                and at not in whereabouts.axes
-                and any(is_number(cell) for row in sample for cell in row[at : at + 1])
-            ],
-            table=FoundTable(sheet, header.start + 1, tuple(columns)),
-            whereabouts=whereabouts,
-            side=next((at for at, each in headings.items() if each.role == "side"), None),
-            headings=list(headings.values()),
-        )
+    def _holds(self, column: TableColumn) -> tuple[str | None, str | None]:
+        if column in self.ranks:
+            return column.kind, column.unit
+        if column.role != "location" and (axis := self.positions.axes.get(column)):
+            return axis
+        role = "date" if column.role == "paired_date" else column.role
+        return role if role in KEYS or role == "side" else None, None
+
+    def warnings(self) -> Iterator[str]:
+        unknown = [
+            f"'{each.title}'"
+            for each in having(self.columns, "unknown")
+            if each not in self.positions.axes and any(map(is_number, each.cells))
+        ]
+        if unknown:
+            yield Message(
+                "columns-not-understood",
+                "these columns of numbers are not understood, and not used: {titles}.",
+                titles=", ".join(unknown),
+            )
+        yield from self.positions.notes
+        yield from (each.warning for each in self.columns if each.warning)
 
 
-def _are_alike(first: Heading, second: Heading) -> bool:
-    same_survey = (first.date, first.date_column) == (second.date, second.date_column)
-    return same_survey and (first.kind == LOSS_PERCENT) == (second.kind == LOSS_PERCENT)
-
-
-def _unit(heading: Heading, headings: Mapping[int, Heading], context: Context, hints: Hints) -> str | None:
+def _unit(column: TableColumn, columns: Columns, context: Context, hints: Hints) -> str | None:
     """A column's unit. One that is given once for a run of columns, or on their summary, holds for them all."""
 
     def shared(*roles: str) -> str | None:
-        lengths = (each for each in headings.values() if each.role in roles and each.kind != LOSS_PERCENT)
-        return sole(tuple({each.unit for each in lengths if each.unit}))
+        return sole(tuple({each.unit for each in having(columns, *roles) if each.unit and each.kind != LOSS_PERCENT}))
 
-    if heading.kind == LOSS_PERCENT:
-        return heading.unit
-    own = heading.unit or shared("reading")
-    if own and hints.unit and not heading.restates and millimetres_in(own) != millimetres_in(hints.unit):
+    if column.kind == LOSS_PERCENT:
+        return column.unit
+    own = column.unit or shared("reading")
+    if own and hints.unit and not column.restates and millimetres_in(own) != millimetres_in(hints.unit):
         raise UnsuitableError(f"the heading says {own}, and `unit` says {hints.unit}", "Correct one.")
     return own or hints.unit or shared("summary", "fallback", "warn_only") or sole(context.units)
-
-
-def named_columns(hints: Hints) -> frozenset[str]:
-    """The titles that the user has mapped. A lone letter may be a column's own."""
-    return frozenset(
-        words_of(name) for names in hints.columns.values() for name in names if not re.fullmatch(r"[A-Z]|\d+", name)
-    )

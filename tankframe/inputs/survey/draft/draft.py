@@ -9,26 +9,32 @@ from typing import Any
 
 from attrs import define, field, frozen
 
-from tankframe.inputs.cells.tables import MOST_BYTES, read_sheets
-from tankframe.inputs.files import read_bytes
+from tankframe.inputs.cells.tables import read_table
 from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
-from tankframe.inputs.survey.cover.entries import read_labels
-from tankframe.inputs.survey.draft.cells import Source
+from tankframe.inputs.survey.cover.entries import entries_of
+from tankframe.inputs.survey.cover.sheets import covers_among, is_earlier
+from tankframe.inputs.survey.draft.facts import Source, state_entries
 from tankframe.inputs.survey.draft.gaps import Gaps
-from tankframe.inputs.survey.draft.measures import system_of
 from tankframe.inputs.survey.draft.plates import read_tables
-from tankframe.inputs.survey.draft.statements import Statement, Statements, Value
+from tankframe.inputs.survey.draft.statements import Statement, Statements
 from tankframe.inputs.survey.draft.tank import course_count, tank_values
+from tankframe.inputs.survey.draft.values import Value, system_of
 from tankframe.inputs.survey.importer import import_readings
+from tankframe.inputs.survey.parts import ANNULAR_PLATE, NOZZLE, TANK_KEYS, outside_elements
 from tankframe.inputs.survey.records import Hints, Series
 from tankframe.kernel.errors import InputError
+from tankframe.kernel.records import Preset
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.sheets import Sheet
 
-_NAMES_API = re.compile(r"(?i)\bAPI\W{0,2}(?:std\W{0,2})?(?:65[03]|12 ?C)\b|\bASTM\W{0,2}A")
 # A study has defaults for these, but a default must not stand in for what a file says unclearly.
-_NO_DEFAULT_IF_DOUBTFUL = re.compile(r"name|roof\.type|joints\.(?:type|efficiency)|loads\..*|annular\..*")
-_ORDER = "name diameter courses bottom annular roof nozzles steel joints product loads commissioned age".split()  # noqa: SIM905
+_NO_DEFAULT_IF_DOUBTFUL = re.compile(
+    rf"name|roof\.type|joints\.(?:type|efficiency)|(?:loads|{TANK_KEYS[ANNULAR_PLATE]})\..*"
+)
+_ORDER = [
+    *("name", "diameter", "courses", "bottom", TANK_KEYS[ANNULAR_PLATE], "roof", TANK_KEYS[NOZZLE]),
+    *("steel", "joints", "product", "loads", "commissioned", "age"),
+]
 _MOST_NOTES = 40
 
 
@@ -71,11 +77,11 @@ class _Study:
 def draft_study(paths: Sequence[Path], folder: Path, registry: Registry) -> Draft:
     """Draft the study of the tank that the files describe, to be saved in `folder`. A file's faults become notes."""
     statements, study = Statements(), _Study()
-    files = [_read(path, statements) for path in paths]
-    units = system_of(sheet for file in files for sheet in file.sheets) or "si"
+    files = [_read(path, statements, registry) for path in paths]
+    units = system_of(sheet for file in files for sheet in file.sheets)
     _add_tank(study, statements, files)
     _add_readings(study, statements, files, folder)
-    study.set("preset", *_preset(study, files, units))
+    study.set("preset", *_preset(study, files, units, registry))
     study.set(
         "corrosion.base",
         "illustrative",
@@ -99,7 +105,7 @@ def draft_study(paths: Sequence[Path], folder: Path, registry: Registry) -> Draf
         origins=study.origins,
         missing=tuple(sorted(missing, key=place_in_study)),
         notes=(*notes, *_defaults(study, statements)) if files else (),
-        units=units,
+        units=units or "si",
     )
 
 
@@ -110,26 +116,24 @@ def place_in_study(dotted: str) -> tuple[int, ...]:
     return (rank, *(part for part in key if isinstance(part, int)))
 
 
-def _read(path: Path, statements: Statements) -> _File:
-    file = _File(path)
+def _read(path: Path, statements: Statements, registry: Registry) -> _File:
     try:
-        file.sheets, _ = read_sheets(read_bytes(path, MOST_BYTES), str(path))
+        table = read_table(path, registry)
     except InputError:
         # Loading the draft meets the same fault, and notes it.
-        return file
-    system = system_of(file.sheets)
-    for sheet in file.sheets:
+        return _File(path)
+    file, hints = _File(path, table.sheets), Hints(elements=outside_elements(registry))
+    system, covers = system_of(file.sheets), covers_among(file.sheets, file.sheets, hints)
+    for sheet in (each for each in file.sheets if not each._is_plain):
         source = Source(path, sheet, system, statements)
-        read_labels(source, read_tables(source))
+        state_entries(source, entries_of(sheet, is_cover=sheet in covers, table_rows=read_tables(source)))
     # Each file may be of another survey, so these dates do not conflict across files.
     bare_dates = statements.by_subject.pop("bare_date", [])
     file.survey_dates = statements.by_subject.pop("survey_date", []) or [
-        Statement(Value(each.value.written, assumed="it is the date of the survey"), each.place)
-        for each in bare_dates
-        if not each.value.assumed
+        Statement(each.value.assuming("it is the date of the survey"), each.place) for each in bare_dates
     ]
     with suppress(InputError):
-        file.series = import_readings(path, Hints()).series
+        file.series = import_readings(table, hints).series
     return file
 
 
@@ -168,8 +172,8 @@ def _add_readings(study: _Study, statements: Statements, files: list[_File], fol
         ]
         # The readings' own dates are exact, where a cover may give only a month or a year.
         surveys += [each for each in file.survey_dates if not (dated and each.value.assumed)] + dated
-        if any(each.date is None and each.age is None for each in file.series):
-            if len(file.survey_dates) == 1:
+        if undated := {each.sheet for each in file.series if each.date is None and each.age is None}:
+            if len({each.value.written for each in file.survey_dates}) == 1 and not any(map(is_earlier, undated)):
                 study.set(f"readings.{at}.date", file.survey_dates[0].value.written, file.survey_dates[0].origin)
             else:
                 study.missing.append(f"readings.{at}.date")
@@ -186,14 +190,31 @@ def _add_readings(study: _Study, statements: Statements, files: list[_File], fol
         study.missing.append("tank.age")
 
 
-def _preset(study: _Study, files: list[_File], units: str) -> tuple[str, str]:
-    if units == "us":
-        return "api-653", "a choice: the files are in US units"
-    cells = (cell for file in files for sheet in file.sheets for row in sheet.rows for cell in row)
+def _preset(study: _Study, files: list[_File], units: str | None, registry: Registry) -> tuple[str, str]:
+    """The preset's name, and why it is chosen. One that was loaded later outranks a shipped one for its standards."""
+    presets = [each.plugin for each in registry.of_hook("preset") if isinstance(each.plugin, Preset)]
+    texts = {
+        cell for file in files for sheet in file.sheets for row in sheet.rows for cell in row if cell.kind == "text"
+    }
     grades = (str(lookup(study.data, key_of(key))) for key in study.origins if key.endswith(".grade"))
-    if any(map(_NAMES_API.search, cells)) or any(re.match(r"A\d{2,3}\b", grade) for grade in grades):
-        return "api-653", "a choice: the files name an API standard or an ASTM grade"
-    return "recommended", "a choice: nothing given is in US units, or names an API standard or an ASTM grade"
+    # A study spells ASTM's grades without that name.
+    named = [*texts, *(f"ASTM {grade}" for grade in grades if re.match(r"A\d{2,3}\b", grade))]
+    by_standard = next(
+        (each for each in reversed(presets) if any(_is_named(one, named) for one in each.standards)), None
+    )
+    by_units = next((each for each in presets if units and each.units == units), None)
+    if by_units and by_standard in (None, by_units):
+        return by_units.name, f"a choice: the files are in {str(units).upper()} units"
+    if by_standard:
+        return by_standard.name, "a choice: the files name one of its standards or grades"
+    default = next(each for each in presets if each.default_for == "draft")
+    return default.name, "a choice: the default, as neither the files' units nor their standards call for another"
+
+
+def _is_named(standard: str, texts: Sequence[str]) -> bool:
+    """Spaces and punctuation do not count, and a standard may be the start of a longer name, but not of a number."""
+    name = re.compile(r"\b" + r"[\W_]{0,3}".join(re.findall(r"[^\W\d_]+|\d+", standard)) + r"(?!(?<=\d)\d)", re.I)
+    return any(map(name.search, texts))
 
 
 def _doubtful_keys(study: _Study, statements: Statements) -> list[str]:

@@ -6,16 +6,16 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from tankframe.inputs.survey.cover.labels import ANNULAR, column_of, part_of, plate_key
-from tankframe.inputs.survey.draft.cells import Source, is_blank
-from tankframe.inputs.survey.draft.measures import only_unit, plain, unit_in
-from tankframe.inputs.survey.names import FITTING, SHELL, element_of
+from tankframe.inputs.survey.cover.labels import column_of, only_unit, plain, plate_key, plate_of, unit_in
+from tankframe.inputs.survey.draft.facts import Source, is_blank
+from tankframe.inputs.survey.parts import ANNULAR_PLATE, FITTING, NOZZLE, SHELL, TANK_KEYS, element_of, is_course
+from tankframe.inputs.words import is_just, pattern
+from tankframe.kernel.sheets import Row
 
 _NAMING = ("course", "part", "nozzle")
 _OF_PLATES = ("nominal", "course_height", "steel.grade")
 # Columns that repeat a fact of the whole tank on every row.
 _OF_TANK = ("name", "diameter", "built", "commissioned")
-_SUMMARY = re.compile(r"(?i)(?:min|max|mean|av[eg]|total|note|м[иі]н|макс|серед|сред|прим)")
 
 
 @frozen
@@ -80,7 +80,7 @@ def _second_header(source: Source, top: int, columns: dict[str, int]) -> dict[st
     }
 
 
-def _is_title(cells: list[str]) -> bool:
+def _is_title(cells: Row) -> bool:
     texts = list(filter(None, cells))
     if not texts:
         return False
@@ -89,7 +89,7 @@ def _is_title(cells: list[str]) -> bool:
     return column_of(texts[0]) not in (None, "roof.type", *_NAMING) and not texts[0].isdecimal()
 
 
-def _header(source: Source, row: int, cells: list[str]) -> dict[str, int]:
+def _header(source: Source, row: int, cells: Row) -> dict[str, int]:
     texts = [(at, text) for at, text in enumerate(cells) if text]
     if len(texts) < 2 or not any(text[0].isalpha() for _, text in texts[:3]):
         return {}
@@ -101,7 +101,7 @@ def _header(source: Source, row: int, cells: list[str]) -> dict[str, int]:
                 break
             columns.setdefault(role, at)
     names_rows = any(role in columns for role in _NAMING) and bool(source.cell(row + 1, texts[-1][0]) or len(texts) > 2)
-    has_plates = "nominal" in columns and not part_of(cells[columns["nominal"]])
+    has_plates = "nominal" in columns and not plate_of(cells[columns["nominal"]])
     is_list = has_plates and all(re.search(r"\d", source.cell(row + step, columns["nominal"])) for step in (1, 2))
     first_is_label = texts[0][1].endswith(":") or (texts[1][1][0].isdecimal() and column_of(texts[0][1]) not in _NAMING)
     is_list = is_list and not source.cell(row, columns["nominal"] + 1)[:1].isdecimal()
@@ -110,7 +110,7 @@ def _header(source: Source, row: int, cells: list[str]) -> dict[str, int]:
 
 def _read_plates(table: _Table, rows: list[int]) -> None:
     source, parts = table.source, dict(_parts(table, rows))
-    courses = [part for part in parts.values() if part and part.startswith("course-")]
+    courses = [part for part in parts.values() if is_course(part)]
     unplaced = []
     for row, part in parts.items():
         if part == FITTING and "size" in table.columns:
@@ -141,25 +141,27 @@ def _read_bare_heights(table: _Table, courses: dict[int, str | None]) -> None:
 
 def _parts(table: _Table, rows: list[int]) -> Iterator[tuple[int, str | None]]:
     """Each row's part. A row that names none is of the part above it, or of the table's title."""
-    titled = table.source.part_above(table.top)
+    titled = table.source.plate_above(table.top)
     part = titled
     for row in rows:
         cells = list(filter(None, table.source.sheet.rows[row]))
-        if not cells or _SUMMARY.match(cells[0]):
+        if not cells or pattern("{draft.summary}").match(cells[0]):
             continue
-        named, course = part_of(table.text(row, "part")), table.text(row, "course")
+        named, course = plate_of(table.text(row, "part")), table.text(row, "course")
         within = named or titled
-        if table.text(row, "nozzle") or named in (FITTING, ANNULAR):
-            part = named if named == ANNULAR else FITTING
-        elif course and (within not in ("bottom", "roof", ANNULAR) or part_of(course) in ("bottom", "roof", ANNULAR)):
-            part = part_of(course) or element_of(course, numbers_are_courses=True)
-        elif named and not (named.startswith("course-") and titled in ("bottom", "roof")):
-            part = named if named != SHELL or not (part or "").startswith("course-") else part
+        if table.text(row, "nozzle") or named in (FITTING, ANNULAR_PLATE):
+            part = named if named == ANNULAR_PLATE else FITTING
+        elif course and (
+            within not in ("bottom", "roof", ANNULAR_PLATE) or plate_of(course) in ("bottom", "roof", ANNULAR_PLATE)
+        ):
+            part = plate_of(course) or element_of(course, numbers_are_courses=True)
+        elif named and not (is_course(named) and titled in ("bottom", "roof")):
+            part = named if named != SHELL or not is_course(part) else part
         elif table.text(row, "part") and "course" not in table.columns:
             part = titled
         # A location such as `Annular A3` or `Manway` may stand first, under any title.
-        first = part_of(cells[0])
-        yield row, first if first in (ANNULAR, FITTING) else part
+        first = plate_of(cells[0])
+        yield row, first if first in (ANNULAR_PLATE, FITTING) else part
 
 
 def _read_nozzle(table: _Table, row: int) -> None:
@@ -168,10 +170,12 @@ def _read_nozzle(table: _Table, row: int) -> None:
     if not name or is_blank(size):
         return
     # Dots would split the key.
-    key = f"nozzles.{name[:60].replace('.', '·')}"
+    key = f"{TANK_KEYS[NOZZLE]}.{name[:60].replace('.', '·')}"
     table.state(f"{key}.name", row, "nozzle" if table.text(row, "nozzle") else "part")
     table.state(f"{key}.thickness", row, "nominal")
-    unit = "in" if "nps" in plain(title) else unit_in(title) or ("mm" if plain(title) in ("dn", "ду") else "")
+    unit = (
+        "in" if pattern("{word.nps}").search(title) else unit_in(title) or ("mm" if is_just(title, "{word.dn}") else "")
+    )
     place = table.source.place(row, table.columns["size"], title)
     if not re.fullmatch(r"[\d.,/ -]+", size):
         table.source.state(f"{key}.size", table.text(row, "size"), place)

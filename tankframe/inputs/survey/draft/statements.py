@@ -1,30 +1,10 @@
 """What the files state, where they state it, and whether they agree."""
 
-import math
-from pathlib import Path
-from typing import Any
-
 from attrs import define, field, frozen
 
-from tankframe.kernel.sheets import column_letters
+from tankframe.inputs.survey.draft.values import Value
 
-# 3/16 in and 0.188 in are one plate.
-_SAME_WITHIN = 0.005
 _MOST_QUOTED = 3
-
-
-@frozen
-class Value:
-    """`written` goes in the study. `size` is the same in SI units, for a quantity. `assumed` says what was guessed."""
-
-    written: Any
-    size: float | None = None
-    assumed: str = ""
-
-    def agrees_with(self, other: "Value") -> bool:
-        if self.size is None or other.size is None:
-            return bool(self.written == other.written)
-        return math.isclose(self.size, other.size, rel_tol=_SAME_WITHIN)
 
 
 @frozen
@@ -68,9 +48,3 @@ class Statements:
         quoted = "; ".join(f"{each.value.written} ({each.place})" for each in [stated[0], *others][:_MOST_QUOTED])
         self.doubt(subject, f"The values for {subject.replace('_', ' ')} conflict, so none is used: {quoted}.")
         return None
-
-
-def place_of(path: Path, sheet: str, row: int, column: int, label: str) -> str:
-    """Such as `t-104.xlsx, sheet 'Cover', B7: Diameter (ft)`. The row and the column count from 0."""
-    within = f", sheet '{sheet}'" if sheet else ""
-    return f"{path.name}{within}, {column_letters(column)}{row + 1}: {' '.join(label.split()).rstrip(': ')[:80]}"

@@ -4,15 +4,14 @@ import math
 import re
 from collections.abc import Iterator
 
-from attrs import evolve
-
 from tankframe.inputs.cells.quantities import parse_quantity, split_quantity
-from tankframe.inputs.survey.draft.measures import COURSE_HEIGHT
-from tankframe.inputs.survey.draft.statements import Statement, Statements, Value
-from tankframe.inputs.survey.names import tank_key
+from tankframe.inputs.survey.draft.statements import Statement, Statements
+from tankframe.inputs.survey.draft.values import COURSE_HEIGHT, Value
+from tankframe.inputs.survey.parts import ANNULAR_PLATE, NOZZLE, TANK_KEYS, tank_key
 
 # The subjects that are keys under `tank` as they stand.
-_PLAIN = ("diameter", "bottom.", "annular.", "roof.", "steel.", "joints.", "product.", "loads.")
+_PLAIN = ("diameter", "bottom.", f"{TANK_KEYS[ANNULAR_PLATE]}.", "roof.", "steel.", "joints.", "product.", "loads.")
+_NOZZLES = f"{TANK_KEYS[NOZZLE]}."
 # Laps and the top angle make a shell's height differ a little from the sum of its courses.
 _HEIGHTS_AGREE_WITHIN = 0.02
 
@@ -43,18 +42,18 @@ def tank_values(statements: Statements, courses: int) -> Iterator[tuple[str, Sta
     for key in (f"courses.{at}.{name}" for at in range(courses) for name in ("thickness", "grade")):
         if found := statements.settled(key):
             yield key, found
-    nozzles = dict.fromkeys(each.split(".")[1] for each in statements.by_subject if each.startswith("nozzles."))
+    nozzles = dict.fromkeys(each.split(".")[1] for each in statements.by_subject if each.startswith(_NOZZLES))
     for at, nozzle in enumerate(nozzles):
         for key in ("name", "size", "thickness"):
-            if found := statements.settled(f"nozzles.{nozzle}.{key}"):
-                yield f"nozzles.{at}.{key}", found
+            if found := statements.settled(f"{_NOZZLES}{nozzle}.{key}"):
+                yield f"{_NOZZLES}{at}.{key}", found
     if start := _start_of_service(statements):
         yield "commissioned", start
 
 
 def _name(statements: Statements) -> Statement | None:
-    """`T-104` and `Tank T104` are one name."""
-    names = statements.by_subject.get("name", [])
+    """`T-104` and `Tank T104` are one name. A cover's title gives it if no label does."""
+    names = statements.by_subject.setdefault("name", statements.by_subject.get("title", []))
     if len({tank_key(each.value.written) for each in names}) == 1:
         return names[0]
     if names:
@@ -66,10 +65,7 @@ def _start_of_service(statements: Statements) -> Statement | None:
     if "commissioned" in statements.by_subject or "commissioned" in statements.doubtful:
         return statements.settled("commissioned")
     built = statements.settled("built")
-    if built is None:
-        return None
-    assumed = ", and ".join(filter(None, ("service began when it was built", built.value.assumed)))
-    return evolve(built, value=evolve(built.value, assumed=assumed))
+    return built and Statement(built.value.assuming("service began when it was built"), built.place)
 
 
 def _heights(statements: Statements, courses: int) -> Iterator[tuple[str, Statement]]:
@@ -106,4 +102,4 @@ def _equal_height(statements: Statements, shell: Statement, courses: int) -> Sta
         )
         return None
     assumed = f"{courses} equal courses in a shell of {shell.value.written}"
-    return Statement(Value(written, assumed=", and ".join(filter(None, (assumed, shell.value.assumed)))), shell.place)
+    return Statement(Value(written, assumed=shell.value.assumed).assuming(assumed), shell.place)

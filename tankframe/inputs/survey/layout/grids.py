@@ -6,9 +6,19 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from tankframe.inputs.survey.columns.meanings import KEYS, heading_of
-from tankframe.inputs.survey.coordinates import DEGREES, Axis, amount_of, axis_of, bearing_of, is_centre, split_unit
-from tankframe.inputs.survey.names import element_of, words_of
+from tankframe.inputs.survey.columns.meanings import KEYS, meaning_of
+from tankframe.inputs.survey.coordinates import (
+    DEGREES,
+    Axis,
+    amount_of,
+    axis_of,
+    bearing_of,
+    is_centre,
+    is_in_degrees,
+    split_unit,
+)
+from tankframe.inputs.survey.parts import element_of
+from tankframe.inputs.words import is_just, pattern, words_of
 
 
 @frozen
@@ -68,7 +78,7 @@ def radial_corner(titles: Sequence[str], under: Sequence[Sequence[str]]) -> str 
     axes = _axes_in(titles[0])
     if not first or not all(map(_is_direction, first[:2])) or any(each.name != "angle" for each in axes):
         return None
-    unit = amounts[0][1] or split_unit(titles[0])[1]
+    unit = amounts[0].unit or split_unit(titles[0])[1]
     has_landmark = len(amounts) < len(cells)
     are_whole = all(number.isdecimal() for number, _ in amounts)
     # Else it may be a row of readings, or points that are numbered.
@@ -76,24 +86,22 @@ def radial_corner(titles: Sequence[str], under: Sequence[Sequence[str]]) -> str 
         return None
     if not (has_landmark or split_unit(titles[0])[1] or (are_whole and not unit) or axes):
         return None
-    name = "Radius" if is_centre(cells[0]) or re.search("radi|рад[иі]|cent|центр", words_of(titles[0])) else "Distance"
-    corner = f"{name} ({unit})" if unit and unit != DEGREES else name
+    name = "Radius" if is_centre(cells[0]) or pattern("{place.radial}").search(words_of(titles[0])) else "Distance"
+    corner = f"{name} ({unit})" if unit else name
     return corner if grid_of([corner, *titles[1:]]) else None
 
 
 def _is_direction(cell: str) -> bool:
-    return bearing_of(cell) is not None or (amount_of(cell) or ("", None))[1] == DEGREES
+    return bearing_of(cell) is not None or is_in_degrees(cell)
 
 
 def _is_landmark(cell: str) -> bool:
-    return is_centre(cell) or bool(
-        re.fullmatch(r"(?:at |near )?(?:edge|rim|shell)|край|периферія|периферия", cell.lower())
-    )
+    return is_centre(cell) or is_just(cell, "{place.edge}")
 
 
 def _is_key_title(cell: str) -> bool:
     # Most cells are numbers, and to judge each as a title would be slow.
-    return bool(cell) and not amount_of(cell) and heading_of(cell).role in KEYS
+    return bool(cell) and not amount_of(cell) and meaning_of(cell).role in KEYS
 
 
 def _axes_in(corner: str) -> tuple[Axis, ...]:

@@ -2,38 +2,63 @@
 
 import re
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import islice, takewhile, zip_longest
 
 from attrs import frozen
 
 from tankframe.inputs.cells.dates import possible_dates
-from tankframe.inputs.survey.columns.meanings import KEYS, LOSS, heading_of, per_cent_unit, without_reading_words
+from tankframe.inputs.survey.columns.meanings import (
+    KEYS,
+    VALUE_ROLES,
+    meaning_of,
+    per_cent_unit,
+    reading_unit_in,
+    without_reading_words,
+)
 from tankframe.inputs.survey.layout.grids import grid_of, radial_corner
 from tankframe.inputs.survey.layout.unit_rows import bare_unit, hinted_units, is_finding, is_hint_row, is_units_row
-from tankframe.inputs.survey.names import element_of, words_of
-from tankframe.inputs.survey.values import is_number
+from tankframe.inputs.survey.parts import element_of
+from tankframe.inputs.survey.records import Hints
+from tankframe.inputs.survey.values import is_no_reading, is_whole
+from tankframe.inputs.words import pattern, says, words_of
+from tankframe.kernel.sheets import BLANK, Cell, Row, Sheet, is_number
 
-Row = Sequence[str]
-_HOLDS_READINGS = ("reading", "position", "doubtful", "summary")
+MOST_TITLE_ROWS = 100
 _LOOK_AHEAD = 50
-_ALTERNATIVE = re.compile(
-    r"\b(?:or|або|чи|или|либо|single|spot|only|lone|одиноч\w*|одинич\w*|поодинок\w*|[еє]дин[аиыс]\w*|одна|один)\b", re.I
-)
+_FORM_ROWS = 200
 
 
 @frozen
 class Header:
     """The columns' titles, the place of the header's first row, and that of the first row after it."""
 
-    titles: tuple[str, ...]
+    titles: tuple[Cell, ...]
     start: int
     end: int
+
+
+def first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
+    """The first header of a table, in the rows from the place `start` on."""
+    rows, named = sheet.rows, hints.titles
+    places = [
+        place
+        for place, row in enumerate(rows[start : start + MOST_TITLE_ROWS], start)
+        if any(row) and place + 1 not in hints.skip_rows
+    ]
+    headers = filter(None, (header_at(rows, place, named) for place in places))
+    header = next((each for each in headers if not _heads_a_form(rows, each)), None)
+    first_numbers = next((place for place in places if any(map(is_number, rows[place]))), None)
+    if header or start or first_numbers is None or not hints.columns:
+        return header
+    # Columns mapped by letter need no header that we can read.
+    return Header((BLANK,) * max(map(len, rows)), first_numbers, first_numbers)
 
 
 def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header | None:
     """The header that starts in this row, if one does. `named` are titles that the user has mapped."""
     titles, end = tuple(rows[place]), place + 1
-    titles = _with_plain_corner(titles, rows[end : end + 4], named)
+    if not _names_mapped(titles, named) and (corner := radial_corner(titles, rows[end : end + 4])):
+        titles = (Cell(corner), *titles[1:])
     if grid_of(titles):
         return Header(titles, place, end) if any(any(map(is_number, row)) for row in rows[end : end + 3]) else None
     if is_units_row(titles) and place and _reads_as_header(rows[place - 1], named) and any(titles[1:]):
@@ -43,13 +68,10 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
     if not _reads_as_header(titles, named):
         return None
     # Printed forms number their columns.
-    if (
-        end < len(rows)
-        and len(numbers := [cell for cell in rows[end] if cell]) > 2
-        and numbers == _counting(len(numbers))
-    ):
+    numbers = [cell for row in rows[end : end + 1] for cell in row if cell]
+    if len(numbers) > 2 and all(cell == str(number) for number, cell in enumerate(numbers, 1)):
         end += 1
-    value_columns = [at for at, title in enumerate(titles) if heading_of(title).role not in KEYS]
+    value_columns = [at for at, title in enumerate(titles) if meaning_of(title).role not in KEYS]
     for row in rows[end : end + _LOOK_AHEAD]:
         if sum(map(bool, row)) > 1 and (_reads_as_header(row, named) or grid_of(row)):
             return None
@@ -62,8 +84,8 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
 
 
 def _with_rows_under(
-    titles: tuple[str, ...], rows: Sequence[Row], end: int, named: frozenset[str]
-) -> tuple[tuple[str, ...], int]:
+    titles: tuple[Cell, ...], rows: Sequence[Row], end: int, named: frozenset[str]
+) -> tuple[tuple[Cell, ...], int]:
     """The titles with their second row, their units and their hints, and the place of the row after those."""
     has_second_row = False
     for under in rows[end : end + 4]:
@@ -85,56 +107,48 @@ def _names_mapped(row: Row, named: frozenset[str]) -> bool:
     return any(words_of(cell) in named for cell in row if cell)
 
 
-def _units_under(titles: Row, units: Row) -> list[str]:
+def _units_under(titles: Row, units: Row) -> list[Cell]:
     """Under a key, a cell gives a format or labels the row, and is no part of the title."""
     return [
-        cell if bare_unit(cell) and heading_of(title).role not in KEYS else ""
-        for title, cell in zip_longest(titles, units, fillvalue="")
+        cell if bare_unit(cell) and meaning_of(title).role not in KEYS else BLANK
+        for title, cell in zip_longest(titles, units, fillvalue=BLANK)
     ]
 
 
-def _without_alternatives(titles: tuple[str, ...], named: frozenset[str]) -> tuple[str, ...]:
+def _without_alternatives(titles: tuple[Cell, ...], named: frozenset[str]) -> tuple[Cell, ...]:
     """In a row of places, one such as "0° or single" is that place: a lone reading is written there too."""
 
     def is_place(title: str) -> bool:
-        return heading_of(without_reading_words(words_of(title))).role == "position" and not element_of(title)
+        return meaning_of(without_reading_words(title)).role == "position" and not element_of(title)
 
-    def plain(title: str) -> str:
-        heading, words = heading_of(title), words_of(title)
-        if heading.role not in ("unknown", "doubtful", "location") or words in named or re.search(LOSS, words):
+    def plain(title: Cell) -> Cell:
+        meaning, words = meaning_of(title), words_of(title)
+        if meaning.role not in ("unknown", "doubtful", "location") or words in named or says(words, "{title.loss}"):
             return title
-        place = next(filter(is_place, re.split(_ALTERNATIVE, title)), None) if re.search(_ALTERNATIVE, title) else None
+        choices = pattern(r"\b{word.or}\b").split(title)
+        place = next(filter(is_place, choices), None) if len(choices) > 1 else None
         if place is None or sum(map(is_place, titles)) < 2:
             return title
         place = place.strip(" /(),-–")
-        return f"{place} ({heading.unit})" if heading.unit and not heading_of(place).unit else place
+        return Cell(f"{place} ({meaning.unit})" if meaning.unit and not meaning_of(place).unit else place)
 
     return tuple(map(plain, titles))
-
-
-def _with_plain_corner(titles: tuple[str, ...], under: Sequence[Row], named: frozenset[str]) -> tuple[str, ...]:
-    corner = None if _names_mapped(titles, named) else radial_corner(titles, under)
-    return (corner, *titles[1:]) if corner else titles
 
 
 def is_labelled(row: Row) -> bool:
     """Whether it is a label and its value, as in a title block."""
     cells = [cell for cell in row if cell]
-    if len(cells) > 1 and heading_of(cells[0]).role == "date" and possible_dates(cells[1]):
+    if len(cells) > 1 and meaning_of(cells[0]).role == "date" and possible_dates(cells[1]):
         return True
     return len(cells) > 1 and cells[0].endswith(":") and not cells[1].endswith(":") and not element_of(cells[0])
 
 
-def _counting(count: int) -> list[str]:
-    return [str(number) for number in range(1, count + 1)]
-
-
 def _numbers_are_labels(row: Row) -> bool:
     """Whether its numbers are 1, 2, 3…, years or bearings, and so not readings."""
-    numbers = [cell for cell in row if re.fullmatch(r"[-+]?[0-9]*[.,]?[0-9]+", cell)]
-    if not all(cell.isdecimal() for cell in numbers):
+    numbers = [cell for cell in row if cell.kind == "number"]
+    if not all(map(is_whole, numbers)):
         return False
-    values = [int(cell[:9]) for cell in numbers if not re.fullmatch(r"(19|20)\d\d", cell)]
+    values = [cell.value for cell in numbers if not 1900 <= cell.value < 2100]
     counts_up = all(value in (1, before + 1) for before, value in zip([0, *values], values, strict=False))
     are_serial = len(values) > 1 and counts_up and 2 in values
     are_bearings = 180 in values and all(value % 15 == 0 for value in values)
@@ -147,36 +161,31 @@ def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
     if not _numbers_are_labels(row) or is_labelled(row):
         return False
     row = [cell for cell in row if not is_finding(cell)]
-    headings = [heading_of(cell) for cell in row if cell and not (is_number(cell) and heading_of(cell).unit)]
-    key_count = sum(each.role in KEYS for each in headings) + any(
-        each.axis and each.role not in KEYS for each in headings
+    meanings = [meaning_of(cell) for cell in row if cell and not (is_number(cell) and meaning_of(cell).unit)]
+    key_count = sum(each.role in KEYS for each in meanings) + any(
+        each.axis and each.role not in KEYS for each in meanings
     )
     names_readings = any(
         each.role in ("reading", "doubtful", "summary") and (each.kind or each.unit or not each.date)
-        for each in headings
+        for each in meanings
     )
-    element_count = sum(bool(each.element) for each in headings)
-    if element_count == 1 and not key_count and len(headings) > 1:
+    element_count = sum(bool(each.element) for each in meanings)
+    if element_count == 1 and not key_count and len(meanings) > 1:
         return False
-    position_count = sum(each.role == "position" for each in headings)
-    has_values = any(each.role in _HOLDS_READINGS for each in headings) or any(
+    position_count = sum(each.role == "position" for each in meanings)
+    has_values = any(each.role in VALUE_ROLES for each in meanings) or any(
         per_cent_unit(words_of(cell)) for cell in row
     )
     return names_readings or element_count > 1 or position_count > 2 or key_count > 1 or (key_count == 1 and has_values)
 
 
-def _fill_merged_titles(top: Row, under: Row) -> list[str]:
+def _fill_merged_titles(top: Row, under: Row) -> list[Cell]:
     """The top row, with each merged title copied into the blank cells after it."""
-    titles: list[str] = []
-    for title, sub in zip_longest(top, under, fillvalue=""):
-        inherits = not title and sub and titles and heading_of(titles[-1]).role in _HOLDS_READINGS
+    titles: list[Cell] = []
+    for title, sub in zip_longest(top, under, fillvalue=BLANK):
+        inherits = not title and sub and titles and meaning_of(titles[-1]).role in VALUE_ROLES
         titles.append(titles[-1] if inherits else title)
     return titles
-
-
-def _has_own_corner(row: Row) -> bool:
-    grid = grid_of(row)
-    return bool(grid and grid.axes)
 
 
 def _continues(top: Row, under: Row) -> bool:
@@ -184,14 +193,14 @@ def _continues(top: Row, under: Row) -> bool:
     if (
         not any(under)
         or not _numbers_are_labels(under)
-        or _has_own_corner(under)
+        or ((grid := grid_of(under)) and grid.axes)
         or any(map(is_finding, under))
-        or any(is_number(cell) and heading_of(cell).unit for cell in under)
+        or any(is_number(cell) and meaning_of(cell).unit for cell in under)
     ):
         return False
     pairs = [
-        (heading_of(title), heading_of(sub), title == sub)
-        for title, sub in zip_longest(_fill_merged_titles(top, under), under, fillvalue="")
+        (meaning_of(title), meaning_of(sub), title == sub)
+        for title, sub in zip_longest(_fill_merged_titles(top, under), under, fillvalue=BLANK)
     ]
     clash = any(
         "blank" not in (title.role, sub.role)
@@ -200,10 +209,39 @@ def _continues(top: Row, under: Row) -> bool:
         and not (title.role == "age" and not sub.date)
         for title, sub, same in pairs
     )
-    clash |= any(title.role in _HOLDS_READINGS and sub.role == "unknown" for title, sub, _ in pairs[:1])
-    return not clash and any(title.role in _HOLDS_READINGS and sub.role in _HOLDS_READINGS for title, sub, _ in pairs)
+    clash |= any(title.role in VALUE_ROLES and sub.role == "unknown" for title, sub, _ in pairs[:1])
+    return not clash and any(title.role in VALUE_ROLES and sub.role in VALUE_ROLES for title, sub, _ in pairs)
 
 
-def _joined(top: Row, under: Row) -> tuple[str, ...]:
-    pairs = zip_longest(_fill_merged_titles(top, under), under, fillvalue="")
-    return tuple(" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs)
+def _joined(top: Row, under: Row) -> tuple[Cell, ...]:
+    pairs = zip_longest(_fill_merged_titles(top, under), under, fillvalue=BLANK)
+    return tuple(Cell(" ".join(dict.fromkeys(filter(None, pair)))) for pair in pairs)
+
+
+def fact_asked(label: str) -> str | None:
+    """What a label asks about the tank or the job. "Height 2 m" is a place, and asks nothing."""
+    found = None if re.search(r"\d(?<![mм]3)", label) else pattern(r"\b{cover.fact}").search(words_of(label))
+    return found[0] if found else None
+
+
+def _heads_a_form(rows: Sequence[Row], header: Header) -> bool:
+    """Whether what looks like a header stands over labels and their values, as `Item, Value` may."""
+    columns = [at for at, title in enumerate(header.titles) if at and meaning_of(title).role in VALUE_ROLES]
+    following = (row for row in rows[header.end : header.end + _FORM_ROWS] if any(row))
+    pairs = [
+        (next((cell for cell in reversed(row[:at]) if cell and not reading_unit_in(words_of(cell)[:4])), ""), row[at])
+        for row in islice(following, 30)
+        for at in columns
+        if at < len(row) and not is_no_reading(row[at])
+    ]
+    if not pairs:
+        return False
+    facts = {fact_asked(label) for label, _ in pairs} - {None}
+    if is_number(pairs[0][1]) and not fact_asked(pairs[0][0]):
+        # It starts as a table does, so the labels may be those of its signatures.
+        says_what = any(meaning_of(header.titles[at]).kind or meaning_of(header.titles[at]).unit for at in columns)
+        counted = {fact_asked(label) for label, value in pairs if is_number(value)} - {None}
+        return not says_what and len(counted) > 1
+    leading = list(takewhile(lambda pair: fact_asked(pair[0]) or not is_number(pair[1]), pairs))
+    words = [value for label, value in leading if label and not is_number(value) and not element_of(label)]
+    return (len(facts) > 1 and any(fact_asked(label) for label, _ in leading)) or (bool(facts) and len(set(words)) > 2)

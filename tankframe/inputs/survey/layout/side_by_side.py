@@ -1,16 +1,15 @@
-"""Tables that stand side by side under one header row."""
+"""Tables that stand side by side under one header row. Each takes up a band of columns."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from attrs import evolve
 
-from tankframe.inputs.survey.columns.meanings import KEYS, NOT_MEASURED, SUMMARY, VALUE_ROLES, heading_of
-from tankframe.inputs.survey.layout.header import Header, Row, header_at, is_labelled
-from tankframe.inputs.survey.names import element_of, words_of
-from tankframe.inputs.survey.values import is_number
-from tankframe.kernel.sheets import Sheet
+from tankframe.inputs.survey.columns.meanings import KEYS, VALUE_ROLES, meaning_of
+from tankframe.inputs.survey.layout.header import Header, header_at, is_labelled
+from tankframe.inputs.survey.parts import element_of
+from tankframe.inputs.words import says, words_of
+from tankframe.kernel.sheets import BLANK, Cell, Row, Sheet, is_number
 
 
 def bands_of(titles: Row, named: frozenset[str]) -> list[range]:
@@ -19,7 +18,7 @@ def bands_of(titles: Row, named: frozenset[str]) -> list[range]:
     A table starts where a key's title comes again, or with a key after an empty column.
     `named` are the titles that the user has mapped.
     """
-    roles, words = [heading_of(title).role for title in titles], [words_of(title) for title in titles]
+    roles, words = [meaning_of(title).role for title in titles], [words_of(title) for title in titles]
     keys = [at for at, role in enumerate(roles) if role in KEYS]
     repeated = next((words[at] for at in keys if words.count(words[at]) > 1), None)
     after_gaps = [at for at in keys if at and not titles[at - 1] and any(titles[:at])]
@@ -46,11 +45,11 @@ def end_of_bands(rows: Sequence[Row], header: Header, bands: Sequence[range], na
     return len(rows)
 
 
-def only_band(row: Row, band: range, bands: Sequence[range]) -> list[str]:
+def only_band(row: Row, band: range, bands: Sequence[range]) -> list[Cell]:
     """The row with the other tables' cells blank, so that each column keeps its letter."""
     stop = len(row) if band is bands[-1] else band.stop
     shared = bands[0].start
-    return [*row[:shared], *[""] * (band.start - shared), *row[band.start : stop]]
+    return [*row[:shared], *[BLANK] * (band.start - shared), *row[band.start : stop]]
 
 
 def sheet_of_band(sheet: Sheet, body: range, band: range, bands: Sequence[range], *, names_elements: bool) -> Sheet:
@@ -65,8 +64,8 @@ def sheet_of_band(sheet: Sheet, body: range, band: range, bands: Sequence[range]
             continue
         is_heading = not any(sheet.rows[place][bands[0].stop :]) and (len(first) == 1 or is_labelled(first))
         if is_heading and not (names_elements and element_of(first[0])):
-            rows[place] = [*[""] * band.start, *first[: len(band)]]
-        elif any(own[band.start :]) and re.search(f"{SUMMARY}|{NOT_MEASURED}", words_of(first[0])):
+            rows[place] = [*[BLANK] * band.start, *first[: len(band)]]
+        elif any(own[band.start :]) and says(words_of(first[0]), "{title.summary}|{title.not-measured}"):
             own[band.start] = first[0]
     return evolve(sheet, rows=rows)
 

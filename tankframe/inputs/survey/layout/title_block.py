@@ -1,54 +1,18 @@
 """What a title block, a section's heading or a sheet's name says of the readings under it."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.survey.columns.meanings import (
-    NOT_MEASURED,
-    PIT,
-    heading_of,
-    speaks_of_readings,
-    strange_words,
-    unit_in,
-)
-from tankframe.inputs.survey.layout.header import Row
-from tankframe.inputs.survey.names import FITTING, SHELL, element_of, words_of
-from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS
-from tankframe.inputs.survey.values import date_in
+from tankframe.inputs.cells.dates import date_in
+from tankframe.inputs.survey.columns.meanings import meaning_of, reading_unit_in, speaks_of_readings, strange_words
+from tankframe.inputs.survey.parts import FITTING, SHELL, element_of
+from tankframe.inputs.words import is_just, pattern, says, words_of
+from tankframe.kernel.sheets import PIT_DEPTH, THICKNESS
 
-SURVEY = (
-    r"\b(?:insp|survey|exam|test|measur|reading|ut\b|ndt|nde|scan"
-    r"|обстеж|обслед|огляд|осмотр|контрол|вимір|измер|зам[еі]р|д[иі]агност|[иі]нспек|то[лв]щином)"
-)
-ANOTHER_DATE = (
-    rf"{NOT_MEASURED}|\b(?:next|last|due|built|manuf|fabric|commission|construct|erect|install"
-    r"|report date|date of report|print|issue"
-    r"|rev|calibr|изготов|виготов|след|наступн|ввод|введен|постро|побуд|дата отчет|дата звіт|пов[еі]рк"
-    r"|build|approv|sign|review|expir|valid|hydro|prepared|reported|date of the report|будівн|спорудж|строит|сооруж"
-    r"|в[иы]дач|в[иы]пуск|затвердж|утвержд|складан|составл|останн|последн|минул|прошл|кал[иі]бр"
-    r"|export|generated|created|saved|download|[эе]кспорт|сформ|створен|создан|дата (?:заключ|висновк))"
-    # An inspection may be in service, or after a repair.
-    rf"|^(?!.*{SURVEY}).*\b(?:in service|repair|order|contract|монтаж|ремонт|догов[оі]р)"
-)
-# Words that a sentence has, and a heading does not.
-_SENTENCE = (
-    r"\b(?:is|are|was|were|be|been|has|have|do|does|not|if|when|that|which|this|each|must|should|shall|may|can|please"
-    r"|write|enter|put|use|see|leave|fill|add|start\w*|begin\w*|refer|notes?|nb|[ie][nx]cluded|\w*clockwise"
-    r"|(?:first|second|third|last|next|left|right|blank|empty|yellow|grey|gray|one) columns?|columns? [a-z]"
-    r"|не|если|якщо|см(?= \w{3})|див|прим\w+|\w+(?:йте|ите|іть|ьте|[еєюя]тся|ться)|почина\w+|начина\w+|відлік\w*"
-    r"|отсчет\w*|нумерац\w+|стр[еі]лк\w+)\b"
-)
-# What follows one of these is a landmark, and not what was measured.
-_LANDMARK = (
-    r"\b(?:from|at|near|beside|next to|opposite|above|below|behind|under|except|excluding|without|with|by|via"
-    r"|от|від|возле|около|біля|напротив|навпроти|над|под|під|кроме|крім|без|(?:со?|і?зі?)(?= \w{4}))\b"
-)
 _OPENING_WORDS = 5
-_TANK = re.compile(
-    r"(?i)^(?:tank|резервуар)(?: (?:id|name|number))?\b[ .]*(?:[:#№]|no\b\.?)*[: ]*([^,;]*\d[^,; ]*|(?<=: )[^,;]+|$)"
-)
+_TANK = r"^{tank.label}\b[ .]*(?:[:#№]|no\b\.?)*[: ]*([^,;]*\d[^,; ]*|(?<=: )[^,;]+|$)"
 
 
 @frozen
@@ -81,7 +45,20 @@ def sole(values: tuple[str, ...]) -> str | None:
 
 def is_sentence(text: str) -> bool:
     """Whether it is a note or an instruction, which may mention a part without being its heading."""
-    return bool(re.search(_SENTENCE, words_of(text)))
+    return bool(says(words_of(text), "{block.sentence}"))
+
+
+def dates_another_event(words: str) -> bool:
+    """Whether a date with this label is not the survey's, but that of the building or the report, say."""
+    is_of_work = says(words, "{date.of-work}") and not says(words, "{date.of-survey}")
+    return bool(is_of_work or says(words, "{date.of-another-event}"))
+
+
+def tank_named(cell: str, after: str = "", *, is_alone: bool) -> str | None:
+    """The tank that a cell names, as "Tank T-104" does. A label names the cell `after` it. "T-104" must be alone."""
+    if (found := pattern(_TANK).match(cell)) and (found[1] or (after and not cell[found.end() :].strip())):
+        return found[1] or after
+    return cell if is_alone and is_just(cell, r"{tank.prefix}[- ]?\d+(?: ?(?:№|#|no\.?) ?\d+)?") else None
 
 
 def _element_headed(cell: str) -> str | None:
@@ -89,7 +66,7 @@ def _element_headed(cell: str) -> str | None:
     heading = re.split(r"[(;]|[.,] | [-–—] ", cell)[0] if is_sentence(cell) else cell
     if is_sentence(heading):
         return None
-    subject = re.split(_LANDMARK, words_of(heading))[0]
+    subject = pattern(r"\b{block.landmark}\b").split(words_of(heading))[0]
     # "Readings from the roof" has no subject but the roof.
     element = element_of(subject if strange_words(subject) or element_of(subject) else heading)
     # To take a table for a fitting's drops its readings, so the fitting must be what the heading starts with.
@@ -97,14 +74,9 @@ def _element_headed(cell: str) -> str | None:
     return None if element == FITTING and element_of(opening) != FITTING else element
 
 
-def context_of(rows: Iterable[Row]) -> Context:
+def context_of(rows: Iterable[Sequence[str]]) -> Context:
     """What these rows, which are no part of a table, say of the readings under them."""
-    dates: list[str] = []
-    units: list[str] = []
-    elements: list[str] = []
-    tanks: list[str] = []
-    kinds: list[str] = []
-    names: list[str] = []
+    dates, units, elements, tanks, kinds, names = found = [list[str]() for _ in range(6)]
     for row in rows:
         cells = [cell for cell in row if cell]
         for before, cell, after in zip(["", *cells], cells, [*cells[1:], ""], strict=False):
@@ -114,38 +86,36 @@ def context_of(rows: Iterable[Row]) -> Context:
                 words_of(f"{before} {cell}") if not re.search(r"[^\W\d]{4}", cell) or cell == date_in(cell) else words
             )
             date = date_in(cell) or (cell if re.fullmatch(r"\d\d?[-./]\d\d?[-./]\d\d", cell) else None)
-            if date and not re.search(ANOTHER_DATE, labelled):
+            if date and not dates_another_event(labelled):
                 dates.append(date)
-            unit = unit_in(re.sub(r"\d \S+", "", words))
+            unit = reading_unit_in(re.sub(r"\d \S+", "", words))
             if unit and (speaks_of_readings(words_of(f"{before} {cell}")) or len(words.split()) <= 2):
                 units.append(unit)
             element = _element_headed(cell)
             if (
                 element not in (None, SHELL)
                 and len(cells) <= 2
-                and (":" not in cell or heading_of(cell.partition(":")[0]).role == "element")
+                and (":" not in cell or meaning_of(cell.partition(":")[0]).role == "element")
                 and not after
             ):
                 elements.append(str(element))
                 names.append(cell)
-            if (tank := _TANK.match(cell)) and (tank[1] or (after and not cell[tank.end() :].strip())):
-                tanks.append(tank[1] or after)
-            elif re.fullmatch(r"(?i)(?:рвс\w*|rvs|tk?|т)[- ]?\d+(?: ?(?:№|#|no\.?) ?\d+)?", cell) and len(cells) == 1:
-                tanks.append(cell)
-            if not after and re.search(PIT, words):
+            if tank := tank_named(cell, after, is_alone=len(cells) == 1):
+                tanks.append(tank)
+            if not after and says(words, "{title.pit}"):
                 kinds.append(PIT_DEPTH)
-            if not after and re.search(r"thick|то[лв]щ", words):
+            if not after and pattern("{block.thickness}").search(words):
                 kinds.append(THICKNESS)
-    return Context(*map(_distinct, (dates, units, elements, tanks, kinds, names)))
+    return Context(*map(distinct, found))
 
 
-def _distinct(values: list[str]) -> tuple[str, ...]:
+def distinct(values: Iterable[str]) -> tuple[str, ...]:
     return tuple(dict.fromkeys(values))
 
 
 def context_of_sheet(name: str) -> Context:
     context = context_of([[name]])
     date = date_in(name, years_too=True)
-    if not context.tanks and re.fullmatch(r"(?i)(?:t|tk|т|р|рвс|rvs)[- ]?\d[\w -]*", name) and not date:
+    if not context.tanks and is_just(name, r"{tank.sheet-prefix}[- ]?\d[\w -]*") and not date:
         context = evolve(context, tanks=(name,))
     return evolve(context, dates=(date,) if date else ())

@@ -9,36 +9,20 @@ from pathlib import Path
 from attrs import frozen
 
 from tankframe.inputs.study.schemas import Schema, resolved_study_schema
-from tankframe.inputs.survey.names import words_of
+from tankframe.inputs.words import is_just, which, words_of
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.sheets import Sheet, column_letters
 
 MOST_TITLE_ROWS = 50
 BASE, TYPE, _UNUSED = "base", "tank.base", ""
 _PLAIN_TITLES = "base, name, type, age, commissioned, diameter, density, fill height, readings"
-_TITLES = {
-    BASE: r"base|study|base study|study file|file|template|баз[ао]\w*(?: \w+)?|шаблон|файл",
-    "tank.name": (
-        r"name|tank|tag|id|tank (?:name|id|no|number|tag)"
-        r"|(?:no |номер )?резервуара?|назва\w*|имя|наименование|найменування"
-    ),
-    TYPE: r"type|tank type|тип(?: резервуара)?",
-    "tank.age": r"age|years in service|возраст|вік",
-    "tank.commissioned": (
-        r"commissioned|commissioning date|(?:year )?built"
-        r"|in service since|дата (?:ввода|введення)(?: в \w+)?"
-    ),
-    "tank.diameter": r"diameter|д[иі]аметр",
-    "tank.product.density": r"(?:product )?density|плотность|густина",
-    "tank.product.fill_height": r"(?:max |maximum )?fill(?: height| level)?|в[ыи]сота (?:вз?лива|налив[ау])",
-    "readings": r"readings(?: files?)?|замеры|заміри",
-    _UNUSED: r"no|no [пз] п|notes?|comments?|remarks?|description|site|location|owner|product|примечани\w|примітк\w",
-}
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]+)[)\]]|,\s*(\S+))$")
 
 
 @frozen
-class Column:
+class RegisterColumn:
+    """The study key that a column gives, or "" if it is not used; and the unit of its title."""
+
     key: str
     unit: str = ""
 
@@ -53,17 +37,17 @@ def _study_keys() -> list[str]:
     return list(keys(resolved_study_schema(), ""))
 
 
-def _column(title: str) -> Column | None:
+def _column(title: str) -> RegisterColumn | None:
     """The column that a title names: a plain word or a study's own key, with any unit after it. None if unknown."""
     with_unit = _UNIT.match(title)
     name, unit = (with_unit[1], with_unit[2] or with_unit[3]) if with_unit else (title, "")
-    if re.fullmatch("sg|specific gravity", words_of(name)):
-        return Column("tank.product.density", "t/m^3")
-    key = next((key for key, titles in _TITLES.items() if re.fullmatch(titles, words_of(name))), None)
+    if is_just(words_of(name), "{register.specific-gravity}"):
+        return RegisterColumn("tank.product.density", "t/m^3")
+    key = _UNUSED if is_just(words_of(name), "{register.unused}") else which(words_of(name), "register-title")
     dotted = re.sub(r"\s+", "_", name.strip().lower())
     if key is None and dotted.partition(".")[0] in resolved_study_schema()["properties"]:
         key = dotted
-    return None if key is None else Column(key, unit)
+    return None if key is None else RegisterColumn(key, unit)
 
 
 def header_row(sheet: Sheet) -> int | None:
@@ -79,9 +63,9 @@ def header_row(sheet: Sheet) -> int | None:
     )
 
 
-def columns_of(path: Path, sheet: Sheet, place: int) -> dict[int, Column]:
+def columns_of(path: Path, sheet: Sheet, place: int) -> dict[int, RegisterColumn]:
     """The titled columns by their index, given the index of the header's row."""
-    columns: dict[int, Column] = {}
+    columns: dict[int, RegisterColumn] = {}
     problems = []
     for at, title in enumerate(sheet.rows[place]):
         column = _column(title)
@@ -96,7 +80,7 @@ def columns_of(path: Path, sheet: Sheet, place: int) -> dict[int, Column]:
         raise InputError(*problems)
     # Each tank of the library has a study of its own name.
     has_base = any(column.key == BASE for column in columns.values())
-    return {at: Column(BASE) if each.key == TYPE and not has_base else each for at, each in columns.items()}
+    return {at: RegisterColumn(BASE) if each.key == TYPE and not has_base else each for at, each in columns.items()}
 
 
 def _advice(title: str) -> str:

@@ -19,7 +19,7 @@ from tankframe.kernel.sheets import MOST_COLUMNS, Address, Cell, check_size, col
 from tankframe.kernel.units import SIZES
 
 Attributes = dict[str, str]
-# A sheet with none of these is small enough and shows a plain value in each cell, so it is spared the slow parser.
+# A sheet with none of these is small enough and shows a value in each cell, so it is spared the slow parser.
 _CALLS_FOR_PARSING = (
     # A cell beyond column Z, or from row 300,000 on.
     re.compile(rb"""r\s*=\s*["'](?:[A-Za-z]{2}|[A-Za-z]?(?:[3-9][0-9]{5}|[0-9]{7}))"""),
@@ -31,6 +31,8 @@ _CALLS_FOR_PARSING = (
     re.compile(rb"<(?:f[\s>/]|c[\s>/](?!r=))"),
     re.compile(rb":(?:f[\s>/]|c[\s>/](?!r=))"),
 )
+# In such a sheet, each cell begins with its place.
+_STYLED_CELL = re.compile(rb"""c\sr=\s*["']([A-Za-z])([0-9]+)["'][^<>]{0,200}?\ss\s*=\s*["']([0-9]+)""")
 _REFERENCE = re.compile(r"([A-Z]+)([0-9]+)")
 _TRUE = ("1", "true")
 # In a number format: quoted text, an escaped sign, and what shows nothing (colours, padding and fills).
@@ -59,7 +61,8 @@ def unit_of_format(code: str) -> str:
     if "%" in _LITERAL.sub("", code):
         return "%"
     shown = _LITERAL.sub(lambda found: found[1] or found[2] or "", code)
-    return _as_unit(re.split(r"[0#?]\.?|General", shown)[-1])
+    *digits, after = re.split(r"[0#?]\.?|General", shown)
+    return _as_unit(after) if digits else ""
 
 
 @lru_cache(maxsize=1024)
@@ -167,9 +170,12 @@ class _XlsxScanner:
     has_formula: bool = False
 
     def scan(self, xml: bytes) -> Details:
-        used = set(re.findall(rb"""\ss\s*=\s*["'](\d+)""", xml)) | {b"0"} if self.styles else ()
-        if any(each.decode() in self.styles for each in used) or any(each.search(xml) for each in _CALLS_FOR_PARSING):
+        if "0" in self.styles or any(each.search(xml) for each in _CALLS_FOR_PARSING):
             _parse(xml, self.start, self.end, self.text.append)
+        elif self.styles:
+            for letter, row, style in _STYLED_CELL.findall(xml):
+                if unit := self.styles.get(style.decode()):
+                    self.found.units[int(row) - 1, column_index(letter.decode().upper())] = unit
         return self.found
 
     def start(self, name: str, attributes: Attributes) -> None:

@@ -84,7 +84,7 @@ def test_suspects_are_flagged_with_their_rows_and_low_ones_kept(tmp_path):
     ):
         assert words in suspect["reason"]
     assert "Sump. The least is 1.5 mm" in data["warnings"][0]
-    assert "row 6: course-1 thickness of 0.386 mm looks like inches" in run("readings", tmp_path / "a.csv").stdout
+    assert "row 6: course 1 thickness of 0.386 mm looks like inches" in run("readings", tmp_path / "a.csv").stdout
 
 
 def test_one_location_that_grew(tmp_path):

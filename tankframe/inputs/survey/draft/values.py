@@ -139,14 +139,14 @@ def _first_type(text: str, table: str) -> str | None:
 
 def _roof_type(text: str) -> Value:
     words = pattern("{draft.no-floating-roof}").sub("", plain(text))
-    kind = _first_type(words, "roof")
+    kind = _first_type(words, "roof-type")
     if kind is None or (kind == "fixed" and pattern("{draft.floating}").search(words)):
         raise UnsuitableError("it is not clearly fixed, external-floating, internal-floating or none")
     return Value(kind)
 
 
 def _joint_type(text: str) -> Value:
-    if kind := _first_type(plain(text), "joint"):
+    if kind := _first_type(plain(text), "joint-type"):
         return Value(kind)
     raise UnsuitableError("it does not tell which type of joint")
 

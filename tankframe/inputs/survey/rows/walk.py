@@ -282,6 +282,7 @@ class TableWalk:
         return Position(**coordinates) if coordinates else None
 
 
+@lru_cache(maxsize=4096)
 def _check_format(cell: Cell, unit: str) -> None:
     """A format may be left over from another sheet, so its unit does not overrule the column's."""
     shown = split_quantity(cell)[1]

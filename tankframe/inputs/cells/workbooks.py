@@ -92,11 +92,10 @@ def _add_details(rows: list[list[Any]], details: Details, file: str) -> None:
         rows += [[] for _ in range(height - len(rows))]
         for each in rows:
             each += [""] * (width - len(each))
-    hidden = {(row, column) for row in details.hidden_rows if 0 <= row < len(rows) for column in range(len(rows[row]))}
-    hidden |= {(row, column) for column in details.hidden_columns for row in range(len(rows))}
-    for row, column in details.units.keys() | hidden:
-        if 0 <= row < len(rows) and column < len(rows[row]):
-            rows[row][column] = _cell(rows[row][column], details.units.get((row, column), ""), (row, column) in hidden)
+    if details.units or details.hidden_rows or details.hidden_columns:
+        for row, values in enumerate(rows):
+            hidden = range(len(values)) if row in details.hidden_rows else details.hidden_columns
+            values[:] = [_cell(each, details.units.get((row, at), ""), at in hidden) for at, each in enumerate(values)]
     for (row, column), cell in missed.items():
         rows[row][column] = cell
 

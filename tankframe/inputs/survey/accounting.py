@@ -10,20 +10,11 @@ from attrs import evolve
 from tankframe.inputs.cells.dates import possible_dates
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group
-from tankframe.inputs.survey.records import Hints, LeftOutRun, Suspect, place_text
+from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, LeftOutRun, Suspect, place_text
 from tankframe.inputs.survey.values import is_whole
 from tankframe.inputs.words import says, words_of
 from tankframe.kernel.messages import Message, key_name
-from tankframe.kernel.sheets import (
-    LOSS_PERCENT,
-    PIT_DEPTH,
-    THICKNESS,
-    Row,
-    Sheet,
-    column_index,
-    column_letters,
-    is_number,
-)
+from tankframe.kernel.sheets import Row, Sheet, column_index, column_letters, is_number
 from tankframe.kernel.units import factor
 
 NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"

@@ -48,18 +48,16 @@ def _readings(table: TableFile, hints: Hints, own_tank: str | None) -> Readings:
         )
     if not gathered.groups and not gathered.problems:
         fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
-        raise InputError(
-            *([each for _, each in gathered.unread_tables] or [Problem("no readings were found", fix, file)])
-        )
+        unread = [problem for _, problem in gathered.unread_tables]
+        raise InputError(*(unread or [Problem("no readings were found", fix, file)]))
     of_tank = _of_tank(gathered, hints.tank, own_tank)
     elements = dict(elements_of(of_tank, hints, gathered))
     series = _series(elements, hints, gathered)
     if gathered.problems:
         problems = _one_for_each_cause(gathered.problems.values())
-        more = [Problem(f"and {len(problems) - MOST_PROBLEMS:,} more problems", file=file)] * (
-            len(problems) > MOST_PROBLEMS
-        )
-        raise InputError(*problems[:MOST_PROBLEMS], *more)
+        if len(problems) > MOST_PROBLEMS:
+            problems[MOST_PROBLEMS:] = [Problem(f"and {len(problems) - MOST_PROBLEMS:,} more problems", file=file)]
+        raise InputError(*problems)
     # A study names the parts that it lacks in its verdict, so there they are not lost.
     if not series and hints.parts is None:
         raise InputError(_only_other_parts(of_tank, gathered))
@@ -177,11 +175,7 @@ def _series(elements: Mapping[Group, str | None], hints: Hints, gathered: Gather
         values, rows, locations, places, faces, *_ = zip(*sorted(readings, key=lambda each: each.row), strict=True)
         _, element, kind, *_ = key
         positions = tuple(each or Position() for each in places) if any(places) else ()
-        sides = (
-            tuple(side_of(face or hints.side or "", element, hints.parts) for face in faces)
-            if kind != THICKNESS
-            else ()
-        )
+        sides = tuple(side_of(face or hints.side or "", element, hints.parts) for face in faces if kind != THICKNESS)
         series.append(Series(*key, values, rows, locations, positions=positions, sides=sides if any(sides) else ()))
     return series
 

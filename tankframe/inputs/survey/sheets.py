@@ -15,24 +15,14 @@ from tankframe.inputs.survey.gathered import Extent, Gathered, Group, Reading
 from tankframe.inputs.survey.layout.header import Header, first_header, is_labelled
 from tankframe.inputs.survey.layout.side_by_side import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
 from tankframe.inputs.survey.layout.title_block import Context, context_of, context_of_sheet, sole
-from tankframe.inputs.survey.parts import FITTING, element_of
-from tankframe.inputs.survey.records import Column, FoundTable, Hints
+from tankframe.inputs.survey.parts import FITTING, element_of, is_element
+from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Column, FoundTable, Hints
 from tankframe.inputs.survey.rows.walk import TableWalk
 from tankframe.inputs.survey.values import millimetres_in
 from tankframe.inputs.words import words_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.kernel.messages import Message
-from tankframe.kernel.sheets import (
-    BLANK,
-    LOSS_PERCENT,
-    PIT_DEPTH,
-    THICKNESS,
-    Cell,
-    Row,
-    Sheet,
-    column_letters,
-    is_number,
-)
+from tankframe.kernel.sheets import PLAIN_TITLES, Row, Sheet, column_letters, is_number
 
 
 def gather_sheets(sheets: Sequence[Sheet], hints: Hints, gathered: Gathered) -> None:
@@ -70,7 +60,7 @@ def _pass_over_cover(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
 def _gather_plain(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     """Take the rows of `Sheet.of_readings` as they are. Only the user may rename or leave out any."""
     titles, *rows = sheet.rows
-    at, names = titles.index(Cell("value")), {words_of(name): each for name, each in hints.elements.items()}
+    at, names = PLAIN_TITLES.index("value"), {words_of(name): each for name, each in hints.elements.items()}
     kind = sole(tuple({str(row[2]) for row in rows})) or THICKNESS
     columns = [
         Column(column_letters(place), str(each), kind if place == at else str(each), None)
@@ -85,10 +75,11 @@ def _gather_plain(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
             gathered.no_reading += 1
             continue
         element = names.get(words_of(name), str(name)) or hints.element
-        # Its name is given only where it is to be ignored: else its words could make it another part.
-        element, name = (FITTING, name) if element == "ignore" else (element, BLANK)
+        element = FITTING if element == "ignore" else element
+        # An element's name is not passed on, since its words could make it another part.
+        written = "" if is_element(element) else name
         size = value.value * (1 if own_kind == LOSS_PERCENT else millimetres_in(unit))
-        group = Group(sheet.name, None, element, name, str(own_kind), date or None, None)
+        group = Group(sheet.name, None, element, written, str(own_kind), date or None, None)
         gathered.groups[group].append(
             Reading(float(f"{size:.12g}"), number, f"{location} 0" if location else "", column=at)
         )
@@ -102,14 +93,9 @@ def _gather(sheet: Sheet, cover: Context, hints: Hints, gathered: Gathered) -> N
         if hints.scan_threshold is not None and _gather_clean_scan(sheet, context, hints, gathered):
             return
         if any(any(map(is_number, row)) for row in sheet.rows):
-            gathered.warnings.append(
-                Message(
-                    "no-table",
-                    "{file}: no table of readings was found on the sheet '{sheet}'.",
-                    file=gathered.file,
-                    sheet=sheet.name,
-                )
-            )
+            where = {"file": gathered.file, "sheet": sheet.name}
+            warning = Message("no-table", "{file}: no table of readings was found on the sheet '{sheet}'.", **where)
+            gathered.warnings.append(warning)
         return
     above = sheet.rows[: header.start]
     numeric = (

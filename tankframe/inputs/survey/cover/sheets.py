@@ -65,7 +65,8 @@ def is_earlier(sheet: str) -> bool:
 
 def context_of_cover(sheets: Sequence[Sheet]) -> Context:
     """The survey's date, the tank and the unit. A cover has many dates and units, so only those so labelled count."""
-    found = [each for sheet in sheets for each in entries_of(sheet, is_cover=True)]
+    tops = (evolve(sheet, rows=sheet.rows[:_MOST_ROWS]) for sheet in sheets)
+    found = [each for top in tops for each in entries_of(top, is_cover=True)]
 
     def given(*subjects: str) -> list[str]:
         texts = (each.text for each in found if each.subject in subjects)

@@ -18,7 +18,7 @@ from tankframe.kernel.event import Estimate, Event
 from tankframe.kernel.evidence import Evidence, Patch, Survey, Update, part_of
 from tankframe.kernel.findings import Chart, Examination, Finding, Outlook, Worksheet
 from tankframe.kernel.inspections import InspectionRule
-from tankframe.kernel.messages import Message, Quantity, element_name, joined, key_name
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, plugin_name
 from tankframe.kernel.options import (
     element_list,
     flag,
@@ -142,6 +142,7 @@ __all__ = [
     "Work",
     "Worksheet",
     "assert_conforms",
+    "check_name",
     "combine_blocks",
     "element_list",
     "element_name",
@@ -155,6 +156,7 @@ __all__ = [
     "one_of",
     "part_of",
     "per_course",
+    "plugin_name",
     "quantity",
     "spot_rates",
     "uncertain",

@@ -78,12 +78,18 @@ def money_text(amount: float) -> str:
     return Numeral(f"{amount:,.0f}" if abs(amount) >= 100 or amount == 0 else f"{amount:.2f}", amount)
 
 
-def elements_text(names: Sequence[str]) -> str:
-    """The elements' names, with runs of courses as ranges: `course-1..3, roof`."""
-    numbers = sorted(int(name.removeprefix("course-")) for name in names if name.startswith("course-"))
+def course_runs(names: Sequence[str]) -> tuple[list[tuple[int, int]], list[str]]:
+    """The first and the last number of each run of courses among these elements, and the other elements."""
+    numbered = {name: name.removeprefix("course-") for name in names if name.startswith("course-")}
+    numbers = sorted(int(number) for number in numbered.values() if number.isdecimal())
     starts = [number for number in numbers if number - 1 not in numbers]
     ends = [number for number in numbers if number + 1 not in numbers]
-    runs = [
-        f"course-{start}..{end}" if end > start else f"course-{start}" for start, end in zip(starts, ends, strict=True)
-    ]
-    return ", ".join([*runs, *(name for name in names if not name.startswith("course-"))])
+    return list(zip(starts, ends, strict=True)), [name for name in names if not numbered.get(name, "").isdecimal()]
+
+
+def elements_text(names: Sequence[str]) -> str:
+    """The elements' names, with runs of courses as ranges: `course-1..3, roof`."""
+    runs, others = course_runs(names)
+    return ", ".join(
+        [*(f"course-{start}..{end}" if end > start else f"course-{start}" for start, end in runs), *others]
+    )

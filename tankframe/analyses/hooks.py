@@ -39,6 +39,7 @@ def tankframe_section() -> Iterator[SectionWriter]:
     for result, folder in _FOLDERS.items():
         yield SectionWriter(
             name=f"{result.lower()}-sections",
+            label=f"sections of the {result.lower()}",
             summary=f"What people see of `tankframe.{result}`.",
             source=_SOURCE,
             result=result,

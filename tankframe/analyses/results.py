@@ -10,7 +10,6 @@ from tankframe.analyses.titles import Titles
 from tankframe.display import Tabular, short_repr
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
-from tankframe.kernel.messages import from_plugin
 from tankframe.kernel.registry import Registered
 from tankframe.plain import plain
 from tankframe.version import __version__
@@ -67,16 +66,16 @@ class Interval:
     __repr__ = short_repr
 
 
-def _all_from_plugins(texts: Iterable[str]) -> tuple[str, ...]:
-    return tuple(map(from_plugin, texts))
-
-
 @frozen(kw_only=True)
 class Result(Tabular):
-    """What every analysis of one tank gives besides its own fields."""
+    """What every analysis of one tank gives besides its own fields.
+
+    `format` is the version of its JSON, `warnings` say what was assumed or looks wrong, and `provenance` is enough to
+    repeat the run.
+    """
 
     format: int = 1
-    warnings: tuple[str, ...] = field(converter=_all_from_plugins)
+    warnings: tuple[str, ...]
     provenance: Provenance = field(repr=False)
     _titles: Titles = field(factory=Titles, repr=False, eq=False)
 

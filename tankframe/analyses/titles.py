@@ -1,18 +1,16 @@
 """What an inspector calls a study's checks, elements, repairs and actions. JSON and CSV keep the identifiers."""
 
-import re
 from collections.abc import Iterable, Mapping
 
 from attrs import field, frozen
 
 from tankframe.analyses.study import Study
 from tankframe.kernel.messages import Message, Name
-from tankframe.numerals import elements_text
+from tankframe.numerals import course_runs
 
 WITH_TITLES = "with-titles"
 _ELEMENTS = {"bottom": "the floor", "roof": "the roof", "junction": "the foot of the shell", "shell": "the shell"}
 _REPAIRS = {"full": "renewal", "partial": "pit repair", "cracks": "crack repair", "reinforce": "reinforcement"}
-_COURSES = re.compile(r"(?<![\w./'`-])course-(\d+)(?:\.\.(\d+))?(?![\w/-]|\.\w)")
 
 
 @frozen(kw_only=True)
@@ -44,7 +42,7 @@ class Titles:
 
     def element(self, name: str) -> str:
         """For a sentence: "the floor"."""
-        return self.elements.get(name) or _courses_in_words(name)
+        return self._runs([name])[0]
 
     def label(self, name: str) -> str:
         """For a table or a drawing: "floor"."""
@@ -58,7 +56,8 @@ class Titles:
         return ", ".join(each.removeprefix("the ") for each in self._runs(names))
 
     def _runs(self, names: Iterable[str]) -> list[str]:
-        return [self.element(each) for each in elements_text(list(dict.fromkeys(names))).split(", ")]
+        runs, others = course_runs(list(dict.fromkeys(names)))
+        return [*(_courses(*run) for run in runs), *(self.elements.get(name) or name for name in others)]
 
     def _check(self, limit_state: str, element: str) -> str:
         title = self.limit_states.get(limit_state) or f"{limit_state} of {{element}}"
@@ -76,33 +75,11 @@ class Titles:
     def action(self, name: str) -> str:
         return self.actions.get(name) or name
 
-    def reworded(self, sentence: str) -> str:
-        """A sentence that an analysis wrote for JSON, with titles in place of its identifiers."""
-        if not self.limit_states:
-            return _courses_in_words(sentence)
-        names = "|".join(map(re.escape, sorted(self.limit_states, key=len, reverse=True)))
-        elements = "|".join([r"course-\d+", *map(re.escape, sorted(self.elements, key=len, reverse=True))])
 
-        def title(match: re.Match[str]) -> str:
-            if match[2] and not sentence[: match.start()].lower().endswith("the "):
-                return self._check(match[1], match[2])
-            # A name of one word, such as `hole`, may just be that word.
-            is_name = "-" in match[1] or sentence[: match.start()].endswith(("(", " breaks "))
-            return self.limit_state(match[1]) + match[0][len(match[1]) :] if is_name else match[0]
-
-        # An identifier in quotes, a path or a key is one that the user must type or find.
-        pattern = rf"(?<![\w./'`-])({names})(?: of ({elements}))?(?![\w/-]|\.\w)"
-        return _courses_in_words(re.sub(pattern, title, sentence))
-
-
-def _courses_in_words(text: str) -> str:
-    def in_words(match: re.Match[str]) -> str:
-        first, last = match.groups()
-        if not last:
-            return f"course {first}"
-        return f"courses {first} {'and' if int(last) == int(first) + 1 else 'to'} {last}"
-
-    return _COURSES.sub(in_words, text)
+def _courses(first: int, last: int) -> str:
+    if first == last:
+        return f"course {first}"
+    return f"courses {first} {'and' if last == first + 1 else 'to'} {last}"
 
 
 def titles_of(study: Study) -> Titles:

@@ -39,6 +39,7 @@ def _read_workbook(content: bytes, file: str) -> list[Sheet]:
 _READERS = (
     Reader(
         name="delimited-text",
+        label="delimited text",
         summary="CSV, TSV and other delimited text, in Unicode or a Windows code page.",
         source="tankframe's own",
         function=read_delimited,
@@ -48,6 +49,7 @@ _READERS = (
     ),
     Reader(
         name="spreadsheet-workbook",
+        label="workbook",
         summary="Excel and OpenDocument workbooks, with their per cents, units in formats and hidden cells.",
         source="tankframe's own",
         function=_read_workbook,

@@ -149,8 +149,36 @@ def element_name(*elements: str) -> Name:
 
 
 def check_name(check: _OfAnElement) -> Name:
-    """It reads as the two identifiers, and people see its title, as "the hoop strength of course 2"."""
+    """A check, as a value of a `Message`.
+
+    Parameters
+    ----------
+    check : Check
+
+    Returns
+    -------
+    str
+        It reads as the limit state's name, "of" and the element's. People see "the hoop strength of course 2".
+    """
     return Name(f"{check.limit_state} of {check.element}", "check", (check.limit_state, check.element))
+
+
+def plugin_name(hook: str, name: str) -> Name:
+    """A plugin, as a value of a `Message`.
+
+    Parameters
+    ----------
+    hook : str
+        Its hook, as `limit_state` or `planner`.
+    name : str
+        Its name.
+
+    Returns
+    -------
+    str
+        It reads as the name in quotes, and people see the plugin's `label`.
+    """
+    return name_of(hook, name, f"'{name}'")
 
 
 def name_of(kind: str, identifier: str, text: str | None = None) -> Name:

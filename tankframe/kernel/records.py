@@ -49,7 +49,7 @@ class Plugin:
     label: str = ""
 
     def defaults(self, given: Collection[str] = ()) -> dict[str, Any]:
-        """The defaults that apply beside the options given."""
+        """The defaults that apply beside the options that are `given`, by name."""
         displaced = {name for group in self.exclusive if not set(group).isdisjoint(given) for name in group}
         return {
             name: option["default"]

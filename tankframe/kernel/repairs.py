@@ -76,7 +76,7 @@ def standard_effect(kind: str, thickness: float = 0.0) -> Effect:
 
 @frozen
 class Repair:
-    """Work on one element at the service age `at`.
+    """Work of some `kind` on one `element` at the service age `at`, in years, and its `effect`.
 
     `thickness`, in mm, is what a reinforcement adds or the design thickness that a renewal changes to; else 0.
     """

@@ -8,6 +8,7 @@ from tankframe.kernel import records
 
 hookspec = pluggy.HookspecMarker("tankframe")
 hookimpl = pluggy.HookimplMarker("tankframe")
+"""Marks a function named after a hook, as `tankframe_degradation`, which yields the records of a plugin."""
 
 
 @hookspec

@@ -1,22 +1,14 @@
 """The units in which results are shown. JSON and CSV keep their own."""
 
 import math
-import re
+from collections.abc import Mapping
 from typing import Any
 
-from attrs import frozen
+from attrs import field, frozen
 
 from tankframe.kernel.errors import InputError, Problem, suggest
+from tankframe.kernel.units import SCALES, factor
 from tankframe.numerals import years_text
-
-NUMBER = r"[-+]?(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d+)?(?:[eE][-+]?\d+)?"
-
-# A quantity in a warning, or two that share a unit. Text in quotes is the user's own, and is passed over.
-_BARE = re.compile(
-    rf"(?<!\w)'[^']*'|(?<![\w./-])(?:({NUMBER})( against | to | and | ± ))?"
-    rf"({NUMBER}) (mm/yr|mm|m|MPa|kPa)(?![\w/^²³]|\.\w)"
-)
-_ABOUT_UNITS = re.compile(r"\b(mpy|mils|inch|inches)\b")
 
 
 @frozen
@@ -51,36 +43,11 @@ class Unit:
 @frozen
 class Units:
     name: str
-    thickness: Unit
-    length: Unit
-    rate: Unit
-    stress: Unit
-    pressure: Unit
-    section_modulus: Unit
-    area: Unit
-    volume: Unit
-    speed: Unit
-    wind_speed: Unit
-    density: Unit
-    temperature: Unit
+    _shown: Mapping[str, Unit] = field(hash=False)
 
     def of(self, unit: str) -> Unit:
-        """What a finding's unit is shown in."""
-        return {
-            "mm": self.thickness,
-            "m": self.length,
-            "mm/yr": self.rate,
-            "MPa": self.stress,
-            "kPa": self.pressure,
-            "cm^3": self.section_modulus,
-            "m^2": self.area,
-            "m^3": self.volume,
-            "1/m^3": Unit(f"per {self.volume.name}", 1 / self.volume.size, 2),
-            "m/s": self.speed,
-            "km/h": self.wind_speed,
-            "kg/m^3": self.density,
-            "°C": self.temperature,
-        }.get(unit, Unit(unit, 1, 1))
+        """What a quantity in one of the results' units is shown in."""
+        return self._shown.get(unit) or Unit(unit, 1, 1)
 
     def figure(self, value: float | None, unit: str) -> str:
         """A number in one of the findings' units, without the unit's name."""
@@ -90,50 +57,35 @@ class Units:
             return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
         return self.of(unit).number(value)
 
-    def warning(self, text: str) -> str:
-        """A warning's quantities need no braces. One that asks which unit was meant stays as it is."""
 
-        def shown(match: re.Match[str]) -> str:
-            if not match[3]:
-                return match[0]
-            unit = self.of(match[4])
-            first = unit.number(float(match[1].replace(",", ""))) + match[2] if match[1] else ""
-            return first + unit.text(float(match[3].replace(",", "")))
+# By the unit that results have: the decimals in SI, and the US unit with its decimals.
+_SHOWN = {
+    "mm": (2, "in", 3),
+    "m": (2, "ft", 2),
+    "mm/yr": (3, "mpy", 2),
+    "MPa": (0, "psi", 0),
+    "kPa": (2, "psi", 3),
+    "cm^3": (1, "in^3", 2),
+    "m^2": (1, "ft^2", 0),
+    "m^3": (0, "bbl", 0),
+    "m/s": (1, "mph", 0),
+    "km/h": (0, "mph", 0),
+    "kg/m^3": (0, "lb/ft^3", 1),
+}
 
-        return text if self.name == "si" or _ABOUT_UNITS.search(text) else _BARE.sub(shown, text)
+
+def _system(name: str, shown: Mapping[str, tuple[str, int]], temperature: Unit) -> Units:
+    units = {
+        own: Unit(unit.replace("^2", "²").replace("^3", "³"), factor(unit, own), decimals)
+        for own, (unit, decimals) in shown.items()
+    }
+    volume = units["m^3"]
+    return Units(name, units | {"1/m^3": Unit(f"per {volume.name}", 1 / volume.size, 2), "°C": temperature})
 
 
 UNITS = {
-    "si": Units(
-        "si",
-        Unit("mm", 1, 2),
-        Unit("m", 1, 2),
-        Unit("mm/yr", 1, 3),
-        Unit("MPa", 1, 0),
-        Unit("kPa", 1, 2),
-        Unit("cm³", 1, 1),
-        Unit("m²", 1, 1),
-        Unit("m³", 1, 0),
-        Unit("m/s", 1, 1),
-        Unit("km/h", 1, 0),
-        Unit("kg/m³", 1, 0),
-        Unit("°C", 1, 0),
-    ),
-    "us": Units(
-        "us",
-        Unit("in", 25.4, 3),
-        Unit("ft", 0.3048, 2),
-        Unit("mpy", 0.0254, 2),
-        Unit("psi", 0.006894757293168361, 0),
-        Unit("psi", 6.894757293168361, 3),
-        Unit("in³", 2.54**3, 2),
-        Unit("ft²", 0.3048**2, 0),
-        Unit("bbl", 0.158987294928, 0),
-        Unit("mph", 0.44704, 0),
-        Unit("mph", 1.609344, 0),
-        Unit("lb/ft³", 16.01846337, 1),
-        Unit("°F", 1 / 1.8, 0, zero=32),
-    ),
+    "si": _system("si", {own: (own, each[0]) for own, each in _SHOWN.items()}, Unit("°C", 1, 0)),
+    "us": _system("us", {own: each[1:] for own, each in _SHOWN.items()}, Unit("°F", SCALES["degF"][0], 0, zero=32)),
 }
 
 

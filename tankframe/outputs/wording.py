@@ -37,7 +37,7 @@ class Wording:
 
     def __call__(self, value: object) -> str:
         """A message, a name or a quantity as people read it. Plain text stays as it is."""
-        return _until_all_are_messages(self, self._worded(value, ""), type(value) is str)
+        return self._worded(value, "")
 
     def cell(self, value: Value, unit: str = "") -> str:
         """A value in a table, where a number is in its column's `unit` and an element has no article."""
@@ -112,7 +112,3 @@ def _opens_with_title(value: object) -> bool:
         return isinstance(value, Name) and value.kind != "key"
     words, name, *_ = next(iter(_FORMATTER.parse(value.template)), ("", None))
     return not words and _opens_with_title(value.values.get(name or ""))
-
-
-def _until_all_are_messages(wording: Wording, text: str, is_plain: bool) -> str:
-    return wording.titles.reworded(wording.units.warning(text) if is_plain else text)

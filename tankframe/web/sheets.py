@@ -75,7 +75,7 @@ def file_view(folder: Path, entry: Mapping[str, Any], plugins_dirs: tuple[Path, 
 
 
 def series_summary(series: Series, unit_system: str) -> str:
-    thickness = units_named(unit_system).thickness
+    thickness = units_named(unit_system).of("mm")
     worst = {
         THICKNESS: f"the least is {thickness.text(min(series.values))}",
         PIT_DEPTH: f"the deepest pit is {thickness.text(max(series.values))}",

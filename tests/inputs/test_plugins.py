@@ -1,4 +1,5 @@
 import ast
+import json
 import re
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 import tankframe
 from support import ROOT, assessed, plugin_folder, problems, run, write
 from tankframe.inputs.plugins import load_registry
+from tankframe.inputs.study.schemas import read_schema
 
 DOUBLED = """
 def doubled(element, clocks, rates, *, times):
@@ -77,20 +79,53 @@ def test_a_plugin_file_that_cannot_load_is_named(tmp_path, text):
         load_registry([tmp_path])
 
 
-def test_the_kernel_names_no_plugin():
-    names = {entry.plugin.name for entry in load_registry().entries}
-    # Words that are also a command, a study key, a field of a result, or the trade's name for a rate.
-    names -= {"design", "product", "surveys", "none", "long-term", "short-term"}
-    # The drawing and the importer know a tank's parts by their names. The kernel itself does not.
-    parts = {entry.plugin.name for entry in load_registry().entries if entry.plugin.hook in ("element", "tank_data")}
-    # A draft is a study, so it names its preset as any study does.
-    for path in (each for each in (ROOT / "tankframe").rglob("*.py") if each.parts[-2:] != ("draft", "draft.py")):
-        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
-        texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
-        assert not (names if path.parent.name == "kernel" else names - parts) & set(texts), path
-        assert not {name for name in names if "-" in name for text in texts if name in text}, path
-        modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-        assert not any(module.startswith("tankframe_plugins.") for module in modules), path
+def plugins_named(source):
+    """The shipped plugins' names that stand in this code as text of their own, other than to define them.
+
+    A word of the core's own interface, such as the command `design`, counts only where it picks a plugin.
+    """
+    names = {entry.plugin.name for entry in load_registry().entries if entry.provider.name == "tankframe"}
+    interface = json.dumps([read_schema(name) for name in ("study", "plan")])
+    homonyms = {name for name in names if f'"{name}"' in interface or name in tankframe.__all__}
+    nodes = list(ast.walk(ast.parse(source)))
+
+    def texts(*trees):
+        return {
+            node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant) and node.value in names
+        }
+
+    def ends_in(node, *attributes):
+        return isinstance(node, ast.Attribute) and node.attr in attributes
+
+    defining = texts(*(node.value for node in nodes if isinstance(node, ast.keyword) and node.arg == "name"))
+    picking = texts(
+        *(
+            node
+            for node in nodes
+            if isinstance(node, ast.Compare) and ends_in(node.left, "name", "kind", "limit_state")
+        ),
+        *(
+            node
+            for node in nodes
+            if isinstance(node, ast.Call) and ends_in(node.func, "find", "named", "default_choice")
+        ),
+        *(node.value for node in nodes if isinstance(node, ast.keyword) and node.arg == "preset"),
+    )
+    return {node.value for node in texts(nodes[0]) - defining if node in picking or node.value not in homonyms}
+
+
+def test_the_core_names_no_plugin():
+    for path in (ROOT / "tankframe").rglob("*.py"):
+        source = path.read_text(encoding="utf-8")
+        assert not plugins_named(source), path
+        assert not re.search(r"tankframe_plugins\.", source), path
+
+
+@pytest.mark.parametrize(
+    "source", ['preset = "api-653"', 'each.kind == "nozzles"', 'registry.find("preset", "design")']
+)
+def test_a_plugin_named_in_the_core_would_be_found(source):
+    assert plugins_named(source)
 
 
 def test_shipped_plugins_use_only_the_public_api():

@@ -12,8 +12,10 @@ import pytest
 import tankframe
 from support import assessed, only, plugin_folder, run, run_json, study, surveyed, write
 from tankframe.analyses.report.sections import not_checked, placed_readings
+from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin
 from tankframe.outputs import plots
 from tankframe.outputs.units import UNITS
+from tankframe.outputs.wording import Wording
 
 SURVEY = """
 def found(outlook):
@@ -122,18 +124,18 @@ def test_what_an_examination_covers_is_assessed(tmp_path):
     assert not assessed(source=covered, plugins_dirs=[survey_plugin(tmp_path, False)]).not_assessed
 
 
-@pytest.mark.parametrize(
-    ("warning", "shown"),
-    [
-        ("It reads 12.7 against 25.4 mm.", "It reads 0.500 against 1.000 in."),
-        ("The plate's rate is 0.254 mm/yr at 3.048 m.", "The plate's rate is 10.00 mpy at 10.00 ft."),
-        ("The sheet '8 mm' of 6 mm.csv covers 3 m².", None),
-        ("It is 3 mm/yr. Is it in mils a year (mpy)?", None),
-    ],
-)
-def test_warnings_in_us_units(warning, shown):
-    assert UNITS["us"].warning(warning) == (shown or warning)
-    assert UNITS["si"].warning(warning) == warning
+def test_a_message_is_put_into_units_and_plain_text_is_left_alone():
+    def worded(text):
+        return Wording(UNITS["us"])(text)
+
+    values = {"least": Quantity(12.7, "mm").number, "limit": Quantity(25.4, "mm"), "sheet": "8 mm of course-1"}
+    message = Message(
+        "low", "{part} reads {least} against {limit} on '{sheet}'.", part=element_name("course-2"), **values
+    )
+    assert message == "course-2 reads 12.7 against 25.4 mm on '8 mm of course-1'."
+    assert worded(message) == "Course 2 reads 0.500 against 1.000 in on '8 mm of course-1'."
+    assert worded(from_plugin("It wears {0.254 mm/yr} at {3.048 m}.")) == "It wears 10.00 mpy at 10.00 ft."
+    assert worded("It is 3 mm/yr. Is it in mils a year (mpy)?") == "It is 3 mm/yr. Is it in mils a year (mpy)?"
 
 
 def test_a_users_matplotlibrc_changes_no_figure():

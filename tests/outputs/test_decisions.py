@@ -54,7 +54,7 @@ def test_the_terminal_opens_with_the_policys_own_threshold(plan, capsys, units, 
     threshold = max(row.high for row in rows if row.repairs)
     assert text.startswith(
         f"Inspect the floor at age {plan.actions[0].at:g} (survey). "
-        f"If the floor is thinner than {rounded_up(threshold)} {UNITS[units].thickness.name}, renew it;"
+        f"If the floor is thinner than {rounded_up(threshold)} {UNITS[units].of('mm').name}, renew it;"
     )
     assert all(rounded_up(row.high) in text for row in rows[:-1])
     for amount in (plan.policy.fixed_total, plan.policy.surveys[0].worth, plan.policy.spread.high, plan.lower_bound):

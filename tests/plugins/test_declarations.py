@@ -90,5 +90,5 @@ def test_all_of_api_653_takes_the_greater_rate(long_term, short_term, rate):
 
 
 def test_a_name_that_is_no_word_has_a_label():
-    unlabelled = [name for (hook, name), each in PLUGINS.items() if hook != "calibration" and not each.label]
+    unlabelled = [name for (_, name), each in PLUGINS.items() if not each.label]
     assert all(name.isalpha() for name in unlabelled), unlabelled

@@ -44,6 +44,7 @@ def tankframe_calibration() -> Iterator[Calibration]:
 
     yield Calibration(
         name="bayesian",
+        label="Bayesian forecast",
         summary="Forecasts the thinnest place and the deepest pit, with their errors and changes of rate.",
         source=sources.OWN,
         function=bayesian,

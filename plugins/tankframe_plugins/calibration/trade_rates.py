@@ -46,6 +46,7 @@ def tankframe_calibration() -> Iterator[Calibration]:
     ):
         yield Calibration(
             name=name,
+            label=f"{name} rate",
             summary=f"The plain rate {span}. It has no scatter, so probabilities are 0 or 1.",
             source=sources.API_653,
             function=partial(trade_rate, recent=recent),

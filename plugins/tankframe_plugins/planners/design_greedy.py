@@ -4,9 +4,19 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from tankframe.api import Array, Check, DesignPlanner, DesignProblem, Message, Quantity, Sizing, hookimpl, key_name
+from tankframe.api import (
+    Array,
+    Check,
+    DesignPlanner,
+    DesignProblem,
+    Message,
+    Quantity,
+    Sizing,
+    check_name,
+    hookimpl,
+    key_name,
+)
 from tankframe_plugins import sources
-from tankframe_plugins.names import check_name
 
 
 def design_greedy(problem: DesignProblem) -> Sizing:

@@ -13,11 +13,11 @@ from tankframe.api import (
     ScheduleProblem,
     Visits,
     Work,
+    check_name,
     hookimpl,
     key_name,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.names import check_name
 from tankframe_plugins.planners.actions import add_inspection, cheapest_doing, free_point, in_order_of_price, renewals
 
 _ORDER = ("bottom", "roof", "junction")

@@ -80,7 +80,7 @@ def tankframe_probability() -> Iterator[ProbabilityMethod]:
     yield ProbabilityMethod(
         name="auto",
         label="most accurate method",
-        summary="`exact` where it applies, and else line sampling or `sampling`. Within 2 % above 1e-9, for any set.",
+        summary="Exact where that applies, and else by line sampling or sampling. Within 2 % above 1e-9, for any set.",
         source="Line sampling with randomised quasi-Monte Carlo points; not in the papers",
         function=auto,
         reference=True,

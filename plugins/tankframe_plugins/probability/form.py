@@ -21,8 +21,8 @@ from tankframe.api import (
     first_failure,
     hookimpl,
     key_name,
+    plugin_name,
 )
-from tankframe_plugins.names import limit_state_name
 
 # Distances are in standard deviations. Φ(−β) underflows just beyond FARTHEST, and counts as 0 from NEGLIGIBLE_INDEX.
 FARTHEST = 36.0
@@ -118,7 +118,7 @@ def form(event: Event) -> Estimate:
         "{method} finds one design point, and {limit_state} or its wear is not declared monotone, "
         "so there may be others. Check with {other}.",
         method=key_name("'form'", "The first-order method"),
-        limit_state=limit_state_name(event.checks[0]),
+        limit_state=plugin_name("limit_state", event.checks[0].limit_state),
         other=key_name("`probability: sampling`", "importance sampling"),
     )
     return Estimate(

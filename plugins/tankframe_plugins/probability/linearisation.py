@@ -10,8 +10,7 @@ from itertools import compress, permutations
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tankframe.api import Array, Event, Message, UnsuitableError, key_name
-from tankframe_plugins.names import limit_state_name
+from tankframe.api import Array, Event, Message, UnsuitableError, key_name, plugin_name
 
 # A failure less likely than this is not looked for.
 _NEGLIGIBLE = 1e-6
@@ -51,7 +50,7 @@ def linearisation_warnings(event: Event, index: Array, slopes: Array) -> tuple[s
             "margin-not-linear",
             "{method} understates the risk of {limit_state}, whose margin bends or has several branches. Use {other}.",
             method=_METHOD,
-            limit_state=limit_state_name(event.checks[0]),
+            limit_state=plugin_name("limit_state", event.checks[0].limit_state),
             other=_BETTER,
         )
         return (warning,)

@@ -53,7 +53,7 @@ def code_results(study: Study) -> CodeResults:
     """
     ranked: dict[str, dict[str, list[tuple[bool, FindingResult]]]] = {}
     failures, worksheets, charts = list[str](), dict[str, Worksheet](), dict[str, Chart]()
-    for choice, subject, is_measured, given in _everything_given(study):
+    for choice, subject, is_measured, given in everything_given(study):
         if isinstance(given, Finding):
             result = _checked_finding(study, choice, given.element or subject, given)
             own = ranked.setdefault(given.name, {}).setdefault(choice.name, [])
@@ -87,7 +87,7 @@ def _governing(by_limit_state: Iterable[list[tuple[bool, FindingResult]]]) -> Fi
     return min(own, key=lambda finding: finding.value)
 
 
-def _everything_given(study: Study) -> Iterator[tuple[Choice, str, bool, object]]:
+def everything_given(study: Study) -> Iterator[tuple[Choice, str, bool, object]]:
     """Each with its limit state, its element or subject, and whether that was measured."""
     checks = [check for check in study.model.checks if check.findings]
     examinations = [

@@ -83,7 +83,10 @@ class MethodScore:
 
 @frozen(kw_only=True)
 class Backtest(Result):
-    """The result of `backtest`. Ages are service ages in years, and thicknesses and depths are in mm."""
+    """The result of `backtest`. Ages are service ages in years, and thicknesses and depths are in mm.
+
+    `tank` is its name. `forecasts` set each survey beside what the earlier ones foretold, and `scores` sum them up.
+    """
 
     tank: str
     forecasts: tuple[SurveyForecast, ...]

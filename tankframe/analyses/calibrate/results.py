@@ -59,7 +59,7 @@ class LowReading:
     place: str
     suspect: str | None
 
-    def sentence(self, _: str = "") -> Message:
+    def sentence(self) -> Message:
         """The alarm that heads every verdict."""
         said = {"element": element_name(self.element), "value": Quantity(self.value, "mm")}
         if self.kind == THICKNESS:

@@ -20,7 +20,7 @@ from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
-from tankframe.kernel.messages import Message, from_plugin, joined, key_name, name_of
+from tankframe.kernel.messages import Message, Quantity, from_plugin, joined, key_name, name_of
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import money_text
 
@@ -171,9 +171,10 @@ def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
         yield Message(
             "assumed-capacity-price",
             "The price of capacity lost to a lower fill is assumed, not published: "
-            "{price:.3g} for a m³ and a year. Give your own in {key}.",
-            price=problem.prices.capacity_price,
-            key=key_name("`pipeline.cost.capacity_price`", "the study"),
+            "{price:.3g} for a {volume} and a year. Give your own in {key}.",
+            price=Quantity(problem.prices.capacity_price, "1/m^3").number,
+            volume=name_of("unit", "m^3", "m³"),
+            key=key_name("`pipeline.cost.capacity_price`", "the study, for each cubic metre"),
         )
 
 

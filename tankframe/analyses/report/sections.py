@@ -6,7 +6,7 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.analyse import analyse
-from tankframe.analyses.assess.findings import _everything_given
+from tankframe.analyses.assess.findings import everything_given
 from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.assess.sections import (
     drawing,
@@ -155,7 +155,7 @@ def not_checked(result: Assessment, study: Study) -> Message:
     """What a reader may expect to find, and neither a limit state nor the part of a checked element covers."""
     tank = study.tank
     in_use = {each.limit_state for each in result.checks}
-    in_use |= {choice.name for choice, _, _, given in _everything_given(study) if isinstance(given, Finding)}
+    in_use |= {choice.name for choice, _, _, given in everything_given(study) if isinstance(given, Finding)}
     covered = {topic for each in study.pipeline.limit_states if each.name in in_use for topic in _covers(each, study)}
     covered |= {tank.elements[each.element].part for each in result.checks if each.element in tank.elements}
     if "floating" not in tank.roof_type:

@@ -164,6 +164,8 @@ class Readings(Tabular):
 
     Attributes
     ----------
+    format : int
+        The version of its JSON.
     file, sha256 : str
         The file's name, and the checksum of its bytes.
     count, no_reading : int

@@ -148,7 +148,7 @@ def _panels(
     units: str,
     draw: Callable[[Axes, Assessment, str, Unit], None],
 ) -> Figure:
-    names, unit = list(elements or bands), units_named(units).thickness
+    names, unit = list(elements or bands), units_named(units).of("mm")
     for name in (name for name in names if name not in bands):
         raise InputError(Problem(f"there is no forecast for '{name}'", suggest(name, bands)))
     columns = max(min(len(names), 3), 1)

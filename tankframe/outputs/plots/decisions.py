@@ -53,7 +53,7 @@ def decision(result: Plan, units: str = "si") -> Figure:
     if not result.decisions:
         raise InputError(_NO_POLICY)
     words = Wording(units_named(units), result._titles)
-    tables, unit = result.decisions[:TABLES_IN_FULL], words.units.thickness
+    tables, unit = result.decisions[:TABLES_IN_FULL], words.units.of("mm")
     works = dict.fromkeys(words(row_repairs(row)) for table in tables for row in table.rows[::-1])
     colours = dict(zip(works, cycle(COLOURS)))
     figure = new_figure(0.4 + 2.1 * len(tables) + 0.2 * len(works))

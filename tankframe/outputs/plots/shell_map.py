@@ -21,7 +21,7 @@ _CELLS_ROUND, _CELLS_UP = 120, 50
 def shell_map(readings: Array, tank: Tank, units: str) -> Figure:
     """Each row of `readings` is x, y and thickness in mm, and the per cent lost. The greatest loss is ringed."""
     shown = units_named(units)
-    scale = 1000 * shown.length.size
+    scale = 1000 * shown.of("m").size
     x, y, thickness, loss = readings[readings[:, 3].argsort()].T
     round_the_shell = 2 * math.pi * tank.radius
     x, y = x % round_the_shell / scale, y / scale
@@ -46,12 +46,12 @@ def shell_map(readings: Array, tank: Tank, units: str) -> Figure:
     )
     axes.plot(x[-1], y[-1], "o", markersize=12, markerfacecolor="none", color=ALARM, clip_on=False)
     axes.set_title(
-        f"Ringed: {shown.thickness.text(thickness[-1])} left, "
-        f"{x[-1]:,.1f} {shown.length.name} round and {y[-1]:,.1f} {shown.length.name} up",
+        f"Ringed: {shown.of('mm').text(thickness[-1])} left, "
+        f"{x[-1]:,.1f} {shown.of('m').name} round and {y[-1]:,.1f} {shown.of('m').name} up",
         fontsize=9,
     )
     axes.set(xlim=(0, round_the_shell / scale), ylim=(0, seams[-1]))
-    axes.set(xlabel=f"round the shell, {shown.length.name}", ylabel=f"height, {shown.length.name}")
+    axes.set(xlabel=f"round the shell, {shown.of('m').name}", ylabel=f"height, {shown.of('m').name}")
     if len(tank.courses) <= _MOST_COURSE_LABELS:
         courses = axes.secondary_yaxis("right")
         courses.set_ticks((seams[1:] + seams[:-1]) / 2, [f"course {number}" for number in range(1, len(seams))])

@@ -4,8 +4,9 @@ import pytest
 
 import tankframe
 from support import designed, planned, plugin_folder, run, study, write
-from tankframe.outputs.phrases.planning import cost_verdict, standing
+from tankframe.analyses.plan.cost_sections import cost_verdict, standing
 from tankframe.outputs.units import UNITS
+from tankframe.outputs.wording import Wording
 
 SHORT = {"horizon": 12, "step": 2, "budget": "none"}
 WASTEFUL = "{point: (problem.actions[3],) for point in range(6)}"
@@ -47,7 +48,7 @@ def test_only_a_shipped_planners_proof_reads_as_proved(tmp_path):
     brief, folder = {"horizon": 3}, planner(tmp_path, "Schedule({}, optimal=True)")
     outside, shipped = planned(brief | {"pipeline.planner": "boast"}, plugins_dirs=[folder]), planned(brief)
     assert (outside.proof_by, standing(outside)) == ("mine.py", "claimed optimal")
-    assert cost_verdict(outside, UNITS["si"]).endswith(
+    assert Wording(UNITS["si"], outside._titles)(cost_verdict(outside)).endswith(
         "The planner 'boast', from mine.py, claims that it is the cheapest."
     )
     assert (shipped.proof_by, standing(shipped)) == ("tankframe", "proved optimal")

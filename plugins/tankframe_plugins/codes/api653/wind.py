@@ -350,7 +350,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         name="api653-wind",
         label="wind buckling",
         title="wind buckling of the empty shell",
-        summary="The worn shell is not too tall between its wind girders. It needs `loads.wind_speed`.",
+        summary="The worn shell is not too tall between its wind girders. It needs the wind speed.",
         source="API 650's wind girder rules, from open programs and a design sheet, and not from its own text",
         function=api653_wind,
         governing_rate=governing_rate,

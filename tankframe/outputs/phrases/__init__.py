@@ -1,1 +1,0 @@
-"""The old home of two functions that one test still imports."""

@@ -30,7 +30,7 @@ class _Table(dict[Check, Array]):
 
 
 def _tables() -> Iterator[_Table]:
-    """For the whole tank, and for the parts of it that subtotals ask about."""
+    """Probabilities of all the tank's checks, and of subsets such as those of an assessment's subtotals."""
     checks, generator = sample_model().checks, np.random.default_rng(3)
     scale = np.array([0, 1e-25, 1e-9, *np.geomspace(1e-4, 1, 20)])
     for some in (checks, checks[:2], checks[-1:], [check for check in checks if check.element == "bottom"]):

@@ -50,7 +50,7 @@ def _today(choice: Candidate, evidence: Evidence) -> Array:
 
 
 def valid_values(choice: Candidate) -> None:
-    """Plates above their design thickness, no pits, one survey and no prior are all ordinary."""
+    """It must cope with a plate thicker than its design, with no pits, with one survey and with no prior."""
     for element, prior in product(_elements(choice), (RATES, Corrosion())):
         nearly_through = (element.thickness * 2 / 3, element.thickness * 8 / 9, 1)
         for loss, depth, surveys in ((1.0, 2.0, 3), (-0.4, 0.1, 2), (0.5, 0.0, 1), nearly_through):

@@ -30,7 +30,7 @@ def _worn(tank: Tank, element: str, loss: Array) -> ElementState:
 
 
 def _repairs(tank: Tank) -> Iterator[Repair]:
-    """Of the standard elements alone: a list of prices cannot know the parts that other plugins add."""
+    """Each standard repair of each standard element. A list of prices cannot know the parts that other plugins add."""
     return (
         Repair(0.0, element, kind, 2.0 if kind == "reinforce" else 0.0)
         for element in tank.elements

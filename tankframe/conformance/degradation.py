@@ -39,7 +39,7 @@ def _across(choice: Candidate) -> tuple[str, str]:
 
 
 def _inputs(choice: Candidate, **changes: Any) -> Inputs:
-    """Down the rows, clocks and own variables' standard normal values; across the columns, rates or wear."""
+    """A grid of inputs. Clocks and the plugin's own variables vary by row, and the rates or the wear by column."""
     generator = np.random.default_rng(1)
     age = np.append([0.0, 0.01], generator.uniform(0, 60, 38))[:, None]
     inputs = {"age": age} | {
@@ -129,7 +129,7 @@ def repeatability(choice: Candidate) -> None:
 
 
 def no_wear_at_age_zero(choice: Candidate) -> None:
-    """Even in an old tank: a renewal restarts every clock but `service_age`."""
+    """A new plate has no wear, even in an old tank: a renewal restarts every clock but `service_age`."""
     inputs, new = _inputs(choice), ("age", "pit_age", "crack_age", "added_age", "added", "loss", "pit_depth")
     inputs |= {name: np.asarray(0.0) for name in new if name in inputs}
     for element, what, values in _each(choice, inputs):
@@ -161,7 +161,7 @@ def declared_monotonicity(choice: Candidate) -> None:
     steps += [(f"more {name}", {name: inputs[name] * 1.3 + 1e-3}) for name in _across(choice)]
     for element in _elements(choice):
         before = _damage(choice, element, inputs)
-        # Nothing matters any more in a plate that is worn through.
+        # A plate that is worn through has failed, so its damage need not grow further.
         for step, changes in steps:
             later = _damage(choice, element, inputs | changes)
             gone = later.get("the loss", np.asarray(0.0)) >= choice.tank.elements[element].thickness + inputs["added"]
@@ -225,7 +225,7 @@ def steady_rates_only(choice: Candidate) -> Iterator[str]:
 
 
 def process_grows(choice: Candidate) -> None:
-    """Independent steps that are never negative add to every quantile, to the mean and to the variance."""
+    """Wear that grows by independent steps has quantiles, a mean and a variance that never fall with time."""
     z, weights = np.polynomial.hermite_e.hermegauss(40)
     ages = np.linspace(0, HORIZON, 13)[:, None]
     for process in (name for name, role in choice.plugin.variables.items() if role == "process"):

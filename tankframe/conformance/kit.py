@@ -11,10 +11,11 @@ import numpy as np
 from attrs import frozen
 from jsonschema import Draft202012Validator, SchemaError
 
-from tankframe.analyses.load.model import load_recipe
 from tankframe.conformance import (
     aggregation,
+    analyses,
     calibration,
+    codes,
     cost,
     degradation,
     discounting,
@@ -22,24 +23,24 @@ from tankframe.conformance import (
     limit_states,
     planners,
     policies,
+    presets,
     probability,
+    readers,
     repairs,
     tank_keys,
 )
 from tankframe.conformance.rules import BrokenRuleError, Candidate, Limitation, Rule, require
-from tankframe.conformance.sample_tank import TANK, checked_options, sample_tank
+from tankframe.conformance.sample_tank import TANK, TANK_KEYS, checked_options, sample_tank, with_keys
 from tankframe.conformance.samples import PROVIDER
 from tankframe.inputs.plugins import load_registry
-from tankframe.inputs.study.documents import given_document
-from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError, PluginError
-from tankframe.kernel.records import FactorModel, Plugin, Preset, WearLaw
+from tankframe.kernel.records import FactorModel, Plugin, WearLaw
 from tankframe.kernel.registry import Registry, plugins_in
 from tankframe.kernel.tank import Tank
 
 RULES: Mapping[str, tuple[Rule, ...]] = {
     "degradation": degradation.RULES,
-    "limit_state": limit_states.RULES,
+    "limit_state": (*limit_states.RULES, *codes.RULES),
     "element": tank_keys.ELEMENT_RULES,
     "tank_data": tank_keys.TANK_DATA_RULES,
     "repair": repairs.RULES,
@@ -50,10 +51,16 @@ RULES: Mapping[str, tuple[Rule, ...]] = {
     "cost": cost.RULES,
     "discounting": discounting.RULES,
     "planner": (*planners.RULES, *policies.RULES),
+    "catalog": presets.RULES,
+    "preset": presets.RULES,
+    "reader": readers.RULES,
+    "analysis": analyses.ANALYSIS_RULES,
+    "section": analyses.SECTION_RULES,
 }
 LIMITATIONS: Mapping[str, tuple[Limitation, ...]] = {
     "degradation": degradation.LIMITATIONS,
-    "limit_state": limit_states.LIMITATIONS,
+    "limit_state": (*limit_states.LIMITATIONS, *codes.LIMITATIONS),
+    "section": analyses.SECTION_LIMITATIONS,
 }
 
 
@@ -67,25 +74,24 @@ class Trial:
 
 def check_plugin(plugin: Plugin, registry: Registry) -> list[Trial]:
     """Every rule, with the plugin's default options and with each of its examples."""
+    rules = RULES[plugin.hook]
     trials = [
         _tried("options_schema", partial(_options_schema, plugin, registry)),
         _tried("pickling", partial(_pickling, plugin)),
     ]
     if trials[0].fault:
         return trials
-    if plugin.hook not in RULES:
-        return [*trials, _tried("loads_in_a_study", partial(_loads, plugin, registry))]
-    for given, candidate in _candidates(plugin, registry):
-        trials += [_tried(rule.__name__, partial(rule, candidate), given) for rule in RULES[plugin.hook]]
+    for candidate in _candidates(plugin, registry):
+        trials += [_tried(rule.__name__, partial(rule, candidate), candidate.given) for rule in rules]
     return trials
 
 
 @np.errstate(all="ignore")
 def notes_on(plugin: Plugin, registry: Registry) -> list[str]:
-    """Which studies will refuse a plugin that has kept every rule."""
+    """The limitations of a plugin that has kept every rule, such as the studies that will refuse it."""
     notes: list[str] = []
     for limitation in LIMITATIONS.get(plugin.hook, ()):
-        for _, candidate in _candidates(plugin, registry):
+        for candidate in _candidates(plugin, registry):
             try:
                 notes += limitation(candidate)
             except (InputError, PluginError) as error:
@@ -115,16 +121,14 @@ def _tried(rule: str, attempt: Callable[[], object], options: Mapping[str, Any] 
         with np.errstate(all="ignore"):
             attempt()
     except Exception as error:
-        fault = (
-            str(error) if isinstance(error, BrokenRuleError | PluginError) else f"on the kit's sample arrays: {error}"
-        )
+        fault = str(error) if isinstance(error, BrokenRuleError | PluginError) else f"on the kit's samples: {error}"
         return Trial(rule, f"{fault} (with the options {dict(options)})" if options else fault)
     return Trial(rule, None)
 
 
-def _candidates(plugin: Plugin, registry: Registry) -> Iterator[tuple[Mapping[str, Any], Candidate]]:
-    """The plugin with each set of options to try, beside those of them that are not defaults."""
-    tank = _tank_for(plugin, registry)
+def _candidates(plugin: Plugin, registry: Registry) -> Iterator[Candidate]:
+    """The plugin with each set of options to try: its defaults, its examples, and distributions in place of numbers."""
+    tank, keys = _tank_for(plugin, registry)
     # A kind of element is called only if a study gives one of its keys.
     sets = [*([] if plugin.required or plugin.hook == "element" else [{}]), *plugin.examples]
     own_sets = len(sets)
@@ -133,11 +137,23 @@ def _candidates(plugin: Plugin, registry: Registry) -> Iterator[tuple[Mapping[st
         sets += [{**sets[0], **laws}] if laws else []
     for place, given in enumerate(sets):
         options = checked_options(plugin, given, registry, tank)
-        yield given, Candidate(plugin, PROVIDER, options, tank=tank, registry=registry, made_up_laws=place >= own_sets)
+        yield Candidate(
+            plugin,
+            PROVIDER,
+            options,
+            given=given,
+            tank=tank,
+            tank_keys=keys,
+            registry=registry,
+            made_up_laws=place >= own_sets,
+        )
 
 
-def _tank_for(plugin: Plugin, registry: Registry) -> Tank:
-    """The sample tank, with the first example of each other kind of element and tank data of the same provider."""
+def _tank_for(plugin: Plugin, registry: Registry) -> tuple[Tank, Mapping[str, Any]]:
+    """The sample tank, and its keys in a study.
+
+    It has the first example of each other kind of element and tank data of the plugin's provider.
+    """
     providers = {entry.provider for entry in registry.entries if entry.plugin is plugin}
     # A kind of element is given the tank without any plugin's elements.
     hooks = ("tank_data",) if plugin.hook in ("element", "tank_data") else ("tank_data", "element")
@@ -149,11 +165,12 @@ def _tank_for(plugin: Plugin, registry: Registry) -> Tank:
         for entry in registry.entries
         if entry.provider in providers and entry.plugin.hook in hooks and entry.plugin is not plugin
     ]
-    return sample_tank(examples) if examples else TANK
+    keys = {name: value for entry, _ in examples for each in entry.plugin.examples[:1] for name, value in each.items()}
+    return sample_tank(examples) if examples else TANK, with_keys(TANK_KEYS, keys)
 
 
 def _as_laws(plugin: Plugin, options: Mapping[str, Any]) -> dict[str, Any]:
-    """A uniform law about each number that may be a distribution, so that its use as one is tried."""
+    """A uniform distribution about the value of each option that may be random, to try the plugin with it."""
     laws = {}
     for name, value in options.items():
         schema = plugin.options[name]
@@ -176,7 +193,9 @@ def _options_schema(plugin: Plugin, registry: Registry) -> None:
         raise BrokenRuleError(f"the options are not a JSON Schema: {error.message}, at {error.json_path}") from None
     for name, option in plugin.options.items():
         require("description" in option, "an option has no description", option=name)
-        require(name not in ("use", "target"), "an option has a name that the kernel keeps", option=name)
+        require(
+            name not in ("use", "target"), "an option has a name that is reserved in a pipeline's entries", option=name
+        )
     named = {*plugin.required, *(name for group in plugin.exclusive for name in group)}
     require(
         named <= set(plugin.options), "`required` or `exclusive` names no option", names=named - set(plugin.options)
@@ -193,10 +212,3 @@ def _pickling(plugin: Plugin) -> None:
         pickle.loads(pickle.dumps(plugin))
     except Exception as error:
         raise BrokenRuleError(f"{error}. Define its functions at the top of a module") from None
-
-
-def _loads(plugin: Plugin, registry: Registry) -> None:
-    """Data must make a valid study of the library's example."""
-    is_preset = isinstance(plugin, Preset)
-    study = {"format": 1, "base": "rvs-5000"} | ({} if is_preset else {"actions": plugin.name})
-    load_recipe(Recipe(given_document("a sample study", study), plugin.name if is_preset else None, (), ()), registry)

@@ -1,4 +1,4 @@
-"""The rules for limit states."""
+"""The rules for the margins of a limit state's checks."""
 
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -112,7 +112,7 @@ def declared_monotonicity(choice: Candidate) -> None:
 
 
 def declared_reads(choice: Candidate) -> None:
-    """The state refuses an element or a variable that the check does not declare."""
+    """Computing the margin is the test: the state raises if it reads an undeclared element or variable."""
     for trial, inputs in _trials(choice):
         trial.margin(inputs)
 

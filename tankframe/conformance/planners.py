@@ -10,8 +10,7 @@ from attrs import frozen
 
 from tankframe.analyses.design import run as sizing
 from tankframe.analyses.design.problem import DesignProblem, Sizing
-from tankframe.analyses.plan import run as scheduling
-from tankframe.analyses.plan.baselines import Priced
+from tankframe.analyses.plan.baselines import Priced, solve
 from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import sample_study
@@ -19,7 +18,7 @@ from tankframe.kernel.choice import Choice
 from tankframe.kernel.records import DesignPlanner
 from tankframe.kernel.reliability import Reliability
 
-# The last cannot be held.
+# No plan or design can meet the last target, so a planner must give its reason.
 TARGETS = (0.9, 0.999, 1 - 1e-15)
 
 
@@ -35,10 +34,8 @@ class _Trial:
         )
 
     def solved(self, choice: Choice, problem: Any = None) -> tuple[Schedule | Sizing, Priced | None]:
-        solve: Callable[..., tuple[Schedule | Sizing, Priced | None]] = (
-            sizing.solve if self.sizes_plates else scheduling.solve
-        )
-        return solve(problem or self.problem(), choice)
+        solver: Callable[..., tuple[Schedule | Sizing, Priced | None]] = sizing.solve if self.sizes_plates else solve
+        return solver(problem or self.problem(), choice)
 
 
 def _trials(choice: Choice) -> Iterator[_Trial]:

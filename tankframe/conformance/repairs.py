@@ -11,7 +11,7 @@ _TAKEN = ("at", "element", "repair", "repairs", "name", "fee")
 
 
 def _effects(choice: Candidate) -> dict[str, Effect]:
-    """By element, for those that the repair does not refuse."""
+    """The repair's effect on each element that it does not refuse."""
     effects, refusal = {}, None
     for name, element in choice.tank.elements.items():
         try:

@@ -17,19 +17,23 @@ from tankframe.kernel.tank import Tank
 class Candidate(Choice):
     """A plugin under trial, with one set of options.
 
-    `tank` is the sample tank, with the elements and the tank data that the plugin's own provider adds.
+    `given` are those options as a study would write them, without the defaults.
+    `tank` is the sample tank, with the elements and the tank data that the plugin's own provider adds, and
+    `tank_keys` is the same as a study would write it.
     `made_up_laws` says that the kit has put distributions in the place of the plugin's own numbers.
     """
 
+    given: Mapping[str, Any]
     tank: Tank
+    tank_keys: Mapping[str, Any]
     registry: Registry
     made_up_laws: bool = False
 
 
 Rule: TypeAlias = Callable[[Candidate], None]
-# Gives a sentence for each sort of study that will refuse the plugin as it loads. That breaks no rule.
+# Gives notes that break no rule, such as which studies will refuse the plugin as they load.
 Limitation: TypeAlias = Callable[[Candidate], Iterator[str]]
-# How many points of a sweep the kit tries.
+# At how many sets of inputs the kit tests a plugin's declarations.
 SWEEP_POINTS = 60
 
 
@@ -57,7 +61,7 @@ def alike(first: Array, second: Array) -> Mask:
 
 
 def spread(values: Any, shape: tuple[int, ...], what: str) -> Array:
-    """A result at the shape of its inputs."""
+    """A result, broadcast to the shape of its inputs."""
     try:
         return np.broadcast_to(np.asarray(values, dtype=float), shape)
     except ValueError:

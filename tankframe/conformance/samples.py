@@ -1,4 +1,4 @@
-"""The sample study on which plugins are tried. It has plugins of its own, so it rests on no other."""
+"""The sample study on which plugins are tried. Its pipeline is defined here, so it needs no shipped plugin."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -53,7 +53,7 @@ def _checks(tank: Tank) -> Iterator[Check]:
 
 
 def _along_the_diagonal(event: Event) -> Estimate:
-    """Crude, but smooth and quick, which is all that trying a planner needs."""
+    """A rough probability, from where the margin is zero as all variables rise together. It is smooth and quick."""
     count = len(event.variables)
     line = np.linspace(-8, 8, 9)[None]
     return Estimate(ndtr(-first_failure(lambda z, rows: event.take(rows).margin([z / count**0.5] * count), line, 1e-9)))

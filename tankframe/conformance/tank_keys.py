@@ -17,7 +17,7 @@ def _elements(choice: Candidate) -> list[Element]:
 
 
 def loads_in_a_study(choice: Candidate) -> None:
-    """Its keys are free, in sections that exist, and its elements' names are their own."""
+    """No other plugin has its keys or its elements' names, and its keys are in sections that exist."""
     study = {"format": 1, "base": "rvs-5000", "tank": with_keys(TANK_KEYS, choice.options)}
     read_study(Recipe(given_document("a sample study", study), None, (), ()), choice.registry)
 
@@ -35,7 +35,7 @@ def repeatability(choice: Candidate) -> None:
 
 
 def plausible_units(choice: Candidate) -> None:
-    """An area in m² or a thickness in m would make an element all but free, or worn through at once."""
+    """An area in m² or a thickness in m would make an element almost free to repair, or wear through at once."""
     for each in _elements(choice):
         shown = {"element": each.name, "area": each.area, "thickness": each.thickness}
         require(each.area > 1000 and each.thickness > 0.1, "the area is not in mm², or the thickness in mm", **shown)

@@ -1,11 +1,14 @@
 """Plugins with one fault each, and the rule that must catch it."""
 
+import attrs
 import numpy as np
 
 from tankframe.api import (
     AggregationRule,
+    Analysis,
     Calibration,
     Catalog,
+    Chart,
     Check,
     CostModel,
     Decision,
@@ -18,19 +21,31 @@ from tankframe.api import (
     ElementKind,
     Estimate,
     FactorModel,
+    Figure,
+    Finding,
+    InspectionRule,
     LimitState,
+    Message,
     Preset,
     Prices,
     ProbabilityMethod,
+    Quantity,
+    Reader,
     RepairKind,
     Schedule,
     SchedulePlanner,
+    Section,
+    SectionWriter,
+    Sheet,
     Sizing,
+    Table,
     TankData,
+    UnsuitableError,
     Update,
     Variable,
     Wear,
     WearLaw,
+    Worksheet,
     quantity,
     uncertain,
 )
@@ -192,7 +207,88 @@ def forgetful(situation):
     return 99
 
 
+def code(findings, **fields):
+    return state(lambda roof: roof.thickness - 2, findings=findings, **fields)
+
+
+def declaring(**fields):
+    return attrs.evolve(code(None), **fields)
+
+
+def chart(unit):
+    return Chart(name="c", title="C", x_label="x", y_label="y", y_unit=unit, x=(0, 1), lines={"y": (1, 2)})
+
+
+def in_inches_if_thin(outlook):
+    if outlook.state["roof"].thickness < 2:
+        yield Finding("left", 1, "mm", failure=Message("thin", "{left} is left.", left=Quantity(0.04, "in")))
+
+
+def gauge(value=float, **fields):
+    def read(content, file):
+        return [Sheet.of_readings([("roof", "", "thickness", value(content), "mm", None)])]
+
+    return Reader(**ABOUT | {"function": read, "suffixes": (".g",), "samples": [b"3.9"]} | fields)
+
+
+@attrs.frozen
+class Answer:
+    value: float
+
+
+def analysis(value):
+    return Analysis(**ABOUT, function=lambda study: Answer(value(study)))
+
+
+def refusal(study):
+    raise UnsuitableError("no study suits it", "Give up.")
+
+
+def thinned_readings(study):
+    for evidence in study.evidence.values():
+        evidence.thickness[-1].values[...] -= 0.1
+    return 1.0
+
+
+def writer(block, result="Study"):
+    return SectionWriter(**ABOUT, result=result, function=lambda subject: [Section("Title", [block(subject)])])
+
+
+ROOF_RULE = InspectionRule(name="roof", elements=("roof",))
+
 BROKEN = [
+    ("findings_are_shown", code(lambda outlook: [Finding("gap", 1, "in")])),
+    ("findings_are_shown", code(lambda outlook: [Worksheet(name="w", title="W", columns={"t": "psi"}, rows=((1,),))])),
+    ("findings_are_shown", code(lambda outlook: [chart("in")])),
+    ("findings_are_shown", code(lambda outlook: [Finding("surveys", len(outlook.evidence["roof"].thickness), "")])),
+    ("findings_are_shown", code(lambda outlook: [Finding("n", np.nan if outlook.evidence else 1, "")])),
+    ("findings_are_shown", code(in_inches_if_thin)),
+    ("findings_are_shown", code(refusal)),
+    ("inspections_have_dates", code(lambda outlook: [Finding("due", 12, "yr")], inspections=(ROOF_RULE,))),
+    ("declared_covers", declaring(covers=lambda tank: ["earthquake"])),
+    ("declared_covers", declaring(covers=lambda tank: tank.data["missing"])),
+    ("declared_rate", declaring(governing_rate=lambda rates: abs(rates.short_term))),
+    ("declared_rate", declaring(governing_rate=lambda rates: rates.long_term)),
+    ("takes_its_samples", gauge(samples=())),
+    ("takes_its_samples", gauge(suffixes=".g")),
+    ("takes_its_samples", gauge(recognises=lambda content: content.startswith(b"G"))),
+    ("keeps_ordinary_files", gauge(suffixes=(".csv",))),
+    ("keeps_ordinary_files", gauge(lambda content: 5.0, recognises=lambda content: True)),
+    ("gives_readings", gauge(function=lambda content, file: [[1]])),
+    ("gives_readings", gauge(lambda content: None)),
+    ("repeatability", gauge(lambda content: 3 + NOISE.random())),
+    ("refuses_damaged_files", gauge()),
+    ("valid_result", Analysis(**ABOUT, function=lambda study: {"value": 1})),
+    ("valid_result", analysis(lambda study: np.nan)),
+    ("valid_result", analysis(lambda study: study.readings[0].count)),
+    ("valid_result", analysis(refusal)),
+    ("inputs_unchanged", analysis(thinned_readings)),
+    ("repeatability", analysis(lambda study: NOISE.random())),
+    ("sections_are_shown", writer(lambda study: Table({"gap": "in"}, [(1,)]))),
+    ("sections_are_shown", writer(lambda study: Figure(lambda units: None, "Nothing"))),
+    ("sections_are_shown", writer(lambda result: f"{result.calibration.surveys}", "Assessment")),
+    ("sections_are_shown", writer(lambda answer: "No analysis gives this.", Answer)),
+    ("sections_repeat", writer(lambda study: f"{NOISE.random()}")),
     ("declared_uses", law(steady, uses=LINEAR | {"pit_depth": ("local",)})),
     ("declared_uses", law(delayed, options=DELAY, variables={"delay": "resistance"}, uses=LINEAR)),
     ("declared_uses", law(lambda e, c, r: Wear(r.general * c.age * c.service_age / 40, 0), uses=LINEAR)),

@@ -8,7 +8,7 @@ from string import Template
 
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.errors import InputError, Problem, suggest
-from tankframe.kernel.records import RECORD_TYPES
+from tankframe.kernel.records import COMMANDS, RECORD_TYPES
 from tankframe.outputs.files import write_atomically
 
 _TEMPLATES = Path(__file__).parent / "templates"
@@ -16,7 +16,9 @@ _TEMPLATES = Path(__file__).parent / "templates"
 
 def write_plugin(hook: str, name: str, folder: Path, *, package: bool) -> list[Path]:
     """Write a working plugin and its test, and give their paths. Nothing is overwritten."""
-    hook = hook.replace("-", "_").removesuffix("s")
+    hook = hook.replace("-", "_")
+    # A hook may be given in the plural, as a study's `limit_states` is.
+    hook = hook if hook in RECORD_TYPES else hook.removesuffix("s")
     if hook not in RECORD_TYPES:
         raise InputError(Problem(f"there is no hook '{hook}'", suggest(hook, RECORD_TYPES)))
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > 60:
@@ -24,6 +26,8 @@ def write_plugin(hook: str, name: str, folder: Path, *, package: bool) -> list[P
     name, word = name.replace("_", "-"), name.replace("-", "_")
     if any(entry.plugin.name == name for entry in load_registry().of_hook(hook)):
         raise InputError(Problem(f"the {RECORD_TYPES[hook].noun} '{name}' exists", "Choose another name."))
+    if hook == "analysis" and name in COMMANDS:
+        raise InputError(Problem(f"'{name}' is a built-in command", "Choose another name."))
     # The module must not hide another, nor look like a test.
     taken = keyword.iskeyword(word) or word in {*sys.stdlib_module_names, *sys.modules, "pytest", "conftest"}
     module = f"tankframe_{word}" if package or taken or word.startswith("test_") else word

@@ -38,7 +38,26 @@ def python(*arguments, **options):
     return subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True, **options)
 
 
-@pytest.mark.parametrize("hook", RECORD_TYPES)
+# The hooks that no study chooses: a command, and what it shows once the plugin is loaded.
+SHOWS = {
+    "reader": (("readings", "roof.my_idea"), "roof.my_idea: 2 readings"),
+    "analysis": (("my-idea", "rvs-5000", "--set=tank.product.fill_height=13.9"), "room above the product: 1.00 m"),
+    "section": (("assess", "rvs-5000", "--set=tank.roof.thickness=2.54", "--units=us"), "the roof, at 0.100 in."),
+}
+
+
+@pytest.mark.parametrize("hook", SHOWS)
+def test_a_new_plugin_that_no_study_chooses_conforms_and_shows(tmp_path, monkeypatch, hook):
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "roof.my_idea", "my-idea\nroof A1 2026-05-12 3.9\nroof A2 2026-05-12 3.7\n")
+    assert run("plugins", "new", hook, "my-idea").exit_code == 0
+    checked = run("plugins", "check", "my-idea", "--plugins-dir", "plugins")
+    assert checked.exit_code == 0 and "note" not in checked.stdout, checked.output
+    command, shown = SHOWS[hook]
+    assert shown in " ".join(run(*command, "--plugins-dir", "plugins").stdout.split())
+
+
+@pytest.mark.parametrize("hook", [hook for hook in RECORD_TYPES if hook not in SHOWS])
 def test_a_new_plugin_conforms_and_takes_effect(tmp_path, hook):
     assert run("plugins", "new", hook, "my-idea", "--dir", tmp_path).exit_code == 0
     assert run("plugins", "check", "my-idea", "--plugins-dir", tmp_path).exit_code == 0
@@ -53,7 +72,8 @@ def test_a_new_plugin_conforms_and_takes_effect(tmp_path, hook):
 def test_its_test_passes_and_nothing_is_overwritten(tmp_path):
     run("plugins", "new", "limit-state", "json", "--dir", tmp_path)
     assert "1 passed" in python("-m", "pytest", "-q", "-p", "no:hypothesispytest", cwd=tmp_path).stdout
-    for hook, name in (("limit_state", "json"), ("degradation", "linear"), ("degradation", "../x"), ("wear", "x")):
+    taken = (("limit_state", "json"), ("degradation", "linear"), ("analysis", "plan"))
+    for hook, name in (*taken, ("degradation", "../x"), ("wear", "x")):
         assert run("plugins", "new", hook, name, "--dir", tmp_path).exit_code == 2
 
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -9,7 +10,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from support import DATA, assessed, law, run, write
+from support import DATA, assessed, law, plugin_folder, run, write
 
 PLUGINS = DATA / "plugins"
 RELEASED = json.loads((PLUGINS / "released" / "expected.json").read_text())
@@ -94,6 +95,25 @@ def test_a_plugin_from_a_released_template_conforms_and_gives_the_released_numbe
     assert run("plugins", "check", name, *folder).exit_code == 0
     result = json.loads(run(*RELEASED[name]["arguments"], *folder, "--json").stdout)
     assert result[section][field] == pytest.approx(RELEASED[name]["value"], rel=1e-6)
+
+
+@pytest.mark.parametrize(("covers", "is_listed"), [((), True), (("earthquakes",), False)])
+def test_only_a_declaration_takes_earthquakes_off_what_was_not_checked(tmp_path, covers, is_listed):
+    body = """
+    def margin(state):
+        return state["course-1"].thickness - 5
+    def checks(tank):
+        yield Check("course-1", margin, monotone=True)
+    """
+    name, page = "eemua-non-seismic-shell", tmp_path / "report.html"
+    plugin_folder(
+        tmp_path, "limit_state", f"LimitState(name='{name}', function=checks, covers={covers}, **ABOUT)", body
+    )
+    settings = (f"--set=pipeline.limit_states=[{name}]", "--set=horizon=10", "--set=step=5")
+    assert run("report", "rvs-5000", "--plugins-dir", tmp_path, *settings, "-o", page).exit_code == 0
+    not_checked = re.search(r"Not checked in this study: ([^<]*)", page.read_text("utf-8"))[1]
+    assert "fire" in not_checked
+    assert ("earthquakes" in not_checked) == is_listed
 
 
 def life(**pipeline):

@@ -87,6 +87,11 @@ def _without_folder(text: object) -> str:
     return str(text).replace(str(_folder().path / "_")[:-1], "")
 
 
+@pages.app_template_global()
+def accepted_endings() -> str:
+    return ",".join(_folder().suffixes)
+
+
 @pages.get("/")
 def home() -> ResponseReturnValue:
     return render_template("home.html", folder=_folder().path, saved=[each.name for each in _folder().saved()])
@@ -139,7 +144,7 @@ def _entry_groups(study: OpenStudy) -> list[Group]:
 
 @pages.get("/<key>/files")
 def files() -> ResponseReturnValue:
-    views = [file_view(_folder().path, entry) for entry in g.study.data.get("readings", ())]
+    views = [file_view(_folder().path, entry, _folder().plugins_dirs) for entry in g.study.data.get("readings", ())]
     roles = list(_schema()["readings"]["items"]["properties"]["columns"]["properties"])
     return render_template(
         "files.html", files=list(zip(views, _entry_groups(g.study), strict=True)), roles=roles, summary=series_summary
@@ -155,7 +160,7 @@ def change_file(place: int) -> ResponseReturnValue:
     if "remove" in answers:
         del data["readings"][place]
     elif "sheet" in answers:
-        view = file_view(_folder().path, data["readings"][place])
+        view = file_view(_folder().path, data["readings"][place], _folder().plugins_dirs)
         sheet = next((each for each in view.sheets if each.name == answers["sheet"]), None) or flask.abort(404)
         data["readings"][place : place + 1] = corrected(data["readings"][place], view, sheet, answers)
     else:

@@ -55,7 +55,7 @@ class FileView:
     sheets: list[SheetView] = field(factory=list)
 
 
-def file_view(folder: Path, entry: Mapping[str, Any], plugins_dirs: tuple[Path, ...] = ()) -> FileView:
+def file_view(folder: Path, entry: Mapping[str, Any], plugins_dirs: tuple[Path, ...]) -> FileView:
     view = FileView(str(entry.get("file")))
     path = folder / view.name
     try:

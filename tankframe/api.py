@@ -15,7 +15,7 @@ from tankframe.kernel.corrosion import Corrosion, Rates, Surplus, Wear
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.event import Estimate, Event
-from tankframe.kernel.evidence import Evidence, Patch, Survey, Update, part_of
+from tankframe.kernel.evidence import Evidence, Patch, Update
 from tankframe.kernel.findings import Chart, Examination, Finding, Outlook, Worksheet
 from tankframe.kernel.inspections import InspectionRule
 from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, plugin_name
@@ -28,6 +28,7 @@ from tankframe.kernel.options import (
     quantity,
     uncertain,
 )
+from tankframe.kernel.places import PlaceRecord, place_histories
 from tankframe.kernel.prices import Prices
 from tankframe.kernel.projection import Projection
 from tankframe.kernel.records import (
@@ -57,6 +58,7 @@ from tankframe.kernel.sheets import Cell, Sheet
 from tankframe.kernel.specs import hookimpl
 from tankframe.kernel.spot_rates import SpotRates, spot_rates
 from tankframe.kernel.state import ElementState, TankState
+from tankframe.kernel.surveys import Survey, part_of
 from tankframe.kernel.tank import Element, Tank
 
 __all__ = [
@@ -104,6 +106,7 @@ __all__ = [
     "Paragraph",
     "Patch",
     "Place",
+    "PlaceRecord",
     "Policy",
     "Preset",
     "Prices",
@@ -156,6 +159,7 @@ __all__ = [
     "one_of",
     "part_of",
     "per_course",
+    "place_histories",
     "plugin_name",
     "quantity",
     "spot_rates",

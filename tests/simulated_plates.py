@@ -20,11 +20,11 @@ def lognormal(random, mean, cov, size=None):
     return mean * np.exp(random.normal(-variance / 2, variance**0.5, size))
 
 
-def field(random):
-    """Patches round a ring, each like its neighbours, with a mean of 1 and a CoV of 30 to 60 %."""
-    noise = random.normal(size=PATCHES)
+def field(random, covs=(0.3, 0.6), patches=PATCHES):
+    """Patches round a ring, each like its neighbours, with a mean of 1 and a CoV between these."""
+    noise = random.normal(size=patches)
     smooth = (noise + 0.6 * np.roll(noise, 1) + 0.6 * np.roll(noise, -1)) / 1.72**0.5
-    factors = np.exp(np.log1p(random.uniform(0.3, 0.6) ** 2) ** 0.5 * smooth)
+    factors = np.exp(np.log1p(random.uniform(*covs) ** 2) ** 0.5 * smooth)
     return factors / factors.mean()
 
 
@@ -93,6 +93,7 @@ def pits(starts):
 class Truth:
     """`as_built` is a surplus over the design, `last_bias` an error of the last survey and `rounding` the gauge's
     step, all in mm. `study` holds the overrides by which the study tells of its wear law or history.
+    `drawn_by(truth, random)` gives the plate, if it is not surveyed in the usual way.
     """
 
     depths: object
@@ -105,6 +106,7 @@ class Truth:
     last_bias: float = 0.0
     rounding: float = 0.01
     study: Mapping | None = None
+    drawn_by: object = None
 
 
 TRUTHS = {
@@ -175,12 +177,14 @@ STATED_TRUTHS = {
 
 @dataclass(frozen=True)
 class Plate:
-    """`left` is the least thickness by time, and `rows` the readings as (age, location, value)."""
+    """`left` is the least thickness by time. Each of `files` is its readings, as (age, location, value), and the keys
+    that the study gives beside them. `study` holds more overrides.
+    """
 
     truth: Truth
     left: np.ndarray
-    rows: list
-    share: float
+    files: list
+    study: Mapping | None = None
 
     @property
     def life(self):
@@ -191,7 +195,7 @@ class Plate:
 def plate(truth, seed):
     """The first from this seed that still holds at the last survey."""
     random = np.random.default_rng(seed)
-    while (drawn := (_floor if truth.of_pits else _course)(truth, random)).life <= AGE:
+    while (drawn := (truth.drawn_by or (_floor if truth.of_pits else _course))(truth, random)).life <= AGE:
         pass
     return drawn
 
@@ -215,7 +219,7 @@ def _course(truth, random):
         rows += [
             (age, f"P{place}" if marked else "", round(value, 2)) for place, value in zip(places, values, strict=True)
         ]
-    return Plate(truth, thickness.min(axis=0), rows, float(truth.scanned))
+    return Plate(truth, thickness.min(axis=0), [(rows, {"scanned_share": float(truth.scanned)})])
 
 
 def _floor(truth, random):
@@ -227,4 +231,4 @@ def _floor(truth, random):
         rows += [
             (age, "", round(max(value, 0.0), 2) if depth else 0.0) for depth, value in zip(found, values, strict=True)
         ]
-    return Plate(truth, FLOOR - depths.max(axis=0), rows, round(share, 3))
+    return Plate(truth, FLOOR - depths.max(axis=0), [(rows, {"inspected_share": round(share, 3)})])

@@ -24,6 +24,7 @@ SHIPPED = tuple(
         "elements.floating_roof",
         "repairs.lining",
         "repairs.insert",
+        "repairs.patch",
         "distributions.api581",
         "probability.normal_index",
         "probability.exact",

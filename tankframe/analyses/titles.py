@@ -31,6 +31,8 @@ class Titles:
         if name.kind == "check":
             title = self._check(*name.identifiers)
             return title.removeprefix("the ") if as_label else title
+        if name.kind == "limit":
+            return f"the limit for {self.limit_state(first)}"
         by_kind = {"limit_state": self.limit_state, "repair": self.repair, "action": self.action}
         if name.kind in by_kind:
             return by_kind[name.kind](first)

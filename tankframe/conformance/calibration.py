@@ -11,7 +11,8 @@ from tankframe.conformance.sample_tank import RATES, added_elements
 from tankframe.conformance.samples import PIPELINE
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.corrosion import Corrosion
-from tankframe.kernel.evidence import Evidence, survey_of
+from tankframe.kernel.evidence import Evidence
+from tankframe.kernel.surveys import survey_of
 from tankframe.kernel.tank import Element
 
 AGE = 20.0

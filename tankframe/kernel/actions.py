@@ -200,3 +200,8 @@ class Budget:
 def within_cap(spend: Array | float, cap: Array | float) -> Mask:
     """Whether money or visits keep a cap. A sum that passes it only by the error of rounding does."""
     return np.asarray(spend <= cap * (1 + 1e-12))
+
+
+def mends_pits(action: Action, element: str) -> bool:
+    """Whether it repairs the element's pits, and keeps its plate."""
+    return element in action.work and action.work[element].effect.resets_pits and not action.work[element].effect.renews

@@ -107,11 +107,13 @@ def dependence_of(check: Check, model: WearModel, horizon: float, rates_change: 
         _try_declarations(check, margin, inputs, [each for each in inputs if each not in by_wear | others], horizon)
     variables = tuple(name for name in random if name in by_wear | others)
     by_wear, others = ({"age", *by_wear} & {"age", *OTHER_CLOCKS}), others & {"age", *OTHER_CLOCKS}
-    if rates_change and by_wear_alone and model.wear_law.plugin.rate_changes == "scale-time":
+    # A measured plate's forecast reads its years too, since a lining may fail.
+    is_measured = not model.measured.keys().isdisjoint(check.reads)
+    if rates_change and by_wear_alone and not is_measured and model.wear_law.plugin.rate_changes == "scale-time":
         by_wear = {{"age": "exposure", "pit_age": "pit_exposure"}.get(name, name) for name in by_wear}
     elif rates_change:
         others.add("rate_changes")
-    if not model.measured.keys().isdisjoint(check.reads):
+    if is_measured:
         others |= {"original", "original_pits"} if by_wear & {"pit_age", "pit_exposure"} else {"original"}
     return Dependence(
         variables=variables, clocks=frozenset(by_wear | others), designs=frozenset(designs), unused=unused

@@ -17,7 +17,7 @@ class Projection:
     """An element's loss, or the depth of its deepest pit, from its last survey on.
 
     `worst` is at the thinnest place, or the deepest pit. `mean` is the mean loss; the same, if None. They may read
-    the clocks' `exposure`, `pit_exposure`, `original` and `original_pits`. A loss counts from the design thickness,
+    the clocks' ages and exposures, `original` and `original_pits`. A loss counts from the design thickness,
     plus `surplus` mm for the plate that is there today.
 
     Two more tell the user what the forecast rests on. `if_scanned` is `worst` if a scan of the whole area found

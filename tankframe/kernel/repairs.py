@@ -26,7 +26,7 @@ class Effect:
     same kind takes its place, and the factors of different kinds multiply.
 
     `replaces` puts new plate in one place, whose earlier readings then tell only of the area that was not read.
-    Such a repair can be in a history, and not in a plan.
+    Such a repair, as a patch or an insert, can be in a history, and not in a plan.
 
     `value_share` is its price over that of a renewal, for cost models that go by value. A `caution` is shown to
     the user as a warning.

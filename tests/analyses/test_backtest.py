@@ -72,9 +72,20 @@ def test_a_reading_above_the_band_is_a_miss_only_after_a_full_scan(tmp_path, las
 )
 def test_a_deeper_pit_is_the_unsafe_side(tmp_path, last, share, outcome):
     pits = [("bottom", 10, [1.0, 0.9, 0.8]), ("bottom", 12, [last])]
-    result = backtested(tmp_path, pits, column="pit_depth_mm", inspected_share=share)
+    result = backtested(tmp_path, pits, column="pit_depth_mm", inspected_share=share, sizing_error=0.1)
     assert row(result, "deepest_pit", 12).outcome == outcome
     assert score(result, "deepest_pit", "long_term").mean_error == pytest.approx(last - 1.2)
+
+
+def test_a_scanners_sizing_error_is_allowed_for(tmp_path):
+    def later(last, **entry):
+        pits = [("bottom", 10, [1.0, 0.9, 0.8]), ("bottom", 12, [last])]
+        return row(backtested(tmp_path, pits, column="pit_depth_mm", inspected_share=1, **entry), "deepest_pit", 12)
+
+    scanner, proved = later(2.0), later(2.0, sizing_error=0.1)
+    assert (scanner.tolerance, proved.tolerance) == pytest.approx((1.645 * 0.078 * 5, 0.3))
+    assert scanner.upper > proved.upper
+    assert proved.outcome == "worse" != scanner.outcome
 
 
 def test_a_reading_just_under_the_band_is_unsafe_but_may_be_the_gauges_error(tmp_path):
@@ -100,19 +111,20 @@ def test_too_few_surveys_are_refused(tmp_path, surveys, cause):
 @pytest.mark.parametrize("name", ["uneven with a thin area, scanned", "pits starting over 20 years"])
 def test_on_simulated_plates_the_band_is_seldom_on_the_unsafe_side(tmp_path, name):
     truth, scores = simulated_plates.TRUTHS[name], []
-    column, share = ("pit_depth_mm", "inspected_share") if truth.of_pits else ("thickness_mm", "scanned_share")
+    column = "pit_depth_mm" if truth.of_pits else "thickness_mm"
     rates = {
         "general": law("lognormal", simulated_plates.RATE, simulated_plates.RATE * simulated_plates.RATE_COV),
         "local": law("lognormal", simulated_plates.PIT_RATE, simulated_plates.PIT_RATE * simulated_plates.PIT_COV),
     }
     for plate in (simulated_plates.plate(truth, seed) for seed in range(20)):
-        if len({age for age, _, _ in plate.rows}) > 1:
-            lines = "".join(f"bottom,{age},{place},{value}\n" for age, place, value in plate.rows)
+        ((rows, keys),) = plate.files
+        if len({age for age, _, _ in rows}) > 1:
+            lines = "".join(f"bottom,{age},{place},{value}\n" for age, place, value in rows)
             file = write(tmp_path / "plate.csv", f"element,age,location,{column}\n{lines}")
             overrides = {
                 "tank.bottom.thickness": simulated_plates.FLOOR if truth.of_pits else simulated_plates.COURSE,
                 "corrosion.bottom": rates,
-                "readings": [{"file": str(file), share: plate.share}],
+                "readings": [{"file": str(file), **keys}],
             }
             scores += tankframe.backtest(study(overrides=overrides)).scores
 

@@ -187,7 +187,8 @@ def test_what_it_said_of_unread_area_still_counts(tmp_path):
         return risk_today(result, "api653-shell")
 
     assert risk(scanned_share=1) < 1e-4
-    assert risk(scanned_share=0.9) == pytest.approx(0.1, abs=0.005)
+    # The forecast keeps its quantiles at steps of 0.25 in z, and one step here is 0.04 of probability.
+    assert risk(scanned_share=0.9) == pytest.approx(0.1, abs=0.02)
     assert risk() > 0.5
 
 

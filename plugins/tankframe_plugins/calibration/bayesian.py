@@ -28,7 +28,13 @@ def bayesian(evidence: Evidence, *, wear: str, pit_scatter: float, **options: fl
     elif evidence.pits:
         pitting = update_pitting(evidence, general, settings)
     conflicts = {**thinning.conflicts, **pitting.conflicts}
-    return evolve(thinning, local=pitting.local, pitting=pitting.pitting, conflicts=conflicts)
+    return evolve(
+        thinning,
+        local=pitting.local,
+        pitting=pitting.pitting,
+        conflicts=conflicts,
+        warnings=(*thinning.warnings, *pitting.warnings),
+    )
 
 
 @hookimpl
@@ -78,9 +84,13 @@ def tankframe_calibration() -> Iterator[Calibration]:
             "prior_doubt": assumed("The chance that the study's rate is no guide.", 0.25, 1e-3, 1),
             "passing_change": assumed("The sd of the rate's logarithm from one five years to the next.", 0.1, 0, 1),
             "lasting_change": assumed("The sd of a lasting change in the rate's logarithm.", 0.5, 0, 2),
-            "changes_per_year": assumed("How often a lasting change comes.", 0.008, 1e-4, 0.5),
-            "pit_spread": assumed("The Gumbel scale of deep pits, over the depth of the deepest.", 0.08, 0, 1),
-            "least_pit_spread": length("That scale where the pits are shallow.", 0.3),
+            "changes_per_year": assumed("How often a lasting change comes.", 0.012, 1e-4, 0.5),
+            "pit_spread": assumed("The Gumbel scale of deep pits, over the depth of the deepest.", 0.04, 0, 1),
+            "lining_failure": assumed("The chance that a lining fails before its stated life.", 0.2, 0, 0.9),
+            "missed_again": assumed(
+                "The share of what one search missed that is out of the next one's reach.", 0.25, 0, 1
+            ),
+            "least_pit_spread": length("That scale where the pits are shallow.", 0.5),
         },
         examples=[{"inspected_share": 1, "as_built_sd": 0}, {"wear": "even"}],
         default=True,

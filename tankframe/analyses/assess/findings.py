@@ -139,6 +139,7 @@ def _checked_rows(choice: Choice, sheet: Worksheet) -> Iterator[tuple[float | st
 
 
 def _checked_chart(choice: Choice, subject: str, chart: Chart) -> Chart:
+    _require_units(choice, [chart.y_unit])
     for values in (chart.x, *chart.points.values(), *chart.lines.values()):
         choice.finite(np.abs(values), "chart", subject, (len(chart.x),))
     return evolve(
@@ -167,7 +168,12 @@ def _at_worst_readings(study: Study, limit_state: Choice) -> Model:
         if limit_state.plugin.governing_rate is None:
             return rates.rate
         with limit_state.blamed():
-            return float(limit_state.finite(limit_state.plugin.governing_rate(rates), "rate", "a measured place"))
+            # A plate that reads thicker than it was has a negative rate, and does not grow.
+            return float(
+                limit_state.finite(
+                    np.maximum(limit_state.plugin.governing_rate(rates), 0.0), "rate", "a measured place"
+                )
+            )
 
     if not study.evidence:
         return study.model
@@ -187,7 +193,8 @@ def _outlook(study: Study, model: Model, today: TankState, check: Check) -> Outl
     surveyed = [
         each.age for each in (study.calibration.surveys if study.calibration else ()) if each.element in check.reads
     ]
-    repaired = [repair.at for repair in tank.history if repair.element in check.reads]
+    # A patch or an insert is no inspection of the rest.
+    repaired = [repair.at for repair in tank.history if repair.element in check.reads and not repair.effect.replaces]
     inspected = max([*surveyed, *repaired]) if surveyed else tank.age
     rate_known = bool(surveyed) or not study.resolved["corrosion"]["illustrative"]
     return Outlook(

@@ -21,6 +21,7 @@ from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.kernel.messages import Message
+from tankframe.kernel.places import place_histories
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.tank import Tank
 
@@ -30,7 +31,7 @@ class CheckResult:
     """One limit state on one element. `safe_life` is against the check's own `target`.
 
     `thickness` and `required_thickness` are in mm, today and at the mean rates. On a measured plate `thickness` is
-    the median forecast of its thinnest place, read or not, and `thinnest_reading` the least of its latest survey.
+    the median forecast of its thinnest place, read or not, and `thinnest_reading` the least reading that still stands.
     `importance` is each variable's share of the uncertainty, by time, if the method gives it.
     """
 
@@ -259,7 +260,12 @@ def _thinnest_reading(study: Study, element: str) -> float | None:
     evidence = study.evidence.get(element)
     if evidence is None or not evidence.thickness or evidence.thickness[-1].renewed != evidence.renewed:
         return None
-    return float(evidence.thickness[-1].values.min())
+    surveys = [
+        each
+        for each in evidence.thickness
+        if each.renewed == evidence.renewed and each.unworn == evidence.thickness[-1].unworn
+    ]
+    return min(float(history[-1].values.min()) for history in place_histories(surveys, pits=False))
 
 
 def _check_results(study: Study, curves: FailureCurves) -> tuple[CheckResult, ...]:

@@ -141,8 +141,8 @@ def reliability_section(result: Assessment) -> Section:
         notes.append(
             Message(
                 "how-to-read-measured",
-                "On a measured plate, the forecast is the median for its thinnest place today, read or not. "
-                "It lies below the least reading where little of the area was read.",
+                "On a measured plate, the forecast is the median for its thinnest patch of plate today, read or not, "
+                "and not for its thinnest point. It lies below the least reading where little of the area was read.",
             )
         )
     blocks += [_check_table(result), Paragraph(joined(notes, " "), "note")]

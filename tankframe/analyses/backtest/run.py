@@ -9,7 +9,8 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.analyses.assess.bands import ThicknessBand, bands_of
-from tankframe.analyses.calibrate.run import calibrate
+from tankframe.analyses.calibrate.repeats import counted_once
+from tankframe.analyses.calibrate.run import calibrate, pits_checked
 from tankframe.analyses.calibrate.surveys import ONE_SURVEY, SourcedSurvey, surveys_of
 from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.load.sections import KINDS
@@ -18,12 +19,11 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.display import short_repr
 from tankframe.inputs.survey.records import THICKNESS
-from tankframe.inputs.survey.suspects import REPEATABILITY
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.evidence import SAME_TIME, Survey
 from tankframe.kernel.messages import Message, element_name
 from tankframe.kernel.model import build_model
 from tankframe.kernel.spot_rates import spot_rates
+from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME, Survey
 from tankframe.numerals import age_text
 
 # The field of an element's state that forecasts each measure.
@@ -120,7 +120,7 @@ def backtest(study: StudySource) -> Backtest:
     ('course-1', 'mean')
     """
     study = as_study(study)
-    surveys, _ = surveys_of(study.tank, study.series)
+    surveys, _ = counted_once(surveys_of(study.tank, study.series)[0], pits_checked(study.model))
     study_before = cache(partial(_study_before, study))
     bands = cache(lambda age, measure: bands_of(study_before(age), _STATE_FIELDS[measure]))
     forecasts, warnings = list[SurveyForecast](), list(study.warnings)
@@ -189,6 +189,8 @@ def _study_before(study: Study, age: float) -> Study:
 
 def _compared(later: SourcedSurvey, measure: str, earlier: Sequence[Survey], band: ThicknessBand) -> SurveyForecast:
     survey, values, tolerance = later.survey, later.survey.values, REPEATABILITY
+    if measure != "mean":
+        tolerance = max(tolerance, _STANDARD_ERRORS * (survey.sizing_error or 0.0))
     if measure == "mean":
         found, is_whole_plate = float(values.mean()), True
         earlier = [evolve(each, values=np.array([each.values.mean()]), locations=()) for each in earlier]

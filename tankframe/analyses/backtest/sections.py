@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from tankframe.analyses.backtest.run import Backtest
-from tankframe.inputs.survey.suspects import REPEATABILITY
 from tankframe.kernel.messages import Message, Quantity, element_name
 from tankframe.kernel.sections import Paragraph, Section, Table
+from tankframe.kernel.surveys import REPEATABILITY
 from tankframe.numerals import age_text
 
 _MEASURES = {"mean": "mean", "thinnest": "thinnest reading", "deepest_pit": "deepest pit"}

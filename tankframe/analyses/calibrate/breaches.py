@@ -11,11 +11,11 @@ from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice, Provider
-from tankframe.kernel.evidence import survey_of
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Measured
 from tankframe.kernel.records import LimitState
 from tankframe.kernel.state import TankState
+from tankframe.kernel.surveys import survey_of
 from tankframe.kernel.tank import Tank
 from tankframe.version import __version__
 

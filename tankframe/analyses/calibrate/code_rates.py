@@ -1,7 +1,7 @@
 """Wear as a code of practice extrapolates it: the worst reading, at its own rate. No prior enters."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from operator import attrgetter
 
 import numpy as np
@@ -9,26 +9,36 @@ import numpy as np
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.evidence import Evidence
+from tankframe.kernel.places import place_histories
 from tankframe.kernel.projection import Projection
 from tankframe.kernel.spot_rates import SpotRates, spot_rates
+from tankframe.kernel.surveys import Survey
 
 
 def code_projection(
     evidence: Evidence, *, pits: bool, rate_of: Callable[[SpotRates], float] = attrgetter("rate")
 ) -> Projection:
-    """A straight line in time. With no such readings there is no such wear."""
-    surveys = evidence.pits if pits else evidence.thickness
-    if not surveys:
-        return Projection(worst=partial(_line, pits, 0.0, 0.0))
-    found, last = spot_rates(surveys, pits=pits), surveys[-1]
-    now = max(evidence.today, last.age)
-    then, today = (
-        float(each.pit_age if pits else each.age) for each in (last.clocks, evidence.clocks_at(np.asarray(now)))
-    )
-    rate = rate_of(found)
-    repaired_since = today < then + (now - last.age) - 1e-6
-    return Projection(worst=partial(_line, pits, 0.0 if repaired_since else found.depth - rate * then, rate))
+    """The worst of the straight lines from each survey's worst reading that still stands. With none, no such wear."""
+    every = evidence.pits if pits else evidence.thickness
+    # A repair of all the pits, or a new plate, begins a new series.
+    since_repair = [each for each in every if not _is_repaired(every[-1].clocks, every[-1].age, each, pits=pits)]
+    lines = []
+    for history in place_histories(since_repair, pits=pits):
+        found, last = spot_rates(history, pits=pits), history[-1]
+        now, rate = max(evidence.today, last.age), rate_of(found)
+        is_repaired = _is_repaired(evidence.clocks_at(np.asarray(now)), now, last, pits=pits)
+        lines.append((0.0 if is_repaired else found.depth - rate * float(_years(last.clocks, pits=pits)), rate))
+    return Projection(worst=partial(_worst_line, pits, tuple(lines or [(0.0, 0.0)])))
 
 
-def _line(pits: bool, when_new: float, rate: float, clocks: Clocks, z: Array) -> Array:
-    return when_new + rate * (clocks.pit_age if pits else clocks.age)
+def _years(clocks: Clocks, *, pits: bool) -> Array:
+    return clocks.pit_age if pits else clocks.age
+
+
+def _is_repaired(clocks: Clocks, age: float, survey: Survey, *, pits: bool) -> bool:
+    """Whether the wear that a survey found is gone by a later age, at which the plate has these clocks."""
+    return bool(_years(clocks, pits=pits) < _years(survey.clocks, pits=pits) + (age - survey.age) - 1e-6)
+
+
+def _worst_line(pits: bool, lines: Sequence[tuple[float, float]], clocks: Clocks, z: Array) -> Array:
+    return reduce(np.maximum, (when_new + rate * _years(clocks, pits=pits) for when_new, rate in lines))

@@ -5,13 +5,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses.calibrate.surveys import SourcedSurvey
+from tankframe.analyses.calibrate.surveys import SourcedSurvey, with_readings
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.arrays import Mask
 from tankframe.kernel.errors import InputError, Problem, suggest
-from tankframe.kernel.evidence import SAME_TIME, Patch, Survey, part_of
+from tankframe.kernel.evidence import Patch
 from tankframe.kernel.model import Model
-from tankframe.kernel.repairs import Place, Repair
+from tankframe.kernel.places import within
+from tankframe.kernel.repairs import Repair
+from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text
 
@@ -22,13 +24,11 @@ class ScreenedSurvey:
 
     `standing` is what a code judges: the readings whose steel is still there. `averaged` marks, by limit state, those
     of them that it accepts within a patch. `everywhere` tells of the plate as a whole, with each patch as one reading.
-    `in_place` is that less the places that are gone, or that have a limit of their own.
     """
 
     standing: SourcedSurvey | None
     averaged: dict[str, Mask]
     everywhere: SourcedSurvey | None
-    in_place: SourcedSurvey | None
 
 
 def screened_surveys(model: Model, surveys: Sequence[SourcedSurvey]) -> list[ScreenedSurvey]:
@@ -40,16 +40,6 @@ def screened_surveys(model: Model, surveys: Sequence[SourcedSurvey]) -> list[Scr
         message = f"every thickness reading of {each.element} is of a place that was replaced"
         raise InputError(each.sources[0].problem(message, "Add readings of the plate that is left."))
     return screened
-
-
-def with_readings(sourced: SourcedSurvey, kept: Mask) -> SourcedSurvey | None:
-    ends = np.cumsum([len(each.series.values) for each in sourced.sources])
-    sources = tuple(
-        evolve(source, series=source.series.only(own.tolist()))
-        for source, own in zip(sourced.sources, np.split(kept, ends[:-1]), strict=True)
-        if own.any()
-    )
-    return evolve(sourced, survey=part_of(sourced.survey, kept), sources=sources) if sources else None
 
 
 def _screened(model: Model, sourced: SourcedSurvey) -> ScreenedSurvey:
@@ -70,15 +60,8 @@ def _screened(model: Model, sourced: SourcedSurvey) -> ScreenedSurvey:
         # New plate must not flatter the old.
         old = values[~is_new & ~gone]
         counted &= ~is_new | (values < old.min() if old.size else False)
-    merged = evolve(sourced, survey=evolve(sourced.survey, values=values))
-    everywhere, in_place = with_readings(merged, counted), with_readings(merged, counted & ~gone & ~own_limit)
-    if in_place is None and own_limit.any() and standing:
-        # Only that place was read, so its thickest reading stands for the plate around it.
-        in_place = with_readings(standing, np.arange(standing.survey.values.size) == standing.survey.values.argmax())
-    is_same = not (counted & (gone | own_limit)).any()
-    return ScreenedSurvey(
-        standing=standing, averaged=averaged, everywhere=everywhere, in_place=everywhere if is_same else in_place
-    )
+    merged = evolve(sourced, survey=evolve(sourced.survey, values=values, followed_apart=own_limit))
+    return ScreenedSurvey(standing=standing, averaged=averaged, everywhere=with_readings(merged, counted))
 
 
 def _patches(model: Model, sourced: SourcedSurvey) -> Iterator[tuple[str, Patch]]:
@@ -91,25 +74,13 @@ def _patches(model: Model, sourced: SourcedSurvey) -> Iterator[tuple[str, Patch]
 
 def _replaced(tank: Tank, sourced: SourcedSurvey) -> tuple[Mask, Mask]:
     """The readings of steel that has since been cut out, and those of the plate that took its place."""
-    ages = np.array([source.age for source in sourced.sources for _ in source.series.values])
-    gone, is_new = np.zeros((2, ages.size), dtype=bool)
+    survey = sourced.survey
+    gone, is_new = np.zeros((2, survey.values.size), dtype=bool)
     for repair in tank.history:
         if repair.effect.replaces and repair.element == sourced.element and repair.at >= sourced.survey.renewed:
-            inside, earlier = _within(tank, repair.effect.replaces, sourced.survey), ages <= repair.at + SAME_TIME
-            gone |= inside & earlier
-            is_new |= inside & ~earlier
+            replaced = gone if survey.age <= repair.at + SAME_TIME else is_new
+            replaced |= within(repair.effect.replaces, survey, tank.radius)
     return gone, is_new
-
-
-def _within(tank: Tank, place: Place, survey: Survey) -> Mask:
-    named = {each.casefold() for each in place.locations}
-    inside = np.array([each.casefold() in named for each in survey.place_names])
-    if place.x and place.y and survey.positions is not None:
-        (x, y), circumference = survey.positions.T, 2 * np.pi * tank.radius
-        # A plate may lie across the line from which x is measured.
-        along, width = (x - place.x[0]) % circumference, (place.x[1] - place.x[0]) % circumference
-        inside |= (along <= width + 1e-6) & (y >= place.y[0] - 1e-6) & (y <= place.y[1] + 1e-6)
-    return inside
 
 
 def _check_place(tank: Tank, repair: Repair, surveys: Sequence[SourcedSurvey]) -> None:
@@ -122,6 +93,6 @@ def _check_place(tank: Tank, repair: Repair, surveys: Sequence[SourcedSurvey]) -
     for name in (name for name in place.locations if name.casefold() not in known):
         message = f"{what} names the location {name[:60]!r}, which no reading has"
         raise InputError(Problem(message, suggest(name, known.values()), key="tank.history"))
-    if place.x and not any(_within(tank, evolve(place, locations=()), each.survey).any() for each in surveys):
+    if place.x and not any(within(evolve(place, locations=()), each.survey, tank.radius).any() for each in surveys):
         fix = "Its `x` and `y` are in mm, round the shell and up from the tank's bottom."
         raise InputError(Problem(f"{what} covers the position of no reading", fix, key="tank.history"))

@@ -20,7 +20,7 @@ class RateEstimate:
 @frozen
 class RateUpdate:
     """An element's `general` or `local` rate. `measured` runs from the design thickness to the latest survey, or
-    gives its deepest pit; `short_term` runs between the last two surveys. `taken_from` names the measured course
+    gives its deepest pit; `short_term` runs between the last two surveys. `taken_from` names the measured plate
     whose rate an unmeasured element took.
     """
 
@@ -67,7 +67,7 @@ class LowReading:
         else:
             reading = Message("has-a-pit", "{element} has a pit of {value:.4g}", **said)
         if self.limit_state:
-            harm = Message("breaks", "breaks {limit}", limit=name_of("limit_state", self.limit_state))
+            harm = Message("breaks", "breaks {limit}", limit=name_of("limit", self.limit_state))
         else:
             harm = Message("goes-through", "goes through the plate")
         alarm = Message(

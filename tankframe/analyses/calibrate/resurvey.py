@@ -10,8 +10,8 @@ from tankframe.analyses.calibrate.updating import update_of
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Measurement
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.evidence import Survey, survey_of
 from tankframe.kernel.projection import Projection
+from tankframe.kernel.surveys import Survey, survey_of
 
 _SCORES = np.linspace(-7, 7, 141)
 _TRIAL_YEARS = np.array([2.0, 7.0, 20.0])
@@ -89,7 +89,7 @@ class Resurvey:
 
     def _recalibrate(self, age: float, score: float) -> tuple[float, Projection]:
         """The worst reading of a survey with this score, and the forecast after it."""
-        evidence, calibration = self._evidence, self._study.pipeline.calibration
+        evidence, calibration = self._evidence._as_read or self._evidence, self._study.pipeline.calibration
         assert calibration is not None
         if self._of_thickness:
             survey = self._thickness_survey(age, score)

@@ -9,22 +9,25 @@ from tankframe.analyses.calibrate.breaches import with_breaches
 from tankframe.analyses.calibrate.follow_ups import with_follow_ups
 from tankframe.analyses.calibrate.gaps import with_gaps_named
 from tankframe.analyses.calibrate.places import ScreenedSurvey, screened_surveys
+from tankframe.analyses.calibrate.repeats import counted_once
 from tankframe.analyses.calibrate.results import CalibrationResult, RateUpdate
 from tankframe.analyses.calibrate.summary import low_readings, rate_updates, survey_summary
 from tankframe.analyses.calibrate.surveys import SourcedSurvey, surveys_of
-from tankframe.analyses.calibrate.updating import evidence_of, update_rates
+from tankframe.analyses.calibrate.updating import evidence_of, update_rates, with_other_courses
 from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Suspect
-from tankframe.inputs.survey.suspects import REPEATABILITY
 from tankframe.kernel.choice import Choice
-from tankframe.kernel.evidence import SAME_TIME, Evidence
+from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.messages import (
     Message,
+    Quantity,
     element_name,
+    from_plugin,
     key_name,
 )
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Measured
-from tankframe.kernel.tank import Tank
+from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME
+from tankframe.kernel.tank import JUNCTION_HEIGHT, Tank
 from tankframe.numerals import age_text
 
 MOST_SUSPECTS_SHOWN = 10
@@ -45,12 +48,15 @@ def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: in
     calibration = uncalibrated.pipeline.calibration
     assert calibration is not None
     surveys, suspects = surveys_of(uncalibrated.tank, series)
+    surveys, repeats = counted_once(surveys, pits_checked(uncalibrated))
     screened = screened_surveys(uncalibrated, surveys)
     suspects = _unexplained(suspects, surveys, screened)
     updated = update_rates(uncalibrated, screened)
     # An element whose pits were all cut out has still been measured.
     evidence = {name: evolve(each, thickness=(), pits=()) for name, each in updated.evidence.items()}
     evidence |= evidence_of(uncalibrated, (each.standing for each in screened))
+    as_read = with_other_courses(uncalibrated.tank, evidence_of(uncalibrated, surveys))
+    evidence = {name: evolve(each, as_read=as_read[name]) for name, each in evidence.items()}
     model = uncalibrated.rebuilt(
         corrosion=updated.corrosion,
         surpluses=updated.surpluses,
@@ -70,8 +76,37 @@ def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: in
         suspects=tuple(suspects),
         no_reading=no_reading,
     )
-    warnings = (*_warnings(model, result), *_unknown_share(surveys, calibration), *_unread_likes(screened))
+    warnings = (
+        *_warnings(model, result),
+        *_unknown_share(surveys, calibration),
+        *repeats,
+        *_unread_likes(updated.evidence),
+        *_unread_foot(uncalibrated.tank, evidence),
+        *(from_plugin(warning) for each in updated.updates.values() for warning in each.warnings),
+    )
     return Calibrated(with_breaches(model, result.below_limit), evidence, result, not_assessed, warnings)
+
+
+def pits_checked(model: Model) -> set[str]:
+    return {check.element for check in model.checks if check.local}
+
+
+def _unread_foot(tank: Tank, evidence: Mapping[str, Evidence]) -> Iterator[str]:
+    """Water lies under the product, and wears a band that spots higher up all miss."""
+    lowest = evidence.get(tank.course_names[0])
+    if not (lowest and lowest.thickness) or any(tank.elements[name].plate != name for name in evidence):
+        return
+    heights = (each.positions[:, 1] for each in lowest.thickness if each.positions is not None)
+    if not (
+        any(each.scanned_share for each in lowest.thickness) or any((each <= JUNCTION_HEIGHT).any() for each in heights)
+    ):
+        yield Message(
+            "foot-unread",
+            "Was the lowest {height} of {course} read? Water may wear a band there, of which spots higher up show "
+            "nothing. Give the readings' heights, or read that band.",
+            height=Quantity(JUNCTION_HEIGHT / 1000, "m"),
+            course=element_name(lowest.element.name),
+        )
 
 
 def _unexplained(
@@ -94,10 +129,13 @@ def _unexplained(
     return [each for each in suspects if (each.file, each.sheet, each.row, each.value) not in explained]
 
 
-def _unread_likes(screened: Sequence[ScreenedSurvey]) -> Iterator[str]:
-    partly = [each.everywhere for each in screened if each.everywhere and each.in_place is not each.everywhere]
-    unscanned = (each.element for each in partly if each.kind == THICKNESS and each.survey.scanned_share < 1)
-    if elements := list(dict.fromkeys(unscanned)):
+def _unread_likes(evidence: Mapping[str, Evidence]) -> Iterator[str]:
+    records = {name: each.records(pits=False)[-1].found for name, each in evidence.items() if each.thickness}
+    if elements := [
+        name
+        for name, found in records.items()
+        if not all(each.counts.all() for each in found) and max(each.survey.scanned_share for each in found) < 1
+    ]:
         yield Message(
             "like-of-replaced-place",
             "A place in {elements} was replaced, or is accepted by a limit of its own. The forecast "
@@ -126,7 +164,7 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
             "A measured rate of {elements} is far above the updated one. Compare the calibrations.",
             elements=element_name(*faster),
         )
-    watched = {check.element for check in model.checks if check.local}
+    watched = pits_checked(model)
     if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
         names = element_name(*unused)
         yield Message("unchecked-pits", "No check uses the pits of {names}. Add a limit state that does.", names=names)

@@ -6,17 +6,18 @@ import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.calibrate.follow_ups import follow_up_names
-from tankframe.analyses.calibrate.places import ScreenedSurvey, with_readings
+from tankframe.analyses.calibrate.places import ScreenedSurvey
 from tankframe.analyses.calibrate.results import LowReading, RateEstimate, RateUpdate, SurveySummary
-from tankframe.analyses.calibrate.surveys import SourcedSurvey
+from tankframe.analyses.calibrate.surveys import SourcedSurvey, with_readings
 from tankframe.analyses.calibrate.updating import RATE_KINDS, Updated
 from tankframe.inputs.survey.records import THICKNESS, Suspect, place_text
 from tankframe.kernel.checks import margin_of
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
-from tankframe.kernel.evidence import SAME_TIME, Evidence
+from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.model import Model
 from tankframe.kernel.state import ElementState, TankState
+from tankframe.kernel.surveys import SAME_TIME
 
 NINETY_PERCENT = np.array([-1.6448536269514722, 1.6448536269514722])
 
@@ -82,8 +83,7 @@ def low_readings(model: Model, surveys: Sequence[ScreenedSurvey], suspects: Sequ
         later = [r for r in model.tank.history if r.element == each.element and r.at >= each.survey.age - SAME_TIME]
         if any(repair.effect.renews or (repair.effect.resets_pits and each.kind != THICKNESS) for repair in later):
             continue
-        (source, at), plate = each.worst(), today[each.element]
-        value, row = source.series.values[at], source.series.rows[at]
+        (source, row, value), plate = each.worst(), today[each.element]
         if each.kind == THICKNESS:
             thickness = np.asarray(value + sum(repair.effect.adds for repair in later))
             loss = np.maximum(plate.loss + plate.thickness - thickness, 0)

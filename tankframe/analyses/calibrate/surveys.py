@@ -10,14 +10,18 @@ from attrs import evolve, frozen
 from tankframe.inputs.survey.placing import in_millimetres, position_array, side_names, threshold_depth
 from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Suspect
 from tankframe.inputs.survey.suspects import outliers, slip_of, thicker_than_before
+from tankframe.kernel.arrays import Mask
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.evidence import SAME_TIME, Survey, survey_of
+from tankframe.kernel.places import record_of
+from tankframe.kernel.surveys import SAME_TIME, Survey, part_of, survey_of
 from tankframe.kernel.tank import Tank
 
 # In years. Readings this close together are one survey, and share its error.
 ONE_SURVEY = 0.25
 # In mm/yr: the most that a study's own rate may be.
 FASTEST = 10.0
+# The sd of a scanner's depth over the plate's thickness: 10 % at 80 % confidence.
+SIZING_ERROR = 0.078
 
 
 @frozen
@@ -29,11 +33,22 @@ class SourcedSurvey:
     survey: Survey
     sources: tuple[DatedSeries, ...]
 
-    def worst(self) -> tuple[DatedSeries, int]:
-        """The thinnest reading, or the deepest pit."""
-        sign = 1 if self.kind == THICKNESS else -1
-        places = ((source, at) for source in self.sources for at in range(len(source.series.values)))
-        return min(places, key=lambda place: sign * place[0].series.values[place[1]])
+    def worst(self) -> tuple[DatedSeries, int, float]:
+        """The source, row and value of the thinnest reading, or of the deepest pit with any that is behind it."""
+        (found,) = record_of([self.survey], (), 0.0, pits=self.kind != THICKNESS).found
+        at = int((found.depths + found.behind).argmax())
+        source, row = [(source, row) for source in self.sources for row in source.series.rows][at]
+        return source, row, float(self.survey.values[at] + found.behind[at])
+
+
+def with_readings(sourced: SourcedSurvey, kept: Mask) -> SourcedSurvey | None:
+    ends = np.cumsum([len(each.series.values) for each in sourced.sources])
+    sources = tuple(
+        evolve(source, series=source.series.only(own.tolist()))
+        for source, own in zip(sourced.sources, np.split(kept, ends[:-1]), strict=True)
+        if own.any()
+    )
+    return evolve(sourced, survey=part_of(sourced.survey, kept), sources=sources) if sources else None
 
 
 def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSurvey], list[Suspect]]:
@@ -59,11 +74,14 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
                 positions=position_array([kept]),
                 sides=kept.sides,
                 threshold=threshold_depth(tank, dated),
+                sizing_error=_sizing_error(dated, survey),
             ),
             (evolve(dated, series=kept),),
         )
         earlier = groups.setdefault((element.name, series.kind), [])
-        if earlier and _is_one(earlier[-1].survey, survey):
+        if earlier and _is_one(
+            earlier[-1].survey, survey, [each.at for each in tank.history if each.element == element.name]
+        ):
             earlier[-1] = _joined(earlier[-1], own)
         else:
             earlier.append(own)
@@ -75,6 +93,11 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
                 for source in after.sources:
                     suspects += thicker_than_before(source.file, before.sources[0].series, source.series)
     return sorted((each for surveys in groups.values() for each in surveys), key=lambda each: each.survey.age), suspects
+
+
+def _sizing_error(dated: DatedSeries, survey: Survey) -> float | None:
+    is_scan = dated.series.kind != THICKNESS and (dated.share or dated.scan_threshold)
+    return SIZING_ERROR * survey.unworn if is_scan and dated.sizing_error is None else dated.sizing_error
 
 
 def _each_once(every: Sequence[DatedSeries]) -> Iterator[DatedSeries]:
@@ -107,9 +130,9 @@ def _period(readings: Sequence[tuple[object, ...]]) -> int:
     return len(readings)
 
 
-def _is_one(first: Survey, second: Survey) -> bool:
-    gap = second.age - first.age
-    return gap < ONE_SURVEY and float(second.clocks.since_last_repair()) > gap - SAME_TIME
+def _is_one(first: Survey, second: Survey, repaired: Sequence[float]) -> bool:
+    is_parted = any(first.age - SAME_TIME <= at < second.age - SAME_TIME for at in repaired)
+    return second.age - first.age < ONE_SURVEY and not is_parted
 
 
 def _joined(first: SourcedSurvey, second: SourcedSurvey) -> SourcedSurvey:
@@ -125,6 +148,9 @@ def _joined(first: SourcedSurvey, second: SourcedSurvey) -> SourcedSurvey:
         positions=position_array(series),
         sides=side_names(series),
         threshold=max(filter(None, (first.survey.threshold, second.survey.threshold)), default=None),
+        sizing_error=max(
+            (each.survey.sizing_error for each in (first, second) if each.survey.sizing_error is not None), default=None
+        ),
     )
     return evolve(first, survey=survey, sources=(*first.sources, *second.sources))
 

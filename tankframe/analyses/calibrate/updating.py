@@ -8,18 +8,19 @@ from attrs import evolve, frozen
 from scipy.special import ndtr
 
 from tankframe.analyses.calibrate.places import ScreenedSurvey
-from tankframe.analyses.calibrate.set_aside import combined
 from tankframe.analyses.calibrate.surveys import SourcedSurvey
 from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS
+from tankframe.kernel.actions import mends_pits
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.corrosion import Corrosion, Rates, Surplus
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.evidence import Evidence, Survey, Update, last_renewal
+from tankframe.kernel.evidence import Evidence, Update
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Projection
-from tankframe.kernel.tank import Tank
+from tankframe.kernel.surveys import Survey, last_renewal
+from tankframe.kernel.tank import Element, Tank
 from tankframe.kernel.wear import wear_of
 
 RATE_KINDS = ("general", "local")
@@ -31,7 +32,7 @@ _RATES = np.append(0, np.geomspace(1e-4, 30, 80))
 
 @frozen(eq=False)
 class Updated:
-    """`taken_from` names, by element and rate, the measured course that an unmeasured element's rate draws on."""
+    """`taken_from` names, by element and rate, the measured plate that an unmeasured element's rate draws on."""
 
     corrosion: Mapping[str, Corrosion]
     surpluses: Mapping[str, Surplus]
@@ -51,23 +52,45 @@ def evidence_of(uncalibrated: Model, surveys: Iterable[SourcedSurvey | None]) ->
         if thickness or pits:
             prior, renewed, law = uncalibrated.corrosion[name], last_renewal(name, tank.history), uncalibrated.wear_law
             evidence[name] = Evidence(
-                element, prior, thickness, pits, renewed, law, today=tank.age, history=tank.history
+                element,
+                prior,
+                thickness,
+                pits,
+                renewed,
+                law,
+                today=tank.age,
+                history=tank.history,
+                planned_search=_planned_search(uncalibrated, name),
             )
     return evidence
+
+
+def _planned_search(model: Model, element: str) -> float:
+    """The least share of the area that is searched by an action which mends the element's pits."""
+    mending = (each for each in model.scope.actions if mends_pits(each, element))
+    return min((each.measures[element].inspected_share for each in mending if element in each.measures), default=1.0)
+
+
+def with_other_courses(tank: Tank, evidence: Mapping[str, Evidence]) -> dict[str, Evidence]:
+    courses = {
+        name: evidence[name].records(pits=False)[-1]
+        for name in tank.course_names
+        if name in evidence and evidence[name].thickness
+    }
+    return {
+        name: evolve(each, other_courses=tuple(record for other, record in courses.items() if other != name))
+        if name in courses
+        else each
+        for name, each in evidence.items()
+    }
 
 
 def update_rates(uncalibrated: Model, surveys: Sequence[ScreenedSurvey]) -> Updated:
     tank, prior, calibration = uncalibrated.tank, uncalibrated.corrosion, uncalibrated.pipeline.calibration
     assert calibration is not None
     corrosion, taken_from = dict(prior), dict[tuple[str, str], str]()
-    evidence = evidence_of(uncalibrated, (each.everywhere for each in surveys))
+    evidence = with_other_courses(tank, evidence_of(uncalibrated, (each.everywhere for each in surveys)))
     updates = {name: update_of(calibration, each) for name, each in evidence.items()}
-    in_place = evidence_of(uncalibrated, (each.in_place for each in surveys))
-    for name in {
-        each.everywhere.element for each in surveys if each.everywhere and each.in_place is not each.everywhere
-    }:
-        left = update_of(calibration, in_place[name]) if name in in_place else Update()
-        updates[name] = combined(evidence[name], updates[name], left)
     surpluses = {name: update.surplus for name, update in updates.items() if update.surplus}
     for kind in RATE_KINDS:
         found: dict[str, Distribution] = {
@@ -75,7 +98,9 @@ def update_rates(uncalibrated: Model, surveys: Sequence[ScreenedSurvey]) -> Upda
         }
         for name, element in tank.elements.items():
             rate, own = found.get(name), getattr(prior[name], kind)
-            if rate is None and (source := _worse_neighbour(tank, name, own, found)):
+            # What was not reported of a part that was looked at is not taken from its neighbour.
+            may_borrow = rate is None and (element.course or name not in evidence)
+            if may_borrow and (source := _worse_neighbour(tank, name, own, found)):
                 projection = updates[source].thinning if kind == "general" else updates[source].pitting
                 if projection is None:
                     rate = found[source]
@@ -122,17 +147,23 @@ def _try_projection(choice: Choice, evidence: Evidence, projection: Projection) 
 
 
 def _worse_neighbour(tank: Tank, name: str, own: Distribution | None, found: Mapping[str, Distribution]) -> str | None:
-    """One medium corrodes the whole shell, so the nearest measured course counts, if its rate is the worse."""
+    """One medium corrodes a whole group, so the nearest measured course or plate counts, if its rate is the worse."""
 
     def high(law: Distribution | None) -> float:
         return float(law.at(_ONE_IN_A_HUNDRED)) if law else -math.inf
 
-    course = tank.elements[name].course
-    measured = [each for each in tank.course_names if each in found]
-    nearest = min(
-        measured, key=lambda each: (abs(tank.elements[each].course - course), -high(found[each])), default=None
-    )
-    return nearest if course and nearest and high(found[nearest]) > high(own) else None
+    element = tank.elements[name]
+
+    def distance(other: Element) -> float:
+        if element.course or not other.course:
+            return abs(other.course - element.course)
+        return abs(other.elevation + other.height / 2 - element.elevation)
+
+    plates = (each for each in tank.elements.values() if each.plate == each.name and not each.kind)
+    measured = [each for each in plates if each.name in found and each.group == element.group]
+    nearest = min(measured, key=lambda each: (distance(each), -high(found[each.name])), default=None)
+    # A part that is no course, and has no rate of its own, is left as not assessed.
+    return nearest.name if nearest and (own or element.course) and high(found[nearest.name]) > high(own) else None
 
 
 def _lifelong_rate(evidence: Evidence, kind: str, projection: Projection, present: Distribution) -> Array:

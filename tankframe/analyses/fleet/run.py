@@ -124,9 +124,9 @@ def fleet(
     Examples
     --------
     >>> import tankframe
-    >>> result = tankframe.fleet(["rvs-5000", "in-service"], workers=1)
+    >>> result = tankframe.fleet(["rvs-5000", "floating-roof"], workers=1)
     >>> [(tank.life_rank, tank.source) for tank in result.tanks]
-    [(1, 'in-service'), (2, 'rvs-5000')]
+    [(1, 'floating-roof'), (2, 'rvs-5000')]
     """
     _check_options(budget, max_out, workers, scheduler)
     warnings = list[str]()

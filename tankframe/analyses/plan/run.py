@@ -20,7 +20,8 @@ from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
-from tankframe.kernel.messages import Message, Quantity, from_plugin, joined, key_name, name_of
+from tankframe.kernel.actions import mends_pits
+from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name, name_of
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import money_text
 
@@ -104,6 +105,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
             *_assumed_prices(study, problem),
             *_assumed_fees(study, problem),
             *_capacity_notes(problem),
+            *_assumed_searches(study, problem),
             *unproved_warning(planner, schedule),
             *_interval_notes(problem, schedule),
             *map(from_plugin, schedule.warnings),
@@ -155,6 +157,20 @@ def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
             "These fees are assumed, not published: {fees}. Give your own in {key}.",
             fees=listed,
             key=key_name("`actions.fees`", "the study"),
+        )
+
+
+def _assumed_searches(study: Study, problem: ScheduleProblem) -> Iterator[str]:
+    pitted = (name for name, measured in study.model.measured.items() if measured.pitting)
+    if names := [
+        name for name in pitted if any(mends_pits(each, name) and name not in each.measures for each in problem.actions)
+    ]:
+        yield Message(
+            "assumed-search",
+            "A planned repair of the pits of {elements} is taken to follow a search of the whole area. "
+            "A narrower one leaves pits behind: give its share in the action's {key}.",
+            elements=element_name(*names),
+            key=key_name("`measures`", "measurements"),
         )
 
 

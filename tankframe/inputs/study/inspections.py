@@ -26,8 +26,8 @@ from tankframe.inputs.survey.parts import outside_elements
 from tankframe.inputs.survey.placing import in_tank_frame
 from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series, keys_named
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
-from tankframe.kernel.evidence import SAME_TIME
 from tankframe.kernel.messages import Message, element_name, key_name
+from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank, standard_names
 from tankframe.numerals import age_text
 
@@ -199,6 +199,7 @@ def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Vali
         entry.get("inspected_share"),
         entry.get("scanned_share", 0.0),
         scan_threshold=entry.get("scan_threshold"),
+        sizing_error=entry.get("sizing_error"),
     )
     try:
         if series.element is None:

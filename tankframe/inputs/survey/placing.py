@@ -16,8 +16,8 @@ from tankframe.inputs.survey.records import (
     keys_named,
 )
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.evidence import survey_of
 from tankframe.kernel.messages import Message
+from tankframe.kernel.surveys import survey_of
 from tankframe.kernel.tank import Element, Tank
 
 # In mm: a grid may reach this far across a weld, and a floor this far beyond the shell.
@@ -158,7 +158,10 @@ def threshold_depth(tank: Tank, dated: DatedSeries) -> float | None:
 
 
 def in_millimetres(tank: Tank, every: Sequence[DatedSeries]) -> Iterator[DatedSeries]:
-    """Per cent loss becomes pit depth, unless a thickness or a depth in the same row already shows that loss."""
+    """Per cent loss becomes pit depth, unless a thickness or a depth in the same row already shows that loss.
+
+    In a list of pits, which has sides or the share of a search, a thickness is what is left under its row's pit.
+    """
     measured: dict[tuple[object, ...], list[Series]] = {}
     for dated in (each for each in every if each.series.kind != LOSS_PERCENT):
         measured.setdefault(_survey_key(dated), []).append(dated.series)
@@ -169,7 +172,10 @@ def in_millimetres(tank: Tank, every: Sequence[DatedSeries]) -> Iterator[DatedSe
             continue
         design = design_thickness(tank, dated)
         shown: dict[int, float] = {}
-        for other in measured.get(_survey_key(dated), ()):
+        lists_pits = any(series.sides) or dated.share or dated.scan_threshold
+        for other in (
+            each for each in measured.get(_survey_key(dated), ()) if not (lists_pits and each.kind == THICKNESS)
+        ):
             for row, value in zip(other.rows, other.values, strict=True):
                 shown[row] = max(design - value if other.kind == THICKNESS else value, shown.get(row, 0.0))
         depths = tuple(round(design * value / 100, 9) for value in series.values)

@@ -263,6 +263,7 @@ class DatedSeries:
     share: float | None
     scanned_share: float = 0.0
     scan_threshold: float | None = field(default=None, kw_only=True)
+    sizing_error: float | None = field(default=None, kw_only=True)
 
     def problem(self, message: str, fix: str, at: int = 0) -> Problem:
         return Problem(

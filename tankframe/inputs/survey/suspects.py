@@ -7,12 +7,12 @@ import numpy as np
 from tankframe.inputs.survey.records import LOSS_PERCENT, THICKNESS, Readings, Series, Suspect
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.messages import Message, Quantity
+from tankframe.kernel.surveys import REPEATABILITY
 from tankframe.kernel.units import factor
 
 # A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
 FAR, FAR_SHARE = 5.0, 0.1
-# In mm: what two gauges may differ by.
-REPEATABILITY = 0.3
+
 # A pit is suspect if it is this many times as deep as the median one.
 FAR_PIT_RATIO = 8
 # Growth is suspect beyond what gauges may differ by, plus this many standard deviations.

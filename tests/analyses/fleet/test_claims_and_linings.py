@@ -1,6 +1,7 @@
 """Whose proof a farm's plan rests on, and a farm whose tanks may be lined."""
 
 import json
+import re
 from itertools import product
 
 import pytest
@@ -17,7 +18,7 @@ BASE = {"format": 1, "base": "rvs-5000", "budget": "none"}
         ("exact", "tankframe", "It is proved the cheapest."),
         ("proof", "proof.py", "A planner from proof.py claims that it is the cheapest."),
         ("bound", "bound.py", "A planner from bound.py claims that no plan is more than"),
-        ("greedy", None, "with its risk. by"),
+        ("greedy", None, "with its risk."),
     ],
 )
 def test_only_shipped_planners_prove_a_farms_plan(tmp_path, other, proof_by, words):
@@ -30,7 +31,9 @@ def test_only_shipped_planners_prove_a_farms_plan(tmp_path, other, proof_by, wor
         write(tmp_path / "farm" / f"{place}.json", json.dumps(tank))
     arguments = ("fleet", tmp_path / "farm", "--budget", 1e6, "--workers", 1, "--plugins-dir", plugins)
     assert run_json(*arguments)["plan"]["proof_by"] == proof_by
-    assert words in " ".join(run(*arguments).stdout.split())
+    said = " ".join(run(*arguments).stdout.split())
+    assert words in said
+    assert proof_by or not re.search("cheapest|no plan is more", said)
 
 
 def test_a_farm_with_linings_against_every_combination(tmp_path):

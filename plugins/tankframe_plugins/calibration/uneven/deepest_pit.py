@@ -1,38 +1,53 @@
-"""The depth of an element's deepest pit.
+"""The depth of an element's deepest pit: the worst of those that were listed, those that were not, and new ones.
 
-Deep pits have an exponential tail of scale α. If a share f of the area was searched, and its deepest pit is x, the
-rest has none deeper than y with the probability 1/(1 + (1/f − 1)·exp(−(y − x)/α)).
-
-α is taken from the deepest pit, and not from the gaps between the deep ones. A scale fitted to those gaps shrinks as
-the lesser pits deepen, so that worse readings would give a longer life.
+A repair takes away the listed pits alone.
 """
 
-from collections.abc import Sequence
-from itertools import groupby
+from collections.abc import Iterator
+from functools import cached_property, partial
+from typing import Literal, TypeAlias
 
 import numpy as np
+from attrs import evolve
 from scipy.special import log_ndtr, ndtr
 
-from tankframe.api import Array, Clocks, Evidence, Projection, Survey, Update
-from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
+from tankframe.api import (
+    Array,
+    Clocks,
+    Evidence,
+    Message,
+    PlaceRecord,
+    Projection,
+    Quantity,
+    Update,
+    element_name,
+    key_name,
+)
 from tankframe_plugins.calibration.uneven import rates
 from tankframe_plugins.calibration.uneven.draws import draws, quantiles
-from tankframe_plugins.calibration.uneven.forecast import Damage, Forecast, Places
-from tankframe_plugins.calibration.uneven.law_curves import YEARS_AHEAD, LawCurves
+from tankframe_plugins.calibration.uneven.forecast import Growth, unless_lining_fails
+from tankframe_plugins.calibration.uneven.law import YEARS_AHEAD, Law
+from tankframe_plugins.calibration.uneven.levels import CONTRADICTS_AT
+from tankframe_plugins.calibration.uneven.searches import Searches
 from tankframe_plugins.calibration.uneven.settings import Settings
-from tankframe_plugins.calibration.uneven.spot_trends import Trends, spot_trends
 from tankframe_plugins.calibration.uneven.tables import Table
 
-DEEPER = "the pits are deeper than their rate allows, so the readings take over."
-SHALLOWER = (
-    "the pits are shallower than their rate allows, so the readings take over. Check the share that was searched."
+# What a forecast follows: all pits, those that a search of the whole area would leave, or the listed ones' trends.
+Pits: TypeAlias = Literal["all", "read", "spots"]
+# The pits that are there; those that a planned search and repair would miss; and those of a new or a mended plate.
+Stage: TypeAlias = Literal["measured", "missed", "renewed", "mended"]
+
+DEEPER = Message("deeper-than-rate", "the pits are deeper than their rate allows, so the readings take over.")
+SHALLOWER = Message(
+    "shallower-than-rate",
+    "the pits are shallower than their rate allows, so the readings take over. Check the share that was searched.",
 )
-# The sd of the logarithm of α, and the years in which its least value is reached.
-_SCALE_LOG_SD, _YEARS_TO_SPREAD = 0.15, 12.0
+# The sd of the logarithm of the scale of the pits' tail.
+_SCALE_LOG_SD = 0.1
 # Pits come in about this many clusters. A search of a small share may miss them all.
 _CLUSTERS = 20
 # The share of plates whose pits started late, and so grow faster than their depth shows; at most this many times.
-_LATE_SHARE, _MOST_UNDERSTATED = 0.4, 5.0
+_LATE_SHARE, _MOST_UNDERSTATED = 0.2, 5.0
 # New pits are as likely as not to start within this many times the years that were seen to pass without them.
 _WAIT_FOR_NEW = 3.0
 # Where the study has no rate, that of late and of new pits: a median in mm/yr, and the sd of its logarithm.
@@ -41,136 +56,205 @@ _USUAL_RATE, _USUAL_LOG_SD = 0.1, 0.55
 _OLD_PLATE = 40.0
 
 
-def _record(surveys: Sequence[Survey], curves: LawCurves, settings: Settings) -> rates.Record:
-    # A scan that reports nothing may have passed over pits as deep as its threshold.
-    deepest = np.array([each.values.max(initial=each.threshold or 0.0) for each in surveys])
-    error = np.hypot(settings.survey_sd, settings.reading_sd) ** 2 + (settings.pit_error * deepest) ** 2
-    return rates.Record(
-        wear=deepest,
-        variances=np.maximum(error, 1e-4),
-        curves=curves.at_surveys(surveys),
-        years=np.array([float(curves.exposure(each.clocks)) for each in surveys]),
-    )
-
-
-def _opposite_depth(survey: Survey) -> float:
-    """The deepest pit of the less pitted side, if a plate is known to be attacked from both."""
-    sides = np.array(survey.sides or [""] * survey.values.size)
-    soil = survey.values[sides == "soil"].max(initial=survey.threshold or 0.0)
-    return float(min(soil, survey.values[sides == "product"].max(initial=0.0)))
-
-
-class _Pitting(Forecast):
-    """The pits that were last measured, and those that come after a repair."""
+class _Pitting:
+    """The pits that were last measured, and those that come after a repair. Each table is made when first asked for."""
 
     def __init__(
-        self, evidence: Evidence, surveys: Sequence[Survey], curves: LawCurves, prior: rates.Prior, settings: Settings
+        self, evidence: Evidence, record: PlaceRecord, prior: rates.Prior | None, general: float, settings: Settings
     ) -> None:
-        record, draw = _record(surveys, curves, settings), draws()
-        super().__init__(evidence, surveys[-1], curves, record, rates.posterior(record, prior, settings), settings)
-        self.surveys = surveys
-        self.so_far = self.record.curves[self.rates.curve, -1]
-        self.share = self.last.share or settings.inspected_share
-        now = max(evidence.today, self.last.age)
-        today = evidence.clocks_at(np.asarray(now))
-        self.are_there_today = _last_reset(evidence, self.last.age, self.last.clocks) == _last_reset(
-            evidence, now, today
+        self.evidence, self.record, self.settings = evidence, record, settings
+        self.law, self.searches = Law(evidence, record, settings, general), Searches(record, settings)
+        self.prior = prior or rates.Prior(stated=self.law.stated_rates(rates.PRIOR_Z))
+        self.levels = self.searches.levels()
+        self.drawn = rates.posterior(rates.RateGrid(self.law, self.levels), self.levels, self.prior, settings)
+        self.growth = Growth(record, self.drawn, settings)
+        self.are_there_today = record.found[-1].survey.renewed == evidence.renewed
+        stated = self.law.stated_rates(draws().spread)
+        self.usual_rate = _USUAL_RATE * np.exp(_USUAL_LOG_SD * draws().spread) if stated is None else stated
+        self.latest = self.searches.latest
+        self._tables: dict[tuple[Pits, Stage], Table] = {}
+
+    def _unsearched(self, planned: float | None) -> Iterator[tuple[int, Array]]:
+        """By draw: the deepest pit outside the area that a search covered, with that search's number."""
+        draw = draws()
+        logistic = log_ndtr(draw.extreme) - log_ndtr(-draw.extreme)
+        for at, deepest, odds in self.searches.unsearched(planned):
+            search = self.searches[at]
+            beyond = search.scale * np.exp(_SCALE_LOG_SD * draw.spot) * (np.log(odds) + logistic)
+            yield at, np.maximum(deepest + np.minimum(search.errors(draw.level), 0.0) + beyond, 0.0)
+
+    def _rate(self, at: int, depth: Array) -> Array:
+        """By draw: the present rate of a pit that had this depth at a survey."""
+        growth, draw = self.growth, draws()
+        average = np.maximum(depth - growth.course.base[at], 0.0) / growth.span(at)
+        late = np.minimum(np.maximum(self.usual_rate, self.drawn.average), _MOST_UNDERSTATED * average)
+        late = np.where(ndtr(draw.steps) < _LATE_SHARE, np.minimum(late, self._fastest_of_late), 0.0)
+        return np.asarray(
+            np.maximum(average * self.drawn.ratio * np.exp(self.settings.pit_error * draw.rate / 2), late)
         )
-        self.plate_age = float(today.age)
-        stated = curves.prior(self.last, draw.spread)
-        self.has_prior = stated is not None
-        self.usual_rate = _USUAL_RATE * np.exp(_USUAL_LOG_SD * draw.spread) if stated is None else stated
 
-    def depth_and_rate(self, share: float) -> tuple[Array, Array]:
-        """By draw: the deepest pit at the last survey, and its present rate, if this share was searched."""
-        draw, drawn, settings, years = draws(), self.rates, self.settings, self.record.years[-1]
-        seen = self.record.wear[-1]
-        least = settings.least_pit_spread * min(years / _YEARS_TO_SPREAD, 1.0)
-        scale = np.hypot(least, settings.pit_spread * seen) * np.exp(_SCALE_LOG_SD * draw.spot)
-        log_odds = np.log(max(1 / share - 1, 1e-300)) + log_ndtr(draw.extreme) - log_ndtr(-draw.extreme)
-        unseen = scale * np.maximum(log_odds, 0.0)
-        depth = seen + settings.survey_sd * draw.level + unseen
-        span = np.maximum(self.so_far, 0.25 * (self.so_far @ draw.weights) + 1e-3)
-        average = drawn.average + unseen / span
-        late = np.minimum(self.usual_rate, np.minimum(_MOST_UNDERSTATED * drawn.average, self._fastest_of_late()))
-        rate = np.maximum(average * drawn.ratio, np.where(ndtr(draw.steps) < _LATE_SHARE, late, 0.0))
-        # As in API 653, the other side goes on wearing the plate behind the deepest pit.
-        rate = rate + _opposite_depth(self.last) / span
-        missed = self.has_prior & (ndtr(draw.steps) < (1 - share) ** _CLUSTERS)
-        depth = np.where(missed, np.maximum(depth, self.usual_rate * self.so_far), depth)
-        return np.maximum(depth, 0.0), np.where(missed, np.maximum(rate, self.usual_rate), rate)
-
+    @cached_property
     def _fastest_of_late(self) -> float:
-        """The greatest rate that the last two surveys leave room for."""
-        curve = self._curve_weights @ self.record.curves
-        if curve.size < 2 or curve[-1] - curve[-2] < 1e-9:
+        """The greatest rate that the last two searches leave room for."""
+        levels, per_rate = self.levels, self.growth.course.per_rate @ draws().weights
+        if levels.wear.size < 2 or (span := np.diff(per_rate[levels.surveys[-2:]])[0]) < 1e-6:
             return np.inf
-        growth = max(self.record.wear[-1] - self.record.wear[-2], 0.0) + 2.5 * np.sqrt(self.record.variances[-2:].sum())
-        return float(growth / (curve[-1] - curve[-2]))
+        error = np.sqrt(levels.covariance.diagonal()[-2:].sum())
+        return float((max(levels.wear[-1] - levels.wear[-2], 0.0) + CONTRADICTS_AT * error) / span)
 
-    def _spot_trends(self, curve: Array) -> Trends:
-        return spot_trends(self.surveys, [each.values for each in self.surveys], curve, self.settings, pits=True)
+    def _carried(self, at: int, depth: Array) -> tuple[Array, Array]:
+        """A pit's depth at the last survey, and its rate, from its depth at this one."""
+        course, last, rate = self.growth.course, self.growth.last, self._rate(at, depth)
+        since = course.base[last] - course.base[at] + rate * (course.per_rate[last] - course.per_rate[at])
+        return np.where(depth > 0, depth + since, 0.0), rate
 
-    def _depths(self, places: Places, gains: Array, *, anew: bool) -> Array:
-        """`gains` is what the curves add, shaped (times, curves)."""
-        depth, rate = self.depth_and_rate(self.share if places == "all" else 1.0)
-        by_draw = gains.take(self.rates.curve, axis=1)
-        gain = rates.future_gain(by_draw, self.settings)
-        wait = _WAIT_FOR_NEW * self.record.years[-1] * np.exp(-1.7 * draws().recent_change)
-        new_pits = self.usual_rate * by_draw * np.maximum(1 - wait / np.maximum(YEARS_AHEAD[:, None], 1e-9), 0)
-        return np.maximum(quantiles(np.maximum((0.0 if anew else depth) + rate * gain, new_pits)), 0.0)
+    def present(self, pits: Pits, planned: float | None = None) -> tuple[Array, Array]:
+        """By draw: the deepest pit at the last survey, and the greatest rate.
 
-    def _later_pits(self, places: Places, plate_ages: Sequence[float]) -> Table:
+        With `planned`, of the pits that a search of that share of the area would miss, and so leave unmended.
+        """
+        draw, last, searches = draws(), self.growth.last, self.searches
+        is_left = planned is None or ndtr(-draw.extreme) < 1 - planned
+        found = []
+        for at in range(searches.latest, last + 1):
+            search = searches[at]
+            depth = max(search.left if planned is None else 0.0, search.unlisted)
+            # Where all that was listed is mended, nothing is left to have been sized wrongly.
+            errors = search.errors(draw.level) if depth or not search.deepest else 0 * draw.level
+            found.append(self._carried(at, np.maximum(depth + errors, 0.0) * is_left))
+        if pits == "all":
+            found += [self._carried(at, depth) for at, depth in self._unsearched(planned)]
+        depth, rate = (np.maximum.reduce(each) for each in zip(*found, strict=True))
+        if pits == "all" and self.prior.stated is not None:
+            again = 1.0 if planned is None else searches.missed_again(searches.latest, planned)
+            unfound = (1 - searches.share_seen) * again
+            all_missed = ndtr(draw.steps) < unfound**_CLUSTERS
+            depth = np.where(all_missed, np.maximum(depth, self.usual_rate * self.growth.course.per_rate[last]), depth)
+            rate = np.where(all_missed, np.maximum(rate, self.usual_rate), rate)
+        return depth, rate + self._from_other_side
+
+    @cached_property
+    def _from_other_side(self) -> Array:
+        """As in API 653, the less pitted side goes on wearing the plate behind the deepest pit."""
+        found = self.record.found[self.latest]
+        sides = np.array(found.survey.sides or [""] * found.depths.size)[found.counts]
+        soil = found.depths[found.counts][sides == "soil"].max(initial=found.survey.threshold or 0.0)
+        product = found.depths[found.counts][sides == "product"].max(initial=0.0)
+        return np.asarray(min(soil, product) / self.growth.span(self.latest))
+
+    @cached_property
+    def rate_of_deepest(self) -> Array:
+        """By draw: that of the deepest pit at the last search, mended or not. New pits get it too."""
+        search = self.searches[self.latest]
+        depths = [depth for at, depth in self._unsearched(None) if at == self.latest]
+        depth = np.maximum.reduce([np.full(draws().level.shape, search.deepest), *depths])
+        # Where next to nothing was found, the study's rate still says how fast pits too small to see may grow.
+        unseen = self.drawn.average * self.drawn.ratio
+        return np.asarray(np.maximum(self._rate(self.latest, depth), unseen) + self._from_other_side)
+
+    def _new_pits(self, base: Array, per_rate: Array, years: Array) -> Array:
+        """Where pits were found, new ones may start at once. Where none were, they come after a wait."""
+        wait = _WAIT_FOR_NEW * self.growth.years[self.growth.last] * np.exp(-1.7 * draws().recent_change)
+        after_wait = self.usual_rate * per_rate * np.maximum(1 - wait / np.maximum(years[:, None], 1e-9), 0)
+        like_the_old = self.rate_of_deepest * per_rate * rates.future_change(years, self.settings)
+        return np.asarray(np.maximum(after_wait, base + like_the_old))
+
+    def _from_last_survey(self, pits: Pits, planned: float | None) -> Array:
+        growth = self.growth
+        trends = growth.trends(0.0, self.searches.chances_missed)
+        if pits == "spots":
+            listed = trends.at_spots(0 * growth.usual_gains) if planned is None else 0 * growth.usual_gains
+            return np.maximum(listed, 0.0)[:, None]
+        depth, rate = self.present(pits, planned)
+        base, per_rate = growth.ahead(growth.course.base), growth.ahead(growth.course.per_rate)
+        depths = np.where(depth > 0, depth + base, 0.0) + rate * per_rate * growth.change
+        if planned is not None:
+            return np.maximum(quantiles(depths), 0.0)
+        depths = quantiles(np.maximum(depths, self._new_pits(base, per_rate, self.law.years_ahead)))
+        return np.maximum(np.maximum(depths, 0.0), trends.bound())
+
+    def _after_repair(self, pits: Pits, plate_ages: list[float]) -> Array:
         """From a repair on. The age of the plate at that repair is not known here, so the worst of these counts."""
-        gains = np.maximum.reduce([self.curves.at(self.curves.new_plate(YEARS_AHEAD, age)) for age in plate_ages])
-        depths = self._depths(places, gains.T, anew=True)
-        return Table.of(YEARS_AHEAD, np.median(depths, axis=1, keepdims=True) if places == "spots" else depths)
-
-    def _new_table(self, places: Places, damage: Damage) -> Table:
-        if damage != "measured":
-            return self._later_pits(places, [0.0] if damage == "renewed" else [0.0, self.plate_age, _OLD_PLATE])
-        if places == "spots":
-            return self._from_last_survey(self._at_spots())
-        return self._from_last_survey(self._within_trends(self._depths(places, self._gains, anew=False)))
-
-    def at(self, places: Places, clocks: Clocks, z: Array) -> Array:
-        kept = np.asarray(True) if clocks.original_pits is None else clocks.original_pits > 0
-        kept = (kept if clocks.original is None else kept & (clocks.original > 0)) & self.are_there_today
-        if kept.all():
-            return self._table(places, "measured").at(clocks.pit_exposure, z)
-        depths = self._table(places, "mended").at(clocks.pit_exposure, z)
-        if not self.curves.is_steady:
-            # Pits that were mended are no deeper than those of a plate that was new when this one was.
-            depths = np.minimum(
-                depths, self._table(places, "renewed").at(np.maximum(clocks.exposure, clocks.pit_exposure), z)
-            )
-        return (
-            np.where(kept, self._table(places, "measured").at(clocks.pit_exposure, z), depths) if kept.any() else depths
+        courses = [self.drawn.course_on(self.law.new_plate(age)) for age in plate_ages]
+        depths = quantiles(
+            np.maximum.reduce([self._new_pits(each.base, each.per_rate, YEARS_AHEAD) for each in courses])
         )
+        return np.median(depths, axis=1, keepdims=True) if pits == "spots" else np.maximum(depths, 0.0)
 
+    def _table(self, pits: Pits, stage: Stage) -> Table:
+        if (pits, stage) not in self._tables:
+            if stage in ("measured", "missed"):
+                table = self.growth.table(
+                    self._from_last_survey(pits, self.evidence.planned_search if stage == "missed" else None)
+                )
+            else:
+                today = float(self.evidence.clocks_at(np.asarray(self.evidence.today)).age)
+                ages = [0.0] if stage == "renewed" or not self.law.has_steady_case else [0.0, today, _OLD_PLATE]
+                table = Table.of(YEARS_AHEAD, self._after_repair(pits, ages))
+            self._tables[pits, stage] = table
+        return self._tables[pits, stage]
 
-def _last_reset(evidence: Evidence, age: float, clocks: Clocks) -> float:
-    """The service age at which the pits were last reset. It is the history's own number, so equal ones compare so."""
-    about = age - float(clocks.pit_age)
-    return min([0.0, *(repair.at for repair in evidence.history)], key=lambda at: abs(at - about))
+    def at(self, pits: Pits, clocks: Clocks, z: Array) -> Array:
+        """The Φ(z) quantile of the depth, in mm."""
+        is_there = (np.asarray(True) if clocks.original is None else clocks.original > 0) & self.are_there_today
+        is_untouched = is_there if clocks.original_pits is None else is_there & (clocks.original_pits > 0)
+        measured = self.growth.at(self._table(pits, "measured"), clocks, z) if is_there.any() else np.asarray(0.0)
+        if is_untouched.all():
+            return measured
+        later = unless_lining_fails(self._table(pits, "mended"), clocks.pit_exposure, clocks.pit_age, z, self.settings)
+        # A planned repair leaves the pits that its search misses, and those under that search's threshold.
+        threshold = self.record.found[self.latest].survey.threshold or 0.0
+        depths = later
+        if (is_there & ~is_untouched).any():
+            left = np.maximum(threshold + later, self.growth.at(self._table(pits, "missed"), clocks, z))
+            depths = np.where(is_there, np.minimum(left, measured), later)
+        if not is_there.all():
+            as_new = evolve(clocks, pit_age=clocks.age)
+            renewed = unless_lining_fails(
+                self._table(pits, "renewed"), as_new.pit_exposure, clocks.age, z, self.settings
+            )
+            depths = np.where(is_there, depths, np.minimum(later, renewed))
+        return np.where(is_untouched, measured, depths)
 
 
 def update_pitting(evidence: Evidence, general: float, settings: Settings) -> Update:
-    curves, last = LawCurves(evidence, pits=True, general=general), evidence.pits[-1]
-    prior = rates.Prior(stated=curves.prior(last, rates.PRIOR_Z))
-    for _, surveys in groupby(evidence.pits, key=lambda survey: _last_reset(evidence, survey.age, survey.clocks)):
-        forecast = _Pitting(evidence, tuple(surveys), curves, prior, settings)
-        prior = prior.after(forecast.rates.average * forecast.rates.ratio)
-    chance = 0.5 if prior.stated is None else rates.chance_of_more(forecast.record, prior.stated)
-    is_shallower = chance > 1 - settings.conflict_level / GOOD_NEWS_NEEDS
-    conflict = DEEPER if chance < settings.conflict_level else SHALLOWER if is_shallower else ""
+    *earlier, record = evidence.records(pits=True)
+    prior = None
+    for each in earlier:
+        forecast = _Pitting(evidence, each, prior, general, settings)
+        prior = forecast.prior.after(forecast.drawn.average * forecast.drawn.ratio)
+    forecast = _Pitting(evidence, record, prior, general, settings)
+    conflict = forecast.growth.conflict(forecast.levels, forecast.prior.stated, DEEPER, SHALLOWER)
     return Update(
-        local=rates.summed_up(curves.rates(forecast.depth_and_rate(forecast.share)[1], last)),
+        local=None if forecast.law.ignores_rate else rates.summed_up(forecast.rate_of_deepest),
         conflicts={"local": conflict} if conflict else {},
         pitting=Projection(
-            worst=forecast.of("all"),
-            if_scanned=forecast.of("read"),
-            at_spots=forecast.of("spots"),
-            share_seen=forecast.share if forecast.are_there_today else 0.0,
+            worst=partial(forecast.at, "all"),
+            if_scanned=partial(forecast.at, "read"),
+            at_spots=partial(forecast.at, "spots"),
+            share_seen=forecast.searches.share_seen if forecast.are_there_today else 0.0,
         ),
+        warnings=tuple(_warnings(forecast)) if forecast.are_there_today else (),
     )
+
+
+def _warnings(forecast: _Pitting) -> Iterator[Message]:
+    element, found = element_name(forecast.evidence.element.name), forecast.record.found
+    if forecast.searches.contradicting is not None:
+        yield Message(
+            "searches-contradict",
+            "At age {age:.3g} the pits of {element} read shallower than they did before, and pits do not heal. The "
+            "forecast keeps to the earlier depth, with a wider band. Check both, or add the repair to the history.",
+            age=found[forecast.searches.contradicting].survey.age,
+            element=element,
+        )
+    search = forecast.searches[forecast.latest]
+    if found[forecast.latest].survey.threshold is None and search.unlisted > search.left:
+        yield Message(
+            "no-threshold",
+            "The search of {element} states no threshold, so pits as deep as the shallowest that it listed, "
+            "{depth:.3g}, are taken to be left. If it listed all that were deeper than less, give {key}.",
+            element=element,
+            depth=Quantity(search.unlisted, "mm"),
+            key=key_name("`scan_threshold`", "that threshold"),
+        )

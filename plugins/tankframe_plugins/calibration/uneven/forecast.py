@@ -1,76 +1,107 @@
 """What the forecasts of the thinnest place and of the deepest pit have in common."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Callable
-from functools import cached_property, partial
-from typing import Literal, TypeAlias
+from functools import cached_property
 
 import numpy as np
+from attrs import evolve
+from scipy.special import ndtr, ndtri
 
-from tankframe.api import Array, Clocks, Evidence, Survey
+from tankframe.api import Array, Clocks, Message, PlaceRecord
+from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
+from tankframe_plugins.calibration.uneven import rates
 from tankframe_plugins.calibration.uneven.draws import draws, quantiles
-from tankframe_plugins.calibration.uneven.law_curves import YEARS_AHEAD, LawCurves
-from tankframe_plugins.calibration.uneven.rates import RateDraws, Record
+from tankframe_plugins.calibration.uneven.law import LONG_RUN
 from tankframe_plugins.calibration.uneven.settings import Settings
-from tankframe_plugins.calibration.uneven.spot_trends import Trends
 from tankframe_plugins.calibration.uneven.tables import Table
+from tankframe_plugins.calibration.uneven.trends import Trends, trends_of
 
-# What a forecast follows: the worst of all places, the worst of those that were read, their own trends, or the mean.
-Places: TypeAlias = Literal["all", "read", "spots", "mean"]
-# The damage that was last measured; or that which comes after a renewal, or after the pits are mended.
-Damage: TypeAlias = Literal["measured", "renewed", "mended"]
+# A table goes by exposure, plus this share of the years, so that it moves on under a lining that stops all wear.
+_SHARE_OF_YEARS = 1e-4
+# A place that is ahead of a plate which has hardly begun to wear is taken to have had this share of its years.
+_LEAST_SHARE_OF_YEARS = 0.25
+
+HISTORY_REFUTED = Message(
+    "history-refuted", "the plate has not worn as its lining or its change of service says, so that is not relied on."
+)
+LAW_REFUTED = Message(
+    "law-refuted", "the wear law cannot give these readings, so the forecast takes the wear as steady."
+)
 
 
-class Forecast(ABC):
-    """Tables of depths from the last survey on. Each is made when first asked for."""
+class Growth:
+    """How the damage of the plate that was last measured goes on, by draw."""
 
-    def __init__(
-        self, evidence: Evidence, last: Survey, curves: LawCurves, record: Record, rates: RateDraws, settings: Settings
-    ) -> None:
-        self.last, self.curves, self.record, self.rates, self.settings = last, curves, record, rates, settings
-        self.ahead = evidence.clocks_at(last.age + YEARS_AHEAD)
-        self._tables: dict[tuple[Places, Damage], Table] = {}
+    def __init__(self, record: PlaceRecord, drawn: rates.RateDraws, settings: Settings) -> None:
+        self.record, self.drawn, self.settings, self.law = record, drawn, settings, drawn.grid.law
+        self.last, self.course = self.law.surveys - 1, drawn.course
+        self.years = self.law.steady_years(self.law.timeline)
+        self.change = rates.future_change(self.law.years_ahead, settings)
 
-    @abstractmethod
-    def at(self, places: Places, clocks: Clocks, z: Array) -> Array:
-        """The Φ(z) quantile of the depth, in mm."""
+    def ahead(self, values: Array) -> Array:
+        """From values at all the law's times, what is added after the last survey."""
+        return np.asarray(values[self.last + 1 :] - values[self.last])
 
-    @abstractmethod
-    def _new_table(self, places: Places, damage: Damage) -> Table: ...
+    def wear(self, survey: int) -> Array:
+        return np.asarray(self.course.base[survey] + self.course.driven[survey])
 
-    @abstractmethod
-    def _spot_trends(self, curve: Array) -> Trends:
-        """`curve` is the wear law's value at each survey."""
+    def span(self, survey: int) -> Array:
+        """What a place has lost by a survey for each mm/yr by which it is faster than the plate."""
+        per_rate, exposure = self.course.per_rate, self.law.exposure(self.law.timeline.stated)
+        later = self.law.years_ahead.searchsorted(LONG_RUN)
+        pace = np.minimum((per_rate[self.last + 1 + later] - per_rate[self.last]) / LONG_RUN, 1.0)
+        return np.asarray(
+            np.maximum(per_rate[survey], pace * max(_LEAST_SHARE_OF_YEARS * exposure[survey], 1.0)) + 1e-12
+        )
 
-    def of(self, places: Places) -> Callable[[Clocks, Array], Array]:
-        return partial(self.at, places)
-
-    def _table(self, places: Places, damage: Damage) -> Table:
-        if (places, damage) not in self._tables:
-            self._tables[places, damage] = self._new_table(places, damage)
-        return self._tables[places, damage]
+    def trends(self, surplus: float, missed: Array) -> Trends:
+        curve = (self.course.base + self.course.driven) @ draws().weights
+        return trends_of(self.record, surplus, missed, curve, self.years, self.settings)
 
     @cached_property
-    def _gains(self) -> Array:
-        """What the curves add after the last survey, shaped (times, curves)."""
-        return np.asarray(np.maximum(self.curves.at(self.ahead) - self.record.curves[:, -1:], 0.0).T)
+    def usual_gains(self) -> Array:
+        """By time: the median gain of the plate as a whole, if its rate stays as it is."""
+        ratio = float(np.median(quantiles(self.drawn.ratio[None])))
+        return np.asarray((self.ahead(self.course.base) + ratio * self.ahead(self.course.driven)) @ draws().weights)
+
+    def table(self, depths: Array) -> Table:
+        return Table.of(self._index(self.law.timeline.stated)[self.last + 1 :], depths)
+
+    def at(self, table: Table, clocks: Clocks, z: Array) -> Array:
+        """A table's depths at these clocks. They may hold a lining that a plan adds, which may fail too."""
+        if not clocks.rate_changes:
+            return table.at((1 + _SHARE_OF_YEARS) * clocks.age - self._age_before_pits, z)
+        stated = self.law.timeline.stated
+        planned, unplanned = self._index(clocks), np.interp(clocks.age, stated.age, self._index(stated))
+        return unless_lining_fails(table, planned, unplanned, z, self.settings)
 
     @cached_property
-    def _curve_weights(self) -> Array:
-        return np.asarray(np.bincount(self.rates.curve, draws().weights, self.curves.count), dtype=float)
+    def _age_before_pits(self) -> float:
+        """The years of the plate before a repair that took all its pits away, ahead of its first survey."""
+        stated = self.law.timeline.stated
+        return float(stated.age[0] - stated.pit_age[0]) if self.record.of_pits else 0.0
 
-    @cached_property
-    def _trends(self) -> Trends:
-        return self._spot_trends(self._curve_weights @ self.record.curves)
+    def _index(self, clocks: Clocks) -> Array:
+        if self.record.of_pits:
+            clocks = evolve(clocks, pit_age=np.maximum(clocks.age - self._age_before_pits, 0.0))
+        return np.asarray(self.law.exposure(clocks) + _SHARE_OF_YEARS * clocks.age)
 
-    def _at_spots(self) -> Array:
-        """The worst of the measured places' own trends, shaped (times, 1)."""
-        usual = float(np.median(quantiles((self.rates.average * self.rates.ratio)[None])))
-        return self._trends.at_spots(self._gains @ self._curve_weights, usual)[:, None]
+    def conflict(self, levels: rates.Levels, stated: Array | None, more: Message, less: Message) -> Message | None:
+        """How the readings and the study disagree. The forecast itself passes smoothly from one to the other."""
+        law, chances, level = self.law, self.drawn.case_chances, self.settings.conflict_level
+        if law.has_steady_case and chances[-1] > 1 - level * GOOD_NEWS_NEEDS:
+            return LAW_REFUTED
+        if chances[law.is_as_stated].sum() + law.has_steady_case * chances[-1] < level:
+            return HISTORY_REFUTED
+        chance = 0.5 if stated is None else rates.chance_of_more(law, levels, stated)
+        return more if chance < level else less if chance > 1 - level / GOOD_NEWS_NEEDS else None
 
-    def _within_trends(self, depths: Array) -> Array:
-        """These quantiles, made no better than a measured place's own trend."""
-        return np.maximum(depths, self._trends.bound(self._gains @ self._curve_weights, self.settings))
 
-    def _from_last_survey(self, depths: Array) -> Table:
-        return Table.of(self.curves.exposure(self.ahead), self.curves.bent(depths, self.last, self.ahead))
+def unless_lining_fails(table: Table, lined: Array, bare: Array, z: Array, settings: Settings) -> Array:
+    """The depths after the `lined` years of exposure; or after the `bare` ones, with the chance that a lining fails."""
+    depths = table.at(lined, z)
+    if not settings.lining_failure or not (bare > lined + 1e-6).any():
+        return depths
+    # A lining that fails has served, on the average, for half of its time.
+    tail = ndtr(-z) / (settings.lining_failure / 2)
+    failed = table.at(np.maximum(bare, lined), -ndtri(np.clip(tail, 1e-300, 1 - 1e-16)))
+    return np.where(tail < 1, np.maximum(depths, failed), depths)

@@ -1,18 +1,18 @@
-"""The posterior of a plate's average rate so far, and of its present rate as a multiple of that.
+"""The posterior of a plate's case, of its average rate so far, and of its present rate as a multiple of that.
 
-A survey's result is the wear so far, plus the plate's error as built, plus its own error. The rate may have changed
-once, at any time, by any factor. For each rate and each such change a Kalman filter gives the likelihood.
+A survey's result is the wear that the law gives, plus errors. The rate may have changed once, at any time, by any
+factor. That scales the part of the wear that the rate drives, and leaves the rest as the law has it.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from attrs import frozen
 from scipy.special import ndtr
 
-from tankframe.api import Array, Distribution
+from tankframe.api import Array, Distribution, Rows
 from tankframe_plugins.calibration.uneven.draws import Z, draws, inverse_cdf, quantiles
-from tankframe_plugins.calibration.uneven.law_curves import YEARS_AHEAD
+from tankframe_plugins.calibration.uneven.law import LONG_RUN, Law, Timeline
 from tankframe_plugins.calibration.uneven.settings import Settings
 
 # The quantiles by which a prior is given, and their weights.
@@ -25,38 +25,35 @@ _USUAL, _UNUSUAL_SHARE = (0.03, 0.7), 0.08
 # As sds of a logarithm: no stated rate is exact, and a new plate need not wear just as the last one did.
 _STATED_BLUR, _INHERITED_BLUR = 0.15, 0.5
 _INHERITED_SHARE = 0.6
-# The chance that the wear law has the timing wrong.
-_STEADY_SHARE = 0.03
-# The grid of rates is finer towards zero. It ends at the first in mm/yr, or this far in mm beyond the wear seen.
-_CELLS = np.linspace(0, 1, 73) ** 2.5
-_FASTEST, _BEYOND_SEEN = 30.0, 1.5
+# The grid of rates is even below the first of these, in mm/yr, and geometric above. It ends at the second, or where
+# the wear is so many mm beyond what was seen.
+_CELLS, _FINEST, _FASTEST, _BEYOND_SEEN = 64, 0.02, 30.0, 1.5
+_TRIAL_RATES = np.append(0, np.geomspace(1e-3, _FASTEST, 24))
 # The share of the plate's life at which the rate changed, and the present rate over the average one.
 _CHANGED_AT = np.array([0.1, 0.3, 0.5, 0.68, 0.8, 0.9])
 _CHANGED_AT_WEIGHTS = np.array([0.2, 0.2, 0.2, 0.15, 0.11, 0.14])
 _LOG_RATIO_EDGES = 0.25 * np.sinh(np.linspace(-2.8, 3.2, 25))
-# Of lasting changes, this share is an onset, as when a lining fails: the mean and the sd of the factor's logarithm.
+# Of lasting changes, this share is an onset, as when water gets in: the mean and the sd of the factor's logarithm.
 _ONSET_SHARE, _ONSET = 0.04, (2.0, 1.2)
 # A ratio above the first is rarer than its factor alone makes it, by this power.
 _RARE_FROM, _RARITY = 2.5, 4
 # In years: how long a passing change lasts.
-PASSING_YEARS = 5.0
+_PASSING_YEARS = 5.0
 # Wear may all but pause, as under scale or in dry service, so a passing fall is this many times as large as a rise.
 _LULL = 4.0
 
 
 @frozen(eq=False, kw_only=True)
-class Record:
-    """What the surveys of one plate found, oldest first: the wear in mm, and the variance of each result.
+class Levels:
+    """The wear in mm that the `surveys` with these numbers found, and the covariance of their errors.
 
-    `curves` is shaped (curves, surveys), and `years` holds the plate's exposure at each survey.
+    `as_built_sd` is an error that all share, and that stays in the plate.
     """
 
+    surveys: Rows
     wear: Array
-    variances: Array
-    curves: Array
-    years: Array
+    covariance: Array
     as_built_sd: float = 0.0
-    jump: float = 0.0
 
 
 @frozen(eq=False, kw_only=True)
@@ -86,88 +83,171 @@ def _blurred(values: Array, logs: Array, sd: float) -> Array:
     return np.asarray(ndtr((logs[..., None] - np.log(np.maximum(values, 1e-6))) / sd) @ _PRIOR_WEIGHTS)
 
 
-@frozen(eq=False, kw_only=True)
-class RateDraws:
-    """For each draw: its `curve`, the `average` multiple of that curve so far, and the `ratio` of the present to that.
-
-    `level` is the wear at the last survey, in mm. `row` is its place among the cells of the grid of all curves.
-    """
-
-    curve: np.ndarray
-    average: Array
-    ratio: Array
-    level: Array
-    row: Array
-
-
-def rate_grid(record: Record) -> Array:
-    """The edges of the cells, shaped (curves, edges)."""
-    reach = (
-        1.3 * max(record.wear.max(), 0.0) + _BEYOND_SEEN + 4 * np.sqrt(record.variances.min() + record.as_built_sd**2)
-    )
-    reach += 12 * record.jump
-    return np.asarray(reach / np.maximum(record.curves[:, -1:], reach / _FASTEST) * _CELLS)
-
-
 def middles(edges: Array) -> Array:
     return np.asarray((edges[..., 1:] + edges[..., :-1]) / 2)
 
 
-def posterior(record: Record, prior: Prior, settings: Settings, other_evidence: Array | float = 0.0) -> RateDraws:
-    """`other_evidence` is a log-likelihood, shaped (curves, cells of `rate_grid`)."""
-    edges, draw = rate_grid(record), draws()
-    log_likelihood, level, variance = _filtered(record, middles(edges))
-    changes = _change_prior(
-        round(float(record.years[-1]), 1), settings.passing_change, settings.lasting_change, settings.changes_per_year
-    )
+class RateGrid:
+    """The cells of rates that the levels leave possible in each case, and the wear that the law gives in each cell.
+
+    `edges` is shaped (cases, cells + 1). `base` is the wear at a rate of zero, and `driven` what a cell's rate adds;
+    both are shaped (cases, cells, times). `at_edges` is the whole wear at each edge.
+    """
+
+    def __init__(self, law: Law, levels: Levels) -> None:
+        self.law, self.last = law, law.surveys - 1
+        error = np.sqrt(levels.covariance.diagonal().min() + levels.as_built_sd**2)
+        reach = 1.3 * max(levels.wear.max(), 0.0) + _BEYOND_SEEN + 4 * error + 12 * law.jump
+        trial = law.depths(law.timeline, _TRIAL_RATES[None])[..., self.last]
+        rising = trial - trial[:, :1] + 1e-9 * _TRIAL_RATES
+        tops = np.array([np.interp(reach, each, _TRIAL_RATES) for each in rising])
+        self.edges = _FINEST * np.sinh(np.arcsinh(tops / _FINEST)[:, None] * np.linspace(0, 1, _CELLS + 1))
+        at_edges = law.depths(law.timeline, self.edges)
+        self.base = at_edges[:, :1]
+        self.driven = np.maximum((at_edges[:, 1:] + at_edges[:, :-1]) / 2 - self.base, 0.0)
+        self.at_edges = at_edges
+
+    @property
+    def so_far(self) -> Array:
+        """The wear at the last survey, shaped (cases, cells)."""
+        return np.asarray(self.base[..., self.last] + self.driven[..., self.last])
+
+    def masses(self, prior: Prior, doubt: float) -> Array:
+        """The prior probability of each cell within its case."""
+        return np.maximum(np.diff(prior.below(self.edges, doubt)), 1e-15)
+
+
+@frozen(eq=False, kw_only=True)
+class Course:
+    """The wear of each draw over some times, shaped (times, draws): the `base` that no rate drives, what its rate has
+    `driven`, and what a place loses `per_rate` for each mm/yr by which it wears faster than the plate.
+    """
+
+    base: Array
+    driven: Array
+    per_rate: Array
+
+
+@frozen(eq=False, kw_only=True)
+class RateDraws:
+    """For each draw: its `case`, the `average` rate so far, and the `ratio` of the present rate to that.
+
+    `level` is the wear at the last survey, in mm. `place` is where it lies along its case's cells, and `row` among
+    the cells of all cases. `case_chances` is the posterior of the cases.
+    """
+
+    grid: RateGrid
+    case: Rows
+    place: Array
+    row: Array
+    ratio: Array
+    level: Array
+    case_chances: Array
+
+    @cached_property
+    def average(self) -> Array:
+        return np.asarray(self._at_place(self.grid.edges[..., None])[0])
+
+    @cached_property
+    def course(self) -> Course:
+        """At the times of the law's own timeline."""
+        return self._course(self.grid.at_edges, self.grid.law.timeline)
+
+    def course_on(self, timeline: Timeline) -> Course:
+        return self._course(self.grid.law.depths(timeline, self.grid.edges), timeline)
+
+    def _course(self, at_edges: Array, timeline: Timeline) -> Course:
+        base, wear = at_edges[:, 0].T[:, self.case], self._at_place(at_edges)
+        # The secant from each rate to about twice that rate. Where wear speeds up wear, a fast place gains more.
+        edges, cells = self.grid.edges, np.arange(_CELLS + 1)
+        upper = np.minimum(cells + _CELLS // 6, _CELLS)
+        lower = np.minimum(cells, upper - 1)
+        secants = (at_edges[:, upper] - at_edges[:, lower]) / (edges[:, upper] - edges[:, lower])[..., None]
+        # Where no rate has an effect, a place follows the plate; and where the plate does not wear, the years.
+        per_rate = np.maximum(self._at_place(secants), 0.0) + 1e-4 * wear
+        per_rate += 1e-8 * self.grid.law.steady_years(timeline)[:, None]
+        return Course(base=base, driven=np.maximum(wear - base, 0.0), per_rate=np.maximum.accumulate(per_rate))
+
+    def _at_place(self, values: Array) -> Array:
+        """From values shaped (cases, edges, times), those of each draw, shaped (times, draws)."""
+        cell = np.minimum(self.place.astype(np.intp), _CELLS - 1)
+        flat, index = values.reshape(-1, values.shape[-1]).T, self.case * (_CELLS + 1) + cell
+        below = flat.take(index, axis=1)
+        return np.asarray(below + (self.place - cell) * (flat.take(index + 1, axis=1) - below))
+
+
+def posterior(
+    grid: RateGrid, levels: Levels, prior: Prior, settings: Settings, other_evidence: Array | float = 0.0
+) -> RateDraws:
+    """`other_evidence` is a log-likelihood, shaped (cases, cells)."""
+    law, draw = grid.law, draws()
+    log_likelihood, level, variance = _likelihood(grid, levels)
+    years = round(float(law.steady_years(law.timeline)[grid.last]), 1)
+    changes = _change_prior(years, settings.passing_change, settings.lasting_change, settings.changes_per_year)
     peak = log_likelihood.max(axis=(2, 3))
     joint = np.exp(np.maximum(log_likelihood - peak[..., None, None], -200)) * changes
     total = joint.sum(axis=(2, 3))
     mean_level = (joint * level).sum(axis=(2, 3)) / total
-    level_sd = np.sqrt((joint * (variance + (level - mean_level[..., None, None]) ** 2)).sum(axis=(2, 3)) / total)
+    level_sd = np.sqrt(variance + (joint * (level - mean_level[..., None, None]) ** 2).sum(axis=(2, 3)) / total)
 
-    cells = np.maximum(np.diff(prior.below(edges, settings.prior_doubt)), 1e-15)
-    cells[:-1] *= (1 - _STEADY_SHARE) / _STEADY_SHARE / (len(cells) - 1)
+    cells = grid.masses(prior, settings.prior_doubt) * law.weights[:, None]
     log_masses = np.log(cells * total) + peak + other_evidence
-    by_curve = np.exp(log_masses - log_masses.max()).sum(axis=1)
-    curve = np.searchsorted(np.cumsum(by_curve) / by_curve.sum(), ndtr(draw.case)).clip(0, len(cells) - 1)
+    by_case = np.exp(log_masses - log_masses.max()).sum(axis=1)
+    by_case /= by_case.sum()
+    # The cases are drawn in the order of their harm, so that the draws' far tail falls on the worst.
+    order = np.argsort(_harm(grid), kind="stable")
+    case = order[np.searchsorted(np.cumsum(by_case[order]), ndtr(draw.case)).clip(0, order.size - 1)]
     masses = np.exp(log_masses - log_masses.max(axis=1, keepdims=True))
-    size = masses.shape[1]
-    place = inverse_cdf(masses, np.arange(size + 1.0), curve.astype(float), draw.rate)
-    row = curve * size + np.clip(place - 0.5, 0, size - 1)
+    place = inverse_cdf(masses, np.arange(_CELLS + 1.0), case.astype(float), draw.rate)
+    row = case * _CELLS + np.clip(place - 0.5, 0, _CELLS - 1)
     log_ratio = inverse_cdf(joint.sum(axis=3).reshape(total.size, -1), _LOG_RATIO_EDGES, row, draw.recent_change)
     return RateDraws(
-        curve=curve,
-        average=edges[curve, -1] * np.interp(place, np.arange(size + 1), _CELLS),
+        grid=grid,
+        case=case,
+        place=place,
+        row=row,
         ratio=np.exp(log_ratio),
         level=at_rows(mean_level, row) + at_rows(level_sd, row) * draw.level,
-        row=row,
+        case_chances=by_case,
     )
 
 
+def _harm(grid: RateGrid) -> Array:
+    """By case: the wear of the years ahead over the wear so far, at a middling rate."""
+    wear, is_near = grid.at_edges[:, _CELLS // 3], grid.law.years_ahead <= LONG_RUN
+    so_far = wear[:, grid.last]
+    return np.asarray((wear[:, grid.last + 1 :][:, is_near].mean(axis=1) - so_far) / (so_far + 0.1))
+
+
 def at_rows(values: Array, rows: Array) -> Array:
-    """For each draw: a value that is given by (curve, cell)."""
+    """For each draw: a value that is given by (case, cell)."""
     return np.asarray(np.interp(rows, np.arange(values.size), values.ravel()))
 
 
-def _filtered(record: Record, rates: Array) -> tuple[Array, Array, Array]:
-    """The log-likelihood, and the mean and the variance of the last wear; by curve, rate, ratio and time of change."""
-    ratio = np.exp(middles(_LOG_RATIO_EDGES))[:, None]
-    so_far = (rates * record.curves[:, -1:])[..., None, None]
-    log_likelihood, level, variance = np.zeros(so_far.shape), np.asarray(0.0), np.asarray(record.as_built_sd**2)
-    before, last = np.asarray(0.0), record.wear.size - 1
-    for place, (found, error) in enumerate(zip(record.wear, record.variances, strict=True)):
-        share = np.asarray(1.0)
-        if place < last:
-            time = (record.curves[:, place] / np.maximum(record.curves[:, -1], 1e-12))[:, None, None, None]
-            after_change = np.maximum(1 - ratio * (1 - np.maximum(time, _CHANGED_AT)), 0.0)
-            share = after_change * np.minimum(time / _CHANGED_AT, 1.0)
-        gain, before = so_far * (share - before), share
-        level, variance = level + gain, variance + record.jump * gain
-        innovation, spread = found - level, variance + error
-        log_likelihood = log_likelihood - innovation**2 / (2 * spread) - np.log(spread) / 2
-        level, variance = level + variance / spread * innovation, variance * error / spread
-    return log_likelihood, level, variance
+def _likelihood(grid: RateGrid, levels: Levels) -> tuple[Array, Array, float]:
+    """The log-likelihood and the mean of the last wear, by case, cell, ratio and time of change; and its variance."""
+    seen = np.maximum.accumulate(np.maximum(levels.wear, grid.law.jump))
+    staying = levels.as_built_sd**2 + grid.law.jump * np.minimum.outer(seen, seen)
+    # A cell is not one rate: its width counts as an error that grows with the wear.
+    staying = staying + np.outer(seen, seen) / _CELLS**2
+    precision = np.linalg.inv(staying + levels.covariance)
+    gain = precision @ staying[-1]
+
+    so_far = grid.driven[..., grid.last]
+    timing = grid.driven[..., levels.surveys] / np.maximum(so_far[..., None], 1e-12)
+    if np.allclose(timing, timing[:, :1], atol=1e-6):
+        timing = timing[:, :1]
+    timing = timing[:, :, None, None]
+    if levels.wear.size > 1:
+        ratio, changed_at = np.exp(middles(_LOG_RATIO_EDGES))[:, None, None], _CHANGED_AT[:, None]
+        after_change = np.maximum(1 - ratio * (1 - np.maximum(timing, changed_at)), 0.0)
+        timing = after_change * np.minimum(timing / changed_at, 1.0)
+    left = (levels.wear - grid.base[..., levels.surveys])[:, :, None, None]
+    so_far, weighted = so_far[..., None, None], timing @ precision
+    squares = (left @ precision * left).sum(axis=-1)
+    squares = squares + so_far * (so_far * (weighted * timing).sum(axis=-1) - 2 * (weighted * left).sum(axis=-1))
+    level = grid.so_far[..., None, None] + left @ gain - so_far * (timing @ gain)
+    return -squares / 2, level, max(float(staying[-1, -1] - staying[-1] @ gain), 0.0)
 
 
 @lru_cache(maxsize=256)
@@ -185,19 +265,16 @@ def _change_prior(years: float, passing: float, lasting: float, per_year: float)
     return np.asarray(np.diff(below, axis=0) * _CHANGED_AT_WEIGHTS * rarity + 1e-30)
 
 
-def future_gain(curves: Array, settings: Settings) -> Array:
-    """What a rate of 1 mm/yr today adds in each of `YEARS_AHEAD`, as it goes on changing; shaped (times, draws).
-
-    `curves`, of the same shape, holds what it would add if it stayed.
-    """
-    return curves * _future_change(settings.passing_change, settings.lasting_change, settings.changes_per_year)
+def future_change(years: Array, settings: Settings) -> Array:
+    """The mean rate over each span of years ahead, as a multiple of today's; shaped (times, draws)."""
+    spans = tuple(years.tolist())
+    return _future_change(spans, settings.passing_change, settings.lasting_change, settings.changes_per_year)
 
 
-@lru_cache(maxsize=8)
-def _future_change(passing_change: float, lasting_change: float, per_year: float) -> Array:
-    """The mean rate up to each of `YEARS_AHEAD`, over today's. It is the same for every plate."""
-    draw, years = draws(), YEARS_AHEAD[:, None]
-    passing_sd = passing_change / np.sqrt(np.maximum(years / PASSING_YEARS, 1.0))
+@lru_cache(maxsize=32)
+def _future_change(spans: tuple[float, ...], passing_change: float, lasting_change: float, per_year: float) -> Array:
+    draw, years = draws(), np.array(spans)[:, None]
+    passing_sd = passing_change / np.sqrt(np.maximum(years / _PASSING_YEARS, 1.0))
     wait = -np.log(ndtr(draw.lasting_change_soon)) / max(per_year, 1e-9)
     share_after = np.maximum(1 - wait / np.maximum(years, 1e-9), 0.0)
     lasting = 1 + share_after * np.expm1(lasting_change * draw.lasting_change)
@@ -221,8 +298,9 @@ def summed_up(rates: Array) -> Distribution:
     return Distribution(mean, sd, "table", quantiles=np.maximum(rising, 0.0))
 
 
-def chance_of_more(record: Record, stated: Array) -> float:
-    """That the study's rate alone would give at least the wear of the last survey."""
-    expected = stated * record.curves[:-1, -1:]
-    sd = np.sqrt(record.as_built_sd**2 + record.variances[-1] + record.jump * expected)
-    return float(ndtr((expected - record.wear[-1]) / sd).mean(axis=0) @ _PRIOR_WEIGHTS)
+def chance_of_more(law: Law, levels: Levels, stated: Array) -> float:
+    """That the study's rate, law and history would give at least the wear of the last survey."""
+    expected = law.depths(law.timeline, stated[None])[law.is_as_stated, :, law.surveys - 1]
+    sd = np.sqrt(levels.as_built_sd**2 + levels.covariance[-1, -1] + law.jump * expected)
+    chances = ndtr((expected - levels.wear[-1]) / sd) @ _PRIOR_WEIGHTS
+    return float(np.average(chances, weights=law.weights[law.is_as_stated]))

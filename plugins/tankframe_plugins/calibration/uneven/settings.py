@@ -22,3 +22,5 @@ class Settings:
     passing_change: float
     lasting_change: float
     changes_per_year: float
+    lining_failure: float
+    missed_again: float

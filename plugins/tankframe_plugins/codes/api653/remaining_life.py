@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import frozen
 
-from tankframe.api import Evidence, Finding, Message, Outlook, SpotRates, Survey, spot_rates
+from tankframe.api import Evidence, Finding, Message, Outlook, SpotRates, Survey, place_histories, spot_rates
 
 # In years: how far ahead an outlook follows the wear.
 FARTHEST = 200
@@ -89,11 +89,18 @@ def of_todays_plate(evidence: Evidence, surveys: Sequence[Survey]) -> list[Surve
     return [each for each in surveys if each.renewed == evidence.renewed]
 
 
+def thinnest_history(surveys: Sequence[Survey]) -> list[Survey]:
+    """The surveys up to that of the least reading which still stands, with the standing readings alone in that one."""
+    histories = place_histories(surveys, pits=False)
+    return max(histories[::-1], key=lambda each: each[-1].unworn - each[-1].values.min(), default=[])
+
+
 @frozen(kw_only=True)
 class WearRow:
     """The cells that the worksheets of roofs and nozzles share, in mm and mm/yr.
 
-    `least` is the least reading of the last survey; or, with no `rate`, today's estimate at the mean rates.
+    `least` is the least reading that still stands, carried on to the last survey; or,
+    with no `rate`, today's estimate at the mean rates.
     """
 
     nominal: float
@@ -116,11 +123,13 @@ def wear_row(outlook: Outlook, element: str) -> WearRow:
     surveys = of_todays_plate(evidence, evidence.thickness) if evidence else []
     if not surveys or (evidence and _is_reinforced_since(evidence, surveys[-1])):
         return WearRow(nominal=nominal, previous=None, least=float(outlook.state[element].thickness), rate=None)
+    latest, surveys = surveys[-1], thinnest_history(surveys)
+    rate = thinning_rate(surveys)
     return WearRow(
         nominal=nominal,
         previous=float(surveys[-2].values.min()) if len(surveys) > 1 else None,
-        least=float(surveys[-1].values.min()),
-        rate=thinning_rate(surveys),
+        least=max(float(surveys[-1].values.min()) - rate * (latest.age - surveys[-1].age), 0.0),
+        rate=rate,
     )
 
 

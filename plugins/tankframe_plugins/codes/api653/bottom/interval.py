@@ -71,7 +71,7 @@ class Floor:
     patched_below: float = -math.inf
 
     def is_patched(self, spot: Spot) -> bool:
-        return self.spare(spot) < self.patched_below - self.limits[""]
+        return spot.is_mended or self.spare(spot) < self.patched_below - self.limits[""]
 
     def spare(self, spot: Spot) -> float:
         return spot.left - self.limits[spot.zone]
@@ -126,7 +126,9 @@ class Floor:
         soil_pits = fastest("soil", plate.spots, pits=True)
         if not self.keeps_patched_rate:
             # A pit may be left that is just as thick as the repair threshold.
-            at_threshold = (plate.level - self.patched_below) / plate.pit_years if plate.pit_years else math.inf
+            mended = (each.left for each in plate.spots if each.is_mended and each.is_pit)
+            threshold = max([self.patched_below, *mended])
+            at_threshold = (plate.level - threshold) / plate.pit_years if plate.pit_years else math.inf
             soil_pits = max(fastest("soil", self.unpatched, pits=True), min(at_threshold, soil_pits))
         # Patches do not slow the thinning of the plate around them.
         soil = max(soil_pits, plate.unreported_rate) + fastest("soil", plate.spots, pits=False)

@@ -201,7 +201,9 @@ class BottomPlate:
             threshold_limits_thickness=options["threshold_limits_thickness"],
         )
         if self.takes_floor_rates and (evidence := outlook.evidence.get("bottom")):
-            surveyed = max(each.age for each in (*evidence.thickness, *evidence.pits))
+            surveyed = max(
+                record.found[-1].survey.age for pits in (False, True) for record in evidence.records(pits=pits)
+            )
             theirs = evolve(floor, plate=measured_plate(evidence, surveyed)).rates
             return evolve(floor, least_rates=theirs)
         return floor
@@ -247,7 +249,7 @@ class BottomPlate:
                 )
                 yield Finding("interval_after_patching", min(best, self.cap), "years", basis)
             return
-        spots = sorted(filter(patched.is_patched, floor.plate.spots), key=floor.spare)
+        spots = sorted(filter(patched.is_patched, floor.unpatched), key=floor.spare)
         loss = 100 * (1 - patched.patched_below / floor.plate.unworn)
         basis = Message(
             "repair-threshold",
@@ -291,10 +293,10 @@ class BottomPlate:
             ),
             note=Message(
                 "patches-note",
-                "A {partial} repair in the history says that every listed pit was mended. If only these are, take "
-                "them out of the readings instead, and give UP_r as {key}.",
+                "Once they are patched, add a {patch} with their locations to the tank's history. A {partial} repair "
+                "there says that every listed pit was mended.",
+                patch=key_name("`patch`", "patch"),
                 partial=key_name("`partial`", "pit"),
-                key=key_name("tank.bottom.patched_soil_rate", "the soil-side rate of the patched spots"),
             ),
         )
 

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.api import Evidence, Survey, spot_rates
+from tankframe.api import Array, Evidence, Mask, Survey, part_of, spot_rates
 from tankframe_plugins.codes.api653.remaining_life import governing_rate
 
 # In mm: the 3 in inside the shell.
@@ -24,6 +24,7 @@ class Spot:
     """One reading of the plate, carried on to the latest inspection.
 
     `left` is in mm and `rate` in mm/yr. `side` is soil, product or ""; `zone` is critical, edge or "".
+    A spot that `is_mended` has a patch in the history, and tells only of the plate's rate.
     """
 
     is_pit: bool
@@ -31,6 +32,7 @@ class Spot:
     rate: float
     side: str = ""
     zone: str = ""
+    is_mended: bool = False
     location: str = ""
     east: float | None = None
     north: float | None = None
@@ -57,35 +59,56 @@ def measured_plate(evidence: Evidence, age: float) -> MeasuredPlate:
     clocks = evidence.clocks_at(np.asarray(age))
     design = evidence.element.thickness if clocks.design_thickness is None else clocks.design_thickness
     unworn = float(design + sum(each.thickness for each in clocks.reinforcements))
-    thin = list(_spots(evidence, age, unworn, pits=False))
+    thin = _spots(evidence, age, unworn, pits=False)
     # The deepest pit need not lie in the thinnest place.
-    level = float(np.mean([each.left for each in thin])) if thin else unworn
+    level = float(np.mean([each.left for each in thin[-1]])) if thin else unworn
     unreported = rate = years = 0.0
-    if evidence.pits:
-        last = evidence.pits[-1]
-        years = float(last.clocks.pit_age)
-        if last.threshold and last.clocks.age > 0:
+    if searches := [each.survey for record in evidence.records(pits=True)[-1:] for each in record.found]:
+        years = float(searches[-1].clocks.pit_age)
+        # A narrower search, or the sizing of a few pits, leaves the rest of the plate to the wider scan before it.
+        widest = max(searches[::-1], key=lambda each: each.share or 0.0)
+        scan = next((each for each in (searches[-1], widest) if each.threshold and each.clocks.age > 0), None)
+        if scan and scan.threshold:
             # No repair finds a pit that the scan did not report, so it is as old as the plate.
-            rate = last.threshold / float(last.clocks.age)
+            rate = scan.threshold / float(scan.clocks.age)
             unreported = rate * float(clocks.age)
     return MeasuredPlate(
         unworn=unworn,
         level=level,
-        spots=(*thin, *_spots(evidence, age, level, pits=True)),
+        spots=tuple(chain(*thin, *_spots(evidence, age, level, pits=True))),
         unreported=unreported,
         unreported_rate=rate,
         pit_years=years,
     )
 
 
-def _spots(evidence: Evidence, age: float, base: float, *, pits: bool) -> Iterator[Spot]:
-    """`base` is the thickness from which a spot's depth is taken."""
-    surveys = evidence.pits if pits else evidence.thickness
-    if not surveys:
-        return
+def _spots(evidence: Evidence, age: float, base: float, *, pits: bool) -> list[list[Spot]]:
+    """By survey: the latest one's readings, and the earlier ones that still stand.
+
+    `base` is the thickness from which a spot's depth is taken.
+    """
+    records = evidence.records(pits=pits)
+    if not records:
+        return []
+    record, earlier, spots = records[-1], list[Survey](), []
+    for found, standing in zip(record.found, record.standing(), strict=True):
+        kept = standing | (found is record.found[-1])
+        if kept.any() and (found is record.found[-1] or found.survey.renewed == evidence.renewed):
+            carried = _carried(evidence, [*earlier, found.survey], age, base - found.behind, found.counts, pits=pits)
+            spots.append(list(compress(carried, kept)))
+        if found.counts.any():
+            earlier.append(part_of(found.survey, found.counts))
+    return spots
+
+
+def _carried(
+    evidence: Evidence, surveys: Sequence[Survey], age: float, bases: Array, is_there: Mask, *, pits: bool
+) -> Iterator[Spot]:
+    """Each reading of the last of these surveys, carried on to a service age at its own rate."""
     last, clocks = surveys[-1], evidence.clocks_at(np.asarray(age))
     depths, sides = last.values if pits else last.unworn - last.values, np.array(_sides(last))
     then, now = (float(each.pit_age if pits else each.age) for each in (last.clocks, clocks))
+    # After a renewal, or a repair of all the pits, the same wear begins again.
     is_mended = now < then + (age - last.age) - 1e-6
     rates = np.zeros(depths.size)
     for side in set(sides):
@@ -94,6 +117,7 @@ def _spots(evidence: Evidence, age: float, base: float, *, pits: bool) -> Iterat
         rates[own] = governing_rate(found) * (np.maximum(depths[own], 0) / found.depth if found.depth > 0 else 1.0)
         if side == "product" and then > 0:
             rates[own] = np.maximum(rates[own], depths[own] / _unlined_years(evidence, last.age, then))
+    bases = np.full(bases.shape, bases.max()) if is_mended else bases
     depths = rates * now if is_mended else depths + rates * (age - last.age)
     for at, (depth, rate, side) in enumerate(zip(depths, rates, sides, strict=True)):
         east, north = (math.nan, math.nan) if last.positions is None else map(float, last.positions[at])
@@ -102,7 +126,8 @@ def _spots(evidence: Evidence, age: float, base: float, *, pits: bool) -> Iterat
         is_placed = math.isfinite(east + north)
         yield Spot(
             is_pit=pits,
-            left=float(base - depth),
+            left=float(bases[at] - depth),
+            is_mended=not (is_there[at] or is_mended),
             rate=float(rate),
             side=str(side),
             zone=_zone(location, evidence.element.radius - math.hypot(east, north)),

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from tankframe.api import Evidence, Finding, Message, Outlook, Worksheet, element_name, spot_rates
+from tankframe.api import Evidence, Finding, Message, Outlook, Worksheet, element_name, place_histories, spot_rates
 from tankframe_plugins.codes.api653.remaining_life import (
     BEYOND_OUTLOOK,
     FARTHEST,
@@ -14,6 +14,7 @@ from tankframe_plugins.codes.api653.remaining_life import (
     inspection_due,
     of_todays_plate,
     safe_fill,
+    thinnest_history,
     thinning_rate,
 )
 from tankframe_plugins.codes.api653.shell.courses import CourseSteel, MeasuredPlace, Shell
@@ -47,9 +48,8 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
     life, fills, tests = math.inf, [shell.tank.height], [shell.tank.height]
     # An external interval is RCA/4N, so a chosen one needs the allowance of four times its years.
     years, interval_fills = options["external_divisor"] * options["interval"], [shell.tank.height]
-    plate = _least_reading(shell, course, evidence, factor) if evidence else None
-    if plate:
-        places.append(plate)
+    plate = _least_readings(shell, course, evidence, factor) if evidence else []
+    places += plate
     if not areas and (factor != 1 or not plate):
         life, today = outlook.life(), float(outlook.state[course.element.name].thickness)
         life += outlook.inspected - inspected if life else 0.0
@@ -63,8 +63,9 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
         fills.append(place.fill_for(place.at(shell.tank.age)))
         tests += [place.test_for(place.at(shell.tank.age))] if place.test_for else []
         interval_fills.append(place.fill_for(place.at(inspected + years)))
+    not_read_again = [(each.survey.age, each.life(each.survey.age)) for each in plate[:-1]]
     yield from _heights(shell, course, fill=min(fills), test=min(tests), for_interval=min(*interval_fills, *fills))
-    yield from _inspections(options, inspected, life, rate_known=outlook.rate_known)
+    yield from _inspections(options, inspected, life, not_read_again, rate_known=outlook.rate_known)
     yield _worksheet(shell, course, evidence, life)
     for each in judged:
         yield from each.findings(inspected)
@@ -79,22 +80,22 @@ def _inspected(outlook: Outlook, evidence: Evidence | None) -> float:
     return max([*repairs, *(each.age for each in (*evidence.thickness, *evidence.pits))], default=outlook.inspected)
 
 
-def _least_reading(shell: Shell, course: CourseSteel, evidence: Evidence, factor: float) -> MeasuredPlace | None:
-    """The least of the present plate's readings outside thin areas."""
+def _least_readings(shell: Shell, course: CourseSteel, evidence: Evidence, factor: float) -> list[MeasuredPlace]:
+    """Outside thin areas: the least reading of the latest survey, and any earlier one that still stands."""
     rest = (outside(each, thin_areas(course.element, each)) for each in of_todays_plate(evidence, evidence.thickness))
-    surveys = [each for each in rest if each.values.size]
-    if not surveys:
-        return None
     for_strength = shell.for_strength[course.element.course - 1] / max(factor, 1e-9)
-    return MeasuredPlace(
-        evidence=evidence,
-        survey=surveys[-1],
-        thickness=float(surveys[-1].values.min()),
-        rate=thinning_rate(surveys),
-        least=max(for_strength, shell.options["minimum"]),
-        fill_for=partial(_level, shell, course, factor, False),
-        test_for=partial(_level, shell, course, factor, True),
-    )
+    return [
+        MeasuredPlace(
+            evidence=evidence,
+            survey=history[-1],
+            thickness=float(history[-1].values.min()),
+            rate=thinning_rate(history),
+            least=max(for_strength, shell.options["minimum"]),
+            fill_for=partial(_level, shell, course, factor, False),
+            test_for=partial(_level, shell, course, factor, True),
+        )
+        for history in place_histories([each for each in rest if each.values.size], pits=False)
+    ]
 
 
 def _stated_rate(shell: Shell, course: CourseSteel, outlook: Outlook) -> float:
@@ -141,21 +142,30 @@ def _heights(shell: Shell, course: CourseSteel, *, fill: float, test: float, for
     )
 
 
-def _inspections(options: Mapping[str, Any], inspected: float, life: float, *, rate_known: bool) -> Iterator[Finding]:
+def _inspections(
+    options: Mapping[str, Any],
+    inspected: float,
+    life: float,
+    not_read_again: list[tuple[float, float]],
+    *,
+    rate_known: bool,
+) -> Iterator[Finding]:
+    """A place that was `not_read_again` keeps the dates of its own survey: each has that age, and its life then."""
     for name in ("external", "ultrasonic"):
         divisor, cap = options[f"{name}_divisor"], options[f"{name}_cap"]
-        years = life / divisor
+        since, years = min(((age, left / divisor) for age, left in [(inspected, life), *not_read_again]), key=sum)
         by_rate = Message("share-of-life", "RCA/{divisor:g}N is {years:.2f} years", divisor=divisor, years=years)
         basis = by_rate if math.isfinite(years) else WEAR_SETS_NO_LIMIT
         if name == "ultrasonic" and not rate_known:
             cap, basis = options["unknown_rate_cap"], Message("rate-unknown", "the rate is not known")
         # Of the courses that reach the cap, the one nearest to its limit is shown.
-        due = inspected + min(years, cap * (1 - 1e-10 / (1 + years)))
+        due = min(since + years, inspected + cap * (1 - 1e-10 / (1 + years)))
         yield inspection_due(name, due, Message("capped-interval", "{basis}; at most {cap:g}", basis=basis, cap=cap))
 
 
 def _worksheet(shell: Shell, course: CourseSteel, evidence: Evidence | None, life: float) -> Worksheet:
     element, surveys = course.element, of_todays_plate(evidence, evidence.thickness) if evidence else []
+    surveys = thinnest_history(surveys)
     previous, least = [None, None, *(float(each.values.min()) for each in surveys)][-2:]
     rates = spot_rates(surveys, pits=False) if surveys else None
     row = (

@@ -24,6 +24,7 @@ from tankframe.api import (
     Worksheet,
     element_name,
     key_name,
+    place_histories,
     spot_rates,
 )
 from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, governing_rate, of_todays_plate
@@ -98,13 +99,14 @@ class JudgedPits:
 
 
 def judged_pits(shell: Shell, evidence: Evidence) -> JudgedPits | None:
-    """The pits of a course's latest survey, unless they were mended since.
+    """The pits of the survey that has the deepest which still stands in a course, if any does.
 
     Their depths are taken off the mean of the readings outside thin areas; with none, off the plate at the mean rate.
     """
     surveys, options = _unmended_pits(evidence), shell.options
     if not surveys:
         return None
+    surveys = max(place_histories(surveys, pits=True)[::-1], key=lambda each: each[-1].values.max())
     last, element = surveys[-1], evidence.element
     plate, thinning = last.unworn, 0.0
     if read := of_todays_plate(evidence, evidence.thickness):

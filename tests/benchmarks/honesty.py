@@ -1,6 +1,6 @@
-"""How often a plate breaks its limit before its safe life: `python honesty.py [--plates N] [--pits FILE]`.
+"""How often a plate breaks its limit before its safe life: `python honesty.py [--plates N] [--pits FILE...]`.
 
-The plates are simulated. FILE holds real pits of a buried pipeline, in the columns joint, year, position_m and
+The plates are simulated. Each FILE holds real pits of a buried pipeline, in the columns joint, year, position_m and
 depth_mm: R. Yarveisy, F. Khan and R. Abbassi, Mendeley Data, 2021, doi:10.17632/c2h2jf5c54.1 (CC BY 4.0, as others
 report it). It is not shipped.
 """
@@ -13,35 +13,51 @@ import numpy as np
 import pandas as pd
 from measure import header, row
 
-import tankframe
-
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
-from forecast_trials import plate_study, score
+from forecast_trials import deepest_pit_bands, score
+from simulated_histories import HISTORY_TRUTHS, SOUND_COURSES, pitted_line
 from simulated_plates import LATER_TRUTHS, STATED_TRUTHS, TRUTHS
 
-GROUPS = {"tuned": TRUTHS, "later": LATER_TRUTHS, "stated": STATED_TRUTHS}
+GROUPS = {
+    "tuned": TRUTHS,
+    "later": LATER_TRUTHS,
+    "stated": STATED_TRUTHS,
+    "histories": HISTORY_TRUTHS,
+    "sound": SOUND_COURSES,
+}
 
 
 def simulated(truths, seeds, method):
-    header("truth", "early, %", "covers, %", "granted, %")
+    header("truth", "early, %", "covers, %", "granted, %", "under 5 years, %")
     early = []
     for name, truth in truths.items():
         found = score(truth, seeds, {"pipeline.probability": method})
-        row(name, f"{100 * found.early:.1f}", f"{100 * found.covers:.0f}", f"{100 * found.granted:.0f}")
+        row(
+            name,
+            f"{100 * found.early:.1f}",
+            f"{100 * found.covers:.0f}",
+            f"{100 * found.granted:.0f}",
+            f"{100 * found.under_five_years:.0f}",
+        )
         early.append(found.early)
-    row("all", f"{100 * np.mean(early):.1f}", "", "")
+    row("all", f"{100 * np.mean(early):.1f}", "", "", "")
 
 
-def real_pits(path):
-    """Each joint and year is a floor of age 30 with no prior, of which every fourth strip of 0.25 m was searched."""
-    ratios, no_prior = [], {"corrosion.bottom.local": None, "horizon": 40, "tank.bottom.thickness": 7.1}
-    for _, joint in pd.read_csv(path).groupby(["joint", "year"]):
-        seen = joint.depth_mm[joint.position_m // 0.25 % 4 == 0]
-        if len(joint) >= 20 and len(seen) >= 3:
-            study = plate_study([(30, "", depth) for depth in seen], pits=True, share=0.25, overrides=no_prior)
-            ratios.append(tankframe.assess(study).deepest_pit["bottom"].upper[0] / joint.depth_mm.max())
-    header("joints and years", "deepest pit above the band, %", "band's top over the truth, median")
-    row(len(ratios), f"{100 * np.mean(np.less(ratios, 1)):.1f}", f"{np.median(ratios):.2f}")
+def pitted_lines(paths, seeds):
+    lines = {
+        path.name: [
+            (each.position_m.to_numpy(), each.depth_mm.to_numpy())
+            for _, each in pd.read_csv(path).groupby(["joint", "year"])
+        ]
+        for path in paths
+    }
+    lines |= {
+        f"simulated, with a tail of {scale} mm": [pitted_line(seed, scale) for seed in seeds] for scale in (0.4, 0.8)
+    }
+    header("line", "joints and years", "deepest pit above the band, %", "band's top over the truth, median")
+    for name, joints in lines.items():
+        ratios = deepest_pit_bands(joints)
+        row(name, len(ratios), f"{100 * np.mean(ratios < 1):.1f}", f"{np.median(ratios):.2f}")
 
 
 if __name__ == "__main__":
@@ -50,9 +66,10 @@ if __name__ == "__main__":
     parser.add_argument("--first-seed", type=int, default=10_000, help="the method was tuned on seeds from 0")
     parser.add_argument("--truths", nargs="*", choices=GROUPS, default=list(GROUPS))
     parser.add_argument("--method", default="auto", help="the probability method")
-    parser.add_argument("--pits", type=Path)
+    parser.add_argument("--pits", type=Path, nargs="*", default=[])
     given = parser.parse_args()
+    seeds = range(given.first_seed, given.first_seed + given.plates)
     for group in given.truths:
-        simulated(GROUPS[group], range(given.first_seed, given.first_seed + given.plates), given.method)
+        simulated(GROUPS[group], seeds, given.method)
     if given.pits:
-        real_pits(given.pits)
+        pitted_lines(given.pits, seeds)

@@ -10,7 +10,8 @@ import tankframe
 from support import check_of, curve, law, only
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
-from tankframe.kernel.evidence import Evidence, survey_of
+from tankframe.kernel.evidence import Evidence
+from tankframe.kernel.surveys import survey_of
 
 ROOF = {"corrosion.roof.general": law("normal", 0.03, 0.005), "tank.roof.thickness": 6} | only(
     {"use": "min-thickness", "elements": ["roof"], "minimum": 4.5}

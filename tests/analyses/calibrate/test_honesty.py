@@ -5,7 +5,8 @@ from functools import cache
 import numpy as np
 import pytest
 
-from forecast_trials import score
+from forecast_trials import deepest_pit_bands, score
+from simulated_histories import HISTORY_TRUTHS, SOUND_COURSES, pitted_line
 from simulated_plates import LATER_TRUTHS, STATED_TRUTHS, TRUTHS
 
 PLATES = 16
@@ -32,6 +33,23 @@ def test_so_it_is_through_the_wear_laws_and_histories_that_a_study_names():
     assert np.mean([each.early for each in scores]) <= 0.03
     assert np.mean([each.covers for each in scores]) >= 0.78
     assert np.mean([each.granted for each in scores]) >= 0.1
+
+
+def test_and_through_patches_scans_linings_and_poor_surveys():
+    scores = [score(truth, range(6)) for truth in HISTORY_TRUTHS.values()]
+    assert np.mean([each.early for each in scores]) <= 0.03
+    assert np.mean([each.covers for each in scores]) >= 0.78
+    assert np.mean([each.granted for each in scores]) >= 0.25
+
+
+def test_few_sound_courses_are_told_under_five_years():
+    assert score(SOUND_COURSES["a sound course that wears twice as fast"], range(24)).under_five_years <= 0.3
+
+
+def test_the_band_follows_the_scatter_of_the_pits_that_were_listed():
+    ratios = deepest_pit_bands(pitted_line(seed, 0.8) for seed in range(40))
+    assert np.mean(ratios < 1) <= 0.15
+    assert np.median(ratios) < 3
 
 
 def test_the_measure_can_fail_since_even_wear_overstates_an_uneven_plate():

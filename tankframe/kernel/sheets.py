@@ -26,6 +26,7 @@ PER_CENT_BAND = re.compile(
 )
 _DECIMAL = re.compile(r"([-+]?[0-9]*[.,]?[0-9]+)( ?%)?")
 _NUMERAL = re.compile(r"""[-+]?[.,]?[0-9](?:[0-9/+-]|[.,eE](?=[0-9+-])| (?=[0-9]))*+\.? ?[^\W\d_]{0,8}[."”]?""")
+_SHOWN_NUMBER = re.compile(r"\d(?:[\d\s.,/:'’-]*\d)?(?:[eE][-+]?\d+)?\.?")
 # What a spreadsheet writes for a formula that failed, in any language, or for a column that is too narrow.
 _ERROR = re.compile(r"#[¡¿]?[^\W\d]{3,10}(?:/0)?[!?]|#(?:N/[ADB]|NV|Н/Д)|#{3,}|Err:\d{3}", re.I)
 _NUMERIC_KINDS = frozenset({"number", "percent", "date", "numeral"})
@@ -70,7 +71,7 @@ class Cell(str):
         if isinstance(value, datetime.date):
             text, own_kind = value.isoformat()[:10], "date"
         elif isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-            unit = re.split(r"\d\.?", shown)[-1].strip() if shown else ""
+            unit = after_number(shown) if shown else ""
             own_kind = "percent" if unit == "%" or kind == "percent" else "number"
             text = f"{100 * value:.13g}%" if own_kind == "percent" else f"{value:.15g} {unit}".rstrip()
             value = float(value)
@@ -82,6 +83,11 @@ class Cell(str):
         cell = super().__new__(cls, text)
         cell.value, cell.shown, cell.kind, cell.hidden = value, shown or text, kind or own_kind, hidden
         return cell
+
+
+def after_number(shown: str) -> str:
+    """What a cell shows after its number. It may have digits of its own, as `t/m3` has."""
+    return _SHOWN_NUMBER.split(shown, maxsplit=1)[-1].strip()
 
 
 def _typed(text: str) -> tuple[str, Any]:

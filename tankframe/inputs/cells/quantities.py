@@ -44,11 +44,7 @@ def _converted(value: float, written: str, unit: str) -> float:
     # This spares most studies the loading of the words.
     if written == unit and unit in SIZES and unit not in SCALES:
         return value
-    # The ordinal sign, often typed for a degree, has become an `o` by now.
-    given, wanted = (
-        unit_named(re.sub(r"(?i)^(?:°|o|deg(?:rees?)?\.?)[ _]?", "", each), (*SCALES, "API"))
-        for each in (written, unit)
-    )
+    given, wanted = _scale_named(written), _scale_named(unit)
     if given in SCALES:
         if wanted not in SCALES:
             raise _wrong_dimension(written, unit)
@@ -65,6 +61,21 @@ def _converted(value: float, written: str, unit: str) -> float:
             raise UnsuitableError(f"no liquid has {value:g} °API", "Check the sign.")
         return 141.5 / (131.5 + value) * unit_factor("SG", unit)
     return value * unit_factor(written, unit)
+
+
+def _scale_named(text: str) -> str | None:
+    """The scale of temperature, or of API gravity, that the text spells."""
+    # The ordinal sign, often typed for a degree, has become an `o` by now.
+    return unit_named(re.sub(r"(?i)^(?:°|o|deg(?:rees?)?\.?)[ _]?", "", text), (*SCALES, "API"))
+
+
+def is_unit(text: str) -> bool:
+    """Whether a quantity may be written in it, as in `mils`, `t/m³` or `°API`."""
+    plain = unicodedata.normalize("NFKC", text)
+    try:
+        return bool(plain and (_scale_named(plain) or _size(plain)))
+    except UnsuitableError:
+        return False
 
 
 def _wrong_dimension(written: str, unit: str) -> UnsuitableError:

@@ -67,14 +67,17 @@ def _readers(registry: Registry, file: str) -> list[Choice]:
     ]
 
 
+def takes(reader: Choice, file: str, content: bytes) -> bool:
+    """Whether a reader takes a file: by its content if it `recognises` any, and else by its name's ending."""
+    with reader.blamed():
+        if reader.plugin.recognises:
+            return bool(reader.plugin.recognises(content))
+        return file.lower().endswith(tuple(map(str.lower, reader.plugin.suffixes)))
+
+
 def _reader_of(content: bytes, file: str, registry: Registry) -> Choice:
     """Between them the shipped readers take every file, so any other that takes it comes first."""
-    willing = []
-    for reader in _readers(registry, file):
-        recognises, endings = reader.plugin.recognises, tuple(map(str.lower, reader.plugin.suffixes))
-        with reader.blamed():
-            if recognises(content) if recognises else file.lower().endswith(endings):
-                willing.append(reader)
+    willing = [reader for reader in _readers(registry, file) if takes(reader, file, content)]
     chosen = [each for each in willing if each.provider.module != SHIPPED_MODULE] or willing
     if len(chosen) > 1:
         raise InputError(Problem(f"{' and '.join(map(str, chosen))} each take this file", "Remove one.", file))

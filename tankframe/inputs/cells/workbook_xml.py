@@ -8,15 +8,13 @@ import posixpath
 import re
 import zipfile
 from collections.abc import Callable
-from functools import lru_cache
 from itertools import product
 from xml.parsers import expat
 
 from attrs import define, field
 
-from tankframe.inputs.cells.quantities import unit_named
+from tankframe.inputs.cells.formats import Format, format_of_code, format_of_date, format_of_number
 from tankframe.kernel.sheets import MOST_COLUMNS, Address, Cell, check_size, column_index
-from tankframe.kernel.units import SIZES
 
 Attributes = dict[str, str]
 # A sheet with none of these is small enough and shows a value in each cell, so it is spared the slow parser.
@@ -35,40 +33,19 @@ _CALLS_FOR_PARSING = (
 _STYLED_CELL = re.compile(rb"""c\sr=\s*["']([A-Za-z])([0-9]+)["'][^<>]{0,200}?\ss\s*=\s*["']([0-9]+)""")
 _REFERENCE = re.compile(r"([A-Z]+)([0-9]+)")
 _TRUE = ("1", "true")
-# In a number format: quoted text, an escaped sign, and what shows nothing (colours, padding and fills).
-_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[[^]]*]|[_*].')
-_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-# Stands for a per cent sign that is only text: it does not multiply the number by 100.
-LITERAL_PER_CENT = "'%"
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "17": "mmm-yy"}
 
 
 @define
 class Details:
-    """Of one sheet. `errors` holds each one's text, as #REF!, and `units` what a format shows after a number."""
+    """Of one sheet. `errors` holds each one's text, as #REF!, and `formats` those that add a meaning."""
 
     errors: dict[Address, str] = field(factory=dict)
     uncomputed: list[Address] = field(factory=list)
-    units: dict[Address, str] = field(factory=dict)
+    formats: dict[Address, Format] = field(factory=dict)
     hidden_rows: set[int] = field(factory=set)
     hidden_columns: set[int] = field(factory=set)
     has_unreported_merges: bool = False
-
-
-@lru_cache(maxsize=1024)
-def unit_of_format(code: str) -> str:
-    """The per cent sign or the unit that a number format shows after a positive number; or else ""."""
-    code = code[:300].partition(";")[0]
-    if "%" in _LITERAL.sub("", code):
-        return "%"
-    shown = _LITERAL.sub(lambda found: found[1] or found[2] or "", code)
-    *digits, after = re.split(r"[0#?]\.?|General", shown)
-    return _as_unit(after) if digits else ""
-
-
-@lru_cache(maxsize=1024)
-def _as_unit(text: str) -> str:
-    text = text.strip()
-    return LITERAL_PER_CENT if text == "%" else text if text and unit_named(text.rstrip("."), SIZES) else ""
 
 
 def _error_text(text: str) -> str:
@@ -93,7 +70,7 @@ def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Details]:
     for path in (each for each in members if posixpath.basename(each) == "workbook.xml"):
         folder = posixpath.dirname(path)
         style_sheet = members.get(posixpath.join(folder, "styles.xml"))
-        styles = _units_of_styles(archive.read(style_sheet)) if style_sheet else {}
+        styles = _formats_of_styles(archive.read(style_sheet)) if style_sheet else {}
         # A program that cannot compute formulas saves each as 0, and asks the spreadsheet to compute them all.
         is_stale = any(each.get("fullCalcOnLoad") in _TRUE for each in elements(path, "calcPr"))
         relations = elements(posixpath.join(folder, "_rels/workbook.xml.rels"), "Relationship")
@@ -107,8 +84,8 @@ def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Details]:
     return sheets
 
 
-def _units_of_styles(xml: bytes) -> dict[str, str]:
-    """By a cell style's number: what it shows after a number, if anything."""
+def _formats_of_styles(xml: bytes) -> dict[str, Format]:
+    """By a cell style's number: its format, if that adds a meaning."""
     formats, styles, sections = dict(_BUILT_IN_FORMATS), [], [""]
 
     def start(name: str, attributes: Attributes) -> None:
@@ -121,7 +98,7 @@ def _units_of_styles(xml: bytes) -> dict[str, str]:
             styles.append(attributes.get("numFmtId", "0"))
 
     _parse(xml, start)
-    return {str(at): unit for at, style in enumerate(styles) if (unit := unit_of_format(formats.get(style, "")))}
+    return {str(at): found for at, style in enumerate(styles) if (found := format_of_code(formats.get(style, "")))}
 
 
 def _parse(
@@ -152,11 +129,11 @@ def _unprefixed(attributes: Attributes) -> Attributes:
 class _XlsxScanner:
     """Follows one sheet's XML. A row or a cell that does not give its place comes after the one before.
 
-    `styles` gives the unit that each style shows. If the workbook `is_stale`, a formula saved as 0 was not computed.
+    `styles` gives the format of each style. If the workbook `is_stale`, a formula saved as 0 was not computed.
     """
 
     file: str
-    styles: dict[str, str]
+    styles: dict[str, Format]
     is_stale: bool
     found: Details = field(factory=Details)
     text: list[str] = field(factory=list)
@@ -174,8 +151,8 @@ class _XlsxScanner:
             _parse(xml, self.start, self.end, self.text.append)
         elif self.styles:
             for letter, row, style in _STYLED_CELL.findall(xml):
-                if unit := self.styles.get(style.decode()):
-                    self.found.units[int(row) - 1, column_index(letter.decode().upper())] = unit
+                if shown_as := self.styles.get(style.decode()):
+                    self.found.formats[int(row) - 1, column_index(letter.decode().upper())] = shown_as
         return self.found
 
     def start(self, name: str, attributes: Attributes) -> None:
@@ -212,7 +189,7 @@ class _XlsxScanner:
             elif self.has_formula and self.kind != "str" and (not self.value or (self.is_stale and self.value == "0")):
                 self.found.uncomputed.append((self.row, self.column))
             elif self.style in self.styles:
-                self.found.units[self.row, self.column] = self.styles[self.style]
+                self.found.formats[self.row, self.column] = self.styles[self.style]
 
 
 @define
@@ -280,17 +257,13 @@ class _OdsScanner:
         # A formula that gave empty text has no value either, but it has an empty paragraph.
         elif not has_value and not self.has_paragraph:
             self.found.uncomputed += product(self.rows, self.columns)
-        elif unit := self._unit(shown):
-            self.found.units |= dict.fromkeys(product(self.rows, self.columns), unit)
+        elif shown_as := self._format(shown):
+            self.found.formats |= dict.fromkeys(product(self.rows, self.columns), shown_as)
 
-    def _unit(self, shown: str) -> str:
-        """What the cell shows after its number."""
+    def _format(self, shown: str) -> Format | None:
         kind = self.cell.get("value-type")
-        if kind != "float":
-            return "%" if kind == "percentage" else ""
-        unit = _as_unit(re.split(r"\d\.?", shown)[-1])
-        # A plain number may have a per cent's style. Then it is shown as 100 times its value.
-        if unit == LITERAL_PER_CENT and (cell := Cell(shown)).kind == "percent":
-            value = float(self.cell.get("value", 0))
-            return "%" if abs(cell.value - value) < abs(cell.value - value / 100) else unit
-        return unit
+        if kind == "float":
+            return format_of_number(float(self.cell.get("value") or 0), shown)
+        if kind == "date":
+            return format_of_date(self.cell.get("date-value", ""), shown)
+        return Format("%") if kind == "percentage" else None

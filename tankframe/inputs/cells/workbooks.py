@@ -1,13 +1,12 @@
 """Reading XLSX, XLS and ODS files with calamine, and making up for what it leaves unsaid."""
 
 import io
-import math
 import zipfile
 from collections.abc import Iterator
-from functools import lru_cache
 from typing import Any
 
-from tankframe.inputs.cells.workbook_xml import LITERAL_PER_CENT, Details, scan_archive, unit_of_format
+from tankframe.inputs.cells.formats import format_of_code, formatted_cell
+from tankframe.inputs.cells.workbook_xml import Details, scan_archive
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.messages import Message
 from tankframe.kernel.sheets import Cell, Sheet, check_size, column_letters
@@ -63,8 +62,8 @@ def _xls_details(content: bytes) -> dict[str, Details]:
         book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True, formatting_info=True)
     except Exception:
         return {}
-    formats = {key: unit_of_format(each.format_str or "") for key, each in book.format_map.items()}
-    units = {at: formats.get(style.format_key) for at, style in enumerate(book.xf_list)}
+    formats = {key: format_of_code(each.format_str or "") for key, each in book.format_map.items()}
+    styles = {at: formats.get(style.format_key) for at, style in enumerate(book.xf_list)}
     sheets = {}
     for sheet in book.sheets():
         sheets[sheet.name] = details = Details(
@@ -77,8 +76,8 @@ def _xls_details(content: bytes) -> dict[str, Details]:
                     details.errors[row, column] = xlrd.error_text_from_code.get(
                         sheet.cell_value(row, column), "#ERROR!"
                     )
-                elif kind == xlrd.XL_CELL_NUMBER and (unit := units.get(sheet.cell_xf_index(row, column))):
-                    details.units[row, column] = unit
+                elif shown_as := styles.get(sheet.cell_xf_index(row, column)):
+                    details.formats[row, column] = shown_as
     return sheets
 
 
@@ -92,21 +91,14 @@ def _add_details(rows: list[list[Any]], details: Details, file: str) -> None:
         rows += [[] for _ in range(height - len(rows))]
         for each in rows:
             each += [""] * (width - len(each))
-    if details.units or details.hidden_rows or details.hidden_columns:
+    if details.formats or details.hidden_rows or details.hidden_columns:
         for row, values in enumerate(rows):
             hidden = range(len(values)) if row in details.hidden_rows else details.hidden_columns
-            values[:] = [_cell(each, details.units.get((row, at), ""), at in hidden) for at, each in enumerate(values)]
+            values[:] = [
+                formatted_cell(each, details.formats.get((row, at)), at in hidden) for at, each in enumerate(values)
+            ]
     for (row, column), cell in missed.items():
         rows[row][column] = cell
-
-
-@lru_cache(maxsize=65536, typed=True)
-def _cell(value: Any, unit: str, hidden: bool) -> Cell:
-    if not unit or type(value) not in (int, float) or not math.isfinite(value):
-        return Cell(value, hidden=hidden)
-    if unit in ("%", LITERAL_PER_CENT):
-        return Cell(value if unit == "%" else value / 100, kind="percent", hidden=hidden)
-    return Cell(value, f"{value:.15g} {unit}", hidden=hidden)
 
 
 def _warnings(details: Details | None, sheet: str, file: str) -> Iterator[Message]:

@@ -49,7 +49,7 @@ def _readings(table: TableFile, hints: Hints, own_tank: str | None) -> Readings:
     if not gathered.groups and not gathered.problems:
         fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
         unread = [problem for _, problem in gathered.unread_tables]
-        raise InputError(*(unread or [Problem("no readings were found", fix, file)]))
+        raise InputError(*(unread or [Problem(Message("no-readings", "no readings were found"), fix, file)]))
     of_tank = _of_tank(gathered, hints.tank, own_tank)
     elements = dict(elements_of(of_tank, hints, gathered))
     series = _series(elements, hints, gathered)

@@ -14,7 +14,7 @@ import xlwt
 import tankframe
 from support import DATA
 from tankframe.api import Cell
-from tankframe.inputs.cells.workbook_xml import unit_of_format
+from tankframe.inputs.cells.formats import format_of_code
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.survey.draft import draft_study
 from workbooks import sheets_of
@@ -65,7 +65,10 @@ def ods(path, rows, hidden_row=None, hidden_column=None):
         for cell in cells:
             value, code, shown = cell if isinstance(cell, tuple) else (cell, "", str(cell))
             kind = "string" if isinstance(value, str) else "percentage" if code == "0%" else "float"
-            row.addElement(made := odf.table.TableCell(valuetype=kind, **{} if kind == "string" else {"value": value}))
+            saved = {} if kind == "string" else {"value": value}
+            if isinstance(value, datetime.date):
+                kind, saved = "date", {"datevalue": value.isoformat()}
+            row.addElement(made := odf.table.TableCell(valuetype=kind, **saved))
             made.addElement(odf.text.P(text=shown))
     book.automaticstyles.addElement(style := odf.style.Style(name="hidden", family="table"))
     style.addElement(odf.style.TableProperties(display="false"))
@@ -155,6 +158,49 @@ def test_a_draft_goes_by_the_cells(save, tmp_path):
     assert "B2 (hidden)" in draft.origins["tank.diameter"]
 
 
+@pytest.mark.parametrize(
+    ("saved", "code", "shown", "taken"),
+    [
+        ("2026-05-01", "mmm-yy", "May-26", "2026-05-15"),
+        ("2026-01-01", "mm/yyyy", "01/2026", "2026-01-15"),
+        ("1965-05-01", "[$-409]mmmm\\ yyyy;@", "May 1965", "1965-05-15"),
+        ("2026-01-01", "yyyy", "2026", "2026-07-01"),
+        ("2026-05-20", "mmm-yy", "May-26", "2026-05-20"),
+        ("2026-01-01", "d-mmm-yy", "1-Jan-26", "2026-01-01"),
+        ("2001-01-01", "dd/mm/yy", "01/01/01", "2001-01-01"),
+    ],
+)
+def test_a_date_shown_with_no_day_is_rough_unless_one_was_typed(save, saved, code, shown, taken):
+    date = (datetime.date.fromisoformat(saved), code, shown)
+    result = tankframe.load_readings(save([["Element", "Date", "UT (mm)"], ["Roof", date, 4.1]]))
+    assert result.series[0].date == taken
+    assert ("rough-date" in [each.code for each in result.warnings]) == (taken != saved)
+
+
+@pytest.mark.parametrize(
+    ("value", "unit", "drafted"), [(0.86, "t/m3", "0.86 t/m^3"), (860, "kg/m³", "860 kg/m^3"), (35, "°API", "35 API")]
+)
+def test_a_cover_keeps_a_formats_name_and_compound_unit(save, tmp_path, value, unit, drafted):
+    rows = [["Tank No.", (7, '"TK-"000', "TK-007")], ["Density", (value, f'0.00" {unit}"', f"{value:.2f} {unit}")]]
+    draft = draft_study([save(rows)], tmp_path, load_registry())
+    assert (draft.data["tank"]["name"], draft.data["tank"]["product"]["density"]) == ("TK-007", drafted)
+    assert "assumed" not in draft.origins["tank.product.density"]
+
+
+def test_a_reading_with_words_before_it_stays_a_number(save):
+    assert read(save([["Element", "UT (mm)"], ["Roof", (4, '"t "0.0', "t 4.0")]])) == {"thickness": (4,)}
+
+
+@pytest.mark.parametrize(
+    ("remaining", "lost", "pits"), [(80, 20, [20]), (100, 0, [0]), (80, 20.4, [20.4]), (80, 30, [20, 30])]
+)
+def test_per_cent_remaining_beside_its_loss_is_one_pit(save, remaining, lost, pits):
+    rows = [["Element", "% remaining", "% loss"], ["Floor", remaining, lost], ["Floor", 45, 55], ["Floor", "", 60]]
+    result = tankframe.load_readings(save(rows))
+    assert sorted(result.series[0].values) == [*pits, 55, 60]
+    assert [each.reason[:9] for each in result.left_out] == ["a copy of"] * (3 - len(pits))
+
+
 def test_a_register_goes_by_the_cells(save):
     rows = [["name", "base", "age", "target"], ["A", "rvs-5000", (18, '0" months"', "18 months"), (0.98, "0%", "98%")]]
     result = tankframe.fleet(save(rows, hidden_row=1), workers=1)
@@ -196,4 +242,4 @@ def test_a_cell_survives_pickling_and_refuses_a_wrong_kind():
     ],
 )
 def test_the_unit_of_a_format(code, unit):
-    assert unit_of_format(code) == unit
+    assert getattr(format_of_code(code), "unit", "") == unit

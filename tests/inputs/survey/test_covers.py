@@ -3,7 +3,7 @@
 import pytest
 
 import tankframe
-from support import workbook, write
+from support import plugin_folder, workbook, write
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.survey.draft import draft_study
 
@@ -47,6 +47,43 @@ def test_neither_gives_the_covers_date_to_previous_readings(tmp_path):
 def test_a_loosely_labelled_date_does_not_outrank_the_readings_own(tmp_path):
     cover, dated = [["Tank:", "T-7"], ["Re-inspect by", "2030-01-01"]], [["Course", "Date", "UT (mm)"], [1, DAY, 9.1]]
     assert drafted(workbook(tmp_path / "a.xlsx", {"Cover": cover, "UT": dated})).data["tank"]["age"] == DAY
+
+
+def test_two_survey_dates_are_blamed_on_the_cover_and_neither_is_drafted(tmp_path):
+    cover = [["Tank", "T-7"], ["Inspection date", "2019-01-02"], ["Inspection date", DAY]]
+    path = workbook(tmp_path / "a.xlsx", {"Info": cover, "UT": UT, "More": UT})
+    with pytest.raises(tankframe.InputError, match=r"a\.xlsx:3: sheet 'Info': the cover gives several") as refusal:
+        tankframe.load_readings(path)
+    assert len(refusal.value.problems) == 1
+    draft = drafted(path)
+    assert "age" not in draft.data["tank"] and {"tank.age", "readings.0.date"} <= set(draft.missing)
+    assert any("survey date conflict" in note and "B2" in note and "B3" in note for note in draft.notes)
+
+
+@pytest.mark.parametrize(("dates", "passed_on"), [([DAY], DAY), ([DAY, "2023-01-02"], None), ([], None)])
+def test_a_file_that_is_only_a_cover_is_not_listed_and_dates_the_others(tmp_path, dates, passed_on):
+    files = {
+        "cover.csv": "Tank,T-7\nDiameter (m),12\n" + "".join(f"Inspection date,{each}\n" for each in dates),
+        "undated.csv": "element,thickness_mm\nroof,4.1",
+        "dated.csv": "element,date,thickness_mm\nroof,2020-01-02,4.3",
+        "previous.csv": "element,thickness_mm\nroof,4.2",
+        "unknown.csv": "Tank,T-7\nBlech,Tiefe\nP7,0.085",
+        "unclear.csv": "Tank,T-7\nCourse,Nominal (mm),Wanddicke\n1,10,9.1",
+        "refused.csv": "Tank,T-7\nelement,thickness_mm\nroof,4.1\nroof,thin",
+    }
+    draft = draft_study([write(tmp_path / name, text) for name, text in files.items()], tmp_path, load_registry())
+    assert [each["file"] for each in draft.data["readings"]] == list(files)[1:]
+    assert [each.get("date") for each in draft.data["readings"]] == [passed_on, *[None] * 5]
+    assert ("readings.0.date" in draft.missing) == (passed_on is None)
+    assert draft.data["tank"]["diameter"] == "12 m"
+    assert any("No readings were found in cover.csv" in note for note in draft.notes)
+
+
+def test_a_draft_names_the_key_of_a_plugins_element(tmp_path):
+    record = "ElementKind(name='drawoff', function=f, options={'drawoff_wall': quantity('Wall.', 'mm')}, **ABOUT)"
+    folder = plugin_folder(tmp_path / "own", "element", record, "def f(tank, drawoff_wall):\n    return []")
+    path = write(tmp_path / "a.csv", f"element,date,thickness_mm\ndrawoff,{DAY},7")
+    assert "give tank.drawoff_wall" in drafted(path, folder).notes[0]
 
 
 PRESET = """

@@ -8,6 +8,7 @@ from attrs import evolve
 from tankframe.inputs.cells.dates import date_in, is_date
 from tankframe.inputs.survey.columns.meanings import meaning_of, reading_unit_in, says_measured
 from tankframe.inputs.survey.cover.entries import OF_SURVEY, entries_of
+from tankframe.inputs.survey.cover.labels import column_of, subject_of
 from tankframe.inputs.survey.layout.header import MOST_TITLE_ROWS, fact_asked, first_header
 from tankframe.inputs.survey.layout.title_block import Context, distinct
 from tankframe.inputs.survey.records import Hints
@@ -21,6 +22,34 @@ def covers_among(sheets: Sequence[Sheet], chosen: Collection[Sheet], hints: Hint
     """The covers among a file's sheets. Those that are `chosen` to be read cannot all be covers."""
     covers = {sheet for sheet in sheets if len(sheets) > 1 and _is_cover(sheet, hints)}
     return covers - set(chosen) if covers.issuperset(chosen) else covers
+
+
+def is_only_a_cover(sheets: Sequence[Sheet], *, has_table: bool) -> bool:
+    """Whether a file states facts, and has no numbers that could be readings.
+
+    If the importer takes it for one that `has_table`, as `Tank, T-7` may pass for a header, each row must be a fact.
+    """
+    labels = (next(filter(None, row)) for sheet in sheets for row in sheet.rows if any(row))
+    if has_table and any(subject_of(each) in (None, "thickness") for each in labels):
+        return False
+    return any(map(_states_facts, sheets)) and not any(map(_has_unexplained_numbers, sheets))
+
+
+def _has_unexplained_numbers(sheet: Sheet) -> bool:
+    """Whether some number is neither in a column of design data, nor in or just under a row that states a fact."""
+    titles: dict[int, str] = {}
+    for above, row in pairwise([[], *sheet.rows]):
+        labels = (next(filter(None, each), "") for each in (above, row))
+        is_among_facts = any(subject_of(each) or fact_asked(each) for each in labels if each)
+        for at, cell in enumerate(row):
+            if cell.kind == "text":
+                titles[at] = cell
+            elif is_number(cell):
+                title = titles.get(at, "")
+                is_design = column_of(title) and meaning_of(title).role not in ("reading", "position", "summary")
+                if not (is_among_facts or is_design):
+                    return True
+    return False
 
 
 def _is_cover(sheet: Sheet, hints: Hints) -> bool:
@@ -66,15 +95,23 @@ def is_earlier(sheet: str) -> bool:
 def context_of_cover(sheets: Sequence[Sheet]) -> Context:
     """The survey's date, the tank and the unit. A cover has many dates and units, so only those so labelled count."""
     tops = (evolve(sheet, rows=sheet.rows[:_MOST_ROWS]) for sheet in sheets)
-    found = [each for top in tops for each in entries_of(top, is_cover=True)]
+    found = [(top.name, each) for top in tops for each in entries_of(top, is_cover=True)]
 
-    def given(*subjects: str) -> list[str]:
-        texts = (each.text for each in found if each.subject in subjects)
-        return [text for text in texts if not is_just(text, "{cell.no-reading}|{cell.unknown}")]
+    def given(*subjects: str) -> dict[str, tuple[str, int]]:
+        """Each different text, with the sheet and the number of the row where it first stands."""
+        places: dict[str, tuple[str, int]] = {}
+        for sheet, each in found:
+            if each.subject in subjects and not is_just(each.text, "{cell.no-reading}|{cell.unknown}"):
+                places.setdefault(each.text, (sheet, each.row + 1))
+        return places
 
+    def dates_of(*subjects: str) -> dict[str, tuple[str, int]]:
+        return {text: place for text, place in given(*subjects).items() if is_date(text)}
+
+    dates = dates_of("survey_date", OF_SURVEY) or dates_of("bare_date")
     return Context(
-        dates=distinct(filter(is_date, given("survey_date", OF_SURVEY)))
-        or distinct(filter(is_date, given("bare_date"))),
+        dates=tuple(dates),
+        date_places=tuple(dates.values()),
         units=distinct(filter(None, (reading_unit_in(words_of(text)) for text in given("unit")))),
-        tanks=distinct(given("name") or given("title")),
+        tanks=tuple(given("name") or given("title")),
     )

@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 from typing import Any
@@ -16,7 +15,7 @@ from tankframe.inputs.study.keys import ABSENT, key_of, lookup, put
 from tankframe.inputs.study.loader import read_study
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.survey.cover.entries import entries_of
-from tankframe.inputs.survey.cover.sheets import covers_among, is_earlier
+from tankframe.inputs.survey.cover.sheets import covers_among, is_earlier, is_only_a_cover
 from tankframe.inputs.survey.draft.plates import read_tables
 from tankframe.inputs.survey.draft.statements import Source, Statement, Statements, state_entries
 from tankframe.inputs.survey.draft.tank import course_count, tank_values
@@ -77,10 +76,14 @@ class Draft:
 
 @define
 class _File:
+    """One that `is_cover` describes the tank, and has no readings. One that `needs_date` is refused for want of it."""
+
     path: Path
     sheets: list[Sheet] = field(factory=list)
     series: Sequence[Series] = ()
     survey_dates: list[Statement] = field(factory=list)
+    is_cover: bool = False
+    needs_date: bool = False
 
 
 @define
@@ -120,7 +123,7 @@ def draft_study(paths: Sequence[Path], folder: Path, registry: Registry) -> Draf
     missing = dict.fromkeys([*gaps.missing, *_doubtful_keys(study, statements)])
     tank = study.data["tank"]
     study.data["tank"] = {name: tank[name] for name in _ORDER if tank.get(name) not in (None, {})}
-    notes = list(dict.fromkeys([*gaps.notes, *statements.notes]))
+    notes = list(dict.fromkeys([*_elements_to_add(study, files, registry), *gaps.notes, *statements.notes]))
     if len(notes) > _MOST_NOTES:
         notes[_MOST_NOTES:] = [f"There are {len(notes) - _MOST_NOTES:,} more notes like these."]
     return Draft(
@@ -146,7 +149,15 @@ def _read(path: Path, statements: Statements, registry: Registry) -> _File:
         # Loading the draft meets the same fault, and notes it.
         return _File(path)
     file, hints = _File(path, table.sheets), Hints(elements=outside_elements(registry))
-    system, covers = system_of(file.sheets), covers_among(file.sheets, file.sheets, hints)
+    try:
+        series, faults = import_readings(table, hints).series, set()
+    except InputError as error:
+        series, faults = (), {getattr(each.message, "code", "") for each in error.problems}
+    has_table = bool(series or faults - {"no-readings", "no-column-of-readings"})
+    file.is_cover = is_only_a_cover(file.sheets, has_table=has_table)
+    file.series, file.needs_date = () if file.is_cover else series, "cover-dates" in faults
+    system = system_of(file.sheets)
+    covers = file.sheets if file.is_cover else covers_among(file.sheets, file.sheets, hints)
     for sheet in (each for each in file.sheets if not each._is_plain):
         source = Source(path, sheet, system, statements)
         state_entries(source, entries_of(sheet, is_cover=sheet in covers, table_rows=read_tables(source)))
@@ -155,8 +166,6 @@ def _read(path: Path, statements: Statements, registry: Registry) -> _File:
     file.survey_dates = statements.by_subject.pop("survey_date", []) or [
         Statement(each.value.assuming("it is the date of the survey"), each.place) for each in bare_dates
     ]
-    with suppress(InputError):
-        file.series = import_readings(table, hints).series
     return file
 
 
@@ -184,22 +193,39 @@ def _add_tank(study: _Study, statements: Statements, files: list[_File]) -> None
 
 
 def _add_readings(study: _Study, statements: Statements, files: list[_File], folder: Path) -> None:
-    """List the files, and take the tank's age from the latest survey."""
+    """List the files of readings, and take the tank's age from the latest survey.
+
+    A file that is only a cover dates the readings of those that give no date.
+    """
     study.data["readings"] = []
-    surveys: list[Statement] = []
-    for at, file in enumerate(files):
+    covers = [file for file in files if file.is_cover]
+    statements.notes += [
+        f"No readings were found in {file.path.name}, so it only describes the tank, and is not under `readings`."
+        for file in covers
+    ]
+    of_covers = [each for file in covers for each in file.survey_dates]
+    has_own_dates = any(each.date for file in files for each in file.series)
+    # The readings' own dates are exact, where a cover may give only a month or a year.
+    surveys = [each for each in _agreed(of_covers, statements) if not (has_own_dates and each.value.assumed)]
+    for at, file in enumerate(each for each in files if not each.is_cover):
         name = Path(os.path.relpath(file.path.parent.resolve() / file.path.name, folder.resolve())).as_posix()
         study.set(f"readings.{at}.file", name, "the file given")
         dated = [
             Statement(Value(each.date), f"{file.path.name}: its latest readings") for each in file.series if each.date
         ]
-        # The readings' own dates are exact, where a cover may give only a month or a year.
-        surveys += [each for each in file.survey_dates if not (dated and each.value.assumed)] + dated
-        if undated := {each.sheet for each in file.series if each.date is None and each.age is None}:
-            if len({each.value.written for each in file.survey_dates}) == 1 and not any(map(is_earlier, undated)):
-                study.set(f"readings.{at}.date", file.survey_dates[0].value.written, file.survey_dates[0].origin)
-            else:
-                study.missing.append(f"readings.{at}.date")
+        # Dates that differ are no conflict where each has readings of its own.
+        stated = _agreed(file.survey_dates, Statements() if dated else statements)
+        surveys += [each for each in stated if not (dated and each.value.assumed)] + dated
+        undated = {each.sheet for each in file.series if each.date is None and each.age is None}
+        if undated and not (file.survey_dates or dated or is_earlier(file.path.stem)):
+            stated = [
+                Statement(each.value.assuming("the cover is of this survey"), each.place)
+                for each in _agreed(of_covers, statements)
+            ]
+        if undated and stated and not any(map(is_earlier, undated)):
+            study.set(f"readings.{at}.date", stated[0].value.written, stated[0].origin)
+        elif undated or file.needs_date:
+            study.missing.append(f"readings.{at}.date")
         if any(each.element is None for each in file.series):
             study.missing.append(f"readings.{at}.element")
     is_undated = any(key.endswith(".date") for key in study.missing)
@@ -211,6 +237,24 @@ def _add_readings(study: _Study, statements: Statements, files: list[_File], fol
     elif not any(file.series for file in files):
         # With readings, a study that has no age takes that of its latest survey. Without, it would be a new tank.
         study.missing.append("tank.age")
+
+
+def _agreed(dates: list[Statement], statements: Statements) -> list[Statement]:
+    """The statements of a survey's date, if they agree. If not, there are none, and `statements` gains a note."""
+    own = Statements({"survey_date": dates}, statements.notes)
+    return dates if own.settled("survey_date") else []
+
+
+def _elements_to_add(study: _Study, files: list[_File], registry: Registry) -> list[str]:
+    """A note for each plugin's element that has readings. The tank has it only if the study gives its keys."""
+    measured = {each.element for file in files for each in file.series} & outside_elements(registry).keys()
+    return [
+        f"There are readings of {name}, which the plugin '{kind.name}' adds to a tank. "
+        f"To assess it, give {', '.join(f'tank.{key}' for key in kind.options)}."
+        for kind in (each.plugin for each in registry.of_hook("element"))
+        for name in dict.fromkeys((kind.name, *kind.options))
+        if name in measured and all(study.lacks(f"tank.{key}") for key in kind.options)
+    ]
 
 
 def _preset(study: _Study, files: list[_File], units: str | None, registry: Registry) -> tuple[str, str]:

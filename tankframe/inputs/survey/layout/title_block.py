@@ -26,6 +26,8 @@ class Context:
     kinds: tuple[str, ...] = ()
     # The words that name the `elements`.
     names: tuple[str, ...] = ()
+    # The sheet and the number of the row of each of the `dates`, if a cover gives them.
+    date_places: tuple[tuple[str, int], ...] = ()
 
     def over(self, earlier: "Context") -> "Context":
         """This context, with the earlier one's values where it has none."""
@@ -36,6 +38,7 @@ class Context:
             self.tanks or earlier.tanks,
             self.kinds or earlier.kinds,
             self.names if self.elements else earlier.names,
+            self.date_places if self.dates else earlier.date_places,
         )
 
 
@@ -76,7 +79,7 @@ def _element_headed(cell: str) -> str | None:
 
 def context_of(rows: Iterable[Sequence[str]]) -> Context:
     """What these rows, which are no part of a table, say of the readings under them."""
-    dates, units, elements, tanks, kinds, names = found = [list[str]() for _ in range(6)]
+    dates, units, elements, tanks, kinds, names = [list[str]() for _ in range(6)]
     for row in rows:
         cells = [cell for cell in row if cell]
         for before, cell, after in zip(["", *cells], cells, [*cells[1:], ""], strict=False):
@@ -106,7 +109,9 @@ def context_of(rows: Iterable[Sequence[str]]) -> Context:
                 kinds.append(PIT_DEPTH)
             if not after and pattern("{block.thickness}").search(words):
                 kinds.append(THICKNESS)
-    return Context(*map(distinct, found))
+    return Context(
+        distinct(dates), distinct(units), distinct(elements), distinct(tanks), distinct(kinds), distinct(names)
+    )
 
 
 def distinct(values: Iterable[str]) -> tuple[str, ...]:

@@ -24,6 +24,7 @@ from tankframe.inputs.survey.records import Hints
 from tankframe.inputs.survey.values import is_no_reading
 from tankframe.inputs.words import is_just, pattern, says, words_of
 from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import Message
 from tankframe.kernel.sheets import BLANK, LOSS_PERCENT, PIT_DEPTH, Cell, Row
 
 # A new value of a key clears those below it.
@@ -36,6 +37,15 @@ def _is_another_part(element: str | None, location: str) -> bool:
     if element == "roof":
         return bool(says(words_of(location), "{part.floating}|{part.fixed}"))
     return element == "bottom" and bool(says(words_of(location), "{part.projection}")) and not has_landmark(location)
+
+
+class CoverDatesError(UnsuitableError):
+    """Readings rely on a cover that gives several dates. The fault lies in the `sheet` and `row` of the second."""
+
+    def __init__(self, cover: Context) -> None:
+        message = Message("cover-dates", "the cover gives several dates: {dates}", dates=", ".join(cover.dates))
+        super().__init__(message, "Give the survey's `date`.")
+        self.sheet, self.row = cover.date_places[1]
 
 
 class Subjects:
@@ -134,6 +144,8 @@ class Subjects:
 
     def _title_date(self) -> str | None:
         if len(dates := self.context.dates) > 1:
+            if self.context.date_places:
+                raise CoverDatesError(self.context)
             raise UnsuitableError(f"the title gives several dates: {', '.join(dates)}", "Give the survey's `date`.")
         return sole(dates)
 

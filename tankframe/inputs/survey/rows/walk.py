@@ -1,6 +1,7 @@
 """Walking down the rows of one table, and gathering its readings."""
 
 import datetime
+from contextlib import suppress
 from functools import lru_cache
 
 from tankframe.inputs.cells.dates import latest_day
@@ -15,8 +16,9 @@ from tankframe.inputs.survey.layout.header import Header, header_at, is_labelled
 from tankframe.inputs.survey.layout.title_block import Context, context_of
 from tankframe.inputs.survey.parts import FITTING, element_of, face_of, is_course
 from tankframe.inputs.survey.records import Hints, Position, keys_named, place_text
-from tankframe.inputs.survey.rows.subjects import Subjects
+from tankframe.inputs.survey.rows.subjects import CoverDatesError, Subjects
 from tankframe.inputs.survey.values import (
+    REMAINING,
     is_no_reading,
     is_whole,
     is_zero,
@@ -31,6 +33,8 @@ from tankframe.kernel.messages import Message, element_name, joined
 from tankframe.kernel.sheets import BLANK, LOSS_PERCENT, PIT_DEPTH, THICKNESS, Cell, Row, is_number, padded
 
 _NOT_A_READING = "{title.summary}|{title.not-measured}|{title.derived}|{title.loss}"
+# In per cent of the plate: two figures for one pit may differ by this much, if one is rounded to a whole number.
+_ROUNDING = 0.501
 
 
 @lru_cache(maxsize=4096)
@@ -51,6 +55,15 @@ class TableWalk:
         self._locations = [each.at for each in having(table.columns, "location")]
         self._sides = having(table.columns, "side")
         self._explained = [each for each in table.columns if each.reason]
+        per_cents = [each for each in having(table.columns, "reading") if each.kind == LOSS_PERCENT]
+        # The columns of per cent lost and per cent remaining that could tell of the same pit.
+        self._complements = [
+            (lost, left)
+            for left in per_cents
+            if left.unit == REMAINING
+            for lost in per_cents
+            if lost.unit != REMAINING and lost.subject == left.subject and len({lost.face, left.face} - {""}) < 2
+        ]
         # The number of the row that is being read, and the causes that have been warned of.
         self._number = table.header.start + 1
         self._said: set[object] = set()
@@ -90,6 +103,8 @@ class TableWalk:
                 between, unread_row = [], None
                 try:
                     self._read_entry(row)
+                except CoverDatesError as error:
+                    self.gathered.refuse(error, error.sheet, error.row)
                 except UnsuitableError as error:
                     self.gathered.refuse(error, self.sheet.name, self._number)
             else:
@@ -133,7 +148,12 @@ class TableWalk:
             self._last_keys = None if summary else keys
             self._check_element(row)
         location, coordinates, face = " ".join(places), self._coordinates(row), self._face(row)
+        copies = self._copies(row) if self._complements and not summary else {}
         for column, (unit, group) in self._groups.items():
+            if column in copies:
+                reason = Message("copy-of-a-column", "a copy of '{title}'", title=copies[column].title)
+                gathered.left_out[self.sheet.name, number, column.at] = reason
+                continue
             role = "warn_only" if summary else self._role(row, column)
             try:
                 value = self._value(row, column, unit, group, role)
@@ -153,6 +173,22 @@ class TableWalk:
         for column in self._explained:
             if is_number(row[column.at]) and (column not in self._groups or self._role(row, column) != "reading"):
                 gathered.left_out.setdefault((self.sheet.name, number, column.at), column.reason)
+
+    def _copies(self, row: Row) -> dict[TableColumn, TableColumn]:
+        """The columns whose per cent restates another's in this row, as 80% remaining does 20% lost; each with it.
+
+        The one that is kept names the side of the plate, or else is the worse.
+        """
+        copies: dict[TableColumn, TableColumn] = {}
+        for pair in self._complements:
+            # A cell that cannot be read is refused in its turn.
+            with suppress(UnsuitableError):
+                losses = {each: loss for each in pair if (loss := loss_of(row[each.at], each.unit)) is not None}
+                is_free = {*copies, *copies.values()}.isdisjoint(pair)
+                if is_free and len(losses) == 2 and max(losses.values()) - min(losses.values()) <= _ROUNDING:
+                    copy, kept = sorted(pair, key=lambda each: (bool(each.face), losses[each], -each.at))
+                    copies[copy] = kept
+        return copies
 
     def _check_width(self, row: Row) -> None:
         extra = row[len(self.table.columns) :]

@@ -10,7 +10,7 @@ from tankframe.analyses.analyse import analyse
 from tankframe.analyses.sections import sections_of, titles_for
 from tankframe.analyses.study import Study
 from tankframe.conformance.rules import BrokenRuleError, Candidate, Limitation, Rule, require, require_unchanged
-from tankframe.conformance.studies import answered, answers, own_registry, require_shown
+from tankframe.conformance.studies import answered, answers, notes_on_plain_text, own_registry, require_shown
 from tankframe.kernel.records import RESULTS
 from tankframe.kernel.sections import Figure
 
@@ -84,12 +84,21 @@ def sections_repeat(choice: Candidate) -> None:
         require(written(subject) == written(subject), "two calls gave different sections")
 
 
-def silent_on_the_samples(choice: Candidate) -> Iterator[str]:
+def _written(choice: Candidate) -> list[object]:
+    """The writer's sections for all the sample studies."""
     records = (each.result if isinstance(each, tankframe.AnalysisResult) else each for each in _subjects(choice))
-    if not any(list(choice(each)) for each in records):
+    return [section for each in records for section in choice(each)]
+
+
+def sections_in_si_only(choice: Candidate) -> Iterator[str]:
+    return notes_on_plain_text(_written(choice))
+
+
+def silent_on_the_samples(choice: Candidate) -> Iterator[str]:
+    if not _written(choice):
         yield "It writes nothing for the sample tank, so none of its sections was tried."
 
 
 ANALYSIS_RULES: tuple[Rule, ...] = (valid_result, inputs_unchanged, repeatability)
 SECTION_RULES: tuple[Rule, ...] = (sections_are_shown, sections_repeat)
-SECTION_LIMITATIONS: tuple[Limitation, ...] = (silent_on_the_samples,)
+SECTION_LIMITATIONS: tuple[Limitation, ...] = (silent_on_the_samples, sections_in_si_only)

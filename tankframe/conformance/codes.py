@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from functools import lru_cache
 
+import numpy as np
 from attrs import evolve
 
 from tankframe.analyses.assess.run import Assessment, assess
 from tankframe.analyses.sections import sections_of, titles_for
 from tankframe.conformance.rules import Candidate, Limitation, Rule, require
-from tankframe.conformance.studies import answered, answers, require_shown
+from tankframe.conformance.studies import answered, answers, notes_on_plain_text, require_shown
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.messages import Quantity
 from tankframe.kernel.model import checks_of
@@ -74,7 +75,8 @@ def declared_covers(choice: Candidate) -> None:
 def declared_rate(choice: Candidate) -> None:
     for rates in _SPOT_RATES if choice.plugin.governing_rate else ():
         with choice.blamed():
-            choice.finite(choice.plugin.governing_rate(rates), "governing rate", rates)
+            # An assessment takes a negative rate as zero.
+            choice.finite(np.maximum(choice.plugin.governing_rate(rates), 0.0), "governing rate", rates)
 
 
 def refused_samples(choice: Candidate) -> Iterator[str]:
@@ -82,5 +84,9 @@ def refused_samples(choice: Candidate) -> Iterator[str]:
         yield f"Its findings were not tried on the sample tank {description}, which is refused: {error}"
 
 
-LIMITATIONS: tuple[Limitation, ...] = (refused_samples,)
+def findings_in_si_only(choice: Candidate) -> Iterator[str]:
+    return notes_on_plain_text(block for result in _assessments(choice) for block in _code_blocks(result))
+
+
+LIMITATIONS: tuple[Limitation, ...] = (refused_samples, findings_in_si_only)
 RULES: tuple[Rule, ...] = (declared_covers, declared_rate, findings_are_shown, inspections_have_dates)

@@ -8,7 +8,7 @@ from contextlib import suppress
 
 from tankframe.conformance.rules import BrokenRuleError, Candidate, Rule, require
 from tankframe.conformance.studies import own_registry
-from tankframe.inputs.cells.tables import read_content
+from tankframe.inputs.cells.tables import read_content, takes
 from tankframe.inputs.survey.importer import import_readings
 from tankframe.inputs.survey.records import Hints, Readings
 from tankframe.kernel.errors import InputError, PluginError
@@ -36,14 +36,6 @@ def _workbook() -> bytes:
     return stream.getvalue()
 
 
-def _takes(choice: Candidate, file: str, content: bytes) -> bool:
-    reader = choice.plugin
-    with choice.blamed():
-        if reader.recognises:
-            return bool(reader.recognises(content))
-        return file.endswith(tuple(map(str.lower, reader.suffixes)))
-
-
 def _own_samples(choice: Candidate) -> list[tuple[str, bytes]]:
     ending = "".join(choice.plugin.suffixes[:1]).lower()
     return [(f"sample-{number}{ending}", each) for number, each in enumerate(choice.plugin.samples, 1)]
@@ -52,11 +44,11 @@ def _own_samples(choice: Candidate) -> list[tuple[str, bytes]]:
 def _ordinary_files(choice: Candidate) -> list[tuple[str, bytes]]:
     """Those of a plain CSV file and a plain workbook that the reader takes for its own."""
     files = (("ordinary.csv", "\n".join(map(",".join, _ROWS)).encode()), ("ordinary.ods", _workbook()))
-    return [(file, content) for file, content in files if _takes(choice, file, content)]
+    return [(file, content) for file, content in files if takes(choice, file, content)]
 
 
 def _samples(choice: Candidate) -> Iterator[tuple[str, bytes]]:
-    return (each for each in (*_own_samples(choice), *_ordinary_files(choice)) if _takes(choice, *each))
+    return (each for each in (*_own_samples(choice), *_ordinary_files(choice)) if takes(choice, *each))
 
 
 def _readings(choice: Candidate, file: str, content: bytes) -> Readings:
@@ -67,7 +59,7 @@ def takes_its_samples(choice: Candidate) -> None:
     for ending in choice.plugin.suffixes:
         require(bool(re.fullmatch(r"(\.[^.\s]+)+", ending)), "`suffixes` are endings such as ('.csv',)", suffix=ending)
     for file, content in _own_samples(choice):
-        require(_takes(choice, file, content), "neither `recognises` nor `suffixes` takes its own sample", file=file)
+        require(takes(choice, file, content), "neither `recognises` nor `suffixes` takes its own sample", file=file)
     require(any(_samples(choice)), "it cannot be tried, so it needs `samples`")
 
 
@@ -91,7 +83,7 @@ def refuses_damaged_files(choice: Candidate) -> None:
         for damage, rest in damaged.items():
             try:
                 with suppress(InputError):
-                    if _takes(choice, file, rest):
+                    if takes(choice, file, rest):
                         read_content(rest, file, own_registry(choice))
             except PluginError as error:
                 raise BrokenRuleError(f"{error}, on {file} {damage}. Raise UnsuitableError instead") from None

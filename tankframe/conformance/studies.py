@@ -1,11 +1,12 @@
 """Whole studies of the sample tank, for the rules that follow a plugin from a study to what people read."""
 
+import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-from attrs import evolve
+from attrs import astuple, evolve, has
 
 from tankframe.analyses.load.model import load_recipe
 from tankframe.analyses.study import Study
@@ -15,6 +16,8 @@ from tankframe.conformance.sample_tank import AGE
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError
+from tankframe.kernel.messages import UNITS as QUANTITY_UNITS
+from tankframe.kernel.messages import Message
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.sections import Section
 from tankframe.kernel.tank import Tank
@@ -25,6 +28,8 @@ _Answer = TypeVar("_Answer")
 
 # The share of each plate that is lost today. The last fails any code, so that the texts of failures are tried too.
 _SHARES_LOST = {"with no readings": None, "with readings of light wear": 0.08, "with readings of heavy wear": 0.7}
+_SI_UNITS = (each for each in QUANTITY_UNITS if each not in ("", "%", "yr", "years"))
+_SI_NUMBER = re.compile(rf"\b\d+ ?(?:{'|'.join(map(re.escape, _SI_UNITS))})[²³]?(?!\w)")
 _RATES = {
     "general": {"distribution": "normal", "mean": 0.06, "sd": 0.02},
     "local": {"distribution": "normal", "mean": 0.12, "sd": 0.04},
@@ -100,6 +105,28 @@ def require_shown(sections: Iterable[Section], titles: Titles) -> None:
             sections_html(sections, Wording(units, titles))
         except Exception as error:
             raise BrokenRuleError(f"it cannot be shown in {name.upper()} units: {error}") from error
+
+
+def notes_on_plain_text(shown: Iterable[object]) -> Iterator[str]:
+    """A note if these sections or blocks have a number with an SI unit in plain text, which no output converts."""
+    if text := next(filter(_SI_NUMBER.search, _plain_texts(tuple(shown))), None):
+        yield (
+            f"Its plain text holds a number with an SI unit, which US output will show unconverted: '{text}'. "
+            "Give a `Message` with a `Quantity` among its values, and no f-string."
+        )
+
+
+def _plain_texts(value: Any) -> Iterator[str]:
+    if isinstance(value, Message):
+        yield from _plain_texts(tuple(value.values.values()))
+    elif isinstance(value, str):
+        yield value
+    elif isinstance(value, Mapping):
+        yield from _plain_texts(tuple(value.items()))
+    elif isinstance(value, tuple | list):
+        yield from (text for each in value for text in _plain_texts(each))
+    elif has(type(value)):
+        yield from _plain_texts(astuple(value, recurse=False))
 
 
 def own_registry(choice: Candidate) -> Registry:

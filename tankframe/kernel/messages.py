@@ -115,7 +115,11 @@ class Message(str):
     values: Mapping[str, Any]
 
     def __new__(cls, code: str, template: str, /, **values: Any) -> Self:
-        message = super().__new__(cls, template.format_map(values))
+        try:
+            message = super().__new__(cls, template.format_map(values))
+        except KeyError as error:
+            given = ", ".join(values) or "none"
+            raise ValueError(f"the message '{code}' has no value for its field {error}; it is given {given}") from None
         message.code, message.template, message.values = code, template, values
         return message
 

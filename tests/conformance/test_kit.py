@@ -2,13 +2,15 @@ import json
 
 import pytest
 
-from conformance.broken import ABOUT, BROKEN, law, steady
+from conformance.broken import ABOUT, BROKEN, code, declaring, law, steady, writer
 from support import plugin_folder, run
-from tankframe.api import assert_conforms
+from tankframe.api import Finding, Message, Quantity, Worksheet, assert_conforms
 from tankframe.conformance import planners
 from tankframe.conformance.kit import RULES, _candidates, check_plugin, notes_on
+from tankframe.conformance.samples import PROVIDER
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.records import RECORD_TYPES, Plugin
+from tankframe.kernel.registry import Registry, plugins_in
 
 REGISTRY = load_registry()
 
@@ -70,6 +72,30 @@ def test_a_writer_that_is_silent_on_every_sample_gets_a_note(tmp_path):
     result = run("plugins", "check", "mine", "--plugins-dir", tmp_path)
     assert result.exit_code == 0
     assert "note: It writes nothing" in result.stdout
+
+
+GAP = Quantity(2.5, "mm")
+
+
+@pytest.mark.parametrize(
+    ("plugin", "is_noted"),
+    [
+        (code(lambda outlook: [Finding("gap", 1, "mm", f"over {GAP}")]), True),
+        (code(lambda outlook: [Worksheet(name="w", title="W", columns={"t": ""}, rows=((f"{GAP}",),))]), True),
+        (writer(lambda study: f"It is {GAP}."), True),
+        (writer(lambda study: Message("gap", "It is {gap}.", gap=f"{GAP}")), True),
+        (writer(lambda study: Message("gap", "It is {gap}.", gap=GAP)), False),
+        (code(lambda outlook: [Finding("gap", 1, "mm", "over {2.5 mm} in 5 years, at 3 marks")]), False),
+    ],
+)
+def test_an_si_number_in_plain_text_gets_a_note(plugin, is_noted):
+    notes = notes_on(plugin, Registry((*REGISTRY.entries, *plugins_in([plugin], PROVIDER)), ()))
+    assert ["SI unit" in note and "2.5 mm" in note for note in notes] == [True] * is_noted
+
+
+def test_a_negative_governing_rate_passes():
+    trials = check_plugin(declaring(governing_rate=lambda rates: rates.long_term), REGISTRY)
+    assert [each.fault for each in trials if each.rule == "declared_rate"] == [None]
 
 
 def test_a_sound_plugin_passes_and_an_empty_module_does_not():

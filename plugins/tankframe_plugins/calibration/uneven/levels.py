@@ -151,12 +151,12 @@ def _scatter(record: PlaceRecord, read: list[tuple[Rows, Array]], wear_shares: A
     weights = shares[known] ** 2 + 1e-9
     # Unnamed readings of two surveys may be of the same places, so only the larger set counts.
     named = weights[is_named[known]]
-    places = max(float(named.sum() / np.average(named, weights=named)) if named.size else 0.0, most_unnamed)
+    count = max(float(named.sum() / np.average(named, weights=named)) if named.size else 0.0, most_unnamed)
     # One place fixes the mean, and one more was moved to its neighbour.
     apart = residuals[known] - np.average(residuals[known], weights=weights)
-    variance = np.average(apart**2, weights=weights) * places / max(places - 2, 1.0)
+    variance = np.average(apart**2, weights=weights) * count / max(count - 2, 1.0)
     wear_share = float(np.sqrt(np.average(weights, weights=weights)))
-    return Scatter(variance=float(variance), places=places, wear_share=wear_share), np.array(means)
+    return Scatter(variance=float(variance), places=count, wear_share=wear_share), np.array(means)
 
 
 def _means(

@@ -16,7 +16,7 @@ from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.event import Estimate, Event
 from tankframe.kernel.evidence import Evidence, Patch, Update
-from tankframe.kernel.findings import Chart, Examination, Finding, Outlook, Worksheet
+from tankframe.kernel.findings import Chart, Defect, Examination, Finding, Outlook, Worksheet
 from tankframe.kernel.inspections import InspectionRule
 from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, plugin_name
 from tankframe.kernel.options import (
@@ -77,6 +77,7 @@ __all__ = [
     "Corrosion",
     "CostModel",
     "Decision",
+    "Defect",
     "DesignPlanner",
     "DesignProblem",
     "Discounting",

@@ -1,4 +1,4 @@
-"""What a code asks for beside its checks: single figures, worksheets and charts."""
+"""What a code asks for beside its checks: single figures, worksheets, charts and defects."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import TypeAlias
@@ -7,6 +7,7 @@ from attrs import Factory, field, frozen
 
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.state import TankState
+from tankframe.kernel.surveys import Survey
 
 _UNIT_OF_ROLE = {"inspection-due": "yr", "fill-limit": "m", "figure": None}
 
@@ -43,6 +44,8 @@ class Finding:
         What it concerns, if not the check's own element.
     failure : str
         A sentence that says how the tank fails the code today. It heads the verdict.
+    unknown : str
+        A sentence that says which input the check lacks to decide, and how to give it. The verdict is then incomplete.
     title : str
         What people call it; if not given, its name with spaces.
     inspection : str
@@ -59,6 +62,7 @@ class Finding:
     basis: str = ""
     element: str = field(default="", kw_only=True)
     failure: str = field(default="", kw_only=True)
+    unknown: str = field(default="", kw_only=True)
     title: str = field(default=Factory(lambda self: self.name.replace("_", " "), takes_self=True), kw_only=True)
     inspection: str = field(default=Factory(_inspection_by_name, takes_self=True), kw_only=True)
     role: str = field(default=Factory(_role_by_name, takes_self=True), kw_only=True)
@@ -129,6 +133,38 @@ class Chart:
     lines: Mapping[str, tuple[float, ...]] = field(factory=dict)
 
 
+@frozen(kw_only=True, eq=False)
+class Defect:
+    """A measured place, with the age at which a code's own rule brings it to its limit. The work list mends it by then.
+
+    The work list already follows each reading on its own trend under the check's margin. A code yields defects where
+    its rule is another, as for the readings of a thin area together, or for a floor's pits at the fastest one's rate.
+
+    Attributes
+    ----------
+    due : float
+        The service age, in years, or infinity. It is at most the survey's age if the place was beyond its limit then.
+    left, limit : float
+        The thickness there at the survey, and the least allowed, in mm.
+    survey : Survey
+        The one that read it.
+    readings : tuple of int
+        Its readings, by their indices in the survey. With none it is the plate as a whole, which no patch mends.
+    is_pit : bool
+        Whether the survey is of pits.
+    due_if_lined : float or None
+        The same age if the plate were lined today, where the code gives credit for that.
+    """
+
+    due: float
+    left: float
+    limit: float
+    survey: Survey
+    readings: tuple[int, ...] = ()
+    is_pit: bool = False
+    due_if_lined: float | None = None
+
+
 @frozen(eq=False)
 class Outlook:
     """The tank as a code sees it, which `Check.findings` is given.
@@ -136,7 +172,8 @@ class Outlook:
     Attributes
     ----------
     state : TankState
-        Today's: each measured plate at its worst reading and that reading's own rate, and any other at the mean rates.
+        Today's: each measured plate at its worst reading and that reading's own rate. Any other is unworn if
+        the study has `evidence`, since a code gives no thickness to what nobody measured; and else at the mean rates.
     inspected : float
         The service age in years at the latest survey or repair of the check's element; today's if it has no readings.
     rate_known : bool
@@ -154,7 +191,7 @@ class Outlook:
     evidence: Mapping[str, Evidence] = field(factory=dict, kw_only=True)
 
 
-Findings: TypeAlias = Callable[[Outlook], Iterable[Finding | Worksheet | Chart]]
+Findings: TypeAlias = Callable[[Outlook], Iterable[Finding | Worksheet | Chart | Defect]]
 
 
 @frozen(eq=False, kw_only=True)

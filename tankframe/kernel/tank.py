@@ -77,6 +77,14 @@ class Loads:
 
 
 @frozen
+class Look:
+    """An inspection at the service age `at` that left no readings. Its `kind` is `visit`, from outside, or `open`."""
+
+    at: float
+    kind: str
+
+
+@frozen
 class Element:
     """A part that wears and is repaired on its own: a course, the junction, the bottom, the roof, or a plugin's.
 
@@ -170,6 +178,8 @@ class Tank:
         The years in service so far.
     history : tuple of Repair
         The past repairs.
+    looks : tuple
+        The past inspections that left no readings. Each has the service age `at`, and a `kind`: `visit` or `open`.
     commissioned : datetime.date or None
         The date of the age 0.
     roof_type : str
@@ -193,6 +203,7 @@ class Tank:
     age: float = 0.0
     history: tuple[Repair, ...] = ()
     commissioned: datetime.date | None = None
+    looks: tuple[Look, ...] = field(default=(), kw_only=True)
     roof_type: str = field(default="fixed", kw_only=True)
     data: Mapping[str, Any] = field(factory=dict, kw_only=True, hash=False)
     _parts: tuple["Part", ...] = field(default=(), kw_only=True, repr=False, eq=False)

@@ -6,6 +6,7 @@ from typing import Any
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.messages import Message, joined, key_name
+from tankframe.kernel.surveys import SAME_TIME
 
 MOST_STEPS = 5000
 
@@ -13,6 +14,7 @@ MOST_STEPS = 5000
 def check_consistency(study: dict[str, Any], validation: Validation) -> None:
     if isinstance(study.get("tank"), dict):
         _check_history(study["tank"], validation)
+        _check_observations(study, validation)
         _check_times(study, validation)
 
 
@@ -58,8 +60,21 @@ def _check_history(tank: dict[str, Any], validation: Validation) -> None:
     for place, repair in enumerate(tank["history"] if isinstance(tank["history"], list) else []):
         key = ("tank", "history", place)
         if validation.is_sound(*key, "at") and validation.is_sound("tank", "age") and repair["at"] > tank["age"]:
-            message = f"the repair at {repair['at']:g} years is after the tank's age, {tank['age']:g}"
-            validation.report((*key, "at"), message, "The history holds past repairs only: check tank.age.")
+            message = f"the {'look' if 'look' in repair else 'repair'} at {repair['at']:g} years is after the tank's age, {tank['age']:g}"
+            validation.report((*key, "at"), message, "The history holds the past only: check tank.age.")
+
+
+def _check_observations(study: dict[str, Any], validation: Validation) -> None:
+    if not (validation.is_sound("inspection") and validation.is_sound("tank", "age")):
+        return
+    observations = study.get("inspection", {}).get("observations", [])
+    if observations and not study.get("readings"):
+        message = "a study with no readings has no verdict, so these would not count"
+        validation.report(("inspection", "observations"), message, "Add the inspection's `readings`.")
+    for place, each in enumerate(observations):
+        if each.get("done", 0) > study["tank"]["age"] + SAME_TIME:
+            fix = "Raise tank.age to the day for which the verdict is wanted."
+            validation.report(("inspection", "observations", place, "done"), "is after the tank's age", fix)
 
 
 def _check_times(study: dict[str, Any], validation: Validation) -> None:

@@ -17,6 +17,10 @@ def shelf(kind: str) -> dict[str, Path]:
     return {path.stem: path for path in sorted(paths, key=lambda path: (path.stem[:3], len(path.stem), path.stem))}
 
 
+def holds(path: Path | None) -> bool:
+    return path is not None and path.resolve().is_relative_to(data_folder("tank_library").resolve())
+
+
 def find(kind: str, name: str, folder: Path) -> Path:
     """A file, relative to `folder`, or a library entry. A study also serves as a tank or as statistics."""
     for path in (folder / name, folder / name.replace("\\", "/")):

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve, frozen
 
 from tankframe.inputs.cells.dates import parse_date
+from tankframe.inputs.study import library
 from tankframe.inputs.study.build import build_corrosion, build_tank, service_changes, validate_tank_data
 from tankframe.inputs.study.catalog import build_actions, build_budget
 from tankframe.inputs.study.choices import PipelineBuilder
@@ -16,7 +17,7 @@ from tankframe.inputs.study.keys import ABSENT, lookup
 from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
 from tankframe.inputs.study.overrides import apply_override
 from tankframe.inputs.study.recipe import Recipe
-from tankframe.inputs.study.repairs import build_history
+from tankframe.inputs.study.repairs import build_history, build_looks
 from tankframe.inputs.study.schemas import resolved_study_schema, study_schema
 from tankframe.inputs.study.tank_tables import read_tank_tables
 from tankframe.inputs.study.validation import Validation
@@ -69,7 +70,9 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     _settle_horizon(data, validation)
     check_consistency(data, validation)
     entries = lookup(data, ("tank", "history"))
-    history = build_history(entries if isinstance(entries, list) else [], as_built, validation)
+    entries = entries if isinstance(entries, list) else []
+    history, looks = build_history(entries, as_built, validation), build_looks(entries, validation)
+    _settle_hold_target(data, validation.stack)
     _settle_calibration(data, registry)
     builder = PipelineBuilder(registry, validation, preset)
     pipeline = builder.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
@@ -80,7 +83,7 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
         raise refusal(validation)
 
     changes = service_changes(data["corrosion"].get("changes", []), as_built, validation)
-    tank = evolve(as_built, age=float(data["tank"]["age"]), history=history, service_changes=changes)
+    tank = evolve(as_built, age=float(data["tank"]["age"]), history=history, looks=looks, service_changes=changes)
     return StudyInputs(
         data=data,
         tank=tank,
@@ -157,6 +160,12 @@ def _settle_horizon(data: dict[str, Any], validation: Validation) -> None:
         age = lookup(data, ("tank", "age")) if validation.is_sound("tank", "age") else 0
         latest = resolved_study_schema()["properties"]["horizon"]["maximum"]
         data["horizon"] = min(max(DESIGN_LIFE, age + LEAST_YEARS_AHEAD), latest)
+
+
+def _settle_hold_target(data: dict[str, Any], stack: Stack) -> None:
+    """Someone who states a target expects it to be held. One that comes with a study of the library is not theirs."""
+    is_stated = stack.rank(("target",)) >= 0 and not library.holds(stack.origin(("target",)).document.path)
+    data.setdefault("hold_target", is_stated)
 
 
 def _settle_calibration(data: dict[str, Any], registry: Registry) -> None:

@@ -8,7 +8,7 @@ from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, PluginError, suggest
 from tankframe.kernel.repairs import STANDARD_REPAIRS, Effect, Repair, in_order, repair_with, standard_effect
-from tankframe.kernel.tank import Element, Tank
+from tankframe.kernel.tank import Element, Look, Tank
 
 
 def is_repair(kind: str, key: Key, validation: Validation) -> bool:
@@ -71,7 +71,7 @@ def build_history(entries: list[dict[str, Any]], tank: Tank | None, validation: 
     history = []
     for place, entry in enumerate(entries):
         key = ("tank", "history", place)
-        if not (validation.is_sound(*key, "repair") and validation.is_sound(*key, "thickness")):
+        if not (validation.is_sound(*key, "repair") and validation.is_sound(*key, "thickness")) or "look" in entry:
             continue
         if is_repair(entry["repair"], (*key, "repair"), validation):
             named = RepairEntry(entry, [entry["repair"]], key, validation)
@@ -83,6 +83,17 @@ def build_history(entries: list[dict[str, Any]], tank: Tank | None, validation: 
                 check_new_plate(effect, tank.elements[entry["element"]], key, validation)
                 history.append(repair_with(effect, float(entry["at"]), entry["element"], entry["repair"]))
     return tuple(_cut_from_its_plate(each, history, tank.elements) for each in history) if tank else ()
+
+
+def build_looks(entries: list[dict[str, Any]], validation: Validation) -> tuple[Look, ...]:
+    looks = []
+    for place, entry in enumerate(entries):
+        key = ("tank", "history", place)
+        if validation.is_sound(*key) and "look" in entry:
+            for name in sorted(entry.keys() - {"at", "look"}):
+                validation.report((*key, name), "has no effect on a look", "Give a repair an entry of its own.")
+            looks.append(Look(float(entry["at"]), entry["look"]))
+    return tuple(looks)
 
 
 def _cut_from_its_plate(repair: Repair, history: list[Repair], elements: Mapping[str, Element]) -> Repair:

@@ -1,8 +1,9 @@
 """A validated study, ready to run."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 from attrs import field, frozen
@@ -24,6 +25,9 @@ from tankframe.kernel.registry import Registry
 from tankframe.kernel.tank import Tank
 from tankframe.plain import plain
 
+if TYPE_CHECKING:
+    from tankframe.analyses.calibrate.run import Calibrated
+
 
 @frozen(eq=False)
 class Study(Displayed):
@@ -41,6 +45,10 @@ class Study(Displayed):
         The reliability to be held, as 0.99.
     warnings : tuple of str
         What is assumed, illustrative or doubtful in the input.
+    readings : tuple of Readings
+        What was read from each file.
+    evidence : mapping of str to Evidence
+        The surveys of each measured element.
     """
 
     tank: Tank
@@ -64,6 +72,11 @@ class Study(Displayed):
     not_assessed: Mapping[str, str] = field(factory=dict, repr=False)
     prior: Mapping[str, Corrosion] = field(factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
+    _calibrated: "Calibrated | None" = field(default=None, repr=False)
+    # Each is an element, and `general` or `local`.
+    _illustrative: frozenset[tuple[str, str]] = field(default=frozenset(), repr=False)
+    # What has been worked out from the study, by the function that did so.
+    _derived: dict[object, Any] = field(factory=dict, init=False, repr=False)
 
     @property
     def plate_sizes(self) -> list[float]:
@@ -91,3 +104,18 @@ class Study(Displayed):
         """The study with its bases, preset, defaults and units resolved. `load_study` takes it back."""
         data: dict[str, Any] = plain(self.resolved)
         return data
+
+
+Derived = TypeVar("Derived")
+
+
+def once_per_study(function: Callable[[Study], Derived]) -> Callable[[Study], Derived]:
+    """The answer is kept with the study, so that `assess`, `plan` and a report share it."""
+
+    @wraps(function)
+    def kept(study: Study) -> Derived:
+        if function not in study._derived:
+            study._derived[function] = function(study)
+        return cast(Derived, study._derived[function])
+
+    return kept

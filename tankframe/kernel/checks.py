@@ -11,6 +11,7 @@ from tankframe.kernel.distributions import Variable
 from tankframe.kernel.errors import PluginError, TankframeError
 from tankframe.kernel.findings import Findings
 from tankframe.kernel.inspections import InspectionRule
+from tankframe.kernel.messages import Quantity
 from tankframe.kernel.state import ElementState, TankState
 
 STATE_FIELDS = tuple(each.name for each in fields(ElementState))
@@ -44,6 +45,9 @@ class Check:
         `findings(outlook)` yields any figures that its code asks for, such as the date of the next inspection.
     inspections : tuple of InspectionRule
         Its code's rules for the intervals between inspections, which plans keep.
+    demand_and_capacity : callable or None
+        `demand_and_capacity(state)` gives two `Quantity`s of one unit, at a state of single values. The verdict shows
+        them, and their ratio, if the check fails.
     limit_state, target, group, depends_on
         Filled in by the kernel: the plugin's name, the check's own target reliability, its element's group, and the
         names of the random variables that the margin depends on.
@@ -59,6 +63,7 @@ class Check:
     caution: str = field(default="", kw_only=True)
     findings: Findings | None = field(default=None, kw_only=True)
     inspections: tuple[InspectionRule, ...] = field(default=(), kw_only=True)
+    demand_and_capacity: Callable[[TankState], tuple[Quantity, Quantity]] | None = field(default=None, kw_only=True)
     limit_state: str = field(default="", kw_only=True)
     target: float | None = field(default=None, kw_only=True)
     group: str = field(default="", kw_only=True)

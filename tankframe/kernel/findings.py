@@ -177,7 +177,7 @@ class Outlook:
     inspected : float
         The service age in years at the latest survey or repair of the check's element; today's if it has no readings.
     rate_known : bool
-        Whether the rate is measured, or is the user's own.
+        Whether the rate is measured; or, in a study with no readings, is the user's own.
     life : callable
         `life()` gives the years from `inspected` until the check's margin is zero, or infinity if that takes centuries.
     evidence : mapping of str to Evidence

@@ -181,6 +181,8 @@ def within(place: Place, survey: Survey, radius: float) -> Mask:
     """Which readings lie in a place."""
     named = {each.casefold() for each in place.locations}
     inside = np.array([each.casefold() in named for each in survey.place_names])
+    if place._unnamed:
+        inside |= [(survey.age, each) in place._unnamed for each in survey.values.tolist()]
     if place.x and place.y and survey.positions is not None:
         (x, y), circumference = survey.positions.T, 2 * np.pi * radius
         # A plate may lie across the line from which x is measured.

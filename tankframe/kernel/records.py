@@ -279,6 +279,12 @@ class LimitState(Method):
         `governing_rate(rates: SpotRates)` is the code's own rule for the rate in mm/yr at which a measured place goes
         on wearing, in the `Outlook` of its findings. With none, it is the greater of the long-term and the short-term
         rate.
+    yield_strength : callable, optional
+        `yield_strength(tank, course)` is the stress in MPa at which that `Element` may burst, or None if the code does
+        not know it. It gets this record's options. With none, the chance of a leak goes by the design strength.
+    leaks : callable, optional
+        `leaks(tank)` yields `Check`s that fail where the tank leaks in some other way than by a hole or a burst course.
+        It gets this record's options. They count in the chance of a leak.
     """
 
     hook = "limit_state"
@@ -289,6 +295,8 @@ class LimitState(Method):
     follow_ups: tuple["LimitState", ...] = ()
     covers: Sequence[str] | Callable[[Any], Iterable[str]] = ()
     governing_rate: Callable[[Any], float] | None = None
+    yield_strength: Callable[..., float | None] | None = None
+    leaks: Callable[..., Iterable[Check]] | None = None
 
     def __attrs_post_init__(self) -> None:
         if not callable(self.covers):
@@ -485,6 +493,9 @@ class Preset(Plugin):
         not count, and a standard may be the start of a longer name.
     units : str, optional
         Failing that, a draft takes the first preset whose units, "us" or "si", are those of its files.
+    leads_with_verdict : bool, optional
+        Whether it is for real tanks. For a tank with readings, results then open with the verdict and not with the safe
+        life, and plans carry the work list on unless the study names a planner.
     """
 
     hook = "preset"
@@ -496,6 +507,7 @@ class Preset(Plugin):
     default_for: str | None = None
     standards: Sequence[str] = ()
     units: str | None = None
+    leads_with_verdict: bool = False
 
     def __attrs_post_init__(self) -> None:
         _require_among("`units`", [self.units], (None, "si", "us"))

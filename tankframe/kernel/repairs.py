@@ -12,6 +12,8 @@ class Place:
     locations: tuple[str, ...] = ()
     x: tuple[float, float] | None = None
     y: tuple[float, float] | None = None
+    # Readings that have no name, each as its survey's age and its value. Only a repair that is tried out has any.
+    _unnamed: frozenset[tuple[float, float]] = field(default=frozenset(), repr=False)
 
 
 @frozen(kw_only=True, cache_hash=True)

@@ -1,22 +1,24 @@
 """Gathering the figures that the checks' codes ask for."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import partial
+from numbers import Real
 
 import numpy as np
 from attrs import evolve, field, frozen
 
 from tankframe.analyses.assess.mean_rates import first_breach
 from tankframe.analyses.calibrate.code_rates import code_projection
-from tankframe.analyses.study import Study
+from tankframe.analyses.calibrate.restated import as_measured
+from tankframe.analyses.study import Study, once_per_study
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
-from tankframe.kernel.findings import Chart, Finding, Outlook, Worksheet
+from tankframe.kernel.findings import Chart, Defect, Finding, Outlook, Worksheet
 from tankframe.kernel.messages import UNITS, from_plugin
 from tankframe.kernel.model import Model, examinations_of
-from tankframe.kernel.projection import Measured
+from tankframe.kernel.projection import Measured, Projection
 from tankframe.kernel.spot_rates import SpotRates
 from tankframe.kernel.state import TankState
 
@@ -37,14 +39,25 @@ class FindingResult:
 
 @frozen(kw_only=True)
 class CodeResults:
-    """All that the limit states' codes give. `failures` say how the tank fails a code today."""
+    """All that the limit states' codes give.
+
+    `every` is each finding, also where a lesser one of its name holds. Each comes after the name of its limit state,
+    and each of the `defects` after that and its element's.
+    """
 
     findings: dict[str, FindingResult]
-    failures: tuple[str, ...]
+    every: tuple[tuple[str, FindingResult], ...]
+    defects: tuple[tuple[str, str, Defect], ...]
     worksheets: dict[str, Worksheet]
     charts: dict[str, Chart]
 
+    @property
+    def failures(self) -> tuple[str, ...]:
+        """How the tank fails a code today."""
+        return tuple(dict.fromkeys(from_plugin(each._given.failure) for _, each in self.every if each._given.failure))
 
+
+@once_per_study
 def code_results(study: Study) -> CodeResults:
     """The findings, failures, worksheets and charts of every limit state. Of the findings of one name, the least holds.
 
@@ -52,13 +65,18 @@ def code_results(study: Study) -> CodeResults:
     the earliest holds: readings of the roof must not put off the floor's date.
     """
     ranked: dict[str, dict[str, list[tuple[bool, FindingResult]]]] = {}
-    failures, worksheets, charts = list[str](), dict[str, Worksheet](), dict[str, Chart]()
+    worksheets, charts = dict[str, Worksheet](), dict[str, Chart]()
+    every, defects = list[tuple[str, FindingResult]](), list[tuple[str, str, Defect]]()
     for choice, subject, is_measured, given in everything_given(study):
         if isinstance(given, Finding):
             result = _checked_finding(study, choice, given.element or subject, given)
             own = ranked.setdefault(given.name, {}).setdefault(choice.name, [])
             own.append((given.unit == "yr" and not is_measured, result))
-            failures += [from_plugin(given.failure)] if given.failure else []
+            every.append((choice.name, result))
+        elif isinstance(given, Defect):
+            if math.isnan(given.due + given.left + given.limit):
+                raise PluginError(f"{choice} gave a defect of {subject} with NaN in it")
+            defects.append((choice.name, subject, given))
         elif isinstance(given, Worksheet):
             earlier = worksheets[given.name].rows if given.name in worksheets else ()
             worksheets[given.name] = evolve(
@@ -73,7 +91,9 @@ def code_results(study: Study) -> CodeResults:
         else:
             raise PluginError(f"{choice} gave {type(given).__name__} among its findings")
     findings = {name: _governing(each.values()) for name, each in ranked.items()}
-    return CodeResults(findings=findings, failures=tuple(dict.fromkeys(failures)), worksheets=worksheets, charts=charts)
+    return CodeResults(
+        findings=findings, every=tuple(every), defects=tuple(defects), worksheets=worksheets, charts=charts
+    )
 
 
 def code_failures(study: Study) -> tuple[str, ...]:
@@ -89,11 +109,12 @@ def _governing(by_limit_state: Iterable[list[tuple[bool, FindingResult]]]) -> Fi
 
 def everything_given(study: Study) -> Iterator[tuple[Choice, str, bool, object]]:
     """Each with its limit state, its element or subject, and whether that was measured."""
-    checks = [check for check in study.model.checks if check.findings]
+    study = as_measured(study)
+    checks = [check for check in (*study.model.checks, *study.model.left_out) if check.findings]
     examinations = [
         (each, found) for each in study.pipeline.limit_states for found in examinations_of(each, study.tank)
     ]
-    models = code_models(study) if checks or examinations else {}
+    models = code_models(study, unworn_if_unmeasured=True) if checks or examinations else {}
     states = {model: TankState(model, model.clocks(np.asarray(study.tank.age))) for model in set(models.values())}
     for check in checks:
         choice = next(each for each in study.pipeline.limit_states if each.name == check.limit_state)
@@ -116,7 +137,10 @@ def _require_units(choice: Choice, units: Iterable[str]) -> None:
 
 
 def _checked_finding(study: Study, choice: Choice, element: str, finding: Finding) -> FindingResult:
-    value = float(choice.finite(finding.value, finding.name, element))
+    # A figure that is only shown may be negative, as a margin is.
+    may_be_negative = finding.role == "figure" and finding.unit != "yr" and isinstance(finding.value, Real)
+    choice.finite(abs(finding.value) if may_be_negative else finding.value, finding.name, element)
+    value = float(finding.value)
     _require_units(choice, [finding.unit])
     date = study.tank.date_at(value) if finding.unit == "yr" else None
     basis, given = from_plugin(finding.basis), evolve(finding, title=from_plugin(finding.title))
@@ -153,14 +177,28 @@ def _checked_chart(choice: Choice, subject: str, chart: Chart) -> Chart:
     )
 
 
-def code_models(study: Study) -> dict[str, Model]:
+def code_models(study: Study, *, unworn_if_unmeasured: bool = False) -> dict[str, Model]:
     """The tank as each limit state's code sees it, by the limit state's name.
 
     A code takes a plate's worst reading and that reading's own rate. The forecast also allows for the unread area.
     """
     by_rule = {each.plugin.governing_rate: each for each in study.pipeline.limit_states}
     models = {rule: _at_worst_readings(study, choice) for rule, choice in by_rule.items()}
+    if unworn_if_unmeasured and study.evidence:
+        models = {rule: with_the_rest_unworn(model, study.evidence) for rule, model in models.items()}
     return {each.name: models[each.plugin.governing_rate] for each in study.pipeline.limit_states}
+
+
+def with_the_rest_unworn(model: Model, measured: Collection[str]) -> Model:
+    """The model with no wear but on the `measured` elements, and on what is cut from them."""
+    none = Projection(worst=lambda clocks, _: np.zeros(np.shape(clocks.age)))
+    of_plates = {name: model.measured[name].thinning for name in measured}
+    rest = {
+        name: Measured(thinning=of_plates.get(element.plate, none), pitting=none)
+        for name, element in model.tank.elements.items()
+        if name not in measured
+    }
+    return evolve(model, measured={**model.measured, **rest})
 
 
 def _at_worst_readings(study: Study, limit_state: Choice) -> Model:
@@ -196,7 +234,7 @@ def _outlook(study: Study, model: Model, today: TankState, check: Check) -> Outl
     # A patch or an insert is no inspection of the rest.
     repaired = [repair.at for repair in tank.history if repair.element in check.reads and not repair.effect.replaces]
     inspected = max([*surveyed, *repaired]) if surveyed else tank.age
-    rate_known = bool(surveyed) or not study.resolved["corrosion"]["illustrative"]
+    rate_known = bool(surveyed) or not (study.evidence or study.resolved["corrosion"]["illustrative"])
     return Outlook(
         today,
         inspected,

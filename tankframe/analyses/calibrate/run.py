@@ -16,7 +16,7 @@ from tankframe.analyses.calibrate.surveys import SourcedSurvey, surveys_of
 from tankframe.analyses.calibrate.updating import evidence_of, update_rates, with_other_courses
 from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Suspect
 from tankframe.kernel.choice import Choice
-from tankframe.kernel.evidence import Evidence
+from tankframe.kernel.evidence import Evidence, Update
 from tankframe.kernel.messages import (
     Message,
     Quantity,
@@ -33,10 +33,13 @@ from tankframe.numerals import age_text
 MOST_SUSPECTS_SHOWN = 10
 
 
-@frozen(eq=False)
+@frozen(eq=False, kw_only=True)
 class Calibrated:
     """`not_assessed` gives, by element, why it or a part of its wear is left out."""
 
+    uncalibrated: Model
+    screened: tuple[ScreenedSurvey, ...]
+    updates: Mapping[str, Update]
     model: Model
     evidence: Mapping[str, Evidence]
     result: CalibrationResult
@@ -44,14 +47,16 @@ class Calibrated:
     warnings: tuple[str, ...]
 
 
-def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: int) -> Calibrated:
+def calibrate(
+    uncalibrated: Model, series: Sequence[DatedSeries], no_reading: int, known: Mapping[str, Update] | None = None
+) -> Calibrated:
     calibration = uncalibrated.pipeline.calibration
     assert calibration is not None
     surveys, suspects = surveys_of(uncalibrated.tank, series)
     surveys, repeats = counted_once(surveys, pits_checked(uncalibrated))
     screened = screened_surveys(uncalibrated, surveys)
     suspects = _unexplained(suspects, surveys, screened)
-    updated = update_rates(uncalibrated, screened)
+    updated = update_rates(uncalibrated, screened, known or {})
     # An element whose pits were all cut out has still been measured.
     evidence = {name: evolve(each, thickness=(), pits=()) for name, each in updated.evidence.items()}
     evidence |= evidence_of(uncalibrated, (each.standing for each in screened))
@@ -84,7 +89,16 @@ def calibrate(uncalibrated: Model, series: Sequence[DatedSeries], no_reading: in
         *_unread_foot(uncalibrated.tank, evidence),
         *(from_plugin(warning) for each in updated.updates.values() for warning in each.warnings),
     )
-    return Calibrated(with_breaches(model, result.below_limit), evidence, result, not_assessed, warnings)
+    return Calibrated(
+        uncalibrated=uncalibrated,
+        screened=tuple(screened),
+        updates=updated.updates,
+        model=with_breaches(model, result.below_limit),
+        evidence=evidence,
+        result=result,
+        not_assessed=not_assessed,
+        warnings=warnings,
+    )
 
 
 def pits_checked(model: Model) -> set[str]:

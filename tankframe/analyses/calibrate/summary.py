@@ -79,7 +79,7 @@ def low_readings(model: Model, surveys: Sequence[ScreenedSurvey], suspects: Sequ
     clocks, found = model.clocks(np.asarray(model.tank.age)), dict[tuple[str, str], tuple[float, LowReading]]()
     today = TankState(model, clocks)
     gauged = {each.standing.element for each in surveys if each.standing and each.standing.kind == THICKNESS}
-    for each, exempt in _to_judge(model, surveys):
+    for each, exempt in readings_to_judge(model, surveys):
         later = [r for r in model.tank.history if r.element == each.element and r.at >= each.survey.age - SAME_TIME]
         if any(repair.effect.renews or (repair.effect.resets_pits and each.kind != THICKNESS) for repair in later):
             continue
@@ -119,7 +119,7 @@ def low_readings(model: Model, surveys: Sequence[ScreenedSurvey], suspects: Sequ
     return [reading for _, reading in found.values()]
 
 
-def _to_judge(model: Model, surveys: Sequence[ScreenedSurvey]) -> Iterator[tuple[SourcedSurvey, set[str]]]:
+def readings_to_judge(model: Model, surveys: Sequence[ScreenedSurvey]) -> Iterator[tuple[SourcedSurvey, set[str]]]:
     """The readings that still stand, with the limit states that do not judge them one by one."""
     for each in surveys:
         if each.standing is None:

@@ -85,12 +85,13 @@ def with_other_courses(tank: Tank, evidence: Mapping[str, Evidence]) -> dict[str
     }
 
 
-def update_rates(uncalibrated: Model, surveys: Sequence[ScreenedSurvey]) -> Updated:
+def update_rates(uncalibrated: Model, surveys: Sequence[ScreenedSurvey], known: Mapping[str, Update]) -> Updated:
+    """The calibration is not asked again about the elements whose updates are `known`."""
     tank, prior, calibration = uncalibrated.tank, uncalibrated.corrosion, uncalibrated.pipeline.calibration
     assert calibration is not None
     corrosion, taken_from = dict(prior), dict[tuple[str, str], str]()
     evidence = with_other_courses(tank, evidence_of(uncalibrated, (each.everywhere for each in surveys)))
-    updates = {name: update_of(calibration, each) for name, each in evidence.items()}
+    updates = {name: known.get(name) or update_of(calibration, each) for name, each in evidence.items()}
     surpluses = {name: update.surplus for name, update in updates.items() if update.surplus}
     for kind in RATE_KINDS:
         found: dict[str, Distribution] = {

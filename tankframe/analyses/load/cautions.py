@@ -10,7 +10,7 @@ from tankframe.inputs.study.layers import Stack
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name
 from tankframe.kernel.model import Model, examinations_of
-from tankframe.kernel.tank import standard_names
+from tankframe.kernel.tank import Tank, standard_names
 
 # In mm/yr. Far above what tanks suffer, and about what a rate in mils a year looks like.
 _SUSPECT_RATE = {"general": 1.0, "local": 3.0}
@@ -56,13 +56,28 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
         yield Message("check", "{caution}", caution=from_plugin(caution))
 
 
+def illustrative_rates(corrosion: Mapping[str, Any], stack: Stack, tank: Tank) -> frozenset[tuple[str, str]]:
+    """Each as an element, and `general` or `local`."""
+    return frozenset(
+        (name, kind)
+        for name, element in tank.elements.items()
+        for kind in ("general", "local")
+        if (entry := rate_entry(corrosion, name, element.group, kind)) and _is_illustrative(entry, kind, stack)
+    )
+
+
+def _is_illustrative(entry: str, kind: str, stack: Stack) -> bool:
+    layer = stack.origin(("corrosion", entry, kind))
+    marked, own = (lookup(layer.data, ("corrosion", key)[len(layer.at) :]) for key in ("illustrative", "own_rates"))
+    return len(layer.at) < 2 and marked is True and not (isinstance(own, list) and f"{entry}.{kind}" in own)
+
+
 def _rate_warnings(
     corrosion: dict[str, Any], in_use: Mapping[tuple[str, str], list[str]], stack: Stack
 ) -> Iterator[str]:
     illustrative, rates = [], []
     for (entry, kind), elements in in_use.items():
-        layer = stack.origin(("corrosion", entry, kind))
-        if len(layer.at) < 2 and lookup(layer.data, ("corrosion", "illustrative")[len(layer.at) :]) is True:
+        if _is_illustrative(entry, kind, stack):
             illustrative.append(_rate_name(entry, kind))
             rates += [(name, kind) for name in elements]
         mean = Distribution.from_option(corrosion[entry][kind]).mean
@@ -75,7 +90,12 @@ def _rate_warnings(
                 mean=mean,
             )
     corrosion["illustrative"] = bool(illustrative)
+    corrosion.pop("own_rates", None)
     if illustrative:
+        # The resolved study is one file, and must still tell the two kinds of rate apart.
+        given = ((entry, kind) for entry, each in corrosion.items() if isinstance(each, dict) for kind in each)
+        if own := [f"{entry}.{kind}" for entry, kind in given if not _is_illustrative(entry, kind, stack)]:
+            corrosion["own_rates"] = own
         yield Message(
             "illustrative-rates",
             "These corrosion rates are only illustrative: {entries}. Put in your own before you decide anything.",

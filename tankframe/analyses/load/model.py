@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from tankframe.analyses.load.cautions import input_warnings, still_not_assessed
+from tankframe.analyses.calibrate.restated import seen_without_pits, without_pits
+from tankframe.analyses.load.cautions import illustrative_rates, input_warnings, still_not_assessed
 from tankframe.analyses.load.suitability import check_model, shared_variable_warnings
 from tankframe.analyses.study import Study
 from tankframe.inputs.plugins import load_registry
@@ -21,8 +22,14 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
     inputs = read_study(recipe, registry)
     data, validation, inspections = inputs.data, inputs.validation, inputs.inspections
     scope = Scope(horizon=float(data["horizon"]), target=float(data["target"]), actions=inputs.actions)
+    illustrative = illustrative_rates(data["corrosion"], validation.stack, inputs.tank)
+    unpitted = {
+        name
+        for name in seen_without_pits(inspections.series if inspections else ())
+        if inputs.corrosion[name].local is None or (name, "local") in illustrative
+    }
     try:
-        model = build_model(inputs.tank, inputs.corrosion, inputs.pipeline, scope=scope)
+        model = build_model(inputs.tank, without_pits(inputs.corrosion, unpitted), inputs.pipeline, scope=scope)
         calibrated = _calibrated(model, inputs)
         model = calibrated.model if calibrated else model
         check_model(model, validation)
@@ -59,6 +66,8 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         | (inspections.not_assessed if inspections else {})
         | dict(inputs.not_assessed),
         prior=inputs.corrosion,
+        calibrated=calibrated,
+        illustrative=illustrative,
     )
 
 

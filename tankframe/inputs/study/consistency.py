@@ -60,7 +60,8 @@ def _check_history(tank: dict[str, Any], validation: Validation) -> None:
     for place, repair in enumerate(tank["history"] if isinstance(tank["history"], list) else []):
         key = ("tank", "history", place)
         if validation.is_sound(*key, "at") and validation.is_sound("tank", "age") and repair["at"] > tank["age"]:
-            message = f"the {'look' if 'look' in repair else 'repair'} at {repair['at']:g} years is after the tank's age, {tank['age']:g}"
+            what = "look" if "look" in repair else "repair"
+            message = f"the {what} at {repair['at']:g} years is after the tank's age, {tank['age']:g}"
             validation.report((*key, "at"), message, "The history holds the past only: check tank.age.")
 
 

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 
 from tankframe.api import (
     Check,
+    Defect,
     Finding,
     LimitState,
     Message,
@@ -134,7 +135,7 @@ def api653_annular(
     yield evolve(plate.check(), findings=partial(_findings, plate, entry))
 
 
-def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Iterator[Finding | Worksheet | Defect]:
     stress, failure = Quantity(round(entry.stress, 4), "MPa"), ""
     if "minimum" in plate.options:
         basis = Message("as-stated", "as stated")

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 from tankframe.api import (
     Array,
     Check,
+    Defect,
     Element,
     Evidence,
     Finding,
@@ -28,12 +29,14 @@ from tankframe.api import (
 )
 from tankframe_plugins.codes.api653.bottom.interval import Floor, SideRates
 from tankframe_plugins.codes.api653.bottom.safeguards import CATHODIC_PROTECTION, last_entered, lined_until, renewed_at
-from tankframe_plugins.codes.api653.bottom.spots import measured_plate
-from tankframe_plugins.codes.api653.remaining_life import WEAR_SETS_NO_LIMIT, inspection_due
+from tankframe_plugins.codes.api653.bottom.spots import Spot, measured_plate
+from tankframe_plugins.codes.api653.remaining_life import WEAR_SETS_NO_LIMIT, inspection_due, remaining_life
 from tankframe_plugins.codes.api653.shell.courses import shell_of
 from tankframe_plugins.codes.api653.units import INCH, mm
 
 LEAST = 0.1 * INCH
+# Of a long list of spots, the rates are worked out anew so many times. In between, the greater ones hold.
+_MOST_RATES = 40
 _NAMES = {"bottom": Message("floor", "floor"), "annular": Message("annular-plate", "annular plate")}
 _ZONES = {"critical": Message("critical-zone", "critical zone"), "edge": Message("edge", "edge outside the shell")}
 _SIDES = {
@@ -145,9 +148,11 @@ class BottomPlate:
         # The deepest pit need not lie in the thinnest place.
         return np.minimum(plate.mean_thickness - plate.pit_depth, plate.thickness) - self.limit
 
-    def findings(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+    def findings(self, outlook: Outlook) -> Iterator[Finding | Worksheet | Defect]:
         if self.element.name in outlook.evidence:
-            yield from self._by_readings(outlook)
+            floor = self._floor(outlook)
+            yield from self._by_readings(floor, outlook)
+            yield from _defects(floor, outlook.inspected)
         else:
             yield from self._by_stated_rates(outlook)
 
@@ -208,8 +213,7 @@ class BottomPlate:
             return evolve(floor, least_rates=theirs)
         return floor
 
-    def _by_readings(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
-        floor = self._floor(outlook)
+    def _by_readings(self, floor: Floor, outlook: Outlook) -> Iterator[Finding | Worksheet]:
         life = floor.interval
         governing = min(floor.zones, key=lambda zone: floor.least(zone) - floor.limits[zone])
         remarks = [_longest_interval(life, governing), self._at_most, *_assumed_sides(floor)]
@@ -316,6 +320,30 @@ class BottomPlate:
             max(left - rates.loss_over(years), 0.0),
             _finite(rates.years_to_lose(left - limit)),
             remark or None,
+        )
+
+
+def _defects(floor: Floor, inspected: float) -> Iterator[Defect]:
+    """Each spot, with the end of the longest interval for which it may stay unpatched."""
+
+    def rates_once_reached(spot: Spot) -> SideRates:
+        """Whatever is thinner is patched first, which may lower the rates."""
+        return evolve(floor, patched_below=floor.spare(spot) + floor.limits[""] - 1e-9).rates
+
+    spots = sorted(floor.unpatched, key=floor.spare)
+    is_steady = not spots or rates_once_reached(spots[-1]) == floor.rates
+    rates = floor.rates
+    for rank, spot in enumerate(spots):
+        if not is_steady and rank % math.ceil(len(spots) / _MOST_RATES) == 0:
+            rates = rates_once_reached(spot)
+        yield Defect(
+            due=inspected + rates.years_to_lose(floor.spare(spot)),
+            due_if_lined=inspected + remaining_life(floor.spare(spot), rates.soil),
+            left=spot.left,
+            limit=floor.limits[spot.zone],
+            survey=spot.survey,
+            readings=(spot.index,),
+            is_pit=spot.is_pit,
         )
 
 

@@ -21,12 +21,14 @@ _EDGE = re.compile(
 
 @frozen(kw_only=True)
 class Spot:
-    """One reading of the plate, carried on to the latest inspection.
+    """The reading with this `index` in its `survey`, carried on to the latest inspection.
 
     `left` is in mm and `rate` in mm/yr. `side` is soil, product or ""; `zone` is critical, edge or "".
     A spot that `is_mended` has a patch in the history, and tells only of the plate's rate.
     """
 
+    survey: Survey
+    index: int
     is_pit: bool
     left: float
     rate: float
@@ -125,6 +127,8 @@ def _carried(
         location = last.locations[at].removesuffix(" 0") if last.locations else ""
         is_placed = math.isfinite(east + north)
         yield Spot(
+            survey=last,
+            index=at,
             is_pit=pits,
             left=float(bases[at] - depth),
             is_mended=not (is_there[at] or is_mended),

@@ -9,6 +9,7 @@ import numpy as np
 from tankframe.api import (
     Array,
     Check,
+    Element,
     LimitState,
     Message,
     Tank,
@@ -76,6 +77,15 @@ def _margin(name: str, for_strength: float, minimum: float, state: TankState) ->
     """δ − t_min, in mm."""
     plate = state[name]
     return np.asarray(np.minimum(plate.thickness - minimum, plate.strength_factor * plate.thickness - for_strength))
+
+
+def _yield_strength(tank: Tank, course: Element, **options: Any) -> float | None:
+    """In MPa. A design strength that is stated is better than that of an unknown steel."""
+    steel = shell_of(tank, **options).courses[course.course - 1]
+    if steel.grade == "unknown" and course.design_strength and course.design_strength.mean > steel.stress:
+        return None
+    # A stated allowable stress may be of a stronger steel than the grade that is assumed.
+    return max(steel.yield_strength, steel.stress / float(options["upper_yield_share"]))
 
 
 def _cautions(shell: Shell) -> Iterator[Message]:
@@ -198,6 +208,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         source=sources.API_653,
         function=api653_shell,
         governing_rate=governing_rate,
+        yield_strength=_yield_strength,
         patches=accepted_patches,
         follow_ups=(thin_areas, pits),
         options=_options(),

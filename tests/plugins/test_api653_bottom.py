@@ -139,7 +139,7 @@ def test_the_edge(scanned):
         ({"tank.bottom.lined_until": 28}, 0.05 / 0.006),
         ({"tank.history": [{"at": 25, "element": "bottom", "repair": "lining", "life": 20}]}, 0.05 / 0.004),
         ({"tank.history": [{"at": 0, "element": "bottom", "repair": "lining", "life": 15}]}, 0.05 / 0.009),
-        ({"tank.history": [{"at": 25, "element": "bottom", "repair": "partial"}]}, 0.15 / 0.006),
+        ({"tank.history": [{"at": 25, "element": "bottom", "repair": "partial"}]}, 0.15 / 0.004),
         ({"tank.bottom.patched_soil_rate": "8 mpy"}, 0.05 / 0.01),
     ],
 )

@@ -64,7 +64,10 @@ def test_wear_calls_for_a_girder_and_a_girder_mends_it(tmp_path):
     worn = tank | {"readings": [{"file": str(path)}], "tank.age": 20}
     result = coded("wind", worn)
     assert result.findings["unstiffened_height"].value == pytest.approx(9.47 * 7.5 * (7.5 / 36) ** 1.5)
-    assert (result.findings["wind_girders_needed"].value, len(result.failures)) == (1, 1)
+    assert (result.findings["wind_girders_needed"].value, result.failures) == (1, ())
+    assert result.findings["unstiffened_height"]._given.unknown.code == "wind-girders-not-given"
+    assert [each.code for each in coded("wind", worn | {"tank.wind_girders": []}).failures] == ["needs-wind-girder"]
+    assert coded("wind", shell(36, [(10, 7.5)], 190)).failures
     assert not coded("wind", worn | {"tank.wind_girders": [{"elevation": 5}]}).failures
     assert coded("wind", worn | {"tank.wind_girders": [{"elevation": 9}]}).failures
     margin = margins("api653-wind", tank | {"tank.wind_girders": [{"elevation": 4}]})["shell"]

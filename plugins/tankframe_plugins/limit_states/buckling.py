@@ -4,7 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tankframe.api import Array, Check, LimitState, Message, Tank, TankState, hookimpl, key_name, one_of, quantity
+from tankframe.api import (
+    Array,
+    Check,
+    LimitState,
+    Message,
+    Quantity,
+    Tank,
+    TankState,
+    hookimpl,
+    key_name,
+    one_of,
+    quantity,
+)
 from tankframe_plugins import sources
 
 _LESS_SAFE = Message(
@@ -95,8 +107,24 @@ def buckling(
     def margin(state: TankState) -> Array:
         return 1 - axial_ratio(state) - hoop_ratio(state)
 
+    def demand_and_capacity(state: TankState) -> tuple[Quantity, Quantity]:
+        """Their ratio is that of all loads together. They are pressures, if the pressure is the greater part."""
+        axial, hoop = float(axial_ratio(state)), float(hoop_ratio(state))
+        if hoop <= axial:
+            return Quantity(100 * (axial + hoop), "%"), Quantity(100, "%")
+        pressure = 1000 * (vacuum + 0.5 * loads.wind)
+        return Quantity(pressure, "kPa"), Quantity(pressure / (axial + hoop), "kPa")
+
     caution = _LESS_SAFE if shell_model == "mean-thickness" else ""
-    yield Check("shell", margin, reads=tank.course_names, uses=("mean_thickness",), monotone=True, caution=caution)
+    yield Check(
+        "shell",
+        margin,
+        reads=tank.course_names,
+        uses=("mean_thickness",),
+        monotone=True,
+        caution=caution,
+        demand_and_capacity=demand_and_capacity,
+    )
 
 
 def _covers(tank: Tank) -> tuple[str, ...]:

@@ -9,6 +9,7 @@ from tankframe.api import (
     Array,
     Distribution,
     Element,
+    Quantity,
     TankState,
     UnsuitableError,
     Variable,
@@ -56,3 +57,8 @@ class Capacity:
             else:
                 constant *= variable.distribution.mean
         return constant * stress
+
+    def against(self, state: TankState, force: float, power: int = 1) -> tuple[Quantity, Quantity]:
+        """The stress force/δ^power, and φ·R·f. A plate that is worn through counts as a hair thick."""
+        thickness = max(float(state[self.element].thickness), 1e-3)
+        return Quantity(force / thickness**power, "MPa"), Quantity(float(self.stress(state)), "MPa")

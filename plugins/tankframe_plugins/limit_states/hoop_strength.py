@@ -88,7 +88,12 @@ def hoop_strength(
         pressure += overpressure_factor * tank.loads.overpressure
         margin = partial(hoop_margin, capacity, pressure * tank.radius)
         yield Check(
-            course.name, margin, variables=capacity.variables, uses=("thickness", "strength_factor"), monotone=True
+            course.name,
+            margin,
+            variables=capacity.variables,
+            uses=("thickness", "strength_factor"),
+            monotone=True,
+            demand_and_capacity=partial(capacity.against, force=pressure * tank.radius),
         )
 
 

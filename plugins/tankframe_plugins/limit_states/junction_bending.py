@@ -88,7 +88,12 @@ def junction_bending(
         return capacity.stress(state) * state["junction"].thickness ** 2 - 6 * bending_moment(state)
 
     yield Check(
-        "junction", margin, variables=capacity.variables, uses=("thickness", "loss", "strength_factor"), monotone=True
+        "junction",
+        margin,
+        variables=capacity.variables,
+        uses=("thickness", "loss", "strength_factor"),
+        monotone=True,
+        demand_and_capacity=lambda state: capacity.against(state, 6 * float(bending_moment(state)), 2),
     )
 
 

@@ -5,6 +5,7 @@ from functools import partial, reduce
 from operator import attrgetter
 
 import numpy as np
+from attrs import frozen
 
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.clocks import Clocks
@@ -15,20 +16,38 @@ from tankframe.kernel.spot_rates import SpotRates, spot_rates
 from tankframe.kernel.surveys import Survey
 
 
+@frozen
+class _Line:
+    """A depth in mm that grows at a `rate` in mm/yr, times each factor of `speedups` from its service age on."""
+
+    when_new: float
+    rate: float
+    speedups: tuple[tuple[float, float], ...] = ()
+
+    def depth(self, years: Array, service_age: Array) -> Array:
+        total, before = years, 1.0
+        for at, factor in self.speedups:
+            total, before = total + (factor - before) * np.clip(service_age - at, 0.0, years), factor
+        return self.when_new + self.rate * total
+
+
 def code_projection(
     evidence: Evidence, *, pits: bool, rate_of: Callable[[SpotRates], float] = attrgetter("rate")
 ) -> Projection:
-    """The worst of the straight lines from each survey's worst reading that still stands. With none, no such wear."""
+    """The worst of the trends from each survey's worst reading that still stands. With none, no such wear."""
     every = evidence.pits if pits else evidence.thickness
     # A repair of all the pits, or a new plate, begins a new series.
     since_repair = [each for each in every if not _is_repaired(every[-1].clocks, every[-1].age, each, pits=pits)]
     lines = []
     for history in place_histories(since_repair, pits=pits):
-        found, last = spot_rates(history, pits=pits), history[-1]
-        now, rate = max(evidence.today, last.age), rate_of(found)
+        worst, last = spot_rates(history, pits=pits, evidence=evidence), history[-1]
+        now = max(evidence.today, last.age)
         is_repaired = _is_repaired(evidence.clocks_at(np.asarray(now)), now, last, pits=pits)
-        lines.append((0.0 if is_repaired else found.depth - rate * float(_years(last.clocks, pits=pits)), rate))
-    return Projection(worst=partial(_worst_line, pits, tuple(lines or [(0.0, 0.0)])))
+        for found in (worst, *worst.others):
+            rate = rate_of(found)
+            when_new = 0.0 if is_repaired else found.depth - rate * float(_years(last.clocks, pits=pits))
+            lines.append(_Line(when_new, rate, found.speedups))
+    return Projection(worst=partial(_worst_line, pits, tuple(lines or [_Line(0.0, 0.0)])))
 
 
 def _years(clocks: Clocks, *, pits: bool) -> Array:
@@ -40,5 +59,6 @@ def _is_repaired(clocks: Clocks, age: float, survey: Survey, *, pits: bool) -> b
     return bool(_years(clocks, pits=pits) < _years(survey.clocks, pits=pits) + (age - survey.age) - 1e-6)
 
 
-def _worst_line(pits: bool, lines: Sequence[tuple[float, float]], clocks: Clocks, z: Array) -> Array:
-    return reduce(np.maximum, (when_new + rate * _years(clocks, pits=pits) for when_new, rate in lines))
+def _worst_line(pits: bool, lines: Sequence[_Line], clocks: Clocks, z: Array) -> Array:
+    service_age = clocks.age if clocks.service_age is None else clocks.service_age
+    return reduce(np.maximum, (each.depth(_years(clocks, pits=pits), service_age) for each in lines))

@@ -24,7 +24,7 @@ from tankframe.api import (
     one_of,
     quantity,
 )
-from tankframe_plugins.codes.api653.remaining_life import COLUMNS, governing_rate, wear_row
+from tankframe_plugins.codes.api653.remaining_life import COLUMNS, governing_rate, thinning_life, wear_row
 from tankframe_plugins.codes.api653.shell.courses import shell_of
 from tankframe_plugins.codes.api653.units import INCH
 
@@ -115,14 +115,15 @@ class _Neck:
     def findings(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
         name, t_min = self.element.name, float(self.t_min(outlook.state))
         row = wear_row(outlook, name)
-        life = outlook.life() if self.opening else row.life(t_min, outlook)
+        life = outlook.life() if self.opening and row.least is not None else thinning_life(outlook, name, row, t_min)
         columns = {"nozzle": "", "size": "", **COLUMNS}
         cells = (element_name(name), Message("pipe-size", "NPS {size:g}", size=self.nps), *row.cells(t_min, life))
         practice = self.practice
         if self.opening:
-            available = self.opening.available(row.least, float(outlook.state[self.opening.course].thickness))
+            shell = float(outlook.state[self.opening.course].thickness)
+            available = None if row.least is None else self.opening.available(row.least, shell)
             columns["area, of that required"] = "%"
-            cells += (100 * available / self.opening.required,)
+            cells += (None if available is None else 100 * available / self.opening.required,)
             practice = Message("with-minima", "{practice}, and no less than the practical minima", practice=practice)
         yield Worksheet(
             name="nozzles",

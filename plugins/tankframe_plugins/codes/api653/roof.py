@@ -26,7 +26,14 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
-from tankframe_plugins.codes.api653.remaining_life import COLUMNS, governing_rate, inspection_due, safe_fill, wear_row
+from tankframe_plugins.codes.api653.remaining_life import (
+    COLUMNS,
+    governing_rate,
+    inspection_due,
+    safe_fill,
+    thinning_life,
+    wear_row,
+)
 from tankframe_plugins.codes.api653.units import metres, mm
 from tankframe_plugins.elements.floating_roof import FLOATING
 
@@ -100,8 +107,10 @@ def _floating_margin(name: str, minimum: float, state: TankState) -> Array:
 
 def _findings(name: str, minimum: float, floats: bool, outlook: Outlook) -> Iterator[Finding | Worksheet]:
     row, evidence = wear_row(outlook, name), outlook.evidence.get(name)
-    life = outlook.life() if floats else row.life(minimum, outlook)
-    deepest = float(outlook.state[name].pit_depth) if (evidence.pits if evidence else floats) else None
+    is_unmeasured = bool(outlook.evidence) and evidence is None
+    life = outlook.life() if floats and not is_unmeasured else thinning_life(outlook, name, row, minimum)
+    has_pits = bool(evidence.pits) if evidence else floats and not is_unmeasured
+    deepest = float(outlook.state[name].pit_depth) if has_pits else None
     part = _PARTS["deck" if floats and name == "roof" else name]
     yield Worksheet(
         name="roof",

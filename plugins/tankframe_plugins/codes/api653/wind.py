@@ -158,16 +158,32 @@ class _StiffenedShell:
     def margin(self, state: TankState) -> Array:
         return 1 - reduce(np.maximum, (self.usage(state, *span) for span in self.spans))
 
+    def _thinnest(self, state: TankState) -> tuple[str, float, float]:
+        """The thinnest course, its thickness in mm, and its H1 in m."""
+        name = min(self.tank.course_names, key=lambda name: float(state[name].mean_thickness))
+        thickness = max(float(state[name].mean_thickness), 1e-3)
+        return name, thickness, self.unit_height * thickness**2.5 / 1000
+
+    def demand_and_capacity(self, state: TankState) -> tuple[Quantity, Quantity]:
+        """The worst span's transformed height, and H1."""
+        allowed = self._thinnest(state)[2]
+        return Quantity((1 - float(self.margin(state))) * allowed, "m"), Quantity(allowed, "m")
+
     def findings(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
         state = outlook.state
-        thinnest = min(self.tank.course_names, key=lambda name: float(state[name].mean_thickness))
-        thickness = max(float(state[thinnest].mean_thickness), 1e-3)
-        allowed = self.unit_height * thickness**2.5 / 1000
+        thinnest, thickness, allowed = self._thinnest(state)
         usages = {span: float(self.usage(state, *span)) for span in self.spans}
         top = self.top_girder
         whole = float(self.usage(state, 0.0, top["elevation"] * 1000 if top else self.tank.height))
-        worst, failure = max(usages.values()), ""
-        if worst > 1:
+        worst, failure, unknown = max(usages.values()), "", ""
+        if worst > 1 and outlook.evidence and "wind_girders" not in self.tank.data:
+            unknown = Message(
+                "wind-girders-not-given",
+                "The shell needs a wind girder, and the study does not say whether it has any. "
+                "List them in {key}, or give an empty list if there are none.",
+                key=key_name("`tank.wind_girders`", "the tank's description"),
+            )
+        elif worst > 1:
             failure = Message(
                 "needs-wind-girder",
                 "The shell needs another wind girder: at each course's least thickness, a transformed height of "
@@ -177,6 +193,10 @@ class _StiffenedShell:
             )
         gust = _Gust(self.speed / 3.6, "m/s")
         basis = Message("wind-basis", "at {thickness}, in a gust of {gust}", thickness=mm(thickness, 3), gust=gust)
+        if outlook.evidence and not (thinnest in outlook.evidence and outlook.evidence[thinnest].thickness):
+            basis = Message(
+                "wind-basis-as-built", "{basis}; that course is as built, and was not measured", basis=basis
+            )
         yield Finding(
             "unstiffened_height",
             allowed,
@@ -184,24 +204,27 @@ class _StiffenedShell:
             basis,
             element=thinnest,
             failure=failure,
+            unknown=unknown,
             title="unstiffened height allowed",
         )
         as_if = Message("transformed-shell", "the shell as if all of its thinnest course")
         yield Finding("transformed_height", whole * allowed, "m", as_if)
         present = len(self.girders) - (top is not None)
         girders = Message("girders-present", "intermediate ones; the tank has {count}", count=present)
+        girders = Message("girders-unknown", "intermediate ones; the tank's are not given") if unknown else girders
+        too_tall = Message("needs-girder", "needs a girder") if unknown else FAILS
         yield Finding("wind_girders_needed", math.ceil(whole) - 1, "", girders)
         yield Worksheet(
             name="wind",
             title="Wind on the empty shell",
             columns={"from": "m", "to": "m", "transformed height": "m", "allowed, H1": "m", "result": ""},
             rows=tuple(
-                (lower / 1000, upper / 1000, usage * allowed, allowed, FAILS if usage > 1 else PASSES)
+                (lower / 1000, upper / 1000, usage * allowed, allowed, too_tall if usage > 1 else PASSES)
                 for (lower, upper), usage in usages.items()
             ),
             note=Message("wind-note", "Each span between stiffeners, {basis}.", basis=basis),
         )
-        yield from self._girder_findings(usages)
+        yield from self._girder_findings({} if unknown else usages)
 
     def _girder_findings(self, usages: Mapping[tuple[float, float], float]) -> Iterator[Finding | Worksheet]:
         height, top = self.tank.height / 1000, self.top_girder
@@ -285,6 +308,7 @@ def api653_wind(tank: Tank, *, form: str, coefficient: float, girder_diameter_ca
         monotone=True,
         caution=joined(_cautions(shell), " "),
         findings=shell.findings,
+        demand_and_capacity=shell.demand_and_capacity,
     )
 
 

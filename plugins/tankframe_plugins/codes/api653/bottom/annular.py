@@ -159,7 +159,8 @@ def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Itera
         plate.limit,
         "mm",
         basis,
-        failure=failure,
+        failure="" if outlook.evidence else failure,
+        unknown=failure if outlook.evidence else "",
         title="least thickness allowed in the annular plate",
     )
     yield from plate.findings(outlook)

@@ -8,7 +8,7 @@ from itertools import product
 from attrs import evolve, field, frozen
 
 from tankframe_plugins.codes.api653.bottom.spots import MeasuredPlate, Spot
-from tankframe_plugins.codes.api653.remaining_life import remaining_life
+from tankframe_plugins.codes.api653.remaining_life import Trend
 
 SIDES = ("soil", "product")
 # In mm: how closely the repair threshold is found.
@@ -19,19 +19,21 @@ _PRECISION = 1e-7
 class SideRates:
     """The rates in mm/yr on the `soil` side, UP_r, and on the bare `product` side, StP_r.
 
-    The product side is lined for `lined_for` more years.
+    The product side is lined for `lined_for` more years. `pace` is the trend of 1 mm/yr in the years from the
+    inspection, which a change of service speeds up.
     """
 
     soil: float = 0.0
     product: float = 0.0
     lined_for: float = 0.0
+    pace: Trend = field(default=Trend(1.0))
 
     def product_over(self, years: float) -> float:
         """StP_r: a lining counts only if it lasts the whole interval."""
         return 0.0 if 0 < self.lined_for >= years else self.product
 
     def loss_over(self, years: float) -> float:
-        return years * (self.soil + self.product_over(years))
+        return self.pace.loss(0.0, years) * (self.soil + self.product_over(years))
 
     def years_to_lose(self, spare: float) -> float:
         """The longest interval: O_r = (remaining thickness − limit)/(StP_r + UP_r).
@@ -50,7 +52,7 @@ class SideRates:
         ----------
         API 653, from inspection reports and secondary sources.
         """
-        lined, bare = (remaining_life(spare, rate) for rate in (self.soil, self.soil + self.product))
+        lined, bare = ((self.pace * rate).life(spare, 0.0) for rate in (self.soil, self.soil + self.product))
         return max(min(lined, self.lined_for), bare)
 
 

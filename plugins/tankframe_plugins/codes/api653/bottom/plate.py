@@ -29,8 +29,13 @@ from tankframe.api import (
 )
 from tankframe_plugins.codes.api653.bottom.interval import Floor, SideRates
 from tankframe_plugins.codes.api653.bottom.safeguards import CATHODIC_PROTECTION, last_entered, lined_until, renewed_at
-from tankframe_plugins.codes.api653.bottom.spots import Spot, measured_plate
-from tankframe_plugins.codes.api653.remaining_life import WEAR_SETS_NO_LIMIT, inspection_due, remaining_life
+from tankframe_plugins.codes.api653.bottom.spots import Spot, inspected_at, last_survey, measured_plate
+from tankframe_plugins.codes.api653.remaining_life import (
+    CHANGE_OF_SERVICE,
+    NOT_MEASURED,
+    WEAR_SETS_NO_LIMIT,
+    inspection_due,
+)
 from tankframe_plugins.codes.api653.shell.courses import shell_of
 from tankframe_plugins.codes.api653.units import INCH, mm
 
@@ -149,10 +154,13 @@ class BottomPlate:
         return np.minimum(plate.mean_thickness - plate.pit_depth, plate.thickness) - self.limit
 
     def findings(self, outlook: Outlook) -> Iterator[Finding | Worksheet | Defect]:
-        if self.element.name in outlook.evidence:
+        if evidence := outlook.evidence.get(self.element.name):
+            outlook = evolve(outlook, inspected=inspected_at(evidence))
             floor = self._floor(outlook)
             yield from self._by_readings(floor, outlook)
-            yield from _defects(floor, outlook.inspected)
+            yield from _defects(floor, outlook.inspected, evidence.renewed)
+        elif outlook.evidence:
+            yield from self._unmeasured(outlook)
         else:
             yield from self._by_stated_rates(outlook)
 
@@ -171,34 +179,42 @@ class BottomPlate:
         plate = float(self.element.thickness) - tank.data.get("bottom.corrosion_allowance", 0.0)
         return critical_zone_minimum(plate, t_min, self.options["critical_zone"])
 
-    def _by_stated_rates(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
-        life, entered = outlook.life(), last_entered(self.tank, self.element)
+    def _by_credits(self, today: float, entered: float | None) -> tuple[float, str]:
+        """The service age at which it is due if wear sets no limit, and why."""
         if entered is None and math.isfinite(self.first_interval):
-            due, basis = renewed_at(self.tank, self.element) + self.first_interval, self.first_basis
-        elif entered is None:
-            due, basis = outlook.inspected + self.cap, self._at_most
-        else:
-            due = entered + self.cap
-            basis = Message(
-                "cap-from-last", "at most {cap:g} from the last, at age {age:.1f}", cap=self.cap, age=entered
-            )
+            return renewed_at(self.tank, self.element) + self.first_interval, self.first_basis
+        if entered is None:
+            return today + self.cap, self._at_most
+        basis = Message("cap-from-last", "at most {cap:g} from the last, at age {age:.1f}", cap=self.cap, age=entered)
+        return entered + self.cap, basis
+
+    def _unmeasured(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+        # The annular plate is inspected with the floor, and only readings could bring that forward.
+        if self.element.name == "bottom":
+            entered = last_entered(self.tank, self.element, counts_patches=False)
+            yield inspection_due("internal", *self._by_credits(outlook.inspected, entered))
+        yield _floor_sheet([(self._name, float(self.element.thickness), None, self.limit, *[None] * 5, NOT_MEASURED)])
+
+    def _by_stated_rates(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+        life = outlook.life()
+        due, basis = self._by_credits(outlook.inspected, last_entered(self.tank, self.element))
         if outlook.inspected + life < due:
             due, basis = outlook.inspected + life, joined([_longest_interval(life), basis], "; ")
-        # An annular plate with only illustrative rates must not set the date of a floor that was measured.
-        if outlook.rate_known or "bottom" not in outlook.evidence:
-            yield inspection_due("internal", due, basis)
+        yield inspection_due("internal", due, basis)
         left, nominal = float(self.margin(outlook.state)) + self.limit, float(self.element.thickness)
         remark = Message("floor-unread", "no readings: today, at the study's mean rates")
         yield _floor_sheet([(self._name, nominal, max(left, 0), self.limit, *[None] * 4, _finite(life), remark)])
 
     def _floor(self, outlook: Outlook) -> Floor:
         tank, options = self.tank, self.options
+        plate = measured_plate(outlook.evidence[self.element.name], outlook.inspected)
         rates = SideRates(
+            pace=plate.pace,
             soil=tank.data.get("bottom.patched_soil_rate", 0.0),
             lined_for=max(lined_until(tank, self.element) - outlook.inspected, 0.0),
         )
         floor = Floor(
-            plate=measured_plate(outlook.evidence[self.element.name], outlook.inspected),
+            plate=plate,
             limits={"": self.limit, "critical": max(self.limit, self._critical_limit), "edge": max(self.limit, LEAST)},
             least_rates=rates,
             cathodic_protection=bool(tank.data.get("bottom.cathodic_protection")),
@@ -206,17 +222,21 @@ class BottomPlate:
             threshold_limits_thickness=options["threshold_limits_thickness"],
         )
         if self.takes_floor_rates and (evidence := outlook.evidence.get("bottom")):
-            surveyed = max(
-                record.found[-1].survey.age for pits in (False, True) for record in evidence.records(pits=pits)
+            floor = evolve(
+                floor, least_rates=evolve(floor, plate=measured_plate(evidence, last_survey(evidence).age)).rates
             )
-            theirs = evolve(floor, plate=measured_plate(evidence, surveyed)).rates
-            return evolve(floor, least_rates=theirs)
+        if not floor.keeps_patched_rate and any(each.is_mended for each in plate.spots):
+            # The history does not give the repair threshold. It is that of the wanted interval, if the patches meet it.
+            patched = floor.patched_for(self.wanted)
+            if patched and not any(map(patched.is_patched, floor.unpatched)):
+                return patched
         return floor
 
     def _by_readings(self, floor: Floor, outlook: Outlook) -> Iterator[Finding | Worksheet]:
         life = floor.interval
         governing = min(floor.zones, key=lambda zone: floor.least(zone) - floor.limits[zone])
         remarks = [_longest_interval(life, governing), self._at_most, *_assumed_sides(floor)]
+        remarks += [CHANGE_OF_SERVICE] if floor.plate.pace.steps else []
         yield inspection_due("internal", outlook.inspected + min(life, self.cap), joined(remarks, "; "))
         for zone in filter(None, floor.zones):
             left, limit = max(floor.least(zone), 0.0), floor.limits[zone]
@@ -323,23 +343,30 @@ class BottomPlate:
         )
 
 
-def _defects(floor: Floor, inspected: float) -> Iterator[Defect]:
+def _defects(floor: Floor, inspected: float, renewed: float) -> Iterator[Defect]:
     """Each spot, with the end of the longest interval for which it may stay unpatched."""
 
     def rates_once_reached(spot: Spot) -> SideRates:
         """Whatever is thinner is patched first, which may lower the rates."""
-        return evolve(floor, patched_below=floor.spare(spot) + floor.limits[""] - 1e-9).rates
+        return evolve(floor, patched_below=max(floor.patched_below, floor.spare(spot) + floor.limits[""] - 1e-9)).rates
 
-    spots = sorted(floor.unpatched, key=floor.spare)
+    # Neither a place in a plate that was renewed nor the 0 of a clean scan can be patched.
+    there = (each for each in floor.unpatched if each.survey.renewed == renewed)
+    spots = sorted((each for each in there if not each.is_pit or each.survey.values[each.index] > 0), key=floor.spare)
     is_steady = not spots or rates_once_reached(spots[-1]) == floor.rates
     rates = floor.rates
     for rank, spot in enumerate(spots):
         if not is_steady and rank % math.ceil(len(spots) / _MOST_RATES) == 0:
             rates = rates_once_reached(spot)
+        is_beyond = spot.read < floor.limits[spot.zone]
+        bare, lined = (
+            spot.survey.age if is_beyond else inspected + each.years_to_lose(floor.spare(spot))
+            for each in (rates, evolve(rates, product=0.0))
+        )
         yield Defect(
-            due=inspected + rates.years_to_lose(floor.spare(spot)),
-            due_if_lined=inspected + remaining_life(floor.spare(spot), rates.soil),
-            left=spot.left,
+            due=bare,
+            due_if_lined=lined,
+            left=spot.read,
             limit=floor.limits[spot.zone],
             survey=spot.survey,
             readings=(spot.index,),

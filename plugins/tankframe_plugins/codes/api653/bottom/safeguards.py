@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from tankframe.api import Element, Message, Tank, TankData, UnsuitableError, flag, hookimpl, quantity
 from tankframe_plugins import sources
+from tankframe_plugins.codes.api653.remaining_life import SAME_DAY
 from tankframe_plugins.codes.api653.units import MIL
 
 CATHODIC_PROTECTION = Message("cathodic-protection", "cathodic protection")
@@ -24,13 +25,15 @@ def renewed_at(tank: Tank, plate: Element) -> float:
     return max((each.at for each in tank.history if each.element == plate.name and each.effect.renews), default=0.0)
 
 
-def last_entered(tank: Tank, plate: Element) -> float | None:
-    """The service age at which today's plate was last seen from inside, by the study's word or for a repair."""
+def last_entered(tank: Tank, plate: Element, *, counts_patches: bool = True) -> float | None:
+    """The service age at which today's plate was last seen from inside: by the study's word, or for a repair."""
     stated = tank.data.get("bottom.last_inspected")
     if stated is not None and stated > tank.age:
         raise UnsuitableError("tank.bottom.last_inspected lies after today", "Check it, and the tank's `age`.")
     renewed = renewed_at(tank, plate)
-    ages = [each.at for each in tank.history if each.element == plate.name and each.at > renewed]
+    repairs = (each for each in tank.history if each.element == plate.name and each.at > renewed)
+    ages = [each.at for each in repairs if counts_patches or not each.effect.replaces]
+    ages += [each.at for each in tank.looks if each.kind == "open" and each.at > renewed + SAME_DAY]
     return max([*ages, stated] if stated is not None and stated >= renewed else ages, default=None)
 
 

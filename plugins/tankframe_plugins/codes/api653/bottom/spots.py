@@ -8,8 +8,8 @@ from itertools import chain, compress
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.api import Array, Evidence, Mask, Survey, part_of, spot_rates
-from tankframe_plugins.codes.api653.remaining_life import governing_rate
+from tankframe.api import Array, Evidence, Mask, PlaceRecord, Survey, part_of, spot_rates
+from tankframe_plugins.codes.api653.remaining_life import SAME_DAY, Trend, governing_rate
 
 # In mm: the 3 in inside the shell.
 CRITICAL_WIDTH = 76.2
@@ -23,13 +23,15 @@ _EDGE = re.compile(
 class Spot:
     """The reading with this `index` in its `survey`, carried on to the latest inspection.
 
-    `left` is in mm and `rate` in mm/yr. `side` is soil, product or ""; `zone` is critical, edge or "".
-    A spot that `is_mended` has a patch in the history, and tells only of the plate's rate.
+    `left` is in mm, as is what was `read` to be left at the survey, and `rate` is in mm/yr.
+    `side` is soil, product or ""; `zone` is critical, edge or "".
+    A spot that `is_mended` has a repair in the history, and tells only of the plate's rate.
     """
 
     survey: Survey
     index: int
     is_pit: bool
+    read: float
     left: float
     rate: float
     side: str = ""
@@ -45,7 +47,7 @@ class MeasuredPlate:
     """A plate at its latest inspection. `unworn` is its thickness with no wear, and `level` its mean thickness.
 
     A scan may have missed soil-side pits as deep as `unreported`, which grow at `unreported_rate`.
-    `pit_years` is the time in which the pits grew.
+    `pit_years` is the time in which the pits grew, and `pace` the trend of 1 mm/yr in the years from the inspection.
     """
 
     unworn: float
@@ -54,6 +56,20 @@ class MeasuredPlate:
     unreported: float
     unreported_rate: float
     pit_years: float
+    pace: Trend
+
+
+def last_survey(evidence: Evidence) -> Survey:
+    """Of either kind, even if all its places were mended."""
+    surveys = (record.found[-1].survey for pits in (False, True) for record in evidence.records(pits=pits))
+    return max(surveys, key=lambda each: each.age)
+
+
+def inspected_at(evidence: Evidence) -> float:
+    """The service age at the latest survey, or at later work on the whole plate. Mending its pits is no inspection."""
+    own = (each for each in evidence.history if each.element == evidence.element.name)
+    work = (each.at for each in own if each.effect.renews or each.effect.adds or each.effect.protects_for)
+    return max([last_survey(evidence).age, *work])
 
 
 def measured_plate(evidence: Evidence, age: float) -> MeasuredPlate:
@@ -65,15 +81,19 @@ def measured_plate(evidence: Evidence, age: float) -> MeasuredPlate:
     # The deepest pit need not lie in the thinnest place.
     level = float(np.mean([each.left for each in thin[-1]])) if thin else unworn
     unreported = rate = years = 0.0
-    if searches := [each.survey for record in evidence.records(pits=True)[-1:] for each in record.found]:
+    if searches := [each for record in evidence.records(pits=True)[-1:] for each in _one_series(record)]:
         years = float(searches[-1].clocks.pit_age)
         # A narrower search, or the sizing of a few pits, leaves the rest of the plate to the wider scan before it.
         widest = max(searches[::-1], key=lambda each: each.share or 0.0)
         scan = next((each for each in (searches[-1], widest) if each.threshold and each.clocks.age > 0), None)
         if scan and scan.threshold:
             # No repair finds a pit that the scan did not report, so it is as old as the plate.
-            rate = scan.threshold / float(scan.clocks.age)
-            unreported = rate * float(clocks.age)
+            trend = _since_new(evidence, scan, scan.threshold)
+            rate = trend.rate_before(age)
+            is_renewed = scan.renewed != evidence.renewed
+            unreported = trend.loss(evidence.renewed, age) if is_renewed else scan.threshold + trend.loss(scan.age, age)
+    pace = _since_new(evidence, last_survey(evidence), 1.0, rate=1.0)
+    steps = tuple((at - age, step) for at, step in pace.steps if at >= age - SAME_DAY)
     return MeasuredPlate(
         unworn=unworn,
         level=level,
@@ -81,25 +101,55 @@ def measured_plate(evidence: Evidence, age: float) -> MeasuredPlate:
         unreported=unreported,
         unreported_rate=rate,
         pit_years=years,
+        pace=Trend(pace.rate_before(age), steps) * (1 / pace.rate_before(age)),
     )
 
 
+def _since_new(evidence: Evidence, survey: Survey, depth: float, rate: float | None = None) -> Trend:
+    """The trend of a place that had lost so many mm by a survey."""
+    alone = evolve(survey, values=np.array([survey.unworn - depth]), locations=(), positions=None, sides=())
+    return Trend.of(spot_rates([alone], pits=False, evidence=evidence), rate)
+
+
+def _one_series(record: PlaceRecord) -> list[Survey]:
+    """Its surveys. Mending the pits that one of them listed makes the others no younger."""
+    first, *later = (each.survey for each in record.found)
+    aged = (evolve(each.clocks, pit_age=first.clocks.pit_age + (each.age - first.age)) for each in later)
+    return [first, *(evolve(each, clocks=clocks) for each, clocks in zip(later, aged, strict=True))]
+
+
+def _before(record: PlaceRecord, surveys: Sequence[Survey], later: Survey) -> Iterator[Survey]:
+    """What each of the record's first `surveys` found of the places that were still there at a later one."""
+    for found, survey in zip(record.found, surveys, strict=False):
+        if (is_there := found.mended >= later.age - SAME_DAY).any():
+            yield part_of(survey, is_there)
+        elif record.of_pits and (survey.share or 1.0) >= (later.share or 1.0) / 2:
+            # It most likely searched where the later pits are, and left none deeper than its threshold.
+            yield evolve(survey, values=np.array([survey.threshold or 0.0]), locations=(), positions=None, sides=())
+
+
 def _spots(evidence: Evidence, age: float, base: float, *, pits: bool) -> list[list[Spot]]:
-    """By survey: the latest one's readings, and the earlier ones that still stand.
+    """By survey: the latest one's readings, and the earlier ones that still stand or still tell of the rate.
 
     `base` is the thickness from which a spot's depth is taken.
     """
     records = evidence.records(pits=pits)
     if not records:
         return []
-    record, earlier, spots = records[-1], list[Survey](), []
-    for found, standing in zip(record.found, record.standing(), strict=True):
-        kept = standing | (found is record.found[-1])
-        if kept.any() and (found is record.found[-1] or found.survey.renewed == evidence.renewed):
-            carried = _carried(evidence, [*earlier, found.survey], age, base - found.behind, found.counts, pits=pits)
-            spots.append(list(compress(carried, kept)))
-        if found.counts.any():
-            earlier.append(part_of(found.survey, found.counts))
+    record, spots = records[-1], []
+    surveys = _one_series(record)
+    # A repair since the last survey changes which spots are mended, and not which give the rates.
+    at_last = tuple(evolve(each, counts=each.mended >= surveys[-1].age - SAME_DAY) for each in record.found)
+    for number, (found, standing) in enumerate(
+        zip(record.found, evolve(record, found=at_last).standing(), strict=True)
+    ):
+        survey, is_last = surveys[number], found is record.found[-1]
+        is_searched_again = any((each.share or 1.0) >= (survey.share or 1.0) / 2 for each in surveys[number + 1 :])
+        kept = standing | is_last | (~found.counts & (pits and not is_searched_again))
+        if kept.any() and (is_last or survey.renewed == evidence.renewed):
+            series = [*_before(record, surveys[:number], survey), survey]
+            carried = _carried(evidence, series, age, base - found.behind, found.counts, pits=pits)
+            spots.append([evolve(each, survey=found.survey) for each in compress(carried, kept)])
     return spots
 
 
@@ -107,21 +157,26 @@ def _carried(
     evidence: Evidence, surveys: Sequence[Survey], age: float, bases: Array, is_there: Mask, *, pits: bool
 ) -> Iterator[Spot]:
     """Each reading of the last of these surveys, carried on to a service age at its own rate."""
-    last, clocks = surveys[-1], evidence.clocks_at(np.asarray(age))
+    last = surveys[-1]
     depths, sides = last.values if pits else last.unworn - last.values, np.array(_sides(last))
-    then, now = (float(each.pit_age if pits else each.age) for each in (last.clocks, clocks))
-    # After a renewal, or a repair of all the pits, the same wear begins again.
-    is_mended = now < then + (age - last.age) - 1e-6
-    rates = np.zeros(depths.size)
+    then = float(last.clocks.pit_age if pits else last.clocks.age)
+    # After a renewal the same wear begins again.
+    is_renewed = last.renewed != evidence.renewed
+    bases = np.full(bases.shape, bases.max()) if is_renewed else bases
+    rates, losses = np.zeros((2, depths.size))
     for side in set(sides):
-        found, own = spot_rates(_of_side(surveys, side), pits=pits), sides == side
-        # The worst spot has the side's rate, and the others have it in proportion to their depths.
-        rates[own] = governing_rate(found) * (np.maximum(depths[own], 0) / found.depth if found.depth > 0 else 1.0)
-        if side == "product" and then > 0:
-            rates[own] = np.maximum(rates[own], depths[own] / _unlined_years(evidence, last.age, then))
-    bases = np.full(bases.shape, bases.max()) if is_mended else bases
-    depths = rates * now if is_mended else depths + rates * (age - last.age)
-    for at, (depth, rate, side) in enumerate(zip(depths, rates, sides, strict=True)):
+        worst = spot_rates(_of_side(surveys, side), pits=pits, evidence=evidence)
+        for found in (worst, *worst.others):
+            own = np.flatnonzero(sides == side)[list(found.readings)]
+            # The worst spot has the side's rate, and the others have it in proportion to their depths.
+            rates[own] = governing_rate(found) * (np.maximum(depths[own], 0) / found.depth if found.depth > 0 else 1.0)
+            if side == "product" and then > 0:
+                rates[own] = np.maximum(rates[own], depths[own] / _unlined_years(evidence, last.age, then))
+            pace = Trend.of(found, 1.0)
+            losses[own] = rates[own] * pace.loss(evidence.renewed if is_renewed else last.age, age)
+            rates[own] *= pace.rate_before(age)
+    losses += 0.0 if is_renewed else depths
+    for at, (loss, rate, side) in enumerate(zip(losses, rates, sides, strict=True)):
         east, north = (math.nan, math.nan) if last.positions is None else map(float, last.positions[at])
         # A location ends with the number of its column of readings, which says nothing if that is the first.
         location = last.locations[at].removesuffix(" 0") if last.locations else ""
@@ -130,8 +185,9 @@ def _carried(
             survey=last,
             index=at,
             is_pit=pits,
-            left=float(bases[at] - depth),
-            is_mended=not (is_there[at] or is_mended),
+            read=float(bases[at] - depths[at]),
+            left=float(bases[at] - loss),
+            is_mended=not (is_there[at] or is_renewed),
             rate=float(rate),
             side=str(side),
             zone=_zone(location, evidence.element.radius - math.hypot(east, north)),
@@ -152,7 +208,7 @@ def _of_side(surveys: Sequence[Survey], side: str) -> list[Survey]:
         sides = _sides(survey)
         own = [each == side for each in sides] if side in sides else [not (each and side) for each in sides]
         if any(own):
-            kept.append(evolve(survey, values=survey.values[own], locations=tuple(compress(survey.locations, own))))
+            kept.append(part_of(survey, np.array(own)))
     return kept
 
 

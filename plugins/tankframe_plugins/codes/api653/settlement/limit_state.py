@@ -14,6 +14,7 @@ from tankframe.api import (
     Finding,
     LimitState,
     Message,
+    Outlook,
     Quantity,
     Tank,
     UnsuitableError,
@@ -93,7 +94,7 @@ class _ShellSurvey:
     def arc_coefficient(self) -> float | None:
         return formulas.arc_coefficient(self.diameter, open_top=self.tank.roof_type in OPEN_TOP)
 
-    def findings(self) -> Given:
+    def findings(self, outlook: Outlook) -> Given:
         count, method = len(self.elevations), self.options["method"]
         outliers = self.survey.get("outliers", ())
         fit = formulas.cosine_fit(self.elevations, [station - 1 for station in outliers])
@@ -107,7 +108,7 @@ class _ShellSurvey:
             judged += arcs
             yield _table("settlement_arcs", "Settlement by arcs", arcs)
         worst = max(judged, key=lambda each: each.usage)
-        yield from self._figures(fit, worst)
+        yield from self._figures(fit, worst, has_readings=bool(outlook.evidence))
         stations = range(1, count + 1)
         yield Worksheet(
             name="settlement",
@@ -139,7 +140,7 @@ class _ShellSurvey:
             lines={"cosine fit": tuple(fit.plane.tolist())},
         )
 
-    def _figures(self, fit: formulas.CosineFit, worst: _Deflection) -> Iterator[Finding]:
+    def _figures(self, fit: formulas.CosineFit, worst: _Deflection, *, has_readings: bool) -> Iterator[Finding]:
         count, least = len(self.elevations), self.options["least_fit"]
         yield Finding("settlement_tilt", fit.tilt, "mm", Message("tilt", "across the diameter, by the cosine fit"))
         basis = Message("fit", "R²; it counts from {least:g}", least=least)
@@ -158,14 +159,15 @@ class _ShellSurvey:
         )
         yield Finding("settlement_limit", worst.limit, "mm", worst.method, title="out-of-plane settlement allowed")
         if count < (needed := formulas.stations_needed(self.diameter)):
-            failure = Message(
+            sparse = Message(
                 "survey-too-sparse",
                 "The settlement survey is too sparse to accept the tank: it has {count} stations of {needed}.",
                 count=count,
                 needed=needed,
             )
             basis = Message("stations-needed", "it needs {needed}", needed=needed)
-            yield Finding("settlement_stations", count, "", basis, failure=failure)
+            failure, unknown = ("", sparse) if has_readings else (sparse, "")
+            yield Finding("settlement_stations", count, "", basis, failure=failure, unknown=unknown)
 
     def _by_cosine(self, deflections: Array, *, fits: bool) -> _Deflection:
         worst = int(np.abs(deflections).argmax())
@@ -287,7 +289,7 @@ def api653_settlement(tank: Tank, **options: Any) -> Iterator[Examination]:
                 "the arc method covers fixed roofs up to 180 ft across, and open tanks up to 300 ft",
                 "Remove `method: arcs` and tank.settlement.arcs.",
             )
-        yield Examination(subject="shell", findings=lambda _: shell.findings())
+        yield Examination(subject="shell", findings=shell.findings)
     yield Examination(subject="bottom", findings=lambda _: _floor_findings(tank, survey))
 
 

@@ -1,14 +1,25 @@
 """What API 653 asks of each course: its strengths, allowable stresses, joint efficiency and least thickness."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from attrs import frozen
 
-from tankframe.api import Array, Element, Evidence, InspectionRule, Message, Survey, Tank, UnsuitableError, for_element
-from tankframe_plugins.codes.api653.remaining_life import remaining_life
+from tankframe.api import (
+    Array,
+    Defect,
+    Element,
+    Evidence,
+    InspectionRule,
+    Message,
+    Survey,
+    Tank,
+    UnsuitableError,
+    for_element,
+)
+from tankframe_plugins.codes.api653.remaining_life import SAME_DAY, Trend
 from tankframe_plugins.codes.api653.shell.formulas import (
     allowable_stress,
     thickness_per_head,
@@ -38,8 +49,6 @@ CONSTANTS: Mapping[str, Any] = {
     "minimum": 2.54,
     "largest_diameter": 60.96,
 }
-# In years: a survey comes before a repair of the same day.
-SAME_DAY = 0.005
 ACCEPTED, REJECTED = Message("accepted", "accepted"), Message("rejected", "rejected")
 _FILL_STEPS = 2001
 
@@ -133,16 +142,16 @@ class Shell:
 
 @frozen(eq=False, kw_only=True)
 class MeasuredPlace:
-    """A measured place of a course, which wears in a straight line towards the `least` thickness allowed there.
+    """A measured place of a course, which wears by its `trend` towards the `least` thickness allowed there.
 
-    `thickness` is in mm at its `survey`, and `rate` in mm/yr. `fill_for` and `test_for` give the level in mm, of
+    `thickness` is in mm at its `survey`. `fill_for` and `test_for` give the level in mm, of
     product and of a test's water, that a thickness there carries.
     """
 
     evidence: Evidence
     survey: Survey
     thickness: float
-    rate: float
+    trend: Trend
     least: float
     fill_for: Callable[[float], float]
     test_for: Callable[[float], float] | None = None
@@ -151,11 +160,34 @@ class MeasuredPlace:
         """The thickness at a service age, with the reinforcements that came after the survey."""
         name, since = self.evidence.element.name, self.survey.age - SAME_DAY
         added = sum(each.effect.adds for each in self.evidence.history if each.element == name and each.at >= since)
-        return self.thickness + added - self.rate * (age - self.survey.age)
+        return self.thickness + added - self.trend.loss(self.survey.age, age)
 
     def life(self, since: float) -> float:
         """The years from a service age until it is at its least."""
-        return remaining_life(self.at(since) - self.least, self.rate)
+        return self.trend.life(self.at(since) - self.least, since)
+
+    @property
+    def due(self) -> float:
+        """The service age at which it is at its least; or its survey's, if it was below that then."""
+        return self.survey.age + self.life(self.survey.age)
+
+    def defect(self, survey: Survey, readings: Iterable[int], *, is_pit: bool = False) -> Defect:
+        """`survey` is its own, `as_read`."""
+        return Defect(
+            due=self.due, left=self.thickness, limit=self.least, survey=survey, readings=tuple(readings), is_pit=is_pit
+        )
+
+
+def as_read(evidence: Evidence, part: Survey, *, pits: bool) -> tuple[Survey, list[int]]:
+    """The whole survey, with its mended places; and the index in it of each reading of a part of it."""
+
+    def readings(survey: Survey) -> Iterator[tuple[object, ...]]:
+        positions = [()] * survey.values.size if survey.positions is None else np.nan_to_num(survey.positions).tolist()
+        return zip(survey.values.tolist(), survey.place_names, positions, strict=True)
+
+    whole = next(each.survey for each in evidence.records(pits=pits)[-1].found if each.survey.age == part.age)
+    rest = enumerate(readings(whole))
+    return whole, [next(at for at, other in rest if other == each) for each in readings(part)]
 
 
 def shell_of(tank: Tank, **options: Any) -> Shell:

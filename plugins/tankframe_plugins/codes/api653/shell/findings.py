@@ -1,21 +1,36 @@
 """API 653's figures for one course: its worksheet row, fill and hydrotest heights, and next inspections."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from functools import partial
-from typing import Any
 
-from tankframe.api import Evidence, Finding, Message, Outlook, Worksheet, element_name, place_histories, spot_rates
+from attrs import evolve
+
+from tankframe.api import (
+    Defect,
+    Evidence,
+    Finding,
+    Message,
+    Outlook,
+    Survey,
+    Worksheet,
+    element_name,
+    joined,
+    place_histories,
+    spot_rates,
+)
 from tankframe_plugins.codes.api653.remaining_life import (
     BEYOND_OUTLOOK,
+    CHANGE_OF_SERVICE,
     FARTHEST,
     NO_LIMIT,
+    NOT_MEASURED,
     WEAR_SETS_NO_LIMIT,
     inspection_due,
     of_todays_plate,
     safe_fill,
     thinnest_history,
-    thinning_rate,
+    thinning,
 )
 from tankframe_plugins.codes.api653.shell.courses import CourseSteel, MeasuredPlace, Shell
 from tankframe_plugins.codes.api653.shell.pits import JudgedPits, judged_pits
@@ -37,12 +52,15 @@ _COLUMNS = {
 }
 
 
-def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iterator[Finding | Worksheet | Defect]:
     evidence, options = outlook.evidence.get(course.element.name), shell.options
+    if outlook.evidence and evidence is None:
+        yield from _unmeasured(shell, course, outlook)
+        return
     areas = judged_areas(shell, evidence) if evidence else []
-    pits = judged_pits(shell, evidence) if evidence else None
+    pits = judged_pits(shell, evidence) if evidence else []
     inspected = _inspected(outlook, evidence)
-    judged: list[JudgedArea | JudgedPits] = [*areas, pits] if pits else [*areas]
+    judged: list[JudgedArea | JudgedPits] = [*areas, *pits]
     places = [place for each in judged for place in each.places]
     factor = float(outlook.state[course.element.name].strength_factor)
     life, fills, tests = math.inf, [shell.tank.height], [shell.tank.height]
@@ -63,12 +81,47 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
         fills.append(place.fill_for(place.at(shell.tank.age)))
         tests += [place.test_for(place.at(shell.tank.age))] if place.test_for else []
         interval_fills.append(place.fill_for(place.at(inspected + years)))
-    not_read_again = [(each.survey.age, each.life(each.survey.age)) for each in plate[:-1]]
+    not_read_again = [
+        *_older(plate, [each.survey for each in plate]),
+        *_older([place for each in areas for place in each.places], evidence.thickness if evidence else ()),
+        *_older([place for each in pits for place in each.places], evidence.pits if evidence else ()),
+    ]
     yield from _heights(shell, course, fill=min(fills), test=min(tests), for_interval=min(*interval_fills, *fills))
-    yield from _inspections(options, inspected, life, not_read_again, rate_known=outlook.rate_known)
-    yield _worksheet(shell, course, evidence, life)
-    for each in judged:
+    rate_known = bool(evidence.thickness) if evidence else outlook.rate_known
+    is_changed = any(each.trend.steps for each in places)
+    yield from _inspections(shell, inspected, life, not_read_again, rate_known=rate_known, is_changed=is_changed)
+    yield _worksheet(shell, course, outlook, life)
+    for each in judged[: len(areas) + 1]:
         yield from each.findings(inspected)
+    yield from (each.defect for each in areas)
+    yield from (defect for each in pits for defect in each.defects)
+
+
+def _unmeasured(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+    """A course with no readings, in a study that has some. It carries no more than it did when it was new."""
+    tank, plate = shell.tank, outlook.state[course.element.name]
+    fill, test = (
+        min(_level(shell, course, float(plate.strength_factor), test, float(plate.thickness)), tank.height)
+        for test in (False, True)
+    )
+    as_built = Message("carried-as-built", "the plate as built carries it; it was not measured")
+    for each in _heights(shell, course, fill=fill, test=test, for_interval=fill):
+        yield evolve(each, basis=as_built) if each.value < tank.height / 1000 else each
+    if outlook.evidence.keys().isdisjoint(tank.course_names):
+        records = (
+            record for each in outlook.evidence.values() for pits in (False, True) for record in each.records(pits=pits)
+        )
+        seen = max([*(each.at for each in tank.looks), *(each.found[-1].survey.age for each in records)])
+        cap = shell.options["external_cap"]
+        basis = Message("shell-unmeasured", "the shell was not measured; at most {cap:g} from the last look", cap=cap)
+        yield inspection_due("external", seen + cap, basis)
+    yield _worksheet(shell, course, outlook, math.inf)
+
+
+def _older(places: list[MeasuredPlace], surveys: Sequence[Survey]) -> list[tuple[float, float]]:
+    """For each place that was read before the last of these surveys: its survey's age, and its life then."""
+    latest = max((each.age for each in surveys), default=0.0)
+    return [(each.survey.age, each.life(each.survey.age)) for each in places if each.survey.age < latest]
 
 
 def _inspected(outlook: Outlook, evidence: Evidence | None) -> float:
@@ -88,13 +141,14 @@ def _least_readings(shell: Shell, course: CourseSteel, evidence: Evidence, facto
         MeasuredPlace(
             evidence=evidence,
             survey=history[-1],
-            thickness=float(history[-1].values.min()),
-            rate=thinning_rate(history),
+            thickness=thickness,
+            trend=trend,
             least=max(for_strength, shell.options["minimum"]),
             fill_for=partial(_level, shell, course, factor, False),
             test_for=partial(_level, shell, course, factor, True),
         )
         for history in place_histories([each for each in rest if each.values.size], pits=False)
+        for thickness, trend in thinning(evidence, history)
     ]
 
 
@@ -143,37 +197,49 @@ def _heights(shell: Shell, course: CourseSteel, *, fill: float, test: float, for
 
 
 def _inspections(
-    options: Mapping[str, Any],
+    shell: Shell,
     inspected: float,
     life: float,
     not_read_again: list[tuple[float, float]],
     *,
     rate_known: bool,
+    is_changed: bool,
 ) -> Iterator[Finding]:
-    """A place that was `not_read_again` keeps the dates of its own survey: each has that age, and its life then."""
+    """A place that was `not_read_again` keeps the dates of its own survey: each has that age, and its life then.
+
+    A later look moves the external inspection on, by the life that is left then. It reads no thickness.
+    """
+    options = shell.options
     for name in ("external", "ultrasonic"):
         divisor, cap = options[f"{name}_divisor"], options[f"{name}_cap"]
-        since, years = min(((age, left / divisor) for age, left in [(inspected, life), *not_read_again]), key=sum)
+        looked = max((each.at for each in shell.tank.looks if name == "external"), default=0.0)
+        lives = [(inspected, life), *not_read_again]
+        since, years = min(
+            ((max(age, looked), max(left - max(looked - age, 0.0), 0.0) / divisor) for age, left in lives), key=sum
+        )
         by_rate = Message("share-of-life", "RCA/{divisor:g}N is {years:.2f} years", divisor=divisor, years=years)
         basis = by_rate if math.isfinite(years) else WEAR_SETS_NO_LIMIT
+        basis = joined([basis, CHANGE_OF_SERVICE]) if is_changed else basis
         if name == "ultrasonic" and not rate_known:
             cap, basis = options["unknown_rate_cap"], Message("rate-unknown", "the rate is not known")
         # Of the courses that reach the cap, the one nearest to its limit is shown.
-        due = min(since + years, inspected + cap * (1 - 1e-10 / (1 + years)))
+        due = min(since + years, max(inspected, looked) + cap * (1 - 1e-10 / (1 + years)))
         yield inspection_due(name, due, Message("capped-interval", "{basis}; at most {cap:g}", basis=basis, cap=cap))
 
 
-def _worksheet(shell: Shell, course: CourseSteel, evidence: Evidence | None, life: float) -> Worksheet:
+def _worksheet(shell: Shell, course: CourseSteel, outlook: Outlook, life: float) -> Worksheet:
+    evidence = outlook.evidence.get(course.element.name)
     element, surveys = course.element, of_todays_plate(evidence, evidence.thickness) if evidence else []
     surveys = thinnest_history(surveys)
     previous, least = [None, None, *(float(each.values.min()) for each in surveys)][-2:]
-    rates = spot_rates(surveys, pits=False) if surveys else None
+    rates = spot_rates(surveys, pits=False, evidence=evidence) if surveys else None
+    is_unmeasured = bool(outlook.evidence) and not (evidence and evidence.thickness)
     row = (
         *(element_name(element.name), course.grade, course.stress, course.efficiency),
         *(float(element.thickness), previous, least),
         *((rates.long_term, rates.short_term) if rates else (None, None)),
         shell.t_min(element),
-        life if math.isfinite(life) else NO_LIMIT if surveys else BEYOND_OUTLOOK,
+        life if math.isfinite(life) else NO_LIMIT if surveys else NOT_MEASURED if is_unmeasured else BEYOND_OUTLOOK,
     )
     if shell.out_of_range:
         method = Message(
@@ -189,4 +255,11 @@ def _worksheet(shell: Shell, course: CourseSteel, evidence: Evidence | None, lif
         "survey, and counts any thin areas and pits by their own limits; with no readings it is at the study's rate.",
         method=method,
     )
+    if outlook.evidence:
+        note = Message(
+            "measured-shell-note",
+            "t_min is by the {method}. Rates are those of the least reading. The remaining life runs from the latest "
+            "survey, and counts any thin areas and pits by their own limits, and any change to a harsher service.",
+            method=method,
+        )
     return Worksheet(name="shell", title="Shell courses", columns=_COLUMNS, rows=(row,), note=note, lists_courses=True)

@@ -7,6 +7,7 @@ a vertical line; others must leave t_min itself.
 import math
 from collections.abc import Iterator, Mapping
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,10 @@ from attrs import evolve, frozen
 from tankframe.api import (
     Array,
     Check,
+    Defect,
     Evidence,
     Finding,
+    Mask,
     Message,
     Survey,
     Tank,
@@ -27,8 +30,8 @@ from tankframe.api import (
     place_histories,
     spot_rates,
 )
-from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, governing_rate, of_todays_plate
-from tankframe_plugins.codes.api653.shell.courses import ACCEPTED, REJECTED, SAME_DAY, MeasuredPlace, Shell, shell_of
+from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, SAME_DAY, Trend, of_todays_plate
+from tankframe_plugins.codes.api653.shell.courses import ACCEPTED, REJECTED, MeasuredPlace, Shell, as_read, shell_of
 from tankframe_plugins.codes.api653.shell.thin_areas import outside, thin_areas
 from tankframe_plugins.codes.api653.units import INCH, mm
 
@@ -55,19 +58,28 @@ _NOTE = Message(
 
 @frozen(eq=False, kw_only=True)
 class JudgedPits:
-    """A course's `deepest` pit with its `depth`, and the deepest of any that are too `crowded` to count as scattered.
+    """The standing pits of one survey: `every` one, the `deepest` with its `depth`, and the deepest of any that are too
+    `crowded` to count as scattered.
 
     `pitted` is the most that is pitted of any 8 in of a vertical line, or None if it cannot be told. Both are in mm.
     """
 
     depth: float
+    every: list[MeasuredPlace]
     deepest: MeasuredPlace
     crowded: MeasuredPlace | None
     pitted: float | None
 
     @property
     def places(self) -> list[MeasuredPlace]:
-        return [self.deepest, *filter(None, [self.crowded])]
+        """Those that may govern. A shallower pit does so if it is in an insert."""
+        first = min(self.every, key=lambda each: (each.due, each.thickness - each.least))
+        return list(dict.fromkeys([self.deepest, *filter(None, [self.crowded]), first]))
+
+    @property
+    def defects(self) -> Iterator[Defect]:
+        whole, indices = as_read(self.deepest.evidence, self.deepest.survey, pits=True)
+        return (each.defect(whole, [at], is_pit=True) for at, each in zip(indices, self.every, strict=True))
 
     def findings(self, inspected: float) -> Iterator[Finding | Worksheet]:
         course, today = element_name(self.deepest.evidence.element.name), self.deepest.evidence.today
@@ -76,7 +88,7 @@ class JudgedPits:
         rejected = [each for each in self.places if each.at(today) < each.least]
         for place in rejected:
             sizes = {"course": course, "left": mm(max(place.at(today), 0)), "least": mm(place.least)}
-            if place is self.deepest:
+            if place is not self.crowded:
                 failure = Message(
                     "deepest-pit-rejected",
                     "The pits of {course} are rejected: the deepest leaves {left} today, and must leave {least}.",
@@ -93,49 +105,54 @@ class JudgedPits:
         if not rejected and np.isfinite(life):
             yield finding(Message("at-deepest-pit-rate", "at the deepest pit's own rate"))
         accepted = Message("accepted-if-scattered", "accepted if scattered") if self.pitted is None else ACCEPTED
-        cells = (self.depth, self.deepest.thickness, self.deepest.least, self.pitted, self.deepest.rate)
+        cells = (self.depth, self.deepest.thickness, self.deepest.least, self.pitted, self.deepest.trend.rate)
         row = (course, *cells, life if np.isfinite(life) else NO_LIMIT, REJECTED if rejected else accepted)
         yield Worksheet(name="shell_pits", title="Pits in the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)
 
 
-def judged_pits(shell: Shell, evidence: Evidence) -> JudgedPits | None:
-    """The pits of the survey that has the deepest which still stands in a course, if any does.
+def judged_pits(shell: Shell, evidence: Evidence) -> list[JudgedPits]:
+    """The pits that still stand in a course, by survey. Those that reach their limit first come first.
 
-    Their depths are taken off the mean of the readings outside thin areas; with none, off the plate at the mean rate.
+    Their depths are taken off the mean of the readings outside thin areas; with none, off the unworn plate.
     """
-    surveys, options = _unmended_pits(evidence), shell.options
-    if not surveys:
-        return None
-    surveys = max(place_histories(surveys, pits=True)[::-1], key=lambda each: each[-1].values.max())
-    last, element = surveys[-1], evidence.element
-    plate, thinning = last.unworn, 0.0
-    if read := of_todays_plate(evidence, evidence.thickness):
-        means = [evolve(each, values=np.array([_mean_plate(evidence, each)]), locations=()) for each in read]
-        rates = spot_rates(means, pits=False)
-        thinning = governing_rate(rates)
-        plate -= rates.depth + thinning * (last.age - read[-1].age)
-    elif evidence.prior.general:
-        thinning = max(evidence.prior.general.mean, 0.0)
-        plate -= float(evidence.wear(last, thinning).loss)
-    pitting = spot_rates(surveys, pits=True)
+    judged = [_judged(shell, evidence, each) for each in place_histories(_unmended_pits(evidence), pits=True)[::-1]]
+    return sorted(judged, key=lambda pits: min(each.due for each in pits.places))
 
-    def place(depth: float, share: float) -> MeasuredPlace:
+
+def _judged(shell: Shell, evidence: Evidence, surveys: list[Survey]) -> JudgedPits:
+    last, element, options = surveys[-1], evidence.element, shell.options
+    plate, thinning = last.unworn, Trend(0.0)
+    if read := of_todays_plate(evidence, evidence.thickness):
+        means = [
+            evolve(each, values=np.array([_mean_plate(evidence, each)]), locations=(), positions=None) for each in read
+        ]
+        rates = spot_rates(means, pits=False, evidence=evidence)
+        thinning = Trend.of(rates)
+        plate -= rates.depth + thinning.loss(read[-1].age, last.age)
+    worst = spot_rates(surveys, pits=True, evidence=evidence)
+    steel_of = {at: each for each in (worst, *worst.others) for at in each.readings}
+
+    def place(at: int, share: float) -> MeasuredPlace:
         def fill_for(left: float) -> float:
             if left < share * options["minimum"]:
                 return element.elevation
             return shell.level_for(shell.courses[element.course - 1], left / share)
 
-        rate = thinning + governing_rate(pitting) * (depth / pitting.depth if pitting.depth > 0 else 1.0)
+        depth, pitting = float(last.values[at]), steel_of[at]
+        trend = thinning + Trend.of(pitting) * (depth / pitting.depth if pitting.depth > 0 else 1.0)
         least = share * shell.t_min(element)
         return MeasuredPlace(
-            evidence=evidence, survey=last, thickness=plate - depth, rate=rate, least=least, fill_for=fill_for
+            evidence=evidence, survey=last, thickness=plate - depth, trend=trend, least=least, fill_for=fill_for
         )
 
-    pitted, crowded = _crowding(last, options.get("pit_length"))
+    pitted, is_crowded = _crowding(last, options.get("pit_length"))
+    every = [place(at, 1.0 if each else options["least_pit_share"]) for at, each in enumerate(is_crowded)]
+    deepest = int(last.values.argmax())
     return JudgedPits(
-        depth=pitting.depth,
-        deepest=place(pitting.depth, options["least_pit_share"]),
-        crowded=None if crowded is None else place(crowded, 1.0),
+        depth=worst.depth,
+        every=every,
+        deepest=place(deepest, options["least_pit_share"]) if is_crowded[deepest] else every[deepest],
+        crowded=min(compress(every, is_crowded), key=lambda each: each.thickness, default=None),
         pitted=pitted,
     )
 
@@ -152,16 +169,15 @@ def _mean_plate(evidence: Evidence, survey: Survey) -> float:
     return float((rest if rest.values.size else survey).values.mean())
 
 
-def _crowding(survey: Survey, size: float | None) -> tuple[float | None, float | None]:
-    """The most that is pitted of any 8 in of a vertical line, and the deepest pit on a line that has too much."""
-    if size is None:
-        return None, None
-    if size > _MOST_PITTED:
-        return size, float(survey.values.max())
-    if survey.positions is None:
-        return None, None
+def _crowding(survey: Survey, size: float | None) -> tuple[float | None, Mask]:
+    """The most that is pitted of any 8 in of a vertical line, and which pits are on a line that has too much."""
+    crowded = np.zeros(survey.values.size, dtype=bool)
+    if size is not None and size > _MOST_PITTED:
+        return size, ~crowded
+    if size is None or survey.positions is None:
+        return None, crowded
     x, y = survey.positions.T
-    most, crowded = size, list[float]()
+    most = size
     for left in np.unique(x[np.isfinite(x) & np.isfinite(y)]):
         # One vertical line crosses all pits whose centres lie within a pit's width.
         line = np.flatnonzero((x >= left) & (x < left + size) & np.isfinite(y))
@@ -169,9 +185,9 @@ def _crowding(survey: Survey, size: float | None) -> tuple[float | None, float |
         inside *= y[line] >= y[line, None]
         most = max(most, float(inside.sum(axis=1).max()))
         too_much = inside.sum(axis=1) > _MOST_PITTED + 1e-9
-        crowded += survey.values[line[(inside[too_much] > 0).any(axis=0)]].tolist()
+        crowded[line[(inside[too_much] > 0).any(axis=0)]] = True
     all_placed = bool(np.isfinite(survey.positions).all())
-    return most if all_placed or crowded else None, max(crowded, default=None)
+    return most if all_placed or crowded.any() else None, crowded
 
 
 def pit_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> Iterator[Check]:
@@ -198,9 +214,10 @@ def pit_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> 
     """
     shell = shell_of(tank, **options)
     for name in (name for name in tank.course_names if name in evidence and evidence[name].pits):
-        pits, least = judged_pits(shell, evidence[name]), options["least_pit_share"] * shell.t_min(tank.elements[name])
-        if pits and pits.crowded and pits.crowded.at(tank.age) < pits.crowded.least:
-            least = pits.crowded.least
+        least = options["least_pit_share"] * shell.t_min(tank.elements[name])
+        for crowded in (each.crowded for each in judged_pits(shell, evidence[name])):
+            if crowded and crowded.at(tank.age) < crowded.least:
+                least = crowded.least
         uses = ("thickness", "mean_thickness", "pit_depth")
         yield Check(
             name,

@@ -10,6 +10,7 @@ from attrs import evolve, frozen
 from tankframe.api import (
     Array,
     Check,
+    Defect,
     Element,
     Evidence,
     Finding,
@@ -21,9 +22,18 @@ from tankframe.api import (
     UnsuitableError,
     Worksheet,
     element_name,
+    part_of,
 )
-from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, of_todays_plate, thinning_rate
-from tankframe_plugins.codes.api653.shell.courses import ACCEPTED, REJECTED, CourseSteel, MeasuredPlace, Shell, shell_of
+from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, SAME_DAY, Trend, of_todays_plate, thinning
+from tankframe_plugins.codes.api653.shell.courses import (
+    ACCEPTED,
+    REJECTED,
+    CourseSteel,
+    MeasuredPlace,
+    Shell,
+    as_read,
+    shell_of,
+)
 from tankframe_plugins.codes.api653.shell.thin_areas import Stretch, ThinArea, outside, thin_areas
 from tankframe_plugins.codes.api653.units import mm
 
@@ -105,6 +115,12 @@ class JudgedArea:
     def places(self) -> list[MeasuredPlace]:
         return [*self.means, *self.points]
 
+    @property
+    def defect(self) -> Defect:
+        first = min(self.places, key=lambda each: (each.due, each.thickness - each.least))
+        whole, indices = as_read(first.evidence, first.survey, pits=False)
+        return first.defect(whole, (indices[at] for at in self.limits.area.readings))
+
     def findings(self, inspected: float) -> Iterator[Finding | Worksheet]:
         limits, area, tank = self.limits, self.limits.area, self.limits.shell.tank
         course, interval = element_name(limits.course.element.name), limits.shell.options["interval"]
@@ -134,7 +150,7 @@ class JudgedArea:
         t1, t2 = self.means[0], self.points[0]
         head = max(tank.product.fill_height - area.thinnest.foot, 0.0) / 1000
         sizes = (area.t2, area.length, t1.thickness, head, limits.course.efficiency, t1.least, t2.least)
-        row = (course, area.name, *sizes, t1.rate, t2.rate, life if np.isfinite(life) else NO_LIMIT, result)
+        row = (course, area.name, *sizes, t1.trend.rate, t2.trend.rate, life if np.isfinite(life) else NO_LIMIT, result)
         yield Worksheet(name="thin_areas", title="Thin areas of the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)
 
 
@@ -156,16 +172,19 @@ def _judged(limits: _Limits, evidence: Evidence, earlier: Sequence[tuple[Survey,
     def alone(survey: Survey, thickness: float) -> Survey:
         return evolve(survey, values=np.array([thickness]), locations=(), positions=None, sides=())
 
-    def rate(*, of_mean: bool) -> float:
+    def trend(*, of_mean: bool) -> Trend:
         """An earlier survey gives the same area if it has it, or else its least reading outside any other."""
         series = []
-        for survey, areas in (*earlier, (area.survey, [area])):
+        for survey, areas in earlier:
             if same := [each for each in areas if each.covers(area)]:
                 series.append(alone(survey, min(each.thinnest.mean if of_mean else each.t2 for each in same)))
             elif (rest := outside(survey, areas)).values.size:
                 there = [value for value, at in zip(rest.values, rest.place_names, strict=True) if at in area.locations]
                 series.append(alone(survey, min(there or rest.values)))
-        return thinning_rate(series)
+        # Its place tells whether it lies in an insert.
+        last = part_of(area.survey, np.arange(area.survey.values.size) == area.least)
+        last = evolve(last, values=np.array([area.thinnest.mean if of_mean else area.t2]))
+        return thinning(evidence, [*series, last])[0][1]
 
     def place(thickness: float, foot: float, *, is_mean: bool) -> MeasuredPlace:
         own_share = 1.0 if is_mean else share
@@ -173,7 +192,7 @@ def _judged(limits: _Limits, evidence: Evidence, earlier: Sequence[tuple[Survey,
             evidence=evidence,
             survey=area.survey,
             thickness=thickness,
-            rate=rate(of_mean=is_mean),
+            trend=trend(of_mean=is_mean),
             least=own_share * limits.t_min(foot),
             fill_for=partial(limits.level, foot, own_share),
             test_for=partial(limits.level, foot, own_share, test=True) if is_mean else None,
@@ -245,6 +264,11 @@ def _least_margin(name: str, places: Sequence[MeasuredPlace], scatter: float, st
     # A renewal leaves no thin area, and then the whole plate is the margin.
     margin = state.design_thickness(name)
     for place in places:
-        thickness = state.at_spot(name, place.thickness, place.rate, place.survey.clocks, scatter)
+        # The clocks apply the stated changes of service, so the rate must not hold them already.
+        changes = reversed(place.evidence.element.service_changes)
+        factor = next((factor for at, factor in changes if at < place.survey.age - SAME_DAY), 1.0)
+        thickness = state.at_spot(
+            name, place.thickness, place.trend.rate / max(factor, 1.0), place.survey.clocks, scatter
+        )
         margin = np.minimum(margin, thickness - place.least)
     return margin

@@ -66,13 +66,32 @@ class _Pitting:
         self.law, self.searches = Law(evidence, record, settings, general), Searches(record, settings)
         self.prior = prior or rates.Prior(stated=self.law.stated_rates(rates.PRIOR_Z))
         self.levels = self.searches.levels()
-        self.drawn = rates.posterior(rates.RateGrid(self.law, self.levels), self.levels, self.prior, settings)
+        self.latest = self.searches.latest
+        self.drawn = self._posterior()
         self.growth = Growth(record, self.drawn, settings)
         self.are_there_today = record.found[-1].survey.renewed == evidence.renewed
         stated = self.law.stated_rates(draws().spread)
         self.usual_rate = _USUAL_RATE * np.exp(_USUAL_LOG_SD * draws().spread) if stated is None else stated
-        self.latest = self.searches.latest
         self._tables: dict[tuple[Pits, Stage], Table] = {}
+
+    def _posterior(self) -> rates.RateDraws:
+        """A threshold that no pit has reached rules out the faster rates, and favours none of the others."""
+        grid, search = rates.RateGrid(self.law, self.levels), self.searches[self.latest]
+        if not search.is_bound:
+            return rates.posterior(grid, self.levels, self.prior, self.settings)
+        wear, error = (grid.base + grid.driven)[..., self.latest], np.sqrt(self.levels.covariance[-1, -1])
+        between = log_ndtr((search.unlisted - wear) / error)
+        if search.ever_listed:
+            between += log_ndtr((wear - search.ever_listed) / error)
+        unmeasured = evolve(self.levels, covariance=np.full((1, 1), np.inf))
+        return rates.posterior(grid, unmeasured, self.prior, self.settings, between)
+
+    def _share_of_bound(self, at: int) -> Array:
+        """By draw: how much of a search's `deepest` the pits have. It is 1 unless that is a mere bound."""
+        search = self.searches[at]
+        if not search.is_bound:
+            return np.ones(draws().level.shape)
+        return np.asarray(np.clip(self.growth.wear(at), search.ever_listed, search.unlisted) / search.unlisted)
 
     def _unsearched(self, planned: float | None) -> Iterator[tuple[int, Array]]:
         """By draw: the deepest pit outside the area that a search covered, with that search's number."""
@@ -81,7 +100,10 @@ class _Pitting:
         for at, deepest, odds in self.searches.unsearched(planned):
             search = self.searches[at]
             beyond = search.scale * np.exp(_SCALE_LOG_SD * draw.spot) * (np.log(odds) + logistic)
-            yield at, np.maximum(deepest + np.minimum(search.errors(draw.level), 0.0) + beyond, 0.0)
+            depth = deepest + np.minimum(search.errors(draw.level), 0.0) + beyond
+            if search.is_bound:
+                depth = np.maximum(depth * self._share_of_bound(at), depth - deepest + search.ever_listed)
+            yield at, np.maximum(depth, 0.0)
 
     def _rate(self, at: int, depth: Array) -> Array:
         """By draw: the present rate of a pit that had this depth at a survey."""
@@ -121,7 +143,10 @@ class _Pitting:
             depth = max(search.left if planned is None else 0.0, search.unlisted)
             # Where all that was listed is mended, nothing is left to have been sized wrongly.
             errors = search.errors(draw.level) if depth or not search.deepest else 0 * draw.level
-            found.append(self._carried(at, np.maximum(depth + errors, 0.0) * is_left))
+            sized = np.maximum(depth + errors, 0.0)
+            if search.is_bound:
+                sized = np.minimum(sized, np.maximum(self.growth.wear(at), search.ever_listed * sized / depth))
+            found.append(self._carried(at, sized * is_left))
         if pits == "all":
             found += [self._carried(at, depth) for at, depth in self._unsearched(planned)]
         depth, rate = (np.maximum.reduce(each) for each in zip(*found, strict=True))
@@ -147,7 +172,7 @@ class _Pitting:
         """By draw: that of the deepest pit at the last search, mended or not. New pits get it too."""
         search = self.searches[self.latest]
         depths = [depth for at, depth in self._unsearched(None) if at == self.latest]
-        depth = np.maximum.reduce([np.full(draws().level.shape, search.deepest), *depths])
+        depth = np.maximum.reduce([search.deepest * self._share_of_bound(self.latest), *depths])
         # Where next to nothing was found, the study's rate still says how fast pits too small to see may grow.
         unseen = self.drawn.average * self.drawn.ratio
         return np.asarray(np.maximum(self._rate(self.latest, depth), unseen) + self._from_other_side)
@@ -224,7 +249,8 @@ def update_pitting(evidence: Evidence, general: float, settings: Settings) -> Up
         forecast = _Pitting(evidence, each, prior, general, settings)
         prior = forecast.prior.after(forecast.drawn.average * forecast.drawn.ratio)
     forecast = _Pitting(evidence, record, prior, general, settings)
-    conflict = forecast.growth.conflict(forecast.levels, forecast.prior.stated, DEEPER, SHALLOWER)
+    deeper = None if forecast.searches[forecast.latest].is_bound else DEEPER
+    conflict = forecast.growth.conflict(forecast.levels, forecast.prior.stated, deeper, SHALLOWER)
     return Update(
         local=None if forecast.law.ignores_rate else rates.summed_up(forecast.rate_of_deepest),
         conflicts={"local": conflict} if conflict else {},

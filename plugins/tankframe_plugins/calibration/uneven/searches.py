@@ -19,7 +19,9 @@ from tankframe_plugins.calibration.uneven.settings import Settings
 from tankframe_plugins.calibration.uneven.trends import chances_missed, expected_extreme
 
 # α comes from so many of the deepest pits. The options' own value weighs as much as one more.
-_TAIL_PITS = 6
+_TAIL_PITS = 8
+# A pit far shallower than the rest is no part of their tail. So a gap says at most this many times what those above say.
+_WIDEST_GAP = 3.0
 # Pits that scatter widely for their depth come in clusters, which a search may miss whole. So their mean excess counts
 # for more, by this many times its share of the deepest pit's depth, times the cube of the share not searched.
 _CLUSTERING = 18.0
@@ -33,7 +35,8 @@ class Search:
 
     `deepest` is of all that it listed, and `left` of those that are not mended. `unlisted` is the most that a pit in
     the searched area may have had without being listed. `scale` is α. `error` is the sd of a depth, and `bias` how
-    much the deepest of many such readings may overstate the deepest pit.
+    much the deepest of many such readings may overstate the deepest pit. By the readings' own scatter that is at most
+    `most_bias`. `ever_listed` is the deepest that this search or an earlier one listed.
     """
 
     age: float
@@ -44,10 +47,18 @@ class Search:
     scale: float
     error: float
     bias: float
+    most_bias: float
+    ever_listed: float
+
+    @property
+    def is_bound(self) -> bool:
+        """Whether no pit has yet reached the threshold. `deepest` is then only the most that one may have."""
+        return self.ever_listed < self.unlisted
 
     def errors(self, z: Array) -> Array:
         """The quantiles of the deepest pit less its reading. The median stays at the reading, which may be right."""
-        return np.where(z < 0, (self.error + self.bias) * z, np.maximum(self.error * z - self.bias, 0.0))
+        overstated = np.minimum(-self.bias * z, self.most_bias)
+        return np.where(z < 0, self.error * z - overstated, np.maximum(self.error * z - self.bias, 0.0))
 
 
 class Searches:
@@ -91,10 +102,12 @@ class Searches:
         # Of two searches that listed nothing, neither says how the pits under the threshold grew.
         lists_nothing = 0 < last.unlisted == last.deepest
         wear = {}
-        for at, search in enumerate(self._searches[: self.latest]):
+        for at, search in enumerate(self._searches[: 0 if last.is_bound else self.latest]):
             was_left = found[at].depths[found[at].mended >= found[self.latest].survey.age].max(initial=0.0)
             if search.share and (was_left or not lists_nothing):
-                wear[at] = max(was_left, search.left, search.unlisted)
+                # A threshold that steady growth would not have reached by then says nothing of the pits.
+                steady = last.deepest * search.age / max(last.age, 1e-6) if search.is_bound else math.inf
+                wear[at] = max(was_left, search.left, min(search.unlisted, steady))
         wear[self.latest] = last.deepest
         # What a search left may also be a pit that it missed, as deep as those that it found.
         variances = [
@@ -145,7 +158,7 @@ class Searches:
 
 
 def _searches(record: PlaceRecord, settings: Settings) -> Iterator[Search]:
-    known = np.zeros(record.size, dtype=bool)
+    known, ever_listed = np.zeros(record.size, dtype=bool), 0.0
     for found in record.found:
         survey, depths = found.survey, found.depths + found.behind
         share = survey.share or (0.0 if known[found.places].all() else settings.inspected_share)
@@ -153,6 +166,7 @@ def _searches(record: PlaceRecord, settings: Settings) -> Iterator[Search]:
         # A list of several pits with no threshold may have stopped at its shallowest.
         unlisted = survey.threshold or (float(found.depths.min()) if depths.size > 1 and share else 0.0)
         deepest, age = max(float(depths.max()), unlisted), float(survey.clocks.age)
+        ever_listed = max(ever_listed, float(depths.max()))
         # Where a scanner reports next to nothing, there is nothing to size.
         sizing = settings.reading_sd if survey.sizing_error is None else min(survey.sizing_error, deepest / 2)
         rivals = np.exp(-(((deepest - depths) / (2 * sizing + 1e-9)) ** 2)).sum()
@@ -163,18 +177,25 @@ def _searches(record: PlaceRecord, settings: Settings) -> Iterator[Search]:
             deepest=deepest,
             left=float(depths[found.counts].max(initial=0.0)),
             unlisted=unlisted,
-            scale=_tail_scale(found.depths, share, math.hypot(least_scale, settings.pit_spread * deepest)),
+            scale=_tail_scale(found.depths, share, math.hypot(least_scale, settings.pit_spread * min(deepest, ever_listed))),
             error=math.hypot(settings.survey_sd, sizing),
             bias=float(sizing * expected_extreme(rivals)),
+            most_bias=float(min(depths.max() - depths.mean(), depths.std() * expected_extreme(depths.size))),
+            ever_listed=ever_listed,
         )
 
 
 def _tail_scale(depths: Array, share: float, usual: float) -> float:
-    """α in mm: the mean excess of the deepest pits over the next one, with the `usual` value as one more."""
-    *deep, next_one = np.sort(depths)[::-1][: _TAIL_PITS + 1].tolist()
-    excess, clustering = sum(each - next_one for each in deep), _CLUSTERING * (1 - share) ** 3
-    if excess and clustering:
+    """α in mm: the mean of what the gaps between the deepest pits say, with the `usual` value for each that is lacking.
+
+    In an exponential tail, k times the gap below the k-th deepest pit has the mean α.
+    """
+    deep = np.sort(depths)[::-1][: _TAIL_PITS + 1]
+    gaps, excess = -np.diff(deep), 0.0
+    for rank, gap in enumerate(gaps.tolist(), 1):
+        excess += min(rank * gap, _WIDEST_GAP * (usual + excess) / rank)
+    if excess and (clustering := _CLUSTERING * (1 - share) ** 3):
         # Past this share, the same list made deeper would foretell a shallower unseen pit, at 1 chance in 100.
         most = 1 / math.sqrt(clustering * math.log1p(99 * (1 / max(share, 1e-3) - 1)))
-        excess *= 1 + clustering * min(excess / (len(deep) * deep[0]), most)
-    return float(usual + excess) / (len(deep) + 1)
+        excess *= 1 + clustering * min(excess / (gaps.size * deep[0]), most) * gaps.size / _TAIL_PITS
+    return float(usual * (_TAIL_PITS + 1 - gaps.size) + excess) / (_TAIL_PITS + 1)

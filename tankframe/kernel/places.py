@@ -4,14 +4,21 @@ A survey or a repair changes only the places that it covered. The forecast and t
 """
 
 import math
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tankframe.kernel.arrays import Array, Mask, Rows
 from tankframe.kernel.repairs import Place, Repair
+from tankframe.kernel.spots import (
+    lies_elsewhere,
+    named_positions,
+    names_of,
+    positions_of,
+    spot_numbers,
+    whole_positions,
+)
 from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME, Survey, part_of
 
 
@@ -30,6 +37,8 @@ class SurveyedPlaces:
         A number for each place, the same in every survey that read it. Steel that was put in is a new place.
     named : array of bool
         Whether the place has a name or a position, by which another survey can find it again.
+    fitted : array
+        The service age at which the place's steel was put in: by a patch or an insert, or else with the plate.
     mended : array
         The service age at which a repair took the place away, or infinity.
     counts : array of bool
@@ -41,6 +50,7 @@ class SurveyedPlaces:
     behind: Array
     places: Rows
     named: Mask
+    fitted: Array
     mended: Array
     counts: Mask
 
@@ -54,8 +64,8 @@ class PlaceRecord:
     of_pits : bool
     found : tuple
         For each survey, oldest first: the `survey`, and for each of its values the `depths` in mm, the depth `behind`
-        it on the other side, the number among `places`, whether it is `named`, the age at which it was `mended` or
-        infinity, and whether it still `counts`.
+        it on the other side, the number among `places`, whether it is `named`, the ages at which it was `fitted` and
+        `mended`, and whether it still `counts`.
     size : int
         How many places there are.
     """
@@ -99,66 +109,91 @@ def place_histories(surveys: Sequence[Survey], *, pits: bool) -> list[list[Surve
     -------
     list of list of Survey
         For each survey with readings that no later one has taken the place of: the surveys before it, and then those
-        readings alone. `spot_rates` takes each such list.
+        readings alone. `spot_rates` takes each such list. Where positions tell, a place has that survey's name in all.
     """
-    standing = record_of(surveys, (), 0.0, pits=pits).standing()
-    return [[*surveys[:at], part_of(surveys[at], kept)] for at, kept in enumerate(standing) if kept.any()]
+    record = record_of(surveys, (), 0.0, pits=pits)
+    return [
+        [*(_renamed(each, record.found[at]) for each in record.found[:at]), part_of(surveys[at], kept)]
+        for at, kept in enumerate(record.standing())
+        if kept.any()
+    ]
+
+
+def _renamed(earlier: SurveyedPlaces, later: SurveyedPlaces) -> Survey:
+    """The earlier survey with the later one's names, and without those that the later one gives to other spots."""
+    survey, names = earlier.survey, later.survey.locations
+    if survey.positions is None or later.survey.positions is None or not any(names):
+        return survey
+    by_place = dict(zip(later.places.tolist(), names, strict=True))
+    moved = lies_elsewhere(survey, named_positions(later.survey))
+    own = np.where(moved, "", survey.locations or "").tolist()
+    return evolve(survey, locations=tuple(map(by_place.get, earlier.places.tolist(), own)))
 
 
 def record_of(surveys: Sequence[Survey], repairs: Sequence[Repair], radius: float, *, pits: bool) -> PlaceRecord:
     """`surveys` are those of one plate, oldest first, and `repairs` those of its element."""
-    numbers: dict[tuple[object, ...], int] = {}
+    spots = spot_numbers(surveys, pits=pits)
+    numbers: dict[tuple[int, float], int] = {}
     deepest: dict[tuple[object, ...], float] = {}
     found, size = [], 0
-    for survey in surveys:
+    replaced = [
+        (each.at, _replaced(each.effect.replaces, each.at, surveys, spots, radius))
+        for each in repairs
+        if each.effect.replaces
+    ]
+    cleared = [each.at for each in repairs if pits and each.effect.resets_pits]
+    for number, (survey, own) in enumerate(zip(surveys, spots, strict=True)):
         depths = survey.values if pits else survey.unworn - survey.values
-        mended = mended_at(survey, repairs, radius, pits=pits)
-        places, named = np.arange(size, size + depths.size), np.zeros(depths.size, dtype=bool)
-        for at, key in _keys(survey, depths, pits=pits):
-            # What is read after a repair of the place is other steel, and has another date of mending or none.
-            places[at], named[at] = numbers.setdefault((*key, mended[at]), size + at), True
+        fitted = np.full(depths.size, float(survey.renewed))
+        mended = np.full(
+            depths.size, min((at for at in cleared if at >= survey.age - SAME_TIME), default=np.inf), float
+        )
+        for age, masks in replaced:
+            dates, choose = (mended, np.minimum) if age >= survey.age - SAME_TIME else (fitted, np.maximum)
+            choose(dates, age, out=dates, where=masks[number])
+        # What is read after a repair of the place is other steel, and has another date of mending or none.
+        keys = enumerate(zip(own.tolist(), mended.tolist(), strict=True), size)
+        places = np.array([numbers.setdefault(key, at) for at, key in keys], dtype=np.intp)
         size += depths.size
-        counts = np.isinf(mended) if survey._followed_apart is None else np.isinf(mended) & ~survey._followed_apart
-        behind = _behind(survey, mended, deepest) if pits and survey.sides else np.zeros(depths.size)
         found.append(
             SurveyedPlaces(
-                survey=survey, depths=depths, behind=behind, places=places, named=named, mended=mended, counts=counts
+                survey=survey,
+                depths=depths,
+                behind=_behind(survey, mended, deepest) if pits and survey.sides else np.zeros(depths.size),
+                places=places,
+                named=np.array([*map(bool, survey.locations)] or False) | np.isfinite(positions_of(survey)[:, 0]),
+                fitted=fitted,
+                mended=mended,
+                counts=np.isinf(mended) & (True if survey._followed_apart is None else ~survey._followed_apart),
             )
         )
     return PlaceRecord(of_pits=pits, found=tuple(found), size=size)
 
 
-def _positions(survey: Survey) -> list[tuple[int, int] | None]:
-    if survey.positions is None:
-        return [None] * survey.values.size
-    return [(round(x), round(y)) if math.isfinite(x + y) else None for x, y in survey.positions.tolist()]
+def _replaced(place: Place, age: float, surveys: Sequence[Survey], spots: Sequence[Rows], radius: float) -> list[Mask]:
+    """For each survey, the readings in a place that was repaired at this age, whatever that survey calls them.
 
-
-def _keys(survey: Survey, depths: Array, *, pits: bool) -> Iterable[tuple[int, tuple[object, ...]]]:
-    """The index of each reading that has a name or a position, with what tells its place.
-
-    Thicknesses under one name are one place, unless their positions differ. Pits under one name, which may be a whole
-    plate's, are as many pits: the deepest is matched with the deepest of another survey, and so on.
+    A name means what it did in the last survey that used it before the repair.
     """
-    names = survey.locations or ("",) * depths.size
-    sides, positions = survey.sides or ("",) * depths.size, _positions(survey)
-    ranks: dict[tuple[object, ...], int] = {}
-    seen: Counter[tuple[object, ...]] = Counter()
-    for at in np.argsort(-depths, kind="stable").tolist():
-        if label := names[at].casefold() or positions[at]:
-            key = label, sides[at] if pits else ""
-            one = (*key, at if pits else positions[at])
-            if one not in ranks:
-                ranks[one] = seen[key]
-                seen[key] += 1
-            yield at, (*key, ranks[one])
+    left, names = {each.casefold() for each in place.locations}, [names_of(each) for each in surveys]
+    inside = [np.zeros(each.size, dtype=bool) for each in spots]
+    for naming in reversed([at for at, each in enumerate(surveys) if each.age <= age + SAME_TIME]):
+        if used := left.intersection(names[naming].tolist()):
+            left -= used
+            meant, where = spots[naming][np.isin(names[naming], [*used])], named_positions(surveys[naming])
+            for at, survey in enumerate(surveys):
+                is_other = np.isin(spots[at], spots[naming]) | lies_elsewhere(survey, where)
+                inside[at] |= np.isin(spots[at], meant) | (np.isin(names[at], [*used]) & ~is_other)
+    rest = evolve(place, locations=tuple(left))
+    return [own | within(rest, survey, radius) for own, survey in zip(inside, surveys, strict=True)]
 
 
 def _behind(survey: Survey, mended: Array, deepest: dict[tuple[object, ...], float]) -> Array:
     """`deepest` gathers each spot's deepest pit on each side, from survey to survey."""
-    spots = list(zip(map(str.casefold, survey.place_names), _positions(survey), mended.tolist(), strict=True))
+    labels = (position or name for name, position in zip(names_of(survey), whole_positions(survey), strict=True))
+    spots = list(zip(labels, mended.tolist(), strict=True))
     for spot, side, depth in zip(spots, survey.sides, survey.values.tolist(), strict=True):
-        if side and (spot[0] or spot[1]):
+        if side and spot[0]:
             deepest[*spot, side] = max(deepest.get((*spot, side), 0.0), depth)
     other = {"soil": "product", "product": "soil"}
     return np.array(
@@ -166,19 +201,8 @@ def _behind(survey: Survey, mended: Array, deepest: dict[tuple[object, ...], flo
     )
 
 
-def mended_at(survey: Survey, repairs: Iterable[Repair], radius: float, *, pits: bool) -> Array:
-    """For each reading, the service age of the first repair of its place since; or infinity."""
-    mended = np.full(survey.values.size, np.inf)
-    for repair in (each for each in repairs if each.at >= survey.age - SAME_TIME):
-        if pits and repair.effect.resets_pits:
-            mended = np.minimum(mended, repair.at)
-        elif repair.effect.replaces:
-            mended = np.where(within(repair.effect.replaces, survey, radius), np.minimum(mended, repair.at), mended)
-    return mended
-
-
 def within(place: Place, survey: Survey, radius: float) -> Mask:
-    """Which readings lie in a place."""
+    """Which readings lie in a place, by their own names and positions."""
     named = {each.casefold() for each in place.locations}
     inside = np.array([each.casefold() in named for each in survey.place_names])
     if place._unnamed:

@@ -1,18 +1,21 @@
 """Which readings stand for themselves: not those of a place that was replaced, nor those that a code averages."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses.calibrate.surveys import SourcedSurvey, with_readings
+from tankframe.analyses.calibrate.surveys import SourcedSurvey, by_place, by_plate, with_readings
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.arrays import Mask
 from tankframe.kernel.errors import InputError, Problem, suggest
 from tankframe.kernel.evidence import Patch
+from tankframe.kernel.messages import Message, element_name
 from tankframe.kernel.model import Model
-from tankframe.kernel.places import within
+from tankframe.kernel.places import SurveyedPlaces, within
 from tankframe.kernel.repairs import Repair
+from tankframe.kernel.spots import reusing_names
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text
@@ -34,7 +37,9 @@ class ScreenedSurvey:
 def screened_surveys(model: Model, surveys: Sequence[SourcedSurvey]) -> list[ScreenedSurvey]:
     for repair in model.tank.history:
         _check_place(model.tank, repair, [each for each in surveys if each.element == repair.element])
-    screened = [_screened(model, each) for each in surveys]
+    screened = [
+        _screened(model, each, found) for each, found in zip(surveys, by_place(model.tank, surveys), strict=True)
+    ]
     read = {each.standing.element for each in screened if each.standing and each.standing.kind == THICKNESS}
     for each in (each for each in surveys if each.kind == THICKNESS and each.element not in read):
         message = f"every thickness reading of {each.element} is of a place that was replaced"
@@ -42,8 +47,24 @@ def screened_surveys(model: Model, surveys: Sequence[SourcedSurvey]) -> list[Scr
     return screened
 
 
-def _screened(model: Model, sourced: SourcedSurvey) -> ScreenedSurvey:
-    gone, is_new = _replaced(model.tank, sourced)
+def reused_locations(surveys: Sequence[SourcedSurvey]) -> Iterator[Message]:
+    for plate in by_plate(surveys):
+        for sourced, moved in zip(plate, reusing_names([each.survey for each in plate]), strict=True):
+            if names := [*dict.fromkeys(compress(sourced.survey.place_names, moved))]:
+                yield Message(
+                    "location-moved",
+                    "At age {age}, {count} of the locations of {element}, such as {name}, lie elsewhere than when they "
+                    "were last read. The positions decide which readings are of one place, and a repair's names are "
+                    "those of the last survey before it. Check the positions.",
+                    age=age_text(sourced.survey.age),
+                    count=len(names),
+                    element=element_name(sourced.element),
+                    name=names[0][:60],
+                )
+
+
+def _screened(model: Model, sourced: SourcedSurvey, found: SurveyedPlaces) -> ScreenedSurvey:
+    gone, is_new = np.isfinite(found.mended), found.fitted > sourced.survey.renewed
     standing, values = with_readings(sourced, ~gone), sourced.survey.values.copy()
     counted, own_limit, averaged = np.ones_like(gone), np.zeros_like(gone), dict[str, Mask]()
     if standing and sourced.kind == THICKNESS:
@@ -70,17 +91,6 @@ def _patches(model: Model, sourced: SourcedSurvey) -> Iterator[tuple[str, Patch]
         with choice.blamed():
             patches = list(choice.plugin.patches(model.tank, element, sourced.survey, **choice.options))
         yield from ((choice.name, patch) for patch in patches)
-
-
-def _replaced(tank: Tank, sourced: SourcedSurvey) -> tuple[Mask, Mask]:
-    """The readings of steel that has since been cut out, and those of the plate that took its place."""
-    survey = sourced.survey
-    gone, is_new = np.zeros((2, survey.values.size), dtype=bool)
-    for repair in tank.history:
-        if repair.effect.replaces and repair.element == sourced.element and repair.at >= sourced.survey.renewed:
-            replaced = gone if survey.age <= repair.at + SAME_TIME else is_new
-            replaced |= within(repair.effect.replaces, survey, tank.radius)
-    return gone, is_new
 
 
 def _check_place(tank: Tank, repair: Repair, surveys: Sequence[SourcedSurvey]) -> None:

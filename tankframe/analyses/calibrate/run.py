@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 from tankframe.analyses.calibrate.breaches import with_breaches
 from tankframe.analyses.calibrate.follow_ups import with_follow_ups
 from tankframe.analyses.calibrate.gaps import with_gaps_named
-from tankframe.analyses.calibrate.places import ScreenedSurvey, screened_surveys
+from tankframe.analyses.calibrate.places import ScreenedSurvey, reused_locations, screened_surveys
 from tankframe.analyses.calibrate.repeats import counted_once
 from tankframe.analyses.calibrate.results import CalibrationResult, RateUpdate
 from tankframe.analyses.calibrate.summary import low_readings, rate_updates, survey_summary
@@ -85,6 +85,7 @@ def calibrate(
         *_warnings(model, result),
         *_unknown_share(surveys, calibration),
         *repeats,
+        *reused_locations(surveys),
         *_unread_likes(updated.evidence),
         *_unread_foot(uncalibrated.tank, evidence),
         *(from_plugin(warning) for each in updated.updates.values() for warning in each.warnings),

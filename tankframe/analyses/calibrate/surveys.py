@@ -12,7 +12,8 @@ from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Suspect
 from tankframe.inputs.survey.suspects import outliers, slip_of, thicker_than_before
 from tankframe.kernel.arrays import Mask
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.places import record_of
+from tankframe.kernel.places import SurveyedPlaces, record_of
+from tankframe.kernel.spots import reusing_names
 from tankframe.kernel.surveys import SAME_TIME, Survey, part_of, survey_of
 from tankframe.kernel.tank import Tank
 
@@ -51,6 +52,24 @@ def with_readings(sourced: SourcedSurvey, kept: Mask) -> SourcedSurvey | None:
     return evolve(sourced, survey=part_of(sourced.survey, kept), sources=sources) if sources else None
 
 
+def by_plate(surveys: Sequence[SourcedSurvey]) -> list[list[SourcedSurvey]]:
+    """The surveys of each plate, of its thickness and of its pits apart."""
+    plates: dict[tuple[str, str, float], list[SourcedSurvey]] = {}
+    for each in surveys:
+        plates.setdefault((each.element, each.kind, each.survey.renewed), []).append(each)
+    return [*plates.values()]
+
+
+def by_place(tank: Tank, surveys: Sequence[SourcedSurvey]) -> list[SurveyedPlaces]:
+    """Each survey's record, with the patches and the inserts as its only repairs."""
+    found: dict[Survey, SurveyedPlaces] = {}
+    for plate in by_plate(surveys):
+        repairs = [each for each in tank.history if each.element == plate[0].element and each.effect.replaces]
+        record = record_of([each.survey for each in plate], repairs, tank.radius, pits=plate[0].kind != THICKNESS)
+        found |= {each.survey: each for each in record.found}
+    return [found[each.survey] for each in surveys]
+
+
 def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSurvey], list[Suspect]]:
     """The surveys, oldest first, and the suspect readings."""
     groups: dict[tuple[str, str], list[SourcedSurvey]] = {}
@@ -87,12 +106,20 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
             earlier.append(own)
     if problems:
         raise InputError(*problems[:20])
-    for (_, kind), surveys in groups.items():
-        for before, after in pairwise(surveys if kind == THICKNESS else ()):
-            if (before.survey.renewed, before.survey.unworn) == (after.survey.renewed, after.survey.unworn):
-                for source in after.sources:
-                    suspects += thicker_than_before(source.file, before.sources[0].series, source.series)
+    for plate in by_plate([each for (_, kind), surveys in groups.items() if kind == THICKNESS for each in surveys]):
+        suspects += _grown(tank, plate) if len(plate) > 1 else ()
     return sorted((each for surveys in groups.values() for each in surveys), key=lambda each: each.survey.age), suspects
+
+
+def _grown(tank: Tank, plate: Sequence[SourcedSurvey]) -> Iterator[Suspect]:
+    """Steel that was put in since the last survey is not compared with it, nor is a name that is now another spot's."""
+    _, *records = by_place(tank, plate)
+    _, *reused = reusing_names([each.survey for each in plate])
+    for (before, after), found, is_moved in zip(pairwise(plate), records, reused, strict=True):
+        is_put_in = found.fitted > max(before.survey.age - SAME_TIME, before.survey.renewed)
+        same = with_readings(after, ~is_put_in & ~is_moved)
+        for source in same.sources if same and before.survey.unworn == after.survey.unworn else ():
+            yield from thicker_than_before(source.file, before.sources[0].series, source.series)
 
 
 def _sizing_error(dated: DatedSeries, survey: Survey) -> float | None:

@@ -5,6 +5,7 @@ import pytest
 
 import tankframe
 from support import DATA, assessed, only, study, surveyed, write
+from tankframe.api import place_histories, spot_rates
 
 CASES = DATA / "histories"
 INCH = 25.4
@@ -198,3 +199,88 @@ def test_an_unmeasured_part_takes_a_hint_from_its_neighbour(tmp_path):
     hinted = next(each for each in rates if each.element == "annular")
     assert hinted.taken_from == "bottom"
     assert hinted.updated.upper > 2 * hinted.prior.upper
+
+
+def one_plate(folder, files, history=(), **overrides):
+    """A study of an 8 mm floor, or a course of 10 mm. `files` are (age, header, rows, keys)."""
+    pits, entries = "pit" in files[0][1], []
+    element = "bottom" if pits else "course-1"
+    for at, (age, header, rows, keys) in enumerate(files):
+        file = write(folder / f"{at}.csv", "".join(f"{line}\n" for line in (header, *rows)))
+        entries.append({"file": str(file), "age": age, "element": element, **keys})
+    check = {"use": "perforation"} if pits else {"use": "min-thickness", "fraction": 0.5}
+    document = {
+        "format": 1,
+        "preset": "recommended",
+        "tank": {
+            "diameter": 20,
+            "courses": [{"height": 2, "thickness": 10}],
+            "bottom": {"thickness": 8},
+            "roof": {"type": "none"},
+            "steel": {"design_strength": 230},
+            "product": {"density": 900, "fill_height": 1.9},
+            "history": [{"element": element, **each} for each in history],
+        },
+        "readings": entries,
+        "horizon": 60,
+        "target": 0.99,
+        "pipeline": {"limit_states": [{**check, "elements": [element]}]},
+    }
+    return tankframe.load_study(document | overrides)
+
+
+def years_of(tank):
+    return tankframe.assess(tank).system.remaining_life
+
+
+PIT_RATE = {"bottom": {"general": 0, "local": {"distribution": "lognormal", "mean": 0.15, "sd": 0.08}}}
+SCAN = {"inspected_share": 0.95, "scan_threshold": 0.2}
+PLACED_PITS = "location,pit_depth_mm,x_m,y_m"
+
+
+@pytest.mark.parametrize("age", [0.5, 1, 3])
+def test_a_clean_scan_of_a_young_floor_does_not_condemn_it(age, tmp_path):
+    files = [(age, "location,pit_depth_mm", [], SCAN)]
+    stated = tankframe.assess(one_plate(tmp_path, files, corrosion=PIT_RATE))
+    # At its 99 % rate of 0.42 mm/yr, the study alone holes the floor at 19.
+    assert 14 < stated.system.safe_life < 24
+    assert "conflict" not in codes(stated)
+    assert years_of(one_plate(tmp_path, files)) > 8
+
+
+def test_a_pit_that_reaches_the_threshold_of_a_young_floor_does(tmp_path):
+    assert years_of(one_plate(tmp_path, [(1, "pit_depth_mm", [1.6], SCAN)], corrosion=PIT_RATE)) < 3
+
+
+@pytest.mark.parametrize("depths", [[1.37, 1.66, 1.49], [1.66], [2, 1.9, 1.8, 1.7, 1.6, 1.5]])
+def test_listing_a_shallow_pit_does_not_halve_a_life(depths, tmp_path):
+    def life(*more):
+        return years_of(one_plate(tmp_path, [(20, "pit_depth_mm", [*depths, *more], {"inspected_share": 0.25})]))
+
+    assert min(life(0.8), life(0.2)) > life() / 2 > 3
+
+
+def test_the_band_of_many_like_pits_does_not_reach_far_below_them(tmp_path):
+    files = [(20, "pit_depth_mm", np.linspace(3.7, 4, 60).round(3), SCAN)]
+    assert 2.5 < tankframe.assess(one_plate(tmp_path, files)).deepest_pit["bottom"].lower[0] < 3.7
+
+
+def test_a_patch_leaves_an_earlier_pit_of_its_name_at_another_position(tmp_path):
+    def result(name):
+        files = [(20, PLACED_PITS, ["P1,5,1,1", "P2,2,3,3"], SCAN), (22, PLACED_PITS, [f"{name},1.8,-7,0"], SCAN)]
+        return tankframe.assess(one_plate(tmp_path, files, [{"at": 22, "repair": "patch", "locations": [name]}]))
+
+    reused, fresh = result("P1"), result("Z1")
+    assert reused.deepest_pit["bottom"].median[0] == fresh.deepest_pit["bottom"].median[0] >= 5
+    assert "location-moved" in codes(reused) - codes(fresh)
+
+
+def test_a_pit_is_followed_by_its_position_when_its_name_changes(tmp_path):
+    later = ["P1,2.1,5.03,5", "P2,4.4,3,3.05", "P3,1.7,3.1,3"]
+    files = [(20, PLACED_PITS, ["P1,4,3,3", "P2,1.7,5,5"], SCAN), (24, PLACED_PITS, later, SCAN)]
+    tank = one_plate(tmp_path, files, [{"at": 24, "repair": "patch", "locations": ["P2"]}])
+    first, second = tank.evidence["bottom"].records(pits=True)[0].found
+    assert (first.counts.tolist(), second.counts.tolist()) == ([False, True], [True, False, True])
+    assert second.places[:2].tolist() == first.places[::-1].tolist()
+    (history,) = place_histories(one_plate(tmp_path, files).evidence["bottom"].pits, pits=True)
+    assert spot_rates(history, pits=True).short_term == pytest.approx(0.1)

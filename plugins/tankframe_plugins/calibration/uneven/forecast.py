@@ -85,7 +85,9 @@ class Growth:
             clocks = evolve(clocks, pit_age=np.maximum(clocks.age - self._age_before_pits, 0.0))
         return np.asarray(self.law.exposure(clocks) + _SHARE_OF_YEARS * clocks.age)
 
-    def conflict(self, levels: rates.Levels, stated: Array | None, more: Message | None, less: Message) -> Message | None:
+    def conflict(
+        self, levels: rates.Levels, stated: Array | None, more: Message | None, less: Message
+    ) -> Message | None:
         """How the readings and the study disagree. The forecast itself passes smoothly from one to the other."""
         law, chances, level = self.law, self.drawn.case_chances, self.settings.conflict_level
         if law.has_steady_case and chances[-1] > 1 - level * GOOD_NEWS_NEEDS:

@@ -20,11 +20,12 @@ from tankframe_plugins.calibration.uneven.trends import chances_missed, expected
 
 # α comes from so many of the deepest pits. The options' own value weighs as much as one more.
 _TAIL_PITS = 8
-# A pit far shallower than the rest is no part of their tail. So a gap says at most this many times what those above say.
+# A pit far shallower than the rest is no part of their tail. So a gap says at most this many times what the others do.
 _WIDEST_GAP = 3.0
 # Pits that scatter widely for their depth come in clusters, which a search may miss whole. So their mean excess counts
 # for more, by this many times its share of the deepest pit's depth, times the cube of the share not searched.
-_CLUSTERING = 18.0
+# A short list says less of that, in proportion.
+_CLUSTERING = 24.0
 # In years: the time in which the least value of α is reached, and that within which two searches cover one area.
 _YEARS_TO_SPREAD, _SAME_OUTAGE = 12.0, 2.0
 
@@ -177,7 +178,9 @@ def _searches(record: PlaceRecord, settings: Settings) -> Iterator[Search]:
             deepest=deepest,
             left=float(depths[found.counts].max(initial=0.0)),
             unlisted=unlisted,
-            scale=_tail_scale(found.depths, share, math.hypot(least_scale, settings.pit_spread * min(deepest, ever_listed))),
+            scale=_tail_scale(
+                found.depths, share, math.hypot(least_scale, settings.pit_spread * min(deepest, ever_listed))
+            ),
             error=math.hypot(settings.survey_sd, sizing),
             bias=float(sizing * expected_extreme(rivals)),
             most_bias=float(min(depths.max() - depths.mean(), depths.std() * expected_extreme(depths.size))),

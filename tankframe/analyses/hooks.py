@@ -1,4 +1,4 @@
-"""Tankframe's own analyses and sections, registered as any plugin's are. Each is imported only when it is used."""
+"""Tankframe's own analyses, planner and sections, registered as any plugin's are. Each is imported when first used."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from tankframe.analyses import HOOKED
-from tankframe.kernel.records import Analysis, SectionWriter
+from tankframe.kernel.records import Analysis, SectionWriter, WorkListPlanner
 from tankframe.kernel.specs import hookimpl
 
 _SOURCE = "tankframe's own; not in the papers"
@@ -32,6 +32,17 @@ def _call(module: str, function: str, subject: Any) -> Any:
 def tankframe_analysis() -> Iterator[Analysis]:
     for name, summary in HOOKED.items():
         yield Analysis(name=name, summary=summary, source=_SOURCE, function=partial(_call, f"{name}.run", name))
+
+
+@hookimpl
+def tankframe_planner() -> Iterator[WorkListPlanner]:
+    yield WorkListPlanner(
+        name="condition-based",
+        label="condition-based",
+        summary="Carries a measured tank's work list on to the horizon, with likely repairs and a budget by year.",
+        source=_SOURCE,
+        function=partial(_call, "plan.condition_based", "condition_based"),
+    )
 
 
 @hookimpl

@@ -21,6 +21,7 @@ from tankframe.kernel.errors import InputError, UnsuitableError
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.model import Model
 from tankframe.kernel.pipeline import Pipeline
+from tankframe.kernel.records import Preset
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.tank import Tank
 from tankframe.plain import plain
@@ -99,6 +100,23 @@ class Study(Displayed):
         except UnsuitableError as error:
             raise InputError(unplaced(error)) from None
         return Choice(found.plugin, found.provider, found.plugin.defaults())
+
+    def _default_preset(self, command: str) -> Preset:
+        presets = (entry.plugin for entry in self.registry.of_hook("preset"))
+        return next(preset for preset in presets if isinstance(preset, Preset) and preset.default_for == command)
+
+    def _reference(self, hook: str) -> Choice:
+        """The probability method, or the aggregation rule, against which the others are measured."""
+        offered = (entry.plugin for entry in self.registry.of_hook(hook))
+        return self.default_choice(hook, next(plugin.name for plugin in offered if getattr(plugin, "reference", False)))
+
+    @property
+    def _leads_with_verdict(self) -> bool:
+        """Whether people are shown the verdict first. Under a paper's preset they get that paper's answer."""
+        preset = self.resolved.get("preset")
+        return bool(self.series) and (
+            preset is None or getattr(self.registry.find("preset", preset).plugin, "leads_with_verdict", False)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The study with its bases, preset, defaults and units resolved. `load_study` takes it back."""

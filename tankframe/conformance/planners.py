@@ -1,14 +1,13 @@
 """The rules for planners, on problems small enough to try every answer."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache, partial
 from itertools import product
 from typing import Any
 
 from attrs import frozen
 
-from tankframe.analyses.design import run as sizing
 from tankframe.analyses.design.problem import DesignProblem, Sizing
 from tankframe.analyses.plan.baselines import Priced, solve
 from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
@@ -34,8 +33,7 @@ class _Trial:
         )
 
     def solved(self, choice: Choice, problem: Any = None) -> tuple[Schedule | Sizing, Priced | None]:
-        solver: Callable[..., tuple[Schedule | Sizing, Priced | None]] = sizing.solve if self.sizes_plates else solve
-        return solver(problem or self.problem(), choice)
+        return solve(problem or self.problem(), choice)
 
 
 def _trials(choice: Choice) -> Iterator[_Trial]:

@@ -458,6 +458,11 @@ class DesignPlanner(Planner):
 
 
 @frozen(kw_only=True, eq=False)
+class WorkListPlanner(Planner):
+    """The core's own planner, which carries a tank's work list on. `function(study)` gives the whole `Plan`."""
+
+
+@frozen(kw_only=True, eq=False)
 class Catalog(Plugin):
     """Actions that a plan may take.
 

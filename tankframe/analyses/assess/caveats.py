@@ -10,7 +10,6 @@ from tankframe.analyses.assess.mean_rates import coarse_times
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.kernel.checks import Check
-from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.messages import Message, Name, joined
 from tankframe.kernel.reliability import Reliability
@@ -119,11 +118,6 @@ def _even_wear(study: Study) -> Iterator[Caveat]:
     yield Caveat(kind="even-wear", text=text)
 
 
-def _reference(study: Study, hook: str) -> Choice:
-    offered = (entry.plugin for entry in study.registry.of_hook(hook))
-    return study.default_choice(hook, next(plugin.name for plugin in offered if getattr(plugin, "reference", False)))
-
-
 def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple[Caveat, ...]]:
     """The safe life by the reference method and rule, and a caveat, if it is shorter than the study's own `life`."""
     own, model = study.pipeline, study.model
@@ -134,9 +128,9 @@ def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple
     if is_reference or needs_sampling or life == study.tank.age:
         return None, ()
     try:
-        method = _reference(study, "probability")
+        method = study._reference("probability")
         rule = own.aggregation
-        rule = rule if rule.plugin.reference else _reference(study, "aggregation")
+        rule = rule if rule.plugin.reference else study._reference("aggregation")
         reliability = Reliability(model, evolve(own, probability=method, set_probability=method, aggregation=rule))
 
         def life_on(times: Sequence[float]) -> float | None:

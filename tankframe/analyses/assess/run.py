@@ -16,6 +16,8 @@ from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.results import ByTime, CheckName, Interval, Result, by_time, interval_of, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
+from tankframe.analyses.verdict.results import LeakChance, Verdict, WorkItem
+from tankframe.analyses.verdict.run import judgement_of
 from tankframe.display import short_repr
 from tankframe.kernel.checks import Check
 from tankframe.kernel.choice import Choice
@@ -96,6 +98,14 @@ class Assessment(Result):
     ----------
     tank : str
         Its name.
+    verdict : Verdict or None
+        Whether it is fit for service, by its measurements. None with no readings.
+    leak : LeakChance or None
+        The chance of a leak, with no further work. None with no readings.
+    work : tuple of WorkItem
+        The looks and the repairs, by date, up to the next look of each kind. Empty with no readings.
+    currency : str or None
+        That of the work's costs.
     target : float
         The reliability to be held.
     meets_target : bool
@@ -134,6 +144,10 @@ class Assessment(Result):
     """
 
     tank: str
+    verdict: Verdict | None = None
+    leak: LeakChance | None = None
+    work: tuple[WorkItem, ...] = ()
+    currency: str | None = None
     target: float
     meets_target: bool
     times: ByTime
@@ -154,10 +168,11 @@ class Assessment(Result):
     charts: Mapping[str, Chart]
     calibration: CalibrationResult | None
     _tank: Tank = field(alias="assessed_tank", repr=False, eq=False)
+    _leads_with_verdict: bool = field(default=False, repr=False, eq=False)
 
 
 def assess(study: StudySource) -> Assessment:
-    """Failure probabilities and safe lives, from the tank's age to the horizon, with no further repairs.
+    """The verdict and the work list of a tank with readings; and any tank's failure probabilities and safe lives.
 
     Parameters
     ----------
@@ -192,11 +207,16 @@ def assess(study: StudySource) -> Assessment:
     for name, members in _parts(study).items():
         curve = curves.of_rule(study.pipeline.aggregation, members)
         subtotals[name] = Subtotal(by_time(curves.values(curve)), curves.life(curve, study.target))
-    code = code_results(study)
+    code, judgement = code_results(study), judgement_of(study)
     reference_life, overstated = overstatement(study, system.safe_life)
     return Assessment(
         tank=study.tank.name,
         assessed_tank=study.tank,
+        verdict=judgement.verdict if judgement else None,
+        leak=judgement.leak(study.times) if judgement else None,
+        work=judgement.work if judgement else (),
+        currency=judgement.prices.currency if judgement else None,
+        leads_with_verdict=study._leads_with_verdict,
         titles=titles_of(study),
         target=study.target,
         meets_target=system.failure_probability[0] <= 1 - study.target and not code.failures,
@@ -217,7 +237,7 @@ def assess(study: StudySource) -> Assessment:
         worksheets=code.worksheets,
         charts=code.charts,
         calibration=study.calibration,
-        warnings=(*study.warnings, *curves.reliability.warnings),
+        warnings=(*study.warnings, *curves.reliability.warnings, *(judgement.warnings if judgement else ())),
         provenance=provenance_of(study, curves.reliability.used),
     )
 

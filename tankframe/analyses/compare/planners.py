@@ -11,7 +11,7 @@ from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.analyses.design.run import Design, designed
 from tankframe.analyses.load.model import load_recipe
 from tankframe.analyses.plan.baselines import refuse_beaten_claims
-from tankframe.analyses.plan.defaults import designs, ready_to_design, ready_to_plan
+from tankframe.analyses.plan.defaults import designs, ready_to_design, ready_to_plan, with_schedule_planner
 from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.run import planned
@@ -44,7 +44,9 @@ def compare_plans(
     own, results = study.pipeline.planner.name, dict[str, Plan | Design]()
     for planner in planners or [own]:
         for target in targets or [study.target]:
-            changes = {"target": target} | ({} if planner == own else {"pipeline.planner": planner})
+            changes = ({"target": target} if targets else {}) | (
+                {} if planner == own else {"pipeline.planner": planner}
+            )
             changed = load_recipe(study.recipe.changed(changes), study.registry)
             label: str = name_of("planner", planner) if planners else str(target)
             if planners and targets:
@@ -81,8 +83,10 @@ def _check_claims(results: Collection[Plan | Design]) -> None:
     """No planner's claim may be beaten by another's answer at the same target."""
     for own in (each for each in results if each.proof_by):
         rivals = (each for each in results if each.target == own.target and each.feasible)
-        # A proof about fixed schedules says nothing of a policy.
-        rivals = (each for each in rivals if not (isinstance(each, Plan) and each.decisions))
+        # A proof about fixed schedules says nothing of a policy, or of a work list.
+        rivals = (
+            each for each in rivals if not (isinstance(each, Plan) and (each.decisions or each._listed is not None))
+        )
         totals = {each.planner: each.cost.total for each in rivals if each.cost}
         bound = totals[own.planner] if own.optimal else own.lower_bound if own.feasible else math.inf
         refuse_beaten_claims(f"the planner '{own.planner}'", bound, own.optimal or not own.feasible, totals)
@@ -137,7 +141,7 @@ def _cost_spread(results: Mapping[str, Plan | Design]) -> Message:
 
 
 def compare_alternatives(study: Study, progress: Progress | None) -> Comparison:
-    study = ready_to_plan(study)
+    study = ready_to_plan(with_schedule_planner(study))
     assert study.pipeline.planner is not None
     if "schedule" in study.pipeline.planner.options:
         message = f"{study.pipeline.planner} prices one schedule, and cannot plan each remedy"

@@ -8,7 +8,6 @@ from attrs import frozen
 from tankframe.analyses.design.problem import DesignProblem
 from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.plan.baselines import Baseline, PlannerResult, proof_by, solved, unproved_warning
-from tankframe.analyses.plan.baselines import solve as solve
 from tankframe.analyses.plan.defaults import ready_to_design
 from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.results import ByTime, by_time, provenance_of

@@ -9,7 +9,7 @@ from tankframe.kernel.actions import Action, Work
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of
 from tankframe.kernel.prices import prices_of
-from tankframe.kernel.records import DesignPlanner, Preset
+from tankframe.kernel.records import DesignPlanner, Preset, WorkListPlanner
 
 _KEYS_OF_A_PLAN = {
     "pipeline.cost": "cost model",
@@ -18,11 +18,6 @@ _KEYS_OF_A_PLAN = {
     "actions": "actions",
 }
 _FIELDS_OF_THINNING = frozenset({"thickness", "loss", "mean_thickness", "mean_loss"})
-
-
-def _default_preset(study: Study, command: str) -> Preset:
-    presets = (entry.plugin for entry in study.registry.of_hook("preset"))
-    return next(preset for preset in presets if isinstance(preset, Preset) and preset.default_for == command)
 
 
 def _noting(study: Study, earlier: Study, note: str) -> Study:
@@ -34,7 +29,7 @@ def designs(study: Study) -> bool:
 
 
 def _completed(study: Study, command: str, keys: tuple[str, ...]) -> Study:
-    preset = _default_preset(study, command)
+    preset = study._default_preset(command)
     offered = {f"pipeline.{stage}": entry for stage, entry in preset.pipeline.items()} | {"actions": preset.actions}
     present = {*study.resolved, *(f"pipeline.{stage}" for stage in study.resolved["pipeline"])}
     missing = {key: offered[key] for key in keys if key not in present}
@@ -61,12 +56,31 @@ def ready_to_plan(study: Study) -> Study:
         message = "the horizon is the tank's age, so there is no time to plan for"
         raise InputError(Problem(message, "Raise it.", study.recipe.document.name, key="horizon"))
     study = _completed(study, "plan", tuple(_KEYS_OF_A_PLAN))
+    if study.pipeline.planner and isinstance(study.pipeline.planner.plugin, WorkListPlanner):
+        return study
     return with_plannable_deratings(_without_work_that_lacks_rates(study))
+
+
+def with_schedule_planner(study: Study) -> Study:
+    """The study with a planner that chooses among its `actions`: its own, or else its preset's."""
+    if not (study.pipeline.planner and isinstance(study.pipeline.planner.plugin, WorkListPlanner)):
+        return study
+    presets = [study.registry.find("preset", name).plugin for name in filter(None, [study.resolved.get("preset")])]
+    stages = (each.pipeline for each in (*presets, study._default_preset("plan")) if isinstance(each, Preset))
+    planner = next(each["planner"] for each in stages if "planner" in each)
+    changed = load_recipe(study.recipe.changed({"pipeline.planner": planner}), study.registry)
+    assert changed.pipeline.planner is not None
+    note = Message(
+        "schedules-compared",
+        "Each remedy is planned by {planner}, as a schedule that holds the target. That is not the tank's work list.",
+        planner=changed.pipeline.planner.quoted,
+    )
+    return _noting(changed, study, note)
 
 
 def ready_to_design(study: Study) -> Study:
     if not designs(study):
-        name = _default_preset(study, "design").name
+        name = study._default_preset("design").name
         kept = tuple(each for each in study.recipe.overrides if not each[0].startswith("pipeline.planner"))
         note = Message(
             "design-preset",

@@ -11,6 +11,7 @@ from tankframe.analyses.plan.baselines import Baseline, PlannerResult
 from tankframe.analyses.plan.policies.appraisal import PolicyAppraisal
 from tankframe.analyses.plan.policies.decision_tables import DecisionTable
 from tankframe.analyses.results import ByTime, CheckName, by_time
+from tankframe.analyses.verdict.results import LikelyRepair, Verdict, WorkItem, YearlyCost
 from tankframe.kernel.arrays import Array
 
 
@@ -94,7 +95,8 @@ class Plan(PlannerResult):
     times : tuple of float
         The control points and the horizon.
     system : PlanCurve
-        The tank's failure probability under the plan; with no repairs, if there is no schedule.
+        The tank's failure probability under the plan; with no repairs, if there is no schedule. `condition-based`
+        takes each later opening to leave the tank as it is after today's work.
     calibration : CalibrationResult or None
         What the readings gave.
     not_assessed : mapping of str to str
@@ -103,6 +105,16 @@ class Plan(PlannerResult):
         The warnings that change the meaning of its verdict.
     code_failures : tuple of str
         How the tank fails a code today. The plan is not made to put them right.
+    verdict : Verdict or None
+        As in `assess`. None with no readings.
+    work : tuple of WorkItem
+        Under `condition-based`: the list of `assess`, and then the later looks. Under any other planner, that list.
+    likely_repairs : tuple of LikelyRepair
+        Under `condition-based`: what the later looks may find, by date.
+    budget : tuple of YearlyCost
+        Under `condition-based`: the expected cost of each year that has work.
+    currency : str or None
+        That of `work`, `likely_repairs` and `budget`.
     decisions : tuple of DecisionTable
         What to do about each result of the first survey. Empty unless the plan follows a policy.
     policy : PolicyAppraisal or None
@@ -121,5 +133,12 @@ class Plan(PlannerResult):
     not_assessed: Mapping[str, str] = field(factory=dict)
     caveats: tuple[Caveat, ...] = ()
     code_failures: tuple[str, ...] = ()
+    verdict: Verdict | None = None
+    work: tuple[WorkItem, ...] = ()
+    likely_repairs: tuple[LikelyRepair, ...] = ()
+    budget: tuple[YearlyCost, ...] = ()
+    currency: str | None = None
+    # How many items of `work` are those of `assess`. None if the plan is not made from that list.
+    _listed: int | None = field(default=None, repr=False)
     decisions: tuple[DecisionTable, ...] = ()
     policy: PolicyAppraisal | None = None

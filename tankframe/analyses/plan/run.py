@@ -7,7 +7,6 @@ from tankframe.analyses.assess.coverage import is_scan_due
 from tankframe.analyses.assess.findings import code_failures
 from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.plan.baselines import proof_by, solved, unproved_warning
-from tankframe.analyses.plan.baselines import solve as solve
 from tankframe.analyses.plan.defaults import ready_to_plan
 from tankframe.analyses.plan.diagnosis import obstacle
 from tankframe.analyses.plan.evaluation import Evaluation
@@ -20,8 +19,11 @@ from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
+from tankframe.analyses.verdict.run import judgement_of
 from tankframe.kernel.actions import mends_pits
+from tankframe.kernel.choice import Choice
 from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name, name_of
+from tankframe.kernel.records import WorkListPlanner
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import money_text
 
@@ -65,6 +67,10 @@ def plan(study: StudySource, *, progress: Progress | None = None) -> Plan:
 def planned(study: Study, progress: Progress | None, *, with_baselines: bool) -> Plan:
     reliability, planner, cost = Reliability(study.model, study.pipeline), study.pipeline.planner, study.pipeline.cost
     assert planner is not None and cost is not None
+    if isinstance(planner.plugin, WorkListPlanner):
+        made: Plan = planner(study)
+        return made
+    judgement = judgement_of(study)
     problem = ScheduleProblem(study, reliability, progress)
     problem._wants_policy = True
     schedule, priced, baselines = solved(problem, planner, with_baselines=with_baselines)
@@ -91,6 +97,9 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         calibration=study.calibration,
         not_assessed=study.not_assessed,
         code_failures=code_failures(study),
+        verdict=judgement.verdict if judgement else None,
+        work=judgement.work if judgement else (),
+        currency=judgement.prices.currency if judgement else None,
         titles=titles_of(study),
         caveats=(
             *scan_first,
@@ -102,6 +111,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
             *study.warnings,
             *reliability.warnings,
             *resizing_warnings(study.model),
+            *_idle_prices(study, planner),
             *_assumed_prices(study, problem),
             *_assumed_fees(study, problem),
             *_capacity_notes(problem),
@@ -146,11 +156,21 @@ def _interval_notes(problem: ScheduleProblem, schedule: Schedule) -> Iterator[st
         )
 
 
+def _idle_prices(study: Study, planner: Choice) -> Iterator[str]:
+    if "prices" in study.resolved:
+        yield Message(
+            "idle-prices",
+            "The planner {planner} goes by the cost model and the actions' fees, and not by {key}.",
+            planner=planner.quoted,
+            key=key_name("`prices`", "the prices of the work list"),
+        )
+
+
 def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
     fees = {key_name(each.name, each.title or each.name): each.fee for each in problem.actions if each.fee_share}
     if fees and not isinstance(study.resolved["actions"], list):
         listed = joined(
-            Message("fee", "{action} {fee}", action=name, fee=money_text(fee)) for name, fee in fees.items()
+            (Message("fee", "{action} {fee}", action=name, fee=money_text(fee)) for name, fee in fees.items()),
         )
         yield Message(
             "assumed-fees",

@@ -72,7 +72,7 @@ class WorkItem:
     kinds. `locations` are the readings' own names, and `fill_height` is a lower fill for good, in m.
 
     It is listed `because` of a `code`, of `doubt`, of something `measured` or of the `inspector`, and `text` says what
-    and why. `cost` is undiscounted. `chance` is 1, except for the work that a plan only foresees.
+    and why. `cost` is undiscounted.
     """
 
     at: float
@@ -84,25 +84,27 @@ class WorkItem:
     because: str
     text: str
     cost: float
-    chance: float = 1.0
     # What to do, in a few words with no capital and no full stop, as "patch 16 places in the floor".
     _task: str = field(default="", repr=False, eq=False)
 
 
 @frozen(kw_only=True)
-class Judgement:
-    """All that `assess`, `plan` and `fleet` say alike of a tank with readings. Money is in the `currency`."""
+class LikelyRepair(WorkItem):
+    """A repair that a later look may find the need of, with its `chance`. It is for a budget, and is no work to do.
 
-    verdict: Verdict
-    leak: LeakChance
-    work: tuple[WorkItem, ...]
-    currency: str
-    warnings: tuple[str, ...]
+    `at` is its mean service age, and `cost` its mean price if it is needed. An `open` is the price of bringing an
+    opening forward for it. The other fields are those of an item of the work list.
+    """
+
+    chance: float
 
 
 @frozen(kw_only=True)
 class YearlyCost:
-    """The expected, undiscounted cost of the year that begins at the service age `at`. `year` is the calendar's."""
+    """The expected, undiscounted cost of one year's work, which is first due at the service age `at`.
+
+    `year` is the calendar year, if the tank has dates. If not, it is a year of service.
+    """
 
     at: float
     year: int | None

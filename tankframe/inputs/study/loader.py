@@ -26,7 +26,7 @@ from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.errors import InputError, UnsuitableError, suggest
 from tankframe.kernel.messages import Message, joined, name_of
 from tankframe.kernel.pipeline import Pipeline
-from tankframe.kernel.records import Calibration, Preset, TankData
+from tankframe.kernel.records import Calibration, Preset, TankData, WorkListPlanner
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.tank import Tank
 
@@ -74,6 +74,7 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     history, looks = build_history(entries, as_built, validation), build_looks(entries, validation)
     _settle_hold_target(data, validation.stack)
     _settle_calibration(data, registry)
+    _settle_planner(data, preset, validation)
     builder = PipelineBuilder(registry, validation, preset)
     pipeline = builder.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
     actions, budget = build_actions(data.get("actions"), as_built, validation), build_budget(data, validation)
@@ -177,6 +178,14 @@ def _settle_calibration(data: dict[str, Any], registry: Registry) -> None:
     default = next(plugin for plugin in offered if isinstance(plugin, Calibration) and plugin.default)
     if isinstance(stages.setdefault("calibration", {}), dict):
         stages["calibration"].setdefault("use", default.name)
+
+
+def _settle_planner(data: dict[str, Any], preset: Preset | None, validation: Validation) -> None:
+    """Under a preset for real tanks, one with readings is planned from its work list, unless the study says how."""
+    is_of_preset = validation.stack.rank(("pipeline", "planner")) <= 0 and isinstance(data.get("pipeline"), dict)
+    if preset and preset.leads_with_verdict and data.get("readings") and is_of_preset:
+        offered = (entry.plugin for entry in validation.registry.of_hook("planner"))
+        data["pipeline"]["planner"] = {"use": next(each.name for each in offered if isinstance(each, WorkListPlanner))}
 
 
 def refusal(validation: Validation) -> InputError:

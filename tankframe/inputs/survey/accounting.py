@@ -10,7 +10,16 @@ from attrs import evolve
 from tankframe.inputs.cells.dates import possible_dates
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, LeftOutRun, Suspect, place_text
+from tankframe.inputs.survey.records import (
+    LOSS_PERCENT,
+    NO_TABLE,
+    PIT_DEPTH,
+    THICKNESS,
+    Hints,
+    LeftOutRun,
+    Suspect,
+    place_text,
+)
 from tankframe.inputs.survey.values import is_whole
 from tankframe.inputs.words import says, words_of
 from tankframe.kernel.messages import Message, key_name
@@ -18,7 +27,7 @@ from tankframe.kernel.sheets import Row, Sheet, column_index, column_letters, is
 from tankframe.kernel.units import factor
 
 NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"
-OUTSIDE, NO_TABLE = "outside any table", "no table of readings on its sheet"
+OUTSIDE = "outside any table"
 ON_A_COVER = "on a cover sheet"
 _SUMMARY = "a minimum, maximum or mean of the readings"
 _SKIPPED = Message("row-skipped", "its row is listed in {key}", key=key_name("`skip_rows`", "the rows to leave out"))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from attrs import define, field, frozen
 
 from tankframe.inputs.survey.parts import FITTING
-from tankframe.inputs.survey.records import THICKNESS, FoundTable, OtherPart, Position, place_text
+from tankframe.inputs.survey.records import NO_COLUMN, THICKNESS, FoundTable, OtherPart, Position, place_text
 from tankframe.kernel.errors import Problem, UnsuitableError
 from tankframe.kernel.messages import Message, Quantity
 from tankframe.kernel.sheets import column_letters
@@ -53,7 +53,7 @@ class Extent:
     body: int
     columns: range
     table: FoundTable | None = None
-    reason: str = "its table has no column of readings"
+    reason: str = NO_COLUMN
 
 
 @define

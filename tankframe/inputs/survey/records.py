@@ -147,6 +147,9 @@ class LeftOut:
     reason: str
 
 
+NO_TABLE, NO_COLUMN = "no table of readings on its sheet", "its table has no column of readings"
+
+
 @frozen(kw_only=True)
 class LeftOutRun:
     """Cells, one under the other, that were not read for the same reason."""
@@ -204,6 +207,13 @@ class Readings(Tabular):
             for run in self.left_out_runs
             for row in range(run.first_row, run.last_row + 1)
         )
+
+    @property
+    def _sheets_not_read(self) -> list[str]:
+        """Those with numbers, in which no readings were found."""
+        read = {each.sheet for each in self.series} | {each.sheet for each in self.other_parts}
+        unread = (each.sheet for each in self.left_out_runs if each.reason in (NO_TABLE, NO_COLUMN))
+        return [sheet for sheet in dict.fromkeys(unread) if sheet not in read]
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""

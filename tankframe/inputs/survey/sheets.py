@@ -6,7 +6,7 @@ from itertools import groupby
 
 from attrs import evolve
 
-from tankframe.inputs.survey.accounting import NO_TABLE, ON_A_COVER
+from tankframe.inputs.survey.accounting import ON_A_COVER
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.columns.readings import NoReadingsError
 from tankframe.inputs.survey.columns.table import Table
@@ -16,7 +16,7 @@ from tankframe.inputs.survey.layout.header import Header, first_header, is_label
 from tankframe.inputs.survey.layout.side_by_side import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
 from tankframe.inputs.survey.layout.title_block import Context, context_of, context_of_sheet, sole
 from tankframe.inputs.survey.parts import FITTING, element_of, is_element
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Column, FoundTable, Hints
+from tankframe.inputs.survey.records import LOSS_PERCENT, NO_TABLE, PIT_DEPTH, THICKNESS, Column, FoundTable, Hints
 from tankframe.inputs.survey.rows.walk import TableWalk
 from tankframe.inputs.survey.values import millimetres_in
 from tankframe.inputs.words import words_of

@@ -1,0 +1,266 @@
+"""The work up to the next look of each kind, before it is put into words.
+
+Only a measurement calls for steel, and doubt calls for a look:
+
+1. Repairs are made now if the tank is open or something is already due, and else at the next opening.
+2. They mend each measured place that would not last until the opening after that, in the cheapest way.
+3. The code's dates are then those of the tank with today's repairs made.
+4. Where the chance of a leak is too high by the next look, the part is scanned, patched more, or looked at sooner.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.analyses.calibrate.restated import as_if
+from tankframe.analyses.verdict.dates import OUTAGE, DueLook, code_looks, is_inside, is_open, longest_interval
+from tankframe.analyses.verdict.defects import Condition
+from tankframe.analyses.verdict.doubt import Deadline, Doubt, last_scan
+from tankframe.analyses.verdict.prices import WorkPrices
+from tankframe.analyses.verdict.repairs import Mending, RepairChoice, Scope
+from tankframe.kernel.surveys import SAME_TIME
+
+# In years: a look that a survey calls for is overdue so long after it, and no scan or opening is repeated sooner.
+GRACE = 1.0
+
+
+@frozen(kw_only=True)
+class CloserLook:
+    """A look that doubt calls for, by `at`. It is for a `deadline`, for an unread place, or else for a repair.
+
+    That place is `likely` under its limit from then. A scan of an open tank saves the opening that is due `instead`.
+    """
+
+    do: str
+    element: str
+    at: float
+    deadline: Deadline | None = None
+    likely: float | None = None
+    instead: float | None = None
+
+
+@frozen(kw_only=True)
+class Programme:
+    """`scope` is done at the service age `repairs_at`. `after` is the tank with today's repairs made.
+
+    `opening` is the next, if one is called for. `unheld` are the parts whose chance passes what is allowed before
+    another look can be made.
+    """
+
+    was_open: bool
+    repairs_at: float
+    scope: Scope
+    after: Doubt
+    code_looks: dict[str, DueLook]
+    closer_looks: tuple[CloserLook, ...]
+    opening: float | None
+    unheld: dict[str, Deadline]
+
+
+def programme_of(before: Doubt, prices: WorkPrices) -> Programme:
+    return _Planning(before, prices).programme()
+
+
+class _Planning:
+    def __init__(self, before: Doubt, prices: WorkPrices) -> None:
+        self._before, self._condition, self._prices = before, before.condition, prices
+        self._tank, self._today = self._condition.tank, self._condition.tank.age
+        self._interval, self._is_open = longest_interval(self._condition, "open"), is_open(self._condition)
+
+    def programme(self) -> Programme:
+        at = self._today if self._is_open else self._next_opening(self._before)
+        scope, after = self._repairs(at)
+        if hopeless := dict(self._beyond_looks(after, at)):
+            at = self._today if self._is_open else max(min(at, *hopeless.values()), self._today)
+            scope, after = self._repairs(at, renewed=tuple(hopeless))
+        looks = code_looks(after.condition)
+        inside = list(self._inside_looks(after, looks, scope)) if self._is_open else self._reason_to_open(at)
+        opening = self._opening(after, looks, scope, inside) if self._is_open else at
+        is_listed = (
+            "open" in looks
+            or (scope.mendings and not self._is_open)
+            or opening < self._today + self._interval - SAME_TIME
+        )
+        closer = (*inside, *self._outside_looks(after, looks, scope, at, opening))
+        return Programme(
+            was_open=self._is_open,
+            repairs_at=at,
+            scope=scope,
+            after=after,
+            code_looks=looks,
+            closer_looks=closer,
+            opening=opening if is_listed else None,
+            unheld={
+                each.element: each.deadline
+                for each in closer
+                if each.deadline and each.at > max(each.deadline.at, self._today) + SAME_TIME
+            },
+        )
+
+    def _parts(self, doubt: Doubt, *, inside: bool) -> list[str]:
+        return [name for name in doubt.parts if is_inside(self._tank, self._tank.elements[name]) == inside]
+
+    def _deadline_inside(self, doubt: Doubt) -> float:
+        return min((doubt.deadline(name).at for name in self._parts(doubt, inside=True)), default=math.inf)
+
+    def _next_opening(self, doubt: Doubt) -> float:
+        """Of a tank in service: by the code, by the chance of a leak, or for the first repair that no fill avoids."""
+        looks = code_looks(doubt.condition)
+        by_code = looks["open"].at if "open" in looks else self._today + self._interval
+        latest = max(min(by_code, self._deadline_inside(doubt)), self._today)
+        scope = RepairChoice(self._condition, self._prices, self._today).lasting(latest + SAME_TIME)
+        return max(min([latest, *(each.places[0].due for each in scope.mendings)]), self._today)
+
+    def _reason_to_open(self, at: float) -> list[CloserLook]:
+        deadlines = {name: self._before.deadline(name) for name in self._parts(self._before, inside=True)}
+        return [
+            CloserLook(do="open", element=name, at=at, deadline=each)
+            for name, each in deadlines.items()
+            if each.at <= at
+        ]
+
+    def _repairs(self, at: float, renewed: Sequence[str] = ()) -> tuple[Scope, Doubt]:
+        choice = RepairChoice(self._condition, self._prices, at)
+        scope = choice.cheapest(at + self._interval, earliest=at + GRACE)
+        for name in renewed:
+            scope = _with(scope, name, choice.renewal(name))
+        if at > self._today:
+            return scope, self._before
+        after = self._after(scope)
+        if self._is_open and "bottom" in after.parts and self._floor_lasts(after) < scope.until - SAME_TIME:
+            return min(self._floor_options(choice, scope, after), key=lambda each: self._cost(*each))
+        return scope, after
+
+    def _after(self, scope: Scope) -> Doubt:
+        lower = scope.lower_fill
+        repairs = [each.tried(self._condition, scope.until) for each in scope.mendings]
+        study = as_if(self._condition.study, repairs, lower.height if lower and lower.at <= self._today else None)
+        return self._before if study is self._condition.study else Doubt(Condition(study))
+
+    def _floor_lasts(self, after: Doubt) -> float:
+        looks = code_looks(after.condition)
+        return max(
+            min(looks["open"].at if "open" in looks else math.inf, self._deadline_inside(after)), self._today + GRACE
+        )
+
+    def _floor_options(self, choice: RepairChoice, scope: Scope, after: Doubt) -> Iterator[tuple[Scope, Doubt]]:
+        """For a floor that will not last the interval: just the patches that it needs, or more, or a renewal."""
+        yield scope, after
+        own = [each for each in scope.mendings if each.element == "bottom"]
+        # A floor with no measured defect is not mended for what a scan may have missed.
+        if not own or any(each.do != "patch" for each in own):
+            return
+        places = [
+            each
+            for each in self._condition.places
+            if each.element == "bottom" and (each.defect.is_pit or each in own[0].places)
+        ]
+        tried = {len(own[0].places): after}
+
+        def patching(count: int) -> Iterator[tuple[Scope, Doubt]]:
+            if count not in tried:
+                other = _with(
+                    scope, "bottom", *([choice.by_place("bottom", places[:count], scope.until)] if count else [])
+                )
+                tried[count] = self._after(other)
+                yield other, tried[count]
+
+        yield from patching(len(places))
+        best = self._floor_lasts(tried[len(places)])
+        needed = sum(each.due < best for each in places)
+        yield from patching(needed)
+        if self._floor_lasts(tried[needed]) < best - SAME_TIME:
+            yield from patching(round(math.sqrt(max(needed, 1) * len(places))))
+        if self._openings_cost(best) > self._prices.renewal("bottom"):
+            renewal = _with(scope, "bottom", choice.renewal("bottom", own[0].places))
+            yield renewal, self._after(renewal)
+
+    def _cost(self, scope: Scope, after: Doubt) -> float:
+        return scope.likely_price + self._openings_cost(min(self._floor_lasts(after), scope.until))
+
+    def _openings_cost(self, next_opening: float) -> float:
+        """What it costs, over the code's longest interval, to open as often as that and not just once."""
+        discount = self._prices.discount(self._today + np.linspace(0, self._interval, 9)).mean()
+        return float(
+            self._prices.each["opening"] * discount * max(self._interval / (next_opening - self._today) - 1, 0)
+        )
+
+    def _inside_looks(self, after: Doubt, looks: dict[str, DueLook], scope: Scope) -> Iterator[CloserLook]:
+        """With the tank still open, a part in doubt is scanned now, if that costs less than to come back sooner."""
+        wanted = max(min(looks["open"].at if "open" in looks else math.inf, scope.until), self._today + GRACE)
+        for name in self._parts(after, inside=True):
+            deadline = after.deadline(name)
+            if deadline.at >= wanted:
+                continue
+            at, scan = max(deadline.at, self._today + GRACE), last_scan(after.study, name)
+            if scan is None or scan.age < self._today - OUTAGE:
+                # The forecast of what was never searched cannot tell what a scan would show.
+                is_searched = name in after.study.evidence and (name != "bottom" or after.study.evidence[name].pits)
+                earned = min(after.deadline(name, if_scanned=True).at, wanted) if is_searched else wanted
+                if earned > at and self._openings_cost(at) - self._openings_cost(earned) > self._prices.by_area(
+                    "scan", name
+                ):
+                    yield CloserLook(do="scan", element=name, at=self._today, deadline=deadline, instead=at)
+                    at, deadline = earned, evolve(deadline, at=earned)
+            if at < wanted:
+                yield CloserLook(do="open", element=name, at=at, deadline=deadline)
+
+    def _opening(self, after: Doubt, looks: dict[str, DueLook], scope: Scope, inside: Sequence[CloserLook]) -> float:
+        by_code = looks["open"].at if "open" in looks else math.inf
+        return max(min(by_code, scope.until, *(each.at for each in inside if each.do == "open")), self._today)
+
+    def _outside_looks(
+        self, after: Doubt, looks: dict[str, DueLook], scope: Scope, repairs_at: float, opening: float
+    ) -> Iterator[CloserLook]:
+        next_read = looks["read"].at if "read" in looks else self._today + longest_interval(after.condition, "read")
+        mended = {each.element: each for each in scope.mendings}
+        outside = [name for name, each in self._tank.elements.items() if not is_inside(self._tank, each)]
+        for name in (name for name in outside if name in after.parts or name in after.limits.parts):
+            deadline, scan = after.deadline(name), last_scan(after.study, name)
+            if name not in after.study.evidence:
+                if deadline.at < next_read and self._tank.elements[name].plate == name:
+                    yield CloserLook(do="read", element=name, at=max(deadline.at, self._today), deadline=deadline)
+                continue
+            if name in mended and mended[name].do == "renew" and repairs_at <= self._today:
+                continue
+            soonest = max(scan.age + GRACE if scan else -math.inf, self._today)
+            found = []
+            if deadline.at < next_read:
+                found.append(CloserLook(do="scan", element=name, at=max(deadline.at, soonest), deadline=deadline))
+            # What a scan finds while the tank is open can be mended without another opening.
+            can_share = self._is_open and soonest <= self._today
+            likely = after.likely_under_limit(name)
+            known = next((each.due for each in after.condition.places if each.element == name), math.inf)
+            if likely < (opening if can_share else min(next_read, known - GRACE)):
+                found.append(
+                    CloserLook(
+                        do="scan", element=name, at=self._today if can_share else max(likely, soonest), likely=likely
+                    )
+                )
+            if (
+                name in mended
+                and mended[name].do != "renew"
+                and soonest <= repairs_at <= (self._today if scan else math.inf)
+            ):
+                found.append(CloserLook(do="scan", element=name, at=repairs_at))
+            yield from sorted(found, key=lambda each: each.at)[:1]
+
+    def _beyond_looks(self, after: Doubt, next_opening: float) -> Iterator[tuple[str, float]]:
+        """The measured parts whose chance no scan can hold, or that cost less to renew than to scan; and by when."""
+        for name in (name for name in self._parts(after, inside=False) if name in after.study.evidence):
+            deadline, scan = after.deadline(name).at, last_scan(after.study, name)
+            if deadline >= self._today + GRACE or (not self._is_open and deadline >= next_opening > self._today):
+                continue
+            renewal = self._prices.renewal(name) + (0 if self._is_open else self._prices.each["opening"])
+            is_fresh = scan is not None and scan.age > self._today - GRACE
+            if renewal < self._prices.by_area("scan", name) or (
+                is_fresh and after.deadline(name, if_scanned=True).at < self._today + GRACE
+            ):
+                yield name, deadline
+
+
+def _with(scope: Scope, element: str, *mendings: Mending) -> Scope:
+    """The scope with these in place of the element's own repairs."""
+    return evolve(scope, mendings=(*(each for each in scope.mendings if each.element != element), *mendings))

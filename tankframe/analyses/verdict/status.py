@@ -1,0 +1,282 @@
+"""Whether a tank is fit for service. Only its measurements, its checks and its inspector decide that."""
+
+from collections.abc import Iterator
+
+from tankframe.analyses.study import Study
+from tankframe.analyses.verdict.dates import code_looks, is_inside
+from tankframe.analyses.verdict.defects import Condition, DuePlace
+from tankframe.analyses.verdict.leaks import checked_parts
+from tankframe.analyses.verdict.phrases import fails, month, one_in, reaches_limit
+from tankframe.analyses.verdict.programme import GRACE, Programme
+from tankframe.analyses.verdict.results import Reason, UnusedData, Verdict
+from tankframe.analyses.verdict.work import TASKS, observed, open_observations
+from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name
+from tankframe.kernel.surveys import SAME_TIME
+from tankframe.numerals import age_text
+
+# A lower fill is found to within the stated one over 2 to this power.
+_FILL_HALVINGS = 9
+
+
+def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verdict:
+    """`study` is as the user gave it, and `condition` has it without illustrative rates."""
+    tank, checked = condition.tank, checked_parts(condition.study)
+    unfit, not_used = _once(_unfit(condition)), tuple(_not_used(study, checked))
+    unknown = [*_once(_unknown(condition, programme)), *(Reason(each.text) for each in not_used)]
+    plates = [name for name, each in tank.elements.items() if each.plate == name]
+    left_out = tuple(name for name in plates if name not in checked or name not in study.evidence)
+    fill = Quantity(tank.product.fill_height / 1000, "m", rounding="as-given")
+    if unfit:
+        status, headline = "not-fit", Message("not-fit", "Not fit for service until repaired.")
+        unfit += _lower_fill(condition)
+    elif unknown:
+        status, headline = "incomplete", Message("incomplete", "Incomplete: fitness for service cannot be told yet.")
+    elif left_out:
+        parts = element_name(*left_out)
+        status, headline = (
+            "fit",
+            Message("fit-in-part", "Fit as far as checked, to {fill}: not {parts}.", fill=fill, parts=parts),
+        )
+    else:
+        status, headline = "fit", Message("fit", "Fit for service to {fill}.", fill=fill)
+    notes = [*_coverage(condition, checked, left_out), *_to_monitor(condition), *_chance_of_a_leak(programme, checked)]
+    return Verdict(
+        status=status,
+        headline=headline,
+        fill_height=fill.value,
+        reasons=(*unfit, *unknown, *notes),
+        not_used=not_used,
+        left_out=left_out,
+    )
+
+
+def _once(reasons: Iterator[Reason]) -> list[Reason]:
+    return list(dict.fromkeys(reasons))
+
+
+def _sentence(text: str) -> Message:
+    return Message("sentence", "{text}.", text=text)
+
+
+def _first_of_each_element(places: list[DuePlace]) -> list[DuePlace]:
+    return list({each.element: each for each in places[::-1]}.values())[::-1]
+
+
+def _unfit(condition: Condition) -> Iterator[Reason]:
+    tank, beyond = condition.tank, [each for each in condition.places if each.is_beyond_as_read]
+    for place in _first_of_each_element(sorted(beyond, key=lambda each: each.defect.left - each.defect.limit)):
+        yield Reason(_sentence(reaches_limit(tank, place)), place.element)
+    # A code carries a measured place on to today. That it has since passed its limit is not known, only likely.
+    told = {(each.limit_state, each.element) for each in condition.places if each.due <= tank.age}
+    failed = {name for name, each in condition.code.every if each._given.failure}
+    for name, each in condition.code.every:
+        if each._given.failure and (name, each.element) not in told:
+            yield Reason(from_plugin(each._given.failure), each.element)
+    for breach in (each for each in condition.breaches if each.due <= each.surveyed):
+        if breach.check.limit_state not in failed or breach.fails_as_built:
+            yield Reason(Message("breach", "Today {fails}.", fails=fails(tank, breach)), breach.check.element)
+    for found in (each for each in open_observations(condition) if each.get("priority") == "before-service"):
+        text = Message(
+            "before-service",
+            "The inspector wants this put right before service: {finding}.",
+            finding=observed(found, tank),
+        )
+        yield _of_the_inspector(text, found, condition)
+
+
+def _of_the_inspector(text: str, observation: dict[str, str], condition: Condition) -> Reason:
+    return Reason(text, observation["part"] if observation.get("part") in condition.tank.elements else None)
+
+
+def _lower_fill(condition: Condition) -> list[Reason]:
+    """The fill at which nothing that was measured is beyond a limit today, if there is one."""
+    tank = condition.tank
+    stated, elements = tank.product.fill_height, tank.elements
+    due = [each for each in condition.places if each.due <= tank.age]
+    if not (due or any(each.due <= tank.age for each in condition.breaches)) or any(
+        not elements[each.element].course for each in due
+    ):
+        return []
+    limits = [
+        each
+        for _, each in condition.code.every
+        if each._given.role == "fill-limit" and each._given.name == "safe_fill_height"
+    ]
+    low, high = 0.0, stated
+    if limits and min(each.value for each in limits) * 1000 < stated:
+        low = min(each.value for each in limits) * 1000
+    else:
+        for _ in range(_FILL_HALVINGS):
+            middle = (low + high) / 2
+            low, high = (low, middle) if condition.failing_at(middle, tank.age) else (middle, high)
+    others = {each.check.element for each in condition.breaches if each.due <= tank.age}
+    if not 0 < low < stated * (1 - 2**-_FILL_HALVINGS) or others & condition.failing_at(low, tank.age):
+        return []
+    height = Quantity(low / 1000, "m", rounding="down")
+    return [
+        Reason(
+            Message(
+                "lower-fill-meanwhile", "Until then, today's thicknesses would carry a fill of {height}.", height=height
+            )
+        )
+    ]
+
+
+def _unknown(condition: Condition, programme: Programme) -> Iterator[Reason]:
+    tank, today = condition.tank, condition.tank.age
+    since_read = [each for each in condition.places if each.due < today and not each.is_beyond_as_read]
+    for place in _first_of_each_element(since_read):
+        yield Reason(
+            Message("read-it-again", "{passed}: read it again.", passed=reaches_limit(tank, place)), place.element
+        )
+    for breach in (each for each in condition.breaches if each.surveyed < each.due < today):
+        yield Reason(
+            Message("breach-since", "Read the plates again: {fails}.", fails=fails(tank, breach)), breach.check.element
+        )
+    for look in (each for each in code_looks(condition).values() if each.at < today - SAME_TIME):
+        task = TASKS.get(look.do) or Message("inspection", "make the {kind} inspection", kind=look.do)
+        yield Reason(
+            Message("overdue", "Overdue since {when}: {task}.", when=month(tank, look.at), task=task), look.element
+        )
+    latest = max(age for name in condition.study.evidence if (age := condition.surveyed(name)) is not None)
+    for closer in programme.closer_looks:
+        due = closer.deadline.at if closer.deadline else closer.likely
+        surveyed = condition.surveyed(closer.element)
+        if (
+            due is not None
+            and (since := max(due, (latest if surveyed is None else surveyed) + GRACE)) < today - SAME_TIME
+        ):
+            text = Message(
+                "look-overdue",
+                "Overdue since {when}: a closer look at {part}.",
+                when=month(tank, since),
+                part=element_name(closer.element),
+            )
+            yield Reason(text, closer.element)
+    yield from (
+        Reason(from_plugin(each._given.unknown), each.element)
+        for _, each in condition.code.every
+        if each._given.unknown
+    )
+    for each in (each for each in open_observations(condition) if "priority" not in each):
+        text = Message(
+            "no-priority",
+            "Give this finding a {key}: {finding}.",
+            key=key_name("`priority`", "priority"),
+            finding=observed(each, tank),
+        )
+        yield _of_the_inspector(text, each, condition)
+
+
+def _not_used(study: Study, checked: list[str]) -> Iterator[UnusedData]:
+    for readings in study.readings:
+        for sheet in readings._sheets_not_read:
+            text = Message(
+                "sheet-not-used",
+                "The numbers on the sheet '{sheet}' were not used. Put what bears on the tank into the study, and "
+                "name the sheets to be read with {key}.",
+                sheet=sheet,
+                key=key_name("`sheet`", "their names"),
+            )
+            yield UnusedData(text, readings.file, sheet)
+    files = {each.series.element: (each.file, each.series.sheet or None) for each in study.series}
+    parts = {
+        each.name.casefold(): (readings.file, each.sheet or None)
+        for readings in study.readings
+        for each in readings.other_parts
+    }
+    examined = study.evidence.keys() - study.not_assessed.keys()
+    for name, reason in study.not_assessed.items():
+        if name not in study.tank.elements or (name in study.evidence and name not in (*checked, *examined)):
+            text = Message("part-not-used", "Not used: {part}, since {reason}.", part=element_name(name), reason=reason)
+            yield UnusedData(text, *(files.get(name) or parts.get(name.casefold()) or (None, None)))
+
+
+def _coverage(condition: Condition, checked: list[str], left_out: tuple[str, ...]) -> Iterator[Reason]:
+    tank = condition.tank
+    ages: dict[bool, float] = {}
+    for name in condition.study.evidence:
+        inside = is_inside(tank, tank.elements[name])
+        ages[inside] = max(ages.get(inside, 0.0), condition.surveyed(name) or 0.0)
+
+    def on(age: float) -> Message:
+        date = tank.date_at(age)
+        if date:
+            return Message("on-date", "on {date.day} {date:%B %Y}", date=date)
+        return Message("at-age", "at age {age}", age=age_text(age))
+
+    if len(ages) == 2 and abs(ages[True] - ages[False]) < SAME_TIME:
+        yield Reason(Message("measured-in-and-out", "Measured inside and out {on}.", on=on(ages[True])))
+    else:
+        sides = [
+            Message("inside", "inside {on}", on=on(age)) if inside else Message("outside", "outside {on}", on=on(age))
+            for inside, age in ages.items()
+        ]
+        yield Reason(Message("measured", "Measured {sides}.", sides=joined(sides, ", and ")))
+    if unmeasured := [name for name in left_out if name in checked]:
+        yield Reason(Message("not-measured", "Not measured: {parts}.", parts=element_name(*unmeasured)))
+    if unchecked := [name for name in left_out if name not in checked]:
+        yield Reason(Message("not-checked", "The study does not check {parts}.", parts=element_name(*unchecked)))
+
+
+def _to_monitor(condition: Condition) -> Iterator[Reason]:
+    for each in (each for each in open_observations(condition) if each.get("priority") == "monitor"):
+        yield _of_the_inspector(
+            Message("monitor", "To be watched: {finding}.", finding=observed(each, condition.tank)), each, condition
+        )
+
+
+def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reason]:
+    doubt, tank = programme.after, programme.after.study.tank
+    for name, deadline in programme.unheld.items():
+        values = {
+            "part": element_name(name),
+            "chance": one_in(deadline.most),
+            "when": month(tank, max(deadline.at, tank.age)),
+        }
+        if deadline.of_leak:
+            yield Reason(
+                Message(
+                    "leak-unheld",
+                    "The chance of a leak in {part} is above {chance} from {when}, before another look is of use.",
+                    **values,
+                ),
+                name,
+            )
+        else:
+            yield Reason(
+                Message(
+                    "target-unheld",
+                    "The target is not held for {part} from {when}, before another look is of use.",
+                    **values,
+                ),
+                name,
+            )
+    unknown = [each.element for each in doubt.leaks.model.left_out]
+    if doubt.leaks.parts and not any(each.of_leak for each in programme.unheld.values()):
+        chance = one_in(1 - doubt.study.resolved["leak_target"])
+        yield Reason(
+            Message(
+                "leak-held",
+                "With this work, each part's chance of a leak before its next look is under {chance}.",
+                chance=chance,
+            )
+        )
+    if unknown:
+        yield Reason(
+            Message(
+                "leak-leaves-out",
+                "No chance of a leak is given for {parts}, for want of readings and of a rate of your own.",
+                parts=element_name(*unknown),
+            )
+        )
+    evidence = doubt.study.evidence.get("bottom")
+    if "bottom" in checked and evidence and not evidence.records(pits=True) and not doubt.study.prior["bottom"].local:
+        yield Reason(
+            Message(
+                "soil-side-unknown",
+                "No scan of {part} is on record, so pits on its soil side are left out.",
+                part=element_name("bottom"),
+            ),
+            "bottom",
+        )

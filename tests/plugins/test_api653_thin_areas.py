@@ -5,6 +5,7 @@ import pytest
 import tankframe
 from support import check_of, problems, study, write
 from tankframe.analyses.assess.findings import code_results
+from tankframe.analyses.calibrate.code_rates import without_averaged
 from tankframe_plugins.codes.api653.shell.thin_areas import critical_length
 
 INCH, FOOT = 25.4, 0.3048
@@ -213,3 +214,52 @@ def test_bad_inserts(tmp_path):
         assert cause in str(problems(described(tmp_path, readings, history=[{"repair": "insert", **keys}]))[0])
     planned = {"actions": [{"name": "patch", "repairs": {"course-1": "insert"}, "locations": ["W"]}]}
     assert "cannot be planned" in str(problems(described(tmp_path, WORN) | planned)[0])
+
+
+def by_hoop_strength(folder, readings, history=(), **options):
+    """φ·R is 200 MPa, and the gas adds 0.2 m to the head."""
+    given = described(folder, readings, history=history)
+    given["tank"] |= {"steel": {"design_strength": 250}, "loads": {"overpressure": 0.2 * 9.80665}}
+    check = {"use": "hoop-strength", "first_course_factor": 0.8, "elements": ["course-1"], **options}
+    return study(given | {"pipeline": given["pipeline"] | {"limit_states": [check]}})
+
+
+@pytest.mark.parametrize(("t2", "result"), [(0.28, "accepted, but not for 5 years"), (0.2, "rejected")])
+def test_the_hoop_strength_averages_thin_areas_if_asked(tmp_path, t2, result):
+    readings, foot = [*SOUND, *profile((*DIP[:4], t2, *DIP[5:]), step=4)], 18 * INCH
+    assert by_hoop_strength(tmp_path, readings).calibration.below_limit
+    averaged = by_hoop_strength(tmp_path, readings, thin_areas=True)
+    code, slope = code_results(averaged), 9.80665e-6 * 15240 / 200
+    area = row(code, "thin_areas")
+    assert (area["t_min"], area["result"]) == (pytest.approx(slope * (12192 + 200 - foot)), result)
+    assert bool(averaged.calibration.below_limit) == bool(code.failures) == (result == "rejected")
+    level = min(foot + t2 * INCH / 0.6 / slope - 200, 12192)
+    assert code.findings["thin_area_fill_height"].value == pytest.approx(level / 1000)
+    assert risk_today(tankframe.assess(averaged), "hoop-thin-area") == pytest.approx(
+        float(result == "rejected"), abs=1e-9
+    )
+
+
+@pytest.mark.parametrize(("t2", "is_rejected"), [(0.4, False), (0.25, True)])
+def test_a_thin_area_is_one_defect(tmp_path, t2, is_rejected):
+    insert = {"repair": "insert", "locations": ["N"]}
+    code = code_results(loaded(tmp_path, [*SOUND, *profile((*DIP[:4], t2, *DIP[5:]), step=4)], history=[insert]))
+    ((_, _, defect),) = code.defects
+    assert [defect.survey.place_names[at] for at in defect.readings] == ["W"] * 9
+    assert (defect.left, defect.limit) == pytest.approx((t2 * INCH, row(code, "thin_areas")["least t2"]))
+    assert defect.due == pytest.approx(20 if is_rejected else 20 + (t2 - defect.limit / INCH) / 0.015)
+
+
+def test_a_trend_alone_rejects_nothing(tmp_path):
+    given = described(tmp_path, [*SOUND, *profile()], pits=[("P", 3000, 40, 0.4)])
+    code = code_results(study(given | {"tank": given["tank"] | {"age": 30}}))
+    assert not code.failures
+    assert {row(code, name)["result"].code for name in ("thin_areas", "shell_pits")} == {"past-limit-by-trend"}
+    assert [20 < each.due < 30 for *_, each in code.defects] == [True, True]
+
+
+@pytest.mark.parametrize("others", [SOUND, []])
+def test_an_accepted_area_does_not_set_the_plates_trend(tmp_path, others):
+    given = loaded(tmp_path, [*others, *profile()])
+    rest = without_averaged(given.evidence["course-1"], given._calibrated.screened)
+    assert rest.thickness[0].values.min() == pytest.approx(0.68 * INCH)

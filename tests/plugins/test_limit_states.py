@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 from support import RADIUS, UNIT_WEIGHT, assessed, check_of, curve, law, margins, only, problems, study
+from tankframe.kernel.state import TankState
 
 PRESSURE = UNIT_WEIGHT * 14200 + 0.002
 
@@ -146,3 +147,23 @@ def test_random_strength_and_factors_each_add_a_variable(method):
     expected = stats.norm.cdf(np.log(PRESSURE * RADIUS / 6), np.log(260) - variance / 2, np.sqrt(variance))
     assert result.checks[0].failure_probability[0] == pytest.approx(expected, rel=1e-4)
     assert result.checks[0].failure_probability[1] > 5 * expected
+
+
+@pytest.mark.parametrize(
+    ("use", "overrides", "unit"),
+    [
+        ("hoop-strength", {}, "MPa"),
+        ("junction-bending", {}, "MPa"),
+        ("buckling", {"tank.loads.vacuum": 2}, "kPa"),
+        ("buckling", {"tank.loads.vacuum": 0, "tank.loads.wind": 0}, "%"),
+        ("api653-wind", {"tank.loads.wind_speed": 190}, "m"),
+    ],
+)
+def test_demand_and_capacity_agree_with_the_margin(use, overrides, unit):
+    model = study(overrides=only(use) | overrides).model
+    check, state = model.checks[0], TankState(model, model.clocks(np.asarray(10.0)))
+    demand, capacity = check.demand_and_capacity(state)
+    power = {"hoop-strength": 1, "junction-bending": 2}.get(use)
+    scale = capacity.value * state[check.element].thickness ** power if power else 1
+    assert (demand.unit, capacity.unit) == (unit, unit)
+    assert 1 - demand.value / capacity.value == pytest.approx(check.margin(state) / scale)

@@ -1,5 +1,6 @@
 """The allowable stress φ·R·f that the strength checks share."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -46,6 +47,11 @@ class Capacity:
         laws = {name: Distribution.from_option(for_element(value, element)) for name, value in factors.items()}
         laws["steel.strength"] = element.design_strength
         return cls(element.name, tuple(Variable(name, law, True, 0.0) for name, law in laws.items()))
+
+    @property
+    def mean(self) -> float:
+        """φ·R at the means, in MPa."""
+        return math.prod(each.distribution.mean for each in self.variables)
 
     def stress(self, state: TankState) -> Array:
         """φ·R·f, in MPa."""

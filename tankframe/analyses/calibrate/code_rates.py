@@ -5,15 +5,16 @@ from functools import partial, reduce
 from operator import attrgetter
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
+from tankframe.analyses.calibrate.places import ScreenedSurvey
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.places import place_histories
 from tankframe.kernel.projection import Projection
 from tankframe.kernel.spot_rates import SpotRates, spot_rates
-from tankframe.kernel.surveys import Survey
+from tankframe.kernel.surveys import Survey, part_of
 
 
 @frozen
@@ -48,6 +49,22 @@ def code_projection(
             when_new = 0.0 if is_repaired else found.depth - rate * float(_years(last.clocks, pits=pits))
             lines.append(_Line(when_new, rate, found.speedups))
     return Projection(worst=partial(_worst_line, pits, tuple(lines or [_Line(0.0, 0.0)])))
+
+
+def without_averaged(evidence: Evidence, screened: Sequence[ScreenedSurvey]) -> Evidence:
+    """Without the readings that a code accepts within a thin area, which has its own check and limit.
+
+    A survey that has no others keeps its thickest reading, for the plate around the area.
+    """
+    averaged = {each.standing.survey: list(each.averaged.values()) for each in screened if each.standing}
+
+    def rest(survey: Survey) -> Survey:
+        if not averaged.get(survey):
+            return survey
+        kept = ~np.any(averaged[survey], axis=0)
+        return part_of(survey, kept if kept.any() else survey.values == survey.values.max())
+
+    return evolve(evidence, thickness=tuple(map(rest, evidence.thickness)))
 
 
 def _years(clocks: Clocks, *, pits: bool) -> Array:

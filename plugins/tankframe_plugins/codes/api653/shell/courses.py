@@ -48,8 +48,12 @@ CONSTANTS: Mapping[str, Any] = {
     "design_point": 0.3048,
     "minimum": 2.54,
     "largest_diameter": 60.96,
+    "least_point_share": 0.6,
+    "spot_rate_scatter": 0.3,
+    "interval": 5,
 }
 ACCEPTED, REJECTED = Message("accepted", "accepted"), Message("rejected", "rejected")
+PAST_LIMIT = Message("past-limit-by-trend", "accepted as read, but past its limit by now: read it again")
 _FILL_STEPS = 2001
 
 
@@ -69,12 +73,16 @@ class CourseSteel:
 
 @frozen(eq=False)
 class Shell:
-    """A tank's shell under the code. Thicknesses and heights are in mm; `courses` run from the bottom up."""
+    """A tank's shell under the code. Thicknesses and heights are in mm; `courses` run from the bottom up.
+
+    `gas_head` is a gas pressure as a height of product. API 653's own formulas have none.
+    """
 
     tank: Tank
     courses: tuple[CourseSteel, ...]
     options: Mapping[str, Any]
     by_variable_point: bool
+    gas_head: float = 0.0
 
     def t_min(self, course: Element) -> float:
         """The least thickness of a course, or of the junction's, at the tank's fill height."""
@@ -137,7 +145,9 @@ class Shell:
         if self.by_variable_point:
             slopes = [self.slope(each, test=test) for each in self.courses]
             return variable_point([each.element for each in self.courses], slopes, fill)
-        return [self.slope(each, test=test) * (fill - self._design_point(each)) for each in self.courses]
+        return [
+            self.slope(each, test=test) * (fill + self.gas_head - self._design_point(each)) for each in self.courses
+        ]
 
 
 @frozen(eq=False, kw_only=True)
@@ -170,6 +180,11 @@ class MeasuredPlace:
     def due(self) -> float:
         """The service age at which it is at its least; or its survey's, if it was below that then."""
         return self.survey.age + self.life(self.survey.age)
+
+    @property
+    def is_rejected(self) -> bool:
+        """Whether it was below its least as read. A trend alone rejects nothing."""
+        return self.at(self.survey.age) < self.least
 
     def defect(self, survey: Survey, readings: Iterable[int], *, is_pit: bool = False) -> Defect:
         """`survey` is its own, `as_read`."""

@@ -129,7 +129,7 @@ def _share(description: str, default: float | None = None) -> dict[str, Any]:
 
 
 def _options() -> dict[str, dict[str, Any]]:
-    def years(description: str, default: float) -> dict[str, Any]:
+    def years(description: str, default: float | None = None) -> dict[str, Any]:
         return quantity(description, "yr", default=default, above=0, maximum=100)
 
     options = {
@@ -154,7 +154,7 @@ def _options() -> dict[str, dict[str, Any]]:
         "design_point": quantity("The one-foot method's: 1 ft.", "m", minimum=0, maximum=1),
         "minimum": quantity("The least thickness of any course: 0.1 in.", "mm", minimum=0, maximum=50),
         "largest_diameter": quantity("For which the one-foot method holds: 200 ft.", "m", above=0),
-        "least_point_share": _share("t2/t_min in a thin area, at least.", 0.6),
+        "least_point_share": _share("t2/t_min in a thin area, at least."),
         "least_pit_share": _share("What a scattered pit must leave of t_min.", 0.5),
         "pit_length": quantity("Of each pit, to tell whether they are scattered.", "mm", above=0, maximum=1000),
         "clear_of_joints": {
@@ -164,11 +164,10 @@ def _options() -> dict[str, dict[str, Any]]:
         },
         "spot_rate_scatter": quantity(
             "The sd of the logarithm of a thin area's rate, in the forecast. It is assumed.",
-            default=0.3,
             minimum=0,
             maximum=2,
         ),
-        "interval": years("The external interval that `interval_fill_height` earns, and a thin area should last.", 5),
+        "interval": years("The external interval that `interval_fill_height` earns, and a thin area should last."),
         "external_divisor": quantity("The external interval is RCA/N over this.", default=4, minimum=1),
         "external_cap": years("The longest external interval.", 5),
         "ultrasonic_divisor": quantity("The ultrasonic interval is RCA/N over this.", default=2, minimum=1),

@@ -31,7 +31,15 @@ from tankframe.api import (
     spot_rates,
 )
 from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, SAME_DAY, Trend, of_todays_plate
-from tankframe_plugins.codes.api653.shell.courses import ACCEPTED, REJECTED, MeasuredPlace, Shell, as_read, shell_of
+from tankframe_plugins.codes.api653.shell.courses import (
+    ACCEPTED,
+    PAST_LIMIT,
+    REJECTED,
+    MeasuredPlace,
+    Shell,
+    as_read,
+    shell_of,
+)
 from tankframe_plugins.codes.api653.shell.thin_areas import outside, thin_areas
 from tankframe_plugins.codes.api653.units import INCH, mm
 
@@ -85,7 +93,7 @@ class JudgedPits:
         course, today = element_name(self.deepest.evidence.element.name), self.deepest.evidence.today
         life = min(each.life(inspected) for each in self.places)
         finding = partial(Finding, "shell_pit_life", life, "years", title="remaining life at the shell's pits")
-        rejected = [each for each in self.places if each.at(today) < each.least]
+        rejected = [each for each in self.places if each.is_rejected]
         for place in rejected:
             sizes = {"course": course, "left": mm(max(place.at(today), 0)), "least": mm(place.least)}
             if place is not self.crowded:
@@ -105,6 +113,7 @@ class JudgedPits:
         if not rejected and np.isfinite(life):
             yield finding(Message("at-deepest-pit-rate", "at the deepest pit's own rate"))
         accepted = Message("accepted-if-scattered", "accepted if scattered") if self.pitted is None else ACCEPTED
+        accepted = PAST_LIMIT if any(each.due < today for each in self.places) else accepted
         cells = (self.depth, self.deepest.thickness, self.deepest.least, self.pitted, self.deepest.trend.rate)
         row = (course, *cells, life if np.isfinite(life) else NO_LIMIT, REJECTED if rejected else accepted)
         yield Worksheet(name="shell_pits", title="Pits in the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)

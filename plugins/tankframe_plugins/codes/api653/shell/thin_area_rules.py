@@ -27,6 +27,7 @@ from tankframe.api import (
 from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, SAME_DAY, Trend, of_todays_plate, thinning
 from tankframe_plugins.codes.api653.shell.courses import (
     ACCEPTED,
+    PAST_LIMIT,
     REJECTED,
     CourseSteel,
     MeasuredPlace,
@@ -74,13 +75,13 @@ class _Limits:
         return cls(shell, evolve(course, efficiency=1.0) if is_clear else course, area)
 
     def t_min(self, foot: float) -> float:
-        head = self.shell.tank.product.fill_height - foot
+        head = max(self.shell.tank.product.fill_height - foot, 0.0) + self.shell.gas_head
         return max(float(self.shell.options["minimum"]), self.shell.slope(self.course) * head)
 
     def level(self, foot: float, share: float, thickness: float, *, test: bool = False) -> float:
         if thickness < share * self.shell.options["minimum"]:
             return foot
-        return foot + thickness / share / self.shell.slope(self.course, test=test)
+        return foot + max(thickness / share / self.shell.slope(self.course, test=test) - self.shell.gas_head, 0.0)
 
     @property
     def means(self) -> list[Stretch]:
@@ -128,11 +129,12 @@ class JudgedArea:
         finding = partial(Finding, "thin_area_life", life, "years", title="remaining life of the thin areas")
         too_soon = Message("accepted-briefly", "accepted, but not for {years:g} years", years=interval)
         result = ACCEPTED if life >= interval else too_soon
+        result = PAST_LIMIT if any(each.due < tank.age for each in self.places) else result
         for measure, places in (
             (Message("least-reading", "least reading"), self.points),
             (Message("mean-over-length", "mean over the critical length"), self.means),
         ):
-            if place := next((each for each in places if each.at(tank.age) < each.least), None):
+            if place := next((each for each in places if each.is_rejected), None):
                 result = REJECTED
                 failure = Message(
                     "thin-area-rejected",
@@ -203,13 +205,16 @@ def _judged(limits: _Limits, evidence: Evidence, earlier: Sequence[tuple[Survey,
 
 
 def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: Any) -> Iterator[Patch]:
+    """What the forecast takes in place of the areas that the code accepts."""
+    if element.name in tank.course_names:
+        yield from patches_of(shell_of(tank, **options), element, survey)
+
+
+def patches_of(shell: Shell, element: Element, survey: Survey) -> Iterator[Patch]:
     """What the forecast takes in place of an accepted area's readings.
 
     The square of side L about t1 counts as one reading of t1. The area's other readings count for no less than t1.
     """
-    if element.name not in tank.course_names:
-        return
-    shell = shell_of(tank, **options)
     for area in thin_areas(element, survey):
         limits, thinnest = _Limits.of(shell, element, area), area.thinnest
         if not limits.is_accepted:
@@ -253,14 +258,17 @@ def thin_area_checks(tank: Tank, evidence: Mapping[str, Evidence], **options: An
         areas = judged_areas(shell, evidence[name])
         named.update(location for survey in evidence[name].thickness for location in survey.place_names)
         if places := [place for area in areas for place in area.places]:
-            margin = partial(_least_margin, name, places, options["spot_rate_scatter"])
+            margin = partial(least_margin, name, places, options["spot_rate_scatter"])
             yield Check(name, margin, uses=("thickness",), monotone=True, inspections=shell.inspections(name))
     for location in (each for each in map(str, options.get("clear_of_joints", ())) if each not in named):
         message = f"no reading of the shell has the location {location[:60]!r}"
         raise UnsuitableError(message, "Name a location in the thin area.", "clear_of_joints")
 
 
-def _least_margin(name: str, places: Sequence[MeasuredPlace], scatter: float, state: TankState) -> Array:
+def least_margin(
+    name: str, places: Sequence[MeasuredPlace], scatter: float, state: TankState, strength: Array | float = 1.0
+) -> Array:
+    """In mm. `strength` is the steel's, over that for which the places' limits hold."""
     # A renewal leaves no thin area, and then the whole plate is the margin.
     margin = state.design_thickness(name)
     for place in places:
@@ -270,5 +278,5 @@ def _least_margin(name: str, places: Sequence[MeasuredPlace], scatter: float, st
         thickness = state.at_spot(
             name, place.thickness, place.trend.rate / max(factor, 1.0), place.survey.clocks, scatter
         )
-        margin = np.minimum(margin, thickness - place.least)
+        margin = np.minimum(margin, thickness - place.least / np.maximum(strength, 1e-9))
     return margin

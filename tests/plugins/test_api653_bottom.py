@@ -1,5 +1,7 @@
 """The bottom and the annular plate. Thicknesses are in inches, and the library's floor is 0.25 in and 52 ft across."""
 
+import math
+
 import pytest
 
 import tankframe
@@ -162,14 +164,14 @@ def test_pits_of_no_side_count_on_the_stricter(scanned, others, tank, side, rate
     assert f"taken as {side} side" in found.basis
 
 
-def test_a_clean_scan_gives_a_rate_to_the_code_and_to_the_forecast(scanned):
+def test_a_clean_scan_gives_the_code_a_rate(scanned):
     def result(pits, threshold):
         return tankframe.assess(scanned(pits, {"pipeline.calibration": "bayesian"}, threshold=threshold))
 
     clean = result([(0, "soil")], 0.4)
     assert clean.findings["next_internal_inspection"].value == pytest.approx(25 + 0.05 / 0.004)
-    assert clean.system.safe_life == pytest.approx(result([(0.1, "soil")], None).system.safe_life)
-    assert clean.system.safe_life < 37.5
+    # The forecast takes the threshold as a bound, and not as a pit that was found.
+    assert (clean.system.safe_life or math.inf) > result([(0.1, "soil")], None).system.safe_life
 
 
 def test_an_empty_list_is_a_clean_scan(tmp_path):

@@ -105,6 +105,7 @@ def test_a_rejected_area_misses_the_target_today(tmp_path, values, options, caus
 def test_a_plan_mends_a_rejected_area(tmp_path):
     given = described(tmp_path, SOUND + profile((0.485,) * 7, foot=1))
     given |= {"actions": [{"name": "renew", "repairs": {"course-1": "full"}}], "horizon": 30}
+    given["pipeline"]["planner"] = "exact"
     assert [(each.action, each.at) for each in tankframe.plan(study(given)).actions] == [("renew", 20)]
 
 

@@ -36,6 +36,10 @@ tank:                                  # an RVS-5000 with assumed plates: replac
   # history:                           # repairs so far: full, partial, cracks or reinforce
   #   - {at: 12, element: bottom, repair: partial}
 
+# readings:                            # an inspector's files; `tankframe init --from FILE` drafts a study from them
+#   - ut.xlsx
+
+# A tank with no readings needs rates. If you add readings, delete this section, or leave only rates of your own in it.
 corrosion:                             # mm/yr; `general` thins the plate, `local` pits it
   base: illustrative                   # not measured: override its rates with your own
   # bottom:
@@ -47,4 +51,5 @@ corrosion:                             # mm/yr; `general` thins the plate, `loca
 
 # horizon: 60                          # the service age at which it ends; else 40, or the age plus 20 if later
 step: 1                                # years
-target: 0.99                           # the reliability that must hold
+# The safe life is at a reliability of 0.99, unless you give a `target`. With readings, the work list then holds it too,
+# which takes more inspections than the code and the chance of a leak call for.

@@ -146,6 +146,10 @@ def surveyed(folder, surveys, overrides=None, column="thickness_mm", **entry):
 
 
 def library_rates(name):
-    """Overrides that use a library entry's rates. API 581's are of the bottom alone, so only that is checked."""
-    bottom_only = {"pipeline.limit_states": ["api653-bottom"]} if name == "api-581" else {}
-    return {"corrosion.base": name, **bottom_only}
+    """Overrides that use a library entry's rates. Where some parts have none, only the bottom is checked."""
+    bottom_only = {"pipeline.limit_states": ["api653-bottom"]}
+    suited = {
+        "api-581": bottom_only,
+        "floating-roof": bottom_only | {"tank.annular": {"thickness": 10, "width": 600}, "horizon": 10},
+    }
+    return {"corrosion.base": name, **suited.get(name, {})}

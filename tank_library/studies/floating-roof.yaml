@@ -1,5 +1,5 @@
 format: 1
-source: A floating-roof crude tank in service. The tank, its readings and its settlement are synthetic, and its prior rates illustrative.
+source: A floating-roof crude tank in service. The tank, its readings and its settlement are synthetic.
 preset: api-653
 tank:
   name: T-260
@@ -33,19 +33,6 @@ tank:
   settlement:
     elevations: [128, 133, 136, 134, 132, 133, 132, 128, 124, 115, 105, 92, 77, 72, 67, 65, 65, 67, 68, 69, 71, 77, 85, 96, 109, 118]
 horizon: 45
-corrosion:
-  illustrative: true
-  shell:
-    general: {distribution: lognormal, mean: 0.04, sd: 0.015}
-  bottom:
-    general: 0  # the scan's loss in per cent already holds any thinning
-    local: {distribution: lognormal, mean: 0.13, sd: 0.04}
-  annular:
-    general: {distribution: lognormal, mean: 0.05, sd: 0.015}
-    local: {distribution: lognormal, mean: 0.04, sd: 0.012}
-  roof:
-    general: {distribution: lognormal, mean: 0.028, sd: 0.0085}
-    local: {distribution: lognormal, mean: 0.03, sd: 0.008}
 readings:
   - ../readings/synthetic-floating-2016.csv
   - {file: ../readings/synthetic-floating-2026.csv, scanned_share: 0.9}

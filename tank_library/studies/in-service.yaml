@@ -1,5 +1,5 @@
 format: 1
-source: An RVS-5000 in service. Its plates are assumed, its history and two surveys synthetic, and its prior rates illustrative.
+source: An RVS-5000 in service. Its plates are assumed, and its history and two surveys synthetic.
 preset: recommended
 tank:
   base: rvs-5000
@@ -25,7 +25,6 @@ tank:
   age: 2026-06-01
   history:
     - {at: 2016-06-01, element: bottom, repair: partial}
-corrosion: {base: illustrative-lognormal}
 readings:
   - {file: ../readings/synthetic-2016.csv, inspected_share: 0.8}
   - {file: ../readings/synthetic-2026.csv, inspected_share: 0.8}

@@ -205,7 +205,10 @@ def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Vali
         if series.element is None:
             raise UnsuitableError("these readings name no element", "Give `element` beside the file in the study.")
         if series.element not in (validation.elements or standard_names(validation.courses or 200)):
-            fix = "Leave these readings out with `ignore`, under `elements` beside the file."
+            fix = (
+                "Add the part under `tank`, or leave these readings out with `ignore`, "
+                "under `elements` beside the file."
+            )
             if series.element.startswith("course-"):
                 fix = f"It has {validation.courses} courses."
             raise UnsuitableError(f"the tank has no {series.element}", fix)

@@ -18,6 +18,14 @@ _HEADING = """\
 # A tankframe study, drafted from the files under `readings`. Check each value against the origin beside it.
 # Give every key marked MISSING, and take away any # before it. Then run `tankframe assess`.
 """
+_OPTIONAL = """\
+# Your own prices, for the work list. Any that you leave out is assumed, in US dollars. For example:
+# prices: {currency: USD, reading: 3000, opening: 120000, patch: 600}
+# What the inspector found, beside the readings. A priority is before-service, next-opening or monitor. For example:
+# inspection:
+#   observations:
+#     - {part: roof, text: The vent's screen is torn, recommendation: Replace the screen, priority: before-service}
+"""
 _COMMENT_COLUMN = 36
 _COURSES_EXAMPLE = "Write [{height: ..., thickness: ...}, ...], in m and mm or with units."
 
@@ -41,7 +49,7 @@ def commented_yaml(draft: Draft, registry: Registry) -> str:
     notes = [
         textwrap.fill(_one_line(note), 118, initial_indent="# Note: ", subsequent_indent="#   ") for note in draft.notes
     ]
-    return "\n".join([_HEADING, *_lines(data, "", "", draft.origins), "", *notes]).rstrip() + "\n"
+    return "\n".join([_HEADING, *_lines(data, "", "", draft.origins), "", _OPTIONAL, *notes]).rstrip() + "\n"
 
 
 def _gap(dotted: str, schema: Schema) -> _Gap:

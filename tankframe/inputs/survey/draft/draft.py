@@ -57,6 +57,7 @@ _STAND_INS: dict[str, Any] = {
 }
 _SECTIONS = ("bottom", "roof", "product")
 _STRENGTH = "tank.steel.design_strength"
+_RATES = "illustrative"
 _MOST_ROUNDS = 8
 
 
@@ -108,11 +109,9 @@ def draft_study(paths: Sequence[Path], folder: Path, registry: Registry) -> Draf
     _add_tank(study, statements, files)
     _add_readings(study, statements, files, folder)
     study.set("preset", *_preset(study, files, units, registry))
-    study.set(
-        "corrosion.base",
-        "illustrative",
-        "a choice: these rates are illustrative, not this tank's. Readings update them",
-    )
+    if not study.data["readings"]:
+        why = "a choice: with no readings, rates are needed. These are not this tank's: delete them if you add readings"
+        study.set("corrosion.base", _RATES, why)
     study.set("budget", "none", "a choice: no cap on spending, as the files give none")
 
     gaps = _Gaps(study.data, folder, registry, study.missing)
@@ -356,7 +355,7 @@ class _Gaps:
             if (name := dotted.rpartition(".")[2]) in _STAND_INS:
                 put(trial, key_of(dotted), deepcopy(_STAND_INS[name]))
         if not with_readings:
-            trial["readings"] = []
+            trial |= {"readings": [], "corrosion": {"base": _RATES}}
         recipe = Recipe(Document("", trial, self.folder / "study.yaml"), None, (), ())
         try:
             inputs = read_study(recipe, self.registry)

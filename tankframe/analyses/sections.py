@@ -24,6 +24,14 @@ from tankframe.plain import shown_fields
 _PLACE = {"headline": 0, "overview": 1, "main": 1, "detail": 2}
 
 
+class Details(Section):
+    """A section that the terminal shows only when it is asked to."""
+
+
+def as_details(sections: Iterable[Section]) -> list[Section]:
+    return [Details(each.title, each.blocks, prominence=each.prominence, anchor=each._anchor) for each in sections]
+
+
 def sections_of(subject: Any, registry: Registry | None = None) -> list[Section]:
     """All that people may see of a study or a result: the headlines first, and the details last.
 

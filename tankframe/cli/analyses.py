@@ -9,8 +9,10 @@ from tankframe.cli.progress import shown_progress
 from tankframe.cli.shared import (
     NOT_FEASIBLE,
     Rows,
+    details_option,
     page_path,
     parse_setting,
+    print_in_brief,
     print_json,
     print_result,
     print_worded_warnings,
@@ -60,12 +62,16 @@ def analysis_command(name: str, summary: str) -> click.Command:
 @takes_study
 @units_option
 @csv_option
-def assess(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
-    """How reliable the tank is, what governs, and how long it is safe."""
+@details_option
+def assess(study: "Study", units: Units, as_json: bool, as_csv: bool, details: bool) -> None:
+    """Whether the tank is fit for service, what work is due, and how reliable it is."""
     import tankframe
 
     refuse_both(as_json, as_csv)
     result = tankframe.assess(study)
+    if result._leads_with_verdict and not (as_json or as_csv or details):
+        print_in_brief(result, units, "costs, tables and assumptions")
+        return
     curves = {"system": result.system.failure_probability}
     curves |= {f"{check.limit_state} {check.element}": check.failure_probability for check in result.checks}
     rows = _curve_rows({name: (result.times, values) for name, values in curves.items()})
@@ -111,15 +117,20 @@ def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: A
 @takes_study
 @units_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print the schedule, and any decisions, as CSV.")
-def plan(study: "Study", units: Units, as_json: bool, as_csv: bool) -> None:
+@details_option
+def plan(study: "Study", units: Units, as_json: bool, as_csv: bool, details: bool) -> None:
     """What to survey or repair, when, and at what cost."""
     import tankframe
+    from tankframe.analyses.verdict.sections import leads_with_verdict
     from tankframe.outputs.csv_rows import schedule_rows
 
     refuse_both(as_json, as_csv)
     with shown_progress() as progress:
         result = tankframe.plan(study, progress=progress)
-    print_result(result, units, as_json, schedule_rows(result) if as_csv else None)
+    if leads_with_verdict(result) and not (as_json or as_csv or details):
+        print_in_brief(result, units, "probabilities and assumptions")
+    else:
+        print_result(result, units, as_json, schedule_rows(result) if as_csv else None)
     if as_csv:
         print_worded_warnings(_not_feasible(result), result, units)
     if not result.feasible:

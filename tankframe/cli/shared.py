@@ -31,6 +31,9 @@ units_option = click.option(
     callback=lambda context, parameter, name: UNITS[name],
     help="Show inches, feet, psi and mpy with `us`. JSON and CSV keep their units.",
 )
+details_option = click.option(
+    "--details", is_flag=True, help="Below a verdict, also show every table, the probabilities and all warnings."
+)
 plugins_option = click.option(
     "--plugins-dir",
     "plugins_dirs",
@@ -136,6 +139,20 @@ def print_result(
 
         show_sections(sections() if sections else sections_of(result), Wording(units, titles_for(result)))
     print_worded_warnings(result.warnings, result, units)
+
+
+def print_in_brief(result: Any, units: Units, more: str) -> None:
+    """A result that leads with its verdict, less its details and its routine warnings. `more` says what those are."""
+    from tankframe.analyses.sections import Details, sections_of, titles_for
+    from tankframe.analyses.verdict.cautions import beside_verdict, is_routine
+    from tankframe.kernel.sections import Section
+    from tankframe.outputs.terminal import show_sections
+    from tankframe.outputs.wording import Wording
+
+    sections = [each for each in sections_of(result) if not isinstance(each, Details)]
+    show_sections([*sections, Section("", [f"--details adds {more}."])], Wording(units, titles_for(result)))
+    shown = beside_verdict(result.warnings)
+    print_worded_warnings((each for each in result.warnings if not (each in shown or is_routine(each))), result, units)
 
 
 def page_path(context: click.Context, parameter: click.Parameter, name: str | None) -> Path | None:

@@ -1,5 +1,6 @@
 """The rows that `--csv` prints of a plan, a farm and readings. They keep identifiers and SI units."""
 
+import datetime
 from collections.abc import Iterator, Sequence
 
 from tankframe.analyses.fleet.results import Fleet
@@ -7,16 +8,21 @@ from tankframe.analyses.fleet.sections import learns, ordered
 from tankframe.analyses.load.sections import coordinates
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import purpose_text, work_text
+from tankframe.analyses.verdict.results import LikelyRepair
+from tankframe.analyses.verdict.sections import is_look, is_priced, leads_with_verdict
 from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Readings
 from tankframe.numerals import age_text
 
 # They stand last, so that the others keep their places in a sheet.
 _LATER_COLUMNS = ("years_left", "not_assessed", "caveats", "code_failures")
+_WORK_COLUMNS = ("date", "element", "locations", "fill_height", "chance", "currency", "text")
 _VISIT_COLUMNS = ("visit_rank", "next_visit_age", "next_visit", "plan_standard_error")
 
 
 def schedule_rows(result: Plan) -> list[Sequence[object]]:
     header = ["age", "year", "action", "repairs", "cost", "called for by"]
+    if leads_with_verdict(result):
+        return [[*header, *_WORK_COLUMNS], *_work_rows(result)]
     settled: list[Sequence[object]] = [
         [each.at, each.year, each.action, work_text(each), each.cost, purpose_text(each)] for each in result.actions
     ]
@@ -28,6 +34,27 @@ def schedule_rows(result: Plan) -> list[Sequence[object]]:
     columns["called for by"] = [None] * len(columns["age"])
     alternatives = zip(*(columns[name] for name in (*header, *added)), strict=True)
     return [[*header, *added], *([*row, *[None] * len(added)] for row in settled), *alternatives]
+
+
+def _work_rows(result: Plan) -> Iterator[Sequence[object]]:
+    """Only a likely repair has a `chance`, and its cost is that if it is needed. Work with no price has no cost."""
+    for each in sorted((*result.work, *result.likely_repairs), key=lambda each: each.at):
+        is_likely = isinstance(each, LikelyRepair)
+        yield [
+            each.at,
+            datetime.date.fromisoformat(each.date).year if each.date else None,
+            f"likely {each.do}" if is_likely else each.do,
+            None if is_look(each) else each._task,
+            each.cost if is_priced(each) else None,
+            each.because,
+            each.date,
+            each.element,
+            "; ".join(each.locations),
+            each.fill_height,
+            getattr(each, "chance", None),
+            result.currency,
+            each.text,
+        ]
 
 
 def fleet_rows(result: Fleet, by: str | None) -> Iterator[Sequence[object]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from tankframe.analyses.sections import sections_of, titles_for
+from tankframe.analyses.verdict.sections import leads_with_verdict
 from tankframe.kernel.findings import Chart
 from tankframe.kernel.sections import Block, Bullets, Facts, Paragraph, Table
 from tankframe.outputs.tables import table_names
@@ -20,7 +21,9 @@ def summary_text(subject: Any) -> str:
     """The headlines, then a line that counts the warnings and names the tables."""
     wording = Wording(UNITS["si"], titles_for(subject))
     blocks = (block for each in sections_of(subject) if each.prominence == "headline" for block in each.blocks)
-    sentences = _first([each for block in blocks for each in _sentences(block, wording)], MOST_SENTENCES)
+    # A verdict is short, and its dates come after its reasons.
+    most = MOST_ITEMS if leads_with_verdict(getattr(subject, "assessment", subject)) else MOST_SENTENCES
+    sentences = _first([each for block in blocks for each in _sentences(block, wording)], most)
     counts = f"Warnings: {len(subject.warnings)}."
     if names := table_names(subject):
         counts += f" Tables: {', '.join(names)}."

@@ -34,6 +34,8 @@ pages = flask.Blueprint("pages", __name__)
 # Matplotlib's settings are the whole process's, so one figure is drawn at a time.
 _drawing = threading.Lock()
 _MOST_FILES_AT_ONCE = 20
+# The main sections that are not folded away below the verdict.
+_IN_VIEW = ("measured-verdict", "work")
 
 
 def _folder() -> Folder:
@@ -230,9 +232,12 @@ def verdict() -> ResponseReturnValue:
     study.change(trial.data)
     result = assess(loaded)
     sections, wording = sections_of(result), Wording(UNITS[study.units], result._titles)
+    folded = [each for each in sections if each.prominence == "main" and each._anchor not in _IN_VIEW]
     with _drawing:
-        section = sections_html((each for each in sections if each.prominence in ("headline", "overview")), wording)
-        more = sections_html((each for each in sections if each.prominence == "main"), wording)
+        section = sections_html(
+            (each for each in sections if each.prominence != "detail" and each not in folded), wording
+        )
+        more = sections_html(folded, wording)
     warnings = list(map(wording, result.warnings))
     study.job = study.job or ReportJob(loaded, _folder().path)
     return render_template(

@@ -11,7 +11,7 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.kernel.checks import Check
 from tankframe.kernel.errors import InputError
-from tankframe.kernel.messages import Message, Name, joined
+from tankframe.kernel.messages import Message, Name, joined, key_name
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import years_text
 
@@ -158,13 +158,10 @@ def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple
         excess = Message("years", "{years:.1f} years", years=life - true)
     text = Message(
         "overstated-life",
-        "Counting all checks together by {method} (the rule {rule}), {outcome}. "
-        "{own_method} with {own_rule} overstates the life by {excess}.",
-        method=method.quoted,
-        rule=rule.quoted,
+        "Counting all checks together by {reference}, {outcome}. {own} overstates the life by {excess}.",
+        reference=key_name(f"'{method.name}' (the rule '{rule.name}')", "the most accurate method"),
         outcome=outcome,
-        own_method=own.probability.quoted,
-        own_rule=own.aggregation.quoted,
+        own=key_name(f"'{own.probability.name}' with '{own.aggregation.name}'", "The study's own method"),
         excess=excess,
     )
     return true, (Caveat(kind="overstated-life", text=text),)

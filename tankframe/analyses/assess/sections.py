@@ -4,15 +4,21 @@ import math
 from collections.abc import Iterator
 
 from tankframe.analyses.assess.findings import FindingResult
+from tankframe.analyses.assess.forecast_sections import forecast_section
 from tankframe.analyses.assess.run import Assessment, CheckResult
 from tankframe.analyses.assess.verdict_sections import summary_section, verdict_section
 from tankframe.analyses.calibrate.sections import rate_sections
 from tankframe.analyses.load.sections import tank_summary
 from tankframe.analyses.results import CheckName
+from tankframe.analyses.sections import as_details
+from tankframe.analyses.verdict.dates import _LOOK_OF_INSPECTION
+from tankframe.analyses.verdict.phrases import month
+from tankframe.analyses.verdict.sections import below_the_headline, due, first_screen, is_due, work_section
 from tankframe.display import plot
 from tankframe.kernel.findings import Worksheet
 from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of
 from tankframe.kernel.sections import Block, Figure, Paragraph, Section, Table, Value, paragraphs
+from tankframe.kernel.surveys import SAME_TIME
 from tankframe.numerals import age_text, index_text, life_text, probability_text, target_text, years_text
 
 # In a worksheet of this many columns, a remark of more characters than this goes below it.
@@ -20,18 +26,43 @@ _WIDE_TABLE, _LONGEST_CELL = 9, 32
 
 
 def assessment_sections(result: Assessment) -> Iterator[Section]:
-    yield verdict_section(result)
-    yield summary_section(result)
+    if result._leads_with_verdict:
+        yield first_screen(result)
+        yield work_section(result)
+        yield from as_details(_workings(result))
+    else:
+        yield verdict_section(result)
+        yield summary_section(result)
+        yield from below_the_headline(result)
+        yield from _workings(result)
+
+
+def _workings(result: Assessment) -> Iterator[Section]:
     charts = (each for name, each in result.charts.items() if name not in result.worksheets)
-    yield Section("", [*worksheet_tables(result), *charts], anchor="worksheets")
+    yield worksheets_section(result, [*worksheet_tables(result), *charts])
     yield Section("", [drawing(result)], prominence="overview", anchor="tank")
-    yield reliability_section(result)
-    yield findings_section(result)
+    if result._leads_with_verdict:
+        yield from (findings_section(result), forecast_section(result), reliability_section(result))
+    else:
+        yield from (reliability_section(result), findings_section(result))
     yield from rate_sections(result.calibration)
     yield Section("", paragraphs(_method_notes(result), "note"), anchor="methods")
 
 
+def worksheets_section(result: Assessment, blocks: list[Block]) -> Section:
+    if not (result._leads_with_verdict and blocks):
+        return Section("", blocks, anchor="worksheets")
+    note = (
+        "They are of the tank as it was measured, before the listed work. Each life is that of the worst reading, "
+        "on its own trend. The dates to keep, and the places to mend, are those of the work list."
+    )
+    return Section("The calculations", [Paragraph(note, "note"), *blocks], anchor="worksheets")
+
+
 def drawing(result: Assessment) -> Figure:
+    if result._leads_with_verdict:
+        caption = "Each part with its first repair on the work list, or else its closer look. Not to scale."
+        return Figure(plot("tank_drawing", result), "The tank, shaded by the work that it needs", caption)
     caption = Message(
         "drawing-caption",
         "Remaining life in years at a reliability of {target}, with no further repairs. A check of the whole shell "
@@ -82,12 +113,38 @@ def _worksheet_table(sheet: Worksheet, elements: set[str]) -> Table:
 
 
 def findings_section(result: Assessment) -> Section:
-    """The code's figures, and our own date beside them. It is empty if no code gives any."""
+    """The code's figures, and our own date beside them unless a verdict leads. It is empty if no code gives any."""
+    rows = [_finding_row(result, each) for each in result.findings.values()]
+    if rows and not result._leads_with_verdict:
+        rows.append(_risk_based_row(result))
+    table = Table(dict.fromkeys(("by the code", "value", "governs", "basis"), ""), rows)
+    return Section("The code's limits and dates", [table] if rows else [], anchor="findings")
+
+
+def _finding_row(result: Assessment, finding: FindingResult) -> tuple[str, ...]:
+    title, part, tank = finding._given.title, element_name(finding.element), result._tank
+    if finding.unit != "yr" or not result._leads_with_verdict:
+        return title, _finding(result, finding), part, finding.basis
+    do = _LOOK_OF_INSPECTION.get(finding._given.inspection, finding._given.inspection)
+    own, listed = month(tank, finding.value), next((each for each in result.work if each.do == do), None)
+    if listed is None or finding._given.role != "inspection-due":
+        return title, Message("with-no-repair", "{when}, with no repair", when=own), part, finding.basis
+    is_same = abs(listed.at - finding.value) < SAME_TIME or (
+        not is_due(listed, tank.age) and own == due(listed, tank.age)
+    )
+    if is_same:
+        return title, due(listed, tank.age), part, finding.basis
+    basis = Message(
+        "listed-and-code-alone",
+        "as in the work list; with no repair, the code alone gives {when} ({basis})",
+        when=own,
+        basis=finding.basis,
+    )
+    return title, due(listed, tank.age), part, basis
+
+
+def _risk_based_row(result: Assessment) -> tuple[str, ...]:
     system = result.system
-    rows = [
-        (each._given.title, _finding(result, each), element_name(each.element), each.basis)
-        for each in result.findings.values()
-    ]
     if system.safe_life is None:
         own = Message("after-age", "after age {age}", age=age_text(result.times[-1]))
     else:
@@ -95,9 +152,7 @@ def findings_section(result: Assessment) -> Section:
     if result.code_failures and system.safe_life != result._tank.age:
         own = _do_not_wait(own)
     basis = Message("reliability-falls", "reliability falls to {target}", target=target_text(result.target))
-    rows.append(("risk-based date", own, element_name(system.governing.element), basis))
-    table = Table(dict.fromkeys(("by the code", "value", "governs", "basis"), ""), rows)
-    return Section("The code's limits and dates", [table] if result.findings else [], anchor="findings")
+    return "risk-based date", own, element_name(system.governing.element), basis
 
 
 def _finding(result: Assessment, finding: FindingResult) -> Message:
@@ -167,7 +222,7 @@ def _check_table(result: Assessment) -> Table:
             probability_text(curve[0], measured),
             probability_text(curve[-1], measured),
             index_text(curve[-1], measured),
-            "ended" if life == result.times[0] else life_text(life, horizon),
+            "ended" if life == result.times[0] and not result._leads_with_verdict else life_text(life, horizon),
         ]
 
     def thicknesses(check: CheckResult) -> list[Value]:

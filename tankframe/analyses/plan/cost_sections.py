@@ -14,8 +14,10 @@ def is_outside_claim(proof_by: str | None) -> bool:
 
 
 def standing(result: Plan | Design) -> str:
+    if result.optimal and is_outside_claim(result.proof_by):
+        return "claimed optimal"
     if result.optimal:
-        return "claimed optimal" if is_outside_claim(result.proof_by) else "proved optimal"
+        return "cheapest fixed schedule" if isinstance(result, Plan) and result.verdict else "proved optimal"
     if isinstance(result, Plan) and result.decisions:
         return "estimated"
     return "feasible" if result.feasible else "NOT feasible"
@@ -77,6 +79,11 @@ def _proof(result: Plan | Design) -> Message:
     by = {"planner": name_of("planner", result.planner), "provider": result.proof_by}
     if result.optimal and is_claim:
         return Message("claimed", "The planner '{planner}', from {provider}, claims that it is the cheapest.", **by)
+    if result.optimal and isinstance(result, Plan):
+        # A work list, or a plan that waits for what is found, may cost far less.
+        if result.verdict:
+            return Message("cheapest-fixed", "It is the cheapest fixed schedule.")
+        return Message("proved-fixed", "It is proved the cheapest fixed schedule.")
     if result.optimal:
         return Message("proved", "It is proved the cheapest.")
     if not result.lower_bound:

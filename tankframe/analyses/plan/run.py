@@ -170,7 +170,7 @@ def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
     fees = {key_name(each.name, each.title or each.name): each.fee for each in problem.actions if each.fee_share}
     if fees and not isinstance(study.resolved["actions"], list):
         listed = joined(
-            (Message("fee", "{action} {fee}", action=name, fee=money_text(fee)) for name, fee in fees.items()),
+            (Message("fee", "{fee} for {action}", action=name, fee=money_text(fee)) for name, fee in fees.items()), "; "
         )
         yield Message(
             "assumed-fees",
@@ -207,10 +207,10 @@ def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
         yield Message(
             "assumed-capacity-price",
             "The price of capacity lost to a lower fill is assumed, not published: "
-            "{price:.3g} for a {volume} and a year. Give your own in {key}.",
+            "{price:.3g} a year for each {volume}. Give your own in {key}.",
             price=Quantity(problem.prices.capacity_price, "1/m^3").number,
             volume=name_of("unit", "m^3", "m³"),
-            key=key_name("`pipeline.cost.capacity_price`", "the study, for each cubic metre"),
+            key=key_name("`pipeline.cost.capacity_price`, which is per m³", "the study"),
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from tankframe.analyses.assess.verdict_sections import alarms, cautions, not_assessed, not_fully_assessed
 from tankframe.analyses.calibrate.sections import rate_sections
+from tankframe.analyses.plan.budget_sections import carried_on_sections
 from tankframe.analyses.plan.cost_sections import cost_verdict, not_serviceable, savings
 from tankframe.analyses.plan.policies.sections import (
     decision_blocks,
@@ -13,18 +14,23 @@ from tankframe.analyses.plan.policies.sections import (
     spread_of_cost,
 )
 from tankframe.analyses.plan.results import Plan, PlanCost, PlannedAction
+from tankframe.analyses.verdict.sections import leads_with_verdict
 from tankframe.display import plot
-from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, name_of
 from tankframe.kernel.sections import Block, Figure, Paragraph, Section, Table, paragraphs
 from tankframe.numerals import Numeral, age_text, money_text, probability_text, target_text
 
 
 def plan_sections(result: Plan) -> Iterator[Section]:
+    if leads_with_verdict(result):
+        yield from carried_on_sections(result)
+        return
     blocks = [
         *alarms(result.code_failures, result.calibration),
         *paragraphs(plan_verdict(result), "lead"),
         *paragraphs(not_assessed(result.not_assessed)),
         *cautions(result.caveats),
+        *paragraphs(not_the_work_list(result), "note"),
     ]
     standing = "good" if result.feasible and not result.code_failures else "bad"
     yield Section("", blocks, prominence="headline", standing=standing, anchor="verdict")
@@ -32,6 +38,16 @@ def plan_sections(result: Plan) -> Iterator[Section]:
         yield schedule_section(result, result.cost)
         yield _curve_section(result)
         yield from rate_sections(result.calibration)
+
+
+def not_the_work_list(result: Plan) -> Iterator[Message]:
+    if result.verdict:
+        yield Message(
+            "not-the-work-list",
+            "This plan is made to hold the target, and is not the work list of {assess}, which says: {verdict}",
+            assess=key_name("`assess`", "the verdict"),
+            verdict=result.verdict.headline,
+        )
 
 
 def plan_verdict(result: Plan) -> list[Message]:

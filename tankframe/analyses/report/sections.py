@@ -7,6 +7,7 @@ from attrs import evolve
 
 from tankframe.analyses.analyse import analyse
 from tankframe.analyses.assess.findings import everything_given
+from tankframe.analyses.assess.forecast_sections import forecast_section
 from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.assess.sections import (
     drawing,
@@ -14,6 +15,7 @@ from tankframe.analyses.assess.sections import (
     reliability_section,
     remaining_lives,
     worksheet_tables,
+    worksheets_section,
 )
 from tankframe.analyses.assess.verdict_sections import summary_section, verdict_section
 from tankframe.analyses.calibrate.sections import rate_sections
@@ -21,13 +23,15 @@ from tankframe.analyses.compare.results import Comparison
 from tankframe.analyses.compare.sections import code_verdict, rule_table, summary
 from tankframe.analyses.design.sections import plates_section
 from tankframe.analyses.load.sections import tank_summary
+from tankframe.analyses.plan.budget_sections import budget_section
 from tankframe.analyses.plan.cost_sections import cost_verdict
-from tankframe.analyses.plan.sections import plan_verdict, schedule_section
+from tankframe.analyses.plan.sections import not_the_work_list, plan_verdict, schedule_section
 from tankframe.analyses.report.input_sections import inputs_section, methods_section
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.results import PluginUsed
 from tankframe.analyses.sections import added_sections, sections_of
 from tankframe.analyses.study import Study
+from tankframe.analyses.verdict.sections import below_the_headline, first_screen, leads_with_verdict, work_section
 from tankframe.display import plot
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.arrays import Array
@@ -36,7 +40,7 @@ from tankframe.kernel.errors import InputError, PluginError
 from tankframe.kernel.findings import Finding
 from tankframe.kernel.messages import Message, element_name, joined, name_of
 from tankframe.kernel.records import TOPICS
-from tankframe.kernel.sections import Block, Bullets, Figure, Paragraph, Section, Table
+from tankframe.kernel.sections import Block, Bullets, Figure, Paragraph, Section, Table, paragraphs
 from tankframe.numerals import life_text
 
 _MOST_BANDS = 18
@@ -62,22 +66,24 @@ _TOPIC_TITLES = {
 
 def report_sections(report: Report) -> Iterator[Section]:
     result, study, plan = report.assessment, report._study, report.plan
-    yield _verdict_section(report)
-    first = [each for each in plan.actions if each.at == plan.actions[0].at] if plan and plan.feasible else []
-    work = joined((name_of("action", each.action) for each in first), " and ")
-    yield summary_section(result, (first[0].at, work) if first else None)
+    leads = result._leads_with_verdict
+    yield from _opening(report)
     courses = [] if any(each._lists_courses for each in result.worksheets.values()) else [_course_table(result)]
-    yield Section("", [*courses, *worksheet_tables(result), *result.charts.values()], anchor="worksheets")
+    yield worksheets_section(result, [*courses, *worksheet_tables(result), *result.charts.values()])
     yield Section("The tank at a glance", [drawing(result), *_shell_map(study)], prominence="overview", anchor="tank")
     yield findings_section(result)
     if report.design:
         yield plates_section(report.design)
+    if leads and plan:
+        yield plan_section(report)
+    if leads:
+        yield forecast_section(result)
     yield reliability_section(result)
-    yield _rules_section(report.comparison)
+    yield _rules_section(report.comparison, with_code_check=not leads)
     if len(result.times) > 1:
         yield Section("Thickness", _bands(result, study), prominence="overview", anchor="thickness")
     yield from rate_sections(result.calibration)
-    if plan and plan.cost:
+    if plan and plan.cost and not leads:
         yield plan_section(report)
     if report.sensitivity:
         caption = (
@@ -110,6 +116,19 @@ def subtitle(report: Report) -> Message:
     return Message("assessed-at", "{tank}; {roof}. Assessed at age {age:.1f}.", **values)
 
 
+def _opening(report: Report) -> Iterator[Section]:
+    result, plan = report.assessment, report.plan
+    if result._leads_with_verdict:
+        yield first_screen(result, [plan.reason] if plan and plan.reason and leads_with_verdict(plan) else [])
+        yield work_section(result)
+        return
+    yield _verdict_section(report)
+    first = [each for each in plan.actions if each.at == plan.actions[0].at] if plan and plan.feasible else []
+    work = joined((name_of("action", each.action) for each in first), " and ")
+    yield summary_section(result, (first[0].at, work) if first and not leads_with_verdict(plan) else None)
+    yield from below_the_headline(result)
+
+
 def _verdict_section(report: Report) -> Section:
     design, plan, before, after = report.design, report.plan, [], []
     if design:
@@ -117,7 +136,7 @@ def _verdict_section(report: Report) -> Section:
         if not design.courses:
             before.append(Paragraph("The rest of this report is about the study's own plates."))
     if plan and not plan.feasible:
-        after.append(cost_verdict(plan))
+        after.append(plan.reason if plan.reason and leads_with_verdict(plan) else cost_verdict(plan))
     if plan and plan.decisions:
         after += plan_verdict(plan)[:-1]
     section = verdict_section(report.assessment, before, after)
@@ -127,11 +146,15 @@ def _verdict_section(report: Report) -> Section:
 def plan_section(report: Report) -> Section:
     """The schedule, or why there is none."""
     plan, coverage = report.plan, report.assessment.coverage
+    if plan and leads_with_verdict(plan):
+        section = budget_section(plan, with_list=False)
+        return evolve(section, blocks=[*paragraphs(filter(None, [plan.reason]), "alarm"), *section.blocks])
+    aside = list(not_the_work_list(plan)) if plan else []
     if plan and plan.cost:
         scan = ["Scan first: that shows what needs repair."] if coverage and coverage.scan_due else []
-        return schedule_section(plan, plan.cost, [joined([*plan_verdict(plan), *scan], " ")])
+        return schedule_section(plan, plan.cost, [*aside, joined([*plan_verdict(plan), *scan], " ")])
     if answer := plan or report.design:
-        return Section("The plan", [cost_verdict(answer)])
+        return Section("The plan", [*aside, cost_verdict(answer)])
     presets = (each.plugin for each in report._study.registry.of_hook("preset"))
     planning = joined(each.name for each in presets if "planner" in getattr(each, "pipeline", ()))
     text = Message(
@@ -192,7 +215,12 @@ def _course_table(result: Assessment) -> Table:
         life = life_text(min(lives, default=None), result.times[-1] - result.times[0]) if checks else "not checked"
         rows.append((element_name(name), *sizes, life))
     titles = ["nominal", *(["least before", "least, last survey"] if surveys else ()), "forecast today", "required"]
-    return Table({"course": "", **dict.fromkeys(titles, "mm"), "safe life left": "years"}, rows, title="Shell courses")
+    columns = {"course": "", **dict.fromkeys(titles, "mm")}
+    if result._leads_with_verdict:
+        # The forecast and its lives have their own section.
+        del columns["forecast today"]
+        return Table(columns, ((*row[:-3], row[-2]) for row in rows), title="Shell courses")
+    return Table(columns | {"safe life left": "years"}, rows, title="Shell courses")
 
 
 def placed_readings(study: Study) -> Array:
@@ -215,8 +243,9 @@ def _shell_map(study: Study) -> Iterator[Figure]:
         yield Figure(plot("shell_map", placed, study.tank), "The readings on the unrolled shell", caption)
 
 
-def _rules_section(comparison: Comparison) -> Section:
-    blocks: list[Block | str] = [rule_table(comparison), code_verdict(comparison)]
+def _rules_section(comparison: Comparison, *, with_code_check: bool) -> Section:
+    """The code check rests on the study's rates where nothing was measured, and so must not rival a verdict."""
+    blocks: list[Block | str] = [rule_table(comparison), *[code_verdict(comparison)] * with_code_check]
     if len(comparison.times) > 1:
         blocks.insert(
             0, Figure(plot("aggregation_rules", comparison), "Failure probability by each rule", summary(comparison))

@@ -1,4 +1,4 @@
-"""The tank in elevation, each element shaded by its remaining life."""
+"""The tank in elevation, each element shaded by the work that it needs, or by its remaining life."""
 
 import math
 import textwrap
@@ -10,6 +10,8 @@ from matplotlib.patches import Patch, Polygon, Rectangle
 
 from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.assess.sections import remaining_lives
+from tankframe.analyses.verdict.results import WorkItem
+from tankframe.analyses.verdict.sections import is_due, is_look
 from tankframe.kernel.tank import Element
 from tankframe.numerals import life_text
 from tankframe.outputs.plots.style import ALARM, INK, legend_below, new_figure, short, styled
@@ -30,6 +32,14 @@ _SHADES = {
 }
 _PAST_HORIZON = _Shade("#e6f1fa", "past the horizon")
 _UNCHECKED = _Shade("#ffffff", "not checked")
+# Where a verdict leads, from the gravest to the best.
+_BEFORE_SERVICE = _Shade("#b3261e", "repair now")
+_REPAIR = _Shade("#fbc06b", "repair listed")
+_CLOSER_LOOK = _Shade("#fdeeb3", "closer look")
+_NO_WORK = _Shade("#d9ecdc", "no repair")
+_LEFT_OUT = _Shade("#ffffff", "not measured, or not checked")
+_BY_WORK = (_BEFORE_SERVICE, _REPAIR, _CLOSER_LOOK, _NO_WORK, _LEFT_OUT)
+_WORK_LABELS = {"lower-fill": "lower the fill", "other": "put right", "open": "inspect"}
 _MOST_LABELS = 20
 _MOST_NOZZLES = 8
 _ADDED_IN_A_ROW = 2
@@ -47,6 +57,21 @@ def _shade_of(life: float | None) -> _Shade:
     return next(shade for most_years, shade in _SHADES.items() if life <= most_years)
 
 
+def _work_on(result: Assessment, name: str) -> tuple[_Shade, WorkItem | None]:
+    """An element's first repair, or else its closer look. Work on the whole shell counts for every course."""
+    verdict, element = result.verdict, result._tank.elements.get(name)
+    if verdict is None or element is None:
+        return _LEFT_OUT, None
+    names = {name, element.plate, *(["shell"] if name in result._tank.course_names else [])}
+    own = [each for each in result.work if each.element in names and each.because != "code"]
+    if repair := next((each for each in own if not is_look(each)), None):
+        is_grave = verdict.status == "not-fit" and is_due(repair, result.times[0])
+        return _BEFORE_SERVICE if is_grave else _REPAIR, repair
+    if element.plate in verdict.left_out:
+        return _LEFT_OUT, None
+    return (_CLOSER_LOOK, own[0]) if own else (_NO_WORK, None)
+
+
 class _Sketch:
     """Draws one tank, and keeps the shades that it used. `row` is the height that one label takes.
 
@@ -60,14 +85,22 @@ class _Sketch:
         self.row = 1 / max(min(len(self.tank.courses), _MOST_LABELS), 7)
         self.fill = self.tank.product.fill_height / self.tank.height
 
+    def shade(self, name: str) -> _Shade:
+        return _work_on(self.result, name)[0] if self.result._leads_with_verdict else _shade_of(self.lives.get(name))
+
     def shape(self, name: str, patch: Patch, linewidth: float = 0.7) -> None:
-        shade = _shade_of(self.lives.get(name))
+        shade = self.shade(name)
         self.shades.add(shade)
         patch.set(facecolor=shade.colour, edgecolor=INK, linewidth=linewidth)
         self.axes.add_patch(patch)
 
     def label(self, name: str) -> str:
         life, label, times = self.lives.get(name), short(self.result._titles.label(name)), self.result.times
+        if self.result._leads_with_verdict:
+            item = _work_on(self.result, name)[1]
+            return (
+                f"{label}: {_WORK_LABELS.get(item.do, item.do)}" if item and item.element in (name, "shell") else label
+            )
         if life is not None:
             label += f": {life_text(None if math.isinf(life) else life, times[-1] - times[0])}"
         if name in self.result.not_assessed:
@@ -75,7 +108,7 @@ class _Sketch:
         return label
 
     def write(self, name: str, x: float, y: float) -> None:
-        colour = "white" if self.lives.get(name) == 0 else INK
+        colour = "white" if self.shade(name) in (_SHADES[0], _BEFORE_SERVICE) else INK
         self.axes.text(x, y, self.label(name), ha="center", va="center", color=colour)
 
     def box(self, name: str, left: float, foot: float, width: float, height: float) -> None:
@@ -137,8 +170,11 @@ class _Sketch:
         self.point_at(textwrap.fill(self.label(ring), _MARGIN_CHARACTERS), (1.02, -1.5 * row), (1.08, -1.5 * row))
 
     def nozzles(self, nozzles: list[Element]) -> None:
-        """Those with the least life, in the order of their heights, moved apart so that each can be named."""
-        shown = sorted(nozzles, key=lambda each: self.lives.get(each.name, math.inf))[:_MOST_NOZZLES]
+        """The worst ones, in the order of their heights, moved apart so that each can be named."""
+        shown = sorted(nozzles, key=lambda each: self.lives.get(each.name, math.inf))
+        if self.result._leads_with_verdict:
+            shown.sort(key=lambda each: _BY_WORK.index(self.shade(each.name)))
+        del shown[_MOST_NOZZLES:]
         gap, level = 1 / (_MOST_NOZZLES + 2), -math.inf
         for place, each in enumerate(sorted(shown, key=lambda each: each.elevation)):
             highest = 1 - gap * (len(shown) - place)
@@ -160,7 +196,7 @@ class _Sketch:
 
 @styled
 def tank_drawing(result: Assessment) -> Figure:
-    """Each element with its remaining life in years. It is not to scale.
+    """Each element with its work, where a verdict leads, or else with its remaining life in years. Not to scale.
 
     Parameters
     ----------
@@ -196,8 +232,8 @@ def tank_drawing(result: Assessment) -> Figure:
     has_cone = tank.roof and tank.roof_type != "external-floating"
     axes.set(xlim=(-0.3, 1.3), ylim=(lowest * sketch.row, 1 + (2.1 if has_cone else 0.5) * sketch.row))
     axes.set_axis_off()
-    if result.code_failures:
+    if result.code_failures and not result._leads_with_verdict:
         axes.set_title("Fails the code today: these lives hold only once that is put right", color=ALARM, fontsize=9)
-    shades = [each for each in (*_SHADES.values(), _PAST_HORIZON, _UNCHECKED) if each in sketch.shades]
+    shades = [each for each in (*_SHADES.values(), _PAST_HORIZON, _UNCHECKED, *_BY_WORK) if each in sketch.shades]
     legend_below(figure, [(Patch(facecolor=each.colour, edgecolor=INK), each.label) for each in shades], columns=3)
     return figure

@@ -4,10 +4,13 @@ from itertools import cycle
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from tankframe.analyses.fleet.results import Fleet
+from tankframe.analyses.plan.budget_sections import year_of
 from tankframe.analyses.plan.results import Plan
+from tankframe.analyses.verdict.sections import leads_with_verdict
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.tank import standard_names
 from tankframe.outputs.plots.style import (
@@ -21,6 +24,7 @@ from tankframe.outputs.plots.style import (
     short,
     styled,
 )
+from tankframe.outputs.text import printable
 
 _MARKS = {"full": ("s", COLOURS[0]), "partial": ("o", COLOURS[1]), "reinforce": ("^", COLOURS[2]), "cracks": ("x", INK)}
 # For plugins' kinds of repair, in turn.
@@ -30,6 +34,8 @@ _OTHER_MARKERS = ("D", "v", "P", "*", "h")
 @styled
 def schedule(result: Plan) -> Figure:
     """The repairs by element, what each visit costs, and the failure probability under the plan.
+
+    Under `condition-based` it is the budget by year, as looks and as repairs.
 
     Parameters
     ----------
@@ -45,6 +51,8 @@ def schedule(result: Plan) -> Figure:
     >>> import tankframe
     >>> figure = tankframe.plots.schedule(tankframe.plan("rvs-5000"))
     """
+    if leads_with_verdict(result):
+        return _budget(result)
     elements_by_work: dict[tuple[tuple[float, str], ...], list[str]] = {}
     *courses, junction, bottom, roof = standard_names(len(result.provenance.study["tank"]["courses"]))
     repaired = (name for each in result.actions for name in each.repairs)
@@ -94,6 +102,22 @@ def schedule(result: Plan) -> Figure:
         ],
         4,
     )
+    return figure
+
+
+def _budget(result: Plan) -> Figure:
+    figure = new_figure(2.8)
+    axes, years = figure.subplots(), list(map(year_of, result.budget))
+    looks = [each.looks for each in result.budget]
+    axes.bar(years, looks, color=COLOURS[0])
+    axes.bar(years, [each.repairs for each in result.budget], bottom=looks, color=COLOURS[1])
+    axes.set_xlabel("year" if any(each.year for each in result.budget) else "service age, years")
+    axes.set_ylabel(printable(f"expected cost, {result.currency}"))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.grid(True, axis="y")
+    labels = ("looks", "repairs, listed and likely")
+    legend_below(figure, [(Patch(color=colour), label) for colour, label in zip(COLOURS, labels, strict=False)])
     return figure
 
 

@@ -1,0 +1,122 @@
+"""What people see of a plan that carries a work list on: the list, the likely repairs, the budget and the total."""
+
+import math
+from collections.abc import Iterator
+
+from tankframe.analyses.calibrate.sections import rate_sections
+from tankframe.analyses.plan.results import Plan, PlanCost
+from tankframe.analyses.sections import Details, as_details
+from tankframe.analyses.verdict.cautions import of_prices
+from tankframe.analyses.verdict.results import LikelyRepair, YearlyCost
+from tankframe.analyses.verdict.sections import cost_heading, first_screen, locations, when, work_table
+from tankframe.display import plot
+from tankframe.kernel.messages import Message, joined
+from tankframe.kernel.sections import Block, Figure, Paragraph, Section, Table, paragraphs
+from tankframe.kernel.surveys import SAME_TIME
+from tankframe.numerals import Numeral, age_text, money_text, probability_text, sample_times
+
+# Repairs that are less likely than this share one line.
+_LEAST_CHANCE = 0.05
+
+
+def carried_on_sections(result: Plan) -> Iterator[Section]:
+    yield first_screen(result, filter(None, [result.reason]))
+    yield budget_section(result, with_list=True)
+    yield _curve_section(result)
+    yield from as_details(rate_sections(result.calibration))
+
+
+def budget_section(result: Plan, *, with_list: bool) -> Section:
+    """Where the work list of `assess` stands above, only what follows it is given."""
+    assert result.cost is not None
+    blocks: list[Block]
+    if with_list:
+        by_date = sorted(result.work, key=lambda each: each.at)
+        blocks = [work_table(result, by_date), *paragraphs(locations(result.work))]
+    else:
+        blocks = [work_table(result, result.work[result._listed :], "Later looks, after those of the work list")]
+    blocks += [*_likely_repairs(result), _budget_table(result)]
+    if result.budget:
+        blocks.append(Figure(plot("schedule", result), "The expected cost by year"))
+    blocks += [Paragraph(_total(result, result.cost), "lead"), Paragraph(joined(_notes(result), " "), "note")]
+    title = Message("plan-to-age", "The plan to age {age}", age=age_text(result.times[-1]))
+    return Section(title, blocks, anchor="schedule")
+
+
+def _likely_repairs(result: Plan) -> Iterator[Block]:
+    def chance(repair: LikelyRepair) -> Numeral:
+        # A forecast makes nothing certain.
+        return Numeral(">99 %" if repair.chance > 0.99 else f"{100 * repair.chance:.0f} %", repair.chance)
+
+    rows = [
+        (when(each.at, each.date), each._task, chance(each), money_text(each.cost))
+        for each in result.likely_repairs
+        if each.chance >= _LEAST_CHANCE
+    ]
+    columns = dict.fromkeys(("about", "repair", "chance", cost_heading(result.currency)), "")
+    note = "They are for the budget, and are no work to do: only a measurement calls for a repair."
+    yield Table(columns, rows, title="Repairs that later looks may find", note=note)
+    if rest := [each for each in result.likely_repairs if each.chance < _LEAST_CHANCE]:
+        yield Paragraph(
+            Message(
+                "unlikely-repairs",
+                "Repairs with a chance under {least:.0f} % each ({count:,} in all) add {cost} to the budget.",
+                least=100 * _LEAST_CHANCE,
+                count=len(rest),
+                cost=money_text(sum(each.chance * each.cost for each in rest)),
+            )
+        )
+
+
+def year_of(spend: YearlyCost) -> int:
+    """The calendar year, or else the year of service."""
+    return spend.year or math.floor(spend.at + SAME_TIME)
+
+
+def _budget_table(result: Plan) -> Table:
+    rows = (
+        (
+            Numeral(str(year_of(each)), year_of(each)),
+            *map(money_text, (each.looks, each.repairs, each.looks + each.repairs)),
+        )
+        for each in result.budget
+    )
+    heading = "year" if any(each.year for each in result.budget) else "age"
+    title = Message("budget-by-year", "Budget by year, in {currency}", currency=result.currency)
+    note = "It is undiscounted, and counts each likely repair by its chance."
+    return Table(dict.fromkeys((heading, "looks", "repairs", "total"), ""), rows, title=title, note=note)
+
+
+def _total(result: Plan, cost: PlanCost) -> Message:
+    terms = [Message("cost-of-work", "work {cost}", cost=money_text(cost.repairs))]
+    if cost.capacity:
+        terms.append(Message("cost-of-capacity", "capacity lost {cost}", cost=money_text(cost.capacity)))
+    return Message(
+        "expected-total",
+        "Expected total, discounted: {terms} + risk of a leak {risk} = {total} {currency}.",
+        terms=joined(terms, " + "),
+        risk=money_text(cost.risk),
+        total=money_text(cost.total),
+        currency=result.currency,
+    )
+
+
+def _notes(result: Plan) -> Iterator[str]:
+    horizon = result.times[-1]
+    if any(each.at >= horizon - SAME_TIME for each in result.work):
+        yield Message("past-horizon", "Work due at age {age} or later is not counted.", age=age_text(horizon))
+    if any(each.do == "other" and not each.cost for each in result.work):
+        yield Message("unpriced-left-out", "Work that is not priced comes on top.")
+    yield from of_prices(result.warnings) or [Message("own-prices", "The prices are the study's own.")]
+    yield Message("plan-again", "Plan again after each look.")
+
+
+def _curve_section(result: Plan) -> Section:
+    curve = dict(zip(result.times, result.system.before_action, strict=True))
+    rows = ((age_text(time), probability_text(curve[time], True)) for time in sample_times(result.times))
+    lead = (
+        "The chance that some place, read or not, is under a limit, just before any work at that age. It is not the "
+        "chance of a leak. Each later opening is taken to leave the tank as today's work does."
+    )
+    table = Table(dict.fromkeys(("age", "chance"), ""), rows)
+    return Details("The chance that a repair is due, under the plan", [lead, table])

@@ -13,11 +13,12 @@ from tankframe.cli.shared import (
     print_result,
     refuse_both,
     study_options,
+    units_option,
     write_page,
 )
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.outputs.text import printable
-from tankframe.outputs.units import UNITS
+from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
     from tankframe.kernel.sections import Section
@@ -44,6 +45,7 @@ def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[
 @click.command()
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @study_options
+@units_option
 @click.option("--plan", is_flag=True, help="Plan the tanks, even with no shared limit.")
 @click.option(
     "--budget",
@@ -55,8 +57,8 @@ def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[
 @click.option("--max-out", metavar="N", type=int, help="The most tanks out of service in one year.")
 @click.option(
     "--sort",
-    type=click.Choice(["life", "risk", "visit"]),
-    help="The order of the table and the CSV: by life, or by the next visit if plans learn.",
+    type=click.Choice(["status", "life", "risk", "visit"]),
+    help="The order of the tanks: by status if any has readings; else by life, or by the next visit if plans learn.",
 )
 @click.option("--csv", "as_csv", is_flag=True, help="Print a row for each tank as CSV.")
 @click.option("-o", "--output", metavar="FILE.html", callback=page_path, help="Also write an overview page.")
@@ -69,6 +71,7 @@ def fleet(
     as_json: bool,
     as_csv: bool,
     sort: str | None,
+    units: Units,
     output: Path | None,
     cache: str | None,
     no_cache: bool,
@@ -87,9 +90,10 @@ def fleet(
     if sort == "visit" and not (options["plan"] or options["budget"] is not None or options["max_out"] is not None):
         raise click.UsageError("--sort visit needs plans: add --plan, --budget or --max-out.")
     cache = None if no_cache else cache or os.environ.get("TANKFRAME_CACHE") or platformdirs.user_cache_dir("tankframe")
+    order = "status" if sort in (None, "status") else "life"
     try:
         with progress_bar() as progress:
-            result = tankframe.fleet(paths, cache=cache, progress=progress, **options)
+            result = tankframe.fleet(paths, sort=order, cache=cache, progress=progress, **options)
     except KeyboardInterrupt:
         kept = " Finished tanks are kept: run the same command to resume." if cache else ""
         click.echo(f"Stopped.{kept}", err=True)
@@ -100,7 +104,7 @@ def fleet(
         tanks = tanks_section(result, sort, MOST_SHOWN)
         return [tanks if each._anchor == tanks._anchor else each for each in sections_of(result, registry)]
 
-    print_result(result, UNITS["si"], as_json, fleet_rows(result, sort) if as_csv else None, sections)
+    print_result(result, units, as_json, fleet_rows(result, sort) if as_csv else None, sections)
     if output:
         from tankframe.outputs.pages.rendering import fleet_page
 

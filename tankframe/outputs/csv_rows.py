@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator, Sequence
 
 from tankframe.analyses.fleet.results import Fleet
-from tankframe.analyses.fleet.sections import learns, ordered
+from tankframe.analyses.fleet.sections import learns, ordered, verdict_columns
 from tankframe.analyses.load.sections import coordinates
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import purpose_text, work_text
@@ -58,6 +58,13 @@ def _work_rows(result: Plan) -> Iterator[Sequence[object]]:
 
 
 def fleet_rows(result: Fleet, by: str | None) -> Iterator[Sequence[object]]:
+    """If any tank has readings, the status and the next work follow each name."""
+    columns = verdict_columns([*ordered(result, by), *(None for _ in result.failures)])
+    for place, (name, *rest) in enumerate(_forecast_rows(result, by)):
+        yield [name, *(cells[place - 1] if place else title for title, cells in columns.items()), *rest]
+
+
+def _forecast_rows(result: Fleet, by: str | None) -> Iterator[Sequence[object]]:
     """A tank that failed has a row too, so that the sheet does not hide it."""
     fields = (
         "name",

@@ -12,6 +12,7 @@ from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.analyses.design.run import Design
 from tankframe.analyses.design.sections import plate_sizes
 from tankframe.analyses.fleet.results import Fleet
+from tankframe.analyses.fleet.sections import verdict_columns
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import work_text
 from tankframe.analyses.report.run import Report
@@ -279,7 +280,7 @@ def _tanks(result: Fleet) -> Columns:
         "remaining_life governing below_limit risk risk_per_year years_left"
     )
     tanks = [*result.tanks, *(None for _ in result.failures)]
-    columns = _fields(tanks, names)
+    columns = _fields(tanks, "name") | verdict_columns(tanks) | _fields(tanks, names)
     columns["source"] = [each.source for each in result.tanks] + [each.source for each in result.failures]
     columns["not_assessed"] = [_cell(tuple(each.not_assessed)) if each else None for each in tanks]
     columns["code_failures"] = [_cell(each.code_failures) if each else None for each in tanks]

@@ -13,14 +13,29 @@ import attrs
 import numpy as np
 
 from tankframe.analyses.assess.caveats import Caveat
-from tankframe.analyses.fleet.results import FleetAction, FleetTank
+from tankframe.analyses.fleet.results import FleetAction, FleetTank, LateWork, TankPlan
 from tankframe.analyses.results import CheckName, PluginUsed
 from tankframe.analyses.titles import Titles
+from tankframe.analyses.verdict.results import Reason, UnusedData, Verdict, WorkItem
 from tankframe.kernel.messages import Message, Name, Quantity
 from tankframe.numerals import Numeral
 
 EXPIRY_SECONDS = 30 * 86400
-_RECORDS = (Caveat, CheckName, FleetAction, FleetTank, PluginUsed, Quantity, Titles)
+_RECORDS = (
+    Caveat,
+    CheckName,
+    FleetAction,
+    FleetTank,
+    LateWork,
+    PluginUsed,
+    Quantity,
+    Reason,
+    TankPlan,
+    Titles,
+    UnusedData,
+    Verdict,
+    WorkItem,
+)
 # Reading the file makes these types and no other, where pickle would run whatever it names.
 _MAKERS: dict[str, Callable[..., Any]] = {
     **{kind.__name__: kind for kind in (*_RECORDS, Message, Name, Numeral, Path, dict, tuple)},

@@ -1,4 +1,4 @@
-"""`fleet`: rank a farm's tanks by remaining life and by risk, and plan their repairs under one budget."""
+"""`fleet`: rank a farm's tanks, and plan their work under one budget."""
 
 import math
 import os
@@ -12,6 +12,7 @@ from attrs import evolve, field, frozen
 from tankframe.analyses.fleet.cache import Cache
 from tankframe.analyses.fleet.dispatch import Dispatch, FleetProgress, failure_of
 from tankframe.analyses.fleet.fingerprints import Fingerprints
+from tankframe.analyses.fleet.ranking import ranked
 from tankframe.analyses.fleet.results import Fleet, FleetProvenance, FleetTank
 from tankframe.analyses.fleet.tasks import assess_tank
 from tankframe.analyses.fleet.workers import Workers
@@ -25,7 +26,7 @@ from tankframe.inputs.study.documents import Document
 from tankframe.inputs.study.overrides import override_document
 from tankframe.inputs.study.recipe import Recipe, paths_in
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import Message, joined
+from tankframe.kernel.messages import Message, joined, key_name
 from tankframe.version import __version__
 
 MOST_WARNINGS, MOST_NAMES = 12, 6
@@ -76,6 +77,7 @@ def fleet(
     plan: bool = False,
     budget: float | Mapping[int, float] | None = None,
     max_out: int | None = None,
+    sort: str = "status",
     preset: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     plugins_dirs: Iterable[str | os.PathLike[str]] = (),
@@ -84,7 +86,7 @@ def fleet(
     cache: str | os.PathLike[str] | None = None,
     progress: FleetProgress | None = None,
 ) -> Fleet:
-    """Rank many tanks by remaining life and by risk, and plan their repairs under shared limits.
+    """Rank many tanks by status, by remaining life and by risk, and plan their work under shared limits.
 
     Parameters
     ----------
@@ -95,7 +97,9 @@ def fleet(
     budget : float, or mapping of int to float, optional
         The money for each year; or the amount from each year on, by years from now or by calendar year.
     max_out : int, optional
-        The most visits in one year.
+        The most outages in one year. A look from outside and a lower fill are none.
+    sort : str
+        The order of the tanks: by `status` and then by the first work due, or by remaining `life`.
     preset, overrides, plugins_dirs
         As for `load_study`, and for every tank.
     workers : int, optional
@@ -115,7 +119,7 @@ def fleet(
     Raises
     ------
     InputError
-        If an option is wrong, or no tank is found.
+        If an option is wrong, no tank is found, or tanks that are planned together have different currencies.
 
     References
     ----------
@@ -124,11 +128,12 @@ def fleet(
     Examples
     --------
     >>> import tankframe
-    >>> result = tankframe.fleet(["rvs-5000", "floating-roof"], workers=1)
+    >>> result = tankframe.fleet(["rvs-5000", "floating-roof"], sort="life", workers=1)
     >>> [(tank.life_rank, tank.source) for tank in result.tanks]
     [(1, 'floating-roof'), (2, 'rvs-5000')]
     """
-    _check_options(budget, max_out, workers, scheduler)
+    _check_options(budget, max_out, sort, workers, scheduler)
+    plan = plan or budget is not None or max_out is not None
     warnings = list[str]()
     found, folders = _jobs(paths, preset, _copied_overrides(overrides or {}), paths_in(plugins_dirs), warnings)
     fingerprints = Fingerprints(load_registry(folders))
@@ -143,7 +148,7 @@ def fleet(
         dispatch = Dispatch(pool, kept, fingerprints, progress or (lambda doing, done, total: None))
         assessed, tanks, plugins, planned = [], [], dict[PluginUsed, None](), None
         for job, answer in zip(
-            jobs, dispatch.answers("Assessing", assess_tank, [(job, ()) for job in jobs], 25), strict=True
+            jobs, dispatch.answers("Assessing", assess_tank, [(job, (plan,)) for job in jobs], 25), strict=True
         ):
             if failure := failure_of(job, answer):
                 failures.append(failure)
@@ -159,7 +164,7 @@ def fleet(
                 assessed.append(job)
                 tanks.append(evolve(answer["tank"], source=job.source))
                 plugins |= dict.fromkeys(answer["plugins"])
-        if tanks and (plan or budget is not None or max_out is not None):
+        if tanks and plan:
             from tankframe.analyses.fleet.planning import FarmPlanner
 
             planner = FarmPlanner(dispatch, assessed, tanks, warnings)
@@ -169,7 +174,8 @@ def fleet(
         raise InputError(Problem("no tanks were found", "Give study files, folders of them, or a register with rows."))
     return Fleet(
         warnings=(*dict.fromkeys(warnings), *_shared_warnings(tanks)),
-        tanks=_ranked(tanks),
+        tanks=tuple(sorted(ranked(tanks), key=lambda tank: tank.life_rank if sort == "life" else tank.rank)),
+        sort=sort,
         failures=tuple(failures),
         plan=planned,
         provenance=FleetProvenance(__version__, tuple(plugins)),
@@ -196,7 +202,11 @@ def _jobs(
 
 
 def _check_options(
-    budget: float | Mapping[int, float] | None, max_out: int | None, workers: int | None, scheduler: str | None
+    budget: float | Mapping[int, float] | None,
+    max_out: int | None,
+    sort: str,
+    workers: int | None,
+    scheduler: str | None,
 ) -> None:
     amounts = budget if isinstance(budget, Mapping) else {0: budget or 0}
     faults = {
@@ -204,6 +214,7 @@ def _check_options(
         or not all(0 <= each < math.inf for pair in amounts.items() for each in pair),
         "the cap on tanks out of service is a whole number of 0 or more": max_out is not None
         and (max_out < 0 or max_out % 1 > 0),
+        "the tanks are sorted by `status` or by `life`": sort not in ("status", "life"),
         "there must be at least one worker": workers is not None and workers < 1,
         "a scheduler has its own workers, so their number cannot be given": bool(workers and scheduler),
     }
@@ -211,42 +222,24 @@ def _check_options(
         raise InputError(*(Problem(message) for message, is_broken in faults.items() if is_broken))
 
 
-def _ranked(tanks: Sequence[FleetTank]) -> tuple[FleetTank, ...]:
-    by_risk = sorted(tanks, key=lambda tank: -tank.risk_per_year)
-    ranked = [evolve(tank, risk_rank=rank) for rank, tank in enumerate(by_risk, 1)]
-    ranked.sort(
-        key=lambda tank: (
-            not (tank.below_limit or tank.code_failures),
-            # Rounded, so that the last digits of a root do not order tanks that are alike.
-            tank.years_sought if tank.years_left is None else round(tank.years_left, 2),
-            -tank.failure_probability * (not tank.meets_target),
-        )
-    )
-    by_visit = sorted((place for place, tank in enumerate(ranked) if tank.plan), key=lambda at: _wait(ranked[at]))
-    visit_ranks = {place: rank for rank, place in enumerate(by_visit, 1)}
-    return tuple(
-        evolve(tank, life_rank=place + 1, visit_rank=visit_ranks.get(place)) for place, tank in enumerate(ranked)
-    )
-
-
-def _wait(tank: FleetTank) -> float:
-    """Years to the next planned visit. A tank that breaks a limit today, or that no plan holds, comes before all."""
-    if tank.below_limit or tank.code_failures or not (tank.plan and tank.plan.feasible):
-        return -math.inf
-    return min((round(each.at - tank.age, 2) for each in tank.plan.actions), default=math.inf)
-
-
 def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:
-    whose: dict[str, list[str]] = {}
+    whose: dict[str, list[FleetTank]] = {}
     for tank in tanks:
         for warning in tank.warnings:
-            whose.setdefault(warning, []).append(tank.name)
+            whose.setdefault(warning, []).append(tank)
     shown: list[str] = []
-    for warning, names in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]:
-        who = joined(names) if len(names) <= MOST_NAMES else Message("many-tanks", "{count:,} tanks", count=len(names))
-        shown.append(Message("warning-of-tanks", "{tanks}: {warning}", tanks=who, warning=warning))
-    if rest := len(whose) - len(shown):
+    for warning, own in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]:
+        who = joined(tank.name for tank in own)
+        if len(own) > MOST_NAMES:
+            who = Message("many-tanks", "{count:,} tanks", count=len(own))
         shown.append(
-            Message("more-warnings", "{count:,} more warnings stand with their tanks, in the JSON result.", count=rest)
+            Message("warning-of-tanks", "{tanks}: {warning}", tanks=who, warning=own[0]._titles.attached_to(warning))
+        )
+    if rest := len(whose) - len(shown):
+        where = key_name("the JSON result", "each one's own report")
+        shown.append(
+            Message(
+                "more-warnings", "{count:,} more warnings stand with their tanks, in {where}.", count=rest, where=where
+            )
         )
     return shown

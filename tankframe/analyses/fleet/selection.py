@@ -45,7 +45,7 @@ IF_ANOTHER_IS_BROKEN = 0.99
 
 @frozen(eq=False)
 class Alternative:
-    """A feasible plan of one tank. `usage` is its spend in each year, followed by its visits in each."""
+    """A feasible plan of one tank. `usage` is its spend in each year, followed by its outages in each."""
 
     tank: int
     total: float
@@ -54,11 +54,15 @@ class Alternative:
 
     @classmethod
     def of(cls, tank: int, total: float, actions: tuple[FleetAction, ...], years: int) -> "Alternative":
-        spend, visits = np.zeros((2, years))
-        year_of_visit = {each.at: each.year for each in actions}
-        np.add.at(spend, [each.year for each in actions], [each.cost for each in actions])
-        np.add.at(visits, list(year_of_visit.values()), 1)
-        return cls(tank, total, actions, np.append(spend, visits))
+        return cls(tank, total, actions, usage_by(actions, years))
+
+
+def usage_by(actions: Sequence[FleetAction], years: int) -> Array:
+    spend, visits = np.zeros((2, years))
+    year_of_visit = {each.at: each.year for each in actions if each._is_outage}
+    np.add.at(spend, [each.year for each in actions], [each.cost for each in actions])
+    np.add.at(visits, list(year_of_visit.values()), 1)
+    return np.append(spend, visits)
 
 
 @frozen(eq=False)

@@ -82,7 +82,7 @@ def test_the_options_of_readings_in_a_register(tmp_path):
 def test_a_reading_below_a_limit_comes_first(tmp_path):
     write(tmp_path / "ut.csv", "element,age,thickness_mm\n" + "course-1,2,10\n" * 60 + "course-1,2,5")
     path = write(tmp_path / "farm.csv", "name,base,age,readings\nold,rvs-5000,30,\nthin,rvs-5000,2,ut.csv")
-    assert "A READING IS BELOW A LIMIT in thin" in run("fleet", path, "--workers", 1).stdout
+    assert "NOT FIT for service: thin." in run("fleet", path, "--workers", 1).stdout
     assert [each[0] for each in ranked(path)] == ["thin", "old"]
 
 

@@ -86,7 +86,8 @@ def test_a_budget_that_is_too_small_names_who_misses_and_what_would_do(tmp_path)
     assert missed and sorted(result["plan"]["missed"]) == sorted(missed)
     assert result["plan"]["lower_bound"] is None
     assert result["plan"]["least_budget"] == pytest.approx(least, abs=1)
-    assert f"DOES NOT HOLD the target of {missed[0]}" in run("fleet", *arguments, int(0.9 * least)).stdout
+    assert all(tank["plan"]["actions"] for tank in result["tanks"])
+    assert any(tank["plan"]["late"] for tank in result["tanks"])
     assert run_json("fleet", *arguments, result["plan"]["least_budget"])["plan"]["feasible"]
 
 

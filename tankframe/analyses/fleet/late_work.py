@@ -1,0 +1,90 @@
+"""Fitting work into the years when not all of it can be done on time.
+
+The work that is due first is placed first, each piece in the first year from its own that has the money and the
+outage for it. The work of one opening is one piece. A piece that no year's budget could pay for takes the first year
+that is not yet overspent. Limits and usage are laid out as in `coordination`.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import groupby
+
+import numpy as np
+from attrs import evolve, frozen
+
+from tankframe.analyses.fleet.results import FleetAction, FleetTank
+from tankframe.analyses.verdict.results import STATUSES
+from tankframe.kernel.actions import within_cap
+from tankframe.kernel.arrays import Array
+
+
+@frozen(kw_only=True)
+class Piece:
+    """Work of one `tank` that is done together, in a `year` from now. That is None if no year has room for it."""
+
+    tank: int
+    actions: tuple[FleetAction, ...]
+    year: int | None
+
+    @property
+    def cost(self) -> float:
+        return sum(each.cost for each in self.actions)
+
+    @property
+    def is_outage(self) -> bool:
+        return self.actions[0]._is_outage
+
+    @property
+    def is_late(self) -> bool:
+        return self.year != self.actions[0].year
+
+    def as_done(self, age: float) -> tuple[FleetAction, ...]:
+        """Late work is done as its year begins. `age` is the tank's today."""
+        if self.year is None:
+            return ()
+        return tuple(
+            evolve(each, year=self.year, at=age + self.year) if self.is_late else each for each in self.actions
+        )
+
+
+def placed(work: Mapping[int, Sequence[FleetAction]], tanks: Sequence[FleetTank], limits: Array) -> list[Piece]:
+    """The `work` of some of the `tanks`, by their indices, with a year for each piece."""
+
+    def urgency(piece: Piece) -> tuple[float, ...]:
+        tank = tanks[piece.tank]
+        status = tank.verdict.status if tank.verdict else "fit" if tank.meets_target else "incomplete"
+        return round(piece.actions[0].at - tank.age, 4), STATUSES.index(status), -tank.risk_per_year
+
+    budgets, most_out = np.split(limits, 2)
+    spend, out = np.zeros((2, budgets.size))
+    # An opening that is put off is not overtaken by the tank's next.
+    next_opening, pieces = dict.fromkeys(work, 0), []
+    for piece in sorted((each for tank, own in work.items() for each in _pieces(tank, own)), key=urgency):
+        due = piece.actions[0].year
+        first = max(due, next_opening[piece.tank] * piece.is_outage)
+        has_room = _has_money(piece.cost, spend[first:], budgets[first:])
+        if piece.is_outage:
+            has_room &= out[first:] < most_out[first:]
+        year = first + int(has_room.argmax()) if has_room.any() else None
+        if year is not None:
+            spend[year] += piece.cost
+            out[year] += piece.is_outage
+        if piece.is_outage and year != due:
+            next_opening[piece.tank] = budgets.size if year is None else year + 1
+        pieces.append(evolve(piece, year=year))
+    return pieces
+
+
+def _pieces(tank: int, actions: Sequence[FleetAction]) -> Iterator[Piece]:
+    for _, same_day in groupby(actions, lambda each: each.at):
+        together = tuple(same_day)
+        yield from (Piece(tank=tank, actions=(each,), year=each.year) for each in together if not each._is_outage)
+        if opening := tuple(each for each in together if each._is_outage):
+            yield Piece(tank=tank, actions=opening, year=opening[0].year)
+
+
+def _has_money(cost: float, spend: Array, budgets: Array) -> np.ndarray:
+    if not cost:
+        return np.ones(budgets.size, bool)
+    if within_cap(cost, budgets).any():
+        return within_cap(spend + cost, budgets)
+    return np.asarray(within_cap(spend, budgets) & ((budgets > 0) | (not budgets.any())))

@@ -81,7 +81,7 @@ def fleet(
     import platformdirs
 
     import tankframe
-    from tankframe.analyses.fleet.sections import tanks_section
+    from tankframe.analyses.fleet.tank_sections import tanks_section
     from tankframe.analyses.sections import sections_of
     from tankframe.inputs.plugins import load_registry
     from tankframe.outputs.csv_rows import fleet_rows

@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Iterator, Sequence
 
 from tankframe.analyses.fleet.results import Fleet
-from tankframe.analyses.fleet.sections import learns, ordered, verdict_columns
+from tankframe.analyses.fleet.tank_sections import learns, ordered, verdict_columns
 from tankframe.analyses.load.sections import coordinates
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import purpose_text, work_text

@@ -12,7 +12,7 @@ from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.analyses.design.run import Design
 from tankframe.analyses.design.sections import plate_sizes
 from tankframe.analyses.fleet.results import Fleet
-from tankframe.analyses.fleet.sections import verdict_columns
+from tankframe.analyses.fleet.tank_sections import verdict_columns
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import work_text
 from tankframe.analyses.report.run import Report

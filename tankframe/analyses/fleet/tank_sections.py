@@ -1,0 +1,180 @@
+"""A farm's tanks as a table, and their order there."""
+
+import datetime
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from tankframe.analyses.assess.verdict_sections import fails_the_code
+from tankframe.analyses.fleet.results import Fleet, FleetTank
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of
+from tankframe.kernel.sections import Block, Paragraph, Section, Table, Value
+from tankframe.numerals import age_text, life_text, money_text, probability_text, years_text
+
+_STATUSES = {"not-fit": "NOT FIT", "incomplete": "INCOMPLETE", "fit": "fit"}
+
+
+def has_verdicts(result: Fleet) -> bool:
+    return any(tank.verdict for tank in result.tanks)
+
+
+def learns(result: Fleet) -> bool:
+    """Whether any tank's planner would wait for what surveys find."""
+    return any(tank.plan and tank.plan.learns for tank in result.tanks)
+
+
+def is_listed(tank: FleetTank) -> bool:
+    """Whether its plan is made from its work list."""
+    return tank.plan is not None and tank.plan._likely_repairs is not None
+
+
+def _usual_order(result: Fleet) -> str:
+    if result._sort == "life" or has_verdicts(result):
+        return result._sort
+    return "visit" if learns(result) else "life"
+
+
+def ordered(result: Fleet, by: str | None = None) -> list[FleetTank]:
+    """By `status`, `life`, `risk` or `visit`. Unless told, a farm with no readings goes by the visit if plans learn."""
+    rank = {"status": "rank", "life": "life_rank", "risk": "risk_rank", "visit": "visit_rank"}[
+        by or _usual_order(result)
+    ]
+    return sorted(result.tanks, key=lambda tank: getattr(tank, rank) or tank.life_rank)
+
+
+def tanks_section(result: Fleet, by: str | None = None, most: int | None = None) -> Section:
+    """The tanks in the order of `ordered`, and no more than `most` of them."""
+    tanks = ordered(result, by)[:most]
+    by = by or _usual_order(result)
+    counts = Counter(tank.name for tank in tanks)
+    names = {tank.rank: f"{tank.name} ({tank.source})" if counts[tank.name] > 1 else tank.name for tank in tanks}
+    blocks: list[Block | str] = [_status_table(tanks, names, result.plan is not None)] if has_verdicts(result) else []
+    if forecast := [tank for tank in tanks if by in ("life", "risk") or not tank.verdict]:
+        # A measured tank's figures are shown only where they set the order.
+        blocks += _forecast_table(forecast, names, result.plan is not None and not has_verdicts(result))
+    if rest := len(result.tanks) - len(tanks):
+        blocks.append(Message("more-in-csv", "And {rest:,} more: --csv lists them all.", rest=rest))
+    titles = {
+        "status": "The tanks, by status and by the first work due",
+        "life": "The tanks, by remaining life",
+        "risk": "The tanks, by risk",
+        "visit": "The tanks, by the next visit due",
+    }
+    return Section(titles[by], blocks, anchor="tanks")
+
+
+def _status_table(tanks: Sequence[FleetTank], names: Mapping[int, str], is_planned: bool) -> Table:
+    rows = (
+        [tank.rank, names[tank.rank], _status(tank), _due(tank), _next_work(tank), *[_in_the_plan(tank)] * is_planned]
+        for tank in tanks
+    )
+    return Table(dict.fromkeys(["rank", "tank", "status", "due", "next work", *["in the plan"] * is_planned], ""), rows)
+
+
+def _status(tank: FleetTank) -> str:
+    if tank.verdict is None:
+        return "no readings"
+    status = _STATUSES[tank.verdict.status]
+    if not tank.verdict.left_out:
+        return status
+    parts = element_name(*tank.verdict.left_out)
+    return tank._titles.attached_to(
+        Message("status-leaves-out", "{status}; not checked: {parts}", status=status, parts=parts)
+    )
+
+
+def _next_work(tank: FleetTank) -> Message | None:
+    """All that is due on the first date of its work list."""
+    first = [each._task or each.do for each in tank.work if each.at == tank.work[0].at]
+    return tank._titles.attached_to(joined(first, "; ")) if first else None
+
+
+def _due(tank: FleetTank) -> Message | None:
+    if not tank.work:
+        return None
+    first = tank.work[0]
+    when = Message("age", "age {age}", age=years_text(first.at))
+    if first.date:
+        when = Message("month", "{date:%B %Y}", date=datetime.date.fromisoformat(first.date))
+    return Message("now-as-of", "now ({when})", when=when) if first.at <= tank.age else when
+
+
+def verdict_columns(tanks: Sequence[FleetTank | None]) -> dict[str, list[Any]]:
+    """For the CSV and for `table`; none if no tank has readings. None stands for a tank that failed."""
+    if not any(tank and tank.verdict for tank in tanks):
+        return {}
+    firsts = [tank.work[0] if tank and tank.work else None for tank in tanks]
+    columns: dict[str, list[Any]] = {
+        "status": [tank.verdict.status if tank and tank.verdict else None for tank in tanks],
+        "next_work": [str(_next_work(tank)) if tank and tank.work else None for tank in tanks],
+        "next_work_date": [each and each.date for each in firsts],
+        "next_work_age": [each and each.at for each in firsts],
+        "rank": [tank and tank.rank for tank in tanks],
+    }
+    if any(tank and tank.plan for tank in tanks):
+        late = [tank.plan.late if tank and tank.plan else () for tank in tanks]
+        columns["late_work"] = [" ".join(each.text for each in own) or None for own in late]
+    return columns
+
+
+def _in_the_plan(tank: FleetTank) -> str:
+    if not (tank.plan and (tank.plan.late or (is_listed(tank) and tank.plan.feasible))):
+        return next_action(tank)
+    if not tank.plan.late:
+        return "on time"
+    delays = [each.years_late for each in tank.plan.late if each.years_late is not None]
+    if len(delays) < len(tank.plan.late):
+        return "NO YEAR for some work"
+    return Message("late-by", "up to {years} LATE", years=Quantity(max(delays), "years", rounding="up"))
+
+
+def _forecast_table(tanks: Sequence[FleetTank], names: Mapping[int, str], is_planned: bool) -> list[Block]:
+    rows: Iterator[list[Value]] = (
+        [
+            tank.life_rank,
+            tank.risk_rank,
+            names[tank.rank],
+            age_text(tank.age),
+            life_text(tank.years_left, tank.years_sought),
+            probability_text(tank.failure_probability, tank.has_readings),
+            money_text(tank.risk_per_year),
+            _governs(tank),
+            *[_in_the_plan(tank)] * is_planned,
+        ]
+        for tank in tanks
+    )
+    headings = ["by\nlife", "by\nrisk", "tank", "age", "life", "q", "risk\na year", "governs"]
+    table = Table(dict.fromkeys([*headings, *["next action"] * is_planned], ""), rows)
+    how_to_read = (
+        "Life is the remaining safe life in years, even past the horizon. Risk is the mean loss in money a year, over "
+        "the next ten years. Both are with no further repairs. q is the cumulative failure probability today."
+    )
+    if any(tank.verdict for tank in tanks):
+        how_to_read += " They forecast when a repair may be due at some place, read or not, and are no verdict."
+    return [table, Paragraph(how_to_read, "note")]
+
+
+def _governs(tank: FleetTank) -> Message:
+    parts: list[str] = []
+    if tank.below_limit:
+        parts.append(Message("low-reading-in", "A LOW READING in {elements}", elements=element_name(*tank.below_limit)))
+    elif not tank.code_failures:
+        parts.append(check_name(tank.governing))
+    if tank.not_assessed:
+        parts.append(
+            Message("parts-not-assessed", "NOT ASSESSED: {elements}", elements=element_name(*tank.not_assessed))
+        )
+    sentences = [*map(fails_the_code, tank.code_failures), *([joined(parts, "; ")] if parts else [])]
+    return tank._titles.attached_to(joined(sentences, " "))
+
+
+def next_action(tank: FleetTank) -> Message:
+    if tank.plan is None or not tank.plan.feasible:
+        return Message("not-held", "NOT HELD")
+    if tank.code_failures:
+        return Message("mend-now", "now: put right what fails the code")
+    if not tank.plan.actions:
+        return Message("no-action", "none")
+    first = tank.plan.actions[0]
+    visit = Message("action-in-year", "year {year}: {action}", year=first.year, action=name_of("action", first.action))
+    return tank._titles.attached_to(visit)

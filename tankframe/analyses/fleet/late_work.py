@@ -11,8 +11,8 @@ from itertools import groupby
 import numpy as np
 from attrs import evolve, frozen
 
+from tankframe.analyses.fleet.ranking import standing
 from tankframe.analyses.fleet.results import FleetAction, FleetTank
-from tankframe.analyses.verdict.results import STATUSES
 from tankframe.kernel.actions import within_cap
 from tankframe.kernel.arrays import Array
 
@@ -51,8 +51,7 @@ def placed(work: Mapping[int, Sequence[FleetAction]], tanks: Sequence[FleetTank]
 
     def urgency(piece: Piece) -> tuple[float, ...]:
         tank = tanks[piece.tank]
-        status = tank.verdict.status if tank.verdict else "fit" if tank.meets_target else "incomplete"
-        return round(piece.actions[0].at - tank.age, 4), STATUSES.index(status), -tank.risk_per_year
+        return round(piece.actions[0].at - tank.age, 4), standing(tank), -tank._leak_in_a_year, -tank.risk_per_year
 
     budgets, most_out = np.split(limits, 2)
     spend, out = np.zeros((2, budgets.size))

@@ -29,6 +29,12 @@ def plan_verdict(result: Fleet) -> Iterator[Message]:
             "The plan is not made to mend what fails the code in {tanks}. Put that right first.",
             tanks=some_names(failing),
         )
+    if scheduled := [tank.name for tank in result.tanks if tank.verdict and not is_listed(tank)]:
+        yield Message(
+            "not-from-work-list",
+            "The planner of {tanks} does not go by the work list, so that list is not in this plan.",
+            tanks=some_names(scheduled),
+        )
     yield from _misses(result, plan)
     if plan.least_budget is not None:
         least = money_text(plan.least_budget)
@@ -42,7 +48,7 @@ def plan_verdict(result: Fleet) -> Iterator[Message]:
     currency = next((tank.currency for tank in result.tanks if tank.currency), None)
     total = joined(filter(None, [money_text(plan.total), currency]), " ")
     cost = Message("farm-cost", "The plan costs {total} with its risk.", total=total)
-    if plan.feasible and any(map(_is_listed, result.tanks)):
+    if plan.feasible and any(map(is_listed, result.tanks)):
         cost = Message("farm-on-time", "All work is done on time, and costs {total} with its risk.", total=total)
     elif plan.feasible:
         cost = Message("farm-held", "The plan holds every target, and costs {total} with its risk.", total=total)

@@ -18,7 +18,8 @@ def ranked(tanks: Sequence[FleetTank]) -> list[FleetTank]:
     by_risk = sorted(tanks, key=lambda tank: -tank.risk_per_year)
     by_life = sorted((evolve(tank, risk_rank=rank) for rank, tank in enumerate(by_risk, 1)), key=_life)
     today = max((tank.date for tank in tanks if tank.date), default=None)
-    by_status, by_visit = _ranks(by_life, lambda tank: _status(tank, today)), _ranks(by_life, _wait)
+    by_status = _ranks(by_life, lambda tank: (standing(tank), _days_to_work(tank, today), -tank._leak_in_a_year))
+    by_visit = _ranks(by_life, _wait)
     return [
         evolve(tank, rank=by_status[place], life_rank=place + 1, visit_rank=by_visit[place] if tank.plan else None)
         for place, tank in enumerate(by_life)
@@ -39,17 +40,20 @@ def _life(tank: FleetTank) -> tuple[float, ...]:
     )
 
 
-def _status(tank: FleetTank, today: str | None) -> tuple[int, float]:
-    """And then the days to its first work from `today`, the farm's latest date, or else from its own age."""
-    if tank.verdict is None:
-        return _ORDER.index("meets its target" if tank.meets_target else "misses its target"), 0
-    status = _ORDER.index(tank.verdict.status)
+def standing(tank: FleetTank) -> int:
+    """From 0, for a tank that is not fit."""
+    unmeasured = "meets its target" if tank.meets_target else "misses its target"
+    return _ORDER.index(tank.verdict.status if tank.verdict else unmeasured)
+
+
+def _days_to_work(tank: FleetTank, today: str | None) -> float:
+    """From `today`, the farm's latest date; or, with no dates, from the tank's own age."""
     if not tank.work:
-        return status, math.inf
+        return math.inf
     first = tank.work[0]
     if first.date and today:
-        return status, (datetime.date.fromisoformat(first.date) - datetime.date.fromisoformat(today)).days
-    return status, round((first.at - tank.age) * 365.25)
+        return (datetime.date.fromisoformat(first.date) - datetime.date.fromisoformat(today)).days
+    return round((first.at - tank.age) * 365.25)
 
 
 def _wait(tank: FleetTank) -> float:

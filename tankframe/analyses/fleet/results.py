@@ -111,6 +111,8 @@ class FleetTank:
     caveats: tuple[Caveat, ...] = field(repr=False)
     code_failures: tuple[str, ...] = field(default=(), repr=False)
     _titles: Titles = field(factory=Titles, repr=False, eq=False)
+    # With no further work. It orders measured tanks whose work is due on one day.
+    _leak_in_a_year: float = field(default=0.0, repr=False)
     rank: int = 0
     life_rank: int = 0
     risk_rank: int = 0

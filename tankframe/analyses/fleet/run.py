@@ -18,6 +18,7 @@ from tankframe.analyses.fleet.tasks import assess_tank
 from tankframe.analyses.fleet.workers import Workers
 from tankframe.analyses.load.run import StudySource, recipe_of
 from tankframe.analyses.results import PluginUsed
+from tankframe.analyses.verdict.cautions import is_routine, of_prices
 from tankframe.inputs.cells.dataframes import is_dataframe
 from tankframe.inputs.farm.discovery import find_jobs
 from tankframe.inputs.farm.job import Failure, Job
@@ -222,13 +223,19 @@ def _check_options(
         raise InputError(*(Problem(message) for message, is_broken in faults.items() if is_broken))
 
 
+def _can_wait(warning: str, tanks: Sequence[FleetTank]) -> bool:
+    """A warning that is routine beside a verdict must not crowd out one that is not. A plan rests on its prices."""
+    is_of_plan = bool(tanks[0].plan and of_prices([warning]))
+    return is_routine(warning) and not is_of_plan and all(tank.verdict for tank in tanks)
+
+
 def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:
     whose: dict[str, list[FleetTank]] = {}
     for tank in tanks:
         for warning in tank.warnings:
             whose.setdefault(warning, []).append(tank)
     shown: list[str] = []
-    for warning, own in sorted(whose.items(), key=lambda each: -len(each[1]))[:MOST_WARNINGS]:
+    for warning, own in sorted(whose.items(), key=lambda each: (_can_wait(*each), -len(each[1])))[:MOST_WARNINGS]:
         who = joined(tank.name for tank in own)
         if len(own) > MOST_NAMES:
             who = Message("many-tanks", "{count:,} tanks", count=len(own))

@@ -8,6 +8,7 @@ from tankframe.analyses.fleet.plan_sections import plan_verdict, some_names, wha
 from tankframe.analyses.fleet.results import Fleet, FleetTank
 from tankframe.analyses.fleet.tank_sections import has_verdicts, ordered, tanks_section
 from tankframe.analyses.verdict.results import STATUSES
+from tankframe.analyses.verdict.sections import standing_of
 from tankframe.display import plot
 from tankframe.kernel.messages import Message, Name, joined
 from tankframe.kernel.sections import Bullets, Figure, Paragraph, Section, Table, paragraphs
@@ -58,9 +59,7 @@ def _standing(result: Fleet) -> str:
     def of(tank: FleetTank) -> str:
         if tank.verdict is None:
             return "bad" if not tank.meets_target else "partial" if tank.not_assessed else "good"
-        is_due = any(each.at <= tank.age for each in tank.work)
-        is_whole = tank.verdict.status == "fit" and not tank.verdict.left_out and not is_due
-        return "bad" if tank.verdict.status == "not-fit" else "good" if is_whole else "partial"
+        return standing_of(tank.verdict, tank.work, tank.age)
 
     if result.failures or (result.plan and result.plan.missed):
         return "bad"

@@ -1,15 +1,15 @@
 """A farm's tanks as a table, and their order there."""
 
-import datetime
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from tankframe.analyses.assess.verdict_sections import fails_the_code
 from tankframe.analyses.fleet.results import Fleet, FleetTank
+from tankframe.analyses.verdict.sections import is_due, when
 from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of
 from tankframe.kernel.sections import Block, Paragraph, Section, Table, Value
-from tankframe.numerals import age_text, life_text, money_text, probability_text, years_text
+from tankframe.numerals import age_text, life_text, money_text, probability_text
 
 _STATUSES = {"not-fit": "NOT FIT", "incomplete": "INCOMPLETE", "fit": "fit"}
 
@@ -93,10 +93,8 @@ def _due(tank: FleetTank) -> Message | None:
     if not tank.work:
         return None
     first = tank.work[0]
-    when = Message("age", "age {age}", age=years_text(first.at))
-    if first.date:
-        when = Message("month", "{date:%B %Y}", date=datetime.date.fromisoformat(first.date))
-    return Message("now-as-of", "now ({when})", when=when) if first.at <= tank.age else when
+    date = when(first.at, first.date)
+    return Message("now-as-of", "now ({when})", when=date) if is_due(first, tank.age) else date
 
 
 def verdict_columns(tanks: Sequence[FleetTank | None]) -> dict[str, list[Any]]:
@@ -118,6 +116,8 @@ def verdict_columns(tanks: Sequence[FleetTank | None]) -> dict[str, list[Any]]:
 
 
 def _in_the_plan(tank: FleetTank) -> str:
+    if tank.plan and tank.plan.actions and not (tank.plan.feasible or tank.plan.late):
+        return "on time, but BREAKS A LIMIT"
     if not (tank.plan and (tank.plan.late or (is_listed(tank) and tank.plan.feasible))):
         return next_action(tank)
     if not tank.plan.late:

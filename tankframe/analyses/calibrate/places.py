@@ -1,6 +1,6 @@
 """Which readings stand for themselves: not those of a place that was replaced, nor those that a code averages."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import compress
 
 import numpy as np
@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 
 from tankframe.analyses.calibrate.surveys import SourcedSurvey, by_place, by_plate, with_readings
 from tankframe.inputs.survey.records import THICKNESS
-from tankframe.kernel.arrays import Mask
+from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.errors import InputError, Problem, suggest
 from tankframe.kernel.evidence import Patch
 from tankframe.kernel.messages import Message, element_name
@@ -16,7 +16,7 @@ from tankframe.kernel.model import Model
 from tankframe.kernel.places import SurveyedPlaces, within
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.spots import reusing_names
-from tankframe.kernel.surveys import SAME_TIME
+from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text
 
@@ -37,8 +37,10 @@ class ScreenedSurvey:
 def screened_surveys(model: Model, surveys: Sequence[SourcedSurvey]) -> list[ScreenedSurvey]:
     for repair in model.tank.history:
         _check_place(model.tank, repair, [each for each in surveys if each.element == repair.element])
+    records = by_place(model.tank, surveys)
     screened = [
-        _screened(model, each, found) for each, found in zip(surveys, by_place(model.tank, surveys), strict=True)
+        _screened(model, each, found, _telling(each, found, zip(surveys, records, strict=True)))
+        for each, found in zip(surveys, records, strict=True)
     ]
     read = {each.standing.element for each in screened if each.standing and each.standing.kind == THICKNESS}
     for each in (each for each in surveys if each.kind == THICKNESS and each.element not in read):
@@ -63,8 +65,32 @@ def reused_locations(surveys: Sequence[SourcedSurvey]) -> Iterator[Message]:
                 )
 
 
-def _screened(model: Model, sourced: SourcedSurvey, found: SurveyedPlaces) -> ScreenedSurvey:
-    gone, is_new = np.isfinite(found.mended), found.fitted > sourced.survey.renewed
+def _telling(
+    sourced: SourcedSurvey, found: SurveyedPlaces, every: Iterable[tuple[SourcedSurvey, SurveyedPlaces]]
+) -> Mask:
+    """New plate must not flatter the old. A thickness of it counts only if it would be the first to wear through."""
+    survey, is_old = found.survey, found.fitted <= found.survey.renewed
+    if sourced.kind != THICKNESS or is_old.all():
+        return np.ones_like(is_old)
+    plate = sourced.element, THICKNESS, survey.renewed
+    old = [
+        _worn_through_at(each, 0.0)[(each.fitted <= survey.renewed) & (each.mended >= survey.age - SAME_TIME)]
+        for other, each in every
+        if (other.element, other.kind, other.survey.renewed) == plate and other.survey.age <= survey.age
+    ]
+    latest = next((each for each in reversed(old) if each.size), np.array([-np.inf]))
+    is_thinnest = survey.values < survey.values[is_old].min() if is_old.any() else False
+    return np.asarray(is_old | is_thinnest | (_worn_through_at(found, REPEATABILITY) < latest.min()))
+
+
+def _worn_through_at(found: SurveyedPlaces, error: float) -> Array:
+    """The service age at which each place is gone, at its rate since it was fitted, less an `error` of its loss."""
+    age = found.survey.age
+    return np.asarray(age + (age - found.fitted) * found.survey.values / np.maximum(found.depths - error, 1e-9))
+
+
+def _screened(model: Model, sourced: SourcedSurvey, found: SurveyedPlaces, telling: Mask) -> ScreenedSurvey:
+    gone = np.isfinite(found.mended)
     standing, values = with_readings(sourced, ~gone), sourced.survey.values.copy()
     counted, own_limit, averaged = np.ones_like(gone), np.zeros_like(gone), dict[str, Mask]()
     if standing and sourced.kind == THICKNESS:
@@ -78,11 +104,8 @@ def _screened(model: Model, sourced: SourcedSurvey, found: SurveyedPlaces) -> Sc
             counted[thinnest], values[thinnest] = True, patch.thickness
             # Another limit state knows nothing of that limit, and must still see the place.
             own_limit[thinnest] = patch.has_own_limit and checked_by <= {limit_state}
-        # New plate must not flatter the old.
-        old = values[~is_new & ~gone]
-        counted &= ~is_new | (values < old.min() if old.size else False)
     merged = evolve(sourced, survey=evolve(sourced.survey, values=values, followed_apart=own_limit))
-    return ScreenedSurvey(standing=standing, averaged=averaged, everywhere=with_readings(merged, counted))
+    return ScreenedSurvey(standing=standing, averaged=averaged, everywhere=with_readings(merged, counted & telling))
 
 
 def _patches(model: Model, sourced: SourcedSurvey) -> Iterator[tuple[str, Patch]]:

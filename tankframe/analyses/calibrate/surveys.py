@@ -107,15 +107,26 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
     if problems:
         raise InputError(*problems[:20])
     for plate in by_plate([each for (_, kind), surveys in groups.items() if kind == THICKNESS for each in surveys]):
-        suspects += _grown(tank, plate) if len(plate) > 1 else ()
+        records = by_place(tank, plate)
+        expected = {reading for pair in zip(plate, records, strict=True) for reading in _thick_inserts(*pair)}
+        suspects = [each for each in suspects if (each.file, each.sheet, each.row, each.value) not in expected]
+        suspects += _grown(plate, records)
     return sorted((each for surveys in groups.values() for each in surveys), key=lambda each: each.survey.age), suspects
 
 
-def _grown(tank: Tank, plate: Sequence[SourcedSurvey]) -> Iterator[Suspect]:
+def _thick_inserts(sourced: SourcedSurvey, found: SurveyedPlaces) -> Iterator[tuple[str, str, int, float]]:
+    """The file, sheet, row and value of each reading of new steel that is thicker than the old, as it should be."""
+    values = sourced.survey.values
+    thick = with_readings(sourced, (found.fitted > sourced.survey.renewed) & (values > np.median(values)))
+    for source in thick.sources if thick else ():
+        for row, value in zip(source.series.rows, source.series.values, strict=True):
+            yield source.file, source.series.sheet, row, value
+
+
+def _grown(plate: Sequence[SourcedSurvey], records: Sequence[SurveyedPlaces]) -> Iterator[Suspect]:
     """Steel that was put in since the last survey is not compared with it, nor is a name that is now another spot's."""
-    _, *records = by_place(tank, plate)
     _, *reused = reusing_names([each.survey for each in plate])
-    for (before, after), found, is_moved in zip(pairwise(plate), records, reused, strict=True):
+    for (before, after), found, is_moved in zip(pairwise(plate), records[1:], reused, strict=True):
         is_put_in = found.fitted > max(before.survey.age - SAME_TIME, before.survey.renewed)
         same = with_readings(after, ~is_put_in & ~is_moved)
         for source in same.sources if same and before.survey.unworn == after.survey.unworn else ():

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import tankframe
 from support import DATA, assessed, only, study, surveyed, write
@@ -284,3 +285,54 @@ def test_a_pit_is_followed_by_its_position_when_its_name_changes(tmp_path):
     assert second.places[:2].tolist() == first.places[::-1].tolist()
     (history,) = place_histories(one_plate(tmp_path, files).evidence["bottom"].pits, pits=True)
     assert spot_rates(history, pits=True).short_term == pytest.approx(0.1)
+
+
+THICKNESSES = "location,thickness_mm"
+SCANNED_COURSE = (20, THICKNESSES, ["A,6.5", *(f"S{at},{8.2 + at / 50:.2f}" for at in range(20))], {"scanned_share": 1})
+INSERT = [{"at": 20, "repair": "insert", "locations": ["A"]}]
+
+
+@pytest.mark.parametrize("thickness", [5.5, 7.4, 8.3])
+def test_an_insert_that_is_read_alone_goes_on_at_its_rate_since_it_was_fitted(thickness, tmp_path):
+    files = [SCANNED_COURSE, (25, THICKNESSES, [f"A,{thickness}"], {})]
+    by_trend = (thickness - 5) / ((10 - thickness) / 5)
+    assert by_trend / 2 - 0.5 < years_of(one_plate(tmp_path, files, INSERT)) < by_trend
+
+
+def test_a_sound_insert_is_no_suspect_and_does_not_flatter_the_plate(tmp_path):
+    def result(*more):
+        spots = [f"S{at},{7.8 + at / 50:.2f}" for at in range(8)]
+        return tankframe.assess(one_plate(tmp_path, [SCANNED_COURSE, (25, THICKNESSES, [*spots, *more], {})], INSERT))
+
+    assert not result("A,9.6").calibration.suspects
+    assert result("A,9.6").system.safe_life == result().system.safe_life
+
+
+def test_a_planned_repair_straight_after_one_on_record_earns_nothing(tmp_path):
+    action = {"name": "scan", "repairs": {"bottom": "partial"}, "measures": {"bottom": {"inspected_share": 0.95}}}
+    files, history = [(20, "pit_depth_mm", [3.3, 2.9, 2.6, 2, 1.7], SCAN)], [{"at": 20, "repair": "partial"}]
+    tank = one_plate(tmp_path, files, history, actions=[action])
+    worst, unplanned = tank.model.measured["bottom"].pitting.worst, tank.evidence["bottom"].clocks_at(np.asarray(35.0))
+
+    def bound(repaired_at):
+        planned = evolve(unplanned, pit_age=np.asarray(35.0 - repaired_at), original_pits=np.asarray(0.0))
+        return worst(planned, np.asarray(2.326))
+
+    assert bound(20) == pytest.approx(worst(unplanned, np.asarray(2.326)), abs=0.01)
+    assert bound(28) < bound(20) - 0.5
+
+
+def test_a_lining_earns_nothing_on_soil_side_pits(tmp_path):
+    def life(side, *history):
+        return years_of(one_plate(tmp_path, [(20, "pit_depth_mm", [3, 2.5, 2], SCAN | {"side": side})], history))
+
+    lining = {"at": 20, "repair": "lining", "life": 20, "factor": 0.1}
+    assert life("soil", lining) == pytest.approx(life("soil"), abs=0.1)
+    assert life("product", lining) > life("product") + 0.5
+
+
+def test_no_wear_in_the_first_year_leaves_the_life_nearly_as_the_study_has_it(tmp_path):
+    rate = {"shell": {"general": {"distribution": "lognormal", "mean": 0.08, "sd": 0.04}}}
+    tank = one_plate(tmp_path, [(1, "thickness_mm", np.linspace(9.9, 10.1, 8).round(2), {})], corrosion=rate)
+    # At its 99 % rate of 0.215 mm/yr, the study alone gives 23 years.
+    assert 19 < tankframe.assess(tank).system.safe_life < 24

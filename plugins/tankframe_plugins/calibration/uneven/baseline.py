@@ -20,7 +20,7 @@ def as_baseline(growth: Growth, surplus: float, losses: Array) -> Array:
 
 
 def _tested(growth: Growth, surplus: float, so_far: Array) -> float:
-    """From 0 to 1. The rate is tested once it should have worn as much as a gauge errs, or a reading shows wear.
+    """From 0 to 1. The rate is tested once it should have worn as much as a loss errs, or a reading shows wear.
 
     `so_far` is the wear by case, at each of the study's quantiles of the rate and then at a rate of zero.
     """
@@ -30,7 +30,8 @@ def _tested(growth: Growth, surplus: float, so_far: Array) -> float:
         share_beyond_error(each.depths.max() + surplus - undriven, np.sqrt(2) * gauge, each.depths.size) * min(years, 1)
         for each, years in zip(growth.record.found, growth.years, strict=False)
     )
-    return float(min(max((at_median - undriven) / gauge, *shown), 1.0))
+    error = np.linalg.norm([gauge, growth.settings.survey_sd, growth.settings.as_built_sd])
+    return float(min(max(((at_median - undriven) / error) ** 2, *shown), 1.0))
 
 
 def _as_stated(growth: Growth, by_rate: Array) -> Array:

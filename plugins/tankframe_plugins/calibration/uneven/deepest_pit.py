@@ -28,14 +28,15 @@ from tankframe_plugins.calibration.uneven.draws import draws, quantiles
 from tankframe_plugins.calibration.uneven.forecast import Growth, unless_lining_fails
 from tankframe_plugins.calibration.uneven.law import YEARS_AHEAD, Law
 from tankframe_plugins.calibration.uneven.levels import CONTRADICTS_AT
-from tankframe_plugins.calibration.uneven.searches import Searches
+from tankframe_plugins.calibration.uneven.searches import Searches, same_outage
 from tankframe_plugins.calibration.uneven.settings import Settings
 from tankframe_plugins.calibration.uneven.tables import Table
 
 # What a forecast follows: all pits, those that a search of the whole area would leave, or the listed ones' trends.
 Pits: TypeAlias = Literal["all", "read", "spots"]
-# The pits that are there; those that a planned search and repair would miss; and those of a new or a mended plate.
-Stage: TypeAlias = Literal["measured", "missed", "renewed", "mended"]
+# The pits that are there; those that a planned search and repair would miss, years after the last search or straight
+# after it; and those of a new or a mended plate.
+Stage: TypeAlias = Literal["measured", "missed", "missed at once", "renewed", "mended"]
 
 DEEPER = Message("deeper-than-rate", "the pits are deeper than their rate allows, so the readings take over.")
 SHALLOWER = Message(
@@ -93,11 +94,11 @@ class _Pitting:
             return np.ones(draws().level.shape)
         return np.asarray(np.clip(self.growth.wear(at), search.ever_listed, search.unlisted) / search.unlisted)
 
-    def _unsearched(self, planned: float | None) -> Iterator[tuple[int, Array]]:
+    def _unsearched(self, planned: float | None, years: float = np.inf) -> Iterator[tuple[int, Array]]:
         """By draw: the deepest pit outside the area that a search covered, with that search's number."""
         draw = draws()
         logistic = log_ndtr(draw.extreme) - log_ndtr(-draw.extreme)
-        for at, deepest, odds in self.searches.unsearched(planned):
+        for at, deepest, odds in self.searches.unsearched(planned, years):
             search = self.searches[at]
             beyond = search.scale * np.exp(_SCALE_LOG_SD * draw.spot) * (np.log(odds) + logistic)
             depth = deepest + np.minimum(search.errors(draw.level), 0.0) + beyond
@@ -130,13 +131,14 @@ class _Pitting:
         since = course.base[last] - course.base[at] + rate * (course.per_rate[last] - course.per_rate[at])
         return np.where(depth > 0, depth + since, 0.0), rate
 
-    def present(self, pits: Pits, planned: float | None = None) -> tuple[Array, Array]:
+    def present(self, pits: Pits, planned: float | None, years: float) -> tuple[Array, Array]:
         """By draw: the deepest pit at the last survey, and the greatest rate.
 
-        With `planned`, of the pits that a search of that share of the area would miss, and so leave unmended.
+        With `planned`, of the pits that a search of that share of the area would miss, and so leave unmended, so many
+        `years` after the last.
         """
         draw, last, searches = draws(), self.growth.last, self.searches
-        is_left = planned is None or ndtr(-draw.extreme) < 1 - planned
+        is_left = planned is None or not years or ndtr(-draw.extreme) < 1 - planned
         found = []
         for at in range(searches.latest, last + 1):
             search = searches[at]
@@ -148,11 +150,10 @@ class _Pitting:
                 sized = np.minimum(sized, np.maximum(self.growth.wear(at), search.ever_listed * sized / depth))
             found.append(self._carried(at, sized * is_left))
         if pits == "all":
-            found += [self._carried(at, depth) for at, depth in self._unsearched(planned)]
+            found += [self._carried(at, depth) for at, depth in self._unsearched(planned, years)]
         depth, rate = (np.maximum.reduce(each) for each in zip(*found, strict=True))
         if pits == "all" and self.prior.stated is not None:
-            again = 1.0 if planned is None else searches.missed_again(searches.latest, planned)
-            unfound = (1 - searches.share_seen) * again
+            unfound = (1 - searches.share_seen) * searches.missed_by(planned, years, searches.latest)
             all_missed = ndtr(draw.steps) < unfound**_CLUSTERS
             depth = np.where(all_missed, np.maximum(depth, self.usual_rate * self.growth.course.per_rate[last]), depth)
             rate = np.where(all_missed, np.maximum(rate, self.usual_rate), rate)
@@ -184,19 +185,18 @@ class _Pitting:
         like_the_old = self.rate_of_deepest * per_rate * rates.future_change(years, self.settings)
         return np.asarray(np.maximum(after_wait, base + like_the_old))
 
-    def _from_last_survey(self, pits: Pits, planned: float | None) -> Array:
-        growth = self.growth
+    def _from_last_survey(self, pits: Pits, stage: Stage) -> Array:
+        growth, planned = self.growth, None if stage == "measured" else self.evidence.planned_search
         trends = growth.trends(0.0, self.searches.chances_missed)
         if pits == "spots":
             listed = trends.at_spots(0 * growth.usual_gains) if planned is None else 0 * growth.usual_gains
             return np.maximum(listed, 0.0)[:, None]
-        depth, rate = self.present(pits, planned)
+        depth, rate = self.present(pits, planned, np.inf if stage == "missed" else 0.0)
         base, per_rate = growth.ahead(growth.course.base), growth.ahead(growth.course.per_rate)
         depths = np.where(depth > 0, depth + base, 0.0) + rate * per_rate * growth.change
-        if planned is not None:
-            return np.maximum(quantiles(depths), 0.0)
-        depths = quantiles(np.maximum(depths, self._new_pits(base, per_rate, self.law.years_ahead)))
-        return np.maximum(np.maximum(depths, 0.0), trends.bound())
+        if stage != "missed":
+            depths = np.maximum(depths, self._new_pits(base, per_rate, self.law.years_ahead))
+        return np.maximum(np.maximum(quantiles(depths), 0.0), trends.bound() if planned is None else 0.0)
 
     def _after_repair(self, pits: Pits, plate_ages: list[float]) -> Array:
         """From a repair on. The age of the plate at that repair is not known here, so the worst of these counts."""
@@ -208,10 +208,8 @@ class _Pitting:
 
     def _table(self, pits: Pits, stage: Stage) -> Table:
         if (pits, stage) not in self._tables:
-            if stage in ("measured", "missed"):
-                table = self.growth.table(
-                    self._from_last_survey(pits, self.evidence.planned_search if stage == "missed" else None)
-                )
+            if stage not in ("renewed", "mended"):
+                table = self.growth.table(self._from_last_survey(pits, stage))
             else:
                 today = float(self.evidence.clocks_at(np.asarray(self.evidence.today)).age)
                 ages = [0.0] if stage == "renewed" or not self.law.has_steady_case else [0.0, today, _OLD_PLATE]
@@ -232,6 +230,9 @@ class _Pitting:
         depths = later
         if (is_there & ~is_untouched).any():
             left = np.maximum(threshold + later, self.growth.at(self._table(pits, "missed"), clocks, z))
+            repeats = same_outage(clocks.age - clocks.pit_age - self.searches[self.latest].age)
+            at_once = self.growth.at(self._table(pits, "missed at once"), clocks, z)
+            left = left + repeats * np.maximum(at_once - left, 0.0)
             depths = np.where(is_there, np.minimum(left, measured), later)
         if not is_there.all():
             as_new = evolve(clocks, pit_age=clocks.age)

@@ -5,7 +5,7 @@ The last case is steady wear, in case the law has the timing wrong: a coating th
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 from attrs import evolve, frozen
@@ -28,6 +28,7 @@ _SAME_DAY = 0.005
 _VALUE_SETS, _GENERATOR, _WIDENING = 47, 18, 1.4
 # The chances that the wear law has the timing wrong, and that a stated change of service made no difference.
 _STEADY_CHANCE, _UNCHANGED_CHANCE = 0.03, 0.005
+_NEVER = 1e-6
 # A lining that fails does so after one of these shares of its life, each as likely as the next.
 _SHARES_OF_LIFE = (0.0, 1 / 3, 2 / 3)
 _STEPS_Z, _STEPS_WEIGHTS = np.polynomial.hermite_e.hermegauss(24)
@@ -68,7 +69,11 @@ class Law:
             each.effect.protects_for and each.at >= found.survey.age - _SAME_DAY and found.depths.any()
             for each, found in product(history, record.found)
         )
-        chances, outcomes = zip(*_outcomes(evolve(evidence, history=history), settings, lined_over_pits), strict=True)
+        acting = _unlined(history) if _has_soil_side_pits(record) else history
+        cases = list(_outcomes(evolve(evidence, history=acting), settings, lined_over_pits))
+        # The first outcome's clocks are those by which the forecast is read, even where they cannot hold.
+        unheld = [] if acting == history else [(_NEVER, evolve(evidence, history=history))]
+        chances, outcomes = zip(*unheld, *cases, strict=True)
         self.timeline = Timeline(tuple(each.clocks_at(times) for each in outcomes))
 
         roles = evidence.variables
@@ -83,7 +88,7 @@ class Law:
         self.weights = np.outer(chances, shares).ravel()
         if self.has_steady_case:
             self.weights = np.append((1 - _STEADY_CHANCE) * self.weights, _STEADY_CHANCE)
-        self.is_as_stated = np.arange(self.weights.size) < self._sets
+        self.is_as_stated = np.arange(self.weights.size) // self._sets == len(unheld)
         self.jump = self._jump() if self._processes else 0.0
 
     def new_plate(self, plate_age: float = 0.0) -> Timeline:
@@ -150,6 +155,15 @@ def _bearing_on(evidence: Evidence, first: float, last: float) -> tuple[Repair, 
     )
 
 
+def _has_soil_side_pits(record: PlaceRecord) -> bool:
+    return record.of_pits and any("soil" in compress(each.survey.sides, each.counts) for each in record.found)
+
+
+def _unlined(history: tuple[Repair, ...]) -> tuple[Repair, ...]:
+    """A lining is on the product side."""
+    return tuple(each for each in history if each.kind != "lining")
+
+
 def _outcomes(evidence: Evidence, settings: Settings, lined_over_pits: bool) -> Iterator[tuple[float, Evidence]]:
     """The history as stated, and each way in which it may have turned out otherwise, with their chances."""
     others = []
@@ -164,7 +178,7 @@ def _outcomes(evidence: Evidence, settings: Settings, lined_over_pits: bool) -> 
             )
     if evidence.element.service_changes:
         others.append((_UNCHANGED_CHANCE, evolve(evidence, element=evolve(evidence.element, service_changes=()))))
-    yield max(1 - sum(chance for chance, _ in others), 1e-6), evidence
+    yield max(1 - sum(chance for chance, _ in others), _NEVER), evidence
     yield from others
 
 

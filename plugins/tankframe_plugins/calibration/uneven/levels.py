@@ -79,10 +79,14 @@ def sample_of(record: PlaceRecord, wear_shares: Array, settings: Settings) -> Sa
 
 
 def _held_to_scans(record: PlaceRecord, wear: Array, as_read: Array, wear_shares: Array) -> Array:
-    """A scan lists thin places, so later spots read better without the plate being so. They can only add to it."""
+    """A scan lists thin places, so later spots read better without the plate being so. They can only add to it.
+
+    Nor can a survey that read new steel alone say that the old has stopped wearing.
+    """
     wear, scanned = wear.copy(), np.array([each.survey.scanned_share for each in record.found])
     for at in range(1, wear.size):
-        if scanned[at] < scanned[:at].max():
+        found = record.found[at]
+        if scanned[at] < scanned[:at].max() or (found.fitted > found.survey.renewed).all():
             scan = at - 1 - int(scanned[:at][::-1].argmax())
             wear[at] = max(wear[at], as_read[scan] * min(wear_shares[at] / wear_shares[scan], _MOST_CARRIED))
     return wear

@@ -135,14 +135,15 @@ class Searches:
 
     def missed_again(self, at: int, share: float, years: float = math.inf) -> float:
         """The chance that a search of this share, so many years after search `at`, misses what that one missed."""
-        same_area = 1 - (1 - self._settings.missed_again) * -math.expm1(-years / _SAME_OUTAGE)
+        same_area = 1 - (1 - self._settings.missed_again) * (1 - float(same_outage(years)))
         return min(same_area + (1 - same_area) * (1 - share), (1 - share) / max(1 - self[at].share, 1e-12))
 
-    def unsearched(self, planned: float | None) -> Iterator[tuple[int, float, float]]:
+    def unsearched(self, planned: float | None, years: float = math.inf) -> Iterator[tuple[int, float, float]]:
         """A search's number, its deepest pit, and the odds that the area which is still unsearched has a deeper one.
 
         They are given for the latest search, and for each whose pits were mended before it: the later searches say
-        nothing of the like of those, but each may have covered what that one missed. So may one that is `planned`.
+        nothing of the like of those, but each may have covered what that one missed. So may one that is `planned`,
+        so many `years` after the latest.
         """
         found = self._record.found
         for at, search in enumerate(self._searches[: self.latest + 1]):
@@ -154,8 +155,20 @@ class Searches:
                 deepest, odds = float(mended.max()), (1 / search.share - 1) * math.prod(again)
             else:
                 continue
-            if odds := odds * (1.0 if planned is None else self.missed_again(at, planned)):
+            if odds := odds * self.missed_by(planned, years, at):
                 yield at, deepest, odds
+
+    def missed_by(self, planned: float | None, years: float, at: int) -> float:
+        """The chance that a `planned` search, so many years after the latest, misses what search `at` missed."""
+        if planned is None:
+            return 1.0
+        # To repeat the latest search at once covers nothing new.
+        return self.missed_again(at if years else self.latest, planned, years)
+
+
+def same_outage(years: Array | float) -> Array:
+    """From 1 to 0: how far a search is a mere repeat of one so many years before it."""
+    return np.asarray(np.exp(-np.maximum(years, 0.0) / _SAME_OUTAGE))
 
 
 def _searches(record: PlaceRecord, settings: Settings) -> Iterator[Search]:

@@ -77,12 +77,13 @@ def trends_of(
     A place keeps pace with that curve. But it adds no more to the plate's gain than its own rate so far would.
     """
     last = len(record.found) - 1
-    lines = np.hstack([np.zeros((6, 0)), *_lines(record, surplus, settings)])
-    depth, change, error, weight = lines[:4]
-    since, read = lines[4:].astype(np.intp)
+    lines = np.hstack([np.zeros((7, 0)), *_lines(record, surplus, settings)])
+    depth, change, error, weight, in_place = lines[:5]
+    since, read = lines[5:].astype(np.intp)
     # The last entry of each is that of a new plate.
     curve, years = np.append(curve + 1e-9 * years, 0.0), np.append(years, 0.0)
     spans = np.maximum(curve[read] - curve[since], 1e-12), np.maximum(years[read] - years[since], 1e-9)
+    spans = in_place * spans[0], in_place * spans[1]
     # A place that a later scan would have found again has not gone on unseen.
     unseen = np.minimum(missed[read] / EASILY_MISSED, 1.0)
     weight = np.maximum(weight, 1 - (1 - (years[read] + 1e-6) / (years[last] + 1e-6)) / _RECENT_SHARE)
@@ -111,7 +112,8 @@ def trends_of(
 
 
 def _lines(record: PlaceRecord, surplus: float, settings: Settings) -> Iterator[Array]:
-    """Columns of a depth, its change, the error of that, a weight, and the surveys from and to; −1 stands for new.
+    """Columns of a depth, its change, the error of that, a weight, the share of the time for which the steel was in
+    place, and the surveys from and to; −1 stands for new.
 
     The weight says how far a place stood out: once a later survey has given the plate's level, it tells no more.
     """
@@ -139,7 +141,19 @@ def _lines(record: PlaceRecord, surplus: float, settings: Settings) -> Iterator[
                 change = depth[worst] - np.nanmax(depths[since])
                 changes.append((since, worst, change * share_beyond_error(change, error, 1), error))
         for since, chosen, change, error in changes:
-            yield np.array(np.broadcast_arrays(depth[chosen], change, error, weight[chosen], since, at))
+            yield np.array(np.broadcast_arrays(depth[chosen], change, error, weight[chosen], 1.0, since, at))
+        yield _lines_of_inserts(record, at, own, max(gauge_pair, errors[at]), surplus, settings)
+
+
+def _lines_of_inserts(
+    record: PlaceRecord, at: int, places: Rows, error: float, surplus: float, settings: Settings
+) -> Array:
+    """As `_lines`. Steel that was put in has lost what it has since then, and not since the plate was new."""
+    found, survey = record.found[at], record.found[at].survey
+    chosen = found.counts & (found.fitted > survey.renewed) & np.isin(found.places, places)
+    loss, in_place = found.depths[chosen], (survey.age - found.fitted[chosen]) / max(survey.age - survey.renewed, 1e-9)
+    change = loss * share_beyond_error(loss - settings.as_built_sd / 2, error, loss.size)
+    return np.array(np.broadcast_arrays(loss + surplus, change, error, 1.0, in_place, -1, at))
 
 
 def _worst_readings_compare(record: PlaceRecord, since: int, at: int) -> bool:

@@ -19,7 +19,7 @@ YEARS_AHEAD = np.array([0, 0.5, 1.5, 3, 5, 7.5, 10, 14, 19, 25, 33, 45, 65, 100,
 # One of those, by which any coating or lining has had its time.
 LONG_RUN = 45.0
 # In mm/yr: a rate that tanks do have.
-_USUAL_RATE = 0.05
+USUAL_RATE = 0.05
 # In mm: more than any plate can lose.
 _DEEPEST = 1e3
 # In years. A survey comes before a repair of the same day.
@@ -81,9 +81,9 @@ class Law:
         self._values, shares = _value_sets([name for name in roles if name not in self._processes])
         self._sets = shares.size
         new = self.new_plate().stated
-        slow, usual = (self._by_law(new, np.full((1, 1), rate), {})[0, 0] for rate in (_USUAL_RATE / 100, _USUAL_RATE))
+        slow, usual = (self._by_law(new, np.full((1, 1), rate), {})[0, 0] for rate in (USUAL_RATE / 100, USUAL_RATE))
         self.ignores_rate = bool(np.allclose(slow, usual))
-        is_steady = np.allclose([100 * slow, usual], _USUAL_RATE * YEARS_AHEAD, rtol=1e-3)
+        is_steady = np.allclose([100 * slow, usual], USUAL_RATE * YEARS_AHEAD, rtol=1e-3)
         self.has_steady_case = bool(self._values) or not is_steady
         self.weights = np.outer(chances, shares).ravel()
         if self.has_steady_case:
@@ -125,7 +125,7 @@ class Law:
         """In mm: the variance of a random process's wear over its mean."""
         years = np.array([20.0])
         clocks = Clocks(years, years, years, service_age=self._evidence.today + years)
-        depths = self._by_step(clocks, np.full((1, 1), _USUAL_RATE), {})[0, 0, 0]
+        depths = self._by_step(clocks, np.full((1, 1), USUAL_RATE), {})[0, 0, 0]
         mean = depths @ _STEPS_WEIGHTS
         return float((depths - mean) ** 2 @ _STEPS_WEIGHTS / mean) if mean > 0 else 0.0
 

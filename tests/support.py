@@ -24,6 +24,9 @@ ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
 RADIUS = 10460.0
 UNIT_WEIGHT = 900 * 9.80665e-9
+# The study `in-service` states no rates, and is planned from its work list. These are for tests of the other ways.
+PRIOR = {"corrosion.base": "illustrative-lognormal"}
+ADAPTIVE = PRIOR | {"pipeline.planner": "adaptive"}
 
 
 def study(source="rvs-5000", overrides=None, **options):
@@ -150,6 +153,6 @@ def library_rates(name):
     bottom_only = {"pipeline.limit_states": ["api653-bottom"]}
     suited = {
         "api-581": bottom_only,
-        "floating-roof": bottom_only | {"tank.annular": {"thickness": 10, "width": 600}, "horizon": 10},
+        "floating-roof": bottom_only | {"tank.annular": {"thickness": 10, "width": 600}},
     }
     return {"corrosion.base": name, **suited.get(name, {})}

@@ -5,7 +5,7 @@ import json
 import pytest
 
 import tankframe
-from support import check_of, law, problems, run, run_json, study, surveyed, write
+from support import ADAPTIVE, check_of, law, problems, run, run_json, study, surveyed, write
 
 
 @pytest.mark.parametrize(("age", "horizon"), [(0, 40), (20, 40), (25, 45), (55.5, 75.5), (290, 300)])
@@ -38,10 +38,10 @@ def test_an_old_tanks_study_is_designed_for_40_years():
 
 def test_the_examples_pass_buckling_with_room_and_their_plans_learn(tmp_path):
     run("init", tmp_path / "tank.yaml")
-    for source in ("in-service", tmp_path / "tank.yaml"):
-        loaded = study(source)
+    for source, overrides in (("in-service", ADAPTIVE), (tmp_path / "tank.yaml", {})):
+        loaded = study(source, overrides)
         assert (loaded.pipeline.probability.name, loaded.pipeline.aggregation.name) == ("auto", "joint")
-        result, plan = tankframe.assess(loaded), tankframe.plan(study(source, {"step": 4}))
+        result, plan = tankframe.assess(loaded), tankframe.plan(study(source, overrides | {"step": 4}))
         assert result.system.remaining_life > 3
         assert check_of(result, "buckling", "shell").failure_probability[-1] < 1e-3
         assert plan.feasible and plan.policy
@@ -56,10 +56,11 @@ def test_the_recommended_actions_renew_every_element_of_any_tank(courses):
     assert renewed == set(loaded.tank.elements)
 
 
+@pytest.mark.parametrize("overrides", [{}, ADAPTIVE], ids=["default", "adaptive"])
 @pytest.mark.parametrize(("course", "thin"), [("course-2", 4.6), ("course-6", 2.4)])
-def test_a_course_that_reads_below_its_limit_is_mended_first(tmp_path, course, thin):
+def test_a_course_that_reads_below_its_limit_is_mended_first(tmp_path, course, thin, overrides):
     file = write(tmp_path / "thin.csv", f"element,age,thickness_mm\n{course},21.9,{thin}\n")
-    loaded = study("in-service", {"readings": [str(file)], "horizon": 24})
+    loaded = study("in-service", overrides | {"readings": [str(file)], "horizon": 24})
     assert not tankframe.assess(loaded).meets_target
     plan = tankframe.plan(loaded)
     assert plan.feasible

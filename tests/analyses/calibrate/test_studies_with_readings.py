@@ -1,7 +1,7 @@
 import pytest
 
 import tankframe
-from support import DATA, assessed, check_of, law, only, problems, run, run_json, study, surveyed, write
+from support import DATA, PRIOR, assessed, check_of, law, only, problems, run, run_json, study, surveyed, write
 
 EVEN = {"pipeline.calibration.wear": "even"}
 
@@ -72,22 +72,23 @@ def test_and_never_a_better_one(tmp_path):
 
 
 def test_every_command_uses_the_readings_and_the_resolved_study_repeats():
-    data = run_json("assess", "in-service")
-    unread = assessed({"readings": []}, "in-service").system.safe_life
+    with_prior = ("in-service", *(f"--set={key}={value}" for key, value in PRIOR.items()))
+    data = run_json("assess", *with_prior)
+    unread = assessed(PRIOR | {"readings": []}, "in-service").system.safe_life
     assert data["system"]["safe_life"] > unread
-    assert assessed(EVEN | {"horizon": 70}, "in-service").system.safe_life > unread + 10
+    assert assessed(PRIOR | EVEN | {"horizon": 70}, "in-service").system.safe_life > unread + 10
     assert (
-        run_json("compare", "in-service", "--vary", "target=0.99")["rules"]["0.99"]["safe_life"]
+        run_json("compare", *with_prior, "--vary", "target=0.99")["rules"]["0.99"]["safe_life"]
         == data["system"]["safe_life"]
     )
     assert assessed(source=data["provenance"]["study"]).to_dict()["checks"] == data["checks"]
     assert len(data["provenance"]["files"]) == 2
-    assert "prior" in run("assess", "in-service").stdout
-    assert "readings are ignored" in run("design", "in-service").stderr
+    assert "prior" in run("assess", *with_prior).stdout
+    assert "readings are ignored" in run("design", *with_prior).stderr
 
 
 def test_exact_plans_with_readings_as_the_evaluator_prices_them():
-    loaded = study("in-service", EVEN | {"step": 4, "pipeline.probability": "normal-index", "target": 0.9999})
+    loaded = study("in-service", PRIOR | EVEN | {"step": 4, "pipeline.probability": "normal-index", "target": 0.9999})
     result = tankframe.plan(study(loaded, {"pipeline.planner": "exact"}))
     assert result.optimal
     assert result.baselines["greedy"].saving >= 0

@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import tankframe
 from lived_loop import lived
-from support import law, problems, reference, run, study
+from support import ADAPTIVE, law, problems, reference, run, study
 
 PLATE = json.loads(reference("policy-sharp")[0].read_text())
 SURVEY = PLATE["actions"][0]
@@ -116,7 +116,7 @@ def test_planning_again_after_a_scan_gives_the_tables_decision(tmp_path):
 
 
 def test_a_whole_tank_opens_late_and_knows_what_each_inspection_is_worth():
-    plan = tankframe.plan(study("in-service", {"horizon": 36, "step": 2}))
+    plan = tankframe.plan(study("in-service", ADAPTIVE | {"horizon": 36, "step": 2}))
     assert plan.cost.lower_bound < plan.cost.total < plan.policy.fixed_total
     assert plan.actions[0].at > plan.times[0] + 1
     assert {each.action for each in plan.policy.surveys} == {"external", "crawler", "internal"}

@@ -155,6 +155,19 @@ def test_every_library_study_runs(name):
     assert 0 < assessed(source=name).system.failure_probability[-1] <= 1
 
 
+@pytest.mark.parametrize("name", ["in-service", "floating-roof"])
+def test_a_measured_tank_of_the_library_has_no_rates_but_its_name_still_gives_them(name):
+    assert "shell" not in study(name).resolved["corrosion"]
+    rates = study({"format": 1, "base": name, "corrosion": name, "readings": []}).resolved["corrosion"]
+    assert rates["illustrative"]
+    assert rates["bottom"]["local"]["mean"] == {"in-service": 0.22, "floating-roof": 0.13}[name]
+
+
+def test_the_template_binds_the_work_list_to_no_target(tmp_path):
+    run("init", tmp_path / "s.yaml")
+    assert study(tmp_path / "s.yaml").resolved["hold_target"] is False
+
+
 @pytest.mark.parametrize("name", library.shelf("corrosion"))
 def test_all_library_statistics_run(name):
     assert assessed(library_rates(name)).system.safe_life > 0

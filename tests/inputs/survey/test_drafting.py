@@ -1,6 +1,7 @@
 """Drafting a study from workbooks. Every tank here is synthetic."""
 
 import json
+import re
 
 import pytest
 from click.testing import CliRunner
@@ -63,6 +64,18 @@ def test_a_draft_is_refused_by_its_missing_keys_and_runs_with_them(tmp_path, mak
     assert study.resolved["tank"]["diameter"] == diameter
     life = tankframe.assess(study).system.remaining_life
     assert life is None or life > 2
+
+
+def test_a_draft_with_readings_states_no_rates_and_no_target_and_its_examples_load(tmp_path):
+    path = saved(drafted(tmp_path, english_workbook(tmp_path / "t.xlsx")), tmp_path)
+    path.write_text(
+        re.sub(r"(?m)^# (?=prices:|inspection:|  observations:|    - )", "", path.read_text("utf-8")), "utf-8"
+    )
+    resolved = tankframe.load_study(path, overrides={DENSITY: 850}).resolved
+    assert not resolved["corrosion"]["illustrative"] and not resolved["hold_target"]
+    assert resolved["pipeline"]["planner"]["use"] == "condition-based"
+    assert resolved["prices"]["patch"] == 600
+    assert [each["priority"] for each in resolved["inspection"]["observations"]] == ["before-service"]
 
 
 def test_an_empty_start_lists_all_that_a_study_needs(tmp_path):

@@ -83,7 +83,7 @@ def test_every_command_uses_the_readings_and_the_resolved_study_repeats():
     )
     assert assessed(source=data["provenance"]["study"]).to_dict()["checks"] == data["checks"]
     assert len(data["provenance"]["files"]) == 2
-    assert "prior" in run("assess", *with_prior).stdout
+    assert "prior" in run("assess", *with_prior, "--details").stdout
     assert "readings are ignored" in run("design", *with_prior).stderr
 
 

@@ -164,6 +164,7 @@ def design(study: "Study", units: Units, as_json: bool) -> None:
 def report(study: "Study", units: Units, as_json: bool, output: Path | None) -> None:
     """All of it on one page, for a person to sign."""
     import tankframe
+    from tankframe.analyses.verdict.cautions import is_routine
 
     with shown_progress() as progress:
         result = tankframe.report(study, progress=progress)
@@ -171,7 +172,10 @@ def report(study: "Study", units: Units, as_json: bool, output: Path | None) -> 
         write_page(output or Path("report.html"), result.to_html(units.name), quietly=as_json)
     if as_json:
         print_json(result.to_dict())
-    print_worded_warnings([*result.warnings, *_not_feasible(result.plan, result.design)], result, units)
+    # The page lists them all.
+    is_brief = result.assessment._leads_with_verdict and not as_json
+    warnings = (each for each in result.warnings if not (is_brief and is_routine(each)))
+    print_worded_warnings([*warnings, *_not_feasible(result.plan, result.design)], result, units)
 
 
 COMMANDS = [assess, compare, plan, design, report]

@@ -9,6 +9,7 @@ from typing import Any
 import flask
 from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from markupsafe import Markup
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from tankframe.analyses.assess.run import assess
@@ -243,7 +244,7 @@ def verdict() -> ResponseReturnValue:
     return render_template(
         "verdict.html",
         what_if=_what_if(study, loaded.to_dict()),
-        section=section,
+        section=Markup(_without_folder(section)),
         more=more,
         name=result.tank,
         warnings=warnings,

@@ -166,7 +166,7 @@ def test_the_librarys_floating_roof_tank_fills_every_table():
     result = tankframe.assess(loaded)
     assert {"shell", "floor", "roof", "nozzles", "wind", "settlement"} <= set(result.worksheets)
     assert not re.search("settlement|wind|nozzles|annular", not_checked(result, loaded))
-    text = run("assess", "floating-roof", "--units", "us").stdout
+    text = run("assess", "floating-roof", "--details", "--units", "us").stdout
     assert text.index("Shell courses") < text.index("Nozzles") and not re.search(r"api653|\d mm\b|\{", text)
 
 

@@ -96,7 +96,7 @@ def test_sections_reach_every_output_and_the_report(tmp_path):
     report = tankframe.report(study("in-service", QUICK, plugins_dirs=[folder]))
     assert "gap: 25.40 mm" in pickle.loads(pickle.dumps(report.assessment))._repr_html_()
     page = report.to_html("us")
-    order = ["Failure probability today", "Whom to call", "210 were read.", "Thinnest &lt;", "Assumptions and warnings"]
+    order = ["Fit for service", "Whom to call", "210 were read.", "Thinnest &lt;", "Assumptions and warnings"]
     assert sorted(order, key=page.index) == order and "From outside.py" in page
     unsuited = tankframe.report(study("rvs-5000", QUICK, plugins_dirs=[folder])).to_html()
     assert "is left out: it needs readings." in unsuited

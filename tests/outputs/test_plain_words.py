@@ -74,7 +74,7 @@ def test_the_report_holds_no_identifier(case):
 @pytest.mark.parametrize("command", ["assess", "plan", "compare"])
 def test_the_terminal_holds_no_si_unit(case, command):
     settings = (word for key, value in case[1].items() for word in ("--set", f"{key}={value}"))
-    done = run(command, case[0], *settings, "--units", "us")
+    done = run(command, case[0], *settings, *["--details"] * (command != "compare"), "--units", "us")
     assert done.exit_code in (0, 3) and "warning:" in done.output
     assert si_units(done.output) == []
 

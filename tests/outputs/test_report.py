@@ -123,7 +123,7 @@ def test_a_design_study_shows_its_design():
 def test_the_verdict_says_when_the_joint_rule_ends_the_life_sooner(page):
     alike = {"tank.roof": {"thickness": 5, "tolerance": 0.5}, "corrosion.roof.local": law("normal", 0.237, 0.08)}
     result = tankframe.report(study(overrides=alike | {"horizon": 12, "step": 4, "pipeline.planner": None}))
-    assert "(the rule joint probability), the safe life ends at age 9.5." in text_of(result.to_html())
+    assert "by the most accurate method, the safe life ends at age 9.5. The study's own" in text_of(result.to_html())
     assert "Counting all checks together" not in page
 
 

@@ -32,6 +32,9 @@ readings: [ut.csv]
 """
 
 
+RIVALS = "MISSES|No safe life|NOT SERVICEABLE|NOT FULLY|DUE NOW|Due now|DO NOT WAIT|risk-based date|safe life left"
+
+
 def external(folder, least, rates=""):
     """Course 1 needs 0.236 in."""
     rows = [f"course-1,30,{each}" for each in (0.49, 0.49, 0.485, 0.495, least)] + ["course-2,30,0.43"] * 4
@@ -43,7 +46,7 @@ def kinds(result):
     return [each.kind for each in result.caveats]
 
 
-def test_a_reading_below_a_limit_leaves_no_life_and_no_later_date(tmp_path):
+def test_a_reading_below_a_limit_makes_every_output_say_not_fit(tmp_path):
     path = external(tmp_path, 0.2, "corrosion: {base: illustrative}")
     data, text = run_json("assess", path), run("assess", path).stdout
     assert (data["meets_target"], data["normative"]["serviceable"], data["system"]["remaining_life"]) == (
@@ -55,13 +58,11 @@ def test_a_reading_below_a_limit_leaves_no_life_and_no_later_date(tmp_path):
     assert not data["coverage"]["scan"] and not data["coverage"]["scan_due"]
     report = tankframe.report(path)
     for output in (text, report.to_html(), report.assessment._repr_html_()):
-        assert "No safe life is left" in output and "Due now: confirm the reading of course 1, and repair it" in output
-        assert "capital repair" not in output and "scan" not in output.split("To repeat this run")[0].lower()
+        assert "Not fit for service" in output and "Course 1 has 5.08 mm left" in output
+        assert not re.search(RIVALS, output)
+    assert 'class="verdict bad"' in report.to_html()
     assert not report.comparison.code_check.passes and "missed today" in report.comparison.summary
-    assert not report.plan.feasible or (report.plan.actions[0].at, report.plan.actions[0].repairs["course-1"]) == (
-        30,
-        "full",
-    )
+    assert report.plan.work[: len(report.assessment.work)] == report.assessment.work
     (tank,) = tankframe.fleet(path).tanks
     assert (tank.meets_target, tank.years_left) == (False, 0)
 
@@ -74,14 +75,15 @@ def test_a_hole_is_due_now_though_no_capital_repair_is(tmp_path):
 
 def test_a_target_missed_only_for_what_was_not_read_calls_for_a_scan(tmp_path):
     path = external(tmp_path, 0.26)
-    result, text = tankframe.assess(path), run("assess", path, "--units", "us").stdout
+    result, text = tankframe.assess(path), run("assess", path, "--details", "--units", "us").stdout
     assert result.coverage.scan_due and not result.meets_target
     # 0.24 in went in 30 years, and 0.024 in is left.
     assert result.coverage.life_at_spots == pytest.approx(33, abs=0.2)
-    assert text.startswith("A scan is due now") and "2 % of course 1" in text and "Due now: scan course 1" in text
+    assert re.search(r"(?m)^Now: .*scan course 1 \(", text) and not re.search(RIVALS, text)
+    assert "already more than 1 chance in 100 that a repair is due" in text
     assert re.search(r"(?m)^\S.* course 1 +0\.260 ", text)
     assert tankframe.compare(path).code_check.safe_life == result.coverage.life_at_spots
-    assert "A SCAN IS DUE" in tankframe.fleet(path)._repr_html_()
+    assert "scan course 1" in tankframe.fleet(path)._repr_html_()
 
 
 def test_no_scan_is_offered_for_a_miss_that_lies_in_an_unmeasured_element(tmp_path):
@@ -101,15 +103,15 @@ def test_the_gap_is_put_down_to_unread_area_only_if_there_is_some(tmp_path):
 
 def test_a_tank_with_a_part_not_assessed_is_never_simply_safe(tmp_path):
     path = external(tmp_path, 0.49)
-    report, fleet = tankframe.report(path), tankframe.fleet(path, plan=True)
+    report, fleet = tankframe.report(path), tankframe.fleet(path)
     assert report.assessment.meets_target
     for result in (report.assessment, report.plan, report.comparison, fleet.tanks[0]):
         assert set(result.not_assessed) == {"bottom", "roof"}
     assert "bottom" in json.dumps(fleet.to_dict()["tanks"][0]["not_assessed"])
-    for text in (run("assess", path).stdout, run("plan", path).stdout, report.to_html(), fleet.to_html()):
-        assert "NOT FULLY ASSESSED" in text and "NOT ASSESSED: the floor, the roof" in text
-        assert "T meets" not in text and "T holds" not in text
-    assert all('class="verdict partial"' in page for page in (report.to_html(), fleet.to_html()))
+    page = report.to_html()
+    for text in (run("assess", path).stdout, run("plan", path).stdout, page):
+        assert "Not measured: the floor, the roof." in text and "Fit for service" not in text
+    assert all('class="verdict partial"' in each for each in (page, fleet.to_html()))
     (row,) = csv.DictReader(io.StringIO(run("fleet", path, "--csv").stdout))
     assert row["not_assessed"] == "bottom roof"
 
@@ -149,6 +151,7 @@ def test_an_overstated_life_is_given_with_the_reference():
     result, true = assessed(alike), assessed(alike | {"pipeline.probability": "auto", "pipeline.aggregation": "joint"})
     assert result.reference_life == pytest.approx(true.system.safe_life, abs=0.005)
     assert f"overstates the life by {result.system.safe_life - true.system.safe_life:.1f} years" in repr(result)
+    assert "by 'auto' (the rule 'joint')" in repr(result)
     assert true.reference_life is None and assessed().reference_life is None
 
 

@@ -9,9 +9,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import tankframe
-from outputs.words import worded
+from outputs.words import wording
 from support import write
-from tankframe.analyses.assess.verdict_sections import headline
 from workbooks import english_workbook, ukrainian_workbook
 
 BROWSER = shutil.which("chromium")
@@ -76,15 +75,16 @@ def test_an_english_workbook_becomes_a_report(served, page, tmp_path):
     expect(page.locator("#verdict")).to_be_visible()
     assert page.locator("figure svg").count() >= 1
     before = verdict_of(page)
-    field(page, "target").fill("0.95")
+    field(page, "tank.product.fill_height").fill("30")
     with page.expect_navigation():
         page.keyboard.press("Enter")
     shown = verdict_of(page)
-    assert shown != before and "0.95" in shown
+    assert (before, shown) == ("Fit for service to 38 ft.", "Fit for service to 30 ft.")
+    expect(page.locator("#work")).to_contain_text("inspect outside")
     expect(page.locator("#schedule")).to_be_visible()
 
     study = saved(page, served[0])
-    assert worded(headline(result := tankframe.assess(study)), result) == shown
+    assert wording(result := tankframe.assess(study), "us")(result.verdict.headline) == shown
     assert study.tank.product.density == pytest.approx(850)
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the report").click()
@@ -111,7 +111,7 @@ def test_a_ukrainian_workbook_and_a_cancelled_plan(served, page, tmp_path):
     page.get_by_role("button", name="Cancel").click()
     expect(page.get_by_text("Planning was cancelled")).to_be_visible()
     shown, study = verdict_of(page), saved(page, served[0])
-    assert worded(headline(result := tankframe.assess(study)), result) == shown
+    assert wording(result := tankframe.assess(study))(result.verdict.headline) == shown
     assert study.tank.product.density == 860.5
 
 

@@ -10,8 +10,8 @@ from tankframe.analyses.design.sections import plate, plate_sizes
 from tankframe.analyses.plan.cost_sections import standing
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import work_text
-from tankframe.kernel.messages import Message, element_name, joined, name_of
-from tankframe.kernel.sections import Section, Table, Value, paragraphs
+from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of
+from tankframe.kernel.sections import Paragraph, Section, Table, Value, paragraphs
 from tankframe.numerals import Numeral, age_text, life_text, money_text, probability_text, sample_times
 
 
@@ -29,8 +29,20 @@ def comparison_sections(result: Comparison) -> Iterator[Section]:
         yield Section(Message("cost-of-each", "The cost for each {varied}", **values), [table, *reasons])
     else:
         title = Message("curve-of-each", "The cumulative failure probability by age, for each {varied}", **values)
-        yield Section(title, [_curve_table(result), rule_table(result), code_verdict(result)])
+        yield Section(
+            title, [_curve_table(result), rule_table(result), code_verdict(result), *_not_the_verdict(result)]
+        )
     yield from rate_sections(result.calibration)
+
+
+def _not_the_verdict(result: Comparison) -> Iterator[Paragraph]:
+    if result.calibration:
+        text = Message(
+            "lives-are-no-verdict",
+            "These lives count places that were not read. For fitness for service and the dates to keep, see {assess}.",
+            assess=key_name("`assess`", "the verdict"),
+        )
+        yield Paragraph(text, "note")
 
 
 def summary(result: Comparison) -> str:

@@ -54,7 +54,7 @@ def _likely_repairs(result: Plan) -> Iterator[Block]:
         if each.chance >= _LEAST_CHANCE
     ]
     columns = dict.fromkeys(("about", "repair", "chance", cost_heading(result.currency)), "")
-    note = "They are for the budget, and are no work to do: only a measurement calls for a repair."
+    note = "Each cost is that if it is needed. They are for the budget: only a measurement calls for a repair."
     yield Table(columns, rows, title="Repairs that later looks may find", note=note)
     if rest := [each for each in result.likely_repairs if each.chance < _LEAST_CHANCE]:
         yield Paragraph(

@@ -210,7 +210,7 @@ def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
             "{price:.3g} a year for each {volume}. Give your own in {key}.",
             price=Quantity(problem.prices.capacity_price, "1/m^3").number,
             volume=name_of("unit", "m^3", "m³"),
-            key=key_name("`pipeline.cost.capacity_price`, which is per m³", "the study"),
+            key=key_name("`pipeline.cost.capacity_price`, which is per cubic metre", "the study"),
         )
 
 

@@ -79,7 +79,7 @@ def report_sections(report: Report) -> Iterator[Section]:
     if leads:
         yield forecast_section(result)
     yield reliability_section(result)
-    yield _rules_section(report.comparison, with_code_check=not leads)
+    yield _rules_section(report.comparison, is_below_verdict=leads)
     if len(result.times) > 1:
         yield Section("Thickness", _bands(result, study), prominence="overview", anchor="thickness")
     yield from rate_sections(result.calibration)
@@ -243,13 +243,12 @@ def _shell_map(study: Study) -> Iterator[Figure]:
         yield Figure(plot("shell_map", placed, study.tank), "The readings on the unrolled shell", caption)
 
 
-def _rules_section(comparison: Comparison, *, with_code_check: bool) -> Section:
-    """The code check rests on the study's rates where nothing was measured, and so must not rival a verdict."""
-    blocks: list[Block | str] = [rule_table(comparison), *[code_verdict(comparison)] * with_code_check]
+def _rules_section(comparison: Comparison, *, is_below_verdict: bool) -> Section:
+    """The comparison's own conclusions rest on the forecast, and must not rival a verdict."""
+    blocks: list[Block | str] = [rule_table(comparison), *([] if is_below_verdict else [code_verdict(comparison)])]
     if len(comparison.times) > 1:
-        blocks.insert(
-            0, Figure(plot("aggregation_rules", comparison), "Failure probability by each rule", summary(comparison))
-        )
+        caption = "The chance that a repair is due, with no further work." if is_below_verdict else summary(comparison)
+        blocks.insert(0, Figure(plot("aggregation_rules", comparison), "Failure probability by each rule", caption))
     return Section("The aggregation rules side by side", blocks, anchor="rules")
 
 

@@ -5,7 +5,9 @@ from collections.abc import Iterable
 from tankframe.kernel.messages import Message
 
 # Assumptions and doubts on which the verdict itself rests.
-_BESIDE = frozenset({"check", "assumed-share", "suspect", "suspect-left-out", "more-suspects", "foot-unread"})
+_BESIDE = frozenset(
+    {"check", "assumed-share", "suspect", "suspect-left-out", "more-suspects", "foot-unread", "unchecked-pits"}
+)
 _OF_PRICES = frozenset({"prices-assumed", "some-prices-assumed", "unconverted-prices"})
 # They concern the forecast alone, repeat the verdict, or are given for most studies.
 _ROUTINE = _OF_PRICES | {

@@ -96,11 +96,14 @@ def _by_date(work: Sequence[WorkItem], today: float, said: Sequence[str]) -> Ite
         return Message("task-and-why", "{task} ({why})", task=item._task, why=why)
 
     for date, items in groupby(work, lambda each: due(each, today)):
-        tasks = joined(dict.fromkeys(map(task, items)), "; ")
-        if date.code == "now":
-            yield Message("tasks-now", "Now: {tasks}.", tasks=tasks)
-        else:
-            yield Message("tasks-by", "By {when}: {tasks}.", when=date, tasks=tasks)
+        tasks = list(dict.fromkeys(map(task, items)))
+        # Several reasons in one line would hide the tasks between them.
+        is_long = sum(code_of(each) == "task-and-why" for each in tasks) > 1
+        for line in tasks if is_long else [joined(tasks, "; ")]:
+            if date.code == "now":
+                yield Message("tasks-now", "Now: {tasks}.", tasks=line)
+            else:
+                yield Message("tasks-by", "By {when}: {tasks}.", when=date, tasks=line)
 
 
 def locations(work: Iterable[WorkItem], most: int | None = None) -> Iterator[Message]:
@@ -142,7 +145,11 @@ def work_table(result: Assessment | Plan, work: Sequence[WorkItem], title: str =
 
 def work_section(result: Assessment) -> Section:
     prices = joined([Message("undiscounted", "Costs are undiscounted."), *of_prices(result.warnings)], " ")
-    blocks = [work_table(result, result.work), *paragraphs(locations(result.work)), Paragraph(prices, "note")]
+    blocks: list[Block] = [
+        work_table(result, result.work),
+        *paragraphs(locations(result.work)),
+        Paragraph(prices, "note"),
+    ]
     kind = Details if result._leads_with_verdict else Section
     return kind("The work list", blocks if result.work else [], anchor="work")
 

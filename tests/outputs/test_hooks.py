@@ -75,7 +75,7 @@ def test_an_analysis_is_a_command_and_a_function(tmp_path):
     arguments = ("thinnest", "in-service", "--set", "tank.name=T", f"--plugins-dir={plugin(tmp_path)}")
     done = run(*arguments, "--units", "us")
     assert lines(done.stdout)[:3] == ["210 were read.", "", "Thinnest <readings>"]
-    assert "floor 0.276" in lines(done.stdout) and "only illustrative" in done.stderr
+    assert "floor 0.276" in lines(done.stdout) and "Assumed for this tank" in done.stderr
     data = json.loads(run(*arguments, "--json").stdout)
     result = tankframe.analyse(study("in-service", {"tank.name": "T"}, plugins_dirs=[tmp_path]), "thinnest")
     assert data == result.to_dict() and data["result"]["count"] == result.result.count == 210

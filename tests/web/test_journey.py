@@ -92,7 +92,7 @@ def test_an_english_workbook_becomes_a_report(served, page, tmp_path):
 
     page.get_by_role("link", name="tankframe").click()
     page.get_by_role("button", name=study.recipe.document.path.name).click()
-    assert verdict_of(page) == shown
+    assert verdict_of(page) == wording(result)(result.verdict.headline)
     page.goto(served[1])
     page.get_by_role("link", name="Rank these tanks").click()
     expect(page.locator("table").first).to_contain_text(study.tank.name)

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from tankframe.analyses.assess.mean_rates import first_breach
-from tankframe.analyses.calibrate.code_rates import code_projection
+from tankframe.analyses.calibrate.code_rates import code_projection, without_averaged
 from tankframe.analyses.calibrate.restated import as_measured
 from tankframe.analyses.study import Study, once_per_study
 from tankframe.kernel.checks import Check
@@ -213,12 +213,13 @@ def _at_worst_readings(study: Study, limit_state: Choice) -> Model:
                 )
             )
 
-    if not study.evidence:
+    if study._calibrated is None:
         return study.model
+    screened = study._calibrated.screened
     measured = {
         name: evolve(
             study.model.measured.get(name, Measured()),
-            thinning=code_projection(evidence, pits=False, rate_of=rate),
+            thinning=code_projection(without_averaged(evidence, screened), pits=False, rate_of=rate),
             pitting=code_projection(evidence, pits=True, rate_of=rate),
         )
         for name, evidence in study.evidence.items()

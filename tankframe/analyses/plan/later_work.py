@@ -21,11 +21,32 @@ from tankframe.analyses.verdict.work import TASKS, item_of
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.checks import margin_of
 from tankframe.kernel.messages import Message, element_name
-from tankframe.kernel.state import TankState
+from tankframe.kernel.state import ElementState, TankState
 from tankframe.kernel.surveys import SAME_TIME
 
 # The futures: evenly spaced quantiles of the forecast. A repair that none of them needs is not listed.
 _Z = ndtri((np.arange(100) + 0.5) / 100)
+
+
+def _steady(forecast: ElementState, today: ElementState, growth: Array, trend: ElementState) -> ElementState:
+    """The forecast with no future change of rate: today's wear, read or not, times the `growth` of the plate's age.
+
+    The forecast's allowance for such a change sets the looks. A repair goes by a straight line.
+    """
+    loss, mean_loss, pit_depth = (
+        np.minimum(getattr(forecast, name), np.maximum(getattr(today, name) * growth, getattr(trend, name)))
+        for name in ("loss", "mean_loss", "pit_depth")
+    )
+    unworn = forecast.as_built + np.maximum(today.mean_thickness + today.mean_loss - today.as_built, 0.0)
+    return ElementState(
+        np.maximum(unworn - loss, 0.0),
+        forecast.as_built,
+        loss,
+        pit_depth,
+        forecast.strength_factor,
+        mean_thickness=np.maximum(unworn - mean_loss, 0.0),
+        mean_loss=mean_loss,
+    )
 
 
 class LaterWork:
@@ -121,14 +142,21 @@ class LaterWork:
         latest = [record.found[-1] for record in evidence.records(pits=True)[-1:]] if evidence else []
         return sum(int(np.isfinite(each.mended).sum()) for each in latest)
 
-    def _under_limit(self, name: str, ages: Array) -> tuple[Array, TankState]:
-        """Shaped (ages, futures): whether the part is under a limit somewhere; and the tank's state."""
+    def _under_limit(self, name: str, ages: Array) -> tuple[Array, ElementState]:
+        """Shaped (ages, futures): whether the part is under a limit somewhere; and its state."""
         model, checks = self._doubt.study.model, self._doubt.limits.parts[name]
-        rates = {each.name for each in model.rates[name]}
-        z = {each: _Z[None] for check in checks for each in check.depends_on if each in rates}
-        state = TankState(model, model.clocks(ages[:, None]), z)
+        z = {each.name: _Z[None] for each in model.rates[name]}
+        clocks = model.clocks(ages[:, None])
+        plate = TankState(model, clocks, z)[name]
+        if name in self._doubt.study.evidence:
+            today = model.clocks(np.full((1, 1), self._tank.age))
+            trend = TankState(self._condition.model, clocks)[name]
+            plate = _steady(
+                plate, TankState(model, today, z)[name], clocks[name].age / np.maximum(today[name].age, 1e-9), trend
+            )
+        state = TankState(model, clocks, given={name: plate})
         margins = [np.broadcast_to(margin_of(check, state), (ages.size, _Z.size)) for check in checks]
-        return np.minimum.reduce(margins) < 0, state
+        return np.minimum.reduce(margins) < 0, plate
 
     def _floor_repairs(self) -> Iterator[LikelyRepair]:
         """At each opening, as many patches as at the last, by the chance that any place would not last."""
@@ -168,8 +196,7 @@ class LaterWork:
             required[check.element] = max(required.get(check.element, 0.0), thickness or 0.0)
         counts = {}
         for name in (name for name in self._outside if name not in self._renewed):
-            under, state = self._under_limit(name, ages)
-            plate, area = state[name], self._tank.elements[name].area / 1e6
+            (under, plate), area = self._under_limit(name, ages), self._tank.elements[name].area / 1e6
             many = places_beyond(area, plate.mean_loss, plate.loss, plate.as_built - required[name])
             counts[name] = np.maximum.accumulate(under * np.maximum(np.floor(many), 1.0))
         return counts

@@ -91,10 +91,13 @@ class Condition:
         self._trends = {name: list(trends_of(each, self.ages)) for name, each in study.evidence.items()}
         self._follow_ups = follow_up_names(study.model)
         # A check that lacks an input has decided nothing.
-        self._undecided = {name for name, each in self.code.every if each._given.unknown}
+        self._undecided = {(name, each.element) for name, each in self.code.every if each._given.unknown}
         own = (*study.model.checks, *study.model.left_out)
-        leaks = (check for choice in leak_choices(study) for check in checks_of(choice, self.tank))
-        self.checks = [check for check in (*own, *leaks) if check.limit_state not in self._undecided]
+        self._leaks = [check for choice in leak_choices(study) for check in checks_of(choice, self.tank)]
+        self.checks = [check for check in (*own, *self._leaks) if self._decides(check)]
+
+    def _decides(self, check: Check) -> bool:
+        return self._undecided.isdisjoint((check.limit_state, name) for name in (check.element, *check.reads))
 
     def surveyed(self, element: str) -> float | None:
         """The service age at the latest survey of an element, or of the plate that it is cut from."""
@@ -159,7 +162,10 @@ class Condition:
         return is_of_plate and not self._fails_as_built(check)
 
     def _defects(self, check: Check, trends: Trends) -> Iterator[Defect]:
-        kept = ~self._averaged(check.element, trends, check.limit_state)
+        # The plate around a thin area carries it against bursting too.
+        kept = ~self._averaged(check.element, trends, None if check in self._leaks else check.limit_state)
+        if not kept.any():
+            return
         depths, readings, survey = trends.depths[kept], trends.readings[kept], trends.survey
         dues = _first_failures(self._margins(check, trends.of_pits, depths), self.ages, survey.age)
         if not np.isfinite(dues).any():
@@ -255,9 +261,7 @@ class Condition:
         tank = evolve(self.tank, product=evolve(self.tank.product, fill_height=fill_height))
         state = TankState(self.model, self.model.clocks(np.asarray(age)))
         choices = (*self.study.pipeline.limit_states, *leak_choices(self.study))
-        checks = (
-            check for choice in choices if choice.name not in self._undecided for check in checks_of(choice, tank)
-        )
+        checks = (check for choice in choices for check in checks_of(choice, tank) if self._decides(check))
         return {check.element for check in checks if margin_of(check, state) < 0}
 
 

@@ -12,12 +12,12 @@ from tankframe.kernel.arrays import Array, Mask, Rows
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.model import Model
-from tankframe.kernel.places import PlaceRecord, within
+from tankframe.kernel.places import PlaceRecord
 from tankframe.kernel.projection import Measured, Projection
 from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME, Survey
 
-# In years. A loss that a gauge's error or the rolling may explain is spread over at least so long.
-_SHORTEST_SPAN = 5.0
+# In years. Over so long a span a gauge's error hardly moves a rate, and over half of it the error may be all there is.
+_LONG_SPAN = 10.0
 
 
 @frozen(eq=False, kw_only=True)
@@ -38,62 +38,58 @@ def trends_of(evidence: Evidence, ages: Array) -> Iterator[Trends]:
     clocks = evidence.clocks_at(ages)
     for record in (each for pits in (False, True) for each in evidence.records(pits=pits)[-1:]):
         for at, (found, standing) in enumerate(zip(record.found, record.standing(), strict=True)):
-            if standing.any() and found.survey.renewed == evidence.renewed:
-                depths = (found.depths + found.behind)[standing, None] + _gains(evidence, record, at, clocks, standing)
-                yield Trends(survey=found.survey, of_pits=record.of_pits, readings=standing.nonzero()[0], depths=depths)
+            # A scan that found nothing is on record as a pit of no depth.
+            kept = standing & (found.survey.values > 0) if record.of_pits else standing
+            if kept.any() and found.survey.renewed == evidence.renewed:
+                depths = (found.depths + found.behind)[kept, None] + _gains(evidence, record, at, clocks, kept)
+                yield Trends(survey=found.survey, of_pits=record.of_pits, readings=kept.nonzero()[0], depths=depths)
 
 
 def _exposure(clocks: Clocks, *, pits: bool) -> Array:
     return clocks.pit_exposure if pits else clocks.exposure
 
 
-def _gains(evidence: Evidence, record: PlaceRecord, at: int, clocks: Clocks, kept: Mask) -> Array:
-    """What each place loses after its survey: at its rate since new, or since its last reading if that is greater.
+def _trust(change: Array, years: Array | float, survey: Survey) -> Array:
+    """From 0 to 1: how far a rate may be taken from a `change` in mm over so many `years`.
 
-    A gauge errs, so the second counts only as far as the change is beyond that error.
+    Of many spots, some differ by twice the repeatability by chance alone. At three times, the change is real.
     """
+    error = REPEATABILITY + (survey.sizing_error or 0.0)
+    return np.asarray(np.clip(np.maximum(change / error - 2, 2 * np.asarray(years) / _LONG_SPAN - 1), 0, 1))
+
+
+def _gains(evidence: Evidence, record: PlaceRecord, at: int, clocks: Clocks, kept: Mask) -> Array:
+    """What each place loses after its survey: at its rate since new, or since its last reading if that is greater."""
     found, pits = record.found[at], record.of_pits
-    survey, error = found.survey, REPEATABILITY + (found.survey.sizing_error or 0.0)
-    then, years_then = (
-        float(_exposure(survey.clocks, pits=pits)),
-        float(survey.clocks.pit_age if pits else survey.clocks.age),
-    )
-    assert clocks.service_age is not None
-    years = np.maximum(clocks.service_age - survey.age, 0.0)
-    exposure = np.where(years > 0, np.maximum(_exposure(clocks, pits=pits) - then, 0.0), 0.0)
+    survey, ages = found.survey, clocks.service_age
+    assert ages is not None
+    exposed, age = float(_exposure(survey.clocks, pits=pits)), float(survey.clocks.age)
+    years = np.maximum(ages - survey.age, 0.0)
+    exposure = np.where(years > 0, np.maximum(_exposure(clocks, pits=pits) - exposed, 0.0), 0.0)
     if pits and survey.sides:
         # No lining reaches the soil side.
         exposure = np.where(np.array(survey.sides)[kept, None] == "soil", np.maximum(exposure, years), exposure)
 
-    def sure_rate(loss: Array, span: Array | float) -> Array:
-        return np.where(
-            np.greater(span, SAME_TIME), loss * np.clip(loss / error - 1, 0, 1) / np.maximum(span, SAME_TIME), 0.0
-        )
+    depth = np.maximum(found.depths + found.behind, 0.0)[kept]
+    # A plate that wore although it was lined has no rate for each year of exposure alone.
+    span = max(exposed, min(age, _LONG_SPAN / 2), SAME_TIME)
+    since_new = depth * np.maximum(_trust(depth, span, survey) * (age > SAME_TIME) / span, 1 / max(span, _LONG_SPAN))
 
-    depth = np.maximum(found.depths + found.behind, 0.0)
-    since_new = np.maximum(
-        depth / max(then, _SHORTEST_SPAN), sure_rate(depth, max(then, min(years_then, _SHORTEST_SPAN)))
-    )
-    before, read_at = _last_known(evidence, record, at)
-    since_last = sure_rate(np.maximum(found.depths - before, 0.0), survey.age - read_at)
+    before, read_at = (each[kept] for each in _last_known(record, at))
+    between = np.maximum(survey.age - read_at, SAME_TIME)
+    gain = np.where(between > SAME_TIME, np.maximum(found.depths[kept] - before, 0.0), 0.0)
+    since_last = gain * _trust(gain - since_new * between, between, survey) / between
     # Wear that was seen under a lining goes on under it. A harsher service than that one speeds it up.
-    earlier = evidence.clocks_at(read_at[kept])
-    pace = np.maximum((then - _exposure(earlier, pits=pits)) / np.maximum(survey.age - read_at[kept], SAME_TIME), 1.0)
-    return np.asarray(
-        np.maximum(
-            since_new[kept, None] * exposure, since_last[kept, None] * np.maximum(years, exposure / pace[:, None])
-        )
-    )
+    pace = np.maximum((exposed - _exposure(evidence.clocks_at(read_at), pits=pits)) / between, 1.0)
+    lately = since_last[:, None] * np.maximum(years, exposure / pace[:, None])
+    return np.asarray(np.maximum(since_new[:, None] * exposure, lately))
 
 
-def _last_known(evidence: Evidence, record: PlaceRecord, at: int) -> tuple[Array, Array]:
+def _last_known(record: PlaceRecord, at: int) -> tuple[Array, Array]:
     """For each reading of a survey: its place's depth when it was last read or put in, and that service age."""
     found = record.found[at]
-    depths, ages = np.zeros(record.size), np.full(record.size, found.survey.age)
-    for repair in sorted(evidence.history, key=lambda each: each.at):
-        is_earlier = evidence.renewed <= repair.at < found.survey.age - SAME_TIME
-        if is_earlier and repair.element == evidence.element.name and repair.effect.replaces:
-            ages[found.places[within(repair.effect.replaces, found.survey, evidence.element.radius)]] = repair.at
+    depths, ages = np.zeros(record.size), np.zeros(record.size)
+    ages[found.places] = np.where(found.fitted > found.survey.renewed, found.fitted, found.survey.age)
     for earlier in record.found[:at]:
         depths[earlier.places], ages[earlier.places] = earlier.depths, earlier.survey.age
     return depths[found.places], ages[found.places]

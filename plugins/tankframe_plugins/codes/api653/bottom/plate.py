@@ -352,7 +352,11 @@ def _defects(floor: Floor, inspected: float, renewed: float) -> Iterator[Defect]
 
     # Neither a place in a plate that was renewed nor the 0 of a clean scan can be patched.
     there = (each for each in floor.unpatched if each.survey.renewed == renewed)
-    spots = sorted((each for each in there if not each.is_pit or each.survey.values[each.index] > 0), key=floor.spare)
+    found = (each for each in there if not each.is_pit or each.survey.values[each.index] > 0)
+    # To patch a spot that is no worse than the plate around it earns nothing, unless it is beyond its limit.
+    plate = floor.sound - floor.limits[""]
+    worse = (each for each in found if each.is_pit or floor.spare(each) < max(plate, 0.0))
+    spots = sorted(worse, key=floor.spare)
     is_steady = not spots or rates_once_reached(spots[-1]) == floor.rates
     rates = floor.rates
     for rank, spot in enumerate(spots):

@@ -102,8 +102,11 @@ class _Planning:
     def _parts(self, doubt: Doubt, *, inside: bool) -> list[str]:
         return [name for name in doubt.parts if is_inside(self._tank, self._tank.elements[name]) == inside]
 
-    def _deadline_inside(self, doubt: Doubt) -> float:
-        return min((doubt.deadline(name).at for name in self._parts(doubt, inside=True)), default=math.inf)
+    def _deadline_inside(self, doubt: Doubt, *, if_scanned: bool = False) -> float:
+        return min(
+            (doubt.deadline(name, if_scanned=if_scanned).at for name in self._parts(doubt, inside=True)),
+            default=math.inf,
+        )
 
     def _next_opening(self, doubt: Doubt) -> float:
         """Of a tank in service: by the code, by the chance of a leak, or for the first repair that no fill avoids."""
@@ -139,42 +142,34 @@ class _Planning:
         study = as_if(self._condition.study, repairs, lower.height if lower and lower.at <= self._today else None)
         return self._before if study is self._condition.study else Doubt(Condition(study))
 
-    def _floor_lasts(self, after: Doubt) -> float:
+    def _floor_lasts(self, after: Doubt, *, if_scanned: bool = False) -> float:
         looks = code_looks(after.condition)
         return max(
-            min(looks["open"].at if "open" in looks else math.inf, self._deadline_inside(after)), self._today + GRACE
+            min(looks["open"].at if "open" in looks else math.inf, self._deadline_inside(after, if_scanned=if_scanned)),
+            self._today + GRACE,
         )
 
     def _floor_options(self, choice: RepairChoice, scope: Scope, after: Doubt) -> Iterator[tuple[Scope, Doubt]]:
-        """For a floor that will not last the interval: just the patches that it needs, or more, or a renewal."""
+        """A floor that will not last the interval may also have all its listed pits patched, or be renewed.
+
+        It never gets fewer patches: those would be made at the next opening, and leave deeper pits until then.
+        """
         yield scope, after
         own = [each for each in scope.mendings if each.element == "bottom"]
         # A floor with no measured defect is not mended for what a scan may have missed.
         if not own or any(each.do != "patch" for each in own):
             return
-        places = [
-            each
-            for each in self._condition.places
-            if each.element == "bottom" and (each.defect.is_pit or each in own[0].places)
+        due = own[0].places
+        every = [
+            each for each in self._condition.places if each in due or (each.element == "bottom" and each.defect.is_pit)
         ]
-        tried = {len(own[0].places): after}
-
-        def patching(count: int) -> Iterator[tuple[Scope, Doubt]]:
-            if count not in tried:
-                other = _with(
-                    scope, "bottom", *([choice.by_place("bottom", places[:count], scope.until)] if count else [])
-                )
-                tried[count] = self._after(other)
-                yield other, tried[count]
-
-        yield from patching(len(places))
-        best = self._floor_lasts(tried[len(places)])
-        needed = sum(each.due < best for each in places)
-        yield from patching(needed)
-        if self._floor_lasts(tried[needed]) < best - SAME_TIME:
-            yield from patching(round(math.sqrt(max(needed, 1) * len(places))))
-        if self._openings_cost(best) > self._prices.renewal("bottom"):
-            renewal = _with(scope, "bottom", choice.renewal("bottom", own[0].places))
+        if len(every) > len(due) and self._floor_lasts(after, if_scanned=True) < scope.until - SAME_TIME:
+            more = _with(scope, "bottom", choice.by_place("bottom", every, scope.until))
+            after = self._after(more)
+            yield more, after
+        # The next scan will settle what this one left in doubt, so only what was measured shortens every interval.
+        if self._openings_cost(self._floor_lasts(after, if_scanned=True)) > self._prices.renewal("bottom"):
+            renewal = _with(scope, "bottom", choice.renewal("bottom", due))
             yield renewal, self._after(renewal)
 
     def _cost(self, scope: Scope, after: Doubt) -> float:

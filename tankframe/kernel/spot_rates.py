@@ -8,8 +8,11 @@ from attrs import evolve, frozen
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.places import within
-from tankframe.kernel.surveys import SAME_TIME, Survey, part_of
+from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME, Survey, part_of
 from tankframe.kernel.tank import ServiceChanges
+
+# In years, assumed. Over less, a gauge's error alone gives rates that would call for a visit every few months.
+_SHORTEST_SPAN = 2.0
 
 
 @frozen(kw_only=True)
@@ -49,7 +52,8 @@ def spot_rates(surveys: Sequence[Survey], *, pits: bool, evidence: Evidence | No
     """The rates of the last survey's worst reading.
 
     It is compared with the latest reading of the same location; or else with the worst of the survey before, unless
-    that read only spots and this one is a scan, which finds what spots miss.
+    that read only spots and this one is a scan, which finds what spots miss. A survey of the last two years is
+    passed over if the gauges' errors may explain the change.
 
     Parameters
     ----------
@@ -128,11 +132,19 @@ def _of_one_steel(surveys: Sequence[Survey], changes: ServiceChanges, *, pits: b
         mean = _mean_factor(changes, last.age - span, last.age)
         return loss / span * (max(factor / mean, 1.0) if mean > 0 else 1.0)
 
-    def rate_since(survey: Survey) -> float:
+    def loss_since(survey: Survey) -> float:
         same = [each for place, each in zip(survey.locations, depths(survey), strict=False) if place in places]
-        return in_last_service(depth - float(min(same) if same else depths(survey).max()), last.age - survey.age)
+        return depth - float(min(same) if same else depths(survey).max())
+
+    def rate_since(survey: Survey) -> float:
+        return in_last_service(loss_since(survey), last.age - survey.age)
+
+    def tells_a_rate(survey: Survey) -> bool:
+        error = 2 * (REPEATABILITY + (last.sizing_error or 0.0))
+        return last.age - survey.age >= _SHORTEST_SPAN - SAME_TIME or loss_since(survey) > error
 
     earlier = [each for each in surveys[:-1] if abs((last.age - each.age) - (years(last) - years(each))) < 1e-6]
+    earlier = list(filter(tells_a_rate, earlier))
     long_term = in_last_service(depth, years(last)) if years(last) > 0 else 0.0
     if earlier and depths(earlier[0]).max() < 0:
         # A plate that once measured above its design was at least that thick when new.

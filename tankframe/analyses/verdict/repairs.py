@@ -70,13 +70,13 @@ class Scope:
         return sum(each.likely_price for each in self.mendings) + (self.lower_fill.price if self.lower_fill else 0.0)
 
 
-def places_beyond(area: float, typical: Array, worst: Array, allowed: Array | float) -> Array:
+def places_beyond(area: float, typical: Array, worst: Array, allowed: Array | float, rank: int = 1) -> Array:
     """How many of a plate's square metres have lost more than is `allowed`, if their losses are lognormal.
 
-    `area` is in m², and the `typical` and the `worst` loss in mm.
+    `area` is in m². The `typical` loss is in mm, as is that of the place which is the `worst` but for `rank` − 1.
     """
-    typical = np.maximum(typical, 1e-3)
-    spread = np.maximum(np.log(np.maximum(worst, 1e-3) / typical), 1e-6) / max(-ndtri(1 / (area + 1)), 0.5)
+    typical, score = np.maximum(typical, 1e-3), max(-ndtri(min(rank / (area + 1), 0.5)), 0.5)
+    spread = np.maximum(np.log(np.maximum(worst, 1e-3) / typical), 1e-6) / score
     return np.asarray(area * ndtr(-np.log(np.maximum(allowed, 1e-6) / typical) / spread))
 
 
@@ -145,16 +145,16 @@ class RepairChoice:
         return Mending(do=do, element=element, places=tuple(places), price=price, likely_price=price + later)
 
     def _unlisted(self, element: str, places: Sequence[DuePlace], until: float) -> float:
-        """A scan lists its thinnest places. How many more are likely to be under the limit by then?"""
-        study, thin = self._condition.study, [each.defect for each in places if not each.defect.is_pit]
-        if not thin or last_scan(study, element) is None or study.evidence[element].records(pits=True):
+        """A scan lists its thinnest places. If even the last that is due is far past its limit, so are more."""
+        study, last = self._condition.study, places[-1].defect
+        if last.is_pit or last_scan(study, element) is None:
             return 0.0
-        forecast, trend = (
-            TankState(each, each.clocks(np.asarray(until)))[element] for each in (study.model, self._condition.model)
-        )
-        allowed, area = float(trend.as_built) - thin[0].limit, study.tank.elements[element].area / 1e6
-        typical = np.maximum(trend.as_built - forecast.mean_thickness, forecast.mean_loss)
-        return max(float(places_beyond(area, typical, trend.loss, allowed)) - len(places), 0.0)
+        plate = TankState(study.model, study.model.clocks(np.asarray(until)))[element]
+        unworn, worn_for = last.survey.unworn, max(float(last.survey.clocks.age), 1.0)
+        loss = (unworn - last.left) * (1 + (until - last.survey.age) / worn_for)
+        area = study.tank.elements[element].area / 1e6
+        count = places_beyond(area, unworn - plate.mean_thickness, np.asarray(loss), unworn - last.limit, len(places))
+        return max(float(count) - len(places), 0.0)
 
     def _with_lower_fills(self, scope: Scope) -> Iterator[Scope]:
         """Each fill at which more is cured, down to where the capacity lost would cost more than it saves."""

@@ -78,7 +78,8 @@ def _gains(evidence: Evidence, record: PlaceRecord, at: int, clocks: Clocks, kep
     before, read_at = (each[kept] for each in _last_known(record, at))
     between = np.maximum(survey.age - read_at, SAME_TIME)
     gain = np.where(between > SAME_TIME, np.maximum(found.depths[kept] - before, 0.0), 0.0)
-    since_last = gain * _trust(gain - since_new * between, between, survey) / between
+    trust = _trust(gain - since_new * between, between, survey)
+    since_last = gain * trust / np.maximum(between, (1 - trust) * _LONG_SPAN)
     # Wear that was seen under a lining goes on under it. A harsher service than that one speeds it up.
     pace = np.maximum((exposed - _exposure(evidence.clocks_at(read_at), pits=pits)) / between, 1.0)
     lately = since_last[:, None] * np.maximum(years, exposure / pace[:, None])

@@ -82,7 +82,7 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
         tests += [place.test_for(place.at(shell.tank.age))] if place.test_for else []
         interval_fills.append(place.fill_for(place.at(inspected + years)))
     not_read_again = [
-        *_older(plate, [each.survey for each in plate]),
+        *_older(plate, evidence.thickness if evidence else ()),
         *_older([place for each in areas for place in each.places], evidence.thickness if evidence else ()),
         *_older([place for each in pits for place in each.places], evidence.pits if evidence else ()),
     ]
@@ -119,9 +119,14 @@ def _unmeasured(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iterator
 
 
 def _older(places: list[MeasuredPlace], surveys: Sequence[Survey]) -> list[tuple[float, float]]:
-    """For each place that was read before the last of these surveys: its survey's age, and its life then."""
-    latest = max((each.age for each in surveys), default=0.0)
-    return [(each.survey.age, each.life(each.survey.age)) for each in places if each.survey.age < latest]
+    """For each place that the later of these surveys passed over: its own survey's age, and its life then."""
+
+    def is_passed_over(own: Survey) -> bool:
+        later = [each for each in surveys if each.age > own.age]
+        read_again = {name for each in later for name in each.locations if name}
+        return bool(later) and not (own.locations and read_again.issuperset(own.locations))
+
+    return [(each.survey.age, each.life(each.survey.age)) for each in places if is_passed_over(each.survey)]
 
 
 def _inspected(outlook: Outlook, evidence: Evidence | None) -> float:

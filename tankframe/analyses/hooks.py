@@ -38,7 +38,7 @@ def tankframe_analysis() -> Iterator[Analysis]:
 def tankframe_planner() -> Iterator[WorkListPlanner]:
     yield WorkListPlanner(
         name="condition-based",
-        label="condition-based",
+        label="by condition",
         summary="Carries a measured tank's work list on to the horizon, with likely repairs and a budget by year.",
         source=_SOURCE,
         function=partial(_call, "plan.condition_based", "condition_based"),

@@ -1,6 +1,7 @@
 """The readings of one element at one age."""
 
 import re
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -66,7 +67,7 @@ class Survey:
     # The readings that a check of their own follows, such as a thin area that a code accepts.
     _followed_apart: Mask | None = field(default=None, kw_only=True, repr=False)
 
-    @property
+    @cached_property
     def place_names(self) -> tuple[str, ...]:
         """Each value's location as its file names it, or "": `locations` end with the number of the value's column."""
         return tuple(_COLUMN_NUMBER.sub("", each) for each in self.locations) or ("",) * self.values.size

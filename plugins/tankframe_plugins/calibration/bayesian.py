@@ -88,7 +88,7 @@ def tankframe_calibration() -> Iterator[Calibration]:
             "pit_spread": assumed("The Gumbel scale of deep pits, over the depth of the deepest.", 0.04, 0, 1),
             "lining_failure": assumed("The chance that a lining fails before its stated life.", 0.2, 0, 0.9),
             "missed_again": assumed(
-                "The share of what one search missed that is out of the next one's reach.", 0.25, 0, 1
+                "The share of what one search missed that is out of the next one's reach.", 0, 0, 1
             ),
             "least_pit_spread": length("That scale where the pits are shallow.", 0.5),
         },

@@ -70,7 +70,7 @@ class _Planning:
         self._interval, self._is_open = longest_interval(self._condition, "open"), is_open(self._condition)
 
     def programme(self) -> Programme:
-        at = self._today if self._is_open else self._next_opening(self._before)
+        at = self._today if self._is_open else self._next_opening()
         scope, after = self._repairs(at)
         if hopeless := dict(self._beyond_looks(after, at)):
             at = self._today if self._is_open else max(min(at, *hopeless.values()), self._today)
@@ -108,13 +108,23 @@ class _Planning:
             default=math.inf,
         )
 
-    def _next_opening(self, doubt: Doubt) -> float:
-        """Of a tank in service: by the code, by the chance of a leak, or for the first repair that no fill avoids."""
-        looks = code_looks(doubt.condition)
+    def _next_opening(self) -> float:
+        """Of a tank in service: by the code, by the chance of a leak, or sooner for a repair that cannot wait."""
+        looks = code_looks(self._condition)
         by_code = looks["open"].at if "open" in looks else self._today + self._interval
-        latest = max(min(by_code, self._deadline_inside(doubt)), self._today)
-        scope = RepairChoice(self._condition, self._prices, self._today).lasting(latest + SAME_TIME)
-        return max(min([latest, *(each.places[0].due for each in scope.mendings)]), self._today)
+        at = max(min(by_code, self._deadline_inside(self._before)), self._today)
+        while at > self._today:
+            first = min((each.places[0].due for each in self._scope_at(at).mendings), default=math.inf)
+            if first >= at:
+                break
+            at = max(first, self._today)
+        return at
+
+    def _scope_at(self, at: float) -> Scope:
+        scope = RepairChoice(self._condition, self._prices, at).cheapest(at + self._interval, earliest=at + GRACE)
+        # What lies beyond an opening that is still to come is decided then.
+        is_later = scope.lower_fill and at > self._today and scope.lower_fill.at > at
+        return evolve(scope, lower_fill=None) if is_later else scope
 
     def _reason_to_open(self, at: float) -> list[CloserLook]:
         deadlines = {name: self._before.deadline(name) for name in self._parts(self._before, inside=True)}
@@ -126,7 +136,7 @@ class _Planning:
 
     def _repairs(self, at: float, renewed: Sequence[str] = ()) -> tuple[Scope, Doubt]:
         choice = RepairChoice(self._condition, self._prices, at)
-        scope = choice.cheapest(at + self._interval, earliest=at + GRACE)
+        scope = self._scope_at(at)
         for name in renewed:
             scope = _with(scope, name, choice.renewal(name))
         if at > self._today:

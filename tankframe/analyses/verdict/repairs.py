@@ -182,19 +182,19 @@ class RepairChoice:
                 )
 
     def _lowered(self, scope: Scope, cured: set[str], height: float) -> LowerFill:
-        """It is for good, so it is priced to the horizon, and for no less than the interval that it earns."""
-        places = tuple(
-            sorted(
-                (place for each in scope.mendings if each.element in cured for place in each.places),
-                key=lambda each: each.due,
-            )
-        )
+        """It is for good, so it is priced to the horizon at least. Wear goes on, so it only puts the repairs off."""
+        put_off = [each for each in scope.mendings if each.element in cured]
+        places = tuple(sorted((place for each in put_off for place in each.places), key=lambda each: each.due))
         breaches = tuple(each for each in scope.breaches if each.check.element in cured)
         at = max(min([each.due for each in places] + [each.due for each in breaches]), self._condition.tank.age)
-        ages = np.linspace(at, max(self._condition.study.horizon, at + scope.until - self._at), 21)
-        years = float(np.trapezoid(self._prices.discount(ages), ages) / self._prices.discount(self._at))
+        ages, discount = (
+            np.linspace(at, max(self._condition.study.horizon, at + scope.until - self._at), 21),
+            self._prices.discount,
+        )
+        price = self._prices.capacity_lost(height) * np.trapezoid(discount(ages), ages)
+        price += sum(each.likely_price for each in put_off) * discount(scope.until)
         return LowerFill(
-            height=height, at=at, places=places, breaches=breaches, price=self._prices.capacity_lost(height) * years
+            height=height, at=at, places=places, breaches=breaches, price=float(price / discount(self._at))
         )
 
 

@@ -5,8 +5,8 @@ tank:
   base: rvs-5000
   name: T-104
   assumed:
-    - The plates, which are thicker than the papers' so that the shell passes reduced-height buckling with room.
-    - The rolling tolerances and the history. The readings are synthetic.
+    - Its plates and history. The readings are synthetic.
+  # Thicker than the papers', so that the shell passes reduced-height buckling with room.
   courses:
     - {height: 1.49, thickness: 12, tolerance: 0.8}
     - {height: 1.49, thickness: 10, tolerance: 0.8}

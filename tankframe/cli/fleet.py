@@ -108,7 +108,7 @@ def fleet(
     if output:
         from tankframe.outputs.pages.rendering import fleet_page
 
-        write_page(output, fleet_page(result, registry), quietly=as_json or as_csv)
+        write_page(output, fleet_page(result, registry, units), quietly=as_json or as_csv)
     for failure in result.failures:
         for message in failure.messages:
             click.echo(printable(f"error: {failure.source} is left out: {message}"), err=True)

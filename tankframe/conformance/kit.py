@@ -34,7 +34,7 @@ from tankframe.conformance.sample_tank import TANK, TANK_KEYS, checked_options, 
 from tankframe.conformance.samples import PROVIDER
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.errors import InputError, PluginError
-from tankframe.kernel.records import FactorModel, Plugin, WearLaw
+from tankframe.kernel.records import FactorModel, Plugin, WearLaw, WorkListPlanner
 from tankframe.kernel.registry import Registry, plugins_in
 from tankframe.kernel.tank import Tank
 
@@ -74,7 +74,7 @@ class Trial:
 
 def check_plugin(plugin: Plugin, registry: Registry) -> list[Trial]:
     """Every rule, with the plugin's default options and with each of its examples."""
-    rules = RULES[plugin.hook]
+    rules = (planners.begins_with_the_work_list,) if isinstance(plugin, WorkListPlanner) else RULES[plugin.hook]
     trials = [
         _tried("options_schema", partial(_options_schema, plugin, registry)),
         _tried("pickling", partial(_pickling, plugin)),

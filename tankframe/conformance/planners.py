@@ -8,10 +8,13 @@ from typing import Any
 
 from attrs import frozen
 
+from tankframe.analyses.assess.run import assess
 from tankframe.analyses.design.problem import DesignProblem, Sizing
+from tankframe.analyses.load.run import load_study
 from tankframe.analyses.plan.baselines import Priced, solve
+from tankframe.analyses.plan.run import plan
 from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
-from tankframe.conformance.rules import Rule, require, require_repeatable, require_unchanged
+from tankframe.conformance.rules import Candidate, Rule, require, require_repeatable, require_unchanged
 from tankframe.conformance.samples import sample_study
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.records import DesignPlanner
@@ -94,3 +97,10 @@ def honest_claims(choice: Choice) -> None:
 
 
 RULES: tuple[Rule, ...] = (valid_answer, inputs_unchanged, repeatability, honest_claims)
+
+
+def begins_with_the_work_list(choice: Candidate) -> None:
+    """For the planner that is given a whole study with readings, in place of a problem."""
+    study = load_study("in-service", overrides={"pipeline.planner": choice.name})
+    listed, planned = assess(study).work, plan(study).work
+    require(bool(listed) and planned[: len(listed)] == listed, "its plan does not begin with the work list of `assess`")

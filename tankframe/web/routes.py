@@ -131,7 +131,11 @@ def upload() -> ResponseReturnValue:
     # What the study says already outranks a later file. One with a base has its tank from there.
     drafted = {} if "base" in study.data or "base" in study.data.get("tank", {}) else draft.data
     readings = [*study.data.get("readings", ()), *draft.data.get("readings", ())]
-    study.change(merge(drafted, study.data) | {"readings": readings})
+    data = merge(drafted, study.data) | {"readings": readings}
+    if readings and data.get("corrosion") == draft_study([], folder.path, folder.registry).data.get("corrosion"):
+        # The illustrative rates of a draft with no readings have served their turn.
+        data.pop("corrosion", None)
+    study.change(data)
     study.origins = {**draft.origins, **study.origins} if drafted else study.origins
     study.notes.extend(draft.notes)
     if not g.key:

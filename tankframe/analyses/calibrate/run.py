@@ -117,8 +117,7 @@ def _unread_foot(tank: Tank, evidence: Mapping[str, Evidence]) -> Iterator[str]:
     ):
         yield Message(
             "foot-unread",
-            "Was the lowest {height} of {course} read? Water may wear a band there, of which spots higher up show "
-            "nothing. Give the readings' heights, or read that band.",
+            "Water may wear the lowest {height} of {course}: read it, or give the readings' heights.",
             height=Quantity(JUNCTION_HEIGHT / 1000, "m"),
             course=element_name(lowest.element.name),
         )
@@ -218,7 +217,7 @@ def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Ite
         yield Message(
             "assumed-share",
             "The pits of {elements} have no {key}, so it is assumed that {share:g} "
-            "of the area was searched. The safe life depends much on that.",
+            "of the area was searched. Give the true share.",
             elements=element_name(*elements),
             key=key_name("`inspected_share`", "stated share of the area"),
             share=share,

@@ -60,7 +60,7 @@ def _likely_repairs(result: Plan) -> Iterator[Block]:
         yield Paragraph(
             Message(
                 "unlikely-repairs",
-                "Repairs with a chance under {least:.0f} % each ({count:,} in all) add {cost} to the budget.",
+                "Repairs with a chance under {least:.0f} % each ({count:,} in all) add {cost} to the reserve.",
                 least=100 * _LEAST_CHANCE,
                 count=len(rest),
                 cost=money_text(sum(each.chance * each.cost for each in rest)),
@@ -77,14 +77,14 @@ def _budget_table(result: Plan) -> Table:
     rows = (
         (
             Numeral(str(year_of(each)), year_of(each)),
-            *map(money_text, (each.looks, each.repairs, each.looks + each.repairs)),
+            *map(money_text, (each.looks, each.repairs, each.reserve, each.looks + each.repairs + each.reserve)),
         )
         for each in result.budget
     )
     heading = "year" if any(each.year for each in result.budget) else "age"
     title = Message("budget-by-year", "Budget by year, in {currency}", currency=result.currency)
-    note = "It is undiscounted, and counts each likely repair by its chance."
-    return Table(dict.fromkeys((heading, "looks", "repairs", "total"), ""), rows, title=title, note=note)
+    note = "It is undiscounted, and counts each repair by its chance. The reserve is for those under 50 %."
+    return Table(dict.fromkeys((heading, "looks", "repairs", "reserve", "total"), ""), rows, title=title, note=note)
 
 
 def _total(result: Plan, cost: PlanCost) -> Message:
@@ -93,7 +93,7 @@ def _total(result: Plan, cost: PlanCost) -> Message:
         terms.append(Message("cost-of-capacity", "capacity lost {cost}", cost=money_text(cost.capacity)))
     return Message(
         "expected-total",
-        "Expected total, discounted: {terms} + risk of a leak {risk} = {total} {currency}.",
+        "Expected total, discounted: {terms} + reserve and risk of a leak {risk} = {total} {currency}.",
         terms=joined(terms, " + "),
         risk=money_text(cost.risk),
         total=money_text(cost.total),

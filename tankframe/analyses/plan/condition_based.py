@@ -35,7 +35,12 @@ def condition_based(study: Study) -> Plan:
     later, times, prices = LaterWork(judgement, study.horizon), study.times, judgement.prices
     work, likely = (*judgement.work, *in_order(later.looks())), tuple(sorted(later.repairs(), key=lambda each: each.at))
     in_time = [each for each in (*work, *likely) if each.at < study.horizon - SAME_TIME]
-    spent = sum(_expected_cost(each) * float(prices.discount(each.at)) for each in in_time)
+    spent, reserve = (
+        sum(
+            _expected_cost(each) * float(prices.discount(each.at)) for each in in_time if _is_unlikely(each) == unlikely
+        )
+        for unlikely in (False, True)
+    )
     capacity = _capacity_lost(judgement, study.horizon)
     after = judgement.programme.after
     reliability = Reliability(after.study.model, after.study.pipeline)
@@ -47,7 +52,7 @@ def condition_based(study: Study) -> Plan:
     of_tank = curves.values(curves.of_rule(study.pipeline.aggregation, after.study.model.checks))
     system = PlanCurve(*map(by_time, of_tank[rows].reshape(2, -1)))
     leaking = in_any_part(by_part(after.leaks, ages), ages)[rows[: times.size]]
-    risk = prices_of(cost, study.tank).loss * float(np.trapezoid(leaking * prices.discount(times), times))
+    risk = reserve + prices_of(cost, study.tank).loss * float(np.trapezoid(leaking * prices.discount(times), times))
     budget = _by_year(study, in_time)
     faults = [*_unheld(judgement), *_over_budget(study, judgement, budget)]
     return Plan(
@@ -92,6 +97,11 @@ def _expected_cost(item: WorkItem) -> float:
     return item.cost * item.chance if isinstance(item, LikelyRepair) else item.cost
 
 
+def _is_unlikely(item: WorkItem) -> bool:
+    """Less likely than not. Its expected cost is a risk, and no part of the work that is foreseen."""
+    return isinstance(item, LikelyRepair) and item.chance < 0.5
+
+
 def _is_look(item: WorkItem) -> bool:
     return item.because == "code" or (item.do in LOOKS and not isinstance(item, LikelyRepair))
 
@@ -122,7 +132,8 @@ def _by_year(study: Study, work: Sequence[WorkItem]) -> tuple[YearlyCost, ...]:
             at=items[0].at,
             year=year if study.tank.commissioned else None,
             looks=sum(each.cost for each in items if _is_look(each)),
-            repairs=sum(_expected_cost(each) for each in items if not _is_look(each)),
+            repairs=sum(_expected_cost(each) for each in items if not (_is_look(each) or _is_unlikely(each))),
+            reserve=sum(_expected_cost(each) for each in items if _is_unlikely(each)),
         )
         for year, items in years.items()
     )

@@ -57,7 +57,15 @@ def ready_to_plan(study: Study) -> Study:
         raise InputError(Problem(message, "Raise it.", study.recipe.document.name, key="horizon"))
     study = _completed(study, "plan", tuple(_KEYS_OF_A_PLAN))
     if study.pipeline.planner and isinstance(study.pipeline.planner.plugin, WorkListPlanner):
-        return study
+        if not isinstance(study.resolved["actions"], list):
+            return study
+        note = Message(
+            "actions-unused",
+            "The planner {planner} takes only the fees of the study's {key}. To choose among them, name another.",
+            planner=study.pipeline.planner.quoted,
+            key=key_name("`actions`", "actions"),
+        )
+        return _noting(study, study, note)
     return with_plannable_deratings(_without_work_that_lacks_rates(study))
 
 

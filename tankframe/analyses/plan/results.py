@@ -44,6 +44,7 @@ class PlanCost:
     """Discounted repairs, the risk, and their sum. Those of a policy are expected values, with a `standard_error`.
 
     `lower_bound` is the plan's own. The total includes the discounted price of the `capacity` that a lower fill loses.
+    Under `condition-based` the risk is that of a leak, and of the repairs that are less likely than not.
     """
 
     repairs: float

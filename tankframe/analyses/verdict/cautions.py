@@ -6,7 +6,16 @@ from tankframe.kernel.messages import Message
 
 # Assumptions and doubts on which the verdict itself rests.
 _BESIDE = frozenset(
-    {"check", "assumed-share", "suspect", "suspect-left-out", "more-suspects", "foot-unread", "unchecked-pits"}
+    {
+        "check",
+        "assumed-share",
+        "suspect",
+        "suspect-left-out",
+        "more-suspects",
+        "foot-unread",
+        "unchecked-pits",
+        "searches-independent",
+    }
 )
 _OF_PRICES = frozenset({"prices-assumed", "some-prices-assumed", "unconverted-prices"})
 # They concern the forecast alone, repeat the verdict, or are given for most studies.

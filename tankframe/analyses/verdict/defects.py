@@ -107,11 +107,15 @@ class Condition:
 
     @cached_property
     def model(self) -> Model:
-        """Each measured plate at its worst trend, but for the readings that a code averages."""
+        """Each measured plate at its worst trend, but for the readings that a code judges together."""
         lines = {}
         for name, trends in self._trends.items():
             typical = typical_loss(trends, self.ages)
-            thin = [each.depths[~self._averaged(name, each)] for each in trends if not each.of_pits]
+            thin = [
+                each.depths[~self._averaged(name, each) & ~self._in_areas(name, each)]
+                for each in trends
+                if not each.of_pits
+            ]
             pits = [each.depths for each in trends if each.of_pits]
             worst, deepest = (np.vstack(each).max(axis=0) for each in ([typical, *thin], [0 * typical, *pits]))
             lines[name] = worst, typical, deepest
@@ -135,6 +139,12 @@ class Condition:
                     if limit_state in (None, name) and not trends.of_pits:
                         averaged |= _among(trends.survey, each.standing.survey, mask)[trends.readings]
         return averaged
+
+    def _in_areas(self, element: str, trends: Trends) -> Mask:
+        """Which of the readings are of a code's thin area, accepted or not. That has a check of its own."""
+        own = (each for _, name, each in self.code.defects if (name, each.survey.age) == (element, trends.survey.age))
+        areas = (each.readings for each in own if len(each.readings) > 1 and not each.is_pit)
+        return np.isin(trends.readings, [at for readings in areas for at in readings])
 
     @cached_property
     def places(self) -> list[DuePlace]:
@@ -315,13 +325,8 @@ def _each_once(places: Sequence[DuePlace], condition: Condition) -> list[DuePlac
             kept.append(place)
             continue
         own, other = kept[owner].defect, place.defect
-        readings = (
-            own.readings + other.readings
-            if own.survey.age == other.survey.age
-            and own.is_pit == other.is_pit
-            and own.survey.values.size == other.survey.values.size
-            else own.readings
-        )
+        is_one_survey = (own.survey.age, own.is_pit) == (other.survey.age, other.is_pit)
+        readings = own.readings + other.readings * is_one_survey
         lined = min(each.due if each.due_if_lined is None else each.due_if_lined for each in (own, other))
         kept[owner] = evolve(
             kept[owner], defect=evolve(own, readings=tuple(dict.fromkeys(readings)), due_if_lined=lined)

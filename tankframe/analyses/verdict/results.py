@@ -103,10 +103,12 @@ class LikelyRepair(WorkItem):
 class YearlyCost:
     """The expected, undiscounted cost of one year's work, which is first due at the service age `at`.
 
-    `year` is the calendar year, if the tank has dates. If not, it is a year of service.
+    `year` is the calendar year, if the tank has dates. If not, it is a year of service. `repairs` are those of the
+    list and those that are more likely than not; the `reserve` is for the others.
     """
 
     at: float
     year: int | None
     looks: float
     repairs: float
+    reserve: float

@@ -1,5 +1,6 @@
 """Whether a tank is fit for service. Only its measurements, its checks and its inspector decide that."""
 
+import math
 from collections.abc import Iterator
 
 from tankframe.analyses.study import Study
@@ -15,7 +16,7 @@ from tankframe.kernel.surveys import SAME_TIME
 from tankframe.numerals import age_text
 
 # A lower fill is found to within the stated one over 2 to this power.
-_FILL_HALVINGS = 9
+_FILL_HALVINGS = 14
 
 
 def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verdict:
@@ -25,7 +26,7 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
     unknown = [*_once(_unknown(condition, programme)), *(Reason(each.text) for each in not_used)]
     plates = [name for name, each in tank.elements.items() if each.plate == name]
     left_out = tuple(name for name in plates if name not in checked or name not in study.evidence)
-    fill = Quantity(tank.product.fill_height / 1000, "m", rounding="as-given")
+    fill = Quantity(tank.product.fill_height / 1000, "m", rounding="down")
     if unfit:
         status, headline = "not-fit", Message("not-fit", "Not fit for service until repaired.")
         unfit += _lower_fill(condition)
@@ -39,7 +40,11 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
         )
     else:
         status, headline = "fit", Message("fit", "Fit for service to {fill}.", fill=fill)
-    notes = [*_coverage(condition, checked, left_out), *_to_monitor(condition), *_chance_of_a_leak(programme, checked)]
+    notes = [
+        *_coverage(condition, checked, left_out, status),
+        *_to_monitor(condition),
+        *_chance_of_a_leak(programme, checked),
+    ]
     return Verdict(
         status=status,
         headline=headline,
@@ -64,14 +69,14 @@ def _first_of_each_element(places: list[DuePlace]) -> list[DuePlace]:
 
 def _unfit(condition: Condition) -> Iterator[Reason]:
     tank, beyond = condition.tank, [each for each in condition.places if each.is_beyond_as_read]
+    failures = [(name, each) for name, each in condition.code.every if each._given.failure]
+    failed = {name for name, _ in failures}
+    # A code words its own rejection of a course's thin area or pits.
+    worded = {(name, each.element) for name, each in failures if each.element in tank.course_names}
     for place in _first_of_each_element(sorted(beyond, key=lambda each: each.defect.left - each.defect.limit)):
-        yield Reason(_sentence(reaches_limit(tank, place)), place.element)
-    # A code carries a measured place on to today. That it has since passed its limit is not known, only likely.
-    told = {(each.limit_state, each.element) for each in condition.places if each.due <= tank.age}
-    failed = {name for name, each in condition.code.every if each._given.failure}
-    for name, each in condition.code.every:
-        if each._given.failure and (name, each.element) not in told:
-            yield Reason(from_plugin(each._given.failure), each.element)
+        if (place.limit_state, place.element) not in worded:
+            yield Reason(_sentence(reaches_limit(tank, place)), place.element)
+    yield from (Reason(from_plugin(each._given.failure), each.element) for _, each in failures)
     for breach in (each for each in condition.breaches if each.due <= each.surveyed):
         if breach.check.limit_state not in failed or breach.fails_as_built:
             yield Reason(Message("breach", "Today {fails}.", fails=fails(tank, breach)), breach.check.element)
@@ -91,35 +96,22 @@ def _of_the_inspector(text: str, observation: dict[str, str], condition: Conditi
 def _lower_fill(condition: Condition) -> list[Reason]:
     """The fill at which nothing that was measured is beyond a limit today, if there is one."""
     tank = condition.tank
-    stated, elements = tank.product.fill_height, tank.elements
-    due = [each for each in condition.places if each.due <= tank.age]
-    if not (due or any(each.due <= tank.age for each in condition.breaches)) or any(
-        not elements[each.element].course for each in due
-    ):
+    stated = tank.product.fill_height
+    due = [each.element for each in condition.places if each.due <= tank.age]
+    is_failing = due or any(each.due <= tank.age for each in condition.breaches)
+    if not is_failing or not all(tank.elements[name].course for name in due):
         return []
-    limits = [
-        each
-        for _, each in condition.code.every
-        if each._given.role == "fill-limit" and each._given.name == "safe_fill_height"
-    ]
     low, high = 0.0, stated
-    if limits and min(each.value for each in limits) * 1000 < stated:
-        low = min(each.value for each in limits) * 1000
-    else:
-        for _ in range(_FILL_HALVINGS):
-            middle = (low + high) / 2
-            low, high = (low, middle) if condition.failing_at(middle, tank.age) else (middle, high)
-    others = {each.check.element for each in condition.breaches if each.due <= tank.age}
-    if not 0 < low < stated * (1 - 2**-_FILL_HALVINGS) or others & condition.failing_at(low, tank.age):
+    for _ in range(_FILL_HALVINGS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if condition.failing_at(middle, tank.age) else (middle, high)
+    # A code's own rate may have worn the plate further since it was read.
+    limit = condition.code.findings.get("safe_fill_height")
+    height = Quantity(min(low / 1000, limit.value if limit else math.inf), "m", rounding="down")
+    if not height.value or high == stated:
         return []
-    height = Quantity(low / 1000, "m", rounding="down")
-    return [
-        Reason(
-            Message(
-                "lower-fill-meanwhile", "Until then, today's thicknesses would carry a fill of {height}.", height=height
-            )
-        )
-    ]
+    text = Message("lower-fill-meanwhile", "Until then, today's thicknesses would carry a fill of {fill}.", fill=height)
+    return [Reason(text)]
 
 
 def _unknown(condition: Condition, programme: Programme) -> Iterator[Reason]:
@@ -192,7 +184,8 @@ def _not_used(study: Study, checked: list[str]) -> Iterator[UnusedData]:
             yield UnusedData(text, *(files.get(name) or parts.get(name.casefold()) or (None, None)))
 
 
-def _coverage(condition: Condition, checked: list[str], left_out: tuple[str, ...]) -> Iterator[Reason]:
+def _coverage(condition: Condition, checked: list[str], left_out: tuple[str, ...], status: str) -> Iterator[Reason]:
+    """When the tank was measured; and what was not, unless the headline says so."""
     tank = condition.tank
     ages: dict[bool, float] = {}
     for name in condition.study.evidence:
@@ -213,6 +206,8 @@ def _coverage(condition: Condition, checked: list[str], left_out: tuple[str, ...
             for inside, age in ages.items()
         ]
         yield Reason(Message("measured", "Measured {sides}.", sides=joined(sides, ", and ")))
+    if status == "fit":
+        return
     if unmeasured := [name for name in left_out if name in checked]:
         yield Reason(Message("not-measured", "Not measured: {parts}.", parts=element_name(*unmeasured)))
     if unchecked := [name for name in left_out if name not in checked]:

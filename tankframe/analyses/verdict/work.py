@@ -22,7 +22,7 @@ from tankframe.kernel.tank import Tank
 TASKS = {
     "visit": Message("visit", "inspect outside"),
     "read": Message("read", "read the thicknesses from outside"),
-    "open": Message("open", "inspect inside and scan the floor"),
+    "open": Message("open", "inspect inside and scan the whole floor"),
 }
 
 
@@ -178,7 +178,7 @@ class _Listing:
         if look.instead is not None:
             why = Message(
                 "saves-opening",
-                "{seen}, and with no scan the tank must be opened again {by}",
+                "{seen}; without one, open again {by} and not as listed",
                 seen=self._seen(look.element),
                 by=by(self._tank, look.instead),
             )
@@ -191,7 +191,7 @@ class _Listing:
             )
             why = Message(
                 "cannot-rule-out",
-                "{seen}, and cannot keep the chance of {harm} under {chance}",
+                "{seen}, so the chance of {harm} then passes {chance}",
                 seen=self._seen(look.element),
                 harm=harm,
                 chance=chance,
@@ -215,10 +215,10 @@ class _Listing:
         """What the forecast of a part rests on."""
         study = self._programme.after.study
         if scan := last_scan(study, element):
-            return Message("last-scan", "its last scan is of {when}", when=month(self._tank, scan.age))
+            return Message("last-scan", "it was last scanned {when}", when=in_month(self._tank, scan.age))
         evidence = study.evidence.get(element)
         if evidence and evidence.pits:
-            return Message("partly-searched", "no search of most of it for pits is on record")
+            return Message("partly-searched", "no full scan for pits is on record")
         if element == "bottom" or not (evidence and evidence.thickness):
             return Message("never-scanned", "no scan of it is on record")
         count = evidence.thickness[-1].values.size
@@ -326,7 +326,23 @@ class _Listing:
         left = programme.after.condition
         by_place = {(each.limit_state, each.element) for each in left.places if each.due <= tank.age}
         for name, each in left.code.every:
-            if each._given.failure and name not in breached and (name, each.element) not in by_place:
+            if not each._given.failure or name in breached or (name, each.element) in by_place:
+                continue
+            if each._given.role == "fill-limit":
+                height = Quantity(each.value, "m", rounding="down")
+                task = Message("lower-fill", "lower the fill to {height} for good", height=height)
+                yield item_of(
+                    tank,
+                    tank.age,
+                    "lower-fill",
+                    task,
+                    each.basis,
+                    because="measured",
+                    element=each.element,
+                    fill_height=each.value,
+                    cost=0.0,
+                )
+            else:
                 task = Message("put-right", "put right what fails the code, or have an engineer evaluate it")
                 text = joined([Message("work-now", "Now, {task}.", task=task), from_plugin(each._given.failure)], " ")
                 yield evolve(

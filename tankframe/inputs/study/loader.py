@@ -14,7 +14,7 @@ from tankframe.inputs.study.choices import PipelineBuilder
 from tankframe.inputs.study.consistency import check_consistency, check_plates, drop_loads_of_no_roof
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import ABSENT, lookup
-from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, spelt_out, study_layers, without_pipelines
+from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, merge, spelt_out, study_layers, without_pipelines
 from tankframe.inputs.study.overrides import apply_override
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.study.repairs import build_history, build_looks
@@ -64,7 +64,7 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     problems = dict.fromkeys(problem for layer in stack.layers for problem in layer.document.problems)
     validation = Validation(stack, problems=list(problems), registry=registry, unchecked=[])
     preset = _add_preset(recipe, registry, validation)
-    data = _checked(_overridden(recipe, validation), recipe, validation)
+    data = _checked(_with_library_rates(_overridden(recipe, validation), stack), recipe, validation)
     as_built = _tank_as_built(data, validation)
     inspections = _inspections(data, validation)
     _settle_horizon(data, validation)
@@ -235,6 +235,21 @@ def _overridden(recipe: Recipe, validation: Validation) -> dict[str, Any]:
             except InputError as error:
                 validation.problems += error.problems
     return data
+
+
+def _with_library_rates(data: dict[str, Any], stack: Stack) -> dict[str, Any]:
+    """A measured tank of the library states no rates. With its readings taken away, it gets those of its name."""
+    names = (
+        each.document.path.stem for each in stack.layers if each.document.path and library.holds(each.document.path)
+    )
+    name = next((each for each in names if each in library.shelf("study") and each in library.shelf("corrosion")), None)
+    if name is None or data.get("readings"):
+        return data
+    document = given_document(f"the rates of {name}", {"corrosion": {"base": name}})
+    rates = [each for each in study_layers(document, document.data) if each.at]
+    # A preset's layer stays the weakest.
+    stack.layers[1:1] = rates
+    return dict(merge(Stack(rates).merged(), data))
 
 
 def _checked(data: dict[str, Any], recipe: Recipe, validation: Validation) -> dict[str, Any]:

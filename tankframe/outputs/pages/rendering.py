@@ -26,7 +26,7 @@ from tankframe.kernel.sections import Block, Figure, Section
 from tankframe.outputs.plots.charts import chart_figure
 from tankframe.outputs.plots.style import own_style
 from tankframe.outputs.text import printable_lines
-from tankframe.outputs.units import UNITS, units_named
+from tankframe.outputs.units import UNITS, Units, units_named
 from tankframe.outputs.wording import Wording, is_empty
 from tankframe.version import __version__
 
@@ -49,9 +49,9 @@ def report_page(report: Report, study: Study, unit_system: str) -> str:
     )
 
 
-def fleet_page(result: Fleet, registry: Registry | None = None) -> str:
+def fleet_page(result: Fleet, registry: Registry | None = None, units: Units = UNITS["si"]) -> str:
     """The overview of a farm."""
-    sections = sections_html(sections_of(result, registry), Wording(UNITS["si"]))
+    sections = sections_html(sections_of(result, registry), Wording(units))
     return _page("fleet.html", count=len(result.tanks), sections=sections)
 
 

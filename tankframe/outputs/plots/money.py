@@ -110,13 +110,13 @@ def _budget(result: Plan) -> Figure:
     axes, years = figure.subplots(), list(map(year_of, result.budget))
     looks = [each.looks for each in result.budget]
     axes.bar(years, looks, color=COLOURS[0])
-    axes.bar(years, [each.repairs for each in result.budget], bottom=looks, color=COLOURS[1])
+    axes.bar(years, [each.repairs + each.reserve for each in result.budget], bottom=looks, color=COLOURS[1])
     axes.set_xlabel("year" if any(each.year for each in result.budget) else "service age, years")
     axes.set_ylabel(printable(f"expected cost, {result.currency}"))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.grid(True, axis="y")
-    labels = ("looks", "repairs, listed and likely")
+    labels = ("looks", "repairs and reserve")
     legend_below(figure, [(Patch(color=colour), label) for colour, label in zip(COLOURS, labels, strict=False)])
     return figure
 

@@ -276,6 +276,15 @@ def _warnings(forecast: _Pitting) -> Iterator[Message]:
             element=element,
         )
     search = forecast.searches[forecast.latest]
+    mended = (deepest for at, deepest, _ in forecast.searches.unsearched(None) if at < forecast.latest)
+    if not forecast.settings.missed_again and max(mended, default=0.0) > search.deepest:
+        yield Message(
+            "searches-independent",
+            "Deeper pits of {element} were mended before. If every search missed the same area, their like may be "
+            "left there: scan it, or set {key} to 1.",
+            element=element,
+            key=key_name("`pipeline.calibration.missed_again`", "the share that was missed again"),
+        )
     if found[forecast.latest].survey.threshold is None and search.unlisted > search.left:
         yield Message(
             "no-threshold",

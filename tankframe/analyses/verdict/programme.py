@@ -72,7 +72,7 @@ class _Planning:
     def programme(self) -> Programme:
         at = self._today if self._is_open else self._next_opening()
         scope, after = self._repairs(at)
-        if hopeless := dict(self._beyond_looks(after, at)):
+        if hopeless := dict(self._beyond_looks(after)):
             at = self._today if self._is_open else max(min(at, *hopeless.values()), self._today)
             scope, after = self._repairs(at, renewed=tuple(hopeless))
         looks = code_looks(after.condition)
@@ -83,7 +83,7 @@ class _Planning:
             or (scope.mendings and not self._is_open)
             or opening < self._today + self._interval - SAME_TIME
         )
-        closer = (*inside, *self._outside_looks(after, looks, scope, at, opening))
+        closer = (*inside, *self._outside_looks(after, scope, at, opening))
         return Programme(
             was_open=self._is_open,
             repairs_at=at,
@@ -216,10 +216,8 @@ class _Planning:
         by_code = looks["open"].at if "open" in looks else math.inf
         return max(min(by_code, scope.until, *(each.at for each in inside if each.do == "open")), self._today)
 
-    def _outside_looks(
-        self, after: Doubt, looks: dict[str, DueLook], scope: Scope, repairs_at: float, opening: float
-    ) -> Iterator[CloserLook]:
-        next_read = looks["read"].at if "read" in looks else self._today + longest_interval(after.condition, "read")
+    def _outside_looks(self, after: Doubt, scope: Scope, repairs_at: float, opening: float) -> Iterator[CloserLook]:
+        next_read = self._next_read(after)
         mended = {each.element: each for each in scope.mendings}
         outside = [name for name, each in self._tank.elements.items() if not is_inside(self._tank, each)]
         for name in (name for name in outside if name in after.parts or name in after.limits.parts):
@@ -252,18 +250,20 @@ class _Planning:
                 found.append(CloserLook(do="scan", element=name, at=repairs_at))
             yield from sorted(found, key=lambda each: each.at)[:1]
 
-    def _beyond_looks(self, after: Doubt, next_opening: float) -> Iterator[tuple[str, float]]:
+    def _beyond_looks(self, after: Doubt) -> Iterator[tuple[str, float]]:
         """The measured parts whose chance no scan can hold, or that cost less to renew than to scan; and by when."""
+        next_read, soon = self._next_read(after), self._today + GRACE
         for name in (name for name in self._parts(after, inside=False) if name in after.study.evidence):
             deadline, scan = after.deadline(name).at, last_scan(after.study, name)
-            if deadline >= self._today + GRACE or (not self._is_open and deadline >= next_opening > self._today):
-                continue
             renewal = self._prices.renewal(name) + (0 if self._is_open else self._prices.each["opening"])
-            is_fresh = scan is not None and scan.age > self._today - GRACE
-            if renewal < self._prices.by_area("scan", name) or (
-                is_fresh and after.deadline(name, if_scanned=True).at < self._today + GRACE
-            ):
+            is_dearer = deadline < next_read and renewal < self._prices.by_area("scan", name)
+            is_fresh = scan is not None and scan.age > self._today - GRACE and deadline < soon
+            if is_dearer or (is_fresh and after.deadline(name, if_scanned=True).at < soon):
                 yield name, deadline
+
+    def _next_read(self, after: Doubt) -> float:
+        look = code_looks(after.condition).get("read")
+        return look.at if look else self._today + longest_interval(after.condition, "read")
 
 
 def _with(scope: Scope, element: str, *mendings: Mending) -> Scope:

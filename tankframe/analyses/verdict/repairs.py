@@ -154,7 +154,8 @@ class RepairChoice:
         loss = (unworn - last.left) * (1 + (until - last.survey.age) / worn_for)
         area = study.tank.elements[element].area / 1e6
         count = places_beyond(area, unworn - plate.mean_thickness, np.asarray(loss), unworn - last.limit, len(places))
-        return max(float(count) - len(places), 0.0)
+        # A short list says little of the rest, and one thin place nothing.
+        return float(np.clip(count, len(places), len(places) ** 2)) - len(places)
 
     def _with_lower_fills(self, scope: Scope) -> Iterator[Scope]:
         """Each fill at which more is cured, down to where the capacity lost would cost more than it saves."""

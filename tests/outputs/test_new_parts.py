@@ -79,7 +79,9 @@ def test_a_plugins_element_has_readings_under_its_own_name(folder, tmp_path, tit
     path = write(tmp_path / "r.csv", f"{title},location,age,thickness_mm\n{rows}")
     result = tankframe.assess(with_coil(folder, {"readings": [{"file": str(path)}]}))
     assert [(each.element, each.count) for each in result.calibration.surveys] == [("heating-coil", 3)]
-    assert check_of(result, "min-thickness", "heating-coil").thickness == pytest.approx(2.7, abs=0.15)
+    check = check_of(result, "min-thickness", "heating-coil")
+    assert check.thickness < check.thinnest_reading == 2.6
+    assert result.thickness["heating-coil"].median[0] == pytest.approx(2.7, abs=0.15)
 
 
 def test_bands_and_calibrations_have_short_reprs(tmp_path):

@@ -19,7 +19,6 @@ from tankframe.kernel.choice import Choice
 from tankframe.kernel.evidence import Evidence, Update
 from tankframe.kernel.messages import (
     Message,
-    Quantity,
     element_name,
     from_plugin,
     key_name,
@@ -117,8 +116,7 @@ def _unread_foot(tank: Tank, evidence: Mapping[str, Evidence]) -> Iterator[str]:
     ):
         yield Message(
             "foot-unread",
-            "Water may wear the lowest {height} of {course}: read it, or give the readings' heights.",
-            height=Quantity(JUNCTION_HEIGHT / 1000, "m"),
+            "Water may wear a band at the foot of {course}: read it, or give the readings' heights.",
             course=element_name(lowest.element.name),
         )
 

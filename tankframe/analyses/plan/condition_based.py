@@ -14,7 +14,7 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.analyses.verdict.phrases import in_month, month
 from tankframe.analyses.verdict.results import LOOKS, LikelyRepair, WorkItem, YearlyCost
-from tankframe.analyses.verdict.run import Judgement, by_part, in_any_part, judgement_of
+from tankframe.analyses.verdict.run import Judgement, in_any_part, judgement_of
 from tankframe.analyses.verdict.work import in_order
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import UnsuitableError
@@ -51,7 +51,13 @@ def condition_based(study: Study) -> Plan:
     curves = FailureCurves(reliability, ages)
     of_tank = curves.values(curves.of_rule(study.pipeline.aggregation, after.study.model.checks))
     system = PlanCurve(*map(by_time, of_tank[rows].reshape(2, -1)))
-    leaking = in_any_part(by_part(after.leaks, ages), ages)[rows[: times.size]]
+    # A listed scan either clears the area that was not read, or finds what is then mended.
+    scanned = {each.element for each in judgement.work if each.do == "scan"}
+    parts = {
+        name: (after.leaks.if_scanned if name in scanned else after.leaks).at(checks, ages)
+        for name, checks in after.leaks.parts.items()
+    }
+    leaking = in_any_part(parts, ages)[rows[: times.size]]
     risk = reserve + prices_of(cost, study.tank).loss * float(np.trapezoid(leaking * prices.discount(times), times))
     budget = _by_year(study, in_time)
     faults = [*_unheld(judgement), *_over_budget(study, judgement, budget)]
@@ -166,7 +172,7 @@ def _unheld(judgement: Judgement) -> Iterator[str]:
             when = month(tank, max(deadline.at, tank.age))
             yield Message(
                 "target-unheld",
-                "The target is not held for {part} from {when}, before another look is of use.",
+                "The target is not held for {part} from {when}. No new look could show more so soon.",
                 part=element_name(name),
                 when=when,
             )

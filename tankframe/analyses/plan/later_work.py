@@ -58,9 +58,13 @@ class LaterWork:
         self._condition, self._tank = self._doubt.condition, self._doubt.study.tank
         self._longest = longest_interval(self._condition, "open")
         first = self._programme.opening
-        # A floor that cannot go the code's longest interval now will not do so later.
-        is_short = self._programme.was_open and first is not None and self._floor_patches > 0
-        self._interval = max(first - self._tank.age, GRACE) if is_short and first else self._longest
+        self._interval = self._longest
+        if self._programme.was_open and first is not None and self._floor_patches:
+            # Each scan settles some of the doubt, so later intervals lie between the first and the readings' own.
+            code = self._programme.code_looks.get("open")
+            measured = min(self._doubt.deadline("bottom", if_scanned=True).at, code.at if code else math.inf)
+            years = (min(max(each - self._tank.age, GRACE), self._longest) for each in (first, measured))
+            self._interval = math.sqrt(math.prod(years))
         self.openings = [] if first is None else np.arange(first, horizon - SAME_TIME, self._interval).tolist()
 
     def looks(self) -> list[WorkItem]:
@@ -219,7 +223,8 @@ class LaterWork:
             is_due = np.any([counts[name] > mended[name] for name in counts], axis=0) & (ages[:, None] >= start)
             at = np.minimum(np.where(is_due.any(axis=0), ages[is_due.argmax(axis=0)], np.inf), end)
             is_made = at < self._horizon
-            if (early := is_made & (at < end)).any():
+            # What today's scans find is mended while the tank is still open.
+            if (early := is_made & (at < end) & ((at > today) | (not self._programme.was_open))).any():
                 # The opening that was planned is brought forward, which wastes a part of its interval.
                 wasted = (
                     np.minimum((min(end, start + self._interval) - at[early]) / self._interval, 1.0)

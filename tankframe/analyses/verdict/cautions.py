@@ -17,7 +17,7 @@ _BESIDE = frozenset(
         "searches-independent",
     }
 )
-_OF_PRICES = frozenset({"prices-assumed", "some-prices-assumed", "unconverted-prices"})
+_OF_PRICES = frozenset({"prices-assumed", "some-prices-assumed", "scaled-prices", "unconverted-prices"})
 # They concern the forecast alone, repeat the verdict, or are given for most studies.
 _ROUTINE = _OF_PRICES | {
     "age-from-survey",

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses.assess.findings import code_results, with_the_rest_unworn
+from tankframe.analyses.assess.findings import code_models, code_results, with_the_rest_unworn
 from tankframe.analyses.calibrate.follow_ups import follow_up_names
 from tankframe.analyses.study import Study
-from tankframe.analyses.verdict.leaks import leak_choices
+from tankframe.analyses.verdict.leaks import leak_choices, left_under_pit
 from tankframe.analyses.verdict.trends import Trends, trend_model, trends_of, typical_loss
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.checks import Check, margin_of
@@ -22,6 +22,7 @@ from tankframe.kernel.model import Model, checks_of
 from tankframe.kernel.repairs import Place
 from tankframe.kernel.state import ElementState, TankState
 from tankframe.kernel.surveys import Survey
+from tankframe.kernel.tank import Tank
 
 # In years from today: no work list looks further.
 YEARS_FOLLOWED = 60
@@ -29,6 +30,9 @@ YEARS_FOLLOWED = 60
 _INSERT_SIZE = 1000.0
 # Fewer places than this, as a crew's least reading or one thin area, do not tell of the plate as a whole.
 _PLACES_OF_A_PLATE = 3
+# In mm: API 653's. A thin floor is held to half of its plate instead.
+_FLOOR_MINIMUM = 2.54
+ASSUMED_FLOOR_LIMIT = "assumed-floor-limit"
 _LIMIT_STEPS = np.linspace(0, 1.5, 301)
 
 
@@ -94,7 +98,9 @@ class Condition:
         self._undecided = {(name, each.element) for name, each in self.code.every if each._given.unknown}
         own = (*study.model.checks, *study.model.left_out)
         self._leaks = [check for choice in leak_choices(study) for check in checks_of(choice, self.tank)]
-        self.checks = [check for check in (*own, *self._leaks) if self._decides(check)]
+        self.checks = [
+            check for check in (*own, *self._leaks, *_assumed_floor_limit(self.tank, own)) if self._decides(check)
+        ]
 
     def _decides(self, check: Check) -> bool:
         return self._undecided.isdisjoint((check.limit_state, name) for name in (check.element, *check.reads))
@@ -253,8 +259,7 @@ class Condition:
             )
             due = float(_first_failures(self._margin(check)[None], self.ages, surveyed)[0])
             if math.isfinite(due):
-                then = TankState(self.model, self.model.clocks(np.asarray(max(due, self.tank.age))))
-                figures = check.demand_and_capacity(then) if check.demand_and_capacity else None
+                figures = self._figures(check) if due <= self.tank.age else None
                 found.append(
                     Breach(
                         check=check,
@@ -266,6 +271,13 @@ class Condition:
                 )
         return sorted(found, key=lambda each: each.due)
 
+    def _figures(self, check: Check) -> tuple[Quantity, Quantity] | None:
+        """Today's. A check with a code's tables has the figures of those."""
+        if check.demand_and_capacity is None:
+            return None
+        model = code_models(self.study, unworn_if_unmeasured=True)[check.limit_state] if check.findings else self.model
+        return check.demand_and_capacity(TankState(model, model.clocks(np.asarray(self.tank.age))))
+
     def failing_at(self, fill_height: float, age: float) -> set[str]:
         """The elements whose checks would fail by a service age, at a lower fill in mm."""
         tank = evolve(self.tank, product=evolve(self.tank.product, fill_height=fill_height))
@@ -273,6 +285,16 @@ class Condition:
         choices = (*self.study.pipeline.limit_states, *leak_choices(self.study))
         checks = (check for choice in choices for check in checks_of(choice, tank) if self._decides(check))
         return {check.element for check in checks if margin_of(check, state) < 0}
+
+
+def _assumed_floor_limit(tank: Tank, checks: Sequence[Check]) -> Iterator[Check]:
+    """A pipeline with no rule for the floor's interval takes API 653's, which runs to a least thickness."""
+    own = [each for each in checks if each.element == "bottom"]
+    if own and not any(each.inspections for each in own):
+        least = min(_FLOOR_MINIMUM, float(tank.elements["bottom"].thickness) / 2)
+        yield Check(
+            "bottom", lambda state: left_under_pit("bottom", state) - least, local=True, limit_state=ASSUMED_FLOOR_LIMIT
+        )
 
 
 def _plain(plate: ElementState) -> ElementState:

@@ -35,13 +35,13 @@ def can_leak(tank: Tank, element: Element) -> bool:
     return element.part in ("floating-deck", "pontoon") or element.elevation < tank.product.fill_height
 
 
-def _left_under_pit(name: str, state: TankState) -> Array:
+def left_under_pit(name: str, state: TankState) -> Array:
     # The deepest pit need not lie in the thinnest place.
     return np.minimum(state[name].mean_thickness - state[name].pit_depth, state[name].thickness)
 
 
 def _above_yield(name: str, at_yield: float, state: TankState) -> Array:
-    return np.minimum(state[name].strength_factor * state[name].thickness - at_yield, _left_under_pit(name, state))
+    return np.minimum(state[name].strength_factor * state[name].thickness - at_yield, left_under_pit(name, state))
 
 
 def _leaks(tank: Tank, *, strengths: Mapping[str, float | None]) -> Iterator[Check]:
@@ -49,7 +49,7 @@ def _leaks(tank: Tank, *, strengths: Mapping[str, float | None]) -> Iterator[Che
     for name, strength in strengths.items():
         element = tank.elements[name]
         if can_leak(tank, element):
-            margin, uses = partial(_left_under_pit, name), ["thickness", "mean_thickness", "pit_depth"]
+            margin, uses = partial(left_under_pit, name), ["thickness", "mean_thickness", "pit_depth"]
             if strength:
                 at_yield = tank.pressure(element.elevation + _DESIGN_POINT) * tank.radius / strength
                 margin, uses = partial(_above_yield, name, at_yield), [*uses, "strength_factor"]

@@ -32,6 +32,14 @@ def one_in(chance: float) -> Message:
     return Message("one-in", "1 in {count:,.0f}", count=1 / chance)
 
 
+def chance_text(chance: float) -> Message:
+    return (
+        one_in(float(f"{chance:.1g}"))
+        if chance < 0.1
+        else Message("per-cent", "{chance:.0%}", chance=min(chance, 0.99))
+    )
+
+
 def places_in(places: Sequence[DuePlace]) -> Message:
     """As "16 places in the floor"."""
     part = element_name(places[0].element)
@@ -62,7 +70,7 @@ def reaches_limit(tank: Tank, place: DuePlace) -> Message:
     when = in_month(tank, place.due)
     if place.due < tank.age:
         return Message("passed-limit", "{left}, and on its trend it passed that limit {when}", left=left, when=when)
-    return Message("reaches-limit", "{left}, and on its trend it reaches that limit {when}", left=left, when=when)
+    return Message("reaches-limit", "{left}, and is due to reach that limit {when}", left=left, when=when)
 
 
 def fails(tank: Tank, breach: Breach) -> Message:
@@ -73,7 +81,7 @@ def fails(tank: Tank, breach: Breach) -> Message:
     else:
         when = month(tank, breach.due)
         text = Message("check-will-fail", "on the measured trends, {check} fails from {when}", check=check, when=when)
-    if breach.figures and breach.due <= tank.age:
+    if breach.figures:
         demand, capacity = breach.figures
         figures = Message("figures", "demand {demand}, capacity {capacity}", demand=demand, capacity=capacity)
         ratio = [Message("ratio", "ratio {ratio:.2f}", ratio=demand.value / capacity.value)] if capacity.value else []

@@ -49,13 +49,14 @@ def assumed_prices(tank: Tank) -> dict[str, float]:
 class WorkPrices:
     """`each` has the keys of a study's `prices`, and `assumed` names those that the user did not give.
 
-    `renewals` are the prices, by element, that the user's own cost model gives.
+    Those are in dollars times the `scale`. `renewals` are the prices, by element, that the user's own cost model gives.
     """
 
     tank: Tank
     currency: str
     each: Mapping[str, float]
     assumed: tuple[str, ...]
+    scale: float
     renewals: Mapping[str, float]
     discounting: Choice
 
@@ -83,7 +84,13 @@ class WorkPrices:
         if not self.assumed:
             return
         values = {"things": joined(_NAMES[each] for each in self.assumed), "key": key_name("`prices`", "the study")}
-        if self.currency != ASSUMED_CURRENCY:
+        if self.scale != 1:
+            yield Message(
+                "scaled-prices",
+                "The prices of {things} are assumed, in proportion to those that you gave. Give them all in {key}.",
+                **values,
+            )
+        elif self.currency != ASSUMED_CURRENCY:
             yield Message(
                 "unconverted-prices",
                 "The prices of {things} are assumed in US dollars, and are NOT converted to {currency}. "
@@ -109,10 +116,15 @@ def work_prices(study: Study) -> WorkPrices:
         fees["opening"] += of_cost_model["opening"]
     own = given | of_cost_model | fees
     usual = study._default_preset("plan").pipeline["discounting"]
+    assumed = assumed_prices(study.tank)
+    # No rate of exchange is known, but remedies are chosen by the ratios of their prices.
+    ratios = [own[name] / price for name, price in assumed.items() if own.get(name) and currency != ASSUMED_CURRENCY]
+    scale = float(np.median(ratios)) if ratios else 1.0
     return WorkPrices(
+        scale=scale,
         tank=study.tank,
         currency=currency,
-        each={name: float(own.get(name, price)) for name, price in assumed_prices(study.tank).items()},
+        each={name: float(own.get(name, scale * price)) for name, price in assumed.items()},
         assumed=tuple(name for name in _NAMES if name not in own and not (name == "steel" and renewals)),
         renewals=renewals,
         discounting=study.pipeline.discounting

@@ -30,7 +30,8 @@ GRACE = 1.0
 class CloserLook:
     """A look that doubt calls for, by `at`. It is for a `deadline`, for an unread place, or else for a repair.
 
-    That place is `likely` under its limit from then. A scan of an open tank saves the opening that is due `instead`.
+    That place is `likely` under its limit from then. A scan of an open tank saves the opening that is due `instead`,
+    and covers this `share` of the part. An opening could be at the age `instead` after a scan of the rest.
     """
 
     do: str
@@ -39,6 +40,7 @@ class CloserLook:
     deadline: Deadline | None = None
     likely: float | None = None
     instead: float | None = None
+    share: float = 1.0
 
 
 @frozen(kw_only=True)
@@ -83,7 +85,7 @@ class _Planning:
             or (scope.mendings and not self._is_open)
             or opening < self._today + self._interval - SAME_TIME
         )
-        closer = (*inside, *self._outside_looks(after, scope, at, opening))
+        closer = (*inside, *self._on_visits(after, looks, list(self._outside_looks(after, scope, at, opening))))
         return Programme(
             was_open=self._is_open,
             repairs_at=at,
@@ -142,7 +144,7 @@ class _Planning:
         if at > self._today:
             return scope, self._before
         after = self._after(scope)
-        if self._is_open and "bottom" in after.parts and self._floor_lasts(after) < scope.until - SAME_TIME:
+        if self._is_open and "bottom" in after.parts and self._floor_lasts(after) < at + self._interval - SAME_TIME:
             return min(self._floor_options(choice, scope, after), key=lambda each: self._cost(*each))
         return scope, after
 
@@ -165,22 +167,22 @@ class _Planning:
         It never gets fewer patches: those would be made at the next opening, and leave deeper pits until then.
         """
         yield scope, after
-        own = [each for each in scope.mendings if each.element == "bottom"]
+        places = [each for each in self._condition.places if each.element == "bottom"]
+        due = [each for each in places if each.due < self._today + self._interval]
+        patched = [each for each in scope.mendings if each.element == "bottom"]
         # A floor with no measured defect is not mended for what a scan may have missed.
-        if not own or any(each.do != "patch" for each in own):
+        if not due or any(each.do != "patch" for each in patched):
             return
-        due = own[0].places
-        every = [
-            each for each in self._condition.places if each in due or (each.element == "bottom" and each.defect.is_pit)
-        ]
-        if len(every) > len(due) and self._floor_lasts(after, if_scanned=True) < scope.until - SAME_TIME:
+        every = [each for each in places if not each.is_whole_plate and (each in due or each.defect.is_pit)]
+        is_worth_more = patched and len(every) > len(patched[0].places)
+        if is_worth_more and self._floor_lasts(after, if_scanned=True) < scope.until - SAME_TIME:
             more = _with(scope, "bottom", choice.by_place("bottom", every, scope.until))
             after = self._after(more)
             yield more, after
-        # The next scan will settle what this one left in doubt, so only what was measured shortens every interval.
+        # A scan settles what is only in doubt, so a renewal is set against what was measured.
         if self._openings_cost(self._floor_lasts(after, if_scanned=True)) > self._prices.renewal("bottom"):
-            renewal = _with(scope, "bottom", choice.renewal("bottom", due))
-            yield renewal, self._after(renewal)
+            whole = _with(choice.lasting(self._today + self._interval), "bottom", choice.renewal("bottom", due))
+            yield whole, self._after(whole)
 
     def _cost(self, scope: Scope, after: Doubt) -> float:
         return scope.likely_price + self._openings_cost(min(self._floor_lasts(after), scope.until))
@@ -193,24 +195,30 @@ class _Planning:
         )
 
     def _inside_looks(self, after: Doubt, looks: dict[str, DueLook], scope: Scope) -> Iterator[CloserLook]:
-        """With the tank still open, a part in doubt is scanned now, if that costs less than to come back sooner."""
-        wanted = max(min(looks["open"].at if "open" in looks else math.inf, scope.until), self._today + GRACE)
+        """With the tank still open, a part in doubt is scanned now, if that costs less than to come back sooner.
+
+        What a scanner could not reach is hard to look at. That is asked for only in place of a renewal, or where no
+        opening could come soon enough; else it is offered.
+        """
+        soon = self._today + GRACE
+        wanted = max(min(looks["open"].at if "open" in looks else math.inf, scope.until), soon)
         for name in self._parts(after, inside=True):
             deadline = after.deadline(name)
             if deadline.at >= wanted:
                 continue
-            at, scan = max(deadline.at, self._today + GRACE), last_scan(after.study, name)
-            if scan is None or scan.age < self._today - OUTAGE:
-                # The forecast of what was never searched cannot tell what a scan would show.
-                is_searched = name in after.study.evidence and (name != "bottom" or after.study.evidence[name].pits)
-                earned = min(after.deadline(name, if_scanned=True).at, wanted) if is_searched else wanted
-                if earned > at and self._openings_cost(at) - self._openings_cost(earned) > self._prices.by_area(
-                    "scan", name
-                ):
-                    yield CloserLook(do="scan", element=name, at=self._today, deadline=deadline, instead=at)
-                    at, deadline = earned, evolve(deadline, at=earned)
+            at, scan, evidence = max(deadline.at, soon), last_scan(after.study, name), after.study.evidence.get(name)
+            # The forecast of what was never searched cannot tell what a scan would show.
+            is_searched = evidence and (name != "bottom" or evidence.records(pits=True))
+            earned = min(after.deadline(name, if_scanned=True).at, wanted) if is_searched else wanted
+            saving = self._openings_cost(at) - self._openings_cost(max(earned, at))
+            unseen = 1 - max(scan.share or 0.0, scan.scanned_share) if scan and scan.age > self._today - OUTAGE else 1.0
+            is_asked = unseen == 1 or deadline.at < soon or saving > self._prices.renewal(name)
+            if is_asked and unseen and saving > unseen * self._prices.by_area("scan", name):
+                yield CloserLook(do="scan", element=name, at=self._today, deadline=deadline, instead=at, share=unseen)
+                at, deadline = earned, evolve(deadline, at=earned)
             if at < wanted:
-                yield CloserLook(do="open", element=name, at=at, deadline=deadline)
+                offered = earned if unseen < 1 and earned > at + GRACE else None
+                yield CloserLook(do="open", element=name, at=at, deadline=deadline, instead=offered)
 
     def _opening(self, after: Doubt, looks: dict[str, DueLook], scope: Scope, inside: Sequence[CloserLook]) -> float:
         by_code = looks["open"].at if "open" in looks else math.inf
@@ -249,6 +257,20 @@ class _Planning:
             ):
                 found.append(CloserLook(do="scan", element=name, at=repairs_at))
             yield from sorted(found, key=lambda each: each.at)[:1]
+
+    def _on_visits(self, after: Doubt, looks: dict[str, DueLook], closer: list[CloserLook]) -> Iterator[CloserLook]:
+        """A scan is made on the last visit before it is due. Those before the first visit are made together."""
+        first = looks["visit"].at if "visit" in looks else math.inf
+        years = longest_interval(after.condition, "visit")
+        movable = [
+            each for each in closer if each.do == "scan" and (each.deadline or each.likely) and each.at > self._today
+        ]
+        for look in closer:
+            at, scan = look.at, last_scan(after.study, look.element)
+            if look in movable:
+                shared = first + (at - first) // years * years if at >= first else min(each.at for each in movable)
+                at = shared if shared >= max(self._today, scan.age + GRACE if scan else 0.0) else at
+            yield evolve(look, at=at)
 
     def _beyond_looks(self, after: Doubt) -> Iterator[tuple[str, float]]:
         """The measured parts whose chance no scan can hold, or that cost less to renew than to scan; and by when."""

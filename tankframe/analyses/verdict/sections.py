@@ -17,7 +17,9 @@ from tankframe.numerals import money_text, years_text
 
 _MOST_LOCATIONS = 6
 # These reasons speak of the tank after the work, and so follow it.
-_AFTER_THE_WORK = frozenset({"leak-held", "leak-unheld", "target-unheld", "leak-leaves-out", "soil-side-unknown"})
+_AFTER_THE_WORK = frozenset(
+    {"leak-until-scanned", "leak-held", "leak-unheld", "target-unheld", "leak-leaves-out", "soil-side-unknown"}
+)
 
 
 def leads_with_verdict(result: object) -> bool:

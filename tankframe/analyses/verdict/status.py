@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator
 
+import numpy as np
+
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.dates import code_looks, is_inside
-from tankframe.analyses.verdict.defects import Condition, DuePlace
+from tankframe.analyses.verdict.defects import ASSUMED_FLOOR_LIMIT, Condition, DuePlace
 from tankframe.analyses.verdict.leaks import checked_parts
-from tankframe.analyses.verdict.phrases import fails, month, one_in, reaches_limit
+from tankframe.analyses.verdict.phrases import by, chance_text, fails, month, one_in, reaches_limit
 from tankframe.analyses.verdict.programme import GRACE, Programme
 from tankframe.analyses.verdict.results import Reason, UnusedData, Verdict
-from tankframe.analyses.verdict.work import TASKS, observed, open_observations
+from tankframe.analyses.verdict.work import TASKS, observed, open_observations, unread_courses
 from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.numerals import age_text
@@ -29,6 +31,9 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
     fill = Quantity(tank.product.fill_height / 1000, "m", rounding="down")
     if unfit:
         status, headline = "not-fit", Message("not-fit", "Not fit for service until repaired.")
+        lower = programme.scope.lower_fill
+        if lower and lower.at <= tank.age and not any(each.places for each in programme.scope.mendings):
+            headline = Message("not-fit-at-fill", "Not fit for service at this fill.")
         unfit += _lower_fill(condition)
     elif unknown:
         status, headline = "incomplete", Message("incomplete", "Incomplete: fitness for service cannot be told yet.")
@@ -41,7 +46,7 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
     else:
         status, headline = "fit", Message("fit", "Fit for service to {fill}.", fill=fill)
     notes = [
-        *_coverage(condition, checked, left_out, status),
+        *_coverage(condition, programme, checked, left_out, status),
         *_to_monitor(condition),
         *_chance_of_a_leak(programme, checked),
     ]
@@ -110,7 +115,7 @@ def _lower_fill(condition: Condition) -> list[Reason]:
     height = Quantity(min(low / 1000, limit.value if limit else math.inf), "m", rounding="down")
     if not height.value or high == stated:
         return []
-    text = Message("lower-fill-meanwhile", "Until then, today's thicknesses would carry a fill of {fill}.", fill=height)
+    text = Message("lower-fill-meanwhile", "Today's thicknesses would carry a fill of {fill}.", fill=height)
     return [Reason(text)]
 
 
@@ -184,8 +189,10 @@ def _not_used(study: Study, checked: list[str]) -> Iterator[UnusedData]:
             yield UnusedData(text, *(files.get(name) or parts.get(name.casefold()) or (None, None)))
 
 
-def _coverage(condition: Condition, checked: list[str], left_out: tuple[str, ...], status: str) -> Iterator[Reason]:
-    """When the tank was measured; and what was not, unless the headline says so."""
+def _coverage(
+    condition: Condition, programme: Programme, checked: list[str], left_out: tuple[str, ...], status: str
+) -> Iterator[Reason]:
+    """When the tank was measured; and what was not, with the look at which it is due."""
     tank = condition.tank
     ages: dict[bool, float] = {}
     for name in condition.study.evidence:
@@ -206,12 +213,25 @@ def _coverage(condition: Condition, checked: list[str], left_out: tuple[str, ...
             for inside, age in ages.items()
         ]
         yield Reason(Message("measured", "Measured {sides}.", sides=joined(sides, ", and ")))
-    if status == "fit":
-        return
-    if unmeasured := [name for name in left_out if name in checked]:
-        yield Reason(Message("not-measured", "Not measured: {parts}.", parts=element_name(*unmeasured)))
-    if unchecked := [name for name in left_out if name not in checked]:
+    unmeasured, read = [name for name in left_out if name in checked], programme.code_looks.get("read")
+    next_read = tank.age if unread_courses(condition) else read.at if read else None
+    for inside, at in ((True, programme.opening), (False, next_read)):
+        if names := [name for name in unmeasured if is_inside(tank, tank.elements[name]) == inside]:
+            text = Message("not-measured", "Not measured: {parts}.", parts=element_name(*names))
+            if at is not None:
+                text = Message(
+                    "to-be-measured", "To be measured {by}: {parts}.", by=by(tank, at), parts=element_name(*names)
+                )
+            yield Reason(text, names[0] if len(names) == 1 else None)
+    if status != "fit" and (unchecked := [name for name in left_out if name not in checked]):
         yield Reason(Message("not-checked", "The study does not check {parts}.", parts=element_name(*unchecked)))
+    listed = (place for each in programme.scope.mendings for place in each.places)
+    if place := next((each for each in listed if each.limit_state == ASSUMED_FLOOR_LIMIT), None):
+        limit, part = Quantity(place.defect.limit, "mm"), element_name(place.element)
+        text = Message(
+            "floor-limit-assumed", "The limit of {limit} for {part} is assumed, after API 653.", limit=limit, part=part
+        )
+        yield Reason(text, place.element)
 
 
 def _to_monitor(condition: Condition) -> Iterator[Reason]:
@@ -233,7 +253,7 @@ def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reas
             yield Reason(
                 Message(
                     "leak-unheld",
-                    "The chance of a leak in {part} is above {chance} from {when}, before another look is of use.",
+                    "The chance of a leak in {part} is above {chance} from {when}. No new look could show more so soon.",
                     **values,
                 ),
                 name,
@@ -242,11 +262,21 @@ def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reas
             yield Reason(
                 Message(
                     "target-unheld",
-                    "The target is not held for {part} from {when}, before another look is of use.",
+                    "The target is not held for {part} from {when}. No new look could show more so soon.",
                     **values,
                 ),
                 name,
             )
+    scans = [each for each in programme.closer_looks if each.do == "scan" and each.deadline and each.deadline.of_leak]
+    for name in (each.element for each in scans if each.deadline and each.deadline.at <= tank.age):
+        chance = chance_text(float(np.interp(tank.age, doubt.ages, doubt.leaks.of(name))))
+        text = Message(
+            "leak-until-scanned",
+            "Until {part} is scanned, the chance of a leak at an unread place is put at {chance}.",
+            part=element_name(name),
+            chance=chance,
+        )
+        yield Reason(text, name)
     unknown = [each.element for each in doubt.leaks.model.left_out]
     if doubt.leaks.parts and not any(each.of_leak for each in programme.unheld.values()):
         chance = one_in(1 - doubt.study.resolved["leak_target"])

@@ -70,8 +70,8 @@ def observed(observation: dict[str, Any], tank: Tank) -> Message:
     if part is None:
         return Message("observed", "{text}", text=text)
     if part in tank.elements:
-        return Message("observed-on-element", "{text} ({part:label})", part=element_name(part), text=text)
-    return Message("observed-on", "{text} ({part})", part=part, text=text)
+        return Message("observed-on-element", "{part:label}: {text}", part=element_name(part), text=text)
+    return Message("observed-on", "{part}: {text}", part=part, text=text)
 
 
 class _Listing:
@@ -148,7 +148,12 @@ class _Listing:
                 if first
                 else Message("after-repairs", "the repairs are to last until then")
             )
-        if code and code.at > at + SAME_TIME and (programme.was_open or at > self._tank.age):
+        if doubt and doubt.instead:
+            when = month(self._tank, doubt.instead)
+            why = Message(
+                "rest-would-earn", "{why}; a clean scan of the rest of it, now, would allow {when}", why=why, when=when
+            )
+        elif code and code.at > at + SAME_TIME and (programme.was_open or at > self._tank.age):
             why = Message(
                 "code-alone", "{why}; the code alone would allow {when}", why=why, when=month(self._tank, code.at)
             )
@@ -175,7 +180,11 @@ class _Listing:
 
     def _scan(self, look: CloserLook) -> WorkItem:
         part, because = element_name(look.element), "doubt"
-        if look.instead is not None:
+        if look.instead is not None and look.share < 1:
+            why = Message(
+                "rest-saves-opening", "without it, open again {by} and not as listed", by=by(self._tank, look.instead)
+            )
+        elif look.instead is not None:
             why = Message(
                 "saves-opening",
                 "{seen}; without one, open again {by} and not as listed",
@@ -191,7 +200,8 @@ class _Listing:
             )
             why = Message(
                 "cannot-rule-out",
-                "{seen}, so the chance of {harm} then passes {chance}",
+                "{seen}, so the chance of {harm} is above {chance} {by}",
+                by=by(self._tank, look.deadline.at),
                 seen=self._seen(look.element),
                 harm=harm,
                 chance=chance,
@@ -208,7 +218,11 @@ class _Listing:
                 "measured",
                 Message("before-repair", "it has places to mend, and may have more that were not read"),
             )
-        task, cost = Message("scan", "scan {part}", part=part), self._prices.by_area("scan", look.element)
+        task, cost = Message("scan", "scan {part}", part=part), look.share * self._prices.by_area("scan", look.element)
+        if look.share < 1:
+            task = Message(
+                "scan-rest", "search the {share:.0%} of {part} that the scan missed", share=look.share, part=part
+            )
         return item_of(self._tank, look.at, "scan", task, why, because=because, element=look.element, cost=cost)
 
     def _seen(self, element: str) -> Message:
@@ -230,7 +244,7 @@ class _Listing:
 
     def _repair(self, mending: Mending) -> WorkItem:
         tank, places, part = self._tank, mending.places, element_name(mending.element)
-        until = self._programme.opening if self._programme.was_open else self._programme.scope.until
+        until = self._programme.scope.until
         why = (
             reaches_limit(tank, places[0])
             if places
@@ -257,12 +271,16 @@ class _Listing:
                 if mending.do == "insert"
                 else task
             )
-            if len(places) > 1 and until is not None:
+            if (short := sum(each.due < until for each in places)) < len(places):
                 why = Message(
-                    "others-too",
-                    "{why}; the others would not safely last until {when}",
+                    "patch-more",
+                    "{why}; the last {count:,} are mended to put the next opening off",
                     why=why,
-                    when=month(tank, until),
+                    count=len(places) - short,
+                )
+            elif len(places) > 1:
+                why = Message(
+                    "others-too", "{why}; the others reach theirs by {when}", why=why, when=month(tank, places[-1].due)
                 )
         names = (
             dict.fromkeys(name for each in places for name in each.names) if mending.do in ("patch", "insert") else ()
@@ -308,25 +326,17 @@ class _Listing:
     def _for_an_engineer(self) -> Iterator[WorkItem]:
         """What no patch, insert or lower fill puts right. Such work has no price here."""
         tank, programme = self._tank, self._programme
-        breached = {each.check.limit_state for each in programme.scope.breaches}
-        for breach in programme.scope.breaches:
+        failed = {name for name, each in programme.after.condition.code.every if each._given.failure}
+        for breach in (each for each in programme.scope.breaches if each.check.limit_state not in failed):
             task = Message(
                 "strengthen", "strengthen for {check}, or have an engineer evaluate it", check=check_name(breach.check)
             )
-            yield item_of(
-                tank,
-                breach.due,
-                "other",
-                task,
-                fails(tank, breach),
-                because="measured",
-                element=breach.check.element,
-                cost=0.0,
-            )
+            why, element = fails(tank, breach), breach.check.element
+            yield item_of(tank, breach.due, "other", task, why, because="measured", element=element, cost=0.0)
         left = programme.after.condition
         by_place = {(each.limit_state, each.element) for each in left.places if each.due <= tank.age}
         for name, each in left.code.every:
-            if not each._given.failure or name in breached or (name, each.element) in by_place:
+            if not each._given.failure or (name, each.element) in by_place:
                 continue
             if each._given.role == "fill-limit":
                 height = Quantity(each.value, "m", rounding="down")

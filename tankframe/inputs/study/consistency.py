@@ -9,12 +9,15 @@ from tankframe.kernel.messages import Message, joined, key_name
 from tankframe.kernel.surveys import SAME_TIME
 
 MOST_STEPS = 5000
+# In years: something may be found and put right so long before the last readings of one inspection.
+_INSPECTION_LASTS = 0.25
 
 
-def check_consistency(study: dict[str, Any], validation: Validation) -> None:
+def check_consistency(study: dict[str, Any], surveyed: float, validation: Validation) -> None:
+    """`surveyed` is the service age at the latest survey, or 0."""
     if isinstance(study.get("tank"), dict):
         _check_history(study["tank"], validation)
-        _check_observations(study, validation)
+        _check_observations(study, surveyed, validation)
         _check_times(study, validation)
 
 
@@ -65,7 +68,7 @@ def _check_history(tank: dict[str, Any], validation: Validation) -> None:
             validation.report((*key, "at"), message, "The history holds the past only: check tank.age.")
 
 
-def _check_observations(study: dict[str, Any], validation: Validation) -> None:
+def _check_observations(study: dict[str, Any], surveyed: float, validation: Validation) -> None:
     if not (validation.is_sound("inspection") and validation.is_sound("tank", "age")):
         return
     observations = study.get("inspection", {}).get("observations", [])
@@ -76,6 +79,9 @@ def _check_observations(study: dict[str, Any], validation: Validation) -> None:
         if each.get("done", 0) > study["tank"]["age"] + SAME_TIME:
             fix = "Raise tank.age to the day for which the verdict is wanted."
             validation.report(("inspection", "observations", place, "done"), "is after the tank's age", fix)
+        elif each.get("done", surveyed) < surveyed - _INSPECTION_LASTS:
+            fix = "Check the date. A finding of an earlier inspection that was put right can be left out."
+            validation.report(("inspection", "observations", place, "done"), "is before the latest survey", fix)
 
 
 def _check_times(study: dict[str, Any], validation: Validation) -> None:

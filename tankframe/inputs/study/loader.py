@@ -68,7 +68,7 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     as_built = _tank_as_built(data, validation)
     inspections = _inspections(data, validation)
     _settle_horizon(data, validation)
-    check_consistency(data, validation)
+    check_consistency(data, max((each.age for each in inspections.series), default=0) if inspections else 0, validation)
     entries = lookup(data, ("tank", "history"))
     entries = entries if isinstance(entries, list) else []
     history, looks = build_history(entries, as_built, validation), build_looks(entries, validation)

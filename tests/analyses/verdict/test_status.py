@@ -161,3 +161,29 @@ def test_a_resolved_study_still_tells_its_own_rates_from_illustrative_ones(tmp_p
 )
 def test_bad_input_is_refused_at_its_key(overrides, key):
     assert key in [each.key for each in problems("in-service", overrides)]
+
+
+def test_a_pipeline_with_no_limit_under_a_floors_pits_takes_the_codes(tmp_path):
+    study = measured(
+        tmp_path, None, (7.5,), {"pipeline.limit_states": ["min-thickness", "perforation", "api653-shell"]}
+    )
+    result = tankframe.assess(study)
+    assert (result.verdict.status, "2.54 mm for bottom is assumed" in reasons(result)) == ("not-fit", True)
+    assert "assumed as in API 653" in items(result, "open")[0].text
+
+
+def test_a_high_chance_of_a_leak_is_given_until_the_scan_is_made(tmp_path):
+    history = [{"at": 20, "element": "course-1", "repair": "insert", "locations": ["S1"]}]
+    result = judged(tmp_path, with_thin_spot(4.5), overrides={"tank.history": history})
+    assert f"is put at {result.leak.parts['course-1'][0]:.0%}" in reasons(result)
+
+
+def test_a_fill_too_high_for_the_plates_as_built_is_lowered(tmp_path):
+    result = judged(tmp_path, overrides={"tank.joints.efficiency": 0.5})
+    assert (result.verdict.headline, "ratio 1.18" in reasons(result)) == ("Not fit for service at this fill.", True)
+    assert [each[0] for each in repairs(result)] == ["lower-fill"]
+
+
+def test_a_finding_cannot_have_been_put_right_before_it_was_found(tmp_path):
+    with pytest.raises(tankframe.InputError, match="before the latest survey"):
+        measured(tmp_path, overrides={"inspection.observations": [{"text": "A leak.", "done": 15}]})

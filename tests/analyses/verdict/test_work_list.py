@@ -113,7 +113,9 @@ def test_prices_are_the_users_own_or_are_said_to_be_assumed(tmp_path):
     assert any("All prices are assumed" in each for each in assumed.warnings)
     own = judged(tmp_path, overrides={"prices": {"currency": "UAH", "reading": 7, "opening": 9}})
     assert (own.currency, [each.cost for each in own.work]) == ("UAH", [7, 7, 9])
-    assert any("NOT converted to UAH" in each for each in own.warnings)
+    scaled = judged(tmp_path, overrides={"prices": {"currency": "UAH", "reading": 40 * 2300}})
+    assert (scaled.work[-1].cost, any("in proportion" in each for each in scaled.warnings)) == (40 * 121_000, True)
+    assert any("NOT converted" in each for each in judged(tmp_path, overrides={"prices.currency": "UAH"}).warnings)
 
 
 def test_an_actions_fee_and_a_cost_model_win_over_the_prices(tmp_path):
@@ -205,3 +207,23 @@ def test_a_tank_that_follows_its_lists_stays_tight_for_less_than_a_timetable_cos
     assert (lived.age, lived.has_leaked) == (LAST_AGE, False)
     assert lived.cost < timetabled.cost
     assert kind != "sound" or not {do for _, do, _ in lived.done} & {"insert", "renew", "lower-fill"}
+
+
+def test_what_a_scan_missed_is_searched_before_a_floor_is_renewed_or_opened_every_year(tmp_path):
+    result = judged(tmp_path, None, (7.0, 6.0, 5.0, 3.0, 2.0), pit_entry={"inspected_share": 0.95})
+    (scan,) = items(result, "scan")
+    assert (scan.at, scan.cost) == (20, pytest.approx(0.05 * 15 * math.pi * 15**2))
+    assert ([each[0] for each in repairs(result)], items(result, "open")[0].at > 26) == (["patch"], True)
+    milder = judged(tmp_path, None, PITS, pit_entry={"inspected_share": 0.95})
+    assert (items(milder, "scan"), "a clean scan of the rest" in items(milder, "open")[0].text) == ([], True)
+
+
+def test_scans_are_made_on_the_visits(tmp_path):
+    result = judged(
+        tmp_path,
+        {"course-1": [8.9, 9.6, 9.1, 9.4, 9.3, 9.0, 9.5, 9.2]},
+        overrides={"tank.age": 21, "leak_target": 0.9999},
+    )
+    assert [each.at for each in items(result, "scan")] and all(
+        round(each.at, 3) in (25, 30) for each in items(result, "scan")
+    )

@@ -12,6 +12,7 @@ from tankframe.api import (
     Element,
     LimitState,
     Message,
+    Quantity,
     Tank,
     TankState,
     hookimpl,
@@ -70,6 +71,7 @@ def api653_shell(tank: Tank, **options: Any) -> Iterator[Check]:
             caution=caution,
             findings=partial(course_findings, shell, course),
             inspections=shell.inspections(course.element.name),
+            demand_and_capacity=partial(_needed_and_left, course.element.name, shell.t_min(course.element)),
         )
 
 
@@ -77,6 +79,10 @@ def _margin(name: str, for_strength: float, minimum: float, state: TankState) ->
     """δ − t_min, in mm."""
     plate = state[name]
     return np.asarray(np.minimum(plate.thickness - minimum, plate.strength_factor * plate.thickness - for_strength))
+
+
+def _needed_and_left(name: str, t_min: float, state: TankState) -> tuple[Quantity, Quantity]:
+    return Quantity(t_min, "mm"), Quantity(float(state[name].thickness), "mm")
 
 
 def _yield_strength(tank: Tank, course: Element, **options: Any) -> float | None:

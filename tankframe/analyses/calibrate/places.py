@@ -43,7 +43,8 @@ def screened_surveys(model: Model, surveys: Sequence[SourcedSurvey]) -> list[Scr
         for each, found in zip(surveys, records, strict=True)
     ]
     read = {each.standing.element for each in screened if each.standing and each.standing.kind == THICKNESS}
-    for each in (each for each in surveys if each.kind == THICKNESS and each.element not in read):
+    unread = {name for name, each in model.tank.elements.items() if each.course} - read
+    for each in (each for each in surveys if each.kind == THICKNESS and each.element in unread):
         message = f"every thickness reading of {each.element} is of a place that was replaced"
         raise InputError(each.sources[0].problem(message, "Add readings of the plate that is left."))
     return screened

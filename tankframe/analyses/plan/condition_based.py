@@ -172,7 +172,7 @@ def _unheld(judgement: Judgement) -> Iterator[str]:
             when = month(tank, max(deadline.at, tank.age))
             yield Message(
                 "target-unheld",
-                "The target is not held for {part} from {when}. No new look could show more so soon.",
+                "The target is not held for {part} from {when}, sooner than a new look could help.",
                 part=element_name(name),
                 when=when,
             )

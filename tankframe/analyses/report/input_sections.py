@@ -70,6 +70,7 @@ def inputs_section(study: Study) -> Section:
     )
     sizes = dict.fromkeys(("least", "mean", "greatest"), "mm")
     tables = (
+        _inspection(study.resolved.get("inspection", {})),
         _tank(study),
         _plates(tank),
         _rates(study),
@@ -79,6 +80,16 @@ def inputs_section(study: Study) -> Section:
         Table({"element": "", "kind": "", "age": "", "readings": "", **sizes}, readings, title="Surveys"),
     )
     return Section("Inputs", tables, prominence="detail", anchor="inputs")
+
+
+def _inspection(given: Mapping[str, Any]) -> Table:
+    def shown(value: Any) -> Message:
+        if isinstance(value, Mapping) and "certificate" in value:
+            return Message("certified", "{name}, certificate {certificate}", **value)
+        return joined(value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else [value])
+
+    rows = [(name, shown(value)) for name, value in given.items() if name != "observations"]
+    return Table({"input": "", "value": ""}, rows, title="Inspection")
 
 
 def _tank(study: Study) -> Table:

@@ -39,8 +39,10 @@ class Mending:
         if self.do == "line":
             return Repair(tank.age, self.element, "lining", effect=Effect(protects_for=until - tank.age))
         read = condition.study.evidence[self.element].thickness
-        # With no reading left, nothing tells of the plate until the scan that goes with the repair.
-        if self.do == "renew" or (read and all(within(place, each, tank.radius).all() for each in read)):
+        # With no reading of a course left, nothing tells of it until the scan that goes with the insert.
+        if self.do == "renew" or (
+            self.do == "insert" and read and all(within(place, each, tank.radius).all() for each in read)
+        ):
             return Repair(tank.age, self.element, "full")
         return Repair(tank.age, self.element, self.do, effect=Effect(replaces=place))
 

@@ -27,7 +27,9 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
     unfit, not_used = _once(_unfit(condition)), tuple(_not_used(study, checked))
     unknown = [*_once(_unknown(condition, programme)), *(Reason(each.text) for each in not_used)]
     plates = [name for name, each in tank.elements.items() if each.plate == name]
-    left_out = tuple(name for name in plates if name not in checked or name not in study.evidence)
+    # Readings that all lie under patches no longer tell of the plate.
+    measured = [name for name, each in study.evidence.items() if each.thickness or each.records(pits=True)]
+    left_out = tuple(name for name in plates if name not in checked or name not in measured)
     fill = Quantity(tank.product.fill_height / 1000, "m", rounding="down")
     if unfit:
         status, headline = "not-fit", Message("not-fit", "Not fit for service until repaired.")
@@ -253,7 +255,7 @@ def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reas
             yield Reason(
                 Message(
                     "leak-unheld",
-                    "The chance of a leak in {part} is above {chance} from {when}. No new look could show more so soon.",
+                    "The chance of a leak in {part} is above {chance} from {when}, sooner than a new look could help.",
                     **values,
                 ),
                 name,
@@ -262,7 +264,7 @@ def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reas
             yield Reason(
                 Message(
                     "target-unheld",
-                    "The target is not held for {part} from {when}. No new look could show more so soon.",
+                    "The target is not held for {part} from {when}, sooner than a new look could help.",
                     **values,
                 ),
                 name,

@@ -200,8 +200,8 @@ class _Listing:
             )
             why = Message(
                 "cannot-rule-out",
-                "{seen}, so the chance of {harm} is above {chance} {by}",
-                by=by(self._tank, look.deadline.at),
+                "{seen}, so the chance of {harm} is above {chance} from {when}",
+                when=month(self._tank, max(look.deadline.at, self._tank.age)),
                 seen=self._seen(look.element),
                 harm=harm,
                 chance=chance,

@@ -169,13 +169,14 @@ def test_a_pipeline_with_no_limit_under_a_floors_pits_takes_the_codes(tmp_path):
     )
     result = tankframe.assess(study)
     assert (result.verdict.status, "2.54 mm for bottom is assumed" in reasons(result)) == ("not-fit", True)
-    assert "assumed as in API 653" in items(result, "open")[0].text
+    assert [each[0] for each in repairs(result)] == ["patch"]
 
 
 def test_a_high_chance_of_a_leak_is_given_until_the_scan_is_made(tmp_path):
     history = [{"at": 20, "element": "course-1", "repair": "insert", "locations": ["S1"]}]
     result = judged(tmp_path, with_thin_spot(4.5), overrides={"tank.history": history})
-    assert f"is put at {result.leak.parts['course-1'][0]:.0%}" in reasons(result)
+    assert result.leak.parts["course-1"][0] > 0.99
+    assert "Until course-1 is scanned, the chance of a leak at an unread place is put at 99%" in reasons(result)
 
 
 def test_a_fill_too_high_for_the_plates_as_built_is_lowered(tmp_path):
@@ -187,3 +188,26 @@ def test_a_fill_too_high_for_the_plates_as_built_is_lowered(tmp_path):
 def test_a_finding_cannot_have_been_put_right_before_it_was_found(tmp_path):
     with pytest.raises(tankframe.InputError, match="before the latest survey"):
         measured(tmp_path, overrides={"inspection.observations": [{"text": "A leak.", "done": 15}]})
+
+
+def test_patches_over_all_of_a_floors_few_readings_do_not_make_it_new(tmp_path):
+    spots, history = (
+        {"bottom": [4.5, 4.6]},
+        [{"at": 20, "element": "bottom", "repair": "patch", "locations": ["S1", "S2"]}],
+    )
+    before, after = (judged(tmp_path, spots, (), each) for each in ({}, {"tank.history": history}))
+    assert items(before, "open")[0].at == pytest.approx(items(after, "open")[0].at)
+    assert (items(after, "open")[0].at < 32, after.verdict.left_out) == (True, ("bottom",))
+
+
+def test_the_report_says_who_inspected(tmp_path):
+    inspection = {
+        "kind": "internal",
+        "report": "26-104",
+        "client": "A <b> Ltd",
+        "inspector": {"name": "N. N.", "certificate": 77},
+    }
+    page = tankframe.report(
+        measured(tmp_path, overrides={"inspection": inspection | {"equipment": ["a gauge"]}})
+    ).to_html()
+    assert all(each in page for each in ("26-104", "A &lt;b&gt; Ltd", "N. N., certificate 77", "a gauge"))

@@ -60,7 +60,9 @@ class Unevenness:
         )
         expected = wear_sd[..., None] ** 2 + middles(self._steady_edges) ** 2
         freedom = min(max(scatter.places - 1, 0.0), _MOST_FREEDOM)
-        logs = -freedom / 2 * (np.log(expected) + scatter.variance / expected)
+        # Readings that agree far better than the gauge could tell no more than that they agree.
+        variance = max(scatter.variance, self._steady_edges[1] ** 2)
+        logs = -freedom / 2 * (np.log(expected) + variance / expected)
         peak = logs.max(axis=(-2, -1))
         self.likelihood = np.exp(np.maximum(logs - peak[..., None, None], -200)) * _STEADY_WEIGHTS
         self._masses = self.likelihood * prior[:, None]

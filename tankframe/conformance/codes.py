@@ -9,7 +9,7 @@ from attrs import evolve
 from tankframe.analyses.assess.run import Assessment, assess
 from tankframe.analyses.sections import sections_of, titles_for
 from tankframe.conformance.rules import Candidate, Limitation, Rule, require
-from tankframe.conformance.studies import answered, answers, notes_on_plain_text, require_shown
+from tankframe.conformance.studies import answered, answers, notes_on_plain_text, require_shown, usual_pipeline
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.messages import Quantity
 from tankframe.kernel.model import checks_of
@@ -29,7 +29,7 @@ _SPOT_RATES = (
 @lru_cache(maxsize=1)
 def _outcomes(choice: Candidate) -> tuple[list[Assessment], dict[str, InputError]]:
     # A study needs a check, and a limit state may give only examinations.
-    others = [] if checks_of(choice, choice.tank) else ["min-thickness"]
+    others = [] if checks_of(choice, choice.tank) else usual_pipeline(choice.registry)["limit_states"]
     return answers(choice, assess, limit_states=[{"use": choice.name, **choice.given}, *others])
 
 

@@ -18,6 +18,7 @@ from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.messages import UNITS as QUANTITY_UNITS
 from tankframe.kernel.messages import Message
+from tankframe.kernel.records import Preset
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.sections import Section
 from tankframe.kernel.tank import Tank
@@ -34,12 +35,13 @@ _RATES = {
     "general": {"distribution": "normal", "mean": 0.06, "sd": 0.02},
     "local": {"distribution": "normal", "mean": 0.12, "sd": 0.04},
 }
-_PIPELINE = {
-    "degradation": ["linear"],
-    "limit_states": ["min-thickness"],
-    "probability": "form",
-    "aggregation": "weakest-link",
-}
+
+
+def usual_pipeline(registry: Registry) -> dict[str, Any]:
+    """That of the preset for plans, which suits any tank, with just its last limit state."""
+    presets = (entry.plugin for entry in registry.of_hook("preset"))
+    stages = next(each for each in presets if isinstance(each, Preset) and each.default_for == "plan").pipeline
+    return {**stages, "limit_states": stages["limit_states"][-1:]}
 
 
 def study_of(data: Mapping[str, Any], registry: Registry) -> Study:
@@ -59,7 +61,7 @@ def answers(
             data = {
                 "tank": {**choice.tank_keys, "age": AGE},
                 "corrosion": {each.group: _RATES for each in choice.tank.elements.values() if each.area},
-                "pipeline": _PIPELINE | stages,
+                "pipeline": usual_pipeline(choice.registry) | stages,
                 "horizon": 2 * AGE,
                 "step": AGE / 2,
             }

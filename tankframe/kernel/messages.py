@@ -34,7 +34,8 @@ class Quantity:
         1/m^3 (a price for each), or "" for none.
     rounding : str, optional
         `up` or `down`, for a limit that must not read as less strict than it is; or `as-given`, for a size that
-        someone chose, which keeps its digits. By default it is rounded to the nearest, as is usual for its unit.
+        someone chose, which keeps its digits; or `as-limit`, which is `down` with no idle zeros.
+        By default it is rounded to the nearest, as is usual for its unit.
 
     Examples
     --------
@@ -45,7 +46,9 @@ class Quantity:
     value: float = field(converter=float)
     unit: str = field()
     _shows_unit: bool = field(default=True, kw_only=True, repr=False)
-    _rounding: str = field(default="", kw_only=True, repr=False, validator=in_(("", "up", "down", "as-given")))
+    _rounding: str = field(
+        default="", kw_only=True, repr=False, validator=in_(("", "up", "down", "as-given", "as-limit"))
+    )
 
     @unit.validator
     def _is_known(self, _: object, unit: str) -> None:

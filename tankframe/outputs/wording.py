@@ -85,9 +85,13 @@ class Wording:
 
     def _quantity(self, quantity: Quantity) -> str:
         unit, value = self.units.of(quantity.unit), quantity.value
-        if quantity._rounding in ("up", "down"):
+        if quantity._rounding in ("up", "down", "as-limit"):
             value = unit.rounded(value, 1 if quantity._rounding == "up" else -1)
-        number = unit.as_given(value) if quantity._rounding == "as-given" else self.units.figure(value, quantity.unit)
+        number = (
+            unit.as_given(value)
+            if quantity._rounding in ("as-given", "as-limit")
+            else self.units.figure(value, quantity.unit)
+        )
         return f"{number} {unit.name}" if unit.name and quantity._shows_unit else number
 
 

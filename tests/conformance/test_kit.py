@@ -9,7 +9,7 @@ from tankframe.conformance import planners
 from tankframe.conformance.kit import RULES, _candidates, check_plugin, notes_on
 from tankframe.conformance.samples import PROVIDER
 from tankframe.inputs.plugins import load_registry
-from tankframe.kernel.records import RECORD_TYPES, Plugin
+from tankframe.kernel.records import RECORD_TYPES, Plugin, WorkListPlanner
 from tankframe.kernel.registry import Registry, plugins_in
 
 REGISTRY = load_registry()
@@ -46,7 +46,8 @@ def test_the_shipped_planners_do_not_pass_by_giving_only_reasons():
         choice = next(_candidates(plugin, REGISTRY))
         return next(planners._trials(choice)).solved(choice)[1] is not None
 
-    answering = {entry.plugin.name for entry in REGISTRY.of_hook("planner") if answers(entry.plugin)}
+    of_problems = (each.plugin for each in REGISTRY.of_hook("planner") if not isinstance(each.plugin, WorkListPlanner))
+    answering = {each.name for each in of_problems if answers(each)}
     assert answering >= {"exact", "greedy", "design-exact", "design-greedy"}
 
 

@@ -65,7 +65,7 @@ def first_screen(result: Assessment | Plan, alarms: Iterable[str] = ()) -> Secti
     after = [each for each in reasons if code_of(each) in _AFTER_THE_WORK]
     lead = [verdict.headline]
     if verdict.status != "fit":
-        fill = Quantity(verdict.fill_height, "m", rounding="down")
+        fill = Quantity(verdict.fill_height, "m", rounding="as-limit")
         lead.append(Message("stated-fill", "The stated fill is {fill}.", fill=fill))
     if all(map(is_look, work)):
         after.insert(0, Message("no-repairs", "No repairs."))

@@ -30,7 +30,7 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
     # Readings that all lie under patches no longer tell of the plate.
     measured = [name for name, each in study.evidence.items() if each.thickness or each.records(pits=True)]
     left_out = tuple(name for name in plates if name not in checked or name not in measured)
-    fill = Quantity(tank.product.fill_height / 1000, "m", rounding="down")
+    fill = Quantity(tank.product.fill_height / 1000, "m", rounding="as-limit")
     if unfit:
         status, headline = "not-fit", Message("not-fit", "Not fit for service until repaired.")
         lower = programme.scope.lower_fill

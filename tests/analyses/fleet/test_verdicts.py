@@ -8,6 +8,7 @@ import re
 import numpy as np
 import pytest
 
+import measured_tank
 import tankframe
 from support import run, write
 from tankframe.analyses.fleet.late_work import placed
@@ -152,5 +153,8 @@ def test_the_csv_and_the_page_lead_with_the_status(files, tmp_path):
     assert "NOT FIT for service: bad." in page and not re.search(r"`|--json|pipeline\.|bayesian", page)
 
 
-def test_the_terminal_takes_us_units():
-    assert "0.98 ft" in run("fleet", "in-service", "--units", "us").stderr
+def test_the_terminal_and_the_page_take_us_units(tmp_path):
+    page, study = tmp_path / "farm.html", tmp_path / "holed.json"
+    study.write_text(json.dumps(measured_tank.measured(tmp_path, pits=(7.0,)).to_dict()))
+    result = run("fleet", study, "--units", "us", "-o", page)
+    assert "0.276 in" in result.stderr and "0.276 in" in page.read_text("utf-8")

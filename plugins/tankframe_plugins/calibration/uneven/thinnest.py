@@ -65,7 +65,7 @@ class _Plate:
         unevenness = Unevenness(
             record, self.sample.scatter, self.grid.so_far, shell_prior(evidence, settings), settings
         )
-        self.drawn = rates.posterior(self.grid, self.sample.levels, self.prior, settings, unevenness.log_evidence)
+        self.drawn = rates.posterior(self.grid, self.sample.levels, self.prior, settings, unevenness.of_mean_wear)
         self.growth = Growth(record, self.drawn, settings)
         self.so_far = self.growth.wear(self.growth.last)
         self.wear_sd, steady_sd = unevenness.drawn(self.drawn.row, self.so_far)

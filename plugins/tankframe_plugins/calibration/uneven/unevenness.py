@@ -60,13 +60,18 @@ class Unevenness:
         )
         expected = wear_sd[..., None] ** 2 + middles(self._steady_edges) ** 2
         freedom = min(max(scatter.places - 1, 0.0), _MOST_FREEDOM)
-        # Readings that agree far better than the gauge could tell no more than that they agree.
-        variance = max(scatter.variance, self._steady_edges[1] ** 2)
-        logs = -freedom / 2 * (np.log(expected) + variance / expected)
-        peak = logs.max(axis=(-2, -1))
-        self.likelihood = np.exp(np.maximum(logs - peak[..., None, None], -200)) * _STEADY_WEIGHTS
+
+        def weighed(variance: float) -> tuple[Array, Array]:
+            logs = -freedom / 2 * (np.log(expected) + variance / expected)
+            peak = logs.max(axis=(-2, -1))
+            likelihood = np.exp(np.maximum(logs - peak[..., None, None], -200)) * _STEADY_WEIGHTS
+            return likelihood, peak + np.log((likelihood * prior[:, None]).sum(axis=(-2, -1)))
+
+        self.likelihood, self.log_evidence = weighed(scatter.variance)
         self._masses = self.likelihood * prior[:, None]
-        self.log_evidence = peak + np.log(self._masses.sum(axis=(-2, -1)))
+        # How far a scatter lies within the gauge's error tells of the gauge, and not of how much the plate has worn.
+        least = self._steady_edges[1] ** 2
+        self.of_mean_wear = weighed(least)[1] if scatter.variance < least else self.log_evidence
 
     def drawn(self, rows: Array, wear: Array) -> tuple[Array, Array]:
         """By draw, from its row and its mean wear: the sds of the patches' wear and of the steady scatter, in mm."""

@@ -56,8 +56,23 @@ def folder(tmp_path_factory):
     return shutil.copytree(EXAMPLES, tmp_path_factory.mktemp("mutated") / "files")
 
 
+STATUSES = []
+
+
+@pytest.fixture(autouse=True)
+def _some_are_answered():
+    """A refusal ends well too, but a test whose every input is refused has tried nothing else.
+
+    A few inputs may all be refused by chance. For the tests that have so few, the last test runs the files unchanged.
+    """
+    STATUSES.clear()
+    yield
+    assert len(STATUSES) < 20 or STATUSES.count(2) < len(STATUSES), "every input was refused"
+
+
 def assert_ends_well(*arguments):
     result = run(*arguments, "--json")
+    STATUSES.append(result.exit_code)
     assert result.exit_code in (0, 2, 3), result.stderr
     assert "a fault in" not in result.stderr, result.stderr
     if result.exit_code == 2:
@@ -259,3 +274,9 @@ def test_a_draft_from_a_mutated_workbook(folder, data, make):
     if result.exit_code == 0:
         assert read_document(folder / "draft.yaml").data["format"] == 1
         assert_ends_well("validate", folder / "draft.yaml")
+
+
+@pytest.mark.parametrize(("command", "name"), [("assess", "api-653.yaml"), ("plan", "adaptive.yaml")])
+def test_the_files_that_are_mutated_are_answered_as_they_stand(folder, command, name):
+    assert_ends_well(command, folder / name)
+    assert STATUSES == [0]

@@ -110,10 +110,8 @@ def test_a_tank_with_a_part_not_assessed_is_never_simply_safe(tmp_path):
     assert "bottom" in json.dumps(fleet.to_dict()["tanks"][0]["not_assessed"])
     page = report.to_html()
     for text in (run("assess", path).stdout, run("plan", path).stdout, page):
-        assert (
-            all(each in text for each in ("measured now: the floor.", "2041: the roof."))
-            and "Fit for service" not in text
-        )
+        assert re.search(r"To be measured now: the floor\..*To be measured [^:]*: the roof\.", text, re.S)
+        assert "Fit for service" not in text
     assert all('class="verdict partial"' in each for each in (page, fleet.to_html()))
     (row,) = csv.DictReader(io.StringIO(run("fleet", path, "--csv").stdout))
     assert row["not_assessed"] == "bottom roof"

@@ -140,7 +140,7 @@ def _finding_row(result: Assessment, finding: FindingResult) -> tuple[str, ...]:
         when=own,
         basis=finding.basis,
     )
-    return title, due(listed, tank.age), part, basis
+    return title, due(listed, tank.age), element_name(listed.element) if listed.element else "", basis
 
 
 def _risk_based_row(result: Assessment) -> tuple[str, ...]:

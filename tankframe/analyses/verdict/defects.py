@@ -24,8 +24,8 @@ from tankframe.kernel.state import ElementState, TankState
 from tankframe.kernel.surveys import Survey
 from tankframe.kernel.tank import Tank
 
-# In years from today: no work list looks further.
-YEARS_FOLLOWED = 60
+# In years from today. Trends are straight between these and any change of rate, and no work list looks further.
+_AHEAD = np.array([0, 1, 2.5, 5, 7.5, 10, 15, 20, 25, 30, 40, 50, 60])
 # In mm: the readings within a square of this side take one insert plate.
 _INSERT_SIZE = 1000.0
 # Fewer places than this, as a crew's least reading or one thin area, do not tell of the plate as a whole.
@@ -90,8 +90,9 @@ class Condition:
         self.study, self.tank, self.code = study, study.tank, code_results(study)
         surveyed = [each.age for own in study.evidence.values() for each in (*own.thickness, *own.pits)]
         changes = [at for each in self.tank.elements.values() for at, _ in each.service_changes]
-        ahead = self.tank.age + np.arange(YEARS_FOLLOWED + 1.0)
-        self.ages = np.unique([*surveyed, *(at for at in changes if at > min(surveyed, default=0)), *ahead])
+        changes += [each.at + years for each in self.tank.history for years in (0, each.effect.protects_for)]
+        ahead = self.tank.age + _AHEAD
+        self.ages = np.unique([*surveyed, *(at for at in changes if min(surveyed, default=0) < at < ahead[-1]), *ahead])
         self._trends = {name: list(trends_of(each, self.ages)) for name, each in study.evidence.items()}
         self._follow_ups = follow_up_names(study.model)
         # A check that lacks an input has decided nothing.

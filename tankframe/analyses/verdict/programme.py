@@ -173,7 +173,7 @@ class _Planning:
         # A floor with no measured defect is not mended for what a scan may have missed.
         if not due or any(each.do != "patch" for each in patched):
             return
-        every = [each for each in places if not each.is_whole_plate and (each in due or each.defect.is_pit)]
+        every = [each for each in places if not each.is_whole_plate and (each.due <= due[-1].due or each.defect.is_pit)]
         is_worth_more = patched and len(every) > len(patched[0].places)
         if is_worth_more and self._floor_lasts(after, if_scanned=True) < scope.until - SAME_TIME:
             more = _with(scope, "bottom", choice.by_place("bottom", every, scope.until))

@@ -128,7 +128,7 @@ class RepairChoice:
             if len(left) < len(places) and element == "bottom":
                 price, saved = (
                     self._prices.by_area("lining", element),
-                    tuple(each for each in places if each not in left),
+                    tuple(each for each in places if (each.defect.due_if_lined or each.due) >= until),
                 )
                 lining = Mending(do="line", element=element, places=saved, price=price, likely_price=price)
                 options.append([*([self.by_place(element, left, until)] if left else []), lining])

@@ -8,6 +8,7 @@ from attrs import frozen
 from tankframe.analyses.calibrate.restated import as_measured
 from tankframe.analyses.results import by_time
 from tankframe.analyses.study import Study, once_per_study
+from tankframe.analyses.verdict.cautions import code_of
 from tankframe.analyses.verdict.defects import Condition
 from tankframe.analyses.verdict.doubt import Doubt
 from tankframe.analyses.verdict.leaks import Chances
@@ -32,7 +33,8 @@ class Judgement:
     @property
     def warnings(self) -> tuple[str, ...]:
         methods = (each.leaks.reliability.warnings for each in (self.before, self.programme.after))
-        return (*self.prices.warnings(), *dict.fromkeys(warning for each in methods for warning in each))
+        held = (each for each in self.before.study.notes if code_of(each) == "factor-held")
+        return (*self.prices.warnings(), *held, *dict.fromkeys(warning for each in methods for warning in each))
 
     def leak(self, times: Array) -> LeakChance:
         """At these service ages, with no further work."""

@@ -107,9 +107,12 @@ class Condition:
         return self._undecided.isdisjoint((check.limit_state, name) for name in (check.element, *check.reads))
 
     def surveyed(self, element: str) -> float | None:
-        """The service age at the latest survey of an element, or of the plate that it is cut from."""
-        evidence = self.study.evidence.get(element) or self.study.evidence.get(self.tank.elements[element].plate)
-        records = [each for pits in (False, True) for each in evidence.records(pits=pits)] if evidence else []
+        """The service age at the latest survey of an element, of the plate that it is cut from, or of the `shell`."""
+        read, part = self.study.evidence, self.tank.elements.get(element)
+        names = [element] if element in read else [part.plate] if part else self.tank.course_names
+        records = [
+            each for name in names if name in read for pits in (False, True) for each in read[name].records(pits=pits)
+        ]
         return max((each.found[-1].survey.age for each in records), default=None)
 
     @cached_property

@@ -227,12 +227,16 @@ class _Planning:
     def _outside_looks(self, after: Doubt, scope: Scope, repairs_at: float, opening: float) -> Iterator[CloserLook]:
         next_read = self._next_read(after)
         mended = {each.element: each for each in scope.mendings}
-        outside = [name for name, each in self._tank.elements.items() if not is_inside(self._tank, each)]
-        for name in (name for name in outside if name in after.parts or name in after.limits.parts):
+        elements = self._tank.elements
+        parts = dict.fromkeys([*after.parts, *after.limits.parts])
+        for name in (name for name in parts if name not in elements or not is_inside(self._tank, elements[name])):
             deadline, scan = after.deadline(name), last_scan(after.study, name)
             if name not in after.study.evidence:
-                if deadline.at < next_read and self._tank.elements[name].plate == name:
-                    yield CloserLook(do="read", element=name, at=max(deadline.at, self._today), deadline=deadline)
+                # The whole shell, or the foot of a course, goes by readings that may only just have been made.
+                read = after.condition.surveyed(name)
+                at = max(deadline.at, self._today, -math.inf if read is None else read + GRACE)
+                if at < next_read:
+                    yield CloserLook(do="read", element=name, at=at, deadline=deadline)
                 continue
             if name in mended and mended[name].do == "renew" and repairs_at <= self._today:
                 continue

@@ -116,7 +116,7 @@ def _curve_section(result: Plan) -> Section:
     rows = ((age_text(time), probability_text(curve[time], True)) for time in sample_times(result.times))
     lead = (
         "The chance that some place, read or not, is under a limit, just before any work at that age. It is not the "
-        "chance of a leak. Each later opening is taken to leave the tank as today's work does."
+        "chance of a leak. Scans are taken to find nothing worse, and each opening to leave the tank as today's does."
     )
     table = Table(dict.fromkeys(("age", "chance"), ""), rows)
     return Details("The chance that a repair is due, under the plan", [lead, table])

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from attrs import evolve
 
 from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.findings import code_failures
@@ -43,7 +44,13 @@ def condition_based(study: Study) -> Plan:
     )
     capacity = _capacity_lost(judgement, study.horizon)
     after = judgement.programme.after
-    reliability = Reliability(after.study.model, after.study.pipeline)
+    # A listed scan either clears the area that was not read, or finds what is then mended.
+    scanned = {each.element for each in judgement.work if each.do == "scan"}
+    model, cleared = after.study.model, after.limits.if_scanned.model.measured
+    model = evolve(
+        model, measured={name: cleared[name] if name in scanned else each for name, each in model.measured.items()}
+    )
+    reliability = Reliability(model, after.study.pipeline)
 
     # Just after each time's work, and just before it.
     both = [_as_after_today(times, later.openings, is_before=each) for each in (False, True)]
@@ -51,8 +58,6 @@ def condition_based(study: Study) -> Plan:
     curves = FailureCurves(reliability, ages)
     of_tank = curves.values(curves.of_rule(study.pipeline.aggregation, after.study.model.checks))
     system = PlanCurve(*map(by_time, of_tank[rows].reshape(2, -1)))
-    # A listed scan either clears the area that was not read, or finds what is then mended.
-    scanned = {each.element for each in judgement.work if each.do == "scan"}
     parts = {
         name: (after.leaks.if_scanned if name in scanned else after.leaks).at(checks, ages)
         for name, checks in after.leaks.parts.items()

@@ -97,7 +97,7 @@ class Plan(PlannerResult):
         The control points and the horizon.
     system : PlanCurve
         The tank's failure probability under the plan; with no repairs, if there is no schedule. `condition-based`
-        takes each later opening to leave the tank as it is after today's work.
+        takes each listed scan to find nothing worse, and each later opening to leave the tank as today's work does.
     calibration : CalibrationResult or None
         What the readings gave.
     not_assessed : mapping of str to str

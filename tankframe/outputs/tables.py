@@ -36,7 +36,9 @@ _QUANTITIES = {
     "plates": ("mm", "thickness"),
     "readings": ("mm", "value"),
     "suspects": ("mm", "value"),
+    "work": ("m", "fill_height"),
 }
+_OF_WORK = "at date do element locations fill_height because text cost"
 
 
 def table_of(result: object, name: str | None, unit_system: str = "si") -> Columns:
@@ -73,6 +75,11 @@ def _makers(result: object, units: Units) -> dict[str, Callable[[], Columns]]:
         makers["decisions"] = partial(_in_units, "decisions", _decisions, result, units)
         surveys = result.policy.surveys if result.policy else ()
         makers["surveys"] = partial(_fields, surveys, "action fee worth extra_cost standard_error")
+    if isinstance(result, Assessment | Plan) and result.verdict:
+        makers["work"] = partial(_in_units, "work", lambda each: _fields(each.work, _OF_WORK), result, units)
+    if isinstance(result, Plan) and result.budget:
+        makers["likely_repairs"] = partial(_fields, result.likely_repairs, "at date do element chance cost")
+        makers["budget"] = partial(_fields, result.budget, "at year looks repairs reserve")
     if isinstance(result, Assessment):
         makers["findings"] = partial(_findings, result, units)
         makers |= {f"worksheet.{name}": partial(_worksheet, each, units) for name, each in result.worksheets.items()}

@@ -227,3 +227,22 @@ def test_scans_are_made_on_the_visits(tmp_path):
     assert [each.at for each in items(result, "scan")] and all(
         round(each.at, 3) in (25, 30) for each in items(result, "scan")
     )
+
+
+def test_a_strength_table_that_ends_at_the_horizon_still_gives_a_list(tmp_path):
+    table = {"use": "fatigue-table", "stress_ranges": [500], "cycles": [2100], "factors": [[0.95]]}
+    result = judged(tmp_path, overrides={"pipeline.degradation": ["linear", table], "tank.loads.cycles_per_year": 50})
+    assert (result.verdict.status, any("no further damage" in each for each in result.warnings)) == ("fit", True)
+
+
+def test_a_held_target_brings_the_readings_forward_for_a_check_of_the_whole_shell(tmp_path):
+    wind = {"tank.loads.wind_speed": 163, "tank.wind_girders": [], "pipeline.limit_states": ["api653-wind"]}
+    free, held = (judged(tmp_path, {"bottom": None, "roof": None}, (), wind | each) for each in ({}, {"target": 0.99}))
+    assert 21 < held.system.safe_life < 34
+    assert [items(each, "read")[0].at for each in (free, held)] == pytest.approx([35, held.system.safe_life], abs=0.1)
+
+
+def test_the_list_and_the_budget_are_tables_too(tmp_path):
+    plan = tankframe.plan(measured(tmp_path, None, PITS))
+    assert plan.table("work")["locations"][0] == "; ".join(plan.work[0].locations) != ""
+    assert plan.table("budget")["repairs"][0] == plan.work[0].cost

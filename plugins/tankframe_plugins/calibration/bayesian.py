@@ -86,7 +86,7 @@ def tankframe_calibration() -> Iterator[Calibration]:
             "lasting_change": assumed("The sd of a lasting change in the rate's logarithm.", 0.5, 0, 2),
             "changes_per_year": assumed("How often a lasting change comes.", 0.012, 1e-4, 0.5),
             "pit_spread": assumed("The Gumbel scale of deep pits, over the depth of the deepest.", 0.04, 0, 1),
-            "lining_failure": assumed("The chance that a lining fails before its stated life.", 0.2, 0, 0.9),
+            "lining_failure": assumed("The chance that a lining fails before its stated life.", 0.3, 0, 0.9),
             "missed_again": assumed(
                 "The share of what one search missed that is out of the next one's reach.", 0, 0, 1
             ),

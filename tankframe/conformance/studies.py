@@ -38,10 +38,11 @@ _RATES = {
 
 
 def usual_pipeline(registry: Registry) -> dict[str, Any]:
-    """That of the preset for plans, which suits any tank, with just its last limit state."""
+    """That of the preset for plans, with one limit state, and with a draft's method, which takes any margin."""
     presets = (entry.plugin for entry in registry.of_hook("preset"))
-    stages = next(each for each in presets if isinstance(each, Preset) and each.default_for == "plan").pipeline
-    return {**stages, "limit_states": stages["limit_states"][-1:]}
+    defaults = {each.default_for: each.pipeline for each in presets if isinstance(each, Preset)}
+    stages = defaults["plan"]
+    return {**stages, "limit_states": stages["limit_states"][-1:], "probability": defaults["draft"]["probability"]}
 
 
 def study_of(data: Mapping[str, Any], registry: Registry) -> Study:

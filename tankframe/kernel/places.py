@@ -110,13 +110,25 @@ def place_histories(surveys: Sequence[Survey], *, pits: bool) -> list[list[Surve
     list of list of Survey
         For each survey with readings that no later one has taken the place of: the surveys before it, and then those
         readings alone. `spot_rates` takes each such list. Where positions tell, a place has that survey's name in all.
+        A reading that was found again, and no worse, has no surveys before it: its short-term rate did not go on.
     """
-    record = record_of(surveys, (), 0.0, pits=pits)
-    return [
-        [*(_renamed(each, record.found[at]) for each in record.found[:at]), part_of(surveys[at], kept)]
-        for at, kept in enumerate(record.standing())
-        if kept.any()
-    ]
+    record, histories = record_of(surveys, (), 0.0, pits=pits), []
+    for at, standing in enumerate(record.standing()):
+        is_found_again = _found_again(record, at)
+        if (kept := standing & is_found_again).any():
+            histories.append([part_of(surveys[at], kept)])
+        if (kept := standing & ~is_found_again).any():
+            before = (_renamed(each, record.found[at]) for each in record.found[:at])
+            histories.append([*before, part_of(surveys[at], kept)])
+    return histories
+
+
+def _found_again(record: PlaceRecord, at: int) -> Mask:
+    """The readings of a survey that a later one came near, by two surveys' errors. It may have missed any other."""
+    found, later = record.found[at], np.full(record.size, -np.inf)
+    for each in record.found[at + 1 :]:
+        np.maximum.at(later, each.places, each.depths)
+    return np.asarray(found.depths <= later[found.places] + 2 * (REPEATABILITY + (found.survey.sizing_error or 0.0)))
 
 
 def _renamed(earlier: SurveyedPlaces, later: SurveyedPlaces) -> Survey:

@@ -141,10 +141,12 @@ def _of_one_steel(surveys: Sequence[Survey], changes: ServiceChanges, *, pits: b
 
     def tells_a_rate(survey: Survey) -> bool:
         error = 2 * (REPEATABILITY + (last.sizing_error or 0.0))
-        return last.age - survey.age >= _SHORTEST_SPAN - SAME_TIME or loss_since(survey) > error
+        # Steel does not grow back, so a return to an earlier depth is no wear.
+        loss = min(loss_since(each) for each in series if each.age <= survey.age)
+        return last.age - survey.age >= _SHORTEST_SPAN - SAME_TIME or loss > error
 
-    earlier = [each for each in surveys[:-1] if abs((last.age - each.age) - (years(last) - years(each))) < 1e-6]
-    earlier = list(filter(tells_a_rate, earlier))
+    series = [each for each in surveys[:-1] if abs((last.age - each.age) - (years(last) - years(each))) < 1e-6]
+    earlier = list(filter(tells_a_rate, series))
     long_term = in_last_service(depth, years(last)) if years(last) > 0 else 0.0
     if earlier and depths(earlier[0]).max() < 0:
         # A plate that once measured above its design was at least that thick when new.

@@ -114,13 +114,20 @@ class _Planning:
         """Of a tank in service: by the code, by the chance of a leak, or sooner for a repair that cannot wait."""
         looks = code_looks(self._condition)
         by_code = looks["open"].at if "open" in looks else self._today + self._interval
-        at = max(min(by_code, self._deadline_inside(self._before)), self._today)
+        inside = self._parts(self._before, inside=True)
+        by_chance = (max(self._before.deadline(name).at, self._soonest_again(name)) for name in inside)
+        at = max(min([by_code, *by_chance]), self._today)
         while at > self._today:
             first = min((each.places[0].due for each in self._scope_at(at).mendings), default=math.inf)
             if first >= at:
                 break
             at = max(first, self._today)
         return at
+
+    def _soonest_again(self, part: str) -> float:
+        """Doubt alone does not repeat a scan sooner: the same scan would leave the same doubt."""
+        scan = last_scan(self._before.study, part)
+        return scan.age + GRACE if scan else -math.inf
 
     def _scope_at(self, at: float) -> Scope:
         scope = RepairChoice(self._condition, self._prices, at).cheapest(at + self._interval, earliest=at + GRACE)

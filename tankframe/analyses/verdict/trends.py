@@ -87,13 +87,14 @@ def _gains(evidence: Evidence, record: PlaceRecord, at: int, clocks: Clocks, kep
 
 
 def _last_known(record: PlaceRecord, at: int) -> tuple[Array, Array]:
-    """For each reading of a survey: its place's depth when it was last read or put in, and that service age."""
+    """For each reading of a survey: its place's worst depth before it, and when it was last read or put in."""
     found = record.found[at]
-    depths, ages = np.zeros(record.size), np.zeros(record.size)
+    depths, ages = np.full(record.size, np.nan), np.zeros(record.size)
     ages[found.places] = np.where(found.fitted > found.survey.renewed, found.fitted, found.survey.age)
     for earlier in record.found[:at]:
-        depths[earlier.places], ages[earlier.places] = earlier.depths, earlier.survey.age
-    return depths[found.places], ages[found.places]
+        np.fmax.at(depths, earlier.places, earlier.depths)
+        ages[earlier.places] = earlier.survey.age
+    return np.nan_to_num(depths[found.places]), ages[found.places]
 
 
 def typical_loss(trends: list[Trends], ages: Array) -> Array:

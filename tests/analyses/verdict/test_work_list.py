@@ -7,8 +7,8 @@ import pytest
 
 import tankframe
 from lived_tanks import KINDS, LAST_AGE, by_a_timetable, by_tankframe, sound_at_first
-from measured_tank import T_MIN, items, judged, measured, repairs, with_thin_spot
-from support import plugin_folder
+from measured_tank import T_MIN, items, judged, measured, reasons, repairs, with_thin_spot
+from support import plugin_folder, write
 
 ROUGH = {"course-1": [8.2, 9.6, 8.6, 9.4, 9.0, 8.4, 9.5, 8.8]}
 WORN = {"course-1": [7.0, 7.1, 7.2, 7.0, 7.3, 7.1, 7.2, 7.1]}
@@ -246,3 +246,32 @@ def test_the_list_and_the_budget_are_tables_too(tmp_path):
     plan = tankframe.plan(measured(tmp_path, None, PITS))
     assert plan.table("work")["locations"][0] == "; ".join(plan.work[0].locations) != ""
     assert plan.table("budget")["repairs"][0] == plan.work[0].cost
+
+
+def read_over_the_years(folder, thicknesses):
+    """One spot of course 1, by age. The last is today's."""
+    *earlier, today = thicknesses.items()
+    rows = "".join(f"course-1,S1,{age},{value}\n" for age, value in earlier)
+    data = measured(folder, with_thin_spot(today[1]), age=today[0], scanned=1).to_dict()
+    data["readings"].append({"file": str(write(folder / "more.csv", f"element,location,age,thickness_mm\n{rows}"))})
+    return tankframe.assess(data)
+
+
+def test_a_return_to_an_earlier_thickness_is_no_wear(tmp_path):
+    back, new = (read_over_the_years(tmp_path, {15: each, 19.75: 9.9, 20: 9.0}) for each in (9.1, 9.9))
+    assert (repairs(back), items(back, "visit")[0].at) == ([], pytest.approx(25))
+    assert back.leak.parts["course-1"][10] < 0.001 < new.leak.parts["course-1"][10]
+    assert repairs(new)
+
+
+def test_a_short_term_rate_ends_where_the_place_is_found_again_and_no_worse(tmp_path):
+    found, missed = (read_over_the_years(tmp_path, {10: 9.9, 13: 8.9, 20: each}) for each in (9.35, 9.8))
+    lives = [each.worksheets["shell"].rows[0][-1] for each in (found, missed)]
+    assert lives == pytest.approx([(8.9 - T_MIN) / rate - 7 for rate in (1.1 / 13, 1.0 / 3)], abs=0.1)
+
+
+def test_the_next_opening_for_doubt_does_not_jump_once_the_tank_is_closed(tmp_path):
+    options = {"pits": (2.2, 1.4, 0.9), "pit_entry": {"inspected_share": 0.9}}
+    closed = judged(tmp_path, overrides={"leak_target": 0.99999, "tank.age": 20.5}, **options)
+    assert [each.at for each in items(closed, "open")] == pytest.approx([21])
+    assert "sooner than a new look could help" in reasons(closed)

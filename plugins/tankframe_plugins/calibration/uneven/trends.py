@@ -122,6 +122,8 @@ def _lines(record: PlaceRecord, surplus: float, settings: Settings) -> Iterator[
     for at, each in enumerate(found):
         np.fmax.at(depths[at], each.places[each.counts], (each.depths + each.behind + surplus)[each.counts])
     is_read = ~np.isnan(depths)
+    # Steel does not grow back, so a return to an earlier depth is no wear.
+    deepest = np.fmax.accumulate(depths)
     last_read = np.where(is_read.any(axis=0), len(found) - 1 - is_read[::-1].argmax(axis=0), -1)
     returning = max((is_read.sum(axis=0) > 1).sum(), 1)
     gauge_pair = np.sqrt(2) * max(settings.reading_sd, 1e-3)
@@ -135,10 +137,10 @@ def _lines(record: PlaceRecord, surplus: float, settings: Settings) -> Iterator[
         changes = [(-1, worst, since_new, max(gauge_pair, errors[at]))]
         for since in (since for since in range(at) if is_read[since].any()):
             error, again = np.hypot(errors[since], errors[at]), np.flatnonzero(is_read[since, own])
-            change = depth[again] - depths[since, own[again]]
+            change = depth[again] - deepest[since, own[again]]
             changes.append((since, again, change * share_beyond_error(change, error, returning), error))
             if _worst_readings_compare(record, since, at):
-                change = depth[worst] - np.nanmax(depths[since])
+                change = depth[worst] - np.nanmax(deepest[since])
                 changes.append((since, worst, change * share_beyond_error(change, error, 1), error))
         for since, chosen, change, error in changes:
             yield np.array(np.broadcast_arrays(depth[chosen], change, error, weight[chosen], 1.0, since, at))

@@ -83,7 +83,10 @@ def _budget_table(result: Plan) -> Table:
     )
     heading = "year" if any(each.year for each in result.budget) else "age"
     title = Message("budget-by-year", "Budget by year, in {currency}", currency=result.currency)
-    note = "It is undiscounted, and counts each repair by its chance. The reserve is for those under 50 %."
+    note = (
+        "It is undiscounted, and counts each repair by its chance. The reserve is for those under 50 %. "
+        "Later looks may find wear that today's readings do not show, so a worn tank is likely to cost more."
+    )
     return Table(dict.fromkeys((heading, "looks", "repairs", "reserve", "total"), ""), rows, title=title, note=note)
 
 

@@ -19,7 +19,7 @@ from tankframe.kernel.spots import (
     spot_numbers,
     whole_positions,
 )
-from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME, Survey, part_of
+from tankframe.kernel.surveys import SAME_TIME, Survey, part_of, repeatability_of
 
 
 @frozen(eq=False, kw_only=True)
@@ -84,7 +84,7 @@ class PlaceRecord:
         masks, latest = [], np.full(self.size, np.nan)
         worst_since, is_covered_since = -math.inf, False
         for each in reversed(self.found):
-            tolerance = REPEATABILITY + (each.survey.sizing_error or 0.0)
+            tolerance = repeatability_of(each.survey)
             again = latest[each.places]
             is_defect = each.named & (self.of_pits or each.depths > np.median(each.depths) + tolerance)
             unread = (each.depths > worst_since + tolerance) | (is_defect & (not is_covered_since))
@@ -128,7 +128,7 @@ def _found_again(record: PlaceRecord, at: int) -> Mask:
     found, later = record.found[at], np.full(record.size, -np.inf)
     for each in record.found[at + 1 :]:
         np.maximum.at(later, each.places, each.depths)
-    return np.asarray(found.depths <= later[found.places] + 2 * (REPEATABILITY + (found.survey.sizing_error or 0.0)))
+    return np.asarray(found.depths <= later[found.places] + 2 * repeatability_of(found.survey))
 
 
 def _renamed(earlier: SurveyedPlaces, later: SurveyedPlaces) -> Survey:

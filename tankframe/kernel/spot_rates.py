@@ -8,7 +8,7 @@ from attrs import evolve, frozen
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.places import within
-from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME, Survey, part_of
+from tankframe.kernel.surveys import SAME_TIME, Survey, part_of, repeatability_of
 from tankframe.kernel.tank import ServiceChanges
 
 # In years, assumed. Over less, a gauge's error alone gives rates that would call for a visit every few months.
@@ -140,7 +140,7 @@ def _of_one_steel(surveys: Sequence[Survey], changes: ServiceChanges, *, pits: b
         return in_last_service(loss_since(survey), last.age - survey.age)
 
     def tells_a_rate(survey: Survey) -> bool:
-        error = 2 * (REPEATABILITY + (last.sizing_error or 0.0))
+        error = 2 * repeatability_of(last)
         # Steel does not grow back, so a return to an earlier depth is no wear.
         loss = min(loss_since(each) for each in series if each.age <= survey.age)
         return last.age - survey.age >= _SHORTEST_SPAN - SAME_TIME or loss > error

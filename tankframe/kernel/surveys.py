@@ -73,6 +73,11 @@ class Survey:
         return tuple(_COLUMN_NUMBER.sub("", each) for each in self.locations) or ("",) * self.values.size
 
 
+def repeatability_of(survey: Survey) -> float:
+    """In mm: how far its reading of a place may differ from another survey's by error alone."""
+    return REPEATABILITY + (survey.sizing_error or 0.0)
+
+
 def part_of(survey: Survey, kept: Mask) -> Survey:
     """A survey with some of its readings alone.
 

@@ -11,7 +11,7 @@ from tankframe.analyses.calibrate.sections import rate_sections
 from tankframe.analyses.load.sections import tank_summary
 from tankframe.analyses.results import CheckName
 from tankframe.analyses.sections import as_details
-from tankframe.analyses.verdict.dates import _LOOK_OF_INSPECTION
+from tankframe.analyses.verdict.dates import LOOK_OF_INSPECTION
 from tankframe.analyses.verdict.phrases import month
 from tankframe.analyses.verdict.sections import below_the_headline, due, first_screen, is_due, work_section
 from tankframe.display import plot
@@ -125,7 +125,7 @@ def _finding_row(result: Assessment, finding: FindingResult) -> tuple[str, ...]:
     title, part, tank = finding._given.title, element_name(finding.element), result._tank
     if finding.unit != "yr" or not result._leads_with_verdict:
         return title, _finding(result, finding), part, finding.basis
-    do = _LOOK_OF_INSPECTION.get(finding._given.inspection, finding._given.inspection)
+    do = LOOK_OF_INSPECTION.get(finding._given.inspection, finding._given.inspection)
     own, listed = month(tank, finding.value), next((each for each in result.work if each.do == do), None)
     if listed is None or finding._given.role != "inspection-due":
         return title, Message("with-no-repair", "{when}, with no repair", when=own), part, finding.basis

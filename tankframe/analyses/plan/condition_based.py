@@ -13,19 +13,21 @@ from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve, PlannedAc
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
-from tankframe.analyses.verdict.phrases import in_month, month
+from tankframe.analyses.verdict.dates import LOOK_OF_INSPECTION
+from tankframe.analyses.verdict.phrases import in_month
 from tankframe.analyses.verdict.results import LOOKS, LikelyRepair, WorkItem, YearlyCost
 from tankframe.analyses.verdict.run import Judgement, in_any_part, judgement_of
+from tankframe.analyses.verdict.status import target_unheld
 from tankframe.analyses.verdict.work import in_order
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import Message, element_name, key_name
+from tankframe.kernel.messages import Message, key_name
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.numerals import money_text, target_text
 
-_INSPECTIONS = {"visit": "external", "read": "ultrasonic", "open": "internal"}
+_INSPECTIONS = {look: inspection for inspection, look in LOOK_OF_INSPECTION.items()}
 
 
 def condition_based(study: Study) -> Plan:
@@ -174,13 +176,7 @@ def _unheld(judgement: Judgement) -> Iterator[str]:
     tank = judgement.prices.tank
     for name, deadline in judgement.programme.unheld.items():
         if not deadline.of_leak:
-            when = month(tank, max(deadline.at, tank.age))
-            yield Message(
-                "target-unheld",
-                "The target is not held for {part} from {when}, sooner than a new look could help.",
-                part=element_name(name),
-                when=when,
-            )
+            yield target_unheld(tank, name, deadline.at)
 
 
 def _over_budget(study: Study, judgement: Judgement, budget: Sequence[YearlyCost]) -> Iterator[str]:

@@ -11,7 +11,7 @@ from tankframe.kernel.messages import Message
 from tankframe.kernel.surveys import last_renewal
 from tankframe.kernel.tank import Element, Tank
 
-_LOOK_OF_INSPECTION = {"external": "visit", "ultrasonic": "read", "internal": "open"}
+LOOK_OF_INSPECTION = {"external": "visit", "ultrasonic": "read", "internal": "open"}
 # API 653's intervals, for a pipeline that has none: the share of the remaining life, and the most years.
 _ASSUMED = {"visit": (1 / 4, 5.0), "read": (1 / 2, 15.0), "open": (1.0, 20.0)}
 _FIRST_INTERNAL = 10.0
@@ -53,7 +53,7 @@ def is_open(condition: Condition) -> bool:
 def longest_interval(condition: Condition, do: str) -> float:
     """In years, if wear sets no limit."""
     rules = (rule for check in condition.checks for rule in check.inspections)
-    longest = min((each.longest for each in rules if _LOOK_OF_INSPECTION.get(each.name) == do), default=math.inf)
+    longest = min((each.longest for each in rules if LOOK_OF_INSPECTION.get(each.name) == do), default=math.inf)
     return longest if math.isfinite(longest) else _ASSUMED[do][1]
 
 
@@ -62,7 +62,7 @@ def code_looks(condition: Condition) -> dict[str, DueLook]:
     dates = (each for each in condition.code.findings.values() if each._given.role == "inspection-due")
     given = [
         DueLook(
-            do=_LOOK_OF_INSPECTION.get(each._given.inspection, each._given.inspection),
+            do=LOOK_OF_INSPECTION.get(each._given.inspection, each._given.inspection),
             at=each.value,
             because="code",
             why=each.basis,
@@ -70,7 +70,7 @@ def code_looks(condition: Condition) -> dict[str, DueLook]:
         )
         for each in dates
     ]
-    dated = {(_LOOK_OF_INSPECTION.get(each._given.inspection), each.element) for _, each in condition.code.every}
+    dated = {(LOOK_OF_INSPECTION.get(each._given.inspection), each.element) for _, each in condition.code.every}
     assumed = [each for each in _assumed_looks(condition) if not _is_dated(each, dated, condition.tank)]
     return {each.do: each for each in sorted([*given, *assumed], key=lambda each: -each.at)}
 

@@ -115,7 +115,7 @@ class _Planning:
         looks = code_looks(self._condition)
         by_code = looks["open"].at if "open" in looks else self._today + self._interval
         inside = self._parts(self._before, inside=True)
-        by_chance = (max(self._before.deadline(name).at, self._soonest_again(name)) for name in inside)
+        by_chance = (max(self._before.deadline(name).at, self._soonest_scan(self._before, name)) for name in inside)
         at = max(min([by_code, *by_chance]), self._today)
         while at > self._today:
             first = min((each.places[0].due for each in self._scope_at(at).mendings), default=math.inf)
@@ -124,10 +124,10 @@ class _Planning:
             at = max(first, self._today)
         return at
 
-    def _soonest_again(self, part: str) -> float:
+    def _soonest_scan(self, doubt: Doubt, part: str) -> float:
         """Doubt alone does not repeat a scan sooner: the same scan would leave the same doubt."""
-        scan = last_scan(self._before.study, part)
-        return scan.age + GRACE if scan else -math.inf
+        scan = last_scan(doubt.study, part)
+        return max(scan.age + GRACE, self._today) if scan else self._today
 
     def _scope_at(self, at: float) -> Scope:
         scope = RepairChoice(self._condition, self._prices, at).cheapest(at + self._interval, earliest=at + GRACE)
@@ -247,7 +247,7 @@ class _Planning:
                 continue
             if name in mended and mended[name].do == "renew" and repairs_at <= self._today:
                 continue
-            soonest = max(scan.age + GRACE if scan else -math.inf, self._today)
+            soonest = self._soonest_scan(after, name)
             found = []
             if deadline.at < next_read:
                 found.append(CloserLook(do="scan", element=name, at=max(deadline.at, soonest), deadline=deadline))
@@ -277,10 +277,10 @@ class _Planning:
             each for each in closer if each.do == "scan" and (each.deadline or each.likely) and each.at > self._today
         ]
         for look in closer:
-            at, scan = look.at, last_scan(after.study, look.element)
+            at = look.at
             if look in movable:
                 shared = first + (at - first) // years * years if at >= first else min(each.at for each in movable)
-                at = shared if shared >= max(self._today, scan.age + GRACE if scan else 0.0) else at
+                at = shared if shared >= self._soonest_scan(after, look.element) else at
             yield evolve(look, at=at)
 
     def _beyond_looks(self, after: Doubt) -> Iterator[tuple[str, float]]:

@@ -12,9 +12,10 @@ from tankframe.analyses.verdict.leaks import checked_parts
 from tankframe.analyses.verdict.phrases import by, chance_text, fails, month, one_in, reaches_limit
 from tankframe.analyses.verdict.programme import GRACE, Programme
 from tankframe.analyses.verdict.results import Reason, UnusedData, Verdict
-from tankframe.analyses.verdict.work import TASKS, observed, open_observations, unread_courses
+from tankframe.analyses.verdict.work import observed, open_observations, task_of_look, unread_courses
 from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name
 from tankframe.kernel.surveys import SAME_TIME
+from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text
 
 # A lower fill is found to within the stated one over 2 to this power.
@@ -133,7 +134,7 @@ def _unknown(condition: Condition, programme: Programme) -> Iterator[Reason]:
             Message("breach-since", "Read the plates again: {fails}.", fails=fails(tank, breach)), breach.check.element
         )
     for look in (each for each in code_looks(condition).values() if each.at < today - SAME_TIME):
-        task = TASKS.get(look.do) or Message("inspection", "make the {kind} inspection", kind=look.do)
+        task = task_of_look(look.do)
         yield Reason(
             Message("overdue", "Overdue since {when}: {task}.", when=month(tank, look.at), task=task), look.element
         )
@@ -243,32 +244,31 @@ def _to_monitor(condition: Condition) -> Iterator[Reason]:
         )
 
 
+def target_unheld(tank: Tank, part: str, since: float) -> Message:
+    return Message(
+        "target-unheld",
+        "The target is not held for {part} from {when}, sooner than a new look could help.",
+        part=element_name(part),
+        when=month(tank, max(since, tank.age)),
+    )
+
+
 def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reason]:
     doubt, tank = programme.after, programme.after.study.tank
     for name, deadline in programme.unheld.items():
-        values = {
-            "part": element_name(name),
-            "chance": one_in(deadline.most),
-            "when": month(tank, max(deadline.at, tank.age)),
-        }
         if deadline.of_leak:
             yield Reason(
                 Message(
                     "leak-unheld",
                     "The chance of a leak in {part} is above {chance} from {when}, sooner than a new look could help.",
-                    **values,
+                    part=element_name(name),
+                    chance=one_in(deadline.most),
+                    when=month(tank, max(deadline.at, tank.age)),
                 ),
                 name,
             )
         else:
-            yield Reason(
-                Message(
-                    "target-unheld",
-                    "The target is not held for {part} from {when}, sooner than a new look could help.",
-                    **values,
-                ),
-                name,
-            )
+            yield Reason(target_unheld(tank, name, deadline.at), name)
     scans = [each for each in programme.closer_looks if each.do == "scan" and each.deadline and each.deadline.of_leak]
     for name in (each.element for each in scans if each.deadline and each.deadline.at <= tank.age):
         chance = chance_text(float(np.interp(tank.age, doubt.ages, doubt.leaks.of(name))))

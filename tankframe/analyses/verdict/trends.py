@@ -14,7 +14,7 @@ from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.model import Model
 from tankframe.kernel.places import PlaceRecord
 from tankframe.kernel.projection import Measured, Projection
-from tankframe.kernel.surveys import REPEATABILITY, SAME_TIME, Survey
+from tankframe.kernel.surveys import SAME_TIME, Survey, repeatability_of
 
 # In years. Over so long a span a gauge's error hardly moves a rate, and over half of it the error may be all there is.
 _LONG_SPAN = 10.0
@@ -54,7 +54,7 @@ def _trust(change: Array, years: Array | float, survey: Survey) -> Array:
 
     Of many spots, some differ by twice the repeatability by chance alone. At three times, the change is real.
     """
-    error = REPEATABILITY + (survey.sizing_error or 0.0)
+    error = repeatability_of(survey)
     return np.asarray(np.clip(np.maximum(change / error - 2, 2 * np.asarray(years) / _LONG_SPAN - 1), 0, 1))
 
 

@@ -26,6 +26,11 @@ TASKS = {
 }
 
 
+def task_of_look(do: str) -> Message:
+    """A code may add kinds of look."""
+    return TASKS.get(do) or Message("inspection", "make the {kind} inspection", kind=do)
+
+
 def item_of(tank: Tank, at: float, do: str, task: str, why: str, **fields: Any) -> WorkItem:
     at = max(at, tank.age)
     date = tank.date_at(at)
@@ -97,7 +102,7 @@ class _Listing:
         )
         if look.at < self._tank.age - SAME_TIME:
             why = Message("was-due", "it was due {when}, by {why}", when=in_month(self._tank, look.at), why=why)
-        task = TASKS.get(look.do) or Message("inspection", "make the {kind} inspection", kind=look.do)
+        task = task_of_look(look.do)
         cost = self._prices.each["opening" if look.do == "open" else "reading"]
         return item_of(self._tank, look.at, look.do, task, why, because="code", cost=cost)
 

@@ -1,6 +1,5 @@
 """The commands that answer a question about one tank."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -10,21 +9,19 @@ from tankframe.cli.shared import (
     NOT_FEASIBLE,
     Rows,
     details_option,
-    page_path,
+    not_feasible,
     parse_setting,
     print_in_brief,
-    print_json,
     print_result,
     print_worded_warnings,
     refuse_both,
     takes_study,
     units_option,
-    write_page,
 )
 from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
-    from tankframe import Design, Plan, Study
+    from tankframe import Study
 
 csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print the failure probability curves as CSV.")
 
@@ -35,13 +32,6 @@ def _curve_rows(curves: dict[str, tuple[tuple[float, ...], tuple[float, ...]]]) 
     yield ["age", *curves]
     for time in sorted({time for column in columns for time in column}):
         yield [time, *(column.get(time) for column in columns)]
-
-
-def _not_feasible(*answers: "Plan | Design | None") -> list[str]:
-    from tankframe.kernel.messages import Message
-
-    missed = (each for each in answers if each and not each.feasible)
-    return [Message("not-feasible", "Not feasible: {reason}", reason=each.reason) for each in missed]
 
 
 def analysis_command(name: str, summary: str) -> click.Command:
@@ -132,7 +122,7 @@ def plan(study: "Study", units: Units, as_json: bool, as_csv: bool, details: boo
     else:
         print_result(result, units, as_json, schedule_rows(result) if as_csv else None)
     if as_csv:
-        print_worded_warnings(_not_feasible(result), result, units)
+        print_worded_warnings(not_feasible(result), result, units)
     if not result.feasible:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
@@ -151,31 +141,4 @@ def design(study: "Study", units: Units, as_json: bool) -> None:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
 
-@click.command()
-@takes_study
-@units_option
-@click.option(
-    "-o",
-    "--output",
-    metavar="FILE.html",
-    callback=page_path,
-    help="Where to write it: report.html, unless --json is given.",
-)
-def report(study: "Study", units: Units, as_json: bool, output: Path | None) -> None:
-    """All of it on one page, for a person to sign."""
-    import tankframe
-    from tankframe.analyses.verdict.cautions import is_routine
-
-    with shown_progress() as progress:
-        result = tankframe.report(study, progress=progress)
-    if output or not as_json:
-        write_page(output or Path("report.html"), result.to_html(units.name), quietly=as_json)
-    if as_json:
-        print_json(result.to_dict())
-    # The page lists them all.
-    is_brief = result.assessment._leads_with_verdict and not as_json
-    warnings = (each for each in result.warnings if not (is_brief and is_routine(each)))
-    print_worded_warnings([*warnings, *_not_feasible(result.plan, result.design)], result, units)
-
-
-COMMANDS = [assess, compare, plan, design, report]
+COMMANDS = [assess, compare, plan, design]

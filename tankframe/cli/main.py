@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from tankframe.analyses import HOOKED
-from tankframe.cli import analyses, fleet, inputs, plugins, readings, serve
+from tankframe.cli import analyses, fleet, inputs, plugins, readings, report, serve
 from tankframe.cli.shared import plugins_option
 from tankframe.kernel.errors import InputError, TankframeError, suggest
 from tankframe.outputs.text import printable
@@ -81,6 +81,7 @@ class _Commands(click.Group):
     commands=[
         serve.serve,
         *analyses.COMMANDS,
+        report.report,
         fleet.fleet,
         readings.readings,
         *inputs.COMMANDS,

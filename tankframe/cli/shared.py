@@ -17,6 +17,7 @@ from tankframe.outputs.text import csv_text, printable
 from tankframe.outputs.units import UNITS, Units
 
 if TYPE_CHECKING:
+    from tankframe import Design, Plan
     from tankframe.kernel.sections import Section
 
 Command = Callable[..., None]
@@ -118,6 +119,13 @@ def print_worded_warnings(warnings: Iterable[str], subject: Any, units: Units) -
     from tankframe.outputs.wording import Wording
 
     print_warnings(map(Wording(units, titles_for(subject)), warnings))
+
+
+def not_feasible(*answers: "Plan | Design | None") -> list[str]:
+    from tankframe.kernel.messages import Message
+
+    missed = (each for each in answers if each and not each.feasible)
+    return [Message("not-feasible", "Not feasible: {reason}", reason=each.reason) for each in missed]
 
 
 def print_result(

@@ -18,7 +18,7 @@ from tankframe.kernel.event import Estimate, Event
 from tankframe.kernel.evidence import Evidence, Patch, Update
 from tankframe.kernel.findings import Chart, Defect, Examination, Finding, Outlook, Worksheet
 from tankframe.kernel.inspections import InspectionRule
-from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, plugin_name
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, phrase, plugin_name
 from tankframe.kernel.options import (
     element_list,
     flag,
@@ -160,6 +160,7 @@ __all__ = [
     "one_of",
     "part_of",
     "per_course",
+    "phrase",
     "place_histories",
     "plugin_name",
     "quantity",

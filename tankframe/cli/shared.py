@@ -13,6 +13,7 @@ import click
 
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.files import write_atomically
+from tankframe.outputs.languages import LANGUAGES, in_language
 from tankframe.outputs.text import csv_text, printable
 from tankframe.outputs.units import UNITS, Units
 
@@ -31,6 +32,14 @@ units_option = click.option(
     default="si",
     callback=lambda context, parameter, name: UNITS[name],
     help="Show inches, feet, psi and mpy with `us`. JSON and CSV keep their units.",
+)
+language_option = click.option(
+    "--language",
+    type=click.Choice(LANGUAGES, case_sensitive=False),
+    default="en",
+    expose_value=False,
+    callback=lambda context, parameter, name: context.with_resource(in_language(name)),
+    help="Write in Ukrainian with `uk`. JSON, CSV and errors stay in English.",
 )
 details_option = click.option(
     "--details", is_flag=True, help="Below a verdict, also show every table, the probabilities and all warnings."

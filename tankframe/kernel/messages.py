@@ -130,6 +130,21 @@ class Message(str):
         return (self.code, self.template), dict(self.values)
 
 
+def phrase(words: str) -> Message:
+    """Constant words, such as a title or a column's heading, marked for translation. Plain text never is translated.
+
+    Parameters
+    ----------
+    words : str
+        In English. Braces in them are kept as they are.
+
+    Returns
+    -------
+    Message
+    """
+    return Message("phrase", words.replace("{", "{{").replace("}", "}}"))
+
+
 class _OfAnElement(Protocol):
     @property
     def limit_state(self) -> str: ...

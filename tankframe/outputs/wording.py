@@ -11,6 +11,7 @@ from tankframe.kernel.findings import Chart
 from tankframe.kernel.messages import Message, Name, Quantity
 from tankframe.kernel.sections import Block, Figure, Section, Table, Value
 from tankframe.numerals import Numeral
+from tankframe.outputs.languages import current_language
 from tankframe.outputs.units import Units
 
 _FORMATTER = Formatter()
@@ -34,6 +35,7 @@ class Wording:
     units: Units
     titles: Titles = field(factory=Titles)
     to_be_signed: bool = field(default=False, kw_only=True)
+    language: str = field(factory=current_language, kw_only=True)
 
     def __call__(self, value: object) -> str:
         """A message, a name or a quantity as people read it. Plain text stays as it is."""

@@ -9,6 +9,7 @@ from tankframe.cli.shared import (
     NOT_FEASIBLE,
     Rows,
     details_option,
+    language_option,
     not_feasible,
     parse_setting,
     print_in_brief,
@@ -51,6 +52,7 @@ def analysis_command(name: str, summary: str) -> click.Command:
 @click.command()
 @takes_study
 @units_option
+@language_option
 @csv_option
 @details_option
 def assess(study: "Study", units: Units, as_json: bool, as_csv: bool, details: bool) -> None:
@@ -106,6 +108,7 @@ def compare(study: "Study", units: Units, as_json: bool, as_csv: bool, **what: A
 @click.command()
 @takes_study
 @units_option
+@language_option
 @click.option("--csv", "as_csv", is_flag=True, help="Print the schedule, and any decisions, as CSV.")
 @details_option
 def plan(study: "Study", units: Units, as_json: bool, as_csv: bool, details: bool) -> None:

@@ -21,6 +21,7 @@ from tankframe.api import (
     quantity,
 )
 from tankframe_plugins import sources
+from tankframe_plugins.codes.api653.shell.grades import stated_grade
 from tankframe_plugins.limit_states import hoop_thin_areas
 from tankframe_plugins.limit_states.capacity import (
     DEFECT_FACTORS,
@@ -76,6 +77,7 @@ def hoop_strength(tank: Tank, *, design_point: float, overpressure_factor: float
             variables=capacity.variables,
             uses=("thickness", "strength_factor"),
             monotone=True,
+            caution=capacity.caution,
             demand_and_capacity=partial(capacity.against, force=pressure * tank.radius),
         )
 
@@ -98,8 +100,14 @@ def _capacities(
         factors = {"hoop-strength.factor": first_course_factor if course.course == 1 else factor, **defects}
         if course.course == 1 and first_course_geometry_factor is not None:
             factors["geometry_factor"] = first_course_geometry_factor
-        capacities[course.name] = Capacity.of(course, factors)
+        capacities[course.name] = Capacity.of(tank, course, factors)
     return capacities
+
+
+def _yield_strength(tank: Tank, course: Element, **_: Any) -> float | None:
+    """In MPa. A design strength that is stated may stand for a weaker steel than the grade's, and then counts."""
+    grade = None if course.design_strength else stated_grade(tank, course)
+    return grade.yield_strength if grade else None
 
 
 def _patches(tank: Tank, element: Element, survey: Survey, **options: Any) -> Iterator[Patch]:
@@ -132,6 +140,7 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         source=f"{sources.RESTORATION}; {sources.SAFE_LIFE}",
         function=hoop_strength,
         patches=_patches,
+        yield_strength=_yield_strength,
         follow_ups=(thin_areas,),
         examples=[{"settlement_factor": {"distribution": "lognormal", "mean": 0.95, "sd": 0.05}}],
         options={

@@ -70,7 +70,7 @@ def junction_bending(
 
     pressure = tank.product_pressure(0) + overpressure_factor * tank.loads.overpressure
     foot = Foot(tank.radius, pressure, tank.product.unit_weight, tank.steel.elastic_modulus)
-    capacity = Capacity.of(tank.elements["junction"], {"junction-bending.factor": factor, **factors})
+    capacity = Capacity.of(tank, tank.elements["junction"], {"junction-bending.factor": factor, **factors})
 
     def bending_moment(state: TankState) -> Array:
         wall = state["junction"]
@@ -93,6 +93,7 @@ def junction_bending(
         variables=capacity.variables,
         uses=("thickness", "loss", "strength_factor"),
         monotone=True,
+        caution=capacity.caution,
         demand_and_capacity=lambda state: capacity.against(state, 6 * float(bending_moment(state)), 2),
     )
 

@@ -1,10 +1,12 @@
-"""Steel grades by name, with the strengths that API 653 gives them."""
+"""Steel grades by name, with their least specified strengths: those that API 653 lists, and GOST's and EN's."""
 
+import math
 import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
-from attrs import frozen
+import numpy as np
+from attrs import evolve, frozen
 
 from tankframe.api import Element, Tank, TankData, UnsuitableError, hookimpl
 from tankframe_plugins import sources
@@ -35,15 +37,38 @@ _STRENGTHS = {
     ("G40.21 50W",): (50, 65),
     ("G40.21 50WT",): (50, 70),
 }
+# Y and T in MPa, and the thickest plate that has them, in mm. A grade that is named in part has its weakest kind's.
+_METRIC_STRENGTHS = {
+    ("Ст3", "Ст3кп", "С235"): (235, 360, 20),
+    ("Ст3пс", "Ст3сп", "Ст3Гпс", "Ст3Гсп", "С245", "С255"): (245, 370, 20),
+    ("09Г2С", "С345"): (325, 450, 20),
+    ("S235",): (235, 360, 16),
+    ("S275",): (275, 410, 16),
+    ("S355",): (355, 470, 16),
+}
+# Assumed: a thicker plate's Y is lower by so many MPa, and the design strength is Y over this factor.
+_THICK_PLATE_LOSS, MATERIAL_FACTOR = 20, 1.05
+_TO_LATIN = str.maketrans("встгпк", "bctgpk")
+_STANDARD = re.compile(r"(?:(?:за|по|to)\s+)?(?:гост|дсту|gost|dstu|\ben)\W*[\d./–-]+|сталь|steel")
+# What follows a metric grade, such as its category or its impact class, says nothing of its strength.
+_METRIC_NAME = re.compile(
+    r"[bv]?([cs]t3g?(?:[cs]p|p[cs]|kp))[1-6]{0,2}|[bv]?([cs]t3)|(09g2[cs])\d{0,2}|(c\d{3})\d?|(s\d{3})(?:[jknm]\w{0,4})?"
+)
 
 
 @frozen(kw_only=True)
 class Grade:
-    """A steel's least specified strengths, Y and T, in MPa."""
+    """A steel's least specified strengths, Y and T, in MPa, for plates up to the `thickest`, in mm."""
 
     name: str
     yield_strength: float
     tensile_strength: float
+    thickest: float = math.inf
+
+    @property
+    def design_strength(self) -> float:
+        """R in MPa, rounded down to 5 as the codes' tables are."""
+        return 5 * math.floor(self.yield_strength / MATERIAL_FACTOR / 5)
 
 
 def _bare(name: str) -> str:
@@ -53,29 +78,54 @@ def _bare(name: str) -> str:
     return re.sub(r"[\W_]", "", name)
 
 
+def _metric(name: str) -> str | None:
+    """A GOST or EN grade in Latin letters, however the two alphabets are mixed in it."""
+    found = _METRIC_NAME.fullmatch(re.sub(r"[\W_]", "", _STANDARD.sub("", name.lower()).translate(_TO_LATIN)))
+    grade = next(filter(None, found.groups())) if found else None
+    return grade and (grade if grade[1:].isdecimal() else grade.replace("c", "s"))
+
+
 _GRADES = {
     _bare(name): Grade(name=name, yield_strength=y * 1000 * PSI, tensile_strength=t * 1000 * PSI)
     for names, (y, t) in _STRENGTHS.items()
     for name in names
 }
+_METRIC_GRADES = {
+    _metric(name): Grade(name=name, yield_strength=y, tensile_strength=t, thickest=thickest)
+    for names, (y, t, thickest) in _METRIC_STRENGTHS.items()
+    for name in names
+}
 
 
 def grade_named(name: str, key: str | None = None) -> Grade:
-    """The grade, however it is spelt: "A36", "A-36", "ASTM A283 Gr. C". `key` is where the study gives it."""
+    """The grade, however it is spelt: "A-36", "ASTM A283 Gr. C", "ВСт3сп5". `key` is where the study gives it."""
     bare = _bare(name[:100])
-    if bare in _GRADES:
-        return _GRADES[bare]
+    if grade := _GRADES.get(bare) or _METRIC_GRADES.get(_metric(name[:100])):
+        return grade
     near = [each for each in _GRADES if len(bare) > 3 and each.startswith(bare)] or get_close_matches(bare, _GRADES)
     choices = " or ".join(f"'{_GRADES[each].name}'" for each in near)
     hint = f"Did you mean {choices}? " if near else ""
-    fix = f"{hint}For another steel, give api653-shell its `yield_strength` and `tensile_strength`."
-    raise UnsuitableError(f"{name[:60]!r} is not one of API 653's steel grades", fix, key)
+    fix = (
+        f"{hint}For another steel, leave the grade out, and give `tank.steel.design_strength`, or give api653-shell "
+        "its `yield_strength` and `tensile_strength`."
+    )
+    raise UnsuitableError(f"{name[:60]!r} is not a steel grade that is known here", fix, key)
+
+
+def stated_grade(tank: Tank, element: Element) -> Grade | None:
+    """A course's own grade, or else the tank's, with the strengths of a plate as thick as this one."""
+    own = tank.data["courses.grade"][element.course - 1] if element.course and "courses.grade" in tank.data else None
+    grade = grade_named(own or tank.data.get("steel.grade", "unknown"))
+    if grade.name == "unknown":
+        return None
+    # While plates are being sized, the thickest that is tried counts.
+    is_thick = np.max(element.thickness) > grade.thickest
+    return evolve(grade, yield_strength=grade.yield_strength - _THICK_PLATE_LOSS) if is_thick else grade
 
 
 def grade_of(tank: Tank, element: Element) -> Grade:
-    """A course's own grade, or else the tank's, or else the code's unknown steel."""
-    own = tank.data["courses.grade"][element.course - 1] if element.course and "courses.grade" in tank.data else None
-    return grade_named(own or tank.data.get("steel.grade", "unknown"))
+    """The stated grade, or else the code's unknown steel."""
+    return stated_grade(tank, element) or _GRADES["unknown"]
 
 
 def _validate(tank: Tank) -> None:
@@ -91,10 +141,10 @@ def tankframe_tank_data() -> Iterator[TankData]:
     yield TankData(
         name="steel-grade",
         label="steel grade",
-        summary="The steel's grade, which gives API 653's checks its yield and tensile strengths.",
-        source=sources.API_653,
+        summary="The steel's grade, which gives its strengths. A stated design strength wins.",
+        source=f"{sources.API_653}. GOST's and EN's grades are from secondary sources too",
         options={
-            "steel.grade": {"description": "Such as A36, A283-C or A516-70.", **name},
+            "steel.grade": {"description": "Such as A36, A283-C, S275JR or ВСт3сп5.", **name},
             "courses.grade": {"description": "The course's grade, if it is not the tank's.", **name},
         },
         validate=_validate,

@@ -22,6 +22,7 @@ from tankframe.api import (
     hookimpl,
     key_name,
     one_of,
+    phrase,
     quantity,
 )
 from tankframe_plugins import sources
@@ -45,6 +46,11 @@ _HEAVY_STRESSES = (190, 210, 220, 250)
 _HEAVY = ((6, 6, 7, 9), (6, 7, 10, 11), (6, 9, 12, 14), (8, 11, 14, 17), (9, 13, 16, 19))
 # That table holds up to this H·G in feet, and this course 1 in inches.
 _HEAVY_HEAD, _HEAVY_COURSE = 75, 1.75
+_NO_WIDTH = Message(
+    "annular-width-assumed",
+    "The annular plate has no {key}, so a usual one is assumed for its area. Its limit does not depend on it.",
+    key=key_name("`width`", phrase("stated width")),
+)
 
 
 @frozen(kw_only=True)
@@ -132,7 +138,9 @@ def api653_annular(
         takes_floor_rates=rates == "whole-bottom",
         options=options,
     )
-    yield evolve(plate.check(), findings=partial(_findings, plate, entry))
+    yield evolve(
+        plate.check("" if "width" in tank.data["annular"] else _NO_WIDTH), findings=partial(_findings, plate, entry)
+    )
 
 
 def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Iterator[Finding | Worksheet | Defect]:

@@ -25,6 +25,7 @@ from tankframe_plugins.codes.api653.bottom.safeguards import first_interval_cred
 from tankframe_plugins.codes.api653.remaining_life import governing_rate
 from tankframe_plugins.codes.api653.units import INCH, mm
 
+_FIRST_INTERVAL = 10
 # The least sizes of the edge outside the shell, in mm.
 _EDGE_LIMITS = {
     "thickness": (LEAST, Message("thickness", "thickness")),
@@ -71,6 +72,14 @@ def api653_bottom(
     ----------
     API 653, from inspection reports and secondary sources.
     """
+    plate = _floor(tank, protected=protected, release_barrier=release_barrier, first_interval=first_interval, **options)
+    is_credited = tank.data.get("bottom.cathodic_protection") or tank.data.get("bottom.lined_until", 0) > tank.age
+    yield plate.check(_NOT_FORECAST if is_credited else "")
+    yield from _examined_edge(tank)
+
+
+def _floor(tank: Tank, *, protected: bool, release_barrier: bool, first_interval: float, **options: Any) -> BottomPlate:
+    release_barrier = release_barrier or bool(tank.data.get("bottom.release_barrier"))
     cap = options.get("internal_cap") or (30 if release_barrier else 20)
     require_within_cap(options, cap, "Shorten it, or see `release_barrier` and `internal_cap`.")
     credits = first_interval_credits(tank, release_barrier=release_barrier)
@@ -78,7 +87,7 @@ def api653_bottom(
     terms += [
         Message("credit", "{years:.3g} for {safeguard}", years=years, safeguard=each) for each, years in credits.items()
     ]
-    plate = BottomPlate(
+    return BottomPlate(
         tank=tank,
         element=tank.elements["bottom"],
         limit=options.get("minimum", LEAST / 2 if protected else LEAST),
@@ -93,8 +102,32 @@ def api653_bottom(
         ),
         options=options,
     )
-    is_credited = tank.data.get("bottom.cathodic_protection") or tank.data.get("bottom.lined_until", 0) > tank.age
-    yield plate.check(_NOT_FORECAST if is_credited else "")
+
+
+def api653_bottom_outside(tank: Tank) -> Iterator[Examination]:
+    """What API 653 says of a bottom without entering the tank: when it is due, and whether its edge is whole.
+
+    Parameters
+    ----------
+    tank : Tank
+        The tank, in N, mm and MPa.
+
+    Yields
+    ------
+    Examination
+        Of the date, if a safeguard or an inspection is on record; and of the edge, if that was measured.
+
+    References
+    ----------
+    API 653, from inspection reports and secondary sources.
+    """
+    plate = _floor(tank, protected=False, release_barrier=False, first_interval=_FIRST_INTERVAL)
+    if plate.first_interval > _FIRST_INTERVAL or "bottom.last_inspected" in tank.data:
+        yield Examination(subject="bottom", findings=plate.due_if_unmeasured)
+    yield from _examined_edge(tank)
+
+
+def _examined_edge(tank: Tank) -> Iterator[Examination]:
     if any(f"bottom.edge_{size}" in tank.data for size in _EDGE_LIMITS):
         yield Examination(subject="bottom", findings=partial(_edge, tank))
 
@@ -128,11 +161,21 @@ def tankframe_limit_state() -> Iterator[LimitState]:
             "minimum": quantity(
                 "Instead: MRT itself. It is 0.10 in, or 0.05 in if protected.", "mm", minimum=0, maximum=50
             ),
-            "release_barrier": flag("Whether it has a release prevention barrier.", default=False),
+            "release_barrier": flag("The same as `tank.bottom.release_barrier`.", default=False),
             "internal_cap": quantity(
                 "The longest internal interval: 20, or 30 with a barrier.", "yr", above=0, maximum=100
             ),
-            "first_interval": quantity("From new, before any credits.", "yr", default=10, above=0, maximum=100),
+            "first_interval": quantity(
+                "From new, before any credits.", "yr", default=_FIRST_INTERVAL, above=0, maximum=100
+            ),
             **OPTIONS,
         },
+    )
+    yield LimitState(
+        name="api653-bottom-outside",
+        title="the floor's edge and first inspection",
+        label="edge and first inspection",
+        summary="For a pipeline without `api653-bottom`: the floor's edge, and the date of a floor with no readings.",
+        source=sources.API_653,
+        function=api653_bottom_outside,
     )

@@ -188,11 +188,14 @@ class BottomPlate:
         basis = Message("cap-from-last", "at most {cap:g} from the last, at age {age:.1f}", cap=self.cap, age=entered)
         return entered + self.cap, basis
 
-    def _unmeasured(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+    def due_if_unmeasured(self, outlook: Outlook) -> Iterator[Finding]:
         # The annular plate is inspected with the floor, and only readings could bring that forward.
-        if self.element.name == "bottom":
+        if self.element.name == "bottom" and outlook.evidence and "bottom" not in outlook.evidence:
             entered = last_entered(self.tank, self.element, counts_patches=False)
             yield inspection_due("internal", *self._by_credits(outlook.inspected, entered))
+
+    def _unmeasured(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:
+        yield from self.due_if_unmeasured(outlook)
         yield _floor_sheet([(self._name, float(self.element.thickness), None, self.limit, *[None] * 5, NOT_MEASURED)])
 
     def _by_stated_rates(self, outlook: Outlook) -> Iterator[Finding | Worksheet]:

@@ -67,3 +67,8 @@ def test_the_floors_safeguards_and_edge_count_under_either_preset(tmp_path, pres
     assert [each.at for each in safeguarded.work if each.do == "open"] == [10 + 10 + 5]
     assert [each.at for each in result(last_inspected=12).work if each.do == "open"] == [32]
     assert result(last_inspected=12, edge_thickness=2).verdict.status == "not-fit"
+
+
+def test_leak_detection_halves_the_floors_limit(tmp_path):
+    assert judged(tmp_path, pits=(6.0,)).verdict.status == "not-fit"
+    assert judged(tmp_path, pits=(6.0,), overrides={"tank.bottom.leak_detection": True}).verdict.status == "fit"

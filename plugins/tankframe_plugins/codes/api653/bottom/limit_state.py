@@ -80,6 +80,7 @@ def api653_bottom(
 
 def _floor(tank: Tank, *, protected: bool, release_barrier: bool, first_interval: float, **options: Any) -> BottomPlate:
     release_barrier = release_barrier or bool(tank.data.get("bottom.release_barrier"))
+    protected = protected or bool(tank.data.get("bottom.leak_detection"))
     cap = options.get("internal_cap") or (30 if release_barrier else 20)
     require_within_cap(options, cap, "Shorten it, or see `release_barrier` and `internal_cap`.")
     credits = first_interval_credits(tank, release_barrier=release_barrier)

@@ -87,6 +87,9 @@ def tankframe_tank_data() -> Iterator[TankData]:
             "bottom.lined_until": age("How long the lining is expected to last."),
             "bottom.cathodic_protection": flag("Whether it is effective, to API 651.", default=False),
             "bottom.release_barrier": flag("Whether it has a release prevention barrier.", default=False),
+            "bottom.leak_detection": flag(
+                "Whether a leak is detected and contained, which halves the limit.", default=False
+            ),
             "bottom.stainless": flag("Whether the bottom is of stainless steel.", default=False),
             "bottom.corrosion_allowance": quantity("As designed.", "mm", minimum=0, maximum=25),
             "bottom.last_inspected": age("The last internal inspection, if the study has no readings from it."),

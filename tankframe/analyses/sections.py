@@ -92,7 +92,7 @@ def _numbers_in(value: Any) -> Iterator[float]:
         yield from _numbers_in(value.items())
     elif attrs.has(type(value)) and not isinstance(value, Titles):
         yield from _numbers_in(attrs.astuple(value, recurse=False))
-    elif isinstance(value, Iterable) and not isinstance(value, str):
+    elif isinstance(value, Iterable) and not isinstance(value, str | bytes):
         for each in value:
             yield from _numbers_in(each)
 

@@ -18,6 +18,8 @@ Value: TypeAlias = str | float | Quantity | datetime.date | None
 _Pairs: TypeAlias = Mapping[str, Any] | Iterable[tuple[str, Any]]
 
 _TEXT = instance_of(str)
+# The quickest tests come first, for tables of many readings.
+_CELL = (float, str, type(None), datetime.date, Quantity, Real)
 
 
 def _pairs(given: _Pairs) -> tuple[tuple[str, Any], ...]:
@@ -117,7 +119,7 @@ class Table:
 
 def _check_values(what: str, values: Iterable[object]) -> None:
     for value in values:
-        if not isinstance(value, str | Real | Quantity | datetime.date | None):
+        if not isinstance(value, _CELL):
             raise TypeError(f"{what} cannot hold a {type(value).__name__}; give a number, a Quantity, a date or text")
 
 
@@ -143,7 +145,39 @@ class Figure:
     small: bool = field(default=False, kw_only=True)
 
 
-Block: TypeAlias = Paragraph | Bullets | Facts | Table | Chart | Figure
+@frozen
+class Picture:
+    """The bytes of a `jpeg` or a `png`, its size in pixels, and the checksum of the file that it was made from."""
+
+    content: bytes = field(repr=False)
+    kind: str
+    width: int
+    height: int
+    sha256: str
+
+
+@frozen
+class Photograph:
+    """Only pages show it, so its section is an `overview`."""
+
+    picture: Picture
+    caption: str
+
+
+@frozen
+class Particulars(Facts):
+    """Many facts of equal weight, which a page sets as a compact list."""
+
+
+@frozen
+class Listing(Table):
+    """A table that has a `sheet` of its own in a workbook. There it is given `whole`, if a page shows less of it."""
+
+    sheet: str = field(kw_only=True)
+    whole: Callable[[], Table] | None = field(default=None, kw_only=True)
+
+
+Block: TypeAlias = Paragraph | Bullets | Facts | Table | Chart | Figure | Photograph
 
 
 def _blocks(given: Iterable[Block | str]) -> tuple[Block, ...]:

@@ -5,12 +5,22 @@ from collections.abc import Iterable, Mapping
 from attrs import field, frozen
 
 from tankframe.analyses.study import Study
-from tankframe.kernel.messages import Message, Name
+from tankframe.kernel.messages import Message, Name, joined, phrase
 from tankframe.numerals import course_runs
 
 WITH_TITLES = "with-titles"
-_ELEMENTS = {"bottom": "the floor", "roof": "the roof", "junction": "the foot of the shell", "shell": "the shell"}
-_REPAIRS = {"full": "renewal", "partial": "pit repair", "cracks": "crack repair", "reinforce": "reinforcement"}
+_ELEMENTS: Mapping[str, str] = {
+    "bottom": phrase("the floor"),
+    "roof": phrase("the roof"),
+    "junction": phrase("the foot of the shell"),
+    "shell": phrase("the shell"),
+}
+_REPAIRS: Mapping[str, str] = {
+    "full": phrase("renewal"),
+    "partial": phrase("pit repair"),
+    "cracks": phrase("crack repair"),
+    "reinforce": phrase("reinforcement"),
+}
 
 
 @frozen(kw_only=True)
@@ -32,7 +42,7 @@ class Titles:
             title = self._check(*name.identifiers)
             return title.removeprefix("the ") if as_label else title
         if name.kind == "limit":
-            return f"the limit for {self.limit_state(first)}"
+            return Message("limit-for", "the limit for {check}", check=self.limit_state(first))
         by_kind = {"limit_state": self.limit_state, "repair": self.repair, "action": self.action}
         if name.kind in by_kind:
             return by_kind[name.kind](first)
@@ -52,7 +62,7 @@ class Titles:
 
     def listed(self, names: Iterable[str]) -> str:
         """For a sentence: "courses 1 to 3, the roof"."""
-        return ", ".join(self._runs(names))
+        return joined(self._runs(names))
 
     def labels(self, names: Iterable[str]) -> str:
         return ", ".join(each.removeprefix("the ") for each in self._runs(names))
@@ -62,8 +72,10 @@ class Titles:
         return [*(_courses(*run) for run in runs), *(self.elements.get(name) or name for name in others)]
 
     def _check(self, limit_state: str, element: str) -> str:
-        title = self.limit_states.get(limit_state) or f"{limit_state} of {{element}}"
-        return title.replace("{element}", self.element(element))
+        title, part = self.limit_states.get(limit_state), self.element(element)
+        if not title:
+            return Message("check-of", "{check} of {element}", check=limit_state, element=part)
+        return Message("check-title", _with_field(title), element=part)
 
     def limit_state(self, name: str) -> str:
         """With no element: "hoop strength"."""
@@ -80,24 +92,37 @@ class Titles:
 
 def _courses(first: int, last: int) -> str:
     if first == last:
-        return f"course {first}"
-    return f"courses {first} {'and' if last == first + 1 else 'to'} {last}"
+        return Message("course", "course {number}", number=first)
+    if last == first + 1:
+        return Message("two-courses", "courses {first} and {last}", first=first, last=last)
+    return Message("courses", "courses {first} to {last}", first=first, last=last)
+
+
+def _with_field(title: str) -> str:
+    """A limit state's title as a template. Any other braces in it are plain text."""
+    return title.replace("{", "{{").replace("}", "}}").replace("{{element}}", "{element}")
+
+
+def _translatable(title: str) -> str:
+    return title if isinstance(title, Message) else phrase(title)
 
 
 def titles_of(study: Study) -> Titles:
     def titles(plugins: Iterable[object]) -> dict[str, str]:
-        return {getattr(each, "name", ""): title for each in plugins if (title := getattr(each, "title", ""))}
+        return {
+            getattr(each, "name", ""): _translatable(title) for each in plugins if (title := getattr(each, "title", ""))
+        }
 
     # The pipeline may hold limit states that another one brought with it, and that no registry lists.
     limit_states = [each.plugin for each in study.registry.of_hook("limit_state")]
     limit_states += [each.plugin for each in study.model.pipeline.limit_states]
     labels: dict[str, dict[str, str]] = {}
     for plugin in (*(each.plugin for each in study.registry.entries), *limit_states):
-        labels.setdefault(plugin.hook, {})[plugin.name] = plugin.label
+        labels.setdefault(plugin.hook, {})[plugin.name] = _translatable(plugin.label)
     return Titles(
         labels_by_hook=labels,
-        limit_states={"hole": "the hole in {element}"} | titles(limit_states),
-        elements=_ELEMENTS | titles(study.tank.elements.values()),
-        repairs=_REPAIRS | titles(each.plugin for each in study.registry.of_hook("repair")),
+        limit_states={"hole": Message("hole", "the hole in {element}", element="{element}"), **titles(limit_states)},
+        elements=dict(_ELEMENTS) | titles(study.tank.elements.values()),
+        repairs=dict(_REPAIRS) | titles(each.plugin for each in study.registry.of_hook("repair")),
         actions=titles(study.actions),
     )

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.kernel.errors import InputError, Problem, suggest
 from tankframe.kernel.units import SCALES, factor
 from tankframe.numerals import years_text
+from tankframe.outputs.languages import current_catalog, local_number
 
 
 @frozen
@@ -25,14 +26,14 @@ class Unit:
         return value / self.size + self.zero
 
     def number(self, value: float | None) -> str:
-        return "-" if value is None else f"{self.converted(value):z,.{self.decimals}f}"
+        return "-" if value is None else local_number(f"{self.converted(value):z,.{self.decimals}f}")
 
     def text(self, value: float) -> str:
         return f"{self.number(value)} {self.name}"
 
     def as_given(self, value: float) -> str:
         """A size that someone chose, with no idle zeros."""
-        return f"{value:g}" if self.size == 1 else f"{float(f'{self.converted(value):.4g}'):g}"
+        return local_number(f"{value:g}" if self.size == 1 else f"{float(f'{self.converted(value):.4g}'):g}")
 
     def rounded(self, value: float, sign: int) -> float:
         """The next value that shows exactly: above it if `sign` is 1, and below it if −1."""
@@ -47,14 +48,15 @@ class Units:
 
     def of(self, unit: str) -> Unit:
         """What a quantity in one of the results' units is shown in."""
-        return self._shown.get(unit) or Unit(unit, 1, 1)
+        shown, catalog = self._shown.get(unit) or Unit(unit, 1, 1), current_catalog()
+        return evolve(shown, name=catalog.translated(shown.name, "unit")) if catalog else shown
 
     def figure(self, value: float | None, unit: str) -> str:
         """A number in one of the findings' units, without the unit's name."""
         if value is not None and unit in ("yr", "years"):
-            return years_text(value)
+            return local_number(years_text(value))
         if value is not None and not unit:
-            return f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}"
+            return local_number(f"{value:z,.0f}" if abs(value) >= 1000 else f"{value:z.4g}")
         return self.of(unit).number(value)
 
 

@@ -1,5 +1,6 @@
 """The one place where messages and tables are put into words and units."""
 
+import datetime
 from collections.abc import Iterable, Iterator
 from numbers import Real
 from string import Formatter
@@ -11,7 +12,7 @@ from tankframe.kernel.findings import Chart
 from tankframe.kernel.messages import Message, Name, Quantity
 from tankframe.kernel.sections import Block, Figure, Section, Table, Value
 from tankframe.numerals import Numeral
-from tankframe.outputs.languages import current_language
+from tankframe.outputs.languages import current_catalog, current_language, local_number
 from tankframe.outputs.units import Units
 
 _FORMATTER = Formatter()
@@ -35,7 +36,10 @@ class Wording:
     units: Units
     titles: Titles = field(factory=Titles)
     to_be_signed: bool = field(default=False, kw_only=True)
-    language: str = field(factory=current_language, kw_only=True)
+
+    @property
+    def language(self) -> str:
+        return current_language()
 
     def __call__(self, value: object) -> str:
         """A message, a name or a quantity as people read it. Plain text stays as it is."""
@@ -46,7 +50,7 @@ class Wording:
         if value is None or isinstance(value, Real):
             return self.units.figure(None if value is None else float(value), unit)
         if isinstance(value, Name) and value.kind == "element":
-            return self.titles.of(value, as_label=True)
+            return self._worded(value, "label")
         return value if type(value) is str else self(value)
 
     def table(self, block: Table | Chart) -> WordedTable:
@@ -67,23 +71,46 @@ class Wording:
         )
 
     def _worded(self, value: object, spec: str) -> str:
+        """In a translation, the `spec` of a message or a name is a grammatical case, and that of a date its pattern."""
+        catalog = current_catalog()
         if isinstance(value, Message):
-            if value.code == WITH_TITLES:
-                return evolve(self, titles=value.values["titles"])._worded(value.values["text"], spec)
-            text = "".join(
-                words + (self._worded(_FORMATTER.get_field(name, (), value.values)[0], spec or "") if name else "")
-                for words, name, spec, _ in _FORMATTER.parse(value.template)
-            )
-            return text[:1].upper() + text[1:] if value.endswith(".") and _opens_with_title(value) else text
+            return self._message(value, spec)
         if isinstance(value, Quantity):
             return self._quantity(value)
         if isinstance(value, Name):
-            if value.kind == "key":
-                return value.plain_words if self.to_be_signed else str(value)
-            if value.kind == "unit":
-                return self.units.of(value.identifiers[0]).name
-            return self.titles.of(value, as_label=spec == "label")
-        return format(value, spec)
+            return self._name(value, spec)
+        if catalog and isinstance(value, datetime.date) and "%" not in spec:
+            return catalog.date(value, spec)
+        if isinstance(value, Numeral | Real):
+            return local_number(format(value, spec))
+        return value if catalog and isinstance(value, str) else format(value, spec)
+
+    def _message(self, message: Message, case: str) -> str:
+        if message.code == WITH_TITLES:
+            return evolve(self, titles=message.values["titles"])._worded(message.values["text"], case)
+        template = message.template
+        if catalog := current_catalog():
+            template = catalog.translated(template, case, message.code, count=message.values.get("count"))
+        fields = list(_FORMATTER.parse(template))
+        # Each part of a list takes the case of the whole.
+        inherited = case if catalog and message.code == "joined" else ""
+        text = "".join(
+            words + (self._worded(_field(message, name), spec or inherited) if name else "")
+            for words, name, spec, _ in fields
+        )
+        words, name, *_ = fields[0] if fields else ("", None)
+        opens_in_lower_case = not words and name and _is_own_wording(_field(message, name), translated=bool(catalog))
+        return text[:1].upper() + text[1:] if message.endswith(".") and opens_in_lower_case else text
+
+    def _name(self, name: Name, spec: str) -> str:
+        if name.kind == "key":
+            return self._worded(name.plain_words, spec) if self.to_be_signed else str(name)
+        if name.kind == "unit":
+            return self.units.of(name.identifiers[0]).name
+        # Only English has articles to leave out.
+        is_english = current_catalog() is None
+        title = self.titles.of(name, as_label=is_english and spec == "label")
+        return self._message(title, spec) if isinstance(title, Message) else title
 
     def _quantity(self, quantity: Quantity) -> str:
         unit, value = self.units.of(quantity.unit), quantity.value
@@ -113,8 +140,13 @@ def readable(sections: Iterable[Section]) -> Iterator[tuple[str, str, list[Block
             yield section.title, section.standing, blocks
 
 
-def _opens_with_title(value: object) -> bool:
+def _field(message: Message, name: str) -> object:
+    return _FORMATTER.get_field(name, (), message.values)[0]
+
+
+def _is_own_wording(value: object, *, translated: bool) -> bool:
+    """Whether it begins with a title, or in a translation with any words but the user's. They take a capital."""
     if not isinstance(value, Message):
         return isinstance(value, Name) and value.kind != "key"
     words, name, *_ = next(iter(_FORMATTER.parse(value.template)), ("", None))
-    return not words and _opens_with_title(value.values.get(name or ""))
+    return translated if words else _is_own_wording(value.values.get(name or ""), translated=translated)

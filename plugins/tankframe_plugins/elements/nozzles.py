@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from tankframe.api import Element, ElementKind, Tank, UnsuitableError, hookimpl, quantity
+from tankframe.api import Element, ElementKind, Message, Tank, UnsuitableError, hookimpl, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.schemas import list_of, plate_keys, section
 
@@ -35,7 +35,9 @@ def nozzles(tank: Tank, *, nozzles: Sequence[Mapping[str, Any]]) -> Iterator[Ele
             product_pressure=tank.product_pressure(elevation),
             cycles_per_year=tank.loads.cycles_per_year,
             design_strength=tank.steel.design_strength,
-            title=name if re.match(r"(?i)nozzle|manway|manhole", name) else f"nozzle {name}",
+            title=name
+            if re.match(r"(?i)nozzle|manway|manhole", name)
+            else Message("nozzle", "nozzle {name}", name=name),
             part="nozzle",
             area=math.pi * nozzle["size"] * nozzle.get("projection", NECK_LENGTH),
         )

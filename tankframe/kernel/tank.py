@@ -261,7 +261,8 @@ class Tank:
 # More elements, from the tank with its standard ones alone.
 Part: TypeAlias = Callable[[Tank], Iterable[Element]]
 # These names mean sets of elements, in a study or in a result.
-_RESERVED = ("courses", "shell", "wall", "body", "changes", "base", "source", "format", "illustrative", "ignore")
+_RESERVED: tuple[str, ...] = ("courses", "shell", "wall", "body", "ignore")
+_RESERVED += ("changes", "base", "source", "format", "illustrative", "wear_law", "optional_parts")
 
 
 def elements_of(kind: Choice, tank: Tank) -> list[Element]:

@@ -13,7 +13,7 @@ from tankframe.kernel.errors import Problem
 from tankframe.web.fields import Field, title_of
 
 # Keys that speak of files, and not of the tank.
-_HIDDEN = frozenset({"format", "source", "assumed", "file"})
+_HIDDEN = frozenset({"format", "source", "assumed", "file", "wear_law", "optional_parts"})
 _RATE_KEYS = ("mean", "sd", "distribution")
 _SPARE_ROWS, _SPARE_COURSES = 2, 10
 

@@ -93,7 +93,8 @@ def _rate_warnings(
     corrosion.pop("own_rates", None)
     if illustrative:
         # The resolved study is one file, and must still tell the two kinds of rate apart.
-        given = ((entry, kind) for entry, each in corrosion.items() if isinstance(each, dict) for kind in each)
+        entries = {entry: each for entry, each in corrosion.items() if isinstance(each, dict)}
+        given = ((entry, kind) for entry, each in entries.items() for kind in each if kind in ("general", "local"))
         if own := [f"{entry}.{kind}" for entry, kind in given if not _is_illustrative(entry, kind, stack)]:
             corrosion["own_rates"] = own
         yield Message(

@@ -28,9 +28,10 @@ from tankframe.kernel.sheets import BLANK, Cell, Row, Sheet, column_letters
 
 MOST_TITLE_ROWS = 50
 BASE, TYPE, _UNUSED = "base", "tank.base", ""
-_PLAIN_TITLES = "base, name, type, age, commissioned, diameter, density, fill height, readings"
+_PLAIN_TITLES = "base, name, type, age, commissioned, diameter, density, fill height, product, readings"
 _UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]+)[)\]]|,\s*(\S+))$")
 MOST_ROWS_LISTED = 20
+_NAMES = ("tank.name", "tank.product.name")
 _FAILED = ("error", "uncomputed")
 
 
@@ -238,7 +239,7 @@ def _check_cells(cells: dict[RegisterColumn, Cell], has_decimal_commas: bool) ->
     for column, cell in cells.items():
         if column.key == "tank.age" and cell and not _has_value(cell):
             raise UnsuitableError(f"the age is '{cell}'", "Give it; or leave it blank, if the base study gives it.")
-        if has_decimal_commas and column.key != "tank.name" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+        if has_decimal_commas and column.key not in _NAMES and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
             message = f"beside decimal commas, the point in '{cell}' could separate thousands"
             raise UnsuitableError(message, f"Write {cell.replace('.', '')} or {float(cell):.4f}.")
 
@@ -272,7 +273,7 @@ def _check_width(row: Row, columns: dict[int, RegisterColumn], width: int, sheet
 
 def _value(column: RegisterColumn, cell: Cell, path: Path, order: str | None, warnings: list[str]) -> Any:
     """The cell as a study file would give it. `order` is that of the register's dates, if it is known."""
-    if column.key in (BASE, "tank.name"):
+    if column.key in (BASE, *_NAMES):
         return str(cell)
     if column.key == "readings":
         return [

@@ -13,6 +13,7 @@ from tankframe.inputs.study.catalog import build_actions, build_budget
 from tankframe.inputs.study.choices import PipelineBuilder
 from tankframe.inputs.study.consistency import check_consistency, check_plates, drop_loads_of_no_roof
 from tankframe.inputs.study.documents import given_document
+from tankframe.inputs.study.fitted_law import adopt_fitted_options, check_fitted_law
 from tankframe.inputs.study.keys import ABSENT, lookup
 from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, merge, spelt_out, study_layers, without_pipelines
 from tankframe.inputs.study.overrides import apply_override
@@ -59,7 +60,8 @@ class StudyInputs:
     validation: Validation
 
 
-def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
+def read_study(recipe: Recipe, registry: Registry, *, uses_rates: bool = True) -> StudyInputs:
+    """Unless it `uses_rates`, the wear law need not be the one that they were fitted under."""
     stack = _stack(recipe)
     problems = dict.fromkeys(problem for layer in stack.layers for problem in layer.document.problems)
     validation = Validation(stack, problems=list(problems), registry=registry, unchecked=[])
@@ -75,6 +77,8 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     _settle_hold_target(data, validation.stack)
     _settle_calibration(data, registry)
     _settle_planner(data, preset, validation)
+    if uses_rates:
+        adopt_fitted_options(data, validation)
     builder = PipelineBuilder(registry, validation, preset)
     pipeline = builder.pipeline(data["pipeline"]) if isinstance(data.get("pipeline"), dict) else None
     actions, budget = build_actions(data.get("actions"), as_built, validation), build_budget(data, validation)
@@ -83,6 +87,8 @@ def read_study(recipe: Recipe, registry: Registry) -> StudyInputs:
     if not (pipeline and as_built and can_be_modelled) or unread:
         raise refusal(validation)
 
+    if uses_rates:
+        check_fitted_law(data, pipeline.wear_law, validation)
     changes = service_changes(data["corrosion"].get("changes", []), as_built, validation)
     tank = evolve(as_built, age=float(data["tank"]["age"]), history=history, looks=looks, service_changes=changes)
     return StudyInputs(
@@ -139,8 +145,11 @@ def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
 def _check_rate_entries(corrosion: dict[str, Any], tank: Tank | None, validation: Validation) -> None:
     names = [*resolved_study_schema()["properties"]["corrosion"]["properties"]]
     names += [name for element in (tank.elements.values() if tank else ()) for name in (element.name, element.group)]
-    for name in (name for name in corrosion if name not in names and validation.is_sound("corrosion", name)):
-        if name.startswith("course-"):
+    optional = corrosion.get("optional_parts", ()) if validation.is_sound("corrosion", "optional_parts") else ()
+    for name in [name for name in corrosion if name not in names and validation.is_sound("corrosion", name)]:
+        if name in optional:
+            del corrosion[name]
+        elif name.startswith("course-"):
             validation.check_element(name, ("corrosion", name))
         elif tank:
             validation.report(("corrosion", name), "unknown key", suggest(name, dict.fromkeys(names)))

@@ -100,6 +100,7 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
 display.writers.update(
     report=_on_first_use("pages.rendering", "report_page"),
     fleet=_on_first_use("pages.rendering", "fleet_page"),
+    form=_on_first_use("forms", "written"),
     summary_text=_on_first_use("notebook", "summary_text"),
     summary_html=_on_first_use("notebook", "summary_html"),
     table=_on_first_use("tables", "table_of"),

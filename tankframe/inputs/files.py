@@ -56,7 +56,11 @@ def is_file(path: Path) -> bool:
 
 def file_in(folder: Path, name: str) -> Path:
     """The file that a study in this folder names. Its path may be written with Windows's backslashes."""
-    path = next(filter(is_file, (folder / name, folder / name.replace("\\", "/"))), None)
+    paths = [folder / name, folder / name.replace("\\", "/")]
+    if name.startswith("tank_library/"):
+        # So a report names the library's files, wherever tankframe is installed.
+        paths.append(data_folder("tank_library").parent / name)
+    path = next(filter(is_file, paths), None)
     if path is None:
         raise UnsuitableError(f"there is no file {folder / name}", "Check the path.")
     return path

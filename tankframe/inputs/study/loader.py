@@ -17,6 +17,7 @@ from tankframe.inputs.study.fitted_law import adopt_fitted_options, check_fitted
 from tankframe.inputs.study.keys import ABSENT, lookup
 from tankframe.inputs.study.layers import SECTIONS, Layer, Stack, merge, spelt_out, study_layers, without_pipelines
 from tankframe.inputs.study.overrides import apply_override
+from tankframe.inputs.study.pictures import settle_pictures
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.study.repairs import build_history, build_looks
 from tankframe.inputs.study.schemas import resolved_study_schema, study_schema
@@ -69,6 +70,7 @@ def read_study(recipe: Recipe, registry: Registry, *, uses_rates: bool = True) -
     data = _checked(_with_library_rates(_overridden(recipe, validation), stack), recipe, validation)
     as_built = _tank_as_built(data, validation)
     inspections = _inspections(data, validation)
+    settle_pictures(data, validation)
     _settle_horizon(data, validation)
     check_consistency(data, max((each.age for each in inspections.series), default=0) if inspections else 0, validation)
     entries = lookup(data, ("tank", "history"))

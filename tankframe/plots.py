@@ -1,4 +1,4 @@
-"""Plots of results. Each function returns a new matplotlib figure, and leaves pyplot alone."""
+"""Plots of results. Each draws in a new matplotlib figure, or in the axes `ax`, and returns the figure."""
 
 from tankframe.outputs.plots import (
     aggregation_rules,

@@ -12,19 +12,21 @@ from tankframe.analyses.plan.budget_sections import year_of
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.verdict.sections import leads_with_verdict
 from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.messages import Message, element_name, phrase
 from tankframe.kernel.tank import standard_names
+from tankframe.outputs.plots.canvas import GivenAxes, add_legend, panels_in, require_result
 from tankframe.outputs.plots.style import (
     ALARM,
     COLOURS,
     INK,
     in_view,
-    legend_below,
-    new_figure,
     probability_axis,
     short,
     styled,
 )
 from tankframe.outputs.text import printable
+from tankframe.outputs.units import UNITS
+from tankframe.outputs.wording import Wording
 
 _MARKS = {"full": ("s", COLOURS[0]), "partial": ("o", COLOURS[1]), "reinforce": ("^", COLOURS[2]), "cracks": ("x", INK)}
 # For plugins' kinds of repair, in turn.
@@ -32,7 +34,7 @@ _OTHER_MARKERS = ("D", "v", "P", "*", "h")
 
 
 @styled
-def schedule(result: Plan) -> Figure:
+def schedule(result: Plan, *, ax: GivenAxes = None) -> Figure:
     """The repairs by element, what each visit costs, and the failure probability under the plan.
 
     Under `condition-based` it is the budget by year, as looks and as repairs.
@@ -41,6 +43,8 @@ def schedule(result: Plan) -> Figure:
     ----------
     result : Plan
         From `plan`.
+    ax : matplotlib.axes.Axes or sequence of them, optional
+        Where to draw: three, or one under `condition-based`. By default, in a new figure.
 
     Returns
     -------
@@ -51,8 +55,10 @@ def schedule(result: Plan) -> Figure:
     >>> import tankframe
     >>> figure = tankframe.plots.schedule(tankframe.plan("rvs-5000"))
     """
+    require_result(result, Plan, "plan")
+    words = Wording(UNITS["si"], result._titles)
     if leads_with_verdict(result):
-        return _budget(result)
+        return _budget(result, words, ax)
     elements_by_work: dict[tuple[tuple[float, str], ...], list[str]] = {}
     *courses, junction, bottom, roof = standard_names(len(result.provenance.study["tank"]["courses"]))
     repaired = (name for each in result.actions for name in each.repairs)
@@ -69,19 +75,19 @@ def schedule(result: Plan) -> Figure:
     other_marks = zip(cycle(_OTHER_MARKERS), cycle(COLOURS[3:]))
     marks = _MARKS | dict(zip(sorted(kinds - _MARKS.keys()), other_marks, strict=False))
     timeline_height = 0.3 + 0.25 * len(elements_by_work)
-    figure = new_figure(3.6 + timeline_height)
-    timeline, costs, curve = figure.subplots(3, sharex=True, height_ratios=[timeline_height, 0.8, 2])
+    figure, (timeline, costs, curve) = panels_in(
+        ax, 3.6 + timeline_height, 3, sharex=True, height_ratios=[timeline_height, 0.8, 2]
+    )
     for place, work in enumerate(elements_by_work):
         for at, kind in work:
             marker, colour = marks[kind]
             timeline.plot(at, place, marker=marker, color=colour, markersize=7)
-    timeline.set_yticks(
-        range(len(elements_by_work)), [short(result._titles.labels(names)) for names in elements_by_work.values()]
-    )
+    labels = [short(words.cell(element_name(*names))) for names in elements_by_work.values()]
+    timeline.set_yticks(range(len(labels)), labels)
     timeline.set_ylim(-0.6, max(len(elements_by_work), 1) - 0.4)
     spend = {at: sum(each.cost for each in result.actions if each.at == at) for at in result.times}
     costs.bar(list(spend), list(spend.values()), width=(result.times[-1] - result.times[0]) / 60, color=INK)
-    costs.set_ylabel("cost")
+    costs.set_ylabel(words(phrase("cost")))
     costs.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     for axes in (timeline, costs):
         axes.grid(True)
@@ -91,12 +97,13 @@ def schedule(result: Plan) -> Figure:
     both = [value for pair in zip(system.before_action, system.failure_probability, strict=True) for value in pair]
     curve.plot([time for time in result.times for _ in range(2)], in_view(both, floor), color=COLOURS[0])
     if result.decisions:
-        timeline.set_title("Settled today; later work depends on what is found")
-        curve.set_title("Averaged over what surveys may find")
-    legend_below(
-        figure,
+        timeline.set_title(words(phrase("Settled today; later work depends on what is found")))
+        curve.set_title(words(phrase("Averaged over what surveys may find")))
+    add_legend(
+        curve,
+        ax,
         [
-            (Line2D([], [], marker=mark, color=colour, linestyle=""), short(result._titles.repair(kind)))
+            (Line2D([], [], marker=mark, color=colour, linestyle=""), words.titles.repair(kind))
             for kind, (mark, colour) in marks.items()
             if kind in kinds
         ],
@@ -105,30 +112,34 @@ def schedule(result: Plan) -> Figure:
     return figure
 
 
-def _budget(result: Plan) -> Figure:
-    figure = new_figure(2.8)
-    axes, years = figure.subplots(), list(map(year_of, result.budget))
+def _budget(result: Plan, words: Wording, ax: GivenAxes) -> Figure:
+    figure, (axes,) = panels_in(ax, 2.8)
+    years = list(map(year_of, result.budget))
     looks = [each.looks for each in result.budget]
     axes.bar(years, looks, color=COLOURS[0])
     axes.bar(years, [each.repairs + each.reserve for each in result.budget], bottom=looks, color=COLOURS[1])
-    axes.set_xlabel("year" if any(each.year for each in result.budget) else "service age, years")
-    axes.set_ylabel(printable(f"expected cost, {result.currency}"))
+    axes.set_xlabel(words(phrase("year") if any(each.year for each in result.budget) else phrase("service age, years")))
+    axes.set_ylabel(
+        printable(words(Message("expected-cost-in", "expected cost, {currency}", currency=result.currency)))
+    )
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     axes.grid(True, axis="y")
-    labels = ("looks", "repairs and reserve")
-    legend_below(figure, [(Patch(color=colour), label) for colour, label in zip(COLOURS, labels, strict=False)])
+    labels = words(phrase("looks")), words(phrase("repairs and reserve"))
+    add_legend(axes, ax, [(Patch(color=colour), label) for colour, label in zip(COLOURS, labels, strict=False)])
     return figure
 
 
 @styled
-def spend_by_year(result: Fleet) -> Figure:
+def spend_by_year(result: Fleet, *, ax: GivenAxes = None) -> Figure:
     """A planned farm's spending and its tanks out of service, each against its cap.
 
     Parameters
     ----------
     result : Fleet
         From `fleet`, with a plan.
+    ax : matplotlib.axes.Axes or sequence of them, optional
+        Where to draw: two. By default, in a new figure.
 
     Returns
     -------
@@ -144,11 +155,11 @@ def spend_by_year(result: Fleet) -> Figure:
     >>> import tankframe
     >>> figure = tankframe.plots.spend_by_year(tankframe.fleet(["rvs-5000"], plan=True))
     """
+    require_result(result, Fleet, "fleet")
     if result.plan is None:
         raise InputError(Problem("this fleet was not planned", "Give a budget, or `plan=True`."))
-    figure = new_figure(3.6)
-    years = result.plan.years
-    money, outages = figure.subplots(2, sharex=True, height_ratios=[2, 1])
+    figure, (money, outages) = panels_in(ax, 3.6, 2, sharex=True, height_ratios=[2, 1])
+    years, words = result.plan.years, Wording(UNITS["si"])
     when = [each.calendar_year or each.year for each in years]
     money.bar(when, [each.spend for each in years], color=COLOURS[0])
     outages.bar(when, [each.out_of_service for each in years], color=COLOURS[1])
@@ -157,9 +168,10 @@ def spend_by_year(result: Fleet) -> Figure:
         money.plot([at - 0.5, at + 0.5], [cap] * 2, color=ALARM, linewidth=1)
     if result.plan.max_out is not None:
         outages.axhline(result.plan.max_out, color=ALARM, linewidth=1)
-    money.set_ylabel("spend")
+    money.set_ylabel(words(phrase("spend")))
     money.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    outages.set(ylabel="tanks out", xlabel="year" if years and years[0].calendar_year else "years from now")
+    time = phrase("year") if years and years[0].calendar_year else phrase("years from now")
+    outages.set(ylabel=words(phrase("tanks out")), xlabel=words(time))
     outages.yaxis.set_major_locator(MaxNLocator(4, integer=True))
     outages.xaxis.set_major_locator(MaxNLocator(integer=True))
     return figure

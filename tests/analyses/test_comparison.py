@@ -21,6 +21,39 @@ def test_every_rule_with_its_error_against_joint():
     assert "counts beside" in result["summary"]
 
 
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({}, "equals the weakest link's, 9.9 years: both hold the pit depth in the floor to 0.99."),
+        (
+            {"pipeline.limit_states.4": {"use": "perforation", "target": 0.9}},
+            "is 12.1 years against the weakest link's 9.9: it holds the pit depth in the floor to its own target",
+        ),
+        (
+            {"pipeline.limit_states.0": {"use": "hoop-strength", "target": 0.999}, "tank.bottom.thickness": 12}
+            | {"tank.roof.thickness": 4},
+            "against the weakest link's 21.4: it holds the hoop strength of course 1 to its own target of 0.999,",
+        ),
+        (
+            {"pipeline.limit_states.4": {"use": "perforation", "target": 0.999}, "horizon": 9},
+            "is 8.7 years against the weakest link's >9: it holds the pit depth in the floor to its own target",
+        ),
+        ({"horizon": 5}, "and the weakest link's both pass the horizon."),
+        ({"tank.age": 30}, "and the weakest link's have both ended."),
+    ],
+)
+def test_the_normative_verdict_is_that_of_assess_and_its_difference_is_explained(overrides, words):
+    result = compare(study(overrides=overrides))
+    assert result.normative == assessed(overrides).normative
+    assert words in repr(result)
+
+
+def test_the_normative_life_is_printed_beside_the_rules_only():
+    lines = [line.split()[:3] for line in run("compare", "rvs-5000", "--set", "target=0.9").stdout.splitlines()]
+    assert lines[lines.index(["normative", "12.1", "the"]) + 1] == ["weakest", "link", "12.1"]
+    assert compare(study(), vary=("target", [0.9])).normative is None
+
+
 def test_the_code_check_at_the_mean_rates():
     code = compare(study()).code_check
     assert (code.passes, code.safe_life, code.governing.element) == (True, pytest.approx(4.5 / 0.265), "bottom")

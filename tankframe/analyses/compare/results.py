@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from attrs import field, frozen
 
 from tankframe.analyses.assess.mean_rates import CodeCheck
+from tankframe.analyses.assess.normative import NormativeVerdict
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.design.run import Design
 from tankframe.analyses.plan.results import Plan
@@ -63,6 +64,8 @@ class Comparison(Result):
         The study's own.
     rules : mapping of str to Outcome
         Each case, by its label.
+    normative : NormativeVerdict or None
+        As in `assess`: each check held to its own target. None unless rules are compared.
     code_check : CodeCheck
         The deterministic check at the mean rates.
     summary : str
@@ -82,8 +85,11 @@ class Comparison(Result):
     reference: str | None
     times: ByTime
     rules: Mapping[str, Outcome]
+    normative: NormativeVerdict | None = None
     code_check: CodeCheck
     summary: str
     calibration: CalibrationResult | None
     not_assessed: Mapping[str, str] = field(factory=dict)
     code_failures: tuple[str, ...] = ()
+    # How the normative life differs from the weakest link's, in words.
+    _normative_difference: str = field(default="", repr=False)

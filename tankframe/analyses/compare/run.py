@@ -11,6 +11,7 @@ from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.findings import code_failures
 from tankframe.analyses.assess.mean_rates import code_check
 from tankframe.analyses.assess.run import system_result
+from tankframe.analyses.compare.normative import beside_weakest_link
 from tankframe.analyses.compare.planners import compare_alternatives, compare_plans
 from tankframe.analyses.compare.results import Comparison, Outcome, RuleError
 from tankframe.analyses.load.model import load_recipe
@@ -47,6 +48,7 @@ def compare(
 ) -> Comparison:
     """One tank in several cases, side by side. With no option, the cases are the aggregation rules.
 
+    Beside the rules stands the normative verdict, which holds each check to its own target.
     Give one kind of case at a time. Only `planners` and `targets` go together.
 
     Parameters
@@ -158,16 +160,20 @@ def _compare_rules(study: Study) -> Comparison:
         outcomes |= {
             name: evolve(each, error=_error(each, truth)) for name, each in outcomes.items() if name != reference
         }
+    failures = code_failures(study)
+    normative, difference = beside_weakest_link(study, curves, failures)
     return Comparison(
         tank=study.tank.name,
         varied="rule",
         reference=reference,
         times=by_time(curves.times),
         rules={str(label): each for label, each in outcomes.items()},
+        normative=normative,
+        normative_difference=difference,
         code_check=code_check(study),
         calibration=study.calibration,
         not_assessed=study.not_assessed,
-        code_failures=code_failures(study),
+        code_failures=failures,
         titles=titles_of(study),
         summary=Message(
             "rules-compared",

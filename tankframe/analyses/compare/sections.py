@@ -10,9 +10,12 @@ from tankframe.analyses.design.sections import plate, plate_sizes
 from tankframe.analyses.plan.cost_sections import standing
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import work_text
-from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of
+from tankframe.analyses.results import ByTime
+from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of, phrase
 from tankframe.kernel.sections import Paragraph, Section, Table, Value, paragraphs
 from tankframe.numerals import Numeral, age_text, life_text, money_text, probability_text, sample_times
+
+_SIDES = {"unsafe": phrase("unsafe"), "safe": phrase("safe"), "equal": phrase("equal")}
 
 
 def comparison_sections(result: Comparison) -> Iterator[Section]:
@@ -20,7 +23,8 @@ def comparison_sections(result: Comparison) -> Iterator[Section]:
     gaps = {name: reason for each in (result.not_assessed, *of_plans) for name, reason in each.items()}
     values = {"tank": result.tank, "varied": result.varied}
     lead = Message("compared", "{tank}, by {varied}. {summary}", summary=summary(result), **values)
-    blocks = [*alarms(result.code_failures, result.calibration), *paragraphs([lead, *not_assessed(gaps)], "lead")]
+    leads = [lead, *_normative_lead(result), *not_assessed(gaps)]
+    blocks = [*alarms(result.code_failures, result.calibration), *paragraphs(leads, "lead")]
     yield Section("", blocks, prominence="headline", anchor="verdict")
     if answers := {label: answer for label, each in result.rules.items() if (answer := each.plan or each.design)}:
         table = _remedy_table(result) if result.varied == "remedy" else _cost_table(result, answers)
@@ -29,10 +33,30 @@ def comparison_sections(result: Comparison) -> Iterator[Section]:
         yield Section(Message("cost-of-each", "The cost for each {varied}", **values), [table, *reasons])
     else:
         title = Message("curve-of-each", "The cumulative failure probability by age, for each {varied}", **values)
-        yield Section(
-            title, [_curve_table(result), rule_table(result), code_verdict(result), *_not_the_verdict(result)]
-        )
+        notes = [*_normative_note(result), code_verdict(result), *_not_the_verdict(result)]
+        yield Section(title, [_curve_table(result), _life_table(result), *notes])
     yield from rate_sections(result.calibration)
+
+
+def _normative_lead(result: Comparison) -> Iterator[str]:
+    if result.normative and result.code_failures:
+        yield Message(
+            "normative-fails-code",
+            "By the normative verdict a tank that fails the code is NOT serviceable. Once that is put right: {lives}",
+            lives=result._normative_difference,
+        )
+    elif result.normative:
+        yield result._normative_difference
+
+
+def _normative_note(result: Comparison) -> Iterator[Message]:
+    if result.normative:
+        yield Message(
+            "normative-meaning",
+            "Normative means check by check: each is held to its own target, and no probabilities are combined. "
+            "Up to the first capital repair, which leaves out what a partial repair mends, the life is {life} years.",
+            life=life_text(result.normative.capital_life, result.times[-1]),
+        )
 
 
 def _not_the_verdict(result: Comparison) -> Iterator[Paragraph]:
@@ -95,21 +119,32 @@ def rule_table(result: Comparison) -> Table:
     def errors(outcome: Outcome) -> list[Value]:
         error = outcome.error
         if error is None:
-            return ["", "", "the reference"] if result.reference else []
+            return ["", "", phrase("the reference")] if result.reference else []
         life = None if error.safe_life is None else Numeral(f"{error.safe_life:+z.2f}", error.safe_life)
-        return [life, Numeral(f"{error.probability:+z.1%}", error.probability), error.direction]
+        return [life, Numeral(f"{error.probability:+z.1%}", error.probability), _SIDES[error.direction]]
 
     rows = (
-        [
-            outcome_name(result, label),
-            "ended" if each.safe_life == each.times[0] else life_text(each.safe_life, each.times[-1]),
-            named(each.governing),
-            *errors(each),
-        ]
+        [outcome_name(result, label), _life(each.safe_life, each.times), named(each.governing), *errors(each)]
         for label, each in result.rules.items()
     )
-    of_errors = ["life\nerror", "largest\nq error", "side"] if result.reference else []
-    return Table([(each, "") for each in (result.varied, "safe life", "governs", *of_errors)], rows)
+    headings = [phrase("rule") if result.varied == "rule" else result.varied, phrase("safe life"), phrase("governs")]
+    if result.reference:
+        headings += [phrase("life\nerror"), phrase("largest\nq error"), phrase("side")]
+    return Table([(each, "") for each in headings], rows)
+
+
+def _life_table(result: Comparison) -> Table:
+    """The normative verdict has no probability for the whole tank, and so no error against the reference."""
+    table, normative = rule_table(result), result.normative
+    if normative is None:
+        return table
+    governs = named(normative.governing) if normative.governing else None
+    row = [phrase("normative"), _life(normative.safe_life, result.times), governs]
+    return Table(table.columns, [row + [""] * (len(table.columns) - len(row)), *table.rows])
+
+
+def _life(life: float | None, times: ByTime) -> str:
+    return phrase("ended") if life == times[0] else life_text(life, times[-1])
 
 
 def _cost_table(result: Comparison, answers: dict[str, Plan | Design]) -> Table:

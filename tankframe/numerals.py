@@ -56,7 +56,10 @@ def age_text(age: float) -> str:
 
 
 def life_text(life: float | None, horizon: float) -> str:
-    return Numeral(f">{age_text(horizon)}", horizon) if life is None else years_text(life)
+    """With no life, the horizon as a bound: rounded down, to whole years from ten up."""
+    if life is not None:
+        return years_text(life)
+    return Numeral(f">{math.floor(horizon + 0.002) if horizon >= 10 else float(years_text(horizon)):g}", horizon)
 
 
 def share_text(share: float) -> str:

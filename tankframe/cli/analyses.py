@@ -19,6 +19,7 @@ from tankframe.cli.shared import (
     takes_study,
     units_option,
 )
+from tankframe.kernel.messages import phrase
 from tankframe.outputs.units import Units
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def assess(study: "Study", units: Units, as_json: bool, as_csv: bool, details: b
     refuse_both(as_json, as_csv)
     result = tankframe.assess(study)
     if result._leads_with_verdict and not (as_json or as_csv or details):
-        print_in_brief(result, units, "costs, tables and assumptions")
+        print_in_brief(result, units, phrase("--details adds costs, tables and assumptions."))
         return
     curves = {"system": result.system.failure_probability}
     curves |= {f"{check.limit_state} {check.element}": check.failure_probability for check in result.checks}
@@ -121,7 +122,7 @@ def plan(study: "Study", units: Units, as_json: bool, as_csv: bool, details: boo
     with shown_progress() as progress:
         result = tankframe.plan(study, progress=progress)
     if leads_with_verdict(result) and not (as_json or as_csv or details):
-        print_in_brief(result, units, "probabilities and assumptions")
+        print_in_brief(result, units, phrase("--details adds probabilities and assumptions."))
     else:
         print_result(result, units, as_json, schedule_rows(result) if as_csv else None)
     if as_csv:

@@ -159,7 +159,7 @@ def print_result(
 
 
 def print_in_brief(result: Any, units: Units, more: str) -> None:
-    """A result that leads with its verdict, less its details and its routine warnings. `more` says what those are."""
+    """A result that leads with its verdict, less its details and its routine warnings. `more` says how to see those."""
     from tankframe.analyses.sections import Details, sections_of, titles_for
     from tankframe.analyses.verdict.cautions import beside_verdict, is_routine
     from tankframe.kernel.sections import Section
@@ -167,7 +167,7 @@ def print_in_brief(result: Any, units: Units, more: str) -> None:
     from tankframe.outputs.wording import Wording
 
     sections = [each for each in sections_of(result) if not isinstance(each, Details)]
-    show_sections([*sections, Section("", [f"--details adds {more}."])], Wording(units, titles_for(result)))
+    show_sections([*sections, Section("", [more])], Wording(units, titles_for(result)))
     shown = beside_verdict(result.warnings)
     print_worded_warnings((each for each in result.warnings if not (each in shown or is_routine(each))), result, units)
 

@@ -1,9 +1,9 @@
 """What a code asks for beside its checks: single figures, worksheets, charts and defects."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TypeAlias
 
-from attrs import Factory, field, frozen
+from attrs import Factory, evolve, field, frozen
 
 from tankframe.kernel.evidence import Evidence
 from tankframe.kernel.state import TankState
@@ -93,6 +93,8 @@ class Worksheet:
     lists_courses : bool
         Whether it has a row for each course. It then comes first, and takes the place of the report's own table. If not
         given, that holds of the names `shell` and `courses`.
+    datums : mapping of str to float
+        By heading, what is taken off a column's numbers where people see them, such as the datum of a level survey.
     """
 
     name: str
@@ -103,6 +105,7 @@ class Worksheet:
     _lists_courses: bool = field(
         default=Factory(lambda self: self.name in ("shell", "courses"), takes_self=True), repr=False
     )
+    _datums: Mapping[str, float] = field(factory=dict, repr=False)
 
 
 @frozen(kw_only=True)
@@ -121,6 +124,8 @@ class Chart:
         The places along the horizontal axis.
     points, lines : mapping of str to tuple of float
         Measured and computed values at `x`, in `y_unit`, by their labels.
+    datum : float
+        What is taken off those values where people see them.
     """
 
     name: str
@@ -131,6 +136,20 @@ class Chart:
     x: tuple[float, ...]
     points: Mapping[str, tuple[float, ...]] = field(factory=dict)
     lines: Mapping[str, tuple[float, ...]] = field(factory=dict)
+    _datum: float = field(default=0.0, repr=False)
+
+
+def shown_rows(sheet: Worksheet) -> Iterator[tuple[float | str | None, ...]]:
+    datums = [sheet._datums.get(heading, 0.0) for heading in sheet.columns]
+    for row in sheet.rows:
+        yield tuple(cell - datum if isinstance(cell, float) else cell for cell, datum in zip(row, datums, strict=True))
+
+
+def shown_chart(chart: Chart) -> Chart:
+    def lowered(series: Mapping[str, tuple[float, ...]]) -> dict[str, tuple[float, ...]]:
+        return {label: tuple(each - chart._datum for each in values) for label, values in series.items()}
+
+    return evolve(chart, points=lowered(chart.points), lines=lowered(chart.lines), datum=0.0)
 
 
 @frozen(kw_only=True, eq=False)

@@ -234,13 +234,15 @@ def joined(parts: Iterable[object], separator: str = ", ") -> Message:
     parts : iterable
         Anything that may be a value of a `Message`.
     separator : str
-        What stands between them.
+        What stands between them. A word is to be a `phrase`.
 
     Returns
     -------
     Message
     """
     values = {f"part{place}": part for place, part in enumerate(parts)}
+    if isinstance(separator, Message):
+        return Message("joined", "{between}".join(f"{{{name}}}" for name in values), between=separator, **values)
     return Message("joined", separator.join(f"{{{name}}}" for name in values), **values)
 
 

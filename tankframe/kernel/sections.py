@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 from attrs import field, frozen
 from attrs.validators import deep_iterable, in_, instance_of, is_callable
 
-from tankframe.kernel.findings import Chart
+from tankframe.kernel.findings import Chart, shown_chart
 from tankframe.kernel.messages import Quantity
 
 Value: TypeAlias = str | float | Quantity | datetime.date | None
@@ -183,7 +183,10 @@ Block: TypeAlias = Paragraph | Bullets | Facts | Table | Chart | Figure | Photog
 def _blocks(given: Iterable[Block | str]) -> tuple[Block, ...]:
     if isinstance(given, str):
         raise TypeError("give a list of blocks, and not one text")
-    blocks = tuple(Paragraph(each) if isinstance(each, str) else each for each in given)
+    blocks = tuple(
+        Paragraph(each) if isinstance(each, str) else shown_chart(each) if isinstance(each, Chart) else each
+        for each in given
+    )
     for block in blocks:
         if not isinstance(block, Block):
             raise TypeError(f"a section cannot hold a {type(block).__name__}")

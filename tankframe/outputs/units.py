@@ -20,13 +20,18 @@ class Unit:
     size: float
     decimals: int
     zero: float = 0.0
+    # Shown to three digits, as a stress in psi is.
+    is_coarse: bool = False
 
     def converted(self, value: Any) -> Any:
         """A number or an array, from the unit that results have."""
         return value / self.size + self.zero
 
     def number(self, value: float | None) -> str:
-        return "-" if value is None else local_number(f"{self.converted(value):z,.{self.decimals}f}")
+        if value is None:
+            return "-"
+        shown = self.converted(value)
+        return local_number(f"{float(f'{shown:.3g}') if self.is_coarse else shown:z,.{self.decimals}f}")
 
     def text(self, value: float) -> str:
         return f"{self.number(value)} {self.name}"
@@ -78,7 +83,12 @@ _SHOWN = {
 
 def _system(name: str, shown: Mapping[str, tuple[str, int]], temperature: Unit) -> Units:
     units = {
-        own: Unit(unit.replace("^2", "²").replace("^3", "³"), factor(unit, own), decimals)
+        own: Unit(
+            unit.replace("^2", "²").replace("^3", "³"),
+            factor(unit, own),
+            decimals,
+            is_coarse=(own, unit) == ("MPa", "psi"),
+        )
         for own, (unit, decimals) in shown.items()
     }
     volume = units["m^3"]

@@ -8,8 +8,11 @@ import pytest
 
 import tankframe
 from support import DATA, problems, study, write
+from tankframe import assess, load_study
 from tankframe.analyses.assess.findings import code_results
+from tankframe.analyses.assess.sections import worksheet_tables
 from tankframe.analyses.fleet.fingerprints import Fingerprints
+from tankframe.api import Section
 from tankframe_plugins.codes.api653.settlement import formulas
 
 INCH, FOOT = 25.4, 304.8
@@ -161,3 +164,12 @@ def test_bad_files(tmp_path, text, words):
 )
 def test_bad_surveys(survey):
     assert problems("api-650", overrides(survey))[0].key.startswith("tank.settlement")
+
+
+def test_people_see_elevations_above_the_lowest_station_and_programs_see_them_as_surveyed():
+    levels = [30_480 + each for each in (3, 5, 4, 2, 0, -2, -1, 1)]
+    result = assess(load_study("api-650", overrides={"tank.settlement": {"elevations": levels}}))
+    assert [row[1] for row in result.worksheets["settlement"].rows] == levels
+    (table,) = (each for each in worksheet_tables(result) if each.title == "Settlement of the shell")
+    assert [row[1] for row in table.rows] == [5, 7, 6, 4, 2, 0, 1, 3]
+    assert Section("", [result.charts["settlement"]]).blocks[0].points["measured"] == (5, 7, 6, 4, 2, 0, 1, 3)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from tankframe.api import Element, ElementKind, Tank, UnsuitableError, hookimpl, quantity
+from tankframe.api import Element, ElementKind, Tank, UnsuitableError, hookimpl, phrase, quantity
 from tankframe_plugins import sources
 from tankframe_plugins.schemas import section
 
@@ -27,7 +27,7 @@ def annular_plate(tank: Tank, *, annular: Mapping[str, float]) -> Iterator[Eleme
         tolerance,
         tank.radius,
         design_strength=tank.steel.design_strength,
-        title="the annular plate",
+        title=phrase("the annular plate"),
         part="annular-plate",
         area=math.pi * (tank.radius**2 - (tank.radius - width) ** 2),
     )

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from tankframe.api import Element, ElementKind, Tank, UnsuitableError, hookimpl
+from tankframe.api import Element, ElementKind, Tank, UnsuitableError, hookimpl, phrase
 from tankframe_plugins import sources
 from tankframe_plugins.schemas import plate_keys, section
 
@@ -16,14 +16,14 @@ def pontoons(tank: Tank, *, pontoons: Mapping[str, float]) -> Iterator[Element]:
     if tank.roof_type not in FLOATING:
         fix = "Set tank.roof.type to external-floating or internal-floating."
         raise UnsuitableError("only a floating roof has pontoons", fix, "pontoons")
-    yield _plate(tank, "pontoons", "the pontoons", "pontoon", pontoons, PONTOON_SHARE)
+    yield _plate(tank, "pontoons", phrase("the pontoons"), "pontoon", pontoons, PONTOON_SHARE)
 
 
 def deck(tank: Tank, *, deck: Mapping[str, float]) -> Iterator[Element]:
     if tank.roof_type != "internal-floating":
         fix = "Set tank.roof.type to internal-floating. The deck of an external floating roof is tank.roof itself."
         raise UnsuitableError("only an internal floating roof has a `deck` of its own", fix, "deck")
-    yield _plate(tank, "deck", "the floating deck", "floating-deck", deck, 1.0)
+    yield _plate(tank, "deck", phrase("the floating deck"), "floating-deck", deck, 1.0)
 
 
 def _plate(tank: Tank, name: str, title: str, part: str, plate: Mapping[str, float], share: float) -> Element:

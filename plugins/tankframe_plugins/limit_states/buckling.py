@@ -15,6 +15,7 @@ from tankframe.api import (
     hookimpl,
     key_name,
     one_of,
+    phrase,
     quantity,
 )
 from tankframe_plugins import sources
@@ -22,7 +23,7 @@ from tankframe_plugins import sources
 _LESS_SAFE = Message(
     "buckling-mean-thickness",
     "Buckling uses the papers' mean thickness, which is less safe than the reduced height of GOST 31385 ({key}).",
-    key=key_name("`shell_model: reduced-height`", "an option of the check"),
+    key=key_name("`shell_model: reduced-height`", phrase("an option of the check")),
 )
 
 

@@ -19,6 +19,7 @@ from tankframe.api import (
     Tank,
     TankState,
     Worksheet,
+    phrase,
 )
 from tankframe_plugins.codes.api653.shell.courses import CONSTANTS, MeasuredPlace, Shell, shell_of
 from tankframe_plugins.codes.api653.shell.formulas import thickness_per_head
@@ -74,5 +75,10 @@ def _findings(
         level = min(tank.height, *(each.fill_for(each.at(tank.age)) for each in area.places))
         basis = Message("at-thin-area", "at {area}", area=area.limits.area.name)
         yield Finding(
-            "thin_area_fill_height", level / 1000, "m", basis, role="fill-limit", title="fill that the thin areas allow"
+            "thin_area_fill_height",
+            level / 1000,
+            "m",
+            basis,
+            role="fill-limit",
+            title=phrase("fill that the thin areas allow"),
         )

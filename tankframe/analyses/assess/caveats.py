@@ -11,7 +11,7 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.kernel.checks import Check
 from tankframe.kernel.errors import InputError
-from tankframe.kernel.messages import Message, Name, joined, key_name
+from tankframe.kernel.messages import Message, Name, joined, key_name, phrase
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import years_text
 
@@ -90,14 +90,14 @@ def _illustrative(
         text = Message(
             "rests-on-illustrative-rates",
             "This rests on rates that are only illustrative, for {wear}. Put in your own before you decide anything.",
-            wear=joined(wear, " and "),
+            wear=joined(wear, phrase(" and ")),
         )
     else:
         text = Message(
             "weighed-against-illustrative-rates",
             "The readings are weighed against rates that are only illustrative, for {wear}. "
             "Put in your own before you decide anything.",
-            wear=joined(wear, " and "),
+            wear=joined(wear, phrase(" and ")),
         )
     yield Caveat(kind="illustrative-rates", text=text)
 

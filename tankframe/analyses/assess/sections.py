@@ -15,7 +15,7 @@ from tankframe.analyses.verdict.dates import LOOK_OF_INSPECTION
 from tankframe.analyses.verdict.phrases import month
 from tankframe.analyses.verdict.sections import below_the_headline, due, first_screen, is_due, work_section
 from tankframe.display import plot
-from tankframe.kernel.findings import Worksheet
+from tankframe.kernel.findings import Worksheet, shown_rows
 from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of
 from tankframe.kernel.sections import Block, Figure, Paragraph, Section, Table, Value, paragraphs
 from tankframe.kernel.surveys import SAME_TIME
@@ -104,7 +104,7 @@ def _worksheet_table(sheet: Worksheet, elements: set[str]) -> Table:
             return f"({footnotes.setdefault(cell, len(footnotes) + 1)})"
         return cell
 
-    rows = [list(map(shown, row)) for row in sheet.rows]
+    rows = [list(map(shown, row)) for row in shown_rows(sheet)]
     notes = [
         joined([f"({number}) ", remark, "" if remark.endswith(".") else "."], "")
         for remark, number in footnotes.items()

@@ -11,7 +11,7 @@ from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError
-from tankframe.kernel.messages import Message, joined, key_name
+from tankframe.kernel.messages import Message, joined, key_name, phrase
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.state import TankState
@@ -83,7 +83,10 @@ class WorkPrices:
     def warnings(self) -> Iterator[str]:
         if not self.assumed:
             return
-        values = {"things": joined(_NAMES[each] for each in self.assumed), "key": key_name("`prices`", "the study")}
+        values = {
+            "things": joined(_NAMES[each] for each in self.assumed),
+            "key": key_name("`prices`", phrase("the study")),
+        }
         if self.scale != 1:
             yield Message(
                 "scaled-prices",

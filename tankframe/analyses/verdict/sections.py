@@ -10,7 +10,7 @@ from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.sections import Details
 from tankframe.analyses.verdict.cautions import beside_verdict, code_of, of_prices
 from tankframe.analyses.verdict.results import LOOKS, Verdict, WorkItem
-from tankframe.kernel.messages import Message, Quantity, element_name, joined
+from tankframe.kernel.messages import Message, Quantity, element_name, joined, phrase
 from tankframe.kernel.sections import Block, Bullets, Paragraph, Section, Table, paragraphs
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.numerals import money_text, years_text
@@ -142,7 +142,11 @@ def work_table(result: Assessment | Plan, work: Sequence[WorkItem], title: str =
     rows = (
         (due(each, result.times[0]), each._task, _why(each) or each.text, _price(each, result.work)) for each in work
     )
-    return Table(dict.fromkeys(("due", "work", "why", cost_heading(result.currency)), ""), rows, title=title)
+    return Table(
+        dict.fromkeys((phrase("due"), phrase("work"), phrase("why"), cost_heading(result.currency)), ""),
+        rows,
+        title=title,
+    )
 
 
 def work_section(result: Assessment) -> Section:
@@ -153,7 +157,7 @@ def work_section(result: Assessment) -> Section:
         Paragraph(prices, "note"),
     ]
     kind = Details if result._leads_with_verdict else Section
-    return kind("The work list", blocks if result.work else [], anchor="work")
+    return kind(phrase("The work list"), blocks if result.work else [], anchor="work")
 
 
 def below_the_headline(result: Assessment) -> Iterator[Section]:
@@ -166,5 +170,7 @@ def below_the_headline(result: Assessment) -> Iterator[Section]:
             "This verdict goes by what was measured, so its dates may differ.",
         )
         blocks = [*(each for each in screen.blocks if getattr(each, "tone", "") != "caution"), Paragraph(why, "note")]
-        yield Section("The verdict by the measurements", blocks, standing=screen.standing, anchor="measured-verdict")
+        yield Section(
+            phrase("The verdict by the measurements"), blocks, standing=screen.standing, anchor="measured-verdict"
+        )
         yield work_section(result)

@@ -13,7 +13,7 @@ from tankframe.analyses.verdict.phrases import by, chance_text, fails, month, on
 from tankframe.analyses.verdict.programme import GRACE, Programme
 from tankframe.analyses.verdict.results import Reason, UnusedData, Verdict
 from tankframe.analyses.verdict.work import observed, open_observations, task_of_look, unread_courses
-from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name
+from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, key_name, phrase
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text
@@ -162,7 +162,7 @@ def _unknown(condition: Condition, programme: Programme) -> Iterator[Reason]:
         text = Message(
             "no-priority",
             "Give this finding a {key}: {finding}.",
-            key=key_name("`priority`", "priority"),
+            key=key_name("`priority`", phrase("priority")),
             finding=observed(each, tank),
         )
         yield _of_the_inspector(text, each, condition)
@@ -176,7 +176,7 @@ def _not_used(study: Study, checked: list[str]) -> Iterator[UnusedData]:
                 "The numbers on the sheet '{sheet}' were not used. Put what bears on the tank into the study, and "
                 "name the sheets to be read with {key}.",
                 sheet=sheet,
-                key=key_name("`sheet`", "their names"),
+                key=key_name("`sheet`", phrase("their names")),
             )
             yield UnusedData(text, readings.file, sheet)
     files = {each.series.element: (each.file, each.series.sheet or None) for each in study.series}
@@ -215,7 +215,15 @@ def _coverage(
             Message("inside", "inside {on}", on=on(age)) if inside else Message("outside", "outside {on}", on=on(age))
             for inside, age in ages.items()
         ]
-        yield Reason(Message("measured", "Measured {sides}.", sides=joined(sides, ", and ")))
+        yield Reason(
+            Message(
+                "measured",
+                "Measured {sides}.",
+                sides=sides[0]
+                if len(sides) == 1
+                else Message("both-sides", "{first}, and {second}", first=sides[0], second=sides[1]),
+            )
+        )
     unmeasured, read = [name for name in left_out if name in checked], programme.code_looks.get("read")
     next_read = tank.age if unread_courses(condition) else read.at if read else None
     for inside, at in ((True, programme.opening), (False, next_read)):

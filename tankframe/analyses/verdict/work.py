@@ -334,7 +334,9 @@ class _Listing:
         failed = {name for name, each in programme.after.condition.code.every if each._given.failure}
         for breach in (each for each in programme.scope.breaches if each.check.limit_state not in failed):
             task = Message(
-                "strengthen", "strengthen for {check}, or have an engineer evaluate it", check=check_name(breach.check)
+                "strengthen",
+                "strengthen the tank to pass the check of {check}, or have an engineer evaluate it",
+                check=check_name(breach.check),
             )
             why, element = fails(tank, breach), breach.check.element
             yield item_of(tank, breach.due, "other", task, why, because="measured", element=element, cost=0.0)

@@ -22,6 +22,7 @@ from tankframe.api import (
     Update,
     element_name,
     key_name,
+    phrase,
 )
 from tankframe_plugins.calibration.uneven import rates
 from tankframe_plugins.calibration.uneven.draws import draws, quantiles
@@ -283,7 +284,7 @@ def _warnings(forecast: _Pitting) -> Iterator[Message]:
             "Deeper pits of {element} were mended before. If every search missed the same area, their like may be "
             "left there: scan it, or set {key} to 1.",
             element=element,
-            key=key_name("`pipeline.calibration.missed_again`", "the share that was missed again"),
+            key=key_name("`pipeline.calibration.missed_again`", phrase("the share that was missed again")),
         )
     if found[forecast.latest].survey.threshold is None and search.unlisted > search.left:
         yield Message(
@@ -292,5 +293,5 @@ def _warnings(forecast: _Pitting) -> Iterator[Message]:
             "{depth:.3g}, are taken to be left. If it listed all that were deeper than less, give {key}.",
             element=element,
             depth=Quantity(search.unlisted, "mm"),
-            key=key_name("`scan_threshold`", "that threshold"),
+            key=key_name("`scan_threshold`", phrase("that threshold")),
         )

@@ -22,6 +22,7 @@ from tankframe.api import (
     element_name,
     hookimpl,
     one_of,
+    phrase,
     quantity,
 )
 from tankframe_plugins.codes.api653.remaining_life import COLUMNS, governing_rate, thinning_life, wear_row
@@ -116,7 +117,7 @@ class _Neck:
         name, t_min = self.element.name, float(self.t_min(outlook.state))
         row = wear_row(outlook, name)
         life = outlook.life() if self.opening and row.least is not None else thinning_life(outlook, name, row, t_min)
-        columns = {"nozzle": "", "size": "", **COLUMNS}
+        columns = {phrase("nozzle"): "", phrase("size"): "", **COLUMNS}
         cells = (element_name(name), Message("pipe-size", "NPS {size:g}", size=self.nps), *row.cells(t_min, life))
         practice = self.practice
         if self.opening:
@@ -127,8 +128,8 @@ class _Neck:
             practice = Message("with-minima", "{practice}, and no less than the practical minima", practice=practice)
         yield Worksheet(
             name="nozzles",
-            title="Nozzles",
-            columns=columns | {"t_min by": ""},
+            title=phrase("Nozzles"),
+            columns=columns | {phrase("t_min by"): ""},
             rows=((*cells, Message("the-study", "the study") if self.has_own_minimum else self.practice),),
             note=Message(
                 "nozzles-note",
@@ -142,7 +143,7 @@ class _Neck:
                 basis = Message("by-own-minimum", "by the study's own minimum")
             else:
                 basis = Message("by-practice", "by {practice}", practice=practice)
-            yield Finding("nozzle_life", life, "years", basis, title="remaining life of the nozzles")
+            yield Finding("nozzle_life", life, "years", basis, title=phrase("remaining life of the nozzles"))
 
 
 def api653_nozzle(tank: Tank, *, practice: str, allowable_stress: float | None = None) -> Iterator[Check]:

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from attrs import frozen
 
-from tankframe.api import Evidence, Finding, Message, Outlook, SpotRates, Survey, place_histories, spot_rates
+from tankframe.api import Evidence, Finding, Message, Outlook, SpotRates, Survey, phrase, place_histories, spot_rates
 
 # In years: how far ahead an outlook follows the wear.
 FARTHEST = 200
@@ -19,14 +19,19 @@ CHANGE_OF_SERVICE = Message("with-change-of-service", "with the stated change of
 SAME_DAY = 0.005
 WEAR_SETS_NO_LIMIT = Message("wear-sets-no-limit", "wear sets no limit")
 # Those of a `WearRow`.
+_NEXT = {
+    "internal": phrase("next internal inspection"),
+    "external": phrase("next external inspection"),
+    "ultrasonic": phrase("next ultrasonic inspection"),
+}
 COLUMNS = {
-    "nominal": "mm",
-    "previous": "mm",
-    "least": "mm",
-    "t_min": "mm",
-    "rate": "mm/yr",
-    "remaining life": "years",
-    "from": "",
+    phrase("nominal"): "mm",
+    phrase("previous"): "mm",
+    phrase("least"): "mm",
+    phrase("t_min"): "mm",
+    phrase("rate"): "mm/yr",
+    phrase("remaining life"): "years",
+    phrase("from"): "",
 }
 
 
@@ -121,12 +126,21 @@ def thinning(evidence: Evidence, surveys: Sequence[Survey]) -> list[tuple[float,
 
 def inspection_due(inspection: str, age: float, basis: str) -> Finding:
     """The service age by which the next internal, external or ultrasonic inspection is due."""
-    return Finding(f"next_{inspection}_inspection", age, "yr", basis, role="inspection-due", inspection=inspection)
+    name, title = f"next_{inspection}_inspection", _NEXT[inspection]
+    return Finding(name, age, "yr", basis, role="inspection-due", inspection=inspection, title=title)
 
 
 def safe_fill(level: float, basis: str, failure: str = "") -> Finding:
     """The highest fill that a part allows, from its `level` in mm."""
-    return Finding("safe_fill_height", level / 1000, "m", basis, failure=failure, role="fill-limit")
+    return Finding(
+        "safe_fill_height",
+        level / 1000,
+        "m",
+        basis,
+        failure=failure,
+        role="fill-limit",
+        title=phrase("safe fill height"),
+    )
 
 
 def of_todays_plate(evidence: Evidence, surveys: Sequence[Survey]) -> list[Survey]:

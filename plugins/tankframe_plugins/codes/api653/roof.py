@@ -23,6 +23,7 @@ from tankframe.api import (
     Worksheet,
     hookimpl,
     key_name,
+    phrase,
     quantity,
 )
 from tankframe_plugins import sources
@@ -47,7 +48,9 @@ _PARTS = {
     "pontoons": Message("pontoons", "pontoons"),
 }
 _NO_DECK = Message(
-    "no-deck", "The internal floating roof is not assessed: the tank has no {key}.", key=key_name("`deck`", "deck")
+    "no-deck",
+    "The internal floating roof is not assessed: the tank has no {key}.",
+    key=key_name("`deck`", phrase("deck")),
 )
 
 
@@ -114,8 +117,8 @@ def _findings(name: str, minimum: float, floats: bool, outlook: Outlook) -> Iter
     part = _PARTS["deck" if floats and name == "roof" else name]
     yield Worksheet(
         name="roof",
-        title="Roof",
-        columns={"part": "", **COLUMNS, "deepest pit today": "mm"},
+        title=phrase("Roof"),
+        columns={phrase("part"): "", **COLUMNS, phrase("deepest pit today"): "mm"},
         rows=((part, *row.cells(minimum, life), deepest),),
         note=Message(
             "roof-note",
@@ -123,7 +126,7 @@ def _findings(name: str, minimum: float, floats: bool, outlook: Outlook) -> Iter
             "That of a floating part also ends when a pit goes through.",
         ),
     )
-    roof_life = partial(Finding, "roof_life", unit="years", title="remaining life of the roof")
+    roof_life = partial(Finding, "roof_life", unit="years", title=phrase("remaining life of the roof"))
     if not floats and deepest is not None and deepest >= row.nominal:
         failure = Message(
             "roof-holed", "The fixed roof is holed: its deepest pit is {depth} deep by now.", depth=mm(deepest, 3)

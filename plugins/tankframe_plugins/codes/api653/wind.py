@@ -26,6 +26,7 @@ from tankframe.api import (
     joined,
     key_name,
     one_of,
+    phrase,
     quantity,
 )
 from tankframe_plugins import sources
@@ -181,7 +182,7 @@ class _StiffenedShell:
                 "wind-girders-not-given",
                 "The shell needs a wind girder, and the study does not say whether it has any. "
                 "List them in {key}, or give an empty list if there are none.",
-                key=key_name("`tank.wind_girders`", "the tank's description"),
+                key=key_name("`tank.wind_girders`", phrase("the tank's description")),
             )
         elif worst > 1:
             failure = Message(
@@ -205,19 +206,25 @@ class _StiffenedShell:
             element=thinnest,
             failure=failure,
             unknown=unknown,
-            title="unstiffened height allowed",
+            title=phrase("unstiffened height allowed"),
         )
         as_if = Message("transformed-shell", "the shell as if all of its thinnest course")
-        yield Finding("transformed_height", whole * allowed, "m", as_if)
+        yield Finding("transformed_height", whole * allowed, "m", as_if, title=phrase("transformed height"))
         present = len(self.girders) - (top is not None)
         girders = Message("girders-present", "intermediate ones; the tank has {count}", count=present)
         girders = Message("girders-unknown", "intermediate ones; the tank's are not given") if unknown else girders
         too_tall = Message("needs-girder", "needs a girder") if unknown else FAILS
-        yield Finding("wind_girders_needed", math.ceil(whole) - 1, "", girders)
+        yield Finding("wind_girders_needed", math.ceil(whole) - 1, "", girders, title=phrase("wind girders needed"))
         yield Worksheet(
             name="wind",
-            title="Wind on the empty shell",
-            columns={"from": "m", "to": "m", "transformed height": "m", "allowed, H1": "m", "result": ""},
+            title=phrase("Wind on the empty shell"),
+            columns={
+                phrase("from"): "m",
+                phrase("to"): "m",
+                phrase("transformed height"): "m",
+                phrase("allowed, H1"): "m",
+                phrase("result"): "",
+            },
             rows=tuple(
                 (lower / 1000, upper / 1000, usage * allowed, allowed, too_tall if usage > 1 else PASSES)
                 for (lower, upper), usage in usages.items()
@@ -251,7 +258,7 @@ class _StiffenedShell:
                     "%",
                     basis,
                     failure=failure,
-                    title="section of the wind girder",
+                    title=phrase("section of the wind girder"),
                 )
         for (lower, upper), usage in usages.items():
             if usage > 1:
@@ -262,8 +269,14 @@ class _StiffenedShell:
             assumed = Message("girder-assumed", "not listed; taken to be there")
             rows.append((_TOP, None, self._modulus(height), None, assumed))
         if rows:
-            columns = {"girder": "", "elevation": "m", "Z needed": "cm^3", "Z present": "cm^3", "result": ""}
-            yield Worksheet(name="wind_girders", title="Wind girders", columns=columns, rows=tuple(rows))
+            columns = {
+                phrase("girder"): "",
+                phrase("elevation"): "m",
+                phrase("Z needed"): "cm^3",
+                phrase("Z present"): "cm^3",
+                phrase("result"): "",
+            }
+            yield Worksheet(name="wind_girders", title=phrase("Wind girders"), columns=columns, rows=tuple(rows))
 
     def _modulus(self, height: float) -> float:
         return section_modulus(self.girder_diameter, height, self.speed)
@@ -333,13 +346,13 @@ def _cautions(shell: _StiffenedShell) -> Iterator[Message]:
             "vacuum-beyond-wind-rule",
             "The wind rule allows for a vacuum of about {vacuum}, and this tank's is greater: check {key} too.",
             vacuum=Quantity(USUAL_VACUUM * 1000, "kPa"),
-            key=key_name("`buckling`", "buckling"),
+            key=key_name("`buckling`", phrase("buckling")),
         )
     if shell.tank.roof_type in OPEN_TOP and shell.top_girder is None:
         yield Message(
             "top-girder-assumed",
             "An open tank needs a top wind girder. None is among {key}, so a sound one is assumed.",
-            key=key_name("`wind_girders`", "those listed"),
+            key=key_name("`wind_girders`", phrase("those listed")),
         )
 
 

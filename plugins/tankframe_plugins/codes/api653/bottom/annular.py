@@ -158,7 +158,7 @@ def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Itera
             "The annular plate needs a stress analysis: with a stress of {stress} in course 1, the tank is beyond "
             "API 653's table. Give the least thickness that the analysis finds as the check's {key}.",
             stress=stress,
-            key=key_name("`minimum`", "minimum"),
+            key=key_name("`minimum`", phrase("minimum")),
         )
     else:
         basis = Message("by-annular-table", "by the table, for a stress of {stress} in course 1", stress=stress)
@@ -169,7 +169,7 @@ def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Itera
         basis,
         failure="" if outlook.evidence else failure,
         unknown=failure if outlook.evidence else "",
-        title="least thickness allowed in the annular plate",
+        title=phrase("least thickness allowed in the annular plate"),
     )
     yield from plate.findings(outlook)
 

@@ -17,6 +17,7 @@ from tankframe.api import (
     hookimpl,
     joined,
     key_name,
+    phrase,
     quantity,
 )
 from tankframe_plugins import sources
@@ -36,8 +37,8 @@ _NOT_FORECAST = Message(
     "API 653's interval credits the {floor:label}'s cathodic protection or lining, but the forecast does not, so its "
     "safe life may be the shorter. For the forecast, put a {lining} in the history, or the slower rates in {rates}.",
     floor=element_name("bottom"),
-    lining=key_name("`lining`", "lining"),
-    rates=key_name("`corrosion`", "the study"),
+    lining=key_name("`lining`", phrase("lining")),
+    rates=key_name("`corrosion`", phrase("the study")),
 )
 
 

@@ -25,6 +25,7 @@ from tankframe.api import (
     joined,
     key_name,
     one_of,
+    phrase,
     quantity,
 )
 from tankframe_plugins.codes.api653.bottom.interval import Floor, SideRates
@@ -49,6 +50,14 @@ _SIDES = {
     "product": Message("product-side", "product"),
     "": Message("side-not-given", "not given"),
 }
+_TITLES = {
+    "critical_zone_thickness": phrase("critical zone thickness"),
+    "edge_thickness": phrase("edge thickness"),
+    "edge_width": phrase("edge width"),
+    "repair_threshold": phrase("repair threshold"),
+    "annular_repair_threshold": phrase("annular repair threshold"),
+}
+_AFTER_PATCHING = phrase("interval after patching")
 
 # The options that the bottom and the annular plate share.
 OPTIONS: Mapping[str, Mapping[str, Any]] = {
@@ -104,7 +113,7 @@ def require_within_cap(options: Mapping[str, Any], cap: float, fix: str) -> None
 def least_size(name: str, found: float, limit: float, failure: str) -> Finding:
     """A thickness or a width that was found, against the code's `limit`. Both are in mm."""
     basis = Message("asked-for", "API 653 asks for {limit}", limit=mm(limit))
-    return Finding(name, found, "mm", basis, failure=failure)
+    return Finding(name, found, "mm", basis, failure=failure, title=_TITLES[name])
 
 
 @frozen(kw_only=True, eq=False)
@@ -274,7 +283,7 @@ class BottomPlate:
                     "at best; no patching earns {years:g} years: that takes a finer scan, protection or new plate",
                     years=wanted,
                 )
-                yield Finding("interval_after_patching", min(best, self.cap), "years", basis)
+                yield Finding("interval_after_patching", min(best, self.cap), "years", basis, title=_AFTER_PATCHING)
             return
         spots = sorted(filter(patched.is_patched, floor.unpatched), key=floor.spare)
         loss = 100 * (1 - patched.patched_below / floor.plate.unworn)
@@ -284,28 +293,35 @@ class BottomPlate:
             loss=loss,
             years=wanted,
         )
-        yield Finding(threshold_name, patched.patched_below, "mm", basis)
+        yield Finding(threshold_name, patched.patched_below, "mm", basis, title=_TITLES[threshold_name])
         if not spots:
             return
         count = Message("spots", "{count:,} spots", count=len(spots)) if len(spots) > 1 else Message("spot", "1 spot")
         basis = Message(
             "after-patching",
-            "with {spots} of the {plate} patched; at most {cap:g}",
+            "with {spots} of the {plate} patched, the code's least repair for {years:g} years; at most {cap:g}",
+            years=wanted,
             spots=count,
             plate=self._name,
             cap=self.cap,
         )
-        yield Finding("interval_after_patching", min(patched.interval, self.cap), "years", basis)
-        remark = Message("spots-patched", "with {spots} patched", spots=count)
+        yield Finding("interval_after_patching", min(patched.interval, self.cap), "years", basis, title=_AFTER_PATCHING)
+        remark = Message("spots-patched", "with {spots} patched: the code's least repair", spots=count)
         rows = (self._row(patched, zone, "" if zone else remark) for zone in patched.zones)
         yield _floor_sheet(
             [(Message("part-patched", "{part}, after patching", part=part), *cells) for part, *cells in rows]
         )
         yield Worksheet(
             name="floor_patches",
-            title="Spots to patch",
-            columns={"part": "", "location": "", "east": "m", "north": "m", "side": ""}
-            | {"remaining": "mm", "loss": "%", "repair threshold": "mm"},
+            title=phrase("Spots to patch"),
+            columns={
+                phrase("part"): "",
+                phrase("location"): "",
+                phrase("east"): "m",
+                phrase("north"): "m",
+                phrase("side"): "",
+            }
+            | {phrase("remaining"): "mm", phrase("loss"): "%", phrase("repair threshold"): "mm"},
             rows=tuple(
                 (
                     self._part(spot.zone),
@@ -322,8 +338,8 @@ class BottomPlate:
                 "patches-note",
                 "Once they are patched, add a {patch} with their locations to the tank's history. A {partial} repair "
                 "there says that every listed pit was mended.",
-                patch=key_name("`patch`", "patch"),
-                partial=key_name("`partial`", "pit"),
+                patch=key_name("`patch`", phrase("patch")),
+                partial=key_name("`partial`", phrase("pit")),
             ),
         )
 
@@ -419,10 +435,15 @@ def _remarks(floor: Floor, evidence: Evidence) -> Iterator[Message]:
 def _floor_sheet(rows: list[tuple[float | str | None, ...]]) -> Worksheet:
     return Worksheet(
         name="floor",
-        title="Floor: remaining thickness",
-        columns={"part": "", "nominal": "mm", "remaining": "mm", "limit": "mm"}
-        | {"soil side UP_r": "mm/yr", "product side StP_r": "mm/yr", "interval": "years", "MRT": "mm"}
-        | {"longest O_r": "years", "remarks": ""},
+        title=phrase("Floor: remaining thickness"),
+        columns={phrase("part"): "", phrase("nominal"): "mm", phrase("remaining"): "mm", phrase("limit"): "mm"}
+        | {
+            phrase("soil side UP_r"): "mm/yr",
+            phrase("product side StP_r"): "mm/yr",
+            phrase("interval"): "years",
+            phrase("MRT"): "mm",
+        }
+        | {phrase("longest O_r"): "years", phrase("remarks"): ""},
         rows=tuple(rows),
         note=Message(
             "floor-note",

@@ -22,6 +22,7 @@ from tankframe.api import (
     hookimpl,
     joined,
     one_of,
+    phrase,
     quantity,
 )
 from tankframe_plugins import sources
@@ -106,17 +107,25 @@ class _ShellSurvey:
         if by_arcs or "arcs" in self.survey:
             arcs = self._by_arcs()
             judged += arcs
-            yield _table("settlement_arcs", "Settlement by arcs", arcs)
+            yield _table("settlement_arcs", phrase("Settlement by arcs"), arcs)
         worst = max(judged, key=lambda each: each.usage)
         yield from self._figures(fit, worst, has_readings=bool(outlook.evidence))
-        stations = range(1, count + 1)
+        stations, lowest = range(1, count + 1), float(self.elevations.min())
         yield Worksheet(
             name="settlement",
-            title="Settlement of the shell",
-            columns={"station": "", "elevation": "mm", "cosine fit": "mm", "out of plane, U": "mm", "S": "mm"},
+            title=phrase("Settlement of the shell"),
+            columns={
+                phrase("station"): "",
+                phrase("elevation"): "mm",
+                phrase("cosine fit"): "mm",
+                phrase("out of plane, U"): "mm",
+                phrase("S"): "mm",
+            },
             rows=tuple(zip(map(str, stations), self.elevations, fit.plane, out_of_plane, deflections, strict=True)),
+            datums=dict.fromkeys(("elevation", "cosine fit"), lowest),
             note=Message(
                 "settlement-note",
+                "Elevations are shown above the lowest station. "
                 "S is over neighbours {spacing} apart. The limit is by {method}, with Y = {strength}, E = {modulus}. "
                 "{verdict}: {found} {place}, against {limit}.",
                 spacing=metres(self.stride * self.spacing / 1000, 2),
@@ -131,33 +140,42 @@ class _ShellSurvey:
         )
         yield Chart(
             name="settlement",
-            title="Settlement of the shell",
-            x_label="station",
-            y_label="elevation",
+            title=phrase("Settlement of the shell"),
+            x_label=phrase("station"),
+            y_label=phrase("elevation"),
             y_unit="mm",
+            datum=lowest,
             x=tuple(map(float, stations)),
-            points={"measured": tuple(self.elevations.tolist())},
-            lines={"cosine fit": tuple(fit.plane.tolist())},
+            points={phrase("measured"): tuple(self.elevations.tolist())},
+            lines={phrase("cosine fit"): tuple(fit.plane.tolist())},
         )
 
     def _figures(self, fit: formulas.CosineFit, worst: _Deflection, *, has_readings: bool) -> Iterator[Finding]:
         count, least = len(self.elevations), self.options["least_fit"]
-        yield Finding("settlement_tilt", fit.tilt, "mm", Message("tilt", "across the diameter, by the cosine fit"))
+        across = Message("tilt", "across the diameter, by the cosine fit")
+        yield Finding("settlement_tilt", fit.tilt, "mm", across, title=phrase("tilt of the shell"))
         basis = Message("fit", "R²; it counts from {least:g}", least=least)
         if outliers := self.survey.get("outliers"):
-            stations = joined(outliers, " and ")
+            stations = joined(outliers)
             basis = Message(
                 "fit-without",
                 "R², without station {stations}; it counts from {least:g}",
                 stations=stations,
                 least=least,
             )
-        yield Finding("settlement_fit", fit.r_squared, "", basis, title="cosine fit of the settlement")
+        yield Finding("settlement_fit", fit.r_squared, "", basis, title=phrase("cosine fit of the settlement"))
         failure = worst.failure(Message("shell-settlement", "The shell's out-of-plane settlement"))
         yield Finding(
-            "settlement_deflection", worst.value, "mm", worst.place, failure=failure, title="out-of-plane settlement"
+            "settlement_deflection",
+            worst.value,
+            "mm",
+            worst.place,
+            failure=failure,
+            title=phrase("out-of-plane settlement"),
         )
-        yield Finding("settlement_limit", worst.limit, "mm", worst.method, title="out-of-plane settlement allowed")
+        yield Finding(
+            "settlement_limit", worst.limit, "mm", worst.method, title=phrase("out-of-plane settlement allowed")
+        )
         if count < (needed := formulas.stations_needed(self.diameter)):
             sparse = Message(
                 "survey-too-sparse",
@@ -167,7 +185,15 @@ class _ShellSurvey:
             )
             basis = Message("stations-needed", "it needs {needed}", needed=needed)
             failure, unknown = ("", sparse) if has_readings else (sparse, "")
-            yield Finding("settlement_stations", count, "", basis, failure=failure, unknown=unknown)
+            yield Finding(
+                "settlement_stations",
+                count,
+                "",
+                basis,
+                failure=failure,
+                unknown=unknown,
+                title=phrase("settlement stations"),
+            )
 
     def _by_cosine(self, deflections: Array, *, fits: bool) -> _Deflection:
         worst = int(np.abs(deflections).argmax())
@@ -218,7 +244,10 @@ class _ShellSurvey:
 def _table(name: str, title: str, deflections: list[_Deflection]) -> Worksheet:
     rows = tuple((each.place, each.value, each.limit, FAILS if each.usage > 1 else PASSES) for each in deflections)
     return Worksheet(
-        name=name, title=title, columns={"where": "", "measured": "mm", "allowed": "mm", "result": ""}, rows=rows
+        name=name,
+        title=title,
+        columns={phrase("where"): "", phrase("measured"): "mm", phrase("allowed"): "mm", phrase("result"): ""},
+        rows=rows,
     )
 
 
@@ -248,9 +277,16 @@ def _floor_findings(tank: Tank, survey: Mapping[str, Any]) -> Given:
         if each in edges and each.usage > EXAMINE_WELDS:
             basis = Message("examine-its-welds", "{basis}; examine its welds", basis=basis)
         failure = each.failure(Message("floor-settlement", "The floor's settlement"))
-        yield Finding("floor_settlement_margin", max(each.limit - each.value, 0.0), "mm", basis, failure=failure)
+        yield Finding(
+            "floor_settlement_margin",
+            max(each.limit - each.value, 0.0),
+            "mm",
+            basis,
+            failure=failure,
+            title=phrase("floor settlement margin"),
+        )
     if bulges or edges:
-        sheet = _table("floor_settlement", "Bulges and edge settlement", [*bulges, *edges])
+        sheet = _table("floor_settlement", phrase("Bulges and edge settlement"), [*bulges, *edges])
         to_examine = [each.place for each in edges if each.usage > EXAMINE_WELDS]
         note = Message(
             "examine-welds", "Above 75 % of the limit the welds must be examined: {places}.", places=joined(to_examine)

@@ -16,6 +16,7 @@ from tankframe.api import (
     Worksheet,
     element_name,
     joined,
+    phrase,
     place_histories,
     spot_rates,
 )
@@ -38,17 +39,17 @@ from tankframe_plugins.codes.api653.shell.thin_area_rules import JudgedArea, jud
 from tankframe_plugins.codes.api653.shell.thin_areas import outside, thin_areas
 
 _COLUMNS = {
-    "course": "",
-    "grade": "",
-    "S": "MPa",
-    "E": "",
-    "nominal": "mm",
-    "previous": "mm",
-    "least": "mm",
-    "long-term rate": "mm/yr",
-    "short-term rate": "mm/yr",
-    "t_min": "mm",
-    "remaining life": "years",
+    phrase("course"): "",
+    phrase("grade"): "",
+    phrase("S"): "MPa",
+    phrase("E"): "",
+    phrase("nominal"): "mm",
+    phrase("previous"): "mm",
+    phrase("least"): "mm",
+    phrase("long-term rate"): "mm/yr",
+    phrase("short-term rate"): "mm/yr",
+    phrase("t_min"): "mm",
+    phrase("remaining life"): "years",
 }
 
 
@@ -187,7 +188,7 @@ def _heights(shell: Shell, course: CourseSteel, *, fill: float, test: float, for
 
     yield safe_fill(fill, basis(fill, Message("carries-fill", "today's thickness carries it")))
     carries = Message("carries-test", "today's thickness carries that much water")
-    yield Finding("hydrotest_height", test / 1000, "m", basis(test, carries))
+    yield Finding("hydrotest_height", test / 1000, "m", basis(test, carries), title=phrase("hydrotest height"))
     earns = Message(
         "earns-interval", "it earns an external interval of {years:g} years", years=shell.options["interval"]
     )
@@ -197,7 +198,7 @@ def _heights(shell: Shell, course: CourseSteel, *, fill: float, test: float, for
         "m",
         basis(for_interval, earns),
         role="fill-limit",
-        title="fill height for the interval",
+        title=phrase("fill height for the interval"),
     )
 
 
@@ -267,4 +268,6 @@ def _worksheet(shell: Shell, course: CourseSteel, outlook: Outlook, life: float)
             "survey, and counts any thin areas and pits by their own limits, and any change to a harsher service.",
             method=method,
         )
-    return Worksheet(name="shell", title="Shell courses", columns=_COLUMNS, rows=(row,), note=note, lists_courses=True)
+    return Worksheet(
+        name="shell", title=phrase("Shell courses"), columns=_COLUMNS, rows=(row,), note=note, lists_courses=True
+    )

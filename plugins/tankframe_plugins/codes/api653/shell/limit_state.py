@@ -20,6 +20,7 @@ from tankframe.api import (
     key_name,
     one_of,
     per_course,
+    phrase,
     quantity,
 )
 from tankframe_plugins import sources
@@ -31,9 +32,9 @@ from tankframe_plugins.codes.api653.shell.pits import pit_checks
 from tankframe_plugins.codes.api653.shell.thin_area_rules import accepted_patches, thin_area_checks
 
 _STRENGTHS = {
-    "allowable_stress": key_name("`allowable_stress`", "allowable stress"),
-    "yield_strength": key_name("`yield_strength`", "yield strength"),
-    "tensile_strength": key_name("`tensile_strength`", "tensile strength"),
+    "allowable_stress": key_name("`allowable_stress`", phrase("allowable stress")),
+    "yield_strength": key_name("`yield_strength`", phrase("yield strength")),
+    "tensile_strength": key_name("`tensile_strength`", phrase("tensile strength")),
 }
 
 
@@ -108,20 +109,20 @@ def _cautions(shell: Shell) -> Iterator[Message]:
         yield Message(
             "grade-assumed",
             "Where the shell has no grade, API 653's unknown steel is assumed. Give {key}.",
-            key=key_name("tank.steel.grade", "the steel's grade"),
+            key=key_name("tank.steel.grade", phrase("the steel's grade")),
         )
     assumed = [joint_of(tank, each.element).assumed for each in shell.courses]
     if "joint_efficiency" in options and not all(assumed):
         yield Message(
             "efficiency-overrides-joints",
             "The shell is checked with the study's {key}, in place of that of its joints.",
-            key=key_name("`joint_efficiency`", "joint efficiency"),
+            key=key_name("`joint_efficiency`", phrase("joint efficiency")),
         )
     elif "joint_efficiency" not in options and any(assumed):
         yield Message(
             "joints-assumed",
             "Where the shell's joints are not given, an efficiency of 0.7 is assumed. Give {key}.",
-            key=key_name("tank.joints", "the type of the joints"),
+            key=key_name("tank.joints", phrase("the type of the joints")),
         )
 
 

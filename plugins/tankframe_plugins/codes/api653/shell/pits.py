@@ -27,6 +27,7 @@ from tankframe.api import (
     Worksheet,
     element_name,
     key_name,
+    phrase,
     place_histories,
     spot_rates,
 )
@@ -45,14 +46,14 @@ from tankframe_plugins.codes.api653.units import INCH, mm
 
 _LINE, _MOST_PITTED = 8 * INCH, 2 * INCH
 _COLUMNS = {
-    "course": "",
-    "deepest pit": "mm",
-    "left under it": "mm",
-    "least allowed": "mm",
-    "pitted length of the worst line": "mm",
-    "rate": "mm/yr",
-    "remaining life": "years",
-    "result": "",
+    phrase("course"): "",
+    phrase("deepest pit"): "mm",
+    phrase("left under it"): "mm",
+    phrase("least allowed"): "mm",
+    phrase("pitted length of the worst line"): "mm",
+    phrase("rate"): "mm/yr",
+    phrase("remaining life"): "years",
+    phrase("result"): "",
 }
 _NOTE = Message(
     "shell-pits-note",
@@ -60,7 +61,7 @@ _NOTE = Message(
     "That is checked only with the pits' positions and the option {key}.",
     pitted=mm(_MOST_PITTED),
     line=mm(_LINE),
-    key=key_name("`pit_length`", "for their length"),
+    key=key_name("`pit_length`", phrase("for their length")),
 )
 
 
@@ -92,7 +93,7 @@ class JudgedPits:
     def findings(self, inspected: float) -> Iterator[Finding | Worksheet]:
         course, today = element_name(self.deepest.evidence.element.name), self.deepest.evidence.today
         life = min(each.life(inspected) for each in self.places)
-        finding = partial(Finding, "shell_pit_life", life, "years", title="remaining life at the shell's pits")
+        finding = partial(Finding, "shell_pit_life", life, "years", title=phrase("remaining life at the shell's pits"))
         rejected = [each for each in self.places if each.is_rejected]
         for place in rejected:
             sizes = {"course": course, "left": mm(max(place.at(today), 0)), "least": mm(place.least)}
@@ -116,7 +117,7 @@ class JudgedPits:
         accepted = PAST_LIMIT if any(each.due < today for each in self.places) else accepted
         cells = (self.depth, self.deepest.thickness, self.deepest.least, self.pitted, self.deepest.trend.rate)
         row = (course, *cells, life if np.isfinite(life) else NO_LIMIT, REJECTED if rejected else accepted)
-        yield Worksheet(name="shell_pits", title="Pits in the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)
+        yield Worksheet(name="shell_pits", title=phrase("Pits in the shell"), columns=_COLUMNS, rows=(row,), note=_NOTE)
 
 
 def judged_pits(shell: Shell, evidence: Evidence) -> list[JudgedPits]:

@@ -23,6 +23,7 @@ from tankframe.api import (
     Worksheet,
     element_name,
     part_of,
+    phrase,
 )
 from tankframe_plugins.codes.api653.remaining_life import NO_LIMIT, SAME_DAY, Trend, of_todays_plate, thinning
 from tankframe_plugins.codes.api653.shell.courses import (
@@ -39,19 +40,19 @@ from tankframe_plugins.codes.api653.shell.thin_areas import Stretch, ThinArea, o
 from tankframe_plugins.codes.api653.units import mm
 
 _COLUMNS = {
-    "course": "",
-    "place": "",
-    "t2": "mm",
-    "critical length": "mm",
-    "t1": "mm",
-    "head": "m",
-    "E": "",
-    "t_min": "mm",
-    "least t2": "mm",
-    "rate of t1": "mm/yr",
-    "rate of t2": "mm/yr",
-    "remaining life": "years",
-    "result": "",
+    phrase("course"): "",
+    phrase("place"): "",
+    phrase("t2"): "mm",
+    phrase("critical length"): "mm",
+    phrase("t1"): "mm",
+    phrase("head"): "m",
+    phrase("E"): "",
+    phrase("t_min"): "mm",
+    phrase("least t2"): "mm",
+    phrase("rate of t1"): "mm/yr",
+    phrase("rate of t2"): "mm/yr",
+    phrase("remaining life"): "years",
+    phrase("result"): "",
 }
 _NOTE = Message(
     "thin-areas-note",
@@ -126,7 +127,7 @@ class JudgedArea:
         limits, area, tank = self.limits, self.limits.area, self.limits.shell.tank
         course, interval = element_name(limits.course.element.name), limits.shell.options["interval"]
         life = min(each.life(inspected) for each in self.places)
-        finding = partial(Finding, "thin_area_life", life, "years", title="remaining life of the thin areas")
+        finding = partial(Finding, "thin_area_life", life, "years", title=phrase("remaining life of the thin areas"))
         too_soon = Message("accepted-briefly", "accepted, but not for {years:g} years", years=interval)
         result = ACCEPTED if life >= interval else too_soon
         result = PAST_LIMIT if any(each.due < tank.age for each in self.places) else result
@@ -153,7 +154,9 @@ class JudgedArea:
         head = max(tank.product.fill_height - area.thinnest.foot, 0.0) / 1000
         sizes = (area.t2, area.length, t1.thickness, head, limits.course.efficiency, t1.least, t2.least)
         row = (course, area.name, *sizes, t1.trend.rate, t2.trend.rate, life if np.isfinite(life) else NO_LIMIT, result)
-        yield Worksheet(name="thin_areas", title="Thin areas of the shell", columns=_COLUMNS, rows=(row,), note=_NOTE)
+        yield Worksheet(
+            name="thin_areas", title=phrase("Thin areas of the shell"), columns=_COLUMNS, rows=(row,), note=_NOTE
+        )
 
 
 def judged_areas(shell: Shell, evidence: Evidence) -> list[JudgedArea]:

@@ -79,9 +79,10 @@ def _check_observations(study: dict[str, Any], surveyed: float, validation: Vali
         if each.get("done", 0) > study["tank"]["age"] + SAME_TIME:
             fix = "Raise tank.age to the day for which the verdict is wanted."
             validation.report(("inspection", "observations", place, "done"), "is after the tank's age", fix)
-        elif each.get("done", surveyed) < surveyed - _INSPECTION_LASTS:
-            fix = "Check the date. A finding of an earlier inspection that was put right can be left out."
-            validation.report(("inspection", "observations", place, "done"), "is before the latest survey", fix)
+        elif each.get("done", math.inf) < each.get("found", surveyed) - _INSPECTION_LASTS:
+            fault = "is before it was found" if "found" in each else "is before the latest survey"
+            fix = "Check the date. For a finding of an earlier inspection, give that one's date as `found`."
+            validation.report(("inspection", "observations", place, "done"), fault, fix)
 
 
 def _check_times(study: dict[str, Any], validation: Validation) -> None:

@@ -211,3 +211,7 @@ def test_the_report_says_who_inspected(tmp_path):
         measured(tmp_path, overrides={"inspection": inspection | {"equipment": ["a gauge"]}})
     ).to_html()
     assert all(each in page for each in ("26-104", "A &lt;b&gt; Ltd", "N. N., certificate 77", "a gauge"))
+    earlier = {"text": "A leak.", "priority": "before-service", "found": 14.9, "done": 15}
+    assert judged(tmp_path, overrides={"inspection.observations": [earlier]}).verdict.status == "fit"
+    with pytest.raises(tankframe.InputError, match="before it was found"):
+        measured(tmp_path, overrides={"inspection.observations": [earlier | {"found": 18}]})

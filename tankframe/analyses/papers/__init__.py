@@ -1,0 +1,1 @@
+"""`papers`: what the five source papers publish, beside our results."""

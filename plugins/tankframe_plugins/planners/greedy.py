@@ -1,4 +1,9 @@
-"""The papers' rule: act at the last control point at which the target still holds."""
+"""The papers' rule: act at the last control point at which the target still holds.
+
+With repairs it meets the restoration paper's criteria (19) to (25). With surveys it departs from the paper's order,
+which plans each unit alone and then merges the work of neighbouring years. Work that is moved a year earlier may not
+last until the next visit, so this rule merges as it goes.
+"""
 
 from collections.abc import Iterator
 

@@ -9,9 +9,10 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.dates import code_looks, is_inside
 from tankframe.analyses.verdict.defects import ASSUMED_FLOOR_LIMIT, Condition, DuePlace
 from tankframe.analyses.verdict.leaks import checked_parts
+from tankframe.analyses.verdict.not_used import not_used_in
 from tankframe.analyses.verdict.phrases import by, chance_text, fails, month, one_in, reaches_limit
 from tankframe.analyses.verdict.programme import GRACE, Programme
-from tankframe.analyses.verdict.results import Reason, UnusedData, Verdict
+from tankframe.analyses.verdict.results import Reason, Verdict
 from tankframe.analyses.verdict.work import observed, open_observations, task_of_look, unread_courses
 from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, key_name, phrase
 from tankframe.kernel.surveys import SAME_TIME
@@ -25,7 +26,7 @@ _FILL_HALVINGS = 14
 def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verdict:
     """`study` is as the user gave it, and `condition` has it without illustrative rates."""
     tank, checked = condition.tank, checked_parts(condition.study)
-    unfit, not_used = _once(_unfit(condition)), tuple(_not_used(study, checked))
+    unfit, not_used = _once(_unfit(condition)), tuple(not_used_in(study, checked))
     unknown = [*_once(_unknown(condition, programme)), *(Reason(each.text) for each in not_used)]
     plates = [name for name, each in tank.elements.items() if each.plate == name]
     # Readings that all lie under patches no longer tell of the plate.
@@ -166,30 +167,6 @@ def _unknown(condition: Condition, programme: Programme) -> Iterator[Reason]:
             finding=observed(each, tank),
         )
         yield _of_the_inspector(text, each, condition)
-
-
-def _not_used(study: Study, checked: list[str]) -> Iterator[UnusedData]:
-    for readings in study.readings:
-        for sheet in readings._sheets_not_read:
-            text = Message(
-                "sheet-not-used",
-                "The numbers on the sheet '{sheet}' were not used. Put what bears on the tank into the study, and "
-                "name the sheets to be read with {key}.",
-                sheet=sheet,
-                key=key_name("`sheet`", phrase("their names")),
-            )
-            yield UnusedData(text, readings.file, sheet)
-    files = {each.series.element: (each.file, each.series.sheet or None) for each in study.series}
-    parts = {
-        each.name.casefold(): (readings.file, each.sheet or None)
-        for readings in study.readings
-        for each in readings.other_parts
-    }
-    examined = study.evidence.keys() - study.not_assessed.keys()
-    for name, reason in study.not_assessed.items():
-        if name not in study.tank.elements or (name in study.evidence and name not in (*checked, *examined)):
-            text = Message("part-not-used", "Not used: {part}, since {reason}.", part=element_name(name), reason=reason)
-            yield UnusedData(text, *(files.get(name) or parts.get(name.casefold()) or (None, None)))
 
 
 def _coverage(

@@ -16,10 +16,10 @@ from tankframe.inputs.study.loader import read_study
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.inputs.survey.cover.entries import entries_of
 from tankframe.inputs.survey.cover.sheets import covers_among, is_earlier, is_only_a_cover
+from tankframe.inputs.survey.cover.statements import Source, Statement, Statements, state_entries
+from tankframe.inputs.survey.cover.values import Value, system_of
 from tankframe.inputs.survey.draft.plates import read_tables
-from tankframe.inputs.survey.draft.statements import Source, Statement, Statements, state_entries
 from tankframe.inputs.survey.draft.tank import course_count, tank_values
-from tankframe.inputs.survey.draft.values import Value, system_of
 from tankframe.inputs.survey.importer import import_readings
 from tankframe.inputs.survey.parts import ANNULAR_PLATE, NOZZLE, TANK_KEYS, outside_elements
 from tankframe.inputs.survey.records import Hints, Series

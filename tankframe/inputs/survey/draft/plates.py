@@ -7,7 +7,7 @@ from itertools import pairwise
 from attrs import frozen
 
 from tankframe.inputs.survey.cover.labels import column_of, only_unit, plain, plate_key, plate_of, unit_in
-from tankframe.inputs.survey.draft.statements import Source, is_blank
+from tankframe.inputs.survey.cover.statements import Source, is_blank
 from tankframe.inputs.survey.parts import ANNULAR_PLATE, FITTING, NOZZLE, SHELL, TANK_KEYS, element_of, is_course
 from tankframe.inputs.words import is_just, pattern
 from tankframe.kernel.sheets import Row

@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 
 from tankframe.inputs.cells.quantities import parse_quantity, split_quantity
-from tankframe.inputs.survey.draft.statements import Statement, Statements
-from tankframe.inputs.survey.draft.values import COURSE_HEIGHT, Value
+from tankframe.inputs.survey.cover.statements import Statement, Statements
+from tankframe.inputs.survey.cover.values import COURSE_HEIGHT, Value
 from tankframe.inputs.survey.parts import ANNULAR_PLATE, NOZZLE, TANK_KEYS, tank_key
 
 # The subjects that are keys under `tank` as they stand.

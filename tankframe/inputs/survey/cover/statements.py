@@ -8,7 +8,7 @@ from attrs import define, field, frozen
 
 from tankframe.inputs.survey.cover.entries import OF_SURVEY, Entry
 from tankframe.inputs.survey.cover.labels import plain, plate_key, plate_of, unit_in
-from tankframe.inputs.survey.draft.values import Value, value_of
+from tankframe.inputs.survey.cover.values import Value, value_of
 from tankframe.inputs.survey.parts import SHELL
 from tankframe.inputs.words import is_just
 from tankframe.kernel.errors import UnsuitableError

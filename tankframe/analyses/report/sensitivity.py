@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
+from scipy.special import ndtri
 
 from tankframe.analyses.assess.failure_curves import LIFE_TOLERANCE, FailureCurves
 from tankframe.analyses.assess.mean_rates import coarse_times
@@ -27,6 +28,7 @@ from tankframe.kernel.tank import Tank
 
 # Assumed sizes of error, as shares: rates are known far less well than the tank is.
 RATE_CHANGE, TANK_CHANGE = 0.2, 0.05
+_MOST_NEWTON_STEPS = 6
 _PROJECTION = {"general": "thinning", "local": "pitting"}
 _RATES = {"general": Message("thinning-rate", "thinning rate"), "local": Message("pitting-rate", "pitting rate")}
 _SCATTERS = {
@@ -58,6 +60,17 @@ class _Inputs:
     changed: frozenset[str] = frozenset()
 
 
+class _Base(FailureCurves):
+    """The study's own curves. The times that are `wanted` are worked out together, as a call costs ten rows' time."""
+
+    wanted: Array = np.zeros(0)
+
+    def estimate(self, term: Term, correlation: float = 0.0, times: Array | None = None) -> Estimate:
+        if times is None or not np.isin(times, self.wanted).all():
+            return super().estimate(term, correlation, times)
+        return Estimate(super().estimate(term, correlation, self.wanted).probability[self.wanted.searchsorted(times)])
+
+
 class _Variant(FailureCurves):
     """Takes the probabilities of unchanged elements from the study's own curves."""
 
@@ -82,40 +95,65 @@ class _Variant(FailureCurves):
 
 def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
     """The inputs that move the safe life at all, the strongest first."""
-    monotone = all(check.monotone for check in study.model.checks)
-    base, found = FailureCurves(Reliability(study.model, study.pipeline), coarse_times(study)), []
+    base = _Base(Reliability(study.model, study.pipeline), coarse_times(study))
     surpluses = {name: each[0] for name, each in study.model.surpluses.items()}
     today = study.model.clocks(np.asarray(study.tank.age))
     own = _Inputs(study.tank, study.corrosion, surpluses, study.pipeline, study.model.measured, today)
-
-    def life(curves: FailureCurves) -> float | None:
-        return curves.life(curves.of_rule(study.pipeline.aggregation, curves.reliability.model.checks), study.target)
-
-    usual = life(base)
-
-    def varied(inputs: _Inputs) -> float | None:
-        variant = _Variant(study, base, inputs)
-        return usual if monotone and _ends_as_usual(study, variant, usual) else life(variant)
-
-    for name, change, vary in _variations(study):
-        progress(f"varying {name}")
-        found.append(Influence(name, change, *(varied(vary(own, 1 + side * change)) for side in (-1, 1))))
+    usual, variations = _life(study, base), list(_variations(study))
+    searches = {
+        (at, side): _guesses(study, base, vary(own, 1 + side * change), usual)
+        for at, (_, change, vary) in enumerate(variations)
+        for side in (-1, 1)
+    }
+    lives = dict.fromkeys(searches, usual)
+    while searches:
+        base.wanted = np.unique([_about(study, lives[key]) for key in searches])
+        for key, search in list(searches.items()):
+            progress(f"varying {variations[key[0]][0]}")
+            lives[key], is_found = next(search)
+            if is_found:
+                del searches[key]
+    found = (Influence(name, change, lives[at, -1], lives[at, 1]) for at, (name, change, _) in enumerate(variations))
 
     def swing(each: Influence) -> float:
-        lives = [study.horizon if value is None else value for value in (each.lowered, each.raised, usual)]
-        return max(lives) - min(lives)
+        ends = [study.horizon if value is None else value for value in (each.lowered, each.raised, usual)]
+        return max(ends) - min(ends)
 
     return tuple(sorted((each for each in found if swing(each) > 0.05), key=swing, reverse=True))
 
 
-def _ends_as_usual(study: Study, variant: FailureCurves, usual: float | None) -> bool:
-    """Most changes leave the life where it was, which a look at one or two times shows."""
-    times = np.array([study.horizon] if usual is None else [usual - 2 * LIFE_TOLERANCE, usual + 2 * LIFE_TOLERANCE])
-    expected = [False] if usual is None else [False, True]
-    if times[0] < study.tank.age:
-        times, expected = np.array([study.tank.age]), [True]
+def _life(study: Study, curves: FailureCurves) -> float | None:
+    return curves.life(curves.of_rule(study.pipeline.aggregation, curves.reliability.model.checks), study.target)
+
+
+def _about(study: Study, life: float | None) -> Array:
+    """Two times close about a life. It is found once they enclose it."""
+    guess = study.horizon if life is None else life
+    return np.clip(guess + LIFE_TOLERANCE * np.array([-2.0, 2.0]), study.tank.age, study.horizon)
+
+
+def _guesses(study: Study, base: _Base, inputs: _Inputs, usual: float | None) -> Iterator[tuple[float | None, bool]]:
+    """Newton's steps on the reliability index, from the `usual` life. Each comes with whether it is the life."""
+    variant, life, limit = _Variant(study, base, inputs), usual, 1 - study.target
     curve = variant.of_rule(study.pipeline.aggregation, variant.reliability.model.checks)
-    return bool((variant.values(curve, np.minimum(times, study.horizon)) > 1 - study.target).tolist() == expected)
+    for _ in range(_MOST_NEWTON_STEPS if all(check.monotone for check in study.model.checks) else 0):
+        times = _about(study, life)
+        chances = variant.values(curve, times)
+        first, second = (ndtri(chances) - ndtri(limit)).tolist()
+        is_enclosed = bool(chances[0] <= limit < chances[1])
+        if chances[0] > limit and times[0] == study.tank.age:
+            yield study.tank.age, True
+        elif chances[1] <= limit and times[1] == study.horizon:
+            yield None, True
+        elif is_enclosed and usual is not None and life == usual:
+            yield usual, True
+        elif -math.inf < first < second < math.inf:
+            crossing = times[0] + first / (first - second) * (times[1] - times[0])
+            life = float(np.clip(crossing, study.tank.age, study.horizon))
+            yield life, is_enclosed
+        else:
+            break
+    yield _life(study, variant), True
 
 
 def _input_of(owner: Name, what: str) -> Message:

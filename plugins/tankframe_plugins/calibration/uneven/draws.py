@@ -10,6 +10,7 @@ from tankframe.api import Array
 
 # A Korobov lattice. The generator has the least worst-case error for this size in eleven dimensions.
 COUNT, _GENERATOR = 2039, 469
+_NUMBER_BITS = 2 ** COUNT.bit_length() - 1
 # Equal shares of the draws are moved this far towards failure, so that the far tail is drawn too.
 _SHIFTS = np.array([0.0, 0.0, 1.5, 3.0, 4.5])
 _DIRECTION = np.array([0.35, 0.4, 0.45, 0.45, 0.2, 0.3, 0.3, 0.2, 0.2, 0.0, 0.0])
@@ -63,13 +64,14 @@ def _exactly_normal(z: Array, weights: Array) -> Array:
     return result
 
 
-def _integral_to_edges(values: Array) -> Array:
-    """The integral of the draws' quantile function, from the largest value down to each of `_EDGES`."""
-    order = (-values).argsort()
-    weights, (above, integral) = draws().weights[order], np.zeros((2, values.size + 1))
-    weights.cumsum(out=above[1:])
-    (weights * values[order]).cumsum(out=integral[1:])
-    return np.asarray(np.interp(_EDGES, above, integral))
+def _largest_first(values: Array) -> tuple[Array, Array]:
+    """Each row of draws in falling order, and their weights.
+
+    A draw's number rides in the last bits of its value, since a sort is three times as fast as an `argsort`.
+    """
+    bits = np.negative(values, order="C").view(np.int64) & ~_NUMBER_BITS | np.arange(COUNT)
+    bits.view(float).sort()
+    return -(bits & ~_NUMBER_BITS).view(float), draws().weights.take(bits & _NUMBER_BITS)
 
 
 def quantiles(values: Array) -> Array:
@@ -77,7 +79,11 @@ def quantiles(values: Array) -> Array:
 
     Each is the mean of the quantile function over its step of z, so it moves continuously with every value.
     """
-    drawn = np.diff([_integral_to_edges(row) for row in values], axis=1) / np.diff(_EDGES)
+    (values, weights), (above, integral) = _largest_first(values), np.zeros((2, len(values), COUNT + 1))
+    weights.cumsum(axis=1, out=above[:, 1:])
+    (weights * values).cumsum(axis=1, out=integral[:, 1:])
+    to_edges = np.array([np.interp(_EDGES, *row) for row in zip(above, integral, strict=True)])
+    drawn = (to_edges[:, 1:] - to_edges[:, :-1]) / (_EDGES[1:] - _EDGES[:-1])
     low = (drawn[:, _SLOPE_OVER, None] - drawn[:, :1]) / (_SLOPE_OVER * Z_STEP)
     high = (drawn[:, -1:] - drawn[:, -1 - _SLOPE_OVER, None]) / (_SLOPE_OVER * Z_STEP)
     below, beyond = Z[: _DRAWN[0]] - Z[_DRAWN[0]], Z[_DRAWN[-1] + 1 :] - Z[_DRAWN[-1]]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tankframe.api import Estimate, Event, ProbabilityMethod, UnsuitableError, hookimpl, independent_sets
-from tankframe_plugins.probability.exact import any_of_independent, exact
+from tankframe_plugins.probability.exact import MOST_VARIABLES, any_of_independent, exact
 from tankframe_plugins.probability.line_sampling import line_sampling, unresolved
 from tankframe_plugins.probability.lines import Space, is_correlated
 from tankframe_plugins.probability.sampling import NotConvergedError, sampling
@@ -38,7 +38,7 @@ def _best(event: Event) -> Estimate:
     """Each method is given the rows that those before it refused, or left with too wide an error."""
     probability, error = np.zeros((2, event.size))
     rows = np.arange(event.size)
-    for method in (_exact, _line_sampling):
+    for method in (_exact, _between_bounds, _line_sampling):
         estimate = method(event if rows.size == event.size else event.take(rows))
         if estimate is None:
             continue
@@ -58,6 +58,28 @@ def _exact(event: Event) -> Estimate | None:
         return exact(event)
     except UnsuitableError:
         return None
+
+
+def _between_bounds(event: Event) -> Estimate | None:
+    """A set often owes its many variables to one check that hardly ever fails, as a measured shell does to its foot.
+
+    Its probability lies between the greater of two parts' and their sum.
+    """
+    few, variables = [], set[str]()
+    for check in sorted(event.checks, key=lambda each: len(each.depends_on)):
+        if check.monotone and len(variables.union(check.depends_on)) <= MOST_VARIABLES:
+            few.append(check)
+            variables.update(check.depends_on)
+    others = [check for check in event.checks if check not in few]
+    if is_correlated(event) or not 0 < len(others) < len(few):
+        return None
+    first = _exact(event.only(few))
+    second = _line_sampling(event.only(others)) if first else None
+    if first is None or second is None:
+        return None
+    less, more = np.sort([first.probability, second.probability], axis=0)
+    doubt = np.minimum(less, 1 - more) / 2
+    return Estimate(more + doubt, sum((each.error for each in (first, second) if each.error is not None), doubt))
 
 
 def _line_sampling(event: Event) -> Estimate | None:

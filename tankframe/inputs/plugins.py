@@ -1,4 +1,4 @@
-"""Finding plugins: the shipped list, entry points, and folders of single files."""
+"""Finding plugins: the shipped list, entry points, folders of single files, and a program's own records."""
 
 import hashlib
 import importlib
@@ -12,7 +12,7 @@ from types import ModuleType
 from tankframe.inputs.cells.delimited import read_delimited
 from tankframe.kernel.choice import Provider
 from tankframe.kernel.errors import InputError, PluginError, Problem
-from tankframe.kernel.records import Reader
+from tankframe.kernel.records import Plugin, Reader
 from tankframe.kernel.registry import Registered, Registry, plugins_in
 from tankframe.kernel.sheets import Sheet
 
@@ -59,10 +59,10 @@ _READERS = (
 )
 
 
-def load_registry(folders: Iterable[str | Path] = ()) -> Registry:
-    """The shipped and installed plugins, and those in the `.py` files of these folders."""
+def load_registry(folders: Iterable[str | Path] = (), given: Iterable[Registered] = ()) -> Registry:
+    """The shipped and installed plugins, those that are `given`, and those in the `.py` files of these folders."""
     installed = _installed()
-    entries = list(installed.entries)
+    entries = [*installed.entries, *given]
     for folder in dict.fromkeys(Path(folder).resolve() for folder in folders):
         if not folder.is_dir():
             raise InputError(Problem("there is no such plugin folder", "Check the path.", str(folder)))
@@ -70,6 +70,15 @@ def load_registry(folders: Iterable[str | Path] = ()) -> Registry:
             if not path.name.startswith(("test_", "conftest.", "_", ".")):
                 entries += _file_plugins(path, path.read_bytes())
     return Registry(tuple(entries), installed.warnings)
+
+
+def session_plugins(records: Plugin | Iterable[Plugin]) -> list[Registered]:
+    """Records that come from a running program, such as a notebook, and so have no file or version to cite."""
+    listed = list(records) if isinstance(records, Iterable) and not isinstance(records, str) else [records]
+    for each in (each for each in listed if not isinstance(each, Plugin)):
+        fix = "Give a record, as `WearLaw(name=..., function=..., ...)`. A folder of files goes in `plugins_dirs`."
+        raise InputError(Problem(f"`plugins` holds a value of type {type(each).__name__}, which is no plugin", fix))
+    return plugins_in(listed, Provider("a Python session", "not saved"))
 
 
 @cache

@@ -13,6 +13,7 @@ import pytest
 import tankframe
 from outputs.words import worded
 from support import plugin_folder, study, write
+from tankframe.api import Wear, WearLaw
 from tankframe.outputs.tables import table_names
 
 NAME = "<script>T-1</script>\x1b[2J"
@@ -284,3 +285,30 @@ def test_values_that_are_no_list_are_refused():
     assert "a list or an array" in refusal(tankframe.compare, SMALL, vary=("target", 0.9))
     assert "a list or an array" in refusal(tankframe.compare, SMALL, presets="safe-life")
     assert "a key and its values" in refusal(tankframe.compare, SMALL, vary={"target": [0.9]})
+
+
+def law_from_a_cell(factor):
+    def wear(element, clocks, rates):
+        return Wear(factor * rates.general * clocks.age, factor * rates.local * clocks.pit_age)
+
+    return WearLaw(name="mine", summary="Faster wear.", source="A cell", function=wear, monotone=True)
+
+
+def test_a_law_from_a_cell_is_used_at_once_and_may_be_defined_again():
+    first = tankframe.load_study("rvs-5000", plugins=[law_from_a_cell(1)], overrides={"pipeline.degradation": ["mine"]})
+    second = tankframe.load_study(first, plugins=[law_from_a_cell(2)])
+    linear = tankframe.assess("rvs-5000").system.safe_life
+    assert tankframe.assess(second).system.safe_life == pytest.approx(linear / 2, abs=2e-3)
+    result = tankframe.assess(tankframe.load_study(first, overrides={"horizon": 20}))
+    assert result.system.safe_life == pytest.approx(linear, abs=2e-3)
+    assert (result.provenance.plugins[0].name, result.provenance.plugins[0].provider) == ("mine", "a Python session")
+
+
+def test_a_law_in_the_wrong_place_is_refused_in_words():
+    law = law_from_a_cell(1)
+    with pytest.raises(tankframe.InputError, match="of type function, which is no plugin"):
+        tankframe.load_study("rvs-5000", plugins=[law.function])
+    with pytest.raises(tankframe.InputError, match=r"in `plugins=\[...\]`, and put its name 'mine' here"):
+        tankframe.load_study("rvs-5000", overrides={"pipeline.degradation": [law]})
+    with pytest.raises(tankframe.InputError, match="a fleet's workers cannot load"):
+        tankframe.fleet([tankframe.load_study("rvs-5000", plugins=[law])])

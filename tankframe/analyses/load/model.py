@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
-    registry = registry or load_registry(recipe.plugins_dirs)
+    registry = registry or load_registry(recipe.plugins_dirs, recipe.plugins)
     inputs = read_study(recipe, registry)
     data, validation, inspections = inputs.data, inputs.validation, inputs.inspections
     scope = Scope(horizon=float(data["horizon"]), target=float(data["target"]), actions=inputs.actions)

@@ -7,10 +7,12 @@ from typing import Any, TypeAlias
 
 from tankframe.analyses.load.model import load_recipe
 from tankframe.analyses.study import Study
+from tankframe.inputs.plugins import session_plugins
 from tankframe.inputs.study import library
 from tankframe.inputs.study.documents import Document, given_document, read_document
 from tankframe.inputs.study.recipe import Recipe, paths_in
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.records import Plugin
 
 StudySource: TypeAlias = Study | str | os.PathLike[str] | Mapping[str, Any]
 
@@ -21,6 +23,7 @@ def load_study(
     preset: str | None = None,
     overrides: Mapping[str, Any] | None = None,
     plugins_dirs: Iterable[str | os.PathLike[str]] = (),
+    plugins: Iterable[Plugin] = (),
 ) -> Study:
     """Read and check a study.
 
@@ -28,13 +31,16 @@ def load_study(
     ----------
     source : str, path, mapping or Study
         A YAML, JSON or TOML file, a name in the library, the study's keys, or a loaded study. That last keeps its
-        earlier overrides and plugin folders.
+        earlier overrides and plugins.
     preset : str, optional
         A preset to take the place of the study's pipeline.
     overrides : mapping, optional
         Values by dotted key, in the units of a study file or with their own, as "40 ft". None removes a key.
+        Here and in `source`, a frozen distribution of `scipy.stats` may stand for any distribution.
     plugins_dirs : iterable of path
         Folders of plugin files.
+    plugins : iterable of records
+        Plugins that have no file, such as a `WearLaw` from a notebook's cell. The study chooses them by name.
 
     Returns
     -------
@@ -52,7 +58,8 @@ def load_study(
     >>> study.tank.age, study.target
     (12.0, 0.99)
     """
-    return load_recipe(recipe_of(source).extended(preset, overrides or {}, paths_in(plugins_dirs)))
+    recipe = recipe_of(source).extended(preset, overrides or {}, paths_in(plugins_dirs))
+    return load_recipe(recipe.with_plugins(session_plugins(plugins)))
 
 
 def as_study(source: StudySource) -> Study:

@@ -138,6 +138,12 @@ def shortcuts_change_nothing(choice: Candidate) -> None:
         declarations.require_elementwise(trial.check, sweep, SWEEP_POINTS)
 
 
+def yearly_variables(choice: Candidate) -> None:
+    """Building the model is the test: it raises for a yearly variable that would give a wrong number."""
+    if any(each.yearly for check in checks_of(choice, choice.tank) for each in check.variables):
+        sample_model(evolve(PIPELINE, limit_states=(choice,)), choice.tank)
+
+
 def _taken_as_numbers(choice: Candidate) -> list[str]:
     model = sample_model(evolve(PIPELINE, limit_states=()), choice.tank)
     return [each for each in suitability.random_options(choice) if suitability.loses_its_scatter(model, choice, each)]
@@ -173,5 +179,6 @@ RULES: tuple[Rule, ...] = (
     declared_roles,
     shortcuts_change_nothing,
     laws_stay_random,
+    yearly_variables,
 )
 LIMITATIONS: tuple[Limitation, ...] = (numbers_only, first_thickness_only)

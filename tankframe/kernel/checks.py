@@ -98,6 +98,22 @@ def independent_sets(checks: Iterable[Check]) -> list[tuple[Check, ...]]:
     return [tuple(check for check in checks if check in members) for members in linked]
 
 
+def yearly_variable(check: Check) -> str:
+    """The name of the check's variable that is drawn anew each year, or "" if it has none."""
+    names = list(dict.fromkeys(each.name for each in check.variables if each.yearly and each.distribution.sd))
+    if len(names) > 1:
+        raise PluginError(
+            f"{check} has the yearly variables {' and '.join(names)}, whose worst values need not come together. "
+            "Give one check for each, with the other at its usual value."
+        )
+    if names and not check.monotone:
+        raise PluginError(
+            f"{check} has the yearly variable '{names[0]}', and is not declared monotone, so a year's worst value "
+            "need not decide it. Declare `monotone` if that holds."
+        )
+    return names[0] if names else ""
+
+
 def raw_margin(check: Check, state: TankState) -> Array:
     """The margin just as the plugin gives it. The caller silences numpy's warnings."""
     state._check = check

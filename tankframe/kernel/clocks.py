@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.repairs import Repair, in_order
@@ -123,6 +123,15 @@ class Clocks:
             design_thickness=self.design_thickness,
             original_pits=self.original_pits,
         )
+
+    def _earlier(self, years: Array | float) -> "Clocks":
+        """The clocks so many `years` earlier, which may be before a repair but not before the plate was new."""
+        then = self.later(-years)
+        added = tuple(
+            Reinforcement(np.maximum(each.age, 0), each.thickness * (each.age >= 0)) for each in then.reinforcements
+        )
+        age, pit_age, crack_age = (np.maximum(each, 0.0) for each in (then.age, then.pit_age, then.crack_age))
+        return evolve(then, age=age, pit_age=pit_age, crack_age=crack_age, reinforcements=added)
 
 
 def _unless_none(change: Callable[[Array], Array], values: Array | None) -> Array | None:

@@ -45,6 +45,16 @@ class Dependence:
     designs: frozenset[str] = frozenset()
     unused: frozenset[str] = frozenset()
 
+    def over_the_years(self) -> "Dependence":
+        """That of a check under a yearly load, which reads the plate in each year since today or its last repair.
+
+        With `original`, the plate's age tells how long ago today was.
+        """
+        clocks = {"age", "original", *self.clocks, *(["pit_age"] if "pit_exposure" in self.clocks else [])}
+        if {"exposure", "pit_exposure"} & self.clocks:
+            clocks.add("rate_changes")
+        return evolve(self, clocks=frozenset(clocks))
+
 
 def variables_of(model: WearModel, element: str) -> list[Variable]:
     """All that an element's state may depend on."""

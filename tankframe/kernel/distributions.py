@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from attrs import field, frozen
@@ -12,8 +12,9 @@ from scipy import special
 from tankframe.kernel.arrays import Array, first_failure
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
+from tankframe.kernel.scipy_laws import SCORES, between_quantiles, described, is_from_scipy
 
-_TABLE_SIZE = 4801
+_TABLE = np.linspace(-12, 12, 4801)
 _FINITE_WITHIN = 8.0
 
 
@@ -41,6 +42,10 @@ class Distribution:
     @classmethod
     def from_option(cls, value: float | Mapping[str, Any]) -> "Distribution":
         """The law of a validated study `value`: a number, or a mapping that names a distribution."""
+        if is_from_scipy(value):
+            value = option_of(value)
+            if "values" in value:
+                return _tabulated(between_quantiles(_TABLE, value["values"]), value["distribution"])
         if not isinstance(value, Mapping):
             return cls(float(value))
         if isinstance(value, TabulatedOption):
@@ -67,7 +72,7 @@ class TabulatedOption(dict[str, Any]):
 
 def law_of(kind: Choice) -> Distribution:
     """The law that a plugin's kind of distribution gives for its parameters."""
-    z = np.linspace(-12, 12, _TABLE_SIZE)
+    z = _TABLE
     with np.errstate(all="ignore"), kind.blamed():
         quantiles = np.array(np.broadcast_to(kind(z.copy()), z.shape), dtype=float)
     # Φ(z) rounds to 0 or 1 in the far tails, where an ordinary quantile function then gives infinity.
@@ -79,10 +84,26 @@ def law_of(kind: Choice) -> Distribution:
         raise PluginError(f"{kind} gave quantiles that fall as z rises")
     if quantiles[0] == quantiles[-1]:
         return Distribution(float(quantiles[0]))
-    weights = np.exp(-z * z / 2)
+    return _tabulated(quantiles, kind.name)
+
+
+def _tabulated(quantiles: Array, kind: str) -> Distribution:
+    weights = np.exp(-_TABLE * _TABLE / 2)
     mean = float(np.average(quantiles, weights=weights))
     sd = math.sqrt(np.average((quantiles - mean) ** 2, weights=weights))
-    return Distribution(mean, sd, kind.name, quantiles=quantiles)
+    return Distribution(mean, sd, kind, quantiles=quantiles)
+
+
+def option_of(law: Any) -> dict[str, Any]:
+    """How a study states a distribution of `scipy.stats`: as one of ours if it is the same, else by its quantiles."""
+    name, mean, sd, values = described(law)
+    for kind in _QUANTILES if mean > 0 else ("normal", "gumbel", "uniform"):
+        # The far tails of many of scipy's laws have few digits.
+        near = np.abs(SCORES) <= 5
+        if np.allclose(Distribution(mean, sd, kind).at(SCORES[near]), values[near], rtol=1e-7, atol=1e-7 * sd):
+            bounds = {"lower": float(f"{values[0]:.12g}"), "upper": float(f"{values[-1]:.12g}")}
+            return {"distribution": kind, **(bounds if kind == "uniform" else {"mean": mean, "sd": sd})}
+    return {"distribution": "quantiles", "source": name, "values": values.tolist()}
 
 
 def _interpolated(quantiles: Array, z: Array) -> Array:
@@ -148,6 +169,14 @@ _QUANTILES = {
 }
 
 
+def _as_law(given: object) -> Distribution:
+    if isinstance(given, Distribution):
+        return given
+    if not is_from_scipy(given):
+        raise TypeError(f"a variable's law is a Distribution or one of scipy.stats, and not {type(given).__name__}")
+    return Distribution.from_option(cast(Any, given))
+
+
 @frozen
 class Variable:
     """A random input of a check. A larger value of its standard normal variable is always the more harmful.
@@ -157,26 +186,31 @@ class Variable:
     name : str
         Variables of one name take the same quantile.
     distribution : Distribution
-        Its law.
+        Its law. A frozen distribution of `scipy.stats` is turned into one.
     resistance : bool
         True if low values harm, and false for a load, where high ones do.
     minimum, maximum : float
         In the law's unit. A value beyond one counts as that bound.
+    yearly : bool
+        True if it is drawn anew each year, as the greatest wind or earthquake is, and not once for the tank's life.
+        Its law is then that of one year's worst value. A check may have one such variable, and must be `monotone`.
     """
 
     name: str
-    distribution: Distribution
+    distribution: Distribution = field(converter=_as_law)
     resistance: bool = False
     minimum: float = -math.inf
     maximum: float = field(default=math.inf, kw_only=True)
+    yearly: bool = field(default=False, kw_only=True)
 
     def at(self, z: Array | None, *, linear: bool = False) -> Array:
         """The value at the standard normal `z`, or the mean if that is None. `linear` takes mean + sd·z, whatever the
-        law.
+        law, unless it is yearly.
         """
         law = self.distribution
         if z is None or law.sd == 0:
             return np.asarray(min(max(law.mean, self.minimum), self.maximum))
         towards = -z if self.resistance else z
-        values = np.maximum(law.mean + law.sd * towards if linear else law.at(towards), self.minimum)
+        values = law.mean + law.sd * towards if linear and not self.yearly else law.at(towards)
+        values = np.maximum(values, self.minimum)
         return values if self.maximum == math.inf else np.minimum(values, self.maximum)

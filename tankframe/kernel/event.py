@@ -13,6 +13,7 @@ from tankframe.kernel.dependence import watched
 from tankframe.kernel.errors import PluginError
 from tankframe.kernel.model import Model
 from tankframe.kernel.state import TankState
+from tankframe.kernel.yearly import yearly_margin
 
 
 @frozen(eq=False)
@@ -48,7 +49,8 @@ class Event:
     size : int
         The number of rows. Each is one case, such as one service age.
     variables : tuple of str
-        The names of its standard normal variables. A larger value is always the more harmful.
+        The names of its standard normal variables. A larger value is always the more harmful. One of a yearly
+        `Variable` stands for its draws in all the years up to the row's.
     correlation : float
         That between the groups' general rates, and between their local rates. All else is independent.
     ceiling : float
@@ -109,7 +111,17 @@ class Event:
         Array
             Shaped (rows, points).
         """
-        values = dict(zip(self.variables, z, strict=True))
+        values, loads = dict(zip(self.variables, z, strict=True)), self._model.yearly
+        if not loads or loads.keys().isdisjoint(self.checks):
+            return self._present_margin(values, linear)
+        margins = []
+        for load in dict.fromkeys(map(loads.get, self.checks)):
+            part = self.only(check for check in self.checks if loads.get(check) == load)
+            margins.append(yearly_margin(part, load, values, linear) if load else part._present_margin(values, linear))
+        return reduce(np.minimum, margins)
+
+    def _present_margin(self, values: Mapping[str, Array], linear: bool) -> Array:
+        """The least margin at the rows' own times, where a yearly variable takes the one value that it is given."""
         state = TankState(self._model, self._clocks, values, linear=linear, plates=self._plates)
         dependence = self._model.dependence
         margins = (
@@ -147,6 +159,9 @@ class Event:
         unrepaired = reduce(np.minimum, (clocks.since_last_repair() for clocks in self._clocks.values()))
         back = unrepaired * shares[:, None]
         return evolve(self, clocks={name: clocks.later(-back) for name, clocks in self._clocks.items()})
+
+    def _wound_back(self, years: Array) -> "Event":
+        return evolve(self, clocks={name: clocks._earlier(years[:, None]) for name, clocks in self._clocks.items()})
 
     def _mapped(self, change: Callable[[Array], Array], size: int) -> "Event":
         changed = {clocks: clocks.map(change) for clocks in set(self._clocks.values())}

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from tankframe.kernel.actions import Action
 from tankframe.kernel.arrays import Array
-from tankframe.kernel.checks import Check
+from tankframe.kernel.checks import Check, yearly_variable
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.clocks import Clocks, tank_clocks
 from tankframe.kernel.corrosion import Corrosion, Surplus
@@ -55,6 +55,7 @@ class Model(WearModel):
 
     `changing` are the elements whose rates can change, by the study or by a repair.
     `monotone_in` gives the variables in which each check is monotone, while the others are held.
+    `yearly` names the yearly variable of each check that has one.
     """
 
     corrosion: Mapping[str, Corrosion]
@@ -65,6 +66,7 @@ class Model(WearModel):
     left_out: tuple[Check, ...] = ()
     dependence: Mapping[Check, Dependence] = field(factory=dict)
     monotone_in: Mapping[Check, frozenset[str]] = field(factory=dict)
+    yearly: Mapping[Check, str] = field(factory=dict)
 
     @cached_property
     def skewed(self) -> frozenset[str]:
@@ -145,16 +147,37 @@ def build_model(
     """Ask the limit states for their checks, and find what each one depends on."""
     model = _unchecked_model(tank, corrosion, pipeline, surpluses or {}, scope or Scope(), measured or {})
     monotone_wear = all(choice.plugin.monotone for choice in pipeline.degradation)
-    dependence, monotone_in = {}, {}
+    dependence, monotone_in, yearly = {}, {}, {}
     for given in (check for choice in pipeline.limit_states for check in checks_of(choice, tank)):
         found = model.dependence_of(given)
         ordered = frozenset(found.variables).difference(*map(model.unordered, given.reads))
         monotone = given.monotone and monotone_wear
         check = evolve(given, monotone=monotone and len(ordered) == len(found.variables), depends_on=found.variables)
         dependence[check], monotone_in[check] = found, ordered if monotone else frozenset()
+        if (load := yearly_variable(given)) in found.variables:
+            yearly[check], dependence[check] = load, found.over_the_years()
     left_out = tuple(check for check in dependence if model.scope.leaves_out_unknown and model.unknown_rates(check))
     checks = tuple(check for check in dependence if check not in left_out)
-    return evolve(model, checks=checks, left_out=left_out, dependence=dependence, monotone_in=monotone_in)
+    model = evolve(
+        model, checks=checks, left_out=left_out, dependence=dependence, monotone_in=monotone_in, yearly=yearly
+    )
+    _require_one_meaning(model)
+    return model
+
+
+def _require_one_meaning(model: Model) -> None:
+    """Variables of one name take the same quantile, which they cannot if only some are drawn anew each year."""
+    if not model.yearly:
+        return
+    every = [variable for element in model.tank.elements for variable in variables_of(model, element)]
+    every += [variable for check in model.checks for variable in check.variables]
+    once = {each.name for each in every if each.distribution.sd and not each.yearly}
+    for check, load in model.yearly.items():
+        if load in once:
+            raise PluginError(
+                f"{check} draws '{load}' each year, and another variable of that name is drawn once. "
+                "Make both yearly, or rename one."
+            )
 
 
 def _unchecked_model(

@@ -104,7 +104,7 @@ def _with_wear_scaled(law: Choice, element: Element, clocks: Clocks, rates: Rate
     steady = evolve(clocks, rate_changes=())
 
     def ago(years: Array | float) -> Wear:
-        wear = _asked(law, element, _wound_back(steady, years), rates, values)
+        wear = _asked(law, element, steady._earlier(years), rates, values)
         return Wear(np.minimum(wear.loss, _DEEPEST), np.minimum(wear.pit_depth, _DEEPEST))
 
     now = ago(0.0)
@@ -118,14 +118,3 @@ def _with_wear_scaled(law: Choice, element: Element, clocks: Clocks, rates: Rate
             pit_depth = pit_depth + (change.local - local) * (now.pit_depth - pits.pit_depth)
         general, local = change.general, change.local
     return Wear(np.maximum(loss, 0.0), np.maximum(pit_depth, 0.0))
-
-
-def _wound_back(clocks: Clocks, years: Array | float) -> Clocks:
-    """The clocks so many years earlier, which may be before a repair but not before the plate was new."""
-    then = clocks.later(-years)
-    added = tuple(
-        Reinforcement(np.maximum(each.age, 0), each.thickness * (each.age >= 0)) for each in then.reinforcements
-    )
-    return evolve(
-        then, pit_age=np.maximum(then.pit_age, 0.0), crack_age=np.maximum(then.crack_age, 0.0), reinforcements=added
-    )

@@ -134,6 +134,7 @@ SIZE = {"options": {"size": quantity("A size.", "mm")}, "examples": [{"size": 8}
 LISTED = {"options": {"sizes": {"description": "Sizes.", "type": "array"}}, "examples": [{"sizes": [9, 8]}]}
 LINEAR = {"loss": ("general", "age"), "pit_depth": ("local", "pit_age")}
 ALLOWANCE = Variable("allowance", Distribution(1.0, 0.3))
+GUST = Variable("gust", Distribution(1.0, 0.3), yearly=True)
 
 
 def delayed(element, clocks, rates, *, delay):
@@ -309,6 +310,7 @@ BROKEN = [
     ("declared_roles", limit_state(allowance_left, variables=(ALLOWANCE,), monotone=True)),
     ("shortcuts_change_nothing", state(lambda roof: 1.0 if np.all(roof.loss < 1) else 2 - roof.loss)),
     ("laws_stay_random", LimitState(**ABOUT, function=by_its_mean, options=DELAY, examples=RANDOM_DELAY)),
+    ("yearly_variables", limit_state(lambda tank, state: 3 - state.value(GUST), variables=(GUST,))),
     ("options_schema", element(lambda tank, size: part(), {"options": SIZE["options"]})),
     ("loads_in_a_study", element(lambda tank, size: part("roof"))),
     ("valid_values", element(lambda tank, size: part(area=0.0))),

@@ -52,6 +52,13 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
             "No check of this pipeline looks at {elements}, so the safe life leaves it out.",
             elements=element_name(*unchecked),
         )
+    if model.yearly:
+        yield Message(
+            "yearly-loads",
+            "Yearly loads count from age {age:g}: earlier years add no risk and earn no credit. "
+            "Today's probability is that of one year.",
+            age=model.tank.age,
+        )
     for caution in dict.fromkeys(check.caution for check in model.checks if check.caution):
         yield Message("check", "{caution}", caution=from_plugin(caution))
 

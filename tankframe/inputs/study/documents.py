@@ -17,7 +17,10 @@ from tankframe.inputs.files import read_bytes
 from tankframe.inputs.study.keys import MOST_DEPTH, MOST_VALUES, Key, dotted, too_deep, too_many
 from tankframe.inputs.study.yaml_reader import read_yaml
 from tankframe.inputs.text import decode
-from tankframe.kernel.errors import InputError, Problem
+from tankframe.kernel.distributions import option_of
+from tankframe.kernel.errors import InputError, Problem, UnsuitableError
+from tankframe.kernel.records import Plugin
+from tankframe.kernel.scipy_laws import is_from_scipy
 
 MOST_BYTES = 500_000
 SUFFIXES = (".yaml", ".yml", ".json", ".toml")
@@ -151,10 +154,17 @@ def _plain(data: Any, name: str, tables: dict[str, TableInMemory]) -> Any:
             raise too_deep(name)
         if count > MOST_VALUES:
             raise too_many(name)
+        if type(value) in (int, float):
+            return value
         if is_dataframe(value):
             table = copy_dataframe(value)
             tables[table.name] = table
             return table.name
+        if isinstance(value, Plugin):
+            fix = f"Give it to `load_study` in `plugins=[...]`, and put its name '{value.name}' here."
+            raise InputError(Problem(f"a study names its plugins, and this is a {type(value).__name__}", fix, name))
+        if is_from_scipy(value):
+            value = _from_scipy(value, name)
         if hasattr(value, "tolist"):
             value = _from_numpy(value)
         if isinstance(value, Mapping):
@@ -166,6 +176,13 @@ def _plain(data: Any, name: str, tables: dict[str, TableInMemory]) -> Any:
         return value if isinstance(value, int | float | None) else str(value).encode(errors="replace").decode()
 
     return copy(data, 0)
+
+
+def _from_scipy(law: Any, name: str) -> dict[str, Any]:
+    try:
+        return option_of(law)
+    except UnsuitableError as error:
+        raise InputError(Problem(error.message, error.fix, name)) from None
 
 
 def _from_numpy(value: Any) -> Any:

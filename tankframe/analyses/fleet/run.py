@@ -196,6 +196,10 @@ def _jobs(
         sources = list(given)
     paths = [Path(each) for each in sources if isinstance(each, str | os.PathLike)]
     recipes = {place: recipe_of(each) for place, each in enumerate(sources) if not isinstance(each, str | os.PathLike)}
+    for place, recipe in recipes.items():
+        if recipe.plugins:
+            message = f"item {place} of the list has plugins from this session, which a fleet's workers cannot load"
+            raise InputError(Problem(message, "Save them in a file, and give its folder in `plugins_dirs`."))
     inherited = [folder for recipe in recipes.values() for folder in recipe.plugins_dirs]
     folders = tuple(dict.fromkeys(folder.resolve() for folder in (*plugins_dirs, *inherited)))
     recipes = {place: recipe.extended(preset, overrides, folders) for place, recipe in recipes.items()}

@@ -105,6 +105,8 @@ def _why_not_plannable(study: Study, action: Action) -> tuple[str, str] | None:
         "Plan a study that has the lower {key}.",
         key=key_name("`tank.product.fill_height`", "fill height"),
     )
+    if today.yearly:
+        return Message("yearly-load-at-one-fill", "the years of a yearly load are all counted at one fill"), own_study
     if list(lower.tank.elements) != list(today.tank.elements):
         return Message("other-elements", "the tank has other elements at the lower fill"), own_study
     if element := _worn_otherwise(today, lower):

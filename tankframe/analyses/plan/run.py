@@ -16,6 +16,7 @@ from tankframe.analyses.plan.problem import Progress
 from tankframe.analyses.plan.resizing import resizing_warnings
 from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve
 from tankframe.analyses.plan.schedule_problem import Schedule, ScheduleProblem
+from tankframe.analyses.plan.yearly_loads import why_no_repair_helps, yearly_caveats
 from tankframe.analyses.results import by_time, provenance_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
@@ -103,6 +104,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
         titles=titles_of(study),
         caveats=(
             *scan_first,
+            *yearly_caveats(study),
             *_interval_caveats(problem, schedule),
             *caveats_of(study, reliability, study.model.checks),
         ),
@@ -129,7 +131,7 @@ def planned(study: Study, progress: Progress | None, *, with_baselines: bool) ->
 
 def reason_of(problem: ScheduleProblem, schedule: Schedule, priced: Evaluation | None) -> str:
     """Why the planner's answer is not feasible."""
-    general = obstacle(problem)
+    general = why_no_repair_helps(problem._study) or obstacle(problem)
     if not priced:
         return general or schedule.reason or Message("no-plan", "The planner found no plan.")
     own = Message("faulty-schedule", "In this schedule {faults}.", faults=joined(priced.faults, "; "))

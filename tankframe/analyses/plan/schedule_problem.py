@@ -11,6 +11,7 @@ from tankframe.analyses.plan.evaluation import Evaluation, Evaluator
 from tankframe.analyses.plan.policies.learning import Learning
 from tankframe.analyses.plan.policies.records import Policy
 from tankframe.analyses.plan.repair_problem import RepairProblem
+from tankframe.analyses.plan.yearly_loads import why_no_repair_helps
 from tankframe.kernel.actions import Visits
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.choice import Choice
@@ -98,12 +99,13 @@ class ScheduleProblem(RepairProblem):
     def learning(self) -> Learning | None:
         """The problem for a policy. None if no survey teaches anything, or if only a fixed schedule is wanted.
 
-        It is None too where there are `inspections`, since a policy would not keep their intervals.
+        It is None too where there are `inspections`, since a policy would not keep their intervals; and under
+        a yearly load, which beliefs about variables that are drawn once cannot follow.
         """
         if self.inspections:
             self._learning_withheld = True
             return None
-        if not self._wants_policy or not any(action.measures for action in self.actions):
+        if self._study.model.yearly or not self._wants_policy or not any(action.measures for action in self.actions):
             return None
         return self._learning if self._learning.variables else None
 
@@ -112,6 +114,8 @@ class ScheduleProblem(RepairProblem):
         return Learning(self, dict(zip(self.checks, self.evaluator.curves(self.checks, {}), strict=True)))
 
     def _ask(self, planner: Choice) -> tuple[Schedule, Evaluation | None]:
+        if reason := why_no_repair_helps(self._study):
+            return Schedule(None, reason=reason), None
         schedule = answer_of(planner, self, Schedule)
         for point, actions in (schedule.visits or {}).items():
             if point not in range(self.times.size - 1) or not all(action in self.actions for action in actions):

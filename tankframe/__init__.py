@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from tankframe.analyses.fleet.results import Fleet
     from tankframe.analyses.fleet.run import fleet
     from tankframe.analyses.load.run import load_study
+    from tankframe.analyses.papers.results import Papers
+    from tankframe.analyses.papers.run import papers
     from tankframe.analyses.plan.results import Plan
     from tankframe.analyses.plan.run import plan
     from tankframe.analyses.report.run import Report, report
@@ -34,6 +36,7 @@ __all__ = [
     "Design",
     "Fleet",
     "InputError",
+    "Papers",
     "Plan",
     "PluginError",
     "Readings",
@@ -48,6 +51,7 @@ __all__ = [
     "fleet",
     "load_readings",
     "load_study",
+    "papers",
     "plan",
     "plots",
     "report",
@@ -68,6 +72,8 @@ _HOMES = {
     "backtest": "analyses.backtest.run",
     "Comparison": "analyses.compare.results",
     "compare": "analyses.compare.run",
+    "Papers": "analyses.papers.results",
+    "papers": "analyses.papers.run",
     "Plan": "analyses.plan.results",
     "plan": "analyses.plan.run",
     "Design": "analyses.design.run",
@@ -101,6 +107,7 @@ display.writers.update(
     report=_on_first_use("pages.rendering", "report_page"),
     fleet=_on_first_use("pages.rendering", "fleet_page"),
     form=_on_first_use("forms", "written"),
+    papers=_on_first_use("pages.rendering", "papers_page"),
     summary_text=_on_first_use("notebook", "summary_text"),
     summary_html=_on_first_use("notebook", "summary_html"),
     table=_on_first_use("tables", "table_of"),

@@ -21,6 +21,7 @@ _FOLDERS = {
     "Design": "design",
     "Fleet": "fleet",
     "Report": "report",
+    "Papers": "papers",
 }
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import tankframe
 from tankframe.analyses.analyse import analyse
+from tankframe.analyses.papers.catalog import catalog
 from tankframe.analyses.sections import sections_of, titles_for
 from tankframe.analyses.study import Study
 from tankframe.conformance.rules import BrokenRuleError, Candidate, Limitation, Rule, require, require_unchanged
@@ -47,6 +48,7 @@ _MAKERS: Mapping[str, Callable[[Study], Any]] = {
     "Plan": lambda study: tankframe.plan(study),
     "Design": lambda study: tankframe.design(study),
     "Fleet": lambda study: tankframe.fleet([study], workers=1),
+    "Papers": lambda study: tankframe.papers(list(catalog().papers)[-1]),
     "Report": lambda study: tankframe.report(study),
 }
 

@@ -16,6 +16,7 @@ import jinja2
 from markupsafe import Markup, escape
 
 from tankframe.analyses.fleet.results import Fleet
+from tankframe.analyses.papers.results import Papers
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.report.sections import subtitle
 from tankframe.analyses.sections import sections_of
@@ -53,6 +54,11 @@ def fleet_page(result: Fleet, registry: Registry | None = None, units: Units = U
     """The overview of a farm."""
     sections = sections_html(sections_of(result, registry), Wording(units))
     return _page("fleet.html", count=len(result.tanks), sections=sections)
+
+
+def papers_page(result: Papers) -> str:
+    """The papers' claims beside our results, with the schedules drawn."""
+    return _page("papers.html", sections=sections_html(sections_of(result), Wording(UNITS["si"])))
 
 
 def sections_html(sections: Iterable[Section], wording: Wording) -> Markup:

@@ -10,6 +10,7 @@ from tankframe.outputs.plots.curves import aggregation_rules, failure_probabilit
 from tankframe.outputs.plots.decisions import cost_spread, decision
 from tankframe.outputs.plots.drawing import tank_drawing
 from tankframe.outputs.plots.money import schedule, spend_by_year
+from tankframe.outputs.plots.papers import repairs_by_target, surveys_by_target
 from tankframe.outputs.plots.shell_map import shell_map
 from tankframe.outputs.plots.tornado import sensitivity
 
@@ -19,10 +20,12 @@ __all__ = [
     "decision",
     "failure_probability",
     "pit_forecast",
+    "repairs_by_target",
     "schedule",
     "sensitivity",
     "shell_map",
     "spend_by_year",
+    "surveys_by_target",
     "tank_drawing",
     "thickness_forecast",
 ]

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tankframe.cli.papers import papers
 from tankframe.cli.progress import shown_progress
 from tankframe.cli.shared import (
     NOT_FEASIBLE,
@@ -145,4 +146,4 @@ def design(study: "Study", units: Units, as_json: bool) -> None:
         raise click.exceptions.Exit(NOT_FEASIBLE)
 
 
-COMMANDS = [assess, compare, plan, design]
+COMMANDS = [assess, compare, plan, design, papers]

@@ -12,7 +12,7 @@ from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import work_text
 from tankframe.analyses.results import ByTime
 from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of, phrase
-from tankframe.kernel.sections import Paragraph, Section, Table, Value, paragraphs
+from tankframe.kernel.sections import Block, Paragraph, Section, Table, Value, paragraphs
 from tankframe.numerals import Numeral, age_text, life_text, money_text, probability_text, sample_times
 
 _SIDES = {"unsafe": phrase("unsafe"), "safe": phrase("safe"), "equal": phrase("equal")}
@@ -33,7 +33,7 @@ def comparison_sections(result: Comparison) -> Iterator[Section]:
         yield Section(Message("cost-of-each", "The cost for each {varied}", **values), [table, *reasons])
     else:
         title = Message("curve-of-each", "The cumulative failure probability by age, for each {varied}", **values)
-        notes = [*_normative_note(result), code_verdict(result), *_not_the_verdict(result)]
+        notes: list[Block | str] = [*_normative_note(result), code_verdict(result), *_not_the_verdict(result)]
         yield Section(title, [_curve_table(result), _life_table(result), *notes])
     yield from rate_sections(result.calibration)
 

@@ -56,7 +56,7 @@ def _claims(paper: Paper) -> Iterator[Block]:
             ),
         )
     yield Table(
-        dict.fromkeys([phrase("figure"), phrase("rule"), phrase("the paper"), phrase("largest q error")], ""),
+        [(each, "") for each in (phrase("figure"), phrase("rule"), phrase("the paper"), phrase("largest q error"))],
         (
             [claim.what, rule, claim.statement, judged(f"{each.values[0]:+z.2%}", each)]
             for claim in paper.claims

@@ -44,7 +44,7 @@ def test_every_rule_with_its_error_against_joint():
 )
 def test_the_normative_verdict_is_that_of_assess_and_its_difference_is_explained(overrides, words):
     result = compare(study(overrides=overrides))
-    assert result.normative == assessed(overrides).normative
+    assert result.to_dict()["normative"] == assessed(overrides).to_dict()["normative"]
     assert words in repr(result)
 
 

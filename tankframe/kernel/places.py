@@ -4,7 +4,7 @@ A survey or a repair changes only the places that it covered. The forecast and t
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
@@ -12,12 +12,15 @@ from attrs import evolve, frozen
 from tankframe.kernel.arrays import Array, Mask, Rows
 from tankframe.kernel.repairs import Place, Repair
 from tankframe.kernel.spots import (
+    first_alike,
     lies_elsewhere,
+    name_numbers,
     named_positions,
     names_of,
+    position_numbers,
     positions_of,
+    sides_of,
     spot_numbers,
-    whole_positions,
 )
 from tankframe.kernel.surveys import SAME_TIME, Survey, part_of, repeatability_of
 
@@ -146,7 +149,6 @@ def record_of(surveys: Sequence[Survey], repairs: Sequence[Repair], radius: floa
     """`surveys` are those of one plate, oldest first, and `repairs` those of its element."""
     spots = spot_numbers(surveys, pits=pits)
     numbers: dict[tuple[int, float], int] = {}
-    deepest: dict[tuple[object, ...], float] = {}
     found, size = [], 0
     replaced = [
         (each.at, _replaced(each.effect.replaces, each.at, surveys, spots, radius))
@@ -171,7 +173,7 @@ def record_of(surveys: Sequence[Survey], repairs: Sequence[Repair], radius: floa
             SurveyedPlaces(
                 survey=survey,
                 depths=depths,
-                behind=_behind(survey, mended, deepest) if pits and survey.sides else np.zeros(depths.size),
+                behind=np.zeros(depths.size),
                 places=places,
                 named=np.array([*map(bool, survey.locations)] or False) | np.isfinite(positions_of(survey)[:, 0]),
                 fitted=fitted,
@@ -179,7 +181,8 @@ def record_of(surveys: Sequence[Survey], repairs: Sequence[Repair], radius: floa
                 counts=np.isinf(mended) & (True if survey._followed_apart is None else ~survey._followed_apart),
             )
         )
-    return PlaceRecord(of_pits=pits, found=tuple(found), size=size)
+    has_both_sides = pits and all(any(side in each.sides for each in surveys) for side in ("soil", "product"))
+    return PlaceRecord(of_pits=pits, found=tuple(_with_behind(found) if has_both_sides else found), size=size)
 
 
 def _replaced(place: Place, age: float, surveys: Sequence[Survey], spots: Sequence[Rows], radius: float) -> list[Mask]:
@@ -200,17 +203,18 @@ def _replaced(place: Place, age: float, surveys: Sequence[Survey], spots: Sequen
     return [own | within(rest, survey, radius) for own, survey in zip(inside, surveys, strict=True)]
 
 
-def _behind(survey: Survey, mended: Array, deepest: dict[tuple[object, ...], float]) -> Array:
-    """`deepest` gathers each spot's deepest pit on each side, from survey to survey."""
-    labels = (position or name for name, position in zip(names_of(survey), whole_positions(survey), strict=True))
-    spots = list(zip(labels, mended.tolist(), strict=True))
-    for spot, side, depth in zip(spots, survey.sides, survey.values.tolist(), strict=True):
-        if side and spot[0]:
-            deepest[*spot, side] = max(deepest.get((*spot, side), 0.0), depth)
-    other = {"soil": "product", "product": "soil"}
-    return np.array(
-        [deepest.get((*spot, other.get(side)), 0.0) for spot, side in zip(spots, survey.sides, strict=True)]
-    )
+def _with_behind(found: Sequence[SurveyedPlaces]) -> Iterator[SurveyedPlaces]:
+    """Each with the deepest pit so far on the other side of its spots, which go by position, or else by name."""
+    positions = position_numbers([each.survey for each in found])
+    names = name_numbers(name for each in found for name in each.survey.place_names) * (positions == 0)
+    spots = first_alike(positions, names, np.concatenate([each.mended for each in found]))
+    deepest, start = np.zeros((2, spots.size)), 0
+    for each in found:
+        sides, rows = np.array(sides_of(each.survey)), start + np.arange(each.depths.size)
+        is_known, is_soil = (sides != "") & (positions[rows] + names[rows] > 0), (sides == "soil").astype(np.intp)
+        np.maximum.at(deepest, (is_soil, spots[rows]), each.depths * is_known)
+        yield evolve(each, behind=deepest[1 - is_soil, spots[rows]] * is_known)
+        start += rows.size
 
 
 def within(place: Place, survey: Survey, radius: float) -> Mask:

@@ -1,8 +1,7 @@
 """Which readings of a plate's surveys are of one spot. Positions decide where both have one, and else names do."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,18 +24,39 @@ def positions_of(survey: Survey) -> Array:
     return np.where(np.isfinite(survey.positions).all(axis=1, keepdims=True), survey.positions, np.nan)
 
 
-def whole_positions(survey: Survey) -> list[tuple[int, int] | None]:
-    return [None if math.isnan(x) else (round(x), round(y)) for x, y in positions_of(survey).tolist()]
+def name_numbers(names: Iterable[str]) -> Rows:
+    """A number for each name, whatever its case; and 0 for none."""
+    known = {"": 0}
+    return np.array([known.setdefault(each.casefold(), len(known)) for each in names], dtype=np.intp)
+
+
+def position_numbers(surveys: Sequence[Survey]) -> Rows:
+    """For the readings of all the surveys: a number for each position, to the mm; and 0 for none."""
+    x, y = np.concatenate([positions_of(each) for each in surveys]).round().T
+    return np.where(np.isnan(x), 0, 1 + first_alike(x, y))
+
+
+def first_alike(*columns: Array | Rows) -> Rows:
+    """For each row: the index of the first that is the same in every column."""
+    order = np.lexsort(columns)
+    is_new, first = np.ones(order.size, dtype=bool), np.empty_like(order)
+    is_new[1:] = np.any([each[order[1:]] != each[order[:-1]] for each in columns], axis=0)
+    first[order] = order[is_new][is_new.cumsum() - 1]
+    return first
+
+
+def sides_of(survey: Survey) -> tuple[str, ...]:
+    return survey.sides or ("",) * survey.values.size
 
 
 def named_positions(survey: Survey) -> dict[str, tuple[int, int]]:
     """The position of each name that has just one. A name with several is of an area, such as a plate."""
-    if survey.positions is None:
+    if survey.positions is None or not any(survey.locations):
         return {}
     positions: dict[str, set[tuple[int, int]]] = {}
-    for name, position in zip(names_of(survey).tolist(), whole_positions(survey), strict=True):
-        if name and position:
-            positions.setdefault(name, set()).add(position)
+    for name, (x, y) in zip(names_of(survey).tolist(), positions_of(survey).tolist(), strict=True):
+        if name and not math.isnan(x):
+            positions.setdefault(name, set()).add((round(x), round(y)))
     return {name: each.pop() for name, each in positions.items() if len(each) == 1}
 
 
@@ -65,32 +85,29 @@ def spot_numbers(surveys: Sequence[Survey], *, pits: bool) -> list[Rows]:
     """
     if all(each.positions is None for each in surveys):
         return _by_names_alone(surveys, pits=pits)
-    size = sum(each.values.size for each in surveys)
-    last_at, sides = np.full((size, 2), np.nan), np.full(size, "", dtype=object)
-    by_key: dict[tuple[object, ...], int] = {}
+    if pits and len(surveys) == 1:
+        return [np.arange(surveys[0].values.size)]
+    sides = name_numbers(side for each in surveys for side in sides_of(each)) * pits
+    first, exact, by_name = _keys(surveys, sides, pits=pits)
+    last_at, (by_exact_key, by_name_key) = np.full((first.size, 2), np.nan), np.full((2, first.size + 1), -1)
     numbers, start = [], 0
     for survey in surveys:
-        at, count = positions_of(survey), survey.values.size
-        own_sides = np.array(survey.sides if pits and survey.sides else [""] * count, dtype=object)
-        first, exact, by_name = _keys(survey, own_sides, pits=pits)
-        own = np.full(count, -1)
-        for index, key in exact.items():
-            own[index] = by_key.get(key, -1)
-        for side in set(own_sides.tolist()):
-            readings = np.flatnonzero((own < 0) & (first == np.arange(count)) & (own_sides == side))
-            spots = np.setdiff1d(np.flatnonzero(sides[:start] == side), own)
+        at, rows = positions_of(survey), start + np.arange(survey.values.size)
+        own = by_exact_key[exact[rows]]
+        for side in np.unique(sides[rows]):
+            readings = np.flatnonzero((own < 0) & (first[rows] == rows) & (sides[rows] == side))
+            spots = np.flatnonzero((sides[:start] == side) & ~np.isin(np.arange(start), own))
             new, old = _nearest_pairs(at[readings], last_at[spots])
             own[readings[new]] = spots[old]
-        taken = set(own.tolist())
-        for index, key in by_name.items():
-            spot = by_key.get(key, -1)
-            if own[index] < 0 <= spot and spot not in taken and not math.dist(at[index], last_at[spot]) > _ELSEWHERE:
-                own[index] = spot
-        own = np.where(own < 0, start + np.arange(count), own)[first]
-        by_key |= {key: int(own[index]) for index, key in (*exact.items(), *by_name.items())}
-        last_at[own], sides[own] = np.where(np.isnan(at), last_at[own], at), own_sides
+        named = by_name_key[by_name[rows]]
+        is_other = np.isin(named, own) | (np.hypot(*(at - last_at[named]).T) > _ELSEWHERE)
+        own = np.where((own < 0) & ~is_other, named, own)
+        own = np.where(own < 0, rows, own)[first[rows] - start]
+        for by_key, keys in ((by_exact_key, exact[rows]), (by_name_key, by_name[rows])):
+            by_key[keys[keys >= 0]] = own[keys >= 0]
+        last_at[own] = np.where(np.isnan(at), last_at[own], at)
         numbers.append(own)
-        start += count
+        start += rows.size
     return numbers
 
 
@@ -99,35 +116,39 @@ def _by_names_alone(surveys: Sequence[Survey], *, pits: bool) -> list[Rows]:
     known: dict[object, int] = {}
     numbers, start = [], 0
     for survey in surveys:
-        own, seen = np.arange(start, start + survey.values.size), Counter[object]()
-        for at in np.argsort(-survey.values if pits else survey.values, kind="stable").tolist():
+        own, seen = list(range(start, start + survey.values.size)), dict[object, int]()
+        for at in (-survey.values if pits else survey.values).argsort(kind="stable").tolist():
             if name := survey.locations and survey.locations[at].casefold():
                 key = name, survey.sides[at] if pits and survey.sides else ""
-                own[at] = known.setdefault((key, seen[key]), start + at)
-                seen[key] += pits
-        numbers.append(own)
-        start += own.size
+                rank = seen[key] = seen.get(key, 0) + pits
+                own[at] = known.setdefault((key, rank), start + at)
+        numbers.append(np.array(own, dtype=np.intp))
+        start += len(own)
     return numbers
 
 
-_Keys = dict[int, tuple[object, ...]]
+def _keys(surveys: Sequence[Survey], sides: Rows, *, pits: bool) -> tuple[Rows, Rows, Rows]:
+    """For the readings of all the surveys: the one that stands for each one's spot in its survey; and the keys of those
+    that do, with their positions and without, or −1. A key holds the rank among the survey's readings that are alike.
+    """
+    values = np.concatenate([each.values for each in surveys])
+    order = np.argsort(-values if pits else values, kind="stable")
+    survey = np.repeat(np.arange(len(surveys)), [each.values.size for each in surveys])
+    names = name_numbers(name for each in surveys for name in each.locations or ("",) * each.values.size)
+    positions, first = position_numbers(surveys), np.arange(order.size)
+    if not pits:
+        known = order[(names + positions)[order] > 0]
+        first[known] = known[first_alike(survey[known], names[known], positions[known])]
 
+    def keys(given: Rows, *columns: Rows) -> Rows:
+        rows, found = order[(given[order] > 0) & (first[order] == order)], np.full(order.size, -1)
+        alike = first_alike(survey[rows], *(each[rows] for each in columns))
+        together = alike.argsort(kind="stable")
+        rows, alike = rows[together], alike[together]
+        found[rows] = first_alike(np.arange(rows.size) - alike.searchsorted(alike), *(each[rows] for each in columns))
+        return found
 
-def _keys(survey: Survey, sides: NDArray[np.object_], *, pits: bool) -> tuple[Rows, _Keys, _Keys]:
-    """For each reading, the one that stands for its spot; and the keys of those, with their positions and without."""
-    names, positions = survey.locations or ("",) * sides.size, whole_positions(survey)
-    first, exact, by_name = np.arange(sides.size), _Keys(), _Keys()
-    firsts: dict[tuple[object, ...], int] = {}
-    seen: Counter[tuple[object, ...]] = Counter()
-    for at in np.argsort(-survey.values if pits else survey.values, kind="stable").tolist():
-        name, position = names[at].casefold(), positions[at]
-        if not pits and (name or position):
-            first[at] = firsts.setdefault((name, position), at)
-        for keys, key, is_known in ((exact, (name, sides[at], position), position), (by_name, (name, sides[at]), name)):
-            if is_known and first[at] == at:
-                keys[at] = (*key, seen[key])
-                seen[key] += 1
-    return first, exact, by_name
+    return first, keys(positions, names, sides, positions), keys(names, names, sides)
 
 
 def _nearest_pairs(new: Array, old: Array) -> tuple[Rows, Rows]:

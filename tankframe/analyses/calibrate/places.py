@@ -106,6 +106,7 @@ def _screened(model: Model, sourced: SourcedSurvey, found: SurveyedPlaces, telli
             # Another limit state knows nothing of that limit, and must still see the place.
             own_limit[thinnest] = patch.has_own_limit and checked_by <= {limit_state}
     merged = evolve(sourced, survey=evolve(sourced.survey, values=values, followed_apart=own_limit))
+    merged = merged if averaged else sourced
     return ScreenedSurvey(standing=standing, averaged=averaged, everywhere=with_readings(merged, counted & telling))
 
 

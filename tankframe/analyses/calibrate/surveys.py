@@ -1,8 +1,9 @@
 """From the series of a study's files to each element's surveys."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise, zip_longest
+from itertools import islice, pairwise, zip_longest
 
 import numpy as np
 from attrs import evolve, frozen
@@ -38,18 +39,20 @@ class SourcedSurvey:
         """The source, row and value of the thinnest reading, or of the deepest pit with any that is behind it."""
         (found,) = record_of([self.survey], (), 0.0, pits=self.kind != THICKNESS).found
         at = int((found.depths + found.behind).argmax())
-        source, row = [(source, row) for source in self.sources for row in source.series.rows][at]
+        source, row = next(islice(((each, row) for each in self.sources for row in each.series.rows), at, None))
         return source, row, float(self.survey.values[at] + found.behind[at])
 
 
 def with_readings(sourced: SourcedSurvey, kept: Mask) -> SourcedSurvey | None:
+    if kept.all() or not kept.any():
+        return sourced if kept.any() else None
     ends = np.cumsum([len(each.series.values) for each in sourced.sources])
     sources = tuple(
         evolve(source, series=source.series.only(own.tolist()))
         for source, own in zip(sourced.sources, np.split(kept, ends[:-1]), strict=True)
         if own.any()
     )
-    return evolve(sourced, survey=part_of(sourced.survey, kept), sources=sources) if sources else None
+    return evolve(sourced, survey=part_of(sourced.survey, kept), sources=sources)
 
 
 def by_plate(surveys: Sequence[SourcedSurvey]) -> list[list[SourcedSurvey]]:
@@ -116,8 +119,8 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
 
 def _thick_inserts(sourced: SourcedSurvey, found: SurveyedPlaces) -> Iterator[tuple[str, str, int, float]]:
     """The file, sheet, row and value of each reading of new steel that is thicker than the old, as it should be."""
-    values = sourced.survey.values
-    thick = with_readings(sourced, (found.fitted > sourced.survey.renewed) & (values > np.median(values)))
+    values, is_new = sourced.survey.values, found.fitted > sourced.survey.renewed
+    thick = with_readings(sourced, is_new & (values > np.median(values))) if is_new.any() else None
     for source in thick.sources if thick else ():
         for row, value in zip(source.series.rows, source.series.values, strict=True):
             yield source.file, source.series.sheet, row, value
@@ -140,30 +143,30 @@ def _sizing_error(dated: DatedSeries, survey: Survey) -> float | None:
 
 def _each_once(every: Sequence[DatedSeries]) -> Iterator[DatedSeries]:
     """A table that is given twice, in two files, on two sheets or one below the other, is no more evidence."""
-    seen: dict[tuple[object, ...], float] = {}
+    seen: dict[tuple[object, ...], list[tuple[float, Sequence[tuple[object, ...]]]]] = {}
     for dated in every:
         series = dated.series
         readings = list(zip_longest(series.values, series.locations, series.positions, series.sides))
         size = _period(readings)
-        series = series.only([True] * size)
         key = (
             series.element,
             series.kind,
-            frozenset(Counter(readings[:size]).items()),
+            math.fsum(series.values[:size]),
             dated.share,
             dated.scanned_share,
             dated.scan_threshold,
         )
-        if dated.age - seen.get(key, -np.inf) > SAME_TIME:
-            seen[key] = dated.age
-            yield evolve(dated, series=series)
+        alike = (other for age, other in seen.setdefault(key, []) if dated.age - age <= SAME_TIME)
+        if not any(Counter(other) == Counter(readings[:size]) for other in alike):
+            seen[key].append((dated.age, readings[:size]))
+            yield dated if size == len(readings) else evolve(dated, series=series.only([True] * size))
 
 
 def _period(readings: Sequence[tuple[object, ...]]) -> int:
     """The length of the block that the readings repeat; or their own. A very plain block may recur by chance."""
     least = 2 if all(location for _, location, *_ in readings) else 3
     for size in (size for size in range(least, len(readings) // 2 + 1) if len(readings) % size == 0):
-        if readings[size:] == readings[:-size] and len(set(readings[:size])) > 1:
+        if readings[size] == readings[0] and readings[size:] == readings[:-size] and len(set(readings[:size])) > 1:
             return size
     return len(readings)
 

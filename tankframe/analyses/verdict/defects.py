@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from attrs import evolve, frozen
@@ -20,6 +20,7 @@ from tankframe.kernel.findings import Defect
 from tankframe.kernel.messages import Quantity
 from tankframe.kernel.model import Model, checks_of
 from tankframe.kernel.repairs import Place
+from tankframe.kernel.spots import sides_of
 from tankframe.kernel.state import ElementState, TankState
 from tankframe.kernel.surveys import Survey
 from tankframe.kernel.tank import Tank
@@ -98,7 +99,7 @@ class Condition:
         # A check that lacks an input has decided nothing.
         self._undecided = {(name, each.element) for name, each in self.code.every if each._given.unknown}
         own = (*study.model.checks, *study.model.left_out)
-        self._leaks = [check for choice in leak_choices(study) for check in checks_of(choice, self.tank)]
+        self._leaks = dict.fromkeys(check for choice in leak_choices(study) for check in checks_of(choice, self.tank))
         self.checks = [
             check for check in (*own, *self._leaks, *_assumed_floor_limit(self.tank, own)) if self._decides(check)
         ]
@@ -141,14 +142,23 @@ class Condition:
 
     def _averaged(self, element: str, trends: Trends, limit_state: str | None = None) -> Mask:
         """Which of the readings that limit state, or any, accepts within a patch."""
-        assert self.study._calibrated is not None
         averaged = np.zeros(trends.readings.size, dtype=bool)
-        for each in self.study._calibrated.screened:
-            if each.standing and (each.standing.element, each.standing.survey.age) == (element, trends.survey.age):
-                for name, mask in each.averaged.items():
-                    if limit_state in (None, name) and not trends.of_pits:
-                        averaged |= _among(trends.survey, each.standing.survey, mask)[trends.readings]
+        for survey, name, mask in () if trends.of_pits else self._patches.get((element, trends.survey.age), ()):
+            if limit_state in (None, name):
+                averaged |= _among(trends.survey, survey, mask)[trends.readings]
         return averaged
+
+    @cached_property
+    def _patches(self) -> dict[tuple[str, float], list[tuple[Survey, str, Mask]]]:
+        """By element and age: a survey, a limit state, and the readings that this accepts within a patch."""
+        assert self.study._calibrated is not None
+        patches: dict[tuple[str, float], list[tuple[Survey, str, Mask]]] = {}
+        for each in self.study._calibrated.screened:
+            for name, mask in each.averaged.items():
+                assert each.standing is not None
+                survey = each.standing.survey
+                patches.setdefault((each.standing.element, survey.age), []).append((survey, name, mask))
+        return patches
 
     def _in_areas(self, element: str, trends: Trends) -> Mask:
         """Which of the readings are of a code's thin area, accepted or not. That has a check of its own."""
@@ -160,13 +170,14 @@ class Condition:
     def places(self) -> list[DuePlace]:
         """The earliest first. One place is listed once, whatever finds it, and close readings of a course are one."""
         of_codes = [DuePlace(element=name, limit_state=by, defect=each) for by, name, each in self.code.defects]
+        by_element: dict[str, list[Check]] = {}
+        for check in filter(self._is_by_place, self.checks):
+            by_element.setdefault(check.element, []).append(check)
         own = (
-            DuePlace(element=check.element, limit_state=check.limit_state, defect=each)
-            for check in self.checks
-            if self._is_by_place(check)
-            for trends in self._trends[check.element]
-            if check.local or not trends.of_pits
-            for each in self._defects(check, trends)
+            place
+            for name, checks in by_element.items()
+            for trends in self._trends[name]
+            for place in self._due_places([check for check in checks if check.local or not trends.of_pits], trends)
         )
         found = [each for each in (*of_codes, *own) if each.due < self.ages[-1]]
         found = _each_once(sorted(found, key=lambda each: (each.due, each.defect.left - each.defect.limit)), self)
@@ -181,41 +192,48 @@ class Condition:
         is_of_plate = check.element in self._trends and check.limit_state not in self._follow_ups
         return is_of_plate and not self._fails_as_built(check)
 
-    def _defects(self, check: Check, trends: Trends) -> Iterator[Defect]:
+    def _due_places(self, checks: Sequence[Check], trends: Trends) -> Iterator[DuePlace]:
+        """Each reading by the first of the checks that it fails."""
+        failing = [(check, dues) for check in checks if np.isfinite(dues := self._dues(check, trends)).any()]
+        if not failing:
+            return
+        survey, element = trends.survey, checks[0].element
+        at, mean = int(self.ages.searchsorted(survey.age)), self._state[element].mean_thickness
+        full = float(np.broadcast_to(mean, self.ages.shape)[at]) if trends.of_pits else survey.unworn
+        limits = {check: self._limit(check, trends.of_pits, full, at) for check, _ in failing}
+        # Of two checks that fail at once, the one with the higher limit is named.
+        failing.sort(key=lambda each: -limits[each[0]])
+        first = np.argmin([dues for _, dues in failing], axis=0)
+        lefts, sides = (full - trends.depths[:, at]).tolist(), sides_of(survey)
+        thickness = [each for each in self._trends[element] if not each.of_pits]
+        for number, (check, dues) in enumerate(failing):
+            place = partial(DuePlace, element=element, limit_state=check.limit_state)
+            defect = partial(Defect, limit=limits[check], survey=survey, is_pit=trends.of_pits)
+            rows = np.flatnonzero((first == number) & np.isfinite(dues))
+            for row, reading, due in zip(
+                *(each.tolist() for each in (rows, trends.readings[rows], dues[rows])), strict=True
+            ):
+                if_lined = math.inf if sides[reading] == "product" and due > self.tank.age else None
+                yield place(defect=defect(due=due, due_if_lined=if_lined, left=lefts[row], readings=(reading,)))
+            # Once the best of the latest readings is at its limit too, the plate as a whole is worn out.
+            if trends in thickness[-1:] and np.isfinite(dues).all():
+                yield place(defect=defect(due=float(dues.max()), left=lefts[dues.argmax()]))
+
+    def _dues(self, check: Check, trends: Trends) -> Array:
+        """For each reading: the service age at which it fails the check, or infinity."""
         # The plate around a thin area carries it against bursting too.
         kept = ~self._averaged(check.element, trends, None if check in self._leaks else check.limit_state)
-        if not kept.any():
-            return
-        depths, readings, survey = trends.depths[kept], trends.readings[kept], trends.survey
-        dues = _first_failures(self._margins(check, trends.of_pits, depths), self.ages, survey.age)
-        if not np.isfinite(dues).any():
-            return
-        at, plate = int(self.ages.searchsorted(survey.age)), self._state[check.element]
-        full = float(np.broadcast_to(plate.mean_thickness, self.ages.shape)[at]) if trends.of_pits else survey.unworn
+        dues = np.full(kept.size, np.inf)
+        if kept.any():
+            margins = self._margins(check, trends.of_pits, trends.depths[kept])
+            dues[kept] = _first_failures(margins, self.ages, trends.survey.age)
+        return dues
+
+    def _limit(self, check: Check, of_pits: bool, full: float, at: int) -> float:
+        """In mm: the least that a place may have left of a `full` thickness, at the age with this number."""
         trials = np.repeat(full * (1 - _LIMIT_STEPS)[::-1, None], self.ages.size, axis=1)
-        allowed = _first_failures(self._margins(check, trends.of_pits, trials)[None, :, at], trials[:, 0], -math.inf)[0]
-        sides = survey.sides or ("",) * survey.values.size
-        for row in np.isfinite(dues).nonzero()[0].tolist():
-            is_stopped = sides[readings[row]] == "product" and dues[row] > self.tank.age
-            yield Defect(
-                due=float(dues[row]),
-                due_if_lined=math.inf if is_stopped else None,
-                left=full - float(depths[row, at]),
-                limit=max(full - float(allowed), 0.0),
-                survey=survey,
-                readings=(int(readings[row]),),
-                is_pit=trends.of_pits,
-            )
-        # Once the best of the latest readings is at its limit too, the plate as a whole is worn out.
-        thickness = [each for each in self._trends[check.element] if not each.of_pits]
-        if trends in thickness[-1:] and kept.all() and np.isfinite(dues).all():
-            best = int(dues.argmax())
-            yield Defect(
-                due=float(dues[best]),
-                left=full - float(depths[best, at]),
-                limit=max(full - float(allowed), 0.0),
-                survey=survey,
-            )
+        allowed = _first_failures(self._margins(check, of_pits, trials)[None, :, at], trials[:, 0], -math.inf)[0]
+        return max(full - float(allowed), 0.0)
 
     def _margins(self, check: Check, of_pits: bool, depths: Array) -> Array:
         """Shaped as the `depths`, (places, ages). Each place lies in the plate as it is on the whole."""
@@ -329,6 +347,8 @@ def _among(survey: Survey, part: Survey, mask: Mask) -> Mask:
 
 def _first_failures(margins: Array, points: Array, start: float) -> Array:
     """For each row: the point, from `start` on, at which its margin turns negative, or infinity."""
+    if not margins.min() < 0:
+        return np.full(len(margins), np.inf)
     kept = points >= start - 1e-9
     margins, points = margins[:, kept], points[kept]
     first, rows = (margins < 0).argmax(axis=1), np.arange(len(margins))
@@ -363,6 +383,8 @@ def _each_once(places: Sequence[DuePlace], condition: Condition) -> list[DuePlac
 def _keys(place: DuePlace, *, is_course: bool) -> list[tuple[object, ...]]:
     """Two places with a key in common take one patch or one insert."""
     defect, survey = place.defect, place.defect.survey
+    if defect.is_pit and not is_course and defect.readings:
+        return [(place.element, True, survey.age, at) for at in defect.readings]
     keys: list[tuple[object, ...]] = []
     for at in defect.readings:
         name = survey.place_names[at].casefold()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from itertools import groupby
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from tankframe.kernel.arrays import Array, first_failure
 from tankframe.kernel.choice import Choice
@@ -90,6 +90,12 @@ class Evidence:
                 record_of(tuple(surveys), repairs, self.element.radius, pits=pits) for _, surveys in plates
             )
         return self._records[pits]
+
+    def _beside(self, other_courses: tuple[PlaceRecord, ...]) -> "Evidence":
+        """The same with these `other_courses`. It keeps the records that are made."""
+        evidence = evolve(self, other_courses=other_courses)
+        evidence._records.update(self._records)
+        return evidence
 
     def clocks_at(self, ages: Array) -> Clocks:
         """The element's clocks at these service `ages`, with no repairs but those of the history."""

@@ -59,7 +59,10 @@ def calibrate(
     # An element whose pits were all cut out has still been measured.
     evidence = {name: evolve(each, thickness=(), pits=()) for name, each in updated.evidence.items()}
     evidence |= evidence_of(uncalibrated, (each.standing for each in screened))
-    as_read = with_other_courses(uncalibrated.tank, evidence_of(uncalibrated, surveys))
+    is_as_read = all(each.everywhere is survey for each, survey in zip(screened, surveys, strict=True))
+    as_read = (
+        updated.evidence if is_as_read else with_other_courses(uncalibrated.tank, evidence_of(uncalibrated, surveys))
+    )
     evidence = {name: evolve(each, as_read=as_read[name]) for name, each in evidence.items()}
     model = uncalibrated.rebuilt(
         corrosion=updated.corrosion,
@@ -134,7 +137,7 @@ def _unexplained(
         ]
 
     explained = set()
-    for survey, each in zip(surveys, screened, strict=True):
+    for survey, each in zip(surveys, screened, strict=True) if suspects else ():
         standing = readings(each.standing)
         explained |= set(readings(survey)) - set(standing)
         explained |= {reading for mask in each.averaged.values() for reading in compress(standing, mask)}

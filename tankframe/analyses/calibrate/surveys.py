@@ -37,10 +37,12 @@ class SourcedSurvey:
 
     def worst(self) -> tuple[DatedSeries, int, float]:
         """The source, row and value of the thinnest reading, or of the deepest pit with any that is behind it."""
-        (found,) = record_of([self.survey], (), 0.0, pits=self.kind != THICKNESS).found
-        at = int((found.depths + found.behind).argmax())
+        values = self.survey.values
+        if self.kind != THICKNESS:
+            values = values + record_of([self.survey], (), 0.0, pits=True).found[0].behind
+        at = int(values.argmin() if self.kind == THICKNESS else values.argmax())
         source, row = next(islice(((each, row) for each in self.sources for row in each.series.rows), at, None))
-        return source, row, float(self.survey.values[at] + found.behind[at])
+        return source, row, float(values[at])
 
 
 def with_readings(sourced: SourcedSurvey, kept: Mask) -> SourcedSurvey | None:

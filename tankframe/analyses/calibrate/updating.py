@@ -78,7 +78,7 @@ def with_other_courses(tank: Tank, evidence: Mapping[str, Evidence]) -> dict[str
         if name in evidence and evidence[name].thickness
     }
     return {
-        name: evolve(each, other_courses=tuple(record for other, record in courses.items() if other != name))
+        name: each._beside(tuple(record for other, record in courses.items() if other != name))
         if name in courses
         else each
         for name, each in evidence.items()

@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from attrs import frozen
+from attrs import astuple, frozen
 from scipy.special import ndtr, ndtri
 
 from tankframe.api import Array
@@ -56,6 +56,13 @@ def draws() -> Draws:
     return Draws(*[*(_exactly_normal(each, weights) for each in z), weights])
 
 
+@cache
+def shares_below() -> Draws:
+    """Φ(z) of each of the `draws`."""
+    *every, weights = astuple(draws())
+    return Draws(*[*map(ndtr, every), weights])
+
+
 def _exactly_normal(z: Array, weights: Array) -> Array:
     """The values moved, in their own order, so that their weighted distribution is the standard normal one."""
     order, result = np.argsort(-z), np.empty_like(z)
@@ -90,18 +97,18 @@ def quantiles(values: Array) -> Array:
     return np.hstack([drawn[:, :1] + low * below, drawn, drawn[:, -1:] + high * beyond])
 
 
-def inverse_cdf(masses: Array, edges: Array, rows: Array, z: Array) -> Array:
-    """The Φ(z) quantiles of histograms with these `masses`, shaped (histograms, cells), and common `edges`.
+def inverse_cdf(masses: Array, edges: Array, rows: Array, share: Array) -> Array:
+    """The quantiles at each `share` of histograms with these `masses`, shaped (histograms, cells), and common `edges`.
 
-    `rows` says which histogram each z is for. A fraction blends the quantiles of two neighbours.
+    `rows` says which histogram each share is for. A fraction blends the quantiles of two neighbours.
     """
-    shares = masses / masses.sum(axis=1, keepdims=True) + 1e-11
-    cumulative = np.hstack([np.zeros((len(masses), 1)), np.cumsum(shares, axis=1)])
+    cumulative = np.zeros((len(masses), edges.size))
+    (masses / masses.sum(axis=1, keepdims=True) + 1e-11).cumsum(axis=1, out=cumulative[:, 1:])
     # Laid end to end, all the histograms are searched in one call.
     joined = (cumulative / cumulative[:, -1:] + 2 * np.arange(len(masses))[:, None]).ravel()
-    values, below, share = np.tile(edges, len(masses)), np.floor(rows), np.clip(ndtr(z), 1e-8, 1 - 1e-8)
+    values, below, share = np.tile(edges, len(masses)), np.floor(rows), share.clip(1e-8, 1 - 1e-8)
     # `np.interp` is several times as fast on rising points.
-    order, result = np.argsort(share + 2 * below), np.empty(z.shape)
+    order, result = (share + 2 * below).argsort(), np.empty(share.shape)
     rows, below, share = rows[order], below[order], share[order]
     found = np.interp(share + 2 * below, joined, values)
     if (rows != below).any():

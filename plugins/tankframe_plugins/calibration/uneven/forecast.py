@@ -33,9 +33,13 @@ class Growth:
 
     def __init__(self, record: PlaceRecord, drawn: rates.RateDraws, settings: Settings) -> None:
         self.record, self.drawn, self.settings, self.law = record, drawn, settings, drawn.grid.law
-        self.last, self.course = self.law.surveys - 1, drawn.course
+        self.last = self.law.surveys - 1
         self.years = self.law.steady_years(self.law.timeline)
         self.change = rates.future_change(self.law.years_ahead, settings)
+
+    @property
+    def course(self) -> rates.Course:
+        return self.drawn.course
 
     def ahead(self, values: Array) -> Array:
         """From values at all the law's times, what is added after the last survey."""

@@ -5,6 +5,7 @@ of the rest. A place that a scan lists for the first time was chosen for being t
 """
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from attrs import frozen
@@ -38,16 +39,21 @@ class Sample:
     """What the surveys of one plate say of it as a whole.
 
     `surplus` is how much thicker than its design it was when new, in mm, and losses count from there. `means` is each
-    survey's mean loss as it was read, and `levels` the same with any contradiction put right. `typical` is the
-    median. `contradicting` is the number of a survey that contradicts an earlier one, if one does.
+    survey's mean loss as it was read, and `levels` the same with any contradiction put right. `losses` are its
+    places'. `contradicting` is the number of a survey that contradicts an earlier one, if one does.
     """
 
     surplus: float
     means: Array
-    typical: Array
+    losses: tuple[Array, ...]
     levels: Levels
     scatter: Scatter
     contradicting: int | None
+
+    @property
+    def typical(self) -> Array:
+        """By survey: the median loss."""
+        return np.asarray(self.levels.wear + [np.median(each) - each.mean() for each in self.losses])
 
 
 def reading_sd(record: PlaceRecord, settings: Settings) -> Array:
@@ -55,9 +61,12 @@ def reading_sd(record: PlaceRecord, settings: Settings) -> Array:
     return np.array([max(each.survey.sizing_error or 0.0, settings.reading_sd, 1e-3) for each in record.found])
 
 
-def sample_of(record: PlaceRecord, wear_shares: Array, settings: Settings) -> Sample:
-    """`wear_shares` is about how much of its wear at the last survey the plate had at each."""
-    read = list(_losses_by_place(record))
+# A course's sample is asked for again by the rest of its shell.
+@lru_cache(maxsize=32)
+def sample_of(record: PlaceRecord, settings: Settings) -> Sample:
+    years = np.array([float(each.survey.clocks.age) for each in record.found])
+    # About how much of its wear at the last survey the plate had at each.
+    wear_shares, read = (years + 1e-6) / (years[-1] + 1e-6), list(_losses_by_place(record))
     scatter, as_read = _scatter(record, read, wear_shares)
     means, covariance = _means(record, read, wear_shares, scatter, settings)
     # A plate that once measured above its design was at least that thick when new.
@@ -66,12 +75,11 @@ def sample_of(record: PlaceRecord, wear_shares: Array, settings: Settings) -> Sa
     wear, covariance, contradicting = _without_healing(
         _held_to_scans(record, means + surplus, as_read + surplus, wear_shares), covariance
     )
-    typical = wear + [np.median(losses) - losses.mean() for _, losses in read]
     levels = Levels(surveys=np.arange(means.size), wear=wear, covariance=covariance, as_built_sd=settings.as_built_sd)
     return Sample(
         surplus=surplus,
         means=np.append(as_read[:-1], means[-1]) + surplus,
-        typical=typical,
+        losses=tuple(losses for _, losses in read),
         levels=levels,
         scatter=scatter,
         contradicting=contradicting,
@@ -114,8 +122,9 @@ def _losses_by_place(record: PlaceRecord) -> Iterator[tuple[Rows, Array]]:
     """
     latest = np.full(record.size, np.nan)
     for each in record.found:
-        places, index, counts = np.unique(each.places, return_inverse=True, return_counts=True)
-        losses, before = np.bincount(index, each.depths) / counts, latest[places]
+        counts = np.bincount(each.places)
+        places = counts.nonzero()[0]
+        losses, before = np.bincount(each.places, each.depths)[places] / counts[places], latest[places]
         is_new = np.isnan(before)
         changes = (losses - before)[~is_new]
         changes = np.maximum(changes, _least_believed(np.append(changes, [0.0] * (changes.size == 1))))
@@ -155,11 +164,12 @@ def _scatter(record: PlaceRecord, read: list[tuple[Rows, Array]], wear_shares: A
     weights = shares[known] ** 2 + 1e-9
     # Unnamed readings of two surveys may be of the same places, so only the larger set counts.
     named = weights[is_named[known]]
-    count = max(float(named.sum() / np.average(named, weights=named)) if named.size else 0.0, most_unnamed)
+    count = max(float(named.sum() ** 2 / (named @ named)) if named.size else 0.0, most_unnamed)
     # One place fixes the mean, and one more was moved to its neighbour.
-    apart = residuals[known] - np.average(residuals[known], weights=weights)
-    variance = np.average(apart**2, weights=weights) * count / max(count - 2, 1.0)
-    wear_share = float(np.sqrt(np.average(weights, weights=weights)))
+    parts = weights / weights.sum()
+    apart = residuals[known] - residuals[known] @ parts
+    variance = apart**2 @ parts * count / max(count - 2, 1.0)
+    wear_share = float(np.sqrt(weights @ parts))
     return Scatter(variance=float(variance), places=count, wear_share=wear_share), np.array(means)
 
 
@@ -178,13 +188,13 @@ def _means(
     precision, weighted = np.zeros((count, count)), np.zeros(count)
     for surveys, losses in _by_surveys_read(record, read):
         # Each later reading is the one before, plus the change, plus the errors of both.
-        steps = np.cumsum(errors[surveys] + np.append(0.0, errors[surveys][:-1]))
-        covariance = (alike[np.ix_(surveys, surveys)] + np.minimum.outer(steps, steps)) / len(losses)
+        steps, block = 2 * errors[surveys].cumsum() - errors[surveys], (surveys[:, None], surveys)
+        covariance = (alike[block] + np.minimum.outer(steps, steps)) / len(losses)
         first = record.found[surveys[0]].survey
         if surveys[0] and first.scanned_share:
-            covariance += first.scanned_share * (alike[np.ix_(surveys, surveys)] + errors[surveys[0]])
+            covariance += first.scanned_share * (alike[block] + errors[surveys[0]])
         inverse = np.linalg.inv(covariance)
-        precision[np.ix_(surveys, surveys)] += inverse
+        precision[block] += inverse
         weighted[surveys] += inverse @ losses.mean(axis=0)
     errors = np.asarray(np.linalg.inv(precision), dtype=float)
     return errors @ weighted, errors

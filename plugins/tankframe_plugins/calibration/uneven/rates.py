@@ -5,13 +5,14 @@ factor. That scales the part of the wear that the rate drives, and leaves the re
 """
 
 from functools import cached_property, lru_cache
+from itertools import pairwise
 
 import numpy as np
 from attrs import frozen
 from scipy.special import ndtr
 
 from tankframe.api import Array, Distribution, Rows
-from tankframe_plugins.calibration.uneven.draws import Z, draws, inverse_cdf, quantiles
+from tankframe_plugins.calibration.uneven.draws import Z, draws, inverse_cdf, quantiles, shares_below
 from tankframe_plugins.calibration.uneven.law import LONG_RUN, Law, Timeline
 from tankframe_plugins.calibration.uneven.settings import Settings
 
@@ -121,6 +122,7 @@ class RateGrid:
 class Course:
     """The wear of each draw over some times, shaped (times, draws): the `base` that no rate drives, what its rate has
     `driven`, and what a place loses `per_rate` for each mm/yr by which it wears faster than the plate.
+    With one case, `base` has one column.
     """
 
     base: Array
@@ -148,16 +150,17 @@ class RateDraws:
     def average(self) -> Array:
         return np.asarray(self._at_place(self.grid.edges[..., None])[0])
 
-    @cached_property
+    @property
     def course(self) -> Course:
         """At the times of the law's own timeline."""
-        return self._course(self.grid.at_edges, self.grid.law.timeline)
+        return _own_course(self)
 
     def course_on(self, timeline: Timeline) -> Course:
         return self._course(self.grid.law.depths(timeline, self.grid.edges), timeline)
 
     def _course(self, at_edges: Array, timeline: Timeline) -> Course:
-        base, wear = at_edges[:, 0].T[:, self.case], self._at_place(at_edges)
+        base, wear = at_edges[:, 0].T, self._at_place(at_edges)
+        base = base if len(at_edges) == 1 else base.take(self.case, axis=1)
         # The secant from each rate to about twice that rate. Where wear speeds up wear, a fast place gains more.
         edges, cells = self.grid.edges, np.arange(_CELLS + 1)
         upper = np.minimum(cells + _CELLS // 6, _CELLS)
@@ -166,21 +169,32 @@ class RateDraws:
         # Where no rate has an effect, a place follows the plate; and where the plate does not wear, the years.
         per_rate = np.maximum(self._at_place(secants), 0.0) + 1e-4 * wear
         per_rate += 1e-8 * self.grid.law.steady_years(timeline)[:, None]
-        return Course(base=base, driven=np.maximum(wear - base, 0.0), per_rate=np.maximum.accumulate(per_rate))
+        # Four times as fast as `accumulate`.
+        for before, after in pairwise(per_rate):
+            np.maximum(before, after, out=after)
+        return Course(base=base, driven=np.maximum(wear - base, 0.0), per_rate=per_rate)
 
     def _at_place(self, values: Array) -> Array:
         """From values shaped (cases, edges, times), those of each draw, shaped (times, draws)."""
         cell = np.minimum(self.place.astype(np.intp), _CELLS - 1)
         flat, index = values.reshape(-1, values.shape[-1]).T, self.case * (_CELLS + 1) + cell
-        below = flat.take(index, axis=1)
-        return np.asarray(below + (self.place - cell) * (flat.take(index + 1, axis=1) - below))
+        found = (flat[:, 1:] - flat[:, :-1]).take(index, axis=1, mode="clip")
+        found *= self.place - cell
+        found += flat.take(index, axis=1, mode="clip")
+        return np.asarray(found)
+
+
+# A course takes over half a megabyte, and is soon made again. So a tank of a thousand nozzles does not keep them all.
+@lru_cache(maxsize=32)
+def _own_course(drawn: RateDraws) -> Course:
+    return drawn._course(drawn.grid.at_edges, drawn.grid.law.timeline)
 
 
 def posterior(
     grid: RateGrid, levels: Levels, prior: Prior, settings: Settings, other_evidence: Array | float = 0.0
 ) -> RateDraws:
     """`other_evidence` is a log-likelihood, shaped (cases, cells)."""
-    law, draw = grid.law, draws()
+    law, shares = grid.law, shares_below()
     log_likelihood, level, variance = _likelihood(grid, levels)
     years = round(float(law.steady_years(law.timeline)[grid.last]), 1)
     changes = _change_prior(years, settings.passing_change, settings.lasting_change, settings.changes_per_year)
@@ -196,18 +210,18 @@ def posterior(
     by_case /= by_case.sum()
     # The cases are drawn in the order of their harm, so that the draws' far tail falls on the worst.
     order = np.argsort(_harm(grid), kind="stable")
-    case = order[np.searchsorted(np.cumsum(by_case[order]), ndtr(draw.case)).clip(0, order.size - 1)]
+    case = order[np.searchsorted(np.cumsum(by_case[order]), shares.case).clip(0, order.size - 1)]
     masses = np.exp(log_masses - log_masses.max(axis=1, keepdims=True))
-    place = inverse_cdf(masses, np.arange(_CELLS + 1.0), case.astype(float), draw.rate)
+    place = inverse_cdf(masses, np.arange(_CELLS + 1.0), case.astype(float), shares.rate)
     row = case * _CELLS + np.clip(place - 0.5, 0, _CELLS - 1)
-    log_ratio = inverse_cdf(joint.sum(axis=3).reshape(total.size, -1), _LOG_RATIO_EDGES, row, draw.recent_change)
+    log_ratio = inverse_cdf(joint.sum(axis=3).reshape(total.size, -1), _LOG_RATIO_EDGES, row, shares.recent_change)
     return RateDraws(
         grid=grid,
         case=case,
         place=place,
         row=row,
         ratio=np.exp(log_ratio),
-        level=at_rows(mean_level, row) + at_rows(level_sd, row) * draw.level,
+        level=at_rows(mean_level, row) + at_rows(level_sd, row) * draws().level,
         case_chances=by_case,
     )
 
@@ -221,7 +235,9 @@ def _harm(grid: RateGrid) -> Array:
 
 def at_rows(values: Array, rows: Array) -> Array:
     """For each draw: a value that is given by (case, cell)."""
-    return np.asarray(np.interp(rows, np.arange(values.size), values.ravel()))
+    below = rows.astype(np.intp)
+    value = values.take(below)
+    return np.asarray(value + (rows - below) * (values.take(below + 1, mode="clip") - value))
 
 
 def _likelihood(grid: RateGrid, levels: Levels) -> tuple[Array, Array, float]:

@@ -5,7 +5,7 @@ places that were read, each carried on from its own survey, and the worst of the
 """
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cached_property, lru_cache, partial, reduce
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -28,7 +28,7 @@ from tankframe_plugins.calibration.uneven.trends import (
     chances_missed,
     expected_extreme,
 )
-from tankframe_plugins.calibration.uneven.unevenness import Unevenness, shell_prior, wear_shares
+from tankframe_plugins.calibration.uneven.unevenness import Unevenness, shell_prior
 
 # What a forecast follows: the worst of all places, the worst of those that were read, their own trends, or the mean.
 Places: TypeAlias = Literal["all", "read", "spots", "mean"]
@@ -60,7 +60,7 @@ class _Plate:
     def __init__(self, evidence: Evidence, record: PlaceRecord, prior: rates.Prior | None, settings: Settings) -> None:
         self.record, self.settings, self.law = record, settings, Law(evidence, record, settings)
         self.prior = prior or rates.Prior(stated=self.law.stated_rates(rates.PRIOR_Z))
-        self.sample = sample_of(record, wear_shares(record), settings)
+        self.sample = sample_of(record, settings)
         self.grid = rates.RateGrid(self.law, self.sample.levels)
         unevenness = Unevenness(
             record, self.sample.scatter, self.grid.so_far, shell_prior(evidence, settings), settings
@@ -138,7 +138,7 @@ class _Plate:
 
     def thinnest_unread(self, patches: float, wear_sd: Array) -> tuple[Array, Array]:
         """The same as `thinnest_read`, for the thinnest of so many patches that were not covered."""
-        score = _score_of_worst(patches, log_ndtr(draws().extreme))
+        score = _scores_of_worst(patches)
         # The patches' wear is lognormal. Of two plates with one scatter, that would make the less worn the worse, as
         # its tail is the longer. So the mean is taken as at least that at which this ceases.
         mean = np.maximum(self.so_far, score * wear_sd) + 1e-9
@@ -179,6 +179,12 @@ def _score_of_worst(patches: float, log_chance: Array) -> Array:
     return np.asarray(np.minimum(-ndtri(-np.expm1(log_chance / max(patches, 1e-9))), 9.0))
 
 
+@lru_cache(maxsize=32)
+def _scores_of_worst(patches: float) -> Array:
+    """By draw. A shell's courses mostly have one area."""
+    return _score_of_worst(patches, log_ndtr(draws().extreme))
+
+
 class _Thinning:
     """The last plate that was measured, and a new one in its place. Each table is made when first asked for."""
 
@@ -200,7 +206,7 @@ class _Thinning:
     def _trends(self) -> Trends:
         return self.growth.trends(self.plate.sample.surplus, self.plate.missed)
 
-    @cached_property
+    @property
     def _gains(self) -> tuple[Array, Array, Array]:
         """Shaped (times, draws): what no rate drives; what the plate's does; and what each mm/yr more does."""
         growth = self.growth
@@ -214,15 +220,11 @@ class _Thinning:
             mean = plate.sample.levels.wear[-1] + growth.usual_gains
             return np.asarray(np.maximum(self._trends.at_spots(growth.usual_gains), mean)[:, None])
         base, driven, per_rate = self._gains
-        losses = quantiles(
-            np.maximum.reduce(
-                [
-                    plate.drawn.level + extra + base + rates.with_steps(driven + faster * per_rate, plate.law.jump)
-                    for extra, faster in self.places[places]
-                ]
-            )
+        by_place = (
+            rates.with_steps(driven + faster * per_rate, plate.law.jump) + (plate.drawn.level + extra)
+            for extra, faster in self.places[places]
         )
-        losses = as_baseline(growth, plate.sample.surplus, losses)
+        losses = as_baseline(growth, plate.sample.surplus, quantiles(base + reduce(np.maximum, by_place)))
         if places == "mean":
             # The study's rate must not lift the forecast's start above what the last survey shows.
             return np.asarray(losses + max(plate.sample.levels.wear[-1] - float(np.median(losses[0])), 0.0))

@@ -143,8 +143,16 @@ def _lines(record: PlaceRecord, surplus: float, settings: Settings) -> Iterator[
                 change = depth[worst] - np.nanmax(deepest[since])
                 changes.append((since, worst, change * share_beyond_error(change, error, 1), error))
         for since, chosen, change, error in changes:
-            yield np.array(np.broadcast_arrays(depth[chosen], change, error, weight[chosen], 1.0, since, at))
-        yield _lines_of_inserts(record, at, own, max(gauge_pair, errors[at]), surplus, settings)
+            yield _columns(depth[chosen], change, error, weight[chosen], 1.0, since, at)
+        if found[at].fitted.max() > found[at].survey.renewed:
+            yield _lines_of_inserts(record, at, own, max(gauge_pair, errors[at]), surplus, settings)
+
+
+def _columns(depths: Array, *others: Array | float) -> Array:
+    columns = np.empty((1 + len(others), depths.size))
+    for row, values in enumerate((depths, *others)):
+        columns[row] = values
+    return columns
 
 
 def _lines_of_inserts(
@@ -155,7 +163,7 @@ def _lines_of_inserts(
     chosen = found.counts & (found.fitted > survey.renewed) & np.isin(found.places, places)
     loss, in_place = found.depths[chosen], (survey.age - found.fitted[chosen]) / max(survey.age - survey.renewed, 1e-9)
     change = loss * share_beyond_error(loss - settings.as_built_sd / 2, error, loss.size)
-    return np.array(np.broadcast_arrays(loss + surplus, change, error, 1.0, in_place, -1, at))
+    return _columns(loss + surplus, change, error, 1.0, in_place, -1, at)
 
 
 def _worst_readings_compare(record: PlaceRecord, since: int, at: int) -> bool:
@@ -163,13 +171,13 @@ def _worst_readings_compare(record: PlaceRecord, since: int, at: int) -> bool:
     earlier, later = record.found[since], record.found[at]
     if record.of_pits or earlier.survey.scanned_share:
         return bool(earlier.counts.all())
-    return not (later.survey.scanned_share or np.isin(later.places, earlier.places).any())
+    return not (later.survey.scanned_share or np.bincount(earlier.places, minlength=record.size)[later.places].any())
 
 
 def _worst_lines(depths: Array, rates: Array) -> Rows:
     """Those that no other is both deeper and faster than; a few at most, evenly from the deepest to the fastest."""
     order = np.lexsort((-rates, -depths))
     order = order[np.append(True, rates[order][1:] > np.maximum.accumulate(rates[order][:-1]))[: order.size]]
-    return np.asarray(
-        order[np.unique(np.linspace(0, order.size - 1, min(order.size, _MOST_TRENDS)).round().astype(int))]
-    )
+    if order.size > _MOST_TRENDS:
+        order = order[np.linspace(0, order.size - 1, _MOST_TRENDS).round().astype(int)]
+    return np.asarray(order)

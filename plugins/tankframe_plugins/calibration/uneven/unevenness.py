@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from tankframe.api import Array, Evidence, PlaceRecord
-from tankframe_plugins.calibration.uneven.draws import draws, inverse_cdf
+from tankframe_plugins.calibration.uneven.draws import inverse_cdf, shares_below
 from tankframe_plugins.calibration.uneven.levels import Scatter, reading_sd, sample_of
 from tankframe_plugins.calibration.uneven.rates import middles
 from tankframe_plugins.calibration.uneven.settings import Settings
@@ -36,10 +36,15 @@ def _own_prior() -> Array:
     return np.asarray(prior / prior.sum())
 
 
-def wear_shares(record: PlaceRecord) -> Array:
-    """About how much of its wear at the last survey the plate had at each."""
-    years = np.array([float(each.survey.clocks.age) for each in record.found])
-    return np.asarray((years + 1e-6) / (years[-1] + 1e-6))
+def _given_shell() -> Array:
+    """Shaped (the shell's unevenness, a course's): the probability of the second, given the first."""
+    logs = np.log(middles(_EDGES) + _EDGES[2])
+    near = _OWN_PRIOR * np.exp(-(((logs - logs[:, None]) / _LIKENESS) ** 2) / 2)
+    return np.asarray(_LIKE_THE_SHELL * near / near.sum(axis=1, keepdims=True) + (1 - _LIKE_THE_SHELL) * _OWN_PRIOR)
+
+
+_OWN_PRIOR = _own_prior()
+_GIVEN_SHELL = _given_shell()
 
 
 class Unevenness:
@@ -76,30 +81,27 @@ class Unevenness:
     def drawn(self, rows: Array, wear: Array) -> tuple[Array, Array]:
         """By draw, from its row and its mean wear: the sds of the patches' wear and of the steady scatter, in mm."""
         masses = self._masses.reshape(-1, *self._masses.shape[-2:])
-        unevenness = self._settings.unevenness * inverse_cdf(masses.sum(axis=2), _EDGES, rows, draws().spread)
-        steady = inverse_cdf(masses.sum(axis=1), self._steady_edges, rows, draws().steps)
+        unevenness = self._settings.unevenness * inverse_cdf(masses.sum(axis=2), _EDGES, rows, shares_below().spread)
+        steady = inverse_cdf(masses.sum(axis=1), self._steady_edges, rows, shares_below().steps)
         return unevenness * (wear + self._local_wear), steady
 
 
 def shell_prior(evidence: Evidence, settings: Settings) -> Array:
     """The prior of a plate's unevenness. One medium wears the whole shell, so the other courses inform it."""
-    prior, logs = _own_prior(), np.log(middles(_EDGES) + _EDGES[2])
-    near = prior * np.exp(-(((logs - logs[:, None]) / _LIKENESS) ** 2) / 2)
-    given_shell = _LIKE_THE_SHELL * near / near.sum(axis=1, keepdims=True) + (1 - _LIKE_THE_SHELL) * prior
-    shell = prior
+    shell = _OWN_PRIOR
     for record in evidence.other_courses:
-        shell = shell * (given_shell @ _likelihood(record, settings))
+        shell = shell * (_GIVEN_SHELL @ _likelihood(record, settings))
         shell = shell / shell.sum()
-    return np.asarray(shell @ given_shell) if evidence.other_courses else prior
+    return np.asarray(shell @ _GIVEN_SHELL) if evidence.other_courses else _OWN_PRIOR
 
 
 @lru_cache(maxsize=256)
 def _likelihood(record: PlaceRecord, settings: Settings) -> Array:
     """Of each unevenness, over the mean wears that the last survey and the doubt about the plate as built allow."""
-    sample = sample_of(record, wear_shares(record), settings)
+    sample = sample_of(record, settings)
     sd = np.sqrt(settings.as_built_sd**2 + sample.levels.covariance[-1, -1])
     wears = np.abs(sample.levels.wear[-1] + sd * np.array([-1.2, 0.0, 1.2]))
-    found = Unevenness(record, sample.scatter, wears, _own_prior(), settings)
-    weights = np.exp(found.log_evidence - found.log_evidence.max()) / (found.likelihood.sum(axis=2) @ _own_prior())
+    found = Unevenness(record, sample.scatter, wears, _OWN_PRIOR, settings)
+    weights = np.exp(found.log_evidence - found.log_evidence.max()) / (found.likelihood.sum(axis=2) @ _OWN_PRIOR)
     likelihood = weights @ found.likelihood.sum(axis=2)
     return np.asarray(likelihood / likelihood.max() + 1e-12)

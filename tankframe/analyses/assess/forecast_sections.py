@@ -7,9 +7,9 @@ from tankframe.analyses.assess.verdict_sections import cautions
 from tankframe.analyses.sections import Details
 from tankframe.analyses.verdict.cautions import beside_verdict
 from tankframe.analyses.verdict.phrases import month
-from tankframe.kernel.messages import Message, check_name, element_name, joined
+from tankframe.kernel.messages import Message, check_name, element_name, joined, phrase
 from tankframe.kernel.sections import Block, Paragraph, Section, Table
-from tankframe.numerals import age_text, probability_text, target_text, years_text
+from tankframe.numerals import Numeral, probability_text, target_text, years_text
 
 
 def forecast_section(result: Assessment) -> Section:
@@ -22,13 +22,13 @@ def forecast_section(result: Assessment) -> Section:
     blocks: list[Block] = [Paragraph(joined([_repair_due(result), meaning], " "))]
     above = beside_verdict(result.warnings)
     if own := [each for each in result.caveats if each.text not in above]:
-        blocks += [Paragraph("These cautions concern that life:", "note"), *cautions(own)]
-    return Details("The forecast, with no further work", [*blocks, *_leak_table(result)], anchor="forecast")
+        blocks += [Paragraph(phrase("These cautions concern that life:"), "note"), *cautions(own)]
+    return Details(phrase("The forecast, with no further work"), [*blocks, *_leak_table(result)], anchor="forecast")
 
 
 def _repair_due(result: Assessment) -> Message:
-    system, tank = result.system, result._tank
-    values = {"count": f"{round(1 / (1 - result.target), 1):,.12g}", "check": check_name(system.governing)}
+    system, tank, count = result.system, result._tank, round(1 / (1 - result.target), 1)
+    values = {"count": Numeral(f"{count:,.12g}", count), "check": check_name(system.governing)}
     if system.safe_life is None:
         text = Message(
             "no-repair-due",
@@ -65,8 +65,8 @@ def _leak_table(result: Assessment) -> Iterator[Table]:
     curves = [(element_name(name), each) for name, each in result.leak.parts.items()]
     rows = (
         (name, *(probability_text(curve[at], True) for at in places))
-        for name, curve in [*curves, ("any of these", result.leak.failure_probability)]
+        for name, curve in [*curves, (phrase("any of these"), result.leak.failure_probability)]
     )
-    ages = (Message("by-age", "by age {age}", age=age_text(result.times[at])) for at in places)
-    note = "The verdict's own chance is with the listed work done, and only up to each part's next look."
-    yield Table([(each, "") for each in ("part", *ages)], rows, title="The chance of a leak", note=note)
+    ages = (Message("by", "by {when}", when=month(result._tank, result.times[at])) for at in places)
+    note = phrase("The verdict's own chance is with the listed work done, and only up to each part's next look.")
+    yield Table([(each, "") for each in (phrase("part"), *ages)], rows, title=phrase("The chance of a leak"), note=note)

@@ -16,9 +16,10 @@ from tankframe.analyses.verdict.phrases import month
 from tankframe.analyses.verdict.sections import below_the_headline, due, first_screen, is_due, work_section
 from tankframe.display import plot
 from tankframe.kernel.findings import Worksheet, shown_rows
-from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of, phrase
 from tankframe.kernel.sections import Block, Figure, Paragraph, Section, Table, Value, paragraphs
 from tankframe.kernel.surveys import SAME_TIME
+from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, index_text, life_text, probability_text, target_text, years_text
 
 # In a worksheet of this many columns, a remark of more characters than this goes below it.
@@ -52,24 +53,24 @@ def _workings(result: Assessment) -> Iterator[Section]:
 def worksheets_section(result: Assessment, blocks: list[Block]) -> Section:
     if not (result._leads_with_verdict and blocks):
         return Section("", blocks, anchor="worksheets")
-    note = (
+    note = phrase(
         "They are of the tank as it was measured, before the listed work. Each life is that of the worst reading, "
         "on its own trend. The dates to keep, and the places to mend, are those of the work list."
     )
-    return Section("The calculations", [Paragraph(note, "note"), *blocks], anchor="worksheets")
+    return Section(phrase("The calculations"), [Paragraph(note, "note"), *blocks], anchor="worksheets")
 
 
 def drawing(result: Assessment) -> Figure:
     if result._leads_with_verdict:
-        caption = "Each part with its first repair on the work list, or else its closer look. Not to scale."
-        return Figure(plot("tank_drawing", result), "The tank, shaded by the work that it needs", caption)
+        caption = phrase("Each part with its first repair on the work list, or else its closer look. Not to scale.")
+        return Figure(plot("tank_drawing", result), phrase("The tank, shaded by the work that it needs"), caption)
     caption = Message(
         "drawing-caption",
         "Remaining life in years at a reliability of {target}, with no further repairs. A check of the whole shell "
         "counts for every course, and a reading below a limit leaves none. Not to scale.",
         target=target_text(result.target),
     )
-    return Figure(plot("tank_drawing", result), "The tank, shaded by remaining life", caption)
+    return Figure(plot("tank_drawing", result), phrase("The tank, shaded by remaining life"), caption)
 
 
 def remaining_lives(result: Assessment) -> dict[str, float]:
@@ -91,11 +92,11 @@ def remaining_lives(result: Assessment) -> dict[str, float]:
 def worksheet_tables(result: Assessment) -> list[Table]:
     """The table of the courses comes first, since an inspector looks for it first."""
     sheets = sorted(result.worksheets.values(), key=lambda sheet: not sheet._lists_courses)
-    return [_worksheet_table(sheet, {*result._tank.elements, "shell"}) for sheet in sheets]
+    return [worksheet_table(sheet, result._tank) for sheet in sheets]
 
 
-def _worksheet_table(sheet: Worksheet, elements: set[str]) -> Table:
-    footnotes: dict[str, int] = {}
+def worksheet_table(sheet: Worksheet, tank: Tank) -> Table:
+    footnotes, elements = dict[str, int](), {*tank.elements, "shell"}
 
     def shown(cell: float | str | None) -> Value:
         if type(cell) is str and cell in elements:
@@ -117,8 +118,8 @@ def findings_section(result: Assessment) -> Section:
     rows = [_finding_row(result, each) for each in result.findings.values()]
     if rows and not result._leads_with_verdict:
         rows.append(_risk_based_row(result))
-    table = Table(dict.fromkeys(("by the code", "value", "governs", "basis"), ""), rows)
-    return Section("The code's limits and dates", [table] if rows else [], anchor="findings")
+    table = Table(dict.fromkeys((phrase("by the code"), phrase("value"), phrase("governs"), phrase("basis")), ""), rows)
+    return Section(phrase("The code's limits and dates"), [table] if rows else [], anchor="findings")
 
 
 def _finding_row(result: Assessment, finding: FindingResult) -> tuple[str, ...]:
@@ -146,13 +147,13 @@ def _finding_row(result: Assessment, finding: FindingResult) -> tuple[str, ...]:
 def _risk_based_row(result: Assessment) -> tuple[str, ...]:
     system = result.system
     if system.safe_life is None:
-        own = Message("after-age", "after age {age}", age=age_text(result.times[-1]))
+        own = Message("after-age", "after age {age}", age=age_text(round(result.times[-1], 1)))
     else:
         own = _due_at(result, system.safe_life)
     if result.code_failures and system.safe_life != result._tank.age:
         own = _do_not_wait(own)
     basis = Message("reliability-falls", "reliability falls to {target}", target=target_text(result.target))
-    return "risk-based date", own, element_name(system.governing.element), basis
+    return phrase("risk-based date"), own, element_name(system.governing.element), basis
 
 
 def _finding(result: Assessment, finding: FindingResult) -> Message:
@@ -181,8 +182,8 @@ def _do_not_wait(when: Message) -> Message:
 def reliability_section(result: Assessment) -> Section:
     blocks: list[Block] = []
     if len(result.times) > 1:
-        caption = "The tank and its worst checks. The safe life ends where the tank's curve crosses the target."
-        blocks.append(Figure(plot("failure_probability", result), "Failure probability over time", caption))
+        caption = phrase("The tank and its worst checks. The safe life ends where the tank's curve crosses the target.")
+        blocks.append(Figure(plot("failure_probability", result), phrase("Failure probability over time"), caption))
     notes = [
         Message(
             "how-to-read-checks",
@@ -201,7 +202,7 @@ def reliability_section(result: Assessment) -> Section:
             )
         )
     blocks += [_check_table(result), Paragraph(joined(notes, " "), "note")]
-    return Section("Reliability with no further repairs", blocks, anchor="reliability")
+    return Section(phrase("Reliability with no further repairs"), blocks, anchor="reliability")
 
 
 def worst_first(result: Assessment) -> list[CheckResult]:
@@ -222,15 +223,19 @@ def _check_table(result: Assessment) -> Table:
             probability_text(curve[0], measured),
             probability_text(curve[-1], measured),
             index_text(curve[-1], measured),
-            "ended" if life == result.times[0] and not result._leads_with_verdict else life_text(life, horizon),
+            phrase("ended") if life == result.times[0] and not result._leads_with_verdict else life_text(life, horizon),
         ]
 
     def thicknesses(check: CheckResult) -> list[Value]:
         is_unmeasured = check.element in result._tank.elements and check.element not in surveyed
-        reading = "unmeasured" if is_unmeasured else check.thinnest_reading
+        reading = phrase("unmeasured") if is_unmeasured else check.thinnest_reading
         return [*[reading] * measured, check.thickness, check.required_thickness or None]
 
-    sizes = ["least\nreading", "thinnest\nforecast", "required"] if measured else ["now", "required"]
+    sizes = (
+        [phrase("least\nreading"), phrase("thinnest\nforecast"), phrase("required")]
+        if measured
+        else [phrase("now"), phrase("required")]
+    )
     blank = [""] * (len(sizes) + 1)
     rows = [
         [
@@ -241,20 +246,20 @@ def _check_table(result: Assessment) -> Table:
         ]
         for check in worst_first(result)
     ]
-    rows += [["NOT ASSESSED", element_name(name), *[None] * (len(sizes) + 4)] for name in result.not_assessed]
-    for part, title in (("wall", "whole wall"), ("body", "wall and its foot")):
+    rows += [[phrase("NOT ASSESSED"), element_name(name), *[None] * (len(sizes) + 4)] for name in result.not_assessed]
+    for part, title in (("wall", phrase("whole wall")), ("body", phrase("wall and its foot"))):
         if subtotal := result.subtotals.get(part):
             rows.append([title, *blank, *outlook(subtotal.failure_probability, subtotal.safe_life)])
-    whole = "all assessed" if result.not_assessed else "whole tank"
+    whole = phrase("all assessed") if result.not_assessed else phrase("whole tank")
     rows.append([whole, *blank, *outlook(result.system.failure_probability, result.system.safe_life)])
     columns = {
-        "check": "",
-        "element": "",
+        phrase("check"): "",
+        phrase("element"): "",
         **dict.fromkeys(sizes, "mm"),
-        "q\nnow": "",
-        Message("q-at-age", "q\nat {age}", age=age_text(horizon)): "",
-        Message("index-at-age", "index\nat {age}", age=age_text(horizon)): "",
-        "safe\nlife": "",
+        phrase("q\nnow"): "",
+        Message("q-at-age", "q\nat {age}", age=age_text(round(horizon, 1))): "",
+        Message("index-at-age", "index\nat {age}", age=age_text(round(horizon, 1))): "",
+        phrase("safe\nlife"): "",
     }
     return Table(columns, rows)
 

@@ -8,7 +8,7 @@ from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.calibrate.sections import low_readings
 from tankframe.analyses.results import CheckName
-from tankframe.kernel.messages import Message, check_name, element_name, joined
+from tankframe.kernel.messages import Message, check_name, element_name, joined, phrase
 from tankframe.kernel.sections import Facts, Paragraph, Section, paragraphs
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, life_text, probability_text, share_text, target_text, years_text
@@ -254,12 +254,12 @@ def _check_by_check(result: Assessment) -> Message:
 def summary_section(result: Assessment, first_visit: tuple[float, str] | None = None) -> Section:
     """The verdict in four figures. `first_visit` is the age and the work of a plan's first actions."""
     system = result.system
-    life = "Remaining safe life of the assessed part" if result.not_assessed else "Remaining safe life"
+    life = phrase("Remaining safe life of the assessed part") if result.not_assessed else phrase("Remaining safe life")
     facts = {
         life: _remaining_life(result),
-        "Governing check": check_name(system.governing),
-        "Next action": _next_action(result, first_visit),
-        "Failure probability today": probability_text(system.failure_probability[0], bool(result.calibration)),
+        phrase("Governing check"): check_name(system.governing),
+        phrase("Next action"): _next_action(result, first_visit),
+        phrase("Failure probability today"): probability_text(system.failure_probability[0], bool(result.calibration)),
     }
     return Section("", [Facts(facts)], prominence="overview", anchor="summary")
 
@@ -269,8 +269,8 @@ def _remaining_life(result: Assessment) -> str:
         years = life_text(result.system.remaining_life, result.times[-1] - result.times[0])
         return Message("assess-years", "{years} years", years=years)
     if result.code_failures:
-        return "None as it stands"
-    return "Not assured" if result.coverage and result.coverage.scan_due else "None"
+        return phrase("None as it stands")
+    return phrase("Not assured") if result.coverage and result.coverage.scan_due else phrase("None")
 
 
 def _next_action(result: Assessment, first_visit: tuple[float, str] | None) -> str:
@@ -292,7 +292,7 @@ def _next_action(result: Assessment, first_visit: tuple[float, str] | None) -> s
     if not steps and result.not_assessed:
         return Message("measure-rest", "Measure what is not assessed: {rest}", rest=element_name(*result.not_assessed))
     if not steps:
-        return "None is needed up to the horizon"
+        return phrase("None is needed up to the horizon")
     at, what = min(steps)
     if at <= tank.age:
         return Message("action-now", "Now: {what}", what=what)

@@ -1,10 +1,10 @@
 """What people see of a tank's readings in any result: a reading below a limit, and the rates."""
 
 from tankframe.analyses.calibrate.results import CalibrationResult, RateEstimate, RateUpdate
-from tankframe.kernel.messages import Message, Quantity, element_name, joined
+from tankframe.kernel.messages import Message, Quantity, element_name, joined, phrase
 from tankframe.kernel.sections import Paragraph, Section, Table
 
-_WEAR = {"general": "thinning", "local": "pitting"}
+_WEAR = {"general": phrase("thinning"), "local": phrase("pitting")}
 
 
 def low_readings(result: CalibrationResult | None) -> list[Paragraph]:
@@ -34,9 +34,9 @@ def rate_sections(result: CalibrationResult | None) -> list[Section]:
         )
         for each in result.rates
     )
-    rates = dict.fromkeys(("prior", "measured", "short term", "updated"), "mm/yr")
-    table = Table({"element": "", "rate": "", **rates, "note": ""}, rows)
-    return [Section("What the readings show", [counts, table], anchor="readings")]
+    rates = dict.fromkeys((phrase("prior"), phrase("measured"), phrase("short term"), phrase("updated")), "mm/yr")
+    table = Table({phrase("element"): "", phrase("rate"): "", **rates, phrase("note"): ""}, rows)
+    return [Section(phrase("What the readings show"), [counts, table], anchor="readings")]
 
 
 def _spread(rate: RateEstimate | None) -> Message | None:
@@ -45,7 +45,7 @@ def _spread(rate: RateEstimate | None) -> Message | None:
 
 def _note(rate: RateUpdate) -> str:
     if rate.conflict:
-        return "CONFLICT"
+        return phrase("CONFLICT")
     if rate.taken_from:
         return Message("rate-drawn-from", "unmeasured; draws on {source}", source=element_name(rate.taken_from))
     return ""

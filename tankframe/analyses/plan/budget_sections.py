@@ -10,7 +10,7 @@ from tankframe.analyses.verdict.cautions import of_prices
 from tankframe.analyses.verdict.results import LikelyRepair, YearlyCost
 from tankframe.analyses.verdict.sections import cost_heading, first_screen, locations, when, work_table
 from tankframe.display import plot
-from tankframe.kernel.messages import Message, joined
+from tankframe.kernel.messages import Message, joined, phrase
 from tankframe.kernel.sections import Block, Figure, Paragraph, Section, Table, paragraphs
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.numerals import Numeral, age_text, money_text, probability_text, sample_times
@@ -28,19 +28,28 @@ def carried_on_sections(result: Plan) -> Iterator[Section]:
 
 def budget_section(result: Plan, *, with_list: bool) -> Section:
     """Where the work list of `assess` stands above, only what follows it is given."""
-    assert result.cost is not None
     blocks: list[Block]
     if with_list:
         by_date = sorted(result.work, key=lambda each: each.at)
-        blocks = [work_table(result, by_date), *paragraphs(locations(result.work))]
+        blocks = [work_table(result, by_date), *paragraphs(locations(result.work)), *_likely_repairs(result)]
     else:
-        blocks = [work_table(result, result.work[result._listed :], "Later looks, after those of the work list")]
-    blocks += [*_likely_repairs(result), _budget_table(result)]
-    if result.budget:
-        blocks.append(Figure(plot("schedule", result), "The expected cost by year"))
-    blocks += [Paragraph(_total(result, result.cost), "lead"), Paragraph(joined(_notes(result), " "), "note")]
-    title = Message("plan-to-age", "The plan to age {age}", age=age_text(result.times[-1]))
-    return Section(title, blocks, anchor="schedule")
+        blocks = later_work(result)
+    table, *totals = budget_blocks(result)
+    figures = [Figure(plot("schedule", result), phrase("The expected cost by year"))] if result.budget else []
+    title = Message("plan-to-age", "The plan to age {age}", age=age_text(round(result.times[-1], 1)))
+    return Section(title, [*blocks, table, *figures, *totals], anchor="schedule")
+
+
+def later_work(result: Plan) -> list[Block]:
+    later = work_table(result, result.work[result._listed :], phrase("Later looks, after those of the work list"))
+    return [later, *_likely_repairs(result)]
+
+
+def budget_blocks(result: Plan) -> list[Block]:
+    """The table by year, the total, and what they rest on."""
+    assert result.cost is not None
+    total, notes = _total(result, result.cost), joined(_notes(result), " ")
+    return [_budget_table(result), Paragraph(total, "lead"), Paragraph(notes, "note")]
 
 
 def _likely_repairs(result: Plan) -> Iterator[Block]:
@@ -53,9 +62,9 @@ def _likely_repairs(result: Plan) -> Iterator[Block]:
         for each in result.likely_repairs
         if each.chance >= _LEAST_CHANCE
     ]
-    columns = dict.fromkeys(("about", "repair", "chance", cost_heading(result.currency)), "")
-    note = "Each cost is that if it is needed. They are for the budget: only a measurement calls for a repair."
-    yield Table(columns, rows, title="Repairs that later looks may find", note=note)
+    columns = dict.fromkeys((phrase("about"), phrase("repair"), phrase("chance"), cost_heading(result.currency)), "")
+    note = phrase("Each cost is that if it is needed. They are for the budget: only a measurement calls for a repair.")
+    yield Table(columns, rows, title=phrase("Repairs that later looks may find"), note=note)
     if rest := [each for each in result.likely_repairs if each.chance < _LEAST_CHANCE]:
         yield Paragraph(
             Message(
@@ -81,13 +90,18 @@ def _budget_table(result: Plan) -> Table:
         )
         for each in result.budget
     )
-    heading = "year" if any(each.year for each in result.budget) else "age"
+    heading = phrase("year") if any(each.year for each in result.budget) else phrase("age")
     title = Message("budget-by-year", "Budget by year, in {currency}", currency=result.currency)
-    note = (
+    note = phrase(
         "It is undiscounted, and counts each repair by its chance. The reserve is for those under 50 %. "
         "Later looks may find wear that today's readings do not show, so a worn tank is likely to cost more."
     )
-    return Table(dict.fromkeys((heading, "looks", "repairs", "reserve", "total"), ""), rows, title=title, note=note)
+    return Table(
+        dict.fromkeys((heading, phrase("looks"), phrase("repairs"), phrase("reserve"), phrase("total")), ""),
+        rows,
+        title=title,
+        note=note,
+    )
 
 
 def _total(result: Plan, cost: PlanCost) -> Message:
@@ -107,7 +121,7 @@ def _total(result: Plan, cost: PlanCost) -> Message:
 def _notes(result: Plan) -> Iterator[str]:
     horizon = result.times[-1]
     if any(each.at >= horizon - SAME_TIME for each in result.work):
-        yield Message("past-horizon", "Work due at age {age} or later is not counted.", age=age_text(horizon))
+        yield Message("past-horizon", "Work due at age {age} or later is not counted.", age=age_text(round(horizon, 1)))
     if any(each.do == "other" and not each.cost for each in result.work):
         yield Message("unpriced-left-out", "Work that is not priced comes on top.")
     yield from of_prices(result.warnings) or [Message("own-prices", "The prices are the study's own.")]
@@ -117,9 +131,9 @@ def _notes(result: Plan) -> Iterator[str]:
 def _curve_section(result: Plan) -> Section:
     curve = dict(zip(result.times, result.system.before_action, strict=True))
     rows = ((age_text(time), probability_text(curve[time], True)) for time in sample_times(result.times))
-    lead = (
+    lead = phrase(
         "The chance that some place, read or not, is under a limit, just before any work at that age. It is not the "
         "chance of a leak. Scans are taken to find nothing worse, and each opening to leave the tank as today's does."
     )
-    table = Table(dict.fromkeys(("age", "chance"), ""), rows)
-    return Details("The chance that a repair is due, under the plan", [lead, table])
+    table = Table(dict.fromkeys((phrase("age"), phrase("chance")), ""), rows)
+    return Details(phrase("The chance that a repair is due, under the plan"), [lead, table])

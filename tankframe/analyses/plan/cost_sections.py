@@ -4,7 +4,7 @@ from tankframe.analyses.assess.verdict_sections import not_fully_assessed
 from tankframe.analyses.design.run import Design
 from tankframe.analyses.plan.baselines import SHIPPED
 from tankframe.analyses.plan.results import Plan
-from tankframe.kernel.messages import Message, joined, name_of
+from tankframe.kernel.messages import Message, joined, name_of, phrase
 from tankframe.kernel.sections import Bullets
 from tankframe.numerals import age_text, money_text, target_text
 
@@ -15,12 +15,16 @@ def is_outside_claim(proof_by: str | None) -> bool:
 
 def standing(result: Plan | Design) -> str:
     if result.optimal and is_outside_claim(result.proof_by):
-        return "claimed optimal"
+        return phrase("claimed optimal")
     if result.optimal:
-        return "cheapest fixed schedule" if isinstance(result, Plan) and result.verdict else "proved optimal"
+        return (
+            phrase("cheapest fixed schedule")
+            if isinstance(result, Plan) and result.verdict
+            else phrase("proved optimal")
+        )
     if isinstance(result, Plan) and result.decisions:
-        return "estimated"
-    return "feasible" if result.feasible else "NOT feasible"
+        return phrase("estimated")
+    return phrase("feasible") if result.feasible else phrase("NOT feasible")
 
 
 def not_serviceable(tank: str) -> Message:

@@ -16,7 +16,7 @@ from tankframe.analyses.plan.policies.sections import (
 from tankframe.analyses.plan.results import Plan, PlanCost, PlannedAction
 from tankframe.analyses.verdict.sections import leads_with_verdict
 from tankframe.display import plot
-from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, name_of
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, key_name, name_of, phrase
 from tankframe.kernel.sections import Block, Figure, Paragraph, Section, Table, paragraphs
 from tankframe.numerals import Numeral, age_text, money_text, probability_text, target_text
 
@@ -159,15 +159,19 @@ def schedule_section(result: Plan, cost: PlanCost, lead: Iterable[str] = ()) -> 
     blocks: list[Block | str] = [*lead]
     if result.actions:
         caption = (
-            "Repairs by element, the undiscounted cost of each visit, and the failure probability under the plan, "
-            "as an average over what surveys may find."
+            phrase(
+                "Repairs by element, the undiscounted cost of each visit, and the failure probability under the plan, "
+                "as an average over what surveys may find."
+            )
             if result.decisions
-            else "Repairs by element, the undiscounted cost of each visit, and the failure probability under the plan."
+            else phrase(
+                "Repairs by element, the undiscounted cost of each visit, and the failure probability under the plan."
+            )
         )
-        description = "The schedule, its costs and the failure probability under it"
+        description = phrase("The schedule, its costs and the failure probability under it")
         blocks += [Figure(plot("schedule", result), description, caption), _action_table(result)]
     else:
-        blocks.append("It has no action.")
+        blocks.append(phrase("It has no action."))
     if result.decisions and result.policy:
         blocks += [
             *decision_blocks(result, result.policy),
@@ -176,8 +180,8 @@ def schedule_section(result: Plan, cost: PlanCost, lead: Iterable[str] = ()) -> 
         ]
     else:
         blocks.append(_cost_sum(result, cost))
-    blocks += [savings(result), Paragraph("Money is in the currency of the study's prices.", "note")]
-    return Section("Schedule", blocks, anchor="schedule")
+    blocks += [savings(result), Paragraph(phrase("Money is in the currency of the study's prices."), "note")]
+    return Section(phrase("Schedule"), blocks, anchor="schedule")
 
 
 def _action_table(result: Plan) -> Table:
@@ -193,8 +197,18 @@ def _action_table(result: Plan) -> Table:
         ]
         for each in result.actions
     )
-    columns = dict.fromkeys(["age", *["year"] * is_dated, "action", "repairs", "cost", "called for by"], "")
-    return Table(columns, rows, title="Settled today" if result.decisions else "")
+    columns = dict.fromkeys(
+        [
+            phrase("age"),
+            *[phrase("year")] * is_dated,
+            phrase("action"),
+            phrase("repairs"),
+            phrase("cost"),
+            phrase("called for by"),
+        ],
+        "",
+    )
+    return Table(columns, rows, title=phrase("Settled today") if result.decisions else "")
 
 
 def _cost_sum(result: Plan, cost: PlanCost) -> Message:
@@ -218,9 +232,13 @@ def _curve_section(result: Plan) -> Section:
         if time in shown
     )
     lead = (
-        "The tank's failure probability under the plan, cumulative since the last repair, averaged over what surveys "
-        "may find:"
+        phrase(
+            "The tank's failure probability under the plan, cumulative since the last repair, averaged over what "
+            "surveys may find:"
+        )
         if result.decisions
-        else "The tank's failure probability under the plan, cumulative since the last repair:"
+        else phrase("The tank's failure probability under the plan, cumulative since the last repair:")
     )
-    return Section("", [lead, Table(dict.fromkeys(("age", "before the action", "after"), ""), rows)])
+    return Section(
+        "", [lead, Table(dict.fromkeys((phrase("age"), phrase("before the action"), phrase("after")), ""), rows)]
+    )

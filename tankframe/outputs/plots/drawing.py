@@ -12,9 +12,13 @@ from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.assess.sections import remaining_lives
 from tankframe.analyses.verdict.results import WorkItem
 from tankframe.analyses.verdict.sections import is_due, is_look
+from tankframe.kernel.messages import Message, element_name, phrase
 from tankframe.kernel.tank import Element
 from tankframe.numerals import life_text
-from tankframe.outputs.plots.style import ALARM, INK, legend_below, new_figure, short, styled
+from tankframe.outputs.plots.canvas import add_legend, panels_in, require_result
+from tankframe.outputs.plots.style import ALARM, INK, short, styled
+from tankframe.outputs.units import UNITS
+from tankframe.outputs.wording import Wording
 
 
 class _Shade(NamedTuple):
@@ -24,22 +28,32 @@ class _Shade(NamedTuple):
 
 # By the most years of life left. They darken as life shortens, so that they print in grey too.
 _SHADES = {
-    0: _Shade("#b3261e", "none left"),
-    5: _Shade("#ef7d4f", "up to 5 years"),
-    10: _Shade("#fbc06b", "5 to 10"),
-    20: _Shade("#fdeeb3", "10 to 20"),
-    math.inf: _Shade("#d9ecdc", "over 20"),
+    0: _Shade("#b3261e", phrase("none left")),
+    5: _Shade("#ef7d4f", phrase("up to 5 years")),
+    10: _Shade("#fbc06b", phrase("5 to 10")),
+    20: _Shade("#fdeeb3", phrase("10 to 20")),
+    math.inf: _Shade("#d9ecdc", phrase("over 20")),
 }
-_PAST_HORIZON = _Shade("#e6f1fa", "past the horizon")
-_UNCHECKED = _Shade("#ffffff", "not checked")
+_PAST_HORIZON = _Shade("#e6f1fa", phrase("past the horizon"))
+_UNCHECKED = _Shade("#ffffff", phrase("not checked"))
 # Where a verdict leads, from the gravest to the best.
-_BEFORE_SERVICE = _Shade("#b3261e", "repair now")
-_REPAIR = _Shade("#fbc06b", "repair listed")
-_CLOSER_LOOK = _Shade("#fdeeb3", "closer look")
-_NO_WORK = _Shade("#d9ecdc", "no repair")
-_LEFT_OUT = _Shade("#ffffff", "not measured, or not checked")
+_BEFORE_SERVICE = _Shade("#b3261e", phrase("repair now"))
+_REPAIR = _Shade("#fbc06b", phrase("repair listed"))
+_CLOSER_LOOK = _Shade("#fdeeb3", phrase("closer look"))
+_NO_WORK = _Shade("#d9ecdc", phrase("no repair"))
+_LEFT_OUT = _Shade("#ffffff", phrase("not measured, or not checked"))
 _BY_WORK = (_BEFORE_SERVICE, _REPAIR, _CLOSER_LOOK, _NO_WORK, _LEFT_OUT)
-_WORK_LABELS = {"lower-fill": "lower the fill", "other": "put right", "open": "inspect"}
+_WORK_LABELS = {
+    "lower-fill": phrase("lower the fill"),
+    "other": phrase("put right"),
+    "open": phrase("inspect"),
+    "read": phrase("read"),
+    "scan": phrase("scan"),
+    "patch": phrase("patch"),
+    "insert": phrase("insert"),
+    "renew": phrase("renew"),
+    "line": phrase("line"),
+}
 _MOST_LABELS = 20
 _MOST_NOZZLES = 8
 _ADDED_IN_A_ROW = 2
@@ -80,7 +94,7 @@ class _Sketch:
 
     def __init__(self, result: Assessment, axes: Axes, parts: dict[str, str]) -> None:
         self.result, self.tank, self.axes, self.parts = result, result._tank, axes, parts
-        self.lives = remaining_lives(result)
+        self.lives, self.words = remaining_lives(result), Wording(UNITS["si"], result._titles)
         self.shades: set[_Shade] = set()
         self.row = 1 / max(min(len(self.tank.courses), _MOST_LABELS), 7)
         self.fill = self.tank.product.fill_height / self.tank.height
@@ -94,17 +108,17 @@ class _Sketch:
         patch.set(facecolor=shade.colour, edgecolor=INK, linewidth=linewidth)
         self.axes.add_patch(patch)
 
-    def label(self, name: str) -> str:
-        life, label, times = self.lives.get(name), short(self.result._titles.label(name)), self.result.times
+    def label(self, name: str, title: str = "") -> str:
+        life, times, words = self.lives.get(name), self.result.times, self.words
+        label = short(words.cell(title or element_name(name)))
         if self.result._leads_with_verdict:
             item = _work_on(self.result, name)[1]
-            return (
-                f"{label}: {_WORK_LABELS.get(item.do, item.do)}" if item and item.element in (name, "shell") else label
-            )
+            is_own = item and item.element in (name, "shell")
+            return f"{label}: {words(_WORK_LABELS.get(item.do, item.do))}" if item and is_own else label
         if life is not None:
-            label += f": {life_text(None if math.isinf(life) else life, times[-1] - times[0])}"
+            label += f": {words(life_text(None if math.isinf(life) else life, times[-1] - times[0]))}"
         if name in self.result.not_assessed:
-            label += ", not assessed" if life is None else ", in part"
+            label += f", {words(phrase('not assessed') if life is None else phrase('in part'))}"
         return label
 
     def write(self, name: str, x: float, y: float) -> None:
@@ -135,7 +149,7 @@ class _Sketch:
             self.axes.add_patch(Rectangle((width, 0), 1 - width, self.fill, facecolor="#eee9df", linewidth=0))
             self.axes.plot([1, 1], [0, 1], color=INK, linewidth=1.5)
         self.box("junction", 0, -self.row, 1, self.row)
-        self.point_at("fill", (1, self.fill), (1.08, self.fill - 0.4 * self.row))
+        self.point_at(self.words(phrase("fill")), (1, self.fill), (1.08, self.fill - 0.4 * self.row))
 
     def roof(self) -> None:
         row, kind = self.row, self.tank.roof_type
@@ -153,7 +167,7 @@ class _Sketch:
         outline = [(edge, level), (0.99, level - 0.2 * row), (0.99, level + 0.7 * row), (edge, level + 0.5 * row)]
         self.shape(self.parts.get("pontoon", deck), Polygon(outline))
         is_titled = deck in self.tank.elements and self.tank.elements[deck].title
-        name = self.label(deck) if is_titled else f"floating {self.label(deck)}" if deck else "floating roof"
+        name = self.label(deck, "" if is_titled else phrase("floating roof"))
         self.axes.text(0.75, level - 0.6 * row, name, ha="center", va="top", color=INK)
         if "pontoon" in self.parts:
             self.point_at(self.label(self.parts["pontoon"]), (0.97, level + 0.5 * row), (1.08, level + 0.9 * row))
@@ -183,7 +197,12 @@ class _Sketch:
             self.axes.plot([-_NECK_LENGTH] * 2, [level - gap / 3, level + gap / 3], color=INK, linewidth=1.2)
             self.axes.text(-_NECK_LENGTH - 0.02, level, self.label(each.name), ha="right", va="center")
         if len(nozzles) > len(shown):
-            self.axes.text(-0.02, -self.row, f"and {len(nozzles) - len(shown)} more", ha="right")
+            self.axes.text(
+                -0.02,
+                -self.row,
+                self.words(Message("count-more", "and {count:,} more", count=len(nozzles) - len(shown))),
+                ha="right",
+            )
 
     def others(self, names: list[str]) -> None:
         """Where any other plugin's element sits is not known, so each gets a box under the tank."""
@@ -195,13 +214,15 @@ class _Sketch:
 
 
 @styled
-def tank_drawing(result: Assessment) -> Figure:
+def tank_drawing(result: Assessment, *, ax: Axes | None = None) -> Figure:
     """Each element with its work, where a verdict leads, or else with its remaining life in years. Not to scale.
 
     Parameters
     ----------
     result : Assessment
         From `assess`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw; a new figure by default.
 
     Returns
     -------
@@ -212,6 +233,7 @@ def tank_drawing(result: Assessment) -> Figure:
     >>> import tankframe
     >>> figure = tankframe.plots.tank_drawing(tankframe.assess("rvs-5000"))
     """
+    require_result(result, Assessment, "assess")
     tank = result._tank
     added = [each for each in tank.elements.values() if each.kind]
     nozzles = [each for each in added if each.part == "nozzle"]
@@ -220,8 +242,7 @@ def tank_drawing(result: Assessment) -> Figure:
     parts = {each.part: each.name for each in reversed(added) if each.part in places}
     others = [each.name for each in added if each.part != "nozzle" and each.name not in parts.values()]
     other_rows = math.ceil(len(others) / _ADDED_IN_A_ROW)
-    figure = new_figure(min(2.0 + 0.19 * len(tank.courses), 5.6) + 0.3 * other_rows)
-    axes = figure.subplots()
+    figure, (axes,) = panels_in(ax, min(1.7 + 0.17 * len(tank.courses), 5.6) + 0.3 * other_rows)
     sketch = _Sketch(result, axes, parts)
     sketch.shell()
     sketch.roof()
@@ -233,7 +254,12 @@ def tank_drawing(result: Assessment) -> Figure:
     axes.set(xlim=(-0.3, 1.3), ylim=(lowest * sketch.row, 1 + (2.1 if has_cone else 0.5) * sketch.row))
     axes.set_axis_off()
     if result.code_failures and not result._leads_with_verdict:
-        axes.set_title("Fails the code today: these lives hold only once that is put right", color=ALARM, fontsize=9)
+        axes.set_title(
+            sketch.words(phrase("Fails the code today: these lives hold only once that is put right")),
+            color=ALARM,
+            fontsize=9,
+        )
     shades = [each for each in (*_SHADES.values(), _PAST_HORIZON, _UNCHECKED, *_BY_WORK) if each in sketch.shades]
-    legend_below(figure, [(Patch(facecolor=each.colour, edgecolor=INK), each.label) for each in shades], columns=3)
+    entries = [(Patch(facecolor=each.colour, edgecolor=INK), sketch.words(each.label)) for each in shades]
+    add_legend(axes, ax, entries, columns=3)
     return figure

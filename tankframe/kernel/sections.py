@@ -171,10 +171,14 @@ class Particulars(Facts):
 
 @frozen
 class Listing(Table):
-    """A table that has a `sheet` of its own in a workbook. There it is given `whole`, if a page shows less of it."""
+    """A table that has a `sheet` of its own in a workbook. There it is given `whole`, if a page shows less of it.
+
+    The cells of one that `is_prose` are sentences.
+    """
 
     sheet: str = field(kw_only=True)
     whole: Callable[[], Table] | None = field(default=None, kw_only=True)
+    is_prose: bool = field(default=False, kw_only=True)
 
 
 Block: TypeAlias = Paragraph | Bullets | Facts | Table | Chart | Figure | Photograph

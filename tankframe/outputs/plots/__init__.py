@@ -9,9 +9,11 @@ from matplotlib.figure import Figure
 from tankframe.outputs.plots.curves import aggregation_rules, failure_probability, pit_forecast, thickness_forecast
 from tankframe.outputs.plots.decisions import cost_spread, decision
 from tankframe.outputs.plots.drawing import tank_drawing
+from tankframe.outputs.plots.floor_map import floor_map
+from tankframe.outputs.plots.leaks import leak_outlook
 from tankframe.outputs.plots.money import schedule, spend_by_year
 from tankframe.outputs.plots.papers import repairs_by_target, surveys_by_target
-from tankframe.outputs.plots.shell_map import shell_map
+from tankframe.outputs.plots.shell_map import shell_map, shell_schematic
 from tankframe.outputs.plots.tornado import sensitivity
 
 __all__ = [
@@ -19,11 +21,14 @@ __all__ = [
     "cost_spread",
     "decision",
     "failure_probability",
+    "floor_map",
+    "leak_outlook",
     "pit_forecast",
     "repairs_by_target",
     "schedule",
     "sensitivity",
     "shell_map",
+    "shell_schematic",
     "spend_by_year",
     "surveys_by_target",
     "tank_drawing",

@@ -130,7 +130,7 @@ class Message(str):
         return (self.code, self.template), dict(self.values)
 
 
-def phrase(words: str) -> Message:
+def phrase(words: str) -> str:
     """Constant words, such as a title or a column's heading, marked for translation. Plain text never is translated.
 
     Parameters
@@ -140,7 +140,8 @@ def phrase(words: str) -> Message:
 
     Returns
     -------
-    Message
+    str
+        A `Message` with no fields.
     """
     return Message("phrase", words.replace("{", "{{").replace("}", "}}"))
 

@@ -7,15 +7,20 @@ from typing import Any
 
 from attrs import define, field
 
+from tankframe.inputs.cells.quantities import parse_number
 from tankframe.inputs.study.faults import types_of
 from tankframe.inputs.study.keys import Key, dotted
 from tankframe.inputs.study.schemas import Schema
+from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.units import factor
 
 _US_UNITS = {"mm": "in", "m": "ft", "mm/yr": "mpy", "MPa": "psi", "kPa": "psf", "kg/m^3": "SG", "km/h": "mph"}
 _UNIT_TITLES = {"kg/m^3": "kg/m³", "cm^3": "cm³", "SG": "specific gravity", "yr": "years, or a date"}
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,/ ]*\d[\d.,]*")
 _ANSWERS = {"yes": True, "no": False}
+# The trade's words, where a study's key is another.
+_TITLES = {"bottom": "Floor", "observations": "Findings", "text": "Finding", "at": "When"}
+_TITLES |= {"found": "Found on", "done": "Put right on"}
 
 
 @define(eq=False)
@@ -61,7 +66,7 @@ class Field:
     def parsed(self, text: str) -> Any:
         """None if it is empty. A text that was not touched keeps its value to the last digit."""
         text = text.strip()
-        if text == self.text or not text:
+        if text.split() == self.text.split() or not text:
             return self.value if text else None
         if self._types == {"array"}:
             return [
@@ -108,11 +113,18 @@ class Field:
         if types == {"string"} or (types == {"string", "integer"} and not self._unit):
             return text
         try:
-            number = float(text if "string" in types else text.replace(",", "."))
-        except ValueError:
+            number = parse_number(text)
+        except UnsuitableError:
+            # The study's own check says what is wrong with it, as with the comma of 50,000.
             return text
         return text if not math.isfinite(number) else int(number) if number.is_integer() else number
 
 
 def title_of(name: object) -> str:
-    return str(name).replace("_", " ").capitalize()
+    return _TITLES.get(str(name)) or str(name).replace("_", " ").capitalize()
+
+
+def key_title(key: Key) -> str:
+    """As the forms call it. Rows are counted from 1."""
+    parts = key[1:] if key[1:] and key[0] in ("tank", "inspection") else key
+    return ", ".join(f"row {each + 1}" if isinstance(each, int) else title_of(each) for each in parts).capitalize()

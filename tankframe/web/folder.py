@@ -1,67 +1,42 @@
 """The folder that is served: its files, and the studies that are open in the browser."""
 
 import copy
-import io
 import itertools
+import os
 import re
 import secrets
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from attrs import define, field
-from ruamel.yaml import YAML
+from attrs import evolve
 
 from tankframe.analyses.load.model import load_recipe
-from tankframe.analyses.study import Study
+from tankframe.inputs import pictures
 from tankframe.inputs.cells import tables
 from tankframe.inputs.files import confined_to, is_file, read_bytes
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study import documents
 from tankframe.inputs.study.documents import Document, read_document
-from tankframe.inputs.study.keys import ABSENT, key_of, lookup
-from tankframe.inputs.study.layers import spelt_out
+from tankframe.inputs.study.keys import Key, dotted
+from tankframe.inputs.study.layers import Stack, study_layers
 from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.files import write_atomically
-from tankframe.web.jobs import ReportJob
+from tankframe.web.jobs import Calculation, digest_of
+from tankframe.web.open_study import FINDINGS, OpenStudy, Version, leaves, rows_at
+from tankframe.web.study_text import editable, study_text
 
 MOST_OPEN_STUDIES = 50
+PICTURE_ENDINGS = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp", ".gif")
 _LONGEST_NAME = 120
 _WINDOWS_DEVICES = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\.|$)")
-
-
-@define(eq=False)
-class OpenStudy:
-    """A study as it stands in the browser. `origins` says, by dotted key, where a drafted value came from.
-
-    The keys that a draft left `missing` must be given, even those that have a default.
-    """
-
-    data: dict[str, Any]
-    file: str = ""
-    units: str = "si"
-    origins: dict[str, str] = field(factory=dict)
-    missing: list[str] = field(factory=list)
-    notes: list[str] = field(factory=list)
-    job: ReportJob | None = None
-
-    def change(self, data: dict[str, Any]) -> None:
-        if data != self.data:
-            self.data = data
-            self.stop()
-
-    def still_missing(self) -> list[str]:
-        tank = self.data.get("tank", {})
-        keys = (key for key in self.missing if re.fullmatch(r"tank(\.[a-z_]+)+", key))
-        return [key for key in keys if lookup(self.data, key_of(key)) is ABSENT and "base" not in tank]
-
-    def stop(self) -> None:
-        job, self.job = self.job, None
-        if job:
-            job.cancel()
+_UNSAVED = re.compile(r"\.unsaved-([0-9a-f]{8})\.json")
 
 
 class Folder:
+    """A study that is not saved is kept in a hidden file, so that it outlasts the server."""
+
     def __init__(self, path: Path, plugins_dirs: tuple[Path, ...]) -> None:
         self.path, self.plugins_dirs = path.resolve(), tuple(each.resolve() for each in plugins_dirs)
         # Plugins are loaded once, before anything can be uploaded.
@@ -69,13 +44,50 @@ class Folder:
         self.suffixes = tables.suffixes(self.registry)
         self.studies: dict[str, OpenStudy] = {}
 
-    def add(self, study: OpenStudy) -> str:
+    def add(self, study: OpenStudy, key: str = "") -> str:
         """The key by which the pages know it."""
         if len(self.studies) >= MOST_OPEN_STUDIES:
             self.studies.pop(next(iter(self.studies))).stop()
-        key = secrets.token_hex(4)
+        key = key or secrets.token_hex(4)
         self.studies[key] = study
         return key
+
+    def find(self, key: str) -> OpenStudy | None:
+        if key not in self.studies and (study := self._kept(key)):
+            self.add(study, key)
+        return self.studies.get(key)
+
+    def keep(self, key: str) -> None:
+        """Write down the study as it stands, unless it is saved."""
+        study, path = self.studies.get(key), self._unsaved_path(key)
+        if study and study.is_saved:
+            self._forget(key)
+        elif study and not self._holds(path, content := study.to_json().encode()):
+            write_atomically(path, content)
+
+    def discard(self, key: str) -> None:
+        if self.find(key):
+            self.studies.pop(key).stop()
+            self._forget(key)
+
+    def unsaved(self) -> list[tuple[str, OpenStudy, float]]:
+        """Each with its key and the time of its last change, the latest first."""
+        keys = (found[1] for each in self.path.iterdir() if (found := _UNSAVED.fullmatch(each.name)))
+        kept = [(key, study, self._unsaved_path(key).stat().st_mtime) for key in keys if (study := self._kept(key))]
+        return sorted(kept, key=lambda each: -each[2])
+
+    def _unsaved_path(self, key: str) -> Path:
+        return self.path / f".unsaved-{key}.json"
+
+    def _kept(self, key: str) -> OpenStudy | None:
+        with suppress(InputError):
+            if _UNSAVED.fullmatch((path := self._unsaved_path(key)).name):
+                return OpenStudy.from_json(read_bytes(path, tables.MOST_BYTES))
+        return None
+
+    def _forget(self, key: str) -> None:
+        with suppress(OSError):
+            self._unsaved_path(key).unlink()
 
     def saved(self) -> list[Path]:
         files = (each for each in self.path.iterdir() if each.suffix.lower() in documents.SUFFIXES)
@@ -88,50 +100,127 @@ class Folder:
         document = read_document(self.path / name)
         if document.problems:
             raise InputError(*document.problems)
-        return OpenStudy(spelt_out(copy.deepcopy(dict(document.data))), file=name)
+        study = OpenStudy(editable(document.data), file=name, text=document.text, is_saved=True)
+        study.missing = [dotted(key) for key, value in leaves(study.data) if value is None]
+        names = (str(entry.get("file")) for entry in self.version(study).data.get("readings", ()))
+        study.digests = {each: digest_of(self.path / each) for each in names}
+        return study
 
-    def load(self, study: OpenStudy) -> Study:
+    def _document(self, study: OpenStudy, data: dict[str, Any]) -> Document:
         """As if it stood in a file of the folder."""
         name = study.file or "the study"
-        document = Document(name, copy.deepcopy(study.data), self.path / name, known_lines={})
-        unsaid = [Problem("is missing", "The files do not give it clearly.", key=key) for key in study.still_missing()]
+        return Document(name, copy.deepcopy(data), self.path / name, known_lines={})
+
+    def stack(self, study: OpenStudy) -> Stack:
+        """The study on its bases. It is empty if a base is at fault, which loading the study will tell."""
+        document = self._document(study, study.data)
+        try:
+            return Stack(study_layers(document, document.data))
+        except InputError:
+            return Stack()
+
+    def version(self, study: OpenStudy) -> Version:
+        stack = Stack(self.stack(study).layers[:-1])
+        inherited: dict[Key, list[Any]] = {
+            key: [self._moved(each, stack.origin(key).document.folder) for each in rows]
+            for key, value in leaves(stack.merged())
+            if key[0] in ("tank", "readings", "inspection")
+            if (rows := rows_at(value, ()))
+        }
+        return Version(study.data, inherited, study.units)
+
+    def version_with_findings(self, study: OpenStudy) -> Version:
+        """Those of its files are known only if the study can be loaded."""
+        version = self.version(study)
+        with suppress(InputError):
+            found = rows_at(self.calculation(study).study.resolved, FINDINGS)[len(rows_at(version.data, FINDINGS)) :]
+            return evolve(
+                version, found=[{key: each[key] for key in ("part", "text") if key in each} for each in found]
+            )
+        return version
+
+    def _moved(self, row: dict[str, Any], folder: Path) -> dict[str, Any]:
+        """A row of a study in that folder, with its paths as a study in this one must give them."""
+
+        def moved(name: object) -> str:
+            path = Path(os.path.normpath(folder / str(name).replace("\\", "/")))
+            return (path.relative_to(self.path) if path.is_relative_to(self.path) else path).as_posix()
+
+        paths: dict[str, Any] = {"file": moved(row["file"])} if "file" in row else {}
+        if isinstance(row.get("photos"), list):
+            paths["photos"] = list(map(moved, row["photos"]))
+        return row | paths
+
+    def calculation(self, study: OpenStudy, data: dict[str, Any] | None = None) -> Calculation:
+        """Of the study as it stands. With other `data`, the study is changed to that, unless it is refused."""
+        data, earlier = study.data if data is None else data, study.calculation
+        if earlier and earlier.is_of(data):
+            return earlier
+        if data == study.data:
+            study.stop()
+        unsaid = [Problem("is missing", "The files do not give it clearly.", key=key) for key in study.unsaid(data)]
         try:
             with confined_to(self.path):
-                loaded = load_recipe(Recipe(document, None, (), self.plugins_dirs), self.registry)
+                loaded = load_recipe(Recipe(self._document(study, data), None, (), self.plugins_dirs), self.registry)
         except InputError as error:
             named = {each.key for each in error.problems}
             raise InputError(*error.problems, *(each for each in unsaid if each.key not in named)) from None
         # Only these have a default that could stand in unseen. Other methods may not need the rest.
         if unsaid := [each for each in unsaid if re.fullmatch(r"tank\.(age|roof\.type|joints\.\w+)", each.key)]:
             raise InputError(*unsaid)
-        return loaded
+        study.change(data)
+        study.calculation = calculation = Calculation(data, loaded, self.path)
+        return calculation
 
     def keep_upload(self, name: str, content: bytes) -> Path:
-        """Another file of that name is left alone, and the new one gets a number."""
-        wanted = self.path / plain_name(name)
-        if wanted.suffix.lower() not in self.suffixes:
+        """A file of readings."""
+        plain = plain_name(name)
+        if Path(plain).suffix.lower() not in self.suffixes:
             fix = f"Give a file that ends with one of {', '.join(self.suffixes)}."
-            raise InputError(Problem("this is no spreadsheet", fix, wanted.name))
+            raise InputError(Problem("this is no spreadsheet", fix, plain))
         if len(content) > tables.MOST_BYTES:
-            raise InputError(Problem(f"the file is larger than {tables.MOST_BYTES / 1e6:g} MB", file=wanted.name))
-        tables.read_content(content, wanted.name, self.registry)
+            raise InputError(Problem(f"the file is larger than {tables.MOST_BYTES / 1e6:g} MB", file=plain))
+        tables.read_content(content, plain, self.registry)
+        return self._written(plain, content)
+
+    def keep_picture(self, name: str, content: bytes) -> Path:
+        plain = plain_name(name)
+        if not plain.lower().endswith(PICTURE_ENDINGS):
+            raise InputError(Problem("this is no picture that can be used", "Give a JPEG or a PNG.", plain))
+        if len(content) > pictures.MOST_BYTES:
+            raise InputError(Problem(f"the picture is larger than {pictures.MOST_BYTES / 1e6:g} MB", file=plain))
+        pictures.picture_of(content, plain)
+        return self._written(plain, content)
+
+    def _written(self, name: str, content: bytes) -> Path:
+        """Another file of that name is left alone, and the new one gets a number."""
+        wanted = self.path / name
         paths = itertools.chain([wanted], (wanted.with_stem(f"{wanted.stem} ({each})") for each in itertools.count(2)))
         path = next(each for each in paths if self._is_free(each) or self._holds(each, content))
         if self._is_free(path):
             write_atomically(path, content)
         return path
 
+    def replace(self, name: str, numbered: str, *, moves: bool) -> None:
+        """Put an upload that was given a number in the place of the file whose name it had."""
+        write_atomically(self.path / plain_name(name), read_bytes(self.path / numbered, tables.MOST_BYTES))
+        if moves:
+            (self.path / plain_name(numbered)).unlink(missing_ok=True)
+
     def save(self, study: OpenStudy, name: str, *, may_replace: bool) -> bool:
         """False if that would replace another file, which needs the user's word."""
-        path, stream, yaml = self.path / study_file_name(name), io.StringIO(), YAML(pure=True)
-        yaml.representer.ignore_aliases = lambda data: True
-        yaml.dump(study.data, stream)
-        content = stream.getvalue().encode("utf-8")
-        if not (may_replace or self._is_free(path) or self._holds(path, content)):
+        path, text = self.path / study_file_name(name), study_text(study.data, study.text)
+        if not (may_replace or self._is_free(path) or self._holds(path, text.encode())):
             return False
-        write_atomically(path, content)
-        study.file = path.name
+        write_atomically(path, text)
+        study.file, study.text, study.is_saved = path.name, text, True
         return True
+
+    def is_as_opened(self, study: OpenStudy, name: str) -> bool:
+        """Whether that is the study's own file, and nothing else has changed it meanwhile."""
+        with suppress(InputError):
+            return name == study.file and read_document(self.path / name).text == study.text
+        return False
 
     def _is_free(self, path: Path) -> bool:
         return not (path.is_symlink() or path.exists())

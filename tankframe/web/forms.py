@@ -13,7 +13,7 @@ from tankframe.kernel.errors import Problem
 from tankframe.web.fields import Field, title_of
 
 # Keys that speak of files, and not of the tank.
-_HIDDEN = frozenset({"format", "source", "assumed", "file", "wear_law", "optional_parts"})
+_HIDDEN = frozenset({"format", "source", "assumed", "file", "wear_law", "optional_parts", "photos", "logo"})
 _RATE_KEYS = ("mean", "sd", "distribution")
 _SPARE_ROWS, _SPARE_COURSES = 2, 10
 
@@ -95,9 +95,10 @@ class Form:
 
 
 def filled(data: Mapping[str, Any], groups: Iterable[Group], answers: Mapping[str, str]) -> dict[str, Any]:
-    """The study with the form's answers. What the form does not show stays as it is."""
+    """The study with the form's answers, less any row that they `remove`. What the form does not show stays."""
     result = copy.deepcopy(dict(data))
-    for group in (inner for each in groups for inner in each.within()):
+    every = [inner for each in groups for inner in each.within()]
+    for group in every:
         values = {each.key: each.parsed(answers.get(each.name, each.text)) for each in group.fields}
         if all(values[each.key] == each.value for each in group.fields):
             continue
@@ -105,6 +106,9 @@ def filled(data: Mapping[str, Any], groups: Iterable[Group], answers: Mapping[st
             values = {group.key: values[(*group.key, "mean")]}
         for key, value in values.items():
             put(result, key, value)
+    for row in (row for each in every for row in each.rows if row.name == answers.get("remove")):
+        if lookup(result, row.key) is not ABSENT:
+            put(result, row.key, None)
     return _pruned(result) or {}
 
 
@@ -117,7 +121,7 @@ def _pruned(node: Any, key: str = "") -> Any:
     return node
 
 
-def place_problems(groups: Iterable[Group], problems: Iterable[Problem]) -> list[str]:
+def place_problems(groups: Iterable[Group], problems: Iterable[Problem]) -> list[Problem]:
     """Put each problem at its field, or at the nearest group. Those with no place in the form are returned."""
     places: dict[str, Field | Group] = {}
     for group in (inner for each in groups for inner in each.within()):
@@ -134,7 +138,7 @@ def place_problems(groups: Iterable[Group], problems: Iterable[Problem]) -> list
             text = f"{about}{problem.message}. {problem.fix}".replace("`", "").strip()
             place.errors += [] if text in place.errors else [text]
         else:
-            unplaced.append(str(problem))
+            unplaced.append(problem)
     return unplaced
 
 

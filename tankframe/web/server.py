@@ -11,13 +11,16 @@ from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.pages.rendering import inert
 from tankframe.web.folder import Folder
 from tankframe.web.routes import pages
+from tankframe.web.routes.shared import THREADS
 
 LOOPBACK = "127.0.0.1"
 # Room for the form that carries the largest file.
 MOST_UPLOAD = MOST_BYTES + 1_000_000
+# The system's own table is not asked: on Windows it may call a script plain text, which a browser will not run.
+_STATIC_TYPES = {".js": "text/javascript", ".css": "text/css"}
 _HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
-    "connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
+    "img-src 'self' data:; connect-src 'self'; form-action 'self'; frame-ancestors 'none'; base-uri 'none'",
     "Referrer-Policy": "same-origin",
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
@@ -46,6 +49,8 @@ def create_app(folder: Path, token: str, plugins_dirs: tuple[Path, ...] = ()) ->
     @app.after_request
     def protect(response: flask.Response) -> flask.Response:
         response.headers.update(_HEADERS)
+        if flask.request.endpoint == "static" and response.status_code == 200:
+            response.mimetype = _STATIC_TYPES[Path(flask.request.path).suffix.lower()]
         return response
 
     return app
@@ -60,7 +65,7 @@ class LocalServer:
         try:
             # Up to this size the page itself can say that a file is too large.
             self._server = create_server(
-                app, host=LOOPBACK, port=port, threads=6, max_request_body_size=4 * MOST_UPLOAD
+                app, host=LOOPBACK, port=port, threads=THREADS, max_request_body_size=4 * MOST_UPLOAD
             )
         except OSError as error:
             raise InputError(Problem(f"port {port} cannot be used: {error.strerror}", "Leave out --port.")) from None

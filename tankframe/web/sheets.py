@@ -64,14 +64,18 @@ def file_view(folder: Path, entry: Mapping[str, Any], plugins_dirs: tuple[Path, 
         view.problems = error.problems
         return view
     try:
-        options = {key: value for key, value in entry.items() if key not in ("file", "plugins_dirs")}
-        view.readings = load_readings(path, plugins_dirs=plugins_dirs, **options)
+        view.readings = readings_of(folder, entry, plugins_dirs)
     except InputError as error:
         view.problems = error.problems
     if picked := [each for each in sheets if each.name.casefold() == str(entry.get("sheet")).casefold()]:
         sheets = picked
     view.sheets = [_sheet_view(sheet, view, entry.get("columns", {})) for sheet in sheets if any(map(any, sheet.rows))]
     return view
+
+
+def readings_of(folder: Path, entry: Mapping[str, Any], plugins_dirs: tuple[Path, ...]) -> Readings:
+    options = {key: value for key, value in entry.items() if key not in ("file", "plugins_dirs")}
+    return load_readings(folder / str(entry.get("file")), plugins_dirs=plugins_dirs, **options)
 
 
 def series_summary(series: Series, unit_system: str) -> str:

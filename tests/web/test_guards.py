@@ -1,7 +1,5 @@
 """The local page answers only itself, stays in its folder, and loses nothing."""
 
-import html
-import io
 import re
 import socket
 
@@ -13,31 +11,10 @@ from hypothesis import strategies as st
 import tankframe
 from support import write
 from tankframe.web import server
+from web.browsing import READINGS, SMALL, answers_of, opened, upload
 from workbooks import english_workbook
 
-READINGS = b"Element,Date,Thickness (mm)\ncourse 1,2024-05-01,9.1\n"
-SMALL = "format: 1\nbase: rvs-5000\ntank: {name: A}\nhorizon: 4\n"
-
-
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "served").mkdir()
-    return tmp_path / "served"
-
-
-@pytest.fixture
-def client(folder):
-    return server.create_app(folder, "token").test_client()
-
-
-def upload(client, name, content=READINGS):
-    return client.post("/token/new", data={"files": (io.BytesIO(content), name)}, follow_redirects=True)
-
-
-def opened(client, folder, text=SMALL):
-    """The address of the study's pages."""
-    write(folder / "a.yaml", text)
-    return client.post("/token/open", data={"name": "a.yaml"}).location.removesuffix("verdict")
+pytestmark = pytest.mark.usefixtures("no_plans")
 
 
 @pytest.mark.parametrize(
@@ -79,7 +56,7 @@ def test_an_upload_replaces_nothing_and_follows_no_link(client, folder):
     (folder / "ut (2).csv").symlink_to(folder.parent / "outside.csv")
     upload(client, "ut.csv"), upload(client, "ut.csv")
     assert ((folder / "ut.csv").read_text(), (folder / "ut (3).csv").read_bytes()) == ("mine", READINGS)
-    assert len(list(folder.iterdir())) == 3 and not (folder.parent / "outside.csv").exists()
+    assert len(list(folder.glob("*.csv"))) == 3 and not (folder.parent / "outside.csv").exists()
 
 
 def test_code_and_large_files_are_not_taken(client, folder):
@@ -114,7 +91,7 @@ def test_saving_asks_before_it_replaces(client, folder):
     address = opened(client, folder, "# Mine.\n" + SMALL)
     client.post(address + "tank", data={"tank.name": "<b>B</b>"})
     assert "Nothing was saved" in client.post(address + "save", data={"name": "a"}).text
-    assert (folder / "a.yaml").read_text().startswith("# Mine.")
+    assert "B" not in (folder / "a.yaml").read_text()
     client.post(address + "save", data={"name": "a", "replace": "a.yaml"})
     assert tankframe.load_study(folder / "a.yaml").tank.name == "<b>B</b>"
     assert "<b>B" not in client.get(address + "tank").text
@@ -128,11 +105,7 @@ def test_a_form_that_is_sent_back_untouched_changes_nothing(client, folder, unit
     address = opened(client, folder, text)
     client.post(address + "tank", data={"units": units})
     (study,) = client.application.extensions["folder"].studies.values()
-    before, page = study.data, client.get(address + "tank").text
-    answers = {
-        name: html.unescape(value)
-        for name, value in re.findall(r'<input id="\S+" name="(\S+)"[^>]*? value="(.*?)"', page)
-    }
+    before, answers = study.data, answers_of(client.get(address + "tank"))
     assert {"tank.courses.0.thickness", "tank.nozzles.0.size"} <= answers.keys()
     client.post(address + "tank", data=answers)
     assert study.data == before
@@ -155,16 +128,21 @@ KEYS = [
     "tank.bottom.stainless",
 ]
 KEYS += ["corrosion.shell.general.sd", "corrosion.base", "tank.base", "preset", "target", "budget.mode", "units"]
-KEYS += ["readings.0.skip_rows", "readings.0.date", "written", "meant", "name", "sheet", "A"]
+KEYS += ["readings.0.skip_rows", "readings.0.date", "written", "meant", "name", "sheet", "A", "remove", "stamp"]
+KEYS += ["inspection.observations.0.done", "inspection.inspector.name", "prices.patch", "done_on", "look"]
 TEXTS = st.one_of(st.text(max_size=8), st.sampled_from(["nan", "1e999", "-1", "0", "1;2", "../x", "\0", "3 in", "us"]))
 
 
+@pytest.fixture(scope="module")
+def lasting_client(tmp_path_factory):
+    return server.create_app(tmp_path_factory.mktemp("fuzzed"), "token").test_client()
+
+
 @given(st.dictionaries(st.sampled_from(KEYS), TEXTS, max_size=4))
-def test_no_answer_breaks_a_page(tmp_path_factory, answers):
-    client = server.create_app(tmp_path_factory.mktemp("fuzzed"), "token").test_client()
-    address = upload(client, "ut.csv").request.path.removesuffix("files")
-    for step in ("files/0", "tank", "save"):
-        assert client.post(address + step, data=answers, follow_redirects=True).status_code < 500
+def test_no_answer_breaks_a_page(lasting_client, answers):
+    address = upload(lasting_client, "ut.csv").request.path.removesuffix("files")
+    for step in ("files/0", "tank", "findings", "prices", "work", "save"):
+        assert lasting_client.post(address + step, data=answers, follow_redirects=True).status_code < 500
 
 
 def test_what_a_file_leaves_unclear_takes_no_default(client, tmp_path):

@@ -57,7 +57,7 @@ def verdict_of(page):
 def saved(page, folder):
     page.get_by_role("link", name="Next: save").click()
     page.get_by_role("button", name="Save the study").click()
-    expect(page.get_by_role("status")).to_contain_text("Saved as")
+    expect(page.locator("#saved")).to_contain_text("Saved as")
     return tankframe.load_study(folder / field(page, "name").input_value())
 
 
@@ -103,7 +103,6 @@ def test_a_ukrainian_workbook_and_a_cancelled_plan(served, page, tmp_path):
     page.set_input_files("#files", tmp_path / "обстеження.xlsx")
     page.get_by_role("link", name="Next: the tank").click()
     field(page, "tank.product.density").fill("важка")
-    field(page, "tank.steel.design_strength.mean").fill("230")
     page.get_by_role("button", name="Next: the verdict").click()
     expect(field(page, "tank.product.density")).to_have_attribute("aria-invalid", "true")
     field(page, "tank.product.density").fill("860,5")

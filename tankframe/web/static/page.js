@@ -6,6 +6,7 @@ const POLL_MILLISECONDS = 700;
 const drop = document.querySelector("form.drop");
 if (drop) {
   const input = drop.querySelector("input");
+  drop.querySelector("button").remove();
   input.addEventListener("change", () => drop.requestSubmit());
   document.addEventListener("dragover", (event) => {
     event.preventDefault();
@@ -30,6 +31,12 @@ document.addEventListener("change", ({ target }) => {
   } else if (target.name === "units" && !usesKeyboard) {
     target.form.requestSubmit(document.getElementById("convert"));
   }
+});
+
+document.addEventListener("click", (event) => {
+  const { target } = event;
+  if (target.dataset.ask && !confirm(target.dataset.ask)) event.preventDefault();
+  if (target.matches(".tick-all")) for (const box of target.parentNode.querySelectorAll("[type=checkbox]")) box.checked = true;
 });
 
 // An old verdict must not look current while a new one is on its way.

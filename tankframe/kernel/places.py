@@ -13,16 +13,16 @@ from tankframe.kernel.arrays import Array, Mask, Rows
 from tankframe.kernel.repairs import Place, Repair
 from tankframe.kernel.spots import (
     first_alike,
+    has_position,
     lies_elsewhere,
     name_numbers,
     named_positions,
     names_of,
     position_numbers,
-    positions_of,
     sides_of,
     spot_numbers,
 )
-from tankframe.kernel.surveys import SAME_TIME, Survey, part_of, repeatability_of
+from tankframe.kernel.surveys import SAME_TIME, Survey, median_of, part_of, repeatability_of
 
 
 @frozen(eq=False, kw_only=True)
@@ -89,7 +89,7 @@ class PlaceRecord:
         for each in reversed(self.found):
             tolerance = repeatability_of(each.survey)
             again = latest[each.places]
-            is_defect = each.named & (self.of_pits or each.depths > np.median(each.depths) + tolerance)
+            is_defect = each.named & (self.of_pits or each.depths > median_of(each.depths) + tolerance)
             unread = (each.depths > worst_since + tolerance) | (is_defect & (not is_covered_since))
             masks.append(each.counts & np.where(np.isnan(again), unread, each.depths > again + tolerance))
             np.fmax.at(latest, each.places, each.depths)
@@ -117,6 +117,8 @@ def place_histories(surveys: Sequence[Survey], *, pits: bool) -> list[list[Surve
     """
     record, histories = record_of(surveys, (), 0.0, pits=pits), []
     for at, standing in enumerate(record.standing()):
+        if not standing.any():
+            continue
         is_found_again = _found_again(record, at)
         if (kept := standing & is_found_again).any():
             histories.append([part_of(surveys[at], kept)])
@@ -175,7 +177,7 @@ def record_of(surveys: Sequence[Survey], repairs: Sequence[Repair], radius: floa
                 depths=depths,
                 behind=np.zeros(depths.size),
                 places=places,
-                named=np.array([*map(bool, survey.locations)] or False) | np.isfinite(positions_of(survey)[:, 0]),
+                named=np.array([*map(bool, survey.locations)] or False) | has_position(survey),
                 fitted=fitted,
                 mended=mended,
                 counts=np.isinf(mended) & (True if survey._followed_apart is None else ~survey._followed_apart),

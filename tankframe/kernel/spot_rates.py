@@ -76,7 +76,7 @@ def spot_rates(surveys: Sequence[Survey], *, pits: bool, evidence: Evidence | No
     if evidence is None:
         return _of_one_steel(surveys, (), pits=pits)
     fitted, found = [_fitted(each, evidence, pits=pits) for each in surveys], []
-    for date in np.unique(fitted[-1]).tolist():
+    for date in sorted(set(fitted[-1].tolist())):
         own = [_part(each, dates == date, date) for each, dates in zip(surveys, fitted, strict=True) if date in dates]
         rates = _of_one_steel(own, evidence.element.service_changes, pits=pits)
         found.append(evolve(rates, readings=tuple(np.flatnonzero(fitted[-1] == date).tolist())))
@@ -137,15 +137,16 @@ def _of_one_steel(surveys: Sequence[Survey], changes: ServiceChanges, *, pits: b
         return depth - float(min(same) if same else depths(survey).max())
 
     def rate_since(survey: Survey) -> float:
-        return in_last_service(loss_since(survey), last.age - survey.age)
+        return in_last_service(losses[survey], last.age - survey.age)
 
     def tells_a_rate(survey: Survey) -> bool:
         error = 2 * repeatability_of(last)
         # Steel does not grow back, so a return to an earlier depth is no wear.
-        loss = min(loss_since(each) for each in series if each.age <= survey.age)
+        loss = min(losses[each] for each in series if each.age <= survey.age)
         return last.age - survey.age >= _SHORTEST_SPAN - SAME_TIME or loss > error
 
     series = [each for each in surveys[:-1] if abs((last.age - each.age) - (years(last) - years(each))) < 1e-6]
+    losses = {each: loss_since(each) for each in series}
     earlier = list(filter(tells_a_rate, series))
     long_term = in_last_service(depth, years(last)) if years(last) > 0 else 0.0
     if earlier and depths(earlier[0]).max() < 0:

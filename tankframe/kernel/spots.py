@@ -21,7 +21,13 @@ def positions_of(survey: Survey) -> Array:
     """Shaped (values, 2), with both NaN unless both are known."""
     if survey.positions is None:
         return np.full((survey.values.size, 2), np.nan)
-    return np.where(np.isfinite(survey.positions).all(axis=1, keepdims=True), survey.positions, np.nan)
+    return np.where(has_position(survey)[:, None], survey.positions, np.nan)
+
+
+def has_position(survey: Survey) -> Mask:
+    if survey.positions is None:
+        return np.zeros(survey.values.size, dtype=bool)
+    return np.asarray(np.isfinite(survey.positions).all(axis=1))
 
 
 def name_numbers(names: Iterable[str]) -> Rows:

@@ -78,6 +78,12 @@ def repeatability_of(survey: Survey) -> float:
     return REPEATABILITY + (survey.sizing_error or 0.0)
 
 
+def median_of(values: Array) -> float:
+    """Of a survey's few readings, `np.median` takes ten times as long."""
+    ordered = np.sort(values)
+    return float(ordered[(ordered.size - 1) // 2] + ordered[ordered.size // 2]) / 2
+
+
 def part_of(survey: Survey, kept: Mask) -> Survey:
     """A survey with some of its readings alone.
 

@@ -15,7 +15,7 @@ from tankframe.kernel.arrays import Mask
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.places import SurveyedPlaces, record_of
 from tankframe.kernel.spots import reusing_names
-from tankframe.kernel.surveys import SAME_TIME, Survey, part_of, survey_of
+from tankframe.kernel.surveys import SAME_TIME, Survey, median_of, part_of, survey_of
 from tankframe.kernel.tank import Tank
 
 # In years. Readings this close together are one survey, and share its error.
@@ -122,7 +122,7 @@ def surveys_of(tank: Tank, every: Sequence[DatedSeries]) -> tuple[list[SourcedSu
 def _thick_inserts(sourced: SourcedSurvey, found: SurveyedPlaces) -> Iterator[tuple[str, str, int, float]]:
     """The file, sheet, row and value of each reading of new steel that is thicker than the old, as it should be."""
     values, is_new = sourced.survey.values, found.fitted > sourced.survey.renewed
-    thick = with_readings(sourced, is_new & (values > np.median(values))) if is_new.any() else None
+    thick = with_readings(sourced, is_new & (values > median_of(values))) if is_new.any() else None
     for source in thick.sources if thick else ():
         for row, value in zip(source.series.rows, source.series.values, strict=True):
             yield source.file, source.series.sheet, row, value
@@ -201,7 +201,7 @@ def _joined(first: SourcedSurvey, second: SourcedSurvey) -> SourcedSurvey:
 def _impossible(dated: DatedSeries, survey: Survey) -> Iterator[Problem]:
     series, plate = dated.series, f"a plate of {survey.unworn:.4g} mm"
     if series.kind == THICKNESS:
-        level = float(np.median(survey.values))
+        level = median_of(survey.values)
         ratio = level / survey.unworn
         if ratio > 1.5 or (ratio < 0.06 and survey.values.size > 2):
             cause = f"That {slip_of(ratio)}. " if slip_of(ratio) else ""

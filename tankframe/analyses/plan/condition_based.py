@@ -15,8 +15,9 @@ from tankframe.analyses.study import Study
 from tankframe.analyses.titles import titles_of
 from tankframe.analyses.verdict.dates import LOOK_OF_INSPECTION
 from tankframe.analyses.verdict.phrases import in_month
-from tankframe.analyses.verdict.results import LOOKS, LikelyRepair, WorkItem, YearlyCost
+from tankframe.analyses.verdict.results import LikelyRepair, WorkItem, YearlyCost
 from tankframe.analyses.verdict.run import Judgement, in_any_part, judgement_of
+from tankframe.analyses.verdict.sections import is_look
 from tankframe.analyses.verdict.status import target_unheld
 from tankframe.analyses.verdict.work import in_order
 from tankframe.kernel.arrays import Array
@@ -115,8 +116,9 @@ def _is_unlikely(item: WorkItem) -> bool:
     return isinstance(item, LikelyRepair) and item.chance < 0.5
 
 
-def _is_look(item: WorkItem) -> bool:
-    return item.because == "code" or (item.do in LOOKS and not isinstance(item, LikelyRepair))
+def _is_planned_look(item: WorkItem) -> bool:
+    """An opening that a likely repair would bring forward is a cost of that repair."""
+    return is_look(item) and not isinstance(item, LikelyRepair)
 
 
 def _as_after_today(times: Array, openings: Sequence[float], *, is_before: bool) -> Array:
@@ -144,8 +146,8 @@ def _by_year(study: Study, work: Sequence[WorkItem]) -> tuple[YearlyCost, ...]:
         YearlyCost(
             at=items[0].at,
             year=year if study.tank.commissioned else None,
-            looks=sum(each.cost for each in items if _is_look(each)),
-            repairs=sum(_expected_cost(each) for each in items if not (_is_look(each) or _is_unlikely(each))),
+            looks=sum(each.cost for each in items if _is_planned_look(each)),
+            repairs=sum(_expected_cost(each) for each in items if not (_is_planned_look(each) or _is_unlikely(each))),
             reserve=sum(_expected_cost(each) for each in items if _is_unlikely(each)),
         )
         for year, items in years.items()

@@ -95,6 +95,7 @@ class Condition:
         ahead = self.tank.age + _AHEAD
         self.ages = np.unique([*surveyed, *(at for at in changes if min(surveyed, default=0) < at < ahead[-1]), *ahead])
         self._trends = {name: list(trends_of(each, self.ages)) for name, each in study.evidence.items()}
+        self._checks_by_fill: dict[float, list[Check]] = {}
         self._follow_ups = follow_up_names(study.model)
         # A check that lacks an input has decided nothing.
         self._undecided = {(name, each.element) for name, each in self.code.every if each._given.unknown}
@@ -164,7 +165,8 @@ class Condition:
         """Which of the readings are of a code's thin area, accepted or not. That has a check of its own."""
         own = (each for _, name, each in self.code.defects if (name, each.survey.age) == (element, trends.survey.age))
         areas = (each.readings for each in own if len(each.readings) > 1 and not each.is_pit)
-        return np.isin(trends.readings, [at for readings in areas for at in readings])
+        inside = [at for readings in areas for at in readings]
+        return np.isin(trends.readings, inside) if inside else np.zeros(trends.readings.size, dtype=bool)
 
     @cached_property
     def places(self) -> list[DuePlace]:
@@ -302,11 +304,13 @@ class Condition:
 
     def failing_at(self, fill_height: float, age: float) -> set[str]:
         """The elements whose checks would fail by a service age, at a lower fill in mm."""
-        tank = evolve(self.tank, product=evolve(self.tank.product, fill_height=fill_height))
+        if fill_height not in self._checks_by_fill:
+            tank = evolve(self.tank, product=evolve(self.tank.product, fill_height=fill_height))
+            choices = (*self.study.pipeline.limit_states, *leak_choices(self.study))
+            checks = (check for choice in choices for check in checks_of(choice, tank))
+            self._checks_by_fill[fill_height] = list(filter(self._decides, checks))
         state = TankState(self.model, self.model.clocks(np.asarray(age)))
-        choices = (*self.study.pipeline.limit_states, *leak_choices(self.study))
-        checks = (check for choice in choices for check in checks_of(choice, tank) if self._decides(check))
-        return {check.element for check in checks if margin_of(check, state) < 0}
+        return {check.element for check in self._checks_by_fill[fill_height] if margin_of(check, state) < 0}
 
 
 def _assumed_floor_limit(tank: Tank, checks: Sequence[Check]) -> Iterator[Check]:

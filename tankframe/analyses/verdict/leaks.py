@@ -129,6 +129,12 @@ class Chances:
             self._curves[part] = self.at(self.parts[part], self.ages)
         return self._curves[part]
 
+    def of_part_at(self, part: str, ages: Array) -> Array:
+        """A curve that is already known at these ages is not worked out again."""
+        rows = self.ages.searchsorted(ages).clip(max=self.ages.size - 1)
+        is_known = part in self._curves and (self.ages[rows] == ages).all()
+        return self._curves[part][rows] if is_known else self.at(self.parts[part], ages)
+
     def first_above(self, part: str, most: float) -> float:
         """The service age at which the part's chance passes `most`, or infinity."""
         chances = self.of(part) if part in self.parts else np.zeros(1)

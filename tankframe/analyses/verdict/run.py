@@ -47,7 +47,7 @@ class Judgement:
 
 
 def by_part(chances: Chances, times: Array) -> dict[str, Array]:
-    return {name: chances.at(checks, times) for name, checks in chances.parts.items()}
+    return {name: chances.of_part_at(name, times) for name in chances.parts}
 
 
 def in_any_part(parts: Mapping[str, Array], times: Array) -> Array:

@@ -25,13 +25,14 @@ from tankframe.api import (
     phrase,
 )
 from tankframe_plugins.calibration.uneven import rates
-from tankframe_plugins.calibration.uneven.draws import draws, quantiles
+from tankframe_plugins.calibration.uneven.draws import MEDIAN, draws, quantiles
 from tankframe_plugins.calibration.uneven.forecast import Growth, unless_lining_fails
 from tankframe_plugins.calibration.uneven.law import YEARS_AHEAD, Law
 from tankframe_plugins.calibration.uneven.levels import CONTRADICTS_AT
 from tankframe_plugins.calibration.uneven.searches import Searches, same_outage
 from tankframe_plugins.calibration.uneven.settings import Settings
 from tankframe_plugins.calibration.uneven.tables import Table
+from tankframe_plugins.calibration.uneven.trends import Trends
 
 # What a forecast follows: all pits, those that a search of the whole area would leave, or the listed ones' trends.
 Pits: TypeAlias = Literal["all", "read", "spots"]
@@ -186,18 +187,21 @@ class _Pitting:
         like_the_old = self.rate_of_deepest * per_rate * rates.future_change(years, self.settings)
         return np.asarray(np.maximum(after_wait, base + like_the_old))
 
+    @cached_property
+    def _trends(self) -> Trends:
+        return self.growth.trends(0.0, self.searches.chances_missed)
+
     def _from_last_survey(self, pits: Pits, stage: Stage) -> Array:
         growth, planned = self.growth, None if stage == "measured" else self.evidence.planned_search
-        trends = growth.trends(0.0, self.searches.chances_missed)
         if pits == "spots":
-            listed = trends.at_spots(0 * growth.usual_gains) if planned is None else 0 * growth.usual_gains
+            listed = self._trends.at_spots(0 * growth.usual_gains) if planned is None else 0 * growth.usual_gains
             return np.maximum(listed, 0.0)[:, None]
         depth, rate = self.present(pits, planned, np.inf if stage == "missed" else 0.0)
         base, per_rate = growth.ahead(growth.course.base), growth.ahead(growth.course.per_rate)
         depths = np.where(depth > 0, depth + base, 0.0) + rate * per_rate * growth.change
         if stage != "missed":
             depths = np.maximum(depths, self._new_pits(base, per_rate, self.law.years_ahead))
-        return np.maximum(np.maximum(quantiles(depths), 0.0), trends.bound() if planned is None else 0.0)
+        return np.maximum(np.maximum(quantiles(depths), 0.0), self._trends.bound() if planned is None else 0.0)
 
     def _after_repair(self, pits: Pits, plate_ages: list[float]) -> Array:
         """From a repair on. The age of the plate at that repair is not known here, so the worst of these counts."""
@@ -205,7 +209,7 @@ class _Pitting:
         depths = quantiles(
             np.maximum.reduce([self._new_pits(each.base, each.per_rate, YEARS_AHEAD) for each in courses])
         )
-        return np.median(depths, axis=1, keepdims=True) if pits == "spots" else np.maximum(depths, 0.0)
+        return depths[:, [MEDIAN]] if pits == "spots" else np.maximum(depths, 0.0)
 
     def _table(self, pits: Pits, stage: Stage) -> Table:
         if (pits, stage) not in self._tables:

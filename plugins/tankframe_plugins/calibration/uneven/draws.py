@@ -18,6 +18,7 @@ _WIDENING = 1.12
 # The values of z at which quantiles are kept. Between the first two bounds they are drawn; beyond, extended.
 Z_STEP = 0.25
 Z = np.arange(-12, 12 + Z_STEP / 2, Z_STEP)
+MEDIAN = Z.size // 2
 _DRAWN = np.flatnonzero((Z >= -3) & (Z <= 5))
 _SLOPE_OVER = 5
 # The probability above each edge of the drawn steps.

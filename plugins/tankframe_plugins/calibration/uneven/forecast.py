@@ -9,7 +9,7 @@ from scipy.special import ndtr, ndtri
 from tankframe.api import Array, Clocks, Message, PlaceRecord
 from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
 from tankframe_plugins.calibration.uneven import rates
-from tankframe_plugins.calibration.uneven.draws import draws, quantiles
+from tankframe_plugins.calibration.uneven.draws import MEDIAN, draws, quantiles
 from tankframe_plugins.calibration.uneven.law import LONG_RUN
 from tankframe_plugins.calibration.uneven.settings import Settings
 from tankframe_plugins.calibration.uneven.tables import Table
@@ -64,7 +64,7 @@ class Growth:
     @cached_property
     def usual_gains(self) -> Array:
         """By time: the median gain of the plate as a whole, if its rate stays as it is."""
-        ratio = float(np.median(quantiles(self.drawn.ratio[None])))
+        ratio = float(quantiles(self.drawn.ratio[None])[0, MEDIAN])
         return np.asarray((self.ahead(self.course.base) + ratio * self.ahead(self.course.driven)) @ draws().weights)
 
     def table(self, depths: Array) -> Table:

@@ -16,7 +16,7 @@ from tankframe.api import Array, Clocks, Evidence, Message, PlaceRecord, Project
 from tankframe_plugins.calibration.conflicts import GOOD_NEWS_NEEDS
 from tankframe_plugins.calibration.uneven import rates
 from tankframe_plugins.calibration.uneven.baseline import as_baseline
-from tankframe_plugins.calibration.uneven.draws import draws, quantiles
+from tankframe_plugins.calibration.uneven.draws import MEDIAN, draws, quantiles
 from tankframe_plugins.calibration.uneven.forecast import Growth, unless_lining_fails
 from tankframe_plugins.calibration.uneven.law import YEARS_AHEAD, Law
 from tankframe_plugins.calibration.uneven.levels import CONTRADICTS_AT, reading_sd, sample_of
@@ -227,7 +227,7 @@ class _Thinning:
         losses = as_baseline(growth, plate.sample.surplus, quantiles(base + reduce(np.maximum, by_place)))
         if places == "mean":
             # The study's rate must not lift the forecast's start above what the last survey shows.
-            return np.asarray(losses + max(plate.sample.levels.wear[-1] - float(np.median(losses[0])), 0.0))
+            return np.asarray(losses + max(plate.sample.levels.wear[-1] - float(losses[0, MEDIAN]), 0.0))
         return np.asarray(np.maximum(losses, self._trends.bound()))
 
     def _new_plate(self, places: Places) -> Array:
@@ -243,7 +243,7 @@ class _Thinning:
         )
         gains = rates.with_steps(change * (course.driven + faster * course.per_rate), plate.law.jump)
         losses = np.maximum(quantiles(course.base + gains), 0.0)
-        return np.median(losses, axis=1, keepdims=True) if places == "spots" else losses
+        return losses[:, [MEDIAN]] if places == "spots" else losses
 
     def _table(self, places: Places, *, new: bool) -> Table:
         if (places, new) not in self._tables:

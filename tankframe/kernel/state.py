@@ -20,7 +20,6 @@ from tankframe.kernel.wear import WearModel, wear_of
 
 _ZERO, _ONE = np.asarray(0.0), np.asarray(1.0)
 _UNMEASURED = Measured()
-_MEANS = ("mean_thickness", "mean_loss")
 
 
 @frozen(eq=False)
@@ -52,25 +51,22 @@ class ElementState:
     mean_loss: Array = field(default=Factory(lambda self: self.loss, takes_self=True), kw_only=True)
 
 
-class _DeferredMeanState(ElementState):
-    """A state whose means are worked out when first read. Each costs a projection, and few checks read them."""
+class _DeferredState(ElementState):
+    """A measured plate's state, some of whose fields are worked out when first read. Few checks read them all."""
 
-    _mean_loss: Callable[[], Array]
-    _unworn: Array
+    _deferred: Mapping[str, Callable[[], Array]]
 
-    def defer(self, unworn: Array, mean_loss: Callable[[], Array]) -> None:
-        vars(self).update(_unworn=unworn, _mean_loss=mean_loss)
-        for name in _MEANS:
+    def defer(self, **fields: Callable[[], Array]) -> None:
+        vars(self).update(_deferred=fields)
+        for name in fields:
             object.__delattr__(self, name)
 
     def __getattr__(self, name: str) -> Array:
-        if name not in _MEANS:
+        if name not in vars(self).get("_deferred", ()):
             raise AttributeError(f"an element's state has no '{name}'")
-        loss = self._mean_loss()
-        means = {"mean_thickness": np.maximum(self._unworn - loss, 0.0), "mean_loss": np.maximum(loss, 0.0)}
-        for each, values in means.items():
-            object.__setattr__(self, each, values)
-        return means[name]
+        values = self._deferred[name]()
+        object.__setattr__(self, name, values)
+        return values
 
 
 class _RunningCheck(Protocol):
@@ -187,62 +183,94 @@ class TankState:
         if clocks.design_thickness is not None or (self._plates and element.plate in self._plates):
             element = evolve(element, thickness=self.design_thickness(name))
         measured = model.measured.get(name, _UNMEASURED)
-        wear = self._wear(element, clocks, measured)
-        factor = _ONE
-        for choice in model.factor_models:
-            own = choice(element, clocks, wear, **self._own_values(choice, name))
-            factor = factor * choice.checked(own, "strength factor", name)
-        as_built, loss = np.asarray(element.thickness), wear.loss
+        as_built = np.asarray(element.thickness)
         added = sum(reinforcement.thickness for reinforcement in clocks.reinforcements)
-        if measured is _UNMEASURED and name not in model.surpluses:
-            return ElementState(np.maximum(as_built + added - loss, 0.0), as_built, loss, wear.pit_depth, factor)
+        if measured is not _UNMEASURED or name in model.surpluses:
+            return self._as_measured(element, clocks, measured, as_built, added)
+        wear = self._by_law(element, clocks)
+        factor = self._factor(element, clocks, wear)
+        return ElementState(np.maximum(as_built + added - wear.loss, 0.0), as_built, wear.loss, wear.pit_depth, factor)
 
-        kept = _ONE if clocks.original is None else clocks.original
-        if measured.thinning:
-            as_built = as_built + kept * measured.thinning.surplus
-        doubt = _ZERO
+    def _by_law(self, element: Element, clocks: Clocks) -> Wear:
+        law, (general, local) = self._model.wear_law, self._model.rates[element.name]
+        rates = Rates(self._shared(general), self._shared(local))
+        return wear_of(law, element, clocks, rates, self._own_values(law, element.name))
+
+    def _factor(self, element: Element, clocks: Clocks, wear: Wear) -> Array:
+        factor = _ONE
+        for choice in self._model.factor_models:
+            own = choice(element, clocks, wear, **self._own_values(choice, element.name))
+            factor = factor * choice.checked(own, "strength factor", element.name)
+        return factor
+
+    def _as_measured(
+        self, element: Element, clocks: Clocks, measured: Measured, as_built: Array, added: Array | int
+    ) -> ElementState:
+        """The wear at the worst places is by the projections, or else by the wear law."""
+        model, name, thinning = self._model, element.name, measured.thinning
+        general, kept = model.rates[name][0], _ONE if clocks.original is None else clocks.original
+        if thinning:
+            by_law, worst = None, self._projection(thinning.worst, clocks, general)()
+        else:
+            by_law = self._by_law(element, clocks)
+            worst = by_law.loss
+        # The state must not refer back to `self`, or their arrays would wait for the garbage collector.
+        apart = TankState(model, self._clocks, self._z, linear=self._linear)
+        apart._values = self._values
+        pit_depth = _once(partial(apart._deepest_pit, element, clocks, measured, by_law))
+        factor = self._factor(element, clocks, Wear(worst, pit_depth())) if model.factor_models else _ONE
+        loss, doubt = worst, _ZERO
+        if thinning:
+            as_built = as_built + kept * thinning.surplus
         if name in model.surpluses:
-            (surplus, scatter), general = model.surpluses[name], model.rates[name][0]
+            surplus, scatter = model.surpluses[name]
             usual = surplus.mean_at(general.at(None))
             doubt = kept * (surplus.mean_at(self._shared(general)) - usual + self._shared(scatter))
             as_built, loss = as_built + kept * usual, loss - doubt
         if measured.most_thickness is not None:
             loss = np.where(kept > 0, np.maximum(loss, as_built - measured.most_thickness), loss)
-        unworn, general = as_built + added, model.rates[name][0]
-        mean = measured.thinning.mean if measured.thinning else None
-        # The state must not refer back to `self`, or their arrays would wait for the garbage collector.
-        projected_mean = self._projection(mean, clocks, general) if mean else None
+        unworn = as_built + added
+        projected_mean = self._projection(thinning.mean, clocks, general) if thinning and thinning.mean else None
 
+        @_once
         def mean_loss() -> Array:
-            return np.asarray((np.minimum(projected_mean(), wear.loss) if projected_mean else wear.loss) - doubt)
+            return np.asarray((np.minimum(projected_mean(), worst) if projected_mean else worst) - doubt)
 
-        state = _DeferredMeanState(
-            np.maximum(unworn - loss, 0.0), as_built, np.maximum(loss, 0.0), wear.pit_depth, factor
+        state = _DeferredState(np.maximum(unworn - loss, 0.0), as_built, np.maximum(loss, 0.0), _ZERO, factor)
+        state.defer(
+            pit_depth=pit_depth,
+            mean_loss=lambda: np.maximum(mean_loss(), 0.0),
+            mean_thickness=lambda: np.maximum(unworn - mean_loss(), 0.0),
         )
-        state.defer(unworn, mean_loss)
         return state
 
-    def _wear(self, element: Element, clocks: Clocks, measured: Measured) -> Wear:
-        """The wear at the worst places: by the projections, or else by the wear law."""
-        model, thinning, pitting = self._model, measured.thinning, measured.pitting
-        general, local = model.rates[element.name]
-        if not (thinning and pitting):
-            rates = Rates(self._shared(general), self._shared(local))
-            wear = wear_of(model.wear_law, element, clocks, rates, self._own_values(model.wear_law, element.name))
-            if measured is _UNMEASURED:
-                return wear
-        loss = self._projection(thinning.worst, clocks, general)() if thinning else wear.loss
-        pit_depth = self._projection(pitting.worst, clocks, local)() if pitting else wear.pit_depth
-        if measured.least_pit_depth is not None:
-            flags = (each for each in (clocks.original, clocks.original_pits) if each is not None)
-            pit_depth = np.maximum(pit_depth, measured.least_pit_depth * math.prod(flags))
-        return Wear(loss, pit_depth)
+    def _deepest_pit(self, element: Element, clocks: Clocks, measured: Measured, by_law: Wear | None) -> Array:
+        if measured.pitting:
+            depth = self._projection(measured.pitting.worst, clocks, self._model.rates[element.name][1])()
+        else:
+            depth = (by_law or self._by_law(element, clocks)).pit_depth
+        if measured.least_pit_depth is None:
+            return depth
+        flags = (each for each in (clocks.original, clocks.original_pits) if each is not None)
+        return np.maximum(depth, measured.least_pit_depth * math.prod(flags))
 
     def _projection(self, quantiles: Quantiles, clocks: Clocks, variable: Variable) -> Callable[[], Array]:
         z = self._z.get(variable.name)
         if z is None or not self._linear:
             return partial(quantiles, clocks, _ZERO if z is None else z)
         return partial(_linearised, quantiles, clocks, z, self._model.target_index)
+
+
+def _once(compute: Callable[[], Array]) -> Callable[[], Array]:
+    """As `functools.cache`, which takes too long to set up for each state."""
+    found: list[Array] = []
+
+    def kept() -> Array:
+        if not found:
+            found.append(compute())
+        return found[0]
+
+    return kept
 
 
 def _linearised(quantiles: Quantiles, clocks: Clocks, z: Array, target_index: float) -> Array:

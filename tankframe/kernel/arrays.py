@@ -13,8 +13,8 @@ Rows: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
 """A numpy array of booleans."""
 
-# From the first failed point, the offsets of the two ends of its bracket.
-_BRACKET_ENDS = np.array([[-1], [0]])
+# From the first failed point, the offsets of the two ends of its bracket, and of a neighbour on each side.
+_ABOUT_BRACKET = np.array([[-2], [-1], [0], [1]])
 # Two trial points can enclose a root. More than ten narrow a bracket too little to repay their cost.
 _FEWEST_TRIALS, _MOST_TRIALS = 2, 10
 # A smooth margin is solved in two rounds. One that takes more has a jump or a plateau, where the secant misleads.
@@ -37,6 +37,7 @@ def first_failure(
     scanned: Array | None = None,
     scale: float = 1.0,
     spare_points: int = 512,
+    kink_tolerance: float = 0.0,
 ) -> Array:
     """Where each row's margin first turns negative, for many rows at once.
 
@@ -55,6 +56,9 @@ def first_failure(
         The length over which the margin curves, in the unit of `x`. It affects only the speed.
     spare_points : int
         The points that one round may try, over all rows.
+    kink_tolerance : float
+        If given, a search also ends on a parabola through the margins about its bracket, once they are so nearly
+        straight that a kink could move the root by no more than this. That mostly saves a round.
 
     Returns
     -------
@@ -63,7 +67,7 @@ def first_failure(
 
     Notes
     -----
-    Only the sign is trusted, so jumps and plateaus are safe. Values just speed the search: each round tries points
+    A bracket goes by the sign alone, so jumps and plateaus are safe. Values speed the search: each round tries points
     about the secant estimate. SciPy's elementwise solver needs three times as many calls, and calls are the cost here.
     """
     # Points run down the columns, since numpy is slow along a short last axis. Margins inherit that layout.
@@ -71,32 +75,55 @@ def first_failure(
     failed, points = values < 0, scan.T
     roots, first = np.where(failed[0], points[0], points[-1]), failed.argmax(axis=0)
     rows = first.nonzero()[0]
-    around = first[rows] + _BRACKET_ENDS
-    at_low, at_high = values[around, rows]
-    low, high = points[around, rows if points.shape[1] > 1 else 0]
+    around = np.minimum(np.maximum(first[rows] + _ABOUT_BRACKET, 0), len(values) - 1)
+    points, values = points[around, rows if points.shape[1] > 1 else 0], values[around, rows]
     rounds = 0
     with np.errstate(all="ignore"):
         while rows.size:
-            width = high - low
-            share = np.fmax(np.fmin(at_low / (at_low - at_high), 1.0), 0.0)
-            roots[rows] = low + share * width
-            wide = (width > tolerance).nonzero()[0]
+            width = points[2] - points[1]
+            share = np.fmax(np.fmin(values[1] / (values[1] - values[2]), 1.0), 0.0)
+            is_open, best = width > tolerance, share
+            # A scan that all rows share is too coarse for it.
+            if kink_tolerance and (rounds or len(scan) > 1):
+                best, doubt = _on_parabola(points, values, share)
+                is_open &= ~(doubt * width <= kink_tolerance)
+            roots[rows] = points[1] + best * width
+            wide = is_open.nonzero()[0]
             if not wide.size:
                 break
+            ends, at_ends = points[1:3], values[1:3]
             if wide.size < rows.size:
-                rows, low, high, at_low, at_high, width, share = (
-                    column[wide] for column in (rows, low, high, at_low, at_high, width, share)
+                rows, width, share, ends, at_ends = (
+                    rows[wide],
+                    width[wide],
+                    share[wide],
+                    ends[:, wide],
+                    at_ends[:, wide],
                 )
             rounds += 1
             trials = _trial_shares(share, width / scale, tolerance / width, spare_points // rows.size, rounds)
-            points = low + width * trials
-            points[-1] = high
+            points = ends[0] + width * trials
+            points[-1] = ends[1]
             values = np.empty_like(points)
-            values[0], values[-1] = at_low, at_high
+            values[0], values[-1] = at_ends
             values[1:-1] = margin(points[1:-1].T, None if rows.size == roots.size else rows).T
-            around = ((values < 0).argmax(axis=0) + _BRACKET_ENDS) * rows.size + np.arange(rows.size)
-            (low, high), (at_low, at_high) = points.take(around), values.take(around)
+            around = ((values < 0).argmax(axis=0) + _ABOUT_BRACKET) * rows.size + np.arange(rows.size)
+            # A bracket at one end has the other end for its neighbour there.
+            points, values = points.take(around, mode="wrap"), values.take(around, mode="wrap")
     return np.asarray(roots)
+
+
+def _on_parabola(points: Array, values: Array, secant: Array) -> tuple[Array, Array]:
+    """A better root than the `secant`'s, and how far a kink could move it. All three are shares of the bracket.
+
+    That lies between the middle two of the four `points` in each column.
+    """
+    steps = points[1:] - points[:-1]
+    slopes = (values[1:] - values[:-1]) / steps
+    before, after = slopes[::2] / slopes[1] - 1
+    doubt = np.maximum(np.abs(before), np.abs(after)) / 4
+    shift = secant * (1 - secant) * (after - before) * steps[1] / (points[3] - points[0] + steps[1])
+    return np.where(np.abs(shift) <= np.minimum(doubt, secant * (1 - secant)), secant + shift, secant), doubt
 
 
 def _trial_shares(secant: Array, curvature: Array, tolerance: Array, spare: int, rounds: int) -> Array:

@@ -1,7 +1,7 @@
 """What a probability method is asked, and what it answers."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 
 import numpy as np
 from attrs import evolve, field, frozen
@@ -67,9 +67,9 @@ class Event:
     correlation: float = 0.0
     ceiling: float = 1.0
 
-    @cached_property
+    @property
     def variables(self) -> tuple[str, ...]:
-        return tuple(sorted({name for check in self.checks for name in check.depends_on}))
+        return _variables_of(self.checks)
 
     @property
     def monotone(self) -> bool:
@@ -174,6 +174,12 @@ class Event:
             self.correlation,
             self.ceiling,
         )
+
+
+@lru_cache(maxsize=32)
+def _variables_of(checks: tuple[Check, ...]) -> tuple[str, ...]:
+    """Kept here and not with an event, since a search makes a new event of the same checks in each round."""
+    return tuple(sorted({name for check in checks for name in check.depends_on}))
 
 
 def event_of(

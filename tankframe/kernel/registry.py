@@ -1,6 +1,7 @@
 """The plugins that were found, and who provides each."""
 
 from collections.abc import Sequence
+from types import ModuleType
 
 import pluggy
 from attrs import frozen
@@ -48,6 +49,15 @@ class Registry:
         return found[0]
 
 
+def _hooks_of(module: ModuleType) -> ModuleType:
+    """The module with only its marked functions, since pluggy is slow to inspect all the rest."""
+    hooks = ModuleType(module.__name__)
+    vars(hooks).update(
+        (name, each) for name, each in vars(module).items() if callable(each) and hasattr(each, "tankframe_impl")
+    )
+    return hooks
+
+
 def plugins_in(modules: Sequence[object], provider: Provider) -> list[Registered]:
     """The records that the modules' hooks yield. A record stands for itself."""
     # A manager for each provider tells us whose each record is.
@@ -55,7 +65,7 @@ def plugins_in(modules: Sequence[object], provider: Provider) -> list[Registered
     manager.add_hookspecs(specs)
     # Hooks are called last in, first out.
     for module in reversed([each for each in modules if not isinstance(each, Plugin)]):
-        manager.register(module)
+        manager.register(_hooks_of(module) if isinstance(module, ModuleType) else module)
     manager.check_pending()
     entries = [Registered(each, provider) for each in modules if isinstance(each, Plugin)]
     for hook, record_type in RECORD_TYPES.items():

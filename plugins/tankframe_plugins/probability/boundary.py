@@ -16,6 +16,8 @@ from tankframe.api import Array, Estimate, Event, Mask, Rows, UnsuitableError, f
 REACH = 12.0
 SMALLEST = 1e-32
 ROOT_TOLERANCE = 2e-5
+# Of the many lines of an integral, only a few meet the boundary just at a kink of the margin.
+_KINK_TOLERANCE = 10 * ROOT_TOLERANCE
 _LINE = np.linspace(-REACH, REACH, 25)[None]
 _SCAN = np.array([[-REACH, -5, -2, 0, 2, 4, 6, 9, REACH]])
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -63,7 +65,9 @@ def probability_beyond(event: Event) -> Estimate:
     if count == 0:
         return Estimate((event.margin([])[:, 0] < 0).astype(float))
     if count == 1:
-        critical = first_failure(lambda z, rows: event.take(rows).margin([z]), _LINE, ROOT_TOLERANCE)
+        critical = first_failure(
+            lambda z, rows: event.take(rows).margin([z]), _LINE, ROOT_TOLERANCE, kink_tolerance=ROOT_TOLERANCE
+        )
         found = np.abs(critical) < REACH
         return Estimate(np.where(found, ndtr(-critical), critical < 0), found * density(critical) * ROOT_TOLERANCE)
     rows, step = np.arange(event.size), _ROWS_AT_ONCE[count]
@@ -81,7 +85,7 @@ def depths(event: Event, axes: Array, rows: Rows, across: Array, scan: Array = _
         # Built transposed, so that the long axis is the contiguous one.
         return lines.take(some).margin((starts[:, None, :] + axes[:, :1, None] * depth.T).swapaxes(1, 2))
 
-    return first_failure(margin, scan, ROOT_TOLERANCE, spare_points=SPARE_POINTS)
+    return first_failure(margin, scan, ROOT_TOLERANCE, spare_points=SPARE_POINTS, kink_tolerance=_KINK_TOLERANCE)
 
 
 def _integrate(event: Event) -> Array:

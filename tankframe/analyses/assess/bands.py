@@ -34,16 +34,26 @@ class ThicknessBand:
     __repr__ = short_repr
 
 
+@np.errstate(all="ignore")
 def bands_of(study: Study, measure: str) -> dict[str, ThicknessBand]:
     """`measure` is a field of an element's state. An element has a band if the rates that this needs are known."""
     model, times = study.model, study.times
+    every = (variable.name for name in study.tank.elements for variable in variables_of(model, name))
+    # The quantiles of a monotone function of one variable are its values at that variable's quantiles.
+    at_quantiles = TankState(model, model.clocks(times[:, None]), dict.fromkeys(every, ndtri(SHARES)))
     bands = {}
     for name in study.tank.elements:
         variables = _variables_behind(model, name, measure)
-        if not model.unknown_rates(Check(name, lambda state: np.zeros(()), depends_on=variables)):
+        if model.unknown_rates(Check(name, lambda state: np.zeros(()), depends_on=variables)):
+            continue
+        is_ordered = model.wear_law.plugin.monotone and set(variables).isdisjoint(model.unordered(name))
+        if not variables or (len(variables) == 1 and (is_ordered or name in model.measured)):
+            quantiles = np.sort(getattr(at_quantiles[name], measure) + np.zeros((times.size, SHARES.size)))
+        else:
             spans = (times[at : at + _TIMES_AT_ONCE] for at in range(0, times.size, _TIMES_AT_ONCE))
-            quantiles = np.concatenate([_quantiles(model, name, measure, variables, each) for each in spans])
-            bands[name] = ThicknessBand(*map(by_time, quantiles.T))
+            quantiles = np.concatenate([_sampled_quantiles(model, name, measure, variables, each) for each in spans])
+        # A law may give any depth once the plate is worn through.
+        bands[name] = ThicknessBand(*map(by_time, np.minimum(quantiles, _DEEPEST).T))
     return bands
 
 
@@ -65,14 +75,8 @@ def _lattice(dimensions: int) -> Array:
     return np.asarray(ndtri([steps / _LATTICE_SIZE, *(steps / ratio**power % 1 for power in range(1, dimensions))]))
 
 
-def _quantiles(model: Model, name: str, measure: str, variables: tuple[str, ...], times: Array) -> Array:
-    is_ordered = model.wear_law.plugin.monotone and not set(variables) & set(model.unordered(name))
-    # The quantiles of a monotone function of one variable are its values at that variable's quantiles.
-    direct = not variables or (len(variables) == 1 and (is_ordered or name in model.measured))
-    points = ndtri(SHARES)[None] if direct else _lattice(len(variables))
+def _sampled_quantiles(model: Model, name: str, measure: str, variables: tuple[str, ...], times: Array) -> Array:
     clocks = tank_clocks([model.tank.elements[name]], times[:, None], model.tank.history)
-    state = TankState(model, clocks, dict(zip(variables, points, strict=False)))
-    with np.errstate(all="ignore"):
-        values = np.sort(np.broadcast_to(getattr(state[name], measure), (times.size, points.shape[1])), axis=1)
-    # A law may give any depth once the plate is worn through.
-    return np.asarray(np.minimum(values if direct else values[:, (SHARES * values.shape[1]).astype(int)], _DEEPEST))
+    state = TankState(model, clocks, dict(zip(variables, _lattice(len(variables)), strict=False)))
+    values = np.sort(np.broadcast_to(getattr(state[name], measure), (times.size, _LATTICE_SIZE)), axis=1)
+    return values[:, (SHARES * _LATTICE_SIZE).astype(int)]

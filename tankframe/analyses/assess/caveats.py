@@ -120,10 +120,30 @@ def _even_wear(study: Study) -> Iterator[Caveat]:
     yield Caveat(kind="even-wear", text=text)
 
 
-def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple[Caveat, ...]]:
+def _holds_by_the_sum(curves: FailureCurves, age: float, limit: float) -> bool:
+    """Whether the checks' probabilities at an `age`, with their stated errors, add up to no more than the `limit`.
+
+    However they are related, that bounds the chance that any fails.
+    """
+    checks, after = curves.reliability.model.checks, int(np.searchsorted(curves.times, age))
+    total = 0.0
+    for check in checks:
+        estimate = curves.estimate(check)
+        if estimate.error is None or not check.monotone:
+            return False
+        most = estimate.probability[after] + estimate.error[after]
+        # The next step's value will do for the lesser checks.
+        if most > limit / len(checks) and curves.times[after] > age:
+            estimate = curves.estimate(check, times=np.array([age]))
+            most = estimate.probability[0] + (0.0 if estimate.error is None else estimate.error[0])
+        total += most
+    return total <= limit
+
+
+def overstatement(study: Study, curves: FailureCurves, life: float | None) -> tuple[float | None, tuple[Caveat, ...]]:
     """The safe life by the reference method and rule, and a caveat, if it is shorter than the study's own `life`."""
     own, model = study.pipeline, study.model
-    end = study.horizon if life is None else life - _LEAST_OVERSTATEMENT
+    end = study.horizon if life is None else max(life - _LEAST_OVERSTATEMENT, study.tank.age)
     is_reference = own.probability.plugin.reference and own.aggregation.plugin.reference
     # With no monotone variable the reference is plain sampling, which is too slow to run with every assessment.
     needs_sampling = any(check.depends_on and not model.monotone_in[check] for check in model.checks)
@@ -131,15 +151,17 @@ def overstatement(study: Study, life: float | None) -> tuple[float | None, tuple
         return None, ()
     try:
         method = study._reference("probability")
+        # Stated errors are trusted only from where the reference itself comes.
+        if own.probability.provider == method.provider and _holds_by_the_sum(curves, end, 1 - study.target):
+            return None, ()
         rule = own.aggregation
         rule = rule if rule.plugin.reference else study._reference("aggregation")
         reliability = Reliability(model, evolve(own, probability=method, set_probability=method, aggregation=rule))
 
         def life_on(times: Sequence[float]) -> float | None:
-            curves = FailureCurves(reliability, np.unique(times))
-            return curves.life(curves.of_rule(rule, model.checks), study.target)
+            true = FailureCurves(reliability, np.unique(times))
+            return true.life(true.of_rule(rule, model.checks), study.target)
 
-        end = max(end, study.tank.age)
         # Usually nothing is overstated, and one look just before the end of the life shows that.
         true = None if life_on([end]) is None else life_on([*(at for at in coarse_times(study) if at < end), end])
     except InputError as error:

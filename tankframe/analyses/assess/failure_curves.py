@@ -107,8 +107,11 @@ class FailureCurves:
         # Interpolation places the life on a smooth curve so well that a time on each side mostly brackets it.
         guess = _interpolated_life(self.times[near], reserves[near], start, end)
         bracket = np.clip(guess + 0.45 * LIFE_TOLERANCE * np.array([[-1, 1]]), start, end)
-        scan = np.hstack([[[start]], bracket, [[end]]])
-        scanned = np.hstack([[[reserves[after - 1]]], margin(bracket, None), [[reserves[after]]]])
+        (early, late), (before, beyond) = bracket[0], margin(bracket, None)[0]
+        if before >= 0 > beyond:
+            return float(early + before / (before - beyond) * (late - early))
+        scan = np.array([[start, early, late, end]])
+        scanned = np.array([[reserves[after - 1], before, beyond, reserves[after]]])
         lives = first_failure(
             margin, scan, LIFE_TOLERANCE, scanned=scanned, scale=_CURVATURE_YEARS, spare_points=_TIMES_PER_ROUND
         )

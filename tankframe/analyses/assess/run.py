@@ -208,7 +208,7 @@ def assess(study: StudySource) -> Assessment:
         curve = curves.of_rule(study.pipeline.aggregation, members)
         subtotals[name] = Subtotal(by_time(curves.values(curve)), curves.life(curve, study.target))
     code, judgement = code_results(study), judgement_of(study)
-    reference_life, overstated = overstatement(study, system.safe_life)
+    reference_life, overstated = overstatement(study, curves, system.safe_life)
     return Assessment(
         tank=study.tank.name,
         assessed_tank=study.tank,

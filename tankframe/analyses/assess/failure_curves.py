@@ -120,16 +120,30 @@ class FailureCurves:
     def governing(self, checks: Sequence[Check], life: float | None) -> Check:
         """The check most likely to have failed when the life ends, or else at the horizon."""
         after = self.times.size - 1 if life is None else int(np.searchsorted(self.times, life))
+        is_between = life is not None and after > 0
+        when = np.minimum(self.times[[after]], (life or 0.0) + LIFE_TOLERANCE if is_between else np.inf)
+        if not all((check, 0.0, self.times.tobytes()) in self._estimates for check in checks):
+            return self._likeliest(checks, when, after)
         by_check = {check: self.estimate(check).probability for check in checks}
-        if life is None or after == 0:
+        if not is_between:
             # Of several checks that are certain to have failed, the first is named.
             return max(checks, key=lambda check: by_check[check][after])
         floor = max(curve[after - 1] for curve in by_check.values())
         candidates = [check for check in checks if by_check[check][after] >= floor or not check.monotone]
         if len(candidates) == 1:
             return candidates[0]
-        just_after = np.array([min(life + LIFE_TOLERANCE, self.times[after])])
-        return max(candidates or checks, key=lambda check: self.estimate(check, times=just_after).probability[0])
+        return max(candidates or checks, key=lambda check: self.estimate(check, times=when).probability[0])
+
+    def _likeliest(self, checks: Sequence[Check], when: Array, after: int) -> Check:
+        """At one time, up to `self.times[after]`. A monotone check is no likelier than a set that it is in."""
+        pipeline, most, found = self.reliability.pipeline, dict[Check, float](), dict[Check, float]()
+        for (term, _, times), estimate in self._estimates.items():
+            if times == self.times.tobytes() and pipeline.set_probability is pipeline.probability:
+                most |= {check: float(estimate.probability[after]) for check in checks_in(term) if check.monotone}
+        for check in sorted(checks, key=lambda check: -most.get(check, 1.0)):
+            if most.get(check, 1.0) >= max(found.values(), default=0.0):
+                found[check] = float(self.estimate(check, times=when).probability[0])
+        return max(checks, key=lambda check: found.get(check, -1.0))
 
     def _constant_terms(self, curve: Curve, after: int, limit: float) -> set[Asked]:
         """The monotone terms whose change over the step before `self.times[after]` does not show in the curve.

@@ -31,7 +31,7 @@ def a_block_each(checks: Sequence[Check]) -> Blocks:
 def tankframe_aggregation() -> Iterator[AggregationRule]:
     yield AggregationRule.separable(
         name="product",
-        summary="The product of the checks' reliabilities. The lower bound, and the normative estimate.",
+        summary="The product of the checks' reliabilities. The lower bound on reliability.",
         source=sources.SAFE_LIFE,
         blocks=a_block_each,
     )

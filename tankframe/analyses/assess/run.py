@@ -1,6 +1,6 @@
 """`assess`: how reliable the tank is, what governs, and how long it is safe."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 
 from attrs import evolve, field, frozen
@@ -11,6 +11,7 @@ from tankframe.analyses.assess.coverage import Coverage, coverage_of
 from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.findings import FindingResult, code_results
 from tankframe.analyses.assess.mean_rates import present_thicknesses
+from tankframe.analyses.assess.normative import NormativeVerdict, normative_verdict
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.load.run import StudySource, as_study
 from tankframe.analyses.results import ByTime, CheckName, Interval, Result, by_time, interval_of, provenance_of
@@ -75,19 +76,6 @@ class Subtotal:
     safe_life: float | None
 
     __repr__ = short_repr
-
-
-@frozen
-class NormativeVerdict:
-    """The tank is serviceable while every check meets its own target, and it fails no code.
-
-    `capital_life` leaves out the checks that a partial repair mends.
-    """
-
-    serviceable: bool
-    safe_life: float | None
-    governing: CheckName | None
-    capital_life: float | None
 
 
 @frozen(kw_only=True)
@@ -202,6 +190,7 @@ def assess(study: StudySource) -> Assessment:
     study = as_study(study)
     curves = FailureCurves(Reliability(study.model, study.pipeline), study.times)
     checks = _check_results(study, curves)
+    lives = {check: each.safe_life for check, each in zip(study.model.checks, checks, strict=True)}
     system = system_result(study, curves, study.pipeline.aggregation)
     subtotals, mean = {}, bands_of(study, "mean_thickness")
     for name, members in _parts(study).items():
@@ -222,7 +211,7 @@ def assess(study: StudySource) -> Assessment:
         meets_target=system.failure_probability[0] <= 1 - study.target and not code.failures,
         times=by_time(curves.times),
         system=system,
-        normative=_normative_verdict(study.model.checks, checks, code.failures),
+        normative=normative_verdict(study, curves, lives, code.failures),
         checks=checks,
         subtotals=subtotals,
         thickness=mean,
@@ -325,20 +314,3 @@ def _parts(study: Study) -> dict[str, list[Check]]:
         if all(study.tank.elements[name].course for name in check.reads):
             parts["body"].append(check)
     return {name: members for name, members in parts.items() if members}
-
-
-def _normative_verdict(
-    checks: Sequence[Check], results: Sequence[CheckResult], failures: Sequence[str]
-) -> NormativeVerdict:
-    ending = [
-        (result.safe_life, -result.failure_probability[0], place)
-        for place, result in enumerate(results)
-        if result.safe_life is not None
-    ]
-    first = results[min(ending)[2]] if ending else None
-    return NormativeVerdict(
-        serviceable=not failures and all(result.failure_probability[0] <= 1 - result.target for result in results),
-        safe_life=first.safe_life if first else None,
-        governing=CheckName(first.limit_state, first.element) if first else None,
-        capital_life=min((life for life, _, place in ending if not checks[place].local), default=None),
-    )

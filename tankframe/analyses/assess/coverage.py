@@ -6,6 +6,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from tankframe.analyses.assess.failure_curves import FailureCurves
+from tankframe.analyses.assess.findings import code_models
 from tankframe.analyses.assess.mean_rates import coarse_times, first_breach, with_worst
 from tankframe.analyses.calibrate.code_rates import code_projection
 from tankframe.analyses.results import CheckName
@@ -51,8 +52,9 @@ def coverage_of(study: Study, curves: FailureCurves, life: float | None) -> Cove
     checks = [check for check in study.model.checks if _is_read(study, check)]
     if not checks:
         return None
-    spots = _spots_model(study)
-    lives = {check: age for check in checks if (age := first_breach(spots, check, study.times)) is not None}
+    spots = spots_models(study)
+    ages = {check: first_breach(spots[check.limit_state], check, study.times) for check in checks}
+    lives = {check: age for check, age in ages.items() if age is not None}
     first = min(lives, key=lives.__getitem__, default=None)
     if_scanned, scan, scan_due = life, tuple[ScanArea, ...](), False
     if life is not None and _has_unread_area(study):
@@ -94,6 +96,26 @@ def _has_unread_area(study: Study) -> bool:
 def _life(study: Study, model: Model, times: Array) -> float | None:
     curves = FailureCurves(Reliability(model, study.pipeline), times)
     return curves.life(curves.of_rule(study.pipeline.aggregation, model.checks), study.target)
+
+
+def spots_models(study: Study) -> dict[str, Model]:
+    """By limit state: the tank with its measured places on their trends. Plates thin by a code's own rule, if any.
+
+    Pits keep their own trends, which add up the two sides of a plate. A code's rule for one rate does not.
+    """
+    spots, limit_states = _spots_model(study), study.model.pipeline.limit_states
+    models = dict.fromkeys((each.name for each in limit_states), spots)
+    ruled = [each.name for each in limit_states if each.plugin.governing_rate and study.evidence]
+    of_codes = code_models(study) if ruled else {}
+    for name in ruled:
+        thinning = {
+            element: evolve(spots.measured[element], thinning=of_codes[name].measured[element].thinning)
+            for element, evidence in study.evidence.items()
+            if evidence.thickness
+        }
+        surpluses = {element: each for element, each in spots.surpluses.items() if element not in thinning}
+        models[name] = evolve(spots, measured={**spots.measured, **thinning}, surpluses=surpluses)
+    return models
 
 
 def _spots_model(study: Study) -> Model:

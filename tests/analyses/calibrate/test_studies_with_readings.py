@@ -87,6 +87,18 @@ def test_every_command_uses_the_readings_and_the_resolved_study_repeats():
     assert "readings are ignored" in run("design", *with_prior).stderr
 
 
+def test_the_life_at_the_spots_is_that_of_the_codes_worksheet(tmp_path):
+    """The code goes by the short-term rate, 0.4 mm in five years, though gauges might err by half of that."""
+    surveys = [("course-1", 17, [11.5, 11.4, 11.6, 11.0]), ("course-1", 22, [11.4, 11.3, 11.5, 10.6])]
+    by_code = {"tank.age": 22, "horizon": 100, "step": 13, "tank.steel.grade": "A36", "tank.joints.efficiency": 1}
+    by_code |= {"tank.courses.0.thickness": 12, "pipeline.limit_states": ["api653-shell"]}
+    result = tankframe.assess(surveyed(tmp_path, surveys, by_code))
+    sheet = result.worksheets["shell"]
+    row = dict(zip(sheet.columns, sheet.rows[0], strict=True))
+    assert row["short-term rate"] == pytest.approx(0.08)
+    assert result.coverage.life_at_spots == pytest.approx(22 + row["remaining life"])
+
+
 def test_exact_plans_with_readings_as_the_evaluator_prices_them():
     loaded = study("in-service", PRIOR | EVEN | {"step": 4, "pipeline.probability": "normal-index", "target": 0.9999})
     result = tankframe.plan(study(loaded, {"pipeline.planner": "exact"}))

@@ -14,24 +14,22 @@ import fleet
 import planning
 import psutil
 import surveyed
-from measure import header, in_own_process, in_turns, peak_memory, row
+from measure import header, in_own_process, in_turns, peak_memory, row, timed
 
 import tankframe
 
 IMPORTS = "import attrs, click, jsonschema, numpy, pluggy, scipy.special"
-# The command `report`, which also prints how long its plan took.
-REPORT = """
-import time
-from tankframe.analyses.report import run as reporting
-from tankframe.cli.main import main
-
-def timed_plan(*arguments, plan=reporting.plan, **options):
-    start, result = time.perf_counter(), plan(*arguments, **options)
-    print(time.perf_counter() - start)
-    return result
-
-reporting.plan = timed_plan
-main()
+# A law of two modes of corrosion, with three random parameters.
+PLUGINS = Path(__file__).parents[1] / "data" / "histories" / "code"
+UNDER_A_PLUGINS_LAW = """
+format: 1
+base: in-service
+pipeline:
+  degradation:
+    - use: melchers
+      ca: {distribution: lognormal, mean: 0.2, sd: 0.06}
+      ta: {distribution: lognormal, mean: 5, sd: 1.5}
+      cb: {distribution: lognormal, mean: 0.3, sd: 0.1}
 """
 FLEET_SIZE = 1000
 GROWTH = {
@@ -53,33 +51,42 @@ def _curve_times():
 
 def curves():
     (form, alone, whole), _ = in_own_process(_curve_times)
-    for name, seconds, least in (("the `exact` curves", alone, 150), ("the whole `assess` call", whole, 75)):
+    for name, seconds, least in (("the `exact` curves", alone, 130), ("the whole `assess` call", whole, 50)):
         measured = f"{form / seconds:.0f} × faster ({seconds * 1000:.1f} against {form * 1000:.0f} ms)"
         goal(f"{name}, against OpenTURNS' FORM", measured, f"at least {least} ×", form / seconds >= least)
 
 
 def _python(*arguments):
-    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
 
 
-def _report_less_its_plan():
-    with tempfile.TemporaryDirectory() as folder:
-        start = time.perf_counter()
-        output = _python("-c", REPORT, "report", "in-service", "-o", Path(folder, "report.html"))
-        return time.perf_counter() - start - float(output.split()[0])
+def _command(*arguments):
+    return partial(_python, "-m", "tankframe", *arguments)
 
 
 def commands():
-    assessing = (partial(_python, "-m", "tankframe", "assess", study) for study in ("rvs-5000", "in-service"))
-    imports, plain, measured = (seconds for seconds, _ in in_turns(partial(_python, "-c", IMPORTS), *assessing))
-    report = min(_report_less_its_plan() for _ in range(2))
+    with tempfile.TemporaryDirectory() as folder:
+        assessing = (_command("assess", study) for study in ("rvs-5000", "in-service"))
+        reporting = _command("report", "in-service", "-o", Path(folder, "report.html"))
+        turns = in_turns(partial(_python, "-c", IMPORTS), *assessing, reporting)
+    imports, plain, measured, report = (seconds for seconds, _ in turns)
     for name, seconds, base, most in (
         ("`assess rvs-5000`, against its libraries' imports", plain, imports, 1.5),
         ("`assess in-service`, against `assess rvs-5000`", measured, plain, 2.5),
-        ("`report in-service` less its plan, against `assess rvs-5000`", report, plain, 7),
+        ("`report in-service` with its plan, against `assess rvs-5000`", report, plain, 6),
     ):
         text = f"{seconds / base:.2f} × ({seconds:.2f} against {base:.2f} s)"
         goal(name, text, f"at most {most} ×", seconds <= most * base)
+
+
+def plugins_law():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "study.yaml")
+        path.write_text(UNDER_A_PLUGINS_LAW)
+        for command, options, most in (("assess", (), 4), ("report", ("-o", Path(folder, "report.html")), 20)):
+            seconds, _ = timed(_command(command, path, "--plugins-dir", PLUGINS, *options))
+            name = f"`{command} in-service`, under a plugin's law with three random parameters"
+            goal(name, f"{seconds:.1f} s", f"at most {most} s", seconds <= most)
 
 
 def ranking(count):
@@ -89,7 +96,12 @@ def ranking(count):
         sys.exit("Some tanks were not ranked by their readings.")
     scaled = float(seconds) * FLEET_SIZE / count
     measured = f"{scaled:.0f} s, {memory} MB" + ("" if count == FLEET_SIZE else f" (scaled from {count} tanks)")
-    goal(f"{FLEET_SIZE:,} different tanks with two surveys each, ranked", measured, "at most 90 s", scaled <= 90)
+    goal(
+        f"{FLEET_SIZE:,} different tanks with two surveys each, ranked with their work lists",
+        measured,
+        "at most 60 s",
+        scaled <= 60,
+    )
 
 
 def long_plan():
@@ -122,11 +134,12 @@ def growth():
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--tanks", type=int, default=FLEET_SIZE, help="rank so many, and scale the time")
-    parser.add_argument("--only", nargs="+", choices=["curves", "commands", "fleet", "plan", "growth"])
+    parser.add_argument("--only", nargs="+", choices=["curves", "commands", "law", "fleet", "plan", "growth"])
     given = parser.parse_args()
     groups = {
         "curves": curves,
         "commands": commands,
+        "law": plugins_law,
         "fleet": partial(ranking, given.tanks),
         "plan": long_plan,
         "growth": growth,

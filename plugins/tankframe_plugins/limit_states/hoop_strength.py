@@ -111,14 +111,15 @@ def _yield_strength(tank: Tank, course: Element, **_: Any) -> float | None:
 
 
 def _patches(tank: Tank, element: Element, survey: Survey, **options: Any) -> Iterator[Patch]:
-    if options.get("thin_areas") and (capacity := _capacities(tank, **options).get(element.name)):
+    is_placed = survey.positions is not None
+    if options.get("thin_areas") and is_placed and (capacity := _capacities(tank, **options).get(element.name)):
         yield from hoop_thin_areas.patches(tank, capacity, survey, options)
 
 
 def _thin_areas(tank: Tank, evidence: Mapping[str, Evidence], **options: Any) -> Iterator[Check]:
     """A thin area keeps the thickness that its own head needs over the critical length, and 0.6 of it everywhere."""
     for name, capacity in _capacities(tank, **options).items() if options.get("thin_areas") else ():
-        if name in evidence:
+        if name in evidence and any(each.positions is not None for each in evidence[name].thickness):
             yield from hoop_thin_areas.checks(tank, capacity, evidence[name], options)
 
 

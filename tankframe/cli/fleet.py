@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tankframe.cli.progress import progress_bar
+from tankframe.cli.report import output_path, write_form
 from tankframe.cli.shared import (
     NOT_FEASIBLE,
-    page_path,
+    language_option,
     print_result,
     refuse_both,
     study_options,
     units_option,
-    write_page,
 )
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.outputs.text import printable
@@ -46,6 +46,7 @@ def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @study_options
 @units_option
+@language_option
 @click.option("--plan", is_flag=True, help="Plan the tanks, even with no shared limit.")
 @click.option(
     "--budget",
@@ -61,7 +62,13 @@ def _budget(context: click.Context, parameter: click.Parameter, settings: tuple[
     help="The order of the tanks: by status if any has readings; else by life, or by the next visit if plans learn.",
 )
 @click.option("--csv", "as_csv", is_flag=True, help="Print a row for each tank as CSV.")
-@click.option("-o", "--output", metavar="FILE.html", callback=page_path, help="Also write an overview page.")
+@click.option(
+    "-o",
+    "--output",
+    metavar="FILE",
+    callback=output_path("html", "xlsx"),
+    help="Also write an overview, as .html or .xlsx.",
+)
 @click.option("--workers", metavar="N", type=int, help="How many processes; one for each core by default.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on the workers of this dask scheduler instead.")
 @click.option("--cache", metavar="DIR", help="Where finished work is kept: TANKFRAME_CACHE, or your cache folder.")
@@ -106,9 +113,7 @@ def fleet(
 
     print_result(result, units, as_json, fleet_rows(result, sort) if as_csv else None, sections)
     if output:
-        from tankframe.outputs.pages.rendering import fleet_page
-
-        write_page(output, fleet_page(result, registry, units), quietly=as_json or as_csv)
+        write_form(output, result, units, quietly=as_json or as_csv, registry=registry)
     for failure in result.failures:
         for message in failure.messages:
             click.echo(printable(f"error: {failure.source} is left out: {message}"), err=True)

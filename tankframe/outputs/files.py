@@ -6,6 +6,9 @@ from pathlib import Path
 
 from tankframe.kernel.errors import InputError, Problem
 
+# Among the properties of a workbook that `report` or `fleet` wrote, and so may replace.
+WORKBOOK_MARK = "tankframe report"
+
 
 def write_atomically(path: Path, text: str | bytes) -> None:
     """Write a whole file or leave the old one as it was."""

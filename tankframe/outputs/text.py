@@ -5,14 +5,14 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
 # Where a spreadsheet's separator is the semicolon, it begins a cell there whatever our quotes say.
 _FORMULA_START = re.compile(r"""(?:^|(?<=;))(?=[\s"]*[=+@-])""")
 
 
 def printable(text: str) -> str:
-    """The text with its control characters spelt out, so that it cannot steer a terminal or forge a line."""
+    """The text with its control characters spelt out, so that it cannot steer a terminal or break XML."""
     return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
 
 

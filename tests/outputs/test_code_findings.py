@@ -11,7 +11,8 @@ import pytest
 
 import tankframe
 from support import assessed, only, plugin_folder, run, run_json, study, surveyed, write
-from tankframe.analyses.report.sections import not_checked, placed_readings
+from tankframe.analyses.report.cover_sections import not_checked
+from tankframe.analyses.report.maps import placed_readings
 from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin
 from tankframe.outputs import plots
 from tankframe.outputs.units import UNITS

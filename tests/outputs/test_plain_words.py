@@ -7,10 +7,10 @@ import pytest
 from attrs import evolve
 
 import tankframe
-from support import ROOT, run, study
+from support import run, study
 from tankframe.inputs.plugins import load_registry
 
-SI_UNIT = re.compile(r"(?<![\w'/-])(?:mm|cm|km|m|[kMG]Pa|kg|k?N|°C)[²³]?(?![\w'-])")
+SI_UNIT = re.compile(r"(?<![\w'/-])(?:mm|cm|km|m|[kMG]Pa|kg|kN|(?<=\d )N(?=[/·])|°C)[²³]?(?![\w'-])")
 # The trade's own symbols, which the worksheets explain.
 SYMBOLS = {"t_min", "O_r", "UP_r", "StP_r", "RT_bc", "RT_ip"}
 CASES = {
@@ -48,10 +48,10 @@ def identifiers(text):
 def visible(page):
     """With the words in its drawings, and without the study and the command for repeating the run.
 
-    The names of files and the tank's source are the user's own text.
+    The tank's source is the user's own text.
     """
     body = re.sub(r'(?s)<style.*?</style>|<pre id="study">.*?</pre>|<code>.*?</code>', " ", page)
-    body = re.sub(r"<td[^>]*>source</td><td[^>]*>[^<]*", " ", body.replace(str(ROOT / "tank_library"), ""))
+    body = re.sub(r"<td[^>]*>source</td><td[^>]*>[^<]*", " ", body)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", body)).split())
 
 

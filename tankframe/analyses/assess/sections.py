@@ -118,7 +118,10 @@ def findings_section(result: Assessment) -> Section:
     rows = [_finding_row(result, each) for each in result.findings.values()]
     if rows and not result._leads_with_verdict:
         rows.append(_risk_based_row(result))
-    table = Table(dict.fromkeys((phrase("by the code"), phrase("value"), phrase("governs"), phrase("basis")), ""), rows)
+    headings, note = (phrase("by the code"), phrase("value"), phrase("governs"), phrase("basis")), ""
+    if result._leads_with_verdict and result.verdict and result.verdict.status != "fit":
+        note = phrase("Each figure answers one rule alone. Only the verdict says whether the tank may be filled.")
+    table = Table(dict.fromkeys(headings, ""), rows, note=note)
     return Section(phrase("The code's limits and dates"), [table] if rows else [], anchor="findings")
 
 
@@ -246,7 +249,10 @@ def _check_table(result: Assessment) -> Table:
         ]
         for check in worst_first(result)
     ]
-    rows += [[phrase("NOT ASSESSED"), element_name(name), *[None] * (len(sizes) + 4)] for name in result.not_assessed]
+    # A verdict says what it left out of a part that it did check.
+    checked = {each.element for each in result.checks} if result._leads_with_verdict else set()
+    left_out = (name for name in result.not_assessed if name not in checked)
+    rows += [[phrase("NOT ASSESSED"), element_name(name), *[None] * (len(sizes) + 4)] for name in left_out]
     for part, title in (("wall", phrase("whole wall")), ("body", phrase("wall and its foot"))):
         if subtotal := result.subtotals.get(part):
             rows.append([title, *blank, *outlook(subtotal.failure_probability, subtotal.safe_life)])

@@ -7,7 +7,7 @@ from tankframe.analyses.fleet.results import Fleet, FleetPlan
 from tankframe.analyses.fleet.tank_sections import is_listed, learns, next_action, ordered
 from tankframe.analyses.plan.cost_sections import is_outside_claim
 from tankframe.kernel.actions import within_cap
-from tankframe.kernel.messages import Message, element_name, joined, key_name
+from tankframe.kernel.messages import Message, element_name, joined, key_name, phrase
 from tankframe.kernel.sections import Bullets, Table
 from tankframe.numerals import Numeral, age_text, money_text
 
@@ -123,7 +123,7 @@ def _undecided(result: Fleet, plan: FleetPlan) -> Iterator[Message]:
             "{command} gives a tank's decisions.",
             # The tanks are simulated on the same draws, so their errors may all lean one way.
             error=money_text(sum(errors)),
-            command=key_name("`tankframe plan`", "Its own plan"),
+            command=key_name("`tankframe plan`", phrase("Its own plan")),
         )
     elif plan.max_out is not None or any(year.budget is not None for year in plan.years):
         yield Message(
@@ -166,7 +166,11 @@ def year_table(result: Fleet, plan: FleetPlan) -> Table:
             "find, which are expected to cost {cost} in all.",
             cost=money_text(likely),
         )
-    return Table(dict.fromkeys(("year", "spend", "budget", "out", "work"), ""), rows, note=note)
+    return Table(
+        dict.fromkeys((phrase("year"), phrase("spend"), phrase("budget"), phrase("out"), phrase("work")), ""),
+        rows,
+        note=note,
+    )
 
 
 def what_does_not_fit(result: Fleet) -> Bullets:

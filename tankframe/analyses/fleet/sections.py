@@ -6,20 +6,13 @@ from typing import Any
 from tankframe.analyses.assess.verdict_sections import caution
 from tankframe.analyses.fleet.plan_sections import plan_verdict, some_names, what_does_not_fit, year_table
 from tankframe.analyses.fleet.results import Fleet, FleetTank
-from tankframe.analyses.fleet.tank_sections import has_verdicts, ordered, tanks_section
+from tankframe.analyses.fleet.tank_sections import has_verdicts, ordered, tanks_section, work_section
 from tankframe.analyses.verdict.results import STATUSES
 from tankframe.analyses.verdict.sections import standing_of
 from tankframe.display import plot
-from tankframe.kernel.messages import Message, Name, joined
+from tankframe.kernel.messages import Message, Name, joined, phrase
 from tankframe.kernel.sections import Bullets, Figure, Paragraph, Section, Table, paragraphs
 
-# By the kind of caveat. Each tank's own words are in the JSON result.
-_CAVEATS = {
-    "method": "The probability method may understate the risk of {tanks}.",
-    "illustrative-rates": "Corrosion rates that are only illustrative govern {tanks}.",
-    "unchecked-element": "There are parts that no check reads in {tanks}.",
-    "even-wear": "Even wear is assumed for unmeasured plates in {tanks}.",
-}
 _MOST_IN_A_CAUTION = 6
 
 
@@ -31,19 +24,22 @@ def fleet_sections(result: Fleet) -> Iterator[Section]:
     yield Section("", blocks, prominence="headline", standing=_standing(result), anchor="verdict")
     if result.failures:
         rows = ((each.source, joined(each.messages, " ")) for each in result.failures)
-        yield Section("Inputs that failed", [Table({"input": "", "cause": ""}, rows)], anchor="failures")
+        yield Section(
+            phrase("Inputs that failed"), [Table({phrase("input"): "", phrase("cause"): ""}, rows)], anchor="failures"
+        )
     if has_verdicts(result):
         yield tanks_section(result)
+        yield work_section(result)
     if result.plan:
-        caption = "Undiscounted spend and outages. The red lines are the shared limits."
-        figure = Figure(plot("spend_by_year", result), "Spend by year", caption)
-        yield Section("Spend by year", [figure, year_table(result, result.plan)], anchor="spend")
-        yield Section("Work that is late or does not fit", [what_does_not_fit(result)], anchor="late")
+        caption = phrase("Undiscounted spend and outages. The red lines are the shared limits.")
+        figure = Figure(plot("spend_by_year", result), phrase("Spend by year"), caption)
+        yield Section(phrase("Spend by year"), [figure, year_table(result, result.plan)], anchor="spend")
+        yield Section(phrase("Work that is late or does not fit"), [what_does_not_fit(result)], anchor="late")
     if result.tanks and not has_verdicts(result):
         yield tanks_section(result)
     if result.warnings:
         warnings = Bullets(map(_in_plain_words, result.warnings))
-        yield Section("Assumptions and warnings", [warnings], prominence="detail", anchor="warnings")
+        yield Section(phrase("Assumptions and warnings"), [warnings], prominence="detail", anchor="warnings")
 
 
 def _in_plain_words(value: Any) -> Any:
@@ -130,9 +126,23 @@ def _forecasts(tanks: Sequence[FleetTank], result: Fleet) -> Iterator[Message]:
 
 
 def _cautions(tanks: Sequence[FleetTank]) -> Iterator[Paragraph]:
-    for kind, template in _CAVEATS.items():
-        if names := [tank.name for tank in tanks if any(each.kind == kind for each in tank.caveats)]:
-            count = Message("tank-count", "{count:,} tanks", count=len(names))
-            yield caution(
-                Message(kind, template, tanks=some_names(names) if len(names) <= _MOST_IN_A_CAUTION else count)
-            )
+    """By the kind of caveat. Each tank's own words are in the JSON result."""
+
+    def having(kind: str) -> Message:
+        names = [tank.name for tank in tanks if any(each.kind == kind for each in tank.caveats)]
+        count = Message("tank-count", "{count:,} tanks", count=len(names))
+        return some_names(names) if len(names) <= _MOST_IN_A_CAUTION else count
+
+    cautions = (
+        Message("method", "The probability method may understate the risk of {tanks}.", tanks=having("method")),
+        Message(
+            "illustrative-rates",
+            "Corrosion rates that are only illustrative govern {tanks}.",
+            tanks=having("illustrative-rates"),
+        ),
+        Message(
+            "unchecked-element", "There are parts that no check reads in {tanks}.", tanks=having("unchecked-element")
+        ),
+        Message("even-wear", "Even wear is assumed for unmeasured plates in {tanks}.", tanks=having("even-wear")),
+    )
+    return (caution(each) for each in cautions if each.values["tanks"])

@@ -1,17 +1,20 @@
 """A farm's tanks as a table, and their order there."""
 
+import datetime
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from tankframe.analyses.assess.verdict_sections import fails_the_code
 from tankframe.analyses.fleet.results import Fleet, FleetTank
-from tankframe.analyses.verdict.sections import is_due, when
-from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of
-from tankframe.kernel.sections import Block, Paragraph, Section, Table, Value
+from tankframe.analyses.verdict.results import WorkItem
+from tankframe.analyses.verdict.sections import _why, is_due, is_priced, when
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, joined, name_of, phrase
+from tankframe.kernel.sections import Block, Listing, Paragraph, Section, Table, Value
 from tankframe.numerals import age_text, life_text, money_text, probability_text
 
-_STATUSES = {"not-fit": "NOT FIT", "incomplete": "INCOMPLETE", "fit": "fit"}
+_STATUSES = {"not-fit": phrase("NOT FIT"), "incomplete": phrase("INCOMPLETE"), "fit": phrase("fit")}
 
 
 def has_verdicts(result: Fleet) -> bool:
@@ -55,25 +58,55 @@ def tanks_section(result: Fleet, by: str | None = None, most: int | None = None)
     if rest := len(result.tanks) - len(tanks):
         blocks.append(Message("more-in-csv", "And {rest:,} more: --csv lists them all.", rest=rest))
     titles = {
-        "status": "The tanks, by status and by the first work due",
-        "life": "The tanks, by remaining life",
-        "risk": "The tanks, by risk",
-        "visit": "The tanks, by the next visit due",
+        "status": phrase("The tanks, by status and by the first work due"),
+        "life": phrase("The tanks, by remaining life"),
+        "risk": phrase("The tanks, by risk"),
+        "visit": phrase("The tanks, by the next visit due"),
     }
     return Section(titles[by], blocks, anchor="tanks")
 
 
-def _status_table(tanks: Sequence[FleetTank], names: Mapping[int, str], is_planned: bool) -> Table:
-    rows = (
-        [tank.rank, names[tank.rank], _status(tank), _due(tank), _next_work(tank), *[_in_the_plan(tank)] * is_planned]
-        for tank in tanks
-    )
-    return Table(dict.fromkeys(["rank", "tank", "status", "due", "next work", *["in the plan"] * is_planned], ""), rows)
+def _status_table(tanks: Sequence[FleetTank], names: Mapping[int, str], is_planned: bool) -> Listing:
+    def table(due: Callable[[FleetTank], Value]) -> Table:
+        rows = (
+            [
+                each.rank,
+                names[each.rank],
+                _status(each),
+                due(each),
+                _next_work(each),
+                *[_in_the_plan(each)] * is_planned,
+            ]
+            for each in tanks
+        )
+        headings = phrase("rank"), phrase("tank"), phrase("status"), phrase("due"), phrase("next work")
+        return Table(dict.fromkeys([*headings, *[phrase("in the plan")] * is_planned], ""), rows)
+
+    shown, dated = table(_due), partial(table, lambda tank: _date(tank.work[0]) if tank.work else None)
+    return Listing(shown.columns, shown.rows, sheet=phrase("Tanks"), whole=dated)
+
+
+def _date(item: WorkItem) -> Value:
+    return datetime.date.fromisoformat(item.date) if item.date else when(item.at, None)
+
+
+def work_section(result: Fleet) -> Section:
+    """Every tank's work list, for a workbook alone: a page has no room for them."""
+    headings = phrase("tank"), phrase("due"), phrase("work"), phrase("why"), phrase("cost"), phrase("currency")
+
+    def row(tank: FleetTank, item: WorkItem) -> list[Value]:
+        texts = map(tank._titles.attached_to, (item._task, _why(item) or item.text))
+        return [tank.name, _date(item), *texts, money_text(item.cost) if is_priced(item) else None, tank.currency]
+
+    def whole() -> Table:
+        return Table(dict.fromkeys(headings, ""), (row(tank, each) for tank in ordered(result) for each in tank.work))
+
+    return Section("", [Listing((), (), sheet=phrase("Work"), whole=whole)], prominence="detail")
 
 
 def _status(tank: FleetTank) -> str:
     if tank.verdict is None:
-        return "no readings"
+        return phrase("no readings")
     status = _STATUSES[tank.verdict.status]
     if not tank.verdict.left_out:
         return status
@@ -117,14 +150,14 @@ def verdict_columns(tanks: Sequence[FleetTank | None]) -> dict[str, list[Any]]:
 
 def _in_the_plan(tank: FleetTank) -> str:
     if tank.plan and tank.plan.actions and not (tank.plan.feasible or tank.plan.late):
-        return "on time, but BREAKS A LIMIT"
+        return phrase("on time, but BREAKS A LIMIT")
     if not (tank.plan and (tank.plan.late or (is_listed(tank) and tank.plan.feasible))):
         return next_action(tank)
     if not tank.plan.late:
-        return "on time"
+        return phrase("on time")
     delays = [each.years_late for each in tank.plan.late if each.years_late is not None]
     if len(delays) < len(tank.plan.late):
-        return "NO YEAR for some work"
+        return phrase("NO YEAR for some work")
     return Message("late-by", "up to {years} LATE", years=Quantity(max(delays), "years", rounding="up"))
 
 
@@ -134,7 +167,7 @@ def _forecast_table(tanks: Sequence[FleetTank], names: Mapping[int, str], is_pla
             tank.life_rank,
             tank.risk_rank,
             names[tank.rank],
-            age_text(tank.age),
+            age_text(round(tank.age, 1)),
             life_text(tank.years_left, tank.years_sought),
             probability_text(tank.failure_probability, tank.has_readings),
             money_text(tank.risk_per_year),
@@ -143,14 +176,24 @@ def _forecast_table(tanks: Sequence[FleetTank], names: Mapping[int, str], is_pla
         ]
         for tank in tanks
     )
-    headings = ["by\nlife", "by\nrisk", "tank", "age", "life", "q", "risk\na year", "governs"]
-    table = Table(dict.fromkeys([*headings, *["next action"] * is_planned], ""), rows)
-    how_to_read = (
+    headings = [
+        phrase("by\nlife"),
+        phrase("by\nrisk"),
+        phrase("tank"),
+        phrase("age"),
+        phrase("life"),
+        "q",
+        phrase("risk\na year"),
+        phrase("governs"),
+    ]
+    table = Table(dict.fromkeys([*headings, *[phrase("next action")] * is_planned], ""), rows)
+    how_to_read = phrase(
         "Life is the remaining safe life in years, even past the horizon. Risk is the mean loss in money a year, over "
         "the next ten years. Both are with no further repairs. q is the cumulative failure probability today."
     )
     if any(tank.verdict for tank in tanks):
-        how_to_read += " They forecast when a repair may be due at some place, read or not, and are no verdict."
+        no_verdict = phrase("They forecast when a repair may be due at some place, read or not, and are no verdict.")
+        how_to_read = joined([how_to_read, no_verdict], " ")
     return [table, Paragraph(how_to_read, "note")]
 
 

@@ -122,6 +122,14 @@ def _notes(result: Plan) -> Iterator[str]:
     horizon = result.times[-1]
     if any(each.at >= horizon - SAME_TIME for each in result.work):
         yield Message("past-horizon", "Work due at age {age} or later is not counted.", age=age_text(round(horizon, 1)))
+    for each in (each for each in result.work if each.do == "open" and each.at >= horizon - SAME_TIME):
+        yield Message(
+            "opening-past-horizon",
+            "So the internal inspection due by {when} comes on top, at {cost} {currency}.",
+            when=when(each.at, each.date),
+            cost=money_text(each.cost),
+            currency=result.currency,
+        )
     if any(each.do == "other" and not each.cost for each in result.work):
         yield Message("unpriced-left-out", "Work that is not priced comes on top.")
     yield from of_prices(result.warnings) or [Message("own-prices", "The prices are the study's own.")]

@@ -1,30 +1,52 @@
 """What a report rests on: the study's inputs, and the methods with their sources."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from numbers import Real
 from typing import Any
 
-from attrs import fields
-
 from tankframe.analyses.load.sections import KINDS
+from tankframe.analyses.report.tables import without_empty_columns
 from tankframe.analyses.results import PluginUsed
 from tankframe.analyses.study import Study
 from tankframe.inputs.study.build import build_corrosion
 from tankframe.kernel.distributions import Distribution
-from tankframe.kernel.messages import UNITS, Message, Quantity, element_name, joined, name_of
+from tankframe.kernel.messages import UNITS, Message, Quantity, element_name, joined, name_of, phrase
 from tankframe.kernel.repairs import Repair
 from tankframe.kernel.sections import Bullets, Section, Table, Value
-from tankframe.kernel.tank import Element, Loads, Tank
-from tankframe.numerals import Numeral, age_text, target_text
+from tankframe.kernel.tank import Element, Tank
+from tankframe.numerals import Numeral, age_text, target_text, years_text
 
-# By hook, where its own name is not the plain word.
+# A longer list, such as a level survey, has a table of its own.
+_MOST_NUMBERS = 6
 _STEPS = {
-    "degradation": "wear",
-    "limit_state": "check",
-    "aggregation": "checks together",
-    "calibration": "readings",
-    "element": "part",
-    "tank_data": "tank data",
-    "planner": "planning",
+    "degradation": phrase("wear"),
+    "limit_state": phrase("check"),
+    "aggregation": phrase("checks together"),
+    "calibration": phrase("readings"),
+    "element": phrase("part"),
+    "tank_data": phrase("tank data"),
+    "planner": phrase("planning"),
+    "probability": phrase("probability"),
+    "cost": phrase("cost"),
+    "discounting": phrase("discounting"),
+    "repair": phrase("repair"),
+    "distribution": phrase("distribution"),
+    "catalog": phrase("catalog"),
+    "analysis": phrase("analysis"),
+}
+_ROOFS = {
+    "fixed": phrase("fixed roof"),
+    "external-floating": phrase("external floating roof"),
+    "internal-floating": phrase("fixed roof over an internal floating roof"),
+    "none": phrase("open top"),
+}
+_LOADS = {
+    "overpressure": phrase("overpressure"),
+    "vacuum": phrase("vacuum"),
+    "snow": phrase("snow load"),
+    "wind": phrase("wind load"),
+    "roof": phrase("roof load"),
 }
 
 
@@ -32,7 +54,10 @@ def methods_section(used: Iterable[PluginUsed], study: Study) -> Section:
     """The table refers to the sources by their numbers, so that each is given once."""
     # The pipeline may hold limit states that another one brought with it, and that no registry lists.
     plugins = [each.plugin for each in study.registry.entries] + [each.plugin for each in study.pipeline.limit_states]
-    summaries = {(each.hook, each.name): each.summary for each in plugins}
+    # A summary that names a key is for those who write studies.
+    summaries = {
+        (each.hook, each.name): phrase(each.label if "`" in each.summary else each.summary) for each in plugins
+    }
     sources: dict[str, int] = {}
     rows = []
     for each in used:
@@ -43,8 +68,11 @@ def methods_section(used: Iterable[PluginUsed], study: Study) -> Section:
         rows.append(
             (_STEPS.get(each.hook, each.hook), method, f"[{sources.setdefault(each.source, len(sources) + 1)}]")
         )
-    blocks = Table(dict.fromkeys(("step", "method", "source"), ""), rows), Bullets(sources, numbered=True)
-    return Section("Methods and sources", blocks, prominence="detail", anchor="methods")
+    blocks = (
+        Table(dict.fromkeys((phrase("step"), phrase("method"), phrase("source")), ""), rows),
+        Bullets(map(phrase, sources), numbered=True),
+    )
+    return Section(phrase("Methods and sources"), blocks, prominence="detail", anchor="methods")
 
 
 def inputs_section(study: Study) -> Section:
@@ -55,12 +83,12 @@ def inputs_section(study: Study) -> Section:
         for name, value in model.options.items()
         for schema in [model.plugin.options[name]]
     )
-    repairs = ((age_text(each.at), element_name(each.element), _repair(each)) for each in tank.history)
+    repairs = ((years_text(each.at), element_name(each.element), repair_text(each)) for each in tank.history)
     readings = (
         (
             element_name(each.element),
             KINDS[each.kind],
-            age_text(each.age),
+            years_text(each.age),
             each.count,
             each.least,
             each.mean,
@@ -68,71 +96,85 @@ def inputs_section(study: Study) -> Section:
         )
         for each in surveys
     )
-    sizes = dict.fromkeys(("least", "mean", "greatest"), "mm")
+    sizes = dict.fromkeys((phrase("least"), phrase("mean"), phrase("greatest")), "mm")
     tables = (
-        _inspection(study.resolved.get("inspection", {})),
-        _tank(study),
+        _values(study),
         _plates(tank),
         _rates(study),
         _changes(tank),
-        Table({"model": "", "option": "", "value": ""}, options, title="Degradation"),
-        Table({"age": "", "element": "", "repair": ""}, repairs, title="Repairs so far"),
-        Table({"element": "", "kind": "", "age": "", "readings": "", **sizes}, readings, title="Surveys"),
+        Table({phrase("model"): "", phrase("option"): "", phrase("value"): ""}, options, title=phrase("Degradation")),
+        Table(
+            {phrase("age"): "", phrase("element"): "", phrase("repair"): ""},
+            () if study._leads_with_verdict else repairs,
+            title=phrase("Repairs so far"),
+        ),
+        Table(
+            {phrase("element"): "", phrase("kind"): "", phrase("age"): "", phrase("readings"): "", **sizes},
+            readings,
+            title=phrase("Surveys"),
+        ),
     )
-    return Section("Inputs", tables, prominence="detail", anchor="inputs")
+    return Section(phrase("Inputs"), tables, prominence="detail", anchor="inputs")
 
 
-def _inspection(given: Mapping[str, Any]) -> Table:
-    def shown(value: Any) -> Message:
-        if isinstance(value, Mapping) and "certificate" in value:
-            return Message("certified", "{name}, certificate {certificate}", **value)
-        return joined(value.values() if isinstance(value, Mapping) else value if isinstance(value, list) else [value])
-
-    rows = [(name, shown(value)) for name, value in given.items() if name != "observations"]
-    return Table({"input": "", "value": ""}, rows, title="Inspection")
+def roof_of(tank: Tank) -> str:
+    return _ROOFS[tank.roof_type if tank.roof else "none"]
 
 
-def _tank(study: Study) -> Table:
-    tank, given = study.tank, study.resolved["tank"]
-    pressures = (each.name for each in fields(Loads) if each.name != "cycles_per_year" and each.name in given["loads"])
-    values: dict[str, object] = {
-        "source": given.get("source"),
-        "diameter": Quantity(given["diameter"], "m"),
-        "fill height": Quantity(given["product"]["fill_height"], "m"),
-        "product density": Quantity(tank.product.density, "kg/m^3"),
-        "specific gravity": f"{tank.product.density / 1000:.3g}",
-        "steel": Message(
-            "steel",
-            "E = {modulus}, {density}",
-            modulus=Quantity(tank.steel.elastic_modulus, "MPa"),
-            density=Quantity(tank.steel.density, "kg/m^3"),
-        ),
-        "loads": joined(joined([name, Quantity(given["loads"][name], "kPa")], " ") for name in pressures),
-        "roof": None if tank.roof else "none",
-        "cycles a year": f"{tank.loads.cycles_per_year:g}",
-        "commissioned": given.get("commissioned"),
-        "age, horizon and step": Message(
-            "ages",
-            "{age}, {horizon} and {step:g} years",
-            age=age_text(tank.age),
-            horizon=age_text(study.horizon),
-            step=study.step,
-        ),
-        "target reliability": target_text(study.target),
+def tank_data(study: Study) -> list[tuple[str, Value]]:
+    """What its owner knows the tank by. The lists that plugins add, as of nozzles, are left to the inputs."""
+    tank, loads = study.tank, study.resolved["tank"]["loads"]
+    fill, strength, built = tank.product.fill_height / 1000, tank.steel.design_strength, tank.commissioned
+    values: dict[str, Value] = {
+        phrase("diameter"): Quantity(tank.radius / 500, "m"),
+        phrase("shell height"): Quantity(tank.height / 1000, "m"),
+        phrase("stated fill height"): Quantity(fill, "m"),
+        phrase("volume at that fill"): Quantity(math.pi * (tank.radius / 1000) ** 2 * fill, "m^3"),
+        phrase("product density"): Quantity(tank.product.density, "kg/m^3"),
+        phrase("specific gravity"): Quantity(round(tank.product.density / 1000, 3), ""),
+        phrase("roof"): roof_of(tank),
+        phrase("commissioned"): built and Numeral(str(built.year), built.year),
+        phrase("age"): Quantity(tank.age, "years"),
+        phrase("design strength"): Quantity(strength.mean, "MPa") if strength else None,
+        **{label: Quantity(loads[name], "kPa") for name, label in _LOADS.items() if loads.get(name)},
     }
-    rows = [(name, joined([value])) for name, value in values.items() if value]
-    rows += [
-        (_option_title(key, each.plugin.options[key]), _option(value, each.plugin.options[key]))
-        for each in study.pipeline.extensions
-        if each.plugin.hook in ("element", "tank_data")
-        for key, value in each.options.items()
-        if value is not None
+    return [*((label, value) for label, value in values.items() if value), *_plugins_keys(study, lists=False)]
+
+
+def _plugins_keys(study: Study, *, lists: bool) -> Iterator[tuple[str, Value]]:
+    def has_list(value: Any) -> bool:
+        return any(map(has_list, value.values())) if isinstance(value, Mapping) else isinstance(value, list | tuple)
+
+    for each in (each for each in study.pipeline.extensions if each.plugin.hook in ("element", "tank_data")):
+        for key, value in each.options.items():
+            if value is not None and has_list(value) == lists:
+                schema, is_whole = each.plugin.options[key], key == each.name
+                title = (
+                    name_of(each.plugin.hook, key) if is_whole else _option_title(key.removeprefix("loads."), schema)
+                )
+                yield title, _option(value, schema)
+
+
+def _values(study: Study) -> Table:
+    """An inspection report has a section for the tank's own data."""
+    tank = study.tank
+    rows = [
+        (phrase("source"), study.resolved["tank"].get("source")),
+        *(() if study._leads_with_verdict else tank_data(study)),
+        (phrase("elastic modulus of the steel"), Quantity(tank.steel.elastic_modulus, "MPa")),
+        (phrase("density of the steel"), Quantity(tank.steel.density, "kg/m^3")),
+        (phrase("cycles a year"), Quantity(tank.loads.cycles_per_year, "")),
+        (phrase("horizon, as a service age"), Quantity(study.horizon, "years")),
+        (phrase("time step, in years"), Quantity(study.step, "")),
+        (phrase("target reliability"), target_text(study.target)),
+        *_plugins_keys(study, lists=True),
     ]
-    return Table({"input": "", "value": ""}, rows, title="Tank")
+    shown = ((label, joined([value])) for label, value in rows if value)
+    return Table({phrase("input"): "", phrase("value"): ""}, shown, title=phrase("Tank"))
 
 
 def _option_title(key: str, schema: Mapping[str, Any]) -> str:
-    return str(schema.get("title") or key.replace("_", " ").replace(".", " "))
+    return phrase(schema.get("title") or key.replace("_", " ").replace(".", " "))
 
 
 def _option(value: Any, schema: Mapping[str, Any]) -> Message:
@@ -143,6 +185,8 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
             joined([_option_title(name, keys[name]), _option(value[name], keys[name])], " ") for name in value
         )
     if isinstance(value, list | tuple):
+        if len(value) > _MOST_NUMBERS and all(isinstance(each, Real) for each in value):
+            return Message("count-of-values", "{count:,} values", count=len(value))
         items = {"x-unit": schema.get("x-unit"), **schema.get("items", {})}
         return joined((_option(each, items) for each in value), "; " if "properties" in items else ", ")
     if isinstance(value, bool):
@@ -190,9 +234,8 @@ def _plates(tank: Tank) -> Table:
         # The junction needs a row only where it differs from its course.
         if name == each.plate or design(each) != design(tank.elements[each.plate])
     )
-    return Table(
-        {"plate": "", "height": "m", "design": "mm", "tolerance": "mm", "strength": "MPa"}, rows, title="Plates"
-    )
+    columns = [(phrase("plate"), ""), (phrase("height"), "m"), (phrase("design"), "mm"), (phrase("tolerance"), "mm")]
+    return without_empty_columns([*columns, (phrase("strength"), "MPa")], list(rows), phrase("Plates"))
 
 
 def _rates(study: Study) -> Table:
@@ -200,9 +243,9 @@ def _rates(study: Study) -> Table:
     for name, rates in build_corrosion(study.resolved["corrosion"], study.tank).items():
         alike.setdefault((_law(rates.general, "mm/yr"), _law(rates.local, "mm/yr")), []).append(name)
     return Table(
-        {"element": "", "thinning": "mm/yr", "pitting": "mm/yr"},
-        ((element_name(*names), *laws) for laws, names in alike.items()),
-        title="Corrosion rates before any readings",
+        {phrase("element"): "", phrase("thinning"): "mm/yr", phrase("pitting"): "mm/yr"},
+        ((element_name(*names), *laws) for laws, names in alike.items() if laws != (None, None)),
+        title=phrase("Corrosion rates before any readings"),
     )
 
 
@@ -212,13 +255,17 @@ def _changes(tank: Tank) -> Table:
         for change in element.service_changes:
             changed.setdefault(change, []).append(name)
     rows = (
-        (age_text(at), element_name(*names), Numeral(f"{factor:g}", factor))
+        (years_text(at), element_name(*names), Numeral(f"{factor:g}", factor))
         for (at, factor), names in sorted(changed.items())
     )
-    return Table({"from age": "", "element": "", "factor on the stated rates": ""}, rows, title="Changes of service")
+    return Table(
+        {phrase("from age"): "", phrase("element"): "", phrase("factor on the stated rates"): ""},
+        rows,
+        title=phrase("Changes of service"),
+    )
 
 
-def _repair(repair: Repair) -> str:
+def repair_text(repair: Repair) -> str:
     effect, text = repair.effect, joined([name_of("repair", repair.kind)])
     if effect.thickness:
         text = Message(

@@ -1,5 +1,8 @@
 """`report`: the results of every analysis of one tank, together."""
 
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
 from attrs import field, frozen
 
 from tankframe import display
@@ -15,13 +18,20 @@ from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.run import plan
 from tankframe.analyses.report.sensitivity import Influence, influences
 from tankframe.analyses.results import Provenance, Result
-from tankframe.analyses.study import Study
+from tankframe.analyses.study import Study, once_per_study
 from tankframe.analyses.titles import titles_of
+from tankframe.inputs.study.keys import Key
+from tankframe.inputs.study.pictures import read_pictures
+from tankframe.kernel.sections import Picture
+
+_compared = once_per_study(compare)
 
 
 @frozen(kw_only=True)
 class Report(Result):
     """The result of `report`. With a design, the rest is about the tank as designed.
+
+    An inspection report shows neither the `comparison` nor the `sensitivity`, so there each is worked out when used.
 
     Attributes
     ----------
@@ -40,19 +50,37 @@ class Report(Result):
     """
 
     assessment: Assessment
-    comparison: Comparison
+    comparison: Comparison = field(init=False)
     plan: Plan | None
     design: Design | None
-    sensitivity: tuple[Influence, ...]
+    sensitivity: tuple[Influence, ...] = field(init=False)
     _study: Study = field(repr=False, eq=False)
+    _pictures: Mapping[Key, Picture] = field(repr=False, eq=False)
 
-    def to_html(self, units: str = "si") -> str:
-        """One page that needs no other file. `units` is `si` or `us`."""
-        return str(display.writers["report"](self, self._study, units))
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name not in ("comparison", "sensitivity"):
+                raise AttributeError(f"'Report' object has no attribute '{name}'")
+            value = _compared(self._study) if name == "comparison" else influences(self._study, _ignore)
+            object.__setattr__(self, name, value)
+            return value
+
+    def to_html(self, units: str = "si", language: str | None = None) -> str:
+        """One page that needs no other file. `units` is `si` or `us`, and `language` is `en`, the default, or `uk`."""
+        return bytes(display.writers["form"](self, "html", units, language)).decode()
+
+    def to_docx(self, units: str = "si", language: str | None = None) -> bytes:
+        """The same as a Word file, to be edited. `units` and `language` are as for `to_html`."""
+        return bytes(display.writers["form"](self, "docx", units, language))
+
+    def to_xlsx(self, units: str = "si", language: str | None = None) -> bytes:
+        """Its tables as an Excel file, with every reading. `units` and `language` are as for `to_html`."""
+        return bytes(display.writers["form"](self, "xlsx", units, language))
 
 
 def report(study: StudySource, *, progress: Progress | None = None) -> Report:
-    """The assessment, the rules side by side, the plan or the design, and what moves the safe life.
+    """A measured tank's inspection report; or any other's assessment, rules, plan or design, and sensitivity.
 
     Parameters
     ----------
@@ -64,12 +92,12 @@ def report(study: StudySource, *, progress: Progress | None = None) -> Report:
     Returns
     -------
     Report
-        Its `to_html` gives the page.
+        Its `to_html`, `to_docx` and `to_xlsx` give the files.
 
     Raises
     ------
     InputError
-        If the study is wrong, or its plugins do not suit it.
+        If the study is wrong, its plugins do not suit it, or one of its pictures is missing or damaged.
 
     Examples
     --------
@@ -79,25 +107,32 @@ def report(study: StudySource, *, progress: Progress | None = None) -> Report:
     'course-1: thickness'
     """
     study = as_study(study)
+    pictures = read_pictures(study.resolved)
     sized = design(study, progress=progress) if designs(study) else None
     if sized:
         study = _as_designed(ready_to_design(study), sized)
-    assessment, comparison = assess(study), compare(study)
+    assessment, comparison = assess(study), None if study._leads_with_verdict else _compared(study)
     planned = plan(study, progress=progress) if study.pipeline.planner and not sized and study.times.size > 1 else None
     parts = [each for each in (sized, assessment, comparison, planned) if each]
     first = parts[0].provenance
     plugins = tuple(dict.fromkeys(plugin for each in parts for plugin in each.provenance.plugins))
-    return Report(
+    result = Report(
         assessment=assessment,
-        comparison=comparison,
         plan=planned,
         design=sized,
-        sensitivity=influences(study, progress or (lambda text: None)),
         study=study,
+        pictures=pictures,
         titles=titles_of(study),
         warnings=tuple(dict.fromkeys(warning for each in parts for warning in each.warnings)),
         provenance=Provenance(first.tankframe, first.study, plugins, first.seed, first.files),
     )
+    if comparison:
+        object.__setattr__(result, "sensitivity", influences(study, progress or _ignore))
+    return result
+
+
+def _ignore(progress: str) -> None:
+    pass
 
 
 def _as_designed(study: Study, sized: Design) -> Study:

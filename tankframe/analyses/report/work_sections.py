@@ -58,8 +58,9 @@ def findings_sections(report: Report) -> Iterator[Section]:
     shown, title = without_empty_columns(columns, rows), phrase("Findings and work")
     whole = partial(_dated_and_priced, columns, rows, findings, report.assessment)
     listing = Listing(shown.columns, shown.rows, sheet=title, whole=whole, is_prose=True)
-    yield Section(title, [listing, *_spot_table(report._study)], anchor="work")
+    yield Section(title, [listing], anchor="work")
     yield Section("", photographs, prominence="overview", anchor="photographs")
+    yield Section("", _spot_table(report._study), anchor="spots")
 
 
 def _shortened(text: str, most: int = 90) -> str:

@@ -1,77 +1,75 @@
-"""Sections as HTML, and the pages that hold them. All text is escaped, and figures are inline SVG."""
+"""Sections as HTML, and the page that holds a document. All text is escaped, and figures are inline SVG."""
 
-import datetime
-import io
-import json
-import platform
+import base64
 import re
-import warnings
 from collections.abc import Iterable
 from functools import cache, partial
-from importlib.metadata import version
-from itertools import groupby
-from typing import Any
 
 import jinja2
 from markupsafe import Markup, escape
 
 from tankframe.analyses.fleet.results import Fleet
 from tankframe.analyses.papers.results import Papers
-from tankframe.analyses.report.run import Report
-from tankframe.analyses.report.sections import subtitle
+from tankframe.analyses.report.document import Document, fleet_document
 from tankframe.analyses.sections import sections_of
-from tankframe.analyses.study import Study
 from tankframe.kernel.findings import Chart
+from tankframe.kernel.messages import phrase
 from tankframe.kernel.registry import Registry
-from tankframe.kernel.sections import Block, Figure, Section
-from tankframe.outputs.plots.charts import chart_figure
-from tankframe.outputs.plots.style import own_style
-from tankframe.outputs.text import printable_lines
-from tankframe.outputs.units import UNITS, Units, units_named
-from tankframe.outputs.wording import Wording, is_empty
-from tankframe.version import __version__
+from tankframe.kernel.sections import Figure, Picture, Section
+from tankframe.outputs import layout
+from tankframe.outputs.plots.saving import description_of, saved
+from tankframe.outputs.text import printable, printable_lines
+from tankframe.outputs.units import UNITS, Units
+from tankframe.outputs.wording import Wording
+
+_HOW_TO_REPEAT = phrase(
+    "This holds every input and option, in tankframe's own units. Save it as study.json in the folder of the original "
+    "study, copy there any of its files that lay elsewhere, and run:"
+)
+_LONGEST_FOOTER = 90
 
 
-def report_page(report: Report, study: Study, unit_system: str) -> str:
-    """The page of one tank, for a person to sign."""
-    wording = Wording(units_named(unit_system), report._titles, to_be_signed=True)
-    # A line for each key at the top.
-    lines = (
-        f"{json.dumps(key)}: {json.dumps(each, ensure_ascii=False)}" for key, each in report.provenance.study.items()
-    )
-    return _page(
-        "report.html",
-        tank=study.tank.name,
-        is_design=bool(report.design),
-        subtitle=wording(subtitle(report)),
-        sections=sections_html(sections_of(report), wording),
-        study_json="{" + ",\n".join(lines) + "}",
-        files=report.provenance.files,
+def document_page(document: Document, wording: Wording) -> str:
+    """One page that needs no other file."""
+    html = partial(sections_html, wording=wording, captions=layout.Captions() if document.cover else None)
+    # Inside a style sheet, only CSS's own escapes keep text inert.
+    footer = "".join(f"\\{ord(each):06x}" for each in printable(wording(document.footer))[:_LONGEST_FOOTER])
+    template = _templates().get_template("document.html")
+    return template.render(
+        document=document,
+        words=wording,
+        paper=layout.PAPERS[wording.units.name][0],
+        footer=footer,
+        particulars=html([Section("", [document.particulars])]),
+        cover=html(document.cover) if document.cover else "",
+        sections=html(document.sections),
+        repeat=phrase("To repeat this run"),
+        how_to_repeat=_HOW_TO_REPEAT,
     )
 
 
 def fleet_page(result: Fleet, registry: Registry | None = None, units: Units = UNITS["si"]) -> str:
-    """The overview of a farm."""
-    sections = sections_html(sections_of(result, registry), Wording(units))
-    return _page("fleet.html", count=len(result.tanks), sections=sections)
+    return document_page(fleet_document(result, registry), Wording(units))
 
 
 def papers_page(result: Papers) -> str:
     """The papers' claims beside our results, with the schedules drawn."""
-    return _page("papers.html", sections=sections_html(sections_of(result), Wording(UNITS["si"])))
+    title = phrase("The papers beside our results")
+    document = Document(kind="tankframe", title=title, footer=title, sections=sections_of(result))
+    return document_page(document, Wording(UNITS["si"]))
 
 
-def sections_html(sections: Iterable[Section], wording: Wording) -> Markup:
-    def runs(section: Section) -> list[tuple[bool, list[Block]]]:
-        """The blocks in runs, each with whether it is of small figures."""
-        blocks = (each for each in section.blocks if not is_empty(each))
-        return [
-            (small, list(run)) for small, run in groupby(blocks, lambda each: isinstance(each, Figure) and each.small)
-        ]
+def sections_html(sections: Iterable[Section], wording: Wording, captions: layout.Captions | None = None) -> Markup:
+    """With `captions`, tables and figures are numbered. Photographs always are, since the findings refer to them."""
+    counts = captions or layout.Captions()
 
-    shown = [(each, blocks) for each in sections if (blocks := runs(each))]
+    def numbered(kind: str, text: str) -> str:
+        label, number = counts.next(kind)
+        return f"{wording(label)} {number}. {text}" if captions or kind == "photograph" else text
+
+    shown = [(each, blocks) for each in sections if (blocks := layout.runs(each))]
     template = _templates().get_template("sections.html")
-    return Markup(template.render(sections=shown, words=wording, svg=partial(_svg, wording)))
+    return Markup(template.render(sections=shown, words=wording, svg=partial(_svg, wording), numbered=numbered))
 
 
 def inert(value: object) -> object:
@@ -90,25 +88,19 @@ def _templates() -> jinja2.Environment:
         loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, finalize=inert, trim_blocks=True
     )
     templates.tests["a"] = lambda block, kind: kind in (each.__name__ for each in type(block).__mro__)
+    templates.filters["address"] = _address
+    templates.globals["layout"] = layout
     return templates
 
 
-def _page(template: str, **values: Any) -> str:
-    libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "scipy"))
-    versions = f"tankframe {__version__}, Python {platform.python_version()}, {libraries}"
-    return _templates().get_template(template).render(versions=versions, today=datetime.date.today(), **values)
+def _address(picture: Picture) -> Markup:
+    return Markup(f"data:image/{picture.kind};base64,{base64.b64encode(picture.content).decode()}")
 
 
 def _svg(wording: Wording, block: Figure | Chart) -> Markup:
-    if isinstance(block, Chart):
-        figure, description = chart_figure(block, wording), wording(block.title)
-    else:
-        figure, description = block.draw(wording.units.name), wording(block.description)
-    stream = io.StringIO()
-    # The salt keeps one figure's ids apart from another's. The browser has glyphs that matplotlib lacks.
-    with own_style(**{"svg.fonttype": "none", "svg.hashsalt": description}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        figure.savefig(stream, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    head, body = stream.getvalue().partition("<svg")[2].split(">", 1)
-    box = re.findall(r'viewBox="[^"]*"', head)[0]
-    return Markup(f'<svg {box} role="img" aria-label="{escape(description)}">' + re.sub(r'<g id="[^"]*"', "<g", body))
+    svg = saved(block, wording, "svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))).decode()
+    head, body = svg.partition("<svg")[2].split(">", 1)
+    box, width = (re.findall(pattern, head)[0] for pattern in (r'viewBox="[^"]*"', r'width="([\d.]+)'))
+    # At its own width, its words are as large as those around it.
+    size, label = f"--width: {float(width) / 10.3:.1f}em", escape(printable(wording(description_of(block))))
+    return Markup(f'<svg {box} style="{size}" role="img" aria-label="{label}">' + re.sub(r'<g id="[^"]*"', "<g", body))

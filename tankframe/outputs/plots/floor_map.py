@@ -20,25 +20,28 @@ _ANNULAR, _CRITICAL = "#cfd8e2", "#a05aa8"
 # Of the readings in each cell of such a grid, only the worst is drawn: the others would be hidden.
 _CELLS_ACROSS = 60
 _MOST_NUMBERS, _MOST_PATCHES, _TILES_IN_A_ROW = 40, 500, 7
+# In inches.
+_TILE_HEIGHT, _LEGEND_HEIGHT = 0.29, 0.5
 
 
 @styled
 def floor_map(readings: FloorReadings, tank: Tank, units: str) -> Figure:
     words, rows = Wording(units_named(units)), list[list[tuple[NamedPlace, str]]]()
-    headings = {}
+    headings, is_placed = {}, bool(readings.placed.size)
+    in_a_row = 4 if is_placed and sum(map(len, readings.named.values())) <= 24 else _TILES_IN_A_ROW
     for name, places in readings.named.items():
         headings[len(rows)] = words.cell(element_name(name) if name == "bottom" else phrase("annular plate"))
         tiles = [(each, words(Message("loss", "{loss:z.0f} %", loss=each.loss))) for each in places]
-        rows += [[], *(tiles[at : at + _TILES_IN_A_ROW] for at in range(0, len(tiles), _TILES_IN_A_ROW))]
-    is_placed = bool(readings.placed.size)
-    figure = new_figure(max(4.2 if is_placed and not rows else 2.6, 0.3 * len(rows) + 0.5), PAGE_WIDTH)
+        rows += [[], *(tiles[at : at + in_a_row] for at in range(0, len(tiles), in_a_row))]
+    height = max(4.4 if is_placed else 2.1, _TILE_HEIGHT * len(rows) + _LEGEND_HEIGHT)
+    figure = new_figure(height, PAGE_WIDTH)
     if rows:
-        plan, beside = figure.subplots(1, 2, width_ratios=[1 if is_placed else 0.55, 1])
-        draw_tiles(beside, rows, 8 if is_placed else 11)
+        plan, beside = figure.subplots(1, 2, width_ratios=[7 if is_placed else 2.7, in_a_row])
+        draw_tiles(beside, rows, 8 if is_placed and in_a_row > 4 else 11)
         for row, heading in headings.items():
-            beside.text(0.03, row + 0.85, heading, fontsize=8, color=INK)
-        spare = max(6 - len(rows), 0) / 2
-        beside.set(xlim=(0, _TILES_IN_A_ROW), ylim=(len(rows) + spare, -spare))
+            beside.text(0.03, row + 0.8, heading, fontsize=8, color=INK)
+        spare = ((height - _LEGEND_HEIGHT) / _TILE_HEIGHT - len(rows)) / 2
+        beside.set(xlim=(0, in_a_row), ylim=(len(rows) + spare, -spare))
     else:
         plan = figure.subplots()
     zones = _zones(plan, tank, words)
@@ -57,9 +60,9 @@ def _zones(axes: Axes, tank: Tank, words: Wording) -> list[tuple[object, str]]:
     entries: list[tuple[object, str]] = [(Patch(color=_CRITICAL), words(phrase("critical zone")))]
     ring = next((each for each in tank.elements.values() if each.part == "annular-plate"), None)
     axes.add_patch(Circle((0, 0), 1, facecolor=_CRITICAL, edgecolor=INK, linewidth=0.8))
-    axes.add_patch(Circle((0, 0), 0.985, facecolor=_ANNULAR if ring else "white", linewidth=0))
+    axes.add_patch(Circle((0, 0), 0.972, facecolor=_ANNULAR if ring else "white", linewidth=0))
     if ring:
-        inner = min(math.sqrt(max(1 - ring.area / (math.pi * tank.radius**2), 0.0)), 0.955)
+        inner = min(math.sqrt(max(1 - ring.area / (math.pi * tank.radius**2), 0.0)), 0.935)
         axes.add_patch(Circle((0, 0), inner, facecolor="white", edgecolor=INK, linewidth=0.4))
         entries.append((Patch(color=_ANNULAR), words(phrase("annular plate"))))
     across = Message("across", "{diameter} across", diameter=Quantity(tank.radius / 500, "m"))

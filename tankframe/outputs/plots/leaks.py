@@ -1,5 +1,7 @@
 """The chance of a leak by year, for the outlook of an inspection report."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
@@ -32,10 +34,10 @@ def leak_outlook(result: Assessment, mended: Array | None) -> Figure:
     words, built, allowed = Wording(UNITS["si"], result._titles), result._tank.commissioned, 1 - result.leak.target
     start = built.year + (built.timetuple().tm_yday - 1) / DAYS_PER_YEAR if built else 0.0
     years, least = start + np.array(result.times), 10.0 ** (np.floor(np.log10(allowed) + 1e-9) - _DECADES_BELOW_TARGET)
-    figure = new_figure(2.6, PAGE_WIDTH)
+    figure = new_figure(2.4, PAGE_WIDTH)
     axes, entries = figure.subplots(), []
 
-    def draw(chances: Array, label: str, **style: object) -> None:
+    def draw(chances: Array, label: str, **style: Any) -> None:
         entries.append((axes.plot(years, in_view(chances.tolist(), least), **style)[0], words.cell(label)))
 
     draw(np.array(result.leak.failure_probability), phrase("any part, with no work"), color=INK, linewidth=2.2)
@@ -43,7 +45,7 @@ def leak_outlook(result: Assessment, mended: Array | None) -> Figure:
         draw(mended, phrase("any part, after today's repairs"), color=COLOURS[2], linewidth=2.2)
     worst = sorted(result.leak.parts.items(), key=lambda each: -each[1][-1])[:_MOST_PARTS]
     for (name, chances), colour in zip(worst, COLOURS, strict=False):
-        if chances[-1] > least:
+        if chances[-1] > 2 * least:
             draw(np.array(chances), element_name(name), color=colour, linestyle="--", linewidth=1.2)
     entries.append((axes.axhline(allowed, color=ALARM, linewidth=1), words(phrase("allowed for one part"))))
     opening = next((each.at for each in result.work if each.do == "open" and each.at <= result.times[-1]), None)

@@ -1,0 +1,136 @@
+"""The annex of readings: every one, beside the previous one of its place and its loss."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+from attrs import frozen
+
+from tankframe.analyses.report.tables import SIDES, without_empty_columns
+from tankframe.analyses.study import Study
+from tankframe.kernel.arrays import Array, Rows
+from tankframe.kernel.messages import Message, element_name, joined, phrase
+from tankframe.kernel.places import PlaceRecord, SurveyedPlaces
+from tankframe.kernel.sections import Listing, Section, Table, Value
+from tankframe.kernel.spots import positions_of
+from tankframe.kernel.surveys import last_renewal
+from tankframe.kernel.tank import Tank
+
+# Of each table, about 35 pages. Beyond that a page gives the worst of each survey, and only a workbook gives all.
+MOST_PRINTED = 2000
+_MENDED = phrase("since mended")
+
+
+@frozen(eq=False, kw_only=True)
+class _Listed:
+    """The `readings` of one survey that have a row. For each of its values: the `previous` one and its age, or NaN."""
+
+    element: str
+    found: SurveyedPlaces
+    readings: Rows
+    previous: Array
+    previous_age: Array
+
+
+def readings_section(study: Study) -> Section:
+    tables = [table for pits in (False, True) for table in _listing(study, pits=pits)]
+    return Section(phrase("Readings"), tables, prominence="detail", anchor="all-readings")
+
+
+def _listing(study: Study, *, pits: bool) -> Iterator[Listing]:
+    measured = (name for name in study.tank.elements if name in study.evidence)
+    records = ((name, record) for name in measured for record in study.evidence[name].records(pits=pits)[::-1])
+    surveys = [each for name, record in records for each in _listed(name, record)]
+    count = sum(each.readings.size for each in surveys)
+    if not count:
+        return
+    title = phrase("Pits and indications") if pits else phrase("Thickness readings")
+    notes = [
+        phrase("The depth is from the plate's surface, and the loss is its share of the nominal thickness.")
+        if pits
+        else phrase("The loss is from the nominal thickness, so a plate that was rolled thick has a negative one.")
+    ]
+    if any(np.isfinite(each.previous).any() for each in surveys):
+        notes.append(phrase("The previous reading is the worst of the same place in the last survey that read it."))
+    if any(each.found.survey.positions is not None for each in surveys):
+        notes.append(phrase("On the shell x runs round it and y up; elsewhere they are east and north of the centre."))
+    if any(not each.used for each in (study.calibration.suspects if study.calibration else ())):
+        notes.append(phrase("Readings that were left out as doubtful are named among the warnings."))
+    whole = partial(_table, surveys, study.tank, pits=pits, note=joined(notes, " "))
+    most = None if count <= MOST_PRINTED else _share([each.readings.size for each in surveys])
+    if most:
+        abridged = Message(
+            "worst-readings",
+            "Of {count:,}, only the worst {most:,} of each part and survey are printed. The Excel form lists all.",
+            count=count,
+            most=most,
+        )
+        notes.insert(0, abridged)
+    shown = whole(most=most)
+    yield Listing(shown.columns, shown.rows, title=title, note=joined(notes, " "), sheet=title, whole=whole)
+
+
+def _share(sizes: Sequence[int]) -> int:
+    """The most rows that each survey may have. The small ones keep all of theirs."""
+    room = MOST_PRINTED
+    for place, size in enumerate(sorted(sizes)):
+        if size > room / (len(sizes) - place):
+            return max(room // (len(sizes) - place), 1)
+        room -= size
+    return max(sizes)
+
+
+def _listed(element: str, record: PlaceRecord) -> list[_Listed]:
+    """The latest survey first. A reading that only stands as another's previous one has no row of its own."""
+    # By place: its worst reading in the last survey that read it, with that survey's number and age.
+    values, ages, last = np.full(record.size, np.nan), np.full(record.size, np.nan), np.full((2, record.size), -1)
+    previous, is_repeated = [], [np.zeros(each.places.size, dtype=bool) for each in record.found]
+    for number, found in enumerate(record.found):
+        previous.append((values[found.places], ages[found.places]))
+        for earlier in range(number):
+            is_repeated[earlier][last[1, found.places][last[0, found.places] == earlier]] = True
+        by_depth = np.argsort(-found.depths, kind="stable")
+        places, first = np.unique(found.places[by_depth], return_index=True)
+        values[places], ages[places] = found.survey.values[by_depth[first]], found.survey.age
+        last[0, places], last[1, places] = number, by_depth[first]
+    return [
+        _Listed(
+            element=element,
+            found=found,
+            # A scan that found nothing is on record as a pit of no depth.
+            readings=np.flatnonzero((~repeated | np.isfinite(before)) & (found.survey.values > 0)),
+            previous=before,
+            previous_age=age,
+        )
+        for found, repeated, (before, age) in zip(record.found, is_repeated, previous, strict=True)
+    ][::-1]
+
+
+def _table(surveys: Sequence[_Listed], tank: Tank, *, pits: bool, note: str, most: int | None = None) -> Table:
+    when = (phrase("date"), "") if tank.commissioned else (phrase("age"), "years")
+    before = (phrase("previous date"), "") if tank.commissioned else (phrase("previous age"), "years")
+    columns = [(phrase("part"), ""), (phrase("location"), ""), (phrase("x"), "m"), (phrase("y"), "m")]
+    columns += [(phrase("side"), ""), when, (phrase("nominal"), "mm")]
+    columns += [(phrase("depth") if pits else phrase("reading"), "mm"), (phrase("loss"), "%" if pits else "mm")]
+    columns += [(phrase("previous"), "mm"), before, (phrase("loss since"), "mm"), (phrase("remarks"), "")]
+    return without_empty_columns(columns, [row for each in surveys for row in _rows(each, tank, pits, most)], note=note)
+
+
+def _rows(listed: _Listed, tank: Tank, pits: bool, most: int | None) -> Iterator[list[Value]]:
+    found, survey, part = listed.found, listed.found.survey, element_name(listed.element)
+    shown = np.sort(listed.readings[np.argsort(-found.depths[listed.readings], kind="stable")[:most]])
+    loss = 100 * found.depths / survey.unworn if pits else found.depths
+    since = (survey.values - listed.previous) * (1 if pits else -1)
+    numbers = np.column_stack([positions_of(survey) / 1000, survey.values, loss, listed.previous, since])[shown]
+    ages = np.unique([survey.age, *listed.previous_age[np.isfinite(listed.previous_age)]]).tolist()
+    dates = {age: tank.date_at(age) or age for age in ages}
+    remark = phrase("plate since renewed") if last_renewal(listed.element, tank.history) > survey.renewed else None
+    for at, own in zip(shown.tolist(), numbers.tolist(), strict=True):
+        x, y, value, lost, previous, lately = (None if math.isnan(each) else each for each in own)
+        side = SIDES.get(survey.sides[at]) if survey.sides else None
+        yield [
+            *(part, survey.place_names[at], x, y, side, dates[survey.age], survey.unworn, value, lost),
+            *(previous, dates.get(listed.previous_age[at]), lately),
+            _MENDED if math.isfinite(found.mended[at]) else remark,
+        ]

@@ -1,0 +1,1 @@
+"""The Word and Excel forms of a document."""

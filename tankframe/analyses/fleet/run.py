@@ -15,6 +15,7 @@ from tankframe.analyses.fleet.fingerprints import Fingerprints
 from tankframe.analyses.fleet.jobs import jobs_of
 from tankframe.analyses.fleet.ranking import ranked
 from tankframe.analyses.fleet.results import Fleet, FleetProvenance, FleetTank
+from tankframe.analyses.fleet.tank_warnings import by_warning, shared_warnings
 from tankframe.analyses.fleet.tasks import assess_tank
 from tankframe.analyses.fleet.workers import Workers
 from tankframe.analyses.load.run import StudySource
@@ -23,10 +24,8 @@ from tankframe.analyses.verdict.cautions import is_routine, of_prices
 from tankframe.inputs.farm.job import Failure, Job
 from tankframe.inputs.plugins import load_registry
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import Message, joined, key_name
+from tankframe.kernel.messages import Message
 from tankframe.version import __version__
-
-MOST_WARNINGS, MOST_NAMES = 12, 6
 
 
 def fleet(
@@ -168,23 +167,5 @@ def _can_wait(warning: str, tanks: Sequence[FleetTank]) -> bool:
 
 
 def _shared_warnings(tanks: Sequence[FleetTank]) -> list[str]:
-    whose: dict[str, list[FleetTank]] = {}
-    for tank in tanks:
-        for warning in tank.warnings:
-            whose.setdefault(warning, []).append(tank)
-    shown: list[str] = []
-    for warning, own in sorted(whose.items(), key=lambda each: (_can_wait(*each), -len(each[1])))[:MOST_WARNINGS]:
-        who = joined(tank.name for tank in own)
-        if len(own) > MOST_NAMES:
-            who = Message("many-tanks", "{count:,} tanks", count=len(own))
-        shown.append(
-            Message("warning-of-tanks", "{tanks}: {warning}", tanks=who, warning=own[0]._titles.attached_to(warning))
-        )
-    if rest := len(whose) - len(shown):
-        where = key_name("the JSON result", "each one's own report")
-        shown.append(
-            Message(
-                "more-warnings", "{count:,} more warnings stand with their tanks, in {where}.", count=rest, where=where
-            )
-        )
-    return shown
+    whose = sorted(by_warning(tanks).items(), key=lambda each: (_can_wait(*each), -len(each[1])))
+    return shared_warnings([(own[0]._titles.attached_to(warning), own) for warning, own in whose])

@@ -209,7 +209,7 @@ def _judged(limits: _Limits, evidence: Evidence, earlier: Sequence[tuple[Survey,
 
 def accepted_patches(tank: Tank, element: Element, survey: Survey, **options: Any) -> Iterator[Patch]:
     """What the forecast takes in place of the areas that the code accepts."""
-    if survey.positions is not None and element.name in tank.course_names and thin_areas(element, survey):
+    if element.name in tank.course_names and thin_areas(element, survey):
         yield from patches_of(shell_of(tank, **options), element, survey)
 
 

@@ -104,8 +104,6 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
 
 
 display.writers.update(
-    report=_on_first_use("pages.rendering", "report_page"),
-    fleet=_on_first_use("pages.rendering", "fleet_page"),
     form=_on_first_use("forms", "written"),
     papers=_on_first_use("pages.rendering", "papers_page"),
     summary_text=_on_first_use("notebook", "summary_text"),

@@ -5,7 +5,10 @@ from pathlib import Path
 import click
 
 from tankframe.cli.progress import shown_progress
-from tankframe.cli.shared import json_option, page_path, print_result, write_page
+from tankframe.cli.report import output_path
+from tankframe.cli.shared import json_option, print_result
+from tankframe.outputs.files import write_atomically
+from tankframe.outputs.text import printable
 from tankframe.outputs.units import UNITS
 
 
@@ -13,7 +16,11 @@ from tankframe.outputs.units import UNITS
 @click.argument("name", required=False)
 @json_option
 @click.option(
-    "-o", "--output", metavar="FILE.html", callback=page_path, help="Also write a page, with the schedules drawn."
+    "-o",
+    "--output",
+    metavar="FILE.html",
+    callback=output_path("html"),
+    help="Also write a page, with the schedules drawn.",
 )
 def papers(name: str | None, as_json: bool, output: Path | None) -> None:
     """What the source papers publish, beside our results.
@@ -26,4 +33,5 @@ def papers(name: str | None, as_json: bool, output: Path | None) -> None:
         result = tankframe.papers(name, progress=progress)
     print_result(result, UNITS["si"], as_json)
     if output:
-        write_page(output, result.to_html(), quietly=as_json)
+        write_atomically(output, result.to_html())
+        click.echo(printable(f"Wrote {output}."), err=as_json)

@@ -2,7 +2,6 @@
 
 import codecs
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
@@ -12,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.outputs.files import write_atomically
 from tankframe.outputs.languages import LANGUAGES, in_language
 from tankframe.outputs.text import csv_text, printable
 from tankframe.outputs.units import UNITS, Units
@@ -170,19 +168,3 @@ def print_in_brief(result: Any, units: Units, more: str) -> None:
     show_sections([*sections, Section("", [more])], Wording(units, titles_for(result)))
     shown = beside_verdict(result.warnings)
     print_worded_warnings((each for each in result.warnings if not (each in shown or is_routine(each))), result, units)
-
-
-def page_path(context: click.Context, parameter: click.Parameter, name: str | None) -> Path | None:
-    """Checked before the work is done. The ending keeps a slip from overwriting a study."""
-    if name is None:
-        return None
-    if Path(name).suffix.lower() not in (".html", ".htm"):
-        raise InputError(Problem("the page is HTML", "End the name with .html.", name))
-    if not os.path.isdir(Path(name).parent):  # noqa: PTH112
-        raise InputError(Problem("cannot be written: there is no such folder", "Check the path.", name))
-    return Path(name)
-
-
-def write_page(path: Path, html: str, *, quietly: bool) -> None:
-    write_atomically(path, html)
-    click.echo(printable(f"Wrote {path}."), err=quietly)

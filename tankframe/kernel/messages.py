@@ -96,6 +96,7 @@ class Message(str):
     ----------
     code : str
         Says which message this is, as `floor-too-thin`. Programs go by it, and never by the words.
+        One whose code is `advice`, as the value of a field `advice`, is left off a report.
     template : str
         The English words, with a `{field}` for each value, as for `str.format`. It is a constant: whatever varies,
         and all that a user wrote, goes among the values.

@@ -31,7 +31,9 @@ class WordedTable:
 
 @frozen
 class Wording:
-    """How one output words things. A page that is `to_be_signed` shows no key of a study and no flag."""
+    """How one output words things. A page that is `to_be_signed` shows no key of a study, no flag, and no
+    message whose code is `advice`: that is for whoever runs the study.
+    """
 
     units: Units
     titles: Titles = field(factory=Titles)
@@ -88,6 +90,8 @@ class Wording:
     def _message(self, message: Message, case: str) -> str:
         if message.code == WITH_TITLES:
             return evolve(self, titles=message.values["titles"])._worded(message.values["text"], case)
+        if message.code == "advice" and self.to_be_signed:
+            return ""
         template = message.template
         if catalog := current_catalog():
             template = catalog.translated(template, case, message.code, count=message.values.get("count"))
@@ -98,6 +102,7 @@ class Wording:
             words + (self._worded(_field(message, name), spec or inherited) if name else "")
             for words, name, spec, _ in fields
         )
+        text = text.rstrip() if "advice" in message.values else text
         words, name, *_ = fields[0] if fields else ("", None)
         opens_in_lower_case = not words and name and _is_own_wording(_field(message, name), translated=bool(catalog))
         return text[:1].upper() + text[1:] if message.endswith(".") and opens_in_lower_case else text

@@ -91,14 +91,15 @@ def _illustrative(
     if unread:
         text = Message(
             "rests-on-illustrative-rates",
-            "This rests on rates that are only illustrative, for {wear}. Put in your own before you decide anything.",
+            "This rests on rates that are only illustrative, for {wear}. {advice}",
+            advice=Message("advice", "Put in your own before you decide anything."),
             wear=joined(wear, phrase(" and ")),
         )
     else:
         text = Message(
             "weighed-against-illustrative-rates",
-            "The readings are weighed against rates that are only illustrative, for {wear}. "
-            "Put in your own before you decide anything.",
+            "The readings are weighed against rates that are only illustrative, for {wear}. {advice}",
+            advice=Message("advice", "Put in your own before you decide anything."),
             wear=joined(wear, phrase(" and ")),
         )
     yield Caveat(kind="illustrative-rates", text=text)

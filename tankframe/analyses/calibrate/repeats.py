@@ -121,8 +121,9 @@ def _without_repeats(sourced: SourcedSurvey) -> tuple[SourcedSurvey | None, list
     if len(runs) >= _LEAST_RUNS and (times := gcd(*runs)) > 1:
         message = Message(
             "repeated-readings",
-            "At age {age}, each reading of {element} is given {times} times in a row, so they count as {places} "
-            "places. If they are of different places, name the locations.",
+            "At age {age}, each reading of {element} is given {times} times in a row, so they count as "
+            "{places} places. {advice}",
+            advice=Message("advice", "If they are of different places, name the locations."),
             times=times,
             places=values.size // times,
             **said,

@@ -119,7 +119,8 @@ def _unread_foot(tank: Tank, evidence: Mapping[str, Evidence]) -> Iterator[str]:
     ):
         yield Message(
             "foot-unread",
-            "Water may wear a band at the foot of {course}: read it, or give the readings' heights.",
+            "Water may wear a band at the foot of {course}, and no reading is known to lie there. {advice}",
+            advice=Message("advice", "Read it, or give the readings' heights."),
             course=element_name(lowest.element.name),
         )
 
@@ -182,15 +183,20 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
     watched = pits_checked(model)
     if unused := [each.element for each in result.surveys if each.kind != THICKNESS and each.element not in watched]:
         names = element_name(*unused)
-        yield Message("unchecked-pits", "No check uses the pits of {names}. Add a limit state that does.", names=names)
+        yield Message(
+            "unchecked-pits",
+            "No check uses the pits of {names}. {advice}",
+            advice=Message("advice", "Add a limit state that does."),
+            names=names,
+        )
     suspects = sorted(result.suspects, key=lambda each: _harmlessness(tank, each))
     yield from map(str, suspects[:MOST_SUSPECTS_SHOWN])
     if len(suspects) > MOST_SUSPECTS_SHOWN:
         yield Message(
             "more-suspects",
-            "{count:,} more readings are suspect: {flag} lists them all.",
+            "{count:,} more readings are suspect. {advice}",
+            advice=Message("advice", "{flag} lists them all.", flag=key_name("--json", "the result in JSON")),
             count=len(suspects) - MOST_SUSPECTS_SHOWN,
-            flag=key_name("--json", "the result in JSON"),
         )
     measured = {each.element for each in result.surveys}
     if unmeasured := [name for name in tank.elements if name not in measured and tank.elements[name].plate == name]:
@@ -217,8 +223,8 @@ def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Ite
     if elements and (share := calibration.options.get("inspected_share")):
         yield Message(
             "assumed-share",
-            "The pits of {elements} have no {key}, so it is assumed that {share:g} "
-            "of the area was searched. Give the true share.",
+            "The pits of {elements} have no {key}, so it is assumed that {share:g} of the area was searched. {advice}",
+            advice=Message("advice", "Give the true share."),
             elements=element_name(*elements),
             key=key_name("`inspected_share`", "stated share of the area"),
             share=share,

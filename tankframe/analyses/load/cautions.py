@@ -106,7 +106,8 @@ def _rate_warnings(
             corrosion["own_rates"] = own
         yield Message(
             "illustrative-rates",
-            "These corrosion rates are only illustrative: {entries}. Put in your own before you decide anything.",
+            "These corrosion rates are only illustrative: {entries}. {advice}",
+            advice=Message("advice", "Put in your own before you decide anything."),
             entries=joined(illustrative),
             rates=tuple(rates),
         )
@@ -138,9 +139,9 @@ def _assumed_values(assumed: list[Message]) -> Iterator[str]:
     if of_calibration:
         yield Message(
             "assumed-calibration",
-            "The constants of the calibration '{calibration}' are assumed, not published. {flag} lists them.",
+            "The constants of the calibration '{calibration}' are assumed, not published. {advice}",
+            advice=Message("advice", "{flag} lists them.", flag=key_name("--json", "The JSON result")),
             calibration=of_calibration[0].values["plugin"],
-            flag=key_name("--json", "The JSON result"),
         )
 
 

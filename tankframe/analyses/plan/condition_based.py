@@ -200,8 +200,8 @@ def _target_note(study: Study, system: PlanCurve) -> Iterator[str]:
     if not study.resolved["hold_target"] and max(system.before_action) > 1 - study.target:
         yield Message(
             "target-not-held",
-            "This plan limits the chance of a leak. It does not hold the target of {target} that no place is ever "
-            "under a limit: for that, set {key}.",
+            "This plan limits the chance of a leak. It does not hold the target of {target} that no place is"
+            " ever under a limit. {advice}",
+            advice=Message("advice", "For that, set {key}.", key=key_name("`hold_target: true`", "it in the study")),
             target=target_text(study.target),
-            key=key_name("`hold_target: true`", "it in the study"),
         )

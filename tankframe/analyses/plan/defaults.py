@@ -61,7 +61,8 @@ def ready_to_plan(study: Study) -> Study:
             return study
         note = Message(
             "actions-unused",
-            "The planner {planner} takes only the fees of the study's {key}. To choose among them, name another.",
+            "The planner {planner} takes only the fees of the study's {key}. {advice}",
+            advice=Message("advice", "To choose among them, name another."),
             planner=study.pipeline.planner.quoted,
             key=key_name("`actions`", "actions"),
         )
@@ -134,9 +135,9 @@ def _without_work_that_lacks_rates(study: Study) -> Study:
         notes.append(
             Message(
                 "unpriced-pit-repair",
-                "The plan cannot mend the pits of {elements} except by a renewal: that repair is priced "
-                "by the loss of thickness, which is not known. "
-                "Give a general rate, thickness readings or your own prices.",
+                "The plan cannot mend the pits of {elements} except by a renewal: that repair is priced by the "
+                "loss of thickness, which is not known. {advice}",
+                advice=Message("advice", "Give a general rate, thickness readings or your own prices."),
                 elements=element_name(*names),
             )
         )

@@ -176,9 +176,9 @@ def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
         )
         yield Message(
             "assumed-fees",
-            "These fees are assumed, not published: {fees}. Give your own in {key}.",
+            "These fees are assumed, not published: {fees}. {advice}",
+            advice=Message("advice", "Give your own in {key}.", key=key_name("`actions.fees`", "the study")),
             fees=listed,
-            key=key_name("`actions.fees`", "the study"),
         )
 
 
@@ -208,11 +208,15 @@ def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
     elif problem.prices.capacity_price_is_assumed:
         yield Message(
             "assumed-capacity-price",
-            "The price of capacity lost to a lower fill is assumed, not published: "
-            "{price:.3g} a year for each {volume}. Give your own in {key}.",
+            "The price of capacity lost to a lower fill is assumed, not published: {price:.3g} a year for "
+            "each {volume}. {advice}",
+            advice=Message(
+                "advice",
+                "Give your own in {key}.",
+                key=key_name("`pipeline.cost.capacity_price`, which is per cubic metre", "the study"),
+            ),
             price=Quantity(problem.prices.capacity_price, "1/m^3").number,
             volume=name_of("unit", "m^3", "m³"),
-            key=key_name("`pipeline.cost.capacity_price`, which is per cubic metre", "the study"),
         )
 
 
@@ -227,9 +231,8 @@ def _assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:
         if any(map(problem._pricing.goes_by_value_share, repairs)):
             yield Message(
                 "assumed-repair-price",
-                "The price of a {kind} repair is assumed, not published: {share:g} of a renewal's. "
-                "Give the action your own {key}.",
+                "The price of a {kind} repair is assumed, not published: {share:g} of a renewal's. {advice}",
+                advice=Message("advice", "Give the action your own {key}.", key=key_name("`value_share`", "share")),
                 kind=name_of("repair", kind, f"`{kind}`"),
                 share=share,
-                key=key_name("`value_share`", "share"),
             )

@@ -83,30 +83,33 @@ class WorkPrices:
     def warnings(self) -> Iterator[str]:
         if not self.assumed:
             return
-        values = {
-            "things": joined(_NAMES[each] for each in self.assumed),
-            "key": key_name("`prices`", phrase("the study")),
-        }
+        things, key = joined(_NAMES[each] for each in self.assumed), key_name("`prices`", phrase("the study"))
+        give_all = Message("advice", "Give them all in {key}.", key=key)
+        give_own = Message("advice", "Give your own in {key}.", key=key)
         if self.scale != 1:
             yield Message(
                 "scaled-prices",
-                "The prices of {things} are assumed, in proportion to those that you gave. Give them all in {key}.",
-                **values,
+                "The prices of {things} are assumed, in proportion to those that you gave. {advice}",
+                advice=give_all,
+                things=things,
             )
         elif self.currency != ASSUMED_CURRENCY:
             yield Message(
                 "unconverted-prices",
-                "The prices of {things} are assumed in US dollars, and are NOT converted to {currency}. "
-                "Give them all in {key}.",
+                "The prices of {things} are assumed in US dollars, and are NOT converted to {currency}. {advice}",
+                advice=give_all,
                 currency=self.currency,
-                **values,
+                things=things,
             )
         elif len(self.assumed) < len(_NAMES):
             yield Message(
-                "some-prices-assumed", "The prices of {things} are assumed. Give your own in {key}.", **values
+                "some-prices-assumed",
+                "The prices of {things} are assumed. {advice}",
+                advice=give_own,
+                things=things,
             )
         else:
-            yield Message("prices-assumed", "All prices are assumed, in US dollars. Give your own in {key}.", **values)
+            yield Message("prices-assumed", "All prices are assumed, in US dollars. {advice}", advice=give_own)
 
 
 def work_prices(study: Study) -> WorkPrices:

@@ -92,7 +92,7 @@ def _unfit(condition: Condition) -> Iterator[Reason]:
     for found in (each for each in open_observations(condition) if each.get("priority") == "before-service"):
         text = Message(
             "before-service",
-            "The inspector wants this put right before service: {finding}.",
+            "To be put right before service: {finding}.",
             finding=observed(found, tank),
         )
         yield _of_the_inspector(text, found, condition)

@@ -70,13 +70,13 @@ def open_observations(condition: Condition) -> list[dict[str, Any]]:
 
 
 def observed(observation: dict[str, Any], tank: Tank) -> Message:
-    """The inspector's own words, after the part that they concern."""
+    """The inspector's own words, with the part that they concern."""
     text, part = observation["text"].rstrip(". "), observation.get("part")
     if part is None:
         return Message("observed", "{text}", text=text)
     if part in tank.elements:
-        return Message("observed-on-element", "{part:label}: {text}", part=element_name(part), text=text)
-    return Message("observed-on", "{part}: {text}", part=part, text=text)
+        return Message("observed-on-element", "{text} ({part:label})", part=element_name(part), text=text)
+    return Message("observed-on", "{text} ({part})", part=part, text=text)
 
 
 class _Listing:

@@ -285,17 +285,25 @@ def _warnings(forecast: _Pitting) -> Iterator[Message]:
     if not forecast.settings.missed_again and max(mended, default=0.0) > search.deepest:
         yield Message(
             "searches-independent",
-            "Deeper pits of {element} were mended before. If every search missed the same area, their like may be "
-            "left there: scan it, or set {key} to 1.",
+            "Deeper pits of {element} were mended before. If every search missed the same area, their like "
+            "may be left there. {advice}",
+            advice=Message(
+                "advice",
+                "Scan it, or set {key} to 1.",
+                key=key_name("`pipeline.calibration.missed_again`", phrase("the share that was missed again")),
+            ),
             element=element,
-            key=key_name("`pipeline.calibration.missed_again`", phrase("the share that was missed again")),
         )
     if found[forecast.latest].survey.threshold is None and search.unlisted > search.left:
         yield Message(
             "no-threshold",
             "The search of {element} states no threshold, so pits as deep as the shallowest that it listed, "
-            "{depth:.3g}, are taken to be left. If it listed all that were deeper than less, give {key}.",
+            "{depth:.3g}, are taken to be left. {advice}",
+            advice=Message(
+                "advice",
+                "If it listed all that were deeper than less, give {key}.",
+                key=key_name("`scan_threshold`", phrase("that threshold")),
+            ),
             element=element,
             depth=Quantity(search.unlisted, "mm"),
-            key=key_name("`scan_threshold`", phrase("that threshold")),
         )

@@ -180,9 +180,12 @@ class _StiffenedShell:
         if worst > 1 and outlook.evidence and "wind_girders" not in self.tank.data:
             unknown = Message(
                 "wind-girders-not-given",
-                "The shell needs a wind girder, and the study does not say whether it has any. "
-                "List them in {key}, or give an empty list if there are none.",
-                key=key_name("`tank.wind_girders`", phrase("the tank's description")),
+                "The shell needs a wind girder, and the study does not say whether it has any. {advice}",
+                advice=Message(
+                    "advice",
+                    "List them in {key}, or give an empty list if there are none.",
+                    key=key_name("`tank.wind_girders`", phrase("the tank's description")),
+                ),
             )
         elif worst > 1:
             failure = Message(

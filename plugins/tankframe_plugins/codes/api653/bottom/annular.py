@@ -155,10 +155,14 @@ def _findings(plate: BottomPlate, entry: _TableEntry, outlook: Outlook) -> Itera
         )
         failure = Message(
             "annular-beyond-table",
-            "The annular plate needs a stress analysis: with a stress of {stress} in course 1, the tank is beyond "
-            "API 653's table. Give the least thickness that the analysis finds as the check's {key}.",
+            "The annular plate needs a stress analysis: with a stress of {stress} in course 1, the tank is "
+            "beyond API 653's table. {advice}",
+            advice=Message(
+                "advice",
+                "Give the least thickness that the analysis finds as the check's {key}.",
+                key=key_name("`minimum`", phrase("minimum")),
+            ),
             stress=stress,
-            key=key_name("`minimum`", phrase("minimum")),
         )
     else:
         basis = Message("by-annular-table", "by the table, for a stress of {stress} in course 1", stress=stress)

@@ -34,11 +34,15 @@ _EDGE_LIMITS = {
 }
 _NOT_FORECAST = Message(
     "safeguards-not-forecast",
-    "API 653's interval credits the {floor:label}'s cathodic protection or lining, but the forecast does not, so its "
-    "safe life may be the shorter. For the forecast, put a {lining} in the history, or the slower rates in {rates}.",
+    "API 653's interval credits the {floor:label}'s cathodic protection or lining, but the forecast "
+    "does not, so its safe life may be the shorter. {advice}",
+    advice=Message(
+        "advice",
+        "For the forecast, put a {lining} in the history, or the slower rates in {rates}.",
+        lining=key_name("`lining`", phrase("lining")),
+        rates=key_name("`corrosion`", phrase("the study")),
+    ),
     floor=element_name("bottom"),
-    lining=key_name("`lining`", phrase("lining")),
-    rates=key_name("`corrosion`", phrase("the study")),
 )
 
 

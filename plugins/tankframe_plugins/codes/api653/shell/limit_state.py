@@ -108,8 +108,8 @@ def _cautions(shell: Shell) -> Iterator[Message]:
     elif "steel.grade" not in tank.data and any(each.grade == "unknown" and not each.riveted for each in shell.courses):
         yield Message(
             "grade-assumed",
-            "Where the shell has no grade, API 653's unknown steel is assumed. Give {key}.",
-            key=key_name("tank.steel.grade", phrase("the steel's grade")),
+            "Where the shell has no grade, API 653's unknown steel is assumed. {advice}",
+            advice=Message("advice", "Give {key}.", key=key_name("tank.steel.grade", phrase("the steel's grade"))),
         )
     assumed = [joint_of(tank, each.element).assumed for each in shell.courses]
     if "joint_efficiency" in options and not all(assumed):
@@ -121,8 +121,8 @@ def _cautions(shell: Shell) -> Iterator[Message]:
     elif "joint_efficiency" not in options and any(assumed):
         yield Message(
             "joints-assumed",
-            "Where the shell's joints are not given, an efficiency of 0.7 is assumed. Give {key}.",
-            key=key_name("tank.joints", phrase("the type of the joints")),
+            "Where the shell's joints are not given, an efficiency of 0.7 is assumed. {advice}",
+            advice=Message("advice", "Give {key}.", key=key_name("tank.joints", phrase("the type of the joints"))),
         )
 
 

@@ -38,6 +38,7 @@ RESULTS = {
     "readings": tankframe.Readings,
     "report": tankframe.Report,
     "fleet": tankframe.Fleet,
+    "fit": tankframe.Fit,
     "papers": tankframe.Papers,
 }
 SIMPLE_TYPES = {str: "string", float: "number", int: "integer", bool: "boolean", type(None): "null"}

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from tankframe.analyses.compare.results import Comparison
     from tankframe.analyses.compare.run import compare
     from tankframe.analyses.design.run import Design, design
+    from tankframe.analyses.fit.results import Fit
+    from tankframe.analyses.fit.run import fit
     from tankframe.analyses.fleet.results import Fleet
     from tankframe.analyses.fleet.run import fleet
     from tankframe.analyses.load.run import load_study
@@ -34,6 +36,7 @@ __all__ = [
     "Backtest",
     "Comparison",
     "Design",
+    "Fit",
     "Fleet",
     "InputError",
     "Papers",
@@ -48,6 +51,7 @@ __all__ = [
     "backtest",
     "compare",
     "design",
+    "fit",
     "fleet",
     "load_readings",
     "load_study",
@@ -63,6 +67,8 @@ _HOMES = {
     "analyse": "analyses.analyse",
     "Report": "analyses.report.run",
     "report": "analyses.report.run",
+    "Fit": "analyses.fit.results",
+    "fit": "analyses.fit.run",
     "Fleet": "analyses.fleet.results",
     "fleet": "analyses.fleet.run",
     "Readings": "inputs.survey.records",
@@ -106,6 +112,7 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
 display.writers.update(
     form=_on_first_use("forms", "written"),
     papers=_on_first_use("pages.rendering", "papers_page"),
+    rates=_on_first_use("rates_file", "rates_yaml"),
     summary_text=_on_first_use("notebook", "summary_text"),
     summary_html=_on_first_use("notebook", "summary_html"),
     table=_on_first_use("tables", "table_of"),

@@ -20,6 +20,7 @@ _FOLDERS = {
     "Plan": "plan",
     "Design": "design",
     "Fleet": "fleet",
+    "Fit": "fit",
     "Report": "report",
     "Papers": "papers",
 }

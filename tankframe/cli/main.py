@@ -10,7 +10,7 @@ from typing import Any
 import click
 
 from tankframe.analyses import HOOKED
-from tankframe.cli import analyses, fleet, inputs, plugins, readings, report, serve
+from tankframe.cli import analyses, fit, fleet, inputs, plugins, readings, report, serve
 from tankframe.cli.shared import plugins_option
 from tankframe.kernel.errors import InputError, TankframeError, suggest
 from tankframe.outputs.text import printable
@@ -83,6 +83,7 @@ class _Commands(click.Group):
         *analyses.COMMANDS,
         report.report,
         fleet.fleet,
+        fit.fit,
         readings.readings,
         *inputs.COMMANDS,
         plugins.plugins,

@@ -48,6 +48,7 @@ _MAKERS: Mapping[str, Callable[[Study], Any]] = {
     "Plan": lambda study: tankframe.plan(study),
     "Design": lambda study: tankframe.design(study),
     "Fleet": lambda study: tankframe.fleet([study], workers=1),
+    "Fit": lambda study: tankframe.fit(study) if study.readings else None,
     "Papers": lambda study: tankframe.papers(list(catalog().papers)[-1]),
     "Report": lambda study: tankframe.report(study),
 }

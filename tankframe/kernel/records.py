@@ -546,9 +546,20 @@ class Reader(Plugin):
 
 # The built-in commands. An analysis of one of these names could never be run.
 COMMANDS: tuple[str, ...] = ("serve", "assess", "compare", "plan", "design", "report", "fleet", "readings")
-COMMANDS += ("init", "papers", "validate", "schema", "library", "plugins")
+COMMANDS += ("fit", "init", "papers", "validate", "schema", "library", "plugins")
 # The classes of `tankframe` that have sections.
-RESULTS = ("Study", "Readings", "Assessment", "Comparison", "Backtest", "Plan", "Design", "Fleet", "Report", "Papers")
+RESULTS: tuple[str, ...] = (
+    "Study",
+    "Readings",
+    "Assessment",
+    "Comparison",
+    "Backtest",
+    "Plan",
+    "Design",
+    "Fleet",
+    "Report",
+)
+RESULTS += ("Papers", "Fit")
 
 
 @frozen(kw_only=True, eq=False)
@@ -606,7 +617,7 @@ class SectionWriter(Method):
     ----------
     result : type or str
         The class of your own analysis's result; or one of `tankframe`, or its name: Study, Readings, Assessment,
-        Comparison, Backtest, Plan, Design, Fleet, Report or Papers.
+        Comparison, Backtest, Plan, Design, Fleet, Report, Papers or Fit.
     function : callable
         `function(result)` yields `Section`s, or none if it has nothing to say. Their numbers must be finite.
 

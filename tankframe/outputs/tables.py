@@ -4,13 +4,14 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
-from attrs import fields
+from attrs import astuple, fields
 
 from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.backtest.run import Backtest, MethodScore, SurveyForecast
 from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.analyses.design.run import Design
 from tankframe.analyses.design.sections import plate_sizes
+from tankframe.analyses.fit.results import Fit
 from tankframe.analyses.fleet.results import Fleet
 from tankframe.analyses.fleet.tank_sections import verdict_columns
 from tankframe.analyses.plan.results import Plan
@@ -32,6 +33,8 @@ _QUANTITIES = {
     "checks": ("mm", "thickness required_thickness thinnest_reading"),
     "thickness": ("mm", "lower median upper"),
     "rates": ("mm/yr", "measured short_term prior_mean prior_sd updated_mean updated_sd"),
+    "laws": ("mm/yr", "mean mean_lower mean_upper sd sd_lower sd_upper high"),
+    "tank_rates": ("mm/yr", "measured error"),
     "decisions": ("mm", "low high"),
     "plates": ("mm", "thickness"),
     "readings": ("mm", "value"),
@@ -311,6 +314,20 @@ def _years(result: Fleet) -> Columns:
     return _fields(result.plan.years if result.plan else (), "year calendar_year budget spend out_of_service")
 
 
+def _fitted_laws(result: Fit) -> Columns:
+    rows = (
+        (each.part, each.rate, each.product, each.tanks, *astuple(each.mean), *astuple(each.sd), each.high)
+        for each in result.laws
+    )
+    return _columns("part rate product tanks mean mean_lower mean_upper sd sd_lower sd_upper high", rows)
+
+
+def _tank_rates(result: Fit) -> Columns:
+    laws = (each for each in result.laws if each.product is None)
+    rows = ((law.part, law.rate, *astuple(each)) for law in laws for each in law.by_tank)
+    return _columns("part rate tank measured error is_bound", rows)
+
+
 def _readings(result: Readings) -> Columns:
     rows = (
         (each.tank, each.element, each.kind, each.date, each.age, value, location, each.sheet, row)
@@ -343,5 +360,6 @@ _TABLES: dict[type, dict[str, Callable[[Any], Columns]]] = {
     Plan: {"actions": _actions, "curves": _planned_curves, "baselines": _baselines},
     Design: {"plates": _plates, "curves": _designed_curves, "baselines": _baselines},
     Fleet: {"tanks": _tanks, "actions": _fleet_actions, "years": _years},
+    Fit: {"laws": _fitted_laws, "tank_rates": _tank_rates},
     Readings: {"readings": _readings, "suspects": _suspects},
 }

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from tankframe.outputs.plots.curves import aggregation_rules, failure_probability, pit_forecast, thickness_forecast
 from tankframe.outputs.plots.decisions import cost_spread, decision
 from tankframe.outputs.plots.drawing import tank_drawing
+from tankframe.outputs.plots.fitted import fitted_rates
 from tankframe.outputs.plots.floor_map import floor_map
 from tankframe.outputs.plots.leaks import leak_outlook
 from tankframe.outputs.plots.money import schedule, spend_by_year
@@ -21,6 +22,7 @@ __all__ = [
     "cost_spread",
     "decision",
     "failure_probability",
+    "fitted_rates",
     "floor_map",
     "leak_outlook",
     "pit_forecast",

@@ -85,10 +85,10 @@ def _lines(mapping: dict[str, Any], prefix: str, indent: str, origins: dict[str,
                 first, *others = _lines(given_first, f"{key}.{at}.", f"{indent}    ", origins)
                 yield from (f"{indent}  - {first.lstrip()}", *others)
         else:
-            yield _commented(f"{indent}{name}: {_scalar(value)}", origins.get(key, ""))
+            yield _commented(f"{indent}{name}: {yaml_scalar(value)}", origins.get(key, ""))
 
 
-def _scalar(value: Any) -> str:
+def yaml_scalar(value: Any) -> str:
     if not isinstance(value, str):
         return json.dumps(value)
     is_word = re.fullmatch(r"[^\W\d][\w./-]*", value) and value.lower() not in ("true", "false", "null")

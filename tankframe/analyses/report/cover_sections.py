@@ -49,7 +49,7 @@ def cover_sections(report: Report) -> Iterator[Section]:
     if rest:
         kept.append(Paragraph(phrase("The verdict goes on overleaf."), "note"))
     yield evolve(verdict, blocks=kept)
-    yield Section("", list(_fill_and_dates(result)), prominence="headline", anchor="dates")
+    yield Section("", list(fill_and_dates(result)), prominence="headline", anchor="dates")
     yield Section(phrase("Not inspected or not checked"), [Bullets(gaps)], prominence="headline", anchor="gaps")
     yield Section(phrase("The verdict, continued"), rest, anchor="continued")
 
@@ -80,7 +80,7 @@ def _fitted(blocks: Iterable[Block], room: float) -> tuple[list[Block], list[Blo
     return kept, rest
 
 
-def _fill_and_dates(result: Assessment) -> Iterator[Block]:
+def fill_and_dates(result: Assessment) -> Iterator[Block]:
     today, facts = result.times[0], dict(_fills(result))
     for do, label in _NEXT_LOOKS.items():
         if item := next((each for each in result.work if each.do == do), None):

@@ -8,7 +8,7 @@ standard score. A survey narrows the sd, and may move the mean.
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
@@ -112,8 +112,9 @@ class CostToGo:
             self._mended, self._renewed = (each - 1 for each in np.tril_indices(count + 1))
         else:
             self._mended = self._renewed = np.arange(-1, count)
-        every = [np.repeat(each[:, None], len(learning.elements), axis=1) for each in (self._renewed, self._mended)]
-        self._indices = {check: learning.indices(check, *every) for check in subproblem.checks}
+        renewed, mended = (np.tile(each[:, None], len(learning.elements)) for each in (self._renewed, self._mended))
+        self._histories = evolve(learning.today(len(renewed)), renewed=renewed, mended=mended)
+        self._indices = {check: learning.indices(check, renewed, mended) for check in subproblem.checks}
         options = {visit: self._options(visit) for visit in learning.visits}
         # Visits that can do the same for the unit, and teach it the same, share one table.
         self._kinds: dict[str | None, int] = {None: 0}
@@ -177,7 +178,7 @@ class CostToGo:
             start, missed = self._outlook(point, known)
             risk = problem.risk_weights[0, point] * start + problem.risk_weights[1, point] * end[:known]
             stage = risk + self._settings.penalty * (missed | end_missed[:known])
-            alone = value[:, :known, self._sds_a_step_later(point)] + stage.astype(np.float32)
+            alone = self._a_step_earlier(value[:, :known], point) + stage.astype(np.float32)
             tables = self._tables[:, :, self._starts[point] : self._starts[point + 1]]
             tables[0], value, solved = alone, alone[:, :earlier].copy(), {0}
             for visit, offered in options.items():
@@ -189,18 +190,23 @@ class CostToGo:
                     value = np.minimum(value, tables[kind, :, :earlier] + shares * float(fee * problem.discount[point]))
             end, end_missed = start, missed
 
-    def _sds_a_step_later(self, point: int) -> Rows:
-        """The node of each sd one step later, as old readings say less about the rate.
+    def _a_step_earlier(self, value: NDArray[np.float32], point: int) -> NDArray[np.float32]:
+        """The `value` at the next point, by the belief at this one: old readings fade toward the prior.
 
         One step may widen an sd by less than a node. So the rounding varies from step to step, by multiples of the
         golden ratio, and is right on average.
         """
-        learning, sds = self._learning, self._grid.sds
-        if self.subproblem.variable is None:
-            return np.arange(sds.size)
-        now, later = np.ravel(learning.persistence(self.subproblem.variable, learning.today(), point + np.arange(2)))
-        faded = np.sqrt(1 - (1 - sds**2) * (later / now) ** 2)
-        return self._grid.sd_place(faded, 0.01 + 0.98 * (point * _GOLDEN_RATIO % 1))
+        grid, variable, histories = self._grid, self.subproblem.variable, np.arange(value.shape[1])
+        if variable is None:
+            return value
+        now = evolve(self._histories.take(histories), point=point)
+        kept = np.atleast_2d(self._learning.persistence(variable, now, np.array([point + 1])))
+        if np.all(kept == 1):
+            return value
+        sds = grid.sd_place(np.sqrt(1 - (1 - grid.sds**2) * kept**2), 0.01 + 0.98 * (point * _GOLDEN_RATIO % 1))
+        below, weight = grid.mean_place(grid.means * kept)
+        weights = np.maximum(1 - np.abs(np.arange(grid.means.size)[:, None] - (below + weight)[:, None]), 0)
+        return np.asarray(value[:, histories[:, None], sds] @ weights.astype(np.float32))
 
     def _cost_with_visit(
         self,

@@ -1,7 +1,7 @@
 """Pricing a planner's policy, bounding its cost from below, and judging whether it beats the fixed schedule."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 import numpy as np
@@ -29,6 +29,8 @@ _HISTOGRAM_BINS = 24
 # allowed failure probability.
 _UNHELD_SHARE = 0.1
 _DRAWS_OF_ONE, _DRAWS_OF_MANY = 4096, 512
+# A difference of so many standard errors is taken to be real.
+CLEAR_DIFFERENCE = 2
 
 
 @frozen(kw_only=True)
@@ -84,21 +86,28 @@ class PolicyAppraisal:
 def appraise(
     learning: Learning, policy: Policy, first: Situation, fixed_total: float | None
 ) -> tuple[PolicyAppraisal, Futures]:
+    """If another kind of first survey is clearly cheaper than the policy's own, the policy is priced with that."""
     problem, scale = learning.problem, math.sqrt(max(len(learning.checks), 1))
     problem.progress("trying the plan on simulated futures")
     (pilot,) = simulate(learning, policy, _PILOT_DRAWS, _SEED - 1)
     rough = _appraisal(learning, pilot, fixed_total)
     if pilot.avoidable.mean() > 0.2 or rough.total - 4 * rough.standard_error > (fixed_total or math.inf):
         return rough, pilot
-    others = [name for name in learning.visits if learning._observations[name] and name != first.visit]
-    kinds = [None, *others]
+    assert first.visit is not None
+    chosen, kinds = first.visit, [name for name in learning.visits if learning._observations[name]]
     trials = [Trial(visit=kind, ignored=ignored) for kind in kinds for ignored in (False, True)]
-    tried = simulate(learning, policy, int(_TRIAL_DRAWS / scale), _SEED, trials)
-    needed = (np.std(tried[0].total) / (_WANTED_ERROR * np.mean(tried[0].total) + 1e-12)) ** 2
+    tried = dict(zip(trials, simulate(learning, policy, int(_TRIAL_DRAWS / scale), _SEED, trials), strict=True))
+    most_avoidable = _UNHELD_SHARE * problem.limit + tried[Trial(visit=chosen)].avoidable.mean()
+    kinds = [kind for kind in kinds if tried[Trial(visit=kind)].avoidable.mean() <= most_avoidable]
+    options = (_survey_option(learning, first.point, tried, kind, chosen) for kind in kinds)
+    if cheaper := [each for each in options if each.extra_cost < -CLEAR_DIFFERENCE * each.standard_error]:
+        chosen = min(cheaper, key=lambda each: each.extra_cost).action
+    totals = tried[Trial(visit=chosen)].total
+    needed = (np.std(totals) / (_WANTED_ERROR * np.mean(totals) + 1e-12)) ** 2
     draws = int(np.clip(needed, _TRIAL_DRAWS / scale, _MOST_DRAWS / scale**2 + _TRIAL_DRAWS / scale))
-    (futures,) = simulate(learning, policy, draws, _SEED + 1)
-    surveys = tuple(_survey_options(learning, first, others, tried))
-    return evolve(_appraisal(learning, futures, fixed_total), surveys=surveys), futures
+    (futures,) = simulate(learning, policy, draws, _SEED + 1, [Trial(visit=chosen)])
+    surveys = (_survey_option(learning, first.point, tried, kind, chosen) for kind in dict.fromkeys([chosen, *kinds]))
+    return evolve(_appraisal(learning, futures, fixed_total), surveys=tuple(surveys)), futures
 
 
 def _appraisal(learning: Learning, futures: Futures, fixed_total: float | None) -> PolicyAppraisal:
@@ -128,24 +137,19 @@ def _appraisal(learning: Learning, futures: Futures, fixed_total: float | None) 
     return evolve(appraisal, followed=reason is None, reason=reason)
 
 
-def _survey_options(
-    learning: Learning, first: Situation, others: list[str], tried: list[Futures]
-) -> Iterator[SurveyOption]:
-    assert first.visit is not None
-    for name, used, ignored in zip([first.visit, *others], tried[::2], tried[1::2], strict=True):
-        if (
-            name == first.visit
-            or used.avoidable.mean() <= _UNHELD_SHARE * learning.problem.limit + tried[0].avoidable.mean()
-        ):
-            extra = used.total - tried[0].total
-            action = next(each for each in learning.actions if each.name == name)
-            yield SurveyOption(
-                action=name,
-                fee=learning.fees((action,)) * float(learning.problem.discount[first.point]),
-                worth=max(float(np.mean(ignored.total - used.total)), 0.0),
-                extra_cost=float(extra.mean()),
-                standard_error=float(extra.std(ddof=1) / math.sqrt(extra.size)),
-            )
+def _survey_option(
+    learning: Learning, point: int, tried: Mapping[Trial, Futures], kind: str, chosen: str
+) -> SurveyOption:
+    used = tried[Trial(visit=kind)].total
+    extra = used - tried[Trial(visit=chosen)].total
+    action = next(each for each in learning.actions if each.name == kind)
+    return SurveyOption(
+        action=kind,
+        fee=learning.fees((action,)) * float(learning.problem.discount[point]),
+        worth=max(float(np.mean(tried[Trial(visit=kind, ignored=True)].total - used)), 0.0),
+        extra_cost=float(extra.mean()),
+        standard_error=float(extra.std(ddof=1) / math.sqrt(extra.size)),
+    )
 
 
 def _objection(learning: Learning, appraisal: PolicyAppraisal, futures: Futures) -> str | None:
@@ -164,7 +168,8 @@ def _objection(learning: Learning, appraisal: PolicyAppraisal, futures: Futures)
                 check=check_name(check),
                 share=shares.max(),
             )
-    if appraisal.fixed_total is not None and appraisal.total + 2 * appraisal.standard_error >= appraisal.fixed_total:
+    most = appraisal.total + CLEAR_DIFFERENCE * appraisal.standard_error
+    if appraisal.fixed_total is not None and most >= appraisal.fixed_total:
         return Message(
             "policy-saves-nothing",
             "it is expected to cost {cost}, which is no clear saving",

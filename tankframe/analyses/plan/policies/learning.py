@@ -11,6 +11,7 @@ from scipy.special import ndtr
 from tankframe.analyses.plan.last_repairs import LastRepairs
 from tankframe.analyses.plan.policies.index_tables import IndexTable
 from tankframe.analyses.plan.policies.observations import Observation, observations_of
+from tankframe.analyses.plan.policies.random_steps import RandomSteps
 from tankframe.analyses.plan.policies.records import Choices, Situation
 from tankframe.analyses.plan.repair_problem import RepairProblem
 from tankframe.inputs.survey.records import THICKNESS
@@ -86,13 +87,14 @@ class Learning:
             if choice.plugin.variables[option] == "process"
         }
         self._memory: dict[str, float] = {}
+        self._steps: dict[str, RandomSteps] = {}
         for observation in (each for observations in self._observations.values() for each in observations.values()):
+            name = observation.variable
             if observation.resurvey:
-                self._memory[observation.variable] = min(
-                    observation.resurvey.memory, self._memory.get(observation.variable, math.inf)
-                )
-            elif observation.variable in self._processes:
-                self._processes[observation.variable] = observation.element
+                self._memory[name] = min(observation.resurvey.memory, self._memory.get(name, math.inf))
+            elif name in self._processes and name not in self._steps:
+                self._processes[name] = observation.element
+                self._steps[name] = RandomSteps(observation, problem.times.size, self.clocks)
         self.under_way = tuple(
             name
             for name, observations in self._observations.items()
@@ -113,18 +115,21 @@ class Learning:
             for element, work in work_of(choices[place]).items():
                 column = self.elements.index(element)
                 renews[place, column], mends[place, column] = work.effect.renews, work.effect.resets_pits
-        mean, sd = situation.mean.copy(), situation.sd.copy()
-        for place, name in enumerate(self.variables):
-            if name in self._processes:
-                anew = renews[chosen, self.elements.index(self._processes[name])]
-                mean[anew, place], sd[anew, place] = 0.0, 1.0
-        return evolve(
+        done = evolve(
             situation,
-            mean=mean,
-            sd=sd,
+            mean=situation.mean.copy(),
+            sd=situation.sd.copy(),
             renewed=np.where(renews[chosen], situation.point, situation.renewed),
             mended=np.where((renews | mends)[chosen], situation.point, situation.mended),
         )
+        self._forget_repaired_steps(done)
+        return done
+
+    def _forget_repaired_steps(self, situation: Situation) -> None:
+        """Random steps begin anew at a repair, whatever was read before it."""
+        for name, steps in self._steps.items():
+            anew, place = steps.repaired(situation) == situation.point, self.variables.index(name)
+            situation.mean[anew, place], situation.sd[anew, place] = 0.0, 1.0
 
     def prices(self, situation: Situation, choices: Choices) -> Array:
         """The undiscounted price of each of `choices` in each row of the `situation`, shaped (rows, choices)."""
@@ -214,10 +219,19 @@ class Learning:
 
         Both are of standard scores, and are shaped (variables, rows, points).
         """
-        kept = np.empty((len(self.variables), situation.size, points.size))
+        return self._beliefs(situation, points, (0.0, max(self.problem._study.model.target_index, 1.0)))
+
+    def _beliefs(self, situation: Situation, points: Rows, matched: tuple[float, float]) -> tuple[Array, Array]:
+        """A belief that is not normal is replaced by one with its quantiles at the two `matched` standard scores."""
+        means, sds = np.empty((2, len(self.variables), situation.size, points.size))
         for place, name in enumerate(self.variables):
-            kept[place] = self.persistence(name, situation, points)
-        return situation.mean.T[:, :, None] * kept, np.sqrt(1 - (1 - situation.sd.T[:, :, None] ** 2) * kept**2)
+            mean, sd = situation.mean[:, place], situation.sd[:, place]
+            if name in self._steps:
+                means[place], sds[place] = self._steps[name].belief(situation, mean, sd, points, matched)
+            else:
+                kept = self.persistence(name, situation, points)
+                means[place], sds[place] = mean[:, None] * kept, np.sqrt(1 - (1 - sd[:, None] ** 2) * kept**2)
+        return means, sds
 
     def persistence(self, variable: str, situation: Situation, points: Rows) -> Array:
         """The correlation of the score of a `variable` in the `situation` with that at later `points`.
@@ -238,7 +252,8 @@ class Learning:
         Both are shaped (rows, points).
         """
         problem, shape = self.problem, (situation.size, points.size)
-        mean, sd = self.beliefs(situation, points)
+        target = problem._study.model.target_index
+        mean, sd = self._beliefs(situation, points, (target, target + 1))
         explained = 1 - sd**2
         indices, missed = {}, np.zeros(shape, bool)
         for check in self.checks:

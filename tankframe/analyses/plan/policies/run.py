@@ -9,30 +9,27 @@ from tankframe.analyses.plan.listed_actions import listed_actions
 from tankframe.analyses.plan.policies.appraisal import appraise, lower_bound
 from tankframe.analyses.plan.policies.decision_tables import decision_tables, settled
 from tankframe.analyses.plan.policies.learning import Learning
-from tankframe.analyses.plan.policies.records import Decision, Policy, Situation
-from tankframe.analyses.plan.policies.simulation import decided
+from tankframe.analyses.plan.policies.obstacles import obstacles
+from tankframe.analyses.plan.policies.records import Policy, Situation
 from tankframe.analyses.plan.results import Plan, PlanCost, PlanCurve, PlannedAction
 from tankframe.analyses.plan.schedule_problem import ScheduleProblem
 from tankframe.analyses.results import CheckName
 from tankframe.kernel.actions import Visits
 from tankframe.kernel.messages import Message
 
-# Another kind of first survey replaces the planner's if it is cheaper by this many standard errors.
-_CLEAR_SAVING = 3
-
 
 def with_policy(fixed: Plan, problem: ScheduleProblem, learning: Learning, policy: Policy) -> Plan:
     """The plan that follows the policy; or the fixed one, if the simulator finds the policy unsafe or no cheaper."""
+    if obstacle := next(obstacles(learning), None):
+        note = Message("policy-refused", "This is a fixed schedule: {why}", why=obstacle)
+        return evolve(fixed, warnings=(*fixed.warnings, note))
     fixed_cost = fixed.cost if fixed.feasible else None
     visits, first = settled(learning, policy)
     appraisal = None
     if first:
-        fixed_total = fixed_cost.total if fixed_cost else None
-        appraisal, futures = appraise(learning, policy, first, fixed_total)
-        if cheaper := [each for each in appraisal.surveys if each.extra_cost < -_CLEAR_SAVING * each.standard_error]:
-            survey = min(cheaper, key=lambda each: each.extra_cost).action
-            policy, first = _starting_with(learning, policy, survey), evolve(first, visit=survey)
-            appraisal, futures = appraise(learning, policy, first, fixed_total)
+        appraisal, futures = appraise(learning, policy, first, fixed_cost.total if fixed_cost else None)
+        if appraisal.surveys:
+            first = evolve(first, visit=appraisal.surveys[0].action)
     # A proof about fixed schedules is none about policies.
     plan = evolve(fixed, optimal=False, proof_by=None, policy=appraisal)
     if not (first and appraisal and appraisal.followed):
@@ -66,23 +63,6 @@ def with_policy(fixed: Plan, problem: ScheduleProblem, learning: Learning, polic
         },
         system=PlanCurve.of(futures.probability, float(problem.evaluator.tank_curve({})[0, 0])),
     )
-
-
-def _starting_with(learning: Learning, policy: Policy, survey: str) -> Policy:
-    """The policy with another kind of first survey, on the same date.
-
-    A policy sees only the situation, so a survey counts as the first while nothing has been learnt.
-    """
-
-    def changed(situation: Situation) -> Decision:
-        decision = decided(learning, policy, situation)
-        has_surveyed = bool(situation.visit and learning._observations[situation.visit]) | (situation.sd < 1).any(
-            axis=1
-        )
-        is_first = learning._is_survey[decision.next_visit] & ~has_surveyed
-        return evolve(decision, next_visit=np.where(is_first, learning.visits.index(survey), decision.next_visit))
-
-    return changed
 
 
 def _settled_actions(

@@ -69,7 +69,9 @@ class Truth:
         """To the next control point."""
         for name, scores in self.scores.items():
             kept = self._learning.persistence(name, situation, np.array([situation.point + 1]))[..., 0]
-            if np.any(kept < 1):
+            if steps := self._learning._steps.get(name):
+                self.scores[name] = steps.stepped(situation, scores, self.normal())
+            elif np.any(kept < 1):
                 self.scores[name] = kept * scores + np.sqrt(1 - kept**2) * self.normal()
 
 
@@ -79,28 +81,33 @@ def simulate(
     """Live through the same futures under each trial."""
     problem, size = learning.problem, draws * len(trials)
     count = problem.times.size - 1
+    # A row's beliefs are those that it will have at its next visit, before any readings.
     truth, known = Truth(learning, draws, len(trials), seed), learning.today(size)
-    repairs, risk, visits = np.zeros((3, size))
+    repairs, visits = np.zeros((2, size))
     unheld, avoidable, failed, has_surveyed = np.zeros((4, size), bool)
     next_point, next_visit = np.zeros((2, size), np.intp)
-    probability, failing = np.zeros((len(trials), 2, count)), np.zeros((len(trials), len(learning.checks), count))
+    probability, failing = np.zeros((size, 2, count)), np.zeros((len(trials), len(learning.checks), count))
     other_visit = np.repeat([learning.visits.index(each.visit) if each.visit else -1 for each in trials], draws)
     ignored = np.repeat([each.ignored for each in trials], draws)
 
-    def act(rows: Rows, situation: Situation, decision: Decision) -> None:
-        price = learning.prices(situation, decision.choices)[np.arange(rows.size), decision.chosen]
-        repairs[rows] += price * problem.discount[situation.point]
-        avoidable[rows] |= ~within_cap(price, problem.caps[situation.point])
-        done = learning.after(situation, decision.choices, decision.chosen)
-        known.mean[rows], known.sd[rows] = done.mean, done.sd
+    def act(rows: Rows, situation: Situation) -> None:
+        """The `situation` has one row for each of `rows`, or one for them all."""
+        decision, now, every = decided(learning, policy, situation), situation.point, np.arange(situation.size)
+        price = learning.prices(situation, decision.choices)[every, decision.chosen]
+        repairs[rows] += price * problem.discount[now]
+        done, waits = learning.after(situation, decision.choices, decision.chosen), decision.next_point - now
+        points = now + np.arange(waits.max() + 1)
+        # Later intervals are written again at the next visit.
+        probability[rows, :, now : points[-1]], missed, could_hold = _wait(learning, done, points, waits)
+        unheld[rows] |= missed
+        avoidable[rows] |= could_hold | ~within_cap(price, problem.caps[now])
+        known.mean[rows], known.sd[rows] = (each[:, every, waits].T for each in learning.beliefs(done, points))
         known.renewed[rows], known.mended[rows] = done.renewed, done.mended
         is_replaced = ~has_surveyed[rows] & learning._is_survey[decision.next_visit] & (other_visit[rows] >= 0)
         next_point[rows] = decision.next_point
         next_visit[rows] = np.where(is_replaced, other_visit[rows], decision.next_visit)
 
-    start, first = decided(learning, policy, learning.today()), np.zeros(size, np.intp)
-    alike = {name: getattr(start, name)[first] for name in ("chosen", "next_point", "next_visit")}
-    act(np.arange(size), known, evolve(start, **alike))
+    act(np.arange(size), learning.today())
     for point in range(count):
         problem.progress("")
         errors = {name: truth.normal() for name in learning.variables}
@@ -111,19 +118,13 @@ def simulate(
             _read(learning, situation, truth, errors, rows, has_surveyed[rows] | ~ignored[rows])
             has_surveyed[rows] |= learning._is_survey[visit]
             visits[rows] += 1
-            act(rows, situation, decided(learning, policy, situation))
-        ends, missed = learning.outlook(known, np.array([point, point + 1]))
-        risk += ends @ problem.risk_weights[:, point]
-        if (rows := np.flatnonzero(missed.any(axis=1))).size:
-            unheld[rows] = True
-            avoidable[rows] |= _renewal_would_hold(learning, known.take(rows))
-        probability[:, :, point] = ends.reshape(len(trials), draws, 2).mean(axis=1)
+            act(rows, situation)
         truth.advance(known)
-        mean, sd = learning.beliefs(known, np.array([point + 1]))
-        known = evolve(known, point=point + 1, mean=mean[:, :, 0].T.copy(), sd=sd[:, :, 0].T.copy())
+        known = evolve(known, point=point + 1)
         for place, broken in enumerate(_broken(learning, known, truth)):
             failed |= broken
             failing[:, place, point] = broken.reshape(len(trials), draws).mean(axis=1)
+    risk = np.tensordot(probability, problem.risk_weights)
     return [
         Futures(
             repairs=repairs[rows],
@@ -131,7 +132,7 @@ def simulate(
             unheld=(unheld | avoidable)[rows],
             avoidable=avoidable[rows],
             failed=failed[rows],
-            probability=probability[place],
+            probability=probability[rows].mean(axis=0),
             failing=failing[place],
             visits=visits[rows],
         )
@@ -150,6 +151,17 @@ def _read(
         result = observation.result(clocks, situation.sd[:, place], scores, errors[name][rows])
         mean, sd = observation.updated(clocks, situation.mean[:, place], situation.sd[:, place], result)
         situation.mean[heeded, place], situation.sd[heeded, place] = mean[heeded], sd[heeded]
+
+
+def _wait(learning: Learning, done: Situation, points: Rows, waits: Rows) -> tuple[Array, Mask, Mask]:
+    """The failure probability at both ends of each interval between `points`, shaped (rows, 2, intervals); whether a
+    row misses the target in the intervals that it `waits`; and whether it could have held it."""
+    probability, past_limit = learning.outlook(done, points)
+    missed = (past_limit[:, :-1] | past_limit[:, 1:]) & (np.arange(points.size - 1) < waits[:, None])
+    could_hold = np.asarray(missed[:, 1:].any(axis=1))
+    if (rows := np.flatnonzero(missed[:, :1])).size:
+        could_hold[rows] |= _renewal_would_hold(learning, done.take(rows))
+    return np.stack([probability[:, :-1], probability[:, 1:]], axis=1), np.asarray(missed.any(axis=1)), could_hold
 
 
 def _renewal_would_hold(learning: Learning, situation: Situation) -> Mask:

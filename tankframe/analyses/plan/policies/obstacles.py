@@ -1,0 +1,57 @@
+"""The studies whose surveys a policy cannot learn from without a wrong probability."""
+
+from collections.abc import Iterator
+
+from tankframe.analyses.plan.policies.learning import Learning
+from tankframe.analyses.plan.policies.observations import Observation
+from tankframe.kernel.dependence import variables_of
+from tankframe.kernel.messages import Message, element_name
+
+
+def obstacles(learning: Learning) -> Iterator[Message]:
+    """Why no policy can be followed. A plate with readings has none, since its calibration does the learning."""
+    for observation in (each for observations in learning._observations.values() for each in observations.values()):
+        if observation.resurvey or learning._processes.keys().isdisjoint({observation.variable, *observation.others}):
+            continue
+        element = element_name(observation.element)
+        if observation.others:
+            yield Message(
+                "steps-and-doubt",
+                "{element} wears by random steps, and its rate or another part of its wear is uncertain too. A plan "
+                "that waits for what surveys find cannot tell the two apart: give that part one value, or plan again "
+                "after each survey.",
+                element=element,
+            )
+        elif apart := _worn_apart(learning, observation):
+            yield Message(
+                "steps-of-other-ages",
+                "{element} shares its random steps of wear with {others}, but they may be of different ages. A plan "
+                "that waits for what surveys find cannot follow that: plan again after each survey.",
+                element=element,
+                others=element_name(*apart),
+            )
+        elif not learning._steps[observation.variable].is_fitted():
+            yield Message(
+                "steps-not-gamma",
+                "the random steps by which {element} wears are too unlike a gamma distribution for a plan that waits "
+                "for what surveys find: plan again after each survey.",
+                element=element,
+            )
+
+
+def _worn_apart(learning: Learning, observation: Observation) -> list[str]:
+    """The checked elements with the same steps that were repaired, or may be, without the one that is read."""
+    problem = learning.problem
+
+    def repairs(name: str) -> list[object]:
+        past = [(each.at, each.effect) for each in problem.tank.history if each.element == name]
+        return [past, *(action.work.get(name) for action in learning.actions)]
+
+    read = {name for check in learning.checks if observation.variable in check.depends_on for name in check.reads}
+    return [
+        name
+        for name in learning.elements
+        if name in read
+        and any(each.name == observation.variable for each in variables_of(observation.model, name))
+        and repairs(name) != repairs(observation.element)
+    ]

@@ -5,6 +5,7 @@ import re
 
 import pytest
 from attrs import evolve
+from matplotlib.figure import Figure
 
 import tankframe
 from outputs.words import headlines, wording
@@ -39,10 +40,6 @@ def decision_tables(plan):
     return list(map(wording(plan).table, decisions.decision_tables(plan)))
 
 
-def with_rows(plan, rows):
-    return evolve(plan, decisions=(evolve(plan.decisions[0], rows=tuple(rows)),))
-
-
 @pytest.mark.parametrize(("units", "size", "digits"), [("si", 1, 2), ("us", 25.4, 3)])
 def test_the_terminal_opens_with_the_policys_own_threshold(plan, capsys, units, size, digits):
     show_sections(sections_of(plan), wording(plan, units))
@@ -63,26 +60,24 @@ def test_the_terminal_opens_with_the_policys_own_threshold(plan, capsys, units, 
     assert not re.search("proved|optimal|bottom", text)
 
 
-def test_no_one_threshold_is_named_where_renewals_do_not_adjoin(plan):
-    *rows, best = plan.decisions[0].rows
-    assert "thinner than" not in verdict(with_rows(plan, [*rows, evolve(best, repairs={"bottom": "full"})]))
-
-
 def test_pits_are_renewed_above_their_threshold(plan):
     worst, *_, best = plan.decisions[0].rows
     rows = evolve(worst, low=3.009, high=None), evolve(best, low=None, high=3.009)
-    pitted = evolve(plan, decisions=(evolve(plan.decisions[0], quantity="pit_depth", rows=rows),) * 3)
+    pitted = evolve(plan, decisions=(evolve(plan.decisions[0], quantity="pit_depth", rows=rows, worst=4.5),))
     assert "If the floor has a pit deeper than 3.00 mm, renew it" in verdict(pitted)
-    brief = decision_tables(pitted)[-1]
-    assert [(row[1], row[3]) for row in brief.rows] == [("3.00 or more", "renewal: floor"), ("under 3.00", "no repair")]
+    (table,) = decision_tables(pitted)
+    assert [(row[0], row[2]) for row in table.rows] == [("3.00 or more", "renewal: floor"), ("under 3.00", "no repair")]
+    assert table.note == "The table holds up to 4.50 mm."
 
 
-def test_a_row_too_narrow_to_print_gives_its_chance_to_the_next(plan):
-    row = plan.decisions[0].rows[0]
-    ranges = [(None, 4.991, 0.2), (4.991, 4.998, 0.1), (4.998, None, 0.7)]
-    narrow = with_rows(plan, [evolve(row, low=low, high=high, chance=chance) for low, high, chance in ranges])
-    (table,) = decision_tables(narrow)
-    assert [row[:2] for row in table.rows] == [["under 5.00", "20.0%"], ["5.00 or more", "80.0%"]]
+def test_a_table_leaves_out_the_work_that_another_decides(plan):
+    (floor,) = plan.decisions
+    rows = (
+        evolve(floor.rows[0], repairs={"bottom": "full", "roof": "full"}),
+        evolve(floor.rows[-1], repairs={"bottom": "full"}),
+    )
+    _, roof = decision_tables(evolve(plan, decisions=(floor, evolve(floor, element="roof", rows=rows))))
+    assert [row[2] for row in roof.rows] == ["renewal: roof", "none for this result"]
 
 
 def test_graver_things_are_said_first(plan):
@@ -118,6 +113,16 @@ def test_the_report_draws_the_decision_and_the_spread(report, plan):
     page = report.to_html("us")
     for text in ("result\nin", "The spread of the total cost", "as an average over what surveys may find"):
         assert text in page
+
+
+@pytest.mark.parametrize("plot", [tankframe.plots.decision, tankframe.plots.cost_spread])
+def test_a_plot_draws_in_the_given_axes_and_refuses_a_wrong_result(report, plot):
+    figure = Figure()
+    other, own = figure.subplots(2)
+    assert plot(report.plan, ax=own) is figure
+    assert own.has_data() and own.get_legend() and not (other.has_data() or figure.legends)
+    with pytest.raises(InputError, match=r"Give it the report's `\.plan`"):
+        plot(report)
 
 
 def test_a_farm_with_no_shared_limit_follows_each_policy(plan):

@@ -19,7 +19,7 @@ _TRIAL_YEARS = np.array([2.0, 7.0, 20.0])
 _TRIAL_SCORE, _SOON, _LATE = 0.5, 2.0, 12.0
 _SD_BOUNDS = (0.1, 0.99)
 _MEMORY_BOUNDS = (20.0, 300.0)
-_TABULATED_SCORES = np.linspace(-3, 4, 15)
+_TABULATED_SCORES = np.linspace(-3, 3, 13)
 # In mm.
 _THINNEST = 0.05
 
@@ -65,18 +65,35 @@ class Resurvey:
         """Whether a real survey covered about as much as this one would."""
         return not self._of_thickness or survey.scanned_share >= self._measurement.scanned_share / 2
 
-    def reading_for(self, age: float, years: Array, mean: Array, sd: Array) -> Array:
-        """In mm: the thinnest reading, or the deepest pit, at which the calibration's forecast so many `years` later
-        is, at the target, that of this belief."""
-        kept = np.exp(-years / self.memory)
-        score = mean * kept + self._target_index * np.sqrt(1 - (1 - sd**2) * kept**2)
-        wanted = self._depth(self._before, age + years, score)
-        readings, projections = zip(
-            *(self._recalibrated(age, each) for each in _TABULATED_SCORES.tolist()), strict=True
+    def readings(self, age: float, scores: Array) -> Array:
+        """In mm: the thinnest reading, or the deepest pit, of surveys with these `scores`.
+
+        Wear is never undone, so none is better than the last survey's, unless the element was repaired since.
+        """
+        evidence, tabulated = self._evidence, _TABULATED_SCORES.tolist()
+        readings = np.interp(scores, tabulated, [self._recalibrated(age, each)[0] for each in tabulated])
+        last = (evidence.thickness if self._of_thickness else evidence.pits)[-1]
+        since = [
+            each.effect for each in evidence.history if each.element == evidence.element.name and each.at >= last.age
+        ]
+        if any(
+            each.renews or each.replaces or (each.adds if self._of_thickness else each.resets_pits) for each in since
+        ):
+            return np.asarray(readings)
+        bounds = (None, last.values.min()) if self._of_thickness else (last.values.max(), None)
+        return np.asarray(np.clip(readings, *bounds))
+
+    def mean_after(self, age: float, years: float, scores: Array, sd: Array) -> Array:
+        """For surveys with these `scores`: the mean of the belief with this `sd` whose forecast so many `years` later
+        is, at the target, the calibration's."""
+        later, target = age + years, np.asarray(self._target_index)
+        depths = [self._depth(self._recalibrated(age, each)[1], later, target) for each in _TABULATED_SCORES.tolist()]
+        depth = np.interp(scores, _TABULATED_SCORES, np.maximum.accumulate(depths))
+        score, kept = (
+            np.interp(depth, self._depth(self._before, later, _SCORES), _SCORES),
+            math.exp(-years / self.memory),
         )
-        depths = [self._depth(each, age + years, np.asarray(self._target_index)) for each in projections]
-        rising = np.maximum.accumulate(depths).T
-        return np.array([np.interp(depth, curve, readings) for depth, curve in zip(wanted, rising, strict=True)])
+        return np.asarray((score - target * np.sqrt(1 - (1 - sd**2) * kept**2)) / kept)
 
     def _depth(self, projection: Projection, ages: Array | float, scores: Array) -> Array:
         """Below the design thickness, so that projections with different surpluses compare."""

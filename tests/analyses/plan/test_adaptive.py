@@ -2,18 +2,23 @@
 
 import json
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 import pytest
-from scipy.stats import norm
+from scipy.stats import gamma, norm
 
 import tankframe
 from lived_loop import lived
-from support import ADAPTIVE, law, problems, reference, run, study
+from support import ADAPTIVE, law, plugin_folder, problems, reference, run, study
 
 PLATE = json.loads(reference("policy-sharp")[0].read_text())
 SURVEY = PLATE["actions"][0]
 BRIEF = {"horizon": 32, "step": 4}
+# A floor of 8 mm, which may lose 4, at 0.15 mm a year on average.
+STEPS = {"corrosion.bottom.general": 0.15, "horizon": 30, "step": 2}
+# In mm: the floor less its rolling tolerance.
+PERFORATED = 7.5
 
 
 @cache
@@ -22,8 +27,13 @@ def solved(name):
     return tankframe.plan(path), expected
 
 
-def plan_with(overrides):
-    return tankframe.plan(study(PLATE, BRIEF | overrides))
+@cache
+def whole_tank():
+    return tankframe.plan(study("in-service", ADAPTIVE | {"horizon": 38, "step": 2}))
+
+
+def plan_with(overrides, **options):
+    return tankframe.plan(study(PLATE, BRIEF | overrides, **options))
 
 
 @pytest.mark.parametrize("name", ["policy-sharp", "policy-noisy"])
@@ -38,15 +48,60 @@ def test_one_plate_costs_its_exact_optimum(name):
     assert plan.policy.worst_failing < 0.01
 
 
+def assert_in_order(table):
+    assert len(table.rows) <= 4
+    assert sum(row.chance for row in table.rows) == pytest.approx(1)
+    weight = {None: 0, "partial": 1, "full": 2}
+    for worse, better in pairwise(table.rows):
+        assert all(weight[worse.repairs.get(name)] >= weight[kind] for name, kind in better.repairs.items())
+        assert worse.repairs != better.repairs or worse.next_at < (better.next_at or np.inf)
+
+
 def test_every_row_of_the_table_holds_the_target_by_the_conjugate_update():
     (table,) = solved("policy-sharp")[0].decisions
-    assert sum(row.chance for row in table.rows) == pytest.approx(1)
+    assert_in_order(table)
     precision = 0.045**-2 + (table.at / 0.2) ** 2
-    for row in (row for row in table.rows if row.low):
-        rate = (0.15 / 0.045**2 + (8 - row.low) * table.at / 0.2**2) / precision
+    reading = norm(8 - 0.15 * table.at, np.hypot(0.045 * table.at, 0.2))
+    for row in table.rows:
+        assert row.chance == pytest.approx(reading.cdf(row.high or np.inf) - reading.cdf(row.low or 0), abs=1e-3)
+        rate = (0.15 / 0.045**2 + (8 - (row.low or table._worst)) * table.at / 0.2**2) / precision
         age = (row.next_at or 40) - (table.at if row.repairs else 0)
         assert norm.sf(4 / age, rate, precision**-0.5) <= 0.01
     assert [bool(row.repairs) for row in (table.rows[0], table.rows[-1])] == [True, False]
+
+
+def test_two_tables_hold_the_target_together():
+    measures = {"bottom": {"thickness_error": 0.1, "pit_error": 0.1}}
+    rates = {"thickness": (0.1, 0.03), "pit_depth": (0.2, 0.04)}
+    plan = plan_with(
+        {
+            "corrosion.bottom": {
+                "general": law("normal", *rates["thickness"]),
+                "local": law("normal", *rates["pit_depth"]),
+            },
+            "pipeline.limit_states": [{"use": "perforation", "elements": ["bottom"]}],
+            "actions": [SURVEY | {"measures": measures}],
+            "step": 2,
+        }
+    )
+    random, draws, at = np.random.default_rng(1), 20_000, plan.decisions[0].at
+    back, renewed, mean, variance = np.full(draws, 32.0), np.zeros(draws, bool), 0, 0
+    assert {table.quantity for table in plan.decisions} == rates.keys()
+    for table in plan.decisions:
+        assert_in_order(table)
+        rate, sd = rates[table.quantity]
+        wear = random.normal(rate * at, np.hypot(sd * at, 0.1), draws)
+        precision = sd**-2 + (at / 0.1) ** 2
+        mean, variance = mean + (rate / sd**2 + wear * at / 0.1**2) / precision, variance + 1 / precision
+        found = 8 - wear if table.quantity == "thickness" else wear
+        for row in table.rows:
+            inside = (found >= (row.low or -np.inf)) & (found < (row.high or np.inf))
+            back[inside], renewed[inside] = (
+                np.minimum(back, row.next_at or 32)[inside],
+                renewed[inside] | bool(row.repairs),
+            )
+    failing = norm.sf(PERFORATED / (back - at * renewed), mean, variance**0.5)
+    assert np.mean(failing > 0.01) < 0.003
 
 
 def test_a_survey_that_teaches_nothing_leaves_the_fixed_schedule():
@@ -65,7 +120,6 @@ def test_with_nothing_measured_the_plan_is_the_proved_schedule():
     "wear",
     [
         {"use": "power-law", "exponent": 0.95},
-        {"use": "gamma-process", "jump": 0.15},
         {"use": "coated", "life": law("normal", 3, 1)},
     ],
     ids=lambda wear: wear["use"],
@@ -74,6 +128,81 @@ def test_under_other_wear_laws_it_saves_and_is_truly_safe(wear):
     plan = plan_with({"pipeline.degradation": [wear], "pipeline.probability": "auto"})
     assert plan.cost.lower_bound < plan.cost.total < plan.policy.fixed_total
     assert plan.policy.worst_failing < 0.01
+
+
+def worst_failing_by_row(table, steps, error):
+    """Floors worn by `steps(years)`, with no part of tankframe: of those read at a row's worst, the share that fail."""
+    random = np.random.default_rng(0)
+    lost = steps(table.at).rvs(100_000, random)
+    for row in table.rows:
+        wait = (row.next_at or 30) - table.at
+        likelihood = norm.pdf(8 - (row.low or table._worst), lost, error)
+        yield np.average(steps(wait).sf(4 - lost * (not row.repairs)), weights=likelihood)
+
+
+@pytest.mark.parametrize(("jump", "error"), [(0.3, 0.1), (0.3, 0.6)])
+def test_under_a_gamma_process_each_row_holds_the_target_and_no_more(jump, error):
+    survey = SURVEY | {"measures": {"bottom": {"thickness_error": error}}}
+    plan = plan_with(STEPS | {"pipeline.degradation": [{"use": "gamma-process", "jump": jump}], "actions": [survey]})
+    (table,) = plan.decisions
+    assert_in_order(table)
+    assert 0.006 < max(worst_failing_by_row(table, lambda years: gamma(0.15 * years / jump, scale=jump), error)) <= 0.01
+    assert plan.cost.lower_bound < plan.cost.total < plan.policy.fixed_total
+
+
+def test_a_plugins_steps_are_followed_if_they_are_near_a_gammas_and_else_refused(tmp_path):
+    body = """
+        from scipy.special import ndtr, pdtr
+        from tankframe_plugins.degradation.gamma_quantiles import gamma_quantile
+
+        def pits(element, clocks, rates, *, z):
+            # Pits that deepen ever more slowly, by gamma steps.
+            return Wear(0 * clocks.age, 0.3 * gamma_quantile(2 * clocks.pit_age**0.7, z))
+
+        def lumps(element, clocks, rates, *, z):
+            # Or by a whole mm at a time, as a Poisson process.
+            share = ndtr(z)
+            return Wear(0 * clocks.age, sum(1.0 * (share > pdtr(mm, 0.1 * clocks.pit_age)) for mm in range(12)))
+    """
+    for name in ("pits", "lumps"):
+        record = f"WearLaw(name='{name}', function={name}, variables={{'z': 'process'}}, monotone=True, **ABOUT)"
+        plugin_folder(tmp_path, "degradation", record, body, name)
+    pitted = STEPS | {
+        "pipeline.limit_states": [{"use": "perforation", "elements": ["bottom"]}],
+        "actions": [SURVEY | {"measures": {"bottom": {"pit_error": 0.1}}}],
+    }
+    pits, lumps = (
+        plan_with(pitted | {"pipeline.degradation": [name]}, plugins_dirs=[tmp_path]) for name in ("pits", "lumps")
+    )
+    assert lumps.warnings[-1].values["why"].code == "steps-not-gamma"
+    (table,) = pits.decisions
+    depths = gamma(2 * table.at**0.7, scale=0.3).rvs(100_000, np.random.default_rng(0))
+    failing = [
+        np.average(
+            gamma.sf(PERFORATED - depths, 2 * ((row.next_at or 30) ** 0.7 - table.at**0.7), scale=0.3),
+            weights=norm.pdf(row.high, depths, 0.1),
+        )
+        for row in table.rows
+        if not row.repairs
+    ]
+    assert 0.006 < max(failing) <= 0.01
+
+
+def test_steps_are_not_learnt_from_where_their_rate_is_uncertain_too():
+    plan = plan_with({"pipeline.degradation": [{"use": "gamma-process", "jump": 0.15}]})
+    assert (plan.feasible, plan.decisions) == (True, ())
+    assert plan.warnings[-1].values["why"].code == "steps-and-doubt"
+
+
+def test_steps_are_not_learnt_from_where_plates_of_other_ages_share_them():
+    shell = {
+        "corrosion.shell.general": 0.1,
+        "pipeline.degradation": [{"use": "gamma-process", "jump": 0.3}],
+        "pipeline.limit_states": [{"use": "min-thickness", "elements": ["course-1", "course-2"]}],
+        "pipeline.cost": "replacement-value",
+        "actions": [SURVEY | {"measures": {"courses": {"thickness_error": 0.1}}, "may_renew": {"low": ["course-1"]}}],
+    }
+    assert plan_with(shell).warnings[-1].values["why"].code == "steps-of-other-ages"
 
 
 def test_pits_are_learnt_too():
@@ -116,12 +245,25 @@ def test_planning_again_after_a_scan_gives_the_tables_decision(tmp_path):
 
 
 def test_a_whole_tank_opens_late_and_knows_what_each_inspection_is_worth():
-    plan = tankframe.plan(study("in-service", ADAPTIVE | {"horizon": 36, "step": 2}))
+    plan = whole_tank()
     assert plan.cost.lower_bound < plan.cost.total < plan.policy.fixed_total
     assert plan.actions[0].at > plan.times[0] + 1
     assert {each.action for each in plan.policy.surveys} == {"external", "crawler", "internal"}
     assert np.max(plan.system.before_action) <= 0.01
     assert any("fees are assumed" in each for each in plan.warnings)
+
+
+def test_a_whole_tanks_tables_are_short_in_order_possible_and_about_what_was_read():
+    plan = whole_tank()
+    # The thinnest reading and the deepest pit of the last survey.
+    last = {("roof", "thickness"): 4.2, ("roof", "pit_depth"): 0.8}
+    assert last.keys() <= {(table.element, table.quantity) for table in plan.decisions}
+    for table in plan.decisions:
+        assert_in_order(table)
+        renewed = [{name for name, kind in row.repairs.items() if kind == "full"} for row in table.rows]
+        assert renewed[0] - renewed[-1] <= {table.element}
+        if best := last.get((table.element, table.quantity)):
+            assert table.rows[-1].low < best if table.quantity == "thickness" else table.rows[-1].high > best
 
 
 def test_a_policy_does_not_refute_a_proof_about_fixed_schedules():
@@ -133,4 +275,4 @@ def test_no_other_first_survey_is_clearly_cheaper_than_the_one_chosen():
     worn = {"step": 5, "tank.age": 25, "horizon": 40, "corrosion.bottom.general": 0.5}
     plan = tankframe.plan(study("rvs-2000", worn, preset="recommended"))
     assert plan.actions[-1].action == plan.decisions[0].action == plan.policy.surveys[0].action
-    assert all(each.extra_cost >= -3 * each.standard_error for each in plan.policy.surveys)
+    assert all(each.extra_cost >= -2 * each.standard_error for each in plan.policy.surveys)

@@ -1,23 +1,18 @@
-"""What a policy has settled today, and what it will do about each result of its first survey."""
+"""What a policy has settled today, and what to do about each result of its first survey."""
 
-from collections.abc import Iterator, Mapping
-from itertools import groupby
+from collections.abc import Mapping
 
 import numpy as np
-from attrs import evolve, frozen
-from scipy.special import ndtr
+from attrs import evolve, field, frozen
 
+from tankframe.analyses.plan.policies.joint_tables import joint_tables
 from tankframe.analyses.plan.policies.learning import Learning
-from tankframe.analyses.plan.policies.observations import Observation
-from tankframe.analyses.plan.policies.records import Policy, Situation
+from tankframe.analyses.plan.policies.possible_results import CHANCES, EXPECTED, SCORES, PossibleResults
+from tankframe.analyses.plan.policies.records import Decision, Policy, Situation
 from tankframe.analyses.plan.policies.simulation import decided
+from tankframe.analyses.plan.policies.table_drafts import TableDraft
 from tankframe.inputs.survey.records import THICKNESS
 from tankframe.kernel.actions import Action, work_of
-from tankframe.kernel.arrays import Array
-from tankframe.kernel.state import TankState
-
-# The results that are tried, in standard deviations of what the survey is expected to find.
-_RESULTS = np.linspace(-3, 3, 601)
 
 
 @frozen(kw_only=True)
@@ -37,6 +32,8 @@ class DecisionRow:
     next_at: float | None
     next_year: int | None
     next_action: str | None
+    # The added actions that are inspections too, which the `repairs` do not tell.
+    _inspections: tuple[str, ...] = field(repr=False)
 
 
 @frozen(kw_only=True)
@@ -53,6 +50,8 @@ class DecisionTable:
     element: str
     quantity: str
     rows: tuple[DecisionRow, ...]
+    # In mm: the worst result up to which the rows hold the target.
+    _worst: float = field(repr=False)
 
 
 def settled(learning: Learning, policy: Policy) -> tuple[dict[int, tuple[Action, ...]], Situation | None]:
@@ -73,87 +72,57 @@ def settled(learning: Learning, policy: Policy) -> tuple[dict[int, tuple[Action,
 def decision_tables(learning: Learning, policy: Policy, first: Situation) -> list[DecisionTable]:
     """One for each result that changes the decision; the one that is likeliest to change it comes first."""
     assert first.visit is not None
+    every = [PossibleResults(learning, each, first) for each in learning._observations[first.visit].values()]
+    expected = first.take(np.zeros(1, np.intp))
+    for results in every:
+        expected.mean[0, results.place], expected.sd[0, results.place] = results.mean(0)[EXPECTED], results.sd[EXPECTED]
+    decisions = [decided(learning, policy, results.known(expected, 0)) for results in every]
+    booked = np.concatenate([each.next_point for each in decisions])
+    # A budget may rule out some dates, so a row keeps to the policy's own, or comes before them all.
+    points = np.union1d(booked, np.arange(first.point + 1, booked.min()))
+    drafts = [TableDraft(learning, expected, *each, points) for each in zip(every, decisions, strict=True)]
     at = float(learning.problem.times[first.point])
-    tables = [
+    tables = (
         DecisionTable(
             at=at,
             year=_year(learning, at),
             action=first.visit,
-            element=observation.element,
-            quantity=observation.quantity,
-            rows=tuple(_rows(learning, policy, first, observation)),
+            element=draft.results.observation.element,
+            quantity=draft.results.observation.quantity,
+            rows=tuple(_row(learning, expected, draft, span) for span in draft.rows),
+            worst=float(draft.results.millimetres[np.flatnonzero(~draft.held[:-1]).max(initial=-1) + 1]),
         )
-        for observation in learning._observations[first.visit].values()
-    ]
-    tables.sort(key=lambda table: max(row.chance for row in table.rows))
-    return [table for table in tables if len(table.rows) > 1] or tables[:1]
+        for draft in joint_tables(learning, expected, drafts)
+    )
+    return sorted(tables, key=lambda table: max(row.chance for row in table.rows))
 
 
-def _rows(learning: Learning, policy: Policy, first: Situation, swept: Observation) -> Iterator[DecisionRow]:
-    assert first.visit is not None
-    situation, times = first.take(np.zeros(_RESULTS.size, np.intp)), learning.problem.times
-    for name, observation in learning._observations[first.visit].items():
-        place, clocks = learning.variables.index(name), learning.clocks_now(observation.element, situation)
-        mean, sd = situation.mean[:, place], situation.sd[:, place]
-        scores = np.zeros(_RESULTS.size)
-        if observation is swept:
-            scores = swept_scores = -_RESULTS * np.hypot(sd, np.minimum(observation.noise(clocks, mean, sd), 100))
-        situation.mean[:, place], situation.sd[:, place] = observation.updated(
-            clocks, mean, sd, observation.result_at(clocks, scores)
-        )
-    decision = decided(learning, policy, situation)
-    prices = learning.prices(situation, decision.choices)[0]
-    is_last = decision.next_point == times.size - 1
-    answers = np.column_stack(
-        [decision.chosen, decision.next_point, np.where(is_last, 0, decision.next_visit)]
-    ).tolist()
-    starts = np.array([next(places) for _, places in groupby(range(_RESULTS.size), answers.__getitem__)])
-    # At the threshold between two rows, the plate must last until the earlier of their two next visits.
-    waits = times[np.minimum(decision.next_point[starts[1:]], decision.next_point[starts[1:] - 1])] - times[first.point]
-    is_other_work = decision.chosen[starts[1:]] != decision.chosen[starts[1:] - 1]
-    waits = np.where(is_other_work, times[decision.next_point[starts[1:]]] - times[first.point], waits)
-    edges = _in_millimetres(learning, swept, situation.take(starts[1:]), swept_scores[starts[1:]], waits)
-    sign = 1 if swept.quantity == THICKNESS else -1
-    # Rounded toward the cautious side.
-    bounds = [None, *(sign * np.maximum.accumulate(np.ceil(sign * edges * 1000) / 1000)).tolist(), None]
-    chances = np.diff([0, *ndtr(_RESULTS[starts[1:]]), 1])
-    chance = 0.0
-    for start, worse, better, own in zip(starts.tolist(), bounds[:-1], bounds[1:], chances.tolist(), strict=True):
-        chance += own
-        if worse is not None and worse == better:
-            continue
-        chosen, point, visit = answers[start]
-        actions, at = decision.choices[chosen], None if is_last[start] else float(times[point])
-        yield DecisionRow(
-            low=worse if sign > 0 else better,
-            high=better if sign > 0 else worse,
-            chance=chance,
-            actions=tuple(action.name for action in actions),
-            repairs={name: next(work.repairs(name, 0.0)).kind for name, work in work_of(actions).items()},
-            cost=float(prices[chosen]),
-            next_at=at,
-            next_year=None if at is None else _year(learning, at),
-            next_action=None if at is None else learning.visits[visit],
-        )
-        chance = 0.0
+def _row(learning: Learning, expected: Situation, draft: TableDraft, span: slice) -> DecisionRow:
+    results, times = draft.results, learning.problem.times
+    actions, point = draft.choices[draft.chosen[span.start]], draft.next_point[span.start]
+    worse, better = (
+        float(results.millimetres[each]) if 0 < each < SCORES.size else None for each in (span.start, span.stop)
+    )
+    low, high = (worse, better) if results.observation.quantity == THICKNESS else (better, worse)
+    at = None if point == times.size - 1 else float(times[point])
+    return DecisionRow(
+        low=low,
+        high=high,
+        chance=results.chance_before(span.stop) - results.chance_before(span.start),
+        actions=tuple(action.name for action in actions),
+        repairs={name: next(work.repairs(name, 0.0)).kind for name, work in work_of(actions).items()},
+        cost=float(learning.prices(expected, [actions])[0, 0]),
+        next_at=at,
+        next_year=None if at is None else _year(learning, at),
+        next_action=None if at is None else _usual_visit(learning, draft.decision, span) or expected.visit,
+        inspections=tuple(each.name for each in actions if each.measures and each.name != expected.visit),
+    )
 
 
-def _in_millimetres(
-    learning: Learning, observation: Observation, situation: Situation, scores: Array, waits: Array
-) -> Array:
-    """The results that lead to these rows' beliefs."""
-    if not situation.size:
-        return np.empty(0)
-    place, column = learning.variables.index(observation.variable), learning.elements.index(observation.element)
-    repaired = situation.renewed if observation.quantity == THICKNESS else situation.mended
-    mean, sd = situation.mean[:, place], situation.sd[:, place]
-    if observation.resurvey and repaired[0, column] < 0:
-        return observation.resurvey.reading_for(float(learning.problem.times[situation.point]), waits, mean, sd)
-    clocks = {observation.element: learning.clocks_now(observation.element, situation)}
-    state = TankState(observation.model, clocks, {observation.variable: mean if observation.resurvey else scores})[
-        observation.element
-    ]
-    return state.thickness if observation.quantity == THICKNESS else np.minimum(state.pit_depth, state.as_built)
+def _usual_visit(learning: Learning, decision: Decision, row: slice) -> str | None:
+    """The kind of visit that the policy is likeliest to book next after a row's results, if it books any."""
+    chances = CHANCES[row] * (decision.next_point[row] < learning.problem.times.size - 1)
+    return learning.visits[np.bincount(decision.next_visit[row], chances).argmax()] if chances.any() else None
 
 
 def _year(learning: Learning, at: float) -> int | None:

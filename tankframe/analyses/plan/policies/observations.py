@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from attrs import frozen
+from scipy.special import ndtr
 
 from tankframe.analyses.plan.repair_problem import RepairProblem
 from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS
@@ -19,6 +20,7 @@ from tankframe.kernel.state import TankState
 if TYPE_CHECKING:
     from tankframe.analyses.calibrate.resurvey import Resurvey
 
+_SCORES = np.linspace(-5, 5, 501)
 _UPDATE_ROUNDS = 3
 _LEAST_SLOPE = 1e-9
 # The least gain in the precision of a score, so that a survey which teaches nothing has a finite noise.
@@ -52,9 +54,15 @@ class Observation:
             self.wear(clocks, {name: truth[name] for name in (self.variable, *self.others)}) + self.error * error_scores
         )
 
-    def result_at(self, clocks: Clocks, scores: Array) -> Array:
-        """The result without error, where the variable has these scores."""
-        return scores if self.resurvey else self.wear(clocks, {self.variable: scores})
+    def results_at(self, clocks: Clocks, mean: Array, sd: Array, scores: Array) -> Array:
+        """The quantiles of the result, error included, at these standard `scores`. All rows are alike."""
+        if self.resurvey:
+            return np.asarray(mean + scores * np.hypot(sd, self.noise(clocks, mean, sd)))
+        wear = self.wear(clocks.map(lambda each: np.ravel(each)[:1]), {self.variable: mean[0] + sd[0] * _SCORES})
+        error = np.sqrt(self._linearised(clocks, mean, sd)[2][0])
+        results = np.linspace(wear.min() - 4 * error, wear.max() + 4 * error, 2 * _SCORES.size)
+        shares = np.average(ndtr((results[:, None] - wear) / error), axis=1, weights=np.exp(-(_SCORES**2) / 2))
+        return np.asarray(np.interp(ndtr(scores), shares, results))
 
     def noise(self, clocks: Clocks, mean: Array, sd: Array) -> Array:
         """The result's sd in units of the score, near this belief."""

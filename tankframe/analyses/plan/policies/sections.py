@@ -1,23 +1,15 @@
 """What people see of a plan that waits for what surveys find. Its costs are estimates, and never called proved."""
 
-import math
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, takewhile
 
-from attrs import evolve
-
-from tankframe.analyses.plan.policies.appraisal import PolicyAppraisal
+from tankframe.analyses.plan.policies.appraisal import CLEAR_DIFFERENCE, PolicyAppraisal
 from tankframe.analyses.plan.policies.decision_tables import DecisionRow, DecisionTable
 from tankframe.analyses.plan.results import Plan
 from tankframe.display import plot
 from tankframe.inputs.survey.records import THICKNESS
-from tankframe.kernel.messages import Message, Quantity, element_name, joined, name_of
-from tankframe.kernel.sections import Block, Bullets, Figure, Paragraph, Table, Value
+from tankframe.kernel.messages import Message, Quantity, element_name, joined, name_of, phrase
+from tankframe.kernel.sections import Block, Bullets, Figure, Paragraph, Table
 from tankframe.numerals import Numeral, age_text, money_text
-
-TABLES_IN_FULL = 2
-# In mm: no gauge tells closer results apart.
-_GAUGE_STEP = 0.01
 
 
 def estimate_text(amount: float, error: float) -> str:
@@ -40,8 +32,16 @@ def repairs_text(repairs: Iterable[tuple[str, str]]) -> Message:
     return joined(parts, "; ")
 
 
-def row_repairs(row: DecisionRow) -> Message:
-    return repairs_text(row.repairs.items()) or Message("no-repair", "no repair")
+def row_repairs(row: DecisionRow, table: DecisionTable, tables: Sequence[DecisionTable]) -> Message:
+    """Less those that another of the `tables` decides: this row has them only as that result is expected to be."""
+
+    def decided_by(each: DecisionTable) -> set[str]:
+        return {name for name, kind in each.rows[0].repairs.items() if each.rows[-1].repairs.get(name) != kind}
+
+    elsewhere = set[str]().union(*map(decided_by, tables)) - decided_by(table) - {table.element}
+    if own := repairs_text(each for each in row.repairs.items() if each[0] not in elsewhere):
+        return own
+    return phrase("none for this result") if row.repairs else Message("no-repair", "no repair")
 
 
 def table_title(table: DecisionTable) -> Message:
@@ -59,33 +59,11 @@ def _threshold(table: DecisionTable, bound: float) -> Quantity:
     return Quantity(bound, "mm", rounding="up" if table.quantity == THICKNESS else "down")
 
 
-def _readable_rows(table: DecisionTable) -> list[DecisionRow]:
-    """A row too narrow to be read gives its results to the worse row before it, and its chance to the next."""
-    sign, rows, chance = 1 if table.quantity == THICKNESS else -1, list[DecisionRow](), 0.0
-    for row in table.rows:
-        chance += row.chance
-        low, high = (
-            None if each is None else math.ceil(sign * each / _GAUGE_STEP - 1e-6) for each in (row.low, row.high)
-        )
-        if low is None or low != high:
-            rows.append(evolve(row, chance=chance))
-            chance = 0.0
-        elif rows:
-            rows[-1] = evolve(rows[-1], high=row.high) if sign > 0 else evolve(rows[-1], low=row.low)
-    return rows
-
-
 def first_decision(table: DecisionTable) -> Message:
-    """One threshold is named only if it parts all the results that renew the element from all the others."""
-
-    def renews(row: DecisionRow) -> bool:
-        return row.repairs.get(table.element) == "full"
-
-    rows = _readable_rows(table)
-    worst = list(takewhile(renews, rows))
-    rest = rows[len(worst) :]
-    bound = (worst[-1].high if table.quantity == THICKNESS else worst[-1].low) if worst else None
-    if bound is None or not rest or any(map(renews, rest)):
+    """The threshold for renewing the element, if the table has one."""
+    rest = [row for row in table.rows if row.repairs.get(table.element) != "full"]
+    bound = (rest[0].low if table.quantity == THICKNESS else rest[0].high) if rest else None
+    if bound is None:
         return Message(
             "follows-from-table",
             "What to repair, and when to come back, then follows from the {result}, by the table.",
@@ -130,14 +108,14 @@ def _wait(table: DecisionTable, rows: Sequence[DecisionRow]) -> Message | None:
     return wait
 
 
-def _work(row: DecisionRow, table: DecisionTable) -> Message:
-    added = (name_of("action", name) for name in row.actions if name != table.action)
-    return joined([row_repairs(row), *(Message("also", "also {action}", action=each) for each in added)], "; ")
+def _work(row: DecisionRow, table: DecisionTable, tables: Sequence[DecisionTable]) -> Message:
+    added = (Message("also", "also {action}", action=name_of("action", name)) for name in row._inspections)
+    return joined([row_repairs(row, table, tables), *added], "; ")
 
 
-def _next_visit(row: DecisionRow, table: DecisionTable) -> str:
+def _next_visit(row: DecisionRow, table: DecisionTable) -> Message:
     if row.next_at is None:
-        return "not before the horizon"
+        return phrase("not before the horizon")
     return Message(
         "next-visit",
         "{wait} ({date}): {action}",
@@ -147,15 +125,11 @@ def _next_visit(row: DecisionRow, table: DecisionTable) -> str:
     )
 
 
-def _range(table: DecisionTable, rows: Sequence[DecisionRow]) -> str:
-    """Of rows that adjoin."""
-    low = min(-math.inf if row.low is None else row.low for row in rows)
-    high = max(math.inf if row.high is None else row.high for row in rows)
-    bounds = {
-        name: _threshold(table, each).number for name, each in (("low", low), ("high", high)) if math.isfinite(each)
-    }
+def _range(row: DecisionRow, table: DecisionTable) -> Message:
+    given = {"low": row.low, "high": row.high}
+    bounds = {name: _threshold(table, each).number for name, each in given.items() if each is not None}
     if "low" not in bounds:
-        return Message("under", "under {high}", **bounds) if bounds else "any"
+        return Message("under", "under {high}", **bounds) if bounds else phrase("any")
     return (
         Message("range", "{low} to {high}", **bounds)
         if "high" in bounds
@@ -168,56 +142,58 @@ def _chance(share: float) -> Numeral:
 
 
 def decision_tables(result: Plan) -> Iterator[Table]:
-    """The first in full. The rest share one table, with a row for each run of results that get the same work."""
-    columns = {"result": "mm", "chance": "", "work at that visit": ""}
-    for table in result.decisions[:TABLES_IN_FULL]:
+    headings = phrase("chance"), phrase("work at that visit"), phrase("cost"), phrase("come back")
+    for table in result.decisions:
         rows = (
             (
-                _range(table, [row]),
+                _range(row, table),
                 _chance(row.chance),
-                _work(row, table),
+                _work(row, table, result.decisions),
                 money_text(row.cost),
                 _next_visit(row, table),
             )
-            for row in _readable_rows(table)
+            for row in table.rows
         )
-        yield Table({**columns, "cost": "", "come back": ""}, rows, title=table_title(table))
-    if brief := [row for table in result.decisions[TABLES_IN_FULL:] for row in _brief_rows(table)]:
-        yield Table({"of": "", **columns, "next visit": ""}, brief, title="By the other results, in brief")
+        columns = [(phrase("result"), "mm"), *((each, "") for each in headings)]
+        yield Table(columns, rows, title=table_title(table), note=_reach(table))
 
 
-def _brief_rows(table: DecisionTable) -> Iterator[list[Value]]:
-    subject: str = _subject(table)
-    for work, run in groupby(_readable_rows(table), lambda row: _work(row, table)):
-        rows, visit = list(run), "not before the horizon"
-        if kinds := dict.fromkeys(name_of("action", row.next_action) for row in rows if row.next_action):
-            visit = joined([joined(kinds, " or "), _wait(table, rows)])
-        yield [subject, _range(table, rows), _chance(sum(row.chance for row in rows)), work, visit]
-        subject = ""
+def _reach(table: DecisionTable) -> Message:
+    worst = _threshold(table, table._worst)
+    if table.quantity == THICKNESS:
+        return Message("table-down-to", "The table holds down to {worst}.", worst=worst)
+    return Message("table-up-to", "The table holds up to {worst}.", worst=worst)
 
 
 def decision_blocks(result: Plan, policy: PolicyAppraisal) -> Iterator[Block]:
-    yield Paragraph("What to do about what is found", "heading")
+    yield Paragraph(phrase("What to do about what is found"), "heading")
     yield Figure(
         plot("decision", result),
-        "The work and the next visit, by the survey's result",
-        "Find the survey's result on the axis. The colour gives the work, and the height the years "
-        "until the next visit.",
+        phrase("The work and the next visit, by the survey's result"),
+        phrase(
+            "Find the survey's result on the axis. The colour gives the work, and the height the years "
+            "until the next visit."
+        ),
     )
     yield from decision_tables(result)
     yield Paragraph(
-        "Each table holds while the survey's other results are as expected. On a plate with readings, the result is "
-        "the thinnest reading or the deepest pit. After the survey, add its readings to the study and plan again.",
+        phrase(
+            "Do the work of each table, and take the earliest of their visits. A row is safe for its worst result, "
+            "and its cost is for the whole visit, with the other results as expected. "
+            "On a plate with readings, the result is the thinnest reading or the deepest pit. "
+            "After the survey, add its readings to the study and plan again, as the expected cost assumes: "
+            "that weighs all the results together, and may allow a later visit."
+        ),
         "note",
     )
     if policy.surveys:
-        yield Paragraph("What the inspection is worth", "heading")
+        yield Paragraph(phrase("What the inspection is worth"), "heading")
         yield Bullets(_survey_worth(policy))
-    yield Paragraph("What it may cost", "heading")
+    yield Paragraph(phrase("What it may cost"), "heading")
     yield Figure(
         plot("cost_spread", result),
-        "The spread of the total cost",
-        "The total cost in each simulated future. The last bar also holds the dearest 0.5 %.",
+        phrase("The spread of the total cost"),
+        phrase("The total cost in each simulated future. The last bar also holds the dearest 0.5 %."),
     )
 
 
@@ -247,7 +223,7 @@ def _survey_worth(policy: PolicyAppraisal) -> Iterator[Message]:
         outcome = (
             Message("more", "{gap} more", gap=gap) if each.extra_cost > 0 else Message("less", "{gap} less", gap=gap)
         )
-        if abs(each.extra_cost) <= 2 * each.standard_error:
+        if abs(each.extra_cost) <= CLEAR_DIFFERENCE * each.standard_error:
             outcome = Message("the-same", "about the same")
         yield Message(
             "other-inspection",

@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import gamma, norm
 
 import tankframe
-from lived_loop import lived
+from lived_loop import lived, write_survey
 from support import ADAPTIVE, law, plugin_folder, problems, reference, run, study
 
 PLATE = json.loads(reference("policy-sharp")[0].read_text())
@@ -188,8 +188,13 @@ def test_a_plugins_steps_are_followed_if_they_are_near_a_gammas_and_else_refused
     assert 0.006 < max(failing) <= 0.01
 
 
-def test_steps_are_not_learnt_from_where_their_rate_is_uncertain_too():
-    plan = plan_with({"pipeline.degradation": [{"use": "gamma-process", "jump": 0.15}]})
+@pytest.mark.parametrize("is_measured", [False, True])
+def test_steps_are_not_learnt_from_where_their_rate_is_uncertain_too(tmp_path, is_measured):
+    write_survey(tmp_path / "floor.csv", [7.4, 7.5, 7.3])
+    readings = STEPS | {"tank.age": 4, "horizon": 20, "readings": [{"file": str(tmp_path / "floor.csv"), "age": 4}]}
+    plan = plan_with(
+        {"pipeline.degradation": [{"use": "gamma-process", "jump": 0.15}]} | (readings if is_measured else {})
+    )
     assert (plan.feasible, plan.decisions) == (True, ())
     assert plan.warnings[-1].values["why"].code == "steps-and-doubt"
 

@@ -9,17 +9,21 @@ from tankframe.kernel.messages import Message, element_name
 
 
 def obstacles(learning: Learning) -> Iterator[Message]:
-    """Why no policy can be followed. A plate with readings has none, since its calibration does the learning."""
+    """Why no policy can be followed."""
     for observation in (each for observations in learning._observations.values() for each in observations.values()):
-        if observation.resurvey or learning._processes.keys().isdisjoint({observation.variable, *observation.others}):
+        felt = {observation.variable, *observation.others}
+        if observation.resurvey:
+            # A plate's forecast from readings holds the steps within its rate.
+            felt = {each.name for each in variables_of(observation.model, observation.element)}
+        if felt.isdisjoint(learning._processes):
             continue
         element = element_name(observation.element)
-        if observation.others:
+        if observation.resurvey or observation.others:
             yield Message(
                 "steps-and-doubt",
-                "{element} wears by random steps, and its rate or another part of its wear is uncertain too. A plan "
-                "that waits for what surveys find cannot tell the two apart: give that part one value, or plan again "
-                "after each survey.",
+                "{element} wears by random steps, and its rate is uncertain too, or comes from readings, or another "
+                "part of its wear is random. A plan that waits for what surveys find cannot tell these apart: plan "
+                "again after each survey.",
                 element=element,
             )
         elif apart := _worn_apart(learning, observation):
@@ -33,7 +37,7 @@ def obstacles(learning: Learning) -> Iterator[Message]:
         elif not learning._steps[observation.variable].is_fitted():
             yield Message(
                 "steps-not-gamma",
-                "the random steps by which {element} wears are too unlike a gamma distribution for a plan that waits "
+                "The random steps by which {element} wears are too unlike a gamma distribution for a plan that waits "
                 "for what surveys find: plan again after each survey.",
                 element=element,
             )

@@ -21,7 +21,7 @@ from tankframe.kernel.messages import Message
 def with_policy(fixed: Plan, problem: ScheduleProblem, learning: Learning, policy: Policy) -> Plan:
     """The plan that follows the policy; or the fixed one, if the simulator finds the policy unsafe or no cheaper."""
     if obstacle := next(obstacles(learning), None):
-        note = Message("policy-refused", "This is a fixed schedule: {why}", why=obstacle)
+        note = Message("policy-refused", "This is a fixed schedule. {why}", why=obstacle)
         return evolve(fixed, warnings=(*fixed.warnings, note))
     fixed_cost = fixed.cost if fixed.feasible else None
     visits, first = settled(learning, policy)

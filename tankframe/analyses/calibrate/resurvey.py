@@ -73,11 +73,10 @@ class Resurvey:
         evidence, tabulated = self._evidence, _TABULATED_SCORES.tolist()
         readings = np.interp(scores, tabulated, [self._recalibrated(age, each)[0] for each in tabulated])
         last = (evidence.thickness if self._of_thickness else evidence.pits)[-1]
-        since = [
-            each.effect for each in evidence.history if each.element == evidence.element.name and each.at >= last.age
-        ]
+        own = (each for each in evidence.history if each.element == evidence.element.name)
+        since = (each.effect for each in own if each.at >= last.age)
         if any(
-            each.renews or each.replaces or (each.adds if self._of_thickness else each.resets_pits) for each in since
+            each.renews or each.replaces or each.adds or (each.resets_pits and not self._of_thickness) for each in since
         ):
             return np.asarray(readings)
         bounds = (None, last.values.min()) if self._of_thickness else (last.values.max(), None)
@@ -89,10 +88,8 @@ class Resurvey:
         later, target = age + years, np.asarray(self._target_index)
         depths = [self._depth(self._recalibrated(age, each)[1], later, target) for each in _TABULATED_SCORES.tolist()]
         depth = np.interp(scores, _TABULATED_SCORES, np.maximum.accumulate(depths))
-        score, kept = (
-            np.interp(depth, self._depth(self._before, later, _SCORES), _SCORES),
-            math.exp(-years / self.memory),
-        )
+        score = np.interp(depth, self._depth(self._before, later, _SCORES), _SCORES)
+        kept = math.exp(-years / self.memory)
         return np.asarray((score - target * np.sqrt(1 - (1 - sd**2) * kept**2)) / kept)
 
     def _depth(self, projection: Projection, ages: Array | float, scores: Array) -> Array:

@@ -159,22 +159,24 @@ def test_a_plugins_steps_are_followed_if_they_are_near_a_gammas_and_else_refused
             # Pits that deepen ever more slowly, by gamma steps.
             return Wear(0 * clocks.age, 0.3 * gamma_quantile(2 * clocks.pit_age**0.7, z))
 
+        def both(element, clocks, rates, *, z):
+            return Wear(0.1 * gamma_quantile(clocks.age, z), pits(element, clocks, rates, z=z).pit_depth)
+
         def lumps(element, clocks, rates, *, z):
             # Or by a whole mm at a time, as a Poisson process.
             share = ndtr(z)
             return Wear(0 * clocks.age, sum(1.0 * (share > pdtr(mm, 0.1 * clocks.pit_age)) for mm in range(12)))
     """
-    for name in ("pits", "lumps"):
+    laws = "pits", "both", "lumps"
+    for name in laws:
         record = f"WearLaw(name='{name}', function={name}, variables={{'z': 'process'}}, monotone=True, **ABOUT)"
         plugin_folder(tmp_path, "degradation", record, body, name)
     pitted = STEPS | {
         "pipeline.limit_states": [{"use": "perforation", "elements": ["bottom"]}],
         "actions": [SURVEY | {"measures": {"bottom": {"pit_error": 0.1}}}],
     }
-    pits, lumps = (
-        plan_with(pitted | {"pipeline.degradation": [name]}, plugins_dirs=[tmp_path]) for name in ("pits", "lumps")
-    )
-    assert lumps.warnings[-1].values["why"].code == "steps-not-gamma"
+    pits, *refused = (plan_with(pitted | {"pipeline.degradation": [name]}, plugins_dirs=[tmp_path]) for name in laws)
+    assert [each.warnings[-1].values["why"].code for each in refused] == ["steps-thin-and-pit", "steps-not-gamma"]
     (table,) = pits.decisions
     depths = gamma(2 * table.at**0.7, scale=0.3).rvs(100_000, np.random.default_rng(0))
     failing = [

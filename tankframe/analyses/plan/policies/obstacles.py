@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+from attrs import evolve
+
 from tankframe.analyses.plan.policies.learning import Learning
 from tankframe.analyses.plan.policies.observations import Observation
+from tankframe.inputs.survey.records import PIT_DEPTH, THICKNESS
 from tankframe.kernel.dependence import variables_of
 from tankframe.kernel.messages import Message, element_name
 
@@ -34,6 +38,13 @@ def obstacles(learning: Learning) -> Iterator[Message]:
                 element=element,
                 others=element_name(*apart),
             )
+        elif _thins_and_pits(learning, observation):
+            yield Message(
+                "steps-thin-and-pit",
+                "The same random steps thin {element} and deepen its pits. A plan that waits for what surveys find "
+                "cannot follow both: plan again after each survey.",
+                element=element,
+            )
         elif not learning._steps[observation.variable].is_fitted():
             yield Message(
                 "steps-not-gamma",
@@ -41,6 +52,12 @@ def obstacles(learning: Learning) -> Iterator[Message]:
                 "for what surveys find: plan again after each survey.",
                 element=element,
             )
+
+
+def _thins_and_pits(learning: Learning, observation: Observation) -> bool:
+    clocks = observation.model.clocks(learning.problem.times[-1:])[observation.element]
+    scores = {observation.variable: np.array([0.0, 2.0])}
+    return all(np.ptp(evolve(observation, quantity=each).wear(clocks, scores)) > 0 for each in (THICKNESS, PIT_DEPTH))
 
 
 def _worn_apart(learning: Learning, observation: Observation) -> list[str]:

@@ -32,7 +32,7 @@ def repairs_text(repairs: Iterable[tuple[str, str]]) -> Message:
     return joined(parts, "; ")
 
 
-def row_repairs(row: DecisionRow, table: DecisionTable, tables: Sequence[DecisionTable]) -> Message:
+def row_repairs(row: DecisionRow, table: DecisionTable, tables: Sequence[DecisionTable]) -> str:
     """Less those that another of the `tables` decides: this row has them only as that result is expected to be."""
 
     def decided_by(each: DecisionTable) -> set[str]:
@@ -113,7 +113,7 @@ def _work(row: DecisionRow, table: DecisionTable, tables: Sequence[DecisionTable
     return joined([row_repairs(row, table, tables), *added], "; ")
 
 
-def _next_visit(row: DecisionRow, table: DecisionTable) -> Message:
+def _next_visit(row: DecisionRow, table: DecisionTable) -> str:
     if row.next_at is None:
         return phrase("not before the horizon")
     return Message(
@@ -125,7 +125,7 @@ def _next_visit(row: DecisionRow, table: DecisionTable) -> Message:
     )
 
 
-def _range(row: DecisionRow, table: DecisionTable) -> Message:
+def _range(row: DecisionRow, table: DecisionTable) -> str:
     given = {"low": row.low, "high": row.high}
     bounds = {name: _threshold(table, each).number for name, each in given.items() if each is not None}
     if "low" not in bounds:

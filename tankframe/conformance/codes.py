@@ -26,7 +26,7 @@ _SPOT_RATES = (
 )
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=16)
 def _outcomes(choice: Candidate) -> tuple[list[Assessment], dict[str, InputError]]:
     # A study needs a check, and a limit state may give only examinations.
     others = [] if checks_of(choice, choice.tank) else usual_pipeline(choice.registry)["limit_states"]

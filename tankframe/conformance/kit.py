@@ -3,8 +3,8 @@
 import math
 import pickle
 import re
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+from collections.abc import Callable, Mapping
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -126,7 +126,9 @@ def _tried(rule: str, attempt: Callable[[], object], options: Mapping[str, Any] 
     return Trial(rule, None)
 
 
-def _candidates(plugin: Plugin, registry: Registry) -> Iterator[Candidate]:
+# The rules and the notes must get the same candidates, since the results of their sample studies are kept by them.
+@lru_cache(maxsize=1)
+def _candidates(plugin: Plugin, registry: Registry) -> tuple[Candidate, ...]:
     """The plugin with each set of options to try: its defaults, its examples, and distributions in place of numbers."""
     tank, keys = _tank_for(plugin, registry)
     # A kind of element is called only if a study gives one of its keys.
@@ -135,18 +137,19 @@ def _candidates(plugin: Plugin, registry: Registry) -> Iterator[Candidate]:
     if sets and plugin.hook in ("degradation", "limit_state"):
         laws = _as_laws(plugin, checked_options(plugin, sets[0], registry, tank))
         sets += [{**sets[0], **laws}] if laws else []
-    for place, given in enumerate(sets):
-        options = checked_options(plugin, given, registry, tank)
-        yield Candidate(
+    return tuple(
+        Candidate(
             plugin,
             PROVIDER,
-            options,
+            checked_options(plugin, given, registry, tank),
             given=given,
             tank=tank,
             tank_keys=keys,
             registry=registry,
             made_up_laws=place >= own_sets,
         )
+        for place, given in enumerate(sets)
+    )
 
 
 def _tank_for(plugin: Plugin, registry: Registry) -> tuple[Tank, Mapping[str, Any]]:
@@ -201,7 +204,7 @@ def _options_schema(plugin: Plugin, registry: Registry) -> None:
         named <= set(plugin.options), "`required` or `exclusive` names no option", names=named - set(plugin.options)
     )
     try:
-        candidates = list(_candidates(plugin, registry))
+        candidates = _candidates(plugin, registry)
     except InputError as error:
         raise BrokenRuleError(f"a default or an example is not valid: {error}") from None
     require(bool(candidates), "it cannot be tried on its defaults, so it needs `examples`")

@@ -22,7 +22,9 @@ def test_every_shipped_plugin_conforms(entry):
 
 
 @pytest.mark.parametrize(("rule", "plugin"), BROKEN, ids=[f"{plugin.hook}-{rule}" for rule, plugin in BROKEN])
-def test_a_broken_plugin_is_caught(rule, plugin):
+def test_a_broken_plugin_is_caught(rule, plugin, monkeypatch):
+    # The other rules have broken plugins of their own.
+    monkeypatch.setitem(RULES, plugin.hook, tuple(each for each in RULES[plugin.hook] if each.__name__ == rule))
     with pytest.raises(AssertionError, match=f": {rule}: "):
         assert_conforms(plugin)
 
@@ -43,7 +45,7 @@ def test_every_hook_has_rules_of_its_own_and_an_unknown_hook_is_not_tried():
 
 def test_the_shipped_planners_do_not_pass_by_giving_only_reasons():
     def answers(plugin):
-        choice = next(_candidates(plugin, REGISTRY))
+        choice = _candidates(plugin, REGISTRY)[0]
         return next(planners._trials(choice)).solved(choice)[1] is not None
 
     of_problems = (each.plugin for each in REGISTRY.of_hook("planner") if not isinstance(each.plugin, WorkListPlanner))

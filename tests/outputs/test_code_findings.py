@@ -5,6 +5,7 @@ import html
 import io
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib
 import pytest
@@ -139,11 +140,14 @@ def test_a_message_is_put_into_units_and_plain_text_is_left_alone():
     assert worded("It is 3 mm/yr. Is it in mils a year (mpy)?") == "It is 3 mm/yr. Is it in mils a year (mpy)?"
 
 
-def test_a_users_matplotlibrc_changes_no_figure():
-    report = tankframe.report(study(overrides={"horizon": 10, "step": 5}))
+def test_neither_a_users_matplotlibrc_nor_another_thread_changes_a_figure():
+    report = tankframe.report(study(overrides={"horizon": 10, "step": 5} | only("min-thickness")))
     page = report.to_html()
     with matplotlib.rc_context({"axes.facecolor": "black", "lines.linewidth": 9, "savefig.bbox": "tight"}):
-        assert report.to_html() == page
+        settings = dict(matplotlib.rcParams)
+        with ThreadPoolExecutor(2) as threads:
+            assert list(threads.map(report.to_html, ["si"] * 2)) == [page] * 2
+        assert dict(matplotlib.rcParams) == settings
     sources = re.findall(r"<li>(.*?)</li>", page.partition("<ol>")[2].partition("</ol>")[0])
     assert sources and all(page.count(f">{each}<") == 1 for each in sources)
     assert not re.search(r"hoop-strength|min-thickness|course-\d|roof-partial", text_of(page))

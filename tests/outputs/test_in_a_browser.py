@@ -73,6 +73,17 @@ def test_the_report_on_a_phone_and_on_paper(tmp_path):
     assert "Remaining safe life" in sheets[0].extract_text() and "Signatures" in sheets[-1].extract_text()
 
 
+def test_a_sound_tanks_inspection_report_has_a_cover_and_at_most_six_pages_before_its_annexes(tmp_path):
+    page = tankframe.report("in-service").to_html("us")
+    chromium(tmp_path, page, f"--print-to-pdf={tmp_path / 'page.pdf'}", "--no-pdf-header-footer")
+    sheets = pypdf.PdfReader(tmp_path / "page.pdf").pages
+    texts = [each.extract_text() for each in sheets]
+    assert tuple(sheets[0].mediabox[2:]) == (612, 792)
+    assert "Fit for service" in texts[0] and "Checked by" in texts[0] and "Findings and work" not in texts[0]
+    assert any("Annex A" in each for each in texts[:7]) and not any("study.json" in each for each in texts)
+    assert any("Outlook" in each and "Expected total" in each for each in texts)
+
+
 def test_the_farm_on_a_phone(tmp_path):
     result = tankframe.fleet("rvs-5000", overrides={"tank.name": NAME, "step": 2}, budget=20000, max_out=1)
     seen = on_a_phone(tmp_path, result.to_html())

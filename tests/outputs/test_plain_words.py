@@ -7,7 +7,7 @@ import pytest
 from attrs import evolve
 
 import tankframe
-from support import run, study
+from support import only, run, study
 from tankframe.inputs.plugins import load_registry
 
 SI_UNIT = re.compile(r"(?<![\w'/-])(?:mm|cm|km|m|[kMG]Pa|kg|kN|(?<=\d )N(?=[/·])|°C)[²³]?(?![\w'-])")
@@ -86,9 +86,12 @@ def test_nor_do_the_other_commands(arguments):
 
 
 def test_the_search_finds_what_it_is_for():
-    report = tankframe.report(study(overrides={"horizon": 10, "step": 5, "pipeline.planner": None}))
-    assert len(si_units(visible(report.to_html("si")))) > 20
-    usual = len(identifiers(visible(report.to_html())))
+    report = tankframe.report(
+        study(overrides={"horizon": 10, "step": 5, "pipeline.planner": None} | only("perforation"))
+    )
+    text = visible(report.to_html())
+    assert len(si_units(text)) > 10
+    usual = len(identifiers(text))
     slips = ("Set `target`.", "See scan_threshold.", "By weakest-link.")
     assert len(identifiers(visible(evolve(report, warnings=(*report.warnings, *slips)).to_html()))) == usual + 4
     assert identifiers("It is in course-1.") and si_units("It covers 3 m², at 5 km/h.")

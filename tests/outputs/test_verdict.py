@@ -57,10 +57,11 @@ def test_a_reading_below_a_limit_makes_every_output_say_not_fit(tmp_path):
     assert max(each["value"] for each in data["findings"].values() if each["unit"] == "yr") == 30
     assert not data["coverage"]["scan"] and not data["coverage"]["scan_due"]
     report = tankframe.report(path)
-    for output in (text, report.to_html(), report.assessment._repr_html_()):
+    page = report.to_html()
+    for output in (text, page, report.assessment._repr_html_()):
         assert "Not fit for service" in output and "Course 1 has 5.08 mm left" in output
         assert not re.search(RIVALS, output)
-    assert 'class="verdict bad"' in report.to_html()
+    assert 'class="verdict bad"' in page
     assert not report.comparison.code_check.passes and "missed today" in report.comparison.summary
     assert report.plan.work[: len(report.assessment.work)] == report.assessment.work
     (tank,) = tankframe.fleet(path).tanks

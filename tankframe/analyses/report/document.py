@@ -60,10 +60,6 @@ class Document:
 def report_document(report: Report) -> Document:
     study = report._study
     given, sections = study.resolved.get("inspection", {}), sections_of(report)
-    # A line for each key at the top.
-    lines = (
-        f"{json.dumps(key)}: {json.dumps(each, ensure_ascii=False)}" for key, each in portable_study(study).items()
-    )
     number = [Message("report-number", "Report {number}", number=str(given["report"]))] if "report" in given else []
     document = Document(
         kind=phrase("Tank design report") if report.design else phrase("Tank reliability report"),
@@ -78,7 +74,7 @@ def report_document(report: Report) -> Document:
             (phrase("Checked by"), _person(given.get("reviewer"))),
         ],
         titles=report._titles,
-        study="{" + ",\n".join(lines) + "}",
+        study=_as_json(portable_study(study)),
     )
     if not study._leads_with_verdict:
         return document
@@ -112,6 +108,13 @@ def _numbered(sections: Sequence[Section]) -> Iterator[Section]:
 def unnumbered(title: str) -> str:
     """A part's title without its number or its letter."""
     return cast(str, title.values["title"]) if isinstance(title, Message) and title.code in _NUMBERED else title
+
+
+def _as_json(study: Mapping[str, Any]) -> str:
+    """A line for each key at the top. Any alphabet stays legible, and what no page can show is escaped."""
+    lines = (json.dumps({key: each}, ensure_ascii=False)[1:-1] for key, each in study.items())
+    escaped = ("".join(each if each.isprintable() else json.dumps(each)[1:-1] for each in line) for line in lines)
+    return "{" + ",\n".join(escaped) + "}"
 
 
 def _day(date: datetime.date) -> Message:

@@ -69,7 +69,8 @@ def sections_html(sections: Iterable[Section], wording: Wording, captions: layou
 
     shown = [(each, blocks) for each in sections if (blocks := layout.runs(each))]
     template = _templates().get_template("sections.html")
-    return Markup(template.render(sections=shown, words=wording, svg=partial(_svg, wording), numbered=numbered))
+    svg = partial(_svg, wording)
+    return Markup(template.render(sections=shown, words=wording, svg=svg, numbered=numbered, captions=captions))
 
 
 def inert(value: object) -> object:

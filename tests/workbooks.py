@@ -64,7 +64,7 @@ def english_workbook(path):
 
 
 def ukrainian_workbook(path):
-    """An RVS-2000 in mm, with decimal commas. It lacks only the product's density and the design strength."""
+    """An RVS-2000 in mm, with decimal commas. It lacks only the product's density."""
     scatter = random.Random(7)
 
     def comma(number):

@@ -52,7 +52,7 @@ def readings(
     import tankframe
     from tankframe.analyses.sections import sections_of
     from tankframe.inputs.plugins import load_registry
-    from tankframe.outputs.csv_rows import plain_rows
+    from tankframe.inputs.survey.plain_form import plain_rows
 
     refuse_both(as_json, as_csv)
     options["elements"] = {name: meanings[-1] for name, meanings in elements.items()}

@@ -132,7 +132,7 @@ class Sheet:
     delimiter : str
         That of a text file. If it is a comma, rows are checked for numbers that a decimal comma has split.
     hidden : bool
-        A hidden sheet is not read, and a warning says so.
+        A hidden sheet is not read unless the study gives it a role, and a warning says so.
     warnings : tuple of str
         What the user should know of how it was read. Each should name the file.
     """

@@ -1,16 +1,14 @@
-"""The rows that `--csv` prints of a plan, a farm and readings. They keep identifiers and SI units."""
+"""The rows that `--csv` prints of a plan and a farm. They keep identifiers and SI units."""
 
 import datetime
 from collections.abc import Iterator, Sequence
 
 from tankframe.analyses.fleet.results import Fleet
 from tankframe.analyses.fleet.tank_sections import learns, ordered, verdict_columns
-from tankframe.analyses.load.sections import coordinates
 from tankframe.analyses.plan.results import Plan
 from tankframe.analyses.plan.sections import purpose_text, work_text
 from tankframe.analyses.verdict.results import LikelyRepair
 from tankframe.analyses.verdict.sections import is_look, is_priced, leads_with_verdict
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Readings
 from tankframe.numerals import age_text
 
 # They stand last, so that the others keep their places in a sheet.
@@ -114,26 +112,3 @@ def _forecast_rows(result: Fleet, by: str | None) -> Iterator[Sequence[object]]:
     for failure in result.failures:
         blank = [None] * (len(fields) + len(planned))
         yield [None, failure.source, *blank, " ".join(failure.messages), *[None] * len(last)]
-
-
-def plain_rows(result: Readings) -> Iterator[Sequence[object]]:
-    """Columns of per cent loss, side and position are there only if the file gives them."""
-    kinds = [THICKNESS, PIT_DEPTH]
-    if any(each.kind == LOSS_PERCENT for each in result.series):
-        kinds.append(LOSS_PERCENT)
-    side = ["side"] if any(each.sides for each in result.series) else []
-    placed_by = coordinates(result.series)
-    yield (
-        *("tank", "element", "date", "age"),
-        *(kind if kind == LOSS_PERCENT else f"{kind}_mm" for kind in kinds),
-        *side,
-        *(f"{name}_deg" if name == "angle" else f"{name}_mm" for name in placed_by),
-    )
-    for each in result.series:
-        for at, value in enumerate(each.values):
-            yield (
-                *(each.tank, each.element, each.date, each.age),
-                *(value if kind == each.kind else None for kind in kinds),
-                *(each.sides[at] if each.sides else None for _ in side),
-                *(getattr(each.positions[at], name) if each.positions else None for name in placed_by),
-            )

@@ -1,23 +1,23 @@
 """What was supplied, could bear on the verdict, and was not used."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.results import UnusedData
-from tankframe.kernel.messages import Message, element_name, key_name, phrase
+from tankframe.kernel.messages import Message, element_name
+
+# Any more come up once these are answered.
+_MOST_OF_A_SHEET = 5
 
 
 def not_used_in(study: Study, checked: list[str]) -> Iterator[UnusedData]:
     for readings in study.readings:
-        for sheet in readings._sheets_not_read:
-            text = Message(
-                "sheet-not-used",
-                "The numbers on the sheet '{sheet}' were not used. Put what bears on the tank into the study, and "
-                "name the sheets to be read with {key}.",
-                sheet=sheet,
-                key=key_name("`sheet`", phrase("their names")),
-            )
-            yield UnusedData(text, readings.file, sheet)
+        asked = Counter[str]()
+        for each in readings._contents.unused:
+            asked[each.sheet] += 1
+            if asked[each.sheet] <= _MOST_OF_A_SHEET:
+                yield UnusedData(each.text_in(readings.file), readings.file, each.sheet or None)
     files = {each.series.element: (each.file, each.series.sheet or None) for each in study.series}
     parts = {
         each.name.casefold(): (readings.file, each.sheet or None)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from tankframe.inputs.words import entries, is_just, pattern
 from tankframe.kernel.errors import UnsuitableError
@@ -131,13 +131,20 @@ def date_order(texts: Iterable[str]) -> str | None:
     return orders.pop() if len(orders) == 1 else None
 
 
-def date_of(text: str, order: str | None) -> datetime.date:
-    """A cell's date. `order` is `dmy` or `mdy`, if it is known."""
+def sure_dates(texts: Iterable[str]) -> set[datetime.date]:
+    """Those of the texts that can be read only one way."""
+    return {dates.pop() for text in texts if len(dates := set(_dates_in_cell(text).values())) == 1}
+
+
+def date_of(text: str, order: str | None, sure: Collection[datetime.date] = ()) -> datetime.date:
+    """A cell's date. `order` is `dmy` or `mdy`, if it is known. Else it is the one among the file's `sure` dates."""
     dates = _dates_in_cell(text)
     if not dates:
         raise UnsuitableError(f"'{text[:40]}' is not a date", "Write it as 2016-05-31.")
     if len(set(dates.values())) == 1:
         return next(iter(dates.values()))
+    if order is None and len(alike := [each for each in dates.values() if each in sure]) == 1:
+        return alike[0]
     if order is None:
         fix = f"Give `date_order`: dmy for {dates['dmy']}, or mdy for {dates['mdy']}."
         raise UnsuitableError(f"the date '{text}' is ambiguous: the day or the month may come first", fix)

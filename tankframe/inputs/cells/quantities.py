@@ -100,7 +100,7 @@ def parse_number(text: str) -> float:
     if parts and parts["numerator"]:
         return int(parts["whole"] or 0) + int(parts["numerator"]) / int(parts["denominator"])
     digits = text.replace(" ", "")
-    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
+    if "," in digits and re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", digits):
         raise UnsuitableError(
             Message(
                 "ambiguous-comma", "the comma in '{text}' could be a decimal comma or separate thousands", text=text
@@ -109,7 +109,7 @@ def parse_number(text: str) -> float:
                 "write-either", "Write {one} or {other}.", one=digits.replace(",", "."), other=digits.replace(",", "")
             ),
         )
-    if re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", digits):
+    if "," in digits and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", digits):
         digits = digits.replace(",", "")
     try:
         return float(digits.replace(",", "."))

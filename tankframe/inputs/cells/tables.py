@@ -4,7 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from tankframe.inputs.cells.dataframes import TableInMemory
 from tankframe.inputs.files import read_bytes
@@ -13,19 +13,21 @@ from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import InputError, PluginError, Problem
 from tankframe.kernel.messages import Message
 from tankframe.kernel.registry import Registry
-from tankframe.kernel.sheets import Sheet, check_size, column_letters
+from tankframe.kernel.sheets import Cell, Sheet, check_size, column_letters
 
 MOST_BYTES = 50_000_000
+GLOSSARY = "tankframe-words"
 
 
 @frozen(eq=False)
 class TableFile:
-    """A file's visible sheets, and the warnings from reading it."""
+    """A file's visible sheets, its `hidden` ones, and the warnings from reading it."""
 
     name: str
     sha256: str
     sheets: list[Sheet]
     warnings: list[str]
+    hidden: tuple[Sheet, ...] = ()
 
     @property
     def encoding_warning(self) -> str | None:
@@ -55,9 +57,20 @@ def read_content(content: bytes, file: str, registry: Registry) -> TableFile:
         raise PluginError(f"{reader} gave two sheets of one name")
     for sheet in sheets:
         check_size(len(sheet.rows), max(map(len, sheet.rows), default=0), file)
-    warnings = dict.fromkeys(each for sheet in sheets for each in _warnings(sheet, file))
-    visible = [sheet for sheet in sheets if not sheet.hidden]
-    return TableFile(file, hashlib.sha256(content).hexdigest(), visible, list(warnings))
+    sheets = _in_english(sheets)
+    warnings = dict.fromkeys(each for sheet in sheets if not sheet.hidden for each in _warnings(sheet, file))
+    visible, hidden = ([sheet for sheet in sheets if sheet.hidden == each] for each in (False, True))
+    return TableFile(file, hashlib.sha256(content).hexdigest(), visible, list(warnings), tuple(hidden))
+
+
+def _in_english(sheets: list[Sheet]) -> list[Sheet]:
+    """A crew's template in another language has a glossary of its own words. They are shown as they were."""
+    glossary = next((each for each in sheets if each.name == GLOSSARY and each.hidden), None)
+    if glossary is None:
+        return sheets
+    english = {row[0]: Cell(str(row[1]), row[0]) for row in glossary.rows if len(row) > 1 and row[0]}
+    others = (each for each in sheets if each is not glossary)
+    return [evolve(each, rows=[[english.get(cell, cell) for cell in row] for row in each.rows]) for each in others]
 
 
 def _readers(registry: Registry, file: str) -> list[Choice]:
@@ -85,9 +98,6 @@ def _reader_of(content: bytes, file: str, registry: Registry) -> Choice:
 
 
 def _warnings(sheet: Sheet, file: str) -> Iterator[str]:
-    if sheet.hidden:
-        yield Message("hidden-sheet", "{file}: the hidden sheet '{sheet}' was not read.", file=file, sheet=sheet.name)
-        return
     yield from sheet.warnings
     # They are not dropped: a filter may hide the worst reading.
     hidden = [

@@ -15,7 +15,7 @@ MOST_UNPACKED = 300_000_000
 
 
 def read_workbook(content: bytes, file: str) -> list[Sheet]:
-    """Its worksheets. A hidden one comes with no cells."""
+    """Its worksheets, hidden or not."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     sheets = []
@@ -27,16 +27,14 @@ def read_workbook(content: bytes, file: str) -> list[Sheet]:
             details = _xls_details(content)
         names = {each.name: each for each in workbook.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet}
         for name, about in names.items():
-            if about.visible != SheetVisibleEnum.Visible:
-                sheets.append(Sheet(name, [], hidden=True))
-                continue
             sheet = workbook.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
             check_size(last_row + 1, last_column + 1, file)
             rows = sheet.to_python(skip_empty_area=False) if sheet.end else []
             _add_details(rows, details.get(name, Details()), file)
             warnings = tuple(_warnings(details.get(name), name, file))
-            sheets.append(Sheet(name, rows, merged=tuple(sheet.merged_cell_ranges or ()), warnings=warnings))
+            merged, is_hidden = tuple(sheet.merged_cell_ranges or ()), about.visible != SheetVisibleEnum.Visible
+            sheets.append(Sheet(name, rows, merged=merged, hidden=is_hidden, warnings=warnings))
     except (InputError, KeyboardInterrupt):
         raise
     # A damaged file can make calamine panic, which is no Exception.

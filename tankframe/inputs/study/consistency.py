@@ -10,7 +10,7 @@ from tankframe.kernel.surveys import SAME_TIME
 
 MOST_STEPS = 5000
 # In years: something may be found and put right so long before the last readings of one inspection.
-_INSPECTION_LASTS = 0.25
+INSPECTION_LASTS = 0.25
 
 
 def check_consistency(study: dict[str, Any], surveyed: float, validation: Validation) -> None:
@@ -79,7 +79,7 @@ def _check_observations(study: dict[str, Any], surveyed: float, validation: Vali
         if each.get("done", 0) > study["tank"]["age"] + SAME_TIME:
             fix = "Raise tank.age to the day for which the verdict is wanted."
             validation.report(("inspection", "observations", place, "done"), "is after the tank's age", fix)
-        elif each.get("done", math.inf) < each.get("found", surveyed) - _INSPECTION_LASTS:
+        elif each.get("done", math.inf) < each.get("found", surveyed) - INSPECTION_LASTS:
             fault = "is before it was found" if "found" in each else "is before the latest survey"
             fix = "Check the date. For a finding of an earlier inspection, give that one's date as `found`."
             validation.report(("inspection", "observations", place, "done"), fault, fix)

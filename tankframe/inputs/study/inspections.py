@@ -19,14 +19,26 @@ from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.recipe import paths_in
+from tankframe.inputs.study.roles import hints_of
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
-from tankframe.inputs.survey.importer import import_readings
+from tankframe.inputs.survey.contents import Scan, Unused, unused_for
+from tankframe.inputs.survey.importer import Workbook, import_readings, read_workbook
 from tankframe.inputs.survey.parts import outside_elements
 from tankframe.inputs.survey.placing import in_tank_frame
-from tankframe.inputs.survey.records import THICKNESS, DatedSeries, Hints, OtherPart, Readings, Series, keys_named
+from tankframe.inputs.survey.records import (
+    COVER,
+    THICKNESS,
+    DatedSeries,
+    Hints,
+    OtherPart,
+    Readings,
+    Series,
+    keys_named,
+)
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.messages import Message, element_name, key_name
+from tankframe.kernel.sheets import Sheet
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank, standard_names
 from tankframe.numerals import age_text
@@ -75,32 +87,14 @@ def load_readings(
     if validation.problems:
         raise InputError(*validation.problems)
     table = read_table(document.tables.get(document.data["file"]) or Path(file), registry)
-    return import_readings(table, _hints(entry, outside))
-
-
-def _hints(entry: Mapping[str, Any], own_names: dict[str, str]) -> Hints:
-    """Plugins' elements are known by their `own_names`, unless the entry gives those names another meaning."""
-
-    def names(value: Any) -> tuple[str, ...]:
-        return tuple(map(str, value if isinstance(value, list) else [value]))
-
-    keys = ("sheet", "tank", "date", "date_order", "unit", "element", "side")
-    texts: dict[str, Any] = {key: str(entry[key]) for key in keys if key in entry}
-    return Hints(
-        **texts,
-        age=entry.get("age"),
-        scan_threshold=entry.get("scan_threshold"),
-        columns={role: names(value) for role, value in entry.get("columns", {}).items()},
-        elements=own_names | entry.get("elements", {}),
-        skip_rows=frozenset(entry.get("skip_rows", ())),
-    )
+    return import_readings(table, hints_of(entry, outside))
 
 
 def _hints_for_tank(entry: Mapping[str, Any], tank: Tank | None, study: Mapping[str, Any]) -> Hints:
     standard = standard_names(len(tank.courses)) if tank else ()
     parts = {name: each.part for name, each in (tank.elements if tank else {}).items() if name not in standard}
     # A bare number in a file is a course's.
-    hints = _hints(entry, {name: name for name in parts if not name.isdecimal()})
+    hints = hints_of(entry, {name: name for name in parts if not name.isdecimal()})
     return evolve(hints, parts=parts, has_inner_deck=lookup(study, ("tank", "roof", "type")) == "internal-floating")
 
 
@@ -109,6 +103,13 @@ class Inspections:
     files: list[Readings] = field(factory=list)
     series: list[DatedSeries] = field(factory=list)
     warnings: list[str] = field(factory=list)
+    # For each file: the service age at its latest readings, or else that which its entry gives; and its covers.
+    ages: list[float | None] = field(factory=list)
+    covers: list[list[Sheet]] = field(factory=list)
+
+    def leave_unused(self, file: int, unused: Unused) -> None:
+        contents = self.files[file]._contents
+        self.files[file] = evolve(self.files[file], contents=evolve(contents, unused=(*contents.unused, unused)))
 
     @property
     def no_reading(self) -> int:
@@ -118,7 +119,7 @@ class Inspections:
     def not_assessed(self) -> dict[str, str]:
         """By name, the parts that were measured and that the tank lacks, each with its worst readings."""
         worst: dict[str, dict[str, OtherPart]] = {}
-        parts = (part for each in self.files for part in each.other_parts)
+        parts = (part for each in self.files for part in each.other_parts if not part._is_edge)
         for part in sorted(parts, key=lambda each: each.worst if each.kind == THICKNESS else -each.worst):
             # In a result, only a course's name may begin so.
             name = part.name.capitalize() if part.name.startswith("course-") else part.name
@@ -143,6 +144,7 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
     if not all(validation.is_sound(*key) for key in (("readings",), ("tank", "commissioned"), ("tank", "age"))):
         return found
     tank = build_tank(study["tank"], validation) if validation.elements else None
+    doubts: list[Problem] = []
     for place, entry in enumerate(study["readings"]):
         source = _source(entry, place, validation)
         if source is None:
@@ -152,13 +154,12 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
             validation.report(("readings", place), "the file is listed twice, and would count twice", "Keep one.")
         try:
             table = read_table(source, validation.registry)
-            readings = import_readings(table, _hints_for_tank(entry, tank, study), str(study["tank"]["name"]))
-            found.series += [_dated(readings.file, each, entry, validation) for each in readings.series]
+            workbook = read_workbook(table, _hints_for_tank(entry, tank, study), str(study["tank"]["name"]))
+            doubts += _add(workbook, found, validation)
         except InputError as error:
             validation.problems += error.problems
             continue
-        found.files.append(readings)
-        found.warnings += readings.warnings
+        readings = workbook.readings
         if all(each.kind == THICKNESS for each in readings.series):
             unused = (key for key in ("side", "scan_threshold") if key in entry)
             found.warnings += [
@@ -167,9 +168,41 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
             ]
     if found.series:
         _settle_age(study["tank"], found, validation)
+    else:
+        # There is then no verdict to name them in.
+        validation.problems += doubts
     if tank:
         _settle_positions(tank, found)
     return found
+
+
+def _add(workbook: Workbook, found: Inspections, validation: Validation) -> list[Problem]:
+    """Add what is clear of a file, and give the faults of the rest. If nothing is clear, they are raised."""
+    if workbook.is_refused:
+        raise InputError(*workbook.problems)
+    readings, dated, faults = workbook.readings, [], dict[str, Problem]()
+    for series in readings.series:
+        try:
+            dated.append(_dated(readings.file, series, workbook.hints.for_sheet(series.sheet), validation))
+        except InputError as error:
+            faults.setdefault(series.sheet, error.problems[0])
+    if faults and (not dated or len(workbook.table.sheets) == 1):
+        raise InputError(next(iter(faults.values())))
+    found.files.append(readings)
+    found.series += dated
+    found.warnings += readings.warnings
+    found.ages.append(max((each.age for each in dated), default=workbook.hints.age))
+    covers = {each.name for each in workbook.sheets if each.role == COVER}
+    found.covers.append([_less_skipped(each, workbook.hints) for each in workbook.rest if each.name in covers])
+    for sheet, problem in faults.items():
+        found.leave_unused(-1, unused := unused_for(problem, sheet))
+        found.warnings.append(unused.text_in(readings.file))
+    return [*workbook.problems, *faults.values()]
+
+
+def _less_skipped(sheet: Sheet, hints: Hints) -> Sheet:
+    skipped = hints.given_for(sheet.name).get("skip_rows", ())
+    return evolve(sheet, rows=[[] if number in skipped else row for number, row in enumerate(sheet.rows[:200], 1)])
 
 
 def _source(entry: Mapping[str, Any], place: int, validation: Validation) -> Path | TableInMemory | None:
@@ -191,15 +224,16 @@ def _source(entry: Mapping[str, Any], place: int, validation: Validation) -> Pat
     return shorter if shorter.resolve() == path.resolve() else path
 
 
-def _dated(file: str, series: Series, entry: Mapping[str, Any], validation: Validation) -> DatedSeries:
+def _dated(file: str, series: Series, hints: Hints, validation: Validation) -> DatedSeries:
+    scan = Scan(hints.scan_threshold, hints.inspected_share).over(series._scan)
     dated = DatedSeries(
         file,
         series,
         series.age or 0.0,
-        entry.get("inspected_share"),
-        entry.get("scanned_share", 0.0),
-        scan_threshold=entry.get("scan_threshold"),
-        sizing_error=entry.get("sizing_error"),
+        scan.share,
+        hints.scanned_share,
+        scan_threshold=scan.threshold,
+        sizing_error=hints.sizing_error,
     )
     try:
         if series.element is None:

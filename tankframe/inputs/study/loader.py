@@ -12,6 +12,7 @@ from tankframe.inputs.study.build import build_corrosion, build_tank, service_ch
 from tankframe.inputs.study.catalog import build_actions, build_budget
 from tankframe.inputs.study.choices import PipelineBuilder
 from tankframe.inputs.study.consistency import check_consistency, check_plates, drop_loads_of_no_roof
+from tankframe.inputs.study.copies import drop_copies
 from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.fitted_law import adopt_fitted_options, check_fitted_law
 from tankframe.inputs.study.keys import ABSENT, lookup
@@ -68,11 +69,14 @@ def read_study(recipe: Recipe, registry: Registry, *, uses_rates: bool = True) -
     validation = Validation(stack, problems=list(problems), registry=registry, unchecked=[])
     preset = _add_preset(recipe, registry, validation)
     data = _checked(_with_library_rates(_overridden(recipe, validation), stack), recipe, validation)
-    as_built = _tank_as_built(data, validation)
-    inspections = _inspections(data, validation)
     settle_pictures(data, validation)
+    drop_copies(data)
+    as_built = _tank_as_built(data, validation)
+    inspections = _inspections(data, as_built, validation)
+    as_built = as_built and _with_its_data(data, as_built, validation)
     _settle_horizon(data, validation)
-    check_consistency(data, max((each.age for each in inspections.series), default=0) if inspections else 0, validation)
+    surveyed = max((each.age for each in inspections.series), default=0) if inspections else 0
+    check_consistency(data, surveyed, validation)
     entries = lookup(data, ("tank", "history"))
     entries = entries if isinstance(entries, list) else []
     history, looks = build_history(entries, as_built, validation), build_looks(entries, validation)
@@ -132,7 +136,6 @@ def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
             built = build_tank(given, validation)
             try:
                 if all(validation.is_sound("tank", key) for key in built.data):
-                    validate_tank_data(built, validation)
                     validation.elements, tank = tuple(built.elements), built
             except InputError as error:
                 validation.refuse(("tank",), error)
@@ -141,6 +144,17 @@ def _tank_as_built(data: dict[str, Any], validation: Validation) -> Tank | None:
         validation.check_element(name, key, *others)
     if isinstance(data.get("corrosion"), dict):
         _check_rate_entries(data["corrosion"], tank, validation)
+    return tank
+
+
+def _with_its_data(data: dict[str, Any], tank: Tank, validation: Validation) -> Tank | None:
+    """The tank with what its files have added, if its plugins accept their keys."""
+    tank = build_tank(data["tank"], validation) if "tank" in data.get("from_files", ()) else tank
+    try:
+        validate_tank_data(tank, validation)
+    except InputError as error:
+        validation.refuse(("tank",), error)
+        return None
     return tank
 
 
@@ -157,13 +171,17 @@ def _check_rate_entries(corrosion: dict[str, Any], tank: Tank | None, validation
             validation.report(("corrosion", name), "unknown key", suggest(name, dict.fromkeys(names)))
 
 
-def _inspections(data: dict[str, Any], validation: Validation) -> "Inspections | None":
+def _inspections(data: dict[str, Any], tank: Tank | None, validation: Validation) -> "Inspections | None":
     if not data.get("readings"):
         return None
     # The importer is slow to load, and most studies do not need it.
+    from tankframe.inputs.study.from_files import take_from_files
     from tankframe.inputs.study.inspections import read_inspections
 
-    return read_inspections(data, validation)
+    found = read_inspections(data, validation)
+    if tank and found.files:
+        take_from_files(data, found, validation)
+    return found
 
 
 def _settle_horizon(data: dict[str, Any], validation: Validation) -> None:

@@ -8,6 +8,7 @@ from statistics import median
 from attrs import evolve
 
 from tankframe.inputs.cells.dates import possible_dates
+from tankframe.inputs.survey.columns.column import places_of
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group
 from tankframe.inputs.survey.records import (
@@ -28,7 +29,7 @@ from tankframe.kernel.units import factor
 
 NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"
 OUTSIDE = "outside any table"
-ON_A_COVER = "on a cover sheet"
+ON_A_COVER, IN_TITLE_BLOCK, IN_A_NOTE = "on a cover sheet", "in the title block", "its row is a summary or a note"
 _SUMMARY = "a minimum, maximum or mean of the readings"
 _SKIPPED = Message("row-skipped", "its row is listed in {key}", key=key_name("`skip_rows`", "the rows to leave out"))
 _KINDS = (THICKNESS, PIT_DEPTH, LOSS_PERCENT)
@@ -78,13 +79,16 @@ def _left_out(sheet: Sheet, fates: Fates, gathered: Gathered, hints: Hints) -> I
     """The row number, column index and reason of each cell."""
     waiting = sorted((each for each in gathered.extents if each.sheet == sheet.name), key=lambda each: -each.start)
     whole = gathered.unread_sheets.get(sheet.name)
-    outside = whole or "in the title block"
+    outside = whole or IN_TITLE_BLOCK
     # By column index: the table that it is in by now, what it holds there, and why it is not used.
     columns: dict[int, tuple[Extent, str | None, str]] = {}
-    dates = {group.date for group in gathered.groups}
+    dates, hints = {group.date for group in gathered.groups}, hints.for_sheet(sheet.name)
+    taken = gathered.scan_rows[sheet.name] if sheet.name in gathered.scans else ()
     for place, row in enumerate(sheet.rows):
         while waiting and waiting[-1].start <= place:
             columns |= _columns(waiting.pop(), hints)
+        if place + 1 in taken:
+            continue
         known = fates.get(place + 1, {})
         for at, cell in enumerate(row):
             fate = known.get(at)
@@ -104,10 +108,14 @@ def _left_out(sheet: Sheet, fates: Fates, gathered: Gathered, hints: Hints) -> I
 def _columns(extent: Extent, hints: Hints) -> dict[int, tuple[Extent, str | None, str]]:
     found: dict[int, tuple[Extent, str | None, str]] = dict.fromkeys(extent.columns, (extent, None, NO_TITLE))
     for column in extent.table.columns if extent.table else ():
-        ignored = {column.letter, column.title} & set(hints.columns.get("ignore", ()))
+        ignored = column_index(column.letter) in ignored_in(extent, hints)
         reason = "its column is to be ignored" if ignored else _why_unused(column.title, hints)
         found[column_index(column.letter)] = extent, column.holds, reason
     return found
+
+
+def ignored_in(extent: Extent, hints: Hints) -> set[int]:
+    return {at for name in hints.columns.get("ignore", ()) for at in places_of(name, extent.titles)}
 
 
 def _why_unused(title: str, hints: Hints) -> str:
@@ -139,7 +147,7 @@ def _fate_in_table(
     if holds in _KINDS:
         if not re.search("[1-9]", row[at]):
             return "0 stands for no reading"
-        return "its row is a summary or a note"
+        return IN_A_NOTE
     # A date, a course number or a position shares the fate of its row's readings.
     return _READ if _READ in known.values() else "its row has no reading that is used"
 

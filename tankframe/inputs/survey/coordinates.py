@@ -13,7 +13,7 @@ from tankframe.kernel.units import factor
 
 DEGREES = "deg"
 # The fields of `Position`.
-COORDINATES = ("above_weld", "y", "height", "x", "angle", "radius", "from_shell")
+COORDINATES = ("above_weld", "y", "height", "x", "angle", "radius", "from_shell", "plate_x", "plate_y")
 _UNITS = ("mm", "cm", "m", "ft", DEGREES, "in")
 _POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 _AMOUNT = re.compile(r"([-+]?(?:\d+ \d+/[1-9]\d*|\d+/[1-9]\d*|[\d.,]*\d)) ?([^\d\s.,-]*)\.?")

@@ -3,31 +3,39 @@
 from collections.abc import Iterator, Sequence
 from functools import cache
 
+from attrs import evolve
+
 from tankframe.inputs.survey.columns.meanings import without_reading_words
-from tankframe.inputs.survey.gathered import Gathered, Group
-from tankframe.inputs.survey.parts import FITTING, FLOATING_DECK, SHELL, element_for, fitting_of, is_inner_deck
+from tankframe.inputs.survey.gathered import WIDTH, Gathered, Group
+from tankframe.inputs.survey.parts import FITTING, FLOATING_DECK, SHELL, element_for, fitting_of, is_edge, is_inner_deck
 from tankframe.inputs.survey.records import THICKNESS, Hints, OtherPart, place_text
 from tankframe.inputs.words import says, words_of
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Message, Quantity, joined, key_name
 
 MOST_NAMED = 10
+# The bottom outside the shell. It is no element, and its least sizes are judged as they stand.
+EDGE = "(edge)"
 
 
 def elements_of(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> Iterator[tuple[Group, str | None]]:
     """The groups that are of an element, each with it. The rest go into `gathered.other_parts`, unless ignored."""
-    aliases = {words_of(name): element for name, element in hints.elements.items()}
     others: dict[tuple[str, str], list[Group]] = {}
     ignored: dict[tuple[str, str], list[Group]] = {}
-
+    edges: list[OtherPart] = []
     with_fixed_roof = _tanks_with_fixed_roof(groups, hints, gathered)
+
+    @cache
+    def aliases_of(sheet: str) -> dict[str, str]:
+        return {words_of(name): element for name, element in hints.for_sheet(sheet).elements.items()}
 
     @cache
     def part_named(name: str, under_fixed_roof: bool) -> str | None:
         return fitting_of(without_reading_words(name), hints.parts, under_fixed_roof=under_fixed_roof)
 
     for group in groups:
-        element, alias = group.element, aliases.get(words_of(group.name))
+        element = group.element
+        alias = aliases_of(group.sheet).get(words_of(group.name))
         under_fixed_roof = hints.has_inner_deck or group.tank in with_fixed_roof
         if element == SHELL or (element is None and group.name):
             what = "does not say which course" if element else "names no element"
@@ -35,8 +43,16 @@ def elements_of(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> It
             error = UnsuitableError(f"'{group.name[:60]}' {what}", fix)
             gathered.refuse(error, group.sheet, gathered.groups[group][0].row)
             continue
+        if element == FITTING and alias == "ignore" and group.kind == WIDTH:
+            continue
         if element == FITTING and alias == "ignore":
             ignored.setdefault((group.name, group.kind), []).append(group)
+            continue
+        if group.kind == WIDTH or (element == FITTING and group.kind == THICKNESS and is_edge(group.name)):
+            yield group, EDGE
+            edges += (
+                [evolve(_other_part(group.name[:60], [group], gathered), is_edge=True)] if group.kind != WIDTH else []
+            )
             continue
         if element == FITTING:
             element = part_named(group.name, under_fixed_roof)
@@ -51,6 +67,7 @@ def elements_of(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> It
             others.setdefault((element or group.name[:60], group.kind), []).append(group)
     gathered.other_parts += [_other_part(name, own, gathered) for (name, _), own in others.items()]
     _warn([*gathered.other_parts, *(_other_part(name, own, gathered) for (name, _), own in ignored.items())], gathered)
+    gathered.other_parts += edges
 
 
 def _tanks_with_fixed_roof(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> set[str | None]:

@@ -1,18 +1,31 @@
 """The readings of a whole file, while it is being read."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from attrs import define, field, frozen
 
-from tankframe.inputs.survey.parts import FITTING
-from tankframe.inputs.survey.records import NO_COLUMN, THICKNESS, FoundTable, OtherPart, Position, place_text
+from tankframe.inputs.survey.contents import Edge, Observation, Scan, Settlement, Unused
+from tankframe.inputs.survey.layout.title_block import Context
+from tankframe.inputs.survey.parts import FITTING, SHELL
+from tankframe.inputs.survey.records import (
+    NO_COLUMN,
+    THICKNESS,
+    FoundTable,
+    OtherPart,
+    Position,
+    keys_named,
+    place_text,
+)
 from tankframe.kernel.errors import Problem, UnsuitableError
 from tankframe.kernel.messages import Message, Quantity
 from tankframe.kernel.sheets import column_letters
 
 # A summary within this share of the worst reading is that reading, rounded.
 _ROUNDING = 0.01
+# A further kind of reading: how far the bottom stands out beyond the shell.
+WIDTH = "width"
 
 
 class Reading(NamedTuple):
@@ -39,6 +52,7 @@ class Group(NamedTuple):
     kind: str
     date: str | None
     age: str | None
+    scan: Scan = Scan()
 
 
 @frozen(kw_only=True)
@@ -46,6 +60,7 @@ class Extent:
     """Where a table lies: the places of its header and of the first row under it, and the indices of its columns.
 
     It runs down to the next table in those columns. If it was not read, it has no `table`, and `reason` says why.
+    `doubts` has, by a column's index, the question that any number in it raises.
     """
 
     sheet: str
@@ -54,6 +69,8 @@ class Extent:
     columns: range
     table: FoundTable | None = None
     reason: str = NO_COLUMN
+    titles: tuple[str, ...] = ()
+    doubts: Mapping[int, Message] = field(factory=dict)
 
 
 @define
@@ -74,6 +91,24 @@ class Gathered:
     unread_sheets: dict[str, str] = field(factory=dict)
     # The reason, by sheet, row number and column index.
     left_out: dict[tuple[str, int, int], str] = field(factory=dict)
+    settlements: list[Settlement] = field(factory=list)
+    observations: list[Observation] = field(factory=list)
+    edges: list[Edge] = field(factory=list)
+    unused: list[Unused] = field(factory=list)
+    # The tables of levels and of findings, each with its role.
+    lists: list[tuple[str, FoundTable]] = field(factory=list)
+    scans: dict[str, Scan] = field(factory=dict)
+    # What the first cover says.
+    cover: Context = field(factory=Context)
+    # By the sheet's name: the numbers of the rows of all such tables, of the findings, and of a scan's terms.
+    taken_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
+    finding_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
+    scan_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
+    # By the sheet's name: our priority for each of the firm's words.
+    priorities: dict[str, dict[str, str | None]] = field(factory=lambda: defaultdict(dict))
+    # By the sheet's name: its role, and how many of its cells should be readings and are not.
+    roles: dict[str, str] = field(factory=dict)
+    bad_cells: Counter[str] = field(factory=Counter)
 
     @property
     def tables(self) -> list[FoundTable]:
@@ -87,6 +122,7 @@ class Gathered:
     def refuse(self, error: UnsuitableError, sheet: str, row: int, column: int | None = None) -> None:
         """Each cause is reported once, at its first row."""
         self.problems.setdefault((sheet, error.message), self.problem(error, sheet, row, column))
+        self.bad_cells[sheet] += column is not None
 
     def problem(self, error: UnsuitableError, sheet: str, row: int, column: int | None = None) -> Problem:
         where = [f"sheet '{sheet}'"] if sheet else []
@@ -109,10 +145,18 @@ class Gathered:
             key = subject(group)
             for dated in ((*key, group.date, group.age), (*key, None, None)):
                 worst[dated] = max(own, worst.get(dated, own))
+
+        def is_restated(kind: str, values: list[Reading]) -> bool:
+            known = [each for key, each in worst.items() if key[3] == kind]
+            return all(any(abs(abs(each) - one.value) <= _ROUNDING * one.value for each in known) for one in values)
+
         for (role, group), values in self.summaries.items():
             known = worst.get((*subject(group), group.date, group.age))
             summary = max(values, key=lambda each: badness(group.kind, each.value))
             if known is not None and badness(group.kind, summary.value) <= known + _ROUNDING * abs(known):
+                continue
+            # A summary may name its part otherwise than the readings do, as "Shell" for the thinnest course.
+            if known is None and group.element in (None, SHELL, FITTING) and is_restated(group.kind, values):
                 continue
             if role == "fallback":
                 self.groups[group] += values if known is None else [summary]
@@ -124,3 +168,11 @@ class Gathered:
                     least=Quantity(summary.value, "mm"),
                 )
                 self.warn(group.sheet, summary.row, warning)
+                why = Message(
+                    "minimum-not-used",
+                    "A minimum of {least:.4g} is below every reading. Was it measured, or is it the required one? "
+                    "Say so in its title, or name its column as {thickness} or {ignore}.",
+                    least=Quantity(summary.value, "mm"),
+                    **keys_named("thickness", "ignore"),
+                )
+                self.unused.append(Unused(why, group.sheet, summary.row, (column_letters(summary.column),)))

@@ -2,21 +2,28 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cache
 
-from attrs import evolve
+from attrs import evolve, frozen
 
 from tankframe.inputs.cells.dataframes import names_table_in_memory
-from tankframe.inputs.cells.dates import date_of, date_order, is_rough, rough_date
+from tankframe.inputs.cells.dates import date_of, date_order, is_rough, rough_date, sure_dates
 from tankframe.inputs.cells.quantities import parse_quantity
 from tankframe.inputs.cells.tables import TableFile
 from tankframe.inputs.survey.accounting import account
-from tankframe.inputs.survey.elements import elements_of
+from tankframe.inputs.survey.contents import Contents, Edge, Scan, Unused
+from tankframe.inputs.survey.elements import EDGE, elements_of
 from tankframe.inputs.survey.gathered import Gathered, Group, Reading
+from tankframe.inputs.survey.layout.title_block import sole
 from tankframe.inputs.survey.parts import side_of, tank_key
-from tankframe.inputs.survey.records import THICKNESS, Hints, Position, Readings, Series
+from tankframe.inputs.survey.plain_form import gather_plain_form, is_plain_form
+from tankframe.inputs.survey.records import COVER, THICKNESS, Hints, Position, Readings, Series
+from tankframe.inputs.survey.reports import SheetReport, all_unused, sheet_reports, warnings_of
+from tankframe.inputs.survey.scans import with_scans
 from tankframe.inputs.survey.sheets import gather_sheets
 from tankframe.inputs.survey.suspects import suspects_of
-from tankframe.inputs.text import encoding_hints
+from tankframe.inputs.text import with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.messages import Message
 from tankframe.kernel.sheets import Sheet, column_index
@@ -27,47 +34,69 @@ _QUOTED = r"'.*'"
 _INHERITED_KEYS = ("tank", "element", "course", "date", "age")
 
 
-def import_readings(table: TableFile, hints: Hints, own_tank: str | None = None) -> Readings:
-    """The readings in a file's sheets.
+@frozen(eq=False, kw_only=True)
+class Workbook:
+    """All that was understood of a file. Its `readings` are those that are clear, whatever its `problems`.
 
-    If it holds several tanks, only the one that the hints name is read; or else `own_tank`, if that is given.
+    It `is_refused` if nothing in it is clear, or if it is one sheet with a fault. `rest` are its sheets that were
+    read, without their lists of levels and of findings.
     """
-    with encoding_hints(table.encoding_warning):
-        return _readings(table, hints, own_tank)
+
+    readings: Readings
+    sheets: tuple[SheetReport, ...]
+    problems: tuple[Problem, ...]
+    is_refused: bool
+    rest: tuple[Sheet, ...]
+    table: TableFile
+    hints: Hints
 
 
-def _readings(table: TableFile, hints: Hints, own_tank: str | None) -> Readings:
-    file, sheets = table.name, table.sheets
-    gathered = Gathered(file, warnings=list(table.warnings))
-    gather_sheets(sheets, hints, gathered)
-    gathered.settle_summaries()
-    for sheet, problem in gathered.unread_tables:
-        what = Message("sheet", "sheet '{sheet}'", sheet=sheet) if sheet else Message("a-table", "a table")
-        gathered.warnings.append(
-            Message("table-not-read", "{file}, {what} was not read: {why}.", file=file, what=what, why=problem.message)
-        )
-    if not gathered.groups and not gathered.problems:
-        fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
-        unread = [problem for _, problem in gathered.unread_tables]
-        raise InputError(*(unread or [Problem(Message("no-readings", "no readings were found"), fix, file)]))
-    of_tank = _of_tank(gathered, hints.tank, own_tank)
+def import_readings(table: TableFile, hints: Hints, own_tank: str | None = None) -> Readings:
+    """The readings in a file's sheets, unless it is refused."""
+    workbook = read_workbook(table, hints, own_tank)
+    if workbook.is_refused:
+        raise InputError(*workbook.problems)
+    return workbook.readings
+
+
+def read_workbook(table: TableFile, hints: Hints, own_tank: str | None = None) -> Workbook:
+    """It raises no error for anything in the file.
+
+    If that holds several tanks, only the one that the hints name is read; or else `own_tank`, if that is given.
+    """
+    file = table.name
+    unhidden = [each for each in table.hidden if hints.given_for(each.name).get("role") or each.name == hints.sheet]
+    gathered, sheets = Gathered(file, warnings=list(table.warnings)), [*table.sheets, *unhidden]
+    refusals: list[Problem] = []
+    of_tank: list[Group] = []
+    try:
+        if is_plain_form(sheets):
+            gather_plain_form(sheets[0], hints, gathered)
+            sheets = []
+        else:
+            sheets = gather_sheets(sheets, hints, gathered)
+        _drop_misread_sheets(gathered)
+        gathered.settle_summaries()
+        of_tank = _of_tank(gathered, hints.tank, own_tank)
+    except InputError as error:
+        refusals += error.problems
     elements = dict(elements_of(of_tank, hints, gathered))
-    series = _series(elements, hints, gathered)
-    if gathered.problems:
-        problems = _one_for_each_cause(gathered.problems.values())
-        if len(problems) > MOST_PROBLEMS:
-            problems[MOST_PROBLEMS:] = [Problem(f"and {len(problems) - MOST_PROBLEMS:,} more problems", file=file)]
-        raise InputError(*problems)
-    # A study names the parts that it lacks in its verdict, so there they are not lost.
-    if not series and hints.parts is None:
-        raise InputError(_only_other_parts(of_tank, gathered))
+    covers = [name for name, role in gathered.roles.items() if role == COVER]
+    series = list(with_scans(_series(elements, hints, gathered), gathered.scans, covers))
     suspects = tuple(suspects_of(file, series))
     reasons = dict.fromkeys(gathered.groups.keys() - of_tank, "of another tank")
     reasons |= dict.fromkeys(of_tank - elements.keys(), "of a part that is not modelled")
     left_out = account(sheets, gathered, reasons, suspects, hints)
-    if names_table_in_memory(file):
+    if names_table_in_memory(file) and sheets:
         _warn_of_blank_keys(sheets[0], series, gathered)
-    return Readings(
+    unused = () if refusals else all_unused(table, sheets, series, left_out, hints, gathered)
+    contents = _contents(unused, hints, gathered)
+    refusals = refusals or _refusals(table, of_tank, series, contents, hints, gathered)
+    problems = refusals or _one_for_each_cause(gathered.problems.values())
+    if len(problems) > MOST_PROBLEMS:
+        problems[MOST_PROBLEMS:] = [Problem(f"and {len(problems) - MOST_PROBLEMS:,} more problems", file=file)]
+    reports = tuple(sheet_reports(table, unused, hints, gathered))
+    readings = Readings(
         file=file,
         sha256=table.sha256,
         count=sum(len(each.values) for each in series),
@@ -75,10 +104,64 @@ def _readings(table: TableFile, hints: Hints, own_tank: str | None) -> Readings:
         tables=tuple(gathered.tables),
         series=tuple(series),
         suspects=suspects,
-        warnings=tuple(dict.fromkeys(gathered.warnings)),
+        warnings=tuple(dict.fromkeys([*gathered.warnings, *warnings_of(table, reports, hints, gathered)])),
         other_parts=tuple(gathered.other_parts),
         left_out_runs=left_out,
+        contents=contents,
     )
+    return Workbook(
+        readings=readings,
+        sheets=reports,
+        problems=tuple(with_encoding_hint(each, table.encoding_warning) for each in problems),
+        is_refused=bool(refusals),
+        rest=tuple(sheets),
+        table=table,
+        hints=hints,
+    )
+
+
+def _drop_misread_sheets(gathered: Gathered) -> None:
+    """Where most cells are no readings, the table was misunderstood, and the rest are none either."""
+    for sheet, count in gathered.bad_cells.items():
+        groups = [each for each in gathered.groups if each.sheet == sheet]
+        if count > sum(len(gathered.groups[each]) for each in groups):
+            for each in groups:
+                del gathered.groups[each]
+
+
+def _contents(unused: tuple[Unused, ...], hints: Hints, gathered: Gathered) -> Contents:
+    """A list with no date of its own takes the cover's."""
+    date = hints.date
+    with suppress(UnsuitableError):
+        date = date or (date_of(text, hints.date_order).isoformat() if (text := sole(gathered.cover.dates)) else None)
+    return Contents(
+        tuple(evolve(each, date=each.date or date) for each in gathered.settlements),
+        tuple(evolve(each, date=each.date or date) for each in gathered.observations),
+        tuple(gathered.edges),
+        unused,
+    )
+
+
+def _refusals(
+    table: TableFile, groups: list[Group], series: list[Series], contents: Contents, hints: Hints, gathered: Gathered
+) -> list[Problem]:
+    problems = _one_for_each_cause(gathered.problems.values())
+    has_lists = bool(contents.settlements or contents.observations or contents.edges)
+    if problems:
+        return problems if len(table.sheets) == 1 or hints.sheet or not (series or has_lists) else []
+    # A study names the parts that it lacks in its verdict, so there they are not lost.
+    if (
+        series
+        or has_lists
+        or (groups and hints.parts is not None)
+        or any(hints.given_for(each.name).get("role") == COVER for each in table.sheets)
+    ):
+        return []
+    if groups:
+        return [_only_other_parts(groups, gathered)]
+    fix = "It needs a header such as `element, date, thickness_mm` above the numbers; or name its `columns`."
+    unread = [problem for _, problem in gathered.unread_tables]
+    return unread or [Problem(Message("no-readings", "no readings were found"), fix, gathered.file)]
 
 
 def _one_for_each_cause(problems: Iterable[Problem]) -> list[Problem]:
@@ -144,14 +227,17 @@ def _of_tank(gathered: Gathered, wanted: str | None, own: str | None) -> list[Gr
     return list(gathered.groups)
 
 
-def _series(elements: Mapping[Group, str | None], hints: Hints, gathered: Gathered) -> list[Series]:
-    order = hints.date_order or date_order({group.date for group in gathered.groups if group.date})
-    merged: dict[tuple[str | None, str | None, str, str | None, float | None, str], list[Reading]] = {}
+def _series(elements: Mapping[Group, str | None], every: Hints, gathered: Gathered) -> list[Series]:
+    """The groups of the bottom's edge go into `gathered.edges`."""
+    texts = {group.date for group in gathered.groups if group.date}
+    order, sure = date_order(texts), sure_dates(texts)
+    merged: dict[tuple[str | None, str | None, str, str | None, float | None, str, Scan], list[Reading]] = {}
     names: dict[str, str] = {}
-    file, warn = gathered.file, gathered.warnings.append
+    file, warn, hints_of = gathered.file, gathered.warnings.append, cache(every.for_sheet)
     for group, element in elements.items():
+        hints = hints_of(group.sheet)
         try:
-            date = date_of(group.date, order).isoformat() if group.date else None
+            date = date_of(group.date, hints.date_order or order, sure).isoformat() if group.date else None
             age = _age(group.age) if group.age else None
         except UnsuitableError as error:
             gathered.refuse(error, group.sheet, gathered.groups[group][0].row)
@@ -162,6 +248,10 @@ def _series(elements: Mapping[Group, str | None], hints: Hints, gathered: Gather
             date, age = hints.date, hints.age
         elif hints.date or hints.age is not None:
             warn(Message("own-dates", "{file} has its own dates, which stand in place of the one given.", file=file))
+        if element == EDGE:
+            least = min(gathered.groups[group], key=lambda each: each.value)
+            gathered.edges.append(Edge(sheet=group.sheet, row=least.row, date=date, size=group.kind, least=least.value))
+            continue
         if hints.element and element != hints.element:
             warn(
                 Message(
@@ -169,14 +259,16 @@ def _series(elements: Mapping[Group, str | None], hints: Hints, gathered: Gather
                 )
             )
         tank = group.tank and names.setdefault(tank_key(group.tank), str(group.tank))
-        merged.setdefault((tank, element, group.kind, date, age, group.sheet), []).extend(gathered.groups[group])
+        key = (tank, element, group.kind, date, age, group.sheet, group.scan)
+        merged.setdefault(key, []).extend(gathered.groups[group])
     series = []
-    for key, readings in merged.items():
+    for (tank, element, kind, date, age, sheet, scan), readings in merged.items():
         values, rows, locations, places, faces, *_ = zip(*sorted(readings, key=lambda each: each.row), strict=True)
-        _, element, kind, *_ = key
         positions = tuple(each or Position() for each in places) if any(places) else ()
-        sides = tuple(side_of(face or hints.side or "", element, hints.parts) for face in faces if kind != THICKNESS)
-        series.append(Series(*key, values, rows, locations, positions=positions, sides=sides if any(sides) else ()))
+        side = hints_of(sheet).side or ""
+        sides = tuple(side_of(face or side, element, every.parts) for face in faces if kind != THICKNESS)
+        own = Series(tank, element, kind, date, age, sheet, values, rows, locations, positions=positions, scan=scan)
+        series.append(evolve(own, sides=sides) if any(sides) else own)
     return series
 
 

@@ -17,7 +17,7 @@ TANK_KEYS: Mapping[str, str] = tomllib.loads(Path(__file__).with_suffix(".toml")
 SOIL, PRODUCT = "soil", "product"
 
 _NUMERALS = "i ii iii iv v vi vii viii ix x xi xii xiii xiv xv xvi xvii xviii xix xx".split()  # noqa: SIM905
-_MARK_TO_LATIN = str.maketrans("нмаверсткх", "nmabepctkx")
+_MARK_TO_LATIN = str.maketrans("нмаверсткхл", "nmabepctkxl")
 _FITTING_AS_LANDMARK = "{part.fitting} {part.vicinity}"
 # The first group of each is the course's number.
 _COURSES = (
@@ -53,7 +53,7 @@ def _element_in(words: str, *, numbers_are_courses: bool = False) -> str | None:
     words = pattern(r"\b{word.number} (?=\w)|(?<=\d) {word.ordinal-ending}\b").sub("", words)
     if says(words, "{part.fitting}|{part.floating-rim}"):
         return FITTING
-    if says(words, "{part.projection}") and says(words, "{part.bottom}"):
+    if _is_edge(words):
         return FITTING
     if pattern("{part.junction}").search(words):
         return "junction"
@@ -66,6 +66,16 @@ def _element_in(words: str, *, numbers_are_courses: bool = False) -> str | None:
             return f"course-{number}"
     named = [name for name in ("bottom", "roof", SHELL) if says(words, entries("part")[name])]
     return named[0] if len(named) == 1 and not says(words, "{part.course}") else None
+
+
+def _is_edge(words: str) -> bool:
+    is_of_bottom = says(words, "{part.projection}") and says(words, "{part.bottom}|{part.annular-plate}")
+    return bool(is_of_bottom or says(words, "{part.chime}")) and not says(words, "{part.nozzle}")
+
+
+def is_edge(name: str) -> bool:
+    """Whether it names the bottom's edge outside the shell."""
+    return _is_edge(_without_landmark(name))
 
 
 def _number(word: str) -> int | None:
@@ -126,7 +136,7 @@ def outside_elements(registry: Registry) -> dict[str, str]:
 def fitting_of(name: str, parts: Mapping[str, str] | None = None, *, under_fixed_roof: bool = False) -> str | None:
     """The element that a fitting's name means: one of `parts`, or else its usual name. None if it has neither."""
     words = _without_landmark(name)
-    if says(words, "{part.attachment}|{part.projection}"):
+    if says(words, "{part.attachment}|{part.projection}|{part.chime}"):
         return None
     if not says(words, "{part.nozzle}"):
         if says(words, "{part.annular-plate}"):

@@ -31,7 +31,7 @@ _FROM_FLOOR = Message("heights-from-floor", "heights are taken from the floor, s
 
 
 def in_tank_frame(series: Series, element: Element) -> tuple[Series, list[Message]]:
-    """The series with only `x` and `y` in its positions; and what had to be inferred or left out."""
+    """The series with only `x` and `y`, and any place within a plate; and what had to be inferred or left out."""
     if not series.positions:
         return series, []
     if element.course:
@@ -40,6 +40,11 @@ def in_tank_frame(series: Series, element: Element) -> tuple[Series, list[Messag
         positions, notes = _on_disc(series.positions, element)
     else:
         positions, notes = [], []
+    if any(each.plate_x is not None or each.plate_y is not None for each in series.positions):
+        pairs = zip(positions or [Position()] * len(series.positions), series.positions, strict=True)
+        positions = [
+            own if each is own else evolve(each, plate_x=own.plate_x, plate_y=own.plate_y) for each, own in pairs
+        ]
     return evolve(series, positions=tuple(positions) if any(each != Position() for each in positions) else ()), notes
 
 
@@ -102,7 +107,8 @@ def _on_disc(positions: Sequence[Position], element: Element) -> tuple[list[Posi
     for each in positions:
         radius = each.radius if each.from_shell is None else element.radius - each.from_shell
         if radius is None or (each.x is not None and each.y is not None):
-            found.append(Position(x=each.x, y=each.y))
+            is_plain = radius is None and each.angle is each.height is each.above_weld is None
+            found.append(each if is_plain else Position(x=each.x, y=each.y))
             continue
         if each.angle is None:
             notes = [
@@ -130,7 +136,7 @@ def _on_disc(positions: Sequence[Position], element: Element) -> tuple[list[Posi
 
 def position_array(series: Sequence[Series]) -> Array | None:
     """The positions of these series, one after another, as a `Survey` has them."""
-    if not any(each.positions for each in series):
+    if all(place.x is None and place.y is None for each in series for place in each.positions):
         return None
     every = (place for each in series for place in each.positions or [Position()] * len(each.values))
     return np.array([(place.x, place.y) for place in every], dtype=float).reshape(-1, 2)

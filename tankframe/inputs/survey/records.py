@@ -8,6 +8,7 @@ from typing import Any
 from attrs import evolve, field, frozen
 
 from tankframe.display import Tabular
+from tankframe.inputs.survey.contents import Contents, Scan
 from tankframe.inputs.words import words_of
 from tankframe.kernel.errors import Problem
 from tankframe.kernel.messages import Message, Name, Quantity, element_name, key_name
@@ -15,6 +16,22 @@ from tankframe.kernel.sheets import LOSS_PERCENT as LOSS_PERCENT
 from tankframe.kernel.sheets import PIT_DEPTH as PIT_DEPTH
 from tankframe.kernel.sheets import THICKNESS as THICKNESS
 from tankframe.plain import plain
+
+READINGS, SETTLEMENT, FINDINGS, COVER, NOTES, IGNORE = "readings", "settlement", "findings", "cover", "notes", "ignore"
+SHEET_ROLES = (READINGS, SETTLEMENT, FINDINGS, COVER, NOTES, IGNORE)
+# By a sheet's role: those that its columns may have.
+COLUMN_ROLES = {
+    READINGS: (
+        *(THICKNESS, PIT_DEPTH, LOSS_PERCENT, "remaining_percent", "loss_share", "element", "course", "location"),
+        *("date", "age", "tank", "unit", "kind", "side", "critical_zone", "projection", "x", "y", "above_weld"),
+        *("angle", "radius", "from_shell", "plate_x", "plate_y", IGNORE),
+    ),
+    SETTLEMENT: ("station", "angle", "elevation", "rod_reading", IGNORE),
+    FINDINGS: ("text", "part", "recommendation", "priority", "done", IGNORE),
+    COVER: (),
+    NOTES: (),
+    IGNORE: (),
+}
 
 
 @frozen
@@ -43,6 +60,7 @@ class Position:
     On the shell `x` runs round it and `y` up from the floor; on a floor or a roof, east and north of the centre.
     `above_weld` is from the course's lower weld, and `height` from either that or the floor.
     `angle` is clockwise from north. `radius` is from the centre, and `from_shell` inwards from the shell.
+    `plate_x` and `plate_y` are within the plate that the reading's location names, from its corner.
     """
 
     x: float | None = None
@@ -52,6 +70,8 @@ class Position:
     angle: float | None = None
     radius: float | None = None
     from_shell: float | None = None
+    plate_x: float | None = None
+    plate_y: float | None = None
 
 
 @frozen
@@ -74,6 +94,7 @@ class Series:
     locations: tuple[str, ...] = field(repr=False)
     positions: tuple[Position, ...] = field(default=(), repr=False, kw_only=True)
     sides: tuple[str, ...] = field(default=(), repr=False, kw_only=True)
+    _scan: Scan = field(default=Scan(), repr=False, kw_only=True)
 
     def only(self, kept: Sequence[bool]) -> "Series":
         """The series with only the readings that are marked. Those beyond the last mark are dropped."""
@@ -127,6 +148,8 @@ class OtherPart:
     worst: float
     sheet: str
     row: int
+    # The bottom's edge outside the shell is no element, and is judged all the same.
+    _is_edge: bool = field(default=False, repr=False)
 
     def worst_text(self) -> Message:
         """Such as "its least reading is 4.2 mm"."""
@@ -198,6 +221,7 @@ class Readings(Tabular):
     warnings: tuple[str, ...]
     other_parts: tuple[OtherPart, ...] = ()
     left_out_runs: tuple[LeftOutRun, ...] = field(default=(), repr=False)
+    _contents: Contents = field(default=Contents(), repr=False)
 
     @property
     def left_out(self) -> tuple[LeftOut, ...]:
@@ -207,13 +231,6 @@ class Readings(Tabular):
             for run in self.left_out_runs
             for row in range(run.first_row, run.last_row + 1)
         )
-
-    @property
-    def _sheets_not_read(self) -> list[str]:
-        """Those with numbers, in which no readings were found."""
-        read = {each.sheet for each in self.series} | {each.sheet for each in self.other_parts}
-        unread = (each.sheet for each in self.left_out_runs if each.reason in (NO_TABLE, NO_COLUMN))
-        return [sheet for sheet in dict.fromkeys(unread) if sheet not in read]
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` prints it."""
@@ -226,7 +243,8 @@ class Hints:
     """What the user says about a file, as the keys of an entry of `readings` have it.
 
     A study adds whether its tank `has_inner_deck`, and its `parts`: the elements beyond the standard ones, each with
-    the `Element.part` that it declares.
+    the `Element.part` that it declares. `sheets` has the fields that the user gives for single sheets. Of the hints
+    `for_sheet`, `columns` may leave columns to be guessed: then they `are_partial`.
     """
 
     sheet: str | None = None
@@ -243,12 +261,33 @@ class Hints:
     skip_rows: frozenset[int] = frozenset()
     parts: Mapping[str, str] | None = None
     has_inner_deck: bool = False
+    inspected_share: float | None = None
+    scanned_share: float = 0.0
+    sizing_error: float | None = None
+    sheets: Mapping[str, Mapping[str, Any]] = field(factory=dict)
+    role: str | None = None
+    header_row: int | None = None
+    priorities: Mapping[str, str] = field(factory=dict)
+    are_partial: bool = False
+
+    def given_for(self, sheet: str) -> Mapping[str, Any]:
+        key = sheet.strip().casefold()
+        alike = (each for name, each in self.sheets.items() if name.strip().casefold() == key)
+        return self.sheets.get(sheet) or next(alike, {})
+
+    def for_sheet(self, name: str) -> "Hints":
+        given = dict(self.given_for(name))
+        if "date" in given or "age" in given:
+            given = {"date": None, "age": None} | given
+        given["elements"] = {**self.elements, **given.get("elements", {})}
+        given["skip_rows"] = self.skip_rows | given.get("skip_rows", frozenset())
+        return evolve(self, **given, are_partial="columns" in given)
 
     @property
     def titles(self) -> frozenset[str]:
         """The words of the titles under `columns`. A lone letter may be a column's own, and is left out."""
         names = (name for names in self.columns.values() for name in names)
-        return frozenset(words_of(name) for name in names if not re.fullmatch(r"[A-Z]|\d+", name))
+        return frozenset(words_of(name) for name in names if not re.fullmatch(r"[A-Za-z]|\d+", name))
 
 
 def keys_named(*keys: str) -> dict[str, Name]:

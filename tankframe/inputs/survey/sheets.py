@@ -7,42 +7,101 @@ from itertools import groupby
 from attrs import evolve
 
 from tankframe.inputs.survey.accounting import ON_A_COVER
+from tankframe.inputs.survey.columns.column import having
 from tankframe.inputs.survey.columns.meanings import meaning_of
-from tankframe.inputs.survey.columns.readings import NoReadingsError
+from tankframe.inputs.survey.columns.readings import NoReadingsError, no_readings_in
 from tankframe.inputs.survey.columns.table import Table
 from tankframe.inputs.survey.cover.sheets import context_of_cover, covers_among, is_earlier
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group, Reading
-from tankframe.inputs.survey.layout.header import Header, first_header, is_labelled
+from tankframe.inputs.survey.layout.header import MOST_TITLE_ROWS, Header, first_header, is_labelled, titles_to_find
 from tankframe.inputs.survey.layout.side_by_side import bands_of, end_of_bands, only_band, sheet_of_band, titles_of_band
-from tankframe.inputs.survey.layout.title_block import Context, context_of, context_of_sheet, sole
+from tankframe.inputs.survey.layout.title_block import Context, context_of, context_of_sheet, headings_in, sole
+from tankframe.inputs.survey.lists.search import without_lists
 from tankframe.inputs.survey.parts import FITTING, element_of, is_element
-from tankframe.inputs.survey.records import LOSS_PERCENT, NO_TABLE, PIT_DEPTH, THICKNESS, Column, FoundTable, Hints
+from tankframe.inputs.survey.records import (
+    COVER,
+    IGNORE,
+    LOSS_PERCENT,
+    NO_TABLE,
+    NOTES,
+    PIT_DEPTH,
+    READINGS,
+    THICKNESS,
+    Column,
+    FoundTable,
+    Hints,
+)
+from tankframe.inputs.survey.remarks import is_all_clear
 from tankframe.inputs.survey.rows.walk import TableWalk
+from tankframe.inputs.survey.scans import gather_scan
+from tankframe.inputs.survey.unused import is_of_paperwork
 from tankframe.inputs.survey.values import millimetres_in
-from tankframe.inputs.words import words_of
+from tankframe.inputs.words import says, words_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.kernel.messages import Message
 from tankframe.kernel.sheets import PLAIN_TITLES, Row, Sheet, column_letters, is_number
 
+_HEADING_ROWS = 6
 
-def gather_sheets(sheets: Sequence[Sheet], hints: Hints, gathered: Gathered) -> None:
-    """Read the chosen sheets. A cover speaks for the sheets after it; the first, for those before too."""
-    chosen = _chosen(sheets, hints, gathered.file)
-    covers = covers_among(sheets, chosen, hints)
+
+def gather_sheets(sheets: Sequence[Sheet], hints: Hints, gathered: Gathered) -> list[Sheet]:
+    """Read the chosen sheets, and give them all without their lists of levels and of findings.
+
+    A cover speaks for the sheets after it; the first, for those before too.
+    """
+    names = {sheet.name for sheet in _chosen(sheets, hints, gathered.file)}
+    own = {sheet.name: _hints_of(sheet, sheets, hints) for sheet in sheets}
+    names -= {name for name, each in own.items() if each.role == IGNORE}
+    sheets = [
+        without_lists(sheet, own[sheet.name], gathered)
+        if sheet.name in names and own[sheet.name].role != NOTES and not sheet._is_plain
+        else sheet
+        for sheet in sheets
+    ]
+    covers = covers_among(sheets, [sheet for sheet in sheets if sheet.name in names], own)
     runs = [(are_covers, list(run)) for are_covers, run in groupby(sheets, covers.__contains__)]
     said = [context_of_cover(run) if are_covers else Context() for are_covers, run in runs]
-    cover = next((each for each in said if each != Context()), Context())
+    gathered.cover = cover = next((each for each in said if each != Context()), Context())
     for (are_covers, run), new in zip(runs, said, strict=True):
         cover = new if new.tanks and cover.tanks and new.tanks != cover.tanks else new.over(cover)
         for sheet in run:
+            name, hints = sheet.name, own[sheet.name]
+            if are_covers or name in names:
+                gather_scan(sheet, hints, gathered)
             if are_covers:
+                gathered.roles[name] = COVER
                 _pass_over_cover(sheet, hints, gathered)
-            elif sheet not in chosen:
-                gathered.unread_sheets[sheet.name] = "another sheet was chosen"
+            elif name not in names:
+                gathered.roles[name] = IGNORE
+                gathered.unread_sheets[name] = (
+                    "its sheet is to be ignored" if hints.role else "another sheet was chosen"
+                )
             elif sheet._is_plain:
                 _gather_plain(sheet, hints, gathered)
+            elif hints.role not in (None, READINGS) or (
+                not hints.role and len(sheets) > 1 and is_of_paperwork(words_of(name)) and not hints.sheet
+            ):
+                gathered.unread_sheets[name] = NO_TABLE
             else:
-                _gather(sheet, evolve(cover, dates=()) if is_earlier(sheet.name) else cover, hints, gathered)
+                earlier = evolve(
+                    cover,
+                    dates=(cover.previous,) if cover.previous and says(words_of(name), "{date.previous}") else (),
+                    previous=None,
+                )
+                _gather(sheet, earlier if is_earlier(name) else cover, hints, gathered)
+    return sheets
+
+
+def _hints_of(sheet: Sheet, sheets: Sequence[Sheet], hints: Hints) -> Hints:
+    """An entry's `columns` hold on the sheets that have any of their titles, if some have."""
+
+    def has_titles(each: Sheet) -> bool:
+        return any(words_of(cell) in hints.titles for row in each.rows[:MOST_TITLE_ROWS] for cell in row if cell)
+
+    own = hints.for_sheet(sheet.name)
+    if hints.titles and not (own.are_partial or hints.sheet or has_titles(sheet)) and any(map(has_titles, sheets)):
+        return evolve(own, columns={})
+    return own
 
 
 def _pass_over_cover(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
@@ -88,14 +147,15 @@ def _gather_plain(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
 def _gather(sheet: Sheet, cover: Context, hints: Hints, gathered: Gathered) -> None:
     header = first_header(sheet, hints)
     context = context_of_sheet(sheet.name).over(cover)
+    is_scan = hints.scan_threshold or any(
+        each.threshold
+        for name, each in gathered.scans.items()
+        if name == sheet.name or gathered.roles.get(name) == COVER
+    )
     if header is None:
         gathered.unread_sheets[sheet.name] = NO_TABLE
-        if hints.scan_threshold is not None and _gather_clean_scan(sheet, context, hints, gathered):
-            return
-        if any(any(map(is_number, row)) for row in sheet.rows):
-            where = {"file": gathered.file, "sheet": sheet.name}
-            warning = Message("no-table", "{file}: no table of readings was found on the sheet '{sheet}'.", **where)
-            gathered.warnings.append(warning)
+        if is_scan:
+            _gather_clean_scan(sheet, context, hints, gathered)
         return
     above = sheet.rows[: header.start]
     numeric = (
@@ -112,9 +172,14 @@ def _walk(
 ) -> None:
     """Read the table under this header, and those after it. `above` are its title rows."""
     header: Header | None = first
-    context, named = context_of(above).over(earlier), hints.titles
+    context, named = context_of(above).over(earlier), titles_to_find(hints)
     # A column that is mapped by its letter is in only one table.
-    by_letter = any(re.fullmatch("[A-Z]", name) for names in hints.columns.values() for name in names)
+    by_letter = any(
+        re.fullmatch("[A-Z]", name)
+        for role, names in hints.columns.items()
+        for name in names
+        if role != IGNORE or not hints.are_partial
+    )
     while header:
         bands = [] if by_letter else bands_of(header.titles, named)
         if bands and all(named <= set(map(words_of, only_band(header.titles, each, bands))) for each in bands):
@@ -132,25 +197,49 @@ def _walk(
             continue
         first_title = next((at for at, title in enumerate(header.titles) if title), 0)
         columns = range(first_title, len(header.titles))
-        extent = Extent(sheet=sheet.name, start=header.start, body=header.end, columns=columns)
+        extent = Extent(sheet=sheet.name, start=header.start, body=header.end, columns=columns, titles=header.titles)
         own_hints = _with_element_column(sheet, header, hints)
+        headings = headings_in(above[-_HEADING_ROWS:])
         try:
-            table = Table(sheet, header, context, own_hints)
-        except NoReadingsError as error:
-            gathered.unread_tables.append((sheet.name, gathered.problem(error, sheet.name, header.start + 1)))
+            if _is_calibration(header, headings) and not hints.columns:
+                extent = evolve(extent, reason="in a record of calibration")
+                raise NoReadingsError("it is a record of calibration")
+            table = Table(sheet, header, evolve(context, headings=f"{words_of(sheet.name)} {headings}"), own_hints)
+        except UnsuitableError as error:
+            if isinstance(error, NoReadingsError):
+                gathered.unread_tables.append((sheet.name, gathered.problem(error, sheet.name, header.start + 1)))
+            else:
+                gathered.refuse(error, sheet.name, header.start + 1)
             gathered.extents.append(extent)
             end, header = header.end, first_header(sheet, hints, header.end)
             above = sheet.rows[max(end, header.start - 3) : header.start] if header else []
             context = context_of(above).over(context)
             continue
-        except UnsuitableError as error:
-            gathered.refuse(error, sheet.name, header.start + 1)
-            return
-        gathered.extents.append(evolve(extent, table=table.found()))
+        if not table.ranks:
+            problem = gathered.problem(no_readings_in(table.columns), sheet.name, header.start + 1)
+            gathered.unread_tables.append((sheet.name, problem))
+        for question in table.lookalikes.values():
+            gathered.refuse(question, sheet.name, header.start + 1)
+        # A first column such as "Annular plate" names the part, unless the title says more.
+        named_by = [[each.title] for each in having(table.columns, "location") if each.element]
+        if named_by and not context_of(above).elements:
+            context = context_of(named_by[:1]).over(context)
         walk = TableWalk(table, context, own_hints, gathered)
         header, said = walk.walk()
+        doubts = {each.at: each.doubt for each in table.columns if each.doubt}
+        gathered.extents.append(evolve(extent, table=table.found(), doubts=doubts))
         context, earlier = said.over(walk.subjects.context), evolve(walk.subjects.context, elements=(), names=())
         above = _titles_over(sheet.rows, header) if header else []
+
+
+def _is_calibration(header: Header, headings: str) -> bool:
+    """Whether a table's readings are of a block, by its title or its columns'."""
+    titles = " ".join(map(words_of, header.titles))
+    names_rows = any(meaning_of(each).role in ("course", "element") for each in header.titles)
+    return not names_rows and (
+        bool(says(titles, "{title.block}"))
+        or (is_of_paperwork(headings) and not says(headings, "{title.thickness}|{block.gauging}"))
+    )
 
 
 def _titles_over(rows: Sequence[Row], header: Header) -> Sequence[Row]:
@@ -188,21 +277,30 @@ def _with_element_column(sheet: Sheet, header: Header, hints: Hints) -> Hints:
     return evolve(hints, columns={**hints.columns, "element": (holding[0],)})
 
 
-def _gather_clean_scan(sheet: Sheet, earlier: Context, hints: Hints, gathered: Gathered) -> bool:
-    """A list of pits that ends with its header is a scan that found none: one pit depth of 0. Says whether it is."""
-    last = max((at for at, row in enumerate(sheet.rows) if any(row) and at + 1 not in hints.skip_rows), default=None)
-    if last is None:
-        return False
+def _gather_clean_scan(sheet: Sheet, earlier: Context, hints: Hints, gathered: Gathered) -> None:
+    """A list of pits that ends with its header, or says that it is empty, is a scan that found none: one pit of 0."""
+    places = [at for at, row in enumerate(sheet.rows) if any(row) and at + 1 not in hints.skip_rows]
+    if places and sum(map(bool, sheet.rows[places[-1]])) == 1 and is_all_clear(max(sheet.rows[places[-1]])):
+        places.pop()
+    if not places:
+        return
+    last = places[-1]
     above, titles = sheet.rows[:last], sheet.rows[last]
     mapped = {words_of(name) for role in (PIT_DEPTH, LOSS_PERCENT) for name in hints.columns.get(role, ())}
     lists_pits = any(meaning_of(each).kind in (PIT_DEPTH, LOSS_PERCENT) or words_of(each) in mapped for each in titles)
     # Numbers that were not understood must not pass for a clean floor.
-    if (
-        not lists_pits
-        or any(map(is_number, titles))
-        or any(any(map(is_number, row)) and not is_labelled(row) for row in above)
+    unlabelled = (
+        row for at, row in enumerate(above, 1) if not is_labelled(row) and at not in gathered.scan_rows[sheet.name]
+    )
+    if not lists_pits or any(map(is_number, titles)) or any(any(map(is_number, row)) for row in unlabelled):
+        return
+    # A cover's threshold does not make a scan of each empty table that has a column for pits.
+    is_own = hints.scan_threshold or sheet.name in gathered.scans
+    if not is_own and any(
+        meaning_of(each).kind == THICKNESS or (meaning_of(each).role == "reading" and not meaning_of(each).kind)
+        for each in titles
     ):
-        return False
+        return
     context = context_of(above).over(earlier)
     date = None if hints.date or hints.age is not None else sole(context.dates)
     group = Group(sheet.name, sole(context.tanks), hints.element or sole(context.elements), "", PIT_DEPTH, date, None)
@@ -211,4 +309,3 @@ def _gather_clean_scan(sheet: Sheet, earlier: Context, hints: Hints, gathered: G
         "clean-scan", "the list is empty, so the scan is taken to have found nothing above its threshold."
     )
     gathered.warn(sheet.name, last + 1, warning)
-    return True

@@ -7,7 +7,7 @@ import numpy as np
 from tankframe.inputs.survey.records import LOSS_PERCENT, THICKNESS, Readings, Series, Suspect
 from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.messages import Message, Quantity
-from tankframe.kernel.surveys import REPEATABILITY
+from tankframe.kernel.surveys import REPEATABILITY, median_of
 from tankframe.kernel.units import factor
 
 # A reading is far from its neighbours beyond this many of their standard deviations, and this share of their level.
@@ -39,8 +39,8 @@ def slip_of(ratio: float) -> Message | None:
 
 def level_of(values: Array) -> tuple[float, float]:
     """The median, and a standard deviation that outliers do not move."""
-    level = float(np.median(values))
-    return level, _SD_PER_MAD * float(np.median(np.abs(values - level)))
+    level = median_of(values)
+    return level, _SD_PER_MAD * median_of(np.abs(values - level))
 
 
 def outliers(file: str, series: Series, nominal: float | None = None) -> tuple[Mask, list[Suspect]]:

@@ -12,6 +12,7 @@ from tankframe.kernel.sheets import PER_CENT_BAND, Cell, is_number
 
 # The units of a column that gives wear as a part of the plate.
 LOST, REMAINING, SHARE_LOST = "% lost", "% remaining", "share lost"
+_RANGE = re.compile(r"(\d{0,3}[.,]\d+) ?[-–…] ?(\d{0,3}[.,]?\d+) ?(\D{0,8})")
 
 
 @lru_cache(maxsize=65536)
@@ -64,6 +65,11 @@ def reading_of(cell: Cell, unit: str | None, *, of_pits: bool = False) -> float 
     if cell.kind == "percent":
         fix = "Give the per cents a column of their own, and name it as `loss_percent` or `remaining_percent`."
         raise UnsuitableError(f"'{cell[:40]}' is a per cent, in a column of lengths", fix)
+    if ends := _RANGE.fullmatch(cell):
+        # Of a range, the worse end counts.
+        sizes = [reading_of(Cell(f"{each} {ends[3]}"), unit, of_pits=of_pits) or 0.0 for each in ends.group(1, 2)]
+        if 0 < sizes[0] < sizes[1]:
+            return sizes[1] if of_pits else sizes[0]
     if re.search(r"[.,]\d+-\d", cell) or not (is_number(cell) or re.search(FRACTIONS, cell)):
         raise UnsuitableError(
             f"'{cell[:40]}' is not a reading", "Give a number, or n/a; or list the row in `skip_rows`."

@@ -41,7 +41,7 @@ def test_the_importer_and_the_draft_agree(tmp_path, cover, tank, date):
 def test_neither_gives_the_covers_date_to_previous_readings(tmp_path):
     path = workbook(tmp_path / "a.xlsx", {"Cover": COVERS[0][0], "UT": UT, "Previous": UT})
     assert [each.date for each in tankframe.load_readings(path).series] == [DAY, None]
-    assert "readings.0.date" in drafted(path).missing
+    assert any("'Previous' of a.xlsx are not used until it has its `date`" in note for note in drafted(path).notes)
 
 
 def test_a_loosely_labelled_date_does_not_outrank_the_readings_own(tmp_path):

@@ -48,7 +48,7 @@ def saved(draft, folder):
     ("make", "preset", "units", "diameter", "given"),
     [
         (english_workbook, "api-653", "us", 16.002, {DENSITY: 850}),
-        (ukrainian_workbook, "recommended", "si", 15.18, {STRENGTH: 230, DENSITY: 850}),
+        (ukrainian_workbook, "recommended", "si", 15.18, {DENSITY: 850}),
     ],
 )
 def test_a_draft_is_refused_by_its_missing_keys_and_runs_with_them(tmp_path, make, preset, units, diameter, given):
@@ -187,7 +187,6 @@ def test_each_row_gives_the_plate_that_it_names(tmp_path):
     keys = ("courses.0", "courses.1", "bottom", "annular", "roof")
     assert [value(draft, f"{key}.thickness") for key in keys] == ["10 mm", "8 mm", "6 mm", "9 mm", "5 mm"]
     assert value(draft, "nozzles") == [{"name": "N1", "size": "6 in", "thickness": "0.432 in"}]
-    assert "tank.annular.width" in draft.missing
 
 
 def test_the_latest_of_several_surveys_is_the_age(tmp_path):

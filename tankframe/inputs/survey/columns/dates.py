@@ -19,7 +19,7 @@ _READ = ("reading", "position", "doubtful")
 
 
 def previous_date_in(rows: Sequence[Row]) -> str | None:
-    """The date of the previous survey, if these rows of a title block give one."""
+    """The date of the previous survey, if these rows of a title block or a cover give just one."""
     found = set()
     for row in rows:
         cells = [cell for cell in row if cell]
@@ -73,9 +73,9 @@ def _may_be_a_history(columns: Columns, years: TableColumn) -> bool:
     return len(set(years.filled)) == 1 or len({element for _, element in pairs}) < len(pairs)
 
 
-def pair_dates(columns: Columns, previous_date: str | None) -> None:
+def pair_dates(columns: Columns, previous_date: str | None, *, are_partial: bool) -> None:
     """Where a row holds several surveys, date each column of readings. `previous_date` is the title block's."""
-    earlier = _earlier_columns(columns)
+    earlier = _earlier_columns(columns, are_partial)
     readings = [each for each, meaning in earlier.items() if meaning.role in _READ]
     dates = [each for each, meaning in earlier.items() if meaning.role == "date"]
     pairs = dict.fromkeys(readings, dates[0]) if len(dates) == 1 else _pairs(dates, readings)
@@ -94,12 +94,19 @@ def pair_dates(columns: Columns, previous_date: str | None) -> None:
                 "'{title}' has no date, so it is not used. To use it, put its date into its title.",
                 title=column.title,
             )
+            column.doubt = Message(
+                "earlier-survey-undated",
+                "The readings under '{title}' have no date. When were they taken? Put the date into the title, or "
+                "name the column as {ignore}.",
+                title=column.title,
+                **keys_named("ignore"),
+            )
     _join(pairs)
     undated = [each for each in having(columns, *_READ) if not each.date and each not in pairs]
     _join(_pairs(having(columns, "date"), undated))
 
 
-def _earlier_columns(columns: Columns) -> dict[TableColumn, Meaning]:
+def _earlier_columns(columns: Columns, are_partial: bool) -> dict[TableColumn, Meaning]:
     """The columns of an earlier survey, each with the meaning that it would have as the present one's."""
     word = pattern(_PREVIOUS if any(pattern(_PREVIOUS).search(each.title) for each in columns) else _LAST)
     marked = [each for each in columns if word.search(each.title)]
@@ -109,7 +116,7 @@ def _earlier_columns(columns: Columns) -> dict[TableColumn, Meaning]:
     for column in marked:
         cells, plain = column.given, meaning_of(word.sub(" ", column.title).strip())
         # If the user names any columns of a kind, those are all there are.
-        is_ruled_out = any(each.mapped == (plain.kind or THICKNESS) for each in columns)
+        is_ruled_out = not are_partial and any(each.mapped == (plain.kind or THICKNESS) for each in columns)
         if column.mapped:
             earlier[column] = column.meaning
         elif plain.role == "date" or (cells and not plain.unit and not plain.kind and all(map(is_date, cells))):

@@ -11,6 +11,7 @@ from tankframe.inputs.survey.parts import (
     SHELL,
     element_of,
     has_landmark,
+    is_nozzle_mark,
     is_only_landmark,
     may_name_part,
     tank_key,
@@ -105,7 +106,7 @@ def _settle_element(columns: Columns) -> None:
 def _settle_other_names(columns: Columns) -> None:
     """An unused column that names elements is read as their location. Beside courses, "Shell" marks the elements'."""
     for column in unmapped(having(columns, *_FREE, "kind")):
-        named = [element_of(cell) for cell in column.filled]
+        named = [element_of(cell) or (FITTING if is_nozzle_mark(cell) else None) for cell in column.filled]
         if column.axis or not any(named) or says(column.words, "{title.remark}"):
             continue
         lacks_elements = having(columns, "course") and not having(columns, "element")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tankframe.inputs.cells.dates import date_in
 from tankframe.inputs.cells.quantities import spelling
-from tankframe.inputs.survey.coordinates import Axis, axis_of
+from tankframe.inputs.survey.coordinates import Axis, axis_of, bearing_of
 from tankframe.inputs.survey.parts import FITTING, SHELL, element_of, face_in, fitting_of, is_element
 from tankframe.inputs.survey.values import LOST, REMAINING
 from tankframe.inputs.words import entries, is_just, says, without, words_of
@@ -28,7 +28,9 @@ class Meaning(NamedTuple):
     - `summary`: a minimum, maximum or mean. Once the columns are settled it may be one of the next two.
     - `fallback`: a summary that is used where there are no readings, or where it is worse than all of them.
     - `warn_only`: a minimum that may be the required one. It is not used, but warns if it is below all readings.
-    - `coordinate`, `side`: it says where a reading was taken. The `axis` says which coordinate.
+    - `coordinate`, `side`, `critical_zone`: it says where a reading was taken. The `axis` says which coordinate.
+      A `side` with a `face` is ticked in the rows that are on that face.
+    - `projection`: how far the bottom stands out beyond the shell.
     - `paired_date`: it dates only some of the columns of readings.
     - `other`: it is known to hold something else.
     - `unknown`, `blank`: its title is not understood, or it has none.
@@ -136,4 +138,5 @@ def _role(words: str, meaning: Meaning) -> str:
         return "unknown"
     if meaning.kind or meaning.unit or says(words, "{title.measured}|{title.place}"):
         return "doubtful" if not meaning.element and strange_words(words) else "reading"
-    return "position" if meaning.element or is_just(words, "{title.position}") else "unknown"
+    is_place = is_just(words, "{title.position}") or (len(words) > 1 and bearing_of(words) is not None)
+    return "position" if meaning.element or is_place else "unknown"

@@ -1,9 +1,9 @@
 """Which of a table's columns, and which of their titles, say where the readings were taken."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
-from tankframe.inputs.survey.columns.column import Columns, TableColumn, having
-from tankframe.inputs.survey.columns.meanings import without_reading_words
+from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, unmapped
+from tankframe.inputs.survey.columns.meanings import Meaning, without_reading_words
 from tankframe.inputs.survey.coordinates import (
     DEGREES,
     Axis,
@@ -15,11 +15,14 @@ from tankframe.inputs.survey.coordinates import (
 )
 from tankframe.inputs.survey.layout.grids import Grid
 from tankframe.inputs.survey.records import keys_named
-from tankframe.inputs.words import is_just, pattern
+from tankframe.inputs.words import is_just, pattern, says
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import Cell
 
 _ANGLE = Axis("angle", DEGREES)
+# No course is this many times as high as another.
+_MOST_OVER_LEAST = 2
 _UPWARD = ("y", "height", "above_weld")
 # By the coordinate that heads a grid's rows: the length that heads its columns.
 _ACROSS = dict.fromkeys(_UPWARD, "x") | {"x": "y", "angle": "height"}
@@ -48,7 +51,8 @@ class Positions:
             self._add_titles(having(columns, "reading"))
         # A floor scanner gives X and Y from each plate's corner. The plain form's titles are from the centre.
         self.may_be_within_plates = any(is_just(each.words, "{title.plate-number}") for each in columns) and any(
-            is_just(split_unit(each.title)[0], "{place.bare-coordinate}") and each.title not in ("x_mm", "y_mm")
+            is_just(split_unit(each.title)[0], "{place.bare-coordinate}")
+            and not (each.mapped or each.title in ("x_mm", "y_mm"))
             for each, axis in self.axes.items()
             if axis.name in ("x", "y")
         )
@@ -137,6 +141,24 @@ class Positions:
             )
         else:
             self.axes[column] = axis
+
+
+def set_aside_course_heights(columns: Columns) -> None:
+    """A bare height that is one for each course, beside its nominal thickness, is the course's own."""
+    courses = having(columns, "course")
+    if not (courses and any(says(each.words, "{term.nominal}") for each in columns)):
+        return
+    for column in (each for each in unmapped(columns) if each.axis and each.axis.name == "height"):
+        pairs = {(course, cell) for course, cell in zip(courses[0].cells, column.cells, strict=True) if cell}
+        if len(pairs) == len(column.filled) == len(dict(pairs)) and are_course_heights(column.filled):
+            column.take(Meaning("other"), reason="the course's height")
+
+
+def are_course_heights(cells: Sequence[Cell]) -> bool:
+    """One for each course, in order. The levels of readings would rise, or fall, by a course at each step."""
+    sizes = [cell.value for cell in cells if cell.kind == "number"]
+    is_even = len(sizes) > 1 and max(sizes) < _MOST_OVER_LEAST * min(sizes)
+    return len(set(cells)) < len(cells) or is_even
 
 
 def _are_angles(cells: Collection[str]) -> bool:

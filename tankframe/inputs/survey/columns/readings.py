@@ -1,13 +1,14 @@
 """Which columns hold readings, and which their summaries, a count, a copy or a design value. A doubt is refused."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
 from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, keys_by_row, share_of, unmapped
-from tankframe.inputs.survey.columns.meanings import Meaning, meaning_of, says_measured, strange_words
+from tankframe.inputs.survey.columns.meanings import VALUE_ROLES, Meaning, meaning_of, says_measured, strange_words
+from tankframe.inputs.survey.columns.unread import is_harmless, is_measurement, restates_thickness
 from tankframe.inputs.survey.records import keys_named
 from tankframe.inputs.survey.values import LOST, figures_of, is_whole, millimetres_in
 from tankframe.inputs.words import is_just, pattern, says
@@ -59,7 +60,8 @@ def refuse_shares(columns: Columns) -> None:
         column.take(Meaning("unknown"))
 
 
-def settle_readings(columns: Columns) -> None:
+def settle_readings(columns: Columns, headings: str) -> None:
+    """`headings` are the words of the table's titles and of its sheet's name."""
     # Beside S, E or W, a column "N" is north, and not a serial number.
     has_compass = any(is_just(each.words.partition(" ")[0], "{place.other-winds}") for each in columns)
     for column in unmapped(columns):
@@ -68,25 +70,145 @@ def settle_readings(columns: Columns) -> None:
         if is_numeric and has_no_words and column.at and (before := columns[column.at - 1]).role == "reading":
             column.take(before.meaning)
             column.dated_by = before.dated_by
-        elif column.role == "position" and is_just(column.words, "{place.north-or-number}") and not has_compass:
+        elif (column.role == "position" and is_just(column.words, "{place.north-or-number}") and not has_compass) or (
+            column.role == "position" and _names_places(column, columns)
+        ):
             column.role = "location"
         elif column.role == "position":
             column.role = "reading" if is_numeric or not column.filled else "unknown"
     set_aside_counters(columns)
+    _set_aside_repairs(columns)
     set_aside_copies(columns)
+    if says(headings, "{sheet.summary}"):
+        _take_as_summary(columns)
     for kind in (THICKNESS, PIT_DEPTH):
         of_kind = [each for each in unmapped(columns) if (each.kind or THICKNESS) == kind]
         for survey in dict.fromkeys((each.dated_by, bool(each.date)) for each in of_kind):
             _settle_doubts([each for each in of_kind if (each.dated_by, bool(each.date)) == survey])
         _settle_summaries(columns, having(of_kind, "summary"), kind)
     set_aside_nominal(columns)
-    _refuse_lookalikes(columns)
-    if not having(columns, "reading", "fallback"):
-        listed = ", ".join(f"'{each.title}'" for each in columns if each.title)
-        raise NoReadingsError(
-            Message("no-column-of-readings", "none of {titles} is known to hold readings", titles=listed[:300]),
-            "Name them under `columns`, as `thickness` or `pit_depth`.",
+    _take_by_values(columns, headings)
+    _refuse_split_decimals(columns)
+    if not having(columns, "reading", "fallback", "warn_only"):
+        raise no_readings_in(columns)
+
+
+def no_readings_in(columns: Columns) -> NoReadingsError:
+    listed = ", ".join(f"'{each.title}'" for each in columns if each.title)
+    return NoReadingsError(
+        Message("no-column-of-readings", "none of {titles} is known to hold readings", titles=listed[:300]),
+        "Name them under `columns`, as `thickness` or `pit_depth`.",
+    )
+
+
+def _set_aside_repairs(columns: Columns) -> None:
+    """A thickness among the sizes of a repair, and only in the rows that have one, is that of the patch."""
+    for repair in (each for each in columns if says(each.words, "{title.repair}")):
+        if not any(each.filled for each in having(columns[: repair.at], "reading")):
+            continue
+        for column in unmapped(having(columns[repair.at :], "reading", "doubtful")):
+            is_measured = (
+                column.in_run or column.kind != THICKNESS or says(column.words, "{title.measured}|{title.left}")
+            )
+            is_beside = column is repair or any(says(each.words, "{title.size}") for each in columns[repair.at :])
+            if (
+                is_beside
+                and not is_measured
+                and all(mark for mark, cell in zip(repair.cells, column.cells, strict=True) if cell)
+            ):
+                column.take(Meaning("other"), reason="the size of a repair")
+
+
+def _take_as_summary(columns: Columns) -> None:
+    """In a summary or a calculation, a lone column of thicknesses restates the readings, and so does their loss."""
+    for column in unmapped(having(columns, "reading")):
+        if is_just(column.words, "{title.count}") and all(map(is_whole, column.filled)):
+            column.take(Meaning("other"), reason="a count of the readings")
+    titled = [each for each in unmapped(having(columns, "reading")) if not (each.in_run or each.element or each.date)]
+    if not (titled or having(columns, "summary")) or having(columns, "location", "coordinate"):
+        return
+    for column in unmapped(having(columns, "reading")):
+        if column.kind == LOSS_PERCENT and restates_thickness(column, columns):
+            column.take(Meaning("other"), reason="worked out from the readings")
+        elif column in titled and column.kind != LOSS_PERCENT:
+            column.role = "fallback"
+        elif titled and len(column.title) == 1:
+            # As S and E are in a code's formula.
+            column.take(Meaning("other"))
+
+
+def _level(column: TableColumn) -> float | None:
+    values = _values(column)
+    return median(values) if len(values) > len(column.filled) / 2 else None
+
+
+def _is_all_whole(column: TableColumn) -> bool:
+    return all(map(is_whole, column.filled))
+
+
+def _are_alike(first: TableColumn, second: TableColumn) -> bool:
+    own, other = _level(first), _level(second)
+    return bool(own and other and _ALIKE_FROM < own / other < _ALIKE_TO) and _is_all_whole(first) == _is_all_whole(
+        second
+    )
+
+
+def _take_by_values(columns: Columns, headings: str) -> None:
+    """Settle the columns whose titles are not understood, where their numbers leave little doubt.
+
+    Whole numbers at a row's start name it. Numbers side by side that are all alike are a run of readings, if two of
+    them are known to be, or if the table is said to be of thicknesses. A lone loss is a depth.
+    """
+    unknown = [each for each in unmapped(having(columns, "unknown")) if _values(each) and not each.reason]
+    first_read = min((each.at for each in having(columns, *VALUE_ROLES, "fallback")), default=2)
+    for column in list(unknown):
+        is_name = _is_all_whole(column) and not (column.unit or column.kind or is_measurement(column.title))
+        if is_name and (column.at < min(first_read, 2) or _is_counter(_values(column))):
+            column.take(Meaning("location"))
+            unknown.remove(column)
+    losses = [
+        each
+        for each in unknown
+        if says(each.words, "{title.lost}") and each.unit and not says(each.words, "{title.per-cent}")
+    ]
+    if len(losses) == 1 and not having(columns, *VALUE_ROLES, "fallback", "warn_only"):
+        losses[0].role, losses[0].kind = "reading", PIT_DEPTH
+    free = [
+        each
+        for each in unknown
+        if not (
+            each.kind
+            or _is_all_whole(each)
+            or is_measurement(each.title)
+            or is_harmless(each.title)
+            or says(each.words, "{title.loss}")
         )
+    ]
+    read = [each for each in having(columns, "reading") if each.kind in (None, THICKNESS)]
+    is_gauged = says(headings, "{title.thickness}|{block.gauging}") and not says(
+        headings, "{sheet.geometry}|{sheet.summary}"
+    )
+    run = sorted([*read, *free], key=lambda each: each.at)
+    is_run = len(run) > 1 and run[-1].at - run[0].at == len(run) - 1 and all(_are_alike(run[0], each) for each in run)
+    if is_run and all(each.in_run for each in read) and (is_gauged or len(read) > 1):
+        for column in free:
+            column.role, column.in_run = "reading", True
+            column.warning = Message(
+                "readings-by-their-values",
+                "'{title}' is read as thicknesses, since its numbers are like those beside it.",
+                title=column.title,
+            )
+
+
+def _is_counter(values: Sequence[float]) -> bool:
+    return len(values) >= _FEWEST_COUNTED and list(values) == list(range(1, len(values) + 1))
+
+
+def _names_places(column: TableColumn, columns: Columns) -> bool:
+    """Whether a first column that is titled by a part, as "Annular plate", holds the names of its plates."""
+    is_first = column.element and not column.unit and not any(each.title for each in columns[: column.at])
+    are_names = all(is_whole(cell) or not is_number(cell) for cell in column.filled)
+    return bool(is_first and are_names and not any(each.element for each in columns if each is not column))
 
 
 def _settle_doubts(of_survey: Columns) -> None:
@@ -134,32 +256,29 @@ def _settle_summaries(columns: Columns, summaries: Columns, kind: str) -> None:
         column.role = "fallback"
 
 
-def _refuse_lookalikes(columns: Columns) -> None:
+def lookalikes(columns: Columns) -> Iterator[tuple[TableColumn, UnsuitableError]]:
     """A column of unknown title whose numbers look like the readings is neither taken nor dropped on a guess."""
-
-    def level_of(column: TableColumn) -> float | None:
-        values = _values(column)
-        return median(values) if len(values) > len(column.filled) / 2 else None
-
-    def is_all_whole(column: TableColumn) -> bool:
-        return all(map(is_whole, column.filled))
-
-    read = having(columns, "reading")
     for column in having(columns, "unknown", "blank"):
         is_titled = meaning_of(column.title).role == "reading" and column.kind == THICKNESS
-        own = level_of(column)
-        for other in read:
-            if not (own and (level := level_of(other))):
-                continue
+        for other in having(columns, "reading"):
+            own, level = _level(column), _level(other)
             # What is called the thickness, and is less than the readings, is no nominal one.
-            is_less = is_titled and own < level and other.kind != PIT_DEPTH
-            if is_less or (_ALIKE_FROM < own / level < _ALIKE_TO and is_all_whole(column) == is_all_whole(other)):
+            is_less = is_titled and own and level and own < level and other.kind != PIT_DEPTH
+            if is_less or (_are_alike(column, other) and not restates_thickness(column, columns)):
                 fix = "Name it under `columns`, as `thickness`, `pit_depth` or `ignore`."
-                raise UnsuitableError(f"column {column_letters(column.at)}, '{column.title}', may hold readings", fix)
+                yield (
+                    column,
+                    UnsuitableError(f"column {column_letters(column.at)}, '{column.title}', may hold readings", fix),
+                )
+                break
+
+
+def _refuse_split_decimals(columns: Columns) -> None:
+    read = having(columns, "reading")
     for column, after in pairwise(columns):
         # As in `roof,2,9` under `element,thickness,note`.
         is_noted = column in read and after.filled and pattern("{title.remark}").match(after.words)
-        if is_noted and is_all_whole(column) and is_all_whole(after):
+        if is_noted and _is_all_whole(column) and _is_all_whole(after):
             raise UnsuitableError(
                 f"'{after.title}' holds only digits, as if decimal commas had split the readings", "Use semicolons."
             )
@@ -211,7 +330,7 @@ def set_aside_counters(columns: Columns) -> None:
         if not values or column.kind or column.unit or column.element or column.date:
             continue
         if column.in_run:
-            if len(values) >= _FEWEST_COUNTED and values == list(range(1, len(values) + 1)):
+            if _is_counter(values):
                 column.take(Meaning("location"))
             continue
         sure = [

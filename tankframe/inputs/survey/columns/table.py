@@ -6,13 +6,15 @@ from tankframe.inputs.survey.columns import keys
 from tankframe.inputs.survey.columns.column import Columns, TableColumn, columns_of, having
 from tankframe.inputs.survey.columns.dates import pair_dates, previous_date_in, settle_years
 from tankframe.inputs.survey.columns.meanings import KEYS
-from tankframe.inputs.survey.columns.positions import Positions
-from tankframe.inputs.survey.columns.readings import refuse_shares, settle_readings
+from tankframe.inputs.survey.columns.positions import Positions, set_aside_course_heights
+from tankframe.inputs.survey.columns.readings import lookalikes, refuse_shares, settle_readings
+from tankframe.inputs.survey.columns.unread import raise_doubts
 from tankframe.inputs.survey.layout.grids import grid_of
 from tankframe.inputs.survey.layout.header import Header
 from tankframe.inputs.survey.layout.title_block import Context, sole
 from tankframe.inputs.survey.records import Column, FoundTable, Hints
 from tankframe.inputs.survey.values import millimetres_in
+from tankframe.inputs.words import says
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Message
 from tankframe.kernel.sheets import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Sheet, column_letters, is_number
@@ -27,18 +29,21 @@ class Table:
 
     `values` are the columns of readings and of their worst summaries, and `keys` the index of each key's column.
     `ranks` has those that are read, each with its place among those of its date, to match it with another date's.
+    `lookalikes` are those that may hold readings too, each with its question.
     """
 
     def __init__(self, sheet: Sheet, header: Header, context: Context, hints: Hints) -> None:
         self.sheet, self.header, self.grid = sheet, header, grid_of(header.titles)
         sample = [row for row in sheet.rows[header.end : header.end + _SAMPLE_ROWS] if any(map(is_number, row))]
-        self.columns = columns = columns_of(header.titles, sample, hints.columns)
+        self.columns = columns = columns_of(header.titles, sample, hints)
         refuse_shares(columns)
         keys.settle_tank(columns, hints.tank)
         settle_years(columns, (hints.date,) if hints.date else context.dates)
-        pair_dates(columns, previous_date_in(sheet.rows[max(header.start - _TITLE_ROWS, 0) : header.start]))
+        previous = previous_date_in(sheet.rows[max(header.start - _TITLE_ROWS, 0) : header.start])
+        pair_dates(columns, previous or context.previous, are_partial=hints.are_partial)
         keys.settle_keys(columns)
-        settle_readings(columns)
+        settle_readings(columns, context.headings)
+        set_aside_course_heights(columns)
         keys.warn_of_hidden_tanks(columns)
         keys.warn_of_hidden_elements(columns)
 
@@ -55,6 +60,11 @@ class Table:
         self.ranks = {column: surveys[:place].count(surveys[place]) for place, column in enumerate(used)}
         self.keys = {each.role: each.at for each in having(columns, *KEYS - {"location"})}
         self.positions = Positions(columns, self.grid)
+        # Its rows settle these.
+        self.is_of_shell = self.is_of_edge = False
+        self.lookalikes = dict(lookalikes(columns))
+        is_summary = bool(says(context.headings, "{sheet.summary}"))
+        raise_doubts(columns, [*self.values, *self.positions.axes, *self.lookalikes], is_summary=is_summary)
 
     def found(self) -> FoundTable:
         """The table as the result describes it."""
@@ -66,15 +76,18 @@ class Table:
         if column in self.ranks:
             return column.kind, column.unit
         if column.role != "location" and (axis := self.positions.axes.get(column)):
-            return axis
+            is_within = self.positions.may_be_within_plates and axis.name in ("x", "y") and not self.is_of_shell
+            return f"plate_{axis.name}" if is_within else axis.name, axis.unit
         role = "date" if column.role == "paired_date" else column.role
-        return role if role in KEYS or role == "side" else None, None
+        return role if role in (*KEYS, "side", "critical_zone") or (
+            role == "projection" and self.is_of_edge
+        ) else None, None
 
     def warnings(self) -> Iterator[str]:
         unknown = [
             f"'{each.title}'"
             for each in having(self.columns, "unknown")
-            if each not in self.positions.axes and any(map(is_number, each.cells))
+            if each.doubt and any(map(is_number, each.cells))
         ]
         if unknown:
             yield Message(

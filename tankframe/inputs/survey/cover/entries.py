@@ -13,7 +13,7 @@ from tankframe.inputs.survey.columns.meanings import reading_unit_in
 from tankframe.inputs.survey.cover.labels import column_of, only_unit, subject_of, unit_in
 from tankframe.inputs.survey.layout.header import fact_asked
 from tankframe.inputs.survey.layout.title_block import dates_another_event, tank_named
-from tankframe.inputs.words import pattern, says, which, words_of
+from tankframe.inputs.words import entries, pattern, says, which, words_of
 from tankframe.kernel.sheets import Cell, Sheet, cell_at, is_number
 
 _LONGEST_LABEL = 80
@@ -24,7 +24,11 @@ OF_SURVEY = "of_survey"
 _DATES = ("survey_date", "bare_date", OF_SURVEY)
 # What a cover says of the readings.
 _OF_READINGS = ("name", "unit", *_DATES)
-_WORDED = ("name", "product_name", "steel.grade", "roof.type", "joints.type", "joints.standard")
+_WORDED = (
+    *("name", "product.name", "steel.grade", "roof.type", "joints.type", "joints.standard", "system", "wind_girders"),
+    *("bottom.lining", "bottom.cathodic_protection", "bottom.release_barrier", "bottom.leak_detection"),
+    *(each for table in ("label", "cover-label") for each in entries(table) if each.startswith("inspection.")),
+)
 
 
 @frozen
@@ -95,7 +99,9 @@ class _Finder:
         """What a label may state, the likeliest first."""
         is_label = len(label) <= _LONGEST_LABEL and not label[:1].isdecimal()
         subjects = [subject_of(label) if is_label else None]
-        if self.is_cover and not subjects[0]:
+        if self.is_cover and subjects[0] == "system":
+            subjects.insert(0, "unit")
+        elif self.is_cover and not subjects[0]:
             words = words_of(label)
             is_of_survey = says(words, "{date.of-survey}") and not dates_another_event(words)
             subjects = [OF_SURVEY if is_of_survey else None, which(words, "cover-label")]

@@ -8,14 +8,25 @@ import unicodedata
 from functools import cache, lru_cache
 
 from tankframe.inputs.cells.quantities import FRACTIONS
-from tankframe.inputs.survey.parts import ANNULAR_PLATE, TANK_KEYS, element_of, is_course
+from tankframe.inputs.survey.parts import (
+    ANNULAR_PLATE,
+    FLOATING_DECK,
+    PONTOON,
+    TANK_KEYS,
+    element_of,
+    is_course,
+    is_inner_deck,
+)
 from tankframe.inputs.words import entries, is_just, pattern, says, which, without, words_of
 from tankframe.kernel.units import SI_LENGTHS, US_LENGTHS
 
+# In Ukrainian, one word is the deck under a fixed roof, and else the pontoons.
+PONTOON_OR_DECK = "pontoon_or_deck"
+FLAT_PLATES = ("bottom", "roof", ANNULAR_PLATE, FLOATING_DECK, PONTOON, PONTOON_OR_DECK)
 _GRAVITIES = ("API", "SG")
 # Compound units come first, since they hold the simple ones.
 _UNITS = (
-    *("kg/m^3", "t/m^3", "g/cm^3", "lb/ft^3", "kgf/cm^2", "kgf/mm^2", "MPa", "kPa", "psi", "ksi", "mph", "km/h"),
+    *("kg/m^3", "t/m^3", "g/cm^3", "lb/ft^3", "kgf/cm^2", "kgf/mm^2", "MPa", "kPa", "psi", "ksi", "mph", "km/h", "m/s"),
     *(*SI_LENGTHS, *US_LENGTHS, *_GRAVITIES),
 )
 
@@ -81,14 +92,20 @@ def column_of(title: str) -> str | None:
 
 @lru_cache(maxsize=4096)
 def plate_of(label: str) -> str | None:
-    """As `element_of`, but it knows the annular plate, and passes over the words for a size."""
-    if says(_words(label), "{part.annular-plate}"):
+    """As `element_of`, but it knows the annular plate and what floats, and passes over the words for a size."""
+    words = without(_words(label), "{term.nominal}|{term.thickness}|{term.height}")
+    if says(words, "{part.annular-plate}"):
         return ANNULAR_PLATE
-    return element_of(without(_words(label), "{term.nominal}|{term.thickness}|{term.height}"))
+    if says(words, "{part.pontoon-or-deck}"):
+        return PONTOON_OR_DECK
+    if says(words, "{part.pontoon}") and not says(words, "{part.attachment}|{part.nozzle}"):
+        return PONTOON
+    element = element_of(words)
+    return FLOATING_DECK if element == "roof" and is_inner_deck(words, under_fixed_roof=True) else element
 
 
 def plate_key(plate: str | None) -> str | None:
-    """Where a part stands under a study's `tank`, if it is a plate."""
+    """Where a part stands under a study's `tank`, if it is a plate. The roof's type may yet move what floats."""
     if plate and is_course(plate):
         return f"courses.{int(plate.removeprefix('course-')) - 1}"
-    return TANK_KEYS[plate] if plate == ANNULAR_PLATE else plate if plate in ("bottom", "roof") else None
+    return TANK_KEYS.get(str(plate), plate) if plate in FLAT_PLATES else None

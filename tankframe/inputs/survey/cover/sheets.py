@@ -1,27 +1,32 @@
 """Which sheets are covers, and what they say of the readings on the others."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from attrs import evolve
 
 from tankframe.inputs.cells.dates import date_in, is_date
+from tankframe.inputs.survey.columns.dates import previous_date_in
 from tankframe.inputs.survey.columns.meanings import meaning_of, reading_unit_in, says_measured
+from tankframe.inputs.survey.columns.unread import is_measurement
 from tankframe.inputs.survey.cover.entries import OF_SURVEY, entries_of
 from tankframe.inputs.survey.cover.labels import column_of, subject_of
 from tankframe.inputs.survey.layout.header import MOST_TITLE_ROWS, fact_asked, first_header
 from tankframe.inputs.survey.layout.title_block import Context, distinct
-from tankframe.inputs.survey.records import Hints
+from tankframe.inputs.survey.parts import element_of
+from tankframe.inputs.survey.records import COVER, Hints
 from tankframe.inputs.words import is_just, says, words_of
-from tankframe.kernel.sheets import PIT_DEPTH, Sheet, is_number
+from tankframe.kernel.sheets import PIT_DEPTH, Row, Sheet, is_number
 
 _MOST_ROWS = 200
 
 
-def covers_among(sheets: Sequence[Sheet], chosen: Collection[Sheet], hints: Hints) -> set[Sheet]:
-    """The covers among a file's sheets. Those that are `chosen` to be read cannot all be covers."""
-    covers = {sheet for sheet in sheets if len(sheets) > 1 and _is_cover(sheet, hints)}
-    return covers - set(chosen) if covers.issuperset(chosen) else covers
+def covers_among(sheets: Sequence[Sheet], chosen: Collection[Sheet], hints: Mapping[str, Hints]) -> set[Sheet]:
+    """The covers among a file's sheets, whose `hints` are by name. Those that are `chosen` cannot all be guessed so."""
+    open_ = [sheet for sheet in sheets if hints[sheet.name].role is None and len(sheets) > 1]
+    covers = {sheet for sheet in open_ if _is_cover(sheet, hints[sheet.name])}
+    given = {sheet for sheet in sheets if hints[sheet.name].role == COVER}
+    return given | (covers - set(chosen) if covers.issuperset(chosen) else covers)
 
 
 def is_only_a_cover(sheets: Sequence[Sheet], *, has_table: bool) -> bool:
@@ -58,6 +63,8 @@ def _is_cover(sheet: Sheet, hints: Hints) -> bool:
     if sheet._is_plain or (named and any(words_of(cell) in named for row in top for cell in row if cell)):
         return False
     has_cover_name = bool(says(words_of(sheet.name), "{cover.sheet}"))
+    if hints.header_row or hints.are_partial:
+        return False
     unmapped = evolve(hints, skip_rows=frozenset(), columns={})
     header = first_header(sheet, unmapped)
     if header is None and not has_cover_name:
@@ -66,13 +73,37 @@ def _is_cover(sheet: Sheet, hints: Hints) -> bool:
             return False
     while header:
         values = [title for title in header.titles if meaning_of(title).role in ("reading", "position", "summary")]
-        if has_cover_name:
+        if _is_labels_and_values(header.titles):
+            pass
+        elif has_cover_name:
             if len(values) > 1 or any(says_measured(title) or meaning_of(title).kind == PIT_DEPTH for title in values):
                 return False
         elif values or not says(words_of(" ".join(header.titles)), "{title.not-measured}"):
             return False
         header = first_header(sheet, unmapped, header.end)
-    return has_cover_name or _states_facts(sheet)
+    # A scan's own sheet, or a table that is not understood, may begin with the date and the tank.
+    is_of_a_part = (
+        element_of(sheet.name)
+        or is_measurement(sheet.name)
+        or says(words_of(sheet.name), "{scan.sheet}|{settlement.subject}")
+    )
+    return has_cover_name or (_states_facts(sheet) and not is_of_a_part and _is_mostly_facts(top))
+
+
+def _is_mostly_facts(rows: Sequence[Row]) -> bool:
+    """Whether at least as many rows state facts as have numbers under some other label."""
+    firsts = [(next(filter(None, row)), any(map(is_number, row))) for row in rows if any(row)]
+    facts = [bool(subject_of(first) or fact_asked(first) or element_of(first)) for first, _ in firsts]
+    return sum(facts) >= sum(
+        has_numbers and not is_fact for (_, has_numbers), is_fact in zip(firsts, facts, strict=True)
+    )
+
+
+def _is_labels_and_values(titles: Row) -> bool:
+    """As "Roof type, Floating with pontoons", whose words for parts could head columns of readings."""
+    cells = [cell for cell in titles if cell]
+    are_read = any(meaning_of(each).kind or meaning_of(each).unit or says_measured(each) for each in cells[1::2])
+    return not (are_read or len(cells) % 2) and all(map(subject_of, cells[::2]))
 
 
 def _states_facts(sheet: Sheet) -> bool:
@@ -111,6 +142,14 @@ def context_of_cover(sheets: Sequence[Sheet]) -> Context:
     dates = dates_of("survey_date", OF_SURVEY) or dates_of("bare_date")
     return Context(
         dates=tuple(dates),
+        previous=previous_date_in(
+            [
+                row
+                for sheet in sheets
+                for row in sheet.rows[:_MOST_ROWS]
+                if not says(words_of(" ".join(row)), "{inspection-kind.internal}")
+            ]
+        ),
         date_places=tuple(dates.values()),
         units=distinct(filter(None, (reading_unit_in(words_of(text)) for text in given("unit")))),
         tanks=tuple(given("name") or given("title")),

@@ -9,8 +9,8 @@ from attrs import define, field, frozen
 from tankframe.inputs.survey.cover.entries import OF_SURVEY, Entry
 from tankframe.inputs.survey.cover.labels import plain, plate_key, plate_of, unit_in
 from tankframe.inputs.survey.cover.values import Value, value_of
-from tankframe.inputs.survey.parts import SHELL
-from tankframe.inputs.words import is_just
+from tankframe.inputs.survey.parts import FLOATING_DECK, SHELL
+from tankframe.inputs.words import is_just, pattern
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.sheets import Cell, Sheet, cell_at, column_letters
 
@@ -124,6 +124,12 @@ def state_entries(source: Source, entries: Sequence[Entry]) -> None:
             source.statements.notes.append(f"'{text[:60]}' ({place}) is not used. Add it if it bears on the study.")
         elif subject == OF_SURVEY:
             source.state("survey_date", text, place, assumed="it is the date of the survey")
+        elif subject == "girder_elevation":
+            source.state(f"wind_girders.{place.partition(': ')[0].replace('.', '')}.elevation", text, place, entry.unit)
+        elif subject == "inspection.inspector.name":
+            name, *certificate = pattern(r"[ ,;(–-]+(?={draft.before-certificate})").split(text, maxsplit=1)
+            source.state(subject, name, place)
+            source.state("inspection.inspector.certificate", "".join(certificate).rstrip(")"), place)
         elif subject in _GRAVITIES:
             source.state("product.density", text, place, _GRAVITIES[subject])
         elif subject == "course_height" and (key := plate_key(plate_of(entry.label))):
@@ -131,7 +137,7 @@ def state_entries(source: Source, entries: Sequence[Entry]) -> None:
         elif subject == "steel.grade" and of_sheet not in (None, SHELL):
             source.pass_over(text, place, "it is not the shell's steel")
         # On the sheet of a course or of a fitting, a size is that part's.
-        elif subject not in ("diameter", "shell_height") or of_sheet in (None, SHELL, "bottom", "roof"):
+        elif subject not in ("diameter", "shell_height") or of_sheet in (None, SHELL, "bottom", "roof", FLOATING_DECK):
             source.state(subject, text, place, entry.unit)
 
 

@@ -7,17 +7,19 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from tankframe.inputs.cells.dates import date_of, is_rough, year_of
+from tankframe.inputs.cells.dates import date_in, date_of, is_date, is_rough, year_of
 from tankframe.inputs.cells.quantities import parse_number, parse_quantity, split_quantity
 from tankframe.inputs.survey.coordinates import FEET_AND_INCHES
-from tankframe.inputs.survey.cover.labels import only_unit, plain, unit_in
-from tankframe.inputs.words import entries, pattern
+from tankframe.inputs.survey.cover.labels import only_unit, plain, subject_of, unit_in
+from tankframe.inputs.words import entries, is_just, pattern, says, words_of
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.sheets import Sheet
 from tankframe.kernel.units import SI_LENGTHS, US_LENGTHS
 
 # 3/16 in and 0.188 in are one plate.
 _SAME_WITHIN = 0.005
+# As 32 ft and 9.8 m are.
+_ROUNDED_WITHIN = 0.03
 # API 650's seventh edition is that of 1980.
 _EDITION_OF_1980 = 7
 
@@ -66,6 +68,9 @@ _MEASURES = {
     "width": Measure("mm", 200, 4000, {"mm": "si", "m": "si", "in": "us", "ft": "us"}),
     "density": Measure("kg/m^3", 300, 2500, {"kg/m^3": None, "SG": None}),
     "design_strength": Measure("MPa", 100, 700, {"MPa": "si", "psi": None, "ksi": "us"}),
+    "elevation": Measure("m", 1, 40, {"mm": None, "m": "si", "ft": "us"}),
+    "section_modulus": Measure("cm^3", 1, 1e5, {}),
+    "corrosion_allowance": Measure("mm", 0, 25, {"mm": "si", "in": "us"}),
     "wind_speed": Measure("km/h", 30, 500, {}),
     "loads": Measure("kPa", 0, 105, {}),
 }
@@ -80,7 +85,12 @@ def value_of(subject: str, text: str, unit: str, system: str | None) -> Value:
 
 
 def system_of(sheets: Iterable[Sheet]) -> str | None:
-    """`us` or `si`, by the units of length that most of the sheets' different texts name. None if they name none."""
+    """`us` or `si`: as stated, or else by the units of length that most of the different texts name, if any do."""
+    sheets = list(sheets)
+    lines = ([cell for cell in row if cell] for sheet in sheets for row in sheet.rows[:200])
+    for _, stated in (each for each in lines if len(each) == 2 and subject_of(each[0]) == "system"):
+        for system in (each for each in ("us", "si") if says(words_of(stated), entries("draft")[each])):
+            return system
     texts = {cell for sheet in sheets for row in sheet.rows[:200] for cell in row if not cell[-1:].isdecimal()}
     units = ["in" if re.search(r"""\d['"]$""", plain(text)) else unit_in(text) for text in texts]
     us, si = sum(map(units.count, US_LENGTHS)), sum(map(units.count, SI_LENGTHS))
@@ -91,6 +101,11 @@ def system_of(sheets: Iterable[Sheet]) -> str | None:
 
 def _measured(text: str, measure: Measure, label_unit: str, system: str | None) -> Value:
     """A quantity such as `52'-6"`, `3/8`, `20,92 м` or `35 °API`, if it has just one plausible reading."""
+    if (both := re.fullmatch(r"(.*\d.*?) ?[(\[](\d[^()]*)[)\]]", plain(text))) and not label_unit:
+        first, second = (_measured(each, measure, "", None) for each in both.groups())
+        if not math.isclose(first.size or 0, second.size or 0, rel_tol=_ROUNDED_WITHIN):
+            raise UnsuitableError("its two figures differ")
+        return first
     # A remark after the value is dropped, unless it is the unit.
     remark = pattern(r"^[ø⌀] ?| ?(?:\([^\d()]*\)|{draft.nominal})$")
     text = remark.sub(lambda found: f" {only_unit(found[0])}", plain(text)).strip()
@@ -124,6 +139,46 @@ def _date(text: str) -> Value:
     if year := year_of(text):
         return Value(date, assumed=f"the middle of {year}, as only the year is given")
     return Value(date, assumed="the middle of the month, as no day is given" if is_rough(text) else "")
+
+
+def _date_within(text: str) -> Value:
+    """As in "Yes, in 2011"."""
+    return _date(text if is_date(text) else date_in(text, years_too=True) or text)
+
+
+def _is_fitted(text: str) -> Value:
+    """A safeguard earns credit, so it counts only if it is plainly there and working."""
+    words = words_of(text)
+    if is_just(words.partition(" ")[0], "{cell.no}") or is_just(words, "{cell.no}"):
+        return Value(False)
+    is_there = (
+        is_just(text.split()[0].strip(",.;"), "{cell.yes}")
+        or says(words, "{draft.safeguard}")
+        or _first_type(words, "lining-kind")
+    )
+    if not is_there or says(words, "{draft.not-working}"):
+        raise UnsuitableError("it does not plainly say that it is there, and working")
+    return Value(True)
+
+
+def _lining(text: str) -> Value:
+    if not _is_fitted(text).written:
+        return Value(None)
+    kind = _first_type(plain(text), "lining-kind")
+    return Value(kind or "thin", assumed="" if kind else "it is thin, which earns the lesser credit")
+
+
+def _no_girders(text: str) -> Value:
+    if not is_just(words_of(text), "{cell.no}"):
+        raise UnsuitableError("each girder needs its elevation, under tank.wind_girders")
+    return Value([])
+
+
+def inspection_kind(text: str) -> Value:
+    kind = next((name for name, template in entries("inspection-kind").items() if says(words_of(text), template)), None)
+    if kind is None:
+        raise UnsuitableError("it is not clearly internal or external")
+    return Value(kind)
 
 
 def _count(text: str) -> Value:
@@ -172,6 +227,11 @@ def _standard(text: str) -> Value:
 # By the subject, or else by its last word.
 _READERS: dict[str, Callable[[str], Value]] = {
     **dict.fromkeys(("commissioned", "built", "survey_date", "bare_date"), _date),
+    **dict.fromkeys(("renewed.bottom", "renewed.roof", "last_inspected"), _date_within),
+    **dict.fromkeys(("cathodic_protection", "release_barrier", "leak_detection"), _is_fitted),
+    "lining": _lining,
+    "wind_girders": _no_girders,
+    "inspection.kind": inspection_kind,
     "course_count": _count,
     "grade": _grade,
     "roof.type": _roof_type,

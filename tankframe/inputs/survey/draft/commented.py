@@ -74,6 +74,11 @@ def _lines(mapping: dict[str, Any], prefix: str, indent: str, origins: dict[str,
         if isinstance(value, _Gap):
             mark = "# " if value.commented_out and has_values else ""
             yield _commented(f"{indent}{mark}{name}:", f"MISSING: {value.about}")
+        elif prefix.startswith("readings.") and isinstance(value, dict):
+            yield _commented(f"{indent}{name}:", origins.get(key, ""))
+            yield from (f"{indent}  {yaml_scalar(each)}: {_flow(own)}" for each, own in value.items())
+        elif prefix.startswith(("readings.", "pipeline.limit_states.")):
+            yield _commented(f"{indent}{name}: {_flow(value)}", origins.get(key, ""))
         elif isinstance(value, dict):
             yield f"{indent}{name}:"
             yield from _lines(value, f"{key}.", f"{indent}  ", origins)
@@ -86,6 +91,12 @@ def _lines(mapping: dict[str, Any], prefix: str, indent: str, origins: dict[str,
                 yield from (f"{indent}  - {first.lstrip()}", *others)
         else:
             yield _commented(f"{indent}{name}: {yaml_scalar(value)}", origins.get(key, ""))
+
+
+def _flow(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{yaml_scalar(name)}: {_flow(each)}" for name, each in value.items()) + "}"
+    return f"[{', '.join(map(_flow, value))}]" if isinstance(value, list) else yaml_scalar(value)
 
 
 def yaml_scalar(value: Any) -> str:

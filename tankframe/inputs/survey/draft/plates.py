@@ -6,13 +6,33 @@ from itertools import pairwise
 
 from attrs import frozen
 
-from tankframe.inputs.survey.cover.labels import column_of, only_unit, plain, plate_key, plate_of, unit_in
+from tankframe.inputs.survey.columns.positions import are_course_heights
+from tankframe.inputs.survey.cover.labels import (
+    FLAT_PLATES,
+    PONTOON_OR_DECK,
+    column_of,
+    only_unit,
+    plain,
+    plate_key,
+    plate_of,
+    unit_in,
+)
 from tankframe.inputs.survey.cover.statements import Source, is_blank
-from tankframe.inputs.survey.parts import ANNULAR_PLATE, FITTING, NOZZLE, SHELL, TANK_KEYS, element_of, is_course
+from tankframe.inputs.survey.parts import (
+    ANNULAR_PLATE,
+    FITTING,
+    FLOATING_DECK,
+    NOZZLE,
+    PONTOON,
+    SHELL,
+    TANK_KEYS,
+    element_of,
+    is_course,
+)
 from tankframe.inputs.words import is_just, pattern
 from tankframe.kernel.sheets import Row
 
-_NAMING = ("course", "part", "nozzle")
+_NAMING = ("course", "part", "nozzle", "girder")
 _OF_PLATES = ("nominal", "course_height", "steel.grade")
 # Columns that repeat a fact of the whole tank on every row.
 _OF_TANK = ("name", "diameter", "built", "commissioned")
@@ -53,6 +73,8 @@ def read_tables(source: Source) -> set[int]:
         if len({table.text(row, "name") for row in rows} - {""}) > 1:
             place = source.place(table.top, table.columns["name"], table.title("name"))
             source.statements.notes.append(f"The table at {place} is of several tanks, so no plate is taken from it.")
+        elif "girder" in table.columns:
+            _read_girders(table, rows)
         else:
             _read_plates(table, rows)
     return taken
@@ -132,9 +154,25 @@ def _read_plates(table: _Table, rows: list[int]) -> None:
         )
 
 
+def _read_girders(table: _Table, rows: list[int]) -> None:
+    level = "elevation" if "elevation" in table.columns else "shell_height"
+    for row in rows:
+        table.state(f"wind_girders.row {row}.elevation", row, level)
+        if "section_modulus" in table.columns:
+            title = table.title("section_modulus")
+            place = table.source.place(row, table.columns["section_modulus"], title)
+            unit = unit_in(title)
+            table.source.state(
+                f"wind_girders.row {row}.section_modulus",
+                table.text(row, "section_modulus"),
+                place,
+                unit and f"{unit}^3",
+            )
+
+
 def _read_bare_heights(table: _Table, courses: dict[int, str | None]) -> None:
-    """A column titled only `Height` may hold the levels of the readings. Those would all differ."""
-    if len({table.text(row, "shell_height") for row in courses}) < len(courses):
+    """A column titled only `Height` may hold the levels of the readings."""
+    if are_course_heights([table.source.cell(row, table.columns["shell_height"]) for row in courses]):
         for row, part in courses.items():
             table.state(f"{plate_key(part)}.height", row, "shell_height", "the column holds the courses' own heights")
 
@@ -151,17 +189,15 @@ def _parts(table: _Table, rows: list[int]) -> Iterator[tuple[int, str | None]]:
         within = named or titled
         if table.text(row, "nozzle") or named in (FITTING, ANNULAR_PLATE):
             part = named if named == ANNULAR_PLATE else FITTING
-        elif course and (
-            within not in ("bottom", "roof", ANNULAR_PLATE) or plate_of(course) in ("bottom", "roof", ANNULAR_PLATE)
-        ):
+        elif course and (within not in FLAT_PLATES or plate_of(course) in FLAT_PLATES):
             part = plate_of(course) or element_of(course, numbers_are_courses=True)
-        elif named and not (is_course(named) and titled in ("bottom", "roof")):
+        elif named and not (is_course(named) and titled in ("bottom", "roof", FLOATING_DECK)):
             part = named if named != SHELL or not is_course(part) else part
         elif table.text(row, "part") and "course" not in table.columns:
             part = titled
         # A location such as `Annular A3` or `Manway` may stand first, under any title.
         first = plate_of(cells[0])
-        yield row, first if first in (ANNULAR_PLATE, FITTING) else part
+        yield row, first if first in (ANNULAR_PLATE, PONTOON, PONTOON_OR_DECK, FITTING) else part
 
 
 def _read_nozzle(table: _Table, row: int) -> None:

@@ -5,12 +5,16 @@ import re
 from collections.abc import Iterator
 
 from tankframe.inputs.cells.quantities import parse_quantity, split_quantity
+from tankframe.inputs.survey.cover.labels import PONTOON_OR_DECK
 from tankframe.inputs.survey.cover.statements import Statement, Statements
 from tankframe.inputs.survey.cover.values import COURSE_HEIGHT, Value
-from tankframe.inputs.survey.parts import ANNULAR_PLATE, NOZZLE, TANK_KEYS, tank_key
+from tankframe.inputs.survey.parts import ANNULAR_PLATE, FLOATING_DECK, NOZZLE, PONTOON, TANK_KEYS, tank_key
 
 # The subjects that are keys under `tank` as they stand.
-_PLAIN = ("diameter", "bottom.", f"{TANK_KEYS[ANNULAR_PLATE]}.", "roof.", "steel.", "joints.", "product.", "loads.")
+_PLAIN = (
+    *("diameter", "bottom.", "roof.", "steel.", "joints.", "product.", "loads."),
+    *(f"{TANK_KEYS[each]}." for each in (ANNULAR_PLATE, PONTOON, FLOATING_DECK)),
+)
 _NOZZLES = f"{TANK_KEYS[NOZZLE]}."
 # Laps and the top angle make a shell's height differ a little from the sum of its courses.
 _HEIGHTS_AGREE_WITHIN = 0.02
@@ -35,8 +39,9 @@ def tank_values(statements: Statements, courses: int) -> Iterator[tuple[str, Sta
     """Each key under `tank` that the files settle."""
     if name := _name(statements):
         yield "name", name
+    _place_what_floats(statements)
     for subject in list(statements.by_subject):
-        if subject.startswith(_PLAIN) and (found := statements.settled(subject)):
+        if subject.startswith(_PLAIN) and (found := statements.settled(subject)) and found.value.written is not None:
             yield subject, found
     yield from _heights(statements, courses)
     for key in (f"courses.{at}.{name}" for at in range(courses) for name in ("thickness", "grade")):
@@ -47,8 +52,47 @@ def tank_values(statements: Statements, courses: int) -> Iterator[tuple[str, Sta
         for key in ("name", "size", "thickness"):
             if found := statements.settled(f"{_NOZZLES}{nozzle}.{key}"):
                 yield f"{_NOZZLES}{at}.{key}", found
+    yield from _girders(statements)
+    renewals = [(part, found) for part in ("bottom", "roof") if (found := statements.settled(f"renewed.{part}"))]
+    for at, (part, found) in enumerate(renewals):
+        yield f"history.{at}.at", found
+        yield from (
+            (f"history.{at}.{key}", Statement(Value(each), found.place))
+            for key, each in (("element", part), ("repair", "full"))
+        )
     if start := _start_of_service(statements):
         yield "commissioned", start
+
+
+def _place_what_floats(statements: Statements) -> None:
+    """A deck is the roof, unless it floats under another."""
+    roof = statements.settled("roof.type")
+    deck = TANK_KEYS[FLOATING_DECK]
+    is_inner = roof and roof.value.written == "internal-floating"
+    for stated, meant in (
+        {PONTOON_OR_DECK: deck} if is_inner else {PONTOON_OR_DECK: TANK_KEYS[PONTOON], deck: "roof"}
+    ).items():
+        for each in statements.by_subject.pop(f"{stated}.thickness", ()):
+            statements.add(f"{meant}.thickness", each.value, each.place)
+
+
+def _girders(statements: Statements) -> Iterator[tuple[str, Statement]]:
+    """One that a cover and a table both give is one."""
+    names = [
+        each.removesuffix("elevation")
+        for each in statements.by_subject
+        if re.fullmatch(r"wind_girders\..*\.elevation", each)
+    ]
+    levels: list[Value] = []
+    for name in sorted(names, key=lambda each: f"{each}section_modulus" not in statements.by_subject):
+        level = statements.settled(f"{name}elevation")
+        if level and not any(map(level.value.agrees_with, levels)):
+            yield f"wind_girders.{len(levels)}.elevation", level
+            if modulus := statements.settled(f"{name}section_modulus"):
+                yield f"wind_girders.{len(levels)}.section_modulus", modulus
+            levels.append(level.value)
+    if not names and (none := statements.settled("wind_girders")):
+        yield "wind_girders", none
 
 
 def _name(statements: Statements) -> Statement | None:

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 from attrs import frozen
 
+from tankframe.inputs.cells.quantities import unit_named
 from tankframe.inputs.survey.columns.meanings import KEYS, meaning_of
 from tankframe.inputs.survey.coordinates import (
     DEGREES,
@@ -106,6 +107,8 @@ def _is_key_title(cell: str) -> bool:
 
 def _axes_in(corner: str) -> tuple[Axis, ...]:
     """A unit that is given once, as in `Y \\ X (mm)`, holds for both lengths."""
+    if unit := unit_named(corner.strip("()[]"), ("mm", "in")):
+        return (Axis("distance", unit),)
     axes = [axis_of(part) for part in re.split(r"[\\/]", corner)]
     if len(axes) > 2 or None in axes:
         return ()

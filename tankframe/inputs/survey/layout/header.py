@@ -18,6 +18,7 @@ from tankframe.inputs.survey.columns.meanings import (
     without_reading_words,
 )
 from tankframe.inputs.survey.layout.grids import grid_of, radial_corner
+from tankframe.inputs.survey.layout.title_block import headings_in
 from tankframe.inputs.survey.parts import element_of
 from tankframe.inputs.survey.records import Hints
 from tankframe.inputs.survey.values import is_no_reading, is_whole
@@ -26,6 +27,7 @@ from tankframe.kernel.sheets import BLANK, Cell, Row, Sheet, is_number
 
 MOST_TITLE_ROWS = 100
 _LOOK_AHEAD = 50
+_PARAGRAPH = re.compile(r"[1-9]\d?(?:\.\d\d?){2,}\.?(?:\s|$)|[1-9]\d?(?:\.\d\d?)+\.?\s+([^\W\d]{4,})")
 _FORM_ROWS = 200
 _UNITS = "mm cm m um in mil ft deg yr month mpy ipy kg g t lb psi ksi Pa kPa MPa bar bbl".split()  # noqa: SIM905
 # A title is a few words, and a hint is a phrase.
@@ -43,7 +45,10 @@ class Header:
 
 def first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
     """The first header of a table, in the rows from the place `start` on."""
-    rows, named = sheet.rows, hints.titles
+    rows, named = sheet.rows, titles_to_find(hints)
+    if hints.header_row and start < hints.header_row <= len(rows):
+        titles, end = _with_rows_under(tuple(rows[hints.header_row - 1]), rows, hints.header_row, named)
+        return Header(titles, hints.header_row - 1, end)
     places = [
         place
         for place, row in enumerate(rows[start : start + MOST_TITLE_ROWS], start)
@@ -52,10 +57,18 @@ def first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
     headers = filter(None, (header_at(rows, place, named) for place in places))
     header = next((each for each in headers if not _heads_a_form(rows, each)), None)
     first_numbers = next((place for place in places if any(map(is_number, rows[place]))), None)
-    if header or start or first_numbers is None or not hints.columns:
+    is_lettered = any(re.fullmatch("[A-Z]+", name) for names in hints.columns.values() for name in names)
+    if header or start or first_numbers is None or not hints.columns or (hints.are_partial and not is_lettered):
         return header
     # Columns mapped by letter need no header that we can read.
     return Header((BLANK,) * max(map(len, rows)), first_numbers, first_numbers)
+
+
+def titles_to_find(hints: Hints) -> frozenset[str]:
+    """The user's titles that mark a row as a header. Of a sheet's own, one that is known anyway may be a cell too."""
+    if not hints.are_partial:
+        return hints.titles
+    return frozenset(each for each in hints.titles if meaning_of(each).role in ("unknown", "other"))
 
 
 def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header | None:
@@ -69,7 +82,7 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
         return None
     titles, end = _with_rows_under(titles, rows, end, named)
     titles = _without_alternatives(titles, named)
-    if not _reads_as_header(titles, named):
+    if not (_reads_as_header(titles, named) or _heads_thicknesses(titles, rows, place, end)):
         return None
     # Printed forms number their columns.
     numbers = [cell for row in rows[end : end + 1] for cell in row if cell]
@@ -79,12 +92,26 @@ def header_at(rows: Sequence[Row], place: int, named: frozenset[str]) -> Header 
     for row in rows[end : end + _LOOK_AHEAD]:
         if sum(map(bool, row)) > 1 and (_reads_as_header(row, named) or grid_of(row)):
             return None
-        if not is_labelled(row) and any(is_number(row[at]) for at in value_columns if at < len(row)):
+        cells = [row[at] for at in value_columns if at < len(row)]
+        if not is_labelled(row) and any(is_number(cell) and not is_paragraph(cell) for cell in cells):
             titles_fit_row = any(titles[1:]) or not any(row[1:]) or is_number(row[0])
             return Header(titles, place, end) if titles_fit_row else None
         if sum(map(bool, titles)) == 1 and any(row):
             return None
     return None
+
+
+def _heads_thicknesses(titles: Row, rows: Sequence[Row], place: int, end: int) -> bool:
+    """Whether words that are not understood stand between a title that speaks of thicknesses and a row of decimals."""
+    if sum(map(bool, titles)) < 3 or any(map(is_number, titles)) or is_labelled(titles) or end >= len(rows):
+        return False
+    decimals = sum(
+        bool(title) and cell.kind == "number" and not is_whole(cell)
+        for title, cell in zip(titles, rows[end], strict=False)
+    )
+    return decimals > 1 and bool(
+        says(headings_in(rows[max(place - 4, 0) : place]), "{title.thickness}|{block.gauging}")
+    )
 
 
 def _with_rows_under(
@@ -139,6 +166,12 @@ def _without_alternatives(titles: tuple[Cell, ...], named: frozenset[str]) -> tu
     return tuple(map(plain, titles))
 
 
+def is_paragraph(cell: Cell) -> bool:
+    """Whether it is, or begins with, the number of a paragraph: "2.3.1", "2.3 Other"."""
+    found = _PARAGRAPH.match(cell) if cell.kind in ("text", "numeral") else None
+    return bool(found and not possible_dates(cell) and not bare_unit(found[1] or ""))
+
+
 def is_labelled(row: Row) -> bool:
     """Whether it is a label and its value, as in a title block."""
     cells = [cell for cell in row if cell]
@@ -162,7 +195,7 @@ def _numbers_are_labels(row: Row) -> bool:
 def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
     if _names_mapped(row, named):
         return True
-    if not _numbers_are_labels(row) or is_labelled(row):
+    if not _numbers_are_labels(row) or is_labelled(row) or any(map(is_paragraph, row)):
         return False
     row = [cell for cell in row if not is_finding(cell)]
     meanings = [meaning_of(cell) for cell in row if cell and not (is_number(cell) and meaning_of(cell).unit)]
@@ -174,8 +207,9 @@ def _reads_as_header(row: Row, named: frozenset[str]) -> bool:
         for each in meanings
     )
     element_count = sum(bool(each.element) for each in meanings)
+    # "Roof, thickness" is a label and its value, but "Annular plate, 2016, 2026" is a header.
     if element_count == 1 and not key_count and len(meanings) > 1:
-        return False
+        return bool(meanings[0].element) and sum(each.role in ("reading", "position") for each in meanings[1:]) > 1
     position_count = sum(each.role == "position" for each in meanings)
     has_values = any(each.role in VALUE_ROLES for each in meanings) or any(
         per_cent_unit(words_of(cell)) for cell in row
@@ -213,7 +247,12 @@ def _continues(top: Row, under: Row) -> bool:
         and not (title.role == "age" and not sub.date)
         for title, sub, same in pairs
     )
-    clash |= any(title.role in VALUE_ROLES and sub.role == "unknown" for title, sub, _ in pairs[:1])
+    # A table's title may stand over the names of its rows, as "Annular plate UT" does over "Annular plate".
+    clash |= any(
+        title.role in VALUE_ROLES
+        and (sub.role == "unknown" or (sub.element and sub.element == title.element and not same))
+        for title, sub, same in pairs[:1]
+    )
     return not clash and any(title.role in VALUE_ROLES and sub.role in VALUE_ROLES for title, sub, _ in pairs)
 
 

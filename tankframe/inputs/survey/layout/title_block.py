@@ -1,7 +1,8 @@
 """What a title block, a section's heading or a sheet's name says of the readings under it."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 
 from attrs import evolve, frozen
 
@@ -9,9 +10,10 @@ from tankframe.inputs.cells.dates import date_in
 from tankframe.inputs.survey.columns.meanings import meaning_of, reading_unit_in, speaks_of_readings, strange_words
 from tankframe.inputs.survey.parts import FITTING, SHELL, element_of
 from tankframe.inputs.words import is_just, pattern, says, words_of
-from tankframe.kernel.sheets import PIT_DEPTH, THICKNESS
+from tankframe.kernel.sheets import BLANK, PIT_DEPTH, THICKNESS, Cell, Row
 
 _OPENING_WORDS = 5
+_LABEL_AND_FIGURES = re.compile(r"([^:=]+)[:=] *([<>≤≥~]? ?[-+]?[.,]?\d.*)|(\D+) ([<>≤≥~]? ?\d[\d.,]* ?%.*)")
 _TANK = r"^{tank.label}\b[ .]*(?:[:#№]|no\b\.?)*[: ]*([^,;]*\d[^,; ]*|(?<=: )[^,;]+|$)"
 
 
@@ -28,6 +30,10 @@ class Context:
     names: tuple[str, ...] = ()
     # The sheet and the number of the row of each of the `dates`, if a cover gives them.
     date_places: tuple[tuple[str, int], ...] = ()
+    # The date of the survey before, if a cover gives it.
+    previous: str | None = None
+    # The words of the sheet's name and of the table's own titles.
+    headings: str = ""
 
     def over(self, earlier: "Context") -> "Context":
         """This context, with the earlier one's values where it has none."""
@@ -39,6 +45,8 @@ class Context:
             self.kinds or earlier.kinds,
             self.names if self.elements else earlier.names,
             self.date_places if self.dates else earlier.date_places,
+            self.previous or earlier.previous,
+            self.headings,
         )
 
 
@@ -77,6 +85,31 @@ def _element_headed(cell: str) -> str | None:
     return None if element == FITTING and element_of(opening) != FITTING else element
 
 
+def _labels_a_size(label: str) -> bool:
+    return bool(says(words_of(label), "{title.not-measured}"))
+
+
+def labelled_values(row: Row) -> Iterator[tuple[str, Cell, int]]:
+    """Each label with a value in figures, beside it or in its own cell; and the index of the value's column."""
+    filled = [(at, cell) for at, cell in enumerate(row) if cell]
+    for (at, cell), (next_at, after) in pairwise([*filled, (0, BLANK)]):
+        if cell.kind != "text":
+            continue
+        pieces = (_LABEL_AND_FIGURES.fullmatch(each.strip()) for each in re.split(r"[;()]|, | [-–—] ", cell[:300]))
+        if within := [each for each in pieces if each]:
+            yield from ((each[1] or each[3], Cell(each[2] or each[4]), at) for each in within)
+        elif re.fullmatch(r"(?s)(.*\))[:= ]+(\d.*)", cell[:300]):
+            label, _, value = cell.rpartition(")")
+            yield f"{label})", Cell(value.lstrip(":= ")), at
+        elif re.match(r"[<>≤≥~]? ?[-+]?[.,]?\d", after):
+            yield cell, after, next_at
+
+
+def headings_in(rows: Iterable[Row]) -> str:
+    """The words of the rows that are only a title."""
+    return " ".join(words_of(cells[0]) for row in rows if len(cells := [cell for cell in row if cell]) == 1)
+
+
 def context_of(rows: Iterable[Sequence[str]]) -> Context:
     """What these rows, which are no part of a table, say of the readings under them."""
     dates, units, elements, tanks, kinds, names = [list[str]() for _ in range(6)]
@@ -94,15 +127,19 @@ def context_of(rows: Iterable[Sequence[str]]) -> Context:
             unit = reading_unit_in(re.sub(r"\d \S+", "", words))
             if unit and (speaks_of_readings(words_of(f"{before} {cell}")) or len(words.split()) <= 2):
                 units.append(unit)
-            element = _element_headed(cell)
+            # A title may go on to a label and its value, as "Roof readings - Original: 7 mm" does.
+            title = (
+                re.split(r" [-–—] |[(,;]", cell)[0] if ":" in cell and _labels_a_size(cell.partition(":")[0]) else cell
+            )
+            element = _element_headed(title)
+            is_alone = (len(cells) <= 2 and not after) or (not before and after.endswith(":") and _labels_a_size(after))
             if (
                 element not in (None, SHELL)
-                and len(cells) <= 2
-                and (":" not in cell or meaning_of(cell.partition(":")[0]).role == "element")
-                and not after
+                and is_alone
+                and (":" not in title or meaning_of(title.partition(":")[0]).role == "element")
             ):
                 elements.append(str(element))
-                names.append(cell)
+                names.append(title)
             if tank := tank_named(cell, after, is_alone=len(cells) == 1):
                 tanks.append(tank)
             if not after and says(words, "{title.pit}"):

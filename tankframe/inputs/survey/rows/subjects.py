@@ -63,6 +63,7 @@ class Subjects:
         title = table.header.titles[table.keys["element"]] if "element" in table.keys else ""
         # Under a title such as "Nozzle", a cell gives only the nozzle's mark.
         self._nozzle_title = title if is_just(words_of(title), "{title.nozzle}") else ""
+        self.is_of_nozzles = bool(self._nozzle_title) and "course" not in table.keys
         self._places_name_parts = any(
             self._part_at(each)
             or self._is_nozzle(each)

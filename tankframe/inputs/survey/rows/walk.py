@@ -3,18 +3,20 @@
 import datetime
 from contextlib import suppress
 from functools import lru_cache
+from itertools import islice, takewhile
 
 from tankframe.inputs.cells.dates import latest_day
 from tankframe.inputs.cells.quantities import split_quantity
 from tankframe.inputs.survey.columns.column import TableColumn, having
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.columns.table import Table
+from tankframe.inputs.survey.contents import Unused
 from tankframe.inputs.survey.coordinates import coordinate_of
-from tankframe.inputs.survey.gathered import Gathered, Group, Reading
+from tankframe.inputs.survey.gathered import WIDTH, Gathered, Group, Reading
 from tankframe.inputs.survey.layout.grids import grid_of
-from tankframe.inputs.survey.layout.header import Header, header_at, is_labelled
+from tankframe.inputs.survey.layout.header import Header, header_at, is_finding, is_labelled, titles_to_find
 from tankframe.inputs.survey.layout.title_block import Context, context_of
-from tankframe.inputs.survey.parts import FITTING, element_of, face_of, is_course
+from tankframe.inputs.survey.parts import FITTING, element_of, face_of, is_course, is_edge
 from tankframe.inputs.survey.records import Hints, Position, keys_named, place_text
 from tankframe.inputs.survey.rows.subjects import CoverDatesError, Subjects
 from tankframe.inputs.survey.values import (
@@ -30,7 +32,17 @@ from tankframe.inputs.survey.values import (
 from tankframe.inputs.words import is_just, says, without, words_of
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Message, element_name, joined
-from tankframe.kernel.sheets import BLANK, LOSS_PERCENT, PIT_DEPTH, THICKNESS, Cell, Row, is_number, padded
+from tankframe.kernel.sheets import (
+    BLANK,
+    LOSS_PERCENT,
+    PIT_DEPTH,
+    THICKNESS,
+    Cell,
+    Row,
+    column_letters,
+    is_number,
+    padded,
+)
 
 _NOT_A_READING = "{title.summary}|{title.not-measured}|{title.derived}|{title.loss}"
 # In per cent of the plate: two figures for one pit may differ by this much, if one is rounded to a whole number.
@@ -52,8 +64,16 @@ class TableWalk:
     def __init__(self, table: Table, context: Context, hints: Hints, gathered: Gathered) -> None:
         self.table, self.sheet, self.hints, self.gathered = table, table.sheet, hints, gathered
         self.subjects = Subjects(table, context, hints)
-        self._locations = [each.at for each in having(table.columns, "location")]
+        # A scan's own number for a pit comes after its plate's, as in "14 #3".
+        locations = having(table.columns, "location")
+        self._numbering = [each.at for each in locations if says(each.words, "{title.indication}") and locations[1:]][
+            :1
+        ]
+        self._locations = [each.at for each in locations if each.at not in self._numbering]
         self._sides = having(table.columns, "side")
+        self._projections = having(table.columns, "projection")
+        # The columns that may say that a row is in the critical zone, each with the cells that do.
+        self._zones = {each.at: cells for each in table.columns if (cells := _critical_cells(each, table))}
         self._explained = [each for each in table.columns if each.reason]
         per_cents = [each for each in having(table.columns, "reading") if each.kind == LOSS_PERCENT]
         # The columns of per cent lost and per cent remaining that could tell of the same pit.
@@ -75,10 +95,10 @@ class TableWalk:
         """Read up to the next header. Gives that header, if any, and what the rows just before it say."""
         for warning in self.table.warnings():
             self._warn(warning)
-        rows, titles, named = self.sheet.rows, self.table.header.titles, self.hints.titles
+        rows, titles, named = self.sheet.rows, self.table.header.titles, titles_to_find(self.hints)
         # The rows since the last entry, and the number of the last of them that was not understood.
         between: list[Row] = []
-        unread_row = None
+        unread_row, words_end = None, 0
         for place in range(self.table.header.end, len(rows)):
             row, self._number = rows[place], place + 1
             if len(row) < len(titles):
@@ -94,6 +114,10 @@ class TableWalk:
             )
             if may_be_header and (following := header_at(rows, place, named)):
                 return following, context_of(between)
+            if not any(numeric) and place > max(words_end, self.table.header.end) and not any(rows[place - 1]):
+                words_end = self._end_of_words(place)
+            if place < words_end:
+                continue
             if (any(numeric) and not (row[0].endswith(":") and is_labelled(row))) or self._is_entry(row):
                 if unread_row:
                     where = place_text(self.gathered.file, self.sheet.name, unread_row)
@@ -104,7 +128,8 @@ class TableWalk:
                 try:
                     self._read_entry(row)
                 except CoverDatesError as error:
-                    self.gathered.refuse(error, error.sheet, error.row)
+                    problem = self.gathered.problem(error, error.sheet, error.row)
+                    self.gathered.problems.setdefault((self.sheet.name, error.message), problem)
                 except UnsuitableError as error:
                     self.gathered.refuse(error, self.sheet.name, self._number)
             else:
@@ -122,6 +147,20 @@ class TableWalk:
         is_first = cause not in self._said
         self._said.add(cause)
         return is_first
+
+    def _end_of_words(self, start: int) -> int:
+        """The place after a table of words alone that starts here, such as one of conditions; 0 if none does."""
+        block = list(takewhile(any, islice(self.sheet.rows, start, None)))
+        cells = [row[each.at] for row in block for each in self.table.values if each.at < len(row)]
+        is_titled = (
+            len(block) > 1
+            and sum(map(bool, block[0])) > 1
+            and not is_labelled(block[0])
+            and not element_of(block[0][0])
+        )
+        if not is_titled or any(is_number(cell) for row in block[:1] for cell in row):
+            return 0
+        return 0 if any(is_number(cell) or is_finding(cell) for cell in cells) else start + len(block)
 
     def _is_entry(self, row: Row) -> bool:
         """Whether a row with no number is one of the table's, and not a heading or a footnote."""
@@ -148,6 +187,16 @@ class TableWalk:
             self._last_keys = None if summary else keys
             self._check_element(row)
         location, coordinates, face = " ".join(places), self._coordinates(row), self._face(row)
+        if self._numbering and (serial := row[self._numbering[0]]):
+            location = f"{location} #{serial}".lstrip()
+        if (
+            self._zones
+            and any(row[at] in cells for at, cells in self._zones.items())
+            and not says(words_of(location), "{part.critical}|{part.critical-zone}")
+        ):
+            location = f"{location} critical zone".lstrip()
+        if self._projections and not summary:
+            self._read_projections(row)
         copies = self._copies(row) if self._complements and not summary else {}
         for column, (unit, group) in self._groups.items():
             if column in copies:
@@ -168,11 +217,26 @@ class TableWalk:
                 position = self._position(coordinates, column, group)
                 gathered.groups[group].append(Reading(value, number, ranked, position, column.face or face, column.at))
             elif role == "fallback" or group.kind == THICKNESS:
-                reading = Reading(value, number, location, None, column.face or face, column.at)
+                reading = Reading(
+                    value, number, f"{location} 0" if location else "", None, column.face or face, column.at
+                )
                 gathered.summaries[role, group].append(reading)
         for column in self._explained:
             if is_number(row[column.at]) and (column not in self._groups or self._role(row, column) != "reading"):
                 gathered.left_out.setdefault((self.sheet.name, number, column.at), column.reason)
+
+    def _read_projections(self, row: Row) -> None:
+        """A bare width is the edge's only beside its thickness."""
+        own_unit, group = next(iter(self._groups.values()))
+        for column in self._projections:
+            is_of_bottom = group.element == "bottom" or says(words_of(group.name), "{part.annular-plate}")
+            if is_edge(group.name) or (is_of_bottom and says(column.words, "{part.projection}")):
+                self.table.is_of_edge = True
+                width = reading_of(row[column.at], column.unit or own_unit, of_pits=True)
+                if width is not None:
+                    self.gathered.groups[group._replace(kind=WIDTH)].append(
+                        Reading(width, self._number, "", column=column.at)
+                    )
 
     def _copies(self, row: Row) -> dict[TableColumn, TableColumn]:
         """The columns whose per cent restates another's in this row, as 80% remaining does 20% lost; each with it.
@@ -201,6 +265,9 @@ class TableWalk:
 
     def _check_element(self, row: Row) -> None:
         """Warn where a cell names a part, and its row is filed under another element."""
+        if self.subjects.is_of_nozzles:
+            # A nozzle's service may well be "Roof drain".
+            return
         filed = {group.element for _, group in self._groups.values() if group.element not in (None, FITTING)}
         for column, names in self.subjects.part_cells.items():
             cell = row[column.at]
@@ -234,6 +301,14 @@ class TableWalk:
             self._warn(
                 Message("error-cell", "'{cell}' is a spreadsheet's error. Such cells count as blank.", cell=str(cell))
             )
+        is_lost = cell.kind == "uncomputed" and not (group.kind == LOSS_PERCENT and self._has_length(row))
+        if is_lost and role == "reading" and self._is_first("uncomputed"):
+            why = Message(
+                "formulas-not-computed",
+                "The formulas under '{title}' have no saved values. Open the file in a spreadsheet, and save it.",
+                title=column.title,
+            )
+            self.gathered.unused.append(Unused(why, self.sheet.name, self._number, (column_letters(column.at),)))
         if column.dated_by and not group.date and is_number(cell):
             raise UnsuitableError(
                 f"a reading has no date under '{column.dated_by.title}'",
@@ -273,6 +348,9 @@ class TableWalk:
     def _face(self, row: Row) -> str:
         if not self._sides:
             return ""
+        if self._sides[0].face:
+            ticked = {each.face for each in self._sides if is_just(row[each.at], "{cell.yes}")}
+            return ticked.pop() if len(ticked) == 1 else ""
         cell = row[self._sides[0].at]
         if not (face_of(cell) or is_no_reading(cell)) and self._is_first("side"):
             self._warn(
@@ -302,20 +380,32 @@ class TableWalk:
         return found
 
     def _position(self, of_row: dict[str, float], column: TableColumn, group: Group) -> Position | None:
-        """From the row's coordinates and the column's title, less any that may be from a floor plate's corner."""
+        """From the row's coordinates and the column's title. Beside a plate's number, X and Y are within the plate."""
         positions = self.table.positions
-        if positions.may_be_within_plates and "x" not in self.hints.columns and not is_course(group.element):
-            of_row = {name: value for name, value in of_row.items() if name not in ("x", "y")}
+        if positions.may_be_within_plates and is_course(group.element):
+            self.table.is_of_shell = True
+        elif positions.may_be_within_plates:
+            of_row = {f"plate_{name}" if name in ("x", "y") else name: value for name, value in of_row.items()}
             if self._is_first("within plates"):
                 warning = Message(
                     "positions-within-plates",
-                    "X and Y are not used: beside a plate's number, they may be measured from its corner. "
+                    "beside a plate's number, X and Y are taken to be within the plate, from its corner. "
                     "If they are from the tank's centre, name them as {x} and {y} under {columns}.",
                     **keys_named("x", "y", "columns"),
                 )
                 self.gathered.warn(self.sheet.name, self.table.header.start + 1, warning)
         coordinates = of_row | positions.in_titles[column] if column in positions.in_titles else of_row
         return Position(**coordinates) if coordinates else None
+
+
+def _critical_cells(column: TableColumn, table: Table) -> set[Cell]:
+    if column.role not in ("critical_zone", "unknown", "other") or column.mapped == "ignore":
+        return set()
+    cells = {row[column.at] for row in table.sheet.rows[table.header.end :] if column.at < len(row)}
+    if column.role == "critical_zone":
+        return {cell for cell in cells if is_just(cell, "{cell.yes}|{part.critical}|{part.critical-zone}")}
+    template = "{part.critical-zone}|^{part.critical}" if says(column.words, "{title.zone}") else "{part.critical-zone}"
+    return {cell for cell in cells if cell.kind == "text" and says(words_of(cell), template)}
 
 
 @lru_cache(maxsize=4096)

@@ -1,0 +1,109 @@
+"""The columns of numbers that are not read: which are harmless, and which may bear on the verdict."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, keys_by_row, unmapped
+from tankframe.inputs.survey.columns.meanings import meaning_of
+from tankframe.inputs.survey.cover.labels import column_of
+from tankframe.inputs.survey.records import keys_named
+from tankframe.inputs.words import says, words_of
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import PIT_DEPTH, THICKNESS
+
+# A loss restates a thickness if the two add up to the plate within this share of it.
+_ROUNDING = 0.03
+
+
+def is_harmless(title: str) -> bool:
+    """Whether a title or a label is that of a design value, a name, paperwork or an engineer's own result."""
+    words = words_of(title)
+    if column_of(title) or says(words, "{title.not-measured}|{title.calculated}"):
+        return True
+    is_name = meaning_of(title).role in ("location", "element", "course", "tank", "date", "age")
+    return not is_measurement(title) and bool(is_name or says(words, "{title.harmless}|{settlement-column.station}"))
+
+
+def is_measurement(title: str) -> bool:
+    """Whether numbers under it tell of the tank's state."""
+    words = words_of(title)
+    if says(words, "{title.not-measured}|{title.calculated}|{finding.not-steel}|{title.serial}$"):
+        return False
+    is_least = says(words, "{title.thickness}") and says(words, "{title.least}|{title.measured}|{title.left}")
+    return bool(
+        is_least or says(words, "{title.pit}|{title.lost}|{finding.defect}|{sheet.geometry}|{settlement-column.drop}")
+    )
+
+
+def raise_doubts(columns: Columns, used: Columns, *, is_summary: bool) -> None:
+    """Give a `doubt` to each column that is not `used`, unless its title or its values show that it is harmless."""
+    has_pits = any(each.kind not in (None, THICKNESS) for each in having(columns, "reading", "fallback"))
+    for column in (each for each in unmapped(columns) if each not in used and not each.doubt and not each.reason):
+        if column.is_ruled_out:
+            matters = meaning_of(column.title).role in ("reading", "position") and _is_ever_worse(column, columns)
+        elif column.role in ("unknown", "blank"):
+            matters = is_measurement(column.title) or not (is_summary or is_harmless(column.title))
+        else:
+            is_only_pits = column.role == "summary" and column.kind == PIT_DEPTH and not has_pits
+            matters = is_only_pits or (
+                column.role == "other" and says(column.words, "{finding.grave-in-a-row}|{sheet.geometry}") is not None
+            )
+        if matters and not restates_thickness(column, columns):
+            column.doubt = Message(
+                "column-not-understood",
+                "What do the numbers under '{title}' mean? Name the column under {columns}, as {thickness}, "
+                "{pit_depth} or another role, or as {ignore}.",
+                title=column.title,
+                **keys_named("columns", "thickness", "pit_depth", "ignore"),
+            )
+
+
+def _values(column: TableColumn) -> dict[int, float]:
+    return {row: cell.value for row, cell in enumerate(column.cells) if cell.kind in ("number", "percent")}
+
+
+def _is_ever_worse(column: TableColumn, columns: Columns) -> bool:
+    """Whether in some row it is thinner, or deeper, than all the readings of its kind."""
+    kind = column.kind or THICKNESS
+    read, sign = [_values(each) for each in columns if each.mapped == kind], 1 if kind == THICKNESS else -1
+    return any(
+        all(sign * value < sign * each[row] for each in read if row in each) for row, value in _values(column).items()
+    )
+
+
+def restates_thickness(column: TableColumn, columns: Columns) -> bool:
+    """Whether it is the loss that its row's thicknesses show, as a length, a share or a per cent."""
+    if not says(column.words, "{title.loss}|{title.corrosion}"):
+        return False
+    others = [each for each in columns if each is not column]
+    read = [
+        _values(each)
+        for each in having(others, "reading", "fallback", "warn_only", "summary")
+        if each.kind in (None, THICKNESS)
+    ]
+    before = [_values(each) for each in others if says(each.words, "{title.not-measured}") or each.date]
+    plates = keys_by_row(columns, "tank", "element", "course")
+    by_way: list[list[tuple[int, float]]] = [[] for _ in range(10)]
+    for row, loss in _values(column).items():
+        thicknesses = [each[row] for each in read if row in each]
+        if not thicknesses:
+            return False
+        for way, plate in enumerate(
+            each for left in (min(thicknesses), fmean(thicknesses)) for each in _plates(left, loss)
+        ):
+            by_way[way].append((row, plate))
+
+    def agrees(row: int, plate: float, implied: list[tuple[int, float]]) -> bool:
+        # With no plate stated, it is that which the other rows of the element imply.
+        alike = [one for at, one in implied if at != row and plates[at] in (plates[row], ("",) * len(plates[at]))]
+        stated = [each[row] for each in before if row in each] or alike[:1]
+        return any(abs(plate - each) <= _ROUNDING * each for each in stated)
+
+    return any(all(agrees(row, plate, implied) for row, plate in implied) for implied in by_way if implied)
+
+
+def _plates(left: float, loss: float) -> Iterator[float]:
+    """The plate's thickness, by each way in which the loss may be meant."""
+    yield left + loss
+    for share in (1 - loss, 1 - loss / 100, loss, loss / 100):
+        yield left / share if share > 0 else -1.0

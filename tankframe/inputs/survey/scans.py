@@ -1,0 +1,101 @@
+"""A floor scan's threshold and coverage, from a title block or a cover."""
+
+import datetime
+from collections.abc import Iterator, Mapping, Sequence
+
+from attrs import evolve
+
+from tankframe.inputs.cells.quantities import parse_number, split_quantity
+from tankframe.inputs.survey.contents import Scan, Unused
+from tankframe.inputs.survey.cover.labels import only_unit, unit_in
+from tankframe.inputs.survey.gathered import Gathered
+from tankframe.inputs.survey.layout.title_block import labelled_values
+from tankframe.inputs.survey.parts import is_course
+from tankframe.inputs.survey.records import THICKNESS, Hints, Series, keys_named
+from tankframe.inputs.words import is_just, says, words_of
+from tankframe.kernel.errors import UnsuitableError
+from tankframe.kernel.messages import Message
+from tankframe.kernel.sheets import Cell, Sheet
+
+# They stand in a title block, or under the table.
+_ROWS_AT_EACH_END = 100
+_ONE_SURVEY = datetime.timedelta(days=91)
+
+
+def gather_scan(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
+    """Note the terms that a sheet states, or the question about them."""
+    places = range(len(sheet.rows))
+    found: dict[str, float] = {}
+    for place in sorted({*places[:_ROWS_AT_EACH_END], *places[-_ROWS_AT_EACH_END:]}):
+        for label, value, _ in labelled_values(sheet.rows[place]):
+            words = words_of(label).replace("%", "").strip()
+            key = (
+                "threshold"
+                if is_just(words, "{scan.threshold}")
+                else "share"
+                if is_just(words, "{scan.coverage}")
+                else ""
+            )
+            if not key:
+                continue
+            gathered.scan_rows[sheet.name].add(place + 1)
+            is_given = hints.scan_threshold if key == "threshold" else hints.inspected_share
+            share = _share(label, value, 0.95 if key == "threshold" else 1.0)
+            if (
+                place + 1 not in hints.skip_rows
+                and not is_given
+                and (not share or found.setdefault(key, share) != share)
+            ):
+                why = Message(
+                    "scan-term-unclear",
+                    "'{label}' is {value}, which gives no one per cent. Give it as {key}.",
+                    label=str(label).rstrip(": "),
+                    value=str(value),
+                    key=keys_named(name := "scan_threshold" if key == "threshold" else "inspected_share")[name],
+                )
+                gathered.unused.append(Unused(why, sheet.name, place + 1))
+    if found:
+        gathered.scans[sheet.name] = Scan(**found)
+
+
+def _share(label: str, value: Cell, most: float) -> float | None:
+    try:
+        number, rest = split_quantity(value.lstrip("<>≤≥~ "))
+        size = parse_number(number)
+    except UnsuitableError:
+        return None
+    is_per_cent = rest.startswith("%") or (not rest and size > 1)
+    if not is_per_cent and (rest or unit_in(label) or only_unit(rest)):
+        return None
+    share = size / 100 if is_per_cent else size
+    share = 1 - share if says(words_of(f"{label} {rest}"), "{title.left}") else share
+    return round(share, 6) if 0.01 <= share <= most else None
+
+
+def with_scans(every: Sequence[Series], scans: Mapping[str, Scan], covers: Sequence[str]) -> Iterator[Series]:
+    """Each list of pits with the terms of its own sheet. Of the floor's, those of a cover hold for the latest.
+
+    A floor that was searched for pits was searched for those of each list of that survey.
+    """
+    floor = [
+        each for each in every if each.kind != THICKNESS and each.element != "roof" and not is_course(each.element)
+    ]
+    latest = max(floor, key=lambda each: (each.date or "", each.age or 0), default=None)
+    for series in every:
+        scan = Scan()
+        if series.kind != THICKNESS:
+            is_floor = any(series is each for each in floor)
+            if is_floor or all(each.sheet != series.sheet for each in floor):
+                scan = scans.get(series.sheet, scan)
+            for other in floor if is_floor else ():
+                if other.element == series.element and _are_one_survey(other, series):
+                    scan = scan.over(Scan(share=scans.get(other.sheet, Scan()).share))
+            for cover in covers if is_floor and latest and _are_one_survey(latest, series) else ():
+                scan = scan.over(scans.get(cover, Scan()))
+        yield evolve(series, scan=series._scan.over(scan)) if scan != Scan() else series
+
+
+def _are_one_survey(first: Series, second: Series) -> bool:
+    if first.date and second.date:
+        return abs(datetime.date.fromisoformat(first.date) - datetime.date.fromisoformat(second.date)) < _ONE_SURVEY
+    return (first.date, first.age) == (second.date, second.age)

@@ -546,7 +546,7 @@ class Reader(Plugin):
 
 # The built-in commands. An analysis of one of these names could never be run.
 COMMANDS: tuple[str, ...] = ("serve", "assess", "compare", "plan", "design", "report", "fleet", "readings")
-COMMANDS += ("fit", "init", "papers", "validate", "schema", "library", "plugins")
+COMMANDS += ("fit", "init", "papers", "template", "validate", "schema", "library", "plugins")
 # The classes of `tankframe` that have sections.
 RESULTS: tuple[str, ...] = (
     "Study",

@@ -72,3 +72,9 @@ def test_the_floors_safeguards_and_edge_count_under_either_preset(tmp_path, pres
 def test_leak_detection_halves_the_floors_limit(tmp_path):
     assert judged(tmp_path, pits=(6.0,)).verdict.status == "not-fit"
     assert judged(tmp_path, pits=(6.0,), overrides={"tank.bottom.leak_detection": True}).verdict.status == "fit"
+
+
+def test_an_edge_that_no_check_judges_is_named_as_unused(tmp_path):
+    checks = ["api653-shell", "api653-roof", "min-thickness", "perforation"]
+    result = judged(tmp_path, overrides={"tank.bottom.edge_thickness": 2, "pipeline.limit_states": checks})
+    assert result.verdict.status == "incomplete" and "edge" in result.verdict.not_used[0].text

@@ -119,11 +119,11 @@ def test_data_that_was_not_used_makes_the_verdict_incomplete(tmp_path):
     unchecked = judged(tmp_path, overrides={"pipeline.limit_states": ["api653-shell", "api653-bottom"]})
     assert (unchecked.verdict.status, unchecked.verdict.not_used[0].file) == ("incomplete", str(tmp_path / "spots.csv"))
     shell = [["element", "thickness_mm"], *([name, value] for name in SPOTS for value in SPOTS[name])]
-    levels = [["station", "elevation, m"], *([number, 10.0 - number / 100] for number in range(8))]
-    path = workbook(tmp_path / "book.xlsx", {"Readings": shell, "Levels": levels})
+    levels = [["station", "out of plumb, mm"], *([number, 10.0 + number] for number in range(8))]
+    path = workbook(tmp_path / "book.xlsx", {"Readings": shell, "Plumbness": levels})
     entry = {"file": str(path), "age": 20}
     (unused,) = judged(tmp_path, overrides={"readings": [entry]}).verdict.not_used
-    assert unused.sheet == "Levels"
+    assert unused.sheet == "Plumbness"
     assert judged(tmp_path, overrides={"readings": [entry | {"sheet": "Readings"}]}).verdict.status == "fit"
 
 

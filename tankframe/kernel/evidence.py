@@ -124,8 +124,10 @@ class Evidence:
     def general_rate(self, loss: float, survey: Survey, since: Survey | None = None) -> float | None:
         """The rate in mm/yr that gives this `loss` in mm by a `survey`, from new or `since` another, if any does."""
 
-        def lost(rates: Array) -> Array:
-            before, after = self.wear(since, rates).loss if since else 0.0, self.wear(survey, rates).loss
+        def lost(general: Array) -> Array:
+            rates = Rates(general, np.zeros(general.shape))
+            before = self.wear_at(since.clocks, rates, {}).loss if since else 0.0
+            after = self.wear_at(survey.clocks, rates, {}).loss
             return np.where(after < survey.unworn, after - before, np.inf)
 
         return _rate_for(loss, lost)
@@ -136,9 +138,13 @@ class Evidence:
 
 
 def _rate_for(wanted: float, wear: Callable[[Array], Array]) -> float | None:
-    if not wear(_RATES)[0, -1] > max(wanted, 0):
+    def margin(rates: Array, _: object = None) -> Array:
+        return np.maximum(wanted - wear(rates), np.full(rates.shape, -1e3))
+
+    scanned = margin(_RATES)
+    if not scanned[0, -1] < min(wanted, 0):
         return None
-    return float(first_failure(lambda rates, _: np.maximum(wanted - wear(rates), -1e3), _RATES, 1e-10)[0])
+    return float(first_failure(margin, _RATES, 1e-10, scanned=scanned, kink_tolerance=1e-10)[0])
 
 
 @frozen(eq=False)

@@ -8,6 +8,7 @@ from scipy import stats
 import support
 import tankframe
 from support import check_of, curve, law, only
+from tankframe.analyses.assess.bands import bands_of
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.distributions import Distribution
 from tankframe.kernel.evidence import Evidence
@@ -88,7 +89,7 @@ def test_ninety_percent_intervals_cover_future_thickness(ages, prior, degradatio
                 (name, age, each + generator.normal(0, 0.1) + generator.normal(0, 0.12, 6))
                 for age, each in zip(ages, measured, strict=True)
             ]
-        bands = tankframe.assess(surveyed(tmp_path, rows, overrides)).thickness
+        bands = bands_of(surveyed(tmp_path, rows, overrides), "mean_thickness")
         covered += [bands[name].lower[-1] <= value <= bands[name].upper[-1] for name, value in truth.items()]
     assert 0.87 <= np.mean(covered) <= 0.93
 

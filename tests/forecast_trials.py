@@ -1,4 +1,4 @@
-"""Handing a simulated plate's readings to `assess`, with the default calibration, and scoring what it says."""
+"""Handing a simulated plate's readings to the default calibration, and scoring what it says."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,10 @@ import pandas as pd
 
 import simulated_plates as plates
 import tankframe
+from tankframe.analyses.assess.bands import bands_of
+from tankframe.analyses.assess.failure_curves import FailureCurves
+from tankframe.analyses.assess.run import system_result
+from tankframe.kernel.reliability import Reliability
 
 
 def lognormal(mean, cov):
@@ -79,12 +83,15 @@ def score(truth, seeds, overrides=None):
     stated, true, covered = [], [], []
     for seed in seeds:
         plate = plates.plate(truth, seed)
-        result = tankframe.assess(study_of(plate, overrides))
-        left, later = np.interp(plates.AGE + 10, plates.TIMES, plate.left), result.times.index(plates.AGE + 10)
-        band = result.deepest_pit["bottom"] if truth.of_pits else result.thinnest["course-1"]
+        # The rest of an assessment would take as long again.
+        study = study_of(plate, overrides)
+        curves = FailureCurves(Reliability(study.model, study.pipeline), study.times)
+        life = system_result(study, curves, study.pipeline.aggregation).safe_life
+        left, later = np.interp(plates.AGE + 10, plates.TIMES, plate.left), study.times.tolist().index(plates.AGE + 10)
+        band = bands_of(study, "pit_depth")["bottom"] if truth.of_pits else bands_of(study, "thickness")["course-1"]
         value = min(plates.FLOOR - left, plates.FLOOR) if truth.of_pits else max(left, 0.0)
         covered.append(band.lower[later] <= value <= band.upper[later])
-        stated.append(life_of(result) - plates.AGE)
+        stated.append((study.horizon if life is None else life) - plates.AGE)
         true.append(plate.life - plates.AGE)
     return Score(
         float(np.mean(np.greater(stated, true))),
@@ -104,5 +111,5 @@ def deepest_pit_bands(joints):
         seen = depths[positions // 0.25 % 4 == 0]
         if depths.size >= 20 and seen.size >= 3:
             study = plate_study([(30, "", depth) for depth in seen], pits=True, share=0.25, overrides=no_prior)
-            ratios.append(tankframe.assess(study).deepest_pit["bottom"].upper[0] / depths.max())
+            ratios.append(bands_of(study, "pit_depth")["bottom"].upper[0] / depths.max())
     return np.array(ratios)

@@ -96,7 +96,7 @@ def test_the_years_that_a_tank_has_survived_add_no_risk():
     today, later = result.system.failure_probability
     assert today == lived({"roof": WIND_LAW}, 11, 12, {"roof": 4})
     assert later == lived({"roof": WIND_LAW}, 12, 16, {"roof": 4})
-    assert any("Yearly loads count from age 12" in each.text for each in result.caveats)
+    assert any("Yearly loads count from today" in each.text for each in result.caveats)
 
 
 def test_a_load_with_next_to_no_scatter_is_a_constant_one():
@@ -138,9 +138,32 @@ def test_a_design_holds_the_target_through_all_the_years(planner):
     assert tankframe.design(study(carries("roof", WIND), target=0.97, **overrides)).roof == 5
 
 
-def test_a_measured_plate_meets_the_load_from_today(tmp_path):
+@pytest.fixture
+def readings(tmp_path):
     (tmp_path / "roof.csv").write_text("element,age,thickness_mm\nroof,5,3.8\nroof,5,3.9\nroof,5,3.85\n")
-    overrides = {"readings": [{"file": str(tmp_path / "roof.csv")}], "pipeline.calibration": "long-term", "horizon": 9}
+    return [{"file": str(tmp_path / "roof.csv")}]
+
+
+def test_no_inspection_is_asked_to_hold_a_yearly_load(readings):
+    result = tankframe.assess(study(carries("roof", WIND), readings=readings, target=0.99))
+    assert result.system.remaining_life < 4 and not result.work
+    assert any("the work list does not hold the target" in each.text for each in result.caveats)
+    with pytest.raises(tankframe.InputError, match="hold_target: inspections cannot hold the chance"):
+        study(carries("roof", WIND), readings=readings, hold_target=True)
+
+
+def test_a_leak_under_a_yearly_load_is_refused(readings):
+    def checks(tank):
+        return [carries("roof", WIND)]
+
+    state = LimitState(name="gale", summary="A gale.", source="A test", function=checks, leaks=checks)
+    overrides = {"readings": readings, "pipeline.limit_states": ["gale"]}
+    with pytest.raises(tankframe.InputError, match="one of its `leaks` has a yearly variable"):
+        tankframe.load_study("rvs-5000", overrides=overrides, plugins=[state])
+
+
+def test_a_measured_plate_meets_the_load_from_today(readings):
+    overrides = {"readings": readings, "pipeline.calibration": "long-term", "horizon": 9}
     (rate,) = (measured := tankframe.assess(study(carries("roof", WIND), **overrides))).calibration.rates
     thickness = np.interp(np.arange(6, 10), measured.times, measured.thinnest["roof"].median)
     assert rate.updated.sd == 0

@@ -52,8 +52,6 @@ def caveats_of(study: Study, reliability: Reliability, governing: Sequence[Check
     for warning in (each for each in study.warnings if isinstance(each, Message)):
         if warning.code == "illustrative-rates":
             caveats += _illustrative(study, warning.values["rates"], governing)
-        elif warning.code == "yearly-loads":
-            caveats.append(Caveat(kind="check", text=warning))
         elif warning.code in _CAVEAT_CODES:
             caveats.append(Caveat(kind=warning.code, text=warning))
     return (*caveats, *_even_wear(study))

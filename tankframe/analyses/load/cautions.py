@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from tankframe.analyses.load.yearly_loads import yearly_cautions
 from tankframe.inputs.study.build import rate_entry
 from tankframe.inputs.study.choices import assumed_options
 from tankframe.inputs.study.keys import lookup
@@ -52,14 +53,8 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
             "No check of this pipeline looks at {elements}, so the safe life leaves it out.",
             elements=element_name(*unchecked),
         )
-    if model.yearly:
-        yield Message(
-            "yearly-loads",
-            "Yearly loads count from age {age:g}: earlier years add no risk and earn no credit. "
-            "Today's probability is that of one year.",
-            age=model.tank.age,
-        )
-    for caution in dict.fromkeys(check.caution for check in model.checks if check.caution):
+    of_checks = (check.caution for check in model.checks if check.caution)
+    for caution in dict.fromkeys([*of_checks, *yearly_cautions(study, model)]):
         yield Message("check", "{caution}", caution=from_plugin(caution))
 
 

@@ -1,6 +1,9 @@
 """Running many small tasks on local processes or on a dask cluster, and surviving the loss of a worker."""
 
+import os
 import signal
+import threading
+import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
@@ -12,6 +15,7 @@ from tankframe.kernel.messages import Message
 Task = Callable[..., dict[str, Any]]
 Batch = list[tuple[int, tuple[Any, ...]]]
 CONNECT_SECONDS = 20
+WATCH_SECONDS = 0.2
 RETRIES = 2
 # Several batches for each worker even out their loads.
 LEAST_BATCHES_PER_WORKER = 4
@@ -23,8 +27,18 @@ def _run(task: Task, batch: Batch) -> list[tuple[int, dict[str, Any]]]:
     return [(place, task(*arguments)) for place, arguments in batch]
 
 
-def _leave_interrupts_to_the_parent() -> None:
+def _follow(parent: int) -> None:
+    """Leave Ctrl-C to the parent, and end when it does. One that SIGTERM or SIGKILL ends cannot stop its workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(WATCH_SECONDS)
+        os._exit(1)
+
+    # On Windows a worker's parent may be a launcher, and its id outlives it.
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 class Workers:
@@ -64,7 +78,7 @@ class Workers:
         elif self._pool is None:
             threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), "1")
             self._pool = loky.ProcessPoolExecutor(
-                self._count, timeout=300, initializer=_leave_interrupts_to_the_parent, env=threads
+                self._count, timeout=300, initializer=_follow, initargs=(os.getpid(),), env=threads
             )
         executor: Executor = self._pool
         return executor

@@ -6,6 +6,8 @@ import signal
 import subprocess
 import sys
 import time
+from contextlib import closing
+from itertools import chain
 
 import distributed
 import pytest
@@ -29,11 +31,20 @@ def checks(tank):
         print(tank.name, file=log)
     while (FOLDER / f"wait at {tank.name}").exists():
         time.sleep(0.02)
-    for order in FOLDER.glob(f"die at {tank.name} *"):
-        if order.name.endswith("once"):
-            order.unlink()
+    for order in FOLDER.glob(f"die at {tank.name} once"):
+        order.unlink()
         os._exit(9)
     yield Check("roof", lambda state: state["roof"].thickness - 2.2, monotone=True)
+"""
+BUSY_WORKERS = """
+import os, time
+from tankframe.analyses.fleet.workers import Workers
+
+def task():
+    print(os.getpid(), flush=True)
+    time.sleep(600)
+
+list(Workers(2, None).run(task, [(0, ()), (1, ())], 1))
 """
 
 
@@ -140,14 +151,46 @@ def test_after_ctrl_c_a_rerun_resumes(farm):
     assert farm.result == farm.run(workers=1)
 
 
-def test_a_killed_worker_loses_only_a_tank_that_always_kills_it(farm):
-    whole = farm.run(workers=1)
-    write(farm.plugins / "die at T1 once", "")
-    order = write(farm.plugins / "die at T4 always", "")
-    result = farm.run(workers=2, cache=farm.folder / "cache")
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGTERM.")
+def test_sigterm_ends_workers_that_are_busy(tmp_path):
+    script = write(tmp_path / "parent.py", BUSY_WORKERS)
+    with subprocess.Popen([sys.executable, script], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        busy = [int(process.stdout.readline()) for _ in range(2)]
+        try:
+            process.terminate()
+            # The pipe closes when the last process that holds it has ended.
+            assert process.communicate(timeout=60)[0] == b""
+        except subprocess.TimeoutExpired:
+            for each in busy:
+                os.kill(each, signal.SIGKILL)
+            raise
+
+
+def test_a_killed_worker_loses_only_a_call_that_always_kills_it(tmp_path):
+    once = write(tmp_path / "once", "")
+
+    def task(number):
+        if number == 1 and once.exists():
+            once.unlink()
+            os._exit(9)
+        if number == 4:
+            os._exit(9)
+        return {"number": number}
+
+    with closing(workers.Workers(2, None)) as pool:
+        answers = dict(chain(*pool.run(task, [(number, (number,)) for number in range(6)], 1)))
+    assert answers == {number: {"number": number} for number in range(6)} | {4: workers.LOST} and not once.exists()
+
+
+def test_a_lost_tank_is_named_and_tried_again_in_the_next_run(farm, monkeypatch):
+    whole, run_here = farm.run(workers=1), workers._run
+    with monkeypatch.context() as patch:
+        patch.setattr(
+            workers, "_run", lambda task, batch: [(4, workers.LOST)] if batch[0][0] == 4 else run_here(task, batch)
+        )
+        result = farm.run(workers=1, cache=farm.folder / "cache")
     assert [(each.source[-5:], each.bad_input) for each in result.failures] == [("row 6", False)]
     assert len(result.tanks) == 5
-    order.unlink()
     assert farm.recomputed() == ["T4"]
     assert farm.result == whole
 
@@ -156,7 +199,7 @@ def test_dask_gives_the_same_results_and_survives_a_lost_worker(farm):
     local = farm.run(max_out=3, workers=1)
     assert local.plan.feasible and local.plan.total > farm.run(plan=True, workers=1).plan.total
     write(farm.plugins / "die at T2 once", "")
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **ON_LOOPBACK) as cluster:
+    with distributed.LocalCluster(n_workers=1, threads_per_worker=2, **ON_LOOPBACK) as cluster:
         arguments = "--plugins-dir", farm.plugins, "--max-out", 3, "--no-cache", "--json"
         result = run("fleet", farm.register, "--scheduler", cluster.scheduler_address, *arguments)
     assert not list(farm.plugins.glob("die*"))

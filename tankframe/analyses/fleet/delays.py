@@ -25,7 +25,7 @@ from tankframe.numerals import money_text, probability_text
 
 @errors_as_answers
 def weigh_delays(job: Job, run: str, pieces: Sequence[Piece], left_out: Sequence[str]) -> Answer:
-    """The late `pieces` as records, and what they add to the plan's total. The verdict has `left_out` some parts."""
+    """The late `pieces` as records, and what all add to the plan's total. The verdict has `left_out` some parts."""
     registry, fingerprints = registry_of(job.plugins_dirs, run)
     study = ready_to_plan(loaded(job, registry))
     today, discount = study.tank.age, work_prices(study).discount
@@ -35,9 +35,13 @@ def weigh_delays(job: Job, run: str, pieces: Sequence[Piece], left_out: Sequence
     late = [
         _late_work(study, piece, end, None if chances is None else float(chances[ages.searchsorted(end)]), left_out)
         for piece, (_, end) in zip(pieces, waits, strict=True)
+        if piece.is_late
     ]
     added = sum(
-        piece.cost * float((piece.year is not None) * discount(end) - discount(due))
+        float(
+            piece.cost * (piece.year is not None) * discount(end)
+            - sum(each.cost for each in piece.actions) * discount(due)
+        )
         for piece, (due, end) in zip(pieces, waits, strict=True)
     )
     if chances is not None:
@@ -77,7 +81,9 @@ def _late_work(study: Study, piece: Piece, end: float, chance: float | None, lef
         )
         when = Message("then", "then")
     sentences = [text, _chance_by(when, chance, bool(study.evidence), left_out)]
-    if piece.is_outage and plans_from_work_list(study) and all(each.action != "open" for each in piece.actions):
+    if piece.joins:
+        sentences.append(Message("joins-opening", "One opening serves for this and for the earlier one that is late."))
+    elif piece.is_outage and plans_from_work_list(study) and all(each.action != "open" for each in piece.actions):
         price = money_text(work_prices(study).each["opening"])
         sentences.append(
             Message(

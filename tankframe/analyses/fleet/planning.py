@@ -245,7 +245,7 @@ class FarmPlanner:
         own: dict[int, list[Piece]] = {tank: [] for tank in sorted(queued)}
         for piece in pieces:
             own[piece.tank].append(piece)
-        late = {tank: some for tank in own if (some := [each for each in own[tank] if each.is_late])}
+        late = {tank: some for tank in own if (some := [each for each in own[tank] if each.is_late or each.joins])}
         too_dear = {
             tank: some for tank in own if (some := [each for each in own[tank] if _is_too_dear(each, all_limits)])
         }

@@ -113,6 +113,8 @@ class FleetTank:
     _titles: Titles = field(factory=Titles, repr=False, eq=False)
     # With no further work. It orders measured tanks whose work is due on one day.
     _leak_in_a_year: float = field(default=0.0, repr=False)
+    # Whether it is out of service today, since it was just seen inside.
+    _is_open: bool = field(default=False, repr=False)
     rank: int = 0
     life_rank: int = 0
     risk_rank: int = 0

@@ -138,6 +138,7 @@ def assess_tank(job: Job, run: str, with_work_plan: bool) -> Answer:
         caveats=(*scan_first, *caveats_of(study, reliability, governing_checks(study, system))),
         warnings=tuple(dict.fromkeys(warnings)),
         titles=titles_of(study),
+        is_open=bool(judgement and judgement.programme.was_open),
         leak_in_a_year=judgement.leak(np.array([study.tank.age + 1])).failure_probability[0] if judgement else 0.0,
     )
     used = plugins_used(study, (*reliability.used, *filter(None, [study.pipeline.cost])))

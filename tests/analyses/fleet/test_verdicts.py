@@ -7,6 +7,7 @@ import re
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import measured_tank
 import tankframe
@@ -135,6 +136,36 @@ def test_an_opening_stays_together_and_is_not_overtaken(files):
     lists = {0: [work(0, 60)], 1: [work(0, 5, False), work(0, 30), work(0, 30), work(1, 1), work(2, 500)]}
     pieces = placed(lists, tanks, np.repeat([100, np.inf], 5))
     assert [(each.cost, each.year) for each in pieces] == [(60, 0), (5, 0), (60, 1), (1, 2), (500, 3)]
+
+
+def test_an_opening_that_falls_due_before_a_late_one_is_made_joins_it(files):
+    def work(year, *actions):
+        return [FleetAction(year, 20.5 + year, action, (), {"open": 100, "patch": 1}[action]) for action in actions]
+
+    tanks = [evolve(tankframe.fleet(files["later"]).tanks[0], is_open=False)]
+    lists = {0: [*work(0, "open"), *work(2, "open", "patch"), *work(3, "open"), *work(6, "open")]}
+    pieces = placed(lists, tanks, np.array([0, 0, 0, *[101] * 5, *[1] * 8]))
+    done = [(each.at, each.action) for piece in pieces for each in piece.as_done(20)]
+    assert done == [(23, "open"), (23, "patch"), (26.5, "open")]
+
+
+def test_a_tank_whose_openings_are_joined_pays_for_one(tmp_path):
+    study = measured(tmp_path, "bad", horizon=45)
+    alone = tankframe.fleet(study, plan=True).tanks[0].plan
+    first, second = [each for each in alone.actions if each.action == "open"][:2]
+    result = tankframe.fleet(study, budget={0: 1e7, 1: 0, second.year + 1: 1e7})
+    own = result.tanks[0].plan
+    assert [each.year for each in own.actions if each.action == "open"] == [second.year + 1]
+    assert [year.out_of_service for year in result.plan.years[1:]] == [*[0] * second.year, 1]
+    assert [each.due for each in own.late if "open" in each.actions] == [first.at, second.at]
+    assert "One opening serves" in repr(own.late)
+
+
+def test_a_tank_that_is_open_keeps_its_outage_from_a_worse_one_that_is_closed(files):
+    closed = tankframe.load_study(files["worse"], overrides={"tank.age": 21})
+    tanks = by_name(tankframe.fleet([closed, files["bad"]], max_out=1, workers=1))
+    assert tanks["worse"]._leak_in_a_year > tanks["bad"]._leak_in_a_year
+    assert not tanks["bad"].plan.late and tanks["worse"].plan.late[0].years_late == 1
 
 
 def test_different_currencies_share_no_budget(files, tmp_path):

@@ -4,7 +4,7 @@ import datetime
 import json
 import sqlite3
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -36,6 +36,7 @@ _RECORDS = (
     Verdict,
     WorkItem,
 )
+_PLAIN = {str, float, int, bool, type(None)}
 # Reading the file makes these types and no other, where pickle would run whatever it names.
 _MAKERS: dict[str, Callable[..., Any]] = {
     **{kind.__name__: kind for kind in (*_RECORDS, Message, Name, Numeral, Path, dict, tuple)},
@@ -94,35 +95,35 @@ class Cache:
         self._database = None
 
 
+def _call(kind: str, arguments: Iterable[Any], keywords: Iterable[tuple[str, Any]] = ()) -> dict[str, Any]:
+    return {kind: [list(map(_encoded, arguments)), [[name, _encoded(each)] for name, each in keywords]]}
+
+
 def _encoded(value: Any) -> Any:
     """JSON that keeps each type, so that a message comes back as a message. Every object is a call of a maker."""
-
-    def call(kind: str, /, *arguments: Any, **keywords: Any) -> dict[str, Any]:
-        return {kind: [list(map(_encoded, arguments)), [[name, _encoded(each)] for name, each in keywords.items()]]}
-
-    if isinstance(value, np.generic | np.ndarray):
-        return _encoded(value.tolist())
-    if isinstance(value, Message):
-        return call("Message", value.code, value.template, **value.values)
-    if isinstance(value, Name | Numeral):
-        return call(type(value).__name__, *value.__reduce__()[1])
-    if isinstance(value, str | float | int | None):
+    if (kind := type(value)) in _PLAIN:
         return value
+    if isinstance(value, Message):
+        return _call("Message", (value.code, value.template), value.values.items())
+    if kind in _RECORDS:
+        return _call(kind.__name__, (), ((each.alias, getattr(value, each.name)) for each in attrs.fields(kind)))
+    if isinstance(value, Name | Numeral):
+        return _call(kind.__name__, value.__reduce__()[1])
+    if isinstance(value, tuple):
+        return _call("tuple", [list(value)])
     if isinstance(value, list):
         return list(map(_encoded, value))
-    if isinstance(value, tuple):
-        return call("tuple", list(value))
     if isinstance(value, Mapping):
-        return call("dict", **value)
+        return _call("dict", (), value.items())
+    if isinstance(value, np.generic | np.ndarray):
+        return _encoded(value.tolist())
+    if isinstance(value, str | float | int):
+        return value
     if isinstance(value, Path):
-        return call("Path", str(value))
-    if type(value) is datetime.date:
-        return call("date", value.isoformat())
-    if type(value) in _RECORDS:
-        return call(
-            type(value).__name__, **{each.alias: getattr(value, each.name) for each in attrs.fields(type(value))}
-        )
-    raise TypeError(f"it cannot keep a {type(value).__name__}")
+        return _call("Path", [str(value)])
+    if kind is datetime.date:
+        return _call("date", [value.isoformat()])
+    raise TypeError(f"it cannot keep a {kind.__name__}")
 
 
 def _decoded(call: dict[str, Any]) -> Any:

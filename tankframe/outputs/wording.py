@@ -32,12 +32,13 @@ class WordedTable:
 @frozen
 class Wording:
     """How one output words things. A page that is `to_be_signed` shows no key of a study, no flag, and no
-    message whose code is `advice`: that is for whoever runs the study.
+    message whose code is `advice`: that is for whoever runs the study, as on the local page, `with_advice`.
     """
 
     units: Units
     titles: Titles = field(factory=Titles)
     to_be_signed: bool = field(default=False, kw_only=True)
+    with_advice: bool = field(default=False, kw_only=True)
 
     @property
     def language(self) -> str:
@@ -90,7 +91,7 @@ class Wording:
     def _message(self, message: Message, case: str) -> str:
         if message.code == WITH_TITLES:
             return evolve(self, titles=message.values["titles"])._worded(message.values["text"], case)
-        if message.code == "advice" and self.to_be_signed:
+        if message.code == "advice" and self.to_be_signed and not self.with_advice:
             return ""
         template = message.template
         if catalog := current_catalog():

@@ -17,6 +17,7 @@ def report():
     [
         ("failure_probability", "assessment", 1, {}),
         ("thickness_forecast", "assessment", 2, {"elements": ["roof", "bottom"]}),
+        ("tank_drawing", "assessment", 1, {}),
         ("aggregation_rules", "comparison", 1, {}),
         ("schedule", "plan", 3, {}),
         ("sensitivity", None, 1, {}),
@@ -31,7 +32,7 @@ def test_a_plot_draws_in_the_given_axes_and_nowhere_else(report, name, part, pan
     assert len(figure.axes) == panels + 1 and not figure.legends
 
 
-@pytest.mark.parametrize("name", sorted(set(plots.__all__) - {"cost_spread", "decision", "tank_drawing"}))
+@pytest.mark.parametrize("name", plots.__all__)
 def test_a_wrong_result_is_refused_in_words(name):
     with pytest.raises(tankframe.InputError, match=r"was given str\. Give it what `tankframe\.\w+\(\.\.\.\)` returns"):
         getattr(plots, name)("rvs-400")

@@ -1,6 +1,5 @@
 """The JSON Schemas of inputs and results, with the keys that plugins add to a study."""
 
-import copy
 import json
 from collections.abc import Iterator, Mapping
 from functools import cache, lru_cache
@@ -50,7 +49,8 @@ def study_schema(registry: Registry) -> Schema:
 
 @lru_cache(maxsize=8)
 def _with_plugin_keys(plugins: tuple[Plugin, ...]) -> Schema:
-    schema = copy.deepcopy(resolved_study_schema())
+    # A copy, made far sooner than by `deepcopy`.
+    schema: Schema = json.loads(json.dumps(resolved_study_schema()))
     parts = schema["properties"]
     add_plugin_keys(parts["tank"], parts["corrosion"], parts["actions"]["items"], plugins)
     return schema

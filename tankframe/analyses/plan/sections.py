@@ -109,9 +109,8 @@ def _first_steps(result: Plan) -> Iterator[Message]:
     for each in earlier:
         work = work_text(each) or name_of("action", each.action)
         yield Message("work-to-do", "Work to do {when}: {work}.", when=when(each.at, each.year), work=work)
-    is_of_one = len({each.element for each in result.decisions}) == 1
     values = {
-        "parts": element_name(table.element) if is_of_one else Message("whole-tank", "the tank"),
+        "parts": element_name(table.element) if table._is_only_part else Message("whole-tank", "the tank"),
         "when": when(table.at, table.year),
         "action": name_of("action", table.action),
     }

@@ -52,6 +52,8 @@ class DecisionTable:
     rows: tuple[DecisionRow, ...]
     # In mm: the worst result up to which the rows hold the target.
     _worst: float = field(repr=False)
+    # Whether the survey reads nothing else.
+    _is_only_part: bool = field(repr=False)
 
 
 def settled(learning: Learning, policy: Policy) -> tuple[dict[int, tuple[Action, ...]], Situation | None]:
@@ -90,6 +92,7 @@ def decision_tables(learning: Learning, policy: Policy, first: Situation) -> lis
             element=draft.results.observation.element,
             quantity=draft.results.observation.quantity,
             rows=tuple(_row(learning, expected, draft, span) for span in draft.rows),
+            is_only_part=len({each.observation.element for each in every}) == 1,
             worst=float(draft.results.millimetres[np.flatnonzero(~draft.held[:-1]).max(initial=-1) + 1]),
         )
         for draft in joint_tables(learning, expected, drafts)

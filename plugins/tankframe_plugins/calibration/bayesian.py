@@ -6,14 +6,16 @@ from attrs import evolve
 
 from tankframe.api import Calibration, Evidence, Update, hookimpl, one_of, quantity
 from tankframe_plugins import sources
-from tankframe_plugins.calibration.even.pitting import PitErrors, update_local
-from tankframe_plugins.calibration.even.thinning import Errors, update_general
-from tankframe_plugins.calibration.uneven.deepest_pit import update_pitting
-from tankframe_plugins.calibration.uneven.settings import Settings
-from tankframe_plugins.calibration.uneven.thinnest import update_thinning
 
 
 def bayesian(evidence: Evidence, *, wear: str, pit_scatter: float, **options: float) -> Update:
+    # Slow to load, and a study with no readings does not need them.
+    from tankframe_plugins.calibration.even.pitting import PitErrors, update_local
+    from tankframe_plugins.calibration.even.thinning import Errors, update_general
+    from tankframe_plugins.calibration.uneven.deepest_pit import update_pitting
+    from tankframe_plugins.calibration.uneven.settings import Settings
+    from tankframe_plugins.calibration.uneven.thinnest import update_thinning
+
     settings, thinning, pitting = Settings(**options), Update(), Update()
     errors = Errors(settings.as_built_mean, settings.as_built_sd, settings.survey_sd, settings.reading_sd)
     if evidence.thickness and wear == "even":

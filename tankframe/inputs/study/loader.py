@@ -290,7 +290,7 @@ def _checked(data: dict[str, Any], recipe: Recipe, validation: Validation) -> di
     ):
         validation.courses = len(courses)
     with suppress(UnsuitableError):
-        validation.commissioned = parse_date(str(commissioned))
+        validation.commissioned = None if commissioned is ABSENT else parse_date(str(commissioned))
     for section in SECTIONS:
         if lookup(data, (section, "base")) is not ABSENT:
             validation.report((section, "base"), "cannot be set inside a mapping here", f"Set {section}.base itself.")

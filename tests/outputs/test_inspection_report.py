@@ -138,7 +138,7 @@ def test_the_page_has_its_parts_in_order_after_a_cover_that_stands_alone(report,
         "Inspected by N. N., certificate 77 Checked by",
     ):
         assert words in text_of(cover)
-    assert "data:image/png" in cover and files["html"].count("</style>") == 1 and "<b>" not in files["html"]
+    assert "data:image/png" in cover and not re.search("T-7 <|<b>", files["html"])
 
 
 def test_our_findings_and_the_inspectors_are_one_list_with_their_photographs(report, files):

@@ -128,7 +128,7 @@ def tank_data(study: Study) -> list[tuple[str, Value]]:
     values: dict[str, Value] = {
         phrase("diameter"): Quantity(tank.radius / 500, "m"),
         phrase("shell height"): Quantity(tank.height / 1000, "m"),
-        phrase("stated fill height"): Quantity(fill, "m"),
+        phrase("stated fill height"): Quantity(fill, "m", rounding="as-limit"),
         phrase("volume at that fill"): Quantity(math.pi * (tank.radius / 1000) ** 2 * fill, "m^3"),
         phrase("product density"): Quantity(tank.product.density, "kg/m^3"),
         phrase("specific gravity"): Quantity(round(tank.product.density / 1000, 3), ""),
@@ -199,7 +199,10 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
     declared = "°C" if schema.get("x-unit") == "degC" else schema.get("x-unit") or ""
     unit, as_written = (declared, "") if declared in UNITS else ("", f" {declared}")
     if not isinstance(value, Mapping):
-        return joined([Quantity(value, unit, rounding="as-given"), as_written], "")
+        # A size that was given in other units has more digits here than it had.
+        return joined(
+            [Quantity(value if value % 1 == 0 else float(f"{value:.4g}"), unit, rounding="as-given"), as_written], ""
+        )
     law = Distribution.from_option(value)
     mean, sd = (Quantity(each, unit, rounding="as-given") for each in (law.mean, law.sd))
     return _spread(mean.number, joined([sd, as_written], ""), law)

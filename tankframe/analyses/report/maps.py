@@ -1,5 +1,6 @@
 """The maps of the shell and the floor. A reading with no known position is shown by its name, and never placed."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -60,7 +61,7 @@ def shell_maps(study: Study) -> Iterator[Figure]:
     if not courses:
         return
     captions = [
-        phrase("The shell, unrolled, as a schematic: the latest readings with no position, in the file's order.")
+        phrase("The shell, unrolled, as a schematic: the latest readings with no full position, in the file's order.")
     ]
     if max(map(len, courses.values())) > _MOST_OF_A_COURSE or len(courses) > _MOST_COURSES:
         captions.append(phrase("Only the worst are shown."))
@@ -76,8 +77,14 @@ def _unplaced_of_course(study: Study, name: str) -> list[NamedPlace]:
     unplaced = np.flatnonzero(np.isnan(positions_of(survey)[:, 0]))
     # One more than are shown tells that there are more.
     worst = np.sort(unplaced[np.argsort(survey.values[unplaced], kind="stable")[: _MOST_OF_A_COURSE + 1]])
+
+    def called(at: int) -> str:
+        """By its name, or else by its angle round the shell."""
+        angle = math.nan if survey.positions is None else math.degrees(survey.positions[at, 0] / study.tank.radius)
+        return survey.place_names[at] or (f"{angle % 360:.0f}°" if math.isfinite(angle) else "")
+
     return [
-        NamedPlace(name=survey.place_names[at], left=left, loss=100 * (1 - left / survey.unworn))
+        NamedPlace(name=called(at), left=left, loss=100 * (1 - left / survey.unworn))
         for at, left in zip(worst.tolist(), survey.values[worst].tolist(), strict=True)
     ]
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tankframe.analyses.plan.budget_sections import budget_blocks, later_work
 from tankframe.analyses.report.run import Report
-from tankframe.analyses.verdict.run import by_part, in_any_part, judgement_of
+from tankframe.analyses.verdict.run import in_any_part, judgement_of
 from tankframe.analyses.verdict.sections import leads_with_verdict, work_section, work_table
 from tankframe.display import plot
 from tankframe.kernel.messages import joined, phrase
@@ -30,12 +30,15 @@ def _chance_of_a_leak(report: Report) -> Iterator[Block]:
     if len(result.times) < 2:
         return
     times, after, mended = np.array(result.times), judgement.programme.after, None
-    if after is not judgement.before:
-        mended = in_any_part(by_part(after.leaks, times), times)
+    scanned = {each.element for each in result.work if each.do == "scan"}
     caption = phrase(
-        "The chance that the tank has leaked by each year, if nobody looked at it again. It counts places that were "
-        "not read. Each later inspection renews this forecast, and mends what it finds."
+        "The chance that the tank has leaked by each year, at any place, read or not, if it is not opened."
     )
+    if after is not judgement.before or scanned:
+        own = {name: after.leaks.if_scanned if name in scanned else after.leaks for name in after.leaks.parts}
+        mended = in_any_part({name: each.at(each.parts[name], times) for name, each in own.items()}, times)
+        counted = phrase("Of the listed work it counts today's repairs, and any scan as finding nothing worse.")
+        caption = joined([caption, counted], " ")
     yield Figure(plot("leak_outlook", result, mended), phrase("The chance of a leak"), caption)
 
 

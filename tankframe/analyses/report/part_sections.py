@@ -8,11 +8,12 @@ from tankframe.analyses.assess.sections import findings_section, worksheet_table
 from tankframe.analyses.report.cover_sections import covers
 from tankframe.analyses.report.lives import check_table, life_table
 from tankframe.analyses.report.maps import floor_map, shell_maps
+from tankframe.analyses.report.tables import without_empty_columns
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.run import judgement_of
 from tankframe.kernel.findings import Chart, Worksheet
 from tankframe.kernel.messages import phrase
-from tankframe.kernel.sections import Block, Paragraph, Section
+from tankframe.kernel.sections import Block, Paragraph, Section, Table
 from tankframe.kernel.tank import Tank
 
 # By its anchor: each part's title, and that of its table of lives.
@@ -37,8 +38,7 @@ def part_sections(result: Assessment, study: Study) -> Iterator[Section]:
         tabled |= set(tank.course_names)
     figures = {"shell": list(shell_maps(study)), "floor": list(floor_map(study))}
     note = phrase(
-        "The tables are of the tank as it was measured, before the listed work. The dates to keep, and the places to "
-        "mend, are those of the findings and work."
+        "The tables are of the tank as measured. The dates to keep and the places to mend are in the findings."
     )
     opening: list[Block] = [Paragraph(note, "note")]
     for part, (title, of_lives) in _PARTS.items():
@@ -47,7 +47,7 @@ def part_sections(result: Assessment, study: Study) -> Iterator[Section]:
         plates = [name for name in plates if tank.elements[name].plate == name or name in study.evidence]
         lives, checks = life_table(condition, plates, of_lives), check_table(condition, elements)
         own = [each for each in sheets if part_of[Worksheet, each.name] == part and each.name != _LEFT_TO_THE_WORK_LIST]
-        tables = [each for each in (lives, *(worksheet_table(each, tank) for each in own), checks) if each.rows]
+        tables = [each for each in (lives, *(_table(each, tank) for each in own), checks) if each.rows]
         charts = [each for each in result.charts.values() if part_of[Chart, each.name] == part]
         is_measured = not study.evidence.keys().isdisjoint(elements)
         if own or charts or checks.rows or is_measured:
@@ -55,6 +55,11 @@ def part_sections(result: Assessment, study: Study) -> Iterator[Section]:
             yield Section(title, blocks, anchor=part)
             opening = []
     yield findings_section(result)
+
+
+def _table(sheet: Worksheet, tank: Tank) -> Table:
+    table = worksheet_table(sheet, tank)
+    return without_empty_columns(table.columns, table.rows, table.title, table.note)
 
 
 def _part_of(name: str, tank: Tank) -> str:

@@ -13,7 +13,6 @@ from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.messages import Message, element_name, joined, phrase
 from tankframe.kernel.places import PlaceRecord, SurveyedPlaces
 from tankframe.kernel.sections import Listing, Section, Table, Value
-from tankframe.kernel.spots import positions_of
 from tankframe.kernel.surveys import last_renewal
 from tankframe.kernel.tank import Tank
 
@@ -122,7 +121,8 @@ def _rows(listed: _Listed, tank: Tank, pits: bool, most: int | None) -> Iterator
     shown = np.sort(listed.readings[np.argsort(-found.depths[listed.readings], kind="stable")[:most]])
     loss = 100 * found.depths / survey.unworn if pits else found.depths
     since = (survey.values - listed.previous) * (1 if pits else -1)
-    numbers = np.column_stack([positions_of(survey) / 1000, survey.values, loss, listed.previous, since])[shown]
+    positions = np.full((survey.values.size, 2), np.nan) if survey.positions is None else survey.positions
+    numbers = np.column_stack([positions / 1000, survey.values, loss, listed.previous, since])[shown]
     ages = np.unique([survey.age, *listed.previous_age[np.isfinite(listed.previous_age)]]).tolist()
     dates = {age: tank.date_at(age) or age for age in ages}
     remark = phrase("plate since renewed") if last_renewal(listed.element, tank.history) > survey.renewed else None

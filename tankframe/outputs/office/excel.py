@@ -258,7 +258,8 @@ def _add_sheet(book: Workbook, title: str, rows: Sequence[_Row], filtered: int =
         if isinstance(row, _Cell):
             # Excel does not fit a row's height to merged cells.
             lines = sum(math.ceil(1.1 * len(each) / sum(widths)) or 1 for each in str(row.value).split("\n"))
-            sheet.merged_cells.add(f"A{number}:{last}{number}")
+            if len(widths) > 1:
+                sheet.merged_cells.add(f"A{number}:{last}{number}")
             sheet.row_dimensions[number].height = min(_LINE_HEIGHT * lines + 6 * (row.style == "Report title"), 409)
         sheet.append(
             [None if each.value in (None, "") else written(each) for each in ([row] if isinstance(row, _Cell) else row)]

@@ -101,9 +101,10 @@ class _Writer:
         if not document.cover:
             self._signatures(level=1)
         self._say("Note", document.made)
-        end = self._file.element.body.sectPr
-        for element in list(parse_xml(f"<w:body {W}>{''.join(self._parts)}</w:body>")):
-            end.addprevious(element)
+        # As a whole: to move a long table out of another tree takes lxml quadratic time.
+        blank, body = self._file.element.body, parse_xml(f"<w:body {W}>{''.join(self._parts)}</w:body>")
+        body.append(blank.sectPr)
+        self._file.element.replace(blank, body)
         pages = "<w:r><w:tab/></w:r>" + _field("PAGE", 1) + _run(" / ") + _field("NUMPAGES", 1)
         footer = self._file.sections[0].footer.paragraphs[0]._p
         footer.extend(parse_xml(f"<w:p {W}>{_run(words(document.footer))}{pages}</w:p>"))

@@ -29,7 +29,7 @@ _MOST_PARTS, _DECADES_BELOW_TARGET = 2, 2
 
 @styled
 def leak_outlook(result: Assessment, mended: Array | None) -> Figure:
-    """`mended` is the chance in any part once today's repairs are made, if there are any."""
+    """`mended` is the chance in any part with today's repairs and the listed scans, if there are any."""
     assert result.leak is not None
     words, built, allowed = Wording(UNITS["si"], result._titles), result._tank.commissioned, 1 - result.leak.target
     start = built.year + (built.timetuple().tm_yday - 1) / DAYS_PER_YEAR if built else 0.0
@@ -42,7 +42,7 @@ def leak_outlook(result: Assessment, mended: Array | None) -> Figure:
 
     draw(np.array(result.leak.failure_probability), phrase("any part, with no work"), color=INK, linewidth=2.2)
     if mended is not None:
-        draw(mended, phrase("any part, after today's repairs"), color=COLOURS[2], linewidth=2.2)
+        draw(mended, phrase("any part, with the listed work"), color=COLOURS[2], linewidth=2.2)
     worst = sorted(result.leak.parts.items(), key=lambda each: -each[1][-1])[:_MOST_PARTS]
     for (name, chances), colour in zip(worst, COLOURS, strict=False):
         if chances[-1] > 2 * least:

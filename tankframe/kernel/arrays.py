@@ -93,13 +93,8 @@ def first_failure(
                 break
             ends, at_ends = points[1:3], values[1:3]
             if wide.size < rows.size:
-                rows, width, share, ends, at_ends = (
-                    rows[wide],
-                    width[wide],
-                    share[wide],
-                    ends[:, wide],
-                    at_ends[:, wide],
-                )
+                rows, width, share = rows[wide], width[wide], share[wide]
+                ends, at_ends = ends[:, wide], at_ends[:, wide]
             rounds += 1
             trials = _trial_shares(share, width / scale, tolerance / width, spare_points // rows.size, rounds)
             points = ends[0] + width * trials
@@ -120,8 +115,9 @@ def _on_parabola(points: Array, values: Array, secant: Array) -> tuple[Array, Ar
     """
     steps = points[1:] - points[:-1]
     slopes = (values[1:] - values[:-1]) / steps
-    before, after = slopes[::2] / slopes[1] - 1
-    doubt = np.maximum(np.abs(before), np.abs(after)) / 4
+    # Logarithms, so that the doubt has no bound beside a plateau or a jump.
+    before, after = np.log(slopes[::2] / slopes[1])
+    doubt = np.maximum(np.abs(before), np.abs(after)) / 2
     shift = secant * (1 - secant) * (after - before) * steps[1] / (points[3] - points[0] + steps[1])
     return np.where(np.abs(shift) <= np.minimum(doubt, secant * (1 - secant)), secant + shift, secant), doubt
 

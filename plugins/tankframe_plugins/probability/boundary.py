@@ -16,8 +16,8 @@ from tankframe.api import Array, Estimate, Event, Mask, Rows, UnsuitableError, f
 REACH = 12.0
 SMALLEST = 1e-32
 ROOT_TOLERANCE = 2e-5
-# Of the many lines of an integral, only a few meet the boundary just at a kink of the margin.
-_KINK_TOLERANCE = 10 * ROOT_TOLERANCE
+# By the number of variables: a root's error just at a kink of the margin, which few lines of an integral meet.
+_AT_A_KINK = {1: 4e-5, 2: 4e-4, 3: 4e-4}
 _LINE = np.linspace(-REACH, REACH, 25)[None]
 _SCAN = np.array([[-REACH, -5, -2, 0, 2, 4, 6, 9, REACH]])
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
@@ -66,10 +66,10 @@ def probability_beyond(event: Event) -> Estimate:
         return Estimate((event.margin([])[:, 0] < 0).astype(float))
     if count == 1:
         critical = first_failure(
-            lambda z, rows: event.take(rows).margin([z]), _LINE, ROOT_TOLERANCE, kink_tolerance=ROOT_TOLERANCE
+            lambda z, rows: event.take(rows).margin([z]), _LINE, ROOT_TOLERANCE, kink_tolerance=_AT_A_KINK[1]
         )
         found = np.abs(critical) < REACH
-        return Estimate(np.where(found, ndtr(-critical), critical < 0), found * density(critical) * ROOT_TOLERANCE)
+        return Estimate(np.where(found, ndtr(-critical), critical < 0), found * density(critical) * _AT_A_KINK[1])
     rows, step = np.arange(event.size), _ROWS_AT_ONCE[count]
     parts = [_integrate(event.take(rows[start : start + step])) for start in range(0, event.size, step)]
     probability, error = np.concatenate(parts, axis=1)
@@ -85,7 +85,9 @@ def depths(event: Event, axes: Array, rows: Rows, across: Array, scan: Array = _
         # Built transposed, so that the long axis is the contiguous one.
         return lines.take(some).margin((starts[:, None, :] + axes[:, :1, None] * depth.T).swapaxes(1, 2))
 
-    return first_failure(margin, scan, ROOT_TOLERANCE, spare_points=SPARE_POINTS, kink_tolerance=_KINK_TOLERANCE)
+    return first_failure(
+        margin, scan, ROOT_TOLERANCE, spare_points=SPARE_POINTS, kink_tolerance=_AT_A_KINK[axes.shape[1]]
+    )
 
 
 def _integrate(event: Event) -> Array:

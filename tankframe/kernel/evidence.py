@@ -139,7 +139,7 @@ class Evidence:
 
 def _rate_for(wanted: float, wear: Callable[[Array], Array]) -> float | None:
     def margin(rates: Array, _: object = None) -> Array:
-        return np.maximum(wanted - wear(rates), np.full(rates.shape, -1e3))
+        return np.asarray(np.maximum(wanted - wear(rates), np.full(rates.shape, -1e3)))
 
     scanned = margin(_RATES)
     if not scanned[0, -1] < min(wanted, 0):

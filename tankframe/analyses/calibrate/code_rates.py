@@ -56,10 +56,10 @@ def without_averaged(evidence: Evidence, screened: Sequence[ScreenedSurvey]) -> 
 
     A survey that has no others keeps its thickest reading, for the plate around the area.
     """
-    averaged = {each.standing.survey: list(each.averaged.values()) for each in screened if each.standing}
+    averaged = {each.standing.survey: [*each.averaged.values()] for each in screened if each.averaged and each.standing}
 
     def rest(survey: Survey) -> Survey:
-        if not averaged.get(survey):
+        if survey not in averaged:
             return survey
         kept = ~np.any(averaged[survey], axis=0)
         return part_of(survey, kept if kept.any() else survey.values == survey.values.max())

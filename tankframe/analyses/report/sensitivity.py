@@ -101,11 +101,11 @@ def influences(study: Study, progress: Progress) -> tuple[Influence, ...]:
     own = _Inputs(study.tank, study.corrosion, surpluses, study.pipeline, study.model.measured, today)
     usual, variations = _life(study, base), list(_variations(study))
     searches = {
-        (at, side): _guesses(study, base, vary(own, 1 + side * change), usual)
+        (at, side): _guesses(study, base, partial(vary, own, 1 + side * change), usual)
         for at, (_, change, vary) in enumerate(variations)
         for side in (-1, 1)
     }
-    lives = dict.fromkeys(searches, usual)
+    lives: dict[tuple[int, int], float | None] = dict.fromkeys(searches, usual)
     while searches:
         base.wanted = np.unique([_about(study, lives[key]) for key in searches])
         for key, search in list(searches.items()):
@@ -129,12 +129,14 @@ def _life(study: Study, curves: FailureCurves) -> float | None:
 def _about(study: Study, life: float | None) -> Array:
     """Two times close about a life. It is found once they enclose it."""
     guess = study.horizon if life is None else life
-    return np.clip(guess + LIFE_TOLERANCE * np.array([-2.0, 2.0]), study.tank.age, study.horizon)
+    return np.asarray(np.clip(guess + LIFE_TOLERANCE * np.array([-2.0, 2.0]), study.tank.age, study.horizon))
 
 
-def _guesses(study: Study, base: _Base, inputs: _Inputs, usual: float | None) -> Iterator[tuple[float | None, bool]]:
+def _guesses(
+    study: Study, base: _Base, varied: Callable[[], _Inputs], usual: float | None
+) -> Iterator[tuple[float | None, bool]]:
     """Newton's steps on the reliability index, from the `usual` life. Each comes with whether it is the life."""
-    variant, life, limit = _Variant(study, base, inputs), usual, 1 - study.target
+    variant, life, limit = _Variant(study, base, varied()), usual, 1 - study.target
     curve = variant.of_rule(study.pipeline.aggregation, variant.reliability.model.checks)
     for _ in range(_MOST_NEWTON_STEPS if all(check.monotone for check in study.model.checks) else 0):
         times = _about(study, life)

@@ -61,7 +61,7 @@ def draws() -> Draws:
 def shares_below() -> Draws:
     """Φ(z) of each of the `draws`."""
     *every, weights = astuple(draws())
-    return Draws(*[*map(ndtr, every), weights])
+    return Draws(*[*ndtr(np.array(every)), weights])
 
 
 def _exactly_normal(z: Array, weights: Array) -> Array:

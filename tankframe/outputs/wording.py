@@ -106,7 +106,9 @@ class Wording:
         text = text.rstrip() if "advice" in message.values else text
         words, name, *_ = fields[0] if fields else ("", None)
         opens_in_lower_case = not words and name and _is_own_wording(_field(message, name), translated=bool(catalog))
-        return text[:1].upper() + text[1:] if message.endswith(".") and opens_in_lower_case else text
+        # In a translation, each of several joined sentences has seen to its own capital.
+        is_sentence = message.endswith(".") and not (catalog and message.code == "joined")
+        return text[:1].upper() + text[1:] if is_sentence and opens_in_lower_case else text
 
     def _name(self, name: Name, spec: str) -> str:
         if name.kind == "key":

@@ -15,7 +15,7 @@ from tankframe.analyses.verdict.prices import WorkPrices
 from tankframe.analyses.verdict.programme import CloserLook, Programme
 from tankframe.analyses.verdict.repairs import LowerFill, Mending
 from tankframe.analyses.verdict.results import LOOKS, WorkItem
-from tankframe.kernel.messages import Message, Quantity, check_name, element_name, from_plugin, joined
+from tankframe.kernel.messages import Message, Quantity, check_name, element_name, from_plugin
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank
 
@@ -75,8 +75,8 @@ def observed(observation: dict[str, Any], tank: Tank) -> Message:
     if part is None:
         return Message("observed", "{text}", text=text)
     if part in tank.elements:
-        return Message("observed-on-element", "{text} ({part:label})", part=element_name(part), text=text)
-    return Message("observed-on", "{text} ({part})", part=part, text=text)
+        return Message("observed-on-element", "{text} — {part:label}", part=element_name(part), text=text)
+    return Message("observed-on", "{text} — {part}", part=part, text=text)
 
 
 class _Listing:
@@ -361,7 +361,7 @@ class _Listing:
                 )
             else:
                 task = Message("put-right", "put right what fails the code, or have an engineer evaluate it")
-                text = joined([Message("work-now", "Now, {task}.", task=task), from_plugin(each._given.failure)], " ")
+                text = Message("work-now", "Now, {task}. {why}", task=task, why=from_plugin(each._given.failure))
                 yield evolve(
                     item_of(tank, tank.age, "other", task, "", because="measured", element=each.element, cost=0.0),
                     text=text,

@@ -66,6 +66,8 @@ class Survey:
     sizing_error: float | None = field(default=None, kw_only=True)
     # The readings that a check of their own follows, such as a thin area that a code accepts.
     _followed_apart: Mask | None = field(default=None, kw_only=True, repr=False)
+    # In mm: the plate's thinning, where the pits' depths were found from the thickness under them, less that.
+    _thinning: float = field(default=0.0, kw_only=True, repr=False)
 
     @cached_property
     def place_names(self) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import tankframe
+from measured_tank import judged
 from support import assessed, check_of, problems, study, write
 from tankframe.analyses.assess.findings import code_results
 from tankframe.api import Quantity
@@ -281,3 +282,17 @@ def test_bad_input():
     assert "after today" in str(problems("api-650", {"tank.bottom.last_inspected": 7})[0])
     assert "wider" in str(problems("api-650", {"tank.annular": {"thickness": 8, "width": "30 ft"}})[0])
     assert "tank.annular.width" in str(problems("api-650", {"tank.annular": {"thickness": 8, "width": 0.7}})[0])
+
+
+def test_a_thickness_gauged_under_a_pit_is_what_remains_and_gives_its_rate(tmp_path):
+    rows = [f"S{number},,,{value}" for number, value in enumerate((7.7, 7.6, 7.5, 7.6))]
+    rows += ["P1,soil,58,3.36", "P2,soil,40,4.8", "P3,product,34,5.28", "P4,product,25,6.0"]
+    path = tmp_path / "scan.csv"
+    path.write_text("\n".join(["location,side,loss_percent,thickness_mm", *rows]))
+    entry = {"file": str(path), "age": 20, "element": "bottom", "inspected_share": 1}
+    floor = judged(tmp_path, overrides={"readings": [entry]}).worksheets["floor"]
+    row = dict(zip(floor.columns, floor.rows[0], strict=True))
+    soil, product = (8 - 3.36) / 20, (8 - 5.28) / 20
+    assert [
+        row[each] for each in ("remaining", "soil side UP_r", "product side StP_r", "longest O_r")
+    ] == pytest.approx([3.36, soil, product, (3.36 - 2.54) / (soil + product)])

@@ -97,9 +97,8 @@ def _as_pits(
     losses, depths = np.full(pits.survey.values.size, np.nan), pits.survey.values
     np.fmax.at(losses, own, gauged.survey.unworn - gauged.survey.values[under])
     # A pit's depth counts from the worn plate around it.
-    return rest, _with_values(
-        pits, np.where(np.isnan(losses), depths, np.maximum(losses - general, np.minimum(losses, depths)))
-    )
+    proved = _with_values(pits, np.where(np.isnan(losses), depths, np.maximum(losses - general, 0.0)))
+    return rest, evolve(proved, survey=evolve(proved.survey, thinning=general))
 
 
 def _with_values(sourced: SourcedSurvey, values: Array) -> SourcedSurvey:

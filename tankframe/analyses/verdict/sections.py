@@ -93,7 +93,9 @@ def _by_date(work: Sequence[WorkItem], today: float, said: Sequence[str]) -> Ite
 
     def task(item: WorkItem) -> str:
         why = _why(item)
-        if item.because == "code" or not why or any(why in each for each in said):
+        # An inspector's recommendation need not say what it is about.
+        is_said = item.because != "inspector" and any(why in each for each in said if why)
+        if item.because == "code" or not why or is_said:
             return item._task
         return Message("task-and-why", "{task} ({why})", task=item._task, why=why)
 

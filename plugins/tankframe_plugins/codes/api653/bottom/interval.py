@@ -1,6 +1,7 @@
 """API 653's projection of a bottom: MRT = min(RT_bc, RT_ip) − O_r·(StP_r + UP_r). Units are mm and years."""
 
 import math
+import operator
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import product
@@ -133,8 +134,10 @@ class Floor:
             at_threshold = (plate.level - threshold) / plate.pit_years if plate.pit_years else math.inf
             soil_pits = max(fastest("soil", self.unpatched, pits=True), min(at_threshold, soil_pits))
         # Patches do not slow the thinning of the plate around them.
-        soil = max(soil_pits, plate.unreported_rate) + fastest("soil", plate.spots, pits=False)
-        top = fastest("product", self.unpatched, pits=True) + fastest("product", plate.spots, pits=False)
+        soil_thinning, top_thinning = (fastest(side, plate.spots, pits=False) for side in SIDES)
+        together = max if plate.pits_hold_thinning else operator.add
+        soil = max(together(soil_pits, soil_thinning), plate.unreported_rate + soil_thinning)
+        top = together(fastest("product", self.unpatched, pits=True), top_thinning)
         return evolve(
             self.least_rates,
             soil=0.0 if self.cathodic_protection else max(soil, self.least_rates.soil),

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import chain, compress
 
 import numpy as np
@@ -57,6 +58,11 @@ class MeasuredPlate:
     unreported_rate: float
     pit_years: float
     pace: Trend
+
+    @cached_property
+    def pits_hold_thinning(self) -> bool:
+        """Whether the rate of every pit is of all that its place has lost, as by a thickness gauged under it."""
+        return all(each.survey._thinning for each in self.spots if each.is_pit)
 
 
 def last_survey(evidence: Evidence) -> Survey:
@@ -176,6 +182,8 @@ def _carried(
             losses[own] = rates[own] * pace.loss(evidence.renewed if is_renewed else last.age, age)
             rates[own] *= pace.rate_before(age)
     losses += 0.0 if is_renewed else depths
+    # The code takes a pit's rate from the thickness that was gauged under it.
+    rates += last._thinning / last.clocks.age if last._thinning else 0.0
     for at, (loss, rate, side) in enumerate(zip(losses, rates, sides, strict=True)):
         east, north = (math.nan, math.nan) if last.positions is None else map(float, last.positions[at])
         # A location ends with the number of its column of readings, which says nothing if that is the first.

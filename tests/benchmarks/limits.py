@@ -12,7 +12,8 @@ import tempfile
 import time
 from pathlib import Path
 
-from measure import header, row
+from measure import header, in_own_process, row
+from PIL import Image
 
 MOST_BYTES, MOST_SECONDS = 3 * 2**30, 120
 HEAD = "format: 1\nbase: rvs-5000\n"
@@ -40,6 +41,8 @@ SURVEYS = "actions:\n" + "".join(
     "    may_renew: {floor: [bottom], top: [roof], shell: [courses, junction]}\n"
     for n in range(20)
 )
+PHOTOGRAPHS = "format: 1\nbase: in-service\ninspection:\n  observations:\n"
+PHOTOGRAPH = "  - {{part: roof, text: Rust, priority: monitor, photos: [{}]}}\n"
 # Each text is made when it is needed, since a child starts with the memory of its parent.
 CASES = {
     "a study of 500 kB": ("assess", lambda: HEAD + "#\n" * 249_000),
@@ -58,6 +61,8 @@ CASES = {
     "a floor scan of a million rows": ("assess", lambda: API_653 + SCAN),
     "`adaptive`, 64 control points": ("plan", lambda: HEAD + ADAPTIVE),
     "`adaptive`, 64 control points and 20 surveys": ("plan", lambda: HEAD + ADAPTIVE + SURVEYS),
+    "200 photographs of 64 million pixels": ("report", lambda: PHOTOGRAPHS + PHOTOGRAPH.format("large.jpg") * 200),
+    "a PNG photograph of 64 million pixels": ("report", lambda: PHOTOGRAPHS + PHOTOGRAPH.format("large.png")),
     "past the limits: 49 MB of blank rows": ("readings", lambda: "\n" * 49_000_000),
     "past the limits: 49 MB of commas": ("readings", lambda: "," * 49_000_000),
 }
@@ -71,6 +76,12 @@ def write_scan(path):
         )
 
 
+def write_pictures(folder):
+    picture = Image.radial_gradient("L").resize((8000, 8000)).convert("RGB")
+    for name in ("large.jpg", "large.png"):
+        picture.save(Path(folder, name), compress_level=1)
+
+
 def capped():
     resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     resource.setrlimit(resource.RLIMIT_CPU, (MOST_SECONDS, MOST_SECONDS))
@@ -80,13 +91,15 @@ if __name__ == "__main__":
     header("input", "time, s", "memory, MB", "exit status")
     with tempfile.TemporaryDirectory() as folder:
         write_scan(Path(folder, "scan.csv"))
+        in_own_process(write_pictures, folder)
         for name, (command, text) in CASES.items():
             if not all(word in name for word in sys.argv[1:]):
                 continue
             path = Path(folder, "input.csv" if command == "readings" else "input.yaml")
             path.write_text(text())
             start, quiet = time.perf_counter(), {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-            process = subprocess.Popen([sys.executable, "-m", "tankframe", command, path], preexec_fn=capped, **quiet)
+            arguments = [sys.executable, "-m", "tankframe", command, path]
+            process = subprocess.Popen(arguments, cwd=folder, preexec_fn=capped, **quiet)
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
             row(name, f"{seconds:.1f}", f"{usage.ru_maxrss / 1024:,.0f}", os.waitstatus_to_exitcode(status))

@@ -37,7 +37,7 @@ tank:                                  # an RVS-5000 with assumed plates: replac
   #   - {at: 12, element: bottom, repair: partial}
 
 # readings:                            # an inspector's files; `tankframe init --from FILE` drafts a study from them
-#   - ut.xlsx
+#   - ut.xlsx                          # `tankframe template` writes a blank workbook for the crew
 
 # A tank with no readings needs rates. If you add readings, delete this section, or leave only rates of your own in it.
 corrosion:                             # mm/yr; `general` thins the plate, `local` pits it

@@ -5,12 +5,32 @@ import random
 
 from openpyxl import Workbook
 
-from tankframe.inputs.cells.tables import read_content
+import tankframe
+from tankframe.inputs.cells.tables import TableFile, read_content
 from tankframe.inputs.plugins import load_registry
+from tankframe.inputs.study.roles import hints_of
+from tankframe.inputs.survey.draft import draft_study
+from tankframe.inputs.survey.draft.commented import commented_yaml
+from tankframe.inputs.survey.importer import read_workbook
+from tankframe.kernel.sheets import Sheet
 
 
 def sheets_of(content):
     return read_content(content, "a", load_registry()).sheets
+
+
+def read_sheets(sheets, /, **entry):
+    """What is made of these rows, by the sheet's name, with no file. A sheet whose name ends with * is hidden."""
+    every = [Sheet(name.rstrip("*"), rows, hidden=name.endswith("*")) for name, rows in sheets.items()]
+    visible, hidden = ([sheet for sheet in every if sheet.hidden == each] for each in (False, True))
+    return read_workbook(TableFile("a.xlsx", "", visible, [], tuple(hidden)), hints_of(entry, {}))
+
+
+def drafted_study(path, draft=None, **options):
+    """The study that `init --from` writes beside a workbook, loaded with no edit."""
+    registry, study = load_registry(), path.with_suffix(".yaml")
+    study.write_text(commented_yaml(draft or draft_study([path], path.parent, registry), registry), encoding="utf-8")
+    return tankframe.load_study(study, **options)
 
 
 def _save(path, sheets):

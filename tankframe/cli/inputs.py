@@ -6,8 +6,16 @@ from typing import TYPE_CHECKING
 import click
 
 from tankframe.cli.init import init
-from tankframe.cli.shared import json_option, plugins_option, print_json, print_worded_warnings, takes_study
+from tankframe.cli.shared import (
+    json_option,
+    language_option,
+    plugins_option,
+    print_json,
+    print_worded_warnings,
+    takes_study,
+)
 from tankframe.kernel.errors import InputError, Problem, suggest
+from tankframe.outputs.files import write_atomically
 from tankframe.outputs.text import printable
 from tankframe.outputs.units import UNITS
 
@@ -64,4 +72,25 @@ def library(name: str | None, as_json: bool) -> None:
         Screen().table(["kind", "name", "source"], [(kind, each, doc.data["source"]) for kind, each, doc in named])
 
 
-COMMANDS = [init, validate, schema, library]
+@click.command()
+@click.option(
+    "-o", "--output", default="inspection.xlsx", type=click.Path(path_type=Path), help="The XLSX file to write."
+)
+@click.option(
+    "--units", type=click.Choice(list(UNITS), case_sensitive=False), default="si", help="Inches and feet with `us`."
+)
+@language_option
+@click.option("--force", is_flag=True, help="Replace the file if it exists.")
+def template(output: Path, units: str, force: bool) -> None:
+    """Write a blank workbook for an inspection crew to fill in."""
+    from tankframe.outputs.crew_template import template_workbook
+
+    if output.suffix.lower() != ".xlsx":
+        raise InputError(Problem("the template is a workbook", "End the name with .xlsx.", str(output)))
+    if output.exists() and not force:
+        raise InputError(Problem("the file exists", "Choose another name, or add --force.", str(output)))
+    write_atomically(output, template_workbook(UNITS[units]))
+    click.echo(printable(f"Wrote {output}. Fill in what was inspected, then run: tankframe init --from {output}"))
+
+
+COMMANDS = [init, template, validate, schema, library]

@@ -18,7 +18,7 @@ from tankframe.inputs.survey.records import (
     Series,
 )
 from tankframe.inputs.survey.suspects import used_values
-from tankframe.kernel.messages import Message, Quantity, joined
+from tankframe.kernel.messages import Message, Quantity, joined, phrase
 from tankframe.kernel.sections import Paragraph, Section, Table, Value
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import Numeral, age_text, target_text
@@ -82,7 +82,7 @@ def readings_sections(result: Readings) -> Iterator[Section]:
     )
     yield Section("", [Paragraph(counts, "lead")], prominence="headline")
     yield Section("", map(_header, result.tables[:_MOST_TABLES]))
-    yield Section("", [_series_table(result), *_left_out(result)])
+    yield Section("", [_series_table(result), *_beside_the_readings(result), *_left_out(result)])
 
 
 def _header(table: FoundTable) -> Message:
@@ -137,6 +137,34 @@ def _places(series: Series) -> Value:
     return joined([*(name.replace("_", " ") for name in coordinates([series])), *sides]) or None
 
 
+def _beside_the_readings(result: Readings) -> Iterator[Message]:
+    contents = result._contents
+    for scan in dict.fromkeys(each._scan for each in result.series):
+        if scan.threshold:
+            yield Message("scan-reports", "The scan reports losses from {least:.3g}%.", least=100 * scan.threshold)
+        if scan.share:
+            yield Message(
+                "scan-covered", "The search for pits covered {share:.3g}% of the area.", share=100 * scan.share
+            )
+    for survey in contents.settlements:
+        yield Message(
+            "settlement-found",
+            "A settlement survey has {count} stations, whose levels differ by up to {spread}.",
+            count=len(survey.elevations),
+            spread=Quantity(max(survey.elevations) - min(survey.elevations), "mm"),
+        )
+    for edge in contents.edges:
+        least = Quantity(edge.least, "mm")
+        if edge.size == THICKNESS:
+            yield Message("edge-thickness-found", "The bottom's edge is at least {least} thick.", least=least)
+        else:
+            yield Message("edge-width-found", "The bottom stands out from the shell by at least {least}.", least=least)
+    for found in contents.observations[:_MOST_SHOWN]:
+        state = phrase("done") if found.done is not None else found.priority or phrase("no priority")
+        yield Message("finding-found", "Finding ({state}): {text}", state=state, text=found.text)
+    yield from (each.text_in(result.file) for each in contents.unused[:_MOST_SHOWN])
+
+
 def _left_out(result: Readings) -> Iterator[Message]:
     tally = Counter[str]()
     for run in result.left_out_runs:
@@ -144,7 +172,7 @@ def _left_out(result: Readings) -> Iterator[Message]:
     if tally:
         counts = (Message("count-for", "{count:,} ({why})", count=count, why=why) for why, count in tally.most_common())
         yield Message("numbers-left-out", "Numbers left out: {counts}.", counts=joined(counts, "; "))
-    for part in result.other_parts[:_MOST_SHOWN]:
+    for part in [each for each in result.other_parts if not each._is_edge][:_MOST_SHOWN]:
         yield Message("not-an-element", "Not an element: {name}; {worst}.", name=part.name, worst=part.worst_text())
     for suspect in result.suspects[:_MOST_SHOWN]:
         yield Message("suspect-reading", "Suspect: {warning}", warning=str(suspect))

@@ -32,6 +32,8 @@ _CALLS_FOR_PARSING = (
 # In such a sheet, each cell begins with its place.
 _STYLED_CELL = re.compile(rb"""c\sr=\s*["']([A-Za-z])([0-9]+)["'][^<>]{0,200}?\ss\s*=\s*["']([0-9]+)""")
 _REFERENCE = re.compile(r"([A-Z]+)([0-9]+)")
+# The types of XLSB's records, by [MS-XLSB]. That of a row begins with its number, and that of a cell with its column.
+_BINARY_ROW, _BINARY_CELLS = 0, range(2, 12)
 _TRUE = ("1", "true")
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%", "17": "mmm-yy"}
 
@@ -60,6 +62,9 @@ def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Details]:
         _parse(archive.read(members["content.xml"]), book.start, book.end, book.text.append)
         return book.sheets
 
+    for name in (each for path, each in members.items() if re.search(r"sheets?/[^/]*\.bin$", path)):
+        _check_binary_sheet(archive.read(name), file)
+
     def elements(path: str, tag: str) -> list[Attributes]:
         found: list[tuple[str, Attributes]] = []
         if path in members:
@@ -82,6 +87,31 @@ def scan_archive(archive: zipfile.ZipFile, file: str) -> dict[str, Details]:
             if member := next(filter(None, map(members.get, paths)), None):
                 sheets[about.get("name", "")] = _XlsxScanner(file, styles, is_stale).scan(archive.read(member))
     return sheets
+
+
+def _check_binary_sheet(content: bytes, file: str) -> None:
+    """Refuse a sheet of an XLSB file that is past the limits. It is a run of records, each a type, a size and data."""
+    at = row = last_row = last_column = 0
+
+    def number() -> int:
+        """Seven bits in each byte, of which the eighth says that another follows."""
+        nonlocal at
+        value = 0
+        for shift in (0, 7, 14, 21):
+            value, at = value | (content[at] & 0x7F) << shift, at + 1
+            if content[at - 1] < 0x80:
+                break
+        return value
+
+    while at < len(content):
+        kind, size = number(), number()
+        first = int.from_bytes(content[at : at + 4], "little")
+        at += size
+        if kind == _BINARY_ROW:
+            row = first
+        elif kind in _BINARY_CELLS and (row > last_row or first > last_column):
+            last_row, last_column = max(row, last_row), max(first, last_column)
+            check_size(last_row + 1, last_column + 1, file)
 
 
 def _formats_of_styles(xml: bytes) -> dict[str, Format]:

@@ -284,7 +284,7 @@ def _value(column: RegisterColumn, cell: Cell, path: Path, order: str | None, wa
     if column.key.endswith(".base"):
         with suppress(UnsuitableError):
             return str(library.find(column.key.partition(".")[0], cell, path.parent).resolve())
-    if column.key == "tank.commissioned" or (column.key in ("tank.age", "horizon") and possible_dates(cell)):
+    if column.key == "tank.commissioned" or (column.key in ("tank.age", "horizon") and not is_rough(cell)):
         # With no order to go by, the error must not ask for an option that a register lacks.
         date = (parse_date(cell) if order is None and possible_dates(cell) else date_of(cell, order)).isoformat()
         if is_rough(cell):

@@ -27,8 +27,12 @@ def take_from_cover(study: dict[str, Any], found: Inspections) -> None:
     """The study's own statements hold. Where the cover differs from them, that is said."""
     latest = max(range(len(found.files)), key=lambda at: (found.ages[at] or -1, bool(found.covers[at]), at))
     file, sheets, statements = found.files[latest].file, found.covers[latest], Statements()
+    tabled = {each.sheet for each in found.files[latest].tables}
     for sheet in sheets:
-        source, entries = Source(Path(file), sheet, system_of(sheets), statements), entries_of(sheet, is_cover=True)
+        source, entries = (
+            Source(Path(file), sheet, system_of(sheets), statements),
+            entries_of(sheet, is_cover=sheet.name not in tabled),
+        )
         state_entries(source, entries)
         for entry in (each for each in entries if each.subject.startswith("renewed.")):
             if why := _unrecorded_renewal(entry.subject, statements, study, found):

@@ -43,6 +43,8 @@ from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank, standard_names
 from tankframe.numerals import age_text
 
+_COVER_ROWS = 200
+
 
 def load_readings(
     file: str | os.PathLike[str] | Any, *, plugins_dirs: Iterable[str | os.PathLike[str]] = (), **options: Any
@@ -160,7 +162,7 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
             validation.problems += error.problems
             continue
         readings = workbook.readings
-        if all(each.kind == THICKNESS for each in readings.series):
+        if all(each.kind == THICKNESS and not each._scan.threshold for each in readings.series):
             unused = (key for key in ("side", "scan_threshold") if key in entry)
             found.warnings += [
                 Message("no-pits", "{file} gives no pits, so its {key} has no effect.", file=readings.file, key=key)
@@ -192,17 +194,23 @@ def _add(workbook: Workbook, found: Inspections, validation: Validation) -> list
     found.series += dated
     found.warnings += readings.warnings
     found.ages.append(max((each.age for each in dated), default=workbook.hints.age))
-    covers = {each.name for each in workbook.sheets if each.role == COVER}
-    found.covers.append([_less_skipped(each, workbook.hints) for each in workbook.rest if each.name in covers])
+    found.covers.append(_covers(workbook))
     for sheet, problem in faults.items():
         found.leave_unused(-1, unused := unused_for(problem, sheet))
         found.warnings.append(unused.text_in(readings.file))
     return [*workbook.problems, *faults.values()]
 
 
-def _less_skipped(sheet: Sheet, hints: Hints) -> Sheet:
-    skipped = hints.given_for(sheet.name).get("skip_rows", ())
-    return evolve(sheet, rows=[[] if number in skipped else row for number, row in enumerate(sheet.rows[:200], 1)])
+def _covers(workbook: Workbook) -> list[Sheet]:
+    """Less the rows that are to be skipped. In a file with no cover, the first title block is one."""
+    ends = {each.name: _COVER_ROWS for each in workbook.sheets if each.role == COVER}
+    ends = ends or {each.sheet: each.row - 1 for each in workbook.readings.tables[:1]}
+    covers = []
+    for sheet in (each for each in workbook.rest if ends.get(each.name)):
+        skipped = workbook.hints.given_for(sheet.name).get("skip_rows", ())
+        rows = enumerate(sheet.rows[: ends[sheet.name]], 1)
+        covers.append(evolve(sheet, rows=[[] if number in skipped else row for number, row in rows]))
+    return covers
 
 
 def _source(entry: Mapping[str, Any], place: int, validation: Validation) -> Path | TableInMemory | None:

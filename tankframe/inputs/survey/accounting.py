@@ -13,7 +13,6 @@ from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group
 from tankframe.inputs.survey.records import (
     LOSS_PERCENT,
-    NO_TABLE,
     PIT_DEPTH,
     THICKNESS,
     Hints,
@@ -171,7 +170,7 @@ def _runs(sheet: Sheet, cells: Iterable[tuple[int, int, str]]) -> list[LeftOutRu
 
 
 def _warn_of_lookalikes(sheets: Mapping[str, Sheet], runs: Collection[LeftOutRun], gathered: Gathered) -> None:
-    doubtful = [run for run in runs if run.reason in (NO_TITLE, OUTSIDE, NO_TABLE)]
+    doubtful = [run for run in runs if run.reason in (NO_TITLE, OUTSIDE)]
     levels = [
         median(each.value for each in readings)
         for group, readings in gathered.groups.items()

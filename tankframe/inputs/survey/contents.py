@@ -52,6 +52,7 @@ class Observation(Located):
     recommendation: str = ""
     priority: str | None = None
     done: str | None = None
+    tank: str = ""
 
 
 @frozen

@@ -98,6 +98,8 @@ class Gathered:
     # The tables of levels and of findings, each with its role.
     lists: list[tuple[str, FoundTable]] = field(factory=list)
     scans: dict[str, Scan] = field(factory=dict)
+    # By the sheet's name: the tank that its own title or its cover names.
+    tanks: dict[str, str | None] = field(factory=dict)
     # What the first cover says.
     cover: Context = field(factory=Context)
     # By the sheet's name: the numbers of the rows of all such tables, of the findings, and of a scan's terms.
@@ -113,6 +115,16 @@ class Gathered:
     @property
     def tables(self) -> list[FoundTable]:
         return [each.table for each in self.extents if each.table]
+
+    def extent_at(self, sheet: str, place: int, at: int) -> Extent | None:
+        """The table that a cell is in or under."""
+        above = (each for each in self.extents if each.sheet == sheet and each.start <= place and at in each.columns)
+        return max(above, key=lambda each: each.start, default=None)
+
+    def values_of(self, kind: str) -> list[float]:
+        """The least and the greatest of each group of readings."""
+        groups = (own for group, own in self.groups.items() if group.kind == kind and own)
+        return [extreme(own, key=lambda each: each.value).value for own in groups for extreme in (min, max)]
 
     def warn(self, sheet: str, row: int, warning: str) -> None:
         """A warning about the row with this number."""

@@ -18,11 +18,12 @@ from tankframe.inputs.survey.gathered import Gathered, Group, Reading
 from tankframe.inputs.survey.layout.title_block import sole
 from tankframe.inputs.survey.parts import side_of, tank_key
 from tankframe.inputs.survey.plain_form import gather_plain_form, is_plain_form
-from tankframe.inputs.survey.records import COVER, THICKNESS, Hints, Position, Readings, Series
-from tankframe.inputs.survey.reports import SheetReport, all_unused, sheet_reports, warnings_of
-from tankframe.inputs.survey.scans import with_scans
+from tankframe.inputs.survey.records import COVER, IGNORE, THICKNESS, Hints, Position, Readings, Series
+from tankframe.inputs.survey.reports import SheetReport, sheet_reports, warnings_of
+from tankframe.inputs.survey.scans import lists_what_remains, with_scans
 from tankframe.inputs.survey.sheets import gather_sheets
 from tankframe.inputs.survey.suspects import suspects_of
+from tankframe.inputs.survey.unused.sheets import all_unused
 from tankframe.inputs.text import with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.messages import Message
@@ -81,8 +82,8 @@ def read_workbook(table: TableFile, hints: Hints, own_tank: str | None = None) -
     except InputError as error:
         refusals += error.problems
     elements = dict(elements_of(of_tank, hints, gathered))
-    covers = [name for name, role in gathered.roles.items() if role == COVER]
-    series = list(with_scans(_series(elements, hints, gathered), gathered.scans, covers))
+    _drop_other_tanks(of_tank, hints.tank or own_tank, gathered)
+    series = list(with_scans(_series(elements, hints, gathered), hints, gathered))
     suspects = tuple(suspects_of(file, series))
     reasons = dict.fromkeys(gathered.groups.keys() - of_tank, "of another tank")
     reasons |= dict.fromkeys(of_tank - elements.keys(), "of a part that is not modelled")
@@ -127,6 +128,26 @@ def _drop_misread_sheets(gathered: Gathered) -> None:
         if count > sum(len(gathered.groups[each]) for each in groups):
             for each in groups:
                 del gathered.groups[each]
+
+
+def _drop_other_tanks(kept: list[Group], name: str | None, gathered: Gathered) -> None:
+    """What a sheet or a finding says of another tank is not this one's, if that tank surely is another."""
+    others = {tank_key(each.tank) for each in gathered.groups.keys() - set(kept) if each.tank}
+    listed = {tank_key(each.tank) for each in gathered.observations if each.tank}
+    if name and tank_key(name) in listed:
+        others |= listed - {tank_key(name)}
+    sheets = {sheet for sheet, tank in gathered.tanks.items() if tank and tank_key(tank) in others}
+    sheets -= {group.sheet for group in kept}
+    gathered.settlements[:] = [each for each in gathered.settlements if each.sheet not in sheets]
+    gathered.observations[:] = [
+        each
+        for each in gathered.observations
+        if not (tank_key(each.tank) in others if each.tank else each.sheet in sheets)
+    ]
+    gathered.unused[:] = [each for each in gathered.unused if each.sheet not in sheets]
+    gathered.roles |= dict.fromkeys(sheets, IGNORE)
+    for sheet in sheets:
+        gathered.scans.pop(sheet, None)
 
 
 def _contents(unused: tuple[Unused, ...], hints: Hints, gathered: Gathered) -> Contents:
@@ -261,12 +282,13 @@ def _series(elements: Mapping[Group, str | None], every: Hints, gathered: Gather
         tank = group.tank and names.setdefault(tank_key(group.tank), str(group.tank))
         key = (tank, element, group.kind, date, age, group.sheet, group.scan)
         merged.setdefault(key, []).extend(gathered.groups[group])
-    series = []
+    series, remains = [], lists_what_remains(every, gathered)
     for (tank, element, kind, date, age, sheet, scan), readings in merged.items():
         values, rows, locations, places, faces, *_ = zip(*sorted(readings, key=lambda each: each.row), strict=True)
         positions = tuple(each or Position() for each in places) if any(places) else ()
         side = hints_of(sheet).side or ""
-        sides = tuple(side_of(face or side, element, every.parts) for face in faces if kind != THICKNESS)
+        has_sides = kind != THICKNESS or scan.threshold or sheet in remains
+        sides = tuple(side_of(face or side, element, every.parts) for face in faces) if has_sides else ()
         own = Series(tank, element, kind, date, age, sheet, values, rows, locations, positions=positions, scan=scan)
         series.append(evolve(own, sides=sides) if any(sides) else own)
     return series

@@ -167,12 +167,19 @@ def in_millimetres(tank: Tank, every: Sequence[DatedSeries]) -> Iterator[DatedSe
     """Per cent loss becomes pit depth, unless a thickness or a depth in the same row already shows that loss.
 
     In a list of pits, which has sides or the share of a search, a thickness is what is left under its row's pit.
+    A scan that lists only what is left gives the pits too.
     """
     measured: dict[tuple[object, ...], list[Series]] = {}
     for dated in (each for each in every if each.series.kind != LOSS_PERCENT):
         measured.setdefault(_survey_key(dated), []).append(dated.series)
     for dated in every:
         series = dated.series
+        if series.kind == THICKNESS and series._scan.threshold:
+            plate = design_thickness(tank, dated)
+            depths = tuple(max(round(plate - each, 9), 0.0) for each in series.values)
+            yield evolve(dated, series=evolve(series, kind=PIT_DEPTH, values=depths))
+            yield evolve(dated, series=evolve(series, sides=()))
+            continue
         if series.kind != LOSS_PERCENT:
             yield dated
             continue

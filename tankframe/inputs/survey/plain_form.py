@@ -67,7 +67,7 @@ def _lines(result: Readings) -> Iterator[dict[str, object]]:
         for level in survey.elevations:
             yield {"elevation_mm": level, "date": survey.date, "sheet": survey.sheet, "row": survey.row}
     for found in contents.observations:
-        yield asdict(found) | {"finding": found.text, "done": "yes" if found.done == "" else found.done}
+        yield asdict(found) | {"tank": None, "finding": found.text, "done": "yes" if found.done == "" else found.done}
     for unused in contents.unused:
         yield {"not_used": unused.text, "finding": unused.quote, "sheet": unused.sheet, "row": unused.row}
 

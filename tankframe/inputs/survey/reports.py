@@ -1,4 +1,4 @@
-"""What was made of each sheet: its role, its columns' roles, and what was not used."""
+"""What was made of each sheet: its role, its columns' roles, its questions and its warnings."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -6,7 +6,8 @@ from attrs import evolve, frozen
 
 from tankframe.inputs.cells.tables import TableFile
 from tankframe.inputs.survey.columns.column import places_of
-from tankframe.inputs.survey.contents import Unused, sheets_key, unused_for
+from tankframe.inputs.survey.columns.unread import is_of_paperwork
+from tankframe.inputs.survey.contents import Unused, unused_for
 from tankframe.inputs.survey.gathered import Gathered
 from tankframe.inputs.survey.records import (
     COLUMN_ROLES,
@@ -18,15 +19,10 @@ from tankframe.inputs.survey.records import (
     NOTES,
     READINGS,
     SETTLEMENT,
-    THICKNESS,
     Column,
     FoundTable,
     Hints,
-    LeftOutRun,
-    Series,
-    keys_named,
 )
-from tankframe.inputs.survey.unused import is_of_paperwork, remarks_on, unused_on
 from tankframe.inputs.survey.values import REMAINING, SHARE_LOST
 from tankframe.inputs.words import says, words_of
 from tankframe.kernel.messages import Message, joined
@@ -69,64 +65,6 @@ class SheetReport:
     @property
     def question(self) -> str:
         return self.unused[0].text if self.unused else ""
-
-
-def all_unused(
-    table: TableFile,
-    sheets: Sequence[Sheet],
-    series: Sequence[Series],
-    runs: Sequence[LeftOutRun],
-    hints: Hints,
-    gathered: Gathered,
-) -> tuple[Unused, ...]:
-    """Of each sheet's faults, only the first is asked about."""
-    faults: dict[str, Unused] = {}
-    for (name, _), problem in sorted(gathered.problems.items(), key=lambda each: each[1].line or 0):
-        faults.setdefault(name, unused_for(problem, name))
-    found = [*faults.values(), *gathered.unused]
-    for sheet in (each for each in sheets if gathered.roles.get(each.name) != IGNORE and not each._is_plain):
-        own = hints.for_sheet(sheet.name)
-        unused = [*unused_on(sheet, [each for each in runs if each.sheet == sheet.name], own, gathered)]
-        found += unused or _lacks_its_list(sheet, own, gathered)
-        found += _idle_threshold(sheet.name, series, gathered)
-    read = {sheet.name for sheet in sheets}
-    for sheet in (each for each in table.hidden if each.name not in read and not hints.sheet):
-        has_numbers = any(cell.kind in ("number", "percent") for row in sheet.rows for cell in row)
-        if (has_numbers and not is_of_paperwork(words_of(sheet.name))) or any(remarks_on(sheet, (), hints, gathered)):
-            why = Message(
-                "hidden-sheet-not-used",
-                "It is hidden. Should it count? Give it a role under {sheets}, or dismiss it with {ignore}.",
-                sheets=sheets_key(),
-                **keys_named("ignore"),
-            )
-            found.append(Unused(why, sheet.name))
-    return tuple(dict.fromkeys(found))
-
-
-def _lacks_its_list(sheet: Sheet, hints: Hints, gathered: Gathered) -> list[Unused]:
-    has_list = any((role, each.sheet) == (hints.role, sheet.name) for role, each in gathered.lists)
-    if hints.role not in (FINDINGS, SETTLEMENT) or has_list or sum(map(any, sheet.rows)) < 3:
-        return []
-    why = Message(
-        "list-not-found",
-        "Its table was not found. Which row has the titles? Give it as {header_row}, and name the {columns}.",
-        **keys_named("header_row", "columns"),
-    )
-    return [Unused(why, sheet.name)]
-
-
-def _idle_threshold(sheet: str, series: Sequence[Series], gathered: Gathered) -> list[Unused]:
-    """Pits just under a scan's threshold may be there, so a threshold with no list of pits must not be lost."""
-    is_stated = sheet in gathered.scans and gathered.scans[sheet].threshold
-    if not is_stated or any(each._scan.threshold for each in series if each.kind != THICKNESS):
-        return []
-    why = Message(
-        "threshold-with-no-pits",
-        "It gives a scan's threshold, but no list of pits was found. Where is that? Name its column as {pit_depth} "
-        "or {loss_percent}, or dismiss the row with {skip_rows}.",
-        **keys_named("pit_depth", "loss_percent", "skip_rows"),
-    )
-    return [Unused(why, sheet, min(gathered.scan_rows[sheet]))]
 
 
 def sheet_reports(
@@ -212,13 +150,14 @@ def warnings_of(
         name, given = report.name, hints.given_for(report.name)
         faults = [each for (sheet, _), each in gathered.problems.items() if sheet == name]
         yield from (unused_for(each, name).text_in(file) for each in faults[:1])
-        unread = [each for sheet, each in gathered.unread_tables if sheet == name and report.unused]
+        has_numbers = any(each.columns and not each.quote for each in report.unused)
+        unread = [each for sheet, each in gathered.unread_tables if sheet == name and has_numbers]
         for problem in unread:
             what = Message("sheet", "sheet '{sheet}'", sheet=name) if name else Message("a-table", "a table")
             yield Message(
                 "table-not-read", "{file}, {what} was not read: {why}.", file=file, what=what, why=problem.message
             )
-        if report.unused and gathered.unread_sheets.get(name) == NO_TABLE and report.role not in (FINDINGS, SETTLEMENT):
+        if has_numbers and gathered.unread_sheets.get(name) == NO_TABLE and report.role not in (FINDINGS, SETTLEMENT):
             yield Message(
                 "no-table", "{file}: no table of readings was found on the sheet '{sheet}'.", file=file, sheet=name
             )

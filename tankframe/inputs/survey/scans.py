@@ -1,7 +1,8 @@
 """A floor scan's threshold and coverage, from a title block or a cover."""
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from functools import reduce
 
 from attrs import evolve
 
@@ -72,27 +73,40 @@ def _share(label: str, value: Cell, most: float) -> float | None:
     return round(share, 6) if 0.01 <= share <= most else None
 
 
-def with_scans(every: Sequence[Series], scans: Mapping[str, Scan], covers: Sequence[str]) -> Iterator[Series]:
-    """Each list of pits with the terms of its own sheet. Of the floor's, those of a cover hold for the latest.
+def lists_what_remains(hints: Hints, gathered: Gathered) -> dict[str, Scan]:
+    """By their names, the sheets that are a scan's list of pits, and give only the thickness left under each."""
+    kinds: dict[str, set[str]] = {}
+    for group in gathered.groups:
+        kinds.setdefault(group.sheet, set()).add(group.kind if not is_course(group.element) else "")
+    shared = reduce(Scan.over, (each for name, each in gathered.scans.items() if name not in kinds), Scan())
+    found = {}
+    for sheet in (name for name, own in kinds.items() if own == {THICKNESS}):
+        scan = Scan(hints.given_for(sheet).get("scan_threshold")).over(gathered.scans.get(sheet, Scan()))
+        scan = scan.over(shared) if scan.threshold or says(words_of(sheet), "{scan.sheet}") else scan
+        if scan.threshold:
+            found[sheet] = scan
+    return found
+
+
+def with_scans(every: Sequence[Series], hints: Hints, gathered: Gathered) -> Iterator[Series]:
+    """Each list of pits with the terms of its own sheet. Those of a sheet with no readings hold for the floor's latest.
 
     A floor that was searched for pits was searched for those of each list of that survey.
     """
-    floor = [
-        each for each in every if each.kind != THICKNESS and each.element != "roof" and not is_course(each.element)
-    ]
+    scans, remains = gathered.scans, lists_what_remains(hints, gathered)
+    lists = [each for each in every if each.kind != THICKNESS or each.sheet in remains]
+    floor = [each for each in lists if each.element != "roof" and not is_course(each.element)]
     latest = max(floor, key=lambda each: (each.date or "", each.age or 0), default=None)
+    read = {group.sheet for group in gathered.groups}
     for series in every:
-        scan = Scan()
-        if series.kind != THICKNESS:
-            is_floor = any(series is each for each in floor)
-            if is_floor or all(each.sheet != series.sheet for each in floor):
-                scan = scans.get(series.sheet, scan)
-            for other in floor if is_floor else ():
-                if other.element == series.element and _are_one_survey(other, series):
-                    scan = scan.over(Scan(share=scans.get(other.sheet, Scan()).share))
-            for cover in covers if is_floor and latest and _are_one_survey(latest, series) else ():
-                scan = scan.over(scans.get(cover, Scan()))
-        yield evolve(series, scan=series._scan.over(scan)) if scan != Scan() else series
+        is_floor, found = any(series is each for each in floor), []
+        if is_floor or (series.kind != THICKNESS and all(each.sheet != series.sheet for each in floor)):
+            found.append(remains.get(series.sheet) or scans.get(series.sheet, Scan()))
+        if is_floor and latest:
+            others = (each for each in floor if each.element == series.element and _are_one_survey(each, series))
+            found += [Scan(share=scans[each.sheet].share) for each in others if each.sheet in scans]
+            found += [each for name, each in scans.items() if name not in read and _are_one_survey(latest, series)]
+        yield evolve(series, scan=reduce(Scan.over, found, series._scan)) if found else series
 
 
 def _are_one_survey(first: Series, second: Series) -> bool:

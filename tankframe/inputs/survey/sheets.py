@@ -11,6 +11,7 @@ from tankframe.inputs.survey.columns.column import having
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.columns.readings import NoReadingsError, no_readings_in
 from tankframe.inputs.survey.columns.table import Table
+from tankframe.inputs.survey.columns.unread import is_of_paperwork
 from tankframe.inputs.survey.cover.sheets import context_of_cover, covers_among, is_earlier
 from tankframe.inputs.survey.gathered import Extent, Gathered, Group, Reading
 from tankframe.inputs.survey.layout.header import MOST_TITLE_ROWS, Header, first_header, is_labelled, titles_to_find
@@ -34,7 +35,6 @@ from tankframe.inputs.survey.records import (
 from tankframe.inputs.survey.remarks import is_all_clear
 from tankframe.inputs.survey.rows.walk import TableWalk
 from tankframe.inputs.survey.scans import gather_scan
-from tankframe.inputs.survey.unused import is_of_paperwork
 from tankframe.inputs.survey.values import millimetres_in
 from tankframe.inputs.words import says, words_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
@@ -66,6 +66,9 @@ def gather_sheets(sheets: Sequence[Sheet], hints: Hints, gathered: Gathered) -> 
         cover = new if new.tanks and cover.tanks and new.tanks != cover.tanks else new.over(cover)
         for sheet in run:
             name, hints = sheet.name, own[sheet.name]
+            gathered.tanks[name] = sole(
+                context_of(sheet.rows[:_HEADING_ROWS]).over(context_of_sheet(name)).over(cover).tanks
+            )
             if are_covers or name in names:
                 gather_scan(sheet, hints, gathered)
             if are_covers:
@@ -78,9 +81,7 @@ def gather_sheets(sheets: Sequence[Sheet], hints: Hints, gathered: Gathered) -> 
                 )
             elif sheet._is_plain:
                 _gather_plain(sheet, hints, gathered)
-            elif hints.role not in (None, READINGS) or (
-                not hints.role and len(sheets) > 1 and is_of_paperwork(words_of(name)) and not hints.sheet
-            ):
+            elif hints.role not in (None, READINGS):
                 gathered.unread_sheets[name] = NO_TABLE
             else:
                 earlier = evolve(
@@ -145,6 +146,9 @@ def _gather_plain(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
 
 
 def _gather(sheet: Sheet, cover: Context, hints: Hints, gathered: Gathered) -> None:
+    if terms := {number for number in gathered.scan_rows[sheet.name] if sum(map(bool, sheet.rows[number - 1])) == 2}:
+        # Under a table, a coverage of 96% could pass for a pit.
+        sheet = evolve(sheet, rows=[[] if number in terms else row for number, row in enumerate(sheet.rows, 1)])
     header = first_header(sheet, hints)
     context = context_of_sheet(sheet.name).over(cover)
     is_scan = hints.scan_threshold or any(
@@ -201,9 +205,9 @@ def _walk(
         own_hints = _with_element_column(sheet, header, hints)
         headings = headings_in(above[-_HEADING_ROWS:])
         try:
-            if _is_calibration(header, headings) and not hints.columns:
-                extent = evolve(extent, reason="in a record of calibration")
-                raise NoReadingsError("it is a record of calibration")
+            if _is_of_no_steel(sheet, header, headings, hints):
+                extent = evolve(extent, reason="of an instrument or a coating")
+                raise NoReadingsError("it is of an instrument or a coating")
             table = Table(sheet, header, evolve(context, headings=f"{words_of(sheet.name)} {headings}"), own_hints)
         except UnsuitableError as error:
             if isinstance(error, NoReadingsError):
@@ -232,14 +236,28 @@ def _walk(
         above = _titles_over(sheet.rows, header) if header else []
 
 
-def _is_calibration(header: Header, headings: str) -> bool:
-    """Whether a table's readings are of a block, by its title or its columns'."""
-    titles = " ".join(map(words_of, header.titles))
-    names_rows = any(meaning_of(each).role in ("course", "element") for each in header.titles)
-    return not names_rows and (
-        bool(says(titles, "{title.block}"))
-        or (is_of_paperwork(headings) and not says(headings, "{title.thickness}|{block.gauging}"))
-    )
+def _is_of_no_steel(sheet: Sheet, header: Header, headings: str, hints: Hints) -> bool:
+    """Whether a table's readings are of paint, or of a gauge's block: by its titles, unless its rows name parts."""
+    if (
+        hints.header_row
+        or not hints.titles.isdisjoint(map(words_of, header.titles))
+        or (hints.columns and not hints.titles)
+    ):
+        return False
+    name = "" if hints.role or hints.sheet else words_of(sheet.name)
+    titled = [each for each in (name, headings) if is_of_paperwork(each)]
+    if any(says(each, "{sheet.protection}") for each in titled):
+        return True
+    if (
+        any(meaning_of(each).role == "course" for each in header.titles)
+        or element_of(sheet.name)
+        or element_of(headings)
+    ):
+        return False
+    if says(" ".join(map(words_of, header.titles)), "{title.block}"):
+        return True
+    rows = sheet.rows[header.end : header.end + _HEADING_ROWS]
+    return bool(titled) and not any(element_of(cell) for row in rows for cell in row if cell.kind == "text")
 
 
 def _titles_over(rows: Sequence[Row], header: Header) -> Sequence[Row]:

@@ -173,3 +173,13 @@ def test_an_error_in_a_register_is_not_the_value_of_the_base(tmp_path, name):
 )
 def test_nor_is_a_failed_lookup_or_a_formula_that_was_never_computed(tmp_path, row, message):
     assert message in refusal(workbook(tmp_path / "a.xlsx", {"farm": [*REGISTER[:2], row]}))
+
+
+def test_a_stray_cell_of_a_binary_workbook_cannot_exhaust_memory(tmp_path):
+    def record(kind, first):
+        return bytes([kind, 12]) + first.to_bytes(12, "little")
+
+    with zipfile.ZipFile(tmp_path / "a.xlsb", "w") as archive:
+        archive.writestr("xl/worksheets/sheet1.bin", b"\x81\x01\x00" + record(0, 1_000_000) + record(2, 900))
+    with pytest.raises(tankframe.InputError, match="stray cells"):
+        tankframe.load_readings(tmp_path / "a.xlsb")

@@ -13,7 +13,7 @@ from tankframe.inputs.survey.columns.meanings import (
     per_cent_unit,
     undated_words,
 )
-from tankframe.inputs.survey.coordinates import COORDINATES, DEGREES, Axis, split_unit
+from tankframe.inputs.survey.coordinates import COORDINATES, DEGREES, Axis, are_compass_points, split_unit
 from tankframe.inputs.survey.layout.grids import grid_of
 from tankframe.inputs.survey.parts import SHELL, element_of, face_in, face_of
 from tankframe.inputs.survey.records import COLUMN_ROLES, READINGS, Hints
@@ -188,7 +188,9 @@ def _are_ticks(column: TableColumn) -> bool:
 def _judge_by_cells(column: TableColumn) -> None:
     """Find whether it holds a coordinate, the side, the zone or a per cent."""
     cells = column.given
-    if column.axis:
+    if column.axis and column.axis.name != "angle" and cells and are_compass_points(cells):
+        column.take(Meaning("location"))
+    elif column.axis:
         if column.role != "location":
             column.take(Meaning("coordinate", axis=column.axis))
     elif (face := face_of(column.title)) and _are_ticks(column) and (column.filled or column.role == "unknown"):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, keys_by_row, share_of, unmapped
 from tankframe.inputs.survey.columns.meanings import VALUE_ROLES, Meaning, meaning_of, says_measured, strange_words
 from tankframe.inputs.survey.columns.unread import is_harmless, is_measurement, restates_thickness
+from tankframe.inputs.survey.cover.labels import column_of
 from tankframe.inputs.survey.records import keys_named
 from tankframe.inputs.survey.values import LOST, figures_of, is_whole, millimetres_in
 from tankframe.inputs.words import is_just, pattern, says
@@ -25,6 +26,7 @@ _COPY_SHARE = 0.8
 # No plate reads this many times as thick in one column as in all the others.
 _IMPLAUSIBLE_RATIO = 4
 _FEWEST_COUNTED = 3
+_OF_WEAR = "{title.thickness}|{block.gauging}|{title.lost}|(?!{title.depth}){title.pit}"
 # A nominal thickness is less than this many times its readings.
 _MOST_OVER_READINGS = 2
 _STATISTICS: dict[str, Callable[[Sequence[float]], float]] = {
@@ -76,6 +78,7 @@ def settle_readings(columns: Columns, headings: str) -> None:
             column.role = "location"
         elif column.role == "position":
             column.role = "reading" if is_numeric or not column.filled else "unknown"
+    _set_aside_other_lengths(columns, headings)
     set_aside_counters(columns)
     _set_aside_repairs(columns)
     set_aside_copies(columns)
@@ -99,6 +102,16 @@ def no_readings_in(columns: Columns) -> NoReadingsError:
         Message("no-column-of-readings", "none of {titles} is known to hold readings", titles=listed[:300]),
         "Name them under `columns`, as `thickness` or `pit_depth`.",
     )
+
+
+def _set_aside_other_lengths(columns: Columns, headings: str) -> None:
+    """A unit or a place in a title does not make a thickness of a size, or of what tells of the tank's shape."""
+    is_of_shape = says(headings, "{sheet.geometry}|{settlement.subject}") and not says(headings, _OF_WEAR)
+    for column in unmapped(having(columns, "reading", "doubtful", "summary")):
+        is_size = is_measurement(column.title) or column_of(column.title) or says(column.words, "{title.harmless}")
+        is_shape = (is_of_shape or says(column.words, "{sheet.geometry}")) and not says(column.words, _OF_WEAR)
+        if is_shape or (is_size and column.role == "doubtful" and not column.kind):
+            column.role = "unknown"
 
 
 def _set_aside_repairs(columns: Columns) -> None:

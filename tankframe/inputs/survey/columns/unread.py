@@ -1,6 +1,5 @@
 """The columns of numbers that are not read: which are harmless, and which may bear on the verdict."""
 
-from collections.abc import Iterator
 from statistics import fmean
 
 from tankframe.inputs.survey.columns.column import Columns, TableColumn, having, keys_by_row, unmapped
@@ -18,7 +17,7 @@ _ROUNDING = 0.03
 def is_harmless(title: str) -> bool:
     """Whether a title or a label is that of a design value, a name, paperwork or an engineer's own result."""
     words = words_of(title)
-    if column_of(title) or says(words, "{title.not-measured}|{title.calculated}"):
+    if column_of(title) not in (None, "thickness") or says(words, "{title.not-measured}|{title.calculated}"):
         return True
     is_name = meaning_of(title).role in ("location", "element", "course", "tank", "date", "age")
     return not is_measurement(title) and bool(is_name or says(words, "{title.harmless}|{settlement-column.station}"))
@@ -35,6 +34,13 @@ def is_measurement(title: str) -> bool:
     )
 
 
+def is_of_paperwork(headings: str) -> bool:
+    """Whether a sheet's name or a table's title says that it is of instruments, signatures or paint, and no steel."""
+    of_steel = "{part.shell}|{part.bottom}|{part.roof}|{part.course}|{part.fitting}|{finding.title}"
+    is_protection = says(headings, "{sheet.protection}") and not says(headings, "{block.gauging}|{title.pit}")
+    return bool(is_protection or (says(headings, "{sheet.paperwork}") and not says(headings, of_steel)))
+
+
 def raise_doubts(columns: Columns, used: Columns, *, is_summary: bool) -> None:
     """Give a `doubt` to each column that is not `used`, unless its title or its values show that it is harmless."""
     has_pits = any(each.kind not in (None, THICKNESS) for each in having(columns, "reading", "fallback"))
@@ -45,9 +51,7 @@ def raise_doubts(columns: Columns, used: Columns, *, is_summary: bool) -> None:
             matters = is_measurement(column.title) or not (is_summary or is_harmless(column.title))
         else:
             is_only_pits = column.role == "summary" and column.kind == PIT_DEPTH and not has_pits
-            matters = is_only_pits or (
-                column.role == "other" and says(column.words, "{finding.grave-in-a-row}|{sheet.geometry}") is not None
-            )
+            matters = is_only_pits or (column.role == "other" and _may_be_measured(column))
         if matters and not restates_thickness(column, columns):
             column.doubt = Message(
                 "column-not-understood",
@@ -56,6 +60,16 @@ def raise_doubts(columns: Columns, used: Columns, *, is_summary: bool) -> None:
                 title=column.title,
                 **keys_named("columns", "thickness", "pit_depth", "ignore"),
             )
+
+
+def _may_be_measured(column: TableColumn) -> bool:
+    """One word that is known does not explain "Thickness at mid height", "Crack length", or a number among remarks."""
+    if says(column.words, "{title.not-measured}|{title.calculated}|{title.harmless}"):
+        return False
+    if says(column.words, "{title.remark}"):
+        return any(not value.is_integer() for value in _values(column).values())
+    is_of_plate = column.kind == THICKNESS and not says(column.words, "{title.derived}")
+    return is_of_plate or bool(says(column.words, "{finding.grave-in-a-row}|{sheet.geometry}"))
 
 
 def _values(column: TableColumn) -> dict[int, float]:
@@ -83,15 +97,14 @@ def restates_thickness(column: TableColumn, columns: Columns) -> bool:
     ]
     before = [_values(each) for each in others if says(each.words, "{title.not-measured}") or each.date]
     plates = keys_by_row(columns, "tank", "element", "course")
-    by_way: list[list[tuple[int, float]]] = [[] for _ in range(10)]
+    by_way: dict[int, list[tuple[int, float]]] = {}
     for row, loss in _values(column).items():
         thicknesses = [each[row] for each in read if row in each]
         if not thicknesses:
             return False
-        for way, plate in enumerate(
-            each for left in (min(thicknesses), fmean(thicknesses)) for each in _plates(left, loss)
-        ):
-            by_way[way].append((row, plate))
+        lefts = min(thicknesses), fmean(thicknesses)
+        for way, plate in enumerate(each for left in lefts for each in _plates(left, loss, column)):
+            by_way.setdefault(way, []).append((row, plate))
 
     def agrees(row: int, plate: float, implied: list[tuple[int, float]]) -> bool:
         # With no plate stated, it is that which the other rows of the element imply.
@@ -99,11 +112,11 @@ def restates_thickness(column: TableColumn, columns: Columns) -> bool:
         stated = [each[row] for each in before if row in each] or alike[:1]
         return any(abs(plate - each) <= _ROUNDING * each for each in stated)
 
-    return any(all(agrees(row, plate, implied) for row, plate in implied) for implied in by_way if implied)
+    return any(all(agrees(row, plate, implied) for row, plate in implied) for implied in by_way.values())
 
 
-def _plates(left: float, loss: float) -> Iterator[float]:
+def _plates(left: float, loss: float, column: TableColumn) -> list[float]:
     """The plate's thickness, by each way in which the loss may be meant."""
-    yield left + loss
-    for share in (1 - loss, 1 - loss / 100, loss, loss / 100):
-        yield left / share if share > 0 else -1.0
+    if not says(column.words, "{title.per-cent}") and all(cell.kind != "percent" for cell in column.cells):
+        return [left + loss]
+    return [left / share if share > 0 else -1.0 for share in (1 - loss, 1 - loss / 100, loss, loss / 100)]

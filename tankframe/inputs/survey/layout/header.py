@@ -18,7 +18,7 @@ from tankframe.inputs.survey.columns.meanings import (
     without_reading_words,
 )
 from tankframe.inputs.survey.layout.grids import grid_of, radial_corner
-from tankframe.inputs.survey.layout.title_block import headings_in
+from tankframe.inputs.survey.layout.title_block import headings_in, tank_named
 from tankframe.inputs.survey.parts import element_of
 from tankframe.inputs.survey.records import Hints
 from tankframe.inputs.survey.values import is_no_reading, is_whole
@@ -176,6 +176,8 @@ def is_labelled(row: Row) -> bool:
     """Whether it is a label and its value, as in a title block."""
     cells = [cell for cell in row if cell]
     if len(cells) > 1 and meaning_of(cells[0]).role == "date" and possible_dates(cells[1]):
+        return True
+    if len(cells) == 2 and tank_named(*cells, is_alone=False) == cells[1] and meaning_of(cells[1]).role == "position":
         return True
     return len(cells) > 1 and cells[0].endswith(":") and not cells[1].endswith(":") and not element_of(cells[0])
 

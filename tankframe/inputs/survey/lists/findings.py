@@ -9,11 +9,11 @@ from tankframe.inputs.cells.dates import date_in, date_of
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.contents import Observation, Unused
 from tankframe.inputs.survey.gathered import Gathered
-from tankframe.inputs.survey.layout.header import fact_asked, header_at, is_labelled
+from tankframe.inputs.survey.layout.header import header_at, is_labelled
 from tankframe.inputs.survey.lists.table import TitledTable, headings_over, titled_table
 from tankframe.inputs.survey.parts import element_of, is_course, is_element, is_nozzle_mark
 from tankframe.inputs.survey.records import FINDINGS, Hints, keys_named
-from tankframe.inputs.survey.remarks import is_all_clear, is_urgent, states
+from tankframe.inputs.survey.remarks import is_all_clear, is_grave, is_urgent, states
 from tankframe.inputs.survey.values import is_no_reading
 from tankframe.inputs.words import entries, is_just, says, which, without, words_of
 from tankframe.kernel.errors import UnsuitableError
@@ -28,30 +28,27 @@ _LONGEST_TEXT = 2000
 def findings_at(sheet: Sheet, place: int, hints: Hints) -> TitledTable | None:
     """The list of findings whose header is in this row, if one is."""
     row = sheet.rows[place]
-    is_given = hints.role == FINDINGS and hints.header_row == place + 1
-    if not is_given and (
-        any(map(is_number, row)) or is_labelled(row) or any(cell.endswith(".") for cell in row if len(cell) > 20)
+    if hints.role == FINDINGS and hints.header_row == place + 1:
+        return titled_table(sheet, place, place + 1, row, FINDINGS, hints)
+    if (
+        any(map(is_number, row))
+        or is_labelled(row)
+        or any(cell.endswith(".") and len(cell.split()) > 3 for cell in row)
     ):
         return None
     table = titled_table(sheet, place, place + 1, row, FINDINGS, hints)
-    has = {role: bool(table.having(role)) for role in ("text", "recommendation", "priority")}
-    is_named = any(_names_findings(table, at) for at in table.having("text"))
-    if is_given:
-        return table
-    if len(table.roles) <= sum(map(bool, row)) / 3 or sum(map(bool, row)) < 2:
+    if not table.having("text", "recommendation") or len(table.roles) < max(2, sum(map(bool, row)) / 3):
         return None
-    if measured_columns(table) and hints.role != FINDINGS:
-        return table if is_named and has["priority"] else None
-    is_headed = hints.role == FINDINGS or any(says(each, "{finding.sheet}") for each in headings_over(sheet, place))
-    is_ranked = any(priority_of(cell, "") for at in table.having("priority") for cell in _cells_under(table, at))
-    if has["text"] or has["recommendation"]:
-        is_list = is_ranked or (is_named and (has["recommendation"] or has["priority"]))
-        return (
-            table
-            if is_list or (is_headed and len(table.roles) > 1 and (is_named or sum(has.values()) > 1 or hints.role))
-            else None
-        )
-    return None
+    is_named = any(_names_findings(table, at) for at in table.having("text"))
+    if hints.role == FINDINGS:
+        return table
+    if measured_columns(table):
+        return table if is_named and table.having("priority") else None
+    if any(priority_of(cell, "") for at in table.having("priority") for cell in _cells_under(table, at)):
+        return table
+    is_headed = any(says(each, "{finding.sheet}") for each in headings_over(sheet, place))
+    is_advised = len({table.roles[at] for at in table.having("text", "recommendation", "priority")}) > 1
+    return table if is_named + is_headed + is_advised > 1 else None
 
 
 def measured_columns(table: TitledTable) -> list[int]:
@@ -74,14 +71,14 @@ def _names_findings(table: TitledTable, at: int) -> bool:
 
 @lru_cache(maxsize=1024)
 def priority_of(word: str, title: str) -> str | None:
-    """Ours for a firm's word. A bare number under "Severity" or "Risk" has none, since either end may be the worst."""
+    """Ours for a firm's word. A number or a letter under "Severity" or "Rating" has none: either end may be worst."""
     words = words_of(word)
     if says(words, "{word.not}"):
         return None
     if named := next((name for name, template in entries("priority").items() if says(words, template)), None):
         return named
     rank = without(words, "{finding.before-rank}")
-    return None if rank.isdecimal() and says(words_of(title), "{finding.size}") else which(rank, "rank")
+    return None if rank not in ("h", "m", "l") and says(words_of(title), "{finding.size}") else which(rank, "rank")
 
 
 def read_findings(table: TitledTable, end: int, date: str | None, hints: Hints, gathered: Gathered) -> set[int]:
@@ -91,15 +88,14 @@ def read_findings(table: TitledTable, end: int, date: str | None, hints: Hints, 
     main = [at for at in texts if at in table.given] or [at for at in texts if _names_findings(table, at)] or texts
     for place in range(table.body, end):
         row = sheet.rows[place]
-        filled = [at for at, cell in enumerate(row) if cell]
-        if not filled:
+        if not any(row):
             is_after_gap = place > table.body
             continue
         if is_after_gap and header_at(sheet.rows, place, frozenset()):
             break
         if place + 1 in hints.skip_rows:
             taken.add(place)
-        elif table.cells(place, "priority") or not _is_aside(table, place, filled):
+        elif table.cells(place, "priority") or not _is_aside(table, place):
             taken.add(place)
             is_after_gap = False
             if found := _observation(table, place, main, date, hints, gathered):
@@ -114,61 +110,34 @@ def read_findings(table: TitledTable, end: int, date: str | None, hints: Hints, 
     return taken
 
 
-def _is_aside(table: TitledTable, place: int, filled: list[int]) -> bool:
+def _is_aside(table: TitledTable, place: int) -> bool:
     """Whether a row with no priority is a heading, a signature, or a line of the key to the priorities."""
     row = table.sheet.rows[place]
-    first = row[filled[0]]
     if not table.cells(place, "text", "recommendation") or is_labelled(row):
         return True
-    is_short = len(first.split()) <= 3 and not states(first, "{finding.defect}")
-    is_key = (
-        is_short
-        and len(first) > 1
-        and not first.isdecimal()
-        and is_just(words_of(first), "|".join(entries("priority").values()))
-    )
-    return bool(
-        is_key
-        or (is_short and (first.endswith(":") or (len(filled) <= 2 and fact_asked(first) and not element_of(first))))
-    )
+    first, *others = filter(None, row)
+    if len(first.split()) > 3 or states(first, "{finding.defect}"):
+        return False
+    is_signature = len(others) < 2 and says(words_of(first), "{finding.signed}")
+    return bool(first.endswith(":") or is_signature or is_just(words_of(first), "|".join(entries("priority").values())))
 
 
 def _observation(
     table: TitledTable, place: int, main: list[int], date: str | None, hints: Hints, gathered: Gathered
 ) -> Observation | None:
-    """None if the row says that all is well."""
+    """None if the row says that all is well. `main` are the columns of the finding's own words."""
     said = {at: cell for at in table.having("text") if (cell := cell_at(table.sheet, place, at))}
     own = [cell for at, cell in said.items() if at in main and not is_no_reading(cell)]
-    advice = [
-        cell
-        for cell in table.cells(place, "recommendation")
-        if not (
-            is_no_reading(cell)
-            or is_just(words_of(cell), "{finding.all-clear}|{cell.no}")
-            or says(words_of(cell), "^{word.not}")
-        )
-    ]
-    words = {at: cell for at in table.having("priority") if not is_no_reading(cell := cell_at(table.sheet, place, at))}
-    ranks = [_priority(table, at, word, hints, gathered) for at, word in words.items() if not is_all_clear(word)]
-    if not (ranks or advice):
-        results = [*said.values(), *table.cells(place, "done", "priority")]
-        is_clear = any(is_just(words_of(each), "{finding.all-clear}") for each in results) or all(
-            map(is_all_clear, own)
-        )
-        if is_clear and not any(states(each, "{finding.grave}") for each in said.values()):
+    advice = [cell for cell in table.cells(place, "recommendation") if not _asks_nothing(cell)]
+    words = {at: cell for at in table.having("priority") if not _asks_nothing(cell := cell_at(table.sheet, place, at))}
+    if not (words or advice) and not any(map(is_grave, said.values())):
+        results = (words_of(each) for each in table.cells(place, "text", "done"))
+        if all(map(is_all_clear, own)) or any(is_just(each, "{finding.all-clear}") for each in results):
             return None
-    # What is to be done before service is no less urgent for a mild word beside it.
-    if any(map(is_urgent, advice if ranks else [*advice, *own])):
-        ranks.append(PRIORITIES[0])
-    elif not ranks:
-        ranks = [
-            each
-            for cell in advice
-            if (each := priority_of(cell, "")) == "next-opening"
-            or (each == "monitor" and not says(words_of(cell), "{finding.work}"))
-        ]
+    ranks = [_priority(table, at, word, hints, gathered) for at, word in words.items()]
     parts = [cell for cell in table.cells(place, "part") if re.search(r"[^\W\d]{3}", cell) or is_nozzle_mark(cell)]
     text = own or [*said.values()] or advice or parts or [*words.values()]
+    tanks = (at for at, title in enumerate(table.titles) if meaning_of(title).role == "tank")
     return Observation(
         sheet=table.sheet.name,
         row=place + 1,
@@ -176,9 +145,26 @@ def _observation(
         text=_line(text),
         part=_part(_line(parts, ", ")) if text is not parts else "",
         recommendation=_line(advice) if text is not advice else "",
-        priority=min(filter(None, ranks), key=PRIORITIES.index, default=None),
+        priority=min(filter(None, [*ranks, *_implied(own, advice, ranks)]), key=PRIORITIES.index, default=None),
         done=_done(table, place, hints),
+        tank=str(cell_at(table.sheet, place, next(tanks, -1))),
     )
+
+
+def _asks_nothing(cell: Cell) -> bool:
+    words = words_of(cell)
+    return is_no_reading(cell) or is_just(words, "{finding.all-clear}|{cell.no}|{finding.no-action}")
+
+
+def _implied(found: list[Cell], advice: list[Cell], ranks: list[str | None]) -> Iterator[str | None]:
+    """The priorities that a finding's words give. What is to be done before service is so, whatever its rank."""
+    if any(map(is_urgent, advice if ranks else [*advice, *found])):
+        yield PRIORITIES[0]
+    for cell in () if ranks else advice:
+        if says(words_of(cell), "{finding.next-time}"):
+            yield PRIORITIES[1]
+        elif says(words_of(cell), "{finding.watch}") and not says(words_of(cell), "{finding.work}"):
+            yield PRIORITIES[2]
 
 
 def _line(cells: Sequence[str], separator: str = "; ") -> str:

@@ -48,6 +48,9 @@ def titled_table(sheet: Sheet, start: int, body: int, titles: Sequence[str], rol
     for at, title in enumerate(titles):
         words = words_of(title)
         own = next((name for name, template in vocabulary.items() if says(words, template)), None)
+        # "Settlement point" names the stations.
+        if role == "settlement" and says(words, "(?<!at )(?:{settlement-column.station})$"):
+            own = "station"
         if own and len(words.split()) <= _MOST_TITLE_WORDS:
             roles[at] = own
     given = {

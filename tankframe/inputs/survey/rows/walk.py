@@ -7,6 +7,7 @@ from itertools import islice, takewhile
 
 from tankframe.inputs.cells.dates import latest_day
 from tankframe.inputs.cells.quantities import split_quantity
+from tankframe.inputs.survey.accounting import OUTSIDE
 from tankframe.inputs.survey.columns.column import TableColumn, having
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.columns.table import Table
@@ -117,6 +118,8 @@ class TableWalk:
             if not any(numeric) and place > max(words_end, self.table.header.end) and not any(rows[place - 1]):
                 words_end = self._end_of_words(place)
             if place < words_end:
+                numbers = (at for at, cell in enumerate(row) if is_number(cell))
+                self.gathered.left_out |= {(self.sheet.name, self._number, at): OUTSIDE for at in numbers}
                 continue
             if (any(numeric) and not (row[0].endswith(":") and is_labelled(row))) or self._is_entry(row):
                 if unread_row:
@@ -149,17 +152,13 @@ class TableWalk:
         return is_first
 
     def _end_of_words(self, start: int) -> int:
-        """The place after a table of words alone that starts here, such as one of conditions; 0 if none does."""
+        """The place after a table with no readings that starts here, such as one of conditions; 0 if none does."""
         block = list(takewhile(any, islice(self.sheet.rows, start, None)))
-        cells = [row[each.at] for row in block for each in self.table.values if each.at < len(row)]
-        is_titled = (
-            len(block) > 1
-            and sum(map(bool, block[0])) > 1
-            and not is_labelled(block[0])
-            and not element_of(block[0][0])
-        )
-        if not is_titled or any(is_number(cell) for row in block[:1] for cell in row):
+        titles, said = block[0], context_of(block[:1])
+        is_heading = said.tanks or said.dates or said.elements or element_of(titles[0]) or is_labelled(titles)
+        if len(block) < 2 or is_heading or not any(titles[1:]) or any(map(is_number, titles)):
             return 0
+        cells = (row[each.at] for row in block for each in self.table.values if each.at < len(row))
         return 0 if any(is_number(cell) or is_finding(cell) for cell in cells) else start + len(block)
 
     def _is_entry(self, row: Row) -> bool:

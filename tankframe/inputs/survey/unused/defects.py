@@ -1,0 +1,118 @@
+"""A sheet's words that state a defect outside any list of findings. An ordinary write-up does not count."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+
+from tankframe.inputs.cells.dates import possible_dates
+from tankframe.inputs.survey.accounting import ignored_in
+from tankframe.inputs.survey.columns.unread import is_measurement
+from tankframe.inputs.survey.contents import Unused, sheets_key
+from tankframe.inputs.survey.cover.labels import subject_of
+from tankframe.inputs.survey.gathered import Gathered
+from tankframe.inputs.survey.layout.title_block import labelled_values
+from tankframe.inputs.survey.records import Hints, keys_named
+from tankframe.inputs.survey.remarks import is_grave, is_urgent, states
+from tankframe.inputs.survey.unused.numbers import restates_readings
+from tankframe.inputs.survey.values import is_no_reading
+from tankframe.inputs.words import is_just, pattern, says, words_of
+from tankframe.kernel.messages import Message, key_name, phrase
+from tankframe.kernel.sheets import BLANK, THICKNESS, Cell, Sheet, column_letters, is_number
+
+_PRIORITY = "(?:{priority.before-service}|{priority.next-opening}|{priority.monitor})"
+_RANKED = f"{{finding.rank}} (?:{_PRIORITY}|[1-5a-d])|{_PRIORITY} {{finding.rank}}"
+_SIZE = "{title.pit}|{title.least}|{finding.thin}|{title.thickness}"
+_MAY_STATE = f"{{finding.grave}}|{{finding.grave-in-a-row}}|{{finding.rejected}}|{{finding.rank}}|{_PRIORITY}|{_SIZE}"
+_MOST_QUOTED = 200
+_TITLE_ROWS = 200
+# A label is a few words, and no sentence.
+_MOST_LABEL_WORDS = 6
+
+
+def stated_defects(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterator[Unused]:
+    """A leak, a crack or a hole; a defect with a priority; or a size that is worse than the readings."""
+    texts = {cell for row in sheet.rows for cell in row if cell.kind == "text"}
+    # Most of a large sheet's texts are names of places, as P104.
+    marked = {cell for cell in texts if (" " in cell or not cell[-1].isdecimal()) and says(cell, _MAY_STATE)}
+    extents = [each for each in gathered.extents if each.sheet == sheet.name]
+    passed = {*hints.skip_rows, *gathered.finding_rows[sheet.name], *gathered.scan_rows[sheet.name]}
+    passed.update(place + 1 for each in extents for place in range(each.start, each.body))
+    for place, row in enumerate(sheet.rows[: min([_TITLE_ROWS, *(each.start for each in extents)])]):
+        for label, value, at in labelled_values(row) if place + 1 not in passed else ():
+            is_label = len(label.split()) <= _MOST_LABEL_WORDS and not subject_of(label) and not is_number(row[at])
+            if (
+                is_label
+                and is_measurement(label)
+                and not (possible_dates(value) or restates_readings(label, value, gathered))
+            ):
+                passed.add(place + 1)
+                yield _remark(sheet, place, at, f"{label.rstrip(': ')}: {value}")
+    titles = {cell for each in extents for cell in each.titles}
+    if not (marked := marked - titles):
+        return
+    of_thickness = (
+        own for group, own in gathered.groups.items() if (group.sheet, group.kind) == (sheet.name, THICKNESS)
+    )
+    # A hole that is read as a thickness of 0 counts already.
+    passed.update(each.row for own in of_thickness for each in own if not each.value)
+    for place, row in enumerate(sheet.rows):
+        for at in () if place + 1 in passed or marked.isdisjoint(row) else range(len(row)):
+            extent = gathered.extent_at(sheet.name, place, at) if row[at] in marked else None
+            if row[at] not in marked or (extent and at in ignored_in(extent, hints)):
+                continue
+            is_beside = bool(extent and extent.table and sum(map(bool, row)) > 1)
+            is_worse = is_beside and _gives_a_worse_size(row[at], gathered)
+            if quote := row[at] if is_worse else _defect_in(sheet, place, at, beside_readings=is_beside):
+                yield _remark(sheet, place, at, quote)
+                break
+
+
+def _gives_a_worse_size(remark: Cell, gathered: Gathered) -> bool:
+    """As "pit 0.12 deep" may. "Pit 3" names one."""
+    size = re.search(r"(?<![\w.,])\d*[.,]\d+(?![.,]\d) ?[^\W\d]*", remark)
+    if not size or not states(remark, _SIZE) or says(words_of(remark), "{title.not-measured}|{part.near}|{title.size}"):
+        return False
+    label = "pit" if says(words_of(remark), "{title.pit}") else "thickness"
+    return not restates_readings(label, Cell(size[0].strip()), gathered)
+
+
+def _defect_in(sheet: Sheet, place: int, at: int, *, beside_readings: bool) -> str | None:
+    """The words for a defect, if the cell states one or gives it a priority."""
+    row = sheet.rows[place]
+    cell, after = row[at], next(filter(None, row[at + 1 :]), BLANK)
+    words, filled = words_of(cell), [words_of(each) for each in row if not is_no_reading(each)] or [""]
+    # A checklist asks "Cracks observed", and the next cell answers.
+    is_denied = is_just(words_of(after), "{cell.no}|{finding.all-clear}") and not beside_readings
+    if not is_denied and is_grave(cell, is_bare=beside_readings or is_just(after, "{cell.yes}")):
+        return cell
+    # Beside "Acceptable", "Unacceptable" is a column's title.
+    if is_just(words, "{finding.rejected}") and not any(is_just(each, "{finding.all-clear}") for each in filled):
+        return max(row, key=len)
+    defect = next((each for each in row if states(each, "{finding.defect}")), None)
+    if defect is None and pattern(rf"(?:{{finding.rank}}|{_PRIORITY})\b").match(filled[0]):
+        # It is a line of a key, as "High: repair before service", or the priority of the lines above.
+        above = (each for one in reversed(sheet.rows[max(place - 3, 0) : place]) for each in one)
+        is_alone = is_just(" ".join(filled), _RANKED)
+        return (
+            next((each for each in above if states(each, "{finding.defect}|{finding.work}")), None)
+            if is_alone
+            else None
+        )
+    if is_urgent(cell) and (defect or any(states(each, "{finding.work}") for each in row)):
+        return defect or cell
+    is_bracketed = pattern(rf"[(\[]{_PRIORITY}[)\]]|^{_PRIORITY} ?[:–-] ").search(cell)
+    return defect if says(words, _RANKED) or is_just(words, _PRIORITY) or is_bracketed else None
+
+
+def _remark(sheet: Sheet, place: int, at: int, text: str) -> Unused:
+    quote = textwrap.shorten(text, _MOST_QUOTED, placeholder="") or text[:_MOST_QUOTED]
+    why = Message(
+        "remark-not-used",
+        "It says '{quote}'. How urgent is that? Give those words a priority under {observations}, or dismiss the row "
+        "with {skip_rows} under {sheets}.",
+        quote=quote,
+        observations=key_name("`inspection.observations`", phrase("the findings")),
+        sheets=sheets_key(),
+        **keys_named("skip_rows"),
+    )
+    return Unused(why, sheet.name, place + 1, (column_letters(at),), quote)

@@ -1,0 +1,156 @@
+"""Whatever a workbook holds is used, named as unused, or plainly harmless."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tankframe.inputs.study.roles import sheets_mapping
+from workbooks import read_sheets
+
+COVER = [["Tank No.", "T-7"], ["Inspection date", "2026-05-12"], ["Diameter (m)", 20]]
+SHELL = [["Course", "Nominal (mm)", "UT 1 (mm)", "UT 2 (mm)"], [1, 10, 9.7, 9.8], [2, 8, 7.8, 7.7], [3, 8, 7.9, 7.6]]
+BOOK = {"Cover": COVER, "Shell": SHELL}
+
+
+def with_column(title, *cells):
+    return BOOK | {"Shell": [[*row, cell] for row, cell in zip(SHELL, (title, *cells), strict=True)]}
+
+
+def asked(sheets, /, **entry):
+    """The sheets that are asked about. The shell's readings must be read all the same."""
+    workbook = read_sheets(sheets, **entry)
+    assert not workbook.is_refused and workbook.readings.count >= 6
+    return [each.sheet for each in workbook.readings._contents.unused]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        with_column("Zweit", 9.6, 7.7, 7.8)
+        | {"Shell": [["Course", "UT (mm)", "Zweit"], *([1, 9.7, 9.6] for _ in range(6))]},
+        with_column("Tiefe", 1.2, 0.4, 0.9),
+        with_column("Previous (mm)", 9.9, 7.9, 7.9),
+        with_column("Min (mm)", 6.1, 7.7, 7.6),
+        with_column("Loss (mm)", 0.3, 2.5, 0.4),
+        with_column("Thickness at mid height (mm)", 5.1, 5.2, 5.3),
+        with_column("Crack length (mm)", None, 120, None),
+        with_column("Remarks", None, "crack in the vertical weld", None),
+        with_column("Remarks", "pit 4.5 mm deep", None, None),
+        with_column("Status", "OK", "FAIL", "OK"),
+        with_column("UT 3 (mm)", 9.6, "under the stair", 7.7),
+        BOOK | {"Shell": [*SHELL, ["Retest:", None, 5.2]]},
+        BOOK | {"Shell": [*SHELL, ["Stringer", None, 5.2]]},
+    ],
+)
+def test_a_column_a_cell_or_a_row_in_doubt_is_named(sheets):
+    assert asked(sheets) == ["Shell"]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        with_column("No.", 1, 2, 3),
+        with_column("Min (mm)", 9.7, 7.7, 7.6),
+        with_column("Loss (mm)", 0.3, 0.3, 0.4),
+        with_column("Required (mm)", 6.1, 5.0, 4.0),
+        with_column("Gain (dB)", 54.5, 52, 54),
+        with_column("Coating thickness (um)", 250, 260, 240),
+        with_column("Remarks", "no cracks or leaks", "paint is cracked", "near the weep hole"),
+        BOOK
+        | {"Cover": [*COVER, ["Seismic zone", 2], ["Minimum measured thickness (mm)", 7.6], ["Leaks found", "None"]]},
+        BOOK
+        | {
+            "Checks": [
+                ["Item", "Question", "Answer"],
+                ["C.1", "Check the welds for cracks", "Done"],
+                ["C.2", "Cracks observed", "No"],
+            ]
+        },
+        BOOK | {"Key": [["High", "Repair before return to service"], ["Low", "Monitor"]]},
+        BOOK | {"Lists*": [["Yes"], ["No"]]},
+        BOOK | {"Equipment": [["Gauge", "Serial", "Range (mm)"], ["G1", 4471, 250.5]]},
+        BOOK | {"Висновок": [["Тріщин і свищів не виявлено. Резервуар придатний до експлуатації."]]},
+    ],
+)
+def test_what_is_harmless_is_not(sheets):
+    assert asked(sheets) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "rows"),
+    [
+        ("Old*", SHELL),
+        ("Roundness", [["Date", "2026-05-12"], ["Station", "Deviation (mm)"], [1, 40], [2, 55]]),
+        ("Sheet3", [["Tank No.", "T-7"], ["North", 41.5], ["East", 12.5], ["South", 3.5]]),
+        ("Bulges", [["Location", "Depth of bulge (mm)", "Radius (m)"], ["B1", 90, 1.5]]),
+        ("Levels", [["Station", "Elevation (mm)"], *([at, 0] for at in range(1, 6))]),
+        ("Levels", [["Station", "Elevation (mm)"], *([at, 0] for at in (1, 2, 3, 4, 5, 6, 7, 9))]),
+        ("Levels", [["Station", "Elevation"], *([at, 0.1] for at in range(1, 9))]),
+        ("Text", [["The secondary seal is torn, and must be replaced before return to service."]]),
+        ("Text", [["The stair is corroded."], ["Priority: High"]]),
+        ("Text", [["The floor is leaking at plate 4."]]),
+        ("Текст", [["Виявлено тріщину у шві першого поясу."]]),
+        ("Cover", [*COVER, ["Leaks", "Yes"]]),
+        ("Cover", [*COVER, ["Deepest pit (mm)", 4.5]]),
+        ("Cover", [*COVER, ["Minimum thickness found: 3.1 mm"]]),
+        ("Cover", [*COVER, ["Scan threshold", "1.5 mm"]]),
+        ("Cover", [*COVER, ["Scan threshold", "20%"]]),
+    ],
+)
+def test_a_sheet_in_doubt_is_named_until_it_is_dismissed(name, rows):
+    sheets, name = BOOK | {name: rows}, name.rstrip("*")
+    assert asked(sheets) == [name]
+    assert asked(sheets, sheets={name: {"skip_rows": [4]} if name == "Cover" else "ignore"}) == []
+
+
+WORDS = st.sampled_from(
+    ["Zweit", "Alpha", "North", "Thickness", "Pit depth (mm)", "UT (mm)", "Gap (mm)", "Товщина", "Знос, мм"]
+)
+THIN = 1.23
+
+
+@st.composite
+def additions(draw):
+    """The workbook with one more column, row, line or sheet, which holds a figure that would fail the tank."""
+    word, kind, at = (
+        draw(WORDS),
+        draw(st.sampled_from(["column", "row", "table", "line", "sheet"])),
+        draw(st.integers(1, 4)),
+    )
+    if kind == "column":
+        return BOOK | {
+            "Shell": [[*row[:at], cell, *row[at:]] for row, cell in zip(SHELL, (word, None, THIN, None), strict=True)]
+        }
+    if kind == "row":
+        return BOOK | {
+            "Shell": [
+                *SHELL[:at],
+                [draw(st.sampled_from([2, None, "Zweit", "North", "Retest:"])), None, THIN],
+                *SHELL[at:],
+            ]
+        }
+    if kind == "line":
+        return BOOK | {
+            "Cover": [
+                *COVER[:at],
+                [draw(st.sampled_from(["Measured thickness", "Pit depth", "UT 1 (mm)"])), THIN],
+                *COVER[at:],
+            ]
+        }
+    table = [[draw(st.sampled_from(["Course", "Place", None])), word], [draw(st.sampled_from([2, "P1", None])), THIN]]
+    name = "Shell" if kind == "table" else draw(st.sampled_from(["More", "Floor", "More*", "Notes"]))
+    return BOOK | {name: [*BOOK.get(name, ()), [], *table]}
+
+
+@settings(max_examples=80)
+@given(additions(), st.booleans())
+def test_whatever_is_added_is_used_or_named_with_or_without_confirmed_roles(sheets, is_confirmed):
+    readings = read_sheets(sheets, **({"sheets": CONFIRMED} if is_confirmed else {})).readings
+    values = {
+        *(value for each in readings.series for value in each.values),
+        *(each.worst for each in readings.other_parts),
+    }
+    assert THIN in values or readings._contents.unused
+
+
+CONFIRMED = sheets_mapping(read_sheets(BOOK | {"Notes": [["The tank is grey."]]}))

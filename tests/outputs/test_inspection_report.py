@@ -224,6 +224,15 @@ def test_the_floors_map_places_only_what_has_a_position(report, folder):
     assert not floor_readings(study(folder / "tank.json", {"readings": [str(radial)]})).placed.size
 
 
+def test_a_spot_within_a_plate_is_given_so_and_is_not_on_the_plan(folder):
+    rows = "Plate No.,X in plate (mm),Y in plate (mm),Pit depth (mm)\n7,300,450,5\n8,100,200,1\n"
+    entry = {"file": str(write(folder / "plates.csv", rows)), "age": 20, "element": "bottom", "inspected_share": 1}
+    report = changed(folder, readings=[entry])
+    spots = block(report, "spots", Table)
+    assert [title for title, _ in spots.columns[3:5]] == ["x in its plate", "y in its plate"]
+    assert spots.rows[0][3:5] == (300, 450) and not floor_readings(report._study).placed.size
+
+
 def test_no_form_gives_a_path_away_and_each_repeats_the_run(report, files, folder):
     studies = [html.unescape(re.search('(?s)<pre id="study">(.*?)</pre>', files["html"])[1])]
     assert folder.name not in files["html"] and "mfl.csv" in text_of(files["html"])

@@ -98,14 +98,14 @@ def worksheet_tables(result: Assessment) -> list[Table]:
 def worksheet_table(sheet: Worksheet, tank: Tank) -> Table:
     footnotes, elements = dict[str, int](), {*tank.elements, "shell"}
 
-    def shown(cell: float | str | None) -> Value:
+    def shown(cell: float | str | None, place: int) -> Value:
         if type(cell) is str and cell in elements:
             return element_name(cell)
-        if isinstance(cell, str) and len(sheet.columns) >= _WIDE_TABLE and len(cell) > _LONGEST_CELL:
+        if place and isinstance(cell, str) and len(sheet.columns) >= _WIDE_TABLE and len(cell) > _LONGEST_CELL:
             return f"({footnotes.setdefault(cell, len(footnotes) + 1)})"
         return cell
 
-    rows = [list(map(shown, row)) for row in shown_rows(sheet)]
+    rows = [[shown(cell, place) for place, cell in enumerate(row)] for row in shown_rows(sheet)]
     notes = [
         joined([f"({number}) ", remark, "" if remark.endswith(".") else "."], "")
         for remark, number in footnotes.items()

@@ -89,6 +89,7 @@ def _budget_table(result: Plan) -> Table:
             *map(money_text, (each.looks, each.repairs, each.reserve, each.looks + each.repairs + each.reserve)),
         )
         for each in result.budget
+        if each.looks or each.repairs or each.reserve
     )
     heading = phrase("year") if any(each.year for each in result.budget) else phrase("age")
     title = Message("budget-by-year", "Budget by year, in {currency}", currency=result.currency)

@@ -9,6 +9,7 @@ from tankframe.analyses.assess.findings import code_results
 from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.study import Study
+from tankframe.analyses.verdict.cautions import code_of
 from tankframe.analyses.verdict.sections import due, first_screen, is_due, is_look, leads_with_verdict
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
@@ -18,7 +19,7 @@ from tankframe.kernel.sections import Block, Bullets, Facts, Paragraph, Section,
 from tankframe.numerals import share_text
 
 # The room for sentences on the page, on Letter paper and in the longer of our languages.
-_MOST_LINES, _CHARACTERS_IN_A_LINE = 28.0, 95
+_MOST_LINES, _CHARACTERS_IN_A_LINE = 28.0, 100
 _NEXT_LOOKS = {
     "visit": phrase("Next external inspection"),
     "read": phrase("Next thickness readings"),
@@ -45,7 +46,9 @@ def cover_sections(report: Report) -> Iterator[Section]:
     # The code's plain intervals stand in the row of dates.
     told = [each for each in result.work if each.because != "code" or each.do not in _NEXT_LOOKS or is_due(each, today)]
     verdict, gaps = first_screen(evolve(result, work=tuple(told)), alarms), list(_gaps(result, report._study))
-    kept, rest = _fitted(verdict.blocks, _MOST_LINES - sum(map(_lines, gaps)))
+    # The spots have a table of their own.
+    blocks = (each for each in verdict.blocks if code_of(getattr(each, "text", "")) != "places-to-mend")
+    kept, rest = _fitted(blocks, _MOST_LINES - sum(map(_lines, gaps)))
     if rest:
         kept.append(Paragraph(phrase("The verdict goes on overleaf."), "note"))
     yield evolve(verdict, blocks=kept)

@@ -127,10 +127,10 @@ def _subtitle(study: Study) -> Message:
         # The rest stands among the tank's data.
         size = {"diameter": Quantity(tank.radius / 500, "m"), "height": Quantity(tank.height / 1000, "m")}
         summary = Message("across-and-high", "{diameter} across and {height} high", **size)
-    values = {"tank": summary, "roof": roof_of(tank), "age": tank.age}
+    values = {"tank": summary, "roof": roof_of(tank), "age": years_text(tank.age)}
     if date := tank.date_at(tank.age):
-        return Message("assessed-on", "{tank}; {roof}. Assessed at age {age:.1f}, on {day}.", day=_day(date), **values)
-    return Message("assessed-at", "{tank}; {roof}. Assessed at age {age:.1f}.", **values)
+        return Message("assessed-on", "{tank}; {roof}. Assessed at age {age}, on {day}.", day=_day(date), **values)
+    return Message("assessed-at", "{tank}; {roof}. Assessed at age {age}.", **values)
 
 
 def _particulars(study: Study, given: Mapping[str, Any]) -> Particulars:

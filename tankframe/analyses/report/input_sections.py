@@ -147,7 +147,8 @@ def _plugins_keys(study: Study, *, lists: bool) -> Iterator[tuple[str, Value]]:
 
     for each in (each for each in study.pipeline.extensions if each.plugin.hook in ("element", "tank_data")):
         for key, value in each.options.items():
-            if value is not None and has_list(value) == lists:
+            # A flag that is off may only be its default, and no fact of the tank.
+            if value is not None and value is not False and has_list(value) == lists:
                 schema, is_whole = each.plugin.options[key], key == each.name
                 title = (
                     name_of(each.plugin.hook, key) if is_whole else _option_title(key.removeprefix("loads."), schema)

@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from attrs import evolve, frozen
 
+from tankframe.analyses.report.tables import known_positions
 from tankframe.analyses.report.work_sections import position_of, spots_to_mend
 from tankframe.analyses.study import Study
-from tankframe.analyses.verdict.defects import DuePlace
 from tankframe.analyses.verdict.trends import trends_of
 from tankframe.display import plot
 from tankframe.kernel.arrays import Array
@@ -17,7 +17,7 @@ from tankframe.kernel.messages import joined, phrase
 from tankframe.kernel.sections import Figure
 from tankframe.kernel.spots import positions_of
 
-_MOST_OF_A_COURSE, _MOST_COURSES, _MOST_OF_A_FLOOR = 12, 20, 42
+_MOST_OF_A_COURSE, _MOST_COURSES, _MOST_OF_A_FLOOR = 12, 20, 56
 
 
 @frozen(kw_only=True)
@@ -123,36 +123,26 @@ def floor_map(study: Study) -> Iterator[Figure]:
 def floor_readings(study: Study) -> FloorReadings:
     plates = [name for name, each in study.tank.elements.items() if name == "bottom" or each.part == "annular-plate"]
     spots = {number: each for number, each in enumerate(spots_to_mend(study), 1) if each.element in plates}
+    patches = {number: at for number, each in spots.items() if (at := position_of(each, study))}
     placed, named = [np.empty((0, 3))], dict[str, list[NamedPlace]]()
     for name in (name for name in plates if name in study.evidence):
         worst: dict[str, NamedPlace] = {}
         for trends in trends_of(study.evidence[name], np.zeros(1)):
             survey, depths = trends.survey, trends.depths[:, 0]
-            rows = np.column_stack([positions_of(survey)[trends.readings], 100 * depths / survey.unworn])
-            is_placed = np.isfinite(rows[:, 0]) & _has_bearings(survey.positions)
+            rows = np.column_stack(
+                [known_positions(study, name, survey)[trends.readings], 100 * depths / survey.unworn]
+            )
+            is_placed = np.isfinite(rows).all(axis=1)
             placed.append(rows[is_placed])
             for at, loss in zip(trends.readings[~is_placed].tolist(), rows[~is_placed, 2].tolist(), strict=True):
                 own = survey.place_names[at]
                 if own.casefold() not in worst or loss > worst[own.casefold()].loss:
                     worst[own.casefold()] = NamedPlace(name=own, left=survey.unworn * (1 - loss / 100), loss=loss)
         if worst:
-            to_mend = _names_to_mend(each for each in spots.values() if each.element == name and not _is_placed(each))
+            unplaced = (each for number, each in spots.items() if each.element == name and number not in patches)
+            to_mend = {own.casefold() for each in unplaced for own in each.names or [""]}
             named[name] = [evolve(worst[key], is_to_mend=key in to_mend) for key in sorted(worst, key=_by_number)]
-    patches = {number: at for number, each in spots.items() if _is_placed(each) and (at := position_of(each))}
     return FloorReadings(placed=np.concatenate(placed), patches=patches, named=named)
-
-
-def _has_bearings(positions: Array | None) -> bool:
-    """A survey that gives only distances from the centre has all its places due north, where they may not be."""
-    return positions is not None and bool(np.nan_to_num(positions[:, 0]).any())
-
-
-def _is_placed(spot: DuePlace) -> bool:
-    return position_of(spot) is not None and _has_bearings(spot.defect.survey.positions)
-
-
-def _names_to_mend(spots: Iterable[DuePlace]) -> set[str]:
-    return {name.casefold() for each in spots for name in each.names or [""]}
 
 
 def _by_number(name: str) -> str:

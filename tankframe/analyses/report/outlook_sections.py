@@ -32,7 +32,8 @@ def _chance_of_a_leak(report: Report) -> Iterator[Block]:
     times, after, mended = np.array(result.times), judgement.programme.after, None
     scanned = {each.element for each in result.work if each.do == "scan"}
     caption = phrase(
-        "The chance that the tank has leaked by each year, at any place, read or not, if it is not opened."
+        "The chance that corrosion has caused a leak by each year, at any place, read or not, if the tank is not "
+        "opened. A course may burst, and is allowed a tenth of another part's chance."
     )
     if after is not judgement.before or scanned:
         own = {name: after.leaks.if_scanned if name in scanned else after.leaks for name in after.leaks.parts}

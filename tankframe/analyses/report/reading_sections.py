@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 from attrs import frozen
 
-from tankframe.analyses.report.tables import SIDES, without_empty_columns
+from tankframe.analyses.report.tables import SIDES, WITHIN_PLATE, known_positions, within_plate, without_empty_columns
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.messages import Message, element_name, joined, phrase
 from tankframe.kernel.places import PlaceRecord, SurveyedPlaces
 from tankframe.kernel.sections import Listing, Section, Table, Value
 from tankframe.kernel.surveys import last_renewal
-from tankframe.kernel.tank import Tank
 
 # Of each table, about 35 pages. Beyond that a page gives the worst of each survey, and only a workbook gives all.
 MOST_PRINTED = 2000
@@ -52,11 +51,11 @@ def _listing(study: Study, *, pits: bool) -> Iterator[Listing]:
     ]
     if any(np.isfinite(each.previous).any() for each in surveys):
         notes.append(phrase("The previous reading is the worst of the same place in the last survey that read it."))
-    if any(each.found.survey.positions is not None for each in surveys):
+    if any(np.isfinite(known_positions(study, each.element, each.found.survey)).any() for each in surveys):
         notes.append(phrase("On the shell x runs round it and y up; elsewhere they are east and north of the centre."))
     if any(not each.used for each in (study.calibration.suspects if study.calibration else ())):
         notes.append(phrase("Readings that were left out as doubtful are named among the warnings."))
-    whole = partial(_table, surveys, study.tank, pits=pits, note=joined(notes, " "))
+    whole = partial(_table, surveys, study, pits=pits, note=joined(notes, " "))
     most = None if count <= MOST_PRINTED else _share([each.readings.size for each in surveys])
     if most:
         abridged = Message(
@@ -106,22 +105,26 @@ def _listed(element: str, record: PlaceRecord) -> list[_Listed]:
     ][::-1]
 
 
-def _table(surveys: Sequence[_Listed], tank: Tank, *, pits: bool, note: str, most: int | None = None) -> Table:
+def _table(surveys: Sequence[_Listed], study: Study, *, pits: bool, note: str, most: int | None = None) -> Table:
+    tank = study.tank
     when = (phrase("date"), "") if tank.commissioned else (phrase("age"), "years")
     before = (phrase("previous date"), "") if tank.commissioned else (phrase("previous age"), "years")
     columns = [(phrase("part"), ""), (phrase("location"), ""), (phrase("x"), "m"), (phrase("y"), "m")]
-    columns += [(phrase("side"), ""), when, (phrase("nominal"), "mm")]
+    columns += [*WITHIN_PLATE, (phrase("side"), ""), when, (phrase("nominal"), "mm")]
     columns += [(phrase("depth") if pits else phrase("reading"), "mm"), (phrase("loss"), "%" if pits else "mm")]
     columns += [(phrase("previous"), "mm"), before, (phrase("loss since"), "mm"), (phrase("remarks"), "")]
-    return without_empty_columns(columns, [row for each in surveys for row in _rows(each, tank, pits, most)], note=note)
+    return without_empty_columns(
+        columns, [row for each in surveys for row in _rows(each, study, pits, most)], note=note
+    )
 
 
-def _rows(listed: _Listed, tank: Tank, pits: bool, most: int | None) -> Iterator[list[Value]]:
+def _rows(listed: _Listed, study: Study, pits: bool, most: int | None) -> Iterator[list[Value]]:
+    tank = study.tank
     found, survey, part = listed.found, listed.found.survey, element_name(listed.element)
     shown = np.sort(listed.readings[np.argsort(-found.depths[listed.readings], kind="stable")[:most]])
     loss = 100 * found.depths / survey.unworn if pits else found.depths
     since = (survey.values - listed.previous) * (1 if pits else -1)
-    positions = np.full((survey.values.size, 2), np.nan) if survey.positions is None else survey.positions
+    positions = known_positions(study, listed.element, survey)
     numbers = np.column_stack([positions / 1000, survey.values, loss, listed.previous, since])[shown]
     ages = np.unique([survey.age, *listed.previous_age[np.isfinite(listed.previous_age)]]).tolist()
     dates = {age: tank.date_at(age) or age for age in ages}
@@ -130,7 +133,8 @@ def _rows(listed: _Listed, tank: Tank, pits: bool, most: int | None) -> Iterator
         x, y, value, lost, previous, lately = (None if math.isnan(each) else each for each in own)
         side = SIDES.get(survey.sides[at]) if survey.sides else None
         yield [
-            *(part, survey.place_names[at], x, y, side, dates[survey.age], survey.unworn, value, lost),
+            *(part, survey.place_names[at], x, y, *within_plate(study, listed.element, survey, at)),
+            *(side, dates[survey.age], survey.unworn, value, lost),
             *(previous, dates.get(listed.previous_age[at]), lately),
             _MENDED if math.isfinite(found.mended[at]) else remark,
         ]

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.report.run import Report
-from tankframe.analyses.report.tables import SIDES, without_empty_columns
+from tankframe.analyses.report.tables import SIDES, WITHIN_PLATE, known_positions, within_plate, without_empty_columns
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.defects import DuePlace
 from tankframe.analyses.verdict.phrases import month
@@ -39,9 +39,9 @@ class _Finding:
 
     priority: str
     due: Value
-    part: str
+    part: str | None
     reason: str
-    work: str
+    work: str | None
     item: WorkItem | None
     pictures: Sequence[Picture] = ()
 
@@ -111,9 +111,9 @@ def _of_the_inspector(
     return _Finding(
         priority=priority,
         due=when,
-        part=element_name(part) if part in tank.elements else part,
+        part=element_name(part) if part in tank.elements else part or None,
         reason=given["text"],
-        work=given.get("recommendation") or (item._task if item else ""),
+        work=given.get("recommendation") or (item._task if item else None),
         item=item,
         pictures=pictures,
     )
@@ -148,12 +148,13 @@ def spots_to_mend(study: Study) -> list[DuePlace]:
     return [place for each in mendings if each.do in ("patch", "insert") for place in each.places]
 
 
-def position_of(place: DuePlace) -> tuple[float, float] | None:
+def _worst(place: DuePlace) -> int:
+    return (max if place.defect.is_pit else min)(place.defect.readings, key=place.defect.survey.values.__getitem__)
+
+
+def position_of(place: DuePlace, study: Study) -> tuple[float, float] | None:
     """In mm, as a survey has it: that of its worst reading."""
-    survey, readings = place.defect.survey, place.defect.readings
-    if survey.positions is None or not readings:
-        return None
-    x, y = survey.positions[(max if place.defect.is_pit else min)(readings, key=survey.values.__getitem__)].tolist()
+    x, y = known_positions(study, place.element, place.defect.survey)[_worst(place)].tolist()
     return (x, y) if math.isfinite(x + y) else None
 
 
@@ -161,14 +162,15 @@ def _spot_table(study: Study) -> Iterator[Listing]:
     tank, spots = study.tank, spots_to_mend(study)
 
     def row(number: int, place: DuePlace) -> list[Value]:
-        defect, position, nowhere = place.defect, position_of(place), [None, None]
+        defect, position, nowhere = place.defect, position_of(place, study), [None, None]
         metres = [each / 1000 for each in position] if position else nowhere
         return [
             number,
             element_name(place.element),
             joined(place.names) or None,
             *([*nowhere, *metres] if tank.elements[place.element].course else [*metres, *nowhere]),
-            SIDES.get(defect.survey.sides[defect.readings[0]]) if defect.survey.sides else None,
+            *within_plate(study, place.element, defect.survey, _worst(place)),
+            SIDES.get(defect.survey.sides[_worst(place)]) if defect.survey.sides else None,
             max(defect.left, 0.0),
             defect.limit,
             phrase("already") if place.is_beyond_as_read else month(tank, place.due),
@@ -176,6 +178,7 @@ def _spot_table(study: Study) -> Iterator[Listing]:
 
     columns = [(phrase("spot"), ""), (phrase("part"), ""), (phrase("location"), "")]
     columns += [(each, "m") for each in (phrase("east"), phrase("north"), phrase("round the shell"), phrase("height"))]
+    columns += WITHIN_PLATE
     columns += [
         (phrase("side"), ""),
         (phrase("remaining"), "mm"),

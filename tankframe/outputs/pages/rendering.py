@@ -38,7 +38,7 @@ def document_page(document: Document, wording: Wording) -> str:
     return template.render(
         document=document,
         words=wording,
-        paper=layout.PAPERS[wording.units.name][0],
+        paper=layout.PAPERS[wording.units.name],
         footer=footer,
         particulars=html([Section("", [document.particulars])]),
         cover=html(document.cover) if document.cover else "",

@@ -74,7 +74,7 @@ def _zones(axes: Axes, tank: Tank, words: Wording) -> list[tuple[object, str]]:
 
 def _indications(axes: Axes, readings: FloorReadings, radius: float, words: Wording) -> None:
     if not readings.placed.size:
-        axes.text(0, 0, words(phrase("no positions\nwere recorded")), ha="center", va="center", fontsize=8, color=INK)
+        axes.text(0, 0, words(phrase("no positions\nfrom the centre")), ha="center", va="center", fontsize=8, color=INK)
         return
     axes.plot([-0.95, 0.95, math.nan, 0, 0], [0, 0, math.nan, -0.95, 0.95], color="#c5ced8", linewidth=0.5)
     axes.text(0, 1.03, words(phrase("north")), ha="center", va="bottom", fontsize=8, color=INK)

@@ -264,7 +264,7 @@ def test_a_long_verdict_goes_on_overleaf_and_loses_nothing(folder):
     findings = [{"text": f"Crack {number} in a weld", "priority": "before-service"} for number in range(40)]
     sections = {each._anchor: each for each in sections_of(changed(folder, **{"inspection.observations": findings}))}
     cover, rest = (str(sections[name].blocks) for name in ("verdict", "continued"))
-    assert "Crack 0 " in cover and "overleaf" in cover and "Crack 39 " not in cover
+    assert "Crack 0 " in cover and "continued in part 1" in cover and "Crack 39 " not in cover
     assert all(f"Crack {number} " in cover + rest for number in range(40))
 
 

@@ -50,7 +50,7 @@ def cover_sections(report: Report) -> Iterator[Section]:
     blocks = (each for each in verdict.blocks if code_of(getattr(each, "text", "")) != "places-to-mend")
     kept, rest = _fitted(blocks, _MOST_LINES - sum(map(_lines, gaps)))
     if rest:
-        kept.append(Paragraph(phrase("The verdict goes on overleaf."), "note"))
+        kept.append(Paragraph(phrase("The verdict is continued in part 1."), "note"))
     yield evolve(verdict, blocks=kept)
     yield Section("", list(fill_and_dates(result)), prominence="headline", anchor="dates")
     yield Section(phrase("Not inspected or not checked"), [Bullets(gaps)], prominence="headline", anchor="gaps")

@@ -201,9 +201,8 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
     unit, as_written = (declared, "") if declared in UNITS else ("", f" {declared}")
     if not isinstance(value, Mapping):
         # A size that was given in other units has more digits here than it had.
-        return joined(
-            [Quantity(value if value % 1 == 0 else float(f"{value:.4g}"), unit, rounding="as-given"), as_written], ""
-        )
+        size = Quantity(value if value % 1 == 0 else float(f"{value:.4g}"), unit, rounding="as-given")
+        return joined([size, as_written] if as_written else [size], "")
     law = Distribution.from_option(value)
     mean, sd = (Quantity(each, unit, rounding="as-given") for each in (law.mean, law.sd))
     return _spread(mean.number, joined([sd, as_written], ""), law)

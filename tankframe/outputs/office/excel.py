@@ -26,22 +26,24 @@ from tankframe.outputs.wording import Wording, is_empty
 
 # A sheet's limit, less its heading and its note; and that of its name.
 _MOST_ROWS, _LONGEST_NAME = 1_048_570, 31
-# In characters: the widest column, and the width over which a paragraph is wrapped.
-_WIDEST, _PARAGRAPH = 60, 110
+# In characters: the widest column, that of a date, and the width over which a paragraph is wrapped.
+_WIDEST, _DATE_WIDTH, _PARAGRAPH = 60, 20, 110
 _ROWS_THAT_SET_WIDTHS, _LINE_HEIGHT = 300, 15
 _PLAIN_NUMBER = re.compile(r"[-+]?[\d,]+(?:\.(\d+))?(e[-+]\d+)?( ?%)?")
 _DATES = {"month": "mmmm yyyy", "day": "d mmmm yyyy"}
-_TOP = Alignment(vertical="top", wrap_text=True)
+_NUMBER = "Report number"
+_TOP = Alignment("left", "top", wrap_text=True)
 _STYLES: dict[str, dict[str, Any]] = {
     "Report title": {"font": Font(name="Calibri", size=14, bold=True)},
     "Report lead": {"font": Font(name="Calibri", size=11, bold=True), "alignment": _TOP},
     "Report text": {"font": Font(name="Calibri", size=11), "alignment": _TOP},
+    _NUMBER: {"font": Font(name="Calibri", size=11), "alignment": Alignment("right", "top", indent=1)},
     "Report note": {"font": Font(name="Calibri", size=10, color="566575"), "alignment": _TOP},
     "Report heading": {
         "font": Font(name="Calibri", size=11, bold=True),
         "fill": PatternFill("solid", fgColor="EEF2F6"),
         "border": Border(bottom=Side("thin")),
-        "alignment": Alignment(vertical="bottom", wrap_text=True),
+        "alignment": Alignment("center", "bottom", wrap_text=True),
     },
 }
 _TONES = {"lead": "Report lead", "alarm": "Report lead", "heading": "Report lead", "note": "Report note"}
@@ -100,7 +102,7 @@ def _parts(document: Document) -> list[tuple[str, list[Block]]]:
     for section in document.sections:
         blocks = shown(section)
         if section.title and not all(isinstance(each, Listing) for each in blocks):
-            parts.append((unnumbered(section.title), [_Title(section.title)]))
+            parts.append((unnumbered(section.title), [_Title(unnumbered(section.title))]))
         parts[-1][1].extend(blocks)
     summary.append(Paragraph(document.made, "note"))
     return parts
@@ -121,9 +123,10 @@ class _Cells:
                 yield _Cell(f"[{number}] " * block.numbered + words(item))
         elif isinstance(block, Facts):
             yield []
-            for label, value in ((label, _bare(value)) for label, value in block.items):
-                unit = value.unit if isinstance(value, Quantity) else ""
-                yield [_Cell(self._heading(label, unit), style="Report lead"), self._cell(value, unit)]
+            for label, value in block.items:
+                unit = getattr(_bare(value), "unit", "")
+                cell = self._cell(value, unit)._replace(style="Report text")
+                yield [_Cell(self._heading(label, unit), style="Report lead"), cell]
             yield []
         elif isinstance(block, Table | Chart):
             table = _as_table(block)
@@ -160,9 +163,9 @@ class _Cells:
     def _number(self, value: float, unit: str) -> _Cell:
         if unit in ("yr", "years"):
             # Excel would round a life up.
-            return _Cell(float(years_text(value)), "0.0")
+            return _Cell(float(years_text(value)), "0.0", _NUMBER)
         shown = self._unit(unit)
-        return _Cell(float(f"{shown.converted(value):.12g}"), _format(shown.decimals) if unit else "General")
+        return _Cell(float(f"{shown.converted(value):.12g}"), _format(shown.decimals) if unit else "General", _NUMBER)
 
     def _quantity(self, quantity: Quantity, *, is_headed: bool) -> _Cell:
         """In a column of mixed units, the unit is a part of the cell's format."""
@@ -191,7 +194,9 @@ def _as_written(number: re.Match[str]) -> _Cell:
     decimals, exponent, per_cent = number.groups("")
     value, form = float(number[0].rstrip(" %").replace(",", "")), _format(len(decimals))
     form = form if "," in number[0] else form.removeprefix("#,##")
-    return _Cell(value / 100, f"{form}%") if per_cent else _Cell(value, form + "E+00" * bool(exponent))
+    if per_cent:
+        return _Cell(value / 100, f"{form}%", _NUMBER)
+    return _Cell(value, form + "E+00" * bool(exponent), _NUMBER)
 
 
 def _as_table(block: Table | Chart) -> Table:
@@ -215,7 +220,7 @@ def _widths(rows: Sequence[_Row]) -> list[float]:
     widths: dict[int, float] = {}
     for row in (each for each in rows[:_ROWS_THAT_SET_WIDTHS] if isinstance(each, list)):
         for place, cell in enumerate(row):
-            length = len(cell.format) + 3
+            length = _DATE_WIDTH if isinstance(cell.value, datetime.date) else len(cell.format) + 4
             if isinstance(cell.value, str):
                 words = cell.value.split() if cell.style == "Report heading" else [cell.value]
                 length = max(map(len, words), default=0) + 4

@@ -13,7 +13,7 @@ from tankframe.outputs.wording import Wording
 
 @styled
 def chart_figure(chart: Chart, wording: Wording) -> Figure:
-    figure, unit = new_figure(2.7), wording.units.of(chart.y_unit)
+    figure, unit = new_figure(2.4), wording.units.of(chart.y_unit)
     axes, entries = figure.subplots(), []
     for (label, values), colour, dash in zip(chart.lines.items(), cycle(COLOURS), cycle(DASHES)):
         (line,) = axes.plot(chart.x, unit.converted(np.array(values)), color=colour, linestyle=dash)

@@ -1,5 +1,6 @@
 """One value of a study as a field of a form, and back."""
 
+import datetime
 import json
 import math
 import re
@@ -8,14 +9,17 @@ from typing import Any
 from attrs import define, field
 
 from tankframe.inputs.cells.quantities import parse_number
+from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.faults import types_of
 from tankframe.inputs.study.keys import Key, dotted
+from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.schemas import Schema
+from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.units import factor
 
 _US_UNITS = {"mm": "in", "m": "ft", "mm/yr": "mpy", "MPa": "psi", "kPa": "psf", "kg/m^3": "SG", "km/h": "mph"}
-_UNIT_TITLES = {"kg/m^3": "kg/m³", "cm^3": "cm³", "SG": "specific gravity", "yr": "years, or a date"}
+_UNIT_TITLES = {"kg/m^3": "kg/m³", "cm^3": "cm³", "SG": "specific gravity", "yr": "years"}
 _BARE_NUMBER = re.compile(r"[-+]?[\d.,/ ]*\d[\d.,]*")
 _ANSWERS = {"yes": True, "no": False}
 # The trade's words, where a study's key is another.
@@ -42,7 +46,8 @@ class Field:
     @property
     def label(self) -> str:
         title = "Value, or mean" if self.key[-1] == "mean" else title_of(self.key[-1])
-        return f"{title} ({_UNIT_TITLES.get(self._unit, self._unit)})" if self._unit else title
+        unit = "a date, or years" if self.schema.get("x-date") else _UNIT_TITLES.get(self._unit, self._unit)
+        return f"{title} ({unit})" if unit else title
 
     @property
     def help(self) -> str:
@@ -118,6 +123,13 @@ class Field:
             # The study's own check says what is wrong with it, as with the comma of 50,000.
             return text
         return text if not math.isfinite(number) else int(number) if number.is_integer() else number
+
+
+def checked(value: Any, schema: Schema, commissioned: datetime.date | None = None) -> Any:
+    """In the schema's units; None if a study would refuse it."""
+    validation = Validation(Stack([Layer(given_document("", {}), {})]), commissioned=commissioned, unchecked=[])
+    value = validation.checked(value, schema)
+    return None if validation.problems else value
 
 
 def title_of(name: object) -> str:

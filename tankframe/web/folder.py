@@ -24,7 +24,7 @@ from tankframe.inputs.study.recipe import Recipe
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.files import write_atomically
 from tankframe.web.jobs import Calculation, digest_of
-from tankframe.web.open_study import FINDINGS, OpenStudy, Version, leaves, rows_at
+from tankframe.web.open_study import FINDINGS, READINGS, OpenStudy, Version, leaves, rows_at
 from tankframe.web.study_text import editable, study_text
 
 MOST_OPEN_STUDIES = 50
@@ -93,6 +93,14 @@ class Folder:
         files = (each for each in self.path.iterdir() if each.suffix.lower() in documents.SUFFIXES)
         inside = (each for each in files if each.resolve().is_relative_to(self.path))
         return sorted(each for each in inside if not each.name.startswith(".") and each.is_file())
+
+    def saved_entries(self) -> list[dict[str, Any]]:
+        """The `readings` of the saved studies, those of the latest last."""
+        entries = []
+        for path in sorted(self.saved(), key=lambda each: each.stat().st_mtime):
+            with suppress(InputError):
+                entries += rows_at(editable(read_document(path).data), READINGS)
+        return entries
 
     def opened(self, name: str) -> OpenStudy:
         if name not in (each.name for each in self.saved()):

@@ -20,7 +20,10 @@ _SPARE_ROWS, _SPARE_COURSES = 2, 10
 
 @define(eq=False)
 class Group:
-    """Fields, and groups within. A list has `rows` instead, each a group for one item."""
+    """Fields, and groups within. A list has `rows` instead, each a group for one item.
+
+    A list that `may_be_empty` can say that there are none, which differs from saying nothing. Then it `is_empty`.
+    """
 
     key: Key
     title: str
@@ -29,6 +32,8 @@ class Group:
     groups: list["Group"] = field(factory=list)
     rows: list["Group"] = field(factory=list)
     errors: list[str] = field(factory=list)
+    may_be_empty: bool = False
+    is_empty: bool = False
 
     @property
     def name(self) -> str:
@@ -48,7 +53,7 @@ class Group:
 
     @property
     def is_used(self) -> bool:
-        return self.has_errors or any(each.value is not None for each in self.every_field())
+        return self.has_errors or self.is_empty or any(each.value is not None for each in self.every_field())
 
 
 @define
@@ -73,6 +78,8 @@ class Form:
             count = len(given) if isinstance(given, list) else 0
             spare = _SPARE_COURSES if key[-1] == "courses" and not count else _SPARE_ROWS
             group.rows = [self.group_at((*key, place), schema["items"]) for place in range(count + spare)]
+            group.may_be_empty = not (count or "default" in schema or schema.get("minItems"))
+            group.is_empty = given == []
             return group
         if schema.get("x-distribution"):
             return self._rate(group, schema)
@@ -95,7 +102,10 @@ class Form:
 
 
 def filled(data: Mapping[str, Any], groups: Iterable[Group], answers: Mapping[str, str]) -> dict[str, Any]:
-    """The study with the form's answers, less any row that they `remove`. What the form does not show stays."""
+    """The study with the form's answers, which may `remove` a row, or say that a list has `none`.
+
+    What the form does not show stays as it is.
+    """
     result = copy.deepcopy(dict(data))
     every = [inner for each in groups for inner in each.within()]
     for group in every:
@@ -106,9 +116,12 @@ def filled(data: Mapping[str, Any], groups: Iterable[Group], answers: Mapping[st
             values = {group.key: values[(*group.key, "mean")]}
         for key, value in values.items():
             put(result, key, value)
-    for row in (row for each in every for row in each.rows if row.name == answers.get("remove")):
-        if lookup(result, row.key) is not ABSENT:
-            put(result, row.key, None)
+    for group in (each for each in every if each.rows):
+        for each in (each for each in (group, *group.rows) if each.name == answers.get("remove")):
+            if lookup(result, each.key) is not ABSENT:
+                put(result, each.key, None)
+        if group.name == answers.get("none") and lookup(result, group.key) is ABSENT:
+            put(result, group.key, [])
     return _pruned(result) or {}
 
 

@@ -8,14 +8,12 @@ from attrs import frozen
 
 from tankframe.analyses.verdict.results import WorkItem
 from tankframe.inputs.cells.dates import parse_date
-from tankframe.inputs.study.documents import given_document
 from tankframe.inputs.study.keys import ABSENT, lookup, put
-from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.schemas import resolved_study_schema
-from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Quantity
 from tankframe.outputs.wording import Wording
+from tankframe.web.fields import checked
 from tankframe.web.open_study import AGE, FILL, FINDINGS, HISTORY, rows_at
 
 _LOOKS = {"visit": "An inspection from outside", "open": "An inspection from inside"}
@@ -40,7 +38,8 @@ class Task:
 def tasks(work: Iterable[WorkItem], data: dict[str, Any], wording: Wording) -> Iterator[Task]:
     """The list's repairs, the open findings, and the looks that leave no readings."""
     for item in (each for each in work if each.because not in ("inspector", "code") and each.do != "scan"):
-        title, name = wording(item.text), f"{item.do}:{item.element}"
+        task, name = wording(item._task), f"{item.do}:{item.element}"
+        title = task[:1].upper() + task[1:]
         if item.do in ("patch", "insert") and item.locations:
             yield Task(title, [Tick(name, each, each) for each in item.locations])
         elif item.do == "patch":
@@ -96,10 +95,9 @@ def bring_forward(data: dict[str, Any], whole: dict[str, Any], when: Any) -> Ite
 
 def age_of(when: Any, whole: dict[str, Any]) -> float | None:
     """The service age that a date or a number means in this study; None if it means none."""
-    if when in (None, ABSENT):
-        return None
-    validation = Validation(Stack([Layer(given_document("", {}), {})]))
+    commissioned = None
     with suppress(UnsuitableError):
-        validation.commissioned = parse_date(str(lookup(whole, ("tank", "commissioned"))))
-    age = validation.checked(when, resolved_study_schema()["properties"]["tank"]["properties"]["age"])
-    return None if validation.problems else float(age)
+        commissioned = parse_date(str(lookup(whole, ("tank", "commissioned"))))
+    schema = resolved_study_schema()["properties"]["tank"]["properties"]["age"]
+    age: float | None = None if when is ABSENT else checked(when, schema, commissioned)
+    return age

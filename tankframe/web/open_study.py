@@ -62,8 +62,8 @@ class Version:
 class OpenStudy:
     """`text` is that of its `file`, as it was opened or saved. `news` is told on the next page.
 
-    `drafted` holds what its files of readings said, `origins` where, by dotted key, and `digests` which content that
-    was, by name. The keys that a draft left `missing` must be given, even those that have a default.
+    By a file's name, `drafted` holds what it said of the tank, and `digests` which content that was. `origins` says
+    where, by dotted key. The keys that a draft left `missing` must be given, even those that have a default.
     `uploads` wait for the user's word on whether one replaces a file of its name.
     """
 

@@ -1,74 +1,115 @@
 """Taking what files say into an open study: the first workbook, the next survey, or a file that was corrected."""
 
 import copy
+import math
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from tankframe.inputs.study.keys import ABSENT, dotted, lookup, put
 from tankframe.inputs.study.layers import merge
+from tankframe.inputs.study.roles import file_roles, roles_for
+from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.survey.draft import Draft, draft_study
 from tankframe.kernel.errors import InputError
-from tankframe.web.fields import key_title
+from tankframe.web.fields import checked, key_title
 from tankframe.web.folder import Folder
 from tankframe.web.history import age_of, bring_forward
 from tankframe.web.jobs import digest_of
 from tankframe.web.open_study import AGE, FINDINGS, READINGS, OpenStudy, leaves, rows_at
-from tankframe.web.sheets import readings_of
 
 
 def follow_files(folder: Folder, study: OpenStudy) -> None:
     """Read again any file that has changed since the study took it in."""
     changed = [name for name, known in study.digests.items() if digest_of(folder.path / name) not in (known, "")]
     for name in changed:
-        study.news.append(f"{name} has changed, and was read again.")
         take_in(folder, study, [name])
 
 
 def take_in(folder: Folder, study: OpenStudy, names: Sequence[str]) -> None:
     """These files of the folder, which may be in the study already."""
     version, whole = folder.version(study), folder.stack(study).merged()
-    data = version.data
+    data, paths = version.data, [folder.path / name for name in names]
     entries = rows_at(data, READINGS)
-    draft = draft_study([folder.path / name for name in names], folder.path, folder.registry)
+    listed = {each.get("file"): each for each in entries}
+    roles = [listed.get(name) or _new_entry(folder, study, name, entries) for name in names]
+    draft = draft_study(paths, folder.path, folder.registry, roles=roles)
+    digests = dict(zip(names, map(digest_of, paths), strict=True))
+    study.news += [
+        f"{name} has changed, and was read again. If its rows have moved, check any that you dismissed."
+        for name in names
+        if study.digests.get(name, digests[name]) != digests[name]
+    ]
     if not study.data:
         data, study.origins = copy.deepcopy(draft.data), dict(draft.origins)
         study.units, study.missing = draft.units, list(draft.missing)
     else:
-        study.news += _add_values(study, data, whole, draft, is_correction=set(names) <= study.digests.keys())
-        added = [
-            each for each in draft.data["readings"] if each["file"] not in (entry.get("file") for entry in entries)
-        ]
-        data["readings"] = [*entries, *added]
-        study.news += catch_up(folder, data, merge(whole, data), names)
-        if added and data.get("corrosion") == draft_study([], folder.path, folder.registry).data.get("corrosion"):
-            # The illustrative rates of a draft with no readings have served their turn.
+        study.news += _add_values(study, data, whole, draft, study.drafted.get(names[0], {}))
+        data["readings"] = _with_drafted(entries, draft.data["readings"], folder.path)
+        study.news += _catch_up(folder, data, merge(whole, data), names)
+        if data["readings"] and not entries and data.get("corrosion") == _rates_of_a_blank_study(folder):
             data.pop("corrosion", None)
     study.change(version.as_own(data))
-    study.drafted = merge(study.drafted, draft.data)
-    study.digests |= {name: digest_of(folder.path / name) for name in names}
+    study.drafted |= {name: {"tank": draft.data["tank"]} for name in names}
+    study.digests |= digests
     study.notes = list(dict.fromkeys([*study.notes, *draft.notes]))
 
 
-def _add_values(
-    study: OpenStudy, data: dict[str, Any], whole: dict[str, Any], draft: Draft, *, is_correction: bool
-) -> Iterator[str]:
-    """The study outranks a later file, and a sentence is yielded for each value on which they differ.
+def _rates_of_a_blank_study(folder: Folder) -> Any:
+    """They are illustrative, and have served their turn once there are readings."""
+    return draft_study([], folder.path, folder.registry).data.get("corrosion")
 
-    A corrected file changes what was drafted from it, unless the user has changed that since.
+
+def _new_entry(folder: Folder, study: OpenStudy, name: str, entries: list[dict[str, Any]]) -> dict[str, Any]:
+    """With the roles of a file of the same layout. The study's own files outrank those of the folder's others."""
+    path, roles = folder.path / name, dict[str, Any]()
+    with suppress(InputError):
+        roles = roles_for(path, entries, folder.registry) or roles_for(path, folder.saved_entries(), folder.registry)
+    if roles:
+        study.news.append(f"{name} is laid out like an earlier file, and takes its roles and dismissals. Check them.")
+    return {"file": name, **roles}
+
+
+def _with_drafted(entries: list[dict[str, Any]], drafted: list[dict[str, Any]], folder: Path) -> list[dict[str, Any]]:
+    """A file that is listed gains the roles that are beyond doubt, and any other is added.
+
+    An entry with a mistake stays as it was typed, since a draft passes over the mistake's whole sheet.
+    """
+    entries, schema = list(entries), resolved_study_schema()["properties"]["readings"]["items"]
+    paths = [os.path.normpath(folder / str(each.get("file"))) for each in entries]
+    for entry in drafted:
+        places = [at for at, path in enumerate(paths) if path == os.path.normpath(folder / entry["file"])]
+        if not places:
+            entries.append(entry)
+        elif len(places) == 1 and checked(own := entries[places[0]], schema) is not None:
+            entries[places[0]] = entry | {"file": own["file"]}
+    return entries
+
+
+def _add_values(
+    study: OpenStudy, data: dict[str, Any], whole: dict[str, Any], draft: Draft, earlier: dict[str, Any]
+) -> Iterator[str]:
+    """A file fills the tank's gaps, and changes what it said `earlier` unless the user has changed that since.
+
+    Else the study outranks it. A sentence is yielded for each value on which they differ, and one for those taken.
     """
     # A tank with a base is described there.
-    has_base = "base" in data or lookup(data, ("tank", "base")) is not ABSENT
-    for key, value in leaves(draft.data):
-        held, drafted = lookup(whole, key), lookup(study.drafted, key)
-        if key == READINGS or _is_within(value, held):
+    has_base, taken = "base" in data or lookup(data, ("tank", "base")) is not ABSENT, []
+    for key, value in leaves(draft.data["tank"], ("tank",)):
+        held, said = lookup(whole, key), lookup(earlier, key)
+        if value == said or _is_within(value, held):
             continue
-        if (held in (ABSENT, None) and drafted is ABSENT and not has_base) or (is_correction and held == drafted):
+        if (not has_base) if held in (ABSENT, None) else held == said:
             put(data, key, copy.deepcopy(value))
             study.origins |= {at: text for at, text in draft.origins.items() if f"{at}.".startswith(f"{dotted(key)}.")}
-        elif key[0] == "tank" and key != AGE and value != drafted:
-            said = "otherwise" if isinstance(value, list | bool) else value
-            yield f"{key_title(key)}: the file says {said}, and the study was not changed. Check it under The tank."
+            taken.append(key_title(key))
+        elif key != AGE:
+            other = "otherwise" if isinstance(value, list | bool) else value
+            yield f"{key_title(key)}: the file says {other}, and the study was not changed. Check it under The tank."
+    if taken:
+        yield f"Taken from the file: {'; '.join(taken)}."
 
 
 def _is_within(part: Any, whole: Any) -> bool:
@@ -80,18 +121,17 @@ def _is_within(part: Any, whole: Any) -> bool:
     return bool(part == whole)
 
 
-def catch_up(folder: Folder, data: dict[str, Any], whole: dict[str, Any], names: Sequence[str]) -> Iterator[str]:
-    """Bring the study to the day of these files' latest readings, if that is later. Yields what has changed."""
+def _catch_up(folder: Folder, data: dict[str, Any], whole: dict[str, Any], names: Sequence[str]) -> Iterator[str]:
+    """Bring the study to the day of its latest readings, now that these files are in it. Yields what has changed."""
     entries = rows_at(data, READINGS)
     new = _surveys(folder, (each for each in entries if each.get("file") in names), whole)
-    if not new:
-        return
-    yield from bring_forward(data, whole, new[max(new)])
-    if undated := [each for each in rows_at(data, FINDINGS) if "found" not in each]:
-        # Else they would pass for findings of the new survey.
-        old = _surveys(folder, (each for each in entries if each.get("file") not in names), whole)
-        for each in undated if old and max(old) < max(new) else ():
-            each["found"] = old[max(old)]
+    old = _surveys(folder, (each for each in entries if each.get("file") not in names), whole)
+    if every := old | new:
+        yield from bring_forward(data, whole, every[max(every)])
+    for finding in rows_at(data, FINDINGS) if old else ():
+        # What was put right before the new survey was found at an earlier one.
+        if max(old) <= (age_of(finding.get("done"), whole) or math.inf) < max(every):
+            finding.setdefault("found", old[max(old)])
 
 
 def _surveys(folder: Folder, entries: Iterable[dict[str, Any]], whole: dict[str, Any]) -> dict[float, Any]:
@@ -99,5 +139,6 @@ def _surveys(folder: Folder, entries: Iterable[dict[str, Any]], whole: dict[str,
     given: set[str | float | None] = set()
     for entry in entries:
         with suppress(InputError):
-            given |= {each.date or each.age for each in readings_of(folder.path, entry, folder.plugins_dirs).series}
+            workbook = file_roles(folder.path / str(entry.get("file")), entry, folder.registry)
+            given |= {each.date or each.age for each in workbook.readings.series}
     return {age: when for when in given if (age := age_of(when, whole)) is not None}

@@ -138,10 +138,10 @@ def lasting_client(tmp_path_factory):
     return server.create_app(tmp_path_factory.mktemp("fuzzed"), "token").test_client()
 
 
-@given(st.dictionaries(st.sampled_from(KEYS), TEXTS, max_size=4))
-def test_no_answer_breaks_a_page(lasting_client, answers):
+@given(st.dictionaries(st.sampled_from(KEYS), TEXTS, max_size=4), st.sampled_from(["findings", "prices", "work"]))
+def test_no_answer_breaks_a_page(lasting_client, answers, aside):
     address = upload(lasting_client, "ut.csv").request.path.removesuffix("files")
-    for step in ("files/0", "tank", "findings", "prices", "work", "save"):
+    for step in ("files/0", "tank", aside, "save"):
         assert lasting_client.post(address + step, data=answers, follow_redirects=True).status_code < 500
 
 

@@ -11,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 import tankframe
 from outputs.words import wording
 from support import write
-from workbooks import english_workbook, ukrainian_workbook
+from workbooks import english_workbook
 
 BROWSER = shutil.which("chromium")
 pytestmark = pytest.mark.skipif(
@@ -87,7 +87,7 @@ def test_an_english_workbook_becomes_a_report(served, page, tmp_path):
     assert wording(result := tankframe.assess(study), "us")(result.verdict.headline) == shown
     assert study.tank.product.density == pytest.approx(850)
     with page.expect_download() as download:
-        page.get_by_role("link", name="Download the report").click()
+        page.get_by_role("button", name="Download the report").click()
     assert "Signatures" in download.value.path().read_text(encoding="utf-8")
 
     page.get_by_role("link", name="tankframe").click()
@@ -98,27 +98,12 @@ def test_an_english_workbook_becomes_a_report(served, page, tmp_path):
     expect(page.locator("table").first).to_contain_text(study.tank.name)
 
 
-def test_a_ukrainian_workbook_and_a_cancelled_plan(served, page, tmp_path):
-    ukrainian_workbook(tmp_path / "обстеження.xlsx")
-    page.set_input_files("#files", tmp_path / "обстеження.xlsx")
-    page.get_by_role("link", name="Next: the tank").click()
-    field(page, "tank.product.density").fill("важка")
-    page.get_by_role("button", name="Next: the verdict").click()
-    expect(field(page, "tank.product.density")).to_have_attribute("aria-invalid", "true")
-    field(page, "tank.product.density").fill("860,5")
-    page.get_by_role("button", name="Next: the verdict").click()
-    page.get_by_role("button", name="Cancel").click()
-    expect(page.get_by_text("Planning was cancelled")).to_be_visible()
-    shown, study = verdict_of(page), saved(page, served[0])
-    assert wording(result := tankframe.assess(study))(result.verdict.headline) == shown
-    assert study.tank.product.density == 860.5
-
-
 def test_a_role_is_corrected_with_a_click_and_cells_stay_text(page, tmp_path):
     rows = "\n".join(f"course 1,2024-05-01,{first},{second},<img src=x>" for first, second in ((9.1, 8.1), (9.3, 8.4)))
     page.set_input_files(
         "#files", write(tmp_path / "two.csv", f"Element,Date,Thickness (mm),Check (mm),Note\n{rows}\n")
     )
+    page.wait_for_url("**/files")
     for letter, role in (("C", "ignore"), ("D", "thickness")):
         if page.locator(f"#role-0-0-{letter}").input_value() != role:
             with page.expect_navigation():

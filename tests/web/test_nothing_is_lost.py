@@ -1,9 +1,11 @@
 """Files that change, two tabs, a stopped server and a study's comments."""
 
+import io
 import mimetypes
 import threading
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
+import openpyxl
 import pytest
 
 import tankframe
@@ -18,11 +20,16 @@ from web.browsing import MEASURED, PITTED, SMALL, SOUND, answers_of, data_of, me
 LATER = "element,location,date,thickness_mm\ncourse-1,N,2031-05-01,7.7\n"
 
 
-def test_the_report_follows_a_file_that_is_corrected_on_disk(client, folder):
+@pytest.mark.usefixtures("no_drawings")
+def test_the_report_in_each_form_follows_a_file_that_is_corrected_on_disk(client, folder):
     address = measured(client, folder)
     assert "Not fit" not in client.get(address + "report").text
     write(folder / "ut.csv", PITTED)
     assert "Not fit for service" in client.get(address + "report?download=1").text
+    assert 'lang="uk"' in client.get(address + "report?language=uk").text
+    book = openpyxl.load_workbook(io.BytesIO(client.get(address + "report?form=xlsx").data))
+    assert any("Not fit" in str(cell) for row in book.active.values for cell in row)
+    assert client.get(address + "report?form=pdf").status_code == 404
 
 
 @pytest.mark.usefixtures("no_plans")
@@ -56,6 +63,16 @@ def test_a_corrected_file_changes_what_was_drafted_and_not_what_was_typed(client
     write(folder / "ut.csv", cover.format(21, 6))
     assert "the file says 6 m, and the study was not changed" in words(client.get(address + "tank"))
     assert (data_of(client)["tank"]["diameter"], data_of(client)["tank"]["product"]["fill_height"]) == ("21 m", 4)
+
+
+def test_reading_an_earlier_file_again_changes_neither_the_methods_nor_the_day(client, folder):
+    write(folder / "ut.csv", SOUND), write(folder / "later.csv", LATER)
+    text = MEASURED.replace("  age: 2026-06-01\n", "").replace("ut.csv", "./ut.csv").replace("preset: api-653\n", "")
+    address = opened(client, folder, text + "  - later.csv\n")
+    client.post(address + "files/0", data={"readings.0.inspected_share": "0.9"})
+    data = data_of(client)
+    assert [each["file"] for each in data["readings"]] == ["./ut.csv", "later.csv"]
+    assert data["tank"]["age"] == "2031-05-01" and "preset" not in data
 
 
 @pytest.mark.usefixtures("no_plans")
@@ -114,6 +131,18 @@ def test_requests_for_a_report_leave_the_server_threads_to_answer_with(client, f
         answered = [next(asked).result() for _ in range(4)]
         finished.set()
     assert [(each.status_code, each.headers["Refresh"]) for each in answered] == [(503, "3")] * 4
+
+
+def test_a_plan_is_cancelled_and_made_again(client, folder, monkeypatch):
+    def endless(study, progress):
+        while not threading.Event().wait(0.01):
+            progress("searching")
+
+    monkeypatch.setattr(jobs, "report", endless)
+    address = opened(client, folder) + "plan"
+    for _ in range(2):
+        assert "Cancel" in client.post(address, data={"start": "1"}).text
+        assert "Planning was cancelled" in client.post(address, data={"cancel": "1"}).text
 
 
 @pytest.mark.usefixtures("no_plans")

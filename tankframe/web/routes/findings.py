@@ -3,11 +3,13 @@
 import io
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import flask
 from flask import g, request
 from flask.typing import ResponseReturnValue
 
+from tankframe.analyses.study import Study
 from tankframe.inputs import pictures
 from tankframe.inputs.files import file_in
 from tankframe.inputs.study.keys import Key, dotted, lookup, put
@@ -17,12 +19,20 @@ from tankframe.kernel.sections import Picture
 from tankframe.web.folder import PICTURE_ENDINGS
 from tankframe.web.forms import Form, Group
 from tankframe.web.open_study import FINDINGS, rows_at
-from tankframe.web.routes.shared import folder, pages, schema
+from tankframe.web.routes.shared import commit, folder, go_to, pages, schema
 from tankframe.web.routes.study_forms import answered, form_page
 
 
 def _inspection_groups(form: Form) -> list[Group]:
     return [form.group_at(("inspection",), schema()["inspection"])]
+
+
+def _with_dates(study: Study) -> dict[str, Any]:
+    data = study.to_dict()
+    for finding in rows_at(data, FINDINGS):
+        dates = {name: study.tank.date_at(finding[name]) for name in ("found", "done") if name in finding}
+        finding |= {name: date.isoformat() for name, date in dates.items() if date}
+    return data
 
 
 @pages.route("/<key>/findings", methods=["GET", "POST"])
@@ -31,7 +41,9 @@ def findings() -> ResponseReturnValue:
         g.version = folder().version_with_findings(g.study)
         rows, logo = rows_at(g.version.data, FINDINGS), lookup(g.version.data, LOGO)
         logos = [logo] if isinstance(logo, str) else []
-        return form_page("findings", _inspection_groups, rows=rows, logos=logos, endings=",".join(PICTURE_ENDINGS))
+        return form_page(
+            "findings", _inspection_groups, _with_dates, rows=rows, logos=logos, endings=",".join(PICTURE_ENDINGS)
+        )
     data = g.seen.data
     (inspection,) = _inspection_groups(Form(data, g.seen.units))
     for row in (row for group in inspection.groups if group.key == FINDINGS for row in group.rows):
@@ -43,6 +55,17 @@ def findings() -> ResponseReturnValue:
     if (logos := _uploaded(LOGO)) or f"without-{dotted(LOGO)}" in request.form:
         put(data, LOGO, logos[0] if logos else None)
     return answered("findings", _inspection_groups, data)
+
+
+@pages.post("/<key>/findings/new")
+def add_finding() -> ResponseReturnValue:
+    """From a remark in a file. It then wants a priority."""
+    data = g.seen.data
+    rows = [*rows_at(data, FINDINGS), {"text": request.form["text"]}]
+    put(data, FINDINGS, rows)
+    commit(data)
+    g.study.news.append("The remark is now a finding. Give it a priority.")
+    return go_to("findings")
 
 
 def _uploaded(key: Key) -> list[str]:

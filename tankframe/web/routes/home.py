@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from tankframe.analyses.fleet.run import fleet
 from tankframe.outputs.pages.rendering import fleet_page, style_sheet
-from tankframe.web.routes.shared import drawing, folder, go_to, pages, slow
+from tankframe.web.routes.shared import folder, go_to, pages, slow
 
 
 @pages.get("/")
@@ -28,8 +28,7 @@ def report_style() -> ResponseReturnValue:
 def ranked() -> ResponseReturnValue:
     # One worker stays in this thread, and so within the folder.
     result = fleet(folder().saved(), workers=1, plugins_dirs=folder().plugins_dirs)
-    with drawing:
-        return fleet_page(result, folder().registry)
+    return fleet_page(result, folder().registry)
 
 
 @pages.post("/open")

@@ -6,13 +6,18 @@ import flask
 from flask import g, render_template, request
 from flask.typing import ResponseReturnValue
 
+from tankframe.outputs.forms import MEDIA_TYPES, written
+from tankframe.outputs.languages import LANGUAGES
 from tankframe.web.folder import plain_name, study_file_name
-from tankframe.web.routes.shared import drawing, folder, pages, slow
+from tankframe.web.routes.shared import folder, pages, slow
 
 
 @pages.get("/<key>/report")
 @slow
 def report() -> ResponseReturnValue:
+    form, language = request.args.get("form", "html"), request.args.get("language", "en")
+    if form not in MEDIA_TYPES or language not in LANGUAGES:
+        flask.abort(404, "There is no report in that form or language.")
     calculation = folder().calculation(g.study)
     job = calculation.job
     if not job or (job.cancelled and not job.result):
@@ -22,12 +27,11 @@ def report() -> ResponseReturnValue:
         flask.abort(409, job.error or "The report was cancelled.")
     if not calculation.is_of(g.study.data):
         flask.abort(409, "The study or one of its files was changed meanwhile. Ask for the report again.")
-    with drawing:
-        page = job.result.to_html(g.study.units)
-    if "download" not in request.args:
-        return str(page)
-    name = f"{plain_name(job.result.assessment.tank.replace('/', '-'))}.html"
-    return flask.send_file(io.BytesIO(page.encode()), "text/html", as_attachment=True, download_name=name)
+    content = written(job.result, form, g.study.units, language)
+    if form == "html" and "download" not in request.args:
+        return flask.Response(content, mimetype="text/html")
+    name = f"{plain_name(job.result.assessment.tank.replace('/', '-'))}.{form}"
+    return flask.send_file(io.BytesIO(content), MEDIA_TYPES[form], as_attachment=True, download_name=name)
 
 
 @pages.route("/<key>/save", methods=["GET", "POST"])

@@ -18,6 +18,7 @@ from tankframe.inputs.files import confined_to
 from tankframe.inputs.study.schemas import Schema, study_schema
 from tankframe.kernel.errors import InputError, Problem, TankframeError
 from tankframe.kernel.sections import Section
+from tankframe.kernel.tank import standard_names
 from tankframe.outputs.pages.rendering import sections_html
 from tankframe.outputs.units import UNITS
 from tankframe.outputs.wording import Wording
@@ -27,8 +28,6 @@ from tankframe.web.surveys import follow_files
 
 pages = flask.Blueprint("pages", __name__)
 THREADS = 6
-# Matplotlib's settings are the whole process's, so one figure is drawn at a time.
-drawing = threading.Lock()
 _slow_requests = threading.Semaphore(THREADS // 3)
 # These are fetched by a page that is already shown.
 _PARTS_OF_PAGES = ("pages.plan", "pages.photo")
@@ -56,12 +55,11 @@ def commit(edited: dict[str, Any]) -> None:
 
 def wording(titles: Titles) -> Wording:
     """With no key of a study in it, since the user has never seen one."""
-    return Wording(UNITS[g.study.units], titles, to_be_signed=True)
+    return Wording(UNITS[g.study.units], titles, to_be_signed=True, with_advice=True)
 
 
 def shown(sections: Iterable[Section], titles: Titles) -> Markup:
-    with drawing:
-        return Markup(without_folder(sections_html(sections, wording(titles))))
+    return Markup(without_folder(sections_html(sections, wording(titles))))
 
 
 def slow(view: Callable[[], ResponseReturnValue]) -> Callable[[], ResponseReturnValue]:
@@ -148,6 +146,13 @@ def stamp() -> Markup:
     if "stamp" not in g:
         g.stamp = g.study.stamp(g.get("version") or folder().version(g.study))
     return Markup('<input type="hidden" name="stamp" value="{}">').format(g.stamp)
+
+
+@pages.app_template_global()
+def element_names() -> Iterable[str]:
+    """To suggest where one is asked for."""
+    calculation, courses = g.study.calculation, rows_at(g.study.data, ("tank", "courses"))
+    return calculation.study.tank.elements if calculation else standard_names(len(courses) or 1)
 
 
 @pages.app_template_global()

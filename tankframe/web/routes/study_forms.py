@@ -46,7 +46,9 @@ def answered(page: str, groups_of: Callable[[Form], list[Group]], data: dict[str
         if has_moved or each.parsed(request.form.get(each.name, each.text)) != each.value:
             g.study.origins.pop(each.name, None)
     commit(filled(data, groups, request.form))
-    return go_to("verdict") if "assess" in request.form else go_to(page, _anchor=request.form.get("at") or None)
+    if "assess" in request.form:
+        return go_to("verdict")
+    return go_to(page, _anchor=request.form.get("at") or request.form.get("none") or None)
 
 
 def history_schema() -> Schema:

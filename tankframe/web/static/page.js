@@ -25,8 +25,8 @@ let usesKeyboard = false;
 document.addEventListener("keydown", () => (usesKeyboard = true));
 document.addEventListener("pointerdown", () => (usesKeyboard = false));
 document.addEventListener("change", ({ target }) => {
-  if (target.matches(".roles select")) {
-    target.form.elements.focus.value = target.id;
+  if (target.matches("select.role")) {
+    if (target.form.elements.focus) target.form.elements.focus.value = target.id;
     if (!usesKeyboard) target.form.requestSubmit();
   } else if (target.name === "units" && !usesKeyboard) {
     target.form.requestSubmit(document.getElementById("convert"));
@@ -40,7 +40,7 @@ document.addEventListener("click", (event) => {
 });
 
 // An old verdict must not look current while a new one is on its way.
-document.addEventListener("submit", () => document.body.classList.add("busy"));
+document.addEventListener("submit", ({ target }) => document.body.classList.toggle("busy", !target.matches(".download")));
 window.addEventListener("pageshow", () => document.body.classList.remove("busy"));
 document.querySelector("[aria-invalid]")?.focus();
 

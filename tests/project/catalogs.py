@@ -7,6 +7,7 @@ from pathlib import Path
 from babel.messages import Catalog
 from babel.messages.pofile import read_po, write_po
 
+from tankframe.analyses.report.input_sections import option_title
 from tankframe.inputs.plugins import load_registry
 from tankframe.outputs.languages import LANGUAGES
 from tankframe.outputs.languages.catalog import FOLDER
@@ -23,10 +24,30 @@ def english_texts():
             place = {"Message": 1, "phrase": 0}.get(getattr(call.func, "id", None))
             if place is not None and isinstance(call.args[place], ast.Constant):
                 found.setdefault(call.args[place].value, path.relative_to(ROOT).as_posix())
-    for entry in load_registry().entries:
-        for text in filter(None, (entry.plugin.label, getattr(entry.plugin, "title", ""))):
-            found.setdefault(str(text), entry.plugin.hook)
+    for plugin in (each.plugin for each in load_registry().entries):
+        for text in filter(None, texts_of(plugin)):
+            found.setdefault(str(text), plugin.hook)
     return found
+
+
+def texts_of(plugin):
+    """What a report may show of it."""
+    yield from (plugin.label, getattr(plugin, "title", ""))
+    if plugin.hook not in ("reader", "analysis", "section"):
+        yield from (plugin.source, "" if "`" in plugin.summary else plugin.summary)
+    if plugin.hook in ("element", "tank_data", "degradation"):
+        yield from option_titles({key.removeprefix("loads."): each for key, each in plugin.options.items()})
+    for each in getattr(plugin, "follow_ups", ()):
+        yield from texts_of(each)
+    for action in plugin.actions if plugin.hook == "catalog" else ():
+        yield action.get("title")
+
+
+def option_titles(schemas):
+    for key, schema in schemas.items():
+        if "distribution" not in schemas:
+            yield option_title(key, schema)
+            yield from option_titles(schema.get("items", schema).get("properties", {}))
 
 
 def catalog(language):

@@ -1,6 +1,6 @@
 """How much of a short life lies in what was read, and how much in the area that nobody looked at."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from attrs import evolve, frozen
@@ -47,15 +47,42 @@ class Coverage:
     scan_due: bool
 
 
+@frozen
+class CodeCheck:
+    """Whether every margin holds today at the mean rates, and the age at which the first one fails.
+
+    A measured plate goes by the trend of its measured places, as a code does, and not by what may lie between them.
+    """
+
+    passes: bool
+    safe_life: float | None
+    governing: CheckName | None
+
+
+def code_check(study: Study) -> CodeCheck:
+    models = spots_models(study)
+    first, life = _first_at_spots(study, models, study.model.checks)
+    if first is None:
+        return CodeCheck(True, None, None)
+    passes = first_breach(models[first.limit_state], first, study.times[:1]) is None
+    return CodeCheck(passes, life, CheckName(first.limit_state, first.element))
+
+
+def _first_at_spots(
+    study: Study, models: Mapping[str, Model], checks: Iterable[Check]
+) -> tuple[Check | None, float | None]:
+    """The check that the measured trends break first, and the service age at which they do."""
+    ages = {check: first_breach(models[check.limit_state], check, study.times) for check in checks}
+    lives = {check: age for check, age in ages.items() if age is not None}
+    return min(lives.items(), key=lambda each: each[1]) if lives else (None, None)
+
+
 def coverage_of(study: Study, curves: FailureCurves, life: float | None) -> Coverage | None:
     """`life` is the safe life by the study's own method and rule, from `curves`. None if no check rests on readings."""
     checks = [check for check in study.model.checks if _is_read(study, check)]
     if not checks:
         return None
-    spots = spots_models(study)
-    ages = {check: first_breach(spots[check.limit_state], check, study.times) for check in checks}
-    lives = {check: age for check, age in ages.items() if age is not None}
-    first = min(lives, key=lives.__getitem__, default=None)
+    first, life_at_spots = _first_at_spots(study, spots_models(study), checks)
     if_scanned, scan, scan_due = life, tuple[ScanArea, ...](), False
     if life is not None and _has_unread_area(study):
         if_scanned = _life(study, with_worst(study.model, "if_scanned"), coarse_times(study))
@@ -64,7 +91,7 @@ def coverage_of(study: Study, curves: FailureCurves, life: float | None) -> Cove
         if scan_due or end - life >= max(_LEAST_GAIN, _LEAST_SHARE * remaining):
             scan = _areas_to_scan(study, curves, end)
     return Coverage(
-        life_at_spots=lives[first] if first else None,
+        life_at_spots=life_at_spots,
         governing_at_spots=CheckName(first.limit_state, first.element) if first else None,
         life_if_scanned=if_scanned,
         scan=scan,

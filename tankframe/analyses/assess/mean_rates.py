@@ -3,9 +3,8 @@
 from typing import Literal
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve
 
-from tankframe.analyses.results import CheckName
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array, Rows, first_failure
 from tankframe.kernel.checks import Check, margin_of, raw_margin
@@ -15,18 +14,6 @@ from tankframe.kernel.state import TankState
 
 # From thick to thin, in mm: the first failure on the way down is the thickness needed.
 _SCAN = -np.append(np.geomspace(2000, 0.01, 40), 1e-9)[None]
-
-
-@frozen
-class CodeCheck:
-    """Whether every margin holds today at the mean rates, and the age at which the first one fails.
-
-    A measured plate goes by the trend of its measured places, as a code does, and not by what may lie between them.
-    """
-
-    passes: bool
-    safe_life: float | None
-    governing: CheckName | None
 
 
 def first_breach(model: Model, check: Check, times: Array) -> float | None:
@@ -58,16 +45,6 @@ def with_worst(model: Model, variant: Literal["if_scanned", "at_spots"], *, unre
         for name, own in model.measured.items()
     }
     return evolve(model, measured=measured) if measured else model
-
-
-def code_check(study: Study) -> CodeCheck:
-    model, times = with_worst(study.model, "at_spots"), study.times
-    lives = {check: life for check in model.checks if (life := first_breach(model, check, times)) is not None}
-    first = min(lives, key=lives.__getitem__, default=None)
-    if first is None:
-        return CodeCheck(True, None, None)
-    passes = first_breach(model, first, times[:1]) is None
-    return CodeCheck(passes, lives[first], CheckName(first.limit_state, first.element))
 
 
 @np.errstate(all="ignore")

@@ -22,6 +22,7 @@ from tankframe.kernel.messages import (
     element_name,
     from_plugin,
     key_name,
+    phrase,
 )
 from tankframe.kernel.model import Model
 from tankframe.kernel.projection import Measured
@@ -195,7 +196,7 @@ def _warnings(model: Model, result: CalibrationResult) -> Iterator[str]:
         yield Message(
             "more-suspects",
             "{count:,} more readings are suspect. {advice}",
-            advice=Message("advice", "{flag} lists them all.", flag=key_name("--json", "the result in JSON")),
+            advice=Message("advice", "{flag} lists them all.", flag=key_name("--json", phrase("the result in JSON"))),
             count=len(suspects) - MOST_SUSPECTS_SHOWN,
         )
     measured = {each.element for each in result.surveys}
@@ -226,7 +227,7 @@ def _unknown_share(surveys: Sequence[SourcedSurvey], calibration: Choice) -> Ite
             "The pits of {elements} have no {key}, so it is assumed that {share:g} of the area was searched. {advice}",
             advice=Message("advice", "Give the true share."),
             elements=element_name(*elements),
-            key=key_name("`inspected_share`", "stated share of the area"),
+            key=key_name("`inspected_share`", phrase("stated share of the area")),
             share=share,
         )
 

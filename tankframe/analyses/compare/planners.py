@@ -5,8 +5,8 @@ from collections.abc import Collection, Mapping, Sequence
 
 from attrs import evolve
 
+from tankframe.analyses.assess.coverage import code_check
 from tankframe.analyses.assess.findings import code_failures
-from tankframe.analyses.assess.mean_rates import code_check
 from tankframe.analyses.compare.results import Comparison, Outcome
 from tankframe.analyses.design.run import Design, designed
 from tankframe.analyses.load.model import load_recipe

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from attrs import field, frozen
 
-from tankframe.analyses.assess.mean_rates import CodeCheck
+from tankframe.analyses.assess.coverage import CodeCheck
 from tankframe.analyses.assess.normative import NormativeVerdict
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.design.run import Design

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
+from tankframe.analyses.assess.coverage import code_check
 from tankframe.analyses.assess.failure_curves import FailureCurves
 from tankframe.analyses.assess.findings import code_failures
-from tankframe.analyses.assess.mean_rates import code_check
 from tankframe.analyses.assess.run import system_result
 from tankframe.analyses.compare.normative import beside_weakest_link
 from tankframe.analyses.compare.planners import compare_alternatives, compare_plans

@@ -78,7 +78,7 @@ def methods_section(used: Iterable[PluginUsed], study: Study) -> Section:
 def inputs_section(study: Study) -> Section:
     tank, surveys = study.tank, study.calibration.surveys if study.calibration else ()
     options = (
-        (name_of("degradation", model.name), _option_title(name, schema), _option(value, schema))
+        (name_of("degradation", model.name), option_title(name, schema), _option(value, schema))
         for model in study.pipeline.degradation
         for name, value in model.options.items()
         for schema in [model.plugin.options[name]]
@@ -150,9 +150,7 @@ def _plugins_keys(study: Study, *, lists: bool) -> Iterator[tuple[str, Value]]:
             # A flag that is off may only be its default, and no fact of the tank.
             if value is not None and value is not False and has_list(value) == lists:
                 schema, is_whole = each.plugin.options[key], key == each.name
-                title = (
-                    name_of(each.plugin.hook, key) if is_whole else _option_title(key.removeprefix("loads."), schema)
-                )
+                title = name_of(each.plugin.hook, key) if is_whole else option_title(key.removeprefix("loads."), schema)
                 yield title, _option(value, schema)
 
 
@@ -174,7 +172,7 @@ def _values(study: Study) -> Table:
     return Table({phrase("input"): "", phrase("value"): ""}, shown, title=phrase("Tank"))
 
 
-def _option_title(key: str, schema: Mapping[str, Any]) -> str:
+def option_title(key: str, schema: Mapping[str, Any]) -> str:
     return phrase(schema.get("title") or key.replace("_", " ").replace(".", " "))
 
 
@@ -182,9 +180,7 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
     """A plugin's option or tank key, with the unit that its schema declares."""
     if isinstance(value, Mapping) and "distribution" not in value:
         keys = {name: schema.get("properties", {}).get(name, {}) for name in value}
-        return joined(
-            joined([_option_title(name, keys[name]), _option(value[name], keys[name])], " ") for name in value
-        )
+        return joined(joined([option_title(name, keys[name]), _option(value[name], keys[name])], " ") for name in value)
     if isinstance(value, list | tuple):
         if len(value) > _MOST_NUMBERS and all(isinstance(each, Real) for each in value):
             return Message("count-of-values", "{count:,} values", count=len(value))

@@ -15,6 +15,7 @@ from tankframe.api import (
     check_name,
     hookimpl,
     key_name,
+    phrase,
 )
 from tankframe_plugins import sources
 
@@ -77,7 +78,7 @@ def _no_design(problem: DesignProblem, check: Check) -> Sizing:
             "Add thicker {key}, or lower the target or the horizon.",
             check=check_name(check),
             size=Quantity(problem.sizes[-1], "mm"),
-            key=key_name("`plate_sizes`", "plates"),
+            key=key_name("`plate_sizes`", phrase("plates")),
         )
     return Sizing(None, reason=reason)
 

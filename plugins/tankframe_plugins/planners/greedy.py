@@ -21,12 +21,13 @@ from tankframe.api import (
     check_name,
     hookimpl,
     key_name,
+    phrase,
 )
 from tankframe_plugins import sources
 from tankframe_plugins.planners.actions import add_inspection, cheapest_doing, free_point, in_order_of_price, renewals
 
 _ORDER = ("bottom", "roof", "junction")
-_EXACT = key_name("`exact`", "the cheapest fixed schedule")
+_EXACT = key_name("`exact`", phrase("the cheapest fixed schedule"))
 
 
 class _Greedy:

@@ -4,12 +4,12 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tankframe.api import DesignProblem, Message, ScheduleProblem, key_name, quantity
+from tankframe.api import DesignProblem, Message, ScheduleProblem, key_name, phrase, quantity
 
 TIME_LIMIT = quantity("In seconds. Past it, the best answer so far comes with a lower bound.", default=60, above=0)
 # A set of checks is at least as likely to fail as any part of it. This factor allows for the error of the quadrature.
 PART_OF_A_SET = 0.998
-MAX_STATES_KEY = key_name("`max_states`", "the limit on states")
+MAX_STATES_KEY = key_name("`max_states`", phrase("the limit on states"))
 
 
 class LimitReachedError(BaseException):
@@ -35,7 +35,7 @@ def time_limited(problem: ScheduleProblem | DesignProblem, seconds: float) -> It
                 Message(
                     "time-limit",
                     "It reached its {key} of {seconds:g} s; raise that, or make the problem smaller.",
-                    key=key_name("`time_limit`", "time limit"),
+                    key=key_name("`time_limit`", phrase("time limit")),
                     seconds=seconds,
                 )
             )

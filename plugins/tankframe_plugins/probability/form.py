@@ -21,6 +21,7 @@ from tankframe.api import (
     first_failure,
     hookimpl,
     key_name,
+    phrase,
     plugin_name,
 )
 
@@ -117,9 +118,9 @@ def form(event: Event) -> Estimate:
         "form-not-monotone",
         "{method} finds one design point, and {limit_state} or its wear is not declared monotone, "
         "so there may be others. Check with {other}.",
-        method=key_name("'form'", "The first-order method"),
+        method=key_name("'form'", phrase("The first-order method")),
         limit_state=plugin_name("limit_state", event.checks[0].limit_state),
-        other=key_name("`probability: sampling`", "importance sampling"),
+        other=key_name("`probability: sampling`", phrase("importance sampling")),
     )
     return Estimate(
         ndtr(-search.side * np.where(found, index, np.inf)),

@@ -10,7 +10,7 @@ from itertools import compress, permutations
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tankframe.api import Array, Event, Message, UnsuitableError, key_name, plugin_name
+from tankframe.api import Array, Event, Message, UnsuitableError, key_name, phrase, plugin_name
 
 # A failure less likely than this is not looked for.
 _NEGLIGIBLE = 1e-6
@@ -21,8 +21,8 @@ _MEANINGLESS_RATIO = 100
 # Below this index the missing share would take q past a half, where no probe lies beyond the origin.
 _LEAST_INDEX = float(-ndtri(0.5 / (1 + _MISSING_SHARE)))
 
-_METHOD = key_name("'normal-index'", "The reliability index")
-_BETTER = key_name("`probability: auto`", "the most accurate method")
+_METHOD = key_name("'normal-index'", phrase("The reliability index"))
+_BETTER = key_name("`probability: auto`", phrase("the most accurate method"))
 
 
 def linearisation_warnings(event: Event, index: Array, slopes: Array) -> tuple[str, ...]:

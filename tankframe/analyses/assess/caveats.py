@@ -182,9 +182,9 @@ def overstatement(study: Study, curves: FailureCurves, life: float | None) -> tu
     text = Message(
         "overstated-life",
         "Counting all checks together by {reference}, {outcome}. {own} overstates the life by {excess}.",
-        reference=key_name(f"'{method.name}' (the rule '{rule.name}')", "the most accurate method"),
+        reference=key_name(f"'{method.name}' (the rule '{rule.name}')", phrase("the most accurate method")),
         outcome=outcome,
-        own=key_name(f"'{own.probability.name}' with '{own.aggregation.name}'", "The study's own method"),
+        own=key_name(f"'{own.probability.name}' with '{own.aggregation.name}'", phrase("The study's own method")),
         excess=excess,
     )
     return true, (Caveat(kind="overstated-life", text=text),)

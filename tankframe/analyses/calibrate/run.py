@@ -158,7 +158,7 @@ def _unread_likes(evidence: Mapping[str, Evidence]) -> Iterator[str]:
             "A place in {elements} was replaced, or is accepted by a limit of its own. The forecast "
             "still allows for its like in the area that was not read; a scan ({key}) would settle that.",
             elements=element_name(*elements),
-            key=key_name("`scanned_share`", "with its share of the area"),
+            key=key_name("`scanned_share`", phrase("with its share of the area")),
         )
 
 

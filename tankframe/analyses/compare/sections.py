@@ -64,7 +64,7 @@ def _not_the_verdict(result: Comparison) -> Iterator[Paragraph]:
         text = Message(
             "lives-are-no-verdict",
             "These lives count places that were not read. For fitness for service and the dates to keep, see {assess}.",
-            assess=key_name("`assess`", "the verdict"),
+            assess=key_name("`assess`", phrase("the verdict")),
         )
         yield Paragraph(text, "note")
 

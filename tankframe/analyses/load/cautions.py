@@ -9,7 +9,7 @@ from tankframe.inputs.study.choices import assumed_options
 from tankframe.inputs.study.keys import lookup
 from tankframe.inputs.study.layers import Stack
 from tankframe.kernel.distributions import Distribution
-from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name
+from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name, phrase
 from tankframe.kernel.model import Model, examinations_of
 from tankframe.kernel.tank import Tank, standard_names
 
@@ -21,7 +21,7 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
     """Also leaves `corrosion.illustrative` true only if an illustrative rate is in use."""
     yield from dict.fromkeys(layer.document.warning for layer in stack.layers if layer.document.warning)
     if model.pipeline.calibration and not study["readings"]:
-        readings = key_name("`readings`", "readings")
+        readings = key_name("`readings`", phrase("readings"))
         yield Message("idle-calibration", "The study has no {key}, so its calibration has no effect.", key=readings)
     repairs = (*model.tank.history, *model.scope.repairs)
     yield from dict.fromkeys(from_plugin(each.effect.caution) for each in repairs if each.effect.caution)
@@ -34,7 +34,7 @@ def input_warnings(study: dict[str, Any], stack: Stack, model: Model, assumed: l
     )
     yield from _assumed_values([*assumed, *parameters])
     if model.tank.commissioned and stack.rank(("tank", "age")) < 0 and not study["readings"]:
-        age = key_name("`age`", "age")
+        age = key_name("`age`", phrase("age"))
         yield Message("taken-as-new", "The tank has a commissioning date but no {key}, so it is taken as new.", key=age)
     if not any(check.local for check in model.checks) and any(
         "local" in rates for rates in study["corrosion"].values() if isinstance(rates, dict)
@@ -88,7 +88,7 @@ def _rate_warnings(
             yield Message(
                 "very-high-rate",
                 "{key} is {mean:g} mm/yr, which is very high. Is it in mils a year (mpy)?",
-                key=key_name(f"corrosion.{entry}.{kind}", "A corrosion rate"),
+                key=key_name(f"corrosion.{entry}.{kind}", phrase("A corrosion rate")),
                 mean=mean,
             )
     corrosion["illustrative"] = bool(illustrative)
@@ -135,7 +135,7 @@ def _assumed_values(assumed: list[Message]) -> Iterator[str]:
         yield Message(
             "assumed-calibration",
             "The constants of the calibration '{calibration}' are assumed, not published. {advice}",
-            advice=Message("advice", "{flag} lists them.", flag=key_name("--json", "The JSON result")),
+            advice=Message("advice", "{flag} lists them.", flag=key_name("--json", phrase("The JSON result"))),
             calibration=of_calibration[0].values["plugin"],
         )
 

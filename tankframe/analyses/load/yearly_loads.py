@@ -8,7 +8,7 @@ from attrs import evolve
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.checks import yearly_variable
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import Message, key_name
+from tankframe.kernel.messages import Message, key_name, phrase
 from tankframe.kernel.model import Model, checks_of
 
 
@@ -42,5 +42,5 @@ def yearly_cautions(study: Mapping[str, Any], model: Model) -> Iterator[str]:
             "yearly-loads-in-verdict",
             "The verdict takes a yearly load at its mean, and the work list does not hold the target. "
             "The risk of a bad year is in the safe life, which {key} shows.",
-            key=key_name("--details", "the forecast"),
+            key=key_name("--details", phrase("the forecast")),
         )

@@ -22,7 +22,7 @@ from tankframe.analyses.verdict.status import target_unheld
 from tankframe.analyses.verdict.work import in_order
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import Message, key_name
+from tankframe.kernel.messages import Message, key_name, phrase
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.reliability import Reliability
 from tankframe.kernel.surveys import SAME_TIME
@@ -202,6 +202,8 @@ def _target_note(study: Study, system: PlanCurve) -> Iterator[str]:
             "target-not-held",
             "This plan limits the chance of a leak. It does not hold the target of {target} that no place is"
             " ever under a limit. {advice}",
-            advice=Message("advice", "For that, set {key}.", key=key_name("`hold_target: true`", "it in the study")),
+            advice=Message(
+                "advice", "For that, set {key}.", key=key_name("`hold_target: true`", phrase("it in the study"))
+            ),
             target=target_text(study.target),
         )

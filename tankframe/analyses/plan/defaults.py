@@ -7,13 +7,13 @@ from tankframe.analyses.plan.lower_fills import with_plannable_deratings
 from tankframe.analyses.study import Study
 from tankframe.kernel.actions import Action, Work
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of
+from tankframe.kernel.messages import Message, element_name, joined, key_name, name_of, phrase
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.records import DesignPlanner, Preset, WorkListPlanner
 
 _KEYS_OF_A_PLAN = {
-    "pipeline.cost": "cost model",
-    "pipeline.discounting": "discounting rule",
+    "pipeline.cost": phrase("cost model"),
+    "pipeline.discounting": phrase("discounting rule"),
     "pipeline.planner": "planner",
     "actions": "actions",
 }
@@ -64,7 +64,7 @@ def ready_to_plan(study: Study) -> Study:
             "The planner {planner} takes only the fees of the study's {key}. {advice}",
             advice=Message("advice", "To choose among them, name another."),
             planner=study.pipeline.planner.quoted,
-            key=key_name("`actions`", "actions"),
+            key=key_name("`actions`", phrase("actions")),
         )
         return _noting(study, study, note)
     return with_plannable_deratings(_without_work_that_lacks_rates(study))

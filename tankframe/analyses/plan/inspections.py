@@ -14,7 +14,7 @@ from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.inspections import InspectionRule
-from tankframe.kernel.messages import Message, Name, key_name
+from tankframe.kernel.messages import Message, Name, key_name, phrase
 from tankframe.kernel.state import TankState
 from tankframe.numerals import age_text
 
@@ -135,7 +135,7 @@ class RequiredInspections:
                     "none of its actions is such an inspection. Add one that {key} {elements}.",
                     name=each.name,
                     age=age_text(each.first_due),
-                    key=key_name("`measures`", "measures"),
+                    key=key_name("`measures`", phrase("measures")),
                     elements=Name(", ".join(elements), "element", elements),
                 )
         early = (each for each in dates if each.after is not None and each.age + _SAME_TIME < self._times[each.point])
@@ -149,7 +149,7 @@ class RequiredInspections:
                 name=date.inspection.name,
                 age=age_text(since),
                 years=date.age - since,
-                key=key_name("`step`", "step"),
+                key=key_name("`step`", phrase("step")),
             )
 
 

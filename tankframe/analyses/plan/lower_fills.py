@@ -14,7 +14,7 @@ from tankframe.kernel.blocks import Term, checks_in
 from tankframe.kernel.checks import STATE_FIELDS, Check
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import Message, check_name, element_name, key_name, name_of
+from tankframe.kernel.messages import Message, check_name, element_name, key_name, name_of, phrase
 from tankframe.kernel.model import Model
 from tankframe.kernel.prices import prices_of
 from tankframe.kernel.reliability import Reliability
@@ -93,8 +93,8 @@ def _why_not_plannable(study: Study, action: Action) -> tuple[str, str] | None:
         fix = Message(
             "price-the-capacity",
             "Give the cost model a {price}, or the action a {fee} that covers the loss.",
-            price=key_name("`capacity_price`", "price of capacity"),
-            fee=key_name("`fee`", "fee"),
+            price=key_name("`capacity_price`", phrase("price of capacity")),
+            fee=key_name("`fee`", phrase("fee")),
         )
         return Message(
             "no-capacity-price", "the cost model {cost} gives no price for the capacity lost", cost=cost.quoted
@@ -103,7 +103,7 @@ def _why_not_plannable(study: Study, action: Action) -> tuple[str, str] | None:
     own_study = Message(
         "plan-at-lower-fill",
         "Plan a study that has the lower {key}.",
-        key=key_name("`tank.product.fill_height`", "fill height"),
+        key=key_name("`tank.product.fill_height`", phrase("fill height")),
     )
     if today.yearly:
         return Message("yearly-load-at-one-fill", "the years of a yearly load are all counted at one fill"), own_study

@@ -23,7 +23,7 @@ from tankframe.analyses.titles import titles_of
 from tankframe.analyses.verdict.run import judgement_of
 from tankframe.kernel.actions import mends_pits
 from tankframe.kernel.choice import Choice
-from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name, name_of
+from tankframe.kernel.messages import Message, Quantity, element_name, from_plugin, joined, key_name, name_of, phrase
 from tankframe.kernel.records import WorkListPlanner
 from tankframe.kernel.reliability import Reliability
 from tankframe.numerals import money_text
@@ -164,12 +164,14 @@ def _idle_prices(study: Study, planner: Choice) -> Iterator[str]:
             "idle-prices",
             "The planner {planner} goes by the cost model and the actions' fees, and not by {key}.",
             planner=planner.quoted,
-            key=key_name("`prices`", "the prices of the work list"),
+            key=key_name("`prices`", phrase("the prices of the work list")),
         )
 
 
 def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
-    fees = {key_name(each.name, each.title or each.name): each.fee for each in problem.actions if each.fee_share}
+    fees = {
+        key_name(each.name, phrase(each.title or each.name)): each.fee for each in problem.actions if each.fee_share
+    }
     if fees and not isinstance(study.resolved["actions"], list):
         listed = joined(
             (Message("fee", "{fee} for {action}", action=name, fee=money_text(fee)) for name, fee in fees.items()), "; "
@@ -177,7 +179,7 @@ def _assumed_fees(study: Study, problem: ScheduleProblem) -> Iterator[str]:
         yield Message(
             "assumed-fees",
             "These fees are assumed, not published: {fees}. {advice}",
-            advice=Message("advice", "Give your own in {key}.", key=key_name("`actions.fees`", "the study")),
+            advice=Message("advice", "Give your own in {key}.", key=key_name("`actions.fees`", phrase("the study"))),
             fees=listed,
         )
 
@@ -192,7 +194,7 @@ def _assumed_searches(study: Study, problem: ScheduleProblem) -> Iterator[str]:
             "A planned repair of the pits of {elements} is taken to follow a search of the whole area. "
             "A narrower one leaves pits behind: give its share in the action's {key}.",
             elements=element_name(*names),
-            key=key_name("`measures`", "measurements"),
+            key=key_name("`measures`", phrase("measurements")),
         )
 
 
@@ -213,7 +215,7 @@ def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
             advice=Message(
                 "advice",
                 "Give your own in {key}.",
-                key=key_name("`pipeline.cost.capacity_price`, which is per cubic metre", "the study"),
+                key=key_name("`pipeline.cost.capacity_price`, which is per cubic metre", phrase("the study")),
             ),
             price=Quantity(problem.prices.capacity_price, "1/m^3").number,
             volume=name_of("unit", "m^3", "m³"),
@@ -232,7 +234,9 @@ def _assumed_prices(study: Study, problem: ScheduleProblem) -> Iterator[str]:
             yield Message(
                 "assumed-repair-price",
                 "The price of a {kind} repair is assumed, not published: {share:g} of a renewal's. {advice}",
-                advice=Message("advice", "Give the action your own {key}.", key=key_name("`value_share`", "share")),
+                advice=Message(
+                    "advice", "Give the action your own {key}.", key=key_name("`value_share`", phrase("share"))
+                ),
                 kind=name_of("repair", kind, f"`{kind}`"),
                 share=share,
             )

@@ -45,7 +45,7 @@ def not_the_work_list(result: Plan) -> Iterator[Message]:
         yield Message(
             "not-the-work-list",
             "This plan is made to hold the target, and is not the work list of {assess}, which says: {verdict}",
-            assess=key_name("`assess`", "the verdict"),
+            assess=key_name("`assess`", phrase("the verdict")),
             verdict=result.verdict.headline,
         )
 

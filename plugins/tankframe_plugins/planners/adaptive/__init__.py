@@ -10,7 +10,16 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from tankframe.api import Message, Schedule, SchedulePlanner, ScheduleProblem, UnsuitableError, hookimpl, key_name
+from tankframe.api import (
+    Message,
+    Schedule,
+    SchedulePlanner,
+    ScheduleProblem,
+    UnsuitableError,
+    hookimpl,
+    key_name,
+    phrase,
+)
 from tankframe_plugins import sources
 from tankframe_plugins.planners.adaptive.policy import AdaptivePolicy
 from tankframe_plugins.planners.exact import OPTIONS, exact
@@ -33,8 +42,8 @@ def adaptive(problem: ScheduleProblem, *, time_limit: float, max_states: int) ->
             "points, and the study has {points:,}. Take a longer {step}, or an earlier {horizon}.",
             most=MOST_POINTS,
             points=points,
-            step=key_name("`step`", "step"),
-            horizon=key_name("`horizon`", "horizon"),
+            step=key_name("`step`", phrase("step")),
+            horizon=key_name("`horizon`", phrase("horizon")),
         )
         return evolve(fixed, warnings=(warning,))
     if not (learning := problem.learning):

@@ -17,7 +17,17 @@ from functools import partial
 
 from attrs import evolve
 
-from tankframe.api import Message, Schedule, SchedulePlanner, ScheduleProblem, Visits, hookimpl, key_name, quantity
+from tankframe.api import (
+    Message,
+    Schedule,
+    SchedulePlanner,
+    ScheduleProblem,
+    Visits,
+    hookimpl,
+    key_name,
+    phrase,
+    quantity,
+)
 from tankframe_plugins import sources
 from tankframe_plugins.planners.exact.bounds import Bounds
 from tankframe_plugins.planners.exact.decomposition import Decomposition
@@ -104,7 +114,7 @@ def _at_todays_fill(problem: ScheduleProblem, time_limit: float, max_states: int
                         Message(
                             "max-states",
                             "It reached its {key} of {count:,}; raise that, or take a longer step.",
-                            key=key_name("`max_states`", "limit on states"),
+                            key=key_name("`max_states`", phrase("limit on states")),
                             count=max_states,
                         )
                     )

@@ -14,8 +14,8 @@ from tankframe.kernel.records import DesignPlanner, Preset, WorkListPlanner
 _KEYS_OF_A_PLAN = {
     "pipeline.cost": phrase("cost model"),
     "pipeline.discounting": phrase("discounting rule"),
-    "pipeline.planner": "planner",
-    "actions": "actions",
+    "pipeline.planner": phrase("planner"),
+    "actions": phrase("actions"),
 }
 _FIELDS_OF_THINNING = frozenset({"thickness", "loss", "mean_thickness", "mean_loss"})
 

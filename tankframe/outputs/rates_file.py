@@ -2,7 +2,6 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 from tankframe.analyses.fit.results import Estimate, Fit, FittedLaw
@@ -47,14 +46,14 @@ def rates_yaml(result: Fit, product: str | None) -> str:
 
 
 def _source(result: Fit, product: str | None, laws: Sequence[FittedLaw]) -> str:
-    paths = [Path(each).name[:80] for each in result._paths]
+    paths = [each[:80] for each in result._paths]
     named = ", ".join(paths[:MOST_PATHS]) + f" and {len(paths) - MOST_PATHS:,} more" * (len(paths) > MOST_PATHS)
     used = [each for each in result.tanks if each.used and product in (None, each.product)]
     left_out = len(result.failures) + sum(not each.used for each in result.tanks)
     counts = ", ".join(f"{law.part}.{law.rate} {law.tanks:,}" for law in laws)
     source = (
         f"Fitted by tankframe {result.provenance.tankframe} from the readings of {len(used):,} tanks"
-        f"{f' that hold {product}' if product else ''}, in {named}. Tanks left out: {left_out:,}. "
+        f"{f' that hold {product}' if product else ''}{f', in {named}' if named else ''}. Tanks left out: {left_out:,}. "
         f"Each law includes the doubt of its fit. Tanks behind each: {counts}."
     )
     return source[: resolved_study_schema()["properties"]["corrosion"]["properties"]["source"]["maxLength"]]

@@ -39,32 +39,36 @@ def fitted_options(law: Choice, parts: Sequence[Plates]) -> tuple[Choice, list[F
     }
     repeats = [{tank: own for tank, own in plates.items() if is_repeated(own)} for plates in parts]
     repeats = [each for each in repeats if len(each) >= LEAST_TANKS]
-    estimates = []
-    if len(ranges) in _VALUES:
-        grids = [np.geomspace(*bounds, _VALUES[len(ranges)]) for bounds in ranges.values()]
-        trials = [
-            evolve(law, options={**law.options, **dict(zip(ranges, values, strict=True))})
-            for values in product(*(each.tolist() for each in grids))
-        ]
-        estimates = [each for plates in repeats if (each := _of_part(law, trials, grids, plates)) is not None]
+    found = _together(law, ranges, repeats) if len(ranges) in _VALUES else {}
+    changed = {name: ranges[name] for name, (value, _, _) in found.items() if value != law.options[name]}
+    if 0 < len(changed) < len(found):
+        # They must suit the values at which the others stay.
+        found |= _together(law, changed, repeats)
     values, options = dict(law.options), []
     for name, stated in law.options.items():
-        key, estimate = key_name(f"`{name}`", name.replace("_", " ")), None
-        if name not in ranges or len(ranges) not in _VALUES:
-            text = Message("option-kept", "{key} cannot be fitted, and stays as the studies give it.", key=key)
-        elif not repeats:
-            text = Message(
-                "option-no-repeats",
-                "{key} is not fitted, and stays at {value:g}: no part was surveyed twice in {least} tanks.",
-                key=key,
-                value=stated,
-                least=LEAST_TANKS,
-            )
-        else:
-            own = [each[[*ranges].index(name)] for each in estimates]
-            values[name], estimate, text = _pooled(key, stated, ranges[name], own)
+        kept = Message("option-kept", "{key} cannot be fitted, and stays as the studies give it.", key=_key(name))
+        values[name], estimate, text = found.get(name, (stated, None, kept))
         options.append(FittedOption(name=name, estimate=estimate, text=text))
     return evolve(law, options=values), options
+
+
+def _key(name: str) -> str:
+    return key_name(f"`{name}`", name.replace("_", " "))
+
+
+def _together(
+    law: Choice, ranges: Mapping[str, tuple[float, float]], repeats: Sequence[Plates]
+) -> dict[str, tuple[float, Estimate | None, Message]]:
+    grids = [np.geomspace(*bounds, _VALUES[len(ranges)]) for bounds in ranges.values()]
+    trials = [
+        evolve(law, options={**law.options, **dict(zip(ranges, values, strict=True))})
+        for values in product(*(each.tolist() for each in grids))
+    ]
+    parts = [_of_part(law, trials, grids, plates) for plates in repeats]
+    return {
+        name: _pooled(_key(name), law.options[name], bounds, [each[at] for each in parts])
+        for at, (name, bounds) in enumerate(ranges.items())
+    }
 
 
 def _range(value: object, schema: Mapping[str, Any]) -> tuple[float, float] | None:
@@ -88,8 +92,8 @@ def _shares(grids: Sequence[Array], places: Array) -> Array:
     return np.hstack([np.zeros((len(places), 1)), shares])
 
 
-def _of_part(law: Choice, trials: Sequence[Choice], grids: Sequence[Array], plates: Plates) -> Array | None:
-    """For each option: the mean and the sd of its place in its range. None if the part says nothing of them."""
+def _of_part(law: Choice, trials: Sequence[Choice], grids: Sequence[Array], plates: Plates) -> Array:
+    """For each option: the mean and the sd of its place in its range. They are the prior's if the part says nothing."""
     exposures = {
         plate: np.array([exposure_of(each, plate) for each in (law, *trials)])
         for own in plates.values()
@@ -98,11 +102,12 @@ def _of_part(law: Choice, trials: Sequence[Choice], grids: Sequence[Array], plat
     # Each trial is scaled to the same wear, so that an option moves the shape of the curve, and not the rates too.
     levels = np.mean([each[:, -1] for each in exposures.values()], axis=0) + 1e-9
     exposures = {plate: each * (levels[0] / levels)[:, None] for plate, each in exposures.items()}
+    prior = np.tile([0.5, _PRIOR_SD], (len(grids), 1))
     if all(np.allclose(each, each[0], rtol=1e-3) for each in exposures.values()):
-        return None
+        return prior
     farm, _ = farm_of(plates, exposures, options=len(grids), shares=partial(_shares, grids))
     if (points := posterior(farm.log_likelihood, farm.dimensions)) is None:
-        return None
+        return prior
     places = farm.parameters(points).options
     return np.column_stack([places.mean(axis=0), places.std(axis=0)])
 
@@ -115,6 +120,15 @@ def _pooled(
     def value_at(place: float) -> float:
         return float(f"{bounds[0] * (bounds[1] / bounds[0]) ** np.clip(place, 0, 1):.3g}")
 
+    if not parts:
+        text = Message(
+            "option-no-repeats",
+            "{key} is not fitted, and stays at {value:g}: no part was surveyed twice in {least} tanks.",
+            key=key,
+            value=stated,
+            least=LEAST_TANKS,
+        )
+        return stated, None, text
     means, sds = np.reshape([each for each in parts if each[1] < _HAS_A_SAY * _PRIOR_SD], (-1, 2)).T
     if (precision := float((sds**-2.0).sum())) < (_SETTLED * _PRIOR_SD) ** -2:
         text = Message(

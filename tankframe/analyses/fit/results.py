@@ -134,7 +134,7 @@ class Fit(display.Tabular):
     failures: tuple[Failure, ...]
     provenance: FleetProvenance = field(repr=False)
     _titles: Titles = field(factory=Titles, repr=False, eq=False)
-    # The files, folders and registers that were given.
+    # The names of the files, folders and registers that the tanks came from.
     _paths: tuple[str, ...] = field(default=(), repr=False, eq=False)
 
     @property

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from pathlib import Path
 from typing import Any
 
 from attrs import evolve
@@ -118,10 +119,14 @@ def fit(
         failures=tuple(failures),
         provenance=FleetProvenance(__version__, (used,)),
         titles=titles,
-        paths=tuple(
-            dict.fromkeys(job.register[0] if job.register else job.source for job in jobs if isinstance(job, Job))
-        ),
+        paths=tuple(dict.fromkeys(_origin(job) for job in jobs if isinstance(job, Job) and job.study)),
     )
+
+
+def _origin(job: Job) -> str:
+    """The name of the register or the folder that the tank was found in, or else of its own file."""
+    path = Path(job.register[0] if job.register else job.study)
+    return (path.parent if job.may_be_a_part else path).name
 
 
 def _read(

@@ -6,6 +6,7 @@ from scipy import integrate, stats
 
 import tankframe
 from simulated_farms import PLATE, Truth, farm, forecast_error
+from tankframe.analyses.fit.options import _pooled
 from tankframe.analyses.fit.population import Population, _over_rates
 from tankframe.analyses.fit.sampling import posterior
 
@@ -134,3 +135,9 @@ def test_an_option_stays_as_stated_unless_repeat_surveys_refute_it(tmp_path, law
     result = tankframe.fit(farm(tmp_path, 6, truth, 1), overrides={"pipeline.degradation": [law]})
     assert [each.text.code for each in result.options] == [code] and result.options[0].text[1:8] in result.to_yaml()
     assert result.wear_law == (law if isinstance(law, dict) else {"use": law, "exponent": 1})
+
+
+def test_parts_that_disagree_move_an_option_only_as_far_as_all_of_them_call_for():
+    parts = [np.array([0.25, 0.01]), np.array([0.375, 0.01])]
+    value, estimate, text = _pooled("n", 1.0, (0.25, 4.0), parts)
+    assert (value, estimate, text.code) == (0.707, None, "option-disputed")

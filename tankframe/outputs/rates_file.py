@@ -51,10 +51,10 @@ def _source(result: Fit, product: str | None, laws: Sequence[FittedLaw]) -> str:
     used = [each for each in result.tanks if each.used and product in (None, each.product)]
     left_out = len(result.failures) + sum(not each.used for each in result.tanks)
     counts = ", ".join(f"{law.part}.{law.rate} {law.tanks:,}" for law in laws)
+    which = f" that hold {product}" * bool(product) + f", in {named}" * bool(named)
     source = (
-        f"Fitted by tankframe {result.provenance.tankframe} from the readings of {len(used):,} tanks"
-        f"{f' that hold {product}' if product else ''}{f', in {named}' if named else ''}. Tanks left out: {left_out:,}. "
-        f"Each law includes the doubt of its fit. Tanks behind each: {counts}."
+        f"Fitted by tankframe {result.provenance.tankframe} from the readings of {len(used):,} tanks{which}. "
+        f"Tanks left out: {left_out:,}. Each law includes the doubt of its fit. Tanks behind each: {counts}."
     )
     return source[: resolved_study_schema()["properties"]["corrosion"]["properties"]["source"]["maxLength"]]
 

@@ -19,7 +19,7 @@ from tankframe.kernel.arrays import Array
 from tankframe.kernel.clocks import Clocks, clocks_at
 from tankframe.kernel.errors import InputError
 from tankframe.kernel.evidence import Evidence
-from tankframe.kernel.messages import Message, element_name, key_name
+from tankframe.kernel.messages import Message, element_name, key_name, phrase
 from tankframe.kernel.model import build_model
 from tankframe.kernel.places import PlaceRecord, SurveyedPlaces
 from tankframe.kernel.surveys import SAME_TIME
@@ -95,7 +95,7 @@ def _measured(inputs: StudyInputs, source: str) -> MeasuredTank:
     screened_surveys(model, surveys)
     warnings = list(inputs.inspections.warnings if inputs.inspections else ())
     if suspects:
-        flag = key_name("`tankframe assess`", "the tank's own report")
+        flag = key_name("`tankframe assess`", phrase("the tank's own report"))
         warnings.append(Message("has-suspects", "Some readings are suspect: {flag} lists them.", flag=flag))
     plates = [plate for each in evidence_of(model, surveys).values() for plate in _plates(each, settings, warnings)]
     product = " ".join(str(inputs.data["tank"]["product"].get("name", "")).split())
@@ -232,7 +232,7 @@ def _pitting(
             Message(
                 "share-assumed-for-fit",
                 "Pits with no {key} are taken to come from {share:g} of the area, which raises their rate.",
-                key=key_name("`inspected_share`", "stated share of the area"),
+                key=key_name("`inspected_share`", phrase("stated share of the area")),
                 share=settings["inspected_share"],
             )
         )

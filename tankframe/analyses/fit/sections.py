@@ -9,7 +9,7 @@ from tankframe.kernel.sections import Bullets, Figure, Paragraph, Section, Table
 
 # With fewer tanks than this, a law owes much of its width to the doubt.
 _FEW_TANKS = 10
-POWER_LAW = key_name("`--set pipeline.degradation=[power-law]`", "a power law")
+POWER_LAW = key_name("`--set pipeline.degradation=[power-law]`", phrase("a power law"))
 
 
 def fit_sections(result: Fit) -> Iterator[Section]:

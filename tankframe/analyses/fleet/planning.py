@@ -21,7 +21,7 @@ from tankframe.inputs.farm.job import Failure, Job
 from tankframe.kernel.actions import Budget, within_cap
 from tankframe.kernel.arrays import Array
 from tankframe.kernel.errors import InputError, Problem
-from tankframe.kernel.messages import Message, joined, key_name
+from tankframe.kernel.messages import Message, joined, key_name, phrase
 from tankframe.numerals import money_text
 
 # One amount for every year; or the amount from each year on, by years from now or by calendar year.
@@ -75,7 +75,7 @@ class FarmPlanner:
                     "Give them one date with {flag}.",
                     first=min(dates),
                     last=max(dates),
-                    flag=key_name("`--set tank.age=DATE`", "the tanks' age"),
+                    flag=key_name("`--set tank.age=DATE`", phrase("the tanks' age")),
                 )
             )
             return None

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import Protocol, TypeVar
 
-from tankframe.kernel.messages import Message, joined, key_name
+from tankframe.kernel.messages import Message, joined, key_name, phrase
 
 MOST_WARNINGS, MOST_NAMES = 12, 6
 
@@ -37,7 +37,7 @@ def shared_warnings(whose: Sequence[tuple[str, Sequence[_Warned]]]) -> list[str]
         for text, own in whose[:MOST_WARNINGS]
     ]
     if rest := len(whose) - len(shown):
-        where = key_name("the JSON result", "each one's own report")
+        where = key_name("the JSON result", phrase("each one's own report"))
         shown.append(
             Message(
                 "more-warnings", "{count:,} more warnings stand with their tanks, in {where}.", count=rest, where=where

@@ -66,7 +66,7 @@ def placed(work: Mapping[int, Sequence[FleetAction]], tanks: Sequence[FleetTank]
     budgets, most_out = np.split(limits, 2)
     spend, out = np.zeros((2, budgets.size))
     queue = sorted((each for tank, own in work.items() for each in _pieces(tank, own)), key=urgency)
-    in_hand = [each for each in queue if each.is_outage and tanks[each.tank]._is_open and not urgency(each)[0]]
+    in_hand = [each for each in queue if each.is_outage and tanks[each.tank]._is_open and urgency(each)[0] == 0]
     kept_open = {each.tank: each for place, each in enumerate(in_hand) if place < most_out[0]}
     out[0] = len(kept_open)
     # By tank, the year of its last opening that was put off. The next does not overtake it.

@@ -11,6 +11,8 @@ from tankframe.kernel.errors import InputError, Problem
 from tankframe.kernel.sections import Picture
 
 MOST_BYTES, MOST_PIXELS = 30_000_000, 64_000_000
+# Only a JPEG can be decoded at a part of its size.
+_MOST_DECODED = 24_000_000
 # In pixels, of the longer side. A photograph is printed about 85 mm wide.
 _PHOTOGRAPH_SIZE, _LOGO_SIZE = 1200, 600
 # Some of Pillow's other readers start programs.
@@ -24,15 +26,18 @@ def read_picture(path: Path, *, is_logo: bool = False) -> Picture:
 def picture_of(content: bytes, name: str, *, is_logo: bool = False) -> Picture:
     """A logo keeps its sharp edges, as a PNG. `name` is the file's, for errors."""
     size, kind = (_LOGO_SIZE, "png") if is_logo else (_PHOTOGRAPH_SIZE, "jpeg")
-    too_large = Problem(f"the picture has more than {MOST_PIXELS / 1e6:g} million pixels", "Scale it down.", name)
     try:
         with Image.open(io.BytesIO(content), formats=_FORMATS) as image:
-            if image.width * image.height > MOST_PIXELS:
-                raise Image.DecompressionBombError
+            count = image.width * image.height
             image.draft(None, (size, size))
+            if count > MOST_PIXELS or (image.format not in ("JPEG", "MPO") and count > _MOST_DECODED):
+                raise Image.DecompressionBombError
+            if image.mode in ("RGB", "L"):
+                image.thumbnail((size, size))
             pixels = _on_white(ImageOps.exif_transpose(image), size)
     except (Image.DecompressionBombError, Image.DecompressionBombWarning):
-        raise InputError(too_large) from None
+        fix = f"Scale it down: the limit is {MOST_PIXELS / 1e6:g} million for a JPEG, and else {_MOST_DECODED / 1e6:g}."
+        raise InputError(Problem("the picture has too many pixels", fix, name)) from None
     # Pillow's decoders raise errors of many kinds on a damaged file.
     except Exception:
         message = f"the picture is damaged, or is none of {', '.join(_FORMATS)}"

@@ -197,6 +197,16 @@ def test_every_reading_stands_beside_the_previous_one_of_its_place(report):
     assert [row["Loss (%)"] for row in records(book["Pits and indications"])] == [62.5, 10, 60, 5]
 
 
+def test_a_point_that_has_only_its_bearing_is_found_again(folder):
+    rows = (
+        "element,age,angle,thickness_mm\ncourse-1,10,0,9.6\ncourse-1,10,90,9.8\ncourse-1,20,90,9.5\ncourse-1,20,0,9.1\n"
+    )
+    loaded = study(folder / "tank.json", {"readings": [str(write(folder / "bearings.csv", rows))]})
+    (table,) = reading_sections.readings_section(loaded).blocks
+    shown = [dict(zip(dict(table.columns), row, strict=True)) for row in table.rows]
+    assert [(each["reading"], each["previous"]) for each in shown] == [(9.5, 9.8), (9.1, 9.6)]
+
+
 def test_of_very_many_readings_a_page_has_the_worst_and_excel_all(report, monkeypatch):
     monkeypatch.setattr(reading_sections, "MOST_PRINTED", 2)
     pits = reading_sections.readings_section(report._study).blocks[1]

@@ -43,7 +43,7 @@ def test_clear_and_deep_pixels_keep_their_look(mode, level, grey):
         (None, "there is no such file"),
         (b"%!PS-Adobe-3.0 EPSF-3.0", "is damaged, or is none of"),
         (saved(Image.effect_noise((64, 64), 50), "JPEG")[:1500], "is damaged"),
-        (saved(Image.new("1", (9000, 8000)), "PNG"), "more than 64 million pixels"),
+        (saved(Image.new("1", (5000, 5000)), "PNG"), "too many pixels"),
     ],
     ids=["missing", "no picture", "cut short", "too large"],
 )

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from attrs import evolve, frozen
 
-from tankframe.analyses.report.tables import known_positions
+from tankframe.analyses.report.tables import known_positions, per_cent_lost
 from tankframe.analyses.report.work_sections import position_of, spots_to_mend
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.trends import trends_of
@@ -130,7 +130,7 @@ def floor_readings(study: Study) -> FloorReadings:
         for trends in trends_of(study.evidence[name], np.zeros(1)):
             survey, depths = trends.survey, trends.depths[:, 0]
             rows = np.column_stack(
-                [known_positions(study, name, survey)[trends.readings], 100 * depths / survey.unworn]
+                [known_positions(study, name, survey)[trends.readings], per_cent_lost(survey, depths)]
             )
             is_placed = np.isfinite(rows).all(axis=1)
             placed.append(rows[is_placed])

@@ -7,7 +7,14 @@ from functools import partial
 import numpy as np
 from attrs import frozen
 
-from tankframe.analyses.report.tables import SIDES, WITHIN_PLATE, known_positions, within_plate, without_empty_columns
+from tankframe.analyses.report.tables import (
+    SIDES,
+    WITHIN_PLATE,
+    known_positions,
+    per_cent_lost,
+    within_plate,
+    without_empty_columns,
+)
 from tankframe.analyses.study import Study
 from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.messages import Message, element_name, joined, phrase
@@ -45,7 +52,7 @@ def _listing(study: Study, *, pits: bool) -> Iterator[Listing]:
         return
     title = phrase("Pits and indications") if pits else phrase("Thickness readings")
     notes = [
-        phrase("The depth is from the plate's surface, and the loss is its share of the nominal thickness.")
+        phrase("The depth is from the plate around the pit. The loss is a share of the nominal thickness.")
         if pits
         else phrase("The loss is from the nominal thickness, so a plate that was rolled thick has a negative one.")
     ]
@@ -81,15 +88,16 @@ def _share(sizes: Sequence[int]) -> int:
 
 def _listed(element: str, record: PlaceRecord) -> list[_Listed]:
     """The latest survey first. A reading that only stands as another's previous one has no row of its own."""
-    # By place: its worst reading in the last survey that read it, with that survey's number and age.
-    values, ages, last = np.full(record.size, np.nan), np.full(record.size, np.nan), np.full((2, record.size), -1)
-    previous, is_repeated = [], [np.zeros(each.places.size, dtype=bool) for each in record.found]
-    for number, found in enumerate(record.found):
-        previous.append((values[found.places], ages[found.places]))
+    numbers, size = _places(record)
+    # By place: its worst reading in the last survey that read it, with that survey's age, its number and the index.
+    values, ages, last = np.full(size, np.nan), np.full(size, np.nan), np.full((2, size), -1)
+    previous, is_repeated = [], [np.zeros(each.size, dtype=bool) for each in numbers]
+    for number, (found, own) in enumerate(zip(record.found, numbers, strict=True)):
+        previous.append((values[own], ages[own]))
         for earlier in range(number):
-            is_repeated[earlier][last[1, found.places][last[0, found.places] == earlier]] = True
+            is_repeated[earlier][last[1, own][last[0, own] == earlier]] = True
         by_depth = np.argsort(-found.depths, kind="stable")
-        places, first = np.unique(found.places[by_depth], return_index=True)
+        places, first = np.unique(own[by_depth], return_index=True)
         values[places], ages[places] = found.survey.values[by_depth[first]], found.survey.age
         last[0, places], last[1, places] = number, by_depth[first]
     return [
@@ -105,6 +113,18 @@ def _listed(element: str, record: PlaceRecord) -> list[_Listed]:
     ][::-1]
 
 
+def _places(record: PlaceRecord) -> tuple[list[Rows], int]:
+    """The record's numbers of the places, and their count. A point that has only its bearing is one place too."""
+    points: dict[tuple[int, float], int] = {}
+    numbers = [each.places.copy() for each in record.found]
+    for found, own in zip(record.found, numbers, strict=True):
+        if found.survey.positions is not None and not record.of_pits:
+            x = found.survey.positions[:, 0]
+            for at in np.flatnonzero(~found.named & np.isfinite(x)).tolist():
+                own[at] = points.setdefault((round(x[at]), found.fitted[at]), record.size + len(points))
+    return numbers, record.size + len(points)
+
+
 def _table(surveys: Sequence[_Listed], study: Study, *, pits: bool, note: str, most: int | None = None) -> Table:
     tank = study.tank
     when = (phrase("date"), "") if tank.commissioned else (phrase("age"), "years")
@@ -112,7 +132,13 @@ def _table(surveys: Sequence[_Listed], study: Study, *, pits: bool, note: str, m
     columns = [(phrase("part"), ""), (phrase("location"), ""), (phrase("x"), "m"), (phrase("y"), "m")]
     columns += [*WITHIN_PLATE, (phrase("side"), ""), when, (phrase("nominal"), "mm")]
     columns += [(phrase("depth") if pits else phrase("reading"), "mm"), (phrase("loss"), "%" if pits else "mm")]
-    columns += [(phrase("previous"), "mm"), before, (phrase("loss since"), "mm"), (phrase("remarks"), "")]
+    columns += [
+        (phrase("remaining"), "mm"),
+        (phrase("previous"), "mm"),
+        before,
+        (phrase("loss since"), "mm"),
+        (phrase("remarks"), ""),
+    ]
     return without_empty_columns(
         columns, [row for each in surveys for row in _rows(each, study, pits, most)], note=note
     )
@@ -122,7 +148,7 @@ def _rows(listed: _Listed, study: Study, pits: bool, most: int | None) -> Iterat
     tank = study.tank
     found, survey, part = listed.found, listed.found.survey, element_name(listed.element)
     shown = np.sort(listed.readings[np.argsort(-found.depths[listed.readings], kind="stable")[:most]])
-    loss = 100 * found.depths / survey.unworn if pits else found.depths
+    loss = per_cent_lost(survey, found.depths) if pits else found.depths
     since = (survey.values - listed.previous) * (1 if pits else -1)
     positions = known_positions(study, listed.element, survey)
     numbers = np.column_stack([positions / 1000, survey.values, loss, listed.previous, since])[shown]
@@ -135,6 +161,7 @@ def _rows(listed: _Listed, study: Study, pits: bool, most: int | None) -> Iterat
         yield [
             *(part, survey.place_names[at], x, y, *within_plate(study, listed.element, survey, at)),
             *(side, dates[survey.age], survey.unworn, value, lost),
+            survey.unworn * (1 - (lost or 0.0) / 100) if pits and survey._thinning else None,
             *(previous, dates.get(listed.previous_age[at]), lately),
             _MENDED if math.isfinite(found.mended[at]) else remark,
         ]

@@ -12,6 +12,7 @@ from tankframe.kernel.messages import Message, phrase
 from tankframe.kernel.sections import Table, Value
 from tankframe.kernel.surveys import Survey
 
+_Point = tuple[float | None, float | None]
 SIDES = {"soil": phrase("soil"), "product": phrase("product")}
 WITHIN_PLATE = ((phrase("x in its plate"), "mm"), (phrase("y in its plate"), "mm"))
 
@@ -33,18 +34,26 @@ def known_positions(study: Study, element: str, survey: Survey) -> Array:
     return survey.positions
 
 
-def within_plate(study: Study, element: str, survey: Survey, at: int) -> tuple[float | None, float | None]:
+def per_cent_lost(survey: Survey, depths: Array) -> Array:
+    """Of the nominal thickness. Where a gauge read what is left under a pit, its depth is from the worn plate."""
+    return np.asarray(100 * (depths + survey._thinning) / survey.unworn)
+
+
+def within_plate(study: Study, element: str, survey: Survey, at: int) -> _Point:
     """A reading's position from its plate's corner, in mm. A survey does not keep that, so it is looked up."""
-    key = element, survey.locations[at] if survey.locations else "", float(survey.values[at])
-    found = _within_plates(study).get(key, set())
-    return next(iter(found)) if len(found) == 1 else (None, None)
+    known, location = _within_plates(study), survey.locations[at] if survey.locations else ""
+    # A depth may have been restated since it was read, and then its location alone must tell.
+    points = known.get((element, location, float(survey.values[at]))) or known.get((element, location, None), set())
+    return next(iter(points)) if len(points) == 1 else (None, None)
 
 
 @once_per_study
-def _within_plates(study: Study) -> dict[tuple[str | None, str, float], set[tuple[float | None, float | None]]]:
-    found: dict[tuple[str | None, str, float], set[tuple[float | None, float | None]]] = {}
-    if any(each.plate_x is not None for dated in study.series for each in dated.series.positions):
-        for series in (each.series for each in in_millimetres(study.tank, study.series) if each.series.positions):
+def _within_plates(study: Study) -> dict[tuple[str | None, str, float | None], set[_Point]]:
+    """By element, location and value; and with None for any value."""
+    found: dict[tuple[str | None, str, float | None], set[_Point]] = {}
+    for series in (each.series for each in in_millimetres(study.tank, study.series)):
+        if any(each.plate_x is not None for each in series.positions):
             for location, value, at in zip(series.locations, series.values, series.positions, strict=True):
-                found.setdefault((series.element, location, value), set()).add((at.plate_x, at.plate_y))
+                for own in (value, None) if location else (value,):
+                    found.setdefault((series.element, location, own), set()).add((at.plate_x, at.plate_y))
     return found

@@ -18,8 +18,8 @@ from tankframe.kernel.records import TOPICS
 from tankframe.kernel.sections import Block, Bullets, Facts, Paragraph, Section, Value, paragraphs
 from tankframe.numerals import share_text
 
-# The room for sentences on the page, on Letter paper and in the longer of our languages.
-_MOST_LINES, _CHARACTERS_IN_A_LINE = 28.0, 100
+# The room for sentences on the page, in English on Letter paper. A4 has a fifth more, for a longer language.
+_MOST_LINES, _CHARACTERS_IN_A_LINE = 27.0, 100
 _NEXT_LOOKS = {
     "visit": phrase("Next external inspection"),
     "read": phrase("Next thickness readings"),
@@ -63,7 +63,7 @@ def _lines(text: str) -> float:
 
 
 def _fitted(blocks: Iterable[Block], room: float) -> tuple[list[Block], list[Block]]:
-    """The blocks for which there is room, and the others."""
+    """The blocks for which there is room, and the others. Bullets are work, which the findings give in any case."""
 
     def fits(text: str) -> bool:
         nonlocal room
@@ -77,7 +77,8 @@ def _fitted(blocks: Iterable[Block], room: float) -> tuple[list[Block], list[Blo
         if isinstance(block, Bullets):
             own = [each for each in block.items if fits(each)]
             kept.append(Bullets(own))
-            rest += [Paragraph(each) for each in block.items if each not in own]
+            if len(own) < len(block.items):
+                kept.append(Paragraph(phrase("The findings list all the work."), "note"))
         else:
             (rest if isinstance(block, Paragraph) and not fits(block.text) and kept else kept).append(block)
     return kept, rest

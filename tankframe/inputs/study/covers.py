@@ -72,12 +72,15 @@ def _unrecorded_renewal(
         return None
     return Message(
         "renewal-not-recorded",
-        "It says that {part} was renewed, and the study does not. Put that into {history}, or dismiss the row with "
-        "{skip_rows} under {sheets}.",
+        "It says that {part} was renewed, and the study does not. {advice}",
         part=element_name(element),
-        history=key_name("`tank.history`", phrase("the tank's history")),
-        sheets=sheets_key(),
-        **keys_named("skip_rows"),
+        advice=Message(
+            "advice",
+            "Put that into {history}, or dismiss the row with {skip_rows} under {sheets}.",
+            history=key_name("`tank.history`", phrase("the tank's history")),
+            sheets=sheets_key(),
+            **keys_named("skip_rows"),
+        ),
     )
 
 

@@ -23,7 +23,7 @@ from tankframe.inputs.study.inspections import Inspections
 from tankframe.inputs.study.keys import ABSENT, Key, dotted, lookup, put
 from tankframe.inputs.study.schemas import study_schema
 from tankframe.inputs.study.validation import Validation
-from tankframe.inputs.survey.contents import Located, Observation, Unused, sheets_key
+from tankframe.inputs.survey.contents import Located, Observation, Unused, sheets_key, unused_for
 from tankframe.inputs.survey.lists.findings import PRIORITIES
 from tankframe.inputs.survey.parts import ANNULAR_PLATE, TANK_KEYS, element_of
 from tankframe.inputs.survey.records import keys_named
@@ -78,17 +78,20 @@ class _Taker:
         # With no commissioning date, a file's surveys are told apart by their dates alone.
         return sorted(every, key=lambda each: (each.age, each.item.date or ""), reverse=True)
 
-    def _leave(self, dated: _Dated[Any], why: Message) -> None:
+    def _leave(self, dated: _Dated[Any], why: str) -> None:
         self.found.leave_unused(dated.file, Unused(why, dated.item.sheet, dated.item.row))
 
     def _yield_to_study(self, dated: _Dated[Any], key: Key) -> None:
         why = Message(
             "study-differs",
-            "The study's own {key} differs from it, and is used. Which is right? Take it out of the study, or dismiss "
-            "the sheet with {ignore} under {sheets}.",
-            key=key_name(f"`{dotted(key)}`", phrase("figure")),
-            sheets=sheets_key(),
-            **keys_named("ignore"),
+            "The study has other figures, which are used. {advice}",
+            advice=Message(
+                "advice",
+                "Which are right? Take {key} out of the study, or dismiss the sheet with {ignore} under {sheets}.",
+                key=key_name(f"`{dotted(key)}`", phrase("the figures")),
+                sheets=sheets_key(),
+                **keys_named("ignore"),
+            ),
         )
         self._leave(dated, why)
 
@@ -106,11 +109,7 @@ class _Taker:
         except InputError as error:
             check.problems += error.problems
         if check.problems:
-            problem = check.problems[0]
-            self._leave(
-                dated,
-                Message("sheet-at-fault", "It is not clear: {cause}. {fix}", cause=problem.message, fix=problem.fix),
-            )
+            self._leave(dated, unused_for(check.problems[0], dated.item.sheet).text)
             return
         for key, value in values.items():
             put(self.study, key, value)
@@ -129,10 +128,13 @@ class _Taker:
             if not (is_earlier or _are_alike(other.item.elevations, latest.item.elevations)):
                 why = Message(
                     "two-settlement-surveys",
-                    "It is a second settlement survey, and no earlier than the one that is used. Which holds? Give "
-                    "each its {date} under {sheets}, or dismiss one with {ignore}.",
-                    sheets=sheets_key(),
-                    **keys_named("date", "ignore"),
+                    "It is a second settlement survey, and no earlier than the one that is used. {advice}",
+                    advice=Message(
+                        "advice",
+                        "Which holds? Give each its {date} under {sheets}, or dismiss one with {ignore}.",
+                        sheets=sheets_key(),
+                        **keys_named("date", "ignore"),
+                    ),
                 )
                 self._leave(other, why)
         if (own := lookup(self.study, key)) is ABSENT:

@@ -193,6 +193,9 @@ def reusable(entry: Mapping[str, Any]) -> dict[str, Any]:
 
     valid = _valid_part(entry)
     sheets = {name: own for name, each in valid["sheets"].items() if (own := of_layout(_spelt_out(each)))}
+    # Text files of one layout may each be of another element.
+    sheets.get("", {}).pop("element", None)
+    valid.pop("element", None)
     return of_layout(valid) | ({"sheets": sheets} if sheets else {})
 
 

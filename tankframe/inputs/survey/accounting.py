@@ -82,7 +82,7 @@ def _left_out(sheet: Sheet, fates: Fates, gathered: Gathered, hints: Hints) -> I
     # By column index: the table that it is in by now, what it holds there, and why it is not used.
     columns: dict[int, tuple[Extent, str | None, str]] = {}
     dates, hints = {group.date for group in gathered.groups}, hints.for_sheet(sheet.name)
-    taken = gathered.scan_rows[sheet.name] if sheet.name in gathered.scans else ()
+    taken = gathered.scan_rows[sheet.name]
     for place, row in enumerate(sheet.rows):
         while waiting and waiting[-1].start <= place:
             columns |= _columns(waiting.pop(), hints)

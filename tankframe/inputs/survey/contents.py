@@ -91,19 +91,15 @@ def sheets_key() -> Name:
 
 def unused_for(problem: Problem, sheet: str) -> Unused:
     """The question that a fault raises, where the rest of the file is read all the same."""
-    cause = problem.message if type(problem.message) is not str else key_name(problem.message, _bare(problem.message))
-    why = Message(
-        "sheet-in-doubt",
-        "It is not clear: {cause}. {fix} Any such key may be given for this sheet alone, under {sheets}.",
-        cause=cause,
-        fix=key_name(problem.fix, _bare(problem.fix)),
-        sheets=sheets_key(),
+    # Errors are in English, with their keys in backticks, which a page does not show.
+    cause, fix = (
+        key_name(each, each.replace("`", "'")) if "`" in each else each for each in (problem.message, problem.fix)
     )
-    if "`" not in problem.fix:
-        why = Message("sheet-at-fault", "It is not clear: {cause}. {fix}", cause=cause, fix=problem.fix)
-    return Unused(why, sheet, problem.line)
-
-
-def _bare(text: str) -> str:
-    """A page that is to be signed shows no backticks."""
-    return text.replace("`", "'")
+    advice = Message("advice", "{fix}", fix=fix)
+    if "`" in problem.fix:
+        advice = Message(
+            "advice", "{fix} Under {sheets}, that holds for this sheet alone.", fix=fix, sheets=sheets_key()
+        )
+    return Unused(
+        Message("sheet-in-doubt", "It is not clear: {cause}. {advice}", cause=cause, advice=advice), sheet, problem.line
+    )

@@ -64,7 +64,10 @@ def elements_of(groups: Sequence[Group], hints: Hints, gathered: Gathered) -> It
         if element and (hints.parts is None or element in hints.parts):
             yield group, element
         else:
-            others.setdefault((element or group.name[:60], group.kind), []).append(group)
+            # The user may dismiss it by the name under which it is reported.
+            name = element or group.name[:60]
+            is_dismissed = aliases_of(group.sheet).get(words_of(name)) == "ignore"
+            (ignored if is_dismissed else others).setdefault((name, group.kind), []).append(group)
     gathered.other_parts += [_other_part(name, own, gathered) for (name, _), own in others.items()]
     _warn([*gathered.other_parts, *(_other_part(name, own, gathered) for (name, _), own in ignored.items())], gathered)
     gathered.other_parts += edges

@@ -102,8 +102,7 @@ class Gathered:
     tanks: dict[str, str | None] = field(factory=dict)
     # What the first cover says.
     cover: Context = field(factory=Context)
-    # By the sheet's name: the numbers of the rows of all such tables, of the findings, and of a scan's terms.
-    taken_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
+    # By the sheet's name: the numbers of the rows of its findings, and of a scan's terms.
     finding_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
     scan_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
     # By the sheet's name: our priority for each of the firm's words.
@@ -182,9 +181,12 @@ class Gathered:
                 self.warn(group.sheet, summary.row, warning)
                 why = Message(
                     "minimum-not-used",
-                    "A minimum of {least:.4g} is below every reading. Was it measured, or is it the required one? "
-                    "Say so in its title, or name its column as {thickness} or {ignore}.",
+                    "A minimum of {least:.4g} is below every reading. {advice}",
                     least=Quantity(summary.value, "mm"),
-                    **keys_named("thickness", "ignore"),
+                    advice=Message(
+                        "advice",
+                        "Was it measured? Name its column as {thickness} if it was, and else as {ignore}.",
+                        **keys_named("thickness", "ignore"),
+                    ),
                 )
                 self.unused.append(Unused(why, group.sheet, summary.row, (column_letters(summary.column),)))

@@ -18,11 +18,12 @@ from tankframe.inputs.survey.gathered import Gathered, Group, Reading
 from tankframe.inputs.survey.layout.title_block import sole
 from tankframe.inputs.survey.parts import side_of, tank_key
 from tankframe.inputs.survey.plain_form import gather_plain_form, is_plain_form
-from tankframe.inputs.survey.records import COVER, IGNORE, THICKNESS, Hints, Position, Readings, Series
+from tankframe.inputs.survey.records import COVER, THICKNESS, Hints, Position, Readings, Series
 from tankframe.inputs.survey.reports import SheetReport, sheet_reports, warnings_of
 from tankframe.inputs.survey.scans import lists_what_remains, with_scans
 from tankframe.inputs.survey.sheets import gather_sheets
 from tankframe.inputs.survey.suspects import suspects_of
+from tankframe.inputs.survey.tanks import ask_of_like_names, drop_other_tanks, groups_of_tank
 from tankframe.inputs.survey.unused.sheets import all_unused
 from tankframe.inputs.text import with_encoding_hint
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
@@ -78,11 +79,13 @@ def read_workbook(table: TableFile, hints: Hints, own_tank: str | None = None) -
             sheets = gather_sheets(sheets, hints, gathered)
         _drop_misread_sheets(gathered)
         gathered.settle_summaries()
-        of_tank = _of_tank(gathered, hints.tank, own_tank)
+        of_tank = groups_of_tank(gathered, hints.tank, own_tank)
     except InputError as error:
         refusals += error.problems
     elements = dict(elements_of(of_tank, hints, gathered))
-    _drop_other_tanks(of_tank, hints.tank or own_tank, gathered)
+    drop_other_tanks(of_tank, hints.tank or own_tank, gathered)
+    if own_tank and not hints.tank:
+        ask_of_like_names(of_tank, own_tank, gathered)
     series = list(with_scans(_series(elements, hints, gathered), hints, gathered))
     suspects = tuple(suspects_of(file, series))
     reasons = dict.fromkeys(gathered.groups.keys() - of_tank, "of another tank")
@@ -128,26 +131,6 @@ def _drop_misread_sheets(gathered: Gathered) -> None:
         if count > sum(len(gathered.groups[each]) for each in groups):
             for each in groups:
                 del gathered.groups[each]
-
-
-def _drop_other_tanks(kept: list[Group], name: str | None, gathered: Gathered) -> None:
-    """What a sheet or a finding says of another tank is not this one's, if that tank surely is another."""
-    others = {tank_key(each.tank) for each in gathered.groups.keys() - set(kept) if each.tank}
-    listed = {tank_key(each.tank) for each in gathered.observations if each.tank}
-    if name and tank_key(name) in listed:
-        others |= listed - {tank_key(name)}
-    sheets = {sheet for sheet, tank in gathered.tanks.items() if tank and tank_key(tank) in others}
-    sheets -= {group.sheet for group in kept}
-    gathered.settlements[:] = [each for each in gathered.settlements if each.sheet not in sheets]
-    gathered.observations[:] = [
-        each
-        for each in gathered.observations
-        if not (tank_key(each.tank) in others if each.tank else each.sheet in sheets)
-    ]
-    gathered.unused[:] = [each for each in gathered.unused if each.sheet not in sheets]
-    gathered.roles |= dict.fromkeys(sheets, IGNORE)
-    for sheet in sheets:
-        gathered.scans.pop(sheet, None)
 
 
 def _contents(unused: tuple[Unused, ...], hints: Hints, gathered: Gathered) -> Contents:
@@ -222,30 +205,6 @@ def _warn_of_blank_keys(sheet: Sheet, series: list[Series], gathered: Gathered) 
                 count=len(blank),
             )
             gathered.warn("", blank[0], warning)
-
-
-def _of_tank(gathered: Gathered, wanted: str | None, own: str | None) -> list[Group]:
-    tanks = {tank_key(group.tank): group.tank for group in gathered.groups if group.tank}
-    name = wanted or own
-    if name is None or not tanks or tank_key(name) in tanks:
-        return [
-            group for group in gathered.groups if not name or not group.tank or tank_key(group.tank) == tank_key(name)
-        ]
-    if wanted or len(tanks) > 1:
-        listed = ", ".join(list(tanks.values())[:20])
-        raise InputError(
-            Problem(f"it has no readings of the tank '{name}'", f"Give `tank`, one of: {listed}.", gathered.file)
-        )
-    gathered.warnings.append(
-        Message(
-            "another-tank",
-            "{file} is of the tank '{tank}', and the study is of '{own}'.",
-            file=gathered.file,
-            tank=str(tanks.popitem()[1]),
-            own=name,
-        )
-    )
-    return list(gathered.groups)
 
 
 def _series(elements: Mapping[Group, str | None], every: Hints, gathered: Gathered) -> list[Series]:

@@ -8,7 +8,7 @@ from attrs import evolve
 
 from tankframe.inputs.cells.quantities import parse_number, split_quantity
 from tankframe.inputs.survey.contents import Scan, Unused
-from tankframe.inputs.survey.cover.labels import only_unit, unit_in
+from tankframe.inputs.survey.cover.labels import unit_in
 from tankframe.inputs.survey.gathered import Gathered
 from tankframe.inputs.survey.layout.title_block import labelled_values
 from tankframe.inputs.survey.parts import is_course
@@ -20,6 +20,8 @@ from tankframe.kernel.sheets import Cell, Sheet
 
 # They stand in a title block, or under the table.
 _ROWS_AT_EACH_END = 100
+# By its label: the key that gives a term in a study, and its greatest value.
+_TERMS = {"{scan.threshold}": ("scan_threshold", 0.95), "{scan.coverage}": ("inspected_share", 1.0)}
 _ONE_SURVEY = datetime.timedelta(days=91)
 
 
@@ -30,33 +32,22 @@ def gather_scan(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     for place in sorted({*places[:_ROWS_AT_EACH_END], *places[-_ROWS_AT_EACH_END:]}):
         for label, value, _ in labelled_values(sheet.rows[place]):
             words = words_of(label).replace("%", "").strip()
-            key = (
-                "threshold"
-                if is_just(words, "{scan.threshold}")
-                else "share"
-                if is_just(words, "{scan.coverage}")
-                else ""
-            )
-            if not key:
-                continue
-            gathered.scan_rows[sheet.name].add(place + 1)
-            is_given = hints.scan_threshold if key == "threshold" else hints.inspected_share
-            share = _share(label, value, 0.95 if key == "threshold" else 1.0)
-            if (
-                place + 1 not in hints.skip_rows
-                and not is_given
-                and (not share or found.setdefault(key, share) != share)
-            ):
-                why = Message(
-                    "scan-term-unclear",
-                    "'{label}' is {value}, which gives no one per cent. Give it as {key}.",
-                    label=str(label).rstrip(": "),
-                    value=str(value),
-                    key=keys_named(name := "scan_threshold" if key == "threshold" else "inspected_share")[name],
-                )
-                gathered.unused.append(Unused(why, sheet.name, place + 1))
+            for key, most in (each for template, each in _TERMS.items() if is_just(words, template)):
+                gathered.scan_rows[sheet.name].add(place + 1)
+                if place + 1 in hints.skip_rows or getattr(hints, key):
+                    continue
+                share = _share(label, value, most)
+                if not share or found.setdefault(key, share) != share:
+                    why = Message(
+                        "scan-term-unclear",
+                        "'{label}' is {value}, which gives no one per cent. {advice}",
+                        label=label.rstrip(": "),
+                        value=str(value),
+                        advice=Message("advice", "Give it as {key}.", key=keys_named(key)[key]),
+                    )
+                    gathered.unused.append(Unused(why, sheet.name, place + 1))
     if found:
-        gathered.scans[sheet.name] = Scan(**found)
+        gathered.scans[sheet.name] = Scan(found.get("scan_threshold"), found.get("inspected_share"))
 
 
 def _share(label: str, value: Cell, most: float) -> float | None:
@@ -66,7 +57,7 @@ def _share(label: str, value: Cell, most: float) -> float | None:
     except UnsuitableError:
         return None
     is_per_cent = rest.startswith("%") or (not rest and size > 1)
-    if not is_per_cent and (rest or unit_in(label) or only_unit(rest)):
+    if not is_per_cent and (rest or unit_in(label)):
         return None
     share = size / 100 if is_per_cent else size
     share = 1 - share if says(words_of(f"{label} {rest}"), "{title.left}") else share
@@ -81,7 +72,10 @@ def lists_what_remains(hints: Hints, gathered: Gathered) -> dict[str, Scan]:
     shared = reduce(Scan.over, (each for name, each in gathered.scans.items() if name not in kinds), Scan())
     found = {}
     for sheet in (name for name, own in kinds.items() if own == {THICKNESS}):
-        scan = Scan(hints.given_for(sheet).get("scan_threshold")).over(gathered.scans.get(sheet, Scan()))
+        is_stated = gathered.scan_rows[sheet] or "scan_threshold" in hints.given_for(sheet)
+        scan = Scan(hints.for_sheet(sheet).scan_threshold if is_stated else None).over(
+            gathered.scans.get(sheet, Scan())
+        )
         scan = scan.over(shared) if scan.threshold or says(words_of(sheet), "{scan.sheet}") else scan
         if scan.threshold:
             found[sheet] = scan

@@ -65,32 +65,33 @@ def gather_sheets(sheets: Sequence[Sheet], hints: Hints, gathered: Gathered) -> 
     for (are_covers, run), new in zip(runs, said, strict=True):
         cover = new if new.tanks and cover.tanks and new.tanks != cover.tanks else new.over(cover)
         for sheet in run:
-            name, hints = sheet.name, own[sheet.name]
-            gathered.tanks[name] = sole(
-                context_of(sheet.rows[:_HEADING_ROWS]).over(context_of_sheet(name)).over(cover).tanks
-            )
-            if are_covers or name in names:
-                gather_scan(sheet, hints, gathered)
-            if are_covers:
-                gathered.roles[name] = COVER
-                _pass_over_cover(sheet, hints, gathered)
-            elif name not in names:
-                gathered.roles[name] = IGNORE
-                gathered.unread_sheets[name] = (
-                    "its sheet is to be ignored" if hints.role else "another sheet was chosen"
-                )
-            elif sheet._is_plain:
-                _gather_plain(sheet, hints, gathered)
-            elif hints.role not in (None, READINGS):
-                gathered.unread_sheets[name] = NO_TABLE
-            else:
-                earlier = evolve(
-                    cover,
-                    dates=(cover.previous,) if cover.previous and says(words_of(name), "{date.previous}") else (),
-                    previous=None,
-                )
-                _gather(sheet, earlier if is_earlier(name) else cover, hints, gathered)
+            role = COVER if are_covers else own[sheet.name].role if sheet.name in names else IGNORE
+            _gather_by_role(sheet, role, cover, own[sheet.name], gathered)
     return sheets
+
+
+def _gather_by_role(sheet: Sheet, role: str | None, cover: Context, hints: Hints, gathered: Gathered) -> None:
+    name = sheet.name
+    gathered.tanks[name] = sole(context_of(sheet.rows[:_HEADING_ROWS]).over(context_of_sheet(name)).over(cover).tanks)
+    if role == IGNORE:
+        gathered.roles[name] = IGNORE
+        gathered.unread_sheets[name] = (
+            "its sheet is to be ignored" if hints.role == IGNORE else "another sheet was chosen"
+        )
+        return
+    gather_scan(sheet, hints, gathered)
+    if role == COVER:
+        gathered.roles[name] = COVER
+        _pass_over_cover(sheet, hints, gathered)
+    elif sheet._is_plain:
+        _gather_plain(sheet, hints, gathered)
+    elif role not in (None, READINGS):
+        gathered.unread_sheets[name] = NO_TABLE
+    elif is_earlier(name):
+        dates = (cover.previous,) if cover.previous and says(words_of(name), "{date.previous}") else ()
+        _gather(sheet, evolve(cover, dates=dates, previous=None), hints, gathered)
+    else:
+        _gather(sheet, cover, hints, gathered)
 
 
 def _hints_of(sheet: Sheet, sheets: Sequence[Sheet], hints: Hints) -> Hints:
@@ -199,31 +200,13 @@ def _walk(
             above = sheet.rows[end : header.start] if header else []
             context = context_of(above).over(shared)
             continue
-        first_title = next((at for at, title in enumerate(header.titles) if title), 0)
-        columns = range(first_title, len(header.titles))
-        extent = Extent(sheet=sheet.name, start=header.start, body=header.end, columns=columns, titles=header.titles)
-        own_hints = _with_element_column(sheet, header, hints)
-        headings = headings_in(above[-_HEADING_ROWS:])
-        try:
-            if _is_of_no_steel(sheet, header, headings, hints):
-                extent = evolve(extent, reason="of an instrument or a coating")
-                raise NoReadingsError("it is of an instrument or a coating")
-            table = Table(sheet, header, evolve(context, headings=f"{words_of(sheet.name)} {headings}"), own_hints)
-        except UnsuitableError as error:
-            if isinstance(error, NoReadingsError):
-                gathered.unread_tables.append((sheet.name, gathered.problem(error, sheet.name, header.start + 1)))
-            else:
-                gathered.refuse(error, sheet.name, header.start + 1)
-            gathered.extents.append(extent)
+        own_hints, headings = _with_element_column(sheet, header, hints), headings_in(above[-_HEADING_ROWS:])
+        table = _table(sheet, header, context, headings, own_hints, gathered)
+        if table is None:
             end, header = header.end, first_header(sheet, hints, header.end)
             above = sheet.rows[max(end, header.start - 3) : header.start] if header else []
             context = context_of(above).over(context)
             continue
-        if not table.ranks:
-            problem = gathered.problem(no_readings_in(table.columns), sheet.name, header.start + 1)
-            gathered.unread_tables.append((sheet.name, problem))
-        for question in table.lookalikes.values():
-            gathered.refuse(question, sheet.name, header.start + 1)
         # A first column such as "Annular plate" names the part, unless the title says more.
         named_by = [[each.title] for each in having(table.columns, "location") if each.element]
         if named_by and not context_of(above).elements:
@@ -231,9 +214,39 @@ def _walk(
         walk = TableWalk(table, context, own_hints, gathered)
         header, said = walk.walk()
         doubts = {each.at: each.doubt for each in table.columns if each.doubt}
-        gathered.extents.append(evolve(extent, table=table.found(), doubts=doubts))
+        gathered.extents.append(evolve(_extent(sheet, table.header), table=table.found(), doubts=doubts))
         context, earlier = said.over(walk.subjects.context), evolve(walk.subjects.context, elements=(), names=())
         above = _titles_over(sheet.rows, header) if header else []
+
+
+def _extent(sheet: Sheet, header: Header) -> Extent:
+    first_title = next((at for at, title in enumerate(header.titles) if title), 0)
+    columns = range(first_title, len(header.titles))
+    return Extent(sheet=sheet.name, start=header.start, body=header.end, columns=columns, titles=header.titles)
+
+
+def _table(
+    sheet: Sheet, header: Header, context: Context, headings: str, hints: Hints, gathered: Gathered
+) -> Table | None:
+    """None if it is not to be read. Then `gathered` has its extent, and any fault."""
+    extent, number = _extent(sheet, header), header.start + 1
+    if _is_of_no_steel(sheet, header, headings, hints):
+        gathered.extents.append(evolve(extent, reason="of an instrument or a coating"))
+        return None
+    try:
+        table = Table(sheet, header, evolve(context, headings=f"{words_of(sheet.name)} {headings}"), hints)
+    except UnsuitableError as error:
+        if isinstance(error, NoReadingsError):
+            gathered.unread_tables.append((sheet.name, gathered.problem(error, sheet.name, number)))
+        else:
+            gathered.refuse(error, sheet.name, number)
+        gathered.extents.append(extent)
+        return None
+    if not table.ranks:
+        gathered.unread_tables.append((sheet.name, gathered.problem(no_readings_in(table.columns), sheet.name, number)))
+    for question in table.lookalikes.values():
+        gathered.refuse(question, sheet.name, number)
+    return table
 
 
 def _is_of_no_steel(sheet: Sheet, header: Header, headings: str, hints: Hints) -> bool:

@@ -128,6 +128,17 @@ def test_the_verdict_is_incomplete_until_each_question_is_answered(tmp_path):
     assert (unused(answered), len(answered.evidence["course-1"].thickness)) == ([], 2)
 
 
+def test_readings_of_a_like_name_are_not_another_tanks_in_silence(tmp_path):
+    rows = [
+        ["Tank", "Element", "UT (mm)"],
+        ["RVS-5000 No. 7", "Roof", 4.9],
+        ["Tank 7", "Floor", 7],
+        ["Tank 8", "Floor", 7],
+    ]
+    study = load(book(tmp_path / "a.xlsx", More=rows), tank={"name": "RVS-5000 No. 7"})
+    assert [each.row for each in study.readings[0]._contents.unused] == [3]
+
+
 def test_roles_are_set_by_hand_on_a_refused_file_and_serve_the_next_workbook(tmp_path):
     def german(name, *titles):
         cover = [["Tank", "T-7"], ["Inspection date", "2026-05-12"]]

@@ -96,10 +96,13 @@ def pair_dates(columns: Columns, previous_date: str | None, *, are_partial: bool
             )
             column.doubt = Message(
                 "earlier-survey-undated",
-                "The readings under '{title}' have no date. When were they taken? Put the date into the title, or "
-                "name the column as {ignore}.",
+                "The readings under '{title}' have no date. {advice}",
                 title=column.title,
-                **keys_named("ignore"),
+                advice=Message(
+                    "advice",
+                    "When were they taken? Put the date into the title, or name the column as {ignore}.",
+                    **keys_named("ignore"),
+                ),
             )
     _join(pairs)
     undated = [each for each in having(columns, *_READ) if not each.date and each not in pairs]

@@ -55,10 +55,14 @@ def raise_doubts(columns: Columns, used: Columns, *, is_summary: bool) -> None:
         if matters and not restates_thickness(column, columns):
             column.doubt = Message(
                 "column-not-understood",
-                "What do the numbers under '{title}' mean? Name the column under {columns}, as {thickness}, "
-                "{pit_depth} or another role, or as {ignore}.",
+                "The numbers under '{title}' are not understood. {advice}",
                 title=column.title,
-                **keys_named("columns", "thickness", "pit_depth", "ignore"),
+                advice=Message(
+                    "advice",
+                    "What are they? Name the column under {columns}, as {thickness}, {pit_depth} or another "
+                    "role, or as {ignore}.",
+                    **keys_named("columns", "thickness", "pit_depth", "ignore"),
+                ),
             )
 
 

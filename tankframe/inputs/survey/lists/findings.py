@@ -104,7 +104,13 @@ def read_findings(table: TitledTable, end: int, date: str | None, hints: Hints, 
     gathered.lists.append((FINDINGS, table.found(used)))
     if not texts and not table.having("recommendation"):
         why = Message(
-            "findings-with-no-text", "Which column says what was found? Name it as {text}.", **keys_named("text")
+            "findings-with-no-text",
+            "No column is known to say what was found. {advice}",
+            advice=Message(
+                "advice",
+                "Which does? Name it as {text}.",
+                **keys_named("text"),
+            ),
         )
         gathered.unused.append(Unused(why, sheet.name, table.start + 1))
     return taken

@@ -39,7 +39,6 @@ def without_lists(sheet: Sheet, hints: Hints, gathered: Gathered) -> Sheet:
         # A list of defects may give their depths, which are readings as well.
         if not measured_columns(table):
             taken |= rows
-    gathered.taken_rows[sheet.name] |= {place + 1 for place in taken}
     return evolve(sheet, rows=[[] if at in taken else row for at, row in enumerate(sheet.rows)]) if taken else sheet
 
 

@@ -136,10 +136,14 @@ def read_settlement(
         if others := [at for at in range(len(table.titles)) if at not in used and _may_matter(table, places, at, best)]:
             why = Message(
                 "levels-not-used",
-                "The levels are read from '{read}', and not from {titles}. If that is right, name those as {ignore}.",
+                "The levels are read from '{read}', and not from {titles}. {advice}",
                 read=str(table.titles[best]),
                 titles=", ".join(f"'{table.titles[at]}'" for at in others),
-                **keys_named("ignore"),
+                advice=Message(
+                    "advice",
+                    "Is that right? Name each column as {elevation} or as {ignore}.",
+                    **keys_named("elevation", "ignore"),
+                ),
             )
             gathered.unused.append(Unused(why, sheet.name, table.start + 1, tuple(map(column_letters, others))))
     except UnsuitableError as error:

@@ -304,8 +304,12 @@ class TableWalk:
         if is_lost and role == "reading" and self._is_first("uncomputed"):
             why = Message(
                 "formulas-not-computed",
-                "The formulas under '{title}' have no saved values. Open the file in a spreadsheet, and save it.",
+                "The formulas under '{title}' have no saved values. {advice}",
                 title=column.title,
+                advice=Message(
+                    "advice",
+                    "Open the file in a spreadsheet, and save it.",
+                ),
             )
             self.gathered.unused.append(Unused(why, self.sheet.name, self._number, (column_letters(column.at),)))
         if column.dated_by and not group.date and is_number(cell):

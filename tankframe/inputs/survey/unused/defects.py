@@ -108,11 +108,15 @@ def _remark(sheet: Sheet, place: int, at: int, text: str) -> Unused:
     quote = textwrap.shorten(text, _MOST_QUOTED, placeholder="") or text[:_MOST_QUOTED]
     why = Message(
         "remark-not-used",
-        "It says '{quote}'. How urgent is that? Give those words a priority under {observations}, or dismiss the row "
-        "with {skip_rows} under {sheets}.",
+        "It says '{quote}', which is in no list of findings. {advice}",
         quote=quote,
-        observations=key_name("`inspection.observations`", phrase("the findings")),
-        sheets=sheets_key(),
-        **keys_named("skip_rows"),
+        advice=Message(
+            "advice",
+            "How urgent is that? Give those words a priority under {observations}, or dismiss the row"
+            " with {skip_rows} under {sheets}.",
+            observations=key_name("`inspection.observations`", phrase("the findings")),
+            sheets=sheets_key(),
+            **keys_named("skip_rows"),
+        ),
     )
     return Unused(why, sheet.name, place + 1, (column_letters(at),), quote)

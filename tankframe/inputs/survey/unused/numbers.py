@@ -63,12 +63,16 @@ def unused_numbers(sheet: Sheet, runs: Sequence[LeftOutRun], hints: Hints, gathe
 def _question(cell: Cell, column: str) -> Message:
     return Message(
         "numbers-not-read",
-        "What does the {value} in column {column} mean, with any numbers like it? Under {sheets}, give the sheet a "
-        "role and name its {columns}; or dismiss it with {ignore}, or the row with {skip_rows}.",
+        "The {value} in column {column} is not understood, nor are any numbers like it. {advice}",
         value=str(cell.shown),
         column=column,
-        sheets=sheets_key(),
-        **keys_named("columns", "ignore", "skip_rows"),
+        advice=Message(
+            "advice",
+            "What are they? Under {sheets}, give the sheet and its columns their roles; or dismiss it"
+            " with {ignore}, or the row with {skip_rows}.",
+            sheets=sheets_key(),
+            **keys_named("ignore", "skip_rows"),
+        ),
     )
 
 

@@ -40,9 +40,13 @@ def all_unused(
         if is_measured or _has_list(sheet) or any(stated_defects(sheet, Hints(), gathered)):
             why = Message(
                 "hidden-sheet-not-used",
-                "It is hidden. Should it count? Give it a role under {sheets}, or dismiss it with {ignore}.",
-                sheets=sheets_key(),
-                **keys_named("ignore"),
+                "It is hidden. {advice}",
+                advice=Message(
+                    "advice",
+                    "Should it count? Give it a role under {sheets}, or dismiss it with {ignore}.",
+                    sheets=sheets_key(),
+                    **keys_named("ignore"),
+                ),
             )
             found.append(Unused(why, sheet.name))
     return tuple(dict.fromkeys(found))
@@ -60,15 +64,23 @@ def _against_its_role(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterato
     if hints.role in (FINDINGS, SETTLEMENT) and not has_list and sum(map(any, sheet.rows)) > 2:
         why = Message(
             "list-not-found",
-            "Its table was not found. Which row has the titles? Give it as {header_row}, and name the {columns}.",
-            **keys_named("header_row", "columns"),
+            "Its table was not found. {advice}",
+            advice=Message(
+                "advice",
+                "Which row has the titles? Give it as {header_row}, and give the columns their roles.",
+                **keys_named("header_row"),
+            ),
         )
         yield Unused(why, sheet.name)
     elif hints.role == NOTES and _has_list(sheet):
         why = Message(
             "list-among-notes",
-            "It has a list of findings. Should they count? Give it the role {findings}, or dismiss it with {ignore}.",
-            **keys_named("findings", "ignore"),
+            "It has a list of findings or of levels, and is taken for notes. {advice}",
+            advice=Message(
+                "advice",
+                "Should the list count? Give the sheet that role, or dismiss it with {ignore}.",
+                **keys_named("ignore"),
+            ),
         )
         yield Unused(why, sheet.name)
 
@@ -79,8 +91,11 @@ def _idle_threshold(sheet: str, series: Sequence[Series], gathered: Gathered) ->
     if is_stated and not any(each._scan.threshold for each in series):
         why = Message(
             "threshold-with-no-pits",
-            "It gives a scan's threshold, but no list of pits was found. Where is that? Name its column as "
-            "{pit_depth} or {loss_percent}, or dismiss the row with {skip_rows}.",
-            **keys_named("pit_depth", "loss_percent", "skip_rows"),
+            "It gives a scan's threshold, but no list of pits was found. {advice}",
+            advice=Message(
+                "advice",
+                "Where is that? Name its column as {pit_depth} or {loss_percent}, or dismiss the row with {skip_rows}.",
+                **keys_named("pit_depth", "loss_percent", "skip_rows"),
+            ),
         )
         yield Unused(why, sheet, min(gathered.scan_rows[sheet]))

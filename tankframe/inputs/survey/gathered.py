@@ -110,6 +110,7 @@ class Gathered:
     # By the sheet's name: its role, and how many of its cells should be readings and are not.
     roles: dict[str, str] = field(factory=dict)
     bad_cells: Counter[str] = field(factory=Counter)
+    _extremes: dict[str, list[float]] = field(factory=dict)
 
     @property
     def tables(self) -> list[FoundTable]:
@@ -120,10 +121,12 @@ class Gathered:
         above = (each for each in self.extents if each.sheet == sheet and each.start <= place and at in each.columns)
         return max(above, key=lambda each: each.start, default=None)
 
-    def values_of(self, kind: str) -> list[float]:
-        """The least and the greatest of each group of readings."""
-        groups = (own for group, own in self.groups.items() if group.kind == kind and own)
-        return [extreme(own, key=lambda each: each.value).value for own in groups for extreme in (min, max)]
+    def extremes_of(self, kind: str) -> list[float]:
+        """The least and the greatest of the readings, if there are any. It is asked only once all are gathered."""
+        if kind not in self._extremes:
+            values = [each.value for group, own in self.groups.items() if group.kind == kind for each in own]
+            self._extremes[kind] = [min(values), max(values)] if values else []
+        return self._extremes[kind]
 
     def warn(self, sheet: str, row: int, warning: str) -> None:
         """A warning about the row with this number."""

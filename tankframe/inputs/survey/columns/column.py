@@ -179,10 +179,13 @@ def _take_mapped_role(column: TableColumn, role: str) -> None:
         column.face = face_in(column.words) if role == "side" and _are_ticks(column) else ""
 
 
+def _are_marks(column: TableColumn) -> bool:
+    return all(not is_number(cell) or cell in ("0", "1") for cell in column.filled)
+
+
 def _are_ticks(column: TableColumn) -> bool:
-    return all(is_just(cell, "{cell.yes}|{cell.no}") or is_no_reading(cell) for cell in column.filled) and not (
-        column.filled and all(map(is_number, column.filled)) and (column.kind or column.unit)
-    )
+    are_answers = all(is_just(cell, "{cell.yes}|{cell.no}") or is_no_reading(cell) for cell in column.filled)
+    return are_answers and not (column.kind or column.unit)
 
 
 def _judge_by_cells(column: TableColumn) -> None:
@@ -199,7 +202,11 @@ def _judge_by_cells(column: TableColumn) -> None:
         # "Surface" may head shell, bottom and roof.
         if not any(element_of(cell) in (SHELL, "roof") and not face_of(cell) for cell in cells):
             column.take(Meaning("side"))
-    elif says(column.words, "{part.critical-zone}|^{part.critical}$") and not column.kind and _are_ticks(column):
+    elif (
+        says(column.words, "{part.critical-zone}|^{part.critical}$")
+        and not (column.kind or column.unit)
+        and _are_marks(column)
+    ):
         column.take(Meaning("critical_zone"))
     elif is_just(split_unit(column.title)[0], "{title.projection}") and not column.is_ruled_out:
         column.take(Meaning("projection", unit=column.unit))

@@ -3,7 +3,7 @@
 import datetime
 from contextlib import suppress
 from functools import lru_cache
-from itertools import islice, takewhile
+from itertools import takewhile
 
 from tankframe.inputs.cells.dates import latest_day
 from tankframe.inputs.cells.quantities import split_quantity
@@ -12,17 +12,16 @@ from tankframe.inputs.survey.columns.column import TableColumn, having
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.columns.table import Table
 from tankframe.inputs.survey.contents import Unused
-from tankframe.inputs.survey.coordinates import coordinate_of
 from tankframe.inputs.survey.gathered import WIDTH, Gathered, Group, Reading
 from tankframe.inputs.survey.layout.grids import grid_of
 from tankframe.inputs.survey.layout.header import Header, header_at, is_finding, is_labelled, titles_to_find
 from tankframe.inputs.survey.layout.title_block import Context, context_of
-from tankframe.inputs.survey.parts import FITTING, element_of, face_of, is_course, is_edge
-from tankframe.inputs.survey.records import Hints, Position, keys_named, place_text
+from tankframe.inputs.survey.parts import FITTING, element_of, is_edge
+from tankframe.inputs.survey.records import Hints, keys_named, place_text
+from tankframe.inputs.survey.rows.places import Places
 from tankframe.inputs.survey.rows.subjects import CoverDatesError, Subjects
 from tankframe.inputs.survey.values import (
     REMAINING,
-    is_no_reading,
     is_whole,
     is_zero,
     loss_of,
@@ -32,7 +31,7 @@ from tankframe.inputs.survey.values import (
 )
 from tankframe.inputs.words import is_just, says, without, words_of
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import Message, element_name, joined
+from tankframe.kernel.messages import Message, element_name
 from tankframe.kernel.sheets import (
     BLANK,
     LOSS_PERCENT,
@@ -65,16 +64,8 @@ class TableWalk:
     def __init__(self, table: Table, context: Context, hints: Hints, gathered: Gathered) -> None:
         self.table, self.sheet, self.hints, self.gathered = table, table.sheet, hints, gathered
         self.subjects = Subjects(table, context, hints)
-        # A scan's own number for a pit comes after its plate's, as in "14 #3".
-        locations = having(table.columns, "location")
-        self._numbering = [each.at for each in locations if says(each.words, "{title.indication}") and locations[1:]][
-            :1
-        ]
-        self._locations = [each.at for each in locations if each.at not in self._numbering]
-        self._sides = having(table.columns, "side")
+        self.places = Places(table, self._warn_once)
         self._projections = having(table.columns, "projection")
-        # The columns that may say that a row is in the critical zone, each with the cells that do.
-        self._zones = {each.at: cells for each in table.columns if (cells := _critical_cells(each, table))}
         self._explained = [each for each in table.columns if each.reason]
         per_cents = [each for each in having(table.columns, "reading") if each.kind == LOSS_PERCENT]
         # The columns of per cent lost and per cent remaining that could tell of the same pit.
@@ -145,6 +136,10 @@ class TableWalk:
     def _warn(self, warning: str) -> None:
         self.gathered.warn(self.sheet.name, self._number, warning)
 
+    def _warn_once(self, cause: object, warning: Message) -> None:
+        if self._is_first(cause):
+            self._warn(warning)
+
     def _is_first(self, *cause: object) -> bool:
         """Whether this cause has not come up in the table before."""
         is_first = cause not in self._said
@@ -153,7 +148,7 @@ class TableWalk:
 
     def _end_of_words(self, start: int) -> int:
         """The place after a table with no readings that starts here, such as one of conditions; 0 if none does."""
-        block = list(takewhile(any, islice(self.sheet.rows, start, None)))
+        block = list(takewhile(any, map(self.sheet.rows.__getitem__, range(start, len(self.sheet.rows)))))
         titles, said = block[0], context_of(block[:1])
         is_heading = said.tanks or said.dates or said.elements or element_of(titles[0]) or is_labelled(titles)
         if len(block) < 2 or is_heading or not any(titles[1:]) or any(map(is_number, titles)):
@@ -173,7 +168,7 @@ class TableWalk:
         table, gathered, number = self.table, self.gathered, self._number
         if len(row) > len(table.columns):
             self._check_width(row)
-        places = [row[at] for at in self._locations]
+        places = self.places.cells(row)
         keys = [row[at] for at in table.keys.values()]
         labels = (row[0], *places, *(keys if keys != self._last_keys else ()))
         if summary := next((cell for cell in labels if not cell[-1:].isdigit() and _is_summary(cell)), None):
@@ -185,15 +180,8 @@ class TableWalk:
             self._groups = self.subjects.groups_of(row, places)
             self._last_keys = None if summary else keys
             self._check_element(row)
-        location, coordinates, face = " ".join(places), self._coordinates(row), self._face(row)
-        if self._numbering and (serial := row[self._numbering[0]]):
-            location = f"{location} #{serial}".lstrip()
-        if (
-            self._zones
-            and any(row[at] in cells for at, cells in self._zones.items())
-            and not says(words_of(location), "{part.critical}|{part.critical-zone}")
-        ):
-            location = f"{location} critical zone".lstrip()
+        location = self.places.location(row, places)
+        coordinates, face = self.places.coordinates(row), self.places.face(row)
         if self._projections and not summary:
             self._read_projections(row)
         copies = self._copies(row) if self._complements and not summary else {}
@@ -213,7 +201,7 @@ class TableWalk:
                 gathered.no_reading += role == "reading"
             elif role == "reading":
                 ranked = f"{location} {table.ranks.get(column, 0)}" if location else ""
-                position = self._position(coordinates, column, group)
+                position = self.places.position(coordinates, column, group)
                 gathered.groups[group].append(Reading(value, number, ranked, position, column.face or face, column.at))
             elif role == "fallback" or group.kind == THICKNESS:
                 reading = Reading(
@@ -347,68 +335,6 @@ class TableWalk:
     def _has_length(self, row: Row) -> bool:
         """A per cent beside a measured length is worked out from it, and may be negative or a formula's error."""
         return any(is_number(row[each.at]) for each in self.table.values if each.kind != LOSS_PERCENT)
-
-    def _face(self, row: Row) -> str:
-        if not self._sides:
-            return ""
-        if self._sides[0].face:
-            ticked = {each.face for each in self._sides if is_just(row[each.at], "{cell.yes}")}
-            return ticked.pop() if len(ticked) == 1 else ""
-        cell = row[self._sides[0].at]
-        if not (face_of(cell) or is_no_reading(cell)) and self._is_first("side"):
-            self._warn(
-                Message(
-                    "unknown-side",
-                    "'{cell}' names no one side, so the side is not known here, or in rows like it.",
-                    cell=cell[:40],
-                )
-            )
-        return face_of(cell)
-
-    def _coordinates(self, row: Row) -> dict[str, float]:
-        found = {}
-        for column, axis in self.table.positions.axes.items():
-            try:
-                if not is_no_reading(row[column.at]):
-                    found[axis.name] = coordinate_of(row[column.at], axis.unit)
-            except UnsuitableError as error:
-                if self._is_first("position", column):
-                    warning = Message(
-                        "cell-gives-no-position",
-                        "'{title}' gives no position here, or in rows like it: {why}.",
-                        title=column.title,
-                        why=error.message,
-                    )
-                    self._warn(joined([warning, error.fix], " ") if error.fix else warning)
-        return found
-
-    def _position(self, of_row: dict[str, float], column: TableColumn, group: Group) -> Position | None:
-        """From the row's coordinates and the column's title. Beside a plate's number, X and Y are within the plate."""
-        positions = self.table.positions
-        if positions.may_be_within_plates and is_course(group.element):
-            self.table.is_of_shell = True
-        elif positions.may_be_within_plates:
-            of_row = {f"plate_{name}" if name in ("x", "y") else name: value for name, value in of_row.items()}
-            if self._is_first("within plates"):
-                warning = Message(
-                    "positions-within-plates",
-                    "beside a plate's number, X and Y are taken to be within the plate, from its corner. "
-                    "If they are from the tank's centre, name them as {x} and {y} under {columns}.",
-                    **keys_named("x", "y", "columns"),
-                )
-                self.gathered.warn(self.sheet.name, self.table.header.start + 1, warning)
-        coordinates = of_row | positions.in_titles[column] if column in positions.in_titles else of_row
-        return Position(**coordinates) if coordinates else None
-
-
-def _critical_cells(column: TableColumn, table: Table) -> set[Cell]:
-    if column.role not in ("critical_zone", "unknown", "other") or column.mapped == "ignore":
-        return set()
-    cells = {row[column.at] for row in table.sheet.rows[table.header.end :] if column.at < len(row)}
-    if column.role == "critical_zone":
-        return {cell for cell in cells if is_just(cell, "{cell.yes}|{part.critical}|{part.critical-zone}")}
-    template = "{part.critical-zone}|^{part.critical}" if says(column.words, "{title.zone}") else "{part.critical-zone}"
-    return {cell for cell in cells if cell.kind == "text" and says(words_of(cell), template)}
 
 
 @lru_cache(maxsize=4096)

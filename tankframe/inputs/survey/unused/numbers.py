@@ -178,7 +178,7 @@ def restates_readings(label: str, cell: Cell, gathered: Gathered, *, is_derived:
         lengths = [parse_quantity(f"{number} {each}", "mm") for each in ([unit] if unit else ["mm", "in"])]
     except UnsuitableError:
         return False
-    thicknesses, losses = gathered.values_of(THICKNESS), gathered.values_of(LOSS_PERCENT)
+    thicknesses, losses = gathered.extremes_of(THICKNESS), gathered.extremes_of(LOSS_PERCENT)
     if says(words, "{title.thickness}") and not is_per_cent:
         return bool(thicknesses) and any(
             (1 - _ROUNDING) * min(thicknesses) <= each <= 2 * max(thicknesses) for each in lengths
@@ -187,7 +187,7 @@ def restates_readings(label: str, cell: Cell, gathered: Gathered, *, is_derived:
         return True
     if says(words, "{title.pit}") and not is_per_cent:
         # The depth of a loss in per cent is of a plate that is no thinner than its thickest reading.
-        deepest = max([*gathered.values_of(PIT_DEPTH), max(losses, default=0) / 100 * max(thicknesses, default=0)])
+        deepest = max([*gathered.extremes_of(PIT_DEPTH), max(losses, default=0) / 100 * max(thicknesses, default=0)])
         if not unit and size < 1 < deepest:
             # So small a number is more likely in inches.
             lengths = lengths[1:]

@@ -1,6 +1,7 @@
 """What a file holds beside its readings: levels, findings, the bottom's edge, a scan's terms, and what was not used."""
 
 from pathlib import PurePath
+from typing import NamedTuple
 
 from attrs import frozen
 
@@ -8,8 +9,7 @@ from tankframe.kernel.errors import Problem
 from tankframe.kernel.messages import Message, Name, key_name, phrase
 
 
-@frozen
-class Scan:
+class Scan(NamedTuple):
     """The least loss that a scan reports, as a share of the plate; and the share of the area that it searched."""
 
     threshold: float | None = None

@@ -95,7 +95,7 @@ def with_scans(every: Sequence[Series], hints: Hints, gathered: Gathered) -> Ite
     for series in every:
         is_floor, found = any(series is each for each in floor), []
         if is_floor or (series.kind != THICKNESS and all(each.sheet != series.sheet for each in floor)):
-            found.append(remains.get(series.sheet) or scans.get(series.sheet, Scan()))
+            found.append(remains.get(series.sheet, scans.get(series.sheet, Scan())))
         if is_floor and latest:
             others = (each for each in floor if each.element == series.element and _are_one_survey(each, series))
             found += [Scan(share=scans[each.sheet].share) for each in others if each.sheet in scans]

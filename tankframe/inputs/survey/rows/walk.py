@@ -181,16 +181,17 @@ class TableWalk:
             self._last_keys = None if summary else keys
             self._check_element(row)
         location = self.places.location(row, places)
-        coordinates, face = self.places.coordinates(row), self.places.face(row)
+        coordinates, face = self.places.coordinates(row) if table.positions.axes else {}, self.places.face(row)
         if self._projections and not summary:
             self._read_projections(row)
+        is_placed = coordinates or table.positions.in_titles
         copies = self._copies(row) if self._complements and not summary else {}
         for column, (unit, group) in self._groups.items():
             if column in copies:
                 reason = Message("copy-of-a-column", "a copy of '{title}'", title=copies[column].title)
                 gathered.left_out[self.sheet.name, number, column.at] = reason
                 continue
-            role = "warn_only" if summary else self._role(row, column)
+            role = "warn_only" if summary else self._role(row, column) if column.restates else column.role
             try:
                 value = self._value(row, column, unit, group, role)
             except UnsuitableError as error:
@@ -201,7 +202,7 @@ class TableWalk:
                 gathered.no_reading += role == "reading"
             elif role == "reading":
                 ranked = f"{location} {table.ranks.get(column, 0)}" if location else ""
-                position = self.places.position(coordinates, column, group)
+                position = self.places.position(coordinates, column, group) if is_placed else None
                 gathered.groups[group].append(Reading(value, number, ranked, position, column.face or face, column.at))
             elif role == "fallback" or group.kind == THICKNESS:
                 reading = Reading(

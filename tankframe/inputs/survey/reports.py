@@ -29,6 +29,7 @@ from tankframe.kernel.messages import Message, joined
 from tankframe.kernel.sheets import Sheet, column_index, column_letters, is_number
 
 _HEADER_ROWS = 30
+_MOST_TITLE_WORDS = 6
 
 
 @frozen
@@ -81,9 +82,10 @@ def sheet_reports(
         role = gathered.roles.get(name) or (READINGS if has_readings else lists[0] if lists else None)
         if role == COVER and lists and not own.role and not says(words_of(name), "{cover.sheet}"):
             role = lists[0]
-        # An empty table may be filled in next time.
-        is_prose = not (own_unused or extents or sheet.hidden or any(sum(map(bool, row)) > 2 for row in sheet.rows))
-        role = own.role or role or (NOTES if is_prose or (is_of_paperwork(words_of(name)) and not own_unused) else None)
+        # An empty form is no prose: it may be filled in next time.
+        is_prose = not extents and any(len(cell.split()) > _MOST_TITLE_WORDS for row in sheet.rows for cell in row)
+        is_notes = (is_prose or is_of_paperwork(words_of(name))) and not (own_unused or sheet.hidden)
+        role = own.role or role or (NOTES if is_notes else None)
         tables += [_unread(each.titles, each.start, sheet) for each in extents if not each.table]
         tables = tables or [_likeliest(sheet, own)]
         yield SheetReport(

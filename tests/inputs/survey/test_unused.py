@@ -153,4 +153,4 @@ def test_whatever_is_added_is_used_or_named_with_or_without_confirmed_roles(shee
     assert THIN in values or readings._contents.unused
 
 
-CONFIRMED = sheets_mapping(read_sheets(BOOK | {"Notes": [["The tank is grey."]]}))
+CONFIRMED = sheets_mapping(read_sheets(BOOK | {"Notes": [["The tank is grey, and stands by the gate."]]}))

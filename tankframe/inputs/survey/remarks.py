@@ -27,7 +27,8 @@ def is_grave(text: str, *, is_bare: bool = False) -> bool:
     """Whether it says that the steel leaks, is cracked or is holed. Where a remark `is_bare`, "crack" says so too."""
     template = "{finding.grave}|{finding.grave-in-a-row}" if is_bare else "{finding.grave}"
     return any(
-        says(words, template) and not says(words, "{finding.not-steel}|{cell.no-hole}") for words in _stated(text)
+        says(words, template) and not says(words, "{finding.not-steel}|{finding.mended}|{cell.no-hole}")
+        for words in _stated(text)
     )
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import tankframe
 from support import run, run_json
+from workbooks import read_sheets
 
 DAY = "2024-05-20"
 DATED = f"Date:;{DAY}\n\n"
@@ -278,3 +279,29 @@ def test_a_copy_is_left_out_with_its_reason(load):
     result = load(DATED + "Ring;UT 1 (mm);UT 2 (mm);Result (mm)|1;9.1;9.2;9.1")
     in_table = [(each.column, each.reason) for each in result.left_out if each.row == 4]
     assert in_table == [("D", "the least of its row's readings")]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Floor critical zone"], ["Plate", "UT (mm)"], [4, 2.8]],
+        [["Floor"], ["Plate", "UT (mm)", "Critical zone UT (mm)"], [4, 6.1, 2.8]],
+        [["Floor"], ["Plate", "UT (mm)", "Critical zone"], [3, 6.1, "outside"], [4, 2.8, "within"]],
+        [
+            ["Floor"],
+            ["Plate", "UT (mm)", "Remarks"],
+            [3, 6.1, "not in critical zone"],
+            [4, 2.8, "in the critical zone"],
+        ],
+    ],
+)
+def test_a_title_a_mark_or_a_remark_puts_a_reading_in_the_critical_zone(rows):
+    (series,) = read_sheets({"": rows}).readings.series
+    assert [value for value, place in zip(series.values, series.locations, strict=True) if "critical" in place] == [2.8]
+
+
+def test_thicknesses_with_no_unit_take_that_of_a_nominal_one_that_is_as_large():
+    def read(value):
+        return read_sheets({"": [["Course", "Nominal (in)", "UT"], [1, 0.25, value]]})
+
+    assert (read(0.24).readings.series[0].values, read(6.1).is_refused) == ((6.096,), True)

@@ -232,3 +232,32 @@ def test_the_command_writes_the_draft_and_keeps_an_existing_file(tmp_path):
     assert tankframe.load_study(study).tank.name == "T-104"
     assert CliRunner().invoke(init, [*arguments, "--force"]).exit_code == 0
     assert study.read_text(encoding="utf-8") == text
+
+
+def test_a_table_of_courses_with_their_steel_is_the_design(tmp_path):
+    courses = [["Course", "Plate thickness (mm)", "Material"], [1, 10, "S275"], [2, 8, "S235"]]
+    draft = from_sheets(tmp_path, Courses=courses, UT=[["Course", "UT (mm)"], [1, 9.7]])
+    assert (
+        [value(draft, f"courses.{at}.thickness") for at in (0, 1)],
+        draft.data["readings"][0]["sheets"]["Courses"],
+    ) == (["10 mm", "8 mm"], "cover")
+
+
+@pytest.mark.parametrize(
+    ("label", "text", "key", "expected"),
+    [
+        ("Cathodic protection", "Impressed current", "bottom.cathodic_protection", True),
+        ("Cathodic protection", "Yes, but not working", "bottom.cathodic_protection", ABSENT),
+        ("Катодний захист", "Відсутній", "bottom.cathodic_protection", False),
+        ("Floor lining", "FRP laminate", "bottom.lining", "reinforced"),
+        ("Floor lining", "Epoxy, failed", "bottom.lining", ABSENT),
+        ("Заміна днища", "2011 р.", "history.0.at", "2011-07-01"),
+        ("Last internal inspection", "2019-03-04", "bottom.last_inspected", "2019-03-04"),
+        ("Wind girders", "None", "wind_girders", []),
+        ("Top wind girder elevation (m)", 11.5, "wind_girders.0.elevation", "11.5 m"),
+    ],
+)
+def test_a_covers_safeguards_and_girders_are_drafted_or_noted(tmp_path, label, text, key, expected):
+    draft = from_sheets(tmp_path, Cover=[["Tank", "T-7"], [label, text]])
+    assert value(draft, key) == expected
+    assert (expected is ABSENT) == any(f"'{text}'" in note for note in draft.notes)

@@ -33,6 +33,7 @@ def contents(name, rows, **keys):
             [["Punkt", "Latte"], *([at, -each] for at, each in enumerate(LEVELS))],
             {"role": "settlement", "unit": "mm", "columns": {"station": "Punkt", "rod_reading": "B"}},
         ),
+        ([["Benchmark", 100.5], ["Point", "Level (mm)"], *enumerate(LEVELS), [], ["Allowable (mm)", 30.5]], {}),
     ],
 )
 def test_levels_are_read_in_order_round_the_shell(rows, keys):
@@ -54,6 +55,8 @@ def test_levels_are_read_in_order_round_the_shell(rows, keys):
         ("Priority", None, "Repair", None),
         ("Priority", "Purple", "Monitor", None),
         ("Priority", "Not urgent", None, None),
+        ("Needed before service?", "Yes", "Replace it", "before-service"),
+        ("Needed before service?", "No", "Replace it", "next-opening"),
         ("Severity", 3, None, None),
     ],
 )

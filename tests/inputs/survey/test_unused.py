@@ -67,6 +67,16 @@ def test_a_column_a_cell_or_a_row_in_doubt_is_named(sheets):
             ]
         },
         BOOK | {"Key": [["High", "Repair before return to service"], ["Low", "Monitor"]]},
+        BOOK
+        | {
+            "Checks": [
+                ["Item", "Acceptable", "Unacceptable"],
+                ["Leaks at flanges", "X"],
+                ["Buckled plates", "Not found"],
+            ]
+        },
+        BOOK | {"History": [[2015, "A floor leak was found and repaired"], ["Mandatory repairs"], ["None"]]},
+        BOOK | {"Vacuum box": [["Weld", "Pressure (psi)", "Result"], ["W1", 5, "No leaks"]]},
         BOOK | {"Lists*": [["Yes"], ["No"]]},
         BOOK | {"Equipment": [["Gauge", "Serial", "Range (mm)"], ["G1", 4471, 250.5]]},
         BOOK | {"Висновок": [["Тріщин і свищів не виявлено. Резервуар придатний до експлуатації."]]},
@@ -89,6 +99,8 @@ def test_what_is_harmless_is_not(sheets):
         ("Text", [["The secondary seal is torn, and must be replaced before return to service."]]),
         ("Text", [["The stair is corroded."], ["Priority: High"]]),
         ("Text", [["The floor is leaking at plate 4."]]),
+        ("Text", [["Mandatory repairs"], ["1. Fit a plate over pit 14."]]),
+        ("Checks", [["Item", "Satisfactory", "Unsatisfactory"], ["Vents", "X"], ["Stairs", None, "X"]]),
         ("Текст", [["Виявлено тріщину у шві першого поясу."]]),
         ("Cover", [*COVER, ["Leaks", "Yes"]]),
         ("Cover", [*COVER, ["Deepest pit (mm)", 4.5]]),

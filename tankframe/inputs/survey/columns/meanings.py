@@ -52,7 +52,7 @@ def reading_unit_in(words: str) -> str | None:
 
 def strange_words(words: str) -> list[str]:
     """The words that do not belong in the title of a column of readings."""
-    left = without(words, _OF_READINGS + "|{title.place}|{title.serial}|{title.filler}").split()
+    left = without(words, _OF_READINGS + "|{title.place}|{title.serial}|{title.filler}|{part.critical-zone}").split()
     return [word for word in left if not is_just(word, r"{title.position}|\d+|" + spelling(*_READING_UNITS))]
 
 

@@ -1,5 +1,6 @@
 """Which columns hold readings, and which their summaries or other sizes. A doubt is a question."""
 
+import math
 from collections.abc import Iterator
 from itertools import pairwise
 from statistics import median
@@ -14,7 +15,7 @@ from tankframe.inputs.survey.columns.column import Columns, TableColumn, having,
 from tankframe.inputs.survey.columns.meanings import VALUE_ROLES, Meaning, meaning_of, says_measured, strange_words
 from tankframe.inputs.survey.columns.unread import is_harmless, is_measurement, restates_thickness
 from tankframe.inputs.survey.cover.labels import column_of
-from tankframe.inputs.survey.values import LOST, is_whole
+from tankframe.inputs.survey.values import LOST, is_whole, says_hole
 from tankframe.inputs.words import is_just, pattern, says
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Message
@@ -68,6 +69,12 @@ def settle_readings(columns: Columns, headings: str) -> None:
             column.role = "location"
         elif column.role == "position":
             column.role = "reading" if is_numeric or not column.filled else "unknown"
+    for column in (
+        each for each in unmapped(having(columns, "reading")) if not (each.kind or each.unit or each.in_run)
+    ):
+        # A test's "Result" may be in words.
+        if column.given and not any(is_number(cell) or says_hole(cell) for cell in column.given):
+            column.role = "unknown"
     _set_aside_other_lengths(columns, headings)
     set_aside_counters(columns)
     _set_aside_repairs(columns)
@@ -153,6 +160,15 @@ def _are_alike(first: TableColumn, second: TableColumn) -> bool:
     own, other = _level(first), _level(second)
     return bool(own and other and _ALIKE_FROM < own / other < _ALIKE_TO) and _is_all_whole(first) == _is_all_whole(
         second
+    )
+
+
+def unit_of_nominal(column: TableColumn, columns: Columns) -> str | None:
+    """That of the nominal thickness, for thicknesses that are about as large."""
+    nominal = (each for each in columns if each.unit and column_of(each.title) == "nominal")
+    own = _level(column) if column.kind != PIT_DEPTH else None
+    return next(
+        (each.unit for each in nominal if own and _ALIKE_FROM < own / (_level(each) or math.inf) < _ALIKE_TO), None
     )
 
 

@@ -7,7 +7,7 @@ from tankframe.inputs.survey.columns.column import Columns, TableColumn, columns
 from tankframe.inputs.survey.columns.dates import pair_dates, previous_date_in, settle_years
 from tankframe.inputs.survey.columns.meanings import KEYS
 from tankframe.inputs.survey.columns.positions import Positions, set_aside_course_heights
-from tankframe.inputs.survey.columns.readings import lookalikes, refuse_shares, settle_readings
+from tankframe.inputs.survey.columns.readings import lookalikes, refuse_shares, settle_readings, unit_of_nominal
 from tankframe.inputs.survey.columns.unread import raise_doubts
 from tankframe.inputs.survey.layout.grids import grid_of
 from tankframe.inputs.survey.layout.header import Header
@@ -62,6 +62,9 @@ class Table:
         self.positions = Positions(columns, self.grid)
         # Its rows settle these.
         self.is_of_shell = self.is_of_edge = False
+        self.is_in_critical_zone = bool(says(context.headings, "{part.critical-zone}")) and not says(
+            context.headings, "{word.and}"
+        )
         self.lookalikes = dict(lookalikes(columns))
         is_summary = bool(says(context.headings, "{sheet.summary}"))
         raise_doubts(columns, [*self.values, *self.positions.axes, *self.lookalikes], is_summary=is_summary)
@@ -110,4 +113,10 @@ def _unit(column: TableColumn, columns: Columns, context: Context, hints: Hints)
     own = column.unit or shared("reading")
     if own and hints.unit and not column.restates and millimetres_in(own) != millimetres_in(hints.unit):
         raise UnsuitableError(f"the heading says {own}, and `unit` says {hints.unit}", "Correct one.")
-    return own or hints.unit or shared("summary", "fallback", "warn_only") or sole(context.units)
+    return (
+        own
+        or hints.unit
+        or shared("summary", "fallback", "warn_only")
+        or sole(context.units)
+        or unit_of_nominal(column, columns)
+    )

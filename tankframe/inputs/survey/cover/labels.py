@@ -85,6 +85,10 @@ def subject_of(label: str) -> str | None:
     return "course_height" if is_course(plate) and is_just(rest, "{term.height}") else None
 
 
+def is_bare_thickness(title: str) -> bool:
+    return is_just(without(_words(title), "{term.plate}"), "{term.thickness}")
+
+
 def column_of(title: str) -> str | None:
     """What a column of a table of plates holds: a subject, or `course`, `part`, `nozzle` or `size`."""
     return which(_words(title), "plate-column") or subject_of(title)

@@ -7,12 +7,12 @@ from attrs import evolve
 
 from tankframe.inputs.cells.dates import date_in, is_date
 from tankframe.inputs.survey.columns.dates import previous_date_in
-from tankframe.inputs.survey.columns.meanings import meaning_of, reading_unit_in, says_measured
+from tankframe.inputs.survey.columns.meanings import VALUE_ROLES, meaning_of, reading_unit_in, says_measured
 from tankframe.inputs.survey.columns.unread import is_measurement
 from tankframe.inputs.survey.cover.entries import OF_SURVEY, entries_of
-from tankframe.inputs.survey.cover.labels import column_of, subject_of
+from tankframe.inputs.survey.cover.labels import column_of, is_bare_thickness, subject_of
 from tankframe.inputs.survey.layout.header import MOST_TITLE_ROWS, fact_asked, first_header
-from tankframe.inputs.survey.layout.title_block import Context, distinct
+from tankframe.inputs.survey.layout.title_block import Context, distinct, headings_in
 from tankframe.inputs.survey.parts import element_of
 from tankframe.inputs.survey.records import COVER, Hints
 from tankframe.inputs.words import is_just, says, words_of
@@ -75,6 +75,8 @@ def _is_cover(sheet: Sheet, hints: Hints) -> bool:
         values = [title for title in header.titles if meaning_of(title).role in ("reading", "position", "summary")]
         if _is_labels_and_values(header.titles):
             pass
+        elif _is_of_courses_as_built(sheet, header.titles):
+            has_cover_name = True
         elif has_cover_name:
             if len(values) > 1 or any(says_measured(title) or meaning_of(title).kind == PIT_DEPTH for title in values):
                 return False
@@ -104,6 +106,19 @@ def _is_labels_and_values(titles: Row) -> bool:
     cells = [cell for cell in titles if cell]
     are_read = any(meaning_of(each).kind or meaning_of(each).unit or says_measured(each) for each in cells[1::2])
     return not (are_read or len(cells) % 2) and all(map(subject_of, cells[::2]))
+
+
+def _is_of_courses_as_built(sheet: Sheet, titles: Row) -> bool:
+    """Whether a table gives each course's steel and one bare thickness, and nothing says that it was measured."""
+    roles = {column_of(each) for each in titles}
+    values = [each for each in titles if meaning_of(each).role in VALUE_ROLES]
+    said = f"{words_of(sheet.name)} {headings_in(sheet.rows[:MOST_TITLE_ROWS])}"
+    is_bare = len(values) == 1 and is_bare_thickness(values[0]) and "nominal" not in roles
+    return (
+        is_bare
+        and {"course", "steel.grade"} <= roles
+        and not says(said, "{title.measured}|{block.gauging}|{title.survey}")
+    )
 
 
 def _states_facts(sheet: Sheet) -> bool:

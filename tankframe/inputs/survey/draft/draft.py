@@ -188,7 +188,8 @@ def _add_readings(study: _Study, statements: Statements, files: list[File], fold
         else:
             statements.notes += [_ask_of_sheet(file, each, "element") for each in sorted(unnamed)]
     is_undated = any(key.endswith(".date") for key in study.missing)
-    if (surveys or is_undated) and study.lacks("tank.commissioned"):
+    has_dates = not (study.lacks("tank.history") and study.lacks("tank.bottom.last_inspected"))
+    if (surveys or is_undated or has_dates) and study.lacks("tank.commissioned"):
         study.missing.append("tank.commissioned")
     if surveys and not is_undated:
         latest = max(surveys, key=lambda each: str(each.value.written))

@@ -63,7 +63,7 @@ def read_file(path: Path, roles: Sequence[Mapping[str, Any] | str], statements: 
     system = system_of(sheets)
     for sheet in (each for each in sheets if not each._is_plain):
         source = Source(path, sheet, system, statements)
-        table_rows = read_tables(source) | {
+        table_rows = read_tables(source, is_cover=sheet.name in covers) | {
             row - 1 for each in series if each.sheet == sheet.name and not is_cover for row in each.rows
         }
         skipped = workbook.hints.given_for(sheet.name).get("skip_rows", ())

@@ -11,6 +11,7 @@ from tankframe.inputs.survey.cover.labels import (
     FLAT_PLATES,
     PONTOON_OR_DECK,
     column_of,
+    is_bare_thickness,
     only_unit,
     plain,
     plate_key,
@@ -61,10 +62,14 @@ class _Table:
             self.source.state(subject, self.text(row, role), self.source.place(row, column, title), unit, assumed)
 
 
-def read_tables(source: Source) -> set[int]:
-    """Returns the rows that the tables take up."""
+def read_tables(source: Source, *, is_cover: bool) -> set[int]:
+    """Returns the rows that the tables take up. On a cover, a bare thickness is the nominal one."""
     taken: set[int] = set()
     for table in _tables(source):
+        if is_cover and (
+            bare := [at for at, each in enumerate(source.sheet.rows[table.top]) if is_bare_thickness(each)]
+        ):
+            table.columns.setdefault("nominal", bare[0])
         taken.update(range(table.top, table.rows.stop))
         rows = [row for row in table.rows if not only_unit(table.text(row, "nominal"))]
         for role in _OF_TANK:

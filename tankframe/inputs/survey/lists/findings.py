@@ -44,10 +44,14 @@ def findings_at(sheet: Sheet, place: int, hints: Hints) -> TitledTable | None:
         return table
     if measured_columns(table):
         return table if is_named and table.having("priority") else None
-    if any(priority_of(cell, "") for at in table.having("priority") for cell in _cells_under(table, at)):
+    ranks = table.having("priority")
+    if any(
+        is_urgent(row[at].rstrip("?")) or any(priority_of(each, "") for each in _cells_under(table, at)) for at in ranks
+    ):
         return table
     is_headed = any(says(each, "{finding.sheet}") for each in headings_over(sheet, place))
     is_advised = len({table.roles[at] for at in table.having("text", "recommendation", "priority")}) > 1
+    is_advised |= is_headed and bool(table.having("recommendation"))
     return table if is_named + is_headed + is_advised > 1 else None
 
 
@@ -73,6 +77,9 @@ def _names_findings(table: TitledTable, at: int) -> bool:
 def priority_of(word: str, title: str) -> str | None:
     """Ours for a firm's word. A number or a letter under "Severity" or "Rating" has none: either end may be worst."""
     words = words_of(word)
+    # The title may ask "Before service?".
+    if says(words_of(title), "{finding.urgent}") and is_just(word, "{cell.yes}|{cell.no}"):
+        return PRIORITIES[0] if is_just(word, "{cell.yes}") else PRIORITIES[1]
     if says(words, "{word.not}"):
         return None
     if named := next((name for name, template in entries("priority").items() if says(words, template)), None):
@@ -135,7 +142,8 @@ def _observation(
     said = {at: cell for at in table.having("text") if (cell := cell_at(table.sheet, place, at))}
     own = [cell for at, cell in said.items() if at in main and not is_no_reading(cell)]
     advice = [cell for cell in table.cells(place, "recommendation") if not _asks_nothing(cell)]
-    words = {at: cell for at in table.having("priority") if not _asks_nothing(cell := cell_at(table.sheet, place, at))}
+    ranked = ((at, cell_at(table.sheet, place, at)) for at in table.having("priority"))
+    words = {at: cell for at, cell in ranked if priority_of(cell, table.titles[at]) or not _asks_nothing(cell)}
     if not (words or advice) and not any(map(is_grave, said.values())):
         results = (words_of(each) for each in table.cells(place, "text", "done"))
         if all(map(is_all_clear, own)) or any(is_just(each, "{finding.all-clear}") for each in results):

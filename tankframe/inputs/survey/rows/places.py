@@ -54,13 +54,11 @@ class Places:
         location = " ".join(cells)
         if self._serial is not None and row[self._serial]:
             location = f"{location} #{row[self._serial]}".lstrip()
+        if self.table.is_in_critical_zone:
+            return in_critical_zone(location)
         for at, is_ticked, is_of_zones in self._zones:
-            if (
-                row[at]
-                and _is_critical(row[at], is_ticked, is_of_zones)
-                and not _is_critical(Cell(location), False, False)
-            ):
-                return f"{location} critical zone".lstrip()
+            if row[at] and _is_critical(row[at], is_ticked, is_of_zones):
+                return in_critical_zone(location)
         return location
 
     def face(self, row: Row) -> str:
@@ -105,6 +103,10 @@ class Places:
             self._warn_once("within plates", _WITHIN_PLATES)
         coordinates = of_row | positions.in_titles[column] if column in positions.in_titles else of_row
         return Position(**coordinates) if coordinates else None
+
+
+def in_critical_zone(location: str) -> str:
+    return location if says(words_of(location), "{part.critical-zone}") else f"{location} critical zone".lstrip()
 
 
 @lru_cache(maxsize=4096)

@@ -18,7 +18,7 @@ from tankframe.inputs.survey.layout.header import Header, header_at, is_finding,
 from tankframe.inputs.survey.layout.title_block import Context, context_of
 from tankframe.inputs.survey.parts import FITTING, element_of, is_edge
 from tankframe.inputs.survey.records import Hints, keys_named, place_text
-from tankframe.inputs.survey.rows.places import Places
+from tankframe.inputs.survey.rows.places import Places, in_critical_zone
 from tankframe.inputs.survey.rows.subjects import CoverDatesError, Subjects
 from tankframe.inputs.survey.values import (
     REMAINING,
@@ -65,6 +65,7 @@ class TableWalk:
         self.table, self.sheet, self.hints, self.gathered = table, table.sheet, hints, gathered
         self.subjects = Subjects(table, context, hints)
         self.places = Places(table, self._warn_once)
+        self._of_critical_zone = {each for each in table.values if says(each.words, "{part.critical-zone}")}
         self._projections = having(table.columns, "projection")
         self._explained = [each for each in table.columns if each.reason]
         per_cents = [each for each in having(table.columns, "reading") if each.kind == LOSS_PERCENT]
@@ -201,7 +202,8 @@ class TableWalk:
             if value is None:
                 gathered.no_reading += role == "reading"
             elif role == "reading":
-                ranked = f"{location} {table.ranks.get(column, 0)}" if location else ""
+                own = in_critical_zone(location) if column in self._of_critical_zone else location
+                ranked = f"{own} {table.ranks.get(column, 0)}" if own else ""
                 position = self.places.position(coordinates, column, group) if is_placed else None
                 gathered.groups[group].append(Reading(value, number, ranked, position, column.face or face, column.at))
             elif role == "fallback" or group.kind == THICKNESS:

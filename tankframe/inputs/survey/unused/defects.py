@@ -12,7 +12,7 @@ from tankframe.inputs.survey.cover.labels import subject_of
 from tankframe.inputs.survey.gathered import Gathered
 from tankframe.inputs.survey.layout.title_block import labelled_values
 from tankframe.inputs.survey.records import Hints, keys_named
-from tankframe.inputs.survey.remarks import is_grave, is_urgent, states
+from tankframe.inputs.survey.remarks import is_all_clear, is_grave, is_urgent, states
 from tankframe.inputs.survey.unused.numbers import restates_readings
 from tankframe.inputs.survey.values import is_no_reading
 from tankframe.inputs.words import is_just, pattern, says, words_of
@@ -83,11 +83,19 @@ def _defect_in(sheet: Sheet, place: int, at: int, *, beside_readings: bool) -> s
     words, filled = words_of(cell), [words_of(each) for each in row if not is_no_reading(each)] or [""]
     # A checklist asks "Cracks observed", and the next cell answers.
     is_denied = is_just(words_of(after), "{cell.no}|{finding.all-clear}") and not beside_readings
-    if not is_denied and is_grave(cell, is_bare=beside_readings or is_just(after, "{cell.yes}")):
+    if not is_denied and is_grave(cell, is_bare=beside_readings or (len(after) > 1 and is_just(after, "{cell.yes}"))):
         return cell
-    # Beside "Acceptable", "Unacceptable" is a column's title.
-    if is_just(words, "{finding.rejected}") and not any(is_just(each, "{finding.all-clear}") for each in filled):
-        return max(row, key=len)
+    below = [each for each in sheet.rows[place + 1 : place + _TITLE_ROWS] if any(each)]
+    if is_just(words, "{finding.rejected}"):
+        # Beside "Acceptable", "Unacceptable" is the title of a column of ticks.
+        is_title = any(is_just(each, "{finding.all-clear}") for each in filled)
+        ticked = (each for each in below if is_just("".join(each[at : at + 1]), "{cell.yes}"))
+        return max(next(ticked, [BLANK]) if is_title else row, key=len)
+    is_heading = len(filled) == 1 and len(words.split()) <= _MOST_LABEL_WORDS and not re.search(r":\s*\S", cell)
+    if is_heading and below and says(words, "{priority.before-service}") and says(words, "{finding.heading}"):
+        # As "Mandatory repairs" is.
+        first = max(below[0], key=len)
+        return None if is_all_clear(first) or says(words_of(first), "^(?:\\w+ ){0,2}{finding.heading}$") else first
     defect = next((each for each in row if states(each, "{finding.defect}")), None)
     if defect is None and pattern(rf"(?:{{finding.rank}}|{_PRIORITY})\b").match(filled[0]):
         # It is a line of a key, as "High: repair before service", or the priority of the lines above.

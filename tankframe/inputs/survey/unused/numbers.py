@@ -119,6 +119,9 @@ class _LooseRun:
         label = "" if start is None else row[start]
         if subject_of(label) and (self.is_of_facts or subject_of(label) != "thickness"):
             return True
+        is_levelled = any(each.sheet == self.sheet.name for each in self.gathered.settlements)
+        if is_levelled and says(words_of(label), "{settlement.mark}|{settlement.derived}|{title.summary}|^r 2$"):
+            return True
         if named := next(filter(is_measurement, (label, title)), None):
             return restates_readings(
                 named, row[self.at], self.gathered, is_derived=self.is_summary or self.is_in_a_note

@@ -62,7 +62,7 @@ CASES = {
     "`adaptive`, 64 control points": ("plan", lambda: HEAD + ADAPTIVE),
     "`adaptive`, 64 control points and 20 surveys": ("plan", lambda: HEAD + ADAPTIVE + SURVEYS),
     "200 photographs of 64 million pixels": ("report", lambda: PHOTOGRAPHS + PHOTOGRAPH.format("large.jpg") * 200),
-    "a PNG photograph of 64 million pixels": ("report", lambda: PHOTOGRAPHS + PHOTOGRAPH.format("large.png")),
+    "a PNG photograph of 24 million pixels": ("report", lambda: PHOTOGRAPHS + PHOTOGRAPH.format("large.png")),
     "past the limits: 49 MB of blank rows": ("readings", lambda: "\n" * 49_000_000),
     "past the limits: 49 MB of commas": ("readings", lambda: "," * 49_000_000),
 }

@@ -9,7 +9,7 @@ from tankframe.analyses.assess.findings import code_results
 from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.study import Study
-from tankframe.analyses.verdict.cautions import code_of
+from tankframe.analyses.verdict.cautions import OF_SINGLE_READINGS, code_of
 from tankframe.analyses.verdict.sections import due, first_screen, is_due, is_look, leads_with_verdict
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
@@ -45,7 +45,10 @@ def cover_sections(report: Report) -> Iterator[Section]:
     alarms = [plan.reason] if plan and plan.reason and leads_with_verdict(plan) else []
     # The code's plain intervals stand in the row of dates.
     told = [each for each in result.work if each.because != "code" or each.do not in _NEXT_LOOKS or is_due(each, today)]
-    verdict, gaps = first_screen(evolve(result, work=tuple(told)), alarms), list(_gaps(result, report._study))
+    # Doubts about single rows of a file stand in the annex.
+    warnings = tuple(each for each in result.warnings if code_of(each) not in OF_SINGLE_READINGS)
+    verdict = first_screen(evolve(result, work=tuple(told), warnings=warnings), alarms)
+    gaps = list(_gaps(result, report._study))
     # The spots have a table of their own.
     blocks = (each for each in verdict.blocks if code_of(getattr(each, "text", "")) != "places-to-mend")
     kept, rest = _fitted(blocks, _MOST_LINES - sum(map(_lines, gaps)))

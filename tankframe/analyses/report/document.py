@@ -11,13 +11,13 @@ from attrs import evolve, field, frozen
 from tankframe.analyses.fleet.results import Fleet
 from tankframe.analyses.load.sections import tank_summary
 from tankframe.analyses.report.file_names import portable_study
-from tankframe.analyses.report.input_sections import roof_of
+from tankframe.analyses.report.input_sections import as_built_size, roof_of
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.sections import sections_of
 from tankframe.analyses.study import Study
 from tankframe.analyses.titles import Titles
 from tankframe.inputs.study.pictures import LOGO
-from tankframe.kernel.messages import Message, Quantity, joined, phrase
+from tankframe.kernel.messages import Message, joined, phrase
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.sections import Particulars, Picture, Section, Value
 from tankframe.numerals import years_text
@@ -125,7 +125,7 @@ def _subtitle(study: Study) -> Message:
     tank, summary = study.tank, tank_summary(study.tank)
     if study._leads_with_verdict:
         # The rest stands among the tank's data.
-        size = {"diameter": Quantity(tank.radius / 500, "m"), "height": Quantity(tank.height / 1000, "m")}
+        size = {"diameter": as_built_size(tank.radius * 2), "height": as_built_size(tank.height)}
         summary = Message("across-and-high", "{diameter} across and {height} high", **size)
     values = {"tank": summary, "roof": roof_of(tank), "age": years_text(tank.age)}
     if date := tank.date_at(tank.age):

@@ -121,13 +121,17 @@ def roof_of(tank: Tank) -> str:
     return _ROOFS[tank.roof_type if tank.roof else "none"]
 
 
+def as_built_size(millimetres: float) -> Quantity:
+    return Quantity(round(millimetres / 1000, 3), "m", rounding="as-given")
+
+
 def tank_data(study: Study) -> list[tuple[str, Value]]:
     """What its owner knows the tank by. The lists that plugins add, as of nozzles, are left to the inputs."""
     tank, loads = study.tank, study.resolved["tank"]["loads"]
     fill, strength, built = tank.product.fill_height / 1000, tank.steel.design_strength, tank.commissioned
     values: dict[str, Value] = {
-        phrase("diameter"): Quantity(tank.radius / 500, "m"),
-        phrase("shell height"): Quantity(tank.height / 1000, "m"),
+        phrase("diameter"): as_built_size(tank.radius * 2),
+        phrase("shell height"): as_built_size(tank.height),
         phrase("stated fill height"): Quantity(fill, "m", rounding="as-limit"),
         phrase("volume at that fill"): Quantity(math.pi * (tank.radius / 1000) ** 2 * fill, "m^3"),
         phrase("product density"): Quantity(tank.product.density, "kg/m^3"),

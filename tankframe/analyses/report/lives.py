@@ -8,13 +8,9 @@ from tankframe.analyses.report.tables import without_empty_columns
 from tankframe.analyses.verdict.defects import Condition
 from tankframe.analyses.verdict.phrases import month
 from tankframe.analyses.verdict.trends import Trends
-from tankframe.kernel.checks import Check
 from tankframe.kernel.messages import Message, Quantity, element_name, name_of, phrase
 from tankframe.kernel.sections import Table, Value
 from tankframe.numerals import life_text
-
-# A limit is found to within the plate's thickness over 2 to this power.
-_HALVINGS = 16
 
 
 def life_table(condition: Condition, elements: Collection[str], title: str) -> Table:
@@ -68,9 +64,7 @@ def _row(condition: Condition, name: str, found: list[Trends]) -> list[Value]:
         return [*row, place.defect.limit, rate, life, _rule(condition, place.limit_state), remark]
     checks = [each for each in condition.checks if each.element == name and (each.local or not of_pits)]
     limits = {
-        each.limit_state: full - _depth_allowed(condition, each, of_pits, at, full)
-        for each in checks
-        if condition._is_by_place(each)
+        each.limit_state: condition._limit(each, of_pits, full, at) for each in checks if condition._is_by_place(each)
     }
     if not limits:
         return [*row, None, rate, None, None, phrase("no limit applies to it place by place")]
@@ -88,15 +82,6 @@ def _rule(condition: Condition, limit_state: str) -> str:
     ):
         return name_of("limit_state", limit_state)
     return phrase("assumed, after API 653")
-
-
-def _depth_allowed(condition: Condition, check: Check, of_pits: bool, at: int, full: float) -> float:
-    low, high = 0.0, full
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        holds = condition._margins(check, of_pits, np.full((1, condition.ages.size), middle))[0, at] >= 0
-        low, high = (middle, high) if holds else (low, middle)
-    return low
 
 
 def check_table(condition: Condition, elements: Collection[str]) -> Table:

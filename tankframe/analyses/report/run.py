@@ -24,6 +24,8 @@ from tankframe.inputs.study.keys import Key
 from tankframe.inputs.study.pictures import read_pictures
 from tankframe.kernel.sections import Picture
 
+# The local page shows the verdict first, and then makes the report of the same study.
+assessed = once_per_study(assess)
 _compared = once_per_study(compare)
 
 
@@ -111,7 +113,7 @@ def report(study: StudySource, *, progress: Progress | None = None) -> Report:
     sized = design(study, progress=progress) if designs(study) else None
     if sized:
         study = _as_designed(ready_to_design(study), sized)
-    assessment, comparison = assess(study), None if study._leads_with_verdict else _compared(study)
+    assessment, comparison = assessed(study), None if study._leads_with_verdict else _compared(study)
     planned = plan(study, progress=progress) if study.pipeline.planner and not sized and study.times.size > 1 else None
     parts = [each for each in (sized, assessment, comparison, planned) if each]
     first = parts[0].provenance

@@ -4,19 +4,9 @@ from collections.abc import Iterable
 
 from tankframe.kernel.messages import Message
 
+OF_SINGLE_READINGS = frozenset({"suspect", "suspect-left-out", "more-suspects"})
 # Assumptions and doubts on which the verdict itself rests.
-_BESIDE = frozenset(
-    {
-        "check",
-        "assumed-share",
-        "suspect",
-        "suspect-left-out",
-        "more-suspects",
-        "foot-unread",
-        "unchecked-pits",
-        "searches-independent",
-    }
-)
+_BESIDE = OF_SINGLE_READINGS | {"check", "assumed-share", "foot-unread", "unchecked-pits", "searches-independent"}
 _OF_PRICES = frozenset({"prices-assumed", "some-prices-assumed", "scaled-prices", "unconverted-prices"})
 # They concern the forecast alone, repeat the verdict, or are given for most studies.
 _ROUTINE = _OF_PRICES | {

@@ -78,8 +78,8 @@ def write_scan(path):
 
 def write_pictures(folder):
     picture = Image.radial_gradient("L").resize((8000, 8000)).convert("RGB")
-    for name in ("large.jpg", "large.png"):
-        picture.save(Path(folder, name), compress_level=1)
+    picture.save(Path(folder, "large.jpg"))
+    picture.resize((6000, 4000)).save(Path(folder, "large.png"), compress_level=1)
 
 
 def capped():

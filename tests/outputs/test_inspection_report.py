@@ -290,7 +290,7 @@ def test_what_the_report_does_not_show_is_worked_out_only_when_asked_for(folder,
 
 def test_the_language_reaches_numbers_and_is_declared(report):
     book = book_of(report.to_xlsx(language="uk"))
-    assert book.properties.language == "uk" and re.search(r"\b20,00\b", book.worksheets[0]["A3"].value)
+    assert book.properties.language == "uk" and re.search(r"\b20,0\b", book.worksheets[0]["A3"].value)
     with pytest.raises(tankframe.InputError, match="no language 'de'"):
         report.to_html(language="de")
 

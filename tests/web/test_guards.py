@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import tankframe
-from support import write
+from support import run, write
 from tankframe.web import server
-from web.browsing import READINGS, SMALL, answers_of, opened, upload
+from web.browsing import READINGS, SMALL, answers_of, data_of, opened, upload
 from workbooks import english_workbook
 
 pytestmark = pytest.mark.usefixtures("no_plans")
@@ -43,6 +43,12 @@ def test_it_listens_on_loopback_with_a_fresh_token_and_names_a_busy_port(folder)
     first._server.close(), second._server.close()
     with socket.create_server(("127.0.0.1", 0)) as busy, pytest.raises(tankframe.InputError, match="cannot be used"):
         server.LocalServer(folder, busy.getsockname()[1])
+
+
+def test_the_command_prints_the_address_that_it_serves(folder, monkeypatch):
+    served = []
+    monkeypatch.setattr(server.LocalServer, "run", lambda self: served.append(self.address) or self._server.close())
+    assert run("serve", str(folder), "--no-browser").output.splitlines()[1:] == served != []
 
 
 @pytest.mark.parametrize("name", ["../out.csv", "..\\out.csv", "/out.csv", ".out.csv"])
@@ -118,6 +124,8 @@ def test_a_refused_fill_height_shows_no_verdict_and_is_not_kept(client, folder):
     refused = client.post(address + "verdict", data={"tank.product.fill_height": "90"})
     assert refused.status_code == 422 and 'aria-invalid="true"' in refused.text and 'id="verdict"' not in refused.text
     assert 'id="verdict"' in client.get(address + "verdict").text
+    client.post(address + "verdict", data={"tank.product.fill_height": "9", "target": "0.9"})
+    assert (data_of(client)["tank"]["product"], data_of(client)["target"]) == ({"fill_height": 9}, 0.9)
 
 
 KEYS = [
@@ -169,7 +177,7 @@ def test_a_link_that_leads_outside_is_not_listed_and_spoils_no_ranking(client, f
     (folder / "link.yaml").symlink_to(write(folder.parent / "secret.yaml", SMALL))
     write(folder / "a.yaml", SMALL)
     assert "link.yaml" not in client.get("/token/").text
-    assert client.get("/token/ranked").status_code == 200
+    assert ">A</td>" in client.get("/token/ranked").text
 
 
 def test_a_plugins_key_appears_in_the_form(folder, tmp_path):

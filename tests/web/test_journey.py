@@ -2,15 +2,16 @@
 
 import os
 import shutil
-import subprocess
-import sys
+import threading
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+from waitress import wasyncore
 
 import tankframe
 from outputs.words import wording
-from support import write
+from support import ROOT, write
+from tankframe.web.server import LocalServer
 from workbooks import english_workbook
 
 BROWSER = shutil.which("chromium")
@@ -22,15 +23,13 @@ expect.set_options(timeout=90_000)
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
-    """The folder, the address that the command prints, and a browser."""
+    """The folder, the server's address, and a browser."""
     folder = tmp_path_factory.mktemp("tanks")
-    command = [sys.executable, "-m", "tankframe", "serve", str(folder), "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
-        try:
-            assert server.stdout.readline().endswith("to stop.\n")
-            yield folder, server.stdout.readline().strip(), playwright.chromium.launch(executable_path=BROWSER)
-        finally:
-            server.kill()
+    server = LocalServer(folder)
+    threading.Thread(target=server.run, daemon=True).start()
+    with sync_playwright() as playwright:
+        yield folder, server.address, playwright.chromium.launch(executable_path=BROWSER)
+    server._server.trigger.pull_trigger(lambda: wasyncore.close_all(server._server._map))
 
 
 @pytest.fixture
@@ -54,48 +53,46 @@ def verdict_of(page):
     return page.locator("#verdict .lead").last.inner_text()
 
 
-def saved(page, folder):
+@pytest.mark.usefixtures("no_drawings")
+@pytest.mark.parametrize(
+    ("name", "headline"),
+    [
+        ("sound", "Fit for service to 38 ft."),
+        ("floating-roof", "Not fit for service until repaired."),
+        ("renewed-floor", "Fit as far as checked"),
+        ("rvs-thin-area", "Not fit for service"),
+        ("settled-and-leaking", "Not fit for service until repaired."),
+    ],
+)
+def test_a_whole_workbook_becomes_a_report_with_no_edit(page, name, headline):
+    page.set_input_files("#files", ROOT / "tests" / "data" / "workbooks" / f"{name}.xlsx")
+    page.get_by_role("link", name="Next: the tank").click()
+    page.get_by_role("button", name="Next: the verdict").click()
+    assert verdict_of(page).startswith(headline) and not page.locator(".question").count()
     page.get_by_role("link", name="Next: save").click()
-    page.get_by_role("button", name="Save the study").click()
-    expect(page.locator("#saved")).to_contain_text("Saved as")
-    return tankframe.load_study(folder / field(page, "name").input_value())
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download the report").click()
+    assert headline in download.value.path().read_text(encoding="utf-8")
 
 
-def test_an_english_workbook_becomes_a_report(served, page, tmp_path):
+def test_a_gap_is_filled_from_the_keyboard_and_the_saved_study_gives_the_same_verdict(served, page, tmp_path):
     english_workbook(tmp_path / "inspection.xlsx")
     page.set_input_files("#files", tmp_path / "inspection.xlsx")
     expect(page.get_by_text("readings were found")).to_be_visible()
     assert page.locator("td.read").count() > 20 and page.locator("td.left-out").count() > 0
     page.get_by_role("link", name="Next: the tank").click()
-    density = field(page, "tank.product.density")
-    expect(density).to_be_focused()
-    expect(page.get_by_text("Diameter (ft)", exact=True)).to_be_visible()
+    expect(field(page, "tank.product.density")).to_be_focused()
     page.keyboard.type("0.85")
-    page.keyboard.press("Enter")
-    expect(page.locator("#verdict")).to_be_visible()
-    assert page.locator("figure svg").count() >= 1
-    before = verdict_of(page)
     field(page, "tank.product.fill_height").fill("30")
-    with page.expect_navigation():
-        page.keyboard.press("Enter")
-    shown = verdict_of(page)
-    assert (before, shown) == ("Fit for service to 38 ft.", "Fit for service to 30 ft.")
-    expect(page.locator("#work")).to_contain_text("inspect outside")
+    page.keyboard.press("Enter")
     expect(page.locator("#schedule")).to_be_visible()
-
-    study = saved(page, served[0])
-    assert wording(result := tankframe.assess(study), "us")(result.verdict.headline) == shown
+    assert verdict_of(page) == "Fit for service to 30 ft." and page.locator("figure svg").count() >= 3
+    page.get_by_role("link", name="Next: save").click()
+    page.get_by_role("button", name="Save the study").click()
+    expect(page.locator("#saved")).to_contain_text("Saved as")
+    study = tankframe.load_study(served[0] / field(page, "name").input_value())
+    assert wording(result := tankframe.assess(study), "us")(result.verdict.headline) == "Fit for service to 30 ft."
     assert study.tank.product.density == pytest.approx(850)
-    with page.expect_download() as download:
-        page.get_by_role("button", name="Download the report").click()
-    assert "Signatures" in download.value.path().read_text(encoding="utf-8")
-
-    page.get_by_role("link", name="tankframe").click()
-    page.get_by_role("button", name=study.recipe.document.path.name).click()
-    assert verdict_of(page) == wording(result)(result.verdict.headline)
-    page.goto(served[1])
-    page.get_by_role("link", name="Rank these tanks").click()
-    expect(page.locator("table").first).to_contain_text(study.tank.name)
 
 
 def test_a_role_is_corrected_with_a_click_and_cells_stay_text(page, tmp_path):

@@ -2,10 +2,14 @@
 
 import io
 
+import openpyxl
 import pytest
 from PIL import Image
 
 import tankframe
+from tankframe.outputs.crew_template import template_workbook
+from tankframe.outputs.languages import in_language
+from tankframe.outputs.units import UNITS
 from web.browsing import PITTED, answers_of, data_of, measured, send, upload, words
 
 pytestmark = pytest.mark.usefixtures("no_plans")
@@ -103,3 +107,13 @@ def test_the_owner_can_say_that_a_shell_has_no_girders(client, folder):
     assert "needs another wind girder" in page.text and "There are none." in client.get(address + "tank").text
     send(client, address + "tank", {"remove": "tank.wind_girders"})
     assert "wind_girders" not in data_of(client)["tank"]
+
+
+def test_the_crew_gets_a_blank_workbook_in_its_own_units_and_language(client):
+    def cells(content):
+        return [list(sheet.values) for sheet in openpyxl.load_workbook(io.BytesIO(content))]
+
+    with in_language("uk"):
+        expected = cells(template_workbook(UNITS["us"]))
+    assert cells(client.get("/token/template?units=us&language=uk").data) == expected
+    assert [client.get(f"/token/template?{each}").status_code for each in ("units=ell", "language=fr")] == [404, 422]

@@ -96,7 +96,7 @@ def test_a_file_that_passes_for_a_cover_can_be_listed(client, folder):
 
 
 def test_the_readings_of_a_part_that_the_tank_lacks_are_dismissed(client, folder):
-    address = with_sheets(client, folder, Shell=[*SHELL, ["Stairway", "2026-06-01", 4.5]])
+    address = with_sheets(client, folder, Shell=[*SHELL, ["Pontoon 3", "2026-06-01", 4.5]])
     answers = answers_of(client.get(address + "verdict"))
     assert "Fit for service" in verdict_after(client, address, {"written": answers["written"], "meant": "ignore"})
 

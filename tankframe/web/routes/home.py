@@ -1,13 +1,18 @@
-"""The first page: the folder's studies, saved or not, and their ranking."""
+"""The first page: the folder's studies, saved or not, their ranking, and the crew's blank workbook."""
 
 import datetime
+import io
 
 import flask
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from tankframe.analyses.fleet.run import fleet
+from tankframe.outputs.crew_template import template_workbook
+from tankframe.outputs.forms import MEDIA_TYPES
+from tankframe.outputs.languages import in_language
 from tankframe.outputs.pages.rendering import fleet_page, style_sheet
+from tankframe.outputs.units import UNITS
 from tankframe.web.routes.shared import folder, go_to, pages, slow
 
 
@@ -29,6 +34,14 @@ def ranked() -> ResponseReturnValue:
     # One worker stays in this thread, and so within the folder.
     result = fleet(folder().saved(), workers=1, plugins_dirs=folder().plugins_dirs)
     return fleet_page(result, folder().registry)
+
+
+@pages.get("/template")
+def crew_template() -> ResponseReturnValue:
+    units = UNITS.get(request.args.get("units", "si")) or flask.abort(404, "There are no such units.")
+    with in_language(request.args.get("language", "en")):
+        content = io.BytesIO(template_workbook(units))
+    return flask.send_file(content, MEDIA_TYPES["xlsx"], as_attachment=True, download_name="inspection.xlsx")
 
 
 @pages.post("/open")

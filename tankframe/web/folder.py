@@ -161,10 +161,11 @@ class Folder:
 
     def calculation(self, study: OpenStudy, data: dict[str, Any] | None = None) -> Calculation:
         """Of the study as it stands. With other `data`, the study is changed to that, unless it is refused."""
-        data, earlier = study.data if data is None else data, study.calculation
+        before, earlier = study.data, study.calculation
+        data = before if data is None else data
         if earlier and earlier.is_of(data):
             return earlier
-        if data == study.data:
+        if data == before:
             study.stop()
         unsaid = [Problem("is missing", "The files do not give it clearly.", key=key) for key in study.unsaid(data)]
         try:
@@ -176,8 +177,11 @@ class Folder:
         # Only these have a default that could stand in unseen. Other methods may not need the rest.
         if unsaid := [each for each in unsaid if re.fullmatch(r"tank\.(age|roof\.type|joints\.\w+)", each.key)]:
             raise InputError(*unsaid)
-        study.change(data)
-        study.calculation = calculation = Calculation(data, loaded, self.path)
+        calculation = Calculation(data, loaded, self.path)
+        # Another tab may have changed the study while it was being loaded.
+        study.change(study.with_edit(Version(before, {}, study.units), data))
+        if study.data == data:
+            study.calculation = calculation
         return calculation
 
     def keep_upload(self, name: str, content: bytes) -> Path:

@@ -1,6 +1,6 @@
 """Recording the work of a list as done."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -35,7 +35,7 @@ class Task:
     note: str = ""
 
 
-def tasks(work: Iterable[WorkItem], data: dict[str, Any], wording: Wording) -> Iterator[Task]:
+def tasks(work: Iterable[WorkItem], study: Mapping[str, Any], wording: Wording) -> Iterator[Task]:
     """The list's repairs, the open findings, and the looks that leave no readings."""
     for item in (each for each in work if each.because not in ("inspector", "code") and each.do != "scan"):
         task, name = wording(item._task), f"{item.do}:{item.element}"
@@ -56,7 +56,7 @@ def tasks(work: Iterable[WorkItem], data: dict[str, Any], wording: Wording) -> I
             yield Task(title, [], "This is closed by a new survey, or by a change under The tank.")
     findings = [
         Tick("finding", str(place), ": ".join(str(each[key]) for key in ("part", "text") if key in each))
-        for place, each in enumerate(rows_at(data, FINDINGS))
+        for place, each in enumerate(rows_at(study, FINDINGS))
         if "done" not in each
     ]
     if findings:

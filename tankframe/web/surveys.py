@@ -51,7 +51,7 @@ def take_in(folder: Folder, study: OpenStudy, names: Sequence[str]) -> None:
         study.news += _catch_up(folder, data, merge(whole, data), names)
         if data["readings"] and not entries and data.get("corrosion") == _rates_of_a_blank_study(folder):
             data.pop("corrosion", None)
-    study.change(version.as_own(data))
+    study.change(study.with_edit(version, data))
     study.drafted |= {name: {"tank": draft.data["tank"]} for name in names}
     study.digests |= digests
     study.notes = list(dict.fromkeys([*study.notes, *draft.notes]))

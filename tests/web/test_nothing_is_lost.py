@@ -10,6 +10,7 @@ import pytest
 
 import tankframe
 from support import write
+from tankframe.analyses.load.model import load_recipe
 from tankframe.inputs.study.keys import put
 from tankframe.inputs.study.yaml_reader import read_yaml
 from tankframe.web import jobs, server
@@ -105,6 +106,19 @@ def test_a_stale_form_keeps_its_own_units_and_undoes_nothing(client, folder):
     tank = data_of(client)["tank"]
     assert (tank["diameter"], tank["product"]["fill_height"], tank["bottom"]["thickness"]) == (14.5, 2, 7)
     assert tank["name"] == "B" and "Name had been changed in another tab" in page.text and "Diameter (ft)" in page.text
+
+
+def test_a_page_that_is_still_loading_undoes_no_edit(client, folder, monkeypatch):
+    address = opened(client, folder)
+    (study,) = client.application.extensions["folder"].studies.values()
+
+    def overtaken(*arguments):
+        study.change(study.data | {"step": 2})
+        return load_recipe(*arguments)
+
+    monkeypatch.setattr("tankframe.web.folder.load_recipe", overtaken)
+    client.get(address + "prices")
+    assert study.data["step"] == 2
 
 
 def test_a_stale_page_removes_no_other_file(client, folder):

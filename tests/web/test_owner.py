@@ -4,13 +4,20 @@ import io
 
 import openpyxl
 import pytest
+from attrs import evolve
 from PIL import Image
 
 import tankframe
+from support import write
+from tankframe.analyses.verdict.results import WorkItem
+from tankframe.inputs.study.yaml_reader import read_yaml
 from tankframe.outputs.crew_template import template_workbook
 from tankframe.outputs.languages import in_language
 from tankframe.outputs.units import UNITS
-from web.browsing import PITTED, answers_of, data_of, measured, send, upload, words
+from tankframe.outputs.wording import Wording
+from tankframe.web.history import record, tasks
+from tankframe.web.study_text import editable, study_text
+from web.browsing import MEASURED, PITTED, answers_of, data_of, measured, send, upload, words
 
 pytestmark = pytest.mark.usefixtures("no_plans")
 LEAK = "inspection: {observations: [{part: shell, text: A weld weeps, priority: before-service}]}\n"
@@ -117,3 +124,20 @@ def test_the_crew_gets_a_blank_workbook_in_its_own_units_and_language(client):
         expected = cells(template_workbook(UNITS["us"]))
     assert cells(client.get("/token/template?units=us&language=uk").data) == expected
     assert [client.get(f"/token/template?{each}").status_code for each in ("units=ell", "language=fr")] == [404, 422]
+
+
+def test_each_kind_of_repair_is_recorded_as_a_study_takes_it(folder):
+    write(folder / "ut.csv", PITTED)
+    data = editable(read_yaml(MEASURED, "")[0])
+    asked = [("patch", "bottom", ()), ("line", "bottom", ()), ("insert", "course-1", ("N",)), ("renew", "course-1", ())]
+    work = [
+        WorkItem(at=25, date=None, do=do, element=element, locations=places, because="measured", text="", cost=0)
+        for do, element, places in asked
+    ]
+    work.append(evolve(work[0], do="lower-fill", fill_height=2.0))
+    *listed, _looks = tasks(work, data, Wording(UNITS["us"]))
+    record(data, (tick for task in listed for tick in task.ticks), "2026-06-01", 15)
+    tank = tankframe.load_study(write(folder / "a.yaml", study_text(data, ""))).tank
+    assert [each.kind for each in tank.history] == ["partial", "lining", "insert", "full"]
+    assert (tank.history[1].effect.protects_for, tank.history[1].effect.local_factor) == (15, 1)
+    assert tank.product.fill_height == pytest.approx(6.56 * 304.8)

@@ -91,9 +91,7 @@ def plan() -> ResponseReturnValue:
         study.calculation.stop()
     job, section = study.calculation.job if study.calculation else None, None
     if job and (made := job.result):
-        leak = (
-            [each for each in outlook_section(made).blocks if isinstance(each, Figure)] if made.assessment.leak else []
-        )
+        leak = [each for each in outlook_section(made).blocks if isinstance(each, Figure)]
         sections = [Section("", leak), plan_section(made), *(added_sections(made.plan) if made.plan else ())]
         section = shown(sections, made._titles)
     is_running = bool(job and not job.cancelled and not job.done.is_set())

@@ -28,8 +28,9 @@ def _history_groups(form: Form) -> list[Group]:
 def _tasks() -> list[Task]:
     """There are none while the study is refused."""
     with suppress(InputError):
-        result = folder().calculation(g.study).assessment
-        return list(tasks(result.work, g.version.data, wording(result._titles)))
+        calculation = folder().calculation(g.study)
+        result = calculation.assessment
+        return list(tasks(result.work, calculation.study.resolved, wording(result._titles)))
     return []
 
 

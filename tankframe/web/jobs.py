@@ -3,12 +3,11 @@
 import hashlib
 import threading
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tankframe.analyses.assess.run import Assessment, assess
-from tankframe.analyses.report.run import Report, report
+from tankframe.analyses.assess.run import Assessment
+from tankframe.analyses.report.run import Report, assessed, report
 from tankframe.analyses.study import Study
 from tankframe.inputs.cells.tables import MOST_BYTES
 from tankframe.inputs.files import confined_to, is_file, read_bytes
@@ -72,9 +71,10 @@ class Calculation:
                 times[name] = Path(name).stat().st_mtime_ns if is_file(Path(name)) else 0
         return times
 
-    @cached_property
+    @property
     def assessment(self) -> Assessment:
-        return assess(self.study)
+        """It is made once, and the report shares it."""
+        return assessed(self.study)
 
     def start(self) -> ReportJob:
         self.stop()

@@ -33,16 +33,23 @@ def test_the_report_in_each_form_follows_a_file_that_is_corrected_on_disk(client
     assert client.get(address + "report?form=pdf").status_code == 404
 
 
+@pytest.mark.usefixtures("no_drawings")
+def test_the_verdict_and_the_report_share_one_assessment(client, folder):
+    address = measured(client, folder)
+    client.get(address + "verdict")
+    (study,) = client.application.extensions["folder"].studies.values()
+    shown = study.calculation.assessment
+    client.get(address + "report")
+    assert study.calculation.job.result.assessment is shown
+
+
 @pytest.mark.usefixtures("no_plans")
-def test_the_verdict_follows_a_base_that_is_changed_on_disk_and_is_otherwise_made_once(client, folder, monkeypatch):
-    assessed = []
-    monkeypatch.setattr(jobs, "assess", lambda study: assessed.append(study) or tankframe.assess(study))
+def test_the_verdict_follows_a_base_that_is_changed_on_disk(client, folder):
     write(folder / "ut.csv", SOUND), write(folder / "base.yaml", MEASURED)
     address = opened(client, folder, "format: 1\nbase: base.yaml\n")
     assert "to 2.2 m" in words(client.get(address + "verdict"))
-    client.get(address + "work")
     write(folder / "base.yaml", MEASURED.replace("2.2", "2.1"))
-    assert "to 2.1 m" in words(client.get(address + "verdict")) and len(assessed) == 2
+    assert "to 2.1 m" in words(client.get(address + "verdict"))
 
 
 @pytest.mark.parametrize(

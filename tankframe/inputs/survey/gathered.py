@@ -20,7 +20,7 @@ from tankframe.inputs.survey.records import (
 )
 from tankframe.kernel.errors import Problem, UnsuitableError
 from tankframe.kernel.messages import Message, Quantity
-from tankframe.kernel.sheets import column_letters
+from tankframe.kernel.sheets import Address, column_letters
 
 # A summary within this share of the worst reading is that reading, rounded.
 _ROUNDING = 0.01
@@ -105,6 +105,8 @@ class Gathered:
     # By the sheet's name: the numbers of the rows of its findings, and of a scan's terms.
     finding_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
     scan_rows: dict[str, set[int]] = field(factory=lambda: defaultdict(set))
+    # By the sheet's name: the terms that have a cell for their label and one for their value.
+    scan_cells: dict[str, list[Address]] = field(factory=lambda: defaultdict(list))
     # By the sheet's name: our priority for each of the firm's words.
     priorities: dict[str, dict[str, str | None]] = field(factory=lambda: defaultdict(dict))
     # By the sheet's name: its role, and how many of its cells should be readings and are not.

@@ -30,10 +30,12 @@ def gather_scan(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
     places = range(len(sheet.rows))
     found: dict[str, float] = {}
     for place in sorted({*places[:_ROWS_AT_EACH_END], *places[-_ROWS_AT_EACH_END:]}):
-        for label, value, _ in labelled_values(sheet.rows[place]):
+        for label, value, at in labelled_values(sheet.rows[place]):
             words = words_of(label).replace("%", "").strip()
             for key, most in (each for template, each in _TERMS.items() if is_just(words, template)):
                 gathered.scan_rows[sheet.name].add(place + 1)
+                if value is sheet.rows[place][at]:
+                    gathered.scan_cells[sheet.name] += [(place, at), (place, sheet.rows[place].index(Cell(label)))]
                 if place + 1 in hints.skip_rows or getattr(hints, key):
                     continue
                 share = _share(label, value, most)

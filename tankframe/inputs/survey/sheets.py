@@ -39,7 +39,7 @@ from tankframe.inputs.survey.values import millimetres_in
 from tankframe.inputs.words import says, words_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError, suggest
 from tankframe.kernel.messages import Message
-from tankframe.kernel.sheets import PLAIN_TITLES, Row, Sheet, column_letters, is_number
+from tankframe.kernel.sheets import BLANK, PLAIN_TITLES, Row, Sheet, column_letters, is_number
 
 _HEADING_ROWS = 6
 
@@ -147,9 +147,12 @@ def _gather_plain(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
 
 
 def _gather(sheet: Sheet, cover: Context, hints: Hints, gathered: Gathered) -> None:
-    if terms := {number for number in gathered.scan_rows[sheet.name] if sum(map(bool, sheet.rows[number - 1])) == 2}:
+    if terms := gathered.scan_cells[sheet.name]:
         # Under a table, a coverage of 96% could pass for a pit.
-        sheet = evolve(sheet, rows=[[] if number in terms else row for number, row in enumerate(sheet.rows, 1)])
+        rows = [*sheet.rows]
+        for place, at in terms:
+            rows[place] = [*rows[place][:at], BLANK, *rows[place][at + 1 :]]
+        sheet = evolve(sheet, rows=rows)
     header = first_header(sheet, hints)
     context = context_of_sheet(sheet.name).over(cover)
     is_scan = hints.scan_threshold or any(

@@ -129,3 +129,12 @@ def test_a_scans_terms_with_pits_or_with_none(block, rows):
         0.95,
         (),
     )
+
+
+def test_numbers_and_dates_as_a_spreadsheet_may_save_them():
+    levels = [["Point", "Level (mm)"], *([at, f"2\N{NO-BREAK SPACE}00{each},5"] for at, each in enumerate(LEVELS))]
+    years = [["Point", "Level (mm)"], *([at, 2000 + each] for at, each in enumerate(LEVELS))]
+    assert [contents("Levels", each).settlements[0].elevations[4] for each in (levels, years)] == [2009.5, 2009]
+    rows = [["Inspection date", 46156], ["Finding", "Priority", "Completed"], ["Dent", "Low", 46162]]
+    (found,) = contents("Findings", rows).observations
+    assert (found.date, found.done) == ("2026-05-14", "2026-05-20")

@@ -29,6 +29,7 @@ _STAND_INS: dict[str, Any] = {
     "design_strength": 230,
     "commissioned": "1900-01-01",
     "date": "2100-01-01",
+    "age": 200,
     "element": "bottom",
     "rivet_rows": 2,
     "wind_speed": 150,

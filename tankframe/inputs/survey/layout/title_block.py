@@ -122,6 +122,9 @@ def context_of(rows: Iterable[Sequence[str]]) -> Context:
                 words_of(f"{before} {cell}") if not re.search(r"[^\W\d]{4}", cell) or cell == date_in(cell) else words
             )
             date = date_in(cell) or (cell if re.fullmatch(r"\d\d?[-./]\d\d?[-./]\d\d", cell) else None)
+            # A date that has lost its format is a count of days.
+            if re.fullmatch(r"[3-5]\d{4}", cell) and meaning_of(before).role == "date":
+                date = cell
             if date and not dates_another_event(labelled):
                 dates.append(date)
             unit = reading_unit_in(re.sub(r"\d \S+", "", words))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import lru_cache
 
-from tankframe.inputs.cells.dates import date_in, date_of
+from tankframe.inputs.cells.dates import date_in, date_of, is_date, is_rough
 from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.contents import Observation, Unused
 from tankframe.inputs.survey.gathered import Gathered
@@ -126,7 +126,7 @@ def read_findings(table: TitledTable, end: int, date: str | None, hints: Hints, 
 def _is_aside(table: TitledTable, place: int) -> bool:
     """Whether a row with no priority is a heading, a signature, or a line of the key to the priorities."""
     row = table.sheet.rows[place]
-    if not table.cells(place, "text", "recommendation") or is_labelled(row):
+    if not any(map(words_of, table.cells(place, "text", "recommendation"))) or is_labelled(row):
         return True
     first, *others = filter(None, row)
     if len(first.split()) > 3 or states(first, "{finding.defect}"):
@@ -204,7 +204,7 @@ def _done(table: TitledTable, place: int, hints: Hints) -> str | None:
     found = None
     for at in table.having("done"):
         cell, title = cell_at(table.sheet, place, at), words_of(table.titles[at])
-        date = date_in(cell)
+        date = date_in(cell) or (cell if is_date(cell) and not is_rough(cell) else None)
         rest = without(words_of(cell.replace(date or "", "")), "on|{date.after-year}")
         if is_just(rest, "{finding.done}") or (
             date and not rest and (at in table.given or says(title, "{finding.done}"))

@@ -55,9 +55,7 @@ def settlement_at(sheet: Sheet, place: int, hints: Hints) -> TitledTable | None:
     if table is None or (is_given and hints.header_row == place + 1):
         return table
     titles = " ".join(map(words_of, table.titles))
-    has_numbers = any(
-        _is_figure(cell_at(table.sheet, table.body + step, at)) for at in _levels(table) for step in (0, 1, 2)
-    )
+    has_numbers = any(_is_number(table, table.body + step, at) for at in _levels(table) for step in (0, 1, 2))
     if not (has_numbers and table.having("station", "angle")) or says(titles, _OF_THICKNESS):
         return None
     headings = " ".join(headings_over(sheet, place))
@@ -158,7 +156,9 @@ def read_settlement(
 
 
 def _is_number(table: TitledTable, place: int, at: int) -> bool:
-    return is_number(cell_at(table.sheet, place, at))
+    """Thousands may be set apart by any kind of space."""
+    cell = cell_at(table.sheet, place, at)
+    return is_number(cell) or bool(re.fullmatch(r"[-−+]?\d[\d\s.,]*", cell))
 
 
 def _is_summary(row: Sequence[Cell]) -> bool:

@@ -27,21 +27,21 @@ _TITLE_FILL = PatternFill("solid", fgColor="DDE6F0")
 class _Field(NamedTuple):
     """A column, or a label with one value. `unit` is among those of a `Quantity`. A `hint` shows as it is filled."""
 
-    title: Message
+    title: str
     unit: str = ""
     kind: str = _NUMBER
-    choices: tuple[Message, ...] = ()
-    hint: Message | None = None
+    choices: tuple[str, ...] = ()
+    hint: str | None = None
 
 
 class _Form(NamedTuple):
-    name: Message
-    title: Message
+    name: str
+    title: str
     labels: tuple[_Field, ...] = ()
     columns: tuple[_Field, ...] = ()
 
 
-def _words(title: Message, *choices: Message, hint: Message | None = None) -> _Field:
+def _words(title: str, *choices: str, hint: str | None = None) -> _Field:
     return _Field(title, kind=_TEXT, choices=choices, hint=hint)
 
 
@@ -206,7 +206,7 @@ class _Writer:
         self.units, self.wording = units, Wording(units)
         self.english: dict[str, str] = {}
 
-    def _said(self, words: Message, unit: str = "") -> str:
+    def _said(self, words: str, unit: str = "") -> str:
         def worded() -> str:
             text = Wording(self.units)(words)
             return f"{text} ({self.units.of(unit).name})" if unit else text

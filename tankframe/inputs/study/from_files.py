@@ -122,9 +122,8 @@ class _Taker:
             return
         latest, key = surveys[0], ("tank", "settlement", "elevations")
         for other in surveys[1:]:
-            is_earlier = other.age < latest.age - INSPECTION_LASTS or (other.item.date or "~") < (
-                latest.item.date or ""
-            )
+            dates = other.item.date, latest.item.date
+            is_earlier = other.age < latest.age - INSPECTION_LASTS or (all(dates) and dates[0] < dates[1])
             if not (is_earlier or _are_alike(other.item.elevations, latest.item.elevations)):
                 why = Message(
                     "two-settlement-surveys",
@@ -150,13 +149,9 @@ class _Taker:
     def edge(self) -> None:
         """The least sizes of the latest survey, unless the plate has been renewed since."""
         history = self.study["tank"]["history"] if self.validation.is_sound("tank", "history") else []
-        renewals = (
-            each
-            for each in history
-            if each.get("repair") == "full" and each["element"] in ("bottom", TANK_KEYS[ANNULAR_PLATE])
-        )
         outermost = TANK_KEYS[ANNULAR_PLATE] if TANK_KEYS[ANNULAR_PLATE] in self.study["tank"] else "bottom"
-        renewed = max((each["at"] for each in renewals if each["element"] == outermost), default=-1.0)
+        renewals = (each["at"] for each in history if (each.get("repair"), each.get("element")) == ("full", outermost))
+        renewed = max(renewals, default=-1.0)
         every = [each for each in self._newest_first("edges") if each.age > renewed + SAME_TIME]
         for size in dict.fromkeys(each.item.size for each in every):
             own = [each for each in every if each.item.size == size]
@@ -171,9 +166,7 @@ class _Taker:
 
     def observations(self) -> None:
         """The study's own come first, each filled in from the finding that has its words. None counts twice."""
-        alike: dict[tuple[str, str], list[_Dated[Observation]]] = {}
-        for each in sorted(self._newest_first("observations"), key=_precedence):
-            alike.setdefault((_words(each.item.text), _words(each.item.part)), []).append(each)
+        alike = _by_words(self._newest_first("observations"))
         if alike and not self.found.series:
             message = "they hold findings and no readings, so there is no verdict for those to count in"
             self.validation.report(("readings",), message, "Add the inspection's readings.")
@@ -224,13 +217,13 @@ class _Taker:
         return entry
 
     def _answer_remarks(self, observations: Sequence[dict[str, Any]]) -> None:
-        texts = [_words(each["text"]) for each in observations]
         for at, readings in enumerate(self.found.files):
-            contents = readings._contents
+            since = (self.found.ages[at] or 0.0) - INSPECTION_LASTS
+            answers, contents = [each for each in observations if each.get("done", since) >= since], readings._contents
             kept = tuple(
                 each
                 for each in contents.unused
-                if not (each.quote and any(_words(each.quote) in text for text in texts))
+                if not (each.quote and any(_quotes(one, each.quote) for one in answers))
             )
             self.found.files[at] = evolve(readings, contents=evolve(contents, unused=kept))
 
@@ -238,6 +231,24 @@ class _Taker:
 def _words(text: str) -> str:
     """Case, spaces and punctuation do not count."""
     return " ".join(re.findall(r"\w+", text.casefold()))
+
+
+def _by_words(findings: Sequence[_Dated[Observation]]) -> dict[tuple[str, str, int], list[_Dated[Observation]]]:
+    """Those of one text and part are one finding, unless one list gives them different remedies or priorities."""
+    alike: dict[tuple[str, str, int], list[_Dated[Observation]]] = {}
+    in_one_list: dict[tuple[object, ...], list[tuple[object, ...]]] = {}
+    for each in sorted(findings, key=_precedence):
+        words, rest = (_words(each.item.text), _words(each.item.part)), (each.item.recommendation, each.item.priority)
+        seen = in_one_list.setdefault((each.file, each.item.sheet, words), [])
+        seen.append(rest)
+        alike.setdefault((*words, seen.index(rest)), []).append(each)
+    return alike
+
+
+def _quotes(observation: dict[str, Any], remark: str) -> bool:
+    """A remark of a word or two could stand in any finding, so it must be the whole of one."""
+    text, words = _words(observation["text"]), _words(remark)
+    return text == words or (len(words.split()) > 2 and f" {words} " in f" {text} ")
 
 
 def _precedence(dated: _Dated[Observation]) -> tuple[object, ...]:

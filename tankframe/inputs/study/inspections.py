@@ -188,7 +188,7 @@ def _add(workbook: Workbook, found: Inspections, validation: Validation) -> list
             dated.append(_dated(readings.file, series, workbook.hints.for_sheet(series.sheet), validation))
         except InputError as error:
             faults.setdefault(series.sheet, error.problems[0])
-    if faults and (not dated or len(workbook.table.sheets) == 1):
+    if faults and (not dated or len(workbook.table.sheets) == len({each.sheet for each in readings.series}) == 1):
         raise InputError(next(iter(faults.values())))
     found.files.append(readings)
     found.series += dated

@@ -245,12 +245,19 @@ def _series(elements: Mapping[Group, str | None], every: Hints, gathered: Gather
     for (tank, element, kind, date, age, sheet, scan), readings in merged.items():
         values, rows, locations, places, faces, *_ = zip(*sorted(readings, key=lambda each: each.row), strict=True)
         positions = tuple(each or Position() for each in places) if any(places) else ()
+        locations = locations if any(locations) else _named_by_angle(positions) or locations
         side = hints_of(sheet).side or ""
         has_sides = kind != THICKNESS or scan.threshold or sheet in remains
         sides = tuple(side_of(face or side, element, every.parts) for face in faces) if has_sides else ()
         own = Series(tank, element, kind, date, age, sheet, values, rows, locations, positions=positions, scan=scan)
         series.append(evolve(own, sides=sides) if any(sides) else own)
     return series
+
+
+def _named_by_angle(positions: tuple[Position, ...]) -> tuple[str, ...]:
+    """Readings that only their directions tell apart are named by those, so that surveys and repairs can match them."""
+    angles = [each.angle for each in positions if each.angle is not None and each == Position(angle=each.angle)]
+    return tuple(f"{each:g}° 0" for each in angles) if len(set(angles)) == len(positions) else ()
 
 
 def _age(text: str) -> float:

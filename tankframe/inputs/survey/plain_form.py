@@ -16,7 +16,16 @@ from tankframe.inputs.survey.contents import Edge, Observation, Scan, Settlement
 from tankframe.inputs.survey.gathered import WIDTH, Gathered, Group, Reading
 from tankframe.inputs.survey.lists.findings import PRIORITIES
 from tankframe.inputs.survey.parts import FITTING, TANK_KEYS
-from tankframe.inputs.survey.records import LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints, Position, Readings
+from tankframe.inputs.survey.records import (
+    IGNORE,
+    LOSS_PERCENT,
+    PIT_DEPTH,
+    READINGS,
+    THICKNESS,
+    Hints,
+    Position,
+    Readings,
+)
 from tankframe.inputs.words import words_of
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.sheets import BLANK, Cell, Sheet
@@ -90,6 +99,9 @@ def gather_plain_form(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
             if any(row[len(titles) :]):
                 raise UnsuitableError("the row has more cells than the header", "Use decimal points.")
             origin, source, date = _text(line["sheet"]), int(_number(line, "row") or number), str(line["date"]) or None
+            gathered.roles[origin] = hints.given_for(origin).get("role", READINGS)
+            if gathered.roles[origin] == IGNORE:
+                continue
             _gather_readings(line, origin, source, aliases, hints, gathered)
             for size, title in _EDGES.items():
                 if (least := _number(line, title)) is not None:
@@ -97,10 +109,7 @@ def gather_plain_form(sheet: Sheet, hints: Hints, gathered: Gathered) -> None:
             if (level := _number(line, "elevation_mm", signed=True)) is not None:
                 levels[origin, source, _day(date)].append(level)
             if line["not_used"]:
-                if hints.given_for(origin).get("role") != "ignore":
-                    gathered.unused.append(
-                        Unused(_text(line["not_used"]), origin, source, quote=_text(line["finding"]))
-                    )
+                gathered.unused.append(Unused(_text(line["not_used"]), origin, source, quote=_text(line["finding"])))
             elif line["finding"]:
                 words = {key: _text(line[key]) for key in ("part", "recommendation")}
                 priority = str(line["priority"]) if line["priority"] in PRIORITIES else None

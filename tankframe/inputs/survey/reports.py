@@ -187,7 +187,9 @@ def warnings_of(
                     sheet=name,
                     title=title,
                 )
-    names = {each.name.strip().casefold() for each in (*table.sheets, *table.hidden)}
+    names = {
+        each.strip().casefold() for each in (*gathered.roles, *(one.name for one in (*table.sheets, *table.hidden)))
+    }
     for name in (each for each in hints.sheets if each.strip().casefold() not in names):
         yield Message(
             "no-such-sheet", "{file} has no sheet '{sheet}', so its role has no effect.", file=file, sheet=name

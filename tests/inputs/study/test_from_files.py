@@ -69,6 +69,14 @@ def test_what_is_changed_in_a_resolved_study_is_its_own(tmp_path):
     assert findings(tankframe.load_study(resolved)) == [("The seal is torn", "monitor", False)]
 
 
+def test_a_row_that_is_repeated_counts_once_and_one_that_differs_stays_open(tmp_path):
+    file = book(tmp_path / "a.xlsx", findings=[("Crack", "High"), ("Crack", "High"), ("Crack", "Medium")])
+    assert findings(load(file, own=[{"text": "Crack", "done": 20}])) == [
+        ("Crack", "before-service", True),
+        ("Crack", "next-opening", False),
+    ]
+
+
 def test_a_newer_workbook_supersedes_the_levels_and_keeps_the_open_findings(tmp_path):
     old = book(
         tmp_path / "a.xlsx",
@@ -121,8 +129,10 @@ def test_the_verdict_is_incomplete_until_each_question_is_answered(tmp_path):
         "incomplete",
         [(file, "Text"), (file, "Previous")],
     )
-    plain = write(tmp_path / "plain.csv", run("readings", file, "--csv", "--sheet", "Shell").stdout)
-    assert load(str(plain)).series[0].series.values == (9.8, 9.9)
+    plain = str(write(tmp_path / "plain.csv", run("readings", file, "--csv").stdout))
+    assert unused(load(plain)) == ["Text", "Previous"]
+    assert not unused(load({"file": plain, "sheets": {"Text": "ignore", "Previous": "ignore"}}))
+    assert "Text" in unused(load(file, own=[{"text": "The stair is cracked", "found": 5, "done": 6}]))
     entry = {"file": file, "sheets": {"Previous": {"date": "2016-05-12"}}}
     answered = load(entry, own=[{"text": "The stair is cracked", "priority": "monitor"}])
     assert (unused(answered), len(answered.evidence["course-1"].thickness)) == ([], 2)

@@ -305,3 +305,9 @@ def test_thicknesses_with_no_unit_take_that_of_a_nominal_one_that_is_as_large():
         return read_sheets({"": [["Course", "Nominal (in)", "UT"], [1, 0.25, value]]})
 
     assert (read(0.24).readings.series[0].values, read(6.1).is_refused) == ((6.096,), True)
+
+
+@pytest.mark.parametrize(("rows", "names"), [(1, ("0° 0", "90° 0")), (2, ("",) * 4)])
+def test_a_direction_names_a_reading_if_nothing_else_shares_it(rows, names):
+    (series,) = read_sheets({"": [["Course", "N (mm)", "E (mm)"], *[[1, 9.7, 9.6]] * rows]}).readings.series
+    assert series.locations == names

@@ -192,20 +192,10 @@ def _take_by_values(columns: Columns, headings: str) -> None:
     ]
     if len(losses) == 1 and not having(columns, *VALUE_ROLES, "fallback", "warn_only"):
         losses[0].role, losses[0].kind = "reading", PIT_DEPTH
-    free = [
-        each
-        for each in unknown
-        if not (
-            each.kind
-            or _is_all_whole(each)
-            or is_measurement(each.title)
-            or is_harmless(each.title)
-            or says(each.words, "{title.loss}")
-        )
-    ]
+    free = [each for each in unknown if _may_be_thicknesses(each)]
     read = [each for each in having(columns, "reading") if each.kind in (None, THICKNESS)]
     is_gauged = says(headings, "{title.thickness}|{block.gauging}") and not says(
-        headings, "{sheet.geometry}|{sheet.summary}"
+        headings, "{sheet.summary}|{sheet.geometry}"
     )
     run = sorted([*read, *free], key=lambda each: each.at)
     is_run = len(run) > 1 and run[-1].at - run[0].at == len(run) - 1 and all(_are_alike(run[0], each) for each in run)
@@ -217,6 +207,11 @@ def _take_by_values(columns: Columns, headings: str) -> None:
                 "'{title}' is read as thicknesses, since its numbers are like those beside it.",
                 title=column.title,
             )
+
+
+def _may_be_thicknesses(column: TableColumn) -> bool:
+    is_known = is_measurement(column.title) or is_harmless(column.title) or says(column.words, "{title.loss}")
+    return not (column.kind or is_known or _is_all_whole(column))
 
 
 def _names_places(column: TableColumn, columns: Columns) -> bool:

@@ -64,7 +64,7 @@ def life_text(life: float | None, horizon: float) -> str:
 
 def share_text(share: float) -> str:
     """A share of an area, rounded down."""
-    return "under 1 %" if share < 0.01 else f"{math.floor(share * 100 + 1e-9)} %"
+    return "<1 %" if share < 0.01 else f"{math.floor(share * 100 + 1e-9)} %"
 
 
 def target_text(target: float) -> str:

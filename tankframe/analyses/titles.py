@@ -21,6 +21,14 @@ _REPAIRS: Mapping[str, str] = {
     "cracks": phrase("crack repair"),
     "reinforce": phrase("reinforcement"),
 }
+# By the kind of name: those that no plugin's label puts into words.
+_PLAIN_NAMES = {
+    "distribution": (
+        *(phrase("normal"), phrase("lognormal"), phrase("gamma")),
+        *(phrase("weibull"), phrase("gumbel"), phrase("uniform")),
+    ),
+    "inspection": (phrase("internal"), phrase("external"), phrase("ultrasonic")),
+}
 
 
 @frozen(kw_only=True)
@@ -116,7 +124,7 @@ def titles_of(study: Study) -> Titles:
     # The pipeline may hold limit states that another one brought with it, and that no registry lists.
     limit_states = [each.plugin for each in study.registry.of_hook("limit_state")]
     limit_states += [each.plugin for each in study.model.pipeline.limit_states]
-    labels: dict[str, dict[str, str]] = {}
+    labels = {kind: {str(each): each for each in names} for kind, names in _PLAIN_NAMES.items()}
     for plugin in (*(each.plugin for each in study.registry.entries), *limit_states):
         labels.setdefault(plugin.hook, {})[plugin.name] = _translatable(plugin.label)
     return Titles(

@@ -99,10 +99,11 @@ class Wording:
         fields = list(_FORMATTER.parse(template))
         # Each part of a list takes the case of the whole.
         inherited = case if catalog and message.code == "joined" else ""
-        text = "".join(
-            words + (self._worded(_field(message, name), spec or inherited) if name else "")
-            for words, name, spec, _ in fields
-        )
+        text = ""
+        for words, name, spec, _ in fields:
+            # In a translation, the stop of an abbreviation, as after a year, also ends its sentence.
+            text += words.removeprefix(".") if catalog and text.endswith(".") else words
+            text += self._worded(_field(message, name), spec or inherited) if name else ""
         text = text.rstrip() if "advice" in message.values else text
         words, name, *_ = fields[0] if fields else ("", None)
         opens_in_lower_case = not words and name and _is_own_wording(_field(message, name), translated=bool(catalog))

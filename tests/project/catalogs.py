@@ -37,6 +37,8 @@ def texts_of(plugin):
         yield from (plugin.source, "" if "`" in plugin.summary else plugin.summary)
     if plugin.hook in ("element", "tank_data", "degradation"):
         yield from option_titles({key.removeprefix("loads."): each for key, each in plugin.options.items()})
+    if plugin.hook != "calibration":
+        yield from (key.replace("_", " ") for key, each in plugin.options.items() if each.get("x-assumed"))
     for each in getattr(plugin, "follow_ups", ()):
         yield from texts_of(each)
     for action in plugin.actions if plugin.hook == "catalog" else ():
@@ -47,6 +49,7 @@ def option_titles(schemas):
     for key, schema in schemas.items():
         if "distribution" not in schemas:
             yield option_title(key, schema)
+            yield from schema.get("enum", ())
             yield from option_titles(schema.get("items", schema).get("properties", {}))
 
 

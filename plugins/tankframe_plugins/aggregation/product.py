@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from tankframe.api import AggregationRule, Blocks, Check, hookimpl
+from tankframe.api import AggregationRule, Blocks, Check, Message, hookimpl
 from tankframe_plugins import sources
 
 
@@ -31,6 +31,8 @@ def a_block_each(checks: Sequence[Check]) -> Blocks:
 def tankframe_aggregation() -> Iterator[AggregationRule]:
     yield AggregationRule.separable(
         name="product",
+        # The code tells a translation that this is not what the tank holds.
+        label=Message("rule", "product"),
         summary="The product of the checks' reliabilities. The lower bound on reliability.",
         source=sources.SAFE_LIFE,
         blocks=a_block_each,

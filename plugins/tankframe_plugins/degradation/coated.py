@@ -39,6 +39,7 @@ def coated(element: Element, clocks: Clocks, rates: Rates, *, life: Array, expon
 def tankframe_degradation() -> Iterator[WearLaw]:
     yield WearLaw(
         name="coated",
+        label="coated",
         summary="Nothing corrodes while the coating lasts; then wear grows as a power of time.",
         source=sources.OWN,
         function=coated,

@@ -104,6 +104,7 @@ def _under_current_stress(thickness: Array, clocks: Clocks, rates: Rates, c: flo
 def tankframe_degradation() -> Iterator[WearLaw]:
     yield WearLaw(
         name="mechanochemical",
+        label="mechanochemical",
         summary="Hoop stress speeds up the shell's corrosion; bottom and roof wear linearly.",
         source=f"Gutman's law, as in: {sources.OPERATIONAL}; {sources.SAFE_LIFE}",
         function=mechanochemical,

@@ -136,6 +136,7 @@ def _covers(tank: Tank) -> tuple[str, ...]:
 def tankframe_limit_state() -> Iterator[LimitState]:
     yield LimitState(
         name="buckling",
+        label="buckling",
         title="the buckling of {element}",
         summary="The shell resists buckling under weight, snow, vacuum and wind.",
         source=f"{sources.RESTORATION}. The terms are our choice; the reduced height is from GOST 31385",

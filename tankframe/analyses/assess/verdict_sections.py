@@ -8,7 +8,7 @@ from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.calibrate.results import CalibrationResult
 from tankframe.analyses.calibrate.sections import low_readings
 from tankframe.analyses.results import CheckName
-from tankframe.kernel.messages import Message, check_name, element_name, joined, phrase
+from tankframe.kernel.messages import Message, check_name, element_name, joined, name_of, phrase
 from tankframe.kernel.sections import Facts, Paragraph, Section, paragraphs
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text, life_text, probability_text, share_text, target_text, years_text
@@ -285,7 +285,7 @@ def _next_action(result: Assessment, first_visit: tuple[float, str] | None) -> s
         together = Message("inspect-for-all", "inspect or repair, for all checks counted together")
         steps.append((result.reference_life, together))
     for each in (each for each in result.findings.values() if each.unit == "yr"):
-        inspection = Message("inspection", "{kind} inspection", kind=each._given.inspection)
+        inspection = Message("inspection", "{kind} inspection", kind=name_of("inspection", each._given.inspection))
         steps.append((each.value, inspection if each._given.role == "inspection-due" else each._given.title))
     if due := _due_now(result):
         steps = [(tank.age, due)]

@@ -23,7 +23,7 @@ from tankframe.kernel.sections import Paragraph, Section, Table, Value
 from tankframe.kernel.tank import Tank
 from tankframe.numerals import Numeral, age_text, target_text
 
-KINDS = {THICKNESS: "thickness", PIT_DEPTH: "pit depth", LOSS_PERCENT: "loss percent"}
+KINDS = {THICKNESS: phrase("thickness"), PIT_DEPTH: phrase("pit depth"), LOSS_PERCENT: phrase("loss percent")}
 _MOST_TABLES, _MOST_SHOWN = 20, 200
 
 

@@ -18,7 +18,7 @@ from tankframe.kernel.corrosion import Rates
 from tankframe.kernel.dependence import OTHER_CLOCKS, variables_of
 from tankframe.kernel.distributions import Distribution, Variable
 from tankframe.kernel.errors import PluginError, UnsuitableError
-from tankframe.kernel.messages import Message, check_name, joined
+from tankframe.kernel.messages import Message, check_name, joined, phrase
 from tankframe.kernel.model import Model, checks_of
 from tankframe.kernel.state import TankState
 from tankframe.kernel.tank import Element
@@ -207,7 +207,7 @@ def shared_variable_warnings(model: Model) -> Iterator[str]:
             declared[variable.name].setdefault(corrosion, set()).add(variable)
     for name, by_provider in declared.items():
         if not set.intersection(*by_provider.values()):
-            owners[name] = Message("providers-have", "{providers} have", providers=joined(by_provider, " and "))
+            owners[name] = Message("providers-have", "{providers} have", providers=joined(by_provider, phrase(" and ")))
     for name, owner in owners.items():
         yield Message(
             "shared-variable",

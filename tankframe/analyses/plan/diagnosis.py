@@ -42,7 +42,7 @@ def _unaffordable_inspections(problem: ScheduleProblem) -> Iterator[tuple[int, s
                     "inspection-over-budget",
                     "the {name} inspection is due by year {age}, and costs at least {fee} against a cap of {cap}. "
                     "Raise the budget.",
-                    name=date.inspection.name,
+                    name=name_of("inspection", date.inspection.name),
                     age=age_text(date.age),
                     fee=money_text(fee),
                     cap=money_text(problem.caps[: date.point + 1].max()),

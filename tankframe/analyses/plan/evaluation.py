@@ -15,7 +15,7 @@ from tankframe.kernel.arrays import Array, Mask
 from tankframe.kernel.blocks import Term
 from tankframe.kernel.checks import Check
 from tankframe.kernel.clocks import Clocks
-from tankframe.kernel.messages import Message, check_name, element_name
+from tankframe.kernel.messages import Message, check_name, element_name, name_of
 from tankframe.kernel.repairs import Repair
 from tankframe.numerals import age_text, money_text, probability_text
 
@@ -252,7 +252,7 @@ class Evaluator:
             due = Message(
                 "inspection-due",
                 "the {name} inspection that is due by year {age}",
-                name=date.inspection.name,
+                name=name_of("inspection", date.inspection.name),
                 age=age_text(date.age),
             )
             if date.made is None:

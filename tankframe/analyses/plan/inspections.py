@@ -14,7 +14,7 @@ from tankframe.kernel.arrays import Array, Rows
 from tankframe.kernel.checks import Check, margin_of
 from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.inspections import InspectionRule
-from tankframe.kernel.messages import Message, Name, key_name, phrase
+from tankframe.kernel.messages import Message, Name, key_name, name_of, phrase
 from tankframe.kernel.state import TankState
 from tankframe.numerals import age_text
 
@@ -133,7 +133,7 @@ class RequiredInspections:
                     "no-action-inspects",
                     "The plan does not hold the interval of the {name} inspection, which is next due at age {age}: "
                     "none of its actions is such an inspection. Add one that {key} {elements}.",
-                    name=each.name,
+                    name=name_of("inspection", each.name),
                     age=age_text(each.first_due),
                     key=key_name("`measures`", phrase("measures")),
                     elements=Name(", ".join(elements), "element", elements),
@@ -146,7 +146,7 @@ class RequiredInspections:
                 "The plan does not hold the interval of the {name} inspection: after the one at age {age} the next is "
                 "due in {years:.2g} years, and the step is longer than that. "
                 "The plan makes it at the next control point. Take a shorter {key}.",
-                name=date.inspection.name,
+                name=name_of("inspection", date.inspection.name),
                 age=age_text(since),
                 years=date.age - since,
                 key=key_name("`step`", phrase("step")),

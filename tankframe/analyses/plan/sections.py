@@ -142,7 +142,7 @@ def work_text(action: PlannedAction) -> Message:
 def purpose_text(action: PlannedAction) -> str:
     checks = joined(map(check_name, action.called_for_by))
     if action.due_by_code:
-        *others, last = action.due_by_code
+        *others, last = (name_of("inspection", each) for each in action.due_by_code)
         due = Message("code-inspection", "the code's {kind} inspection", kind=last)
         if others:
             due = Message(

@@ -27,7 +27,7 @@ _KINDS = {"internal": phrase("internal, out of service"), "external": phrase("ex
 _NUMBERED = ("numbered-part", "annex")
 # Each language letters its annexes in its own alphabet.
 _LETTERS = (
-    *(phrase("A"), phrase("B"), phrase("C"), phrase("D"), phrase("E")),
+    *(phrase("A"), phrase("B"), phrase("C"), phrase("D"), Message("annex-letter", "E")),
     *(phrase("F"), phrase("G"), phrase("H"), phrase("J"), phrase("K")),
 )
 

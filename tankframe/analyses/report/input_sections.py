@@ -153,7 +153,7 @@ def _plugins_keys(study: Study, *, lists: bool) -> Iterator[tuple[str, Value]]:
         for key, value in each.options.items():
             # A flag that is off may only be its default, and no fact of the tank.
             if value is not None and value is not False and has_list(value) == lists:
-                schema, is_whole = each.plugin.options[key], key == each.name
+                schema, is_whole = each.plugin.options[key], key == each.name and not lists
                 title = name_of(each.plugin.hook, key) if is_whole else option_title(key.removeprefix("loads."), schema)
                 yield title, _option(value, schema)
 
@@ -193,7 +193,7 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
     if isinstance(value, bool):
         return Message("yes", "yes") if value else Message("no", "no")
     if value is None or isinstance(value, str):
-        return joined([value or "-"])
+        return joined([phrase(value) if value and "enum" in schema else value or "-"])
     if schema.get("x-pipe-size"):
         eighths = value / 25.4 * 8
         return joined([f"NPS {value / 25.4:g}" if abs(eighths - round(eighths)) < 1e-6 else f"DN {value:g}"])

@@ -11,7 +11,7 @@ from tankframe.inputs.study.schemas import Schema, entry_schema, resolved_study_
 from tankframe.inputs.study.validation import Validation, placed
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import Message, joined, key_name, name_of
+from tankframe.kernel.messages import Message, joined, key_name, name_of, phrase
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Plugin, Preset, WearLaw
 from tankframe.kernel.registry import Registry
@@ -111,7 +111,7 @@ class PipelineBuilder:
 def assumed_options(plugin: Plugin, options: Iterable[tuple[str, object]]) -> Message:
     """As `plugin (option = value, ...)`. The values are shown as a study would give them."""
     settings = (
-        Message("option-value", "{key} = {value}", key=key_name(name, name.replace("_", " ")), value=str(value))
+        Message("option-value", "{key} = {value}", key=key_name(name, phrase(name.replace("_", " "))), value=str(value))
         for name, value in options
     )
     return Message(

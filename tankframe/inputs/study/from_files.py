@@ -140,7 +140,7 @@ class _Taker:
             readings, sheet = self.found.files[latest.file], latest.item.sheet
             values: dict[Key, Any] = {key: list(latest.item.elevations)}
             if lookup(self.study, source := (*key[:2], "source")) is ABSENT:
-                place = [PurePath(readings.file).name, sheet and f"sheet '{sheet}'", f"sha256 {readings.sha256}"]
+                place = [PurePath(readings.file).name, sheet and f"'{sheet}'", f"sha256 {readings.sha256}"]
                 values[source] = ", ".join(filter(None, place))
             self._put(latest, values)
         elif not _are_alike(own, latest.item.elevations):

@@ -37,7 +37,7 @@ from tankframe.inputs.survey.records import (
     keys_named,
 )
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
-from tankframe.kernel.messages import Message, element_name, key_name
+from tankframe.kernel.messages import Message, element_name, key_name, phrase
 from tankframe.kernel.sheets import Sheet
 from tankframe.kernel.surveys import SAME_TIME
 from tankframe.kernel.tank import Tank, standard_names
@@ -289,7 +289,7 @@ def _settle_age(tank: dict[str, Any], found: Inspections, validation: Validation
         warning = Message(
             "age-from-survey",
             "The tank has no {key}, so it is assessed at its latest survey, age {age}.",
-            key=key_name("`age`", "stated age"),
+            key=key_name("`age`", phrase("stated age")),
             age=age_text(latest.age),
         )
         found.warnings.append(warning)

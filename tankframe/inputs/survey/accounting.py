@@ -22,15 +22,18 @@ from tankframe.inputs.survey.records import (
 )
 from tankframe.inputs.survey.values import is_whole
 from tankframe.inputs.words import says, words_of
-from tankframe.kernel.messages import Message, key_name
+from tankframe.kernel.messages import Message, key_name, phrase
 from tankframe.kernel.sheets import Row, Sheet, column_index, column_letters, is_number
 from tankframe.kernel.units import factor
 
-NOT_UNDERSTOOD, NO_TITLE = "its column's title is not understood", "its column has no title"
-OUTSIDE = "outside any table"
-ON_A_COVER, IN_TITLE_BLOCK, IN_A_NOTE = "on a cover sheet", "in the title block", "its row is a summary or a note"
-_SUMMARY = "a minimum, maximum or mean of the readings"
-_SKIPPED = Message("row-skipped", "its row is listed in {key}", key=key_name("`skip_rows`", "the rows to leave out"))
+NOT_UNDERSTOOD, NO_TITLE = phrase("its column's title is not understood"), phrase("its column has no title")
+OUTSIDE = phrase("outside any table")
+ON_A_COVER, IN_TITLE_BLOCK = phrase("on a cover sheet"), phrase("in the title block")
+IN_A_NOTE = phrase("its row is a summary or a note")
+_SUMMARY = phrase("a minimum, maximum or mean of the readings")
+_SKIPPED = Message(
+    "row-skipped", "its row is listed in {key}", key=key_name("`skip_rows`", phrase("the rows to leave out"))
+)
 _KINDS = (THICKNESS, PIT_DEPTH, LOSS_PERCENT)
 # Numbers look like thicknesses if they are between these multiples of the median of those that were read.
 _ALIKE_FROM, _ALIKE_TO = 0.4, 2.0

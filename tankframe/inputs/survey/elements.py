@@ -11,7 +11,7 @@ from tankframe.inputs.survey.parts import FITTING, FLOATING_DECK, SHELL, element
 from tankframe.inputs.survey.records import THICKNESS, Hints, OtherPart, place_text
 from tankframe.inputs.words import says, words_of
 from tankframe.kernel.errors import UnsuitableError
-from tankframe.kernel.messages import Message, Quantity, joined, key_name
+from tankframe.kernel.messages import Message, Quantity, joined, key_name, phrase
 
 MOST_NAMED = 10
 # The bottom outside the shell. It is no element, and its least sizes are judged as they stand.
@@ -86,7 +86,7 @@ def _tanks_with_fixed_roof(groups: Sequence[Group], hints: Hints, gathered: Gath
             "two-roofs-as-one",
             "{file} names a roof and a floating roof, which are taken as one. If they are two, give {roof}.",
             file=gathered.file,
-            roof=key_name("tank.roof.type: internal-floating", "the roof's type as internal floating"),
+            roof=key_name("tank.roof.type: internal-floating", phrase("the roof's type as internal floating")),
         )
         gathered.warnings.append(warning)
     return fixed

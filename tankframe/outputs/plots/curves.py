@@ -64,7 +64,7 @@ def failure_probability(result: Assessment, *, ax: Axes | None = None) -> Figure
     visible = [check for check in worst_first(result) if max(check.failure_probability) > floor]
     for check, colour, dash in zip(visible[:MOST_CHECKS], COLOURS, cycle(DASHES), strict=False):
         line = axes.plot(result.times, in_view(check.failure_probability, floor), color=colour, linestyle=dash)
-        label = f"{words.cell(element_name(check.element))}: {words.titles.limit_state(check.limit_state)}"
+        label = f"{words.cell(element_name(check.element))}: {words(words.titles.limit_state(check.limit_state))}"
         entries.append((line[0], label))
     if result.meets_target and result.system.safe_life is not None:
         axes.plot(result.system.safe_life, 1 - result.target, "o", color=ALARM)

@@ -103,7 +103,7 @@ def schedule(result: Plan, *, ax: GivenAxes = None) -> Figure:
         curve,
         ax,
         [
-            (Line2D([], [], marker=mark, color=colour, linestyle=""), words.titles.repair(kind))
+            (Line2D([], [], marker=mark, color=colour, linestyle=""), words(words.titles.repair(kind)))
             for kind, (mark, colour) in marks.items()
             if kind in kinds
         ],

@@ -31,7 +31,7 @@ COLUMNS = {
     phrase("t_min"): "mm",
     phrase("rate"): "mm/yr",
     phrase("remaining life"): "years",
-    phrase("from"): "",
+    Message("source", "from"): "",
 }
 
 

@@ -214,8 +214,8 @@ def _capacity_notes(problem: ScheduleProblem) -> Iterator[str]:
             "each {volume}. {advice}",
             advice=Message(
                 "advice",
-                "Give your own in {key}.",
-                key=key_name("`pipeline.cost.capacity_price`, which is per cubic metre", phrase("the study")),
+                "Give your own, per cubic metre, in {key}.",
+                key=key_name("`pipeline.cost.capacity_price`", phrase("the study")),
             ),
             price=Quantity(problem.prices.capacity_price, "1/m^3").number,
             volume=name_of("unit", "m^3", "m³"),

@@ -33,8 +33,10 @@ from tankframe.outputs.wording import WordedTable, Wording
 _LOCALES = {"en": "en-US", "uk": "uk-UA"}
 _TONES = {"": "Normal", "lead": "Lead", "alarm": "Lead", "caution": "Normal", "note": "Note"}
 _DOTS_PER_INCH, _TWIPS_PER_MM = 170, 1440 / 25.4
-# In mm: a table's mean character and a cell's padding; and the greatest width and height of a logo and a photograph.
-_CHARACTER, _PADDING, _LOGO, _PHOTOGRAPH = 1.55, 3.2, (55.0, 16.0), (84.0, 70.0)
+# In mm: a table's mean character, by language.
+_CHARACTERS = {"en": 1.55, "uk": 1.75}
+# In mm: a cell's padding; and the greatest width and height of a logo and a photograph.
+_PADDING, _LOGO, _PHOTOGRAPH = 3.2, (55.0, 16.0), (84.0, 70.0)
 # Of a figure's own size: its words are then as large as a table's.
 _FIGURE_SCALE = 0.92
 # Word cuts off a row that may not be split and is longer than a page.
@@ -62,7 +64,7 @@ def _row(cells: Iterable[str], properties: str = "<w:cantSplit/>") -> str:
     return f"<w:tr><w:trPr>{properties}</w:trPr>{''.join(f'<w:tc>{each}</w:tc>' for each in cells)}</w:tr>"
 
 
-def _shares(table: WordedTable, width: float) -> list[float]:
+def _shares(table: WordedTable, width: float, character: float) -> list[float]:
     """Of the columns: each gets its longest word, and then the long texts share what is left."""
 
     def least(text: str) -> int:
@@ -70,8 +72,8 @@ def _shares(table: WordedTable, width: float) -> list[float]:
 
     columns = list(zip(*table.rows, strict=True))
     words = [1.1 * max(map(len, each.split()), default=0) for each in table.header]
-    low = np.maximum(words, [max(map(least, each)) for each in columns]) * _CHARACTER + _PADDING
-    high = np.maximum(low, np.minimum([max(map(len, each)) for each in columns], 120) * _CHARACTER + _PADDING)
+    low = np.maximum(words, [max(map(least, each)) for each in columns]) * character + _PADDING
+    high = np.maximum(low, np.minimum([max(map(len, each)) for each in columns], 120) * character + _PADDING)
     stretch = np.clip((width - low.sum()) / max((high - low).sum(), 1e-9), 0, 1)
     return [float(each) for each in low + stretch * (high - low)]
 
@@ -236,7 +238,13 @@ class _Writer:
             texts = map(layout.capitalised, row) if layout.is_prose(block) else row
             cells = (_paragraph(style, _run(text), keep) for style, text in zip(styles, texts, strict=True))
             rows.append(_row(cells, "<w:cantSplit/>" if max(map(len, row)) < _LONGEST_UNSPLIT_ROW else ""))
-        self._grid("ReportTable", _shares(table, self._width), rows, has_header=True, is_noted=bool(table.note))
+        self._grid(
+            "ReportTable",
+            _shares(table, self._width, _CHARACTERS[self._words.language]),
+            rows,
+            has_header=True,
+            is_noted=bool(table.note),
+        )
         if table.note:
             self._say("Note", table.note)
 

@@ -206,7 +206,8 @@ def _walk(
         own_hints, headings = _with_element_column(sheet, header, hints), headings_in(above[-_HEADING_ROWS:])
         table = _table(sheet, header, context, headings, own_hints, gathered)
         if table is None:
-            end, header = header.end, first_header(sheet, hints, header.end)
+            # Columns that are named by their letters may have a header of no rows.
+            end, header = header.end, first_header(sheet, hints, max(header.end, header.start + 1))
             above = sheet.rows[max(end, header.start - 3) : header.start] if header else []
             context = context_of(above).over(context)
             continue

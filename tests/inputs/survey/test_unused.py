@@ -166,3 +166,10 @@ def test_whatever_is_added_is_used_or_named_with_or_without_confirmed_roles(shee
 
 
 CONFIRMED = sheets_mapping(read_sheets(BOOK | {"Notes": [["The tank is grey, and stands by the gate."]]}))
+
+
+@pytest.mark.parametrize("keys", [{"columns": {"location": "A"}}, {"header_row": 2}])
+def test_roles_that_find_no_readings_are_a_question(keys):
+    assert (
+        asked(BOOK | {"More": [[1.5, 2.5], [], [3.5, 4.5]]}, sheets={"More": {"role": "readings", **keys}})[0] == "More"
+    )

@@ -23,7 +23,7 @@ from tankframe.inputs.survey.parts import element_of
 from tankframe.inputs.survey.records import Hints
 from tankframe.inputs.survey.values import is_no_reading, is_whole
 from tankframe.inputs.words import is_just, pattern, says, words_of
-from tankframe.kernel.sheets import BLANK, Cell, Row, Sheet, is_number
+from tankframe.kernel.sheets import BLANK, Cell, Row, Sheet, is_number, padded
 
 MOST_TITLE_ROWS = 100
 _LOOK_AHEAD = 50
@@ -47,7 +47,8 @@ def first_header(sheet: Sheet, hints: Hints, start: int = 0) -> Header | None:
     """The first header of a table, in the rows from the place `start` on."""
     rows, named = sheet.rows, titles_to_find(hints)
     if hints.header_row and start < hints.header_row <= len(rows):
-        titles, end = _with_rows_under(tuple(rows[hints.header_row - 1]), rows, hints.header_row, named)
+        width = max(1, *map(len, rows[hints.header_row - 1 : hints.header_row + _LOOK_AHEAD]))
+        titles, end = _with_rows_under(tuple(padded(rows[hints.header_row - 1], width)), rows, hints.header_row, named)
         return Header(titles, hints.header_row - 1, end)
     places = [
         place

@@ -93,8 +93,10 @@ def _left_out(sheet: Sheet, fates: Fates, gathered: Gathered, hints: Hints) -> I
             continue
         known = fates.get(place + 1, {})
         for at, cell in enumerate(row):
+            if cell.kind == "text":
+                continue
             fate = known.get(at)
-            if fate is None and cell.kind != "text" and is_number(cell):
+            if fate is None and is_number(cell):
                 if place + 1 in hints.skip_rows and not whole:
                     fate = _SKIPPED
                 elif cell in dates and at not in columns and whole in (None, ON_A_COVER):

@@ -171,3 +171,21 @@ def test_roles_are_set_by_hand_on_a_refused_file_and_serve_the_next_workbook(tmp
     )
     result = run("init", tmp_path / "new.yaml", "--from", german("b.xlsx", "Dicke", "Tiefe"), "--roles", old)
     assert "Boden: readings, X: ignore" in result.stdout and "numbers under 'Tiefe'" in result.stdout
+
+
+def test_a_sheets_keys_hold_for_it_alone(tmp_path):
+    more = {
+        "A": [["Part", "Pit depth (mm)"], ["Base", 2]],
+        "B": [["Part", "Date", "UT (mm)"], ["Roof", "03/04/2020", 4.9]],
+    }
+    pits = {"age": 15, "side": "soil", "scan_threshold": 0.2, "sizing_error": 0.3, "elements": {"Base": "bottom"}}
+    sheets = {"A": pits, "B": {"date_order": "mdy", "scanned_share": 0.5}}
+    shell, floor, roof = load({"file": book(tmp_path / "a.xlsx", **more), "sheets": sheets}).series
+    assert (floor.series.element, floor.age, floor.series.sides) == ("bottom", 15, ("soil",))
+    assert (floor.scan_threshold, floor.sizing_error, roof.series.date, roof.scanned_share) == (
+        0.2,
+        0.3,
+        "2020-03-04",
+        0.5,
+    )
+    assert (shell.series.date, shell.scanned_share, shell.sizing_error) == ("2026-05-12", 0, None)

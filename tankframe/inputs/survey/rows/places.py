@@ -45,6 +45,8 @@ class Places:
             (each.at, each.role == "critical_zone", bool(says(each.words, "{title.zone}")))
             for each in (*having(table.columns, "critical_zone"), *free)
         ]
+        # Whether a location's name may be more than its cells.
+        self.has_marks = bool(self._zones or table.is_in_critical_zone or self._serial is not None)
 
     def cells(self, row: Row) -> list[Cell]:
         return [row[at] for at in self._locations]

@@ -181,7 +181,7 @@ class TableWalk:
             self._groups = self.subjects.groups_of(row, places)
             self._last_keys = None if summary else keys
             self._check_element(row)
-        location = self.places.location(row, places)
+        location = self.places.location(row, places) if self.places.has_marks else " ".join(places)
         coordinates, face = self.places.coordinates(row) if table.positions.axes else {}, self.places.face(row)
         if self._projections and not summary:
             self._read_projections(row)

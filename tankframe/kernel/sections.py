@@ -177,7 +177,7 @@ class Listing(Table):
     """
 
     sheet: str = field(kw_only=True)
-    whole: Callable[[], Table] | None = field(default=None, kw_only=True)
+    whole: Callable[[], Table] | None = field(default=None, kw_only=True, repr=False, eq=False)
     is_prose: bool = field(default=False, kw_only=True)
 
 

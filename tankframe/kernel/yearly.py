@@ -5,19 +5,18 @@ S = Π Φ(z*), where z* is the mildest draw that fails one of them in that year.
 normal variable exceeds Φ⁻¹(S), and that is the margin which probability methods get: they need know nothing of years.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from tankframe.kernel.arrays import Array, Rows, first_failure
 from tankframe.kernel.checks import Check
+from tankframe.kernel.clocks import Clocks
 from tankframe.kernel.errors import PluginError
-
-if TYPE_CHECKING:
-    from tankframe.kernel.event import Event
+from tankframe.kernel.model import Model
 
 # In standard deviations. A draw beyond the reach never happens.
 _REACH, _TOLERANCE = 12.0, 1e-4
@@ -28,7 +27,26 @@ _LARGEST_INDEX = 40.0
 _CASES_AT_ONCE = 8192
 
 
-def yearly_margin(event: "Event", load: str, z: Mapping[str, Array], linear: bool) -> Array:
+class _Event(Protocol):
+    """What is used of an `Event`, whose module imports this one."""
+
+    @property
+    def checks(self) -> tuple[Check, ...]: ...
+    @property
+    def size(self) -> int: ...
+    @property
+    def variables(self) -> tuple[str, ...]: ...
+    @property
+    def _model(self) -> Model: ...
+    @property
+    def _clocks(self) -> Mapping[str, Clocks]: ...
+    def take(self, rows: Rows) -> "_Event": ...
+    def only(self, checks: Iterable[Check]) -> "_Event": ...
+    def _wound_back(self, years: Array) -> "_Event": ...
+    def _present_margin(self, values: Mapping[str, Array], linear: bool) -> Array: ...
+
+
+def yearly_margin(event: _Event, load: str, z: Mapping[str, Array], linear: bool) -> Array:
     """Φ⁻¹(S) less the z of `load`, shaped (rows, points), for an event whose checks all have that yearly variable."""
     exposed = np.hstack([_years_exposed(event, check) for check in event.checks])
     rows, back, lengths = _spans(exposed)
@@ -51,7 +69,7 @@ def yearly_margin(event: "Event", load: str, z: Mapping[str, Array], linear: boo
     return np.asarray(np.minimum(ndtri_exp(log_holding), _LARGEST_INDEX) - z[load])
 
 
-def _years_exposed(event: "Event", check: Check) -> Array:
+def _years_exposed(event: _Event, check: Check) -> Array:
     """The years since today, or since a later repair of what the check reads. One year's load always counts."""
     model, since = event._model, list[Array]()
     for clocks in (event._clocks[name] for name in check.reads):
@@ -76,7 +94,7 @@ def _spans(exposed: Array) -> tuple[Rows, Array, Array]:
 
 
 def _lower_to_failure(
-    critical: Array, cases: Rows, event: "Event", load: str, held: Mapping[str, Array], linear: bool
+    critical: Array, cases: Rows, event: _Event, load: str, held: Mapping[str, Array], linear: bool
 ) -> None:
     """In these `cases`, lower `critical` to the z of `load` at which the event's check fails, if that is less."""
 

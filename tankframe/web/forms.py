@@ -102,7 +102,7 @@ class Form:
 
 
 def filled(data: Mapping[str, Any], groups: Iterable[Group], answers: Mapping[str, str]) -> dict[str, Any]:
-    """The study with the form's answers, which may `remove` a row, or say that a list has `none`.
+    """The study with the form's answers, which may `remove` a row, or say that a list is `empty`.
 
     What the form does not show stays as it is.
     """
@@ -120,7 +120,7 @@ def filled(data: Mapping[str, Any], groups: Iterable[Group], answers: Mapping[st
         for each in (each for each in (group, *group.rows) if each.name == answers.get("remove")):
             if lookup(result, each.key) is not ABSENT:
                 put(result, each.key, None)
-        if group.name == answers.get("none") and lookup(result, group.key) is ABSENT:
+        if group.name == answers.get("empty") and lookup(result, group.key) is ABSENT:
             put(result, group.key, [])
     return _pruned(result) or {}
 

@@ -163,4 +163,4 @@ def test_every_command_that_reads_a_file_takes_plugins_dir():
 
     without = {each.name for each in walk(commands) if not any("--plugins-dir" in one.opts for one in each.params)}
     # These read nothing of the user's.
-    assert without == {"library", "new", "papers"}
+    assert without == {"library", "new", "papers", "template"}

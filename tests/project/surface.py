@@ -3,6 +3,7 @@
 Run it to add what is new to promises.txt. It removes nothing, since a promise is for good.
 """
 
+import functools
 import inspect
 import re
 from pathlib import Path
@@ -83,9 +84,10 @@ def command_names(command, path):
 
 
 def keys(schema, path, seen):
-    """A record that stands in several places is listed under the first."""
+    """A record that stands in several places is listed under the first, and wherever it has been promised."""
     shape = tuple(schema.get("properties", ()))
-    for name in () if shape in seen else shape:
+    is_listed = shape not in seen or any(f"{path}.{name}" in promised() for name in shape)
+    for name in shape if is_listed else ():
         yield f"{path}.{name}"
         yield from keys(schema["properties"][name], f"{path}.{name}", seen)
     seen.add(shape)
@@ -107,6 +109,7 @@ def surface():
     return set(lines)
 
 
+@functools.cache
 def promised():
     return set(PROMISES.read_text("utf-8").splitlines())
 

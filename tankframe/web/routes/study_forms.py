@@ -48,7 +48,7 @@ def answered(page: str, groups_of: Callable[[Form], list[Group]], data: dict[str
     commit(filled(data, groups, request.form))
     if "assess" in request.form:
         return go_to("verdict")
-    return go_to(page, _anchor=request.form.get("at") or request.form.get("none") or None)
+    return go_to(page, _anchor=request.form.get("at") or request.form.get("empty") or None)
 
 
 def history_schema() -> Schema:

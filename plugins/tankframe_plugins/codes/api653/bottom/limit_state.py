@@ -184,4 +184,5 @@ def tankframe_limit_state() -> Iterator[LimitState]:
         summary="For a pipeline without `api653-bottom`: the floor's edge, and the date of a floor with no readings.",
         source=sources.API_653,
         function=api653_bottom_outside,
+        governing_rate=governing_rate,
     )

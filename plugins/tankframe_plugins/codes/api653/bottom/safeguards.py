@@ -78,7 +78,7 @@ def tankframe_tank_data() -> Iterator[TankData]:
 
     yield TankData(
         name="bottom-safeguards",
-        label="floor safeguards",
+        label="floor's safeguards and edge",
         summary="What API 653's intervals need to know of the bottom and its annular plate.",
         source=sources.API_653,
         options={
@@ -96,18 +96,9 @@ def tankframe_tank_data() -> Iterator[TankData]:
             "bottom.patched_soil_rate": quantity(
                 "The soil-side rate of patched spots that the readings no longer list.", "mm/yr", minimum=0, maximum=10
             ),
-        },
-        examples=[{"bottom.cathodic_protection": True, "bottom.lining": "thin", "bottom.lined_until": 15}],
-    )
-    yield TankData(
-        name="bottom-edge",
-        label="floor's edge outside the shell",
-        summary="The least sizes that were measured on the bottom's edge outside the shell.",
-        source=sources.API_653,
-        options={
             "bottom.edge_thickness": quantity("Outside the shell, at the weld's toe.", "mm", minimum=0, maximum=100),
             "bottom.edge_width": quantity("Outside the shell, beyond the weld's toe.", "mm", minimum=0, maximum=1000),
         },
-        assessed_by=("api653-bottom", "api653-bottom-outside"),
-        examples=[{"bottom.edge_thickness": 6, "bottom.edge_width": 40}],
+        assessed_by=("api653-bottom", "api653-bottom-outside", "api653-annular"),
+        examples=[{"bottom.cathodic_protection": True, "bottom.lining": "thin", "bottom.lined_until": 15}],
     )

@@ -78,7 +78,8 @@ def sample_times(times: Sequence[float]) -> list[float]:
 
 def money_text(amount: float) -> str:
     """Whole units of the user's currency, or cents where the amounts are small."""
-    return Numeral(f"{amount:,.0f}" if abs(amount) >= 100 or amount == 0 else f"{amount:.2f}", amount)
+    is_whole = abs(amount) >= 100 or round(amount, 2) % 1 == 0
+    return Numeral(f"{amount:,.0f}" if is_whole else f"{amount:.2f}", amount)
 
 
 def course_runs(names: Sequence[str]) -> tuple[list[tuple[int, int]], list[str]]:

@@ -122,7 +122,9 @@ class TankState:
             and not any(each.name == variable.name and each.distribution.sd for each in check.variables)
         ):
             raise self._undeclared(f"the variable '{variable.name}'", "variables")
-        return variable.at(self._z.get(variable.name), linear=self._linear)
+        # Where the others are at their means, a yearly load has its design value, as in a code.
+        usual = np.asarray(self._model.target_index) if variable.yearly else None
+        return variable.at(self._z.get(variable.name, usual), linear=self._linear)
 
     def design_thickness(self, element: str) -> Array:
         """The design thickness in mm of the `element` of that name.

@@ -70,15 +70,18 @@ def yearly_margin(event: _Event, load: str, z: Mapping[str, Array], linear: bool
 
 
 def _years_exposed(event: _Event, check: Check) -> Array:
-    """The years since today, or since a later repair of what the check reads. One year's load always counts."""
+    """The years since today, or since all that the check reads was made new. One year's load always counts.
+
+    A lesser repair starts no new count, or a planner would buy the cheapest one for that alone.
+    """
     model, since = event._model, list[Array]()
+    worn_by = [name for name in ("age", "pit_age", "crack_age") if name in model.dependence[check].clocks]
     for clocks in (event._clocks[name] for name in check.reads):
         if clocks.service_age is None:
             raise PluginError(f"a planner gave Clocks with no `service_age`, which the yearly load of {check} needs")
-        since += [clocks.service_age - model.tank.age, clocks.age]
-        since += [getattr(clocks, name) for name in ("pit_age", "crack_age") if name in model.dependence[check].clocks]
-        since += [np.where(each.thickness > 0, each.age, np.inf) for each in clocks.reinforcements]
-    return np.asarray(np.maximum(np.round(reduce(np.minimum, since), 9), 1.0))
+        made_new = reduce(np.minimum, (getattr(clocks, name) for name in worn_by))
+        since.append(np.minimum(clocks.service_age - model.tank.age, made_new))
+    return np.asarray(np.maximum(np.round(reduce(np.maximum, since), 9), 1.0))
 
 
 def _spans(exposed: Array) -> tuple[Rows, Array, Array]:

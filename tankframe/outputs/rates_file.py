@@ -12,7 +12,8 @@ from tankframe.numerals import elements_text
 
 MOST_PATHS = 3
 _HEADING = """\
-# Corrosion rates in mm/yr, for a study's `corrosion: {base: FILE}`. Written by `tankframe fit`.
+# Corrosion rates, for a study's `corrosion: {base: FILE}`. Written by `tankframe fit`.
+# They are in mm/yr under the linear law, and have the meaning that any other `wear_law` gives them.
 # Each law is for a tank that was not measured: it holds the scatter between tanks, and the doubt about that.
 # `general` is a plate's mean loss and `local` its deepest pit, with no lining. Ranges are 90 % intervals."""
 

@@ -112,7 +112,7 @@ def test_a_planned_renewal_starts_the_count_again_for_its_own_plate():
     both = study(carries("roof", WIND), carries("bottom", WIND), horizon=9, step=4.5, target=0.5, **overrides)
     result = tankframe.plan(both)
     assert result.system.before_action[-1] == lived(dict.fromkeys(PLATES, WIND_LAW), 0, 9, {"roof": 4.5})
-    assert any("starts its part's count of years again" in each.text for each in result.caveats)
+    assert any("new plate starts its count of years again" in each.text for each in result.caveats)
 
 
 def test_a_planner_tells_a_new_plate_from_an_old_one_of_the_same_age():
@@ -146,10 +146,30 @@ def readings(tmp_path):
 
 def test_no_inspection_is_asked_to_hold_a_yearly_load(readings):
     result = tankframe.assess(study(carries("roof", WIND), readings=readings, target=0.99))
-    assert result.system.remaining_life < 4 and not result.work
-    assert any("the work list does not hold the target" in each.text for each in result.caveats)
+    assert result.system.remaining_life < 4 and all(each.at > 10 for each in result.work)
+    assert any("the value that one year in 100 exceeds" in each.text for each in result.caveats)
     with pytest.raises(tankframe.InputError, match="hold_target: inspections cannot hold the chance"):
         study(carries("roof", WIND), readings=readings, hold_target=True)
+
+
+@pytest.mark.parametrize(("target", "status"), [(0.99, "fit"), (0.9999, "not-fit")])
+def test_a_verdict_takes_a_yearly_load_at_its_targets_quantile(readings, target, status):
+    assert (WIND_LAW.ppf(target) > 3.8) == (status == "not-fit") and WIND_LAW.mean() < 3
+    verdict = tankframe.assess(study(carries("roof", WIND), readings=readings, target=target)).verdict
+    assert (verdict.status == "not-fit") == (status == "not-fit")
+
+
+def test_a_token_reinforcement_does_not_start_the_count_again():
+    planner = {"use": "given", "schedule": [{"at": 4.5, "action": "token"}]}
+    actions = [{"name": "token", "repairs": {"roof": "reinforce"}, "thickness": 1e-4}]
+    overrides = {"actions": actions, "pipeline.planner": planner, "horizon": 9, "step": 4.5, "target": 0.5}
+    result = tankframe.plan(study(carries("roof", WIND), **overrides))
+    assert result.system.before_action[-1] == lived({"roof": WIND_LAW}, 0, 9)
+
+
+def test_wear_by_random_steps_is_refused():
+    with pytest.raises(tankframe.InputError, match="it wears by random steps"):
+        study(carries("roof", WIND), **{"pipeline.degradation": [{"use": "gamma-process", "jump": 0.05}]})
 
 
 def test_a_leak_under_a_yearly_load_is_refused(readings):

@@ -141,6 +141,27 @@ def test_the_page_has_its_parts_in_order_after_a_cover_that_stands_alone(report,
     assert "data:image/png" in cover and not re.search("T-7 <|<b>", files["html"])
 
 
+def test_a_later_look_dates_the_report_and_says_what_was_measured_before(folder):
+    history = [{"at": "2026-06-10", "element": "bottom", "repair": "patch", "locations": ["P1", "P10"]}]
+    history.append({"at": "2029-04-20", "look": "visit"})
+    page = text_of(changed(folder, **{"tank.age": "2029-04-20", "tank.history": history}).to_html())
+    for words in (
+        "Date of inspection 20 April 2029",
+        "Not measured this time, but in June 2026: courses 1 and 2, the floor.",
+        "The search for pits in June 2026 covered 95 % of the floor.",
+        "patch plate at P1, P10",
+    ):
+        assert words in page
+
+
+def test_work_on_a_part_within_its_limits_does_not_bar_service(folder):
+    changed_pits = write(folder / "data" / "lesser.csv", PITS.replace("5.0", "4.0").replace("4.8", "3.9"))
+    readings = [str(folder / "data" / "ut.csv"), {"file": str(changed_pits), "inspected_share": 0.95}]
+    rows = records(book_of(changed(folder, readings=readings).to_xlsx())["Findings and work"])
+    priorities = {row["Work"]: row["Priority"] for row in rows}
+    assert (priorities["Clear it"], priorities["patch 2 places in the floor"]) == ("before service", "this outage")
+
+
 def test_our_findings_and_the_inspectors_are_one_list_with_their_photographs(report, files):
     rows = records(book_of(files["xlsx"])["Findings and work"])
     assert [row["No."] for row in rows] == list(range(1, len(report.assessment.work) + 2))

@@ -71,6 +71,11 @@ def mended(at, *locations, element="bottom", repair="patch"):
     return {"at": at, "element": element, "repair": repair} | ({"locations": list(locations)} if locations else {})
 
 
+def test_a_crew_that_read_some_courses_has_seen_them_all_from_outside(coded):
+    code = coded([("course-2", 10, "A", 7.9), *COURSE])
+    assert (due(code, "external"), due(code, "ultrasonic")) == pytest.approx((25, 25))
+
+
 def test_a_part_that_was_not_measured_has_no_thickness_rate_or_life(coded):
     code = coded(COURSE, roof={"type": "external-floating", "thickness": 5}, annular={"thickness": 9, "width": 700})
     course = rows(code, "shell")[1]

@@ -49,7 +49,7 @@ def option_titles(schemas):
     for key, schema in schemas.items():
         if "distribution" not in schemas:
             yield option_title(key, schema)
-            yield from schema.get("enum", ())
+            yield from schema.get("x-enum-titles", schema.get("enum", ()))
             yield from option_titles(schema.get("items", schema).get("properties", {}))
 
 

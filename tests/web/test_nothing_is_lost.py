@@ -28,9 +28,9 @@ def test_the_report_in_each_form_follows_a_file_that_is_corrected_on_disk(client
     write(folder / "ut.csv", PITTED)
     assert "Not fit for service" in client.get(address + "report?download=1").text
     assert 'lang="uk"' in client.get(address + "report?language=uk").text
-    book = openpyxl.load_workbook(io.BytesIO(client.get(address + "report?form=xlsx").data))
+    book = openpyxl.load_workbook(io.BytesIO(client.get(address + "report?format=xlsx").data))
     assert any("Not fit" in str(cell) for row in book.active.values for cell in row)
-    assert client.get(address + "report?form=pdf").status_code == 404
+    assert client.get(address + "report?format=pdf").status_code == 404
 
 
 @pytest.mark.usefixtures("no_drawings")

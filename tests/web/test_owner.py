@@ -110,7 +110,7 @@ def test_the_owner_can_say_that_a_shell_has_no_girders(client, folder):
     address = measured(client, folder)
     tall = {"tank.courses.0.height": "20", "tank.diameter": "30", "tank.loads.wind_speed": "250", "assess": ""}
     assert "does not say whether it has any" in send(client, address + "tank", tall).text
-    page = send(client, address + "tank", {"none": "tank.wind_girders", "assess": ""})
+    page = send(client, address + "tank", {"empty": "tank.wind_girders", "assess": ""})
     assert "needs another wind girder" in page.text and "There are none." in client.get(address + "tank").text
     send(client, address + "tank", {"remove": "tank.wind_girders"})
     assert "wind_girders" not in data_of(client)["tank"]

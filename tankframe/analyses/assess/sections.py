@@ -191,7 +191,7 @@ def reliability_section(result: Assessment) -> Section:
         Message(
             "how-to-read-checks",
             "q is the failure probability: that a check is broken and a repair is due, not that the tank collapses. "
-            "It is cumulative since the last repair, not annual. The index is the reliability index of q. "
+            "It is cumulative, not annual. The index is the reliability index of q. "
             "Thicknesses are at the mean rates; where a check is of pits, the required one includes the deepest pit. "
             "Lives are service ages in years, with no further repairs.",
         )

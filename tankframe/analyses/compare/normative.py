@@ -33,6 +33,13 @@ def beside_weakest_link(
     values = {"life": life_text(life, study.horizon), "check": check_name(cause), "target": target_text(study.target)}
     if life == weakest_life == curves.times[0]:
         return verdict, Message("normative-ended", "The normative life and the weakest link's have both ended.")
+    if life == curves.times[0]:
+        return verdict, Message(
+            "normative-ended-alone",
+            "The normative life has ended: it holds {check} to its own target of {own}, not to the tank's {target}.",
+            own=target_text(own[cause]),
+            **values,
+        )
     if life == weakest_life:
         return verdict, Message(
             "normative-equal",
@@ -42,7 +49,7 @@ def beside_weakest_link(
     return verdict, Message(
         "normative-differs",
         "The normative life is {life} years against the weakest link's {other}: "
-        "it holds {check} to its own target of {own}, and not to the tank's {target}.",
+        "it holds {check} to its own target of {own}, not to the tank's {target}.",
         other=life_text(weakest_life, study.horizon),
         own=target_text(own[cause]),
         **values,

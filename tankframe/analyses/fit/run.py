@@ -1,6 +1,7 @@
 """`fit`: corrosion statistics from many tanks' readings."""
 
 import json
+import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
@@ -12,7 +13,7 @@ from scipy.special import bdtrc
 
 from tankframe.analyses.fit.laws import faster_courses, law_of, parts_of
 from tankframe.analyses.fit.options import fitted_options
-from tankframe.analyses.fit.plates import MeasuredTank, read_tank
+from tankframe.analyses.fit.plates import MeasuredTank, Plate, read_tank
 from tankframe.analyses.fit.results import Fit, FitTank, FittedLaw, NotFitted
 from tankframe.analyses.fit.sections import POWER_LAW, rate_name
 from tankframe.analyses.fit.series import exposure_of
@@ -208,6 +209,21 @@ def _laws(tanks: Sequence[MeasuredTank], law: Choice, tell: FleetProgress) -> li
     return found
 
 
+def _worn_beyond(law: FittedLaw, tanks: Sequence[MeasuredTank], wear_law: Choice) -> list[str]:
+    """The tanks with a plate that is thinner than the rate `high` and twice the usual errors explain."""
+
+    def is_beyond(plate: Plate, settings: Mapping[str, float]) -> bool:
+        error = math.hypot(settings["as_built_sd"], settings["survey_sd"])
+        return bool((plate.depths > law.high * exposure_of(wear_law, plate) + 2 * error).all())
+
+    def own(tank: MeasuredTank) -> Iterator[Plate]:
+        return (
+            each for each in tank.plates if each.rate == law.rate == "general" and each.element.name in law.elements
+        )
+
+    return [tank.name for tank in tanks if any(is_beyond(each, tank.settings) for each in own(tank))]
+
+
 def _cautions(laws: Sequence[FittedLaw], tanks: Sequence[MeasuredTank], wear_law: Choice) -> Iterator[Message]:
     for law in laws:
         beyond = [each.tank for each in law.by_tank if each.rate - each.error > law.high and not each.is_bound]
@@ -218,6 +234,14 @@ def _cautions(laws: Sequence[FittedLaw], tanks: Sequence[MeasuredTank], wear_law
                 "them apart if their service differs.",
                 rate=rate_name(law),
                 tanks=named_tanks(beyond),
+            )
+        if law.product is None and (worn := _worn_beyond(law, tanks, wear_law)):
+            yield Message(
+                "worn-beyond-law",
+                "For {rate}, these tanks have lost more since new than the law and the errors allow: {tanks}. "
+                "The fit takes that for thin rolling, so the law may be too low. Check their plates and past service.",
+                rate=rate_name(law),
+                tanks=named_tanks(worn),
             )
         if law.product is None and law.as_built_mean and law.as_built_mean.upper < -REPEATABILITY / 3:
             yield Message(

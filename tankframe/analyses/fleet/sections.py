@@ -1,6 +1,7 @@
 """What people see of a farm."""
 
 from collections.abc import Iterator, Sequence
+from pathlib import PurePath
 from typing import Any
 
 from tankframe.analyses.assess.verdict_sections import caution
@@ -42,12 +43,14 @@ def fleet_sections(result: Fleet) -> Iterator[Section]:
         yield Section(phrase("Assumptions and warnings"), [warnings], prominence="detail", anchor="warnings")
 
 
-def _in_plain_words(value: Any) -> Any:
-    """With no key of a study and no flag, for what only the page shows."""
+def _in_plain_words(value: Any, field: str = "") -> Any:
+    """With no key of a study, no flag and no file's folder, for what only the page shows."""
     if isinstance(value, Message):
         return Message(
-            value.code, value.template, **{name: _in_plain_words(each) for name, each in value.values.items()}
+            value.code, value.template, **{name: _in_plain_words(each, name) for name, each in value.values.items()}
         )
+    if field == "file":
+        return PurePath(value).name
     return value.plain_words if isinstance(value, Name) and value.kind == "key" else value
 
 

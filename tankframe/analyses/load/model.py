@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from tankframe.analyses.calibrate.restated import seen_without_pits, without_pits
 from tankframe.analyses.load.cautions import illustrative_rates, input_warnings, still_not_assessed
 from tankframe.analyses.load.suitability import check_model, shared_variable_warnings
-from tankframe.analyses.load.yearly_loads import keep_from_the_work_list
+from tankframe.analyses.load.yearly_loads import keep_from_the_work_list, refuse_random_steps
 from tankframe.analyses.study import Study
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study.loader import StudyInputs, read_study, refusal
@@ -34,6 +34,7 @@ def load_recipe(recipe: Recipe, registry: Registry | None = None) -> Study:
         calibrated = _calibrated(model, inputs)
         model = calibrated.model if calibrated else model
         check_model(model, validation)
+        refuse_random_steps(model, validation)
         keep_from_the_work_list(data, model, validation)
     except InputError as error:
         validation.problems += error.problems

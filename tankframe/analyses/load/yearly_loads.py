@@ -4,12 +4,29 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from attrs import evolve
+from scipy.special import ndtr
 
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.checks import yearly_variable
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Message, key_name, phrase
 from tankframe.kernel.model import Model, checks_of
+
+
+def refuse_random_steps(model: Model, validation: Validation) -> None:
+    """The years' loads meet a whole path of wear, of which a process gives only the quantiles at each age."""
+    steps = {
+        variable.name: choice
+        for (choice, _), own in model.own_variables.items()
+        for option, variable in own.items()
+        if choice.plugin.variables[option] == "process"
+    }
+    for choice in dict.fromkeys(steps[name] for check in model.yearly for name in check.depends_on if name in steps):
+        error = UnsuitableError(
+            "it wears by random steps, under which the risk of a yearly load would come out too low",
+            "Use a law with a random rate, such as `linear`.",
+        )
+        validation.problems.append(choice.place(error))
 
 
 def keep_from_the_work_list(study: dict[str, Any], model: Model, validation: Validation) -> None:
@@ -40,7 +57,8 @@ def yearly_cautions(study: Mapping[str, Any], model: Model) -> Iterator[str]:
     if model.yearly and study["readings"]:
         yield Message(
             "yearly-loads-in-verdict",
-            "The verdict takes a yearly load at its mean, and the work list does not hold the target. "
-            "The risk of a bad year is in the safe life, which {key} shows.",
+            "The verdict takes a yearly load at the value that one year in {count:,.0f} exceeds. "
+            "The risk over many years is in the safe life, which {key} shows.",
+            count=1 / ndtr(-model.target_index),
             key=key_name("--details", phrase("the forecast")),
         )

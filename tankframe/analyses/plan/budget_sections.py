@@ -49,7 +49,18 @@ def budget_blocks(result: Plan) -> list[Block]:
     """The table by year, the total, and what they rest on."""
     assert result.cost is not None
     total, notes = _total(result, result.cost), joined(_notes(result), " ")
-    return [_budget_table(result), Paragraph(total, "lead"), Paragraph(notes, "note")]
+    return [_budget_table(result), *paragraphs(_not_listed(result)), Paragraph(total, "lead"), Paragraph(notes, "note")]
+
+
+def _not_listed(result: Plan) -> Iterator[Message]:
+    """Without this, the budget would hold sums that the work list does not explain."""
+    if likely := [each for each in result.likely_repairs if each.chance >= 0.5]:
+        yield Message(
+            "likely-in-budget",
+            "Of the repairs, {cost} are not on the work list, but likely to be called for by a look: {tasks}.",
+            cost=money_text(sum(each.chance * each.cost for each in likely)),
+            tasks=joined(dict.fromkeys(each._task for each in likely), "; "),
+        )
 
 
 def _likely_repairs(result: Plan) -> Iterator[Block]:

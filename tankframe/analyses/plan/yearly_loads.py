@@ -50,7 +50,7 @@ def yearly_caveats(study: Study) -> Iterator[Caveat]:
     if study.model.yearly and not why_no_repair_helps(study):
         text = Message(
             "yearly-load-in-plan",
-            "Under a yearly load the plan is a fixed schedule, and a repair starts its part's count of years again. "
+            "Under a yearly load the plan is a fixed schedule, and new plate starts its count of years again. "
             "So the chance of a failure at some time before the horizon may be above the target.",
         )
         yield Caveat(kind="check", text=text)

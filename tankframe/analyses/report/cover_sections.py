@@ -1,7 +1,7 @@
 """The first page of an inspection report, which can stand alone: the verdict, the fill, the dates and the gaps."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 
 from attrs import evolve
 
@@ -10,6 +10,8 @@ from tankframe.analyses.assess.run import Assessment
 from tankframe.analyses.report.run import Report
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.cautions import OF_SINGLE_READINGS, code_of
+from tankframe.analyses.verdict.dates import OUTAGE
+from tankframe.analyses.verdict.phrases import in_month
 from tankframe.analyses.verdict.sections import due, first_screen, is_due, is_look, leads_with_verdict
 from tankframe.kernel.choice import Choice
 from tankframe.kernel.errors import PluginError
@@ -29,7 +31,7 @@ _TOPIC_TITLES = {
     "foundation-settlement": phrase("settlement surveys"),
     "wind-load": phrase("wind loads"),
     "nozzle": phrase("the nozzles"),
-    "annular-plate": phrase("the annular plate"),
+    "annular-plate": phrase("any annular plate"),
     "earthquakes": phrase("earthquakes"),
     "fire": phrase("fire"),
     "welds": phrase("welds"),
@@ -135,17 +137,40 @@ def _gaps(result: Assessment, study: Study) -> Iterator[Message]:
         yield Message("not-measured", "Not measured: {parts}.", parts=element_name(*unread))
     if unchecked := [name for name in left_out if name not in unread]:
         yield Message("read-not-checked", "Measured, but not checked: {parts}.", parts=element_name(*unchecked))
+    yield from _measured_earlier(study, left_out)
     floor = study.evidence.get("bottom")
-    share = floor.pits[-1].share if floor and floor.pits else None
-    if share and share < 1:
-        yield Message("floor-searched", "The search for pits covered {share} of the floor.", share=share_text(share))
+    searches = floor.records(pits=True) if floor else ()
+    search = searches[-1].found[-1].survey if searches else None
+    if floor and search and search.renewed == floor.renewed and search.share and search.share < 1:
+        yield Message(
+            "floor-searched",
+            "The search for pits {when} covered {share} of the floor.",
+            when=in_month(study.tank, search.age),
+            share=share_text(search.share),
+        )
     yield not_checked(result, study)
+
+
+def _measured_earlier(study: Study, left_out: Collection[str]) -> Iterator[Message]:
+    """The parts that this inspection did not measure, by the month in which one last did."""
+    tank, last = study.tank, {each.series.element: each.age for each in sorted(study.series, key=lambda each: each.age)}
+    latest, parts = max([*last.values(), *(each.at for each in tank.looks)]), dict[Message, list[str]]()
+    for name in (name for name in tank.elements if name not in left_out and last.get(name, latest) < latest - OUTAGE):
+        parts.setdefault(in_month(tank, last[name]), []).append(name)
+    for when, names in parts.items():
+        yield Message(
+            "measured-earlier", "Not measured this time, but {when}: {parts}.", when=when, parts=element_name(*names)
+        )
+
+
+def limit_states_in_use(result: Assessment, study: Study) -> set[str]:
+    """Those that found something to check in this tank."""
+    return {each.limit_state for each in result.checks} | {name for name, _ in code_results(study).every}
 
 
 def not_checked(result: Assessment, study: Study) -> Message:
     """What a reader may expect to find, and neither a limit state nor the part of a checked element covers."""
-    tank = study.tank
-    in_use = {each.limit_state for each in result.checks} | {name for name, _ in code_results(study).every}
+    tank, in_use = study.tank, limit_states_in_use(result, study)
     covered = {topic for each in study.pipeline.limit_states if each.name in in_use for topic in covers(each, study)}
     covered |= {tank.elements[each.element].part for each in result.checks if each.element in tank.elements}
     if "floating" not in tank.roof_type:

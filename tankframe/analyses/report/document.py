@@ -20,6 +20,7 @@ from tankframe.inputs.study.pictures import LOGO
 from tankframe.kernel.messages import Message, joined, phrase
 from tankframe.kernel.registry import Registry
 from tankframe.kernel.sections import Particulars, Picture, Section, Value
+from tankframe.kernel.surveys import SAME_TIME
 from tankframe.numerals import years_text
 from tankframe.version import __version__
 
@@ -143,11 +144,11 @@ def _particulars(study: Study, given: Mapping[str, Any]) -> Particulars:
     }
     if latest := max(study.series, key=lambda each: each.age, default=None):
         stated = latest.series.date
-        date = datetime.date.fromisoformat(stated) if stated else study.tank.date_at(latest.age)
+        age = max([latest.age, *(each.at for each in study.tank.looks)])
+        is_stated = stated and age < latest.age + SAME_TIME
+        date = datetime.date.fromisoformat(stated) if stated and is_stated else study.tank.date_at(age)
         facts[phrase("Tank")] = study.tank.name
-        facts[phrase("Date of inspection")] = (
-            _day(date) if date else Message("age", "age {age}", age=years_text(latest.age))
-        )
+        facts[phrase("Date of inspection")] = _day(date) if date else Message("age", "age {age}", age=years_text(age))
     return Particulars((label, value) for label, value in facts.items() if value)
 
 

@@ -193,7 +193,8 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
     if isinstance(value, bool):
         return Message("yes", "yes") if value else Message("no", "no")
     if value is None or isinstance(value, str):
-        return joined([phrase(value) if value and "enum" in schema else value or "-"])
+        titled = dict(zip(schema.get("enum", ()), schema.get("x-enum-titles", ()), strict=False)).get(value, value)
+        return joined([phrase(titled) if titled and "enum" in schema else value or "-"])
     if schema.get("x-pipe-size"):
         eighths = value / 25.4 * 8
         return joined([f"NPS {value / 25.4:g}" if abs(eighths - round(eighths)) < 1e-6 else f"DN {value:g}"])
@@ -201,7 +202,7 @@ def _option(value: Any, schema: Mapping[str, Any]) -> Message:
     unit, as_written = (declared, "") if declared in UNITS else ("", f" {declared}")
     if not isinstance(value, Mapping):
         # A size that was given in other units has more digits here than it had.
-        size = Quantity(value if value % 1 == 0 else float(f"{value:.4g}"), unit, rounding="as-given")
+        size = Quantity(value if value % 1 == 0 else float(f"{value:.5g}"), unit, rounding="as-given")
         return joined([size, as_written] if as_written else [size], "")
     law = Distribution.from_option(value)
     mean, sd = (Quantity(each, unit, rounding="as-given") for each in (law.mean, law.sd))
@@ -270,6 +271,8 @@ def _changes(tank: Tank) -> Table:
 
 def repair_text(repair: Repair) -> str:
     effect, text = repair.effect, joined([name_of("repair", repair.kind)])
+    if effect.replaces and effect.replaces.locations:
+        text = Message("repair-at", "{repair} at {places}", repair=text, places=joined(effect.replaces.locations))
     if effect.thickness:
         text = Message(
             "with-plate", "{repair}, with a new plate of {size}", repair=text, size=Quantity(effect.thickness, "mm")

@@ -23,7 +23,7 @@ from tankframe.analyses.design.sections import plates_section
 from tankframe.analyses.plan.budget_sections import budget_section
 from tankframe.analyses.plan.cost_sections import cost_verdict
 from tankframe.analyses.plan.sections import not_the_work_list, plan_verdict, schedule_section
-from tankframe.analyses.report.cover_sections import cover_sections, not_checked
+from tankframe.analyses.report.cover_sections import cover_sections, limit_states_in_use, not_checked
 from tankframe.analyses.report.file_names import without_paths
 from tankframe.analyses.report.input_sections import inputs_section, methods_section
 from tankframe.analyses.report.maps import floor_map, shell_maps
@@ -135,7 +135,9 @@ def _assumptions(report: Report) -> Iterator[Section]:
         PluginUsed(each.plugin.hook, each.plugin.name, each.provider.name, each.provider.version, each.plugin.source)
         for each in _analyses(study)
     )
-    yield methods_section([*report.provenance.plugins, *outside], study)
+    in_use = limit_states_in_use(result, study)
+    used = (each for each in report.provenance.plugins if each.hook != "limit_state" or each.name in in_use)
+    yield methods_section([*used, *outside], study)
 
 
 def _verdict_section(report: Report) -> Section:

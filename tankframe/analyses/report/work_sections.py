@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -70,7 +70,9 @@ def _shortened(text: str, most: int = 90) -> str:
 def _findings(report: Report) -> list[_Finding]:
     """In the order of the work list, after what must be done before service; and then what calls for no work."""
     result, tank = report.assessment, report._study.tank
-    listed = [_of_the_list(each, result) for each in result.work]
+    mendings = judgement.programme.scope.mendings if (judgement := judgement_of(report._study)) else ()
+    can_wait = {each.element for each in mendings if each.places and each.places[0].due > tank.age}
+    listed = [_of_the_list(each, result, can_wait) for each in result.work]
     others, pictures = list[_Finding](), dict[int | str, list[Picture]]()
     for key, picture in report._pictures.items():
         if key != LOGO:
@@ -90,11 +92,14 @@ def _is_of(item: WorkItem, observation: Mapping[str, Any], tank: Tank) -> bool:
     return is_listed and _why(item) == observed(dict(observation), tank)
 
 
-def _of_the_list(item: WorkItem, result: Assessment) -> _Finding:
+def _of_the_list(item: WorkItem, result: Assessment, can_wait: Collection[str]) -> _Finding:
+    """The parts that `can_wait` are within their limits, and are mended now only so as to last the interval."""
     today, priority = result.times[0], phrase("scheduled")
     if is_due(item, today):
         is_unfit = result.verdict is not None and result.verdict.status == "not-fit"
         priority = _BEFORE_SERVICE if is_unfit and not is_look(item) else phrase("immediate")
+        if item.element in can_wait and item.do in ("patch", "insert", "renew", "line"):
+            priority = phrase("this outage")
     part = element_name(item.element) if item.element else phrase("whole tank")
     return _Finding(
         priority=priority, due=due(item, today), part=part, reason=_why(item) or item.text, work=item._task, item=item

@@ -87,7 +87,7 @@ def _assumed_looks(condition: Condition) -> Iterator[DueLook]:
     }
     for name, age in read.items():
         yield _by_life(condition, "read", name, age)
-        yield _by_life(condition, "visit", name, max([age, *looked]))
+        yield _by_life(condition, "visit", name, max([*read.values(), *looked]))
     if not read and not set(checked).isdisjoint(tank.course_names):
         surveyed = (age for name in condition.study.evidence if (age := condition.surveyed(name)) is not None)
         yield _by_life(condition, "visit", tank.course_names[0], max([*surveyed, *looked]))

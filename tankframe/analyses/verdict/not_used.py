@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.results import UnusedData
-from tankframe.kernel.messages import Message, element_name
+from tankframe.kernel.messages import Message, element_name, name_of
 
 # Any more come up once these are answered.
 _MOST_OF_A_SHEET = 5
@@ -25,7 +25,9 @@ def not_used_in(study: Study, checked: list[str]) -> Iterator[UnusedData]:
         for each in readings.other_parts
     }
     examined = study.evidence.keys() - study.not_assessed.keys()
+    data = {each.plugin.name: each.plugin.label for each in study.registry.of_hook("tank_data")}
     for name, reason in study.not_assessed.items():
         if name not in study.tank.elements or (name in study.evidence and name not in (*checked, *examined)):
-            text = Message("part-not-used", "Not used: {part}, since {reason}.", part=element_name(name), reason=reason)
+            part = name_of("tank_data", name, data[name]) if name in data else element_name(name)
+            text = Message("part-not-used", "Not used: {part}, since {reason}.", part=part, reason=reason)
             yield UnusedData(text, *(files.get(name) or parts.get(name.casefold()) or (None, None)))

@@ -20,7 +20,7 @@ from tankframe.kernel.tank import Tank
 from tankframe.numerals import age_text
 
 # A lower fill is found to within the stated one over 2 to this power.
-_FILL_HALVINGS = 14
+_FILL_HALVINGS = 17
 
 
 def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verdict:
@@ -49,6 +49,13 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
         )
     else:
         status, headline = "fit", Message("fit", "Fit for service to {fill}.", fill=fill)
+    if status == "fit" and (doubted := _to_scan_now(programme)):
+        headline = Message(
+            "fit-but-scan",
+            "{headline} That is by what was read: scan {parts} now.",
+            headline=headline,
+            parts=element_name(*doubted),
+        )
     notes = [
         *_coverage(condition, programme, checked, left_out, status),
         *_to_monitor(condition),
@@ -62,6 +69,13 @@ def verdict_of(study: Study, condition: Condition, programme: Programme) -> Verd
         not_used=not_used,
         left_out=left_out,
     )
+
+
+def _to_scan_now(programme: Programme) -> list[str]:
+    """The parts whose unread places make a leak too likely today."""
+    today = programme.after.study.tank.age
+    scans = (each for each in programme.closer_looks if each.do == "scan")
+    return [each.element for each in scans if each.deadline and each.deadline.of_leak and each.deadline.at <= today]
 
 
 def _once(reasons: Iterator[Reason]) -> list[Reason]:
@@ -162,7 +176,7 @@ def _unknown(condition: Condition, programme: Programme) -> Iterator[Reason]:
     for each in (each for each in open_observations(condition) if "priority" not in each):
         text = Message(
             "no-priority",
-            "Give this finding a {key}: {finding}.",
+            "This finding has no {key} yet: {finding}.",
             key=key_name("`priority`", phrase("priority")),
             finding=observed(each, tank),
         )
@@ -254,8 +268,7 @@ def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reas
             )
         else:
             yield Reason(target_unheld(tank, name, deadline.at), name)
-    scans = [each for each in programme.closer_looks if each.do == "scan" and each.deadline and each.deadline.of_leak]
-    for name in (each.element for each in scans if each.deadline and each.deadline.at <= tank.age):
+    for name in _to_scan_now(programme):
         chance = chance_text(float(np.interp(tank.age, doubt.ages, doubt.leaks.of(name))))
         text = Message(
             "leak-until-scanned",
@@ -278,7 +291,7 @@ def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reas
         yield Reason(
             Message(
                 "leak-leaves-out",
-                "No chance of a leak is given for {parts}, for want of readings and of a rate of your own.",
+                "No chance of a leak is given for {parts}, for want of readings and of a known rate.",
                 parts=element_name(*unknown),
             )
         )

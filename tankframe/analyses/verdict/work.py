@@ -100,11 +100,25 @@ class _Listing:
             if look.why
             else Message("the-code", "the code's interval")
         )
+        if look.do == "read" and look.element and (passed_over := self._passed_over(look.element)) is not None:
+            why = Message(
+                "last-read",
+                "{why}, as {part} was last read {when}",
+                why=why,
+                part=element_name(look.element),
+                when=in_month(self._tank, passed_over),
+            )
         if look.at < self._tank.age - SAME_TIME:
             why = Message("was-due", "it was due {when}, by {why}", when=in_month(self._tank, look.at), why=why)
         task = task_of_look(look.do)
         cost = self._prices.each["opening" if look.do == "open" else "reading"]
         return item_of(self._tank, look.at, look.do, task, why, because="code", cost=cost)
+
+    def _passed_over(self, element: str) -> float | None:
+        """The age at an element's last survey, if a later one read other courses."""
+        own = self._condition.surveyed(element)
+        latest = max(self._condition.surveyed(name) or 0.0 for name in self._tank.course_names)
+        return own if own is not None and own < latest - SAME_TIME else None
 
     def _outside(self) -> Iterator[WorkItem]:
         looks, cost = self._programme.code_looks, self._prices.each["reading"]
@@ -276,6 +290,8 @@ class _Listing:
                 if mending.do == "insert"
                 else task
             )
+            if (beyond := sum(each.is_beyond_as_read for each in places)) > 1:
+                why = Message("all-beyond", "{why}; {count:,} are under their limits already", why=why, count=beyond)
             if (short := sum(each.due < until for each in places)) < len(places):
                 why = Message(
                     "patch-more",
@@ -283,7 +299,7 @@ class _Listing:
                     why=why,
                     count=len(places) - short,
                 )
-            elif len(places) > 1:
+            elif len(places) > max(beyond, 1):
                 why = Message(
                     "others-too", "{why}; the others reach theirs by {when}", why=why, when=month(tank, places[-1].due)
                 )

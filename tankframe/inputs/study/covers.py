@@ -18,7 +18,9 @@ from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.messages import Message, element_name, key_name, phrase
 from tankframe.kernel.sheets import Sheet
 
-_COMPARED = ("diameter", "product.", "loads.", "bottom.thickness", "roof.thickness")
+_COMPARED = ("diameter", "product.", "loads.", "joints.efficiency", "bottom.thickness", "roof.thickness")
+# The sign of a cover's figure less the study's, where the cover's would stress the shell more.
+_HARSHER = {"diameter": 1, "product.density": 1, "joints.efficiency": -1}
 # A figure in other units may have been rounded by this share.
 _ROUNDING = 0.02
 
@@ -28,12 +30,14 @@ def take_from_cover(study: dict[str, Any], found: Inspections) -> None:
     latest = max(range(len(found.files)), key=lambda at: (found.ages[at] or -1, bool(found.covers[at]), at))
     file, sheets, statements = found.files[latest].file, found.covers[latest], Statements()
     tabled = {each.sheet for each in found.files[latest].tables}
+    rows: dict[str, tuple[str, int]] = {}
     for sheet in sheets:
         source, entries = (
             Source(Path(file), sheet, system_of(sheets), statements),
             entries_of(sheet, is_cover=sheet.name not in tabled),
         )
         state_entries(source, entries)
+        rows |= {source.place(each.row, each.column, each.label): (sheet.name, each.row + 1) for each in entries}
         for entry in (each for each in entries if each.subject.startswith("renewed.")):
             if why := _unrecorded_renewal(entry.subject, statements, study, found):
                 found.leave_unused(latest, Unused(why, sheet.name, entry.row + 1))
@@ -43,7 +47,8 @@ def take_from_cover(study: dict[str, Any], found: Inspections) -> None:
             put(study, ("from_files", "inspection", key), deepcopy(value))
     for subject in [each for each in statements.by_subject if each.startswith(_COMPARED)]:
         stated, own = statements.settled(subject), lookup(study["tank"], key_of(subject))
-        size = stated.value.size if stated else None
+        size = (stated.value.size or stated.value.written) if stated else None
+        size = size if isinstance(size, int | float) else None
         if stated and size and not (isinstance(own, int | float) and math.isclose(own, size, rel_tol=_ROUNDING)):
             warning = Message(
                 "cover-differs",
@@ -53,6 +58,23 @@ def take_from_cover(study: dict[str, Any], found: Inspections) -> None:
                 key=key_name(f"`tank.{subject}`", phrase("own figure")),
             )
             found.warnings.append(warning)
+            if isinstance(own, int | float) and (size - own) * _HARSHER.get(subject, 0) > 0 and stated.place in rows:
+                found.leave_unused(latest, Unused(_harsher_cover(subject, stated.value.written), *rows[stated.place]))
+
+
+def _harsher_cover(subject: str, written: str) -> Message:
+    return Message(
+        "cover-is-harsher",
+        "Its {value} would stress the shell more than the study's figure does. {advice}",
+        value=written,
+        advice=Message(
+            "advice",
+            "Which is right? Correct {key}, or dismiss the row with {skip_rows} under {sheets}.",
+            key=key_name(f"`tank.{subject}`", phrase("own figure")),
+            sheets=sheets_key(),
+            **keys_named("skip_rows"),
+        ),
+    )
 
 
 def _unrecorded_renewal(

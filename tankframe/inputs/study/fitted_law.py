@@ -16,7 +16,10 @@ def _fitted(data: dict[str, Any], validation: Validation) -> dict[str, Any]:
 
 
 def adopt_fitted_options(data: dict[str, Any], validation: Validation) -> None:
-    """Give the rates' own wear law each of their options that the study leaves to a default or to its preset."""
+    """Give the rates' own wear law each of their options that the study leaves to a default or to its preset.
+
+    They would change the meaning of any other rates, so a study that has some must state the options itself.
+    """
     fitted, models = _fitted(data, validation), lookup(data, ("pipeline", "degradation"))
     for at, entry in enumerate(models if fitted and isinstance(models, list) else ()):
         if isinstance(entry, dict) and entry.get("use") == fitted["use"]:
@@ -24,14 +27,42 @@ def adopt_fitted_options(data: dict[str, Any], validation: Validation) -> None:
                 origin = validation.stack.origin(("pipeline", "degradation", at, name)).document
                 if name not in entry or origin.name == f"preset {data.get('preset')}":
                     entry[name] = value
+                    if others := _rates_not_fitted(data, validation):
+                        validation.report(
+                            _KEY,
+                            f"its `{name}` of {value} would also hold for {others}, which come from elsewhere",
+                            f"If those are meant under that law too, put {_flow(fitted)} in pipeline.degradation.",
+                        )
+
+
+def _rates_not_fitted(data: dict[str, Any], validation: Validation) -> str:
+    fitted_in = validation.stack.origin(_KEY).document
+    return ", ".join(
+        f"{part}.{kind}"
+        for part, rates in data["corrosion"].items()
+        for kind in ("general", "local")
+        if isinstance(rates, dict)
+        and rates.get(kind)
+        and validation.stack.origin(("corrosion", part, kind)).document is not fitted_in
+    )
+
+
+def _flow(entry: dict[str, Any]) -> str:
+    return json.dumps(entry, ensure_ascii=False).replace('"', "")
 
 
 def check_fitted_law(data: dict[str, Any], law: Choice, validation: Validation) -> None:
     fitted, used = _fitted(data, validation), {"use": law.name, **law.options}
     if fitted and used != law.plugin.defaults(fitted) | fitted:
-        wanted, found = (json.dumps(each, ensure_ascii=False).replace('"', "") for each in (fitted, used))
+        wanted, found = _flow(fitted), _flow(used)
+        is_presets = (
+            validation.stack.origin(("pipeline", "degradation")).document.name == f"preset {data.get('preset')}"
+        )
+        fix = f"Put {wanted} in pipeline.degradation"
+        if is_presets:
+            found, fix = f"{found}, from the preset {data['preset']}", f"Give --set 'pipeline.degradation=[{wanted}]'"
         validation.report(
             _KEY,
             f"the rates were fitted under the wear law {wanted}, and the study has {found}",
-            f"Put {wanted} in pipeline.degradation, or fit the rates again under the study's law.",
+            f"{fix}, or fit the rates again under the study's law.",
         )

@@ -129,7 +129,13 @@ class Inspections:
         return {
             name: Message(
                 "measured-but-no-part",
-                "it was measured, but the study has no such part; {worst}",
+                "it was measured, but the study has no such part; {worst}{advice}",
+                advice=Message(
+                    "advice",
+                    ". Add it to the study, as under {nozzles}, or dismiss it with {ignore} under {elements}",
+                    nozzles=key_name("`tank.nozzles`", phrase("the tank's nozzles")),
+                    **keys_named("ignore", "elements"),
+                ),
                 worst=reduce(_both, (each.worst_text() for each in kinds.values())),
             )
             for name, kinds in worst.items()

@@ -27,7 +27,7 @@ from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.actions import Action, Budget
 from tankframe.kernel.corrosion import Corrosion
 from tankframe.kernel.errors import InputError, UnsuitableError, suggest
-from tankframe.kernel.messages import Message, joined, name_of
+from tankframe.kernel.messages import Message, name_of
 from tankframe.kernel.pipeline import Pipeline
 from tankframe.kernel.records import Calibration, Preset, TankData, WorkListPlanner
 from tankframe.kernel.registry import Registry
@@ -116,8 +116,8 @@ def _unjudged_data(pipeline: Pipeline, validation: Validation) -> dict[str, str]
     return {
         plugin.name: Message(
             "no-limit-state-for-data",
-            "the study gives it, and the pipeline lacks the limit state {names}",
-            names=joined((name_of("limit_state", each) for each in plugin.assessed_by), " or "),
+            "the study has no check that judges it, such as {name}",
+            name=name_of("limit_state", plugin.assessed_by[0]),
         )
         for plugin in validation.used
         if isinstance(plugin, TankData) and plugin.assessed_by and chosen.isdisjoint(plugin.assessed_by)

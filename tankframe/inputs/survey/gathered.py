@@ -8,7 +8,7 @@ from attrs import define, field, frozen
 
 from tankframe.inputs.survey.contents import Edge, Observation, Scan, Settlement, Unused
 from tankframe.inputs.survey.layout.title_block import Context
-from tankframe.inputs.survey.parts import FITTING, SHELL
+from tankframe.inputs.survey.parts import FITTING, SHELL, is_course
 from tankframe.inputs.survey.records import (
     NO_COLUMN,
     THICKNESS,
@@ -112,7 +112,7 @@ class Gathered:
     # By the sheet's name: its role, and how many of its cells should be readings and are not.
     roles: dict[str, str] = field(factory=dict)
     bad_cells: Counter[str] = field(factory=Counter)
-    _extremes: dict[str, list[float]] = field(factory=dict)
+    _extremes: dict[tuple[str, str | None], list[float]] = field(factory=dict)
 
     @property
     def tables(self) -> list[FoundTable]:
@@ -123,12 +123,21 @@ class Gathered:
         above = (each for each in self.extents if each.sheet == sheet and each.start <= place and at in each.columns)
         return max(above, key=lambda each: each.start, default=None)
 
-    def extremes_of(self, kind: str) -> list[float]:
-        """The least and the greatest of the readings, if there are any. It is asked only once all are gathered."""
-        if kind not in self._extremes:
-            values = [each.value for group, own in self.groups.items() if group.kind == kind for each in own]
-            self._extremes[kind] = [min(values), max(values)] if values else []
-        return self._extremes[kind]
+    def elements_by_row(self, sheet: str) -> dict[int, str | None]:
+        """By the number of each row that has a reading."""
+        return {each.row: group.element for group, own in self.groups.items() if group.sheet == sheet for each in own}
+
+    def extremes_of(self, kind: str, element: str | None = None) -> list[float]:
+        """The least and the greatest of the readings, if there are any: of the `element`, if that has any.
+
+        It is asked only once all are gathered.
+        """
+        if (kind, element) not in self._extremes:
+            groups = [each for each in self.groups if each.kind == kind]
+            own = [each for each in groups if element in (each.element, SHELL if is_course(each.element) else "")]
+            values = [each.value for group in (element and own) or groups for each in self.groups[group]]
+            self._extremes[kind, element] = [min(values), max(values)] if values else []
+        return self._extremes[kind, element]
 
     def warn(self, sheet: str, row: int, warning: str) -> None:
         """A warning about the row with this number."""

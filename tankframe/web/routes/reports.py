@@ -15,7 +15,7 @@ from tankframe.web.routes.shared import folder, pages, slow
 @pages.get("/<key>/report")
 @slow
 def report() -> ResponseReturnValue:
-    form, language = request.args.get("form", "html"), request.args.get("language", "en")
+    form, language = request.args.get("format", "html"), request.args.get("language", "en")
     if form not in MEDIA_TYPES or language not in LANGUAGES:
         flask.abort(404, "There is no report in that form or language.")
     calculation = folder().calculation(g.study)

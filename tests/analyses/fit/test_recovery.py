@@ -1,5 +1,7 @@
 """`fit` on simulated farms whose rates are known. tests/benchmarks/fitting.py does the same on many more."""
 
+from copy import deepcopy
+
 import numpy as np
 import pytest
 from scipy import integrate, stats
@@ -119,7 +121,10 @@ def test_an_exponent_is_fitted_from_repeat_surveys_and_goes_with_the_rates(tmp_p
 
     # The rates that the studies have are no obstacle to a fit under another law, which then says what it misses.
     steady = tankframe.fit(studies, overrides={"corrosion.base": str(tmp_path / "rates.yaml")})
-    assert [each.code for each in steady.warnings if each.code != "warning-of-tanks"] == ["thinner-than-wear"]
+    assert [each.code for each in steady.warnings if each.code != "warning-of-tanks"] == [
+        "worn-beyond-law",
+        "thinner-than-wear",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -141,3 +146,12 @@ def test_parts_that_disagree_move_an_option_only_as_far_as_all_of_them_call_for(
     parts = [np.array([0.25, 0.01]), np.array([0.375, 0.01])]
     value, estimate, text = _pooled("n", 1.0, (0.25, 4.0), parts)
     assert (value, estimate, text.code) == (0.707, None, "option-disputed")
+
+
+def test_tanks_that_lost_more_before_the_surveys_than_the_law_allows_are_named(tmp_path):
+    studies = farm(tmp_path, 8, Truth(parts=ROOFS), 0)
+    assert "worn-beyond-law" not in [each.code for each in tankframe.fit(studies).warnings]
+    studies[0] = deepcopy(studies[0])
+    studies[0]["tank"]["roof"]["thickness"] += 5
+    (warning,) = (each for each in tankframe.fit(studies).warnings if each.code == "worn-beyond-law")
+    assert f"allow: {studies[0]['tank']['name']}." in warning

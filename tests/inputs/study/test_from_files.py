@@ -116,8 +116,10 @@ def test_a_cover_that_tells_otherwise_is_not_passed_over(tmp_path):
     cover = [["Inspection date", "2026-05-12"], ["Diameter (m)", 24], ["Bottom replaced", 2016]]
     file = book(tmp_path / "a.xlsx", Cover=cover, Floor=[["Plate", "UT (mm)"], [1, 7.5]])
     study = load(file)
-    assert unused(study) == ["Cover"] and any("Diameter (m) is 24 m" in each for each in study.warnings)
-    assert not unused(load(file, tank={"history": [{"at": 10, "element": "bottom", "repair": "full"}]}))
+    assert unused(study) == ["Cover"] * 2 and any("Diameter (m) is 24 m" in each for each in study.warnings)
+    renewed = {"history": [{"at": 10, "element": "bottom", "repair": "full"}]}
+    assert not unused(load(file, tank=renewed | {"diameter": 24}))
+    assert not unused(load({"file": file, "sheets": {"Cover": {"skip_rows": [2]}}}, tank=renewed))
 
 
 def test_the_verdict_is_incomplete_until_each_question_is_answered(tmp_path):

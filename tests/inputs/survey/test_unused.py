@@ -36,6 +36,15 @@ def asked(sheets, /, **entry):
         with_column("Crack length (mm)", None, 120, None),
         with_column("Remarks", None, "crack in the vertical weld", None),
         with_column("Remarks", "pit 4.5 mm deep", None, None),
+        with_column("Remarks", None, "Crack at nozzle No. 2", None),
+        with_column("Remarks", None, "Hole, not repaired", None),
+        with_column("Remarks", None, "Replace plate", None),
+        # Course 3 is thinner than that, and course 1 is not.
+        with_column("Remarks", "Thin area 7.9 mm behind the stair", None, None),
+        with_column("Leak?", "N", "Y", "N"),
+        with_column("Repair required", "No", "Yes", "No"),
+        with_column("Remarks", None, None, None)
+        | {"Shell": [[*SHELL[0], "Remarks"], *SHELL[1:], [3, 8, None, None, "Too deep to size, patch"]]},
         with_column("Status", "OK", "FAIL", "OK"),
         with_column("UT 3 (mm)", 9.6, "under the stair", 7.7),
         BOOK | {"Shell": [*SHELL, ["Retest:", None, 5.2]]},
@@ -50,6 +59,8 @@ def test_a_column_a_cell_or_a_row_in_doubt_is_named(sheets):
     "sheets",
     [
         with_column("No.", 1, 2, 3),
+        with_column("Leak?", "N", "N", "N"),
+        with_column("Remarks", "Thinnest at 1.5 m", "Cracks were not found", "Repair any leaks if they appear"),
         with_column("Min (mm)", 9.7, 7.7, 7.6),
         with_column("Loss (mm)", 0.3, 0.3, 0.4),
         with_column("Required (mm)", 6.1, 5.0, 4.0),
@@ -99,6 +110,18 @@ def test_what_is_harmless_is_not(sheets):
         ("Text", [["The secondary seal is torn, and must be replaced before return to service."]]),
         ("Text", [["The stair is corroded."], ["Priority: High"]]),
         ("Text", [["The floor is leaking at plate 4."]]),
+        ("Text", [["MT found a 4 in. crack in the corner weld."]]),
+        ("Text", [["There is no repad on N3, and its weld is leaking."]]),
+        ("Text", [["The tank is not fit for service and must not be refilled."]]),
+        ("Текст", [["Тріщина у шві не усунена."]]),
+        ("Текст", [["Резервуар не придатний до експлуатації."]]),
+        ("Checks", [["Item", "Answer"], ["Any leaks?", "Yes"]]),
+        (
+            "Levels",
+            [["Station", "Elevation (mm)"], *([at, 0] for at in range(1, 9)), ["Max edge settlement (mm)", 170]],
+        ),
+        ("Cover", [*COVER, ["Fit for service", "No"]]),
+        ("Cover", [*COVER, ["Minimum course 1 thickness found (mm)", 7.9]]),
         ("Text", [["Mandatory repairs"], ["1. Fit a plate over pit 14."]]),
         ("Checks", [["Item", "Satisfactory", "Unsatisfactory"], ["Vents", "X"], ["Stairs", None, "X"]]),
         ("Текст", [["Виявлено тріщину у шві першого поясу."]]),
@@ -113,6 +136,27 @@ def test_a_sheet_in_doubt_is_named_until_it_is_dismissed(name, rows):
     sheets, name = BOOK | {name: rows}, name.rstrip("*")
     assert asked(sheets) == [name]
     assert asked(sheets, sheets={name: {"skip_rows": [4]} if name == "Cover" else "ignore"}) == []
+
+
+def test_a_sheet_that_was_saved_as_notes_cannot_hide_later_readings():
+    sheets = BOOK | {"Summary": [["Location", "Reading (mm)"], ["Floor plate 7", 1.2]]}
+    assert asked(sheets, sheets={"Summary": "notes"}) == ["Summary"]
+
+
+@pytest.mark.parametrize(("rank", "priority"), [("Low", None), ("Monitor", "monitor")])
+def test_only_the_inspector_can_say_that_a_leak_may_be_watched(rank, priority):
+    findings = [
+        ["Part", "Finding", "Priority"],
+        ["Floor", "Hole in plate 7, leaking", rank],
+        ["Roof", "Chalking", "Low"],
+    ]
+    found = read_sheets(BOOK | {"Findings": findings}).readings._contents.observations
+    assert [each.priority for each in found] == [priority, "monitor"]
+
+
+def test_ukrainian_winds_between_the_four_are_read():
+    header = [["Пояс", "Фактична товщина, мм Пн", "Фактична товщина, мм ПнСх", "Фактична товщина, мм ПдЗх"]]
+    assert asked({"Cover": COVER, "Shell": [*header, [1, 9.7, 9.8, 9.6], [2, 7.8, 7.7, 7.6]]}) == []
 
 
 WORDS = st.sampled_from(

@@ -23,6 +23,15 @@ def test_a_sound_tank_is_fit(tmp_path):
     assert (verdict.status, verdict.not_used, verdict.left_out) == ("fit", (), ())
 
 
+@pytest.mark.parametrize(
+    ("key", "value", "status"),
+    [("diameter", 10, "incomplete"), ("product.density", 600, "incomplete"), ("product.density", 1000, "fit")],
+)
+def test_a_cover_that_is_harsher_than_the_study_is_asked_about(tmp_path, key, value, status):
+    study = tankframe.load_study(field_study(tmp_path, "sound"), overrides={f"tank.{key}": value})
+    assert any("would stress the shell more" in each.text for each in judged(study).not_used) == (status != "fit")
+
+
 def test_a_dip_and_a_leaking_weld_are_not_fit(tmp_path):
     verdict = judged(field_study(tmp_path, "settled-and-leaking"))
     assert verdict.status == "not-fit"
@@ -46,6 +55,7 @@ def test_a_floating_roof_tank_is_read_whole_and_its_plain_form_loses_nothing(tmp
     assert (inspection["report"], inspection["site"], inspection["kind"]) == ("26-1047", "Terminal 1", "internal")
     result = tankframe.assess(study)
     assert (result.verdict.status, result.verdict.not_used, result.verdict.left_out) == ("not-fit", (), ())
+    assert "O_r is 5.5" in result.findings["next_internal_inspection"].basis
     plain = tmp_path / "plain.csv"
     plain.write_text(run("readings", tmp_path / "a.xlsx", "--csv").stdout, encoding="utf-8")
     again = tankframe.assess(tankframe.load_study(study, overrides={"readings": [str(plain)]}))

@@ -169,6 +169,13 @@ def _objection(learning: Learning, appraisal: PolicyAppraisal, futures: Futures)
                 share=shares.max(),
             )
     most = appraisal.total + CLEAR_DIFFERENCE * appraisal.standard_error
+    least = appraisal.total - CLEAR_DIFFERENCE * appraisal.standard_error
+    if appraisal.fixed_total is not None and least > appraisal.fixed_total:
+        return Message(
+            "policy-costs-more",
+            "it is expected to cost more, {cost}: it only renews plates and mends pits",
+            cost=money_text(appraisal.total),
+        )
     if appraisal.fixed_total is not None and most >= appraisal.fixed_total:
         return Message(
             "policy-saves-nothing",

@@ -63,6 +63,10 @@ def first_decision(table: DecisionTable) -> Message:
     """The threshold for renewing the element, if the table has one."""
     rest = [row for row in table.rows if row.repairs.get(table.element) != "full"]
     bound = (rest[0].low if table.quantity == THICKNESS else rest[0].high) if rest else None
+    if len(table.rows) == 1:
+        return Message(
+            "one-answer", "Whatever it finds within the table's range, the work and the next visit are the same."
+        )
     if bound is None:
         return Message(
             "follows-from-table",
@@ -159,7 +163,9 @@ def decision_tables(result: Plan) -> Iterator[Table]:
 
 
 def _reach(table: DecisionTable) -> Message:
-    worst = _threshold(table, table._worst)
+    worst, first = _threshold(table, table._worst), table.rows[0]
+    if table._worst == (first.high if table.quantity == THICKNESS else first.low):
+        return Message("first-row-unheld", "After a result in the first row, no work may hold the target: plan again.")
     if table.quantity == THICKNESS:
         return Message("table-down-to", "The table holds down to {worst}.", worst=worst)
     return Message("table-up-to", "The table holds up to {worst}.", worst=worst)
@@ -178,7 +184,8 @@ def decision_blocks(result: Plan, policy: PolicyAppraisal) -> Iterator[Block]:
     yield from decision_tables(result)
     yield Paragraph(
         phrase(
-            "Do the work of each table, and take the earliest of their visits. A row is safe for its worst result, "
+            "Do the work of each table, and take the earliest of their visits, or the fuller on one date. "
+            "A row is safe for its worst result, "
             "and its cost is for the whole visit, with the other results as expected. "
             "On a plate with readings, the result is the thinnest reading or the deepest pit. "
             "After the survey, add its readings to the study and plan again, as the expected cost assumes: "

@@ -14,6 +14,7 @@ from tankframe.kernel.sheets import BLANK, PIT_DEPTH, THICKNESS, Cell, Row
 
 _OPENING_WORDS = 5
 _LABEL_AND_FIGURES = re.compile(r"([^:=]+)[:=] *([<>≤≥~]? ?[-+]?[.,]?\d.*)|(\D+) ([<>≤≥~]? ?\d[\d.,]* ?%.*)")
+_MOST_WORDS_OF_A_NAME = 6
 _TANK = r"^{tank.label}\b[ .]*(?:[:#№]|no\b\.?)*[: ]*([^,;]*\d[^,; ]*|(?<=: )[^,;]+|$)"
 
 
@@ -68,7 +69,8 @@ def dates_another_event(words: str) -> bool:
 def tank_named(cell: str, after: str = "", *, is_alone: bool) -> str | None:
     """The tank that a cell names, as "Tank T-104" does. A label names the cell `after` it. "T-104" must be alone."""
     if (found := pattern(_TANK).match(cell)) and (found[1] or (after and not cell[found.end() :].strip())):
-        return found[1] or after
+        # A sentence that opens with the tank's name is no name.
+        return None if len(found[1].split()) > _MOST_WORDS_OF_A_NAME else found[1] or after
     return cell if is_alone and is_just(cell, r"{tank.prefix}[- ]?\d+(?: ?(?:№|#|no\.?) ?\d+)?") else None
 
 

@@ -149,6 +149,9 @@ def _observation(
         if all(map(is_all_clear, own)) or any(is_just(each, "{finding.all-clear}") for each in results):
             return None
     ranks = [_priority(table, at, word, hints, gathered) for at, word in words.items()]
+    if any(map(is_grave, own)) and not says(words_of(" ".join(words.values())), "{finding.watch}"):
+        # That a leak or a crack may be left is the inspector's to say, and "Low" does not say it.
+        ranks = [None if each == PRIORITIES[2] else each for each in ranks]
     parts = [cell for cell in table.cells(place, "part") if re.search(r"[^\W\d]{3}", cell) or is_nozzle_mark(cell)]
     text = own or [*said.values()] or advice or parts or [*words.values()]
     tanks = (at for at, title in enumerate(table.titles) if meaning_of(title).role == "tank")

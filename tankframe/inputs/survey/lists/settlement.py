@@ -188,8 +188,9 @@ def _places(table: TitledTable, end: int, hints: Hints) -> list[int]:
 
 
 def _summaries(table: TitledTable, last: int, end: int) -> set[int]:
-    """The rows under the stations that restate them."""
-    return {place for place in range(last + 1, end) if _is_summary(table.sheet.rows[place])}
+    """The rows under the stations that restate them. The greatest edge settlement does not."""
+    rows = {place: table.sheet.rows[place] for place in range(last + 1, end) if _is_summary(table.sheet.rows[place])}
+    return {place for place, row in rows.items() if not says(words_of(" ".join(row)), "{settlement.other}")}
 
 
 def _rank(table: TitledTable, at: int, role: str) -> tuple[object, ...]:

@@ -2,27 +2,42 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from tankframe.inputs.cells.dates import possible_dates
 from tankframe.inputs.survey.accounting import ignored_in
+from tankframe.inputs.survey.columns.meanings import meaning_of
 from tankframe.inputs.survey.columns.unread import is_measurement
 from tankframe.inputs.survey.contents import Unused, sheets_key
 from tankframe.inputs.survey.cover.labels import subject_of
-from tankframe.inputs.survey.gathered import Gathered
+from tankframe.inputs.survey.gathered import Extent, Gathered
 from tankframe.inputs.survey.layout.title_block import labelled_values
+from tankframe.inputs.survey.parts import element_of, is_element
 from tankframe.inputs.survey.records import Hints, keys_named
 from tankframe.inputs.survey.remarks import is_all_clear, is_grave, is_urgent, states
 from tankframe.inputs.survey.unused.numbers import restates_readings
 from tankframe.inputs.survey.values import is_no_reading
-from tankframe.inputs.words import is_just, pattern, says, words_of
+from tankframe.inputs.words import is_just, pattern, says, without, words_of
 from tankframe.kernel.messages import Message, key_name, phrase
-from tankframe.kernel.sheets import BLANK, THICKNESS, Cell, Sheet, column_letters, is_number
+from tankframe.kernel.sheets import (
+    BLANK,
+    LOSS_PERCENT,
+    PIT_DEPTH,
+    THICKNESS,
+    Cell,
+    Sheet,
+    cell_at,
+    column_letters,
+    is_number,
+)
 
 _PRIORITY = "(?:{priority.before-service}|{priority.next-opening}|{priority.monitor})"
 _RANKED = f"{{finding.rank}} (?:{_PRIORITY}|[1-5a-d])|{_PRIORITY} {{finding.rank}}"
 _SIZE = "{title.pit}|{title.least}|{finding.thin}|{title.thickness}"
 _MAY_STATE = f"{{finding.grave}}|{{finding.grave-in-a-row}}|{{finding.rejected}}|{{finding.rank}}|{_PRIORITY}|{_SIZE}"
+_MAY_STATE += "|{finding.fit}|{finding.renew}|{finding.work}"
+_OF_PITS = (PIT_DEPTH, LOSS_PERCENT)
 _MOST_QUOTED = 200
 _TITLE_ROWS = 200
 # A label is a few words, and no sentence.
@@ -47,9 +62,11 @@ def stated_defects(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterator[U
             ):
                 passed.add(place + 1)
                 yield _remark(sheet, place, at, f"{label.rstrip(': ')}: {value}")
+    yield from _ticks(sheet, extents, passed, hints)
     titles = {cell for each in extents for cell in each.titles}
     if not (marked := marked - titles):
         return
+    elements = gathered.elements_by_row(sheet.name)
     of_thickness = (
         own for group, own in gathered.groups.items() if (group.sheet, group.kind) == (sheet.name, THICKNESS)
     )
@@ -61,19 +78,50 @@ def stated_defects(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterator[U
             if row[at] not in marked or (extent and at in ignored_in(extent, hints)):
                 continue
             is_beside = bool(extent and extent.table and sum(map(bool, row)) > 1)
-            is_worse = is_beside and _gives_a_worse_size(row[at], gathered)
+            is_measured = is_beside or says(words_of(row[at]), "{title.measured}|{finding.found}")
+            element = elements.get(place + 1)
+            is_worse = is_measured and _gives_a_worse_size(row[at], element, gathered)
+            # Work that is asked for at a place with no reading would leave no trace.
+            is_worse = is_worse or (is_beside and place + 1 not in elements and _asks_work(row[at]))
             if quote := row[at] if is_worse else _defect_in(sheet, place, at, beside_readings=is_beside):
                 yield _remark(sheet, place, at, quote)
                 break
 
 
-def _gives_a_worse_size(remark: Cell, gathered: Gathered) -> bool:
-    """As "pit 0.12 deep" may. "Pit 3" names one."""
+def _ticks(sheet: Sheet, extents: Sequence[Extent], passed: set[int], hints: Hints) -> Iterator[Unused]:
+    """The first yes in each column of a table of readings whose title is a defect, as "Leak?"."""
+    for extent in (each for each in extents if each.table):
+        end = min((each.start for each in extents if each.start > extent.start), default=len(sheet.rows))
+        for at, title in enumerate(extent.titles):
+            # A list of pits earns its own repairs.
+            is_of_work = _asks_work(title.rstrip("?")) and not any(
+                meaning_of(each).kind in _OF_PITS for each in extent.titles
+            )
+            if (is_of_work or is_grave(title.rstrip("?"), is_bare=True)) and at not in ignored_in(extent, hints):
+                places = (place for place in range(extent.body, end) if place + 1 not in passed)
+                ticked = (place for place in places if _is_yes(cell_at(sheet, place, at)))
+                for place in islice(ticked, 1):
+                    yield _remark(sheet, place, at, f"{title} {sheet.rows[place][at]}")
+
+
+def _asks_work(text: str) -> bool:
+    return states(text, "{finding.work}") and not says(words_of(text), "{finding.mended}|{finding.not-steel}")
+
+
+def _is_yes(cell: Cell) -> bool:
+    return cell.kind == "text" and is_just(cell, "{cell.yes}")
+
+
+def _gives_a_worse_size(remark: Cell, element: str | None, gathered: Gathered) -> bool:
+    """As "pit 0.12 deep" may. "Pit 3" names one, and "pit at 1.5 m" places it. `element` is that of its row."""
     size = re.search(r"(?<![\w.,])\d*[.,]\d+(?![.,]\d) ?[^\W\d]*", remark)
-    if not size or not states(remark, _SIZE) or says(words_of(remark), "{title.not-measured}|{part.near}|{title.size}"):
+    if not size or not states(remark, _SIZE) or says(words_of(remark), "{title.not-measured}|{title.size}"):
+        return False
+    before, after = words_of(remark[: size.start()]), words_of(remark[size.start() :])
+    if says(before, "{part.near}$") or says(after, r"^\d+(?: \d+)? (?:{unit.m}|{unit.ft})"):
         return False
     label = "pit" if says(words_of(remark), "{title.pit}") else "thickness"
-    return not restates_readings(label, Cell(size[0].strip()), gathered)
+    return not restates_readings(label, Cell(size[0].strip()), gathered, element=element_of(before) or element)
 
 
 def _defect_in(sheet: Sheet, place: int, at: int, *, beside_readings: bool) -> str | None:
@@ -83,14 +131,26 @@ def _defect_in(sheet: Sheet, place: int, at: int, *, beside_readings: bool) -> s
     words, filled = words_of(cell), [words_of(each) for each in row if not is_no_reading(each)] or [""]
     # A checklist asks "Cracks observed", and the next cell answers.
     is_denied = is_just(words_of(after), "{cell.no}|{finding.all-clear}") and not beside_readings
-    if not is_denied and is_grave(cell, is_bare=beside_readings or (len(after) > 1 and is_just(after, "{cell.yes}"))):
+    is_affirmed = len(after) > 1 and is_just(after, "{cell.yes}")
+    asked = without(words, "{finding.any}") if is_affirmed else cell
+    if not is_denied and is_grave(asked, is_bare=beside_readings or is_affirmed):
         return cell
+    if (
+        states(cell.rstrip("?"), "{finding.fit}")
+        and is_just(words_of(after), "{word.not}|{cell.no}")
+        and len(after) > 1
+    ):
+        return f"{cell} {after}"
+    if len(filled) > 1 and states(cell, "{finding.renew}") and not says(words, "{finding.not-steel}"):
+        is_of_plate = beside_readings or any(is_element(element_of(each)) for each in row if each is not cell)
+        return cell if is_of_plate else None
     below = [each for each in sheet.rows[place + 1 : place + _TITLE_ROWS] if any(each)]
     if is_just(words, "{finding.rejected}"):
         # Beside "Acceptable", "Unacceptable" is the title of a column of ticks.
         is_title = any(is_just(each, "{finding.all-clear}") for each in filled)
         ticked = (each for each in below if is_just("".join(each[at : at + 1]), "{cell.yes}"))
-        return max(next(ticked, [BLANK]) if is_title else row, key=len)
+        texts = [each for each in (next(ticked, []) if is_title else row) if each.kind == "text"]
+        return (texts and f"{max(texts, key=len)}: {cell}".removeprefix(f"{cell}: ")) or None
     is_heading = len(filled) == 1 and len(words.split()) <= _MOST_LABEL_WORDS and not re.search(r":\s*\S", cell)
     if is_heading and below and says(words, "{priority.before-service}") and says(words, "{finding.heading}"):
         # As "Mandatory repairs" is.

@@ -15,6 +15,7 @@ from tankframe.inputs.survey.cover.labels import only_unit, subject_of, unit_in
 from tankframe.inputs.survey.gathered import Extent, Gathered
 from tankframe.inputs.survey.layout.header import fact_asked, is_paragraph
 from tankframe.inputs.survey.layout.title_block import headings_in
+from tankframe.inputs.survey.parts import element_of
 from tankframe.inputs.survey.records import COVER, NO_COLUMN, NO_TABLE, Hints, LeftOutRun, keys_named
 from tankframe.inputs.survey.values import is_no_reading
 from tankframe.inputs.words import says, words_of
@@ -120,6 +121,7 @@ class _LooseRun:
         if subject_of(label) and (self.is_of_facts or subject_of(label) != "thickness"):
             return True
         is_levelled = any(each.sheet == self.sheet.name for each in self.gathered.settlements)
+        is_levelled = is_levelled and not says(words_of(label), "{settlement.other}")
         if is_levelled and says(words_of(label), "{settlement.mark}|{settlement.derived}|{title.summary}|^r 2$"):
             return True
         if named := next(filter(is_measurement, (label, title)), None):
@@ -141,7 +143,8 @@ class _LooseRun:
 
 
 def _is_label(cell: Cell) -> bool:
-    return cell.kind == "text" and not only_unit(cell) and not is_no_reading(cell)
+    is_unit = only_unit(cell) and not subject_of(cell)
+    return cell.kind == "text" and not is_unit and not is_no_reading(cell)
 
 
 def _title_over(sheet: Sheet, place: int, at: int) -> str:
@@ -168,7 +171,9 @@ def _is_numbering(row: Row, at: int) -> bool:
     return _is_label(after) and len(after.split()) > 3 and not row[at - 1]
 
 
-def restates_readings(label: str, cell: Cell, gathered: Gathered, *, is_derived: bool = False) -> bool:
+def restates_readings(
+    label: str, cell: Cell, gathered: Gathered, *, is_derived: bool = False, element: str | None = None
+) -> bool:
     """Whether a stated least thickness, deepest pit or greatest loss is no worse than those that were read.
 
     With no plates to check it by, a loss restates thicknesses only where it `is_derived` from them, as in a summary.
@@ -181,7 +186,8 @@ def restates_readings(label: str, cell: Cell, gathered: Gathered, *, is_derived:
         lengths = [parse_quantity(f"{number} {each}", "mm") for each in ([unit] if unit else ["mm", "in"])]
     except UnsuitableError:
         return False
-    thicknesses, losses = gathered.extremes_of(THICKNESS), gathered.extremes_of(LOSS_PERCENT)
+    element = element_of(label) or element
+    thicknesses, losses = gathered.extremes_of(THICKNESS, element), gathered.extremes_of(LOSS_PERCENT, element)
     if says(words, "{title.thickness}") and not is_per_cent:
         return bool(thicknesses) and any(
             (1 - _ROUNDING) * min(thicknesses) <= each <= 2 * max(thicknesses) for each in lengths
@@ -190,11 +196,14 @@ def restates_readings(label: str, cell: Cell, gathered: Gathered, *, is_derived:
         return True
     if says(words, "{title.pit}") and not is_per_cent:
         # The depth of a loss in per cent is of a plate that is no thinner than its thickest reading.
-        deepest = max([*gathered.extremes_of(PIT_DEPTH), max(losses, default=0) / 100 * max(thicknesses, default=0)])
+        deepest = max(
+            [*gathered.extremes_of(PIT_DEPTH, element), max(losses, default=0) / 100 * max(thicknesses, default=0)]
+        )
         if not unit and size < 1 < deepest:
             # So small a number is more likely in inches.
             lengths = lengths[1:]
         return lengths[0] <= (1 + _ROUNDING) * deepest
     if says(words, "{title.lost}|{title.pit}"):
         return size <= max(losses) + 0.5 if is_per_cent and losses else bool(thicknesses and is_derived)
-    return bool(says(words, "{settlement-column.drop}|{settlement.mark}") and gathered.settlements)
+    is_of_levels = says(words, "{settlement-column.drop}|{settlement.mark}") and not says(words, "{settlement.other}")
+    return bool(is_of_levels and gathered.settlements)

@@ -8,6 +8,7 @@ from tankframe.inputs.survey.contents import Unused, sheets_key, unused_for
 from tankframe.inputs.survey.gathered import Gathered
 from tankframe.inputs.survey.lists.search import without_lists
 from tankframe.inputs.survey.records import FINDINGS, IGNORE, NOTES, SETTLEMENT, Hints, LeftOutRun, Series, keys_named
+from tankframe.inputs.survey.sheets import gather_sheets
 from tankframe.inputs.survey.unused.defects import stated_defects
 from tankframe.inputs.survey.unused.numbers import unused_numbers
 from tankframe.inputs.words import words_of
@@ -58,6 +59,13 @@ def _has_list(sheet: Sheet) -> bool:
     return bool(trial.observations or trial.settlements)
 
 
+def _has_readings(sheet: Sheet) -> bool:
+    """Whether any would be read with no role given. A role that was saved may be older than they are."""
+    trial = Gathered("")
+    gather_sheets([sheet], Hints(), trial)
+    return bool(trial.groups or trial.summaries or trial.problems)
+
+
 def _against_its_role(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterator[Unused]:
     """A sheet that the user calls a list and has none, or calls notes and has one."""
     has_list = any((role, each.sheet) == (hints.role, sheet.name) for role, each in gathered.lists)
@@ -72,13 +80,13 @@ def _against_its_role(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterato
             ),
         )
         yield Unused(why, sheet.name)
-    elif hints.role == NOTES and _has_list(sheet):
+    elif hints.role == NOTES and (_has_list(sheet) or _has_readings(sheet)):
         why = Message(
             "list-among-notes",
-            "It has a list of findings or of levels, and is taken for notes. {advice}",
+            "It has readings, findings or levels, and is taken for notes. {advice}",
             advice=Message(
                 "advice",
-                "Should the list count? Give the sheet that role, or dismiss it with {ignore}.",
+                "Should they count? Give the sheet that role, or dismiss it with {ignore}.",
                 **keys_named("ignore"),
             ),
         )

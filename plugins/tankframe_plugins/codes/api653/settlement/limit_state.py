@@ -279,7 +279,7 @@ def _floor_findings(tank: Tank, survey: Mapping[str, Any]) -> Given:
         failure = each.failure(Message("floor-settlement", "The floor's settlement"))
         yield Finding(
             "floor_settlement_margin",
-            max(each.limit - each.value, 0.0),
+            each.limit - each.value,
             "mm",
             basis,
             failure=failure,

@@ -90,7 +90,9 @@ def course_findings(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iter
     yield from _heights(shell, course, fill=min(fills), test=min(tests), for_interval=min(*interval_fills, *fills))
     rate_known = bool(evidence.thickness) if evidence else outlook.rate_known
     is_changed = any(each.trend.steps for each in places)
-    yield from _inspections(shell, inspected, life, not_read_again, rate_known=rate_known, is_changed=is_changed)
+    yield from _inspections(
+        shell, inspected, life, not_read_again, _last_seen(shell, outlook), rate_known=rate_known, is_changed=is_changed
+    )
     yield _worksheet(shell, course, outlook, life)
     for each in judged[: len(areas) + 1]:
         yield from each.findings(inspected)
@@ -117,6 +119,13 @@ def _unmeasured(shell: Shell, course: CourseSteel, outlook: Outlook) -> Iterator
         basis = Message("shell-unmeasured", "the shell was not measured; at most {cap:g} from the last look", cap=cap)
         yield inspection_due("external", seen + cap, basis)
     yield _worksheet(shell, course, outlook, math.inf)
+
+
+def _last_seen(shell: Shell, outlook: Outlook) -> float:
+    """The service age at the latest look from outside. A crew that read any course has seen them all."""
+    courses = (outlook.evidence[name] for name in shell.tank.course_names if name in outlook.evidence)
+    surveys = (each for course in courses for each in (*course.thickness, *course.pits))
+    return max([*(each.at for each in shell.tank.looks), *(each.age for each in surveys)], default=0.0)
 
 
 def _older(places: list[MeasuredPlace], surveys: Sequence[Survey]) -> list[tuple[float, float]]:
@@ -207,6 +216,7 @@ def _inspections(
     inspected: float,
     life: float,
     not_read_again: list[tuple[float, float]],
+    last_seen: float,
     *,
     rate_known: bool,
     is_changed: bool,
@@ -218,12 +228,12 @@ def _inspections(
     options = shell.options
     for name in ("external", "ultrasonic"):
         divisor, cap = options[f"{name}_divisor"], options[f"{name}_cap"]
-        looked = max((each.at for each in shell.tank.looks if name == "external"), default=0.0)
+        looked = last_seen if name == "external" else 0.0
         lives = [(inspected, life), *not_read_again]
         since, years = min(
             ((max(age, looked), max(left - max(looked - age, 0.0), 0.0) / divisor) for age, left in lives), key=sum
         )
-        by_rate = Message("share-of-life", "RCA/{divisor:g}N is {years:.2f} years", divisor=divisor, years=years)
+        by_rate = Message("share-of-life", "RCA/{divisor:g}N is {years:.1f} years", divisor=divisor, years=years)
         basis = by_rate if math.isfinite(years) else WEAR_SETS_NO_LIMIT
         basis = joined([basis, CHANGE_OF_SERVICE]) if is_changed else basis
         if name == "ultrasonic" and not rate_known:

@@ -86,6 +86,15 @@ def _refusal(course: Element, message: str, fix: str) -> UnsuitableError:
     return UnsuitableError(f"the joints of {course.name}: {message}", fix, "joints")
 
 
+def _title(standard: str) -> str:
+    """As "API 650 (1980), Annex A, spot", for a report."""
+    if standard == "unknown":
+        return standard
+    _, number, year, *annex = standard.split("-")
+    letters = "/".join(each.upper() for each in annex if len(each) == 1)
+    return f"API {number.upper()} ({year})" + f", Annex {letters}" * bool(letters) + ", spot" * ("spot" in annex)
+
+
 def _riveted(course: Element, kind: str, given: Mapping[str, Any]) -> float:
     table = _RIVETED[kind]
     if given.get("rivet_rows") not in table:
@@ -117,7 +126,11 @@ def tankframe_tank_data() -> Iterator[TankData]:
     joint = {
         "type": "object",
         "properties": {
-            "standard": {"description": "What it was built to, by that edition's first year.", "enum": list(_WELDED)},
+            "standard": {
+                "description": "What it was built to, by that edition's first year.",
+                "enum": list(_WELDED),
+                "x-enum-titles": list(map(_title, _WELDED)),
+            },
             "type": {"description": "Of the vertical joints; else butt.", "enum": [*_WELDED["unknown"], *_RIVETED]},
             "rivet_rows": {"description": "On each side of a butt joint.", "type": "integer", "minimum": 1},
             "weld_share": quantity(

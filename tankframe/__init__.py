@@ -110,7 +110,7 @@ def _on_first_use(module: str, function: str) -> Callable[..., Any]:
 
 
 display.writers.update(
-    form=_on_first_use("forms", "written"),
+    document=_on_first_use("forms", "written"),
     papers=_on_first_use("pages.rendering", "papers_page"),
     rates=_on_first_use("rates_file", "rates_yaml"),
     summary_text=_on_first_use("notebook", "summary_text"),

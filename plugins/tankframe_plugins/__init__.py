@@ -26,7 +26,6 @@ SHIPPED = tuple(
         "repairs.insert",
         "repairs.patch",
         "distributions.api581",
-        "distributions.quantiles",
         "probability.normal_index",
         "probability.exact",
         "probability.form",

@@ -10,6 +10,7 @@ from pathlib import Path
 from types import ModuleType
 
 from tankframe.inputs.cells.delimited import read_delimited
+from tankframe.inputs.quantile_tables import BY_QUANTILES
 from tankframe.kernel.choice import Provider
 from tankframe.kernel.errors import InputError, PluginError, Problem
 from tankframe.kernel.records import Plugin, Reader
@@ -87,7 +88,7 @@ def _installed() -> Registry:
     from tankframe_plugins import SHIPPED
 
     shipped = Provider("tankframe", __version__, SHIPPED_MODULE)
-    entries = plugins_in([*map(importlib.import_module, SHIPPED), *_READERS], shipped)
+    entries = plugins_in([*map(importlib.import_module, SHIPPED), *_READERS, BY_QUANTILES], shipped)
     warnings = []
     for point in importlib.metadata.entry_points(group="tankframe"):
         provider = Provider(

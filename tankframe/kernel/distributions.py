@@ -43,9 +43,9 @@ class Distribution:
     def from_option(cls, value: float | Mapping[str, Any]) -> "Distribution":
         """The law of a validated study `value`: a number, or a mapping that names a distribution."""
         if is_from_scipy(value):
-            value = option_of(value)
-            if "values" in value:
-                return _tabulated(between_quantiles(_TABLE, value["values"]), value["distribution"])
+            name, mean, sd, values = described(value)
+            option = built_in_option(mean, sd, values)
+            return cls.from_option(option) if option else _tabulated(between_quantiles(_TABLE, values), name)
         if not isinstance(value, Mapping):
             return cls(float(value))
         if isinstance(value, TabulatedOption):
@@ -94,16 +94,15 @@ def _tabulated(quantiles: Array, kind: str) -> Distribution:
     return Distribution(mean, sd, kind, quantiles=quantiles)
 
 
-def option_of(law: Any) -> dict[str, Any]:
-    """How a study states a distribution of `scipy.stats`: as one of ours if it is the same, else by its quantiles."""
-    name, mean, sd, values = described(law)
+def built_in_option(mean: float, sd: float, values: Array) -> dict[str, Any] | None:
+    """How a study states the law that has these `values` at `SCORES`, if it is one of ours."""
     for kind in _QUANTILES if mean > 0 else ("normal", "gumbel", "uniform"):
         # The far tails of many of scipy's laws have few digits.
         near = np.abs(SCORES) <= 5
         if np.allclose(Distribution(mean, sd, kind).at(SCORES[near]), values[near], rtol=1e-7, atol=1e-7 * sd):
             bounds = {"lower": float(f"{values[0]:.12g}"), "upper": float(f"{values[-1]:.12g}")}
             return {"distribution": kind, **(bounds if kind == "uniform" else {"mean": mean, "sd": sd})}
-    return {"distribution": "quantiles", "source": name, "values": values.tolist()}
+    return None
 
 
 def _interpolated(quantiles: Array, z: Array) -> Array:

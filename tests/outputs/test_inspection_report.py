@@ -154,25 +154,24 @@ def test_a_later_look_dates_the_report_and_says_what_was_measured_before(folder)
         assert words in page
 
 
-def test_work_on_a_part_within_its_limits_does_not_bar_service(folder):
-    changed_pits = write(folder / "data" / "lesser.csv", PITS.replace("5.0", "4.0").replace("4.8", "3.9"))
-    readings = [str(folder / "data" / "ut.csv"), {"file": str(changed_pits), "inspected_share": 0.95}]
+def test_only_work_on_a_part_that_is_beyond_its_limit_bars_service(folder):
+    deeper = write(folder / "data" / "deeper.csv", PITS.replace("5.0", "6.0"))
+    readings = [str(folder / "data" / "ut.csv"), {"file": str(deeper), "inspected_share": 0.95}]
     rows = records(book_of(changed(folder, readings=readings).to_xlsx())["Findings and work"])
-    priorities = {row["Work"]: row["Priority"] for row in rows}
-    assert (priorities["Clear it"], priorities["patch 2 places in the floor"]) == ("before service", "this outage")
+    assert {row["Work"]: row["Priority"] for row in rows}["patch 2 places in the floor"] == "before service"
 
 
 def test_our_findings_and_the_inspectors_are_one_list_with_their_photographs(report, files):
     rows = records(book_of(files["xlsx"])["Findings and work"])
     assert [row["No."] for row in rows] == list(range(1, len(report.assessment.work) + 2))
-    patch, vent, *_, rust = rows
-    assert (patch["Priority"], patch["Work"]) == ("before service", "patch 2 places in the floor")
+    vent, patch, *_, rust = rows
+    assert (patch["Priority"], patch["Work"]) == ("this outage", "patch 2 places in the floor")
     assert (vent["Finding or reason"], vent["Work"], vent["Photo"]) == ("Vent blocked", "Clear it", "1")
     assert (rust["Priority"], rust["Due"], rust["Photo"]) == ("monitor", None, "2")
     assert sorted(row["Due"].date().isoformat() for row in rows[:-1]) == [each.date for each in report.assessment.work]
     shown = re.findall(r'jpeg;base64,([^"]*)" alt="([^"]*)', files["html"])
     assert [(Image.open(io.BytesIO(base64.b64decode(content))).size, alt) for content, alt in shown] == [
-        ((30, 40), "Photograph 1. Item 2: Vent blocked"),
+        ((30, 40), "Photograph 1. Item 1: Vent blocked"),
         ((40, 30), f"Photograph 2. Item {len(rows)}: Light rust"),
     ]
 

@@ -45,14 +45,14 @@ def _headlines(result: Fit) -> Iterator[Paragraph]:
     laws = [each for each in result.laws if each.product is None]
     said = {
         "used": sum(each.used for each in result.tanks),
-        "given": len(result.tanks) + len(result.failures),
+        "total": len(result.tanks) + len(result.failures),
         "law": plugin_name("degradation", result.wear_law["use"]),
     }
     if not laws:
-        text = Message("no-law-fitted", "No rate can be fitted. Tanks used: {used:,} of {given:,}.", **said)
+        text = Message("no-law-fitted", "No rate can be fitted. Tanks used: {used:,} of {total:,}.", **said)
         yield Paragraph(text, "lead")
         return
-    text = Message("rates-fitted", "Rates fitted from {used:,} of {given:,} tanks. Wear law: {law}.", **said)
+    text = Message("rates-fitted", "Rates fitted from {used:,} of {total:,} tanks. Wear law: {law}.", **said)
     yield Paragraph(text, "lead")
     if min(each.tanks for each in laws) < _FEW_TANKS:
         text = Message(

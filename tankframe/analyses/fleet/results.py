@@ -205,8 +205,8 @@ class Fleet(display.Tabular):
 
     def to_html(self, units: str = "si", language: str | None = None) -> str:
         """An overview on one page that needs no other file. `units` is `si` or `us`, and `language` is `en` or `uk`."""
-        return bytes(display.writers["form"](self, "html", units, language)).decode()
+        return bytes(display.writers["document"](self, "html", units, language)).decode()
 
     def to_xlsx(self, units: str = "si", language: str | None = None) -> bytes:
         """The same as an Excel file, with every tank's work. `units` and `language` are as for `to_html`."""
-        return bytes(display.writers["form"](self, "xlsx", units, language))
+        return bytes(display.writers["document"](self, "xlsx", units, language))

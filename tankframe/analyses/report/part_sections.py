@@ -21,7 +21,7 @@ _PARTS = {
     "shell": (phrase("Shell"), phrase("Shell courses")),
     "floor": (phrase("Floor"), phrase("Floor plates")),
     "roof": (phrase("Roof"), phrase("Roof plates")),
-    "nozzles": (phrase("Nozzles"), phrase("Nozzle necks")),
+    "fittings": (phrase("Nozzles"), phrase("Nozzle necks")),
     "settlement": (phrase("Settlement"), ""),
     "other-parts": (phrase("Other parts"), phrase("Their plates")),
 }
@@ -72,7 +72,7 @@ def _part_of(name: str, tank: Tank) -> str:
         return "floor"
     if name == "roof" or element.part in ("pontoon", "floating-deck"):
         return "roof"
-    return "nozzles" if element.part == "nozzle" else "other-parts"
+    return "fittings" if element.part == "nozzle" else "other-parts"
 
 
 def _given_by_codes(study: Study) -> tuple[dict[tuple[type, str], str], set[str]]:

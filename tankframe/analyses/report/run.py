@@ -70,15 +70,15 @@ class Report(Result):
 
     def to_html(self, units: str = "si", language: str | None = None) -> str:
         """One page that needs no other file. `units` is `si` or `us`, and `language` is `en`, the default, or `uk`."""
-        return bytes(display.writers["form"](self, "html", units, language)).decode()
+        return bytes(display.writers["document"](self, "html", units, language)).decode()
 
     def to_docx(self, units: str = "si", language: str | None = None) -> bytes:
         """The same as a Word file, to be edited. `units` and `language` are as for `to_html`."""
-        return bytes(display.writers["form"](self, "docx", units, language))
+        return bytes(display.writers["document"](self, "docx", units, language))
 
     def to_xlsx(self, units: str = "si", language: str | None = None) -> bytes:
         """Its tables as an Excel file, with every reading. `units` and `language` are as for `to_html`."""
-        return bytes(display.writers["form"](self, "xlsx", units, language))
+        return bytes(display.writers["document"](self, "xlsx", units, language))
 
 
 def report(study: StudySource, *, progress: Progress | None = None) -> Report:

@@ -14,10 +14,10 @@ from attrs import evolve, field, frozen
 
 from tankframe.inputs.cells.dataframes import TableInMemory, copy_dataframe, is_dataframe
 from tankframe.inputs.files import read_bytes
+from tankframe.inputs.quantile_tables import option_of
 from tankframe.inputs.study.keys import MOST_DEPTH, MOST_VALUES, Key, dotted, too_deep, too_many
 from tankframe.inputs.study.yaml_reader import read_yaml
 from tankframe.inputs.text import decode
-from tankframe.kernel.distributions import option_of
 from tankframe.kernel.errors import InputError, Problem, UnsuitableError
 from tankframe.kernel.records import Plugin
 from tankframe.kernel.scipy_laws import is_from_scipy

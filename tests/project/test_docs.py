@@ -4,6 +4,8 @@ import contextlib
 import re
 import runpy
 import shlex
+import sys
+import types
 
 import pytest
 
@@ -30,8 +32,9 @@ def run_console(block):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if "```console" in page.read_text("utf-8")], ids=lambda page: page.name
 )
-def test_a_page_can_be_followed(page, tmp_path):
-    names = {}
+def test_a_page_can_be_followed(page, tmp_path, monkeypatch):
+    # As in a notebook, what the examples define can be found by its module's name.
+    monkeypatch.setitem(sys.modules, "notebook_cells", cells := types.ModuleType("notebook_cells"))
     with contextlib.chdir(tmp_path):
         for language, title, block in BLOCK.findall(page.read_text("utf-8")):
             if title:
@@ -40,7 +43,7 @@ def test_a_page_can_be_followed(page, tmp_path):
             elif language == "console":
                 run_console(block)
             elif language == "python":
-                exec(block, names)
+                exec(block, vars(cells))
             else:
                 assert language in ("sh", "text"), "an example needs a title, so that a command can use it"
 

@@ -7,6 +7,7 @@ import pytest
 
 import tankframe
 from support import DATA, ROOT, study
+from tankframe.analyses.report.file_names import portable_study
 
 SURFACE = runpy.run_path(str(ROOT / "tests" / "project" / "surface.py"))
 EXAMPLES = DATA / "format-1"
@@ -68,3 +69,13 @@ def test_the_keys_of_api_653_open_whole():
 def test_the_keys_of_surveys_and_deratings_open_whole():
     plan = tankframe.plan(opened_whole("adaptive"))
     assert plan.feasible and plan.decisions and [each.action for each in plan.actions] == ["survey"]
+
+
+def test_the_keys_of_sheets_pictures_and_fitted_rates_open_whole():
+    loaded, resolved = (study(EXAMPLES / name) for name in ("workbook.yaml", "workbook-resolved.json"))
+    stored = json.loads((EXAMPLES / "workbook-resolved.json").read_text("utf-8"))
+    assert holds(portable_study(loaded), stored) and holds(portable_study(resolved), stored)
+    result = tankframe.assess(loaded)
+    assert (result.verdict.status, result.verdict.not_used, result.verdict.left_out) == ("fit", (), ())
+    assert "settlement" in result.worksheets and "Clear it" in " ".join(each.text for each in result.work)
+    assert loaded.pipeline.wear_law.options == {"exponent": 0.9}

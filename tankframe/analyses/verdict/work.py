@@ -295,7 +295,7 @@ class _Listing:
             if (short := sum(each.due < until for each in places)) < len(places):
                 why = Message(
                     "patch-more",
-                    "{why}; the last {count:,} are mended to put the next opening off",
+                    "{why}; {count:,} of them only to put the next opening off",
                     why=why,
                     count=len(places) - short,
                 )

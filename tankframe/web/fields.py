@@ -15,6 +15,7 @@ from tankframe.inputs.study.keys import Key, dotted
 from tankframe.inputs.study.layers import Layer, Stack
 from tankframe.inputs.study.schemas import Schema
 from tankframe.inputs.study.validation import Validation
+from tankframe.inputs.survey.parts import element_of, is_element
 from tankframe.kernel.errors import UnsuitableError
 from tankframe.kernel.units import factor
 
@@ -115,6 +116,11 @@ class Field:
             return _ANSWERS.get(text, text)
         if self._unit != self._own_unit and _BARE_NUMBER.fullmatch(text):
             return f"{text} {self._unit}"
+        if self.key[-1] == "element" and is_element(named := element_of(text)):
+            return named
+        if self.key[0] == "prices" and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text):
+            # No price has three decimals, so this is as doubtful as 50,000.
+            return text.replace(".", ",")
         if types == {"string"} or (types == {"string", "integer"} and not self._unit):
             return text
         try:

@@ -18,9 +18,10 @@ from tankframe.inputs.files import confined_to, is_file, read_bytes
 from tankframe.inputs.plugins import load_registry
 from tankframe.inputs.study import documents
 from tankframe.inputs.study.documents import Document, read_document
-from tankframe.inputs.study.keys import Key, dotted
+from tankframe.inputs.study.keys import Key, dotted, lookup, put
 from tankframe.inputs.study.layers import Stack, study_layers
 from tankframe.inputs.study.recipe import Recipe
+from tankframe.inputs.survey.draft import draft_study
 from tankframe.kernel.errors import InputError, Problem
 from tankframe.outputs.files import write_atomically
 from tankframe.web.jobs import Calculation, digest_of
@@ -112,7 +113,17 @@ class Folder:
         study.missing = [dotted(key) for key, value in leaves(study.data) if value is None]
         names = (str(entry.get("file")) for entry in self.version(study).data.get("readings", ()))
         study.digests = {each: digest_of(self.path / each) for each in names}
+        study.drafted = {each: self._drafted_from(each, study.data) for each in study.digests}
         return study
+
+    def _drafted_from(self, name: str, data: dict[str, Any]) -> dict[str, Any]:
+        """The study's values that this file gives too. A correction of the file changes only these."""
+        drafted: dict[str, Any] = {}
+        with suppress(InputError):
+            for key, value in leaves(draft_study([self.path / name], self.path, self.registry).data["tank"], ("tank",)):
+                if lookup(data, key) == value:
+                    put(drafted, key, value)
+        return drafted
 
     def _document(self, study: OpenStudy, data: dict[str, Any]) -> Document:
         """As if it stood in a file of the folder."""

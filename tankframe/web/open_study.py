@@ -116,7 +116,9 @@ class OpenStudy:
         """The `missing` keys of the tank that this data still lacks."""
         keys = (key for key in self.missing if re.fullmatch(r"tank(\.[a-z_]+)+", key))
         has_base = lookup(data, ("tank", "base")) is not ABSENT
-        return [key for key in keys if lookup(data, key_of(key)) is ABSENT and not has_base]
+        # A grade gives its strength.
+        given = {"tank.steel.design_strength"} if lookup(data, ("tank", "steel", "grade")) is not ABSENT else set()
+        return [key for key in keys if lookup(data, key_of(key)) is ABSENT and not has_base and key not in given]
 
     def stop(self) -> None:
         calculation, self.calculation = self.calculation, None
@@ -157,6 +159,11 @@ def _merged(seen: Any, edited: Any, current: Any, key: Key, clashes: list[Key]) 
         return current
     if current == seen:
         return edited
+    rows = [] if seen is ABSENT else seen
+    are_lists = all(isinstance(each, list) for each in (rows, edited, current))
+    if key == FINDINGS and are_lists and edited[: len(rows)] == rows:
+        # Findings were only added, and have no order.
+        return [*current, *(each for each in edited[len(rows) :] if each not in current)]
     versions: list[Any] = [{} if each is ABSENT else each for each in (seen, edited, current)]
     if not all(isinstance(each, dict) for each in versions):
         # A list is not merged, since its rows may have moved.

@@ -1,13 +1,13 @@
 """Taking what files say into an open study: the first workbook, the next survey, or a file that was corrected."""
 
 import copy
-import math
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from tankframe.inputs.study.consistency import INSPECTION_LASTS
 from tankframe.inputs.study.keys import ABSENT, dotted, lookup, put
 from tankframe.inputs.study.layers import merge
 from tankframe.inputs.study.roles import file_roles, roles_for
@@ -19,6 +19,8 @@ from tankframe.web.folder import Folder
 from tankframe.web.history import age_of, bring_forward
 from tankframe.web.jobs import digest_of
 from tankframe.web.open_study import AGE, FINDINGS, READINGS, OpenStudy, leaves, rows_at
+
+_OF_ONE_INSPECTION = ("report", "kind", "inspector", "reviewer", "equipment")
 
 
 def follow_files(folder: Folder, study: OpenStudy) -> None:
@@ -129,9 +131,14 @@ def _catch_up(folder: Folder, data: dict[str, Any], whole: dict[str, Any], names
     if every := old | new:
         yield from bring_forward(data, whole, every[max(every)])
     for finding in rows_at(data, FINDINGS) if old else ():
-        # What was put right before the new survey was found at an earlier one.
-        if max(old) <= (age_of(finding.get("done"), whole) or math.inf) < max(every):
+        # What is open, or was put right before the new survey, was found at an earlier one.
+        if max(old) <= (age_of(finding.get("done"), whole) or max(old)) < max(every):
             finding.setdefault("found", old[max(old)])
+    inspection = data.get("inspection")
+    if old and isinstance(inspection, dict) and max(every) > max(old) + INSPECTION_LASTS:
+        for name in (name for name in _OF_ONE_INSPECTION if name in inspection):
+            was = "; ".join(str(value) for _, value in leaves({name: inspection.pop(name)}))
+            yield f"{key_title(('inspection', name))} was that of the earlier inspection, and is cleared: {was}."
 
 
 def _surveys(folder: Folder, entries: Iterable[dict[str, Any]], whole: dict[str, Any]) -> dict[float, Any]:

@@ -115,6 +115,36 @@ def test_a_stale_form_keeps_its_own_units_and_undoes_nothing(client, folder):
     assert tank["name"] == "B" and "Name had been changed in another tab" in page.text and "Diameter (ft)" in page.text
 
 
+def test_two_tabs_each_add_a_finding(client, folder):
+    address, text = measured(client, folder), "inspection.observations.0.text"
+    stale = answers_of(client.get(address + "findings"))
+    send(client, address + "findings", {text: "Tread loose"})
+    client.post(address + "findings", data=stale | {text: "Crack in the chime"})
+    assert [each["text"] for each in data_of(client)["inspection"]["observations"]] == [
+        "Tread loose",
+        "Crack in the chime",
+    ]
+
+
+def test_a_file_that_is_corrected_after_reopening_corrects_the_tank(client, folder):
+    write(folder / "ut.csv", "Tank:,T-1\nDiameter:,12 m\n\n" + LATER)
+    address = opened(client, folder, "format: 1\ntank: {diameter: 12 m}\nreadings: [ut.csv]\n")
+    write(folder / "ut.csv", "Tank:,T-1\nDiameter:,21 m\n\n" + LATER)
+    client.get(address + "files")
+    assert data_of(client)["tank"]["diameter"] == "21 m"
+
+
+def test_the_next_survey_is_not_signed_as_the_last_was(client, folder):
+    more = "inspection: {report: R-1, client: C, inspector: {name: N. N.}, observations: [{text: Rust}]}\n"
+    page = upload(client, "later.csv", LATER, measured(client, folder, more=more) + "upload")
+    assert data_of(client)["inspection"] == {"client": "C", "observations": [{"text": "Rust", "found": "2026-06-01"}]}
+    assert "is cleared: R-1." in page.text
+
+
+def test_a_price_with_three_decimals_is_asked_about(client, folder):
+    assert "Write 50 or 50000" in send(client, measured(client, folder) + "prices", {"prices.opening": "50.000"}).text
+
+
 def test_a_page_that_is_still_loading_undoes_no_edit(client, folder, monkeypatch):
     address = opened(client, folder)
     (study,) = client.application.extensions["folder"].studies.values()
@@ -184,7 +214,7 @@ def test_a_key_that_a_draft_left_blank_takes_no_default(client, folder):
 @pytest.mark.parametrize(("typed", "price"), [("1,250,000", 1_250_000), ("50 000", 50_000), ("860,5", 860.5)])
 def test_a_comma_is_read_only_where_it_has_one_meaning(client, folder, typed, price):
     address = opened(client, folder)
-    assert "Write 50.000 or 50000" in send(client, address + "prices", {"prices.opening": "50,000"}).text
+    assert "Write 50 or 50000" in send(client, address + "prices", {"prices.opening": "50,000"}).text
     client.post(address + "prices", data={"prices.opening": typed})
     assert data_of(client)["prices"] == {"opening": price}
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import evolve
 
-from tankframe.analyses.verdict.dates import DueLook
+from tankframe.analyses.verdict.dates import OUTAGE, DueLook, last_opened
 from tankframe.analyses.verdict.defects import Condition
 from tankframe.analyses.verdict.doubt import Deadline, last_scan
 from tankframe.analyses.verdict.leaks import checked_parts
@@ -386,15 +386,18 @@ class _Listing:
     def _of_the_inspector(self) -> Iterator[WorkItem]:
         tank, programme = self._tank, self._programme
         next_opening = programme.scope.until if programme.opening is None else programme.opening
+        opened = last_opened(self._condition)
         dates = {"before-service": tank.age, "next-opening": next_opening}
         for each in (each for each in open_observations(self._condition) if each.get("priority") in dates):
             task = each.get("recommendation", "").rstrip(". ") or Message(
                 "put-finding-right", "put right the inspector's finding"
             )
             element = each.get("part") if each.get("part") in tank.elements else None
+            # The opening that it was left for has come.
+            has_come = opened is not None and each.get("found", opened) < opened - OUTAGE
             yield item_of(
                 tank,
-                dates[each["priority"]],
+                tank.age if has_come else dates[each["priority"]],
                 "other",
                 task,
                 observed(each, tank),

@@ -106,7 +106,10 @@ def parse_number(text: str) -> float:
                 "ambiguous-comma", "the comma in '{text}' could be a decimal comma or separate thousands", text=text
             ),
             Message(
-                "write-either", "Write {one} or {other}.", one=digits.replace(",", "."), other=digits.replace(",", "")
+                "write-either",
+                "Write {one} or {other}.",
+                one=digits.replace(",", ".").removesuffix(".000"),
+                other=digits.replace(",", ""),
             ),
         )
     if "," in digits and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}(,[0-9]{3})+(\.[0-9]*)?", digits):

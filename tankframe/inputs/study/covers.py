@@ -70,7 +70,7 @@ def _harsher_cover(subject: str, written: str) -> Message:
         advice=Message(
             "advice",
             "Which is right? Correct {key}, or dismiss the row with {skip_rows} under {sheets}.",
-            key=key_name(f"`tank.{subject}`", phrase("own figure")),
+            key=key_name(f"`tank.{subject}`", phrase("the study's figure")),
             sheets=sheets_key(),
             **keys_named("skip_rows"),
         ),

@@ -178,10 +178,7 @@ class _Taker:
             )
             if (key := next(keys, None)) is None:
                 continue
-            # What was put right before a survey, and is found again at it, is open again.
-            match = next(
-                (each for each in alike[key] if stated.get("done", each.age) >= each.age - INSPECTION_LASTS), None
-            )
+            match = next((each for each in alike[key] if not _is_found_anew(stated, each)), None)
             if match is alike[key][0]:
                 del alike[key]
             if match:
@@ -226,6 +223,13 @@ class _Taker:
                 if not (each.quote and any(_quotes(one, each.quote) for one in answers))
             )
             self.found.files[at] = evolve(readings, contents=evolve(contents, unused=kept))
+
+
+def _is_found_anew(stated: dict[str, Any], dated: _Dated[Observation]) -> bool:
+    """Whether a survey has the study's finding again after it was put right, or ranks it higher than it then was."""
+    before, ranks = dated.age - INSPECTION_LASTS, (*PRIORITIES, None)
+    is_graver = ranks.index(dated.item.priority) < ranks.index(stated.get("priority", PRIORITIES[0]))
+    return bool(stated.get("done", dated.age) < before or (is_graver and stated.get("found", dated.age) < before))
 
 
 def _words(text: str) -> str:

@@ -22,6 +22,7 @@ from tankframe.inputs.study.recipe import paths_in
 from tankframe.inputs.study.roles import hints_of
 from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
+from tankframe.inputs.study.wrong_entries import of_other_tanks, skipped_worst
 from tankframe.inputs.survey.contents import Scan, Unused, unused_for
 from tankframe.inputs.survey.importer import Workbook, import_readings, read_workbook
 from tankframe.inputs.survey.parts import outside_elements
@@ -153,6 +154,7 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
         return found
     tank = build_tank(study["tank"], validation) if validation.elements else None
     doubts: list[Problem] = []
+    chosen: list[bool] = []
     for place, entry in enumerate(study["readings"]):
         source = _source(entry, place, validation)
         if source is None:
@@ -164,6 +166,8 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
             table = read_table(source, validation.registry)
             workbook = read_workbook(table, _hints_for_tank(entry, tank, study), str(study["tank"]["name"]))
             doubts += _add(workbook, found, validation)
+            found.warnings += skipped_worst(workbook, str(study["tank"]["name"]))
+            chosen.append("tank" in entry)
         except InputError as error:
             validation.problems += error.problems
             continue
@@ -174,6 +178,8 @@ def read_inspections(study: dict[str, Any], validation: Validation) -> Inspectio
                 Message("no-pits", "{file} gives no pits, so its {key} has no effect.", file=readings.file, key=key)
                 for key in keys_named(*unused).values()
             ]
+    for at, question in of_other_tanks(found.files, chosen, str(study["tank"]["name"])):
+        found.leave_unused(at, question)
     if found.series:
         _settle_age(study["tank"], found, validation)
     else:

@@ -17,7 +17,16 @@ from tankframe.inputs.study.schemas import resolved_study_schema
 from tankframe.inputs.study.validation import Validation
 from tankframe.inputs.survey.importer import Workbook, read_workbook
 from tankframe.inputs.survey.parts import outside_elements
-from tankframe.inputs.survey.records import IGNORE, LOSS_PERCENT, PIT_DEPTH, THICKNESS, Hints
+from tankframe.inputs.survey.records import (
+    FINDINGS,
+    IGNORE,
+    LOSS_PERCENT,
+    PIT_DEPTH,
+    READINGS,
+    SETTLEMENT,
+    THICKNESS,
+    Hints,
+)
 from tankframe.inputs.survey.reports import SheetReport
 from tankframe.inputs.words import words_of
 from tankframe.kernel.registry import Registry
@@ -208,12 +217,16 @@ def roles_for(path: Path, entries: Iterable[Mapping[str, Any] | str], registry: 
         }
         for sheet in (*table.sheets, *table.hidden)
     }
+    # A dismissal goes by a sheet's name alone, and another file's sheet of that name may hold evidence.
+    reports = read_workbook(table, Hints()).sheets
+    telling = {each.name.strip().casefold() for each in reports if each.role in (READINGS, SETTLEMENT, FINDINGS)}
     best: tuple[int, dict[str, Any]] = 0, {}
     for entry in (reusable(each) for each in entries if not isinstance(each, str)):
         sheets = entry.pop("sheets", {})
         fitting = {
             name: own
             for name, each in sheets.items()
+            if not (each.get("role") == IGNORE and name.strip().casefold() in telling)
             if name.strip().casefold() in titles and (own := _fitted(each, titles[name.strip().casefold()]))
         }
         if len(fitting) > len(sheets) / 2 and len(fitting) >= best[0]:

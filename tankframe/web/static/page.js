@@ -39,6 +39,12 @@ document.addEventListener("click", (event) => {
   if (target.matches(".tick-all")) for (const box of target.parentNode.querySelectorAll("[type=checkbox]")) box.checked = true;
 });
 
+// Leaving by a link would lose what was typed.
+let isTyped = false;
+document.addEventListener("input", ({ target }) => (isTyped ||= target.form?.method === "post" && target.type !== "file"));
+document.addEventListener("submit", () => (isTyped = false));
+window.addEventListener("beforeunload", (event) => isTyped && event.preventDefault());
+
 // An old verdict must not look current while a new one is on its way.
 document.addEventListener("submit", ({ target }) => document.body.classList.toggle("busy", !target.matches(".download")));
 window.addEventListener("pageshow", () => document.body.classList.remove("busy"));

@@ -7,7 +7,7 @@ import pytest
 import tankframe
 from support import run, workbook, write
 from tankframe.inputs.plugins import load_registry
-from tankframe.inputs.study.roles import file_roles, sheets_mapping, with_role
+from tankframe.inputs.study.roles import file_roles, roles_for, sheets_mapping, with_role
 
 TANK = {
     **{
@@ -191,3 +191,43 @@ def test_a_sheets_keys_hold_for_it_alone(tmp_path):
         0.5,
     )
     assert (shell.series.date, shell.scanned_share, shell.sizing_error) == ("2026-05-12", 0, None)
+
+
+def test_an_old_priority_does_not_soften_a_later_surveys(tmp_path):
+    own = [{"text": "The seal is torn", "priority": "monitor", "found": "2021-05-12"}]
+    files = book(tmp_path / "a.xlsx", 2021), book(tmp_path / "b.xlsx")
+    assert tankframe.assess(load(*files, own=own)).verdict.status == "not-fit"
+    assert findings(load(files[0], own=own)) == [("The seal is torn", "monitor", False)]
+
+
+def test_a_finding_for_the_next_opening_is_due_at_that_opening(tmp_path):
+    floor = [["Plate", "UT (mm)"], [1, 7.9]]
+    first = book(tmp_path / "a.xlsx", 2021, findings=[("Sump weld undercut", "Medium")], Floor=floor)
+    for files, is_due in (([first], False), ([first, book(tmp_path / "b.xlsx", findings=(), Floor=floor)], True)):
+        (item,) = (each for each in tankframe.assess(load(*files)).work if each.because == "inspector")
+        assert item.text.startswith("Now") == is_due
+
+
+def test_another_tanks_survey_clears_nothing_until_it_is_confirmed(tmp_path):
+    first, other = (
+        book(tmp_path / f"{name}.xlsx", year, Cover=[["Tank No.", name], ["Inspection date", f"{year}-05-12"]])
+        for name, year in (("T-7", 2021), ("T-8", 2026))
+    )
+    assert unused(load(first, other, tank={"name": "T-7"})) == ["Shell"]
+    assert not unused(load(first, {"file": other, "tank": "T-8"}, tank={"name": "T-7"}))
+
+
+@pytest.mark.parametrize(("skipped", "is_told"), [(2.5, True), (9.9, False)])
+def test_a_dismissed_row_with_the_worst_reading_stands_beside_the_verdict(tmp_path, skipped, is_told):
+    file = book(tmp_path / "a.xlsx", Shell=[["Course", "UT (mm)"], [1, 9.8], [1, skipped]])
+    result = tankframe.assess(load({"file": file, "sheets": {"Shell": {"skip_rows": [3]}}}))
+    assert ("row 3, which has the worst reading of course 1" in " ".join(repr(result).split())) == is_told
+
+
+@pytest.mark.parametrize(
+    ("rows", "role"), [([["Post", "Uren"], [3, 17.5]], "ignore"), ([["Course", "UT (mm)"], [1, 1.9]], None)]
+)
+def test_a_dismissal_is_not_handed_on_to_a_sheet_with_readings(tmp_path, rows, role):
+    earlier = {"file": "a.xlsx", "sheets": {"Shell": "readings", "Cover": "cover", "Sheet1": "ignore"}}
+    book(tmp_path / "b.xlsx", Sheet1=rows)
+    assert roles_for(tmp_path / "b.xlsx", [earlier], load_registry())["sheets"].get("Sheet1", {}).get("role") == role

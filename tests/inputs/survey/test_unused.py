@@ -28,6 +28,8 @@ def asked(sheets, /, **entry):
     [
         with_column("Zweit", 9.6, 7.7, 7.8)
         | {"Shell": [["Course", "UT (mm)", "Zweit"], *([1, 9.7, 9.6] for _ in range(6))]},
+        with_column("Worst spot (mm)", 2.0, None, None),
+        with_column("Liquid line (mm)", 2.0, 3.1, 2.9),
         with_column("Tiefe", 1.2, 0.4, 0.9),
         with_column("Previous (mm)", 9.9, 7.9, 7.9),
         with_column("Min (mm)", 6.1, 7.7, 7.6),

@@ -20,7 +20,9 @@ def is_harmless(title: str) -> bool:
     if column_of(title) not in (None, "thickness") or says(words, "{title.not-measured}|{title.calculated}"):
         return True
     is_name = meaning_of(title).role in ("location", "element", "course", "tank", "date", "age")
-    return not is_measurement(title) and bool(is_name or says(words, "{title.harmless}|{settlement-column.station}"))
+    # "Worst spot (mm)" holds no names of spots.
+    is_name = is_name or bool(says(words, "{settlement-column.station}") and not meaning_of(title).unit)
+    return not is_measurement(title) and bool(is_name or says(words, "{title.harmless}"))
 
 
 def is_measurement(title: str) -> bool:
@@ -46,7 +48,8 @@ def raise_doubts(columns: Columns, used: Columns, *, is_summary: bool) -> None:
     has_pits = any(each.kind not in (None, THICKNESS) for each in having(columns, "reading", "fallback"))
     for column in (each for each in unmapped(columns) if each not in used and not each.doubt and not each.reason):
         if column.is_ruled_out:
-            matters = meaning_of(column.title).role in ("reading", "position") and _is_ever_worse(column, columns)
+            may_be_read = meaning_of(column.title).role in ("reading", "position", "doubtful")
+            matters = may_be_read and _is_ever_worse(column, columns)
         elif column.role in ("unknown", "blank"):
             matters = is_measurement(column.title) or not (is_summary or is_harmless(column.title))
         else:

@@ -22,6 +22,7 @@ from tankframe.numerals import share_text
 
 # The room for sentences on the page, in English on Letter paper. A4 has a fifth more, for a longer language.
 _MOST_LINES, _CHARACTERS_IN_A_LINE = 27.0, 100
+_CONTINUED = phrase("The verdict is continued in part 1.")
 _NEXT_LOOKS = {
     "visit": phrase("Next external inspection"),
     "read": phrase("Next thickness readings"),
@@ -52,10 +53,13 @@ def cover_sections(report: Report) -> Iterator[Section]:
     verdict = first_screen(evolve(result, work=tuple(told), warnings=warnings), alarms)
     gaps = list(_gaps(result, report._study))
     # The spots have a table of their own.
-    blocks = (each for each in verdict.blocks if code_of(getattr(each, "text", "")) != "places-to-mend")
-    kept, rest = _fitted(blocks, _MOST_LINES - sum(map(_lines, gaps)))
+    blocks = [each for each in verdict.blocks if code_of(getattr(each, "text", "")) != "places-to-mend"]
+    room = _MOST_LINES - sum(map(_lines, gaps))
+    # What is continued needs a note, whose line may as well hold it.
+    kept, rest = _fitted(blocks, room + _lines(_CONTINUED))
     if rest:
-        kept.append(Paragraph(phrase("The verdict is continued in part 1."), "note"))
+        kept, rest = _fitted(blocks, room)
+        kept.append(Paragraph(_CONTINUED, "note"))
     yield evolve(verdict, blocks=kept)
     yield Section("", list(fill_and_dates(result)), prominence="headline", anchor="dates")
     yield Section(phrase("Not inspected or not checked"), [Bullets(gaps)], prominence="headline", anchor="gaps")

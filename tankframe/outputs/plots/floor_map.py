@@ -51,7 +51,7 @@ def floor_map(readings: FloorReadings, tank: Tank, units: str) -> Figure:
         mark = Line2D([], [], marker="s", markersize=8, linestyle="", fillstyle="none", color=PATCH_COLOUR)
         zones.append((mark, words(phrase("to be patched"))))
     worst = max([*readings.placed[:, 2].tolist(), *(each.loss for each in named)])
-    legend_below(figure, [*loss_legend(worst, words), *zones], columns=5)
+    legend_below(figure, [*loss_legend(worst, words), *zones], columns=4)
     return figure
 
 

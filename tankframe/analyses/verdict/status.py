@@ -300,7 +300,12 @@ def _chance_of_a_leak(programme: Programme, checked: list[str]) -> Iterator[Reas
         yield Reason(
             Message(
                 "soil-side-unknown",
-                "No scan of {part} is on record, so pits on its soil side are left out.",
+                "No scan of {part} is on record, so pits on its soil side are left out. {advice}",
+                advice=Message(
+                    "advice",
+                    "If its readings are a scan's list, give their {key}.",
+                    key=key_name("`scan_threshold`", phrase("scan threshold")),
+                ),
                 part=element_name("bottom"),
             ),
             "bottom",

@@ -254,7 +254,8 @@ class _Listing:
             return Message("partly-searched", "no full scan for pits is on record")
         if element == "bottom" or not (evidence and evidence.thickness):
             return Message("never-scanned", "no scan of it is on record")
-        count = evidence.thickness[-1].values.size
+        # Those at places to be mended were read too.
+        count = self._condition.study.evidence.get(element, evidence).thickness[-1].values.size
         return (
             Message("few-spots", "{count:,} spots say little of it", count=count)
             if count > 1

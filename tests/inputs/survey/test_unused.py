@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tankframe.inputs.study.roles import sheets_mapping
+from tankframe.inputs.survey.remarks import is_grave
 from workbooks import read_sheets
 
 COVER = [["Tank No.", "T-7"], ["Inspection date", "2026-05-12"], ["Diameter (m)", 20]]
@@ -118,6 +119,7 @@ def test_what_is_harmless_is_not(sheets):
         ("Текст", [["Тріщина у шві не усунена."]]),
         ("Текст", [["Резервуар не придатний до експлуатації."]]),
         ("Checks", [["Item", "Answer"], ["Any leaks?", "Yes"]]),
+        ("Checks", [["Item", "Answer"], ["Shell free of leaks?", "No"]]),
         (
             "Levels",
             [["Station", "Elevation (mm)"], *([at, 0] for at in range(1, 9)), ["Max edge settlement (mm)", 170]],
@@ -159,6 +161,45 @@ def test_only_the_inspector_can_say_that_a_leak_may_be_watched(rank, priority):
 def test_ukrainian_winds_between_the_four_are_read():
     header = [["Пояс", "Фактична товщина, мм Пн", "Фактична товщина, мм ПнСх", "Фактична товщина, мм ПдЗх"]]
     assert asked({"Cover": COVER, "Shell": [*header, [1, 9.7, 9.8, 9.6], [2, 7.8, 7.7, 7.6]]}) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "After the coating was removed a crack was seen in the shell plate.",
+        "A crack was found in the shell weld under the coating.",
+        "No leaks were found other than a pinhole in the sump.",
+        "Виявлено свищ у шві окрайки, тріщин не виявлено.",
+        "The leak in the annular plate should be repaired if the tank is to return to service.",
+        "It was not possible to determine the depth of the crack in course 1.",
+        "Diesel was leaking from the telltale hole of the N1 repad.",
+        "The floor leaks at the sump.",
+    ],
+)
+def test_a_defect_is_not_hidden_by_the_rest_of_its_sentence(text):
+    assert is_grave(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Neither cracking nor perforation was evident.",
+        "All pontoons were opened and found dry and leak-tight.",
+        "The purpose of the inspection is to detect corrosion, cracking or leaks that could affect integrity.",
+        "MFL cannot reliably detect small diameter through holes or cracks.",
+        "Legend: P = pitting, H = hole, C = crack, L = leak",
+        "Ethanol service is known to cause stress corrosion cracking in carbon steel.",
+        "The probability of a leak before the next inspection is considered low.",
+        "Inspect the shell for dents, spalling, and cracks",
+        "Cracks were found in the shell coating.",
+        "Cracks were noted in the concrete under the floor.",
+        "The coating on the shell is cracked.",
+        "Капілярний контроль виконано з метою виявлення поверхневих тріщин.",
+        "Тріщини всіх видів і розмірів у зварних швах не допускаються.",
+    ],
+)
+def test_to_speak_of_defects_is_not_to_state_one(text):
+    assert not is_grave(text)
 
 
 WORDS = st.sampled_from(

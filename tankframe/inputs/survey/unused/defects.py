@@ -136,7 +136,7 @@ def _defect_in(sheet: Sheet, place: int, at: int, *, beside_readings: bool) -> s
     if not is_denied and is_grave(asked, is_bare=beside_readings or is_affirmed):
         return cell
     if (
-        states(cell.rstrip("?"), "{finding.fit}")
+        (states(cell.rstrip("?"), "{finding.fit}") or says(words, "{finding.free} {finding.grave-in-a-row}"))
         and is_just(words_of(after), "{word.not}|{cell.no}")
         and len(after) > 1
     ):

@@ -161,6 +161,19 @@ def test_only_work_on_a_part_that_is_beyond_its_limit_bars_service(folder):
     assert {row["Work"]: row["Priority"] for row in rows}["patch 2 places in the floor"] == "before service"
 
 
+@pytest.mark.parametrize(("findings", "fill"), [([], r"[\d.]+ m"), ([{"text": "A dent"}], "not established")])
+def test_a_lower_fill_is_called_safe_only_with_no_question_open(folder, findings, fill):
+    rows = "".join(f"course-1,{name},2026-06-01,9.8\n" for name in "ABC") + "course-2,A,2026-06-01,7.7\n"
+    thin = write(folder / "data" / "thin.csv", "element,location,date,thickness_mm\n" + rows)
+    overrides = {"readings": [{"file": str(thin), "scanned_share": 1}], "inspection.observations": findings}
+    overrides |= {
+        "pipeline.limit_states": ["hoop-strength"],
+        "tank.steel.design_strength": 50,
+        "tank.product.fill_height": 4,
+    }
+    assert re.search(f"Safe fill height {fill}", text_of(changed(folder, **overrides).to_html()))
+
+
 def test_our_findings_and_the_inspectors_are_one_list_with_their_photographs(report, files):
     rows = records(book_of(files["xlsx"])["Findings and work"])
     assert [row["No."] for row in rows] == list(range(1, len(report.assessment.work) + 2))

@@ -121,9 +121,12 @@ def _fills(result: Assessment) -> Iterator[tuple[str, Value]]:
     now = [each for each in result.work if is_due(each, today) and not is_look(each)]
     heights = [each.fill_height for each in now if each.fill_height is not None]
     fill = Quantity(min([verdict.fill_height, *heights]), "m", rounding="down" if heights else "as-limit")
-    if verdict.status == "incomplete":
+    # An open question may outweigh what a lower fill puts right.
+    is_open = verdict.not_used or any(code_of(each.text) == "no-priority" for each in verdict.reasons)
+    is_by_fill_alone = bool(heights) and len(heights) == len(now)
+    if verdict.status == "incomplete" or (is_by_fill_alone and is_open):
         yield phrase("Safe fill height"), phrase("not established")
-    elif verdict.status == "fit" or (heights and len(heights) == len(now)):
+    elif verdict.status == "fit" or is_by_fill_alone:
         yield phrase("Safe fill height"), fill
     else:
         yield phrase("Safe fill height"), phrase("none until repaired")

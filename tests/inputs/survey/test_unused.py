@@ -119,6 +119,7 @@ def test_what_is_harmless_is_not(sheets):
         ("Текст", [["Тріщина у шві не усунена."]]),
         ("Текст", [["Резервуар не придатний до експлуатації."]]),
         ("Checks", [["Item", "Answer"], ["Any leaks?", "Yes"]]),
+        ("Coating", [["Location", "DFT (mils)", "Steel thickness (mm)"], ["Plate 7", 12, 1.3], ["Plate 8", 14, 6.1]]),
         ("Checks", [["Item", "Answer"], ["Shell free of leaks?", "No"]]),
         (
             "Levels",

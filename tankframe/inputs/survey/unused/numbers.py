@@ -15,7 +15,7 @@ from tankframe.inputs.survey.cover.labels import only_unit, subject_of, unit_in
 from tankframe.inputs.survey.gathered import Extent, Gathered
 from tankframe.inputs.survey.layout.header import fact_asked, is_paragraph
 from tankframe.inputs.survey.layout.title_block import headings_in
-from tankframe.inputs.survey.parts import element_of
+from tankframe.inputs.survey.parts import element_of, is_course
 from tankframe.inputs.survey.records import COVER, NO_COLUMN, NO_TABLE, Hints, LeftOutRun, keys_named
 from tankframe.inputs.survey.values import is_no_reading
 from tankframe.inputs.words import says, words_of
@@ -43,7 +43,8 @@ _TITLE_ROWS = 200
 def unused_numbers(sheet: Sheet, runs: Sequence[LeftOutRun], hints: Hints, gathered: Gathered) -> Iterator[Unused]:
     """A question for each column in doubt, and one for all the numbers outside the tables that were read."""
     doubts: dict[Message, Unused] = {}
-    is_asked = is_of_paperwork(words_of(sheet.name)) or any(name == sheet.name for name, _ in gathered.problems)
+    is_paperwork = is_of_paperwork(words_of(sheet.name))
+    is_asked = any(name == sheet.name for name, _ in gathered.problems)
     for run in runs:
         at = column_index(run.column)
         places = (place for place in range(run.first_row - 1, run.last_row) if place + 1 not in hints.skip_rows)
@@ -53,12 +54,30 @@ def unused_numbers(sheet: Sheet, runs: Sequence[LeftOutRun], hints: Hints, gathe
         if extent and run.reason != OUTSIDE and (doubt := extent.doubts.get(at)):
             if any(sheet.rows[place][at].value for place in places):
                 doubts.setdefault(doubt, Unused(doubt, sheet.name, extent.start + 1, (run.column,)))
+        elif is_paperwork:
+            place = next(places, None)
+            if not (is_asked or place is None or (extent and extent.table)) and _is_of_steel(sheet, place, at):
+                is_asked = True
+                yield Unused(_question(sheet.rows[place][at], run.column), sheet.name, place + 1, (run.column,))
         elif not is_asked and run.reason in _LOOSE:
             loose = _LooseRun.of(sheet, run, extent, gathered)
             if (place := next((each for each in places if not loose.is_explained(each)), None)) is not None:
                 is_asked = True
                 yield Unused(_question(sheet.rows[place][at], run.column), sheet.name, place + 1, (run.column,))
     yield from doubts.values()
+
+
+def _is_of_steel(sheet: Sheet, place: int, at: int) -> bool:
+    """On a sheet of paperwork, photographs or coatings: whether a number's title or heading makes it a plate's."""
+    title, row = _title_over(sheet, place, at), sheet.rows[place]
+    if is_harmless(title) or _is_numbering(row, at) or is_of_paperwork(words_of(title)):
+        return False
+    is_of_course = is_course(element_of(headings_in(sheet.rows[:1]))) and not says(
+        words_of(sheet.name), "{sheet.protection}"
+    )
+    return is_of_course or bool(
+        says(words_of(title), "{title.steel} {title.thickness}|{title.thickness} {title.steel}")
+    )
 
 
 def _question(cell: Cell, column: str) -> Message:

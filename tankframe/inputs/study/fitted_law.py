@@ -3,10 +3,11 @@
 import json
 from typing import Any
 
-from tankframe.inputs.study.keys import lookup
+from tankframe.inputs.study.keys import Key, lookup
 from tankframe.inputs.study.validation import Validation
 from tankframe.kernel.choice import Choice
 
+_LAWS = ("pipeline", "degradation")
 _KEY = ("corrosion", "wear_law")
 
 
@@ -20,12 +21,11 @@ def adopt_fitted_options(data: dict[str, Any], validation: Validation) -> None:
 
     They would change the meaning of any other rates, so a study that has some must state the options itself.
     """
-    fitted, models = _fitted(data, validation), lookup(data, ("pipeline", "degradation"))
+    fitted, models = _fitted(data, validation), lookup(data, _LAWS)
     for at, entry in enumerate(models if fitted and isinstance(models, list) else ()):
         if isinstance(entry, dict) and entry.get("use") == fitted["use"]:
             for name, value in fitted.items():
-                origin = validation.stack.origin(("pipeline", "degradation", at, name)).document
-                if name not in entry or origin.name == f"preset {data.get('preset')}":
+                if name not in entry or _is_from_preset((*_LAWS, at, name), data, validation):
                     entry[name] = value
                     if others := _rates_not_fitted(data, validation):
                         validation.report(
@@ -33,6 +33,10 @@ def adopt_fitted_options(data: dict[str, Any], validation: Validation) -> None:
                             f"its `{name}` of {value} would also hold for {others}, which come from elsewhere",
                             f"If those are meant under that law too, put {_flow(fitted)} in pipeline.degradation.",
                         )
+
+
+def _is_from_preset(key: Key, data: dict[str, Any], validation: Validation) -> bool:
+    return validation.stack.origin(key).document.name == f"preset {data.get('preset')}"
 
 
 def _rates_not_fitted(data: dict[str, Any], validation: Validation) -> str:
@@ -55,11 +59,8 @@ def check_fitted_law(data: dict[str, Any], law: Choice, validation: Validation) 
     fitted, used = _fitted(data, validation), {"use": law.name, **law.options}
     if fitted and used != law.plugin.defaults(fitted) | fitted:
         wanted, found = _flow(fitted), _flow(used)
-        is_presets = (
-            validation.stack.origin(("pipeline", "degradation")).document.name == f"preset {data.get('preset')}"
-        )
         fix = f"Put {wanted} in pipeline.degradation"
-        if is_presets:
+        if _is_from_preset(_LAWS, data, validation):
             found, fix = f"{found}, from the preset {data['preset']}", f"Give --set 'pipeline.degradation=[{wanted}]'"
         validation.report(
             _KEY,

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -217,16 +218,20 @@ def roles_for(path: Path, entries: Iterable[Mapping[str, Any] | str], registry: 
         }
         for sheet in (*table.sheets, *table.hidden)
     }
-    # A dismissal goes by a sheet's name alone, and another file's sheet of that name may hold evidence.
-    reports = read_workbook(table, Hints()).sheets
-    telling = {each.name.strip().casefold() for each in reports if each.role in (READINGS, SETTLEMENT, FINDINGS)}
+
+    @cache
+    def with_evidence() -> set[str]:
+        """A dismissal goes by a sheet's name alone, and another file's sheet of that name may hold evidence."""
+        reports = read_workbook(table, Hints()).sheets
+        return {each.name.strip().casefold() for each in reports if each.role in (READINGS, SETTLEMENT, FINDINGS)}
+
     best: tuple[int, dict[str, Any]] = 0, {}
     for entry in (reusable(each) for each in entries if not isinstance(each, str)):
         sheets = entry.pop("sheets", {})
         fitting = {
             name: own
             for name, each in sheets.items()
-            if not (each.get("role") == IGNORE and name.strip().casefold() in telling)
+            if not (each.get("role") == IGNORE and name.strip().casefold() in with_evidence())
             if name.strip().casefold() in titles and (own := _fitted(each, titles[name.strip().casefold()]))
         }
         if len(fitting) > len(sheets) / 2 and len(fitting) >= best[0]:

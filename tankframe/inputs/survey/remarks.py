@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from tankframe.inputs.words import is_just, pattern, says, words_of
+from tankframe.inputs.words import is_just, mentions, pattern, says, words_of
 
 _LONGEST = 20_000
 _MOST_TITLE_WORDS = 3
@@ -33,7 +33,7 @@ def _is_asserted(before: str, after: str) -> bool:
 def _stating(text: str, template: str) -> Iterator[re.Match[str]]:
     """Each place at which a clause asserts the template."""
     for words in _clauses(text):
-        for found in pattern(rf"(?<!\w)(?:{template})(?!\w)").finditer(words):
+        for found in mentions(words, template):
             if _is_asserted(words[: found.start()], words[found.end() :]):
                 yield found
 

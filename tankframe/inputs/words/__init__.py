@@ -6,6 +6,7 @@ Code asks by a template: a regular expression in which `{table.entry}` stands fo
 import re
 import tomllib
 import unicodedata
+from collections.abc import Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 
@@ -48,6 +49,11 @@ def _whole_words(template: str) -> re.Pattern[str]:
 def says(text: str, template: str) -> re.Match[str] | None:
     """Where the text first has the template, as whole words."""
     return _whole_words(template).search(text)
+
+
+def mentions(text: str, template: str) -> Iterator[re.Match[str]]:
+    """Each place where the text has the template, as whole words."""
+    return _whole_words(template).finditer(text)
 
 
 def is_just(text: str, template: str) -> bool:

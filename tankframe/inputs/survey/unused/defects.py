@@ -3,7 +3,6 @@
 import re
 import textwrap
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from tankframe.inputs.cells.dates import possible_dates
 from tankframe.inputs.survey.accounting import ignored_in
@@ -35,8 +34,10 @@ from tankframe.kernel.sheets import (
 _PRIORITY = "(?:{priority.before-service}|{priority.next-opening}|{priority.monitor})"
 _RANKED = f"{{finding.rank}} (?:{_PRIORITY}|[1-5a-d])|{_PRIORITY} {{finding.rank}}"
 _SIZE = "{title.pit}|{title.least}|{finding.thin}|{title.thickness}"
-_MAY_STATE = f"{{finding.grave}}|{{finding.grave-in-a-row}}|{{finding.rejected}}|{{finding.rank}}|{_PRIORITY}|{_SIZE}"
-_MAY_STATE += "|{finding.fit}|{finding.renew}|{finding.work}"
+_MAY_STATE = (
+    "{finding.grave}|{finding.grave-in-a-row}|{finding.rejected}|{finding.rank}|{finding.fit}|{finding.renew}"
+    f"|{{finding.work}}|{_PRIORITY}|{_SIZE}"
+)
 _OF_PITS = (PIT_DEPTH, LOSS_PERCENT)
 _MOST_QUOTED = 200
 _TITLE_ROWS = 200
@@ -79,11 +80,14 @@ def stated_defects(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterator[U
                 continue
             is_beside = bool(extent and extent.table and sum(map(bool, row)) > 1)
             is_measured = is_beside or says(words_of(row[at]), "{title.measured}|{finding.found}")
-            element = elements.get(place + 1)
-            is_worse = is_measured and _gives_a_worse_size(row[at], element, gathered)
+            is_worse = is_measured and _gives_a_worse_size(row[at], elements.get(place + 1), gathered)
             # Work that is asked for at a place with no reading would leave no trace.
-            is_worse = is_worse or (is_beside and place + 1 not in elements and _asks_work(row[at]))
-            if quote := row[at] if is_worse else _defect_in(sheet, place, at, beside_readings=is_beside):
+            is_lost_work = is_beside and place + 1 not in elements and _asks_work(row[at])
+            if (
+                quote := row[at]
+                if is_worse or is_lost_work
+                else _defect_in(sheet, place, at, beside_readings=is_beside)
+            ):
                 yield _remark(sheet, place, at, quote)
                 break
 
@@ -92,16 +96,18 @@ def _ticks(sheet: Sheet, extents: Sequence[Extent], passed: set[int], hints: Hin
     """The first yes in each column of a table of readings whose title is a defect, as "Leak?"."""
     for extent in (each for each in extents if each.table):
         end = min((each.start for each in extents if each.start > extent.start), default=len(sheet.rows))
-        for at, title in enumerate(extent.titles):
-            # A list of pits earns its own repairs.
-            is_of_work = _asks_work(title.rstrip("?")) and not any(
-                meaning_of(each).kind in _OF_PITS for each in extent.titles
-            )
-            if (is_of_work or is_grave(title.rstrip("?"), is_bare=True)) and at not in ignored_in(extent, hints):
-                places = (place for place in range(extent.body, end) if place + 1 not in passed)
-                ticked = (place for place in places if _is_yes(cell_at(sheet, place, at)))
-                for place in islice(ticked, 1):
-                    yield _remark(sheet, place, at, f"{title} {sheet.rows[place][at]}")
+        for at in _columns_of_defects(extent, hints):
+            places = (place for place in range(extent.body, end) if place + 1 not in passed)
+            if (place := next((each for each in places if _is_yes(cell_at(sheet, each, at))), None)) is not None:
+                yield _remark(sheet, place, at, f"{extent.titles[at]} {sheet.rows[place][at]}")
+
+
+def _columns_of_defects(extent: Extent, hints: Hints) -> Iterator[int]:
+    """Those titled with a defect, or with work: but a list of pits earns its own repairs."""
+    for at, title in enumerate(each.rstrip("?") for each in extent.titles):
+        is_of_work = _asks_work(title) and not any(meaning_of(each).kind in _OF_PITS for each in extent.titles)
+        if (is_of_work or is_grave(title, is_bare=True)) and at not in ignored_in(extent, hints):
+            yield at
 
 
 def _asks_work(text: str) -> bool:
@@ -150,7 +156,7 @@ def _defect_in(sheet: Sheet, place: int, at: int, *, beside_readings: bool) -> s
         is_title = any(is_just(each, "{finding.all-clear}") for each in filled)
         ticked = (each for each in below if is_just("".join(each[at : at + 1]), "{cell.yes}"))
         texts = [each for each in (next(ticked, []) if is_title else row) if each.kind == "text"]
-        return (texts and f"{max(texts, key=len)}: {cell}".removeprefix(f"{cell}: ")) or None
+        return f"{max(texts, key=len)}: {cell}".removeprefix(f"{cell}: ") if texts else None
     is_heading = len(filled) == 1 and len(words.split()) <= _MOST_LABEL_WORDS and not re.search(r":\s*\S", cell)
     if is_heading and below and says(words, "{priority.before-service}") and says(words, "{finding.heading}"):
         # As "Mandatory repairs" is.

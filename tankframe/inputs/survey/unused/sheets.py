@@ -59,11 +59,11 @@ def _has_list(sheet: Sheet) -> bool:
     return bool(trial.observations or trial.settlements)
 
 
-def _has_readings(sheet: Sheet) -> bool:
-    """Whether any would be read with no role given. A role that was saved may be older than they are."""
+def _has_evidence(sheet: Sheet) -> bool:
+    """Whether readings, findings or levels would be read with no role given. A saved role may be older than they."""
     trial = Gathered("")
     gather_sheets([sheet], Hints(), trial)
-    return bool(trial.groups or trial.summaries or trial.problems)
+    return bool(trial.observations or trial.settlements or trial.groups or trial.summaries or trial.problems)
 
 
 def _against_its_role(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterator[Unused]:
@@ -80,7 +80,7 @@ def _against_its_role(sheet: Sheet, hints: Hints, gathered: Gathered) -> Iterato
             ),
         )
         yield Unused(why, sheet.name)
-    elif hints.role == NOTES and (_has_list(sheet) or _has_readings(sheet)):
+    elif hints.role == NOTES and _has_evidence(sheet):
         why = Message(
             "list-among-notes",
             "It has readings, findings or levels, and is taken for notes. {advice}",

@@ -107,6 +107,16 @@ class Model(WearModel):
                     raise
                 until /= 2
 
+    @cached_property
+    def processes(self) -> dict[str, tuple[Choice, str]]:
+        """By its variable's name, each random process's law, and the first element that it wears."""
+        return {
+            variable.name: (choice, element)
+            for (choice, element), own in reversed(list(self.own_variables.items()))
+            for option, variable in own.items()
+            if choice.plugin.variables[option] == "process"
+        }
+
     def unordered(self, element: str) -> Iterator[str]:
         """The element's variables that may harm it whichever way they move."""
         for choice in self.pipeline.degradation:

@@ -17,7 +17,6 @@ from tankframe.numerals import years_text
 
 # In years: lives are shown to this.
 _LEAST_OVERSTATEMENT = 0.1
-WEAR_WORDS = {"general": "thinning", "local": "pitting"}
 # A study's warning with one of these codes is also a caveat of that kind.
 _CAVEAT_CODES = frozenset({"assumed-share", "check", "unchecked-element", "unchecked-pits"})
 

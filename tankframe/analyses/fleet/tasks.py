@@ -169,7 +169,7 @@ def _share_of(plan: Plan, tank: Tank) -> TankPlan:
         actions.append(
             FleetAction(year, action.at, action.action, action.renews, action.cost, task=task, is_outage=is_outage)
         )
-    likely = sum((each.cost * each.chance for each in plan.likely_repairs), 0.0)
+    likely = sum((each._expected_cost for each in plan.likely_repairs), 0.0)
     total = plan.cost.total if plan.cost else 0.0
     return TankPlan(plan.feasible, plan.reason, tuple(actions), total, likely_repairs=likely)
 

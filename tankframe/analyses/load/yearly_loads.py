@@ -15,13 +15,8 @@ from tankframe.kernel.model import Model, checks_of
 
 def refuse_random_steps(model: Model, validation: Validation) -> None:
     """The years' loads meet a whole path of wear, of which a process gives only the quantiles at each age."""
-    steps = {
-        variable.name: choice
-        for (choice, _), own in model.own_variables.items()
-        for option, variable in own.items()
-        if choice.plugin.variables[option] == "process"
-    }
-    for choice in dict.fromkeys(steps[name] for check in model.yearly for name in check.depends_on if name in steps):
+    used = (name for check in model.yearly for name in check.depends_on if name in model.processes)
+    for choice in dict.fromkeys(model.processes[name][0] for name in used):
         error = UnsuitableError(
             "it wears by random steps, under which the risk of a yearly load would come out too low",
             "Use a law with a random rate, such as `linear`.",

@@ -54,11 +54,11 @@ def budget_blocks(result: Plan) -> list[Block]:
 
 def _not_listed(result: Plan) -> Iterator[Message]:
     """Without this, the budget would hold sums that the work list does not explain."""
-    if likely := [each for each in result.likely_repairs if each.chance >= 0.5]:
+    if likely := [each for each in result.likely_repairs if not each._is_unlikely]:
         yield Message(
             "likely-in-budget",
             "Of the repairs, {cost} are not on the work list, but likely to be called for by a look: {tasks}.",
-            cost=money_text(sum(each.chance * each.cost for each in likely)),
+            cost=money_text(sum(each._expected_cost for each in likely)),
             tasks=joined(dict.fromkeys(each._task for each in likely), "; "),
         )
 
@@ -83,7 +83,7 @@ def _likely_repairs(result: Plan) -> Iterator[Block]:
                 "Repairs with a chance under {least:.0f} % each ({count:,} in all) add {cost} to the reserve.",
                 least=100 * _LEAST_CHANCE,
                 count=len(rest),
-                cost=money_text(sum(each.chance * each.cost for each in rest)),
+                cost=money_text(sum(each._expected_cost for each in rest)),
             )
         )
 

@@ -40,9 +40,7 @@ def condition_based(study: Study) -> Plan:
     work, likely = (*judgement.work, *in_order(later.looks())), tuple(sorted(later.repairs(), key=lambda each: each.at))
     in_time = [each for each in (*work, *likely) if each.at < study.horizon - SAME_TIME]
     spent, reserve = (
-        sum(
-            _expected_cost(each) * float(prices.discount(each.at)) for each in in_time if _is_unlikely(each) == unlikely
-        )
+        sum(each._expected_cost * float(prices.discount(each.at)) for each in in_time if each._is_unlikely == unlikely)
         for unlikely in (False, True)
     )
     capacity = _capacity_lost(judgement, study.horizon)
@@ -107,15 +105,6 @@ def condition_based(study: Study) -> Plan:
     )
 
 
-def _expected_cost(item: WorkItem) -> float:
-    return item.cost * item.chance if isinstance(item, LikelyRepair) else item.cost
-
-
-def _is_unlikely(item: WorkItem) -> bool:
-    """Less likely than not. Its expected cost is a risk, and no part of the work that is foreseen."""
-    return isinstance(item, LikelyRepair) and item.chance < 0.5
-
-
 def _is_planned_look(item: WorkItem) -> bool:
     """An opening that a likely repair would bring forward is a cost of that repair."""
     return is_look(item) and not isinstance(item, LikelyRepair)
@@ -147,8 +136,8 @@ def _by_year(study: Study, work: Sequence[WorkItem]) -> tuple[YearlyCost, ...]:
             at=items[0].at,
             year=year if study.tank.commissioned else None,
             looks=sum(each.cost for each in items if _is_planned_look(each)),
-            repairs=sum(_expected_cost(each) for each in items if not (_is_planned_look(each) or _is_unlikely(each))),
-            reserve=sum(_expected_cost(each) for each in items if _is_unlikely(each)),
+            repairs=sum(each._expected_cost for each in items if not (_is_planned_look(each) or each._is_unlikely)),
+            reserve=sum(each._expected_cost for each in items if each._is_unlikely),
         )
         for year, items in years.items()
     )

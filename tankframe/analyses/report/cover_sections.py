@@ -158,10 +158,15 @@ def _gaps(result: Assessment, study: Study) -> Iterator[Message]:
     yield not_checked(result, study)
 
 
+def inspection_age(study: Study) -> float:
+    """That of the inspection that a report is of: the latest survey, or a later look that left no readings."""
+    return max([*(each.age for each in study.series), *(each.at for each in study.tank.looks)])
+
+
 def _measured_earlier(study: Study, left_out: Collection[str]) -> Iterator[Message]:
     """The parts that this inspection did not measure, by the month in which one last did."""
     tank, last = study.tank, {each.series.element: each.age for each in sorted(study.series, key=lambda each: each.age)}
-    latest, parts = max([*last.values(), *(each.at for each in tank.looks)]), dict[Message, list[str]]()
+    latest, parts = inspection_age(study), dict[Message, list[str]]()
     for name in (name for name in tank.elements if name not in left_out and last.get(name, latest) < latest - OUTAGE):
         parts.setdefault(in_month(tank, last[name]), []).append(name)
     for when, names in parts.items():

@@ -10,6 +10,7 @@ from attrs import evolve, field, frozen
 
 from tankframe.analyses.fleet.results import Fleet
 from tankframe.analyses.load.sections import tank_summary
+from tankframe.analyses.report.cover_sections import inspection_age
 from tankframe.analyses.report.file_names import portable_study
 from tankframe.analyses.report.input_sections import as_built_size, roof_of
 from tankframe.analyses.report.run import Report
@@ -143,10 +144,9 @@ def _particulars(study: Study, given: Mapping[str, Any]) -> Particulars:
         phrase("Kind of inspection"): _KINDS.get(given.get("kind", "")),
     }
     if latest := max(study.series, key=lambda each: each.age, default=None):
-        stated = latest.series.date
-        age = max([latest.age, *(each.at for each in study.tank.looks)])
-        is_stated = stated and age < latest.age + SAME_TIME
-        date = datetime.date.fromisoformat(stated) if stated and is_stated else study.tank.date_at(age)
+        age = inspection_age(study)
+        stated = latest.series.date if age < latest.age + SAME_TIME else None
+        date = datetime.date.fromisoformat(stated) if stated else study.tank.date_at(age)
         facts[phrase("Tank")] = study.tank.name
         facts[phrase("Date of inspection")] = _day(date) if date else Message("age", "age {age}", age=years_text(age))
     return Particulars((label, value) for label, value in facts.items() if value)

@@ -14,6 +14,7 @@ from tankframe.analyses.report.tables import SIDES, WITHIN_PLATE, known_position
 from tankframe.analyses.study import Study
 from tankframe.analyses.verdict.defects import DuePlace
 from tankframe.analyses.verdict.phrases import month
+from tankframe.analyses.verdict.repairs import Mending
 from tankframe.analyses.verdict.results import WorkItem
 from tankframe.analyses.verdict.run import judgement_of
 from tankframe.analyses.verdict.sections import _why, cost_heading, due, is_due, is_look, is_priced
@@ -70,8 +71,7 @@ def _shortened(text: str, most: int = 90) -> str:
 def _findings(report: Report) -> list[_Finding]:
     """In the order of the work list, after what must be done before service; and then what calls for no work."""
     result, tank = report.assessment, report._study.tank
-    mendings = judgement.programme.scope.mendings if (judgement := judgement_of(report._study)) else ()
-    can_wait = {each.element for each in mendings if each.places and each.places[0].due > tank.age}
+    can_wait = {each.element for each in _mendings(report._study) if each.places and each.places[0].due > tank.age}
     listed = [_of_the_list(each, result, can_wait) for each in result.work]
     others, pictures = list[_Finding](), dict[int | str, list[Picture]]()
     for key, picture in report._pictures.items():
@@ -148,9 +148,12 @@ def _dated_and_priced(
 
 def spots_to_mend(study: Study) -> list[DuePlace]:
     """Those of the work list's patches and inserts. A spot's number in the report is its place here, from 1."""
+    return [place for each in _mendings(study) if each.do in ("patch", "insert") for place in each.places]
+
+
+def _mendings(study: Study) -> Sequence[Mending]:
     judgement = judgement_of(study)
-    mendings = judgement.programme.scope.mendings if judgement else ()
-    return [place for each in mendings if each.do in ("patch", "insert") for place in each.places]
+    return judgement.programme.scope.mendings if judgement else ()
 
 
 def _worst(place: DuePlace) -> int:

@@ -6,8 +6,16 @@ from tankframe.kernel.messages import Message
 
 OF_SINGLE_READINGS = frozenset({"suspect", "suspect-left-out", "more-suspects"})
 # Assumptions and doubts on which the verdict itself rests.
-_BESIDE = OF_SINGLE_READINGS | {"check", "assumed-share", "foot-unread", "unchecked-pits", "searches-independent"}
-_BESIDE |= {"another-tank", "cover-differs", "worst-is-skipped"}
+_BESIDE = OF_SINGLE_READINGS | {
+    "another-tank",
+    "assumed-share",
+    "check",
+    "cover-differs",
+    "foot-unread",
+    "searches-independent",
+    "unchecked-pits",
+    "worst-is-skipped",
+}
 _OF_PRICES = frozenset({"prices-assumed", "some-prices-assumed", "scaled-prices", "unconverted-prices"})
 # They concern the forecast alone, repeat the verdict, or are given for most studies.
 _ROUTINE = _OF_PRICES | {

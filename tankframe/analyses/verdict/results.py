@@ -87,6 +87,15 @@ class WorkItem:
     # What to do, in a few words with no capital and no full stop, as "patch 16 places in the floor".
     _task: str = field(default="", repr=False, eq=False)
 
+    @property
+    def _expected_cost(self) -> float:
+        return self.cost
+
+    @property
+    def _is_unlikely(self) -> bool:
+        """Less likely than not. Its expected cost is a risk, and no part of the work that is foreseen."""
+        return False
+
 
 @frozen(kw_only=True)
 class LikelyRepair(WorkItem):
@@ -97,6 +106,14 @@ class LikelyRepair(WorkItem):
     """
 
     chance: float
+
+    @property
+    def _expected_cost(self) -> float:
+        return self.cost * self.chance
+
+    @property
+    def _is_unlikely(self) -> bool:
+        return self.chance < 0.5
 
 
 @frozen(kw_only=True)

@@ -80,12 +80,7 @@ class Learning:
         self._prices: dict[tuple[str, Work, int], Array] = {}
         self.checks = tuple(filter(self._matters, problem.checks))
         # Each process, with the element whose age it runs by.
-        self._processes = {
-            variable.name: element
-            for (choice, element), own in reversed(list(study.model.own_variables.items()))
-            for option, variable in own.items()
-            if choice.plugin.variables[option] == "process"
-        }
+        self._processes = {name: element for name, (_, element) in study.model.processes.items()}
         self._memory: dict[str, float] = {}
         self._steps: dict[str, RandomSteps] = {}
         for observation in (each for observations in self._observations.values() for each in observations.values()):
